@@ -1,0 +1,1 @@
+//! LLVM IR, optimisation and object files.

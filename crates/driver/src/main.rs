@@ -1,0 +1,2 @@
+//! An optimising compiler for a small language whose integers are always right.
+fn main() {}

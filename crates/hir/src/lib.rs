@@ -1,0 +1,1 @@
+//! The query database, files, imports, names and diagnostics.

@@ -1,0 +1,1 @@
+//! The control-flow graph of exact operations, and ownership of its values.

@@ -1,0 +1,1 @@
+//! Whole-program transformations that make the remaining checks cheap.

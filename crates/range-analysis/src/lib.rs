@@ -1,0 +1,1 @@
+//! Ranges, relations and a verdict for each check.

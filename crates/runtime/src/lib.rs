@@ -1,0 +1,1 @@
+//! The C runtime and GMP, built for each target and embedded.

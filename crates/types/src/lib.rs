@@ -1,0 +1,1 @@
+//! The type checker, the typed tree and its evaluator.
