@@ -1,0 +1,379 @@
+/* The interface between generated code and the runtime.
+ *
+ * Conventions
+ * - Every parameter and result is a scalar or a pointer, so a declaration reads the same in LLVM IR
+ *   on every target. `size_t` is as wide as an address. Truth values are `int32_t`, 0 or 1.
+ * - Arguments are borrowed and results are owned, unless a function says otherwise.
+ * - Generated code checks domains (zero divisors, negative counts) before it calls. The runtime
+ *   itself raises only `number too large`, `out of memory` and `stack overflow`.
+ * - A heap object starts with a 64-bit reference count. AMBIT_IMMORTAL marks a constant, which may
+ *   lie in read-only memory. Generated code inlines
+ *       retain:   if (count != 0) count++
+ *       release:  if (count == 1) free; else if (count != 0) count--
+ *       unique:   count == 1
+ * - Only the sections marked "GMP" bring GMP into a program. */
+#ifndef AMBIT_H
+#define AMBIT_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define AMBIT_IMMORTAL 0
+#define AMBIT_TRAPS __attribute__((noreturn, cold))
+
+/* The runtime is built twice: for programs, and with AMBIT_LIBRARY for libraries. */
+#if defined(AMBIT_LIBRARY) && !defined(__wasm__)
+#define AMBIT_PER_THREAD _Thread_local
+#else
+#define AMBIT_PER_THREAD
+#endif
+
+/* One 64-bit digit of a wide or large number. Limbs lie least significant first. */
+typedef uint64_t AmbitLimb;
+
+/* Two NUL-terminated strings, one after the other: the place, then the kind with the message, in
+ * which each `{}` is a hole for a value: "pay.amb:12:9\0overflow: {} does not fit u8 (0...255)".
+ * A function that raises its own trap reads only the place. */
+typedef const char *AmbitSite;
+
+/* The outcome of an operation that gives a `result`. */
+enum {
+    AMBIT_OK,
+    AMBIT_OVERFLOW_ERROR,
+    AMBIT_PARSE_ERROR,
+    AMBIT_IO_ERROR,
+    AMBIT_END_OF_INPUT,
+};
+
+/* ---- Lists and Text ------------------------------------------------------------------------ */
+
+/* A List(T), a Text (laid out as List(u8)) or a view, as it lies in memory. `data` is never null. */
+typedef struct {
+    void *data;
+    size_t length;
+} AmbitList;
+
+/* The 16 bytes before a list's data, on every target. An empty list is a constant header of zeros.
+ * Elements are aligned to 8 bytes at most. */
+typedef struct {
+    uint64_t count;
+    uint64_t capacity;
+} AmbitListHeader;
+
+/* The data of a new list, uninitialised or all zero bits. */
+void *ambit_list_new(uint64_t capacity, size_t element_size);
+void *ambit_list_new_zeroed(uint64_t capacity, size_t element_size);
+
+/* Takes a reference to a list and gives a unique one with room for `needed` elements, growing
+ * geometrically. If the count was not 1, the elements were copied bit by bit and the caller must
+ * retain each. A push calls this when `count != 1 || length == capacity`. */
+void *ambit_list_reserve(void *data, size_t length, uint64_t needed, size_t element_size);
+
+/* Frees a list whose count is 1, after the caller has released its elements. */
+void ambit_list_free(void *data);
+
+/* Uninitialised memory for a value that is too large for the stack. */
+void *ambit_allocate(size_t size);
+void ambit_free(void *block);
+
+/* -1, 0 or 1, by bytes. */
+int32_t ambit_text_compare(const char *a, size_t a_length, const char *b, size_t b_length);
+int32_t ambit_text_equal(const char *a, size_t a_length, const char *b, size_t b_length);
+int32_t ambit_text_starts_with(const char *text, size_t length, const char *start, size_t start_length);
+void ambit_text_trim(AmbitList *out, const char *text, size_t length);
+/* A List(Text). An empty separator splits between code points. */
+void ambit_text_split(AmbitList *out, const char *text, size_t length, const char *separator,
+                      size_t separator_length);
+/* A List(Codepoint). */
+void ambit_text_codepoints(AmbitList *out, const char *text, size_t length);
+
+/* ---- Building a Text ----------------------------------------------------------------------- */
+
+/* Each function appends to the Text that `*text` owns, copying it first if it is shared. What is
+ * appended may be (part of) that same Text. */
+
+/* An integer's format is its radix (2, 8, 10 or 16), or-ed with these flags. */
+enum {
+    AMBIT_RADIX_MASK = 0xFF,
+    AMBIT_FORMAT_UPPER = 1 << 8,  /* A to F */
+    AMBIT_FORMAT_ZEROS = 1 << 9,  /* fill the width with zeros after the sign, not spaces before it */
+    AMBIT_FORMAT_PREFIX = 1 << 10, /* `hex()` and its like: 0x, 0o or 0b, and the width counts digits only */
+    AMBIT_FORMAT_SIGNED = 1 << 11, /* the word or limbs are two's complement */
+};
+
+/* Up to this many limbs are printed and parsed without GMP. Wider values go through an Int. */
+#define AMBIT_FEW_LIMBS 16
+
+void ambit_append_bytes(AmbitList *text, const char *bytes, size_t length);
+/* As UTF-8. A surrogate becomes U+FFFD. */
+void ambit_append_codepoint(AmbitList *text, uint32_t codepoint);
+void ambit_append_word(AmbitList *text, uint64_t value, uint32_t format, uint64_t width);
+void ambit_append_limbs(AmbitList *text, const AmbitLimb *limbs, size_t count, uint32_t format, uint64_t width);
+/* The shortest digits that read back, spelt as Python's `repr`. */
+void ambit_append_f64(AmbitList *text, double value);
+void ambit_append_f32(AmbitList *text, float value);
+void ambit_append_decimals(AmbitList *text, double value, uint32_t decimals);
+
+enum { AMBIT_PAD_BEFORE, AMBIT_PAD_AFTER, AMBIT_PAD_ZEROS /* after a minus sign */ };
+/* Widens what was appended since the Text had `start` bytes to `width` code points. */
+void ambit_pad(AmbitList *text, size_t start, uint64_t width, int32_t how);
+
+/* ---- Parsing ------------------------------------------------------------------------------- */
+
+/* Reads an integer into `count` limbs of two's complement. `base` is 2 to 36, or 0 for decimal with
+ * prefixes. Gives AMBIT_OK, AMBIT_PARSE_ERROR, or AMBIT_OVERFLOW_ERROR if the limbs cannot hold it.
+ * The caller tests the type's range (so a u64 takes two limbs). */
+int32_t ambit_parse_limbs(AmbitLimb *out, size_t count, const char *text, size_t length, uint32_t base);
+int32_t ambit_parse_f64(double *out, const char *text, size_t length);
+int32_t ambit_parse_f32(float *out, const char *text, size_t length);
+
+/* ---- Tables -------------------------------------------------------------------------------- */
+
+enum { AMBIT_KEY_BYTES, AMBIT_KEY_INT, AMBIT_KEY_TEXT };
+
+/* A Table is a pointer to this. An entry is a 64-bit hash (0 once removed), the key at offset 8, and
+ * the value after it; key and value are each padded to a multiple of 8 bytes. To iterate, visit
+ * entries 0..<used and skip the removed ones.
+ *
+ * A constant is writable data with an immortal count, `capacity == used == length`, hashes of 1,
+ * `indexed` 0, and `slot_count` zeroed slots, a power of two above `length * 2`. The first search
+ * fills in the hashes and slots. */
+typedef struct {
+    uint64_t count;
+    size_t length;
+    size_t used;
+    size_t capacity;
+    size_t slot_count;
+    char *entries;
+    uint32_t *slots;
+    uint32_t key_kind;
+    uint32_t key_size; /* unpadded */
+    uint32_t entry_size;
+    uint32_t indexed;
+} AmbitTable;
+
+AmbitTable *ambit_table_new(uint32_t key_kind, uint32_t key_size, uint32_t entry_size);
+/* The entry with this key, or null. */
+void *ambit_table_find(AmbitTable *table, const void *key);
+/* The entry with this key in a unique table. If `*added`, the key was copied bit by bit (the caller
+ * retains it) and the value is uninitialised. */
+void *ambit_table_insert(AmbitTable *table, const void *key, int32_t *added);
+/* Removes an entry of a unique table. The caller releases its key and value. */
+void ambit_table_remove(AmbitTable *table, void *entry);
+/* Takes a reference to a shared table and gives a unique copy. The caller retains keys and values. */
+AmbitTable *ambit_table_unshare(AmbitTable *table);
+/* Frees a table whose count is 1, after the caller has released its keys and values. */
+void ambit_table_free(AmbitTable *table);
+
+/* ---- Words --------------------------------------------------------------------------------- */
+
+/* Methods on magnitudes of up to 64 bits. */
+uint64_t ambit_word_sqrt(uint64_t x);
+uint64_t ambit_word_gcd(uint64_t a, uint64_t b);
+uint64_t ambit_word_pow_mod(uint64_t x, uint64_t exponent, uint64_t modulus);
+/* UINT64_MAX if there is no inverse. */
+uint64_t ambit_word_inverse_mod(uint64_t x, uint64_t modulus);
+int32_t ambit_word_is_prime(uint64_t x);
+/* For x below 2**63. */
+uint64_t ambit_word_next_prime(uint64_t x);
+/* For x >= 3. */
+uint64_t ambit_word_prev_prime(uint64_t x);
+
+/* ---- Wide integers ------------------------------------------------------------------------- */
+
+/* Fixed numbers of limbs in memory. `out` may be the same as an operand. */
+
+/* `out` becomes `a`, cut or extended. */
+void ambit_limbs_resize(AmbitLimb *out, size_t out_count, const AmbitLimb *a, size_t a_count, int32_t is_signed);
+/* These give the carry or borrow. */
+uint64_t ambit_limbs_add(AmbitLimb *out, const AmbitLimb *a, const AmbitLimb *b, size_t count);
+uint64_t ambit_limbs_sub(AmbitLimb *out, const AmbitLimb *a, const AmbitLimb *b, size_t count);
+void ambit_limbs_negate(AmbitLimb *out, const AmbitLimb *a, size_t count);
+/* -1, 0 or 1. */
+int32_t ambit_limbs_compare(const AmbitLimb *a, const AmbitLimb *b, size_t count, int32_t is_signed);
+/* Any shift is allowed; bits that leave are lost. */
+void ambit_limbs_shl(AmbitLimb *out, const AmbitLimb *a, size_t count, uint64_t shift);
+void ambit_limbs_shr(AmbitLimb *out, const AmbitLimb *a, size_t count, uint64_t shift, int32_t is_signed);
+/* To the nearest, ties to even. */
+double ambit_limbs_to_f64(const AmbitLimb *a, size_t count, int32_t is_signed);
+float ambit_limbs_to_f32(const AmbitLimb *a, size_t count, int32_t is_signed);
+/* Rounds a finite value toward zero, into two's complement. 17 limbs hold any. */
+void ambit_limbs_from_f64(AmbitLimb *out, size_t count, double value);
+
+/* Unsigned, with a divisor that is not zero. The quotient has `a_count` limbs and the remainder
+ * `b_count`; either may be null. The first is for up to AMBIT_FEW_LIMBS limbs, the second (GMP) for any. */
+void ambit_limbs_divide_few(AmbitLimb *quotient, AmbitLimb *remainder, const AmbitLimb *a, size_t a_count,
+                            const AmbitLimb *b, size_t b_count);
+void ambit_limbs_divide(AmbitLimb *quotient, AmbitLimb *remainder, const AmbitLimb *a, size_t a_count,
+                        const AmbitLimb *b, size_t b_count);
+/* GMP. The low `out_count` limbs of the unsigned product. */
+void ambit_limbs_mul(AmbitLimb *out, size_t out_count, const AmbitLimb *a, size_t a_count, const AmbitLimb *b,
+                     size_t b_count);
+
+/* ---- Int (GMP) ----------------------------------------------------------------------------- */
+
+/* A value in -(2**62)...2**62 - 1 is always `value << 1`. Any other is `address | 1` of an
+ * AmbitNumber, zero-extended to 64 bits. So a small and a large Int are never equal. */
+typedef int64_t AmbitInt;
+
+/* A count and an `mpz_t`. A constant has an immortal count and `capacity == abs(size)`. */
+typedef struct {
+    uint64_t count;
+    int32_t capacity;
+    int32_t size; /* limbs in use, negated for a negative value; the top one is not zero */
+    AmbitLimb *limbs;
+} AmbitNumber;
+
+/* Frees a large Int whose count is 1. */
+void ambit_int_free(AmbitInt a);
+
+AmbitInt ambit_int_from_i64(int64_t value);
+AmbitInt ambit_int_from_u64(uint64_t value);
+AmbitInt ambit_int_from_limbs(const AmbitLimb *limbs, size_t count, int32_t is_signed);
+/* Rounds a finite value toward zero. */
+AmbitInt ambit_int_from_f64(double value);
+/* The low 64 bits of the two's complement. */
+uint64_t ambit_int_low_word(AmbitInt a);
+/* Writes the low limbs of the two's complement, and gives whether they hold the whole value. */
+int32_t ambit_int_to_limbs(AmbitLimb *out, size_t count, AmbitInt a, int32_t is_signed);
+double ambit_int_to_f64(AmbitInt a);
+float ambit_int_to_f32(AmbitInt a);
+
+/* -1, 0 or 1. */
+int32_t ambit_int_compare(AmbitInt a, AmbitInt b);
+uint64_t ambit_int_bit_length(AmbitInt a);
+int32_t ambit_int_bit(AmbitInt a, AmbitInt index);
+int32_t ambit_int_is_prime(AmbitInt a);
+
+/* All of these accept small and large operands. Bit i of `owned` hands over one reference to
+ * operand i, which the call releases; a sole owner's limbs are reused for the result. */
+#define AMBIT_UNARY(name) AmbitInt ambit_int_##name(AmbitInt a, uint32_t owned, AmbitSite site)
+#define AMBIT_BINARY(name) AmbitInt ambit_int_##name(AmbitInt a, AmbitInt b, uint32_t owned, AmbitSite site)
+#define AMBIT_TERNARY(name) \
+    AmbitInt ambit_int_##name(AmbitInt a, AmbitInt b, AmbitInt c, uint32_t owned, AmbitSite site)
+
+AMBIT_UNARY(neg);
+AMBIT_UNARY(abs);
+AMBIT_UNARY(not);
+AMBIT_UNARY(sqrt);
+AMBIT_UNARY(factorial);
+AMBIT_UNARY(next_prime);
+AMBIT_UNARY(prev_prime);
+AMBIT_BINARY(add);
+AMBIT_BINARY(sub);
+AMBIT_BINARY(mul);
+AMBIT_BINARY(div); /* Euclidean */
+AMBIT_BINARY(mod); /* Euclidean */
+AMBIT_BINARY(div_trunc);
+AMBIT_BINARY(rem_trunc);
+AMBIT_BINARY(div_floor);
+AMBIT_BINARY(mod_floor);
+AMBIT_BINARY(div_ceil);
+AMBIT_BINARY(and);
+AMBIT_BINARY(or);
+AMBIT_BINARY(xor);
+AMBIT_BINARY(and_not);
+AMBIT_BINARY(shl);
+AMBIT_BINARY(shr);
+AMBIT_BINARY(pow);
+AMBIT_BINARY(gcd);
+AMBIT_BINARY(lcm);
+AMBIT_BINARY(choose);
+AMBIT_BINARY(inverse_mod); /* -1 if there is no inverse */
+AMBIT_TERNARY(addmul);     /* a + b * c */
+AMBIT_TERNARY(submul);     /* a - b * c */
+AMBIT_TERNARY(pow_mod);    /* a ** b mod c */
+
+void ambit_append_int(AmbitList *text, AmbitInt value, uint32_t format, uint64_t width);
+/* As ambit_parse_limbs. `*out` is 0 after a failure. */
+int32_t ambit_parse_int(AmbitInt *out, const char *text, size_t length, uint32_t base);
+
+/* ---- Traps --------------------------------------------------------------------------------- */
+
+/* With no, one or two values, each a signed 128-bit integer in two words. */
+AMBIT_TRAPS void ambit_trap(AmbitSite site);
+AMBIT_TRAPS void ambit_trap1(AmbitSite site, uint64_t low, int64_t high);
+AMBIT_TRAPS void ambit_trap2(AmbitSite site, uint64_t a_low, int64_t a_high, uint64_t b_low, int64_t b_high);
+
+/* With any values: begin, fill each hole in turn, end. */
+void ambit_trap_begin(AmbitSite site);
+void ambit_trap_i128(uint64_t low, int64_t high);
+void ambit_trap_limbs(const AmbitLimb *limbs, size_t count, int32_t is_signed); /* any count, without GMP */
+void ambit_trap_int(AmbitInt value);                                            /* GMP */
+void ambit_trap_f64(double value);
+void ambit_trap_f32(float value);
+void ambit_trap_text(const char *text, size_t length);
+AMBIT_TRAPS void ambit_trap_end(void);
+
+/* Defined by generated code: the main source file's name, for traps that have no place. */
+extern const char ambit_source_name[];
+
+/* A native program runs on a large stack with a guard, so its functions need only stack probes. In
+ * a library and on wasm32, a function that is recursive or has a large frame compares the address of
+ * a local with this limit, and calls ambit_stack_overflow if it is lower. A wasm host whose own
+ * stack runs out calls the exports `ambit_reset_stack`, then `ambit_stack_overflow`. */
+extern AMBIT_PER_THREAD uintptr_t ambit_stack_limit;
+AMBIT_TRAPS void ambit_stack_overflow(void);
+
+/* ---- Input and output ---------------------------------------------------------------------- */
+
+/* To standard output, which is buffered, and to standard error. */
+void ambit_write(const char *bytes, size_t length);
+void ambit_print(const char *bytes, size_t length);
+void ambit_eprint(const char *bytes, size_t length);
+/* `*out` is an empty list after a failure. */
+int32_t ambit_read_line(AmbitList *out);
+void ambit_read_stdin(AmbitList *out);
+int32_t ambit_read_file(AmbitList *out, const char *path, size_t path_length);
+int32_t ambit_write_file(const char *path, size_t path_length, const char *bytes, size_t length);
+__attribute__((noreturn)) void ambit_exit(int32_t status);
+/* A monotonic clock, for `bench` blocks. */
+uint64_t ambit_nanoseconds(void);
+
+/* ---- Programs ------------------------------------------------------------------------------ */
+
+/* Defined by generated code. The runtime's `main` calls it, flushes, and exits with its result. */
+int32_t ambit_main(void);
+
+/* The texts are NUL-terminated and come from the compiler, which shares them with the evaluator. */
+typedef struct {
+    const char *name;
+    const char *expected; /* what the argument must be: "an integer in 0...255" */
+} AmbitParameter;
+
+typedef struct {
+    const char *usage; /* whole lines */
+    const AmbitParameter *parameters;
+    size_t count;
+    size_t required;
+} AmbitCommandLine;
+
+/* Handles `--help`, and too few or too many arguments. Gives the number of arguments. */
+size_t ambit_arguments_check(const AmbitCommandLine *command_line);
+/* One argument, as a Text, which generated code parses. One that is not UTF-8 is refused here. */
+void ambit_argument(AmbitList *out, const AmbitCommandLine *command_line, size_t index);
+/* Reports a malformed or out-of-range argument, and exits with status 2. */
+AMBIT_TRAPS void ambit_argument_refuse(const AmbitCommandLine *command_line, size_t index);
+
+/* ---- Libraries ----------------------------------------------------------------------------- */
+
+/* Gives `body(arguments)`, or -1 after a trap, with the message set and all that the call allocated
+ * freed. Calls may nest. An export that can neither trap nor allocate needs no such call.
+ *
+ * On wasm32 a trap sets the message, frees, and executes `unreachable`. The host catches that, or
+ * any other exception, and calls the exports `ambit_reset_stack`, then `ambit_recover`. */
+int32_t ambit_call(int32_t (*body)(void *arguments), void *arguments);
+
+/* The calling thread's last message. Setting it keeps the pointer, and needs nothing else of the runtime. */
+void ambit_set_error(const char *message);
+const char *ambit_last_error(void);
+
+/* An Int crosses as a magnitude and a sign (GMP). The result's limbs outlive the call, and the host
+ * frees them with ambit_host_free; zero has no limbs. */
+AmbitInt ambit_int_import(const AmbitLimb *limbs, size_t count, int32_t negative);
+AmbitLimb *ambit_int_export(AmbitInt value, size_t *count, int32_t *negative);
+/* Memory that belongs to the host; null when there is none. */
+void *ambit_host_allocate(size_t size);
+void ambit_host_free(void *block);
+
+#endif
