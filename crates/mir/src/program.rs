@@ -1,0 +1,119 @@
+//! A whole program: the functions that its entry points reach.
+
+use std::sync::Arc;
+
+use ambit_hir::ItemId;
+use indexmap::IndexMap;
+
+use crate::{Constant, Function, Record, Ty};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Program {
+    pub functions: IndexMap<FnRef, Function>,
+    /// Functions that the host supplies. A call passes and returns their leaves.
+    pub externs: IndexMap<FnRef, Foreign>,
+    pub structs: IndexMap<ItemId, Struct>,
+    /// Every error that the program can name. A library's status for one is its position plus 1.
+    pub errors: Vec<ErrorCode>,
+    pub entry: Entry,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum FnRef {
+    Item(ItemId),
+    /// Code that the lowering writes. It has no checks.
+    Helper(Arc<Helper>),
+    /// An entry point, or a copy that the optimiser specialised.
+    Made(u32),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Helper {
+    /// `[text*, leaves...] -> text`; the flag asks for the `?` form.
+    Show(ambit_types::ty::Ty, bool),
+    /// `[leaves..., leaves...] -> bool`.
+    Equal(ambit_types::ty::Ty, ambit_types::ty::Ty),
+    /// `[error code] -> text`.
+    ErrorName,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Struct {
+    pub name: Arc<str>,
+    pub fields: Vec<(Arc<str>, Ty)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ErrorCode {
+    pub code: u32,
+    pub name: Arc<str>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Entry {
+    /// The function borrows the command line's values and returns the exit status.
+    Main { function: FnRef, params: Vec<MainParam> },
+    Library(Vec<Export>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct MainParam {
+    pub name: Arc<str>,
+    /// An integer, a float or a text.
+    pub ty: Ty,
+    /// Reads like `u8 (0...255)`.
+    pub description: Arc<str>,
+    pub default: Option<Constant>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Export {
+    /// Takes and returns the leaves of the signature's types, unchanged by any optimisation.
+    pub function: FnRef,
+    pub signature: Foreign,
+}
+
+/// A signature as the host sees it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Foreign {
+    pub item: ItemId,
+    pub name: Arc<str>,
+    pub params: Vec<ForeignParam>,
+    pub result: Ty,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ForeignParam {
+    pub name: Arc<str>,
+    pub ty: Ty,
+    pub inout: bool,
+}
+
+impl Program {
+    pub fn fields(&self, record: &Record) -> Vec<Ty> {
+        match record {
+            Record::Unit => Vec::new(),
+            Record::Struct(item) => self.structs[item].fields.iter().map(|(_, ty)| ty.clone()).collect(),
+            Record::Result(value) => vec![Ty::error_code(), (**value).clone()],
+        }
+    }
+
+    /// The values that make up one of this type.
+    pub fn leaves(&self, ty: &Ty) -> Vec<Ty> {
+        match ty {
+            Ty::Record(record) => self.fields(record).iter().flat_map(|ty| self.leaves(ty)).collect(),
+            leaf => vec![leaf.clone()],
+        }
+    }
+
+    /// Whether a value of this type owns anything that is reference-counted.
+    pub fn holds_heap(&self, ty: &Ty) -> bool {
+        match ty {
+            Ty::Int(_) => ty.is_tagged(),
+            Ty::Float(_) | Ty::View(_) => false,
+            Ty::Text | Ty::List(_) | Ty::Table(..) => true,
+            Ty::Array(element, _) => self.holds_heap(element),
+            Ty::Record(record) => self.fields(record).iter().any(|ty| self.holds_heap(ty)),
+        }
+    }
+}

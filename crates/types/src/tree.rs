@@ -1,0 +1,379 @@
+//! The typed tree: what the checker gives to the evaluator and to the lowering.
+//!
+//! Every integer operator is an exact operation here, followed where needed by a [`Fit`], and
+//! every implicit conversion is a node. Operands are evaluated once, from left to right, by value.
+//! A node's value always lies in its type's range. An integer is used without a `Fit` wherever a
+//! type that includes its range is expected. An operand of type `Never` may stand anywhere.
+//!
+//! [`Fit`]: ExprKind::Fit
+
+use std::sync::Arc;
+
+use ambit_hir::{ItemId, Span};
+use la_arena::{Arena, Idx};
+
+use crate::ty::Ty;
+use crate::value::Value;
+
+pub type ExprId = Idx<Expr>;
+pub type LocalId = Idx<Local>;
+
+/// The code of a function, test, benchmark or constant. Spans are relative to its item.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Body {
+    pub params: Vec<LocalId>,
+    pub locals: Arena<Local>,
+    pub exprs: Arena<Expr>,
+    /// Already stored into the result's type.
+    pub root: ExprId,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Local {
+    /// `None` for a local that the checker made up.
+    pub name: Option<Arc<str>>,
+    pub ty: Ty,
+    pub mutable: bool,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub ty: Ty,
+    /// A trap in this node is reported at the span's start.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ExprKind {
+    /// A literal, a constant or a default argument.
+    Value(Value),
+    Local(LocalId),
+    /// An exact operation. It traps outside its domain, testing operands from left to right.
+    Int(IntOp, Vec<ExprId>),
+    /// Brings an integer, `Bool`, `Char` or `Codepoint` into the range of this node's type.
+    Fit(FitMode, ExprId),
+    /// `Fit` of `base << count` or `base ** count`, in bounded time and memory.
+    FitPower { op: PowerOp, mode: FitMode, base: ExprId, count: ExprId },
+    /// An operation on a pattern of `width` bits, given (and returned) as an unsigned value.
+    Bits { op: BitsOp, width: u32, args: Vec<ExprId> },
+    /// Of two integers, or two values of one type. Floats are converted to one type first.
+    Compare(CompareOp, ExprId, ExprId),
+    /// On `Bool`, and short-circuit. `not` and `xor` are comparisons.
+    Logical(LogicalOp, ExprId, ExprId),
+    /// Its operands have this node's type.
+    Float(FloatOp, Vec<ExprId>),
+    Convert(Conversion, ExprId),
+    Call { callee: ItemId, args: Vec<Argument> },
+    Builtin(Builtin, Vec<ExprId>),
+    /// Finds the place, evaluates the arguments, checks the place again and changes it.
+    Mutate(Mutation, Place, Vec<ExprId>),
+    Interpolate(Vec<Piece>),
+    /// An array or a list, by this node's type.
+    Elements(Vec<ExprId>),
+    /// An array or a list of `count` copies.
+    Repeat { element: ExprId, count: u64 },
+    /// Fields by their index, in the order of evaluation.
+    Struct(Vec<(u32, ExprId)>),
+    Field(ExprId, u32),
+    /// Of an array, list, view or table.
+    Index(ExprId, ExprId),
+    /// A view. `end` is left out of it, and defaults to the length.
+    Slice { subject: ExprId, start: ExprId, end: Option<ExprId> },
+    /// `r?`: returns the error from the function.
+    Try(ExprId),
+    /// `r ?? otherwise`: the value, bound to `ok`, goes through `then` to this node's type.
+    Coalesce { result: ExprId, ok: LocalId, then: ExprId, otherwise: ExprId },
+    Let(LocalId, ExprId),
+    /// A last step that is a table's key adds the key if it is absent.
+    Assign(Place, ExprId),
+    /// `op=`, `++` and `--`: reads the place into `old`, then evaluates and stores `value`.
+    Update { place: Place, old: LocalId, value: ExprId, gives: Gives },
+    Block(Vec<ExprId>, Option<ExprId>),
+    If { condition: ExprId, then: ExprId, otherwise: Option<ExprId> },
+    /// The arms cover the subject's type.
+    Match { subject: ExprId, arms: Vec<Arm> },
+    While { condition: ExprId, body: ExprId },
+    For { source: Source, body: ExprId },
+    Break,
+    Continue,
+    Return(Option<ExprId>),
+    /// The message, a `Text`, is evaluated only on failure.
+    Assert { condition: ExprId, message: Option<ExprId> },
+    /// Stands for code with a reported mistake; such a body is never run or lowered.
+    Invalid,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum IntOp {
+    Add,
+    Sub,
+    Mul,
+    Neg,
+    Div,
+    Mod,
+    Mod1,
+    DivTrunc,
+    RemTrunc,
+    DivFloor,
+    ModFloor,
+    DivCeil,
+    Pow,
+    And,
+    Or,
+    Xor,
+    AndNot,
+    Not,
+    Shl,
+    Shr,
+    Abs,
+    Min,
+    Max,
+    Clamped,
+    Sqrt,
+    BitLength,
+    Gcd,
+    Lcm,
+    Factorial,
+    Choose,
+    PowMod,
+    /// Gives a result.
+    InverseMod,
+    NextPrime,
+    PrevPrime,
+    IsPrime,
+    /// Both ends included; `x in lo...hi` too.
+    IsBetween,
+    Bit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FitMode {
+    /// Also a conversion that cannot fail.
+    Trap,
+    Wrap,
+    Saturate,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum PowerOp {
+    Shl,
+    Pow,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum BitsOp {
+    /// The count traps if negative, and is taken modulo the width.
+    RotateLeft,
+    RotateRight,
+    SwapBytes,
+    ReverseBits,
+    CountOnes,
+    LeadingZeros,
+    TrailingZeros,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum CompareOp {
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum LogicalOp {
+    And,
+    Or,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FloatOp {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Neg,
+    Sqrt,
+    Abs,
+    Floor,
+}
+
+/// A conversion to the node's type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Conversion {
+    /// An integer or a float to the nearest float.
+    ToFloat,
+    /// Toward zero; traps if the result is not in the range.
+    FloatToInt,
+    /// `T.to(x)`: gives a result.
+    TryFit,
+    /// An array or a list as a view of all of it.
+    ToView,
+    /// An array or a view copied into a list with the same element type.
+    ToList,
+    /// A value of the result's own type as a success.
+    Ok,
+    /// An error as a result.
+    Err,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Argument {
+    /// Arguments stand in the order of evaluation; each parameter has exactly one.
+    pub param: u32,
+    pub value: ArgumentValue,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ArgumentValue {
+    Value(ExprId),
+    /// For a view parameter the place may be an array or a list. No other argument changes its variable.
+    Inout(Place),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Place {
+    pub root: LocalId,
+    pub steps: Vec<Step>,
+    /// Where a failed index or key is reported.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Step {
+    Field(u32),
+    /// An index or a table's key.
+    Index(ExprId),
+    /// Only the last step of an `inout` argument.
+    Slice { start: ExprId, end: Option<ExprId> },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Gives {
+    Nothing,
+    Old,
+    New,
+}
+
+/// A built-in function or a method that changes nothing. A method's subject is its first operand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Builtin {
+    /// `<=>`, of whatever `<` compares.
+    ThreeWay,
+    Len,
+    /// `(x, digits)`.
+    Hex,
+    Octal,
+    Binary,
+    /// `(text)` or `(text, base)`, into the result type of the node.
+    Parse,
+    Concat,
+    Bytes,
+    Codepoints,
+    /// An empty separator splits into characters.
+    Split,
+    /// Removes ASCII white space from both ends.
+    Trim,
+    StartsWith,
+    /// `()` or `(count, fill)`.
+    NewList,
+    NewTable,
+    /// `(table, key)`. The key may be any integer where the table's keys are integers.
+    TableGet,
+    /// `(key, table)`, likewise.
+    TableHas,
+    /// `(element, collection)`: whether an array, list or view holds it.
+    Contains,
+    IsOk,
+    Unwrap,
+    Print,
+    Eprint,
+    Write,
+    WriteBytes,
+    ReadLine,
+    ReadStdin,
+    ReadFile,
+    WriteFile,
+    Exit,
+    Keep,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Mutation {
+    Push,
+    Pop,
+    Clear,
+    /// Does nothing for an absent key, which may be any integer where the keys are integers.
+    Remove,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Piece {
+    Text(Arc<str>),
+    Value(ExprId, Format),
+}
+
+/// How a value prints. A number is padded on the left, anything else on the right, counting
+/// characters. `Text` inside a collection or struct, or under `?`, is quoted and escaped.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Format {
+    pub zero: bool,
+    pub width: u32,
+    pub style: Style,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Style {
+    #[default]
+    Plain,
+    Hex,
+    UpperHex,
+    Octal,
+    Binary,
+    Decimals(u32),
+    Debug,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Arm {
+    /// Alternatives.
+    pub patterns: Vec<Pattern>,
+    pub body: ExprId,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Pattern {
+    Any,
+    /// For an integer, `Bool`, `Char` or `Codepoint`.
+    Within(ambit_interval::Interval),
+    /// For a `Text`, or an error (whose subject may be a result).
+    Equal(Value),
+    /// For a result: its value is bound to the local. The checker also uses this to convert one
+    /// result type into another.
+    Ok(LocalId),
+    /// For a result: its error is bound to the local.
+    Err(LocalId),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// Evaluates `start`, `end` and `step` in that order. A reversed range has an end: it starts
+    /// at its last value and goes down by `step`, unless `step_first`, when it visits the values
+    /// of the stepped range backwards.
+    Range {
+        variable: LocalId,
+        start: ExprId,
+        end: Option<ExprId>,
+        inclusive: bool,
+        step: Option<ExprId>,
+        reversed: bool,
+        step_first: bool,
+    },
+    /// An array, list or view.
+    Elements { variable: LocalId, subject: ExprId },
+    Table { key: LocalId, value: LocalId, subject: ExprId },
+}

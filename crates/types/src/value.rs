@@ -1,0 +1,57 @@
+//! Values, as constants hold them and as the evaluator computes them.
+
+use std::sync::Arc;
+
+use ambit_hir::ItemId;
+use ambit_interval::{Interval, Number};
+
+/// A value means something only together with its type.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Value {
+    Unit,
+    /// An integer, `Char` or `Codepoint`, or a `Bool` as 0 or 1.
+    Int(Number),
+    /// The bits of an `f64`, which holds an `f32` exactly.
+    Float(u64),
+    Text(Arc<str>),
+    /// The elements of an array, list or view, or the fields of a struct.
+    Items(Arc<Vec<Value>>),
+    /// In order of insertion.
+    Table(Arc<Vec<(Value, Value)>>),
+    Ok(Arc<Value>),
+    /// An error, by itself or in a result.
+    Error(ErrorId),
+    Interval(Interval),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum ErrorId {
+    Builtin(BuiltinError),
+    Declared(ItemId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum BuiltinError {
+    Overflow = 1,
+    Parse,
+    Io,
+    EndOfInput,
+    MissingKey,
+    NoInverse,
+}
+
+impl BuiltinError {
+    pub const ALL: [Self; 6] =
+        [Self::Overflow, Self::Parse, Self::Io, Self::EndOfInput, Self::MissingKey, Self::NoInverse];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Overflow => "overflow_error",
+            Self::Parse => "parse_error",
+            Self::Io => "io_error",
+            Self::EndOfInput => "end_of_input",
+            Self::MissingKey => "missing_key",
+            Self::NoInverse => "no_inverse",
+        }
+    }
+}
