@@ -1,7 +1,9 @@
 //! The control-flow graph of exact operations, and ownership of its values.
 
+pub mod cfg;
 mod ir;
 mod op;
+mod print;
 mod program;
 mod ty;
 
