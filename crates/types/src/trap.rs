@@ -152,7 +152,9 @@ impl Failure {
             Self::Below(domain) => {
                 let (subject, lowest) = (domain.subject(), domain.lowest());
                 match domain.highest() {
-                    Some(highest) => format!("{subject} must be {lowest} to {highest}, but is {{}}"),
+                    Some(highest) => {
+                        format!("{subject} must be {lowest} to {highest}, but is {{}}")
+                    }
                     None => format!("{subject} must be at least {lowest}, but is {{}}"),
                 }
             }

@@ -55,9 +55,18 @@ pub enum ExprKind {
     /// Brings an integer, `Bool`, `Char` or `Codepoint` into the range of this node's type.
     Fit(FitMode, ExprId),
     /// `Fit` of `base << count` or `base ** count`, in bounded time and memory.
-    FitPower { op: PowerOp, mode: FitMode, base: ExprId, count: ExprId },
+    FitPower {
+        op: PowerOp,
+        mode: FitMode,
+        base: ExprId,
+        count: ExprId,
+    },
     /// An operation on a pattern of `width` bits, given (and returned) as an unsigned value.
-    Bits { op: BitsOp, width: u32, args: Vec<ExprId> },
+    Bits {
+        op: BitsOp,
+        width: u32,
+        args: Vec<ExprId>,
+    },
     /// Of two integers, or two values of one type. Floats are converted to one type first.
     Compare(CompareOp, ExprId, ExprId),
     /// On `Bool`, and short-circuit. `not` and `xor` are comparisons.
@@ -65,7 +74,10 @@ pub enum ExprKind {
     /// Its operands have this node's type.
     Float(FloatOp, Vec<ExprId>),
     Convert(Conversion, ExprId),
-    Call { callee: ItemId, args: Vec<Argument> },
+    Call {
+        callee: ItemId,
+        args: Vec<Argument>,
+    },
     Builtin(Builtin, Vec<ExprId>),
     /// Finds the place, evaluates the arguments, checks the place again and changes it.
     Mutate(Mutation, Place, Vec<ExprId>),
@@ -73,34 +85,67 @@ pub enum ExprKind {
     /// An array or a list, by this node's type.
     Elements(Vec<ExprId>),
     /// An array or a list of `count` copies.
-    Repeat { element: ExprId, count: u64 },
+    Repeat {
+        element: ExprId,
+        count: u64,
+    },
     /// Fields by their index, in the order of evaluation.
     Struct(Vec<(u32, ExprId)>),
     Field(ExprId, u32),
     /// Of an array, list, view or table.
     Index(ExprId, ExprId),
     /// A view. `end` is left out of it, and defaults to the length.
-    Slice { subject: ExprId, start: ExprId, end: Option<ExprId> },
+    Slice {
+        subject: ExprId,
+        start: ExprId,
+        end: Option<ExprId>,
+    },
     /// `r?`: returns the error from the function.
     Try(ExprId),
     /// `r ?? otherwise`: the value, bound to `ok`, goes through `then` to this node's type.
-    Coalesce { result: ExprId, ok: LocalId, then: ExprId, otherwise: ExprId },
+    Coalesce {
+        result: ExprId,
+        ok: LocalId,
+        then: ExprId,
+        otherwise: ExprId,
+    },
     Let(LocalId, ExprId),
     /// A last step that is a table's key adds the key if it is absent.
     Assign(Place, ExprId),
     /// `op=`, `++` and `--`: reads the place into `old`, then evaluates and stores `value`.
-    Update { place: Place, old: LocalId, value: ExprId, gives: Gives },
+    Update {
+        place: Place,
+        old: LocalId,
+        value: ExprId,
+        gives: Gives,
+    },
     Block(Vec<ExprId>, Option<ExprId>),
-    If { condition: ExprId, then: ExprId, otherwise: Option<ExprId> },
+    If {
+        condition: ExprId,
+        then: ExprId,
+        otherwise: Option<ExprId>,
+    },
     /// The arms cover the subject's type.
-    Match { subject: ExprId, arms: Vec<Arm> },
-    While { condition: ExprId, body: ExprId },
-    For { source: Source, body: ExprId },
+    Match {
+        subject: ExprId,
+        arms: Vec<Arm>,
+    },
+    While {
+        condition: ExprId,
+        body: ExprId,
+    },
+    For {
+        source: Source,
+        body: ExprId,
+    },
     Break,
     Continue,
     Return(Option<ExprId>),
     /// The message, a `Text`, is evaluated only on failure.
-    Assert { condition: ExprId, message: Option<ExprId> },
+    Assert {
+        condition: ExprId,
+        message: Option<ExprId>,
+    },
     /// Stands for code with a reported mistake; such a body is never run or lowered.
     Invalid,
 }
@@ -249,7 +294,10 @@ pub enum Step {
     /// An index or a table's key.
     Index(ExprId),
     /// Only the last step of an `inout` argument.
-    Slice { start: ExprId, end: Option<ExprId> },
+    Slice {
+        start: ExprId,
+        end: Option<ExprId>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -374,6 +422,13 @@ pub enum Source {
         step_first: bool,
     },
     /// An array, list or view.
-    Elements { variable: LocalId, subject: ExprId },
-    Table { key: LocalId, value: LocalId, subject: ExprId },
+    Elements {
+        variable: LocalId,
+        subject: ExprId,
+    },
+    Table {
+        key: LocalId,
+        value: LocalId,
+        subject: ExprId,
+    },
 }

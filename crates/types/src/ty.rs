@@ -1,9 +1,13 @@
 //! The language's types.
 
+use std::fmt;
 use std::sync::Arc;
 
-use ambit_hir::ItemId;
-use ambit_interval::Interval;
+use ambit_hir::{Db, ItemId};
+use ambit_interval::{Interval, Number, Whole};
+
+/// The most elements of an array, list, view or table, and the most bytes of a text.
+pub const MAX_LEN: u64 = 1 << 48;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Ty {
@@ -62,4 +66,181 @@ pub struct StructDef {
 pub struct Field {
     pub name: Arc<str>,
     pub ty: Ty,
+}
+
+impl Ty {
+    /// The type `Int`.
+    pub const INT: Ty = Ty::exact(Interval::ALL);
+
+    pub const fn exact(range: Interval) -> Ty {
+        Ty::Int(IntTy { range, policy: Policy::Exact })
+    }
+
+    /// The exact type `uN`.
+    pub fn unsigned(bits: u32) -> Ty {
+        Ty::exact(Interval::unsigned(bits))
+    }
+
+    pub fn result(value: Ty) -> Ty {
+        Ty::Result(Arc::new(value))
+    }
+
+    pub fn list(element: Ty) -> Ty {
+        Ty::List(Arc::new(element))
+    }
+
+    pub fn as_int(&self) -> Option<&IntTy> {
+        match self {
+            Ty::Int(int) => Some(int),
+            _ => None,
+        }
+    }
+
+    /// The values of an integer, `Bool`, `Char` or `Codepoint`.
+    pub fn range(&self) -> Option<Interval> {
+        match self {
+            Ty::Int(int) => Some(int.range.clone()),
+            Ty::Bool => Some(Interval::between(0, 1)),
+            Ty::Char => Some(Interval::between(0, 0xFF)),
+            Ty::Codepoint => Some(Interval::between(0, 0x10_FFFF)),
+            _ => None,
+        }
+    }
+
+    /// The element type of an array, list or view.
+    pub fn element(&self) -> Option<&Ty> {
+        match self {
+            Ty::Array(element, _) | Ty::List(element) | Ty::View(element) => Some(element),
+            _ => None,
+        }
+    }
+
+    /// Whether `test` holds for this type or one that it is built from. It stops at a struct.
+    pub fn any(&self, test: &impl Fn(&Ty) -> bool) -> bool {
+        test(self)
+            || match self {
+                Ty::Array(part, _) | Ty::List(part) | Ty::View(part) | Ty::Result(part) => {
+                    part.any(test)
+                }
+                Ty::Table(key, value) => key.any(test) || value.any(test),
+                _ => false,
+            }
+    }
+
+    /// Whether a reported mistake has left a hole in the type.
+    pub fn has_unknown(&self) -> bool {
+        self.any(&|ty| *ty == Ty::Unknown)
+    }
+
+    /// The one spelling that `T.name` gives.
+    pub fn name(&self, db: &dyn Db) -> String {
+        self.spell(db, &IntTy::to_string)
+    }
+
+    /// The name for a message: long numbers are written as powers of two, or cut.
+    pub fn short_name(&self, db: &dyn Db) -> String {
+        self.spell(db, &IntTy::short_name)
+    }
+
+    /// What an overflow did not fit, such as `u8 (0...255)`, for a type that has a [`Ty::range`].
+    pub fn trap_target(&self) -> Arc<str> {
+        let name = match self {
+            Ty::Int(int) => int.short_name(),
+            Ty::Char => "Char".into(),
+            Ty::Codepoint => "Codepoint".into(),
+            _ => "Bool".into(),
+        };
+        match self.range() {
+            Some(range) if !name.ends_with(')') && range.is_bounded() => {
+                format!("{name} ({})", short_range(&range)).into()
+            }
+            _ => name.into(),
+        }
+    }
+
+    fn spell(&self, db: &dyn Db, int_name: &dyn Fn(&IntTy) -> String) -> String {
+        let part = |ty: &Ty| ty.spell(db, int_name);
+        match self {
+            Ty::Int(int) => int_name(int),
+            Ty::Bool => "Bool".into(),
+            Ty::Char => "Char".into(),
+            Ty::Codepoint => "Codepoint".into(),
+            Ty::Float(FloatTy::F32) => "f32".into(),
+            Ty::Float(FloatTy::F64) => "f64".into(),
+            Ty::Text => "Text".into(),
+            Ty::Array(element, count) => format!("[{}; {count}]", part(element)),
+            Ty::List(element) => format!("List({})", part(element)),
+            Ty::View(element) => format!("[{}]", part(element)),
+            Ty::Table(key, value) => format!("Table({}, {})", part(key), part(value)),
+            Ty::Struct(item) => item.name(db).into(),
+            Ty::Result(value) => format!("result({})", part(value)),
+            Ty::Error => "error".into(),
+            Ty::Interval => "interval".into(),
+            Ty::Unit => "()".into(),
+            Ty::Never => "never".into(),
+            Ty::Unknown => "?".into(),
+        }
+    }
+}
+
+impl IntTy {
+    /// Whether it is checked, wrapping or saturating.
+    pub fn is_fixed(&self) -> bool {
+        matches!(self.policy, Policy::Checked | Policy::Wrapping | Policy::Saturating)
+    }
+
+    pub fn short_name(&self) -> String {
+        self.spell(short_range)
+    }
+
+    fn spell(&self, range_text: fn(&Interval) -> String) -> String {
+        let policy = match self.policy {
+            Policy::Exact | Policy::Base => "",
+            Policy::Checked => "checked ",
+            Policy::Wrapping => "wrapping ",
+            Policy::Saturating => "saturating ",
+        };
+        match self.range.whole() {
+            Some(Whole { bits, signed }) if self.policy == Policy::Base => {
+                format!("__{}{bits}__", if signed { 's' } else { 'u' })
+            }
+            Some(Whole { bits, signed }) => {
+                format!("{policy}{}{bits}", if signed { 'i' } else { 'u' })
+            }
+            None if self.range == Interval::ALL => "Int".into(),
+            None => format!("{policy}integer({})", range_text(&self.range)),
+        }
+    }
+}
+
+impl fmt::Display for IntTy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.spell(Interval::to_string))
+    }
+}
+
+/// `lo...hi` with each end as [`short_number`] writes it.
+pub fn short_range(range: &Interval) -> String {
+    let end = |end: Option<_>| end.map(short_number).unwrap_or_default();
+    format!("{}...{}", end(range.lo()), end(range.hi()))
+}
+
+/// Decimal up to 128 bits; past that `2**255 - 19` if it is near a power of two, or else its size.
+pub fn short_number(number: &Number) -> String {
+    let bits = number.bit_length();
+    if bits <= 128 {
+        return number.to_string();
+    }
+    let sign = if number.is_negative() { "-" } else { "" };
+    for exponent in [bits - 1, bits] {
+        let power = Number::pow2(exponent as u32);
+        let rest = if number.is_negative() { number + &power } else { number - &power };
+        match rest.signum() {
+            _ if rest.bit_length() > 64 => {}
+            0 => return format!("{sign}2**{exponent}"),
+            1 => return format!("{sign}2**{exponent} + {rest}"),
+            _ => return format!("{sign}2**{exponent} - {}", rest.abs()),
+        }
+    }
+    if bits <= 256 { number.to_string() } else { format!("{sign}<a number of {bits} bits>") }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ambit_hir::ItemId;
+use ambit_hir::{Db, ItemId};
 use ambit_interval::{Interval, Number};
 
 /// A value means something only together with its type.
@@ -30,6 +30,15 @@ pub enum ErrorId {
     Declared(ItemId),
 }
 
+impl ErrorId {
+    pub fn name(self, db: &dyn Db) -> &str {
+        match self {
+            Self::Builtin(error) => error.name(),
+            Self::Declared(item) => item.name(db),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum BuiltinError {
     Overflow = 1,
@@ -41,8 +50,14 @@ pub enum BuiltinError {
 }
 
 impl BuiltinError {
-    pub const ALL: [Self; 6] =
-        [Self::Overflow, Self::Parse, Self::Io, Self::EndOfInput, Self::MissingKey, Self::NoInverse];
+    pub const ALL: [Self; 6] = [
+        Self::Overflow,
+        Self::Parse,
+        Self::Io,
+        Self::EndOfInput,
+        Self::MissingKey,
+        Self::NoInverse,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {

@@ -1,0 +1,173 @@
+//! Items: the unit that every later stage works on.
+
+use std::sync::Arc;
+
+use salsa::Durability;
+use salsa::plumbing::AsId;
+
+use crate::{Db, FileSpan, ItemSpan, Location, SourceFile, Span, ast};
+
+/// A function, constant, type, struct, error, import, test or benchmark.
+///
+/// It stays the same across edits for as long as its file, kind and name do.
+#[salsa::input(debug)]
+#[derive(PartialOrd, Ord)]
+pub struct ItemId {
+    key: ItemKey,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct ItemKey {
+    pub(crate) file: SourceFile,
+    pub(crate) kind: ItemKind,
+    pub(crate) name: Arc<str>,
+    /// How many items of the file before this one have the same kind and name.
+    pub(crate) repeat: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ItemKind {
+    Function,
+    Const,
+    TypeAlias,
+    Struct,
+    Error,
+    Import,
+    Test,
+    Bench,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct ItemFlags {
+    pub is_pub: bool,
+    pub is_proven: bool,
+    pub is_export: bool,
+    pub is_extern: bool,
+}
+
+impl ItemId {
+    /// A number that no other item of this database has. It depends on the order of queries.
+    pub fn index(self) -> u32 {
+        self.as_id().index()
+    }
+
+    /// For a test or a benchmark, its title.
+    pub fn name(self, db: &dyn Db) -> &str {
+        &self.key(db).name
+    }
+
+    pub fn kind(self, db: &dyn Db) -> ItemKind {
+        self.key(db).kind
+    }
+
+    pub fn file(self, db: &dyn Db) -> SourceFile {
+        self.key(db).file
+    }
+
+    pub fn flags(self, db: &dyn Db) -> ItemFlags {
+        flags(db, self)
+    }
+
+    pub fn docs(self, db: &dyn Db) -> Option<&str> {
+        self.syntax(db).docs.as_deref()
+    }
+
+    /// A query that reads this runs again after any edit inside the item.
+    pub fn syntax(self, db: &dyn Db) -> &ast::Item {
+        syntax(db, self)
+    }
+
+    /// The source text under an item-relative span. A query that reads this runs after every edit.
+    pub fn text(self, db: &dyn Db, span: Span) -> &str {
+        let FileSpan { file, span } = self.file_span(db, span);
+        file.text(db).get(span.range()).unwrap_or_default()
+    }
+
+    /// Where the item starts in its file. A query that reads this runs again after every edit.
+    pub fn offset(self, db: &dyn Db) -> u32 {
+        self.file(db).placed(db, self).map_or(0, |placed| placed.offset)
+    }
+
+    pub fn at(self, span: Span) -> ItemSpan {
+        ItemSpan { item: self, span }
+    }
+
+    pub fn name_span(self, db: &dyn Db) -> ItemSpan {
+        self.at(self.syntax(db).name.span)
+    }
+
+    pub fn file_span(self, db: &dyn Db, span: Span) -> FileSpan {
+        FileSpan { file: self.file(db), span: span.shifted(self.offset(db)) }
+    }
+
+    /// The file, line and column at which an item-relative span starts.
+    pub fn location(self, db: &dyn Db, span: Span) -> Location<'_> {
+        self.file_span(db, span).location(db)
+    }
+
+    pub(crate) fn intern(db: &dyn Db, key: ItemKey) -> Self {
+        let create =
+            |key: &ItemKey| Self::builder(key.clone()).durability(Durability::NEVER_CHANGE).new(db);
+        *db.shared().items().entry(key).or_insert_with_key(create)
+    }
+}
+
+impl ItemKind {
+    /// How a message names it: "a function".
+    pub fn described(self) -> &'static str {
+        match self {
+            Self::Function => "a function",
+            Self::Const => "a constant",
+            Self::TypeAlias => "a type",
+            Self::Struct => "a struct",
+            Self::Error => "an error",
+            Self::Import => "a module",
+            Self::Test => "a test",
+            Self::Bench => "a benchmark",
+        }
+    }
+
+    pub(crate) fn of(item: &ast::Item) -> Self {
+        match item.kind {
+            ast::ItemKind::Function(_) => Self::Function,
+            ast::ItemKind::Const { .. } => Self::Const,
+            ast::ItemKind::TypeAlias { .. } => Self::TypeAlias,
+            ast::ItemKind::Struct { .. } => Self::Struct,
+            ast::ItemKind::Error => Self::Error,
+            ast::ItemKind::Import => Self::Import,
+            ast::ItemKind::Test { .. } => Self::Test,
+            ast::ItemKind::Bench { .. } => Self::Bench,
+        }
+    }
+}
+
+#[salsa::tracked(returns(deref))]
+fn syntax(db: &dyn Db, item: ItemId) -> Arc<ast::Item> {
+    if let Some(placed) = item.file(db).placed(db, item) {
+        return placed.item.clone();
+    }
+    // The item is gone, but results that mention it are still being tested for changes.
+    Arc::new(ast::Item {
+        name: ast::Name { text: item.key(db).name.clone(), span: Span::default() },
+        kind: ast::ItemKind::Error,
+        is_pub: false,
+        docs: None,
+        len: 0,
+        has_errors: true,
+        exprs: Default::default(),
+    })
+}
+
+#[salsa::tracked(returns(copy))]
+fn flags(db: &dyn Db, item: ItemId) -> ItemFlags {
+    let syntax = item.syntax(db);
+    let ast::ItemKind::Function(function) = &syntax.kind else {
+        return ItemFlags { is_pub: syntax.is_pub, ..ItemFlags::default() };
+    };
+    ItemFlags {
+        is_pub: syntax.is_pub,
+        is_proven: function.is_proven,
+        is_export: function.linkage == ast::Linkage::Export,
+        is_extern: function.linkage == ast::Linkage::Extern,
+    }
+}

@@ -1,0 +1,56 @@
+//! Finds the name that a misspelt one was meant to be.
+
+/// The candidate nearest to `name`, if it is near enough to be a slip. The first wins a tie.
+pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let wanted: Vec<char> = name.to_lowercase().chars().collect();
+    // Every short name is one step from every other, so there only the case may differ.
+    let allowed = (wanted.len() / 3).min(3);
+    let near = |candidate: &'a str| {
+        if candidate == name || candidate.len().abs_diff(name.len()) > 4 * allowed {
+            return None;
+        }
+        let distance = distance(&wanted, &candidate.to_lowercase().chars().collect::<Vec<_>>());
+        (distance <= allowed).then_some((distance, candidate))
+    };
+    if wanted.len() > 100 {
+        return None;
+    }
+    let nearest = candidates.into_iter().filter_map(near).min_by_key(|&(distance, _)| distance);
+    nearest.map(|(_, candidate)| candidate)
+}
+
+/// The number of insertions, deletions, replacements and swaps of neighbours from `a` to `b`.
+fn distance(a: &[char], b: &[char]) -> usize {
+    let mut before_last = vec![0; b.len() + 1];
+    let mut last: Vec<usize> = (0..=b.len()).collect();
+    let mut row = vec![0; b.len() + 1];
+    for i in 0..a.len() {
+        row[0] = i + 1;
+        for j in 0..b.len() {
+            let replaced = last[j] + usize::from(a[i] != b[j]);
+            row[j + 1] = replaced.min(last[j + 1] + 1).min(row[j] + 1);
+            if i > 0 && j > 0 && a[i] == b[j - 1] && a[i - 1] == b[j] {
+                row[j + 1] = row[j + 1].min(before_last[j - 1] + 1);
+            }
+        }
+        std::mem::swap(&mut before_last, &mut last);
+        std::mem::swap(&mut last, &mut row);
+    }
+    last[b.len()]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::closest;
+
+    #[test]
+    fn finds_slips_and_nothing_else() {
+        let names = ["total", "count", "x", "LIMIT"];
+        assert_eq!(closest("totl", names), Some("total"));
+        assert_eq!(closest("cuont", names), Some("count"));
+        assert_eq!(closest("limit", names), Some("LIMIT"));
+        assert_eq!(closest("y", names), None);
+        assert_eq!(closest("amount", names), Some("count"));
+        assert_eq!(closest("height", names), None);
+    }
+}

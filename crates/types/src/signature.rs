@@ -1,0 +1,27 @@
+//! What other items may know of a function or a constant.
+
+use std::sync::Arc;
+
+use crate::ty::Ty;
+use crate::value::Value;
+
+/// A test or a benchmark has no parameters and gives `Unit`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Signature {
+    pub params: Vec<Param>,
+    pub result: Ty,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Param {
+    pub name: Arc<str>,
+    pub ty: Ty,
+    pub inout: bool,
+    pub default: Option<Value>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Constant {
+    pub ty: Ty,
+    pub value: Value,
+}
