@@ -1,5 +1,6 @@
 //! The type checker, the typed tree and its evaluator.
 
+pub mod eval;
 mod queries;
 mod session;
 mod signature;

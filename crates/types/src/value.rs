@@ -16,12 +16,44 @@ pub enum Value {
     Text(Arc<str>),
     /// The elements of an array, list or view, or the fields of a struct.
     Items(Arc<Vec<Value>>),
-    /// In order of insertion.
-    Table(Arc<Vec<(Value, Value)>>),
+    Table(Arc<Table>),
     Ok(Arc<Value>),
     /// An error, by itself or in a result.
     Error(ErrorId),
-    Interval(Interval),
+    Interval(Arc<Interval>),
+}
+
+/// Keys and their values, in order of insertion.
+pub type Table = hashlink::LinkedHashMap<Value, Value>;
+
+impl From<bool> for Value {
+    fn from(truth: bool) -> Value {
+        Value::Int(truth.into())
+    }
+}
+
+impl From<&str> for Value {
+    fn from(text: &str) -> Value {
+        Value::Text(text.into())
+    }
+}
+
+impl From<Vec<Value>> for Value {
+    fn from(items: Vec<Value>) -> Value {
+        Value::Items(Arc::new(items))
+    }
+}
+
+impl From<BuiltinError> for Value {
+    fn from(error: BuiltinError) -> Value {
+        Value::Error(ErrorId::Builtin(error))
+    }
+}
+
+impl From<Result<Value, BuiltinError>> for Value {
+    fn from(result: Result<Value, BuiltinError>) -> Value {
+        result.map_or_else(Value::from, |value| Value::Ok(Arc::new(value)))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,0 +1,254 @@
+//! The state of an evaluation: its limits, its calls, and the ways in which it ends early.
+
+use std::sync::Arc;
+
+use ambit_hir::{ItemId, Span};
+use ambit_interval::{MAX_CONSTANT_BITS, Number};
+use rustc_hash::FxHashMap;
+
+use super::show::shortened;
+use super::{Host, Program, Reason, Stop, Trap};
+use crate::trap::{Failure, TrapKind};
+use crate::tree::{Body, LocalId};
+use crate::value::Value;
+
+/// The evaluator's own stack grows by a segment whenever less than the margin is left.
+const STACK_MARGIN: usize = 256 << 10;
+const STACK_SEGMENT: usize = 32 << 20;
+const MAX_STACK_SEGMENTS: u32 = 48;
+
+/// What a new element costs, so that the step budget bounds memory too.
+const STEPS_PER_ELEMENT: u64 = 8;
+
+#[derive(Clone, Copy)]
+pub(super) struct Limits {
+    steps: u64,
+    calls: u32,
+    pub number_bits: u64,
+}
+
+impl Limits {
+    pub const RUN_TIME: Limits = Limits { steps: u64::MAX, calls: u32::MAX, number_bits: 1 << 32 };
+
+    pub fn compile_time(steps: u64) -> Limits {
+        Limits { steps, calls: 200_000, number_bits: MAX_CONSTANT_BITS }
+    }
+}
+
+pub(super) struct Machine<'a, 'host> {
+    pub program: &'a dyn Program,
+    pub host: Option<&'a mut (dyn Host + 'host)>,
+    /// What is left of each.
+    pub limits: Limits,
+    pub has_read_input: bool,
+    stack_segments: u32,
+    bodies: FxHashMap<ItemId, Arc<Body>>,
+}
+
+/// One call of a function.
+pub(super) struct Frame<'f, 'a, 'host> {
+    pub machine: &'f mut Machine<'a, 'host>,
+    pub item: ItemId,
+    pub body: &'f Body,
+    locals: Vec<Value>,
+    /// Where [`Unwind::Return`] leaves the function's value.
+    pub returned: Value,
+}
+
+pub(super) type Flow<T = Value> = Result<T, Unwind>;
+
+/// Why an expression gives no value.
+pub(super) enum Unwind {
+    Break,
+    Continue,
+    Return,
+    /// The stop has no place in the current frame yet.
+    Raised(Box<Stop>),
+    Placed(Box<Stop>),
+}
+
+impl<'a, 'host> Machine<'a, 'host> {
+    pub fn new(
+        program: &'a dyn Program,
+        host: Option<&'a mut (dyn Host + 'host)>,
+        limits: Limits,
+    ) -> Self {
+        Machine {
+            program,
+            host,
+            limits,
+            has_read_input: false,
+            stack_segments: 0,
+            bodies: FxHashMap::default(),
+        }
+    }
+
+    pub fn run(
+        &mut self,
+        item: ItemId,
+        body: &Body,
+        mut arguments: Vec<Value>,
+    ) -> Result<Value, Stop> {
+        self.enter(item, body, &mut arguments).map_err(|stop| *stop)
+    }
+
+    /// Afterwards `arguments` holds the last values of the parameters, for those that are `inout`.
+    pub fn call(&mut self, function: ItemId, arguments: &mut [Value]) -> Flow {
+        let body = self.body(function)?;
+        self.limits.calls = self.limits.calls.checked_sub(1).ok_or_else(stack_overflow)?;
+        let outcome = self.enter(function, &body, arguments);
+        self.limits.calls += 1;
+        outcome.map_err(Unwind::Raised)
+    }
+
+    fn enter(
+        &mut self,
+        item: ItemId,
+        body: &Body,
+        arguments: &mut [Value],
+    ) -> Result<Value, Box<Stop>> {
+        let locals = vec![Value::Unit; body.locals.len()];
+        let mut frame = Frame { machine: self, item, body, locals, returned: Value::Unit };
+        frame.swap_parameters(arguments);
+        let outcome = frame.eval(body.root);
+        frame.swap_parameters(arguments);
+        match outcome {
+            Ok(value) => Ok(value),
+            Err(Unwind::Return) => Ok(frame.returned),
+            Err(Unwind::Raised(stop) | Unwind::Placed(stop)) => Err(stop),
+            Err(Unwind::Break | Unwind::Continue) => {
+                unreachable!("the checker keeps these inside loops")
+            }
+        }
+    }
+
+    fn body(&mut self, function: ItemId) -> Flow<Arc<Body>> {
+        if let Some(body) = self.bodies.get(&function) {
+            return Ok(body.clone());
+        }
+        let body = self.program.body(function).ok_or(Reason::NoBody(function))?;
+        self.bodies.insert(function, body.clone());
+        Ok(body)
+    }
+
+    /// Takes steps from the budget, before the work that they stand for.
+    #[inline]
+    pub fn spend(&mut self, steps: u64) -> Flow<()> {
+        if self.host.is_none() {
+            self.limits.steps = self.limits.steps.checked_sub(steps).ok_or(Reason::OutOfSteps)?;
+        }
+        Ok(())
+    }
+
+    /// Makes room for more elements, or traps.
+    pub fn reserve<T>(&mut self, elements: &mut Vec<T>, more: u64) -> Flow<()> {
+        let more = usize::try_from(more).map_err(|_| out_of_memory())?;
+        self.spend((more as u64).saturating_mul(STEPS_PER_ELEMENT))?;
+        elements.try_reserve(more).map_err(|_| out_of_memory())
+    }
+
+    /// The elements for a change, copied first if they are shared.
+    pub fn unshare<'v>(&mut self, items: &'v mut Arc<Vec<Value>>) -> Flow<&'v mut Vec<Value>> {
+        if Arc::strong_count(items) > 1 {
+            *items = Arc::new(self.copy(items)?);
+        }
+        Ok(Arc::make_mut(items))
+    }
+
+    pub fn copy(&mut self, items: &[Value]) -> Flow<Vec<Value>> {
+        self.collect(items.len(), items.iter().cloned())
+    }
+
+    /// Collects at most `count` values.
+    pub fn collect(
+        &mut self,
+        count: usize,
+        values: impl Iterator<Item = Value>,
+    ) -> Flow<Vec<Value>> {
+        let mut items = Vec::new();
+        self.reserve(&mut items, count as u64)?;
+        items.extend(values);
+        Ok(items)
+    }
+
+    pub fn too_large(&self) -> Unwind {
+        let limit = self.limits.number_bits.ilog2();
+        trap(TrapKind::NumberTooLarge, format!("the result would take more than 2**{limit} bits"))
+    }
+}
+
+impl<'a, 'host> Frame<'_, 'a, 'host> {
+    #[inline]
+    pub fn local(&mut self, local: LocalId) -> &mut Value {
+        self.machine_and_local(local).1
+    }
+
+    #[inline]
+    pub fn machine_and_local(&mut self, local: LocalId) -> (&mut Machine<'a, 'host>, &mut Value) {
+        (self.machine, &mut self.locals[u32::from(local.into_raw()) as usize])
+    }
+
+    fn swap_parameters(&mut self, arguments: &mut [Value]) {
+        for (&parameter, argument) in self.body.params.iter().zip(arguments) {
+            std::mem::swap(self.local(parameter), argument);
+        }
+    }
+
+    /// Runs `work` with enough stack for one more level of the tree.
+    #[inline]
+    pub fn with_stack(&mut self, work: impl FnOnce(&mut Self) -> Flow) -> Flow {
+        if stacker::remaining_stack().is_some_and(|left| left >= STACK_MARGIN) {
+            return work(self);
+        }
+        if self.machine.stack_segments == MAX_STACK_SEGMENTS {
+            return Err(stack_overflow());
+        }
+        self.machine.stack_segments += 1;
+        let outcome = stacker::grow(STACK_SEGMENT, || work(self));
+        self.machine.stack_segments -= 1;
+        outcome
+    }
+}
+
+impl Unwind {
+    /// Gives a stop its place in the current frame, unless it has one.
+    pub fn at(self, item: ItemId, span: Span) -> Unwind {
+        let Unwind::Raised(mut stop) = self else { return self };
+        stop.stack.push((item, span));
+        Unwind::Placed(stop)
+    }
+}
+
+impl From<Reason> for Unwind {
+    #[cold]
+    fn from(reason: Reason) -> Unwind {
+        Unwind::Raised(Box::new(Stop { reason, stack: Vec::new() }))
+    }
+}
+
+/// A failed check that shows integers.
+#[cold]
+pub(super) fn fail(failure: Failure, numbers: &[&Number]) -> Unwind {
+    fail_showing(failure, numbers.iter().map(|number| shortened(number)))
+}
+
+#[cold]
+pub(super) fn fail_showing(failure: Failure, shown: impl IntoIterator<Item = String>) -> Unwind {
+    let mut shown = shown.into_iter();
+    let template = failure.template();
+    let pieces =
+        template.split("{}").map(|words| words.to_owned() + &shown.next().unwrap_or_default());
+    trap(failure.kind(), pieces.collect())
+}
+
+pub(super) fn out_of_memory() -> Unwind {
+    trap(TrapKind::OutOfMemory, String::new())
+}
+
+fn stack_overflow() -> Unwind {
+    trap(TrapKind::StackOverflow, String::new())
+}
+
+fn trap(kind: TrapKind, text: String) -> Unwind {
+    Reason::Trap(Trap { kind, text }).into()
+}

@@ -1,0 +1,112 @@
+//! The reference evaluator: it runs the typed tree as plainly as it can.
+//!
+//! It serves constants, `ambit eval` and `ambit run --interpret`, and compiled code is tested
+//! against it. So it shares nothing with the later stages but the wording of messages.
+
+mod builtin;
+mod command_line;
+mod control;
+mod expression;
+mod fit;
+mod input_output;
+mod integer;
+mod machine;
+mod parse;
+mod place;
+mod show;
+
+use std::fmt;
+use std::io::{self, BufRead};
+use std::sync::Arc;
+
+use ambit_hir::{ItemId, Span};
+
+pub use command_line::{CommandLine, Parameter, Refusal};
+pub use show::{debug_suffix, show};
+
+use crate::trap::TrapKind;
+use crate::tree::Body;
+use crate::ty::StructDef;
+use crate::value::Value;
+use machine::{Limits, Machine};
+
+/// Computes a constant, which has no input or output and at most `steps` steps.
+pub fn constant(
+    program: &dyn Program,
+    item: ItemId,
+    body: &Body,
+    steps: u64,
+) -> Result<Value, Stop> {
+    Machine::new(program, None, Limits::compile_time(steps)).run(item, body, Vec::new())
+}
+
+/// Runs `main`, a test or an expression as a compiled program would.
+pub fn run(
+    program: &dyn Program,
+    host: &mut dyn Host,
+    item: ItemId,
+    body: &Body,
+    arguments: Vec<Value>,
+) -> Result<Value, Stop> {
+    Machine::new(program, Some(host), Limits::RUN_TIME).run(item, body, arguments)
+}
+
+/// The items that running code refers to.
+pub trait Program {
+    /// `None` for an `extern fn`, and for a function with a mistake in it.
+    fn body(&self, function: ItemId) -> Option<Arc<Body>>;
+    fn struct_def(&self, item: ItemId) -> Arc<StructDef>;
+    fn error_name(&self, item: ItemId) -> Arc<str>;
+}
+
+/// The world outside a running program.
+pub trait Host {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()>;
+    fn write_error(&mut self, bytes: &[u8]);
+    fn input(&mut self) -> &mut dyn BufRead;
+    fn read_file(&mut self, path: &str) -> io::Result<Vec<u8>>;
+    fn write_file(&mut self, path: &str, bytes: &[u8]) -> io::Result<()>;
+}
+
+/// Why and where code ended without a value.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Stop {
+    pub reason: Reason,
+    /// The expression that stopped, then each call that led to it.
+    pub stack: Vec<(ItemId, Span)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Reason {
+    Trap(Trap),
+    Exit(u8),
+    /// Standard output took no more; the text is the system's.
+    WriteFailed(io::ErrorKind, String),
+    /// A constant used up its budget.
+    OutOfSteps,
+    /// A constant tried input, output or `exit`.
+    InputOutput,
+    /// The function is `extern`, or has a mistake in it.
+    NoBody(ItemId),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Trap {
+    pub kind: TrapKind,
+    pub text: String,
+}
+
+impl Trap {
+    /// Whether the trap's line names a line and a column, or only the file.
+    pub fn has_place(&self) -> bool {
+        !matches!(self.kind, TrapKind::OutOfMemory | TrapKind::StackOverflow)
+    }
+}
+
+/// The trap's line, after its place.
+impl fmt::Display for Trap {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.kind.name())?;
+        if self.text.is_empty() { Ok(()) } else { write!(f, ": {}", self.text) }
+    }
+}

@@ -1,0 +1,257 @@
+//! Finding, reading and changing parts of values; calls, which lend such parts.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use ambit_hir::ItemId;
+use ambit_interval::Number;
+use smallvec::SmallVec;
+
+use super::machine::{Flow, Frame, Machine, Unwind, fail, fail_showing};
+use super::show::show_in_trap;
+use crate::trap::Failure;
+use crate::tree::{Argument, ArgumentValue, ExprId, Gives, LocalId, Mutation, Place, Step};
+use crate::ty::Ty;
+use crate::value::{BuiltinError, Value};
+
+/// A place whose indexes have been evaluated. Each use checks them again.
+struct Found<'p, 'f> {
+    place: &'p Place,
+    keys: SmallVec<[Key<'f>; 2]>,
+    slice: Option<(Number, Number)>,
+}
+
+/// A field's number, an index or a table's key.
+struct Key<'f> {
+    value: Value,
+    ty: &'f Ty,
+}
+
+/// What a last step does with a key that its table lacks.
+#[derive(Clone, Copy, PartialEq)]
+enum Absent {
+    Traps,
+    IsAdded,
+}
+
+impl<'f> Frame<'f, '_, '_> {
+    pub fn index(&mut self, subject: ExprId, index: ExprId) -> Flow {
+        let subject = self.eval(subject)?;
+        let key = self.key(index)?;
+        self.machine.part(&subject, &key).cloned()
+    }
+
+    pub fn slice(&mut self, subject: ExprId, start: ExprId, end: Option<ExprId>) -> Flow {
+        let subject = self.eval(subject)?;
+        let (start, end) = (self.number(start)?, self.optional_number(end)?);
+        let items = subject.items();
+        let range = slice_range(&start, &end.unwrap_or(items.len().into()), items.len())?;
+        Ok(self.machine.copy(&items[range])?.into())
+    }
+
+    pub fn assign(&mut self, place: &Place, value: ExprId) -> Flow {
+        let found = self.find(place, Absent::IsAdded)?;
+        let value = self.eval(value)?;
+        *self.target(&found, Absent::IsAdded)? = value;
+        Ok(Value::Unit)
+    }
+
+    pub fn update(&mut self, place: &Place, old: LocalId, value: ExprId, gives: Gives) -> Flow {
+        let found = self.find(place, Absent::Traps)?;
+        *self.local(old) = self.read(&found)?;
+        let new = self.eval(value)?;
+        let old = std::mem::replace(self.local(old), Value::Unit);
+        let given = match gives {
+            Gives::Nothing => Value::Unit,
+            Gives::Old => old,
+            Gives::New => new.clone(),
+        };
+        *self.target(&found, Absent::IsAdded)? = new;
+        Ok(given)
+    }
+
+    pub fn mutate(&mut self, mutation: Mutation, place: &Place, operands: &[ExprId]) -> Flow {
+        let found = self.find(place, Absent::Traps)?;
+        let operand = self.operands(operands)?.pop();
+        let mut collection = std::mem::replace(self.target(&found, Absent::Traps)?, Value::Unit);
+        let given = self.machine.change(mutation, &mut collection, operand)?;
+        *self.target(&found, Absent::Traps)? = collection;
+        Ok(given)
+    }
+
+    /// An `inout` argument moves into the callee once all arguments are evaluated, and back after.
+    pub fn call(&mut self, callee: ItemId, arguments: &[Argument]) -> Flow {
+        let mut values = vec![Value::Unit; arguments.len()];
+        let mut lent = Vec::new();
+        for Argument { param, value } in arguments {
+            match value {
+                ArgumentValue::Value(value) => values[*param as usize] = self.eval(*value)?,
+                ArgumentValue::Inout(place) => {
+                    lent.push((*param as usize, self.find(place, Absent::Traps)?))
+                }
+            }
+        }
+        for (param, found) in &lent {
+            self.exchange(found, &mut values[*param])?;
+        }
+        let result = self.machine.call(callee, &mut values)?;
+        for (param, found) in lent.iter().rev() {
+            self.exchange(found, &mut values[*param])?;
+        }
+        Ok(result)
+    }
+
+    fn exchange(&mut self, found: &Found, value: &mut Value) -> Flow<()> {
+        let Some((start, end)) = &found.slice else {
+            std::mem::swap(self.target(found, Absent::Traps)?, value);
+            return Ok(());
+        };
+        let length = self.read(found)?.length();
+        let range = slice_range(start, end, length).map_err(self.locator(found.place))?;
+        if matches!(value, Value::Unit) {
+            *value = self.machine.filled(range.len() as u64, Value::Unit)?;
+        }
+        let (Value::Items(whole), Value::Items(part)) = (self.target(found, Absent::Traps)?, value)
+        else {
+            unreachable!("only elements are sliced")
+        };
+        Arc::make_mut(whole)[range].swap_with_slice(Arc::make_mut(part).as_mut_slice());
+        Ok(())
+    }
+
+    /// Evaluates and checks the steps in turn.
+    fn find<'p>(&mut self, place: &'p Place, absent: Absent) -> Flow<Found<'p, 'f>> {
+        let mut found = Found { place, keys: SmallVec::new(), slice: None };
+        for (position, step) in place.steps.iter().enumerate() {
+            match *step {
+                Step::Field(index) => {
+                    found.keys.push(Key { value: Value::Int(index.into()), ty: &Ty::Unit })
+                }
+                Step::Index(index) => {
+                    let key = self.key(index)?;
+                    let subject = self.read(&found)?;
+                    let may_add = absent == Absent::IsAdded && position + 1 == place.steps.len();
+                    if !(may_add && matches!(subject, Value::Table(_))) {
+                        self.machine.part(&subject, &key).map_err(self.locator(place))?;
+                    }
+                    found.keys.push(key);
+                }
+                Step::Slice { start, end } => {
+                    let (start, end) = (self.number(start)?, self.optional_number(end)?);
+                    let length = self.read(&found)?.length();
+                    let end = end.unwrap_or(length.into());
+                    slice_range(&start, &end, length).map_err(self.locator(place))?;
+                    found.slice = Some((start, end));
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    fn key(&mut self, id: ExprId) -> Flow<Key<'f>> {
+        Ok(Key { value: self.eval(id)?, ty: &self.body.exprs[id].ty })
+    }
+
+    fn read(&mut self, found: &Found) -> Flow {
+        let locate = self.locator(found.place);
+        let (machine, root) = self.machine_and_local(found.place.root);
+        found
+            .keys
+            .iter()
+            .try_fold(&*root, |value, key| machine.part(value, key))
+            .cloned()
+            .map_err(locate)
+    }
+
+    fn target(&mut self, found: &Found, absent: Absent) -> Flow<&mut Value> {
+        let locate = self.locator(found.place);
+        let (machine, root) = self.machine_and_local(found.place.root);
+        let reached = found.keys.iter().enumerate().try_fold(root, |value, (position, key)| {
+            let last = position + 1 == found.keys.len();
+            machine.part_mut(value, key, if last { absent } else { Absent::Traps })
+        });
+        reached.map_err(locate)
+    }
+
+    fn locator(&self, place: &Place) -> impl FnOnce(Unwind) -> Unwind + use<> {
+        let (item, span) = (self.item, place.span);
+        move |unwind| unwind.at(item, span)
+    }
+}
+
+impl Machine<'_, '_> {
+    fn part<'v>(&self, value: &'v Value, key: &Key) -> Flow<&'v Value> {
+        match value {
+            Value::Table(table) => table.get(&key.value).ok_or_else(|| self.missing(key)),
+            _ => Ok(&value.items()[position(key.value.number(), value.length())?]),
+        }
+    }
+
+    fn part_mut<'v>(
+        &mut self,
+        value: &'v mut Value,
+        key: &Key,
+        absent: Absent,
+    ) -> Flow<&'v mut Value> {
+        match value {
+            Value::Items(items) => {
+                let position = position(key.value.number(), items.len())?;
+                Ok(&mut self.unshare(items)?[position])
+            }
+            Value::Table(table) => {
+                let copied = if Arc::strong_count(table) > 1 { table.len() } else { 0 };
+                self.spend(STEPS_PER_ENTRY * (copied as u64 + 1))?;
+                let table = Arc::make_mut(table);
+                if absent == Absent::IsAdded && !table.contains_key(&key.value) {
+                    table.insert(key.value.clone(), Value::Unit);
+                }
+                table.get_mut(&key.value).ok_or_else(|| self.missing(key))
+            }
+            _ => value.misread("a value with parts"),
+        }
+    }
+
+    fn missing(&self, key: &Key) -> Unwind {
+        fail_showing(Failure::MissingKey, [show_in_trap(self.program, &key.value, key.ty)])
+    }
+
+    fn change(
+        &mut self,
+        mutation: Mutation,
+        collection: &mut Value,
+        operand: Option<Value>,
+    ) -> Flow {
+        match (mutation, collection, operand) {
+            (Mutation::Push, Value::Items(items), Some(element)) => {
+                let items = self.unshare(items)?;
+                self.reserve(items, 1)?;
+                items.push(element);
+            }
+            (Mutation::Pop, Value::Items(items), None) => {
+                return Ok(self.unshare(items)?.pop().ok_or(BuiltinError::MissingKey).into());
+            }
+            (Mutation::Clear, Value::Items(items), None) => *items = Arc::default(),
+            (Mutation::Clear, Value::Table(table), None) => *table = Arc::default(),
+            (Mutation::Remove, Value::Table(table), Some(key)) => {
+                Arc::make_mut(table).remove(&key);
+            }
+            (_, collection, _) => collection.misread("a collection that allows this change"),
+        }
+        Ok(Value::Unit)
+    }
+}
+
+/// What it costs to add or copy an entry of a table, in time and in memory.
+const STEPS_PER_ENTRY: u64 = 32;
+
+fn position(index: &Number, length: usize) -> Flow<usize> {
+    let within = index.to_usize().filter(|&index| index < length);
+    within.ok_or_else(|| fail(Failure::Index, &[index, &length.into()]))
+}
+
+fn slice_range(start: &Number, end: &Number, length: usize) -> Flow<Range<usize>> {
+    match (start.to_usize(), end.to_usize()) {
+        (Some(start), Some(end)) if start <= end && end <= length => Ok(start..end),
+        _ => Err(fail(Failure::Slice, &[start, end, &length.into()])),
+    }
+}
