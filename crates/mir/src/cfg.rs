@@ -37,9 +37,15 @@ struct Node {
 /// Where a value is defined.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Definition {
-    Param { block: Block, index: usize },
+    Param {
+        block: Block,
+        index: usize,
+    },
     /// By the instruction at `index`.
-    Inst { block: Block, index: usize },
+    Inst {
+        block: Block,
+        index: usize,
+    },
 }
 
 impl Definition {
@@ -114,12 +120,18 @@ impl Cfg {
 
     /// The blocks that jump back to the loop's header.
     pub fn latches(&self, id: LoopId) -> impl Iterator<Item = Block> {
-        self.predecessors(self.loops[id].header).iter().copied().filter(move |&from| self.contains(id, from))
+        self.predecessors(self.loops[id].header)
+            .iter()
+            .copied()
+            .filter(move |&from| self.contains(id, from))
     }
 
     /// The blocks that enter the loop. The lowering gives each loop exactly one.
     pub fn entries(&self, id: LoopId) -> impl Iterator<Item = Block> {
-        self.predecessors(self.loops[id].header).iter().copied().filter(move |&from| !self.contains(id, from))
+        self.predecessors(self.loops[id].header)
+            .iter()
+            .copied()
+            .filter(move |&from| !self.contains(id, from))
     }
 
     pub fn definitions(&self, function: &Function) -> ArenaMap<Value, Definition> {
@@ -143,7 +155,11 @@ impl Cfg {
         for position in 1..self.order.len() {
             let block = self.order[position];
             // Latest first, so that a long `else if` chain is climbed once and not once per arm.
-            let forward = self.predecessors(block).iter().rev().filter(|&&from| self.position(from) < position);
+            let forward = self
+                .predecessors(block)
+                .iter()
+                .rev()
+                .filter(|&&from| self.position(from) < position);
             let dominator = forward.copied().reduce(|a, b| self.common_dominator(a, b));
             self.nodes[block].dominator = dominator;
             if let Some(dominator) = dominator {
@@ -167,7 +183,9 @@ impl Cfg {
     pub fn common_dominator(&self, mut a: Block, mut b: Block) -> Block {
         while a != b {
             let later = if self.position(a) > self.position(b) { &mut a } else { &mut b };
-            *later = self.dominator(*later).expect("only the entry has no dominator, and it comes first");
+            *later = self
+                .dominator(*later)
+                .expect("only the entry has no dominator, and it comes first");
         }
         a
     }
@@ -178,7 +196,8 @@ impl Cfg {
         let mut members: ArenaMap<Block, Vec<Block>> = ArenaMap::new();
         for &header in self.order.iter().rev() {
             let is_latch = |from: &Block| self.position(*from) >= self.position(header);
-            let mut pending: Vec<Block> = self.predecessors(header).iter().copied().filter(is_latch).collect();
+            let mut pending: Vec<Block> =
+                self.predecessors(header).iter().copied().filter(is_latch).collect();
             if pending.is_empty() {
                 continue;
             }
@@ -199,18 +218,25 @@ impl Cfg {
         if members.iter().next().is_none() {
             return;
         }
-        let outermost: Vec<Block> = self.order.drain(..).filter(|&block| !enclosing.contains_idx(block)).collect();
+        let outermost: Vec<Block> =
+            self.order.drain(..).filter(|&block| !enclosing.contains_idx(block)).collect();
         self.place(&outermost, None, &members);
     }
 
-    fn place(&mut self, blocks: &[Block], parent: Option<LoopId>, members: &ArenaMap<Block, Vec<Block>>) {
+    fn place(
+        &mut self,
+        blocks: &[Block],
+        parent: Option<LoopId>,
+        members: &ArenaMap<Block, Vec<Block>>,
+    ) {
         for &block in blocks {
             let position = self.order.len();
             self.order.push(block);
             self.nodes[block].position = position;
             self.nodes[block].innermost = parent;
             if let Some(inside) = members.get(block) {
-                let id = self.loops.alloc(Loop { header: block, parent, positions: position..position });
+                let id =
+                    self.loops.alloc(Loop { header: block, parent, positions: position..position });
                 self.nodes[block].innermost = Some(id);
                 self.place(inside, Some(id), members);
                 self.loops[id].positions.end = self.order.len();

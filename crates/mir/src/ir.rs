@@ -89,11 +89,20 @@ pub struct Inst {
 pub enum Terminator {
     Jump(Edge),
     /// Each target has this block as its only predecessor, and no parameters.
-    Branch { condition: Value, then: Block, otherwise: Block, odds: Odds },
+    Branch {
+        condition: Value,
+        then: Block,
+        otherwise: Block,
+        odds: Odds,
+    },
     Return(Vec<Value>),
     /// A check that failed: an `assert`, an `unwrap`, a missing key. It is proved when the block
     /// cannot be reached. Shows integers, floats and texts.
-    Trap { failure: Arc<Failure>, shown: Vec<Value>, origin: Origin },
+    Trap {
+        failure: Arc<Failure>,
+        shown: Vec<Value>,
+        origin: Origin,
+    },
     /// After `exit`, or proved never to be reached.
     Unreachable,
 }
@@ -110,6 +119,13 @@ pub enum Odds {
     Unknown,
     Likely,
     Unlikely,
+}
+
+impl Origin {
+    /// The item's name.
+    pub fn of(db: &dyn ambit_hir::Db, item: ItemId) -> Self {
+        Self { item, span: item.name_span(db).span }
+    }
 }
 
 impl Function {
@@ -133,7 +149,9 @@ impl Terminator {
 
     pub fn args(&self) -> &[Value] {
         match self {
-            Self::Jump(Edge { args, .. }) | Self::Return(args) | Self::Trap { shown: args, .. } => args,
+            Self::Jump(Edge { args, .. }) | Self::Return(args) | Self::Trap { shown: args, .. } => {
+                args
+            }
             Self::Branch { condition, .. } => std::slice::from_ref(condition),
             Self::Unreachable => &[],
         }
@@ -141,7 +159,9 @@ impl Terminator {
 
     pub fn args_mut(&mut self) -> &mut [Value] {
         match self {
-            Self::Jump(Edge { args, .. }) | Self::Return(args) | Self::Trap { shown: args, .. } => args,
+            Self::Jump(Edge { args, .. }) | Self::Return(args) | Self::Trap { shown: args, .. } => {
+                args
+            }
             Self::Branch { condition, .. } => std::slice::from_mut(condition),
             Self::Unreachable => &mut [],
         }

@@ -16,7 +16,7 @@ use crate::FnRef;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
-    /// `[] -> n`, with a bounded type.
+    /// `[] -> n`.
     Int(Number),
     /// `[] -> x`, from the bits of an `f64`.
     Float(u64),

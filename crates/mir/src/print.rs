@@ -3,7 +3,9 @@
 use std::fmt::{self, Display, Formatter};
 
 use crate::cfg::Cfg;
-use crate::{Block, FnRef, Function, Inst, Mode, Op, Passing, Program, Record, Terminator, Test, Ty, Value};
+use crate::{
+    Block, FnRef, Function, Inst, Mode, Op, Passing, Program, Record, Terminator, Test, Ty, Value,
+};
 
 impl Display for Program {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
@@ -45,7 +47,8 @@ struct Printer<'a> {
 impl Display for Printer<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let function = self.function;
-        let passing = |passing: &Passing| if *passing == Passing::Owned { "owned" } else { "borrowed" };
+        let passing =
+            |passing: &Passing| if *passing == Passing::Owned { "owned" } else { "borrowed" };
         let passing = joined(function.passing.iter().map(passing));
         let results = joined(function.results.iter().map(|output| &output.ty));
         writeln!(out, "fn {}({passing}) -> ({results})", function.name)?;
@@ -64,8 +67,11 @@ impl Display for Printer<'_> {
 impl Printer<'_> {
     fn inst(&self, inst: &Inst) -> String {
         let taken = |index: usize| index < 8 && inst.takes >> index & 1 == 1;
-        let arg = |(index, &value)| format!("{}{}", self.value(value), if taken(index) { "*" } else { "" });
-        let text = format!("{} {}", self.op(&inst.op), joined(inst.args.iter().enumerate().map(arg)));
+        let arg = |(index, &value)| {
+            format!("{}{}", self.value(value), if taken(index) { "*" } else { "" })
+        };
+        let text =
+            format!("{} {}", self.op(&inst.op), joined(inst.args.iter().enumerate().map(arg)));
         if inst.results.is_empty() {
             return text;
         }
@@ -114,11 +120,19 @@ impl Printer<'_> {
     }
 
     fn typed(&self, values: &[Value]) -> String {
-        joined(values.iter().map(|&value| format!("{}: {}", self.value(value), self.function.ty(value))))
+        joined(
+            values
+                .iter()
+                .map(|&value| format!("{}: {}", self.value(value), self.function.ty(value))),
+        )
     }
 
     fn value(&self, value: Value) -> String {
-        format!("{}%{}", self.function.values[value].name.as_deref().unwrap_or(""), value.into_raw())
+        format!(
+            "{}%{}",
+            self.function.values[value].name.as_deref().unwrap_or(""),
+            value.into_raw()
+        )
     }
 }
 

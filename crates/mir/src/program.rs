@@ -52,7 +52,11 @@ pub struct ErrorCode {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Entry {
     /// The function borrows the command line's values and returns the exit status.
-    Main { function: FnRef, params: Vec<MainParam> },
+    Main {
+        function: FnRef,
+        params: Vec<MainParam>,
+        usage: Arc<str>,
+    },
     Library(Vec<Export>),
 }
 
@@ -61,7 +65,7 @@ pub struct MainParam {
     pub name: Arc<str>,
     /// An integer, a float or a text.
     pub ty: Ty,
-    /// Reads like `u8 (0...255)`.
+    /// Reads like "an integer in 0...255".
     pub description: Arc<str>,
     pub default: Option<Constant>,
 }
@@ -93,7 +97,9 @@ impl Program {
     pub fn fields(&self, record: &Record) -> Vec<Ty> {
         match record {
             Record::Unit => Vec::new(),
-            Record::Struct(item) => self.structs[item].fields.iter().map(|(_, ty)| ty.clone()).collect(),
+            Record::Struct(item) => {
+                self.structs[item].fields.iter().map(|(_, ty)| ty.clone()).collect()
+            }
             Record::Result(value) => vec![Ty::error_code(), (**value).clone()],
         }
     }
@@ -101,7 +107,9 @@ impl Program {
     /// The values that make up one of this type.
     pub fn leaves(&self, ty: &Ty) -> Vec<Ty> {
         match ty {
-            Ty::Record(record) => self.fields(record).iter().flat_map(|ty| self.leaves(ty)).collect(),
+            Ty::Record(record) => {
+                self.fields(record).iter().flat_map(|ty| self.leaves(ty)).collect()
+            }
             leaf => vec![leaf.clone()],
         }
     }

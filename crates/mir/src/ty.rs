@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use ambit_hir::ItemId;
-use ambit_interval::Interval;
-use ambit_types::ty::FloatTy;
+use ambit_interval::{Interval, MAX_TYPE_BITS};
+use ambit_types::ty::{FloatTy, MAX_LEN};
 
 /// A value's type is never a [`Record`]: a struct or a result travels as its *leaves*, the
 /// fields in order with nested records taken apart. Records exist only as elements in memory.
@@ -34,12 +34,49 @@ pub enum Record {
 }
 
 impl Ty {
+    /// An integer type that holds the range. Only a constant can be bounded and yet too wide for a
+    /// machine integer; it loses an end, and so is tagged.
+    pub fn int(range: Interval) -> Self {
+        match range.bounds() {
+            Some((lo, hi)) if range.bits().is_some_and(|bits| bits > MAX_TYPE_BITS) => {
+                Self::Int(if lo.is_negative() {
+                    Interval::at_most(hi)
+                } else {
+                    Interval::at_least(lo)
+                })
+            }
+            _ => Self::Int(range),
+        }
+    }
+
+    pub fn unsigned(bits: u32) -> Self {
+        Self::Int(Interval::unsigned(bits))
+    }
+
     pub fn bool() -> Self {
-        Self::Int(Interval::unsigned(1))
+        Self::unsigned(1)
+    }
+
+    pub fn length() -> Self {
+        Self::Int(Interval::between(0, MAX_LEN))
+    }
+
+    /// A table's slot, or -1.
+    pub fn slot() -> Self {
+        Self::Int(Interval::between(-1, MAX_LEN - 1))
+    }
+
+    pub fn sign() -> Self {
+        Self::Int(Interval::between(-1, 1))
+    }
+
+    /// Whether this is a bounded integer or a float, which nothing owns.
+    pub fn is_machine_number(&self) -> bool {
+        matches!(self, Self::Float(_)) || self.range().is_some_and(Interval::is_bounded)
     }
 
     pub fn error_code() -> Self {
-        Self::Int(Interval::unsigned(32))
+        Self::unsigned(32)
     }
 
     pub fn range(&self) -> Option<&Interval> {
@@ -52,6 +89,11 @@ impl Ty {
     /// Whether this is an integer without bounds, which may live on the heap.
     pub fn is_tagged(&self) -> bool {
         self.range().is_some_and(|range| range.lo().is_none() || range.hi().is_none())
+    }
+
+    /// Whether every value of the other type is one of this type. Both describe the same value.
+    pub fn includes(&self, other: &Ty) -> bool {
+        self.range().zip(other.range()).is_none_or(|(own, other)| own.includes(other))
     }
 
     pub fn element(&self) -> Option<&Ty> {

@@ -1,0 +1,135 @@
+//! Makes each change between a tagged integer and a machine one a [`Op::Cast`] of its own.
+
+use ambit_interval::Interval;
+
+use crate::cfg::reverse_postorder;
+use crate::simplify::Aliases;
+use crate::{FnRef, Function, Inst, Mode, Op, Origin, Program, Step, Terminator, Test, Ty, Value};
+
+pub(super) fn make_explicit(function: &mut Function, program: &Program) {
+    let mut aliases = Aliases::default();
+    for block in reverse_postorder(function) {
+        let mut insts = Vec::new();
+        for mut inst in std::mem::take(&mut function.blocks[block].insts) {
+            // A tagged value under another name would be a second owner, and stop updates in place.
+            let retags =
+                inst.args.iter().chain(&inst.results).all(|&value| function.ty(value).is_tagged());
+            match &inst.op {
+                Op::Cast if retags => aliases.insert(inst.results[0], inst.args[0]),
+                Op::Fit(range, Mode::Trap(failure)) if retags => {
+                    let check = Op::Check(Test::Within(range.clone()), failure.clone());
+                    insts.push(Inst::new(check, &[inst.args[0]; 2], &[], inst.origin));
+                    aliases.insert(inst.results[0], inst.args[0]);
+                }
+                Op::Assume(_) => {}
+                _ => {
+                    let (operands, results) = expected(function, &inst, program);
+                    let first = inst.args.len() - operands.len();
+                    convert(function, &mut inst.args[first..], &operands, inst.origin, &mut insts);
+                    let mut after = Vec::new();
+                    for (result, ty) in inst.results.iter_mut().rev().zip(results.into_iter().rev())
+                    {
+                        if ty.is_tagged() != function.ty(*result).is_tagged() {
+                            let raw = function.new_value(ty, inst.origin);
+                            after.push(Inst::new(
+                                Op::Cast,
+                                &[raw],
+                                &[std::mem::replace(result, raw)],
+                                inst.origin,
+                            ));
+                        }
+                    }
+                    insts.push(inst);
+                    insts.extend(after);
+                }
+            }
+        }
+        let mut end = std::mem::replace(&mut function.blocks[block].end, Terminator::Unreachable);
+        let tys: Vec<Ty> = match &end {
+            Terminator::Jump(edge) => function.blocks[edge.to]
+                .params
+                .iter()
+                .map(|&param| function.ty(param).clone())
+                .collect(),
+            Terminator::Return(_) => {
+                function.results.iter().map(|output| output.ty.clone()).collect()
+            }
+            _ => Vec::new(),
+        };
+        convert(function, end.args_mut(), &tys, function.origin, &mut insts);
+        (function.blocks[block].insts, function.blocks[block].end) = (insts, end);
+    }
+    aliases.apply(function);
+}
+
+fn convert(
+    function: &mut Function,
+    values: &mut [Value],
+    tys: &[Ty],
+    origin: Origin,
+    insts: &mut Vec<Inst>,
+) {
+    for (value, ty) in values.iter_mut().zip(tys) {
+        if ty.is_tagged() != function.ty(*value).is_tagged() {
+            let converted = function.new_value(ty.clone(), origin);
+            insts.push(Inst::new(
+                Op::Cast,
+                &[std::mem::replace(value, converted)],
+                &[converted],
+                origin,
+            ));
+        }
+    }
+}
+
+/// The types that memory or a callee fixes for the instruction's last operands and last results.
+fn expected(function: &Function, inst: &Inst, program: &Program) -> (Vec<Ty>, Vec<Ty>) {
+    let subject = || function.ty(inst.args[0]);
+    let element = |collection: &Ty| program.leaves(collection.element().expect("it has elements"));
+    match &inst.op {
+        Op::Get(path) | Op::Take(path) => (Vec::new(), vec![at_path(subject(), path, program)]),
+        Op::Set(path) | Op::Restore(path) => (vec![at_path(subject(), path, program)], Vec::new()),
+        Op::Push => (element(subject()), Vec::new()),
+        Op::Repeat => (element(function.ty(inst.results[0])), Vec::new()),
+        Op::Elements => {
+            let leaves = element(function.ty(inst.results[0]));
+            (leaves.into_iter().cycle().take(inst.args.len()).collect(), Vec::new())
+        }
+        Op::Find => (vec![at_path(subject(), &[Step::Key], program)], Vec::new()),
+        Op::Insert => {
+            let parts = [Step::Key, Step::Entry]
+                .map(|step| program.leaves(&at_path(subject(), &[step], program)));
+            (parts.concat(), Vec::new())
+        }
+        Op::Keep => (vec![function.ty(inst.results[0]).clone()], Vec::new()),
+        Op::Call(callee) => signature(callee, program),
+        _ => (Vec::new(), Vec::new()),
+    }
+}
+
+fn signature(callee: &FnRef, program: &Program) -> (Vec<Ty>, Vec<Ty>) {
+    if let Some(callee) = program.functions.get(callee) {
+        let params = callee.params().iter().map(|&param| callee.ty(param).clone()).collect();
+        return (params, callee.results.iter().map(|output| output.ty.clone()).collect());
+    }
+    let foreign = &program.externs[callee];
+    let outputs = [&foreign.result]
+        .into_iter()
+        .chain(foreign.params.iter().filter(|param| param.inout).map(|param| &param.ty));
+    (
+        foreign.params.iter().flat_map(|param| program.leaves(&param.ty)).collect(),
+        outputs.flat_map(|ty| program.leaves(ty)).collect(),
+    )
+}
+
+fn at_path(root: &Ty, path: &[Step], program: &Program) -> Ty {
+    path.iter().fold(root.clone(), |ty, step| match (step, &ty) {
+        (Step::Field(index), Ty::Record(record)) => {
+            program.fields(record).swap_remove(*index as usize)
+        }
+        (Step::Key, Ty::Table(inner, _)) | (Step::Entry, Ty::Table(_, inner)) => Ty::clone(inner),
+        (Step::Slice, _) => ty,
+        (_, Ty::Text) => Ty::Int(Interval::unsigned(8)),
+        _ => ty.element().expect("an index leads into a collection").clone(),
+    })
+}
