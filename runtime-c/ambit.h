@@ -21,11 +21,10 @@
 #define AMBIT_IMMORTAL 0
 #define AMBIT_TRAPS __attribute__((noreturn, cold))
 
-/* The runtime is built twice: for programs, and with AMBIT_LIBRARY for libraries. */
-#if defined(AMBIT_LIBRARY) && !defined(__wasm__)
-#define AMBIT_PER_THREAD _Thread_local
-#else
+#ifdef __wasm__
 #define AMBIT_PER_THREAD
+#else
+#define AMBIT_PER_THREAD _Thread_local
 #endif
 
 /* One 64-bit digit of a wide or large number. Limbs lie least significant first. */
@@ -201,7 +200,7 @@ float ambit_limbs_to_f32(const AmbitLimb *a, size_t count, int32_t is_signed);
 void ambit_limbs_from_f64(AmbitLimb *out, size_t count, double value);
 
 /* Unsigned, with a divisor that is not zero. The quotient has `a_count` limbs and the remainder
- * `b_count`; either may be null. The first is for up to AMBIT_FEW_LIMBS limbs, the second (GMP) for any. */
+ * `b_count`; either may be null. The first is for up to 2 * AMBIT_FEW_LIMBS limbs, the second (GMP) for any. */
 void ambit_limbs_divide_few(AmbitLimb *quotient, AmbitLimb *remainder, const AmbitLimb *a, size_t a_count,
                             const AmbitLimb *b, size_t b_count);
 void ambit_limbs_divide(AmbitLimb *quotient, AmbitLimb *remainder, const AmbitLimb *a, size_t a_count,
@@ -315,6 +314,12 @@ extern const char ambit_source_name[];
 extern AMBIT_PER_THREAD uintptr_t ambit_stack_limit;
 AMBIT_TRAPS void ambit_stack_overflow(void);
 
+#ifdef __wasm__
+/* A mark of 0 empties the stack. A host that calls from within an import takes a mark first. */
+uintptr_t ambit_stack_mark(void);
+void ambit_reset_stack(uintptr_t mark);
+#endif
+
 /* ---- Input and output ---------------------------------------------------------------------- */
 
 /* To standard output, which is buffered, and to standard error. */
@@ -358,10 +363,10 @@ AMBIT_TRAPS void ambit_argument_refuse(const AmbitCommandLine *command_line, siz
 /* ---- Libraries ----------------------------------------------------------------------------- */
 
 /* Gives `body(arguments)`, or -1 after a trap, with the message set and all that the call allocated
- * freed. Calls may nest. An export that can neither trap nor allocate needs no such call.
+ * freed. Calls may nest. An export that cannot trap, allocate or call the host needs no such call.
  *
- * On wasm32 a trap sets the message, frees, and executes `unreachable`. The host catches that, or
- * any other exception, and calls the exports `ambit_reset_stack`, then `ambit_recover`. */
+ * On wasm32 a trap sets the message and executes `unreachable`. The host catches that, or any other
+ * exception, and calls the exports `ambit_reset_stack`, then `ambit_recover` if there is one, which frees. */
 int32_t ambit_call(int32_t (*body)(void *arguments), void *arguments);
 
 /* The calling thread's last message. Setting it keeps the pointer, and needs nothing else of the runtime. */
