@@ -212,8 +212,7 @@ impl Lowering<'_> {
         let message_value =
             |this: &mut Self| message.map(|message| this.scalar(message)).transpose();
         if let Ok(text) = self.enter(fails).and_then(|_| message_value(self)) {
-            let operator =
-                sides.as_ref().map(|(op, _)| ["==", "!=", "<", "<=", ">", ">="][*op as usize]);
+            let operator = sides.as_ref().map(|(op, _)| op.symbol());
             let sides = sides.into_iter().flat_map(|(_, sides)| sides);
             let sides = sides.map(|(side, leaves)| self.shown(&leaves, &self.exprs[side].ty));
             let shown = text.into_iter().chain(sides).collect();

@@ -8,9 +8,10 @@ use smallvec::SmallVec;
 
 use super::Reason;
 use super::machine::{Flow, Frame, Unwind, fail_showing};
-use super::show::show_in_trap;
+use super::show::{shortened_text, show_in_trap};
 use crate::trap::Failure;
 use crate::tree::{CompareOp, Expr, ExprId, ExprKind, LogicalOp, Piece};
+use crate::ty::Ty;
 use crate::value::Value;
 
 impl Frame<'_, '_, '_> {
@@ -147,9 +148,9 @@ impl Frame<'_, '_, '_> {
     fn assert(&mut self, condition: ExprId, message: Option<ExprId>) -> Flow {
         let exprs = &self.body.exprs;
         let (passed, operator, sides) = match exprs[condition].kind {
-            ExprKind::Compare(op, left, right) => {
+            ExprKind::Compare(op, left, right) if !is_negation(op, &exprs[left], &exprs[right]) => {
                 let sides = vec![(left, self.eval(left)?), (right, self.eval(right)?)];
-                (holds(op, &sides[0].1, &sides[1].1), Some(symbol(op)), sides)
+                (holds(op, &sides[0].1, &sides[1].1), Some(op.symbol()), sides)
             }
             _ => (self.condition(condition)?, None, Vec::new()),
         };
@@ -160,20 +161,16 @@ impl Frame<'_, '_, '_> {
         let sides = sides
             .iter()
             .map(|(id, value)| show_in_trap(self.machine.program, value, &exprs[*id].ty));
-        let shown = text.iter().map(|text| super::show::shortened_text(text.text())).chain(sides);
+        let shown = text.iter().map(|text| shortened_text(text.text())).chain(sides);
         Err(fail_showing(Failure::Assertion { message: message.is_some(), operator }, shown))
     }
 }
 
-fn symbol(op: CompareOp) -> &'static str {
-    match op {
-        CompareOp::Eq => "==",
-        CompareOp::Ne => "!=",
-        CompareOp::Lt => "<",
-        CompareOp::Le => "<=",
-        CompareOp::Gt => ">",
-        CompareOp::Ge => ">=",
-    }
+/// The checker writes `not` as a comparison with a truth value.
+fn is_negation(op: CompareOp, left: &Expr, right: &Expr) -> bool {
+    matches!(op, CompareOp::Eq | CompareOp::Ne)
+        && left.ty == Ty::Bool
+        && right.kind == ExprKind::Value((op == CompareOp::Ne).into())
 }
 
 fn holds(op: CompareOp, left: &Value, right: &Value) -> bool {

@@ -66,7 +66,7 @@ impl<'f> Frame<'f, '_, '_> {
             Gives::Old => old,
             Gives::New => new.clone(),
         };
-        *self.target(&found, Absent::IsAdded)? = new;
+        *self.target(&found, Absent::Traps)? = new;
         Ok(given)
     }
 

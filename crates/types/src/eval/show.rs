@@ -34,12 +34,32 @@ pub(super) fn show_in_trap(program: &dyn Program, value: &Value, ty: &Ty) -> Str
     }
 }
 
+/// The limits here and in [`shortened_text`] are those of `runtime-c/core/trap_value.c`.
 pub(super) fn shortened(number: &Number) -> String {
-    number.to_string()
+    const LONGEST: usize = 80;
+    const KEPT: usize = 20;
+    const MOST_BITS: u64 = 2048 * 64;
+
+    let (sign, article) = if number.is_negative() { ("-", "a negative") } else { ("", "a") };
+    if number.bit_length() > MOST_BITS {
+        return format!("{article} number of {} bits", number.bit_length());
+    }
+    let digits = number.abs().to_string();
+    match digits.len() {
+        ..=LONGEST => format!("{sign}{digits}"),
+        count => format!("{sign}{}...{} ({count} digits)", &digits[..KEPT], &digits[count - KEPT..]),
+    }
 }
 
+/// The text on one line.
 pub(super) fn shortened_text(text: &str) -> String {
-    text.to_owned()
+    const LONGEST: usize = 200;
+
+    let kept = match text.char_indices().nth(LONGEST) {
+        Some((cut, _)) => format!("{}...", &text[..cut]),
+        None => text.to_owned(),
+    };
+    kept.replace('\n', "\\n").replace('\r', "\\r").replace('\0', "\\0")
 }
 
 impl Machine<'_, '_> {
