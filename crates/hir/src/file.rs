@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use ambit_syntax::Parse;
+use ambit_syntax::{DecodeError, Parse, ParseCache};
 use rustc_hash::FxHashMap;
 use salsa::{Durability, Setter};
 
@@ -23,6 +23,8 @@ pub struct SourceFile {
     #[returns(copy)]
     role: Role,
     contents: Contents,
+    /// Only spares work: it never changes what the file parses as.
+    parse_cache: ParseCache,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,14 +39,15 @@ pub enum Role {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Contents {
     Text(Arc<str>),
-    Undecodable(Box<Diagnostic>),
+    Undecodable(Box<DecodeError>),
     Unreadable(String),
 }
 
 impl Contents {
     pub(crate) fn decode(read: io::Result<Vec<u8>>) -> Self {
         match read {
-            Ok(bytes) => Self::Text(String::from_utf8_lossy(&bytes).into()),
+            Ok(bytes) => ambit_syntax::decode(&bytes)
+                .map_or_else(Self::Undecodable, |text| Self::Text(text.into())),
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
                 Self::Unreadable("there is no such file".into())
             }
@@ -56,14 +59,16 @@ impl Contents {
 impl SourceFile {
     /// An entry of `ambit eval`: either items, or statements that make up one nameless item.
     pub fn entry(db: &dyn Db, name: &str, text: &str, previous: Option<SourceFile>) -> Self {
-        Self::create(db, name.as_ref(), Role::Entry { previous }, Contents::Text(text.into()))
+        let contents = Contents::Text(ambit_syntax::normalise(text).into());
+        Self::create(db, name.as_ref(), Role::Entry { previous }, contents)
     }
 
     /// The decoded text, which all spans refer to. It is empty if the file cannot be read.
     pub fn text(self, db: &dyn Db) -> &str {
         match self.contents(db) {
             Contents::Text(text) => text,
-            Contents::Undecodable(_) | Contents::Unreadable(_) => "",
+            Contents::Undecodable(error) => &error.text,
+            Contents::Unreadable(_) => "",
         }
     }
 
@@ -115,7 +120,7 @@ impl SourceFile {
         let in_file = |span| FileSpan { file: self, span };
         let mut found = match self.contents(db) {
             Contents::Text(_) => self.parse(db).diagnostics.clone(),
-            Contents::Undecodable(diagnostic) => vec![(**diagnostic).clone()],
+            Contents::Undecodable(error) => vec![error.diagnostic.clone()],
             Contents::Unreadable(reason) => {
                 let message = format!("cannot read {}: {reason}", self.path(db).display());
                 vec![Diagnostic::error(Mistake::UnreadableFile, Span::default(), message)]
@@ -131,7 +136,7 @@ impl SourceFile {
     }
 
     pub(crate) fn create(db: &dyn Db, path: &Path, role: Role, contents: Contents) -> Self {
-        Self::builder(path.to_owned(), role, contents)
+        Self::builder(path.to_owned(), role, contents, ParseCache::default())
             .path_durability(Durability::NEVER_CHANGE)
             .role_durability(Durability::NEVER_CHANGE)
             .new(db)
@@ -169,7 +174,11 @@ fn read_error(db: &dyn Db, file: SourceFile) -> Option<String> {
 
 #[salsa::tracked(no_eq)]
 fn parse(db: &dyn Db, file: SourceFile) -> Parse {
-    ambit_syntax::parse(file.text(db))
+    match (file.contents(db), file.role(db)) {
+        (Contents::Text(text), Role::Module) => file.parse_cache(db).parse(text),
+        (Contents::Text(text), Role::Entry { .. }) => ambit_syntax::parse_entry(text),
+        (Contents::Undecodable(_) | Contents::Unreadable(_), _) => Parse::default(),
+    }
 }
 
 /// The items of a file, without anything that an edit inside one of them changes.

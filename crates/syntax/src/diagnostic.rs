@@ -73,6 +73,11 @@ impl<S> Diagnostic<S> {
         self.severity == Severity::Error
     }
 
+    /// The code as it is shown: `E0016` for an error, `W0280` for a warning.
+    pub fn code_text(&self) -> String {
+        format!("{}{:04}", if self.is_error() { 'E' } else { 'W' }, self.code.0)
+    }
+
     /// Sets the text under the primary place.
     pub fn with_label(mut self, text: impl Into<String>) -> Self {
         self.primary.text = text.into();

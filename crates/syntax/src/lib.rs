@@ -1,21 +1,25 @@
 //! Tokens, parser, syntax tree and formatter.
+//!
+//! Bytes become a tree in these steps: [`decode`], `chunk`, `lexer`, `layout`, `parser`.
 
 pub mod ast;
+mod chunk;
 mod diagnostic;
+mod display;
+mod error;
+mod format;
+mod layout;
+mod lexer;
 mod operator;
+mod parse;
+mod parser;
+mod source;
 mod span;
+mod token;
 
 pub use diagnostic::{Code, Diagnostic, Edit, Fix, Label, Severity};
+pub use error::SyntaxError;
+pub use format::{format, format_bytes};
+pub use parse::{Parse, ParseCache, is_incomplete, parse, parse_entry};
+pub use source::{DecodeError, MAX_SOURCE_BYTES, decode, normalise};
 pub use span::Span;
-
-/// A tree and what is wrong with its source. The spans of the diagnostics count from the file's start.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Parse {
-    pub file: ast::File,
-    pub diagnostics: Vec<Diagnostic>,
-}
-
-/// Parses decoded text. It never fails: broken code gives a tree with holes, and diagnostics.
-pub fn parse(_text: &str) -> Parse {
-    Parse::default()
-}

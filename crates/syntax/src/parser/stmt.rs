@@ -1,0 +1,131 @@
+//! Blocks, statements, `if` and `match`.
+
+use chumsky::prelude::*;
+
+use super::builder::{Builder, node};
+use super::recovery::{Separator, close, expect, find_body, missing, required_name, separated};
+use super::{Boxed, Grammar, Rule, before, hints, matched, open};
+use crate::ast::{Arm, BinaryOp, Binding, Branch, ExprId, ExprKind, Stmt};
+use crate::token::{Bracket, Kind};
+
+pub(super) fn block<'a>(grammar: &Grammar<'a>) -> Boxed<'a, ExprId> {
+    open(Bracket::Curly)
+        .ignore_then(statements(grammar))
+        .then_ignore(close("`}`"))
+        .map_with(node)
+        .boxed()
+}
+
+/// The block that must follow the head of a function, a branch or a loop.
+pub(super) fn body<'a>(grammar: &Grammar<'a>) -> impl Rule<'a, ExprId> + use<'a> {
+    find_body().ignore_then(grammar.block.clone().or(missing("`{`")))
+}
+
+pub(super) fn statements<'a>(grammar: &Grammar<'a>) -> Boxed<'a, ExprKind> {
+    let message = just(Kind::Comma).ignore_then(grammar.expr.clone()).boxed();
+    let statement =
+        binding(grammar).map(Stmt::Binding).or(action(grammar, message).map(Stmt::Expr));
+    let into_block = |mut stmts: Vec<Stmt>| {
+        let Some(&Stmt::Expr(tail)) = stmts.last() else {
+            return ExprKind::Block { stmts, tail: None };
+        };
+        stmts.pop();
+        ExprKind::Block { stmts, tail: Some(tail) }
+    };
+    separated(statement, Separator::Line).map(into_block).boxed()
+}
+
+fn binding<'a>(grammar: &Grammar<'a>) -> Boxed<'a, Binding> {
+    let keyword = select! { Kind::Binding(kind) = context => (kind, matched(context)) };
+    group((keyword, required_name("a name"), initialiser(grammar)))
+        .map(|((kind, keyword), name, (ty, value))| Binding { kind, keyword, name, ty, value })
+        .boxed()
+}
+
+/// `: type = value`, where the type may be left out.
+pub(super) fn initialiser<'a>(grammar: &Grammar<'a>) -> Boxed<'a, (Option<ExprId>, ExprId)> {
+    let annotation = just(Kind::Colon).ignore_then(grammar.ty.clone());
+    let value = just(Kind::Assign(None)).ignore_then(grammar.expr.clone());
+    annotation.or_not().then(value.or(missing("`=` and a value"))).boxed()
+}
+
+/// A statement that declares nothing, and so can also be the body of an arm.
+fn action<'a>(grammar: &Grammar<'a>, assert_message: Boxed<'a, ExprId>) -> Boxed<'a, ExprId> {
+    let expr = || grammar.expr.clone();
+    let while_ = just(Kind::While)
+        .ignore_then(expr().then(body(grammar)))
+        .map(|(condition, body)| ExprKind::While { condition, body });
+    let variable = || required_name("a loop variable");
+    let for_ = just(Kind::For)
+        .ignore_then(group((
+            variable(),
+            just(Kind::Comma).ignore_then(variable()).or_not(),
+            expect(Kind::Op(BinaryOp::In), "`in`").ignore_then(expr()),
+            body(grammar),
+        )))
+        .map(|(first, second, subject, body)| ExprKind::For { first, second, subject, body });
+    let assert = just(Kind::Assert)
+        .ignore_then(expr().then(assert_message.or_not()))
+        .map(|(condition, message)| ExprKind::Assert { condition, message });
+    choice((while_, for_, assert)).map_with(node).or(assignment(expr())).boxed()
+}
+
+fn assignment<'a>(expr: Boxed<'a, ExprId>) -> impl Rule<'a, ExprId> {
+    let op = select! { Kind::Assign(op) = context => (op, matched(context)) };
+    expr.clone().then(op.then(expr).or_not()).map_with(
+        |(place, assigned), context| match assigned {
+            Some(((op, op_span), value)) => {
+                node(ExprKind::Assign { op, op_span, place, value }, context)
+            }
+            None => place,
+        },
+    )
+}
+
+pub(super) fn if_<'a>(grammar: &Grammar<'a>) -> Boxed<'a, ExprKind> {
+    let branch = just(Kind::If)
+        .ignore_then(grammar.expr.clone().then(body(grammar)))
+        .map(|(condition, body)| Branch { condition, body });
+    let branches = branch.separated_by(just(Kind::Else)).at_least(1).collect();
+    branches
+        .then(just(Kind::Else).ignore_then(body(grammar)).or_not())
+        .map(|(branches, otherwise)| ExprKind::If { branches, otherwise })
+        .boxed()
+}
+
+pub(super) fn match_<'a>(grammar: &Grammar<'a>) -> Boxed<'a, ExprKind> {
+    let expr = || grammar.expr.clone();
+    let patterns = expr().map_with(|pattern, context| {
+        let tokens = context.span();
+        hints::refuse_bar_in_pattern(context.state(), tokens);
+        alternatives(context.state(), pattern)
+    });
+    // A comma also ends an arm, so here the message of an `assert` must be a literal.
+    let message = just(Kind::Comma)
+        .ignore_then(before(|kind| kind == Kind::Open(Bracket::Quote)))
+        .ignore_then(expr());
+    let result = just(Kind::FatArrow).ignore_then(action(grammar, message.boxed()));
+    let arm =
+        patterns.then(result.or(missing("`=>`"))).map(|(patterns, body)| Arm { patterns, body });
+    let arms = open(Bracket::Curly)
+        .ignore_then(separated(arm, Separator::CommaOrLine))
+        .then_ignore(close("`}`"));
+    just(Kind::Match)
+        .ignore_then(expr())
+        .then(find_body().ignore_then(arms.or_not()))
+        .map(|(subject, arms)| ExprKind::Match { subject, arms: arms.unwrap_or_default() })
+        .boxed()
+}
+
+/// Takes `a or b or c` apart.
+fn alternatives(builder: &Builder<'_>, pattern: ExprId) -> Vec<ExprId> {
+    let mut alternatives = Vec::new();
+    let mut pending = vec![pattern];
+    while let Some(pattern) = pending.pop() {
+        match builder.exprs[pattern].kind {
+            ExprKind::Binary { op: BinaryOp::Or, lhs, rhs, .. } => pending.extend([rhs, lhs]),
+            _ => alternatives.push(pattern),
+        }
+    }
+    alternatives
+}
