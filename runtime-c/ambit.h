@@ -104,6 +104,8 @@ enum {
 #define AMBIT_FEW_LIMBS 16
 
 void ambit_append_bytes(AmbitList *text, const char *bytes, size_t length);
+/* In double quotes, with a literal's escapes. */
+void ambit_append_quoted(AmbitList *text, const char *bytes, size_t length);
 /* As UTF-8. A surrogate becomes U+FFFD. */
 void ambit_append_codepoint(AmbitList *text, uint32_t codepoint);
 void ambit_append_word(AmbitList *text, uint64_t value, uint32_t format, uint64_t width);
@@ -159,7 +161,8 @@ void *ambit_table_find(AmbitTable *table, const void *key);
 void *ambit_table_insert(AmbitTable *table, const void *key, int32_t *added);
 /* Removes an entry of a unique table. The caller releases its key and value. */
 void ambit_table_remove(AmbitTable *table, void *entry);
-/* Takes a reference to a shared table and gives a unique copy. The caller retains keys and values. */
+/* Takes a reference to a shared table and gives a unique copy, with each entry at the same index.
+ * The caller retains keys and values. */
 AmbitTable *ambit_table_unshare(AmbitTable *table);
 /* Frees a table whose count is 1, after the caller has released its keys and values. */
 void ambit_table_free(AmbitTable *table);
@@ -324,8 +327,7 @@ void ambit_reset_stack(uintptr_t mark);
 
 /* To standard output, which is buffered, and to standard error. */
 void ambit_write(const char *bytes, size_t length);
-void ambit_print(const char *bytes, size_t length);
-void ambit_eprint(const char *bytes, size_t length);
+void ambit_write_error(const char *bytes, size_t length);
 /* `*out` is an empty list after a failure. */
 int32_t ambit_read_line(AmbitList *out);
 void ambit_read_stdin(AmbitList *out);

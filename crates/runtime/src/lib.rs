@@ -1,1 +1,72 @@
-//! The C runtime and GMP, built for each target and embedded.
+//! The C runtime and GMP as embedded archives, and what a linker needs to use them.
+//!
+//! The interface between generated code and these archives is `runtime-c/ambit.h`.
+
+/// A platform that Ambit links for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Platform {
+    X86_64Linux,
+    Aarch64Linux,
+    Wasm32,
+}
+
+/// A program owns its process. A library returns from a trap, and frees what the call allocated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Flavour {
+    Program,
+    Library,
+}
+
+/// Which GMP to link, if the code needs one. wasm32 has only the embedded one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Gmp {
+    Embedded,
+    System,
+}
+
+/// A file for the linker: an archive, or a start-up object.
+#[derive(Clone, Copy)]
+pub struct Archive {
+    pub name: &'static str,
+    pub bytes: &'static [u8],
+}
+
+static ARCHIVES: &[(Platform, Archive)] = include!(concat!(env!("OUT_DIR"), "/archives.rs"));
+
+/// The files to link after the generated object, in this order. They refer to each other, so a
+/// linker other than lld needs them in a group. `None` if this compiler was built without the platform.
+pub fn archives(platform: Platform, flavour: Flavour, gmp: Gmp) -> Option<Vec<Archive>> {
+    let own = match flavour {
+        Flavour::Program => "libambit-program.a",
+        Flavour::Library => "libambit-library.a",
+    };
+    let mut names = vec![own, "libambit-int.a", "libambit-core.a"];
+    if gmp == Gmp::Embedded || platform == Platform::Wasm32 {
+        names.extend(["libambit-gmp-embedded.a", "libgmp.a"]);
+    } else {
+        names.push("libambit-gmp-system.a");
+    }
+    if platform == Platform::Wasm32 {
+        names.extend((flavour == Flavour::Program).then_some("crt1-command.o"));
+        names.extend(["libc.a", "libclang_rt.builtins-wasm32.a"]);
+    }
+    let find =
+        |name| ARCHIVES.iter().find(|(owner, archive)| *owner == platform && archive.name == name);
+    names.into_iter().map(|name| Some(find(name)?.1)).collect()
+}
+
+/// The arguments that follow the archives: for `wasm-ld` on wasm32, and for a C compiler elsewhere.
+pub fn link_arguments(platform: Platform, flavour: Flavour, gmp: Gmp) -> Vec<&'static str> {
+    if platform != Platform::Wasm32 {
+        let mut arguments = vec!["-Wl,--gc-sections", "-Wl,--as-needed", "-lm"];
+        arguments.extend((gmp == Gmp::System).then_some("-lgmp"));
+        return arguments;
+    }
+    // With the stack first, running off its end faults instead of overwriting the data.
+    let common = ["--stack-first", "--gc-sections", "--export=ambit_reset_stack"];
+    let particular: &[&str] = match flavour {
+        Flavour::Program => &["-zstack-size=134217728", "--undefined=__main_argc_argv"],
+        Flavour::Library => &["-zstack-size=8388608", "--no-entry", "--export=ambit_stack_mark"],
+    };
+    [&common, particular].concat()
+}

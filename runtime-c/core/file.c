@@ -1,0 +1,34 @@
+/* Whole files. */
+#include "internal.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#define LONGEST_PATH 4096
+
+static int open_path(const char *path, size_t length, int flags) {
+    char terminated[LONGEST_PATH];
+    if (length == 0 || length >= sizeof terminated || memchr(path, '\0', length)) return -1;
+    memcpy(terminated, path, length);
+    terminated[length] = '\0';
+    return open(terminated, flags | O_CLOEXEC, 0666);
+}
+
+int32_t ambit_read_file(AmbitList *out, const char *path, size_t path_length) {
+    *out = empty_list();
+    int file = open_path(path, path_length, O_RDONLY);
+    if (file < 0) return AMBIT_IO_ERROR;
+    bool is_whole = ambit_read_to_end(out, file);
+    close(file);
+    if (is_whole) return AMBIT_OK;
+    ambit_text_release(*out);
+    *out = empty_list();
+    return AMBIT_IO_ERROR;
+}
+
+int32_t ambit_write_file(const char *path, size_t path_length, const char *bytes, size_t length) {
+    int file = open_path(path, path_length, O_WRONLY | O_CREAT | O_TRUNC);
+    if (file < 0) return AMBIT_IO_ERROR;
+    bool is_whole = ambit_write_all(file, bytes, length);
+    return close(file) == 0 && is_whole ? AMBIT_OK : AMBIT_IO_ERROR;
+}

@@ -1,0 +1,58 @@
+/* Sums, products and comparisons of Ints. */
+#include "number.h"
+
+int32_t ambit_int_compare(AmbitInt a, AmbitInt b) {
+    if (is_small(a) && is_small(b)) return (a > b) - (a < b);
+    if (is_small(b)) return is_negative(a) ? -1 : 1;
+    if (is_small(a)) return is_negative(b) ? 1 : -1;
+    int order = mpz_cmp(VIEW(a), VIEW(b));
+    return (order > 0) - (order < 0);
+}
+
+static void negate(mpz_ptr out, mpz_srcptr a) { mpz_neg(out, a); }
+
+static void magnitude(mpz_ptr out, mpz_srcptr a) { mpz_abs(out, a); }
+
+AMBIT_UNARY(neg) { return apply_unary(negate, OPERATION(a)); }
+
+AMBIT_UNARY(abs) { return apply_unary(magnitude, OPERATION(a)); }
+
+AMBIT_BINARY(add) { return apply_binary(mpz_add, OPERATION(a, b)); }
+
+AMBIT_BINARY(sub) { return apply_binary(mpz_sub, OPERATION(a, b)); }
+
+static inline void check_product(AmbitInt a, AmbitInt b, AmbitSite site) {
+    if (LIKELY(mpz_size(VIEW(a)) + mpz_size(VIEW(b)) <= MOST_INT_LIMBS)) return;
+    if (ambit_int_bit_length(a) + ambit_int_bit_length(b) - 1 > MOST_INT_BITS) ambit_number_too_large(site);
+}
+
+AMBIT_BINARY(mul) {
+    check_product(a, b, site);
+    Operation operation = OPERATION(a, b);
+    // GMP multiplies in place only by a single limb. Otherwise it would copy the operand first.
+    bool in_place = mpz_size(VIEW(a)) <= 1 || mpz_size(VIEW(b)) <= 1;
+    AmbitNumber *result = in_place ? destination(&operation) : ambit_number_new();
+    mpz_mul(number_mpz(result), VIEW(a), VIEW(b));
+    return finish(&operation, result);
+}
+
+static inline AmbitInt accumulate(Operation operation, bool subtracts) {
+    AmbitInt a = operation.operands[0], b = operation.operands[1], c = operation.operands[2];
+    check_product(b, c, operation.site);
+    if (may_reuse(&operation, 0) && a != b && a != c) {
+        AmbitNumber *result = destination(&operation);
+        (subtracts ? mpz_submul : mpz_addmul)(number_mpz(result), VIEW(b), VIEW(c));
+        return finish(&operation, result);
+    }
+    // `a` may be borrowed from the owner of a factor, which must then outlive the product.
+    uint32_t factors_owned = operation.owned >> 1 & ((a != b) | (a != c) << 1);
+    operation.owned &= ~(factors_owned << 1);
+    AmbitInt product = ambit_int_mul(b, c, factors_owned, operation.site);
+    uint32_t terms_owned = 2 | (operation.owned & 1);
+    operation.owned &= ~1u;
+    return give(&operation, (subtracts ? ambit_int_sub : ambit_int_add)(a, product, terms_owned, operation.site));
+}
+
+AMBIT_TERNARY(addmul) { return accumulate(OPERATION(a, b, c), false); }
+
+AMBIT_TERNARY(submul) { return accumulate(OPERATION(a, b, c), true); }

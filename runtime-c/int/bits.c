@@ -1,0 +1,41 @@
+/* Bitwise operations and shifts of Ints. */
+#include "number.h"
+
+AMBIT_UNARY(not) { return apply_unary(mpz_com, OPERATION(a)); }
+
+AMBIT_BINARY(and) { return apply_binary(mpz_and, OPERATION(a, b)); }
+
+AMBIT_BINARY(or) { return apply_binary(mpz_ior, OPERATION(a, b)); }
+
+AMBIT_BINARY(xor) { return apply_binary(mpz_xor, OPERATION(a, b)); }
+
+AMBIT_BINARY(and_not) {
+    if (a == b) return give(&OPERATION(a, b), 0);
+    return ambit_int_and(a, ambit_int_not(b, owned >> 1, site), owned | 2, site);
+}
+
+/* Whether a count lies past every bit of `a`, where only its sign is left. */
+static bool is_beyond(AmbitInt count, AmbitInt a) {
+    return !is_small(count) || (uint64_t)small_value(count) >= ambit_int_bit_length(a);
+}
+
+AMBIT_BINARY(shl) {
+    if (a == 0) return give(&OPERATION(a, b), 0);
+    if (!is_small(b) || ambit_int_bit_length(a) + small_value(b) > MOST_INT_BITS) ambit_number_too_large(site);
+    Operation operation = OPERATION(a);
+    AmbitNumber *result = destination(&operation);
+    mpz_mul_2exp(number_mpz(result), VIEW(a), (mp_bitcnt_t)small_value(b));
+    return finish(&operation, result);
+}
+
+AMBIT_BINARY(shr) {
+    if (is_beyond(b, a)) return give(&OPERATION(a, b), small_int(-is_negative(a)));
+    Operation operation = OPERATION(a);
+    AmbitNumber *result = destination(&operation);
+    mpz_fdiv_q_2exp(number_mpz(result), VIEW(a), (mp_bitcnt_t)small_value(b));
+    return finish(&operation, result);
+}
+
+int32_t ambit_int_bit(AmbitInt a, AmbitInt index) {
+    return is_beyond(index, a) ? is_negative(a) : mpz_tstbit(VIEW(a), (mp_bitcnt_t)small_value(index));
+}

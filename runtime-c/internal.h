@@ -1,0 +1,104 @@
+/* What the runtime's files share, and generated code never calls. */
+#ifndef AMBIT_INTERNAL_H
+#define AMBIT_INTERNAL_H
+
+#include "ambit.h"
+
+#include <stdbool.h>
+#include <string.h>
+
+#define LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+
+#ifdef __wasm__
+#define WASM_EXPORT(name) __attribute__((export_name(#name)))
+#else
+#define WASM_EXPORT(name)
+#endif
+
+/* ---- Supplied by program/ or library/ ---- */
+
+extern const bool ambit_is_library;
+void *ambit_allocate_zeroed(size_t size);
+void *ambit_reallocate(void *block, size_t size);
+/* Ends the program, or the library's call, with a trap's line. The line has room for one more byte. */
+AMBIT_TRAPS void ambit_fail(char *line, size_t length);
+void ambit_flush(void);
+
+/* ---- Traps ---- */
+
+AMBIT_TRAPS void ambit_out_of_memory(void);
+/* A trap whose message has no holes. A null site stands for the file alone. */
+AMBIT_TRAPS void ambit_trap_at(AmbitSite site, const char *message);
+/* Adds to the value in the current hole, and moves on to the next hole. */
+void ambit_trap_put(const char *bytes, size_t length);
+void ambit_trap_next(void);
+void ambit_trap_magnitude(const AmbitLimb *limbs, size_t count, bool negative);
+
+/* ---- Text ---- */
+
+extern const AmbitListHeader ambit_empty_header;
+
+static inline AmbitList empty_list(void) { return (AmbitList){(void *)(&ambit_empty_header + 1), 0}; }
+
+static inline AmbitListHeader *list_header(void *data) { return (AmbitListHeader *)data - 1; }
+
+/* Lengthens a Text by bytes that the caller fills. */
+char *ambit_text_extend(AmbitList *text, uint64_t extra);
+AmbitList ambit_text_from(const char *bytes, size_t length);
+void ambit_text_release(AmbitList text);
+
+#define REPLACEMENT_CHARACTER 0xFFFD
+#define NOT_UTF8 UINT32_MAX
+/* Decodes one code point and gives its length; or NOT_UTF8, and the length of the damaged sequence. */
+size_t ambit_utf8_decode(const char *bytes, size_t length, uint32_t *codepoint);
+bool ambit_utf8_is_valid(const char *bytes, size_t length);
+
+static inline bool is_continuation(char byte) { return (byte & 0xC0) == 0x80; }
+
+static inline size_t byte_order_mark_length(const char *text, size_t length) {
+    return length >= 3 && !memcmp(text, "\xEF\xBB\xBF", 3) ? 3 : 0;
+}
+
+/* ---- Numbers as text ---- */
+
+/* These write backwards from `end`, and give the first digit. The limbs are used up. */
+char *ambit_word_digits(char *end, uint64_t value, uint32_t format);
+char *ambit_limbs_digits(char *end, AmbitLimb *magnitude, size_t count, uint32_t format);
+void ambit_append_digits(AmbitList *text, const char *digits, size_t length, bool negative, uint32_t format,
+                         uint64_t width);
+
+#define FLOAT_TEXT_SIZE 32
+size_t ambit_f64_text(char out[FLOAT_TEXT_SIZE], double value);
+size_t ambit_f32_text(char out[FLOAT_TEXT_SIZE], float value);
+
+/* A well-formed integer. Its digits may have `_` between them. */
+typedef struct {
+    const char *digits;
+    size_t length;
+    uint32_t base;
+    bool negative;
+} Numeral;
+
+bool ambit_scan_numeral(Numeral *out, const char *text, size_t length, uint32_t base);
+/* Drops a byte-order mark, and white space at both ends. */
+void ambit_strip(const char **text, size_t *length);
+
+/* 36 or more if the character is no digit. */
+static inline uint32_t digit_value(char character) {
+    if (character >= '0' && character <= '9') return character - '0';
+    char lower = character | 0x20;
+    return lower >= 'a' && lower <= 'z' ? lower - 'a' + 10 : 36;
+}
+
+/* ---- Files ---- */
+
+/* False, with errno set, if not all could be written. */
+bool ambit_write_all(int file, const char *bytes, size_t length);
+/* The number of bytes read: 0 at the end, negative after an error. */
+ptrdiff_t ambit_read_some(int file, char *bytes, size_t capacity);
+bool ambit_read_to_end(AmbitList *bytes, int file);
+
+#endif

@@ -1,0 +1,123 @@
+/* What the files that use GMP share. */
+#ifndef AMBIT_NUMBER_H
+#define AMBIT_NUMBER_H
+
+#include "limb.h"
+
+#include <gmp.h>
+
+#define MOST_INT_BITS (UINT64_C(1) << 32)
+#define MOST_INT_LIMBS (MOST_INT_BITS / LIMB_BITS)
+#define SMALL_LIMIT (INT64_C(1) << 62)
+
+_Static_assert(GMP_NUMB_BITS == LIMB_BITS, "GMP needs 64-bit limbs on every target");
+_Static_assert(offsetof(AmbitNumber, capacity) + offsetof(__mpz_struct, _mp_d) == offsetof(AmbitNumber, limbs),
+               "a number ends in an mpz_t");
+
+/* Defined by gmp-embedded/ or gmp-system/. Naming it makes the linker take that file before GMP's own. */
+extern const bool ambit_gmp_is_shared;
+__attribute__((used)) static const bool *const link_gmp_hooks = &ambit_gmp_is_shared;
+
+/* A number with a count of 1 and any value, from program/ or library/. */
+AmbitNumber *ambit_number_new(void);
+/* The canonical Int for a number with one owner. */
+AmbitInt ambit_number_finish(AmbitNumber *number, AmbitSite site);
+AMBIT_TRAPS void ambit_number_too_large(AmbitSite site);
+
+static inline bool is_small(AmbitInt a) { return (a & 1) == 0; }
+
+static inline int64_t small_value(AmbitInt a) { return a >> 1; }
+
+static inline bool fits_small(int64_t value) { return value >= -SMALL_LIMIT && value < SMALL_LIMIT; }
+
+static inline AmbitInt small_int(int64_t value) { return value * 2; }
+
+static inline AmbitNumber *int_number(AmbitInt a) { return (AmbitNumber *)(uintptr_t)(a - 1); }
+
+static inline AmbitInt number_int(AmbitNumber *number) { return (AmbitInt)(uintptr_t)number + 1; }
+
+static inline mpz_ptr number_mpz(AmbitNumber *number) { return (mpz_ptr)&number->capacity; }
+
+static inline AmbitNumber *number_init(AmbitNumber *number) {
+    number->count = 1;
+    mpz_init(number_mpz(number));
+    return number;
+}
+
+static inline bool is_negative(AmbitInt a) { return is_small(a) ? a < 0 : int_number(a)->size < 0; }
+
+/* Room to show a small Int to GMP. */
+typedef struct {
+    __mpz_struct mpz;
+    mp_limb_t limb;
+} View;
+
+static inline mpz_srcptr view(AmbitInt a, View *room) {
+    if (!is_small(a)) return number_mpz(int_number(a));
+    room->limb = a < 0 ? -small_value(a) : small_value(a);
+    room->mpz = (__mpz_struct){._mp_alloc = 1, ._mp_size = (a > 0) - (a < 0), ._mp_d = &room->limb};
+    return &room->mpz;
+}
+
+/* An Int as GMP's read-only operand, until the end of the enclosing block. */
+#define VIEW(a) view(a, &(View){.limb = 0})
+
+static inline void release(AmbitInt a) {
+    if (is_small(a)) return;
+    AmbitNumber *number = int_number(a);
+    if (number->count == 1) {
+        ambit_int_free(a);
+    } else if (number->count != AMBIT_IMMORTAL) {
+        number->count--;
+    }
+}
+
+/* An operation in progress: its operands (0 where there is none), and those that it must still release. */
+typedef struct {
+    AmbitInt operands[3];
+    uint32_t owned;
+    AmbitSite site;
+} Operation;
+
+static inline bool may_reuse(const Operation *operation, int index) {
+    AmbitInt a = operation->operands[index];
+    return operation->owned >> index & 1 && !is_small(a) && int_number(a)->count == 1;
+}
+
+/* Where the result goes: into an operand that nothing else owns, or else a new number. */
+static inline AmbitNumber *destination(Operation *operation) {
+    for (int i = 0; i < 3; i++) {
+        if (!may_reuse(operation, i)) continue;
+        operation->owned &= ~(1u << i);
+        return int_number(operation->operands[i]);
+    }
+    return ambit_number_new();
+}
+
+/* Ends an operation whose result is already an Int. */
+static inline AmbitInt give(const Operation *operation, AmbitInt result) {
+    for (int i = 0; i < 3; i++) {
+        if (operation->owned >> i & 1) release(operation->operands[i]);
+    }
+    return result;
+}
+
+static inline AmbitInt finish(const Operation *operation, AmbitNumber *result) {
+    return give(operation, ambit_number_finish(result, operation->site));
+}
+
+static inline AmbitInt apply_unary(void (*function)(mpz_ptr, mpz_srcptr), Operation operation) {
+    AmbitNumber *result = destination(&operation);
+    function(number_mpz(result), VIEW(operation.operands[0]));
+    return finish(&operation, result);
+}
+
+static inline AmbitInt apply_binary(void (*function)(mpz_ptr, mpz_srcptr, mpz_srcptr), Operation operation) {
+    AmbitNumber *result = destination(&operation);
+    function(number_mpz(result), VIEW(operation.operands[0]), VIEW(operation.operands[1]));
+    return finish(&operation, result);
+}
+
+#define OPERATION(...) ((Operation){{__VA_ARGS__}, owned, site})
+
+#endif
