@@ -1,2 +1,47 @@
-//! An optimising compiler for a small language whose integers are always right.
-fn main() {}
+//! The `ambit` command: reports, linking, bindings and the cache of compiled programs.
+
+mod bindings;
+mod bug;
+mod cache;
+mod cli;
+mod commands;
+mod compile;
+mod depfile;
+mod failure;
+mod interpret;
+mod launch;
+mod link;
+mod output;
+mod project;
+mod report;
+mod target;
+mod tools;
+
+use std::process::ExitCode;
+use std::thread;
+
+use clap::Parser;
+
+use crate::cli::Cli;
+use crate::failure::{Failure, status};
+use crate::report::Console;
+
+/// LLVM recurses over long chains. This is address space only, and leaves room under a cap of 4 GB.
+const STACK_BYTES: usize = 512 << 20;
+
+fn main() -> ExitCode {
+    bug::install_handlers();
+    let status = match thread::Builder::new().stack_size(STACK_BYTES).spawn(run) {
+        Ok(compiler) => compiler.join(),
+        Err(_) => std::panic::catch_unwind(run),
+    };
+    status.unwrap_or(status::COMPILER_BUG).into()
+}
+
+fn run() -> u8 {
+    let cli = Cli::parse();
+    let console = Console::new(&cli);
+    let outcome = commands::run(&cli, &console);
+    console.print_timings();
+    outcome.map_or_else(|failure: Failure| console.conclude(failure), |()| status::SUCCESS)
+}

@@ -1,0 +1,150 @@
+//! `ambit build`.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use ambit_codegen_llvm as codegen;
+use ambit_hir::SourceFile;
+use ambit_mir::Root;
+use ambit_runtime::Flavour;
+
+use crate::bindings::{self, Interface};
+use crate::cli::{Build, Emit};
+use crate::compile::Compiler;
+use crate::depfile;
+use crate::failure::{Kind, Result};
+use crate::link::Linker;
+use crate::output::{self, Mode, Product};
+use crate::project::Project;
+
+pub fn run(project: &Project, options: &Build) -> Result<()> {
+    let file = project.open(&options.file)?;
+    project.check(file)?;
+    let compiler = Compiler::to_ship(project, file, &options.code);
+    let mut products = match options.emit {
+        Some(form) => vec![unlinked(project, file, &compiler, options, form)?],
+        None if options.lib => library(project, file, &compiler, options)?,
+        None => vec![executable(project, file, &compiler, options)?],
+    };
+
+    let sources = project.sources(file);
+    if let Some(path) = &options.depfile {
+        let outputs: Vec<_> = products.iter().map(|product| product.path.clone()).collect();
+        if outputs.contains(path) {
+            return Err(Kind::Usage
+                .because(format!("{} is both an output and the depfile", path.display())));
+        }
+        products.push(Product {
+            path: path.clone(),
+            bytes: depfile::render(&outputs, &sources)?,
+            mode: Mode::Data,
+        });
+    }
+    // Nothing is written until all is made and known to be harmless.
+    products.iter().try_for_each(|product| output::protect_sources(&product.path, &sources))?;
+    if let (true, None, Some(folder)) = (options.lib, options.emit, &options.output) {
+        output::create_folder(folder)?;
+    }
+    output::write_all(&products)
+}
+
+fn executable(
+    project: &Project,
+    file: SourceFile,
+    compiler: &Compiler,
+    options: &Build,
+) -> Result<Product> {
+    project.main(file)?;
+    let (ending, mode) =
+        if project.target.is_wasm() { (".wasm", Mode::Data) } else { ("", Mode::Executable) };
+    Ok(Product {
+        path: single_output(options, ending),
+        bytes: compiler.executable(Root::Main)?,
+        mode,
+    })
+}
+
+fn unlinked(
+    project: &Project,
+    file: SourceFile,
+    compiler: &Compiler,
+    options: &Build,
+    form: Emit,
+) -> Result<Product> {
+    let db = project.db();
+    let only_exports = file.main(db).is_none() && bindings::has_exports(db, file);
+    let root = if options.lib || only_exports {
+        bindings::check_exports(project, file)?;
+        Root::Library
+    } else {
+        project.main(file)?;
+        Root::Main
+    };
+    let program = compiler.program(root);
+    let emit = |form| compiler.emit(&program, form).map(|artifact| artifact.bytes);
+    let (ending, bytes) = match form {
+        Emit::Mir => (".mir", program.to_string().into_bytes()),
+        Emit::LlvmIr => (".ll", emit(codegen::Emit::LlvmIr)?),
+        Emit::Asm => (".s", emit(codegen::Emit::Assembly)?),
+        Emit::Obj => (".o", emit(codegen::Emit::Object)?),
+    };
+    Ok(Product { path: single_output(options, ending), bytes, mode: Mode::Data })
+}
+
+fn library(
+    project: &Project,
+    file: SourceFile,
+    compiler: &Compiler,
+    options: &Build,
+) -> Result<Vec<Product>> {
+    let folder = options.output.as_deref().unwrap_or(Path::new(""));
+    if output::is_standard_stream(folder) {
+        return Err(Kind::Usage.because("a library is several files, so -o must name a folder"));
+    }
+    let platform = project.target.linkable()?;
+    bindings::check_exports(project, file)?;
+    let program = compiler.program(Root::Library);
+    let artifact = compiler.emit(&program, codegen::Emit::Object)?;
+    let interface = Interface::new(project.db(), file, &program, artifact.needs);
+    let linker = Linker::new(platform, Flavour::Library, &options.code, &artifact)?;
+
+    let product = |before, after, bytes, mode| Product {
+        path: folder.join(name(options, before, after)),
+        bytes,
+        mode,
+    };
+    if project.target.is_wasm() {
+        let module = project.console.time("link", || linker.wasm_library())?;
+        let types = bindings::typescript(&interface).into_bytes();
+        return Ok(vec![
+            product("", ".wasm", module, Mode::Data),
+            product("", ".mjs", bindings::javascript(&interface).into_bytes(), Mode::Data),
+            product("", ".d.ts", types.clone(), Mode::Data),
+            // TypeScript looks only here for the types of an imported .mjs file.
+            product("", ".d.mts", types, Mode::Data),
+        ]);
+    }
+    let linked =
+        project.console.time("link", || linker.native_library(&name(options, "lib", ".so")))?;
+    Ok(vec![
+        product("lib", ".a", linked.archive, Mode::Data),
+        product("lib", ".so", linked.shared, Mode::Executable),
+        product("", ".h", bindings::header(&interface).into_bytes(), Mode::Data),
+    ])
+}
+
+/// By default, and in a folder given as the output, the file is named after the source.
+fn single_output(options: &Build, ending: &str) -> PathBuf {
+    let name = name(options, "", ending);
+    match &options.output {
+        Some(path) if path.is_dir() && !output::is_standard_stream(path) => path.join(name),
+        Some(path) => path.clone(),
+        None => Path::new(if name == "-" { "." } else { "" }).join(name),
+    }
+}
+
+fn name(options: &Build, before: &str, after: &str) -> OsString {
+    [before.as_ref(), options.file.file_stem().unwrap_or_default(), after.as_ref()]
+        .into_iter()
+        .collect()
+}

@@ -1,0 +1,95 @@
+//! `ambit check`.
+
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use crate::project::Demand;
+use rustc_hash::FxHashMap;
+
+use crate::cli::{Check, MessageFormat};
+use crate::failure::{Failure, Result, status};
+use crate::project::Project;
+use crate::report::counted;
+
+/// Polling also works on network and container mounts, and with editors that save by renaming.
+const WATCH_INTERVAL: Duration = Duration::from_millis(100);
+
+#[derive(Default)]
+struct Counts {
+    errors: usize,
+    warnings: usize,
+}
+
+pub fn run(project: &mut Project, options: &Check) -> Result<()> {
+    if options.watch {
+        watch(project, options);
+    }
+    match check(project, options).errors {
+        0 => Ok(()),
+        _ => Err(Failure::Status(status::ERROR)),
+    }
+}
+
+fn check(project: &Project, options: &Check) -> Counts {
+    let (mut counts, mut roots) = (Counts::default(), Vec::new());
+    for path in &options.files {
+        match project.open(path) {
+            Ok(file) => roots.push(file),
+            Err(failure) => {
+                project.console.conclude(failure);
+                counts.errors += 1;
+            }
+        }
+    }
+    let demand = if options.deny_checks { Demand::DenyChecks } else { Demand::Declared };
+    let diagnostics = project.diagnostics(&roots, demand);
+    project.console.say(&project.console.render(project.db(), &diagnostics));
+    counts.warnings = diagnostics.iter().filter(|found| !found.is_error()).count();
+    counts.errors += diagnostics.len() - counts.warnings;
+    counts
+}
+
+fn watch(project: &mut Project, options: &Check) -> ! {
+    let mut stamps = FxHashMap::default();
+    loop {
+        let Counts { errors, warnings } = check(project, options);
+        project.console.print_timings();
+        project.console.say(&match project.console.format {
+            MessageFormat::Json => {
+                format!("{}\n", serde_json::json!({ "errors": errors, "warnings": warnings }))
+            }
+            _ => format!(
+                "{}, {}; watching for changes\n",
+                counted(errors, "error"),
+                counted(warnings, "warning")
+            ),
+        });
+        loop {
+            std::thread::sleep(WATCH_INTERVAL);
+            if reload_changed(project, &mut stamps) {
+                break;
+            }
+        }
+    }
+}
+
+/// What a save changes: the inode, the size, or the time of the last change.
+type Stamp = Option<(u64, u64, i64, i64)>;
+
+fn stamp(path: &Path) -> Stamp {
+    path.metadata().ok().map(|file| (file.ino(), file.len(), file.ctime(), file.ctime_nsec()))
+}
+
+/// Missing imports are watched too, so creating one counts as a change.
+fn reload_changed(project: &mut Project, stamps: &mut FxHashMap<PathBuf, Stamp>) -> bool {
+    let mut has_changed = false;
+    for file in project.db.known_files() {
+        let path = file.path(project.db()).to_owned();
+        let now = stamp(&path);
+        if stamps.insert(path.clone(), now) != Some(now) {
+            has_changed |= project.db.reload(&path);
+        }
+    }
+    has_changed
+}

@@ -1,0 +1,151 @@
+//! From checked sources to machine code.
+
+use std::sync::Arc;
+
+use ambit_codegen_llvm::{self as codegen, Artifact, Cpu, Level, Place};
+use ambit_hir::{Db, Diagnostic, SourceFile};
+use ambit_mir::{Detail, Origin, Program, Root};
+use ambit_runtime::Flavour;
+
+use crate::cli::CodeOptions;
+use crate::failure::{Failure, Kind, Result, status};
+use crate::link::Linker;
+use crate::project::Project;
+use crate::{bindings, bug};
+
+/// Compiles a root file that has no errors.
+pub struct Compiler<'a> {
+    project: &'a Project<'a>,
+    file: SourceFile,
+    options: &'a CodeOptions,
+    cpu: Cpu,
+    /// Whether ambit itself is the host, which supplies no `extern fn`.
+    is_run_here: bool,
+}
+
+impl<'a> Compiler<'a> {
+    /// For code that is to run anywhere.
+    pub fn to_ship(project: &'a Project<'a>, file: SourceFile, options: &'a CodeOptions) -> Self {
+        let cpu = match options.cpu.as_deref() {
+            None => Cpu::Baseline,
+            // An engine compiles a module for the processor that it runs on.
+            Some("native") if project.target.is_wasm() => Cpu::Baseline,
+            Some("native") => Cpu::Host,
+            Some(name) => Cpu::Named(name.to_owned()),
+        };
+        Compiler { project, file, options, cpu, is_run_here: false }
+    }
+
+    /// For code that is to run here.
+    pub fn to_run(project: &'a Project<'a>, file: SourceFile, options: &'a CodeOptions) -> Self {
+        let compiler = Compiler { is_run_here: true, ..Self::to_ship(project, file, options) };
+        let is_tuned = options.cpu.is_none() && project.target.is_host();
+        if is_tuned { Compiler { cpu: Cpu::Host, ..compiler } } else { compiler }
+    }
+
+    pub fn executable(&self, root: Root) -> Result<Vec<u8>> {
+        let platform = self.project.target.linkable()?;
+        let program = self.program(root);
+        // A native linker reports a missing function itself; wasm-ld leaves it as an import.
+        if self.is_run_here
+            && self.project.target.is_wasm()
+            && self.options.link.is_empty()
+            && let Some(missing) = program.externs.values().next()
+        {
+            let message = format!("nothing supplies `extern fn {}`", missing.name);
+            return Err(Kind::MissingExtern
+                .because(message)
+                .with_help("name its wasm32 object file with --link"));
+        }
+        let artifact = self.emit(&program, codegen::Emit::Object)?;
+        let linker = Linker::new(platform, Flavour::Program, self.options, &artifact)?;
+        self.project.console.time("link", || linker.executable())
+    }
+
+    pub fn program(&self, root: Root) -> Program {
+        let Self { project, options, .. } = self;
+        let detail = if options.debug_info { Detail::Marked } else { Detail::Plain };
+        let mut program = project
+            .console
+            .time("lower", || ambit_mir::link(project.db(), self.file, root, detail));
+        ambit_mir::add_ownership(&mut program);
+        program
+    }
+
+    pub fn emit(&self, program: &Program, emit: codegen::Emit) -> Result<Artifact> {
+        let target = &self.project.target;
+        if self.cpu == Cpu::Host && target.triple.split('-').next() != Some(std::env::consts::ARCH)
+        {
+            let message =
+                format!("--cpu native is this machine's processor, not one of {}", target.triple);
+            return Err(Kind::Usage.because(message).with_help("name a processor of that target"));
+        }
+        let options = codegen::Options {
+            triple: target.triple.clone(),
+            cpu: self.cpu.clone(),
+            level: [Level::O0, Level::O1, Level::O2, Level::O3][usize::from(self.options.level)],
+            debug_info: self.options.debug_info,
+            emit,
+        };
+        let sources = Sources { db: self.project.db(), root: self.file };
+        let artifact =
+            codegen::compile(program, &options, &sources).map_err(|error| self.refusal(&error))?;
+        for &(phase, time) in &artifact.timings {
+            self.project.console.record(phase, time);
+        }
+        Ok(artifact)
+    }
+
+    fn refusal(&self, error: &codegen::Error) -> Failure {
+        let message = error.to_string();
+        match error {
+            codegen::Error::UnknownTarget { .. } => Kind::Usage.because(message),
+            codegen::Error::UnknownCpu { triple, .. } => Kind::Usage.because(message).with_help(
+                format!("`clang --target={triple} --print-supported-cpus` lists the names"),
+            ),
+            codegen::Error::Internal(_) => {
+                Kind::CompilerBug.because(message).with_help(bug::WHAT_TO_REPORT)
+            }
+            codegen::Error::TooLarge { origin } => {
+                let Self { project, .. } = self;
+                let place = origin.item.file_span(project.db(), origin.span);
+                let diagnostic = Diagnostic::error(Kind::TooLarge, place, message)
+                    .with_help("make the array smaller, or build for a 64-bit target");
+                project.console.say(&project.console.render(project.db(), &[diagnostic]));
+                Failure::Status(status::ERROR)
+            }
+        }
+    }
+}
+
+struct Sources<'a> {
+    db: &'a dyn Db,
+    root: SourceFile,
+}
+
+impl codegen::Sources for Sources<'_> {
+    fn place(&self, origin: Origin) -> Place {
+        let location = origin.item.location(self.db, origin.span);
+        Place {
+            file: location.path.to_string_lossy().into(),
+            line: location.line,
+            column: location.column,
+        }
+    }
+
+    fn main_file(&self) -> Arc<str> {
+        self.root.path(self.db).to_string_lossy().into()
+    }
+
+    fn directory(&self) -> Arc<str> {
+        std::env::current_dir().unwrap_or_default().to_string_lossy().into()
+    }
+
+    fn usage(&self) -> String {
+        String::new()
+    }
+
+    fn library_name(&self) -> Arc<str> {
+        bindings::prefix(&self.root.module_name(self.db)).into()
+    }
+}

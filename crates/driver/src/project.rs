@@ -1,0 +1,133 @@
+//! The sources that a command works on, and their diagnostics.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::mem::ManuallyDrop;
+use std::path::{Path, PathBuf};
+
+use ambit_hir::{Database, Db, FileDiagnostic, ItemId, ItemKind, SourceFile};
+use rustc_hash::FxHashSet;
+
+use crate::cli::{Cli, TargetOption};
+use crate::failure::{Failure, Kind, Result, status};
+use crate::report::Console;
+use crate::target::Target;
+
+#[derive(Clone, Copy)]
+pub enum Demand {
+    Declared,
+    DenyChecks,
+}
+
+pub struct Project<'a> {
+    /// Never freed: the process ends soon after, and taking a large database apart is slow.
+    pub db: ManuallyDrop<Database>,
+    pub target: Target,
+    pub console: &'a Console,
+}
+
+impl<'a> Project<'a> {
+    pub fn new(cli: &Cli, target: &TargetOption, console: &'a Console) -> Result<Self> {
+        let target = Target::new(target)?;
+        let mut db = Database::new(read_source);
+        db.set_pointer_bits(target.pointer_bits);
+        if let Some(steps) = cli.const_steps {
+            db.set_step_budget(steps);
+        }
+        Ok(Project { db: ManuallyDrop::new(db), target, console })
+    }
+
+    pub fn db(&self) -> &dyn Db {
+        &*self.db
+    }
+
+    /// Reads and parses a file and all that it imports.
+    pub fn open(&self, path: &Path) -> Result<SourceFile> {
+        let file = self
+            .console
+            .time("parse", || ambit_hir::files_reached(self.db(), self.db.file(path))[0]);
+        match file.read_error(self.db()) {
+            None => Ok(file),
+            Some(reason) => {
+                Err(Kind::Unreadable.because(format!("cannot read {}: {reason}", path.display())))
+            }
+        }
+    }
+
+    /// Those of the roots and their imports, each once, file by file in the order of the source.
+    pub fn diagnostics(&self, roots: &[SourceFile], _demand: Demand) -> Vec<FileDiagnostic> {
+        let db = self.db();
+        let mut seen = FxHashSet::default();
+        let files = roots.iter().flat_map(|&root| ambit_hir::files_reached(db, root));
+        let of_file = |file| {
+            let mut found = self.console.time("types", || ambit_types::file_diagnostics(db, file));
+            found.sort_by_key(|found| {
+                (found.primary.span.file != file, found.primary.span.span.start)
+            });
+            found
+        };
+        files.filter(|&file| seen.insert(file)).flat_map(of_file).collect()
+    }
+
+    /// Reports errors and warnings, and fails if there are errors. Gives the text of the warnings.
+    pub fn check(&self, root: SourceFile) -> Result<String> {
+        self.report(&self.diagnostics(&[root], Demand::Declared))
+    }
+
+    pub fn report(&self, diagnostics: &[FileDiagnostic]) -> Result<String> {
+        let text = self.console.render(self.db(), diagnostics);
+        self.console.say(&text);
+        if diagnostics.iter().any(FileDiagnostic::is_error) {
+            return Err(Failure::Status(status::ERROR));
+        }
+        Ok(text)
+    }
+
+    /// The root first.
+    pub fn sources(&self, root: SourceFile) -> Vec<PathBuf> {
+        let files = ambit_hir::files_reached(self.db(), root);
+        files.iter().map(|file| file.path(self.db()).to_owned()).collect()
+    }
+
+    pub fn main(&self, root: SourceFile) -> Result<ItemId> {
+        let db = self.db();
+        root.main(db).ok_or_else(|| {
+            let has = |test: &dyn Fn(ItemId) -> bool| root.items(db).iter().any(|&item| test(item));
+            let help = if has(&|item| item.flags(db).is_export) {
+                "to make a library of its exports, use `ambit build --lib`"
+            } else if has(&|item| item.kind(db) == ItemKind::Test) {
+                "add `fn main() { … }`, or run its tests with `ambit test`"
+            } else {
+                "add `fn main() { … }`, where the program starts"
+            };
+            Kind::NoMain
+                .because(format!("{} has no `fn main`", root.path(db).display()))
+                .with_help(help)
+        })
+    }
+
+    /// The tests or benchmarks whose title contains `filter`.
+    pub fn titled(&self, root: SourceFile, kind: ItemKind, filter: Option<&str>) -> Vec<ItemId> {
+        let db = self.db();
+        let is_wanted =
+            |item: &ItemId| item.kind(db) == kind && item.name(db).contains(filter.unwrap_or(""));
+        root.items(db).iter().copied().filter(is_wanted).collect()
+    }
+}
+
+/// Reads just enough of an endless or oversized file for the decoder to refuse it.
+pub fn read_source(path: &Path) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let read = File::open(path).and_then(|file| {
+        file.take(ambit_syntax::MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes)
+    });
+    read.map(|_| bytes)
+        .map_err(|error| io::Error::new(error.kind(), crate::failure::reason(&error)))
+}
+
+/// A line, counted from 0, without its end.
+pub fn line_text(db: &dyn Db, file: SourceFile, line: usize) -> &str {
+    let (text, starts) = (file.text(db), file.line_starts(db));
+    let end = starts.get(line + 1).map_or(text.len(), |&end| end as usize);
+    text[starts[line] as usize..end].trim_end_matches(['\r', '\n'])
+}
