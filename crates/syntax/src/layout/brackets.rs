@@ -133,9 +133,11 @@ impl Pass {
     }
 
     fn line_break(&mut self, newline: Token, next: Kind, indent: usize) {
-        if self.balanced.last().is_some_and(|last| last.kind.ends_operand())
-            || matches!(next, Kind::Binding(_))
-        {
+        // No list holds a declaration.
+        while matches!(next, Kind::Binding(_)) && self.open.last().is_some_and(|it| it.is_list()) {
+            self.supply_closer();
+        }
+        if self.balanced.last().is_some_and(|last| last.kind.ends_operand()) {
             self.close_unclosed_lists();
         }
         while self.known.missing_braces > 0

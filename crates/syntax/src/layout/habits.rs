@@ -91,7 +91,8 @@ fn recognise(phrase: &Phrase<'_>) -> Option<Habit> {
             habit(1, "Ambit has no references: a parameter is passed without a copy", "", &[])
         }
         (AMPERSAND, Name) if is_mut() && phrase.kind(2) == Name => {
-            habit(2, "an `inout` argument is marked with `&` alone", "&", &[AMPERSAND])
+            let spelling = format!("&{}", phrase.word(2));
+            habit(3, "an `inout` argument is marked with `&` alone", &spelling, &[AMPERSAND, Invalid])
         }
         (Name, Colon) if phrase.kind(2) == Assign(None) && phrase.starts_statement() => habit(
             3,

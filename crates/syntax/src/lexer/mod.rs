@@ -119,7 +119,12 @@ impl<'a> Lexer<'a, '_> {
 }
 
 fn word_len(text: &str) -> usize {
-    text.find(|character| !is_xid_continue(character)).unwrap_or(text.len())
+    let ascii = text.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'_').count();
+    // Some scripts need the joiners, but after ASCII they would only make two names look the same.
+    if text[ascii..].starts_with(['\u{200C}', '\u{200D}']) {
+        return ascii;
+    }
+    text[ascii..].find(|next| !is_xid_continue(next)).map_or(text.len(), |len| ascii + len)
 }
 
 /// The longest symbol that `bytes` starts with, and its length.

@@ -1,5 +1,6 @@
 //! Symbols of other languages, and characters that word processors leave behind.
 
+use super::text::quoted_len;
 use super::{Lexer, symbol};
 use crate::ast::BinaryOp;
 use crate::error::respell;
@@ -114,7 +115,9 @@ impl Lexer<'_, '_> {
         if matches!(meant, "\"" | "'") {
             return self.typographic_quote(len, message, meant);
         }
-        self.report.error(respell(SyntaxError::Lookalike, self.span(len), message, meant));
+        let diagnostic = respell(SyntaxError::Lookalike, self.span(len), message, meant);
+        // An invisible character may have split a word in two.
+        if meant.is_empty() { self.report.damage(diagnostic) } else { self.report.error(diagnostic) }
         match symbol(meant.as_bytes()) {
             Some((kind, _)) => self.take(kind, len),
             None => self.at += len,
@@ -150,12 +153,16 @@ impl Lexer<'_, '_> {
     }
 
     fn unknown_character(&mut self, character: char) {
-        let len = self.rest().len() - self.rest().trim_start_matches(character).len();
+        let len = match character {
+            '`' => quoted_len(self.rest(), 1, b'`').unwrap_or(1),
+            _ => self.rest().len() - self.rest().trim_start_matches(character).len(),
+        };
         let code = u32::from(character);
         let message = match character {
             _ if character.is_control() => {
                 format!("the control character U+{code:04X} is not allowed in code")
             }
+            '`' => "a backtick has no meaning in Ambit".to_owned(),
             _ if character.is_ascii() => format!("`{character}` has no meaning in Ambit"),
             _ => format!("`{character}` (U+{code:04X}) has no meaning in Ambit"),
         };

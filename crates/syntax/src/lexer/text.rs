@@ -151,7 +151,7 @@ fn text_run_len(bytes: &[u8]) -> usize {
 }
 
 /// The length up to and with the first unescaped `quote` on the line, from offset `from` on.
-fn quoted_len(text: &str, from: usize, quote: u8) -> Option<usize> {
+pub(super) fn quoted_len(text: &str, from: usize, quote: u8) -> Option<usize> {
     let mut len = from;
     loop {
         len += match &text.as_bytes()[len..] {

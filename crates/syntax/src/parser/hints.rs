@@ -46,6 +46,7 @@ impl Spot<'_, '_> {
     fn correction(&self) -> Option<(&'static str, Span, &'static str)> {
         use Kind::*;
         let (span, gap) = (self.builder.token_span(self.at), self.builder.gap_before(self.at));
+        let with_blanks = gap.to(Span::at(self.builder.token_span(self.at + 1).start));
         Some(match (self.what, self.kinds()) {
             ("`{`", (_, Assign(None), _)) if !self.follows_signature() =>
                 ("compare with `==`", span, "=="),
@@ -53,7 +54,7 @@ impl Spot<'_, '_> {
                 ("a result type follows `->`", span, " ->"),
             ("`{`", (Close(Bracket::Round), Name | Policy(_), _)) if self.follows_signature() =>
                 ("a result type follows `->`", gap, " ->"),
-            ("`,` or `)`", (Name, Colon, _)) => ("name an argument with `=`", span, "="),
+            ("`,` or `)`", (Name, Colon, _)) => ("name an argument with `=`", with_blanks, "="),
             ("`=>`", (_, Arrow | Colon, _)) => ("an arm is `pattern => result`", span, "=>"),
             ("`=>`", (_, Comma, _)) => ("join alternatives with `or`", span, " or"),
             ("an expression", (_, Else, FatArrow)) => ("the arm for all other values is `_`", span, "_"),
@@ -91,6 +92,8 @@ impl Spot<'_, '_> {
                 "a variable gets its first value where it is declared",
             ("`:` and a type", (_, Comma | Close(_) | Assign(_) | Newline, _)) =>
                 "parameters and fields need types, as in `n: u32`; `Int` holds any integer",
+            ("`:` and a type", _) if previous_word == "mut" =>
+                "a parameter cannot change unless it is `inout`; for a copy that can, write `var n = n`",
             ("`:` and a type", _) =>
                 "the name comes first, then a colon and the type: `n: u32`",
             ("a parameter", (_, Inout, _)) =>
@@ -159,6 +162,8 @@ impl Spot<'_, '_> {
                 "an assignment is a statement and has no value; compare with `==`",
             (_, (Name, Open(Bracket::Quote), _)) if previous_word == "b" =>
                 "the bytes of a text are `\"…\".bytes()`",
+            (_, (Name, Open(Bracket::Curly), _)) if previous_word == "do" =>
+                "write `while true { … }`, and leave it with `break`",
             (_, (Name, Open(Bracket::Curly), _)) =>
                 "a struct is built like a call: `Point(x=1, y=2)`",
             ("the end of the statement", (Break | Continue, _, _)) =>
