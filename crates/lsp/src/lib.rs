@@ -1,1 +1,27 @@
 //! The language server.
+//!
+//! One thread reads messages and is the only one that changes the database. Each answer is worked
+//! out on a [`snapshot::Snapshot`] in a thread of its own, which the next edit cancels.
+
+mod diagnostics;
+mod features;
+mod names;
+mod position;
+mod server;
+mod snapshot;
+mod uri;
+mod workspace;
+
+use std::error::Error;
+
+use lsp_server::Connection;
+
+type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
+
+/// Serves one editor on standard input and output, until it asks the server to exit.
+pub fn run() -> Result<()> {
+    let (connection, threads) = Connection::stdio();
+    server::serve(&connection)?;
+    drop(connection);
+    Ok(threads.join()?)
+}

@@ -6,6 +6,7 @@ pub mod ast;
 mod chunk;
 mod diagnostic;
 mod display;
+mod editing;
 mod error;
 mod format;
 mod layout;
@@ -18,8 +19,9 @@ mod span;
 mod token;
 
 pub use diagnostic::{Code, Diagnostic, Edit, Fix, Label, Severity};
+pub use editing::{KEYWORDS, is_code_at, is_incomplete, is_name};
 pub use error::SyntaxError;
 pub use format::{format, format_bytes};
-pub use parse::{Parse, ParseCache, is_incomplete, parse, parse_entry};
+pub use parse::{Parse, ParseCache, parse, parse_entry};
 pub use source::{DecodeError, MAX_SOURCE_BYTES, decode, normalise};
 pub use span::Span;

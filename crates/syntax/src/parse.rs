@@ -8,10 +8,8 @@ use crate::ast::{File, PlacedItem};
 use crate::chunk::chunks;
 use crate::error::Report;
 use crate::layout;
-use crate::lexer::lex;
 use crate::parser::{parse_chunks, parse_statements};
 use crate::source::too_large;
-use crate::token::Kind;
 use crate::{Diagnostic, MAX_SOURCE_BYTES};
 
 /// A tree and what is wrong with its source. The spans of the diagnostics count from the file's start.
@@ -34,15 +32,6 @@ pub fn parse_entry(text: &str) -> Parse {
     } else {
         parse_statements(text)
     }
-}
-
-/// Whether an entry of `ambit eval` goes on: a bracket is open, or it ends in an operator.
-pub fn is_incomplete(text: &str) -> bool {
-    let tokens = lex(text, &mut Report::new(text));
-    let kinds = tokens.iter().map(|token| token.kind);
-    let mut code = kinds.filter(|kind| !matches!(kind, Kind::Comment | Kind::Newline));
-    let depth: i32 = code.clone().map(Kind::depth_change).sum();
-    depth > 0 || code.next_back().is_some_and(|last| layout::line_continues(last, Some(Kind::Name)))
 }
 
 /// Remembers the parts of the text that it parsed last. Keep one for each file.

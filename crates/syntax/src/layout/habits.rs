@@ -92,7 +92,12 @@ fn recognise(phrase: &Phrase<'_>) -> Option<Habit> {
         }
         (AMPERSAND, Name) if is_mut() && phrase.kind(2) == Name => {
             let spelling = format!("&{}", phrase.word(2));
-            habit(3, "an `inout` argument is marked with `&` alone", &spelling, &[AMPERSAND, Invalid])
+            habit(
+                3,
+                "an `inout` argument is marked with `&` alone",
+                &spelling,
+                &[AMPERSAND, Invalid],
+            )
         }
         (Name, Colon) if phrase.kind(2) == Assign(None) && phrase.starts_statement() => habit(
             3,

@@ -119,7 +119,8 @@ impl<'a> Lexer<'a, '_> {
 }
 
 fn word_len(text: &str) -> usize {
-    let ascii = text.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'_').count();
+    let ascii =
+        text.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'_').count();
     // Some scripts need the joiners, but after ASCII they would only make two names look the same.
     if text[ascii..].starts_with(['\u{200C}', '\u{200D}']) {
         return ascii;

@@ -117,7 +117,11 @@ impl Lexer<'_, '_> {
         }
         let diagnostic = respell(SyntaxError::Lookalike, self.span(len), message, meant);
         // An invisible character may have split a word in two.
-        if meant.is_empty() { self.report.damage(diagnostic) } else { self.report.error(diagnostic) }
+        if meant.is_empty() {
+            self.report.damage(diagnostic)
+        } else {
+            self.report.error(diagnostic)
+        }
         match symbol(meant.as_bytes()) {
             Some((kind, _)) => self.take(kind, len),
             None => self.at += len,

@@ -55,7 +55,9 @@ fn other_encodings_are_named() {
         b"\xFF\xFEf\0\0\xD8n\0",
         b"\xFE\xFF\0f\0",
     ];
-    check(&sources, expect![[r#"
+    check(
+        &sources,
+        expect![[r#"
         2:15: E0002: byte 0xE9 is not UTF-8: the file seems to be in a legacy code page (in Windows-1252 it is `é`)
           help: save the file as UTF-8
         1:4: E0002: byte 0x93 is not UTF-8: the file seems to be in a legacy code page (in Windows-1252 it is `“`)
@@ -70,7 +72,8 @@ fn other_encodings_are_named() {
           help: save the file as UTF-8
         1:2: E0002: this UTF-16 file ends in the middle of a character
           help: save the file as UTF-8
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -86,7 +89,9 @@ fn invisible_characters_are_named() {
         "const A\u{200D}B = 1",
         "const A = \"\u{200F}\u{A0}\" // \u{200E}",
     ];
-    check(&sources.map(str::as_bytes), expect![[r#"
+    check(
+        &sources.map(str::as_bytes),
+        expect![[r#"
         1:6: E0004: this is a no-break space (U+00A0), which is not allowed in code
           help: write a plain space
           fixed: const A = 1
@@ -107,5 +112,6 @@ fn invisible_characters_are_named() {
           fixed: const A = 1
         1:12: E0003: the control character U+001B is not allowed in code
           help: remove it, or put it in a text literal or a comment
-    "#]]);
+    "#]],
+    );
 }

@@ -53,7 +53,8 @@ fn a_file_has_at_most_64_mib() {
     expect![[r#"
         1:1: E0001: this file is larger than 64 MiB
           help: split it into modules, or load its data with `read_file`
-    "#]].assert_eq(&render(&error.text, &[error.diagnostic]));
+    "#]]
+    .assert_eq(&render(&error.text, &[error.diagnostic]));
 }
 
 #[test]
@@ -64,7 +65,8 @@ fn refusals_say_what_to_do() {
           help: give the inner parts names with `let`, or move them into functions
         2:11: E0013: this literal needs more than 2**24 bits
           help: compute a number of this size at run time, or read it with `Int.parse`
-    "#]].assert_eq(&render(&source, &parse(&source).diagnostics));
+    "#]]
+    .assert_eq(&render(&source, &parse(&source).diagnostics));
 }
 
 #[test]

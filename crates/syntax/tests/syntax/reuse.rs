@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use ambit_syntax::{ParseCache, is_incomplete, parse};
 
-const FILE: &str = "/// One.\n// Not a doc.\n/// Two.\nfn a() { 1 }\n\nfn b() { 2 }\n\nfn c() { 3 +  }\n";
+const FILE: &str =
+    "/// One.\n// Not a doc.\n/// Two.\nfn a() { 1 }\n\nfn b() { 2 }\n\nfn c() { 3 +  }\n";
 
 #[test]
 fn an_edit_parses_only_its_item() {
@@ -29,7 +30,8 @@ fn equal_items_are_all_kept() {
 #[test]
 fn an_item_knows_its_docs_and_whether_it_is_broken() {
     let items = parse(FILE).file.items;
-    let found: Vec<_> = items.iter().map(|it| (it.item.docs.as_deref(), it.item.has_errors)).collect();
+    let found: Vec<_> =
+        items.iter().map(|it| (it.item.docs.as_deref(), it.item.has_errors)).collect();
     assert_eq!(found, [(Some("One.\nTwo."), false), (None, false), (None, true)]);
 }
 

@@ -66,7 +66,8 @@ pub fn render(source: &str, diagnostics: &[Diagnostic]) -> String {
     };
     let mut text = String::new();
     for error in diagnostics {
-        writeln!(text, "{}: {}: {}", place(&error.primary), error.code_text(), error.message).unwrap();
+        writeln!(text, "{}: {}: {}", place(&error.primary), error.code_text(), error.message)
+            .unwrap();
         for label in &error.secondary {
             writeln!(text, "  {}: {}", place(label), label.text).unwrap();
         }
