@@ -1,0 +1,90 @@
+//! Runs the layers over one function, and answers questions about the outcome.
+
+use std::sync::Arc;
+
+use ambit_interval::{Interval, Number};
+use ambit_mir::cfg::Cfg;
+use ambit_mir::{Block, FnRef, Function, Value};
+use la_arena::ArenaMap;
+
+use crate::check::judge_all;
+use crate::intervals::{self, Known, Ranges, Table};
+use crate::shape::{Quantity, Shape};
+use crate::summary::exit_groups;
+use crate::{Check, Place, Summary, Verdict};
+
+/// Gives the summary of a callee, if one is known.
+pub type Summaries<'a> = &'a dyn Fn(&FnRef) -> Option<Arc<Summary>>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// The first layer alone, which is what finds the checks that must fail.
+    Intervals,
+    Full,
+}
+
+/// What is known of one function. It describes the function as it was when it was analysed.
+pub struct Analysis {
+    pub(crate) cfg: Cfg,
+    pub(crate) subjects: ArenaMap<Value, Value>,
+    pub(crate) ranges: Ranges,
+    checks: Vec<Check>,
+    summary: Arc<Summary>,
+}
+
+/// Finds the ranges of a function's values and a verdict for each of its checks.
+pub fn analyse(function: &Function, summaries: Summaries) -> Analysis {
+    analyse_with(function, summaries, Effort::Full)
+}
+
+pub(crate) fn analyse_with(function: &Function, summaries: Summaries, effort: Effort) -> Analysis {
+    let shape = Shape::new(function, summaries);
+    let ranges = intervals::ranges(&shape, &Table::default(), effort);
+    let checks = judge_all(&shape, &ranges);
+    let summary = Summary::new(&shape, &ranges, &exit_groups(&shape, &ranges));
+    Analysis { cfg: shape.cfg, subjects: shape.subjects, ranges, checks, summary: summary.into() }
+}
+
+impl Analysis {
+    /// The range of an integer, or of a collection's length, where it is defined. `None` for a
+    /// float, and for a value that is never computed.
+    pub fn range(&self, value: Value) -> Option<Interval> {
+        Some(self.ranges.defined.get(Quantity::Own(value))?.range.clone())
+    }
+
+    /// The same at a place that the definition dominates, after the branches and checks on the way.
+    pub fn range_at(&self, value: Value, place: Place) -> Option<Interval> {
+        Some(self.known_at(value, place)?.range)
+    }
+
+    pub(crate) fn known_at(&self, value: Value, place: Place) -> Option<Known> {
+        let subject = self.subjects.get(value).copied().unwrap_or(value);
+        self.ranges.narrowed(&self.cfg, value, subject, place)
+    }
+
+    /// False if control is known never to enter the block.
+    pub fn is_reachable(&self, block: Block) -> bool {
+        self.ranges.reaches(Place::start(block))
+    }
+
+    /// In the order of [`Cfg::order`].
+    pub fn checks(&self) -> &[Check] {
+        &self.checks
+    }
+
+    /// `None` if there is no check at the place.
+    pub fn verdict(&self, place: Place) -> Option<Verdict> {
+        let rank = self.cfg.is_reachable(place.block).then(|| place.rank(&self.cfg))?;
+        let found = self.checks.binary_search_by_key(&rank, |check| check.place.rank(&self.cfg));
+        Some(self.checks[found.ok()?].verdict)
+    }
+
+    /// The most times that the loop with this header jumps back, each time that it is entered.
+    pub fn most_repeats(&self, header: Block) -> Option<Number> {
+        self.ranges.repeats.get(header).cloned()
+    }
+
+    pub fn summary(&self) -> Arc<Summary> {
+        self.summary.clone()
+    }
+}

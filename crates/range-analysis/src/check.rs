@@ -1,0 +1,99 @@
+//! The checks of a function, and what the first layer says of each.
+
+use std::borrow::Cow;
+
+use ambit_mir::{Block, Failure, Function, Mode, Op, Origin, Terminator, Test, Value};
+
+use crate::Place;
+use crate::intervals::{Known, Ranges, rules};
+use crate::shape::Shape;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    /// It can never fail.
+    Proved,
+    Kept,
+    /// It fails whenever it is reached.
+    MustFail,
+}
+
+/// An instruction or a terminator that can trap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Check {
+    pub place: Place,
+    pub verdict: Verdict,
+}
+
+/// What a check asks for.
+pub(crate) struct Requirement<'a> {
+    /// `None` for a trap at the end of a block, which asks that the block is not reached.
+    pub test: Option<(Cow<'a, Test>, &'a [Value])>,
+    pub failure: &'a Failure,
+    pub origin: Origin,
+}
+
+impl<'a> Requirement<'a> {
+    pub fn at(function: &'a Function, place: Place) -> Option<Self> {
+        let block = &function.blocks[place.block];
+        let Some(inst) = block.insts.get(place.index) else {
+            let Terminator::Trap { failure, origin, .. } = &block.end else { return None };
+            return Some(Self { test: None, failure, origin: *origin });
+        };
+        let (test, failure) = match &inst.op {
+            Op::Check(test, failure) => (Cow::Borrowed(test), failure),
+            Op::Fit(range, Mode::Trap(failure)) => {
+                (Cow::Owned(Test::Within(range.clone())), failure)
+            }
+            _ => return None,
+        };
+        let tested = &inst.args[..test.arity()];
+        Some(Self { test: Some((test, tested)), failure, origin: inst.origin })
+    }
+}
+
+/// Every check in the order of the code, with the verdict that ranges alone give.
+pub(crate) fn judge_all(shape: &Shape, ranges: &Ranges) -> Vec<Check> {
+    let places =
+        shape.cfg.order.iter().flat_map(|&block| {
+            (0..=shape.end(block).index).map(move |index| Place { block, index })
+        });
+    let judged = |place| {
+        let requirement = Requirement::at(shape.function, place)?;
+        Some(Check { place, verdict: judge(shape, ranges, &requirement, place) })
+    };
+    places.filter_map(judged).collect()
+}
+
+fn judge(shape: &Shape, ranges: &Ranges, requirement: &Requirement, place: Place) -> Verdict {
+    if !ranges.reaches(place) {
+        return Verdict::Proved;
+    }
+    let Some((test, tested)) = &requirement.test else {
+        let certain = is_only_way(shape, ranges, place.block);
+        return if certain { Verdict::MustFail } else { Verdict::Kept };
+    };
+    let sets: Option<smallvec::SmallVec<[Known; 3]>> =
+        tested.iter().map(|&value| ranges.at(shape, value, place)).collect();
+    let Some(sets) = sets else { return Verdict::Proved };
+    if rules::always_passes(test, &sets) {
+        Verdict::Proved
+    } else if rules::passing(test, &sets).is_none() || is_past_end(shape, test, tested) {
+        Verdict::MustFail
+    } else {
+        Verdict::Kept
+    }
+}
+
+/// Whether a branch leads to the block and can go nowhere else.
+fn is_only_way(shape: &Shape, ranges: &Ranges, block: Block) -> bool {
+    let &[from] = shape.cfg.predecessors(block) else { return false };
+    let ways = shape.function.blocks[from].end.successors();
+    ways.len() == 2 && ways.iter().all(|&way| way == block || !ranges.reaches(Place::start(way)))
+}
+
+/// Whether an index is the length itself, or more.
+fn is_past_end(shape: &Shape, test: &Test, tested: &[Value]) -> bool {
+    let (Test::Index, &[index, len]) = (test, tested) else { return false };
+    let ((index, ahead), (len, added)) = (shape.offset(index), shape.offset(len));
+    index == len && ahead >= added
+}

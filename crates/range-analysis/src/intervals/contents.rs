@@ -1,0 +1,71 @@
+//! The range of the integers inside a collection: around all that was ever stored there.
+
+use ambit_interval::Interval;
+use ambit_mir::{Constant, Inst, Op, Ty, Value};
+
+use super::{Known, Pass, join_all};
+use crate::Place;
+use crate::shape::{Quantity, innermost};
+
+/// The operands whose integers make up those of an instruction's result; `None` for any other source.
+pub(crate) fn sources(inst: &Inst) -> Option<smallvec::SmallVec<[Value; 2]>> {
+    let args = &inst.args;
+    Some(match inst.op {
+        Op::Elements => args[..].into(),
+        Op::Repeat => args[1..].into(),
+        Op::Set(ref path) if path.is_empty() => args[1..].into(),
+        Op::Set(_) | Op::Restore(_) | Op::Push => [args[0], args[args.len() - 1]].into(),
+        Op::Get(_)
+        | Op::Take(_)
+        | Op::Truncate
+        | Op::ToList
+        | Op::Copy
+        | Op::Unshare
+        | Op::Cast => args[..1].into(),
+        _ => return None,
+    })
+}
+
+impl Pass<'_> {
+    /// The integers inside the result at `position`; `None` if it has none.
+    pub(super) fn elements(&self, inst: &Inst, position: usize, place: Place) -> Option<Known> {
+        let stored = |value: Value| match self.shape.is_integer(value) {
+            true => self.ranges.at(self.shape, value, place),
+            false => self.inside(value),
+        };
+        let quantity = Quantity::Elements(inst.results[position]);
+        match &inst.op {
+            // A constant can be long, and stays the same from one visit to the next.
+            Op::Data(constant) => {
+                self.ranges.defined.get(quantity).cloned().or_else(|| integers(constant))
+            }
+            Op::Call(_) => self.returned(place, position, quantity),
+            _ => match sources(inst) {
+                Some(sources) => join_all(sources.into_iter().map(stored)),
+                None => Some(Interval::ALL.into()),
+            },
+        }
+    }
+
+    /// The integers that can be read from a collection.
+    pub(super) fn inside(&self, collection: Value) -> Option<Known> {
+        match innermost(self.shape.function.ty(collection)) {
+            Some(_) => self.ranges.defined.get(Quantity::Elements(collection)).cloned(),
+            None => Some(Interval::ALL.into()),
+        }
+    }
+
+    /// Whether each element of a collection is one leaf.
+    pub(super) fn has_plain_elements(&self, collection: Value) -> bool {
+        !matches!(self.shape.function.ty(collection).element(), Some(Ty::Record(_)))
+    }
+}
+
+fn integers(constant: &Constant) -> Option<Known> {
+    match constant {
+        Constant::Int(number) => Some(Known::exactly(number)),
+        Constant::Items(items) => join_all(items.iter().map(integers)),
+        Constant::Repeat(item, _) => integers(item),
+        Constant::Float(_) | Constant::Text(_) | Constant::Table(_) => Some(Interval::ALL.into()),
+    }
+}

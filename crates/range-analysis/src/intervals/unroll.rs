@@ -1,0 +1,106 @@
+//! Follows a short loop repeat by repeat. This bounds what grows or shrinks by a factor, such as
+//! `rest /= 10` or `value = value * 8 + digit`, and with it the number of repeats.
+
+use ambit_interval::Number;
+use ambit_mir::cfg::LoopId;
+use ambit_mir::{Arith, Mode, Op, Value};
+
+use super::loops::{Phase, joined, met};
+use super::{Pass, State};
+use crate::shape::Quantity;
+
+/// Enough to shift every bit out of 256.
+const MOST_REPEATS: usize = 260;
+const LARGEST_LOOP: usize = 150;
+
+impl Pass<'_> {
+    /// All that the header sees, if the loop ends in time. `bounds` is already known to hold there.
+    pub(super) fn unroll(&mut self, id: LoopId, entry: &State, bounds: &State) -> Option<State> {
+        let header = self.shape.cfg.loops[id].header;
+        let compounding: Vec<usize> = self.compounding(id).collect();
+        let is_bounded =
+            |&at: &usize| bounds[at].as_ref().is_some_and(|set| set.range.is_bounded());
+        let counted = self.has_short_counter(id, bounds);
+        if compounding.is_empty() || !counted && !compounding.iter().any(is_bounded) {
+            return None;
+        }
+        let mark = self.ranges.mark();
+        let (mut state, mut visited) = (entry.clone(), entry.clone());
+        for repeats in 0..=MOST_REPEATS {
+            let back = self.repeat(id, state.clone(), Phase::Falling);
+            self.ranges.rewind(mark);
+            let Some(next) = back.map(|back| met(&back, bounds)) else {
+                self.ranges.repeats.insert(header, repeats.into());
+                return Some(visited);
+            };
+            if self.fuel == 0 || !counted && compounding.iter().all(|&at| next[at] == state[at]) {
+                break;
+            }
+            visited = joined(&visited, Some(&next));
+            state = next;
+        }
+        None
+    }
+
+    fn has_short_counter(&self, id: LoopId, bounds: &State) -> bool {
+        let quantities = self.shape.parameters(self.shape.cfg.loops[id].header);
+        quantities.zip(bounds).any(|((_, quantity), set)| {
+            let step = self.shape.step(quantity.value()).filter(|step| !step.is_zero());
+            let size = set.as_ref().and_then(|set| set.range.size());
+            matches!(quantity, Quantity::Own(_))
+                && step.zip(size).is_some_and(|(step, size)| size <= step.abs() * MOST_REPEATS)
+        })
+    }
+
+    /// In a small innermost loop, the positions in its state of the integers that do not simply add up.
+    pub(super) fn compounding(&self, id: LoopId) -> impl Iterator<Item = usize> {
+        let (shape, blocks) = (self.shape, self.shape.cfg.blocks_of(id));
+        let suitable = blocks.len() <= LARGEST_LOOP
+            && shape.size(blocks) <= LARGEST_LOOP
+            && blocks.iter().all(|&block| shape.cfg.loop_of(block) == Some(id));
+        let quantities = shape.parameters(blocks[0]).enumerate().filter(move |_| suitable);
+        quantities.filter_map(move |(at, (index, quantity))| {
+            let param = quantity.value();
+            let mut search = Search { pass: self, id, param, fuel: 40 };
+            let mut passed = shape.cfg.latches(id).map(|latch| shape.passed(latch, index));
+            let varies = shape.is_integer(param) && shape.step(param).is_none();
+            (varies && passed.any(|value| search.compounds(value, false))).then_some(at)
+        })
+    }
+}
+
+/// Looks for the way in which a header's parameter depends on the repeat before.
+struct Search<'a> {
+    pass: &'a Pass<'a>,
+    id: LoopId,
+    param: Value,
+    fuel: u32,
+}
+
+impl Search<'_> {
+    /// Whether the value comes from the parameter by a factor, or from another one that varies.
+    fn compounds(&mut self, value: Value, scaled: bool) -> bool {
+        let shape = self.pass.shape;
+        let value = shape.subject(value);
+        if self.fuel == 0 || !shape.cfg.contains(self.id, shape.birth(value).block) {
+            return false;
+        }
+        self.fuel -= 1;
+        if shape.header_of(value).is_some() {
+            return shape.step(value).is_none() && (scaled || value != self.param);
+        }
+        if let Some((block, index)) = shape.merge_of(value) {
+            let mut sources = shape.cfg.predecessors(block).iter();
+            return sources.any(|&from| self.compounds(shape.passed(from, index), scaled));
+        }
+        let Some(inst) = shape.inst(value) else { return false };
+        let scales = match inst.op {
+            Op::Arith(Arith::Mul | Arith::Div | Arith::DivTrunc | Arith::Shl | Arith::Shr) => true,
+            Op::Arith(Arith::Add | Arith::Sub | Arith::Or) => inst.args[0] == inst.args[1],
+            Op::Fit(_, Mode::Saturate) => false,
+            _ => return false,
+        };
+        let is_zero = |&arg: &Value| shape.constant(arg).is_some_and(Number::is_zero);
+        inst.args.iter().any(|arg| !is_zero(arg) && self.compounds(*arg, scaled || scales))
+    }
+}

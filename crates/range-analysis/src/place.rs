@@ -1,0 +1,35 @@
+//! Points of a function's code.
+
+use ambit_mir::Block;
+use ambit_mir::cfg::Cfg;
+
+/// The point before the instruction at `index`; after the last one, before the terminator.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Place {
+    pub block: Block,
+    pub index: usize,
+}
+
+impl Place {
+    pub fn start(block: Block) -> Self {
+        Self { block, index: 0 }
+    }
+
+    pub(crate) fn next(self) -> Self {
+        Self { index: self.index + 1, ..self }
+    }
+
+    /// Whether every path to `other` passes this place, so that what holds here holds there.
+    pub(crate) fn dominates(self, other: Self, cfg: &Cfg) -> bool {
+        if self.block == other.block {
+            self.index <= other.index
+        } else {
+            cfg.dominates(self.block, other.block)
+        }
+    }
+
+    /// A key that sorts each place after those that dominate it.
+    pub(crate) fn rank(self, cfg: &Cfg) -> (usize, usize) {
+        (cfg.position(self.block), self.index)
+    }
+}

@@ -1,0 +1,11 @@
+//! The analysis as users see it: refusals, warnings and the annotated source.
+
+mod diagnostics;
+mod explanation;
+mod queries;
+mod wording;
+
+pub use self::diagnostics::{Demand, Refusal, diagnostics};
+pub use self::explanation::{
+    ExplainedCheck, Explanation, Expression, MachineType, Variable, explain,
+};
