@@ -7,6 +7,7 @@ mod cli;
 mod commands;
 mod compile;
 mod depfile;
+mod explain;
 mod failure;
 mod interpret;
 mod launch;

@@ -6,18 +6,13 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use ambit_hir::{Database, Db, FileDiagnostic, ItemId, ItemKind, SourceFile};
+use ambit_range_analysis::Demand;
 use rustc_hash::FxHashSet;
 
 use crate::cli::{Cli, TargetOption};
 use crate::failure::{Failure, Kind, Result, status};
 use crate::report::Console;
 use crate::target::Target;
-
-#[derive(Clone, Copy)]
-pub enum Demand {
-    Declared,
-    DenyChecks,
-}
 
 pub struct Project<'a> {
     /// Never freed: the process ends soon after, and taking a large database apart is slow.
@@ -55,12 +50,15 @@ impl<'a> Project<'a> {
     }
 
     /// Those of the roots and their imports, each once, file by file in the order of the source.
-    pub fn diagnostics(&self, roots: &[SourceFile], _demand: Demand) -> Vec<FileDiagnostic> {
+    pub fn diagnostics(&self, roots: &[SourceFile], demand: Demand) -> Vec<FileDiagnostic> {
         let db = self.db();
         let mut seen = FxHashSet::default();
         let files = roots.iter().flat_map(|&root| ambit_hir::files_reached(db, root));
         let of_file = |file| {
             let mut found = self.console.time("types", || ambit_types::file_diagnostics(db, file));
+            found.extend(
+                self.console.time("proofs", || ambit_range_analysis::diagnostics(db, file, demand)),
+            );
             found.sort_by_key(|found| {
                 (found.primary.span.file != file, found.primary.span.span.start)
             });

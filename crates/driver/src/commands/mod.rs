@@ -4,6 +4,7 @@ mod bench;
 mod build;
 mod check;
 mod eval;
+mod explain;
 mod fmt;
 mod harness;
 mod run;
@@ -25,13 +26,14 @@ pub fn run(cli: &Cli, console: &Console) -> Result<()> {
         Command::Run(options) => run::run(&project(&options.code.target)?, options, cli),
         Command::Build(options) => build::run(&project(&options.code.target)?, options),
         Command::Check(options) => check::run(&mut project(&options.target)?, options),
-        Command::Explain(_) | Command::Lsp { .. } => {
-            Err(Kind::Usage.because("this command is not built yet"))
-        }
+        Command::Explain(options) => explain::run(&project(&options.target)?, options),
         Command::Eval(options) => eval::run(&project(&options.target)?, options),
         Command::Test(options) => test::run(&project(&options.code.target)?, options),
         Command::Bench(options) => bench::run(&project(&options.code.target)?, options),
         Command::Fmt(options) => fmt::run(console, options),
+        Command::Lsp { .. } => ambit_lsp::run().map_err(|error| {
+            Kind::ToolFailed.because(format!("the language server stopped: {error}"))
+        }),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "ambit", &mut script);

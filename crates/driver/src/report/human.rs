@@ -7,7 +7,7 @@ use ambit_hir::{Db, FileDiagnostic, FileSpan, Severity, SourceFile};
 use anstream::adapter::strip_str;
 use ariadne::{Color, Config, Label, Report, ReportKind};
 
-use super::{CYAN, printable, title};
+use super::{CYAN, FAINT, printable, title};
 
 /// A longer line is cut down to the part around its first label.
 const WIDEST_LINE: usize = 200;
@@ -25,11 +25,8 @@ pub fn render(db: &dyn Db, diagnostic: &FileDiagnostic) -> String {
     let mut text = title(diagnostic.severity, diagnostic.code, &diagnostic.message);
     while let Some(file) = marks.first().map(|mark| mark.at.file) {
         let (in_file, rest): (Vec<_>, _) = marks.into_iter().partition(|mark| mark.at.file == file);
-        text += &draw(db, file, &in_file);
+        text += &draw(db, file, &in_file, diagnostic.help.as_deref().filter(|_| rest.is_empty()));
         marks = rest;
-    }
-    if let Some(help) = &diagnostic.help {
-        text += &format!("  {CYAN}help:{CYAN:#} {}\n", printable(help).replace('\n', "\n        "));
     }
     text + "\n"
 }
@@ -60,10 +57,10 @@ impl<'a> Mark<'a> {
 }
 
 /// Draws the marks of one file under a heading that gives the place of the first.
-fn draw(db: &dyn Db, file: SourceFile, marks: &[Mark]) -> String {
+fn draw(db: &dyn Db, file: SourceFile, marks: &[Mark], help: Option<&str>) -> String {
     let place = printable(&marks[0].at.location(db).to_string());
     if file.text(db).is_empty() {
-        return format!("  at {place}\n");
+        return format!("  at {place}\n") + &help_lines(help, "  ");
     }
     let excerpt = Excerpt::new(db, file, marks);
     let labels = marks.iter().filter_map(|mark| {
@@ -80,13 +77,21 @@ fn draw(db: &dyn Db, file: SourceFile, marks: &[Mark]) -> String {
 
     // ariadne knows only the excerpt, so its title and heading give way to the true ones.
     let drawn = String::from_utf8_lossy(&drawn);
-    let mut lines = drawn.lines().skip(1);
-    let heading = lines.next().unwrap_or_default();
+    let mut lines = drawn.lines();
+    let heading = lines.nth(1).unwrap_or_default();
+    let closing = lines.next_back().unwrap_or_default();
     let mut text = heading.replacen("<unknown>:1:1", &place, 1) + "\n";
     for line in lines.filter(|line| strip_str(line).to_string().trim() != "│") {
         text += &join_colors(line);
     }
-    text
+    let width = strip_str(closing).to_string().chars().count();
+    text + &help_lines(help, &format!("{FAINT}{:>width$}{FAINT:#} ", "│")) + &join_colors(closing)
+}
+
+fn help_lines(help: Option<&str>, margin: &str) -> String {
+    let Some(help) = help else { return String::new() };
+    let help = printable(help).replace('\n', &format!("\n{margin}      "));
+    format!("{margin}{CYAN}help:{CYAN:#} {help}\n")
 }
 
 /// ariadne colours each character by itself; this keeps lines short for whoever stores them.

@@ -1,0 +1,33 @@
+//! `ambit explain`.
+
+use ambit_range_analysis::Demand;
+
+use crate::cli::Explain;
+use crate::explain::{self, Annotations};
+use crate::failure::Result;
+use crate::output::{self, Mode};
+use crate::project::Project;
+
+pub fn run(project: &Project, options: &Explain) -> Result<()> {
+    let db = project.db();
+    let file = project.open(&options.file)?;
+    // A refused proof is what people come here to understand, so it stops only the exit status.
+    let verdict = project.report(&project.diagnostics(&[file], Demand::Declared));
+    if ambit_types::program_diagnostics(db, file).iter().any(|found| found.is_error()) {
+        return verdict.map(drop);
+    }
+    let annotations = project.console.time("proofs", || Annotations::new(db, file));
+    match &options.html {
+        Some(path) => {
+            output::protect_sources(path, &project.sources(file))?;
+            output::write(
+                path,
+                explain::html(file.text(db), &annotations).into_bytes(),
+                Mode::Data,
+            )?;
+        }
+        None if options.json => output::print(explain::json(&annotations))?,
+        None => output::print_styled(&explain::terminal(file.text(db), &annotations))?,
+    }
+    verdict.map(drop)
+}

@@ -1,0 +1,190 @@
+//! What the range analysis found in one file, for a terminal, a tool or a browser.
+
+mod html;
+mod terminal;
+
+use ambit_hir::{Db, ItemId, SourceFile, Span};
+use ambit_interval::Interval;
+use ambit_range_analysis::{self as analysis, Explanation};
+use ambit_types::ty::short_range;
+use serde::{Serialize, Serializer};
+
+use crate::report::{Place, counted};
+
+pub use html::html;
+pub use terminal::terminal;
+
+/// Serialises as `ambit explain --json`, whose shape `docs/commands.md` gives.
+#[derive(Serialize)]
+pub struct Annotations {
+    version: u32,
+    file: String,
+    summary: Summary,
+    functions: Vec<Function>,
+}
+
+#[derive(Default, Serialize)]
+struct Summary {
+    checks: usize,
+    proved: usize,
+    kept: usize,
+}
+
+#[derive(Serialize)]
+struct Function {
+    name: String,
+    #[serde(flatten)]
+    at: Position,
+    proven: bool,
+    summary: Summary,
+    variables: Vec<Value>,
+    expressions: Vec<Value>,
+    checks: Vec<Check>,
+}
+
+#[derive(Serialize)]
+struct Position {
+    #[serde(flatten)]
+    place: Place,
+    #[serde(skip)]
+    span: Span,
+}
+
+#[derive(Serialize)]
+struct Value {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<String>,
+    #[serde(flatten)]
+    at: Position,
+    #[serde(serialize_with = "decimal_ends")]
+    range: Interval,
+    machine_type: String,
+}
+
+#[derive(Serialize)]
+struct Check {
+    #[serde(flatten)]
+    at: Position,
+    kind: &'static str,
+    verdict: Verdict,
+    claim: String,
+    reason: String,
+    help: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+enum Verdict {
+    Proved,
+    Kept,
+    Fails,
+}
+
+pub fn json(annotations: &Annotations) -> String {
+    serde_json::to_string(annotations).expect("annotations are plain data") + "\n"
+}
+
+impl Annotations {
+    pub fn new(db: &dyn Db, file: SourceFile) -> Annotations {
+        let explain = |&item| Some(Function::new(db, item, &*analysis::explain(db, item)?));
+        let functions: Vec<_> = file.items(db).iter().filter_map(explain).collect();
+        let summary = Summary::of(functions.iter().flat_map(|function| &function.checks));
+        Annotations {
+            version: 1,
+            file: file.path(db).to_string_lossy().into_owned(),
+            summary,
+            functions,
+        }
+    }
+}
+
+impl Function {
+    fn new(db: &dyn Db, item: ItemId, explanation: &Explanation) -> Function {
+        let position = |span| {
+            let at = item.file_span(db, span);
+            Position { place: Place::new(db, at), span: at.span }
+        };
+        let variables = explanation.variables.iter().map(|variable| Value {
+            name: Some(variable.name.to_string()),
+            at: position(variable.declared),
+            range: variable.range.clone(),
+            machine_type: variable.machine.to_string(),
+        });
+        let expressions = explanation.expressions.iter().map(|expression| Value {
+            name: None,
+            at: position(expression.span),
+            range: expression.range.clone(),
+            machine_type: expression.machine.to_string(),
+        });
+        let checks = explanation.checks.iter().map(|check| Check {
+            at: position(check.span),
+            kind: check.kind.name(),
+            verdict: match check.verdict {
+                analysis::Verdict::Proved => Verdict::Proved,
+                analysis::Verdict::Kept => Verdict::Kept,
+                analysis::Verdict::MustFail => Verdict::Fails,
+            },
+            claim: check.claim.clone(),
+            reason: check.reason.clone(),
+            help: check.help.clone(),
+        });
+        let mut checks = Vec::from_iter(checks);
+        checks.sort_by_key(|check| check.at.place);
+        Function {
+            name: item.name(db).to_owned(),
+            at: position(item.name_span(db).span),
+            proven: item.flags(db).is_proven,
+            summary: Summary::of(&checks),
+            variables: variables.collect(),
+            expressions: expressions.collect(),
+            checks,
+        }
+    }
+}
+
+impl Summary {
+    fn of<'a>(checks: impl IntoIterator<Item = &'a Check>) -> Summary {
+        let mut summary = Summary::default();
+        for check in checks {
+            summary.checks += 1;
+            *if check.verdict == Verdict::Proved {
+                &mut summary.proved
+            } else {
+                &mut summary.kept
+            } += 1;
+        }
+        summary
+    }
+
+    fn sentence(&self) -> String {
+        format!("{}: {} proved, {} kept", counted(self.checks, "check"), self.proved, self.kept)
+    }
+}
+
+impl Value {
+    /// `0...510, held in u16`.
+    fn sentence(&self) -> String {
+        let range = if self.range == Interval::ALL {
+            "any integer".into()
+        } else {
+            short_range(&self.range)
+        };
+        format!("{range}, held in {}", self.machine_type)
+    }
+}
+
+impl Verdict {
+    fn word(self) -> &'static str {
+        match self {
+            Verdict::Proved => "proved",
+            Verdict::Kept => "kept",
+            Verdict::Fails => "fails",
+        }
+    }
+}
+
+/// As text, since JSON's numbers lose digits in most readers. An open end is null.
+fn decimal_ends<S: Serializer>(range: &Interval, serializer: S) -> Result<S::Ok, S::Error> {
+    let (lo, hi) = (range.lo().map(ToString::to_string), range.hi().map(ToString::to_string));
+    serde_json::json!({ "lo": lo, "hi": hi }).serialize(serializer)
+}
