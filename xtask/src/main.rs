@@ -2,6 +2,7 @@
 
 mod bench;
 mod compiler;
+mod dist;
 mod lint;
 mod packages;
 mod process;
@@ -31,6 +32,8 @@ enum Task {
     Lint(lint::Options),
     /// Time Ambit beside C and Rust
     Bench(bench::Options),
+    /// Make a tarball and a Debian package in target/dist
+    Dist(dist::Options),
     /// Run public test vectors through compiled programs
     #[command(disable_help_flag = true)]
     Conformance(Forwarded),
@@ -57,6 +60,7 @@ fn main() -> Result<()> {
         Task::Test(Forwarded { arguments }) => compiler::test(&arguments),
         Task::Lint(options) => lint::run(&options),
         Task::Bench(options) => bench::run(&options),
+        Task::Dist(options) => dist::run(&options),
         Task::Conformance(Forwarded { arguments }) => compiler::testkit("conformance", &arguments),
         Task::Fuzz(Forwarded { arguments }) => compiler::testkit("fuzz", &arguments),
     }
