@@ -70,6 +70,8 @@ impl Function {
             ) => self.ty(inst.results[0]).is_tagged(),
             // This can be `out of memory`.
             Op::Repeat => matches!(self.ty(inst.results[0]), Ty::List(_)),
+            // It keeps the root alive for as long as a part is lent out.
+            Op::Restore(_) => true,
             Op::Elements | Op::ToList | Op::NewTable | Op::Copy => false,
             op => !op.is_pure() && !op.changes_collection(),
         }

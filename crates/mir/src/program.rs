@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ambit_hir::ItemId;
 use indexmap::IndexMap;
 
-use crate::{Constant, Function, Record, Ty};
+use crate::{Constant, Function, Record, Step, Ty};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Program {
@@ -94,6 +94,17 @@ pub struct ForeignParam {
 }
 
 impl Program {
+    /// The program that `change` sees has every signature, but not the code of the function itself.
+    pub fn change_each(&mut self, change: impl Fn(&FnRef, &mut Function, &Program)) {
+        for index in 0..self.functions.len() {
+            let signature = self.functions[index].signature_only();
+            let mut function = std::mem::replace(&mut self.functions[index], signature);
+            let (name, _) = self.functions.get_index(index).expect("the index is in range");
+            change(name, &mut function, self);
+            self.functions[index] = function;
+        }
+    }
+
     pub fn fields(&self, record: &Record) -> Vec<Ty> {
         match record {
             Record::Unit => Vec::new(),
@@ -102,6 +113,21 @@ impl Program {
             }
             Record::Result(value) => vec![Ty::error_code(), (**value).clone()],
         }
+    }
+
+    /// The type of what lies in memory at the end of the path.
+    pub fn at_path(&self, root: &Ty, path: &[Step]) -> Ty {
+        path.iter().fold(root.clone(), |ty, step| match (step, &ty) {
+            (Step::Field(index), Ty::Record(record)) => {
+                self.fields(record).swap_remove(*index as usize)
+            }
+            (Step::Key, Ty::Table(inner, _)) | (Step::Entry, Ty::Table(_, inner)) => {
+                Ty::clone(inner)
+            }
+            (Step::Slice, _) => ty,
+            (_, Ty::Text) => Ty::unsigned(8),
+            _ => ty.element().expect("an index leads into a collection").clone(),
+        })
     }
 
     /// The values that make up one of this type.
@@ -123,5 +149,19 @@ impl Program {
             Ty::Array(element, _) => self.holds_heap(element),
             Ty::Record(record) => self.fields(record).iter().any(|ty| self.holds_heap(ty)),
         }
+    }
+}
+
+impl Function {
+    fn signature_only(&self) -> Self {
+        let mut copy = Self::new(self.name.clone(), self.origin);
+        let params = self
+            .params()
+            .iter()
+            .map(|&param| copy.values.alloc(self.values[param].clone()))
+            .collect();
+        copy.blocks[copy.entry].params = params;
+        (copy.passing, copy.results) = (self.passing.clone(), self.results.clone());
+        copy
     }
 }

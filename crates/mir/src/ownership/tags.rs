@@ -1,7 +1,5 @@
 //! Makes each change between a tagged integer and a machine one a [`Op::Cast`] of its own.
 
-use ambit_interval::Interval;
-
 use crate::cfg::reverse_postorder;
 use crate::simplify::Aliases;
 use crate::{FnRef, Function, Inst, Mode, Op, Origin, Program, Step, Terminator, Test, Ty, Value};
@@ -87,18 +85,18 @@ fn expected(function: &Function, inst: &Inst, program: &Program) -> (Vec<Ty>, Ve
     let subject = || function.ty(inst.args[0]);
     let element = |collection: &Ty| program.leaves(collection.element().expect("it has elements"));
     match &inst.op {
-        Op::Get(path) | Op::Take(path) => (Vec::new(), vec![at_path(subject(), path, program)]),
-        Op::Set(path) | Op::Restore(path) => (vec![at_path(subject(), path, program)], Vec::new()),
+        Op::Get(path) | Op::Take(path) => (Vec::new(), vec![program.at_path(subject(), path)]),
+        Op::Set(path) | Op::Restore(path) => (vec![program.at_path(subject(), path)], Vec::new()),
         Op::Push => (element(subject()), Vec::new()),
         Op::Repeat => (element(function.ty(inst.results[0])), Vec::new()),
         Op::Elements => {
             let leaves = element(function.ty(inst.results[0]));
             (leaves.into_iter().cycle().take(inst.args.len()).collect(), Vec::new())
         }
-        Op::Find => (vec![at_path(subject(), &[Step::Key], program)], Vec::new()),
+        Op::Find => (vec![program.at_path(subject(), &[Step::Key])], Vec::new()),
         Op::Insert => {
             let parts = [Step::Key, Step::Entry]
-                .map(|step| program.leaves(&at_path(subject(), &[step], program)));
+                .map(|step| program.leaves(&program.at_path(subject(), &[step])));
             (parts.concat(), Vec::new())
         }
         Op::Keep => (vec![function.ty(inst.results[0]).clone()], Vec::new()),
@@ -120,16 +118,4 @@ fn signature(callee: &FnRef, program: &Program) -> (Vec<Ty>, Vec<Ty>) {
         foreign.params.iter().flat_map(|param| program.leaves(&param.ty)).collect(),
         outputs.flat_map(|ty| program.leaves(ty)).collect(),
     )
-}
-
-fn at_path(root: &Ty, path: &[Step], program: &Program) -> Ty {
-    path.iter().fold(root.clone(), |ty, step| match (step, &ty) {
-        (Step::Field(index), Ty::Record(record)) => {
-            program.fields(record).swap_remove(*index as usize)
-        }
-        (Step::Key, Ty::Table(inner, _)) | (Step::Entry, Ty::Table(_, inner)) => Ty::clone(inner),
-        (Step::Slice, _) => ty,
-        (_, Ty::Text) => Ty::Int(Interval::unsigned(8)),
-        _ => ty.element().expect("an index leads into a collection").clone(),
-    })
 }

@@ -1,0 +1,184 @@
+//! What a loop reads and writes, and whether its steps are independent enough to be checked together.
+
+use ambit_interval::Number;
+use ambit_mir::cfg::LoopId;
+use ambit_mir::{Arith, Function, Inst, Op, Program, Step, Terminator, Ty, Value, Values};
+use indexmap::IndexMap;
+
+use super::counter::Counter;
+use crate::edit;
+use crate::shape::{Shape, constant, is_identity};
+
+pub(super) struct Memory {
+    /// For each value of a collection that is stored into, the header's parameter that carries it.
+    pub carried_at: IndexMap<Value, usize>,
+    /// The indexes that lie on a line through the counter's values, so that its ends bound them.
+    pub linear: Vec<LinearIndex>,
+    /// Whether a block's stores must wait until it is known to pass.
+    pub stores_wait: bool,
+}
+
+pub(super) struct LinearIndex {
+    pub index: Value,
+    pub root: Value,
+    /// The length of the inner array that it indexes; `None` if it indexes the root.
+    pub length: Option<u64>,
+}
+
+impl Memory {
+    pub(super) fn new(
+        program: &Program,
+        function: &Function,
+        shape: &Shape,
+        id: LoopId,
+        counter: &Counter,
+    ) -> Option<Self> {
+        let mut carried_at = IndexMap::new();
+        for (position, &param) in function.blocks[shape.header(id)].params.iter().enumerate() {
+            if function.ty(param).element().is_some() {
+                let versions = edit::versions(function, shape, id, position)?;
+                carried_at.extend(versions.into_iter().map(|version| (version, position)));
+            }
+        }
+        let lines = Lines { function, shape, id, counter: counter.variable };
+        let accesses: Vec<&Inst> = shape
+            .insts(function, id)
+            .filter(|inst| matches!(inst.op, Op::Get(_) | Op::Set(_)))
+            .collect();
+        let (mut linear, mut stores_wait) = (Vec::new(), false);
+        for inst in &accesses {
+            let (root, is_store) = (inst.args[0], matches!(inst.op, Op::Set(_)));
+            let is_known =
+                carried_at.contains_key(&root) || !is_store && !shape.is_inside(id, root);
+            let element = element_ty(program, function, inst)
+                .filter(|ty| is_known && ty.is_machine_number())?;
+            // Not even for a moment may an element lie outside its type.
+            stores_wait |= is_store
+                && element
+                    .range()
+                    .is_some_and(|range| edit::lane(range, 1).as_ref() != Some(range));
+            for (index, length) in indexes(function, inst)? {
+                match lines.slope(index) {
+                    Some(_) => linear.push(LinearIndex { index, root, length }),
+                    None if is_store => return None,
+                    None => {}
+                }
+            }
+        }
+        let mut memory = Self { carried_at, linear, stores_wait };
+        memory.stores_wait |= memory.reads_what_it_stores(&lines, &accesses)?
+            || !memory.replay_overwrites(&lines, counter);
+        Some(memory)
+    }
+
+    /// `None` if one step may read what another stores.
+    fn reads_what_it_stores(&self, lines: &Lines, accesses: &[&Inst]) -> Option<bool> {
+        let Lines { function, shape, id, .. } = *lines;
+        let place = |inst: &Inst| -> Option<Values> {
+            Some(
+                indexes(function, inst)?
+                    .into_iter()
+                    .map(|(index, _)| shape.uncast(function, index))
+                    .collect(),
+            )
+        };
+        let mut reads = false;
+        for load in accesses.iter().filter(|inst| matches!(inst.op, Op::Get(_))) {
+            let Some(&position) = self.carried_at.get(&load.args[0]) else { continue };
+            let own = place(load)?;
+            let mut others = accesses
+                .iter()
+                .filter(|other| self.carried_at.get(&other.args[0]) == Some(&position));
+            let is_independent = load.args[0] == function.blocks[shape.header(id)].params[position]
+                && own
+                    .iter()
+                    .any(|&index| lines.slope(index).is_some_and(|slope| !slope.is_zero()))
+                && others.all(|other| place(other).as_ref() == Some(&own));
+            reads = is_independent.then_some(true)?;
+        }
+        Some(reads)
+    }
+
+    /// Whether a replay repeats every store of the block, unless it ends in a trap.
+    fn replay_overwrites(&self, lines: &Lines, counter: &Counter) -> bool {
+        let Lines { function, shape, id, .. } = *lines;
+        let always_runs = |version: &Value| {
+            shape.cfg.dominates(shape.definition(*version).block(), counter.latch)
+        };
+        let exits = counter.side_exits(function, shape, id);
+        self.carried_at.is_empty()
+            || self.carried_at.keys().all(always_runs)
+                && exits
+                    .iter()
+                    .all(|exit| matches!(function.blocks[exit.to].end, Terminator::Trap { .. }))
+    }
+
+    /// As a power of two. A second pass should find the block still in the nearest cache.
+    pub(super) fn longest_block(&self) -> u32 {
+        if self.stores_wait { 10 } else { 14 }
+    }
+}
+
+/// The type of the memory that is accessed. That of a value from it may rest on a check.
+pub(super) fn element_ty(program: &Program, function: &Function, inst: &Inst) -> Option<Ty> {
+    let (Op::Get(path) | Op::Set(path)) = &inst.op else { return None };
+    Some(program.at_path(function.ty(inst.args[0]), path))
+}
+
+/// Each index of the access, with the length of the inner array that it is for. `None` for a path
+/// that leads through anything else.
+pub(super) fn indexes(function: &Function, inst: &Inst) -> Option<Vec<(Value, Option<u64>)>> {
+    let (Op::Get(path) | Op::Set(path)) = &inst.op else { return None };
+    let count = path.iter().take_while(|step| **step == Step::Index).count();
+    let mut ty = function.ty(inst.args[0]);
+    let mut indexes = Vec::new();
+    for &index in &inst.args[1..=count] {
+        match *ty {
+            Ty::Array(_, length) => indexes.push((index, Some(length))),
+            _ if indexes.is_empty() => indexes.push((index, None)),
+            _ => return None,
+        }
+        ty = ty.element()?;
+    }
+    (count > 0 && path[count..].iter().all(|step| matches!(step, Step::Field(_))))
+        .then_some(indexes)
+}
+
+#[derive(Clone, Copy)]
+struct Lines<'a> {
+    function: &'a Function,
+    shape: &'a Shape,
+    id: LoopId,
+    counter: Value,
+}
+
+impl Lines<'_> {
+    /// How much the value grows in each step, if it is a linear function of the counter.
+    fn slope(&self, value: Value) -> Option<Number> {
+        self.slope_within(value, 8)
+    }
+
+    fn slope_within(&self, value: Value, depth: u32) -> Option<Number> {
+        if value == self.counter {
+            return Some(1.into());
+        }
+        if !self.shape.is_inside(self.id, value) || constant(self.function, value).is_some() {
+            return Some(0.into());
+        }
+        let inst = self.shape.inst(self.function, value)?;
+        if is_identity(&inst.op) {
+            return self.slope_within(inst.args[0], depth);
+        }
+        let (&Op::Arith(op), &[a, b]) = (&inst.op, &inst.args[..]) else { return None };
+        let depth = depth.checked_sub(1)?;
+        let (left, right) = (self.slope_within(a, depth)?, self.slope_within(b, depth)?);
+        match (op, constant(self.function, a), constant(self.function, b)) {
+            _ if left.is_zero() && right.is_zero() => Some(left),
+            (Arith::Add, ..) => Some(&left + &right),
+            (Arith::Sub, ..) => Some(&left - &right),
+            (Arith::Mul, Some(factor), _) => Some(factor * &right),
+            (Arith::Mul, _, Some(factor)) => Some(&left * factor),
+            _ => None,
+        }
+    }
+}

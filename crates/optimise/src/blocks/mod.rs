@@ -1,0 +1,79 @@
+//! Checks a block of a loop's steps at once, so that the loop can be vectorised.
+//!
+//! The steps run without checks or branches, and meanwhile or together the values that must stay
+//! small. If these show that a check may have failed, the loop runs as it was written from the start
+//! of that block on, and so traps where it should. Stores that such a replay would not overwrite
+//! wait for a second pass over the block.
+
+mod counter;
+mod memory;
+mod pass;
+mod watches;
+mod write;
+
+use ambit_mir::cfg::LoopId;
+use ambit_mir::{Arith, Function, Inst, Op, Program};
+
+use self::counter::Counter;
+use self::memory::Memory;
+use self::watches::Watches;
+use crate::edit;
+use crate::shape::{Shape, constant, each_loop};
+
+const LARGEST_LOOP: usize = 80;
+/// A shorter loop is not worth the tests before it.
+const FEWEST_STEPS: u32 = 16;
+
+struct Plan<'a> {
+    program: &'a Program,
+    shape: &'a Shape,
+    id: LoopId,
+    counter: Counter,
+    memory: Memory,
+    watches: Watches,
+}
+
+pub(crate) fn check_by_block(function: &mut Function, program: &Program) -> bool {
+    each_loop(function, |function, shape, id| {
+        let Some(plan) = plan(program, function, shape, id) else { return false };
+        let written = edit::try_ending(function, shape.preheader(id), |b| write::blocks(b, &plan));
+        written.map(|stand_ins| edit::repair(function, stand_ins)).is_some()
+    })
+}
+
+fn plan<'a>(
+    program: &'a Program,
+    function: &Function,
+    shape: &'a Shape,
+    id: LoopId,
+) -> Option<Plan<'a>> {
+    let is_simple = shape.is_innermost(id)
+        && shape.loop_size(function, id) <= LARGEST_LOOP
+        && shape.insts(function, id).all(|inst| can_be_vectorised(function, inst));
+    let counter = is_simple.then(|| Counter::find(function, shape, id))??;
+    let memory = Memory::new(program, function, shape, id, &counter)?;
+    let watches = Watches::new(function, shape, id, &counter, memory.longest_block())?;
+    Some(Plan { program, shape, id, counter, memory, watches })
+}
+
+/// Processors have no vectors of division, nor of numbers wider than a word.
+fn can_be_vectorised(function: &Function, inst: &Inst) -> bool {
+    let has_at_most = |bits| {
+        let mut ranges = inst.args.iter().filter_map(|&arg| function.ty(arg).range());
+        ranges.all(|range| range.bits().is_some_and(|own| own <= bits))
+    };
+    match inst.op {
+        Op::Arith(Arith::Div | Arith::Mod | Arith::DivTrunc | Arith::RemTrunc) => {
+            constant(function, inst.args[1]).is_some_and(|divisor| {
+                has_at_most(if divisor.exact_log2().is_some() { 64 } else { 32 })
+            })
+        }
+        // Once checked, these are cut to a word.
+        Op::Arith(Arith::Add | Arith::Sub | Arith::Mul)
+        | Op::Fit(..)
+        | Op::Fits(_)
+        | Op::Cast
+        | Op::Assume(_) => has_at_most(edit::WIDEST_CHEAP),
+        _ => has_at_most(64),
+    }
+}

@@ -1,0 +1,77 @@
+//! Copies a part of a function.
+
+use ambit_mir::{Block, BlockData, Edge, Function, Inst, Op, Terminator, Ty, Value};
+use indexmap::IndexMap;
+
+use super::{rename, retarget};
+
+/// A copy of some blocks, which leaves for the same places as they do. Nothing enters it yet.
+/// Once something does, [`repair`](super::repair) must see its values.
+pub(crate) struct Duplicate {
+    pub blocks: IndexMap<Block, Block>,
+    /// Each value that the blocks define, with its copy.
+    pub values: IndexMap<Value, Value>,
+    /// Each original block that branches out, with the block to which its copy does.
+    pub exits: Vec<(Block, Block)>,
+}
+
+/// A borrowed array or view cannot be a block's parameter, so it must not outlive the region.
+pub(crate) fn can_duplicate(function: &Function, region: &[Block]) -> bool {
+    let insts = region.iter().flat_map(|&block| &function.blocks[block].insts);
+    let borrows: Vec<Value> = insts.filter_map(|inst| borrowed_memory(function, inst)).collect();
+    borrows.is_empty()
+        || function.blocks.iter().filter(|(block, _)| !region.contains(block)).all(|(_, data)| {
+            let mut used = data.insts.iter().flat_map(|inst| &inst.args).chain(data.end.args());
+            !used.any(|value| borrows.contains(value))
+        })
+}
+
+/// The result that points into another value's memory.
+pub(crate) fn borrowed_memory(function: &Function, inst: &Inst) -> Option<Value> {
+    let part = inst.results.last().filter(|_| matches!(inst.op, Op::Get(_) | Op::Take(_)));
+    part.copied().filter(|&part| matches!(function.ty(part), Ty::Array(..) | Ty::View(_)))
+}
+
+impl Duplicate {
+    pub(crate) fn new(function: &mut Function, region: &[Block]) -> Self {
+        let blocks: IndexMap<Block, Block> =
+            region.iter().map(|&block| (block, function.new_block())).collect();
+        let mut values = IndexMap::new();
+        for &block in region {
+            let data = &function.blocks[block];
+            for &value in data.params.iter().chain(data.insts.iter().flat_map(|inst| &inst.results))
+            {
+                values.insert(value, function.values.alloc(function.values[value].clone()));
+            }
+        }
+        let mut exits = Vec::new();
+        for (&block, &twin) in &blocks {
+            let mut copy = function.blocks[block].clone();
+            rename(&mut copy, |value| values.get(&value).copied().unwrap_or(value));
+            let is_branch = matches!(copy.end, Terminator::Branch { .. });
+            retarget(&mut copy.end, |target| match blocks.get(&target) {
+                Some(&twin) => twin,
+                None if is_branch => {
+                    exits.push((block, second_way_into(function, target)));
+                    exits[exits.len() - 1].1
+                }
+                None => target,
+            });
+            function.blocks[twin] = copy;
+        }
+        Self { blocks, values, exits }
+    }
+
+    pub(crate) fn value(&self, original: Value) -> Value {
+        self.values.get(&original).copied().unwrap_or(original)
+    }
+}
+
+/// A branch's target has one predecessor, so its code moves to a block that two can jump to.
+fn second_way_into(function: &mut Function, target: Block) -> Block {
+    let shared = super::split_before(function, target, 0);
+    function.blocks.alloc(BlockData {
+        end: Terminator::Jump(Edge { to: shared, args: Vec::new() }),
+        ..BlockData::default()
+    })
+}

@@ -1,0 +1,134 @@
+//! Surgery on a function's graph.
+
+mod duplicate;
+mod flatten;
+mod recompute;
+mod repair;
+mod versions;
+
+use ambit_mir::{
+    Arith, Block, BlockData, Builder, CompareOp, Edge, Function, Odds, Op, Terminator, Value,
+};
+
+pub(crate) use self::duplicate::{Duplicate, borrowed_memory, can_duplicate};
+pub(crate) use self::flatten::{Flat, lane};
+pub(crate) use self::recompute::{Recompute, WIDEST_CHEAP};
+pub(crate) use self::repair::repair;
+pub(crate) use self::versions::versions;
+
+/// Roughly how many machine instructions the function takes.
+pub(crate) fn size(function: &Function) -> usize {
+    function.blocks.values().map(block_size).sum()
+}
+
+fn block_size(block: &BlockData) -> usize {
+    let counts =
+        |op: &Op| !matches!(op, Op::Int(_) | Op::Cast | Op::Assume(_) | Op::Len | Op::Mark(_));
+    block.insts.iter().filter(|inst| counts(&inst.op)).count()
+        + usize::from(matches!(block.end, Terminator::Branch { .. }))
+}
+
+pub(crate) fn region_size(function: &Function, region: &[Block]) -> usize {
+    region.iter().map(|&block| block_size(&function.blocks[block])).sum()
+}
+
+/// Moves the instructions from `index` on, and the terminator, to a new block, and jumps there.
+pub(crate) fn split_before(function: &mut Function, block: Block, index: usize) -> Block {
+    let rest = function.new_block();
+    let data = &mut function.blocks[block];
+    let insts = data.insts.split_off(index);
+    let end =
+        std::mem::replace(&mut data.end, Terminator::Jump(Edge { to: rest, args: Vec::new() }));
+    function.blocks[rest] = BlockData { params: Vec::new(), insts, end };
+    rest
+}
+
+/// Changes every value that the block defines or uses.
+pub(crate) fn rename(block: &mut BlockData, mut new: impl FnMut(Value) -> Value) {
+    let in_insts =
+        block.insts.iter_mut().flat_map(|inst| inst.args.iter_mut().chain(&mut inst.results));
+    for value in block.params.iter_mut().chain(in_insts).chain(block.end.args_mut()) {
+        *value = new(*value);
+    }
+}
+
+pub(crate) fn retarget(end: &mut Terminator, mut new: impl FnMut(Block) -> Block) {
+    match end {
+        Terminator::Jump(edge) => edge.to = new(edge.to),
+        Terminator::Branch { then, otherwise, .. } => {
+            (*then, *otherwise) = (new(*then), new(*otherwise))
+        }
+        Terminator::Return(_) | Terminator::Trap { .. } | Terminator::Unreachable => {}
+    }
+}
+
+/// Lends the function to a builder that writes at the end of `block`.
+pub(crate) fn build<T>(
+    function: &mut Function,
+    block: Block,
+    write: impl FnOnce(&mut Builder) -> T,
+) -> T {
+    let placeholder = Function::new(function.name.clone(), function.origin);
+    let mut builder = Builder::new(std::mem::replace(function, placeholder));
+    builder.block = block;
+    let written = write(&mut builder);
+    *function = builder.function;
+    written
+}
+
+/// Continues in a new block where the condition holds, and otherwise takes the edge.
+pub(crate) fn require(builder: &mut Builder, condition: Value, otherwise: &Edge) {
+    let (holds, fails) = builder.branch(condition, Odds::Likely);
+    builder.function.blocks[fails].end = Terminator::Jump(otherwise.clone());
+    builder.block = holds;
+}
+
+/// A block in front of a loop's header, through which several paths can enter the loop.
+pub(crate) fn gate(function: &mut Function, header: Block) -> Block {
+    let gate = function.new_block();
+    let params: Vec<Value> = function.blocks[header]
+        .params
+        .clone()
+        .into_iter()
+        .map(|param| function.value_like(param))
+        .collect();
+    function.blocks[gate].end = Terminator::Jump(Edge { to: header, args: params.clone() });
+    function.blocks[gate].params = params;
+    gate
+}
+
+/// Whether `0 <= index < length`.
+pub(crate) fn in_bounds(b: &mut Builder, index: Value, length: Value) -> Value {
+    let above = b.compare_to(CompareOp::Ge, index, 0);
+    let below = b.compare(CompareOp::Lt, index, length);
+    b.arith(Arith::And, &[above, below])
+}
+
+/// The edge of a block that is known to end in a jump.
+pub(crate) fn edge_of(function: &Function, block: Block) -> Edge {
+    match &function.blocks[block].end {
+        Terminator::Jump(edge) => edge.clone(),
+        _ => unreachable!("only jumps lead to a block with several predecessors"),
+    }
+}
+
+/// Replaces the block's terminator with new code, unless `write` gives up by returning `None`.
+pub(crate) fn try_ending<T>(
+    function: &mut Function,
+    block: Block,
+    write: impl FnOnce(&mut Builder) -> Option<T>,
+) -> Option<T> {
+    let (start, first_new) = (function.new_block(), function.blocks.len() - 1);
+    let written = build(function, start, write);
+    match written {
+        Some(_) => {
+            function.blocks[block].end = Terminator::Jump(Edge { to: start, args: Vec::new() })
+        }
+        None => function
+            .blocks
+            .values_mut()
+            .skip(first_new)
+            .for_each(|data| *data = BlockData::default()),
+    }
+    written
+}

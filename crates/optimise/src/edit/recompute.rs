@@ -1,0 +1,96 @@
+//! Computes a value in another place than the function does.
+//!
+//! A value's type may rest on the branches and checks before it, and so may the right to run its
+//! instruction at all. Here both are worked out afresh from the operands.
+
+use ambit_interval::Interval;
+use ambit_mir::cfg::LoopId;
+use ambit_mir::{Arith, Builder, Inst, Mode, Op, Ty, Value, Values};
+use rustc_hash::FxHashMap;
+
+use crate::shape::{Shape, constant, is_identity};
+
+/// Room for a sum of a few products of words.
+pub(crate) const WIDEST_CHEAP: u32 = 132;
+
+/// Writes the instruction for other operands, if it is cheap and defined for all that they can be.
+pub(crate) fn speculate(b: &mut Builder, inst: &Inst, args: &[Value]) -> Option<Value> {
+    if !args.iter().all(|&arg| b.ty(arg).is_machine_number()) {
+        return None;
+    }
+    let ty = b.ty(*inst.results.first()?).clone();
+    Some(match &inst.op {
+        op if is_identity(op) => args[0],
+        Op::Int(number) if ty.is_machine_number() => b.int(number.clone()),
+        Op::Fit(range, mode @ (Mode::Wrap | Mode::Saturate)) if range.is_bounded() => {
+            b.fit(args[0], range, mode.clone())
+        }
+        Op::Arith(op) => {
+            let ranges: Vec<&Interval> = args.iter().map(|&arg| b.range(arg)).collect();
+            let is_cheap = is_total(*op, &ranges) && op.range(&ranges)?.bits()? <= WIDEST_CHEAP;
+            is_cheap.then(|| b.arith(*op, args))?
+        }
+        Op::Compare(op) => b.compare(*op, args[0], args[1]),
+        Op::Fits(range) => b.fits(args[0], range),
+        Op::Select if ty.range().is_some() => b.select(args[0], args[1], args[2]),
+        Op::Select | Op::Float(_) | Op::FloatArith(_) | Op::ToFloat => {
+            b.emit(inst.op.clone(), args, ty)
+        }
+        Op::Bits(_, width) => {
+            let pattern = Interval::unsigned(*width);
+            let domains = [&pattern, &Interval::between(0, *width - 1)];
+            let is_defined = args.iter().zip(domains).all(|(&arg, all)| all.includes(b.range(arg)));
+            is_defined.then(|| b.emit(inst.op.clone(), args, Ty::Int(pattern.clone())))?
+        }
+        _ => return None,
+    })
+}
+
+fn is_total(op: Arith, operands: &[&Interval]) -> bool {
+    use Arith::*;
+    match op {
+        Add | Sub | Mul | And | Or | Xor | Min | Max | Abs | BitLength => true,
+        Div | Mod | DivTrunc | RemTrunc => !operands[1].can_be_zero(),
+        Shl | Shr => !operands[1].can_be_negative(),
+        _ => false,
+    }
+}
+
+/// Computes a loop's values from those that are defined before it, and from any that are given.
+pub(crate) struct Recompute<'a> {
+    shape: &'a Shape,
+    id: LoopId,
+    known: FxHashMap<Value, Option<Value>>,
+}
+
+impl<'a> Recompute<'a> {
+    pub(crate) fn new(shape: &'a Shape, id: LoopId) -> Self {
+        Self { shape, id, known: FxHashMap::default() }
+    }
+
+    pub(crate) fn given(mut self, original: Value, value: Value) -> Self {
+        self.known.insert(original, Some(value));
+        self
+    }
+
+    pub(crate) fn value(&mut self, b: &mut Builder, original: Value) -> Option<Value> {
+        if let Some(&known) = self.known.get(&original) {
+            return known;
+        }
+        let value = self.compute(b, original);
+        self.known.insert(original, value);
+        value
+    }
+
+    fn compute(&mut self, b: &mut Builder, original: Value) -> Option<Value> {
+        if !self.shape.is_inside(self.id, original) {
+            return b.ty(original).is_machine_number().then_some(original);
+        }
+        if let Some(number) = constant(&b.function, original).cloned() {
+            return Some(b.int(number));
+        }
+        let inst = self.shape.inst(&b.function, original)?.clone();
+        let args = inst.args.iter().map(|&arg| self.value(b, arg)).collect::<Option<Values>>()?;
+        speculate(b, &inst, &args)
+    }
+}

@@ -1,0 +1,95 @@
+//! Expressions over values that are known before a loop.
+
+use std::rc::Rc;
+
+use ambit_interval::{Interval, Number};
+use ambit_mir::{Arith, Builder, Value};
+use rustc_hash::FxHashMap;
+
+use crate::edit::WIDEST_CHEAP;
+
+#[derive(Clone)]
+pub(super) struct Term(Rc<Data>);
+
+struct Data {
+    node: Node,
+    range: Interval,
+    /// Its value if every length and count were about a million.
+    estimate: Number,
+}
+
+enum Node {
+    Constant,
+    Value(Value),
+    Arith(Arith, Term, Term),
+}
+
+impl Term {
+    pub(super) fn constant(number: impl Into<Number>) -> Self {
+        let estimate = number.into();
+        Self(Rc::new(Data {
+            node: Node::Constant,
+            range: Interval::singleton(estimate.clone()),
+            estimate,
+        }))
+    }
+
+    pub(super) fn value(value: Value, range: &Interval) -> Option<Self> {
+        let estimate = range.saturate(&Number::pow2(20));
+        Self::new(Node::Value(value), range.clone(), estimate)
+    }
+
+    /// The operation must be defined on all that the operands can be.
+    pub(super) fn arith(&self, op: Arith, other: &Term) -> Option<Self> {
+        let (own, others) = (self.range(), other.range());
+        let is = |term: &Term, number: i32| term.range().as_singleton() == Some(&number.into());
+        let is_first = match op {
+            Arith::Add | Arith::Sub => is(other, 0),
+            Arith::Mul | Arith::Div => is(other, 1),
+            Arith::Min => own.hi() <= others.lo(),
+            Arith::Max => own.lo() >= others.hi(),
+            _ => false,
+        };
+        if is_first {
+            return Some(self.clone());
+        }
+        let [a, b] = [self, other].map(|term| Interval::singleton(term.estimate().clone()));
+        let range = op.range(&[own, others]).filter(Interval::is_bounded)?;
+        let estimate = op.range(&[&a, &b])?.lo()?.clone();
+        Self::new(Node::Arith(op, self.clone(), other.clone()), range, estimate)
+    }
+
+    fn new(node: Node, range: Interval, estimate: Number) -> Option<Self> {
+        (range.bits()? <= WIDEST_CHEAP).then(|| Self(Rc::new(Data { node, range, estimate })))
+    }
+
+    pub(super) fn range(&self) -> &Interval {
+        &self.0.range
+    }
+
+    pub(super) fn estimate(&self) -> &Number {
+        &self.0.estimate
+    }
+}
+
+/// Writes each shared term once. The terms must outlive it.
+#[derive(Default)]
+pub(super) struct Writer(FxHashMap<*const Data, Value>);
+
+impl Writer {
+    pub(super) fn write(&mut self, b: &mut Builder, term: &Term) -> Value {
+        if let Some(&value) = self.0.get(&Rc::as_ptr(&term.0)) {
+            return value;
+        }
+        let value = match &term.0.node {
+            Node::Constant => b.int(term.estimate().clone()),
+            Node::Value(value) => *value,
+            Node::Arith(op, left, right) => {
+                let args = [self.write(b, left), self.write(b, right)];
+                b.arith(*op, &args)
+            }
+        };
+        self.0.insert(Rc::as_ptr(&term.0), value);
+        value
+    }
+}
