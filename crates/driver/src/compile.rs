@@ -68,7 +68,12 @@ impl<'a> Compiler<'a> {
         let mut program = project
             .console
             .time("lower", || ambit_mir::link(project.db(), self.file, root, detail));
-        ambit_mir::add_ownership(&mut program);
+        let settings = ambit_optimise::Options {
+            level: options.level,
+            keep_checks: options.keep_checks,
+            pointer_bits: project.target.pointer_bits,
+        };
+        project.console.time("optimise", || ambit_optimise::optimise(&mut program, &settings));
         program
     }
 
