@@ -47,7 +47,9 @@ pub(super) fn shortened(number: &Number) -> String {
     let digits = number.abs().to_string();
     match digits.len() {
         ..=LONGEST => format!("{sign}{digits}"),
-        count => format!("{sign}{}...{} ({count} digits)", &digits[..KEPT], &digits[count - KEPT..]),
+        count => {
+            format!("{sign}{}...{} ({count} digits)", &digits[..KEPT], &digits[count - KEPT..])
+        }
     }
 }
 

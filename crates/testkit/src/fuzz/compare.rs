@@ -1,0 +1,132 @@
+//! Running programs everywhere, and finding where they differ.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use anyhow::Result;
+
+use super::generate::ROUNDS;
+use crate::run::{Backend, Compiler, Outcome, Program};
+
+/// The first run of a program that went wrong.
+#[derive(Clone)]
+pub struct Finding {
+    pub backend: Backend,
+    pub round: usize,
+    pub evaluated: Outcome,
+    /// `None` if the evaluator itself refused the program or crashed.
+    pub compiled: Option<Outcome>,
+}
+
+/// How the evaluator's runs ended.
+#[derive(Default)]
+pub struct Tally(BTreeMap<String, u64>);
+
+pub fn round_of(source: &str, round: usize) -> Program {
+    Program { arguments: vec![round.to_string()], ..Program::new(source) }
+}
+
+pub fn ended_properly(outcome: &Outcome) -> bool {
+    outcome.succeeded() || outcome.trap().is_some()
+}
+
+pub fn all(
+    compiler: &Compiler,
+    sources: &[String],
+    backends: &[Backend],
+    tally: &mut Tally,
+) -> Result<Vec<Option<Finding>>> {
+    let mut findings = vec![None; sources.len()];
+    let mut runs = Vec::new();
+    for (index, source) in sources.iter().enumerate() {
+        for round in 0..ROUNDS {
+            let program = round_of(source, round);
+            let evaluated = compiler.run(&program, Backend::Evaluator)?;
+            if !ended_properly(&evaluated) {
+                findings[index] =
+                    Some(Finding { backend: Backend::Evaluator, round, evaluated, compiled: None });
+                break;
+            }
+            tally.count(&evaluated);
+            runs.push((index, round, program, evaluated));
+        }
+    }
+    for &backend in backends.iter().filter(|&&backend| backend != Backend::Evaluator) {
+        runs.retain(|&(index, ..)| findings[index].is_none());
+        let programs: Vec<_> = runs.iter().map(|(_, _, program, _)| program).collect();
+        for ((index, round, _, evaluated), compiled) in
+            runs.iter().zip(compiler.run_all(&programs, backend)?)
+        {
+            if !agree(backend, evaluated, &compiled) {
+                let (evaluated, compiled) = (evaluated.clone(), Some(compiled));
+                findings[*index].get_or_insert(Finding {
+                    backend,
+                    round: *round,
+                    evaluated,
+                    compiled,
+                });
+            }
+        }
+    }
+    Ok(findings)
+}
+
+pub fn agree(backend: Backend, evaluated: &Outcome, compiled: &Outcome) -> bool {
+    // A trap frees nothing, so after one valgrind's list of leaks means nothing.
+    let leaks_after_a_trap = backend == Backend::Valgrind
+        && evaluated.trap().is_some()
+        && (evaluated.status, &evaluated.stdout) == (compiled.status, &compiled.stdout)
+        && compiled.stderr.starts_with(&evaluated.stderr);
+    evaluated == compiled || leaks_after_a_trap
+}
+
+impl Finding {
+    pub fn is_about_a_valid_program(&self) -> bool {
+        self.evaluated.status != Outcome::REFUSED
+    }
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Finding { backend, round, evaluated, compiled } = self;
+        let Some(compiled) = compiled else {
+            return write!(
+                f,
+                "round {round} fails on the evaluator: {}",
+                evaluated.after(usize::MAX)
+            );
+        };
+        let same = evaluated
+            .stdout
+            .lines()
+            .zip(compiled.stdout.lines())
+            .take_while(|(a, b)| a == b)
+            .count();
+        writeln!(f, "round {round} differs on {backend}, after {same} equal lines")?;
+        write!(f, "evaluator: {}{backend}: {}", evaluated.after(same), compiled.after(same))
+    }
+}
+
+impl Outcome {
+    /// With only a few lines of output, from this one on.
+    fn after(&self, lines: usize) -> Outcome {
+        Outcome {
+            stdout: self.stdout.split_inclusive('\n').skip(lines).take(2).collect(),
+            ..self.clone()
+        }
+    }
+}
+
+impl Tally {
+    fn count(&mut self, outcome: &Outcome) {
+        let kind = outcome.trap().and_then(|trap| trap.split(": ").nth(1));
+        *self.0.entry(kind.unwrap_or("no trap").into()).or_default() += 1;
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let kinds: Vec<_> = self.0.iter().map(|(kind, count)| format!("{kind} {count}")).collect();
+        write!(f, "{} runs ({})", self.0.values().sum::<u64>(), kinds.join(", "))
+    }
+}

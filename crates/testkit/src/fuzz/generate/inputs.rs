@@ -1,0 +1,147 @@
+//! A program's `main`: tables of inputs, and a loop that calls the function on some of their rows.
+
+use ambit_interval::{Interval, Number};
+
+use super::Generator;
+use super::function::Parameter;
+use super::number::spelt;
+use super::profile::Profile;
+use super::scope::{Collection, Scope, Shape};
+use super::ty::Type;
+use crate::run::Program;
+
+/// A program is run once for each round, so that one trap does not hide all its other inputs.
+pub const ROUNDS: usize = 4;
+const ROWS_IN_A_ROUND: usize = 5;
+const ROWS: usize = ROUNDS * ROWS_IN_A_ROUND;
+
+/// How many values a list's elements cycle through.
+const PERIOD: usize = 3;
+
+impl Generator {
+    pub fn declare_main(&mut self, parameters: &[Parameter]) {
+        self.scope = Scope::default();
+        let lengths: Vec<_> = (0..ROWS).map(|_| self.profile.list_length(&mut self.rng)).collect();
+        self.block(Program::MAIN_WITH_ROUND.trim_end_matches(" {"), |this| {
+            let head =
+                format!("for row in round * {ROWS_IN_A_ROUND}..<(round + 1) * {ROWS_IN_A_ROUND}");
+            this.block(&head, |this| {
+                let arguments: Vec<_> =
+                    parameters.iter().map(|p| this.argument(p, &lengths)).collect();
+                this.line(format!("print(subject({}))", arguments.join(", ")));
+                for parameter in parameters {
+                    if let Parameter::Elements(Collection { name, mutable: true, .. }) = parameter {
+                        this.line(format!("print({name})"));
+                    }
+                }
+            });
+        });
+    }
+
+    fn argument(&mut self, parameter: &Parameter, lengths: &[usize]) -> String {
+        let cell = match parameter {
+            Parameter::Elements(collection) => return self.list(collection, lengths),
+            Parameter::Integer(ty) => self.column(ty, |this, row| this.input(&ty.range, row)),
+            Parameter::Count(ty) => self.column(ty, |this, row| {
+                let offset = this.pick(&[0, 0, 0, 0, 0, 0, -1, -1, -5, 1]);
+                ty.range.saturate(&(Number::from(lengths[row]) + offset))
+            }),
+        };
+        // Without `keep`, the callee may rely on the range of its caller's table.
+        if self.chance(85) { format!("keep({cell})") } else { cell }
+    }
+
+    fn list(&mut self, collection: &Collection, lengths: &[usize]) -> String {
+        let Collection { name, element, shape, mutable, .. } = collection;
+        let index = Type::exact(Interval::unsigned(16));
+        let lengths: Vec<_> = match shape {
+            Shape::Array(length) => vec![*length as usize; ROWS],
+            _ => lengths.iter().map(|length| length + usize::from(self.chance(8))).collect(),
+        };
+        let cycle = (0..ROWS).flat_map(|row| self.cycle(&element.range, row)).collect::<Vec<_>>();
+        let (cycle, ty) = (self.table(element, &cycle), &element.name);
+        let declaration = match shape {
+            Shape::Array(length) => format!(": [{ty}; {length}] = keep([{cycle}[0]; {length}])"),
+            _ => {
+                let length = self.column(&index, |_, row| lengths[row].into());
+                format!(" = List({ty})(keep({length}), {cycle}[0])")
+            }
+        };
+        self.line(format!("var {name}{declaration}"));
+        self.line(format!(
+            "for i in 0..<{name}.len {{ {name}[i] = {cycle}[row * {PERIOD} + i mod {PERIOD}] }}"
+        ));
+
+        // One odd element, so that a trap falls in the first, a middle or the last step of a block.
+        let at = self.column(&index, |this, row| this.odd_position(lengths[row]).into());
+        let odd = self.column(element, |this, row| {
+            if row % ROWS_IN_A_ROUND < 2 {
+                this.input(&element.range, row)
+            } else {
+                this.number(&element.range)
+            }
+        });
+        self.line(format!("if {at} < {name}.len {{ {name}[{at}] = keep({odd}) }}"));
+        format!("{}{name}", if *mutable { "&" } else { "" })
+    }
+
+    fn cycle(&mut self, range: &Interval, row: usize) -> [Number; PERIOD] {
+        let is_late = row % ROWS_IN_A_ROUND >= 3;
+        match self.rng.u32(..10) {
+            0..2 if is_late => {
+                let end = self.end_of(range);
+                [end.clone(), end.clone(), end]
+            }
+            // These add up to an overflow only after some steps.
+            2..5 if is_late => {
+                let part = self.end_of(range).div_trunc(&self.pick(&[3, 20, 100, 700]).into());
+                [0, 1, 2].map(|offset| range.saturate(&(&part + offset)))
+            }
+            5..8 => [(); PERIOD].map(|()| self.input(range, row)),
+            _ => [(); PERIOD].map(|()| self.small_number(range)),
+        }
+    }
+
+    fn odd_position(&mut self, length: usize) -> usize {
+        let anywhere = self.rng.usize(..=length);
+        let block = 16 << self.rng.u32(..7);
+        let edge = anywhere / block * block;
+        self.pick(&[
+            0,
+            length.saturating_sub(1),
+            edge,
+            edge.saturating_sub(1),
+            anywhere,
+            anywhere,
+            length,
+        ])
+    }
+
+    /// Each round starts with mild values, as a trap ends it.
+    fn input(&mut self, range: &Interval, row: usize) -> Number {
+        let lateness = (row % ROWS_IN_A_ROUND) as u32;
+        let wildness = match self.profile {
+            Profile::Arithmetic | Profile::Wide => 45 + 12 * lateness,
+            Profile::Relations => 10 + 12 * lateness,
+            _ => 5 + 20 * lateness,
+        };
+        if self.chance(wildness) { self.number(range) } else { self.small_number(range) }
+    }
+
+    /// Declares a value for each row, and gives the current row's.
+    fn column(&mut self, ty: &Type, mut value: impl FnMut(&mut Self, usize) -> Number) -> String {
+        let values: Vec<_> = (0..ROWS).map(|row| value(self, row)).collect();
+        self.table(ty, &values) + "[row]"
+    }
+
+    fn table(&mut self, ty: &Type, values: &[Number]) -> String {
+        let (name, listed) = (self.fresh("INPUT"), values.iter().map(spelt).collect::<Vec<_>>());
+        self.line(format!(
+            "const {name}: [{}; {}] = [{}]",
+            ty.name,
+            values.len(),
+            listed.join(", ")
+        ));
+        name
+    }
+}

@@ -1,0 +1,113 @@
+//! Random programs that are valid and end soon.
+//!
+//! A program has a function `subject`, a few helpers, and a `main` that calls `subject` on rows of
+//! inputs. The generator follows each expression's declared range, so that it breaks no typing
+//! rule, but knows no values: a program may trap, and the evaluator says where.
+
+mod condition;
+mod exact;
+mod fixed;
+mod function;
+mod guard;
+mod inputs;
+mod loops;
+mod number;
+mod profile;
+mod scope;
+mod statement;
+mod ty;
+
+use ambit_interval::Number;
+use fastrand::Rng;
+
+use function::Helper;
+pub use inputs::ROUNDS;
+use profile::Profile;
+use scope::Scope;
+use ty::Type;
+
+/// The same seed always gives the same program.
+pub fn program(seed: u64) -> String {
+    let mut rng = Rng::with_seed(seed);
+    let profile = Profile::choose(&mut rng);
+    let mut generator = Generator {
+        risk: profile.risk(&mut rng),
+        rng,
+        profile,
+        palette: Vec::new(),
+        helpers: Vec::new(),
+        constants: Vec::new(),
+        scope: Scope::default(),
+        text: format!("// seed {seed}, {profile:?}\n"),
+        indent: 0,
+        names: 0,
+    };
+    generator.declare_types();
+    generator.declare_helpers();
+    let parameters = generator.declare_subject();
+    generator.declare_main(&parameters);
+    generator.text
+}
+
+struct Generator {
+    rng: Rng,
+    profile: Profile,
+    /// How often, in percent, an operation that may trap is left as it is.
+    risk: u32,
+    /// The program's few types. Few, so that its values meet.
+    palette: Vec<Type>,
+    helpers: Vec<Helper>,
+    /// The literals written so far. Inputs are drawn from around them.
+    constants: Vec<Number>,
+    scope: Scope,
+    text: String,
+    indent: usize,
+    names: u32,
+}
+
+impl Generator {
+    fn chance(&mut self, percent: u32) -> bool {
+        self.rng.u32(..100) < percent
+    }
+
+    fn dares(&mut self) -> bool {
+        self.chance(self.risk)
+    }
+
+    fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
+        choices[self.rng.usize(..choices.len())].clone()
+    }
+
+    /// Later choices are likelier: in a scope, they were computed from the earlier ones.
+    fn pick_recent<T: Clone>(&mut self, choices: &[T]) -> Option<T> {
+        let count = choices.len();
+        (count > 0).then(|| choices[self.rng.usize(..count).max(self.rng.usize(..count))].clone())
+    }
+
+    fn fresh(&mut self, stem: &str) -> String {
+        self.names += 1;
+        format!("{stem}{}", self.names)
+    }
+
+    fn line(&mut self, line: impl AsRef<str>) {
+        self.text.extend([&"    ".repeat(self.indent), line.as_ref(), "\n"]);
+    }
+
+    /// Writes `head {`, the body in a scope of its own, and `}`.
+    fn block(&mut self, head: &str, body: impl FnOnce(&mut Self)) {
+        self.line(format!("{head} {{"));
+        let outer = self.scope.clone();
+        self.indent += 1;
+        body(self);
+        self.indent -= 1;
+        self.scope = outer;
+        self.line("}");
+    }
+
+    /// Continues the block just closed, as `else` does.
+    fn chained_block(&mut self, head: &str, body: impl FnOnce(&mut Self)) {
+        let closing = self.text.trim_end().rfind('\n').expect("a block has several lines");
+        self.text.truncate(closing + 1);
+        self.block(&format!("}} {head}"), body);
+    }
+}

@@ -1,0 +1,40 @@
+//! The command behind `cargo xtask conformance` and `cargo xtask fuzz`.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use ambit_testkit::{Compiler, conformance, fuzz, suite};
+use clap::Parser;
+
+/// Tests the compiler that AMBIT names, on the back ends that AMBIT_BACKENDS lists.
+#[derive(Parser)]
+enum Task {
+    /// Run the tests of the checkout in the current folder
+    Suite {
+        /// A filter and options, as for any Rust test binary
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
+    /// Run public test vectors through compiled programs
+    Conformance {
+        /// Holds BoringSSL's `*_tests.txt` in `boringssl`, and `i32.wast` in `webassembly`
+        folder: PathBuf,
+    },
+    /// Compare the back ends with the evaluator on random programs
+    Fuzz(fuzz::Options),
+}
+
+fn main() -> anyhow::Result<ExitCode> {
+    let task = Task::parse();
+    let compiler = Compiler::from_environment(Path::new("target/debug/ambit"))?;
+    match task {
+        Task::Suite { arguments } => {
+            suite::run(compiler, Path::new("."), std::iter::once("suite".into()).chain(arguments))
+        }
+        Task::Conformance { folder } => {
+            conformance::run(&compiler, &folder).map(|()| ExitCode::SUCCESS)
+        }
+        Task::Fuzz(options) => fuzz::run(&compiler, &options).map(|()| ExitCode::SUCCESS),
+    }
+}

@@ -1,0 +1,113 @@
+//! Running programs through the compiler's binary.
+
+mod backend;
+mod batch;
+mod process;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result};
+use tempfile::TempDir;
+
+pub use backend::Backend;
+pub use process::{Outcome, Sink, Surroundings, execute};
+
+const SOURCE: &str = "program.amb";
+const EXECUTABLE: &str = "program";
+
+/// A program, and all that it is run with.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub source: String,
+    /// The names and texts of the files beside it.
+    pub files: Vec<(String, String)>,
+    pub arguments: Vec<String>,
+    pub surroundings: Surroundings,
+}
+
+impl Program {
+    pub fn new(source: impl Into<String>) -> Program {
+        Program { source: source.into(), ..Program::default() }
+    }
+
+    fn write_out(&self) -> Result<TempDir> {
+        let folder = tempfile::tempdir()?;
+        fs::write(folder.path().join(SOURCE), &self.source)?;
+        for (name, text) in &self.files {
+            fs::write(folder.path().join(name), text)?;
+        }
+        Ok(folder)
+    }
+}
+
+/// The binary under test.
+#[derive(Clone)]
+pub struct Compiler {
+    path: PathBuf,
+    /// The back ends that the user asked for, if any.
+    chosen: Option<Vec<Backend>>,
+}
+
+impl Compiler {
+    /// The binary that `AMBIT` names, or else `default`, on the back ends of `AMBIT_BACKENDS`.
+    pub fn from_environment(default: &Path) -> Result<Compiler> {
+        let path = std::env::var_os("AMBIT").map_or(default.into(), PathBuf::from);
+        let path = path.canonicalize().with_context(|| {
+            format!("there is no compiler at {}; build it, or set AMBIT", path.display())
+        })?;
+        let names = std::env::var("AMBIT_BACKENDS").ok();
+        let chosen = names.map(|names| names.split(',').map(str::parse).collect()).transpose()?;
+        Ok(Compiler { path, chosen })
+    }
+
+    /// The back ends that the user asked for, or else `usual`.
+    pub(crate) fn backends_or(&self, usual: &[Backend]) -> Vec<Backend> {
+        self.chosen.clone().unwrap_or_else(|| usual.to_vec())
+    }
+
+    pub(crate) fn check(&self, program: &Program) -> Result<Outcome> {
+        let folder = program.write_out()?;
+        execute(self.command(folder.path(), "check").arg(SOURCE), &Surroundings::default())
+    }
+
+    pub(crate) fn eval(&self, expression: &str) -> Result<Outcome> {
+        execute(self.command(Path::new("."), "eval").arg(expression), &Surroundings::default())
+    }
+
+    /// Runs one program by itself. If it does not compile, the outcome is the compiler's.
+    pub(crate) fn run(&self, program: &Program, backend: Backend) -> Result<Outcome> {
+        let folder = program.write_out()?;
+        let folder = folder.path();
+        let mut command = match backend.launcher(&folder.join(EXECUTABLE)) {
+            Some(launcher) => {
+                let built = self.build(folder, backend)?;
+                if !built.succeeded() {
+                    return Ok(built);
+                }
+                launcher
+            }
+            None => {
+                let mut command = self.command(folder, "run");
+                command.args(["--no-cache", "--message-format", "short"]);
+                command.args(backend.options()).arg(SOURCE);
+                command
+            }
+        };
+        command.current_dir(folder).args(&program.arguments);
+        Ok(execute(&mut command, &program.surroundings)?.of_program())
+    }
+
+    fn build(&self, folder: &Path, backend: Backend) -> Result<Outcome> {
+        let mut command = self.command(folder, "build");
+        command.args(["--message-format", "short"]).args(backend.options());
+        execute(command.args([SOURCE, "-o", EXECUTABLE]), &Surroundings::default())
+    }
+
+    fn command(&self, folder: &Path, subcommand: &str) -> Command {
+        let mut command = Command::new(&self.path);
+        command.current_dir(folder).arg(subcommand);
+        command
+    }
+}
