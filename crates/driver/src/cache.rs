@@ -1,14 +1,15 @@
 //! The programs that `ambit run` has compiled.
 //!
-//! An entry is two files, each written by rename: the program, and a record that holds the
-//! compiler's warnings and a digest of key, program and warnings. An entry counts only if the digest
-//! matches, so a race, a kill or damage costs a compilation and never runs a wrong program.
+//! An entry is one file, written by rename: a seal, the compiler's warnings, a zero byte and the
+//! program. The seal is a digest of the key and all the rest, and the bytes that were verified are
+//! those that run. So a race, a kill or damage costs a compilation and never runs a wrong program.
 
+use std::ffi::CStr;
 use std::fs::{self, DirBuilder, File};
 use std::io;
-use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::PathBuf;
-use std::time::{Duration, SystemTime};
+use std::time::SystemTime;
 
 use sha2::{Digest, Sha256};
 
@@ -16,8 +17,7 @@ use crate::output::{self, Mode};
 
 const DEFAULT_LIMIT_BYTES: u64 = 256 << 20;
 
-/// Another run may be about to start a file that was used this recently.
-const GRACE: Duration = Duration::from_secs(10);
+const SEAL_BYTES: usize = 64;
 
 pub struct Cache {
     folder: PathBuf,
@@ -27,7 +27,7 @@ pub struct Cache {
 pub struct Key(String);
 
 pub struct Entry {
-    pub program: PathBuf,
+    pub program: Vec<u8>,
     pub warnings: String,
 }
 
@@ -39,8 +39,8 @@ impl Key {
         Some(Key(digest([format!("{compiler:?}").as_bytes(), digest(parts).as_bytes()])))
     }
 
-    fn seal(&self, program: &[u8], warnings: &str) -> String {
-        digest([self.0.as_bytes(), program, warnings.as_bytes()])
+    fn seal(&self, body: &[u8]) -> String {
+        digest([self.0.as_bytes(), body])
     }
 }
 
@@ -63,42 +63,24 @@ impl Cache {
     }
 
     pub fn get(&self, key: &Key) -> Option<Entry> {
-        let (program, record) = self.paths(key);
-        let is_plain_file = |path| fs::symlink_metadata(path).is_ok_and(|file| file.is_file());
-        if !is_plain_file(&program) || !is_plain_file(&record) {
-            return None;
-        }
-        for path in [&program, &record] {
-            let _ = File::open(path).and_then(|file| file.set_modified(SystemTime::now()));
-        }
-        let record = fs::read_to_string(record).ok()?;
-        let (seal, warnings) = record.split_once('\n')?;
-        let is_executable = fs::metadata(&program).ok()?.permissions().mode() & 0o100 != 0;
-        let is_whole = is_executable && key.seal(&fs::read(&program).ok()?, warnings) == seal;
-        is_whole.then(|| Entry { program, warnings: warnings.to_owned() })
+        let path = self.folder.join(&key.0);
+        let bytes = fs::read(&path).ok()?;
+        let (_, body) = bytes
+            .split_at_checked(SEAL_BYTES)
+            .filter(|(seal, body)| key.seal(body).as_bytes() == *seal)?;
+        let _ = File::open(path).and_then(|file| file.set_modified(SystemTime::now()));
+        let warnings = CStr::from_bytes_until_nul(body).ok()?.to_str().ok()?;
+        Some(Entry { program: body[warnings.len() + 1..].to_vec(), warnings: warnings.to_owned() })
     }
 
-    pub fn put(&self, key: &Key, program: &[u8], warnings: &str) -> io::Result<PathBuf> {
-        let (path, record) = self.paths(key);
-        for damaged in [&path, &record] {
-            if fs::symlink_metadata(damaged).is_ok_and(|file| !file.is_file()) {
-                fs::remove_dir_all(damaged)?;
-            }
-        }
-        output::replace(&path, program, Mode::Executable)?;
-        output::replace(
-            &record,
-            format!("{}\n{warnings}", key.seal(program, warnings)).as_bytes(),
-            Mode::Data,
-        )?;
+    pub fn put(&self, key: &Key, entry: &Entry) -> io::Result<()> {
+        let path = self.folder.join(&key.0);
+        // Whatever is there is damaged, and may not even be a file.
+        let _ = fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path));
+        let body = [entry.warnings.as_bytes(), &[0], &entry.program].concat();
+        output::replace(&path, &[key.seal(&body).as_bytes(), &body].concat(), Mode::Data)?;
         self.trim();
-        Ok(path)
-    }
-
-    fn paths(&self, key: &Key) -> (PathBuf, PathBuf) {
-        let program = self.folder.join(&key.0);
-        let record = program.with_extension("record");
-        (program, record)
+        Ok(())
     }
 
     /// Removes the files used longest ago, those of killed runs among them, until the rest fit.
@@ -113,8 +95,8 @@ impl Cache {
         let mut files: Vec<_> = entries.flatten().filter_map(describe).collect();
         files.sort();
         let mut total: u64 = files.iter().map(|(_, size, _)| size).sum();
-        for (used, size, path) in files {
-            if total <= limit || used.elapsed().is_ok_and(|age| age < GRACE) {
+        for (_, size, path) in files {
+            if total <= limit {
                 break;
             }
             let _ = fs::remove_file(path);

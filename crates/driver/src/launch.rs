@@ -1,13 +1,13 @@
 //! Starting a compiled program: directly, under an emulator, or on a wasm engine.
 
 use std::ffi::OsString;
-use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitStatus};
+use std::process::Command;
 
 use ambit_runtime::Platform;
 
-use crate::failure::{Kind, Result, status};
+use crate::failure::{Kind, Result};
 use crate::target::{architecture, is_host};
 use crate::tools;
 
@@ -65,12 +65,6 @@ impl Launcher {
         command.arg(program);
         command
     }
-}
-
-/// The status as a shell would report it.
-pub fn status_of(exit: ExitStatus) -> u8 {
-    let code = exit.code().or(exit.signal().map(|signal| 128 + signal));
-    code.and_then(|code| u8::try_from(code).ok()).unwrap_or(status::ERROR)
 }
 
 fn node_command(node: &Path) -> Command {

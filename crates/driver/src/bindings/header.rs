@@ -4,7 +4,7 @@ use ambit_types::ty::FloatTy;
 
 use super::comment;
 use super::interface::{Function, Interface, Member, Shape, Struct};
-use super::names::Namespace;
+use super::names::{Namespace, is_in_libc, why_reserved};
 
 const CONVENTIONS: &str = "\
 Each function returns a status, and on success stores its result through its last parameter.
@@ -47,10 +47,9 @@ pub fn header(interface: &Interface) -> String {
         parts.push(format!("/** Frees the limbs of an Int result. Null is allowed. */\nvoid {prefix}_free(void *limbs);\n"));
     }
     // A function of the C library has a declaration already, which one from here might contradict.
-    let supplied = interface
-        .externs
-        .iter()
-        .filter(|function| super::names::why_reserved(&function.name, prefix, false).is_none());
+    let supplied = interface.externs.iter().filter(|function| {
+        why_reserved(&function.name, prefix, false).is_none() && !is_in_libc(&function.name)
+    });
     parts.extend(supplied.map(|function| writer.function(function, Side::Host)));
     parts.push("#ifdef __cplusplus\n}\n#endif\n\n#endif\n".into());
     parts.join("\n")

@@ -31,22 +31,33 @@ pub fn check_exports(project: &Project, root: SourceFile) -> Result<()> {
             .with_help("write `export fn` for each function that the host is to call"));
     }
     let prefix = prefix(&root.module_name(db));
-    let refusals = exports(db, root).filter_map(|item| {
+    let is_wasm = project.target.is_wasm();
+    let clashes = exports(db, root).filter_map(|item| {
         let name = item.name(db);
-        let why = names::why_reserved(name, &prefix, project.target.is_wasm())?;
-        let message = format!("an export cannot be named `{name}`");
-        let diagnostic =
-            Diagnostic::error(Kind::ReservedName, item.name_span(db).in_file(db), message);
+        let place = item.name_span(db).in_file(db);
+        let diagnostic = match names::why_reserved(name, &prefix, is_wasm) {
+            Some(why) => Diagnostic::error(
+                Kind::ReservedName,
+                place,
+                format!("an export cannot be named `{name}`"),
+            )
+            .with_label(why),
+            None if !is_wasm && names::is_in_libc(name) => Diagnostic::warning(
+                Kind::ReservedName,
+                place,
+                format!("the C library also has a `{name}`"),
+            )
+            .with_label("in a host that links this library, this one replaces it"),
+            None => return None,
+        };
         let example = if name.starts_with(&prefix) {
             format!("my_{name}")
         } else {
             format!("{prefix}_{name}")
         };
-        Some(
-            diagnostic.with_label(why).with_help(format!("rename it, for instance to `{example}`")),
-        )
+        Some(diagnostic.with_help(format!("rename it, for instance to `{example}`")))
     });
-    project.report(&Vec::from_iter(refusals)).map(drop)
+    project.report(&Vec::from_iter(clashes)).map(drop)
 }
 
 fn exports(db: &dyn Db, root: SourceFile) -> impl Iterator<Item = ItemId> {

@@ -48,9 +48,9 @@ pub fn why_reserved(name: &str, prefix: &str, is_wasm: bool) -> Option<&'static 
         name.strip_prefix(prefix).is_some_and(|rest| rest == "_last_error" || rest == "_free");
     if is_own || name.starts_with("ambit_") || name.starts_with("__") {
         Some("the library's own code has that name")
-    } else if is_in(RUNTIME_SYMBOLS, name) || (!is_wasm && is_in(LIBC_SYMBOLS, name)) {
-        Some("it would replace the C library's function of that name")
-    } else if !is_wasm && is_c_word(name) {
+    } else if is_in(RUNTIME_SYMBOLS, name) {
+        Some("the library's own code may call the C function of that name")
+    } else if !is_wasm && is_in(C_WORDS, name) {
         Some("C or C++ reserves that name")
     } else if is_wasm && name == "memory" {
         Some("the module exports its memory under that name")
@@ -61,8 +61,9 @@ pub fn why_reserved(name: &str, prefix: &str, is_wasm: bool) -> Option<&'static 
     }
 }
 
-pub fn is_c_word(name: &str) -> bool {
-    is_in(C_WORDS, name)
+/// Whether the C library's headers declare a function of this name.
+pub fn is_in_libc(name: &str) -> bool {
+    is_in(LIBC_SYMBOLS, name)
 }
 
 fn is_in(words: &str, name: &str) -> bool {

@@ -1,34 +1,32 @@
 //! Programs that exist only while a command runs them.
 
-use std::path::PathBuf;
+use std::fs::File;
+use std::io::{self, Write};
+use std::os::fd::{AsRawFd, FromRawFd};
+use std::path::Path;
 use std::process::{Command, Output, Stdio};
 
 use ambit_hir::SourceFile;
 use ambit_mir::Root;
-use tempfile::TempDir;
 
 use crate::cli::CodeOptions;
 use crate::compile::Compiler;
 use crate::failure::{Failure, Result};
 use crate::launch::Launcher;
-use crate::output::{self, Mode};
 use crate::project::Project;
 use crate::tools;
 
+/// It lies in memory, so even a killed command leaves no file behind.
 pub struct Temporary {
     launcher: Launcher,
-    path: PathBuf,
-    _folder: TempDir,
+    file: File,
 }
 
 impl Temporary {
-    pub fn new(launcher: Launcher, program: Vec<u8>) -> Result<Temporary> {
-        let folder = output::scratch_folder()?;
-        let path = folder.path().join("program");
-        let path =
-            std::path::absolute(&path).map_err(|error| Failure::unwritable(&path, &error))?;
-        output::write(&path, program, Mode::Executable)?;
-        Ok(Temporary { launcher, path, _folder: folder })
+    pub fn new(launcher: Launcher, program: &[u8]) -> Result<Temporary> {
+        let file = memory_file(program)
+            .map_err(|error| Failure::unwritable(Path::new("the program to memory"), &error))?;
+        Ok(Temporary { launcher, file })
     }
 
     pub fn compile(
@@ -38,11 +36,11 @@ impl Temporary {
         options: &CodeOptions,
     ) -> Result<Temporary> {
         let launcher = Launcher::new(project.target.linkable()?)?;
-        Temporary::new(launcher, Compiler::to_run(project, file, options).executable(root)?)
+        Temporary::new(launcher, &Compiler::to_run(project, file, options).executable(root)?)
     }
 
     pub fn command(&self) -> Command {
-        self.launcher.command(&self.path)
+        self.launcher.command(Path::new(&format!("/proc/self/fd/{}", self.file.as_raw_fd())))
     }
 
     /// Runs the program without input, and keeps what it prints.
@@ -62,4 +60,17 @@ pub fn describe_failure(run: &Output) -> String {
         text += &format!("    it ended with {}\n", run.status);
     }
     crate::report::printable(&text)
+}
+
+/// Child processes inherit its descriptor.
+fn memory_file(bytes: &[u8]) -> io::Result<File> {
+    // SAFETY: the name is a C string.
+    let descriptor = unsafe { libc::memfd_create(c"ambit".as_ptr(), 0) };
+    if descriptor < 0 {
+        return Err(io::Error::last_os_error());
+    }
+    // SAFETY: the descriptor is new, so nothing else owns it.
+    let mut file = unsafe { File::from_raw_fd(descriptor) };
+    file.write_all(bytes)?;
+    Ok(file)
 }

@@ -9,70 +9,62 @@ use ambit_hir::SourceFile;
 use ambit_mir::Root;
 
 use super::harness::Temporary;
-use crate::cache::{Cache, Key};
+use crate::cache::{Cache, Entry, Key};
 use crate::cli::{Cli, Run};
 use crate::compile::Compiler;
 use crate::failure::{Result, end_with};
-use crate::launch::{Launcher, status_of};
+use crate::launch::Launcher;
 use crate::project::Project;
 use crate::{interpret, tools};
 
 pub fn run(project: &Project, options: &Run, cli: &Cli) -> Result<()> {
     let (path, arguments) = options.file_and_arguments.split_first().expect("clap requires FILE");
     let file = project.open(Path::new(path))?;
-    let status = if options.interpret {
-        project.check(file)?;
-        project.console.print_timings();
-        interpret::main(project, file, arguments)?
-    } else {
-        run_compiled(project, file, options, cli, arguments)?
-    };
-    end_with(status)
+    if !options.interpret {
+        return run_compiled(project, file, options, cli, arguments);
+    }
+    project.check(file)?;
+    project.console.print_timings();
+    end_with(interpret::main(project, file, arguments)?)
 }
 
+/// The program takes this process's place, and so gets its signals. This returns only on a failure.
 fn run_compiled(
     project: &Project,
     file: SourceFile,
     options: &Run,
     cli: &Cli,
     arguments: &[OsString],
-) -> Result<u8> {
+) -> Result<()> {
     let console = project.console;
     let launcher = Launcher::new(project.target.linkable()?)?;
-    // The program takes this process's place, and so gets its signals. This returns only if it cannot
-    // start: the cache may be on a file system that runs nothing.
-    let hand_over = |program: &Path| {
-        console.print_timings();
-        let _ = launcher.command(program).args(arguments).exec();
-    };
 
     // What --link names may change without a trace in the key.
     let is_cached = !options.no_cache && options.code.link.is_empty();
     let cache = is_cached.then(|| Cache::open().zip(key(project, file, options, cli))).flatten();
-    let entry = cache.as_ref().and_then(|(cache, key)| console.time("cache", || cache.get(key)));
-    if let Some(entry) = &entry {
-        console.say(&entry.warnings);
-        hand_over(&entry.program);
-    }
-
-    let warnings = if entry.is_some() { String::new() } else { project.check(file)? };
-    project.main(file)?;
-    let program = Compiler::to_run(project, file, &options.code).executable(Root::Main)?;
-    if let Some((cache, key)) = cache.filter(|_| entry.is_none())
-        && let Ok(path) = cache.put(&key, &program, &warnings)
-    {
-        hand_over(&path);
-    }
-
+    let cached = cache.as_ref().and_then(|(cache, key)| console.time("cache", || cache.get(key)));
+    let entry = match cached {
+        Some(entry) => {
+            console.say(&entry.warnings);
+            entry
+        }
+        None => {
+            let warnings = project.check(file)?;
+            project.main(file)?;
+            let entry = Entry {
+                program: Compiler::to_run(project, file, &options.code).executable(Root::Main)?,
+                warnings,
+            };
+            // A cache that cannot be written only costs time.
+            let _ = cache.as_ref().map(|(cache, key)| cache.put(key, &entry));
+            entry
+        }
+    };
     console.print_timings();
-    let program = Temporary::new(launcher, program)?;
+    let program = Temporary::new(launcher, &entry.program)?;
     let mut command = program.command();
-    let mut child =
-        command.args(arguments).spawn().map_err(|error| tools::cannot_start(&command, &error))?;
-    // An interrupt reaches the program too. This process outlives it, to remove the file.
-    // SAFETY: ignoring a signal installs no handler.
-    unsafe { libc::signal(libc::SIGINT, libc::SIG_IGN) };
-    child.wait().map(status_of).map_err(|error| tools::cannot_start(&command, &error))
+    let error = command.args(arguments).exec();
+    Err(tools::cannot_start(&command, &error))
 }
 
 fn key(project: &Project, root: SourceFile, options: &Run, cli: &Cli) -> Option<Key> {
