@@ -1,0 +1,15 @@
+//! Tests of the `ambit` command as its users meet it: through the real binary, in an empty folder.
+
+mod browser;
+mod build;
+mod cache;
+mod decoders;
+mod diagnostics;
+mod eval;
+mod examples;
+mod explain;
+mod hosts;
+mod library;
+mod run;
+mod sandbox;
+mod tools;
