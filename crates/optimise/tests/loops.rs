@@ -1,0 +1,186 @@
+//! What is left in the loops that a function is expected to run.
+//!
+//! That the transformed programs give the right results is tested in `tests/optimise`.
+
+use ambit_hir::Database;
+use ambit_mir::cfg::{Cfg, LoopId};
+use ambit_mir::{Block, Detail, Function, Mode, Odds, Op, Root, Terminator, Ty, Value};
+use ambit_optimise::{Options, optimise};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Cost {
+    /// A trap or a retreat to slower code.
+    Check,
+    /// A branch within one step.
+    Fork,
+    /// An integer that may live on the heap.
+    Tagged,
+    /// An integer of several words that goes from one step to the next.
+    Wide,
+    /// The fetching of a list from a list.
+    Row,
+}
+
+use Cost::*;
+
+/// Asserts the costs in the likely innermost loops of the first export.
+#[track_caller]
+fn check(source: &str, expected: &[Cost]) {
+    let mut db = Database::default();
+    let file = db.set_file("test.amb".as_ref(), source);
+    assert_eq!(ambit_types::file_diagnostics(&db, file), []);
+    let mut program = ambit_mir::link(&db, file, Root::Library, Detail::Plain);
+    optimise(&mut program, &Options { level: 3, keep_checks: false, pointer_bits: 64 });
+    let function = program.functions.values().find(|function| &*function.name == "f").unwrap();
+    let cfg = Cfg::new(function);
+    let likely = likely_blocks(function, &cfg);
+    let innermost = cfg.loops.iter().map(|(id, _)| id).filter(|&id| {
+        likely.contains(&cfg.loops[id].header) && cfg.loops.values().all(|other| other.parent != Some(id))
+    });
+    let loops: Vec<LoopId> = innermost.collect();
+    assert!(!loops.is_empty());
+    let has = |cost: &Cost| loops.iter().any(|&id| has_cost(function, &cfg, id, &likely, *cost));
+    let found: Vec<Cost> = [Check, Fork, Tagged, Wide, Row].into_iter().filter(has).collect();
+    assert_eq!(found, expected, "{function}");
+}
+
+fn likely_blocks(function: &Function, cfg: &Cfg) -> Vec<Block> {
+    let mut likely = vec![function.entry];
+    for block in &cfg.order {
+        match function.blocks[*block].end {
+            _ if !likely.contains(block) => {}
+            Terminator::Branch { then, odds: Odds::Likely, .. } => likely.push(then),
+            ref end => likely.extend(end.successors()),
+        }
+    }
+    likely
+}
+
+fn has_cost(function: &Function, cfg: &Cfg, id: LoopId, likely: &[Block], cost: Cost) -> bool {
+    let blocks = || cfg.blocks_of(id).iter().filter(|block| likely.contains(block)).map(|&block| &function.blocks[block]);
+    let mut insts = blocks().flat_map(|data| &data.insts);
+    let is_wide = |&value: &Value| function.ty(value).range().and_then(|range| range.bits()) > Some(64);
+    match cost {
+        Check => {
+            insts.any(|inst| matches!(inst.op, Op::Check(..) | Op::Fit(_, Mode::Trap(_))))
+                || blocks().any(|data| matches!(data.end, Terminator::Branch { odds: Odds::Likely, .. }))
+        }
+        Fork => blocks().any(|data| {
+            matches!(data.end, Terminator::Branch { then, otherwise, odds: Odds::Unknown, .. }
+                if cfg.contains(id, then) && cfg.contains(id, otherwise))
+        }),
+        Tagged => insts.any(|inst| matches!(inst.op, Op::Arith(_)) && inst.args.iter().any(|&arg| function.ty(arg).is_tagged())),
+        Wide => function.blocks[cfg.loops[id].header].params.iter().any(is_wide),
+        Row => insts.any(|inst| matches!(inst.op, Op::Get(_)) && matches!(function.ty(inst.results[0]), Ty::List(_))),
+    }
+}
+
+#[test]
+fn a_guard_covers_the_indexes_of_nested_loops() {
+    check(
+        "export fn f(from: [u8], to: inout [u8], w: u16, h: u16) {
+            for y in 1..<h { for x in 0..<w { to[y * w + x] = from[(y - 1) * w + x] } }
+        }",
+        &[],
+    );
+}
+
+#[test]
+fn a_guard_follows_a_second_cursor() {
+    check(
+        "export fn f(from: [u8], to: inout [u8], start: u32) {
+            var at = start + 0
+            var i = 0
+            while i < from.len { to[at] = from[i]; at += 3; i += 1 }
+        }",
+        &[],
+    );
+}
+
+#[test]
+fn no_guard_covers_an_index_that_is_loaded() {
+    check("export fn f(at: [u32], to: inout [u8]) { for i in at { to[i] = 1 } }", &[Check]);
+}
+
+#[test]
+fn a_guard_keeps_a_sum_in_one_word() {
+    check("export fn f(xs: [u32]) -> Int { var sum = 0; for x in xs { sum += x }; sum }", &[]);
+}
+
+#[test]
+fn a_sum_of_whole_words_stays_wide() {
+    check("export fn f(xs: [u64]) -> u128 { var sum: u128 = 0; for x in xs { sum += x }; sum }", &[Wide]);
+}
+
+#[test]
+fn a_sum_is_checked_by_block() {
+    check("export fn f(xs: [i64]) -> i64 { var sum: i64 = 0; for x in xs { sum += x }; sum }", &[]);
+    check(
+        "export fn f(a: [i64], b: [i64]) -> i64 {
+            var sum: i64 = 0
+            for i in 0..<a.len { if a[i] > 0 { sum += a[i] * b[i] } }
+            sum
+        }",
+        &[],
+    );
+}
+
+#[test]
+fn stores_are_checked_by_block() {
+    check("export fn f(a: [u8], b: inout [u8]) { for i in 0..<a.len { b[i] = a[i] + 7 } }", &[]);
+    check("export fn f(a: [i32], b: inout [i32]) { for i in 0..<a.len { b[i] += a[i] } }", &[]);
+}
+
+#[test]
+fn steps_that_feed_each_other_keep_their_checks() {
+    check("export fn f(a: inout [i32]) { for i in 1..<a.len { a[i] += a[i - 1] } }", &[Check]);
+    check("export fn f(a: [u8]) -> u64 { var n: u64 = 0; for d in a { n = n * 10 + d }; n }", &[Check]);
+}
+
+#[test]
+fn a_checked_arm_becomes_a_selection() {
+    check(
+        "export fn f(start: u64) -> u64 {
+            var n: u64 = start
+            while n > 9 { if n mod 2 == 0 { n /= 2 } else { n = 5 * n + 3 } }
+            n
+        }",
+        &[Check],
+    );
+}
+
+#[test]
+fn an_arm_that_stores_stays_a_branch() {
+    check(
+        "export fn f(at: [u32], to: inout [u8]) { for i in at { if i > 9 { to[i] += 1 } } }",
+        &[Check, Fork],
+    );
+}
+
+#[test]
+fn an_unbounded_loop_runs_in_words() {
+    check(
+        "export fn f(a: Int, b: Int) -> Int {
+            var x = a
+            var y = b
+            while y != 0 { let rest = x mod y; x = y; y = rest }
+            x
+        }",
+        &[Check],
+    );
+}
+
+#[test]
+fn a_loop_fetches_its_rows_once() {
+    check(
+        "fn f(grid: inout List(List(u8)), i: u32, n: u32) {
+            for j in 0..<n { grid[i][j] = grid[i][j] ^ grid[i + 1][j] }
+        }
+        export fn g(a: u32, b: u32) -> u8 {
+            var grid = List(List(u8))(a, List(u8)(b, 1))
+            f(&grid, keep(a), keep(b))
+            grid[0][0]
+        }",
+        &[],
+    );
+}
