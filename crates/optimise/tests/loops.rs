@@ -35,7 +35,8 @@ fn check(source: &str, expected: &[Cost]) {
     let cfg = Cfg::new(function);
     let likely = likely_blocks(function, &cfg);
     let innermost = cfg.loops.iter().map(|(id, _)| id).filter(|&id| {
-        likely.contains(&cfg.loops[id].header) && cfg.loops.values().all(|other| other.parent != Some(id))
+        likely.contains(&cfg.loops[id].header)
+            && cfg.loops.values().all(|other| other.parent != Some(id))
     });
     let loops: Vec<LoopId> = innermost.collect();
     assert!(!loops.is_empty());
@@ -50,6 +51,7 @@ fn likely_blocks(function: &Function, cfg: &Cfg) -> Vec<Block> {
         match function.blocks[*block].end {
             _ if !likely.contains(block) => {}
             Terminator::Branch { then, odds: Odds::Likely, .. } => likely.push(then),
+            Terminator::Branch { otherwise, odds: Odds::Unlikely, .. } => likely.push(otherwise),
             ref end => likely.extend(end.successors()),
         }
     }
@@ -57,21 +59,33 @@ fn likely_blocks(function: &Function, cfg: &Cfg) -> Vec<Block> {
 }
 
 fn has_cost(function: &Function, cfg: &Cfg, id: LoopId, likely: &[Block], cost: Cost) -> bool {
-    let blocks = || cfg.blocks_of(id).iter().filter(|block| likely.contains(block)).map(|&block| &function.blocks[block]);
+    let blocks = || {
+        cfg.blocks_of(id)
+            .iter()
+            .filter(|block| likely.contains(block))
+            .map(|&block| &function.blocks[block])
+    };
     let mut insts = blocks().flat_map(|data| &data.insts);
-    let is_wide = |&value: &Value| function.ty(value).range().and_then(|range| range.bits()) > Some(64);
+    let is_wide =
+        |&value: &Value| function.ty(value).range().and_then(|range| range.bits()) > Some(64);
     match cost {
         Check => {
             insts.any(|inst| matches!(inst.op, Op::Check(..) | Op::Fit(_, Mode::Trap(_))))
-                || blocks().any(|data| matches!(data.end, Terminator::Branch { odds: Odds::Likely, .. }))
+                || blocks()
+                    .any(|data| matches!(data.end, Terminator::Branch { odds: Odds::Likely, .. }))
         }
         Fork => blocks().any(|data| {
             matches!(data.end, Terminator::Branch { then, otherwise, odds: Odds::Unknown, .. }
                 if cfg.contains(id, then) && cfg.contains(id, otherwise))
         }),
-        Tagged => insts.any(|inst| matches!(inst.op, Op::Arith(_)) && inst.args.iter().any(|&arg| function.ty(arg).is_tagged())),
+        Tagged => insts.any(|inst| {
+            matches!(inst.op, Op::Arith(_))
+                && inst.args.iter().any(|&arg| function.ty(arg).is_tagged())
+        }),
         Wide => function.blocks[cfg.loops[id].header].params.iter().any(is_wide),
-        Row => insts.any(|inst| matches!(inst.op, Op::Get(_)) && matches!(function.ty(inst.results[0]), Ty::List(_))),
+        Row => insts.any(|inst| {
+            matches!(inst.op, Op::Get(_)) && matches!(function.ty(inst.results[0]), Ty::List(_))
+        }),
     }
 }
 
@@ -109,7 +123,10 @@ fn a_guard_keeps_a_sum_in_one_word() {
 
 #[test]
 fn a_sum_of_whole_words_stays_wide() {
-    check("export fn f(xs: [u64]) -> u128 { var sum: u128 = 0; for x in xs { sum += x }; sum }", &[Wide]);
+    check(
+        "export fn f(xs: [u64]) -> u128 { var sum: u128 = 0; for x in xs { sum += x }; sum }",
+        &[Wide],
+    );
 }
 
 #[test]
@@ -134,7 +151,10 @@ fn stores_are_checked_by_block() {
 #[test]
 fn steps_that_feed_each_other_keep_their_checks() {
     check("export fn f(a: inout [i32]) { for i in 1..<a.len { a[i] += a[i - 1] } }", &[Check]);
-    check("export fn f(a: [u8]) -> u64 { var n: u64 = 0; for d in a { n = n * 10 + d }; n }", &[Check]);
+    check(
+        "export fn f(a: [u8]) -> u64 { var n: u64 = 0; for d in a { n = n * 10 + d }; n }",
+        &[Check],
+    );
 }
 
 #[test]

@@ -4,7 +4,7 @@ use la_arena::ArenaMap;
 
 use super::Aliases;
 use crate::cfg::reverse_postorder;
-use crate::{Block, BlockData, Function, Terminator};
+use crate::{Block, BlockData, Function, Odds, Terminator};
 
 /// Empties the blocks that the entry does not reach, so that later passes may visit every block.
 pub(super) fn drop_unreachable(function: &mut Function) {
@@ -94,6 +94,30 @@ pub(super) fn merge_chains(function: &mut Function) {
             }
             function.blocks[block].insts.extend(next.insts);
             function.blocks[block].end = next.end;
+        }
+    }
+}
+
+/// Gives odds to each branch of which one side can only end in a trap.
+pub(super) fn bet_against_traps(function: &mut Function) {
+    let mut doomed: ArenaMap<Block, ()> = ArenaMap::new();
+    for block in reverse_postorder(function).into_iter().rev() {
+        let is_doomed = match &mut function.blocks[block].end {
+            Terminator::Trap { .. } => true,
+            Terminator::Jump(edge) => doomed.contains_idx(edge.to),
+            Terminator::Branch { then, otherwise, odds, .. } => {
+                let sides = [*then, *otherwise].map(|side| doomed.contains_idx(side));
+                match sides {
+                    [false, true] if *odds == Odds::Unknown => *odds = Odds::Likely,
+                    [true, false] if *odds == Odds::Unknown => *odds = Odds::Unlikely,
+                    _ => {}
+                }
+                sides == [true, true]
+            }
+            Terminator::Return(_) | Terminator::Unreachable => false,
+        };
+        if is_doomed {
+            doomed.insert(block, ());
         }
     }
 }

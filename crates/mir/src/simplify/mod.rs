@@ -18,6 +18,7 @@ pub fn simplify(function: &mut Function) {
     redundant::remove(function);
     blocks::remove_trivial_params(function);
     dead::remove(function);
+    blocks::bet_against_traps(function);
 }
 
 /// Values that stand for others.
