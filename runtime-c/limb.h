@@ -8,7 +8,13 @@ typedef unsigned __int128 DoubleLimb;
 
 #define LIMB_BITS 64
 
+static inline DoubleLimb two_limbs(AmbitLimb high, AmbitLimb low) { return (DoubleLimb)high << LIMB_BITS | low; }
+
+static inline AmbitLimb high_limb(DoubleLimb both) { return both >> LIMB_BITS; }
+
 static inline size_t limbs_in_use(const AmbitLimb *a, size_t count) {
+    if (count == 0 || a[count - 1] != 0) return count;
+    while (count >= 4 && (a[count - 1] | a[count - 2] | a[count - 3] | a[count - 4]) == 0) count -= 4;
     while (count > 0 && a[count - 1] == 0) count--;
     return count;
 }
@@ -49,7 +55,7 @@ static inline AmbitLimb divide_step(AmbitLimb high, AmbitLimb low, AmbitLimb div
 #ifdef __x86_64__
     __asm__ volatile("divq %4" : "=a"(quotient), "=d"(rest) : "0"(low), "1"(high), "r"(divisor) : "cc");
 #else
-    quotient = (AmbitLimb)(((DoubleLimb)high << LIMB_BITS | low) / divisor);
+    quotient = (AmbitLimb)(two_limbs(high, low) / divisor);
     rest = low - quotient * divisor;
 #endif
     *remainder = rest;
@@ -61,17 +67,13 @@ static inline AmbitLimb limbs_scale(AmbitLimb *a, size_t count, AmbitLimb factor
     for (size_t i = 0; i < count; i++) {
         DoubleLimb product = (DoubleLimb)a[i] * factor + carry;
         a[i] = (AmbitLimb)product;
-        carry = product >> LIMB_BITS;
+        carry = high_limb(product);
     }
     return carry;
 }
 
 /* `quotient = a / divisor`, giving the remainder. */
-static inline AmbitLimb limbs_divide_word(AmbitLimb *quotient, const AmbitLimb *a, size_t count, AmbitLimb divisor) {
-    AmbitLimb remainder = 0;
-    while (count-- > 0) quotient[count] = divide_step(remainder, a[count], divisor, &remainder);
-    return remainder;
-}
+AmbitLimb ambit_limbs_divide_word(AmbitLimb *quotient, const AmbitLimb *a, size_t count, AmbitLimb divisor);
 
 /* A magnitude rounded to the nearest float, ties to even. */
 double ambit_magnitude_to_f64(const AmbitLimb *a, size_t count);

@@ -7,29 +7,25 @@
 /* floor((2**192 - 1) / high:low) - 2**64, for a divisor whose top bit is set. */
 ALWAYS_INLINE AmbitLimb reciprocal(AmbitLimb high, AmbitLimb low) {
     AmbitLimb rest, inverse = divide_step(~high, UINT64_MAX, high, &rest);
-    AmbitLimb p = high * inverse + low;
-    if (p < low) {
-        inverse--;
-        if (p >= high) inverse--, p -= high;
-        p -= high;
-    }
+    // Each carry is as likely as not, so none may be a branch.
+    AmbitLimb once = -(AmbitLimb)__builtin_add_overflow(~rest, low, &rest);
+    AmbitLimb twice = once & -(AmbitLimb)(rest >= high);
+    inverse += once + twice;
+    rest -= (once & high) + (twice & high);
     DoubleLimb product = (DoubleLimb)inverse * low;
-    AmbitLimb carried = product >> LIMB_BITS;
-    p += carried;
-    if (p < carried) {
-        inverse--;
-        if (UNLIKELY(p > high || (p == high && (AmbitLimb)product >= low))) inverse--;
-    }
+    bool again = __builtin_add_overflow(rest, high_limb(product), &rest);
+    inverse -= again;
+    if (UNLIKELY(again & (two_limbs(rest, (AmbitLimb)product) >= two_limbs(high, low)))) inverse--;
     return inverse;
 }
 
 /* Divides `top:next` by a two-limb divisor above `top`, and leaves the remainder in `top`. */
 ALWAYS_INLINE AmbitLimb divide_three_by_two(DoubleLimb *top, AmbitLimb next, DoubleLimb divisor, AmbitLimb inverse) {
-    DoubleLimb estimate = (DoubleLimb)inverse * (AmbitLimb)(*top >> LIMB_BITS) + *top;
-    AmbitLimb quotient = estimate >> LIMB_BITS;
-    AmbitLimb high = (AmbitLimb)*top - quotient * (AmbitLimb)(divisor >> LIMB_BITS);
-    DoubleLimb rest = ((DoubleLimb)high << LIMB_BITS | next) - divisor - (DoubleLimb)quotient * (AmbitLimb)divisor;
-    bool too_high = (AmbitLimb)(rest >> LIMB_BITS) >= (AmbitLimb)estimate;
+    DoubleLimb estimate = (DoubleLimb)inverse * high_limb(*top) + *top;
+    AmbitLimb quotient = high_limb(estimate);
+    AmbitLimb high = (AmbitLimb)*top - quotient * high_limb(divisor);
+    DoubleLimb rest = two_limbs(high, next) - divisor - (DoubleLimb)quotient * (AmbitLimb)divisor;
+    bool too_high = high_limb(rest) >= (AmbitLimb)estimate;
     quotient += !too_high;
     rest += __builtin_unpredictable(too_high) ? divisor : 0;
     if (UNLIKELY(rest >= divisor)) quotient++, rest -= divisor;
@@ -42,15 +38,15 @@ ALWAYS_INLINE AmbitLimb subtract_multiple(AmbitLimb *a, const AmbitLimb *b, size
     AmbitLimb owed = 0;
     for (size_t i = 0; i < count; i++) {
         DoubleLimb product = (DoubleLimb)b[i] * factor + owed;
-        owed = (AmbitLimb)(product >> LIMB_BITS) + __builtin_sub_overflow(a[i], (AmbitLimb)product, &a[i]);
+        owed = high_limb(product) + __builtin_sub_overflow(a[i], (AmbitLimb)product, &a[i]);
     }
     return owed;
 }
 
 /* One quotient limb of the `count + 1` limbs at `window`, which keep the remainder. */
 ALWAYS_INLINE AmbitLimb divide_window(AmbitLimb *window, const AmbitLimb *b, size_t count, AmbitLimb inverse) {
-    DoubleLimb divisor = (DoubleLimb)b[count - 1] << LIMB_BITS | b[count - 2];
-    DoubleLimb top = (DoubleLimb)window[count] << LIMB_BITS | window[count - 1];
+    DoubleLimb divisor = two_limbs(b[count - 1], b[count - 2]);
+    DoubleLimb top = two_limbs(window[count], window[count - 1]);
     if (UNLIKELY(top == divisor)) {
         subtract_multiple(window, b, count, UINT64_MAX);
         return UINT64_MAX;
@@ -58,7 +54,7 @@ ALWAYS_INLINE AmbitLimb divide_window(AmbitLimb *window, const AmbitLimb *b, siz
     AmbitLimb quotient = divide_three_by_two(&top, window[count - 2], divisor, inverse);
     bool too_high = __builtin_sub_overflow(top, (DoubleLimb)subtract_multiple(window, b, count - 2, quotient), &top);
     window[count - 2] = (AmbitLimb)top;
-    window[count - 1] = top >> LIMB_BITS;
+    window[count - 1] = high_limb(top);
     if (UNLIKELY(too_high)) {
         ambit_limbs_add(window, window, b, count);
         quotient--;
@@ -79,7 +75,9 @@ ALWAYS_INLINE void divide_long(AmbitLimb *quotient, AmbitLimb *remainder, const 
     for (size_t i = 1; i < a_used; i++) rest[i] = funnel_left(a[i], a[i - 1], shift);
     rest[a_used] = funnel_left(0, a[a_used - 1], shift);
 
-    for (size_t i = a_used - b_used + 1; i-- > 0;) quotient[i] = divide_window(rest + i, divisor, b_used, inverse);
+    size_t steps = a_used - b_used + 1;
+    if (rest[a_used] == 0 && rest[a_used - 1] < divisor[b_used - 1]) quotient[--steps] = 0;
+    while (steps-- > 0) quotient[steps] = divide_window(rest + steps, divisor, b_used, inverse);
     if (!remainder) return;
     for (size_t i = 0; i + 1 < b_used; i++) remainder[i] = funnel_right(rest[i + 1], rest[i], shift);
     remainder[b_used - 1] = rest[b_used - 1] >> shift;
@@ -103,7 +101,7 @@ void ambit_limbs_divide_few(AmbitLimb *quotient, AmbitLimb *remainder, const Amb
     // With a constant length, each step is straight-line code.
     switch (b_used) {
     case 1: {
-        AmbitLimb rest = limbs_divide_word(quotient, a, a_used, b[0]);
+        AmbitLimb rest = ambit_limbs_divide_word(quotient, a, a_used, b[0]);
         if (remainder) remainder[0] = rest;
         break;
     }

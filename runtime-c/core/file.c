@@ -2,11 +2,21 @@
 #include "internal.h"
 
 #include <fcntl.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #define LONGEST_PATH 4096
 
+/* WASI has no current folder, so the host names the one that relative paths start from. */
+static void enter_host_folder(void) {
+#ifdef __wasm__
+    const char *folder = getenv("AMBIT_PWD");
+    if (folder) chdir(folder);
+#endif
+}
+
 static int open_path(const char *path, size_t length, int flags) {
+    enter_host_folder();
     char terminated[LONGEST_PATH];
     if (length == 0 || length >= sizeof terminated || memchr(path, '\0', length)) return -1;
     memcpy(terminated, path, length);

@@ -26,7 +26,7 @@ static uint64_t mul_mod(uint64_t a, uint64_t b, uint64_t modulus) {
     if (modulus <= UINT32_MAX) return a * b % modulus;
     DoubleLimb product = (DoubleLimb)a * b;
     uint64_t remainder;
-    divide_step(product >> LIMB_BITS, (uint64_t)product, modulus, &remainder);
+    divide_step(high_limb(product), (uint64_t)product, modulus, &remainder);
     return remainder;
 }
 

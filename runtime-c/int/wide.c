@@ -59,7 +59,7 @@ void ambit_limbs_divide(AmbitLimb *quotient, AmbitLimb *remainder, const AmbitLi
     }
     if (b_used == 1) {
         AmbitLimb rest =
-            quotient ? mpn_divrem_1(LIMBS(quotient), 0, LIMBS(a), a_used, b[0]) : mpn_mod_1(LIMBS(a), a_used, b[0]);
+            quotient ? ambit_limbs_divide_word(quotient, a, a_used, b[0]) : mpn_mod_1(LIMBS(a), a_used, b[0]);
         if (quotient) clear(quotient, a_used, a_count);
         if (remainder) ambit_limbs_resize(remainder, b_count, &rest, 1, false);
         return;
