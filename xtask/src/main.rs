@@ -40,6 +40,9 @@ enum Task {
     /// Compare the back ends on random programs
     #[command(disable_help_flag = true)]
     Fuzz(Forwarded),
+    /// Plant faults in a copy of the compiler, and see the fuzzer catch each
+    #[command(disable_help_flag = true)]
+    Faults(Forwarded),
 }
 
 /// Arguments that another program reads.
@@ -63,5 +66,6 @@ fn main() -> Result<()> {
         Task::Dist(options) => dist::run(&options),
         Task::Conformance(Forwarded { arguments }) => compiler::testkit("conformance", &arguments),
         Task::Fuzz(Forwarded { arguments }) => compiler::testkit("fuzz", &arguments),
+        Task::Faults(Forwarded { arguments }) => compiler::testkit("faults", &arguments),
     }
 }

@@ -108,10 +108,8 @@ pub fn launch(program: &Path, target: Target, size: u64) -> Command {
     let mut command = match target {
         Target::Native => Command::new(program),
         Target::Wasm32 => {
-            // Without this flag, a function that is entered only once stays in baseline code.
             let mut node = Command::new("node");
-            node.args(["--no-warnings", "--no-liftoff"]);
-            node.arg(process::root().join("benches/wasi.mjs")).arg(program);
+            node.arg("--no-warnings").arg(process::root().join("benches/wasi.mjs")).arg(program);
             node
         }
     };
