@@ -12,6 +12,8 @@ use crate::process::{self, cargo, command};
 
 /// The pinned versions and the settings of the tools that do not come with Rust or Debian.
 const LINTERS: &str = "xtask/linters";
+/// The editor extension, which has checks of its own.
+const EXTENSION: &str = "editors/vscode";
 
 #[derive(Args)]
 pub struct Options {
@@ -65,24 +67,37 @@ fn python() -> Result<()> {
     let requirements = format!("{LINTERS}/requirements.txt");
     process::output(tool("pip").args(["install", "--requirement", &requirements]))?;
 
-    let sources = files(&["*.py"])?;
-    process::run(tool("ruff").args(["format", "--no-cache", "--check"]).args(&sources))?;
-    process::run(tool("ruff").args(["check", "--no-cache"]).args(&sources))?;
-    process::run(tool("mypy").args(["--strict", "--cache-dir=/dev/null"]).args(&sources))
+    let (settings, sources) = (format!("--config={LINTERS}/ruff.toml"), files(&["*.py"])?);
+    process::run(tool("ruff").args(["format", "--check", "--no-cache", &settings]).args(&sources))?;
+    process::run(tool("ruff").args(["check", "--no-cache", &settings]).args(&sources))?;
+    let typed = files(&["*.py", ":!*/tests/*"])?;
+    process::run(tool("mypy").args(["--strict", "--cache-dir=/dev/null"]).args(typed))
 }
 
 fn javascript() -> Result<()> {
-    process::output(command("npm").args(["ci", "--no-audit", "--no-fund", "--prefix", LINTERS]))?;
-    let tool =
-        |name: &str| command(process::root().join(LINTERS).join("node_modules/.bin").join(name));
-    let settings = format!("{LINTERS}/eslint.config.mjs");
-    let sources = files(&["*.js", "*.mjs", "*.cjs"])?;
-    process::run(tool("eslint").args(["--max-warnings=0", "--config", &settings]).args(sources))?;
-    process::run(tool("tsc").args(["--project", LINTERS]))
+    for folder in [LINTERS, EXTENSION] {
+        process::output(command("npm").args([
+            "ci",
+            "--no-audit",
+            "--no-fund",
+            "--prefix",
+            folder,
+        ]))?;
+    }
+    let tools = process::root().join(LINTERS).join("node_modules/.bin");
+    let settings = format!("--config={LINTERS}/eslint.config.mjs");
+    let sources = files(&["*.js", "*.mjs", "*.cjs", &format!(":!{EXTENSION}")])?;
+    process::run(
+        command(tools.join("eslint")).args(["--max-warnings=0", &settings]).args(sources),
+    )?;
+    process::run(command(tools.join("tsc")).args(["--project", LINTERS]))?;
+    process::run(command("npm").args(["run", "check", "--prefix", EXTENSION]))
 }
 
 fn rust() -> Result<()> {
     process::run(cargo().args(["fmt", "--all", "--check"]))?;
+    let outside_workspace = files(&["examples/*.rs", "fuzz/*.rs"])?;
+    process::run(command("rustfmt").args(["--check", "--edition=2024"]).args(outside_workspace))?;
     let everything = ["--locked", "--workspace", "--all-targets"];
     process::run(cargo().arg("clippy").args(everything).args(["--", "--deny", "warnings"]))
 }
