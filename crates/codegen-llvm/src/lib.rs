@@ -1,28 +1,66 @@
 //! LLVM IR, optimisation and object files.
+//!
+//! This is the only crate that knows LLVM, and it proves nothing: a value's machine type follows
+//! from the range that the MIR gives it. From the bottom up:
+//!
+//! - `unit` is one LLVM module, and `emit` writes instructions into one of its functions;
+//! - `integer` computes with integers in registers, in `limbs` or tagged;
+//! - `memory`, `text` and `trap` work with the runtime's objects;
+//! - `body` translates a MIR function, and `host` writes what the outside world calls.
 
+mod body;
+mod data;
+mod debug;
+mod emit;
+mod host;
+mod integer;
+mod layout;
+mod limbs;
+mod memory;
 mod options;
+mod passes;
+mod routines;
+mod target;
+mod text;
+mod trap;
+mod unit;
+
+use std::time::Instant;
 
 use ambit_mir::Program;
-use inkwell::targets::TargetMachine;
+use inkwell::context::Context;
 
 pub use options::*;
+use target::Target;
+pub use target::{address_bits, host_cpu, host_triple};
+use unit::Unit;
 
 /// Compiles an executable's or a library's code, as the program's entry says.
-pub fn compile(_: &Program, _: &Options, _: &dyn Sources) -> Result<Artifact, Error> {
-    Err(Error::Internal("the back end is not written yet".into()))
-}
+pub fn compile(
+    program: &Program,
+    options: &Options,
+    sources: &dyn Sources,
+) -> Result<Artifact, Error> {
+    let mut timings = Vec::new();
+    let mut start = Instant::now();
+    let mut finished = |phase: &'static str| {
+        timings.push((phase, std::mem::replace(&mut start, Instant::now()).elapsed()));
+    };
 
-/// The triple of the machine that the compiler runs on.
-pub fn host_triple() -> String {
-    TargetMachine::get_default_triple().as_str().to_string_lossy().into_owned()
-}
+    let target = Target::new(options)?;
+    let context = Context::create();
+    let unit = Unit::new(&context, &target, program, options, sources);
+    unit.layout.check_sizes()?;
+    body::define_all(&unit);
+    let exports = host::define_entry(&unit);
+    unit.finish()?;
+    finished("generate IR");
 
-/// The host's processor and its features: what [`Cpu::Host`] stands for, as a key for caches.
-pub fn host_cpu() -> String {
-    format!("{} {}", TargetMachine::get_host_cpu_name(), TargetMachine::get_host_cpu_features())
-}
+    passes::optimise(&unit.module, &target, options.level)?;
+    let needs = routines::needs(&unit.module);
+    finished("optimise IR");
 
-/// The width of the target's addresses, which is that of `usize`.
-pub fn address_bits(triple: &str) -> Result<u32, Error> {
-    Ok(if triple.starts_with("wasm32") { 32 } else { 64 })
+    let bytes = target.emit(&unit.module, options.emit)?;
+    finished("machine code");
+    Ok(Artifact { bytes, needs, exports, timings })
 }

@@ -50,8 +50,6 @@ pub trait Sources {
     fn main_file(&self) -> Arc<str>;
     /// The folder that file names are relative to. Only debug information holds it.
     fn directory(&self) -> Arc<str>;
-    /// The whole lines that `--help` prints.
-    fn usage(&self) -> String;
     /// For a library, the identifier that starts its own symbols: `sums` in `sums_last_error`.
     fn library_name(&self) -> Arc<str>;
 }
@@ -85,10 +83,18 @@ pub struct Needs {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Error {
-    UnknownTarget { triple: String, reason: String },
-    UnknownCpu { cpu: String, triple: String },
+    UnknownTarget {
+        triple: String,
+        reason: String,
+    },
+    UnknownCpu {
+        cpu: String,
+        triple: String,
+    },
     /// A value does not fit the target's address space.
-    TooLarge { origin: Origin },
+    TooLarge {
+        origin: Origin,
+    },
     /// A bug in the compiler.
     Internal(String),
 }

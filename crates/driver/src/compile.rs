@@ -146,10 +146,6 @@ impl codegen::Sources for Sources<'_> {
         std::env::current_dir().unwrap_or_default().to_string_lossy().into()
     }
 
-    fn usage(&self) -> String {
-        String::new()
-    }
-
     fn library_name(&self) -> Arc<str> {
         bindings::prefix(&self.root.module_name(self.db)).into()
     }

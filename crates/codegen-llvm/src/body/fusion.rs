@@ -1,0 +1,371 @@
+//! Joining an exact operation with what uses it.
+//!
+//! The MIR has `fit(trap, a + b)`, whose sum may take 65 bits. Such a result is *deferred*: nothing
+//! is written where it is defined, and each use asks for just what it needs, be that the low bits,
+//! or whether the value lies in a range. Only a trap's message needs all of it.
+
+use ambit_interval::{Interval, Number, Whole};
+use ambit_mir::cfg::Cfg;
+use ambit_mir::{Arith, CompareOp, Function, Inst, Op, Value};
+use la_arena::ArenaMap;
+
+use super::Body;
+use crate::emit::{NoWrap, Val};
+use crate::integer::{Num, REGISTER_BITS, exact_range, lies_in_memory, restricted, width_of};
+
+/// How many deferred operations may feed each other. It bounds the code that a use writes.
+const DEEPEST: u8 = 4;
+
+pub(super) struct Fusion {
+    deferred: ArenaMap<Value, Deferred>,
+    /// Tagged products that the sum or difference right after them takes over.
+    accumulated: ArenaMap<Value, ()>,
+}
+
+#[derive(Clone)]
+struct Deferred {
+    op: Arith,
+    a: Value,
+    b: Value,
+    /// Bounded, even if the value's type is too wide to be.
+    range: Interval,
+    depth: u8,
+}
+
+/// How a value is used, as far as the function has been read from its end.
+#[derive(Clone, Copy, Default)]
+struct Uses {
+    count: u32,
+    /// Whether one of them needs the whole value in any case.
+    needs_all: bool,
+    /// The greatest depth of a deferred user.
+    depth: u8,
+}
+
+impl Fusion {
+    pub fn new(function: &Function, cfg: &Cfg, definitions: &ArenaMap<Value, &Inst>) -> Self {
+        let mut fusion = Self { deferred: ArenaMap::new(), accumulated: ArenaMap::new() };
+        let mut uses: ArenaMap<Value, Uses> = ArenaMap::new();
+        let is_constant =
+            |value: Value| definitions.get(value).is_some_and(|inst| matches!(inst.op, Op::Int(_)));
+        for data in cfg.order.iter().rev().map(|&block| &function.blocks[block]) {
+            for &arg in data.end.args() {
+                uses.entry(arg).or_default().add(true, 0);
+            }
+            let mut next: Option<&Inst> = None;
+            for inst in data
+                .insts
+                .iter()
+                .rev()
+                .filter(|inst| !matches!(inst.op, Op::Int(_) | Op::Mark(_) | Op::Assume(_)))
+            {
+                let depth = match inst.op {
+                    Op::Arith(op) => fusion.decide(
+                        function,
+                        op,
+                        inst,
+                        uses.get(inst.results[0]).copied().unwrap_or_default(),
+                        next,
+                    ),
+                    _ => None,
+                };
+                for &arg in inst.args.iter().filter(|_| inst.op != Op::Release) {
+                    let is_shifted = || {
+                        definitions
+                            .get(arg)
+                            .is_some_and(|inst| inst.args.iter().any(|&arg| is_constant(arg)))
+                    };
+                    let needs_all = match inst.op {
+                        Op::Fit(..) | Op::Fits(_) | Op::Cast | Op::Check(..) => false,
+                        Op::Compare(_) => !is_shifted(),
+                        _ => depth.is_none(),
+                    };
+                    uses.entry(arg).or_default().add(needs_all, depth.unwrap_or(0));
+                }
+                next = Some(inst);
+            }
+        }
+        fusion
+    }
+
+    /// Whether nothing is written where the value is defined, so that there is nothing to release.
+    pub fn is_postponed(&self, value: Value) -> bool {
+        self.deferred.contains_idx(value) || self.accumulated.contains_idx(value)
+    }
+
+    /// Gives the operation's depth if it is deferred.
+    fn decide(
+        &mut self,
+        function: &Function,
+        op: Arith,
+        inst: &Inst,
+        uses: Uses,
+        next: Option<&Inst>,
+    ) -> Option<u8> {
+        let (result, &[a, b]) = (inst.results[0], &inst.args[..]) else { return None };
+        let next_use = next.filter(|next| uses.count == 1 && next.args.contains(&result));
+        let Some(exact) = exact_range(op, function.range(a), function.range(b)) else {
+            if op == Arith::Mul && next_use.is_some_and(|next| accumulates(function, next, result))
+            {
+                self.accumulated.insert(result, ());
+            }
+            return None;
+        };
+        let range = restricted(&exact, function.range(result));
+        // The optimiser neither shares nor hoists the calls that work on limbs.
+        let is_cheap = !lies_in_memory(&range) || next_use.is_some();
+        if uses.needs_all || uses.depth >= DEEPEST || uses.depth > 0 && uses.count > 1 || !is_cheap
+        {
+            return None;
+        }
+        let depth = uses.depth + 1;
+        Some(self.deferred.entry(result).or_insert(Deferred { op, a, b, range, depth }).depth)
+    }
+}
+
+impl Uses {
+    fn add(&mut self, needs_all: bool, depth: u8) {
+        *self = Self {
+            count: self.count + 1,
+            needs_all: self.needs_all || needs_all,
+            depth: self.depth.max(depth),
+        };
+    }
+}
+
+/// Whether the instruction adds the tagged product to something, or subtracts it.
+fn accumulates(function: &Function, inst: &Inst, product: Value) -> bool {
+    let adds = inst.op == Op::Arith(Arith::Add)
+        || inst.op == Op::Arith(Arith::Sub) && inst.args[1] == product;
+    adds && function.ty(product).is_tagged() && function.ty(inst.results[0]).is_tagged()
+}
+
+impl<'c> Body<'_, '_, 'c> {
+    pub(super) fn deferred_value(&self, value: Value) -> Num<'c> {
+        self.known(value, &self.fusion.deferred[value].range)
+    }
+
+    pub(super) fn fused_arith(&self, op: Arith, inst: &Inst) -> Num<'c> {
+        let range = self.mir.range(inst.results[0]);
+        let Some(at) = inst.args.iter().position(|&arg| self.fusion.accumulated.contains_idx(arg))
+        else {
+            return self.arith(op, &self.nums(&inst.args), range, inst.takes);
+        };
+        let product = self.definitions[inst.args[at]];
+        self.origin.set(Some(product.origin));
+        let args = [inst.args[1 - at], product.args[0], product.args[1]].map(|arg| self.num(arg));
+        self.accumulate(op, &args, range, inst.takes >> (1 - at) & 1 | product.takes << 1)
+    }
+
+    /// The integer, which is known to lie in the range. A tagged result is owned.
+    pub(super) fn known(&self, value: Value, range: &Interval) -> Num<'c> {
+        let Some(deferred) = self.fusion.deferred.get(value) else {
+            return self.owned_in(&self.num(value), range);
+        };
+        let own = restricted(&deferred.range, range);
+        let [a, b] = self.ring_operands(deferred, width_of(&own));
+        let result = match [deferred.a, deferred.b]
+            .iter()
+            .any(|&operand| self.is_cut(operand, width_of(&own)))
+        {
+            true => Num::new(
+                self.ring_pattern(deferred.op, &a, &b, width_of(&own), NoWrap::default()).value,
+                &own,
+            ),
+            false => self.ring(deferred.op, &a, &b, &own),
+        };
+        self.convert(&result, range)
+    }
+
+    pub(super) fn fused_wrap(&self, value: Value, target: &Interval) -> Num<'c> {
+        let is_power_of_two = target.size().is_some_and(|size| size.exact_log2().is_some());
+        if is_power_of_two && self.is_cut(value, width_of(target)) {
+            return self.masked(self.congruent(value, width_of(target)).pattern(), target);
+        }
+        self.wrapped(&self.num(value), target)
+    }
+
+    pub(super) fn fused_saturate(&self, value: Value, target: &Interval) -> Num<'c> {
+        if let Some(&Deferred { op: op @ (Arith::Add | Arith::Sub), a, b, .. }) =
+            self.fusion.deferred.get(value)
+            && let Some(Whole { bits: bits @ 8..=64, signed }) = target.whole()
+            && bits == width_of(target)
+            && [a, b].iter().all(|&operand| target.includes(self.range_of(operand)))
+        {
+            let args = [a, b].map(|operand| self.low_bits(&self.num(operand), bits).value);
+            return Num::new(self.intrinsic(&intrinsic_name(op, signed, "sat"), &args), target);
+        }
+        self.saturated(&self.num(value), target)
+    }
+
+    pub(super) fn fits(&self, value: Value, target: &Interval) -> Val<'c> {
+        self.test_range(value, target).0
+    }
+
+    /// Whether the integer lies in the range; and what it then is, if the test has computed that.
+    pub(super) fn test_range(&self, value: Value, target: &Interval) -> (Val<'c>, Option<Num<'c>>) {
+        let Some(deferred) = self.fusion.deferred.get(value) else {
+            return (self.within(&self.num(value), target), None);
+        };
+        let Some(wanted) = deferred.range.meet(target) else { return (self.truth(false), None) };
+        if wanted == deferred.range {
+            return (self.truth(true), None);
+        }
+        if let Some((operand, factor, offset)) = self.as_affine(value) {
+            let fits = preimage(&wanted, &factor, &offset).map(|range| self.fits(operand, &range));
+            return (fits.unwrap_or_else(|| self.truth(false)), None);
+        }
+        self.with_overflow(deferred, &wanted)
+            .unwrap_or_else(|| (self.within(&self.num(value), target), None))
+    }
+
+    /// Moves a constant to the other side where that keeps the comparison within a word.
+    pub(super) fn fused_compare(&self, op: CompareOp, a: Value, b: Value) -> Val<'c> {
+        let moved = |from: Value, to: Value| {
+            let (operand, _, offset) =
+                self.as_affine(from).filter(|(_, factor, _)| *factor == Number::ONE)?;
+            let other = exact_range(Arith::Sub, self.range_of(to), &Interval::singleton(&offset))?;
+            let is_narrower = width_of(self.range_of(from)) > 64 && width_of(&other) <= 64;
+            is_narrower.then(|| {
+                (self.num(operand), self.exact(Arith::Sub, &self.num(to), &self.number(offset)))
+            })
+        };
+        let (a, b) = moved(a, b)
+            .or_else(|| moved(b, a).map(|(b, a)| (a, b)))
+            .unwrap_or_else(|| (self.num(a), self.num(b)));
+        self.compare(op, &a, &b)
+    }
+
+    /// Computes in a machine type that is narrower than the exact result, with its overflow flag.
+    fn with_overflow(
+        &self,
+        deferred: &Deferred,
+        wanted: &Interval,
+    ) -> Option<(Val<'c>, Option<Num<'c>>)> {
+        let &Deferred { op, a, b, .. } = deferred;
+        let (a_range, b_range) = (self.range_of(a), self.range_of(b));
+        // An operand beyond these puts the result out of range, whatever the other one is.
+        let (a_useful, b_useful) = match op {
+            Arith::Add => {
+                (a_range.meet(&wanted.sub(b_range))?, b_range.meet(&wanted.sub(a_range))?)
+            }
+            Arith::Sub => {
+                (a_range.meet(&wanted.add(b_range))?, b_range.meet(&a_range.sub(wanted))?)
+            }
+            Arith::Mul => (a_range.clone(), b_range.clone()),
+            _ => return None,
+        };
+        let all = wanted.join(&a_useful).join(&b_useful);
+        let (bits, signed) = (width_of(&all), all.can_be_negative());
+        let widest = if op == Arith::Mul { 64 } else { REGISTER_BITS };
+        if !(8..=widest).contains(&bits) || bits >= width_of(&deferred.range) {
+            return None;
+        }
+        let machine = Interval::from(Whole { bits, signed });
+        let args = [a, b].map(|operand| self.low_bits(&self.congruent(operand, bits), bits).value);
+        let outcome = self.intrinsic_over(
+            &intrinsic_name(op, signed, "with.overflow"),
+            &[args[0].get_type()],
+            &args,
+        );
+        let result = Num::new(outcome[0], &machine);
+        let tests = [
+            self.fits(a, &machine),
+            self.fits(b, &machine),
+            self.not(outcome[1]),
+            self.within(&result, wanted),
+        ];
+        Some((self.all(tests), Some(result)))
+    }
+
+    /// A deferred value as `operand * factor + offset`.
+    fn as_affine(&self, value: Value) -> Option<(Value, Number, Number)> {
+        let &Deferred { op, a, b, .. } = self.fusion.deferred.get(value)?;
+        let constants =
+            (self.range_of(a).as_singleton().cloned(), self.range_of(b).as_singleton().cloned());
+        match (op, constants) {
+            (Arith::Add, (_, Some(offset))) => Some((a, Number::ONE, offset)),
+            (Arith::Add, (Some(offset), _)) => Some((b, Number::ONE, offset)),
+            (Arith::Sub, (_, Some(offset))) => Some((a, Number::ONE, -offset)),
+            (Arith::Sub, (Some(offset), _)) => Some((b, Number::MINUS_ONE, offset)),
+            (Arith::Mul, (_, Some(factor))) => Some((a, factor, Number::ZERO)),
+            (Arith::Mul, (Some(factor), _)) => Some((b, factor, Number::ZERO)),
+            (Arith::Shl, (_, Some(count))) => {
+                Some((a, Number::pow2(count.to_u32()?), Number::ZERO))
+            }
+            _ => None,
+        }
+        .filter(|(_, factor, _)| !factor.is_zero())
+    }
+
+    /// An integer with the same low bits as the value.
+    fn congruent(&self, value: Value, width: u32) -> Num<'c> {
+        if !self.is_cut(value, width) {
+            return self.num(value);
+        }
+        let deferred = &self.fusion.deferred[value];
+        let [a, b] = self.ring_operands(deferred, width);
+        Num::new(
+            self.ring_pattern(deferred.op, &a, &b, width, NoWrap::default()).value,
+            &Interval::unsigned(width),
+        )
+    }
+
+    fn ring_operands(&self, deferred: &Deferred, width: u32) -> [Num<'c>; 2] {
+        let b = if deferred.op == Arith::Shl {
+            self.num(deferred.b)
+        } else {
+            self.congruent(deferred.b, width)
+        };
+        [self.congruent(deferred.a, width), b]
+    }
+
+    /// Whether [`Self::congruent`] leaves out some of the value's bits.
+    fn is_cut(&self, value: Value, width: u32) -> bool {
+        self.fusion.deferred.get(value).is_some_and(|deferred| width_of(&deferred.range) > width)
+    }
+
+    fn range_of(&self, value: Value) -> &Interval {
+        self.fusion
+            .deferred
+            .get(value)
+            .map_or_else(|| self.mir.range(value), |deferred| &deferred.range)
+    }
+}
+
+fn intrinsic_name(op: Arith, signed: bool, ending: &str) -> String {
+    let operation = match op {
+        Arith::Add => "add",
+        Arith::Sub => "sub",
+        _ => "mul",
+    };
+    format!("llvm.{}{operation}.{ending}", if signed { 's' } else { 'u' })
+}
+
+/// The `x` for which `x * factor + offset` lies in the bounded range. The factor is not zero.
+fn preimage(range: &Interval, factor: &Number, offset: &Number) -> Option<Interval> {
+    let (lo, hi) = range.bounds()?;
+    let (first, last) = if factor.is_negative() { (hi, lo) } else { (lo, hi) };
+    Interval::new(Some((first - offset).div_ceil(factor)), Some((last - offset).div_floor(factor)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_preimage_holds_exactly_the_operands_that_fit() {
+        for (lo, hi) in [(-7, 9), (0, 0), (3, 4), (-12, -5), (0, 15)] {
+            for factor in [-5, -2, -1, 1, 3, 8] {
+                for offset in -4..=4 {
+                    let found =
+                        preimage(&Interval::between(lo, hi), &factor.into(), &offset.into());
+                    for x in -30..=30 {
+                        let inside = found.as_ref().is_some_and(|range| range.contains(&x.into()));
+                        assert_eq!(inside, (lo..=hi).contains(&(x * factor + offset)));
+                    }
+                }
+            }
+        }
+    }
+}

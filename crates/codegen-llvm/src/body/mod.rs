@@ -1,0 +1,172 @@
+//! Translating the MIR's functions.
+
+mod buffers;
+mod collection;
+mod flow;
+mod fusion;
+mod instruction;
+mod recursion;
+mod signature;
+
+use std::ops::Deref;
+
+use ambit_mir::cfg::Cfg;
+use ambit_mir::{Block, Function, Inst, Op, Origin, Ty, Value};
+use inkwell::values::PhiValue;
+use la_arena::ArenaMap;
+
+use crate::debug::Scopes;
+use crate::emit::{Emitter, Label, Val};
+use crate::integer::Num;
+use crate::memory::Operand;
+use crate::unit::Unit;
+use buffers::Homes;
+use fusion::Fusion;
+
+/// One function while it is translated.
+struct Body<'e, 'u, 'c> {
+    emitter: &'e Emitter<'u, 'c>,
+    mir: &'c Function,
+    definitions: ArenaMap<Value, &'c Inst>,
+    fusion: Fusion,
+    homes: Homes,
+    /// Without constants and deferred values, which are made where they are used.
+    operands: ArenaMap<Value, Operand<'c>>,
+    labels: ArenaMap<Block, Label<'c>>,
+    phis: ArenaMap<Value, Vec<PhiValue<'c>>>,
+    /// Buffers whose memory is settled before their definition is reached.
+    placed: ArenaMap<Value, Val<'c>>,
+    /// For each output that is a buffer, where the caller wants it.
+    destinations: Vec<Option<Val<'c>>>,
+    scopes: Option<Scopes<'u, 'c>>,
+}
+
+pub(crate) fn define_all(unit: &Unit) {
+    let functions = &unit.program.functions;
+    for (name, function) in functions {
+        unit.functions.borrow_mut().insert(name.clone(), signature::declare(unit, function));
+    }
+    let recursive = recursion::recursive_functions(unit.program);
+    for (name, mir) in functions {
+        let function = unit.functions.borrow()[name];
+        let cfg = Cfg::new(mir);
+        let cycle = recursive.get(name);
+        if cycle.is_some_and(|cycle| {
+            recursion::is_endless(mir, &cfg, |callee| recursive.get(callee) == Some(cycle))
+        }) {
+            // As a loop it would hang, where it should run out of stack.
+            unit.set(function, "disable-tail-calls", "true");
+        }
+        unit.define(function, |emitter| {
+            let mut body = Body::new(emitter, mir, &cfg);
+            // A native program has a guard page instead.
+            if cycle.is_some() && (unit.is_library() || unit.target.is_wasm()) {
+                emitter.check_stack();
+            }
+            body.translate(&cfg);
+        });
+    }
+}
+
+impl<'u, 'c> Deref for Body<'_, 'u, 'c> {
+    type Target = Emitter<'u, 'c>;
+
+    fn deref(&self) -> &Self::Target {
+        self.emitter
+    }
+}
+
+impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
+    fn new(emitter: &'e Emitter<'u, 'c>, mir: &'c Function, cfg: &Cfg) -> Self {
+        let insts = cfg.order.iter().flat_map(|&block| &mir.blocks[block].insts);
+        let definitions =
+            insts.flat_map(|inst| inst.results.iter().map(move |&result| (result, inst))).collect();
+        Self {
+            emitter,
+            mir,
+            fusion: Fusion::new(mir, cfg, &definitions),
+            definitions,
+            homes: Homes::new(mir, cfg, emitter.unit.program),
+            operands: ArenaMap::new(),
+            labels: cfg.order.iter().map(|&block| (block, emitter.label())).collect(),
+            phis: ArenaMap::new(),
+            placed: ArenaMap::new(),
+            destinations: Vec::new(),
+            scopes: Scopes::new(emitter, mir),
+        }
+    }
+
+    fn translate(&mut self, cfg: &Cfg) {
+        self.receive_arguments();
+        self.prepare_blocks(cfg);
+        for &block in &cfg.order {
+            self.enter_block(block, cfg);
+            for inst in &self.mir.blocks[block].insts {
+                self.instruction(inst);
+                let kept: Vec<Val> = inst
+                    .results
+                    .iter()
+                    .filter_map(|&result| Some(self.operands.get(result)?.first_part()))
+                    .collect();
+                self.recycle_scratch(|slot| kept.contains(&slot));
+            }
+            self.terminator(&self.mir.blocks[block].end);
+            self.recycle_scratch(|_| false);
+        }
+    }
+
+    /// What follows belongs to this stretch of source.
+    fn locate(&self, origin: Origin) {
+        self.origin.set(Some(origin));
+        if let Some(scopes) = &self.scopes {
+            scopes.locate(self, origin);
+        }
+    }
+
+    fn ty(&self, value: Value) -> &'c Ty {
+        self.mir.ty(value)
+    }
+
+    fn operand(&self, value: Value) -> Operand<'c> {
+        if let Some(operand) = self.operands.get(value) {
+            return operand.clone();
+        }
+        match (&self.definitions[value].op, self.ty(value)) {
+            (Op::Int(number), Ty::Int(range)) if !range.is_bounded() => {
+                Operand::Int(self.number_in(number, range))
+            }
+            (Op::Int(number), _) => Operand::Int(self.number(number)),
+            (Op::Float(bits), Ty::Float(float)) => {
+                Operand::Float(self.float(f64::from_bits(*bits), *float))
+            }
+            (Op::Data(constant), ty) => self.constant(constant, ty),
+            _ => Operand::Int(self.deferred_value(value)),
+        }
+    }
+
+    fn all_operands(&self, values: &[Value]) -> Vec<Operand<'c>> {
+        values.iter().map(|&value| self.operand(value)).collect()
+    }
+
+    fn num(&self, value: Value) -> Num<'c> {
+        self.operand(value).num().clone()
+    }
+
+    fn nums(&self, values: &[Value]) -> Vec<Num<'c>> {
+        values.iter().map(|&value| self.num(value)).collect()
+    }
+
+    /// A truth value as one bit.
+    fn condition(&self, value: Value) -> Val<'c> {
+        self.low_bits(&self.num(value), 1).value
+    }
+
+    /// An owned integer is brought to the representation of the value's own type.
+    fn define(&mut self, value: Value, operand: Operand<'c>) {
+        let operand = match (&operand, self.ty(value)) {
+            (Operand::Int(num), Ty::Int(range)) => Operand::Int(self.moved_into(num, range)),
+            _ => operand,
+        };
+        self.operands.insert(value, operand);
+    }
+}

@@ -1,0 +1,138 @@
+//! Addresses, loads and stores, with what is known about them.
+
+use ambit_interval::{Interval, Number};
+use inkwell::attributes::Attribute;
+use inkwell::context::Context;
+use inkwell::values::{AsValueRef, BasicValue, CallSiteValue, InstructionValue, MetadataValue};
+
+use super::{Emitter, Type, Val, built};
+
+/// A kind of memory. Two accesses of different kinds never touch the same bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Region {
+    Any,
+    /// An integer or float of so many bytes, as an element or field.
+    Scalar(u64),
+    /// A tagged integer, as an element or field.
+    Tagged,
+    /// A list, text or table, as an element or field.
+    Handle,
+    /// The reference count of a list, text or table.
+    Count,
+    Capacity,
+    /// A table's own members, and its hashes.
+    Table,
+    /// The inside of a large `Int`.
+    Number,
+    StackLimit,
+}
+
+impl<'c> Emitter<'_, 'c> {
+    /// The address so many bytes on, within the same object.
+    pub fn offset(&self, base: Val<'c>, bytes: impl Into<Number>) -> Val<'c> {
+        let bytes = bytes.into();
+        if bytes.is_zero() { base } else { self.indexed(base, self.size(bytes), 1) }
+    }
+
+    /// The address of an item, for an index that is as wide as an address.
+    pub fn indexed(&self, base: Val<'c>, index: Val<'c>, stride: u64) -> Val<'c> {
+        let (item, index) = match u32::try_from(stride) {
+            Ok(stride) => (self.unit.int_type(8).array_type(stride), index),
+            Err(_) => (self.unit.int_type(8).array_type(1), self.mul(index, self.size(stride))),
+        };
+        let (base, index) = (base.into_pointer_value(), index.into_int_value());
+        // SAFETY: one index suits a pointer to any sized type.
+        built(unsafe { self.builder.build_in_bounds_gep(item, base, &[index], "") }).into()
+    }
+
+    pub fn load(&self, ty: Type<'c>, address: Val<'c>, region: Region) -> Val<'c> {
+        let value = built(self.builder.build_load(ty, address.into_pointer_value(), ""));
+        self.describe_access(instruction(value), ty, region);
+        value
+    }
+
+    pub fn store(&self, address: Val<'c>, value: Val<'c>, region: Region) {
+        let store = built(self.builder.build_store(address.into_pointer_value(), value));
+        self.describe_access(store, value.get_type(), region);
+    }
+
+    /// Tells the optimiser the range of an integer that was just loaded.
+    pub fn note_range(&self, load: Val<'c>, range: &Interval) {
+        let width = self.width(load);
+        let Some(ends) = half_open(range, width) else { return };
+        let context = self.unit.context;
+        let ends = context.metadata_node(&ends.map(|end| self.int(width, end).into()));
+        instruction(load).set_metadata(ends, context.get_kind_id("range")).expect("it is a node");
+    }
+
+    /// The two stretches are the same, or do not overlap.
+    pub fn copy(&self, to: Val<'c>, from: Val<'c>, size: Val<'c>, alignment: u64) {
+        let (to, from) = (to.into_pointer_value(), from.into_pointer_value());
+        let alignment = alignment as u32;
+        built(self.builder.build_memcpy(to, alignment, from, alignment, size.into_int_value()));
+    }
+
+    pub fn fill(&self, to: Val<'c>, byte: Val<'c>, size: Val<'c>) {
+        let (byte, size) = (byte.into_int_value(), size.into_int_value());
+        built(self.builder.build_memset(to.into_pointer_value(), 1, byte, size));
+    }
+
+    /// Promises that a call touches no other memory that generated code sees.
+    pub fn confine_call(&self, site: CallSiteValue<'c>, region: Region) {
+        // SAFETY: a call site is an instruction.
+        self.tag(unsafe { InstructionValue::new(site.as_value_ref()) }, region);
+    }
+
+    fn describe_access(&self, access: InstructionValue<'c>, ty: Type<'c>, region: Region) {
+        let size = self.unit.target.machine.get_target_data().get_store_size(&ty);
+        let alignment = self.unit.layout.scalar_alignment(size);
+        access.set_alignment(alignment as u32).expect("an access has an alignment");
+        self.tag(access, region);
+    }
+
+    fn tag(&self, access: InstructionValue<'c>, region: Region) {
+        if region != Region::Any {
+            let kind = self.unit.context.get_kind_id("tbaa");
+            access.set_metadata(self.alias_tag(region), kind).expect("the tag is a node");
+        }
+    }
+
+    fn alias_tag(&self, region: Region) -> MetadataValue<'c> {
+        let context = self.unit.context;
+        let zero = self.word(0).into();
+        let root = context.metadata_node(&[context.metadata_string("Ambit").into()]);
+        let name = context.metadata_string(&format!("{region:?}"));
+        let kind = context.metadata_node(&[name.into(), root.into(), zero]);
+        context.metadata_node(&[kind.into(), kind.into(), zero])
+    }
+}
+
+/// For a parameter or result in a register of this width. `None` if it would say nothing.
+pub(crate) fn range_attribute(
+    context: &Context,
+    range: &Interval,
+    width: u32,
+) -> Option<Attribute> {
+    let limbs = width.div_ceil(64) as usize;
+    let [start, end] = half_open(range, width)?.map(|end| end.wrap_unsigned(width).to_limbs(limbs));
+    let kind = Attribute::get_named_enum_kind_id("range");
+    // SAFETY: each end has as many limbs as the width takes, and the result is an attribute.
+    Some(unsafe {
+        Attribute::new(inkwell::llvm_sys::core::LLVMCreateConstantRangeAttribute(
+            context.raw(),
+            kind,
+            width,
+            start.as_ptr(),
+            end.as_ptr(),
+        ))
+    })
+}
+
+fn half_open(range: &Interval, width: u32) -> Option<[Number; 2]> {
+    let (lo, hi) = range.bounds()?;
+    (range.size()? < Number::pow2(width)).then(|| [lo.clone(), hi + 1])
+}
+
+fn instruction(value: Val<'_>) -> InstructionValue<'_> {
+    value.as_instruction_value().expect("a load is an instruction")
+}

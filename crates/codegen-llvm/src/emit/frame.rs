@@ -1,0 +1,160 @@
+//! A function's own memory: on the stack, or on the heap where it would be too much.
+
+use ambit_mir::Odds;
+use inkwell::IntPredicate;
+use inkwell::builder::Builder;
+use inkwell::context::Context;
+use inkwell::values::BasicValue;
+
+use super::{Emitter, Label, Region, Val, built};
+use crate::routines::{self, C};
+
+/// The most bytes that one slot takes on the stack.
+const LARGEST_SLOT: u64 = 64 << 10;
+/// Once a frame has this many bytes, only small slots are added to it.
+const LARGEST_FRAME: u64 = 160 << 10;
+const SMALL_SLOT: u64 = 256;
+
+pub(super) struct Frame<'c> {
+    /// Writes in the entry block, which holds nothing but the slots.
+    entry: Builder<'c>,
+    bytes: u64,
+    /// Each holds the address of a slot on the heap, or null until its first use.
+    heap_slots: Vec<Val<'c>>,
+    scratch_in_use: Vec<(u64, Val<'c>)>,
+    scratch_free: Vec<(u64, Val<'c>)>,
+    /// The blocks that return, once the heap slots are freed.
+    exits: Vec<Exit<'c>>,
+}
+
+struct Exit<'c> {
+    label: Label<'c>,
+    results: Vec<Val<'c>>,
+    location: Option<inkwell::debug_info::DILocation<'c>>,
+}
+
+impl<'c> Frame<'c> {
+    pub fn new(context: &'c Context, entry: Label<'c>) -> Self {
+        let builder = context.create_builder();
+        builder.position_at_end(entry);
+        Self {
+            entry: builder,
+            bytes: 0,
+            heap_slots: Vec::new(),
+            scratch_in_use: Vec::new(),
+            scratch_free: Vec::new(),
+            exits: Vec::new(),
+        }
+    }
+
+    fn has_room(&self, size: u64) -> bool {
+        size <= SMALL_SLOT || size <= LARGEST_SLOT && self.bytes + size <= LARGEST_FRAME
+    }
+}
+
+impl<'c> Emitter<'_, 'c> {
+    /// Memory that lasts until the function returns. It is the same each time that this code runs.
+    pub fn slot(&self, size: u64) -> Val<'c> {
+        if self.frame.borrow().has_room(size) {
+            self.stack_slot(size)
+        } else {
+            self.heap_slot(size)
+        }
+    }
+
+    /// Memory that lasts until [`Self::recycle_scratch`].
+    pub fn scratch(&self, size: u64) -> Val<'c> {
+        let mut frame = self.frame.borrow_mut();
+        let free = frame.scratch_free.iter().rposition(|&(own, _)| own == size);
+        let reused = free.map(|index| frame.scratch_free.swap_remove(index).1);
+        let has_room = frame.has_room(size);
+        drop(frame);
+        let slot = match reused {
+            Some(slot) => slot,
+            None if has_room => self.stack_slot(size),
+            None => return self.heap_slot(size),
+        };
+        self.frame.borrow_mut().scratch_in_use.push((size, slot));
+        slot
+    }
+
+    /// Lets later code reuse the scratch memory, except that which is kept: it is now a slot.
+    pub fn recycle_scratch(&self, is_kept: impl Fn(Val<'c>) -> bool) {
+        let frame = &mut *self.frame.borrow_mut();
+        frame
+            .scratch_free
+            .extend(frame.scratch_in_use.drain(..).filter(|&(_, slot)| !is_kept(slot)));
+    }
+
+    pub fn stack_slot(&self, size: u64) -> Val<'c> {
+        let mut frame = self.frame.borrow_mut();
+        frame.bytes += size;
+        let slot =
+            built(frame.entry.build_alloca(self.unit.int_type(8).array_type(size as u32), ""));
+        let instruction = slot.as_instruction_value().expect("a slot is an instruction");
+        instruction
+            .set_alignment(if size >= 64 { 16 } else { 8 })
+            .expect("a slot has an alignment");
+        slot.into()
+    }
+
+    fn heap_slot(&self, size: u64) -> Val<'c> {
+        let holder = self.stack_slot(self.unit.target.address_bytes);
+        built(self.frame.borrow().entry.build_store(holder.into_pointer_value(), self.null()));
+        self.frame.borrow_mut().heap_slots.push(holder);
+        let known = self.load(self.unit.c_type(C::Ptr), holder, Region::Any);
+        let allocate = || {
+            let fresh = self.ask(routines::ALLOCATE, &[self.size(size)]);
+            self.store(holder, fresh, Region::Any);
+            fresh
+        };
+        self.choose(self.is_nonzero(known), Odds::Unknown, || known, allocate)
+    }
+
+    /// Traps if the stack is nearly used up.
+    pub fn check_stack(&self) {
+        const LIMIT: &str = "ambit_stack_limit";
+        let (module, size) = (&self.unit.module, self.unit.c_type(C::Size));
+        let limit = module.get_global(LIMIT).unwrap_or_else(|| {
+            let limit = module.add_global(size, None, LIMIT);
+            limit.set_thread_local(!self.unit.target.is_wasm());
+            limit
+        });
+        let limit = self.load(size, limit.as_basic_value_enum(), Region::StackLimit);
+        let top = self.intrinsic_over("llvm.stacksave", &[self.unit.c_type(C::Ptr)], &[])[0];
+        self.ensure(self.icmp(IntPredicate::UGE, self.address_of(top), limit), || {
+            self.run(routines::STACK_OVERFLOW, &[]);
+        });
+    }
+
+    pub fn give_back(&self, results: &[Val<'c>]) {
+        let location = self.builder.get_current_debug_location();
+        let exit = Exit { label: self.here(), results: results.to_vec(), location };
+        self.frame.borrow_mut().exits.push(exit);
+    }
+
+    pub(super) fn close_frame(&self, start: Label<'c>) {
+        let (exits, heap_slots) = {
+            let frame = &mut *self.frame.borrow_mut();
+            built(frame.entry.build_unconditional_branch(start));
+            (std::mem::take(&mut frame.exits), std::mem::take(&mut frame.heap_slots))
+        };
+        for Exit { label, results, location } in exits {
+            self.enter(label);
+            if let Some(location) = location {
+                self.builder.set_current_debug_location(location);
+            }
+            for &holder in &heap_slots {
+                let slot = self.load(self.unit.c_type(C::Ptr), holder, Region::Any);
+                self.when(self.is_nonzero(slot), Odds::Unknown, || {
+                    self.run(routines::FREE, &[slot]);
+                });
+            }
+            built(match &results[..] {
+                [] => self.builder.build_return(None),
+                [result] => self.builder.build_return(Some(result)),
+                _ => self.builder.build_aggregate_return(&results),
+            });
+        }
+    }
+}

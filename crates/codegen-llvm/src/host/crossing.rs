@@ -1,0 +1,177 @@
+//! How values cross between Ambit and C, in either direction, and how they are checked.
+
+use ambit_interval::{Interval, Number, Whole};
+use ambit_mir::{ForeignParam, Ty};
+use inkwell::IntPredicate;
+
+use crate::emit::{Emitter, Region, Type, Val};
+use crate::integer::{Num, REGISTER_BITS, width_of};
+use crate::memory::Sequence;
+use crate::routines::{self, C};
+use crate::unit::Unit;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Crossing {
+    Value,
+    Address,
+    /// The address of the elements, and their number.
+    View,
+    /// The address of the magnitude's limbs, their number, and whether it is negative.
+    Unbounded,
+}
+
+impl Crossing {
+    pub fn of(ty: &Ty) -> Self {
+        match ty {
+            _ if ty.is_tagged() => Self::Unbounded,
+            Ty::Int(range) if width_of(range) <= 64 => Self::Value,
+            Ty::Float(_) => Self::Value,
+            Ty::View(_) => Self::View,
+            _ => Self::Address,
+        }
+    }
+
+    pub fn of_param(param: &ForeignParam) -> Self {
+        match Self::of(&param.ty) {
+            Self::Value if param.inout => Self::Address,
+            other => other,
+        }
+    }
+
+    /// How many addresses it takes to receive a result.
+    pub fn destinations(result: &Ty) -> usize {
+        match result {
+            Ty::Record(ambit_mir::Record::Unit) => 0,
+            _ if result.is_tagged() => 3,
+            _ => 1,
+        }
+    }
+}
+
+impl<'c> Unit<'c> {
+    pub(super) fn c_params(&self, param: &ForeignParam) -> Vec<Type<'c>> {
+        let [address, size] = [C::Ptr, C::Size].map(|ty| self.c_type(ty));
+        match Crossing::of_param(param) {
+            Crossing::Value => vec![self.c_value(&param.ty)],
+            Crossing::Address => vec![address],
+            Crossing::View => vec![address, size],
+            Crossing::Unbounded => vec![address, size, self.c_value(&Ty::bool())],
+        }
+    }
+
+    /// wasm has no narrow integers, so there all 32 bits are the host's to get right.
+    pub(super) fn c_value(&self, ty: &Ty) -> Type<'c> {
+        match ty {
+            Ty::Int(range) => self
+                .int_type(width_of(range).max(if self.target.is_wasm() { 32 } else { 8 }))
+                .into(),
+            _ => self.part_types(ty)[0],
+        }
+    }
+
+    /// Whether every pattern of bits is a value of the type.
+    fn needs_no_check(&self, ty: &Ty) -> bool {
+        match ty {
+            Ty::Int(range) => *range == storable(range, width_of(range).max(8)),
+            Ty::Array(element, _) => self.needs_no_check(element),
+            Ty::Record(record) => {
+                self.layout.record(record).fields.iter().all(|field| self.needs_no_check(&field.ty))
+            }
+            _ => true,
+        }
+    }
+}
+
+impl<'c> Emitter<'_, 'c> {
+    /// An integer as the host gave it, which may lie outside the range.
+    pub(super) fn unchecked(&self, value: Val<'c>, range: &Interval) -> Num<'c> {
+        Num::new(value, &storable(range, self.width(value)))
+    }
+
+    /// The same for an integer in the host's memory.
+    pub(super) fn unchecked_at(&self, address: Val<'c>, range: &Interval) -> Num<'c> {
+        let width = width_of(range).max(8);
+        let value = if width > REGISTER_BITS {
+            address
+        } else {
+            self.load_register(address, width, Region::Any)
+        };
+        Num::new(value, &storable(range, width))
+    }
+
+    /// Whether each integer of a value in the host's memory lies in its range.
+    pub(super) fn is_valid_at(&self, address: Val<'c>, ty: &Ty) -> Val<'c> {
+        let leaves = self
+            .unit
+            .layout
+            .leaves(ty)
+            .into_iter()
+            .filter(|leaf| !self.unit.needs_no_check(&leaf.ty));
+        self.all(leaves.map(|leaf| {
+            let data = self.offset(address, leaf.offset);
+            match &leaf.ty {
+                Ty::Int(range) => self.within(&self.unchecked_at(data, range), range),
+                Ty::Array(element, count) => {
+                    self.are_valid(Sequence { data, length: self.size(*count) }, element)
+                }
+                _ => unreachable!("only integers have ranges"),
+            }
+        }))
+    }
+
+    /// Looks at every element, as a loop without an early exit can be vectorised.
+    pub(super) fn are_valid(&self, elements: Sequence<'c>, element: &Ty) -> Val<'c> {
+        if self.unit.needs_no_check(element) {
+            return self.truth(true);
+        }
+        let step = |[so_far, index]: [Val<'c>; 2]| {
+            let valid = self.is_valid_at(self.element_at(elements.data, index, element), element);
+            [self.and(so_far, valid), self.successor(index)]
+        };
+        let goes_on =
+            |[_, index]: [Val<'c>; 2]| self.icmp(IntPredicate::ULT, index, elements.length);
+        self.iterate([self.truth(true), self.size(0)], goes_on, step)[0]
+    }
+
+    /// An owned integer from the host's limbs, their number and its sign.
+    pub(super) fn import_integer(&self, parts: &[Val<'c>]) -> Num<'c> {
+        Num::new(
+            self.ask(routines::INT_IMPORT, &[parts[0], parts[1], self.is_nonzero(parts[2])]),
+            &Interval::ALL,
+        )
+    }
+
+    /// The limbs, which are the host's to free, their number, and the sign as one byte.
+    pub(super) fn export_integer(&self, num: &Num<'c>) -> [Val<'c>; 3] {
+        let (count, negative) = (self.scratch(8), self.scratch(4));
+        let limbs = self.ask(routines::INT_EXPORT, &[num.value, count, negative]);
+        let negative = self.load(self.unit.c_type(C::I32), negative, Region::Any);
+        [
+            limbs,
+            self.load(self.unit.c_type(C::Size), count, Region::Any),
+            self.resize(negative, 8, false),
+        ]
+    }
+}
+
+/// What so many bits can hold, with the sign that the range's storage has.
+fn storable(range: &Interval, bits: u32) -> Interval {
+    Whole { bits, signed: range.can_be_negative() }.into()
+}
+
+/// A range for a message, with long ends given by their size.
+pub(super) fn describe(range: &Interval) -> String {
+    let end = |end: Option<&Number>| match end {
+        Some(end) if end.bit_length() > 128 => {
+            format!("{}({} bits)", if end.is_negative() { "-" } else { "" }, end.bit_length())
+        }
+        Some(end) => end.to_string(),
+        None => String::new(),
+    };
+    match range.whole() {
+        Some(Whole { bits, signed }) if bits > 64 => {
+            format!("{}{bits}", if signed { 'i' } else { 'u' })
+        }
+        _ => format!("{}...{}", end(range.lo()), end(range.hi())),
+    }
+}

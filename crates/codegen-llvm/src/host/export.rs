@@ -1,0 +1,292 @@
+//! The functions that a library's host calls.
+//!
+//! A wrapper checks the arguments without the runtime's help, and then calls a body that converts
+//! them. Only if that body can trap does the call go through `ambit_call`, so a library of proven
+//! functions needs nothing of the runtime but a place for its last message.
+
+use ambit_mir::{Export, ForeignParam, Odds, Passing, Record, TrapKind, Ty};
+use inkwell::IntPredicate;
+use inkwell::values::{BasicValue, FunctionValue};
+
+use super::crossing::{Crossing, describe};
+use crate::emit::{Emitter, Region, Type, Val};
+use crate::memory::{Operand, Sequence, element_of};
+use crate::routines::{self, C, Routine};
+use crate::unit::Unit;
+
+/// The status after a trap or a bad argument.
+const FAILED: i32 = -1;
+/// The room that each of C's arguments has on its way to the body.
+const ARGUMENT_BYTES: u64 = 8;
+
+pub(super) fn define_library<'c>(unit: &Unit<'c>, exports: &'c [Export]) -> Vec<String> {
+    let mut names: Vec<String> = exports.iter().map(|export| define_export(unit, export)).collect();
+    names.push(forward(unit, "last_error", routines::LAST_ERROR));
+    if exports.iter().any(|export| success_ty(&export.signature.result).is_tagged()) {
+        names.push(forward(unit, "free", routines::HOST_FREE));
+    }
+    names
+}
+
+/// Offers a routine under the library's own name.
+fn forward(unit: &Unit, ending: &str, routine: &Routine) -> String {
+    let name = format!("{}_{ending}", unit.sources.library_name());
+    let function = unit.public_function(&name, unit.routine(routine).get_type());
+    unit.define(function, |body| body.give_back(body.run(routine, &body.params()).as_slice()));
+    name
+}
+
+fn define_export<'c>(unit: &Unit<'c>, export: &'c Export) -> String {
+    let signature = &export.signature;
+    let (address, status) = (unit.c_type(C::Ptr), unit.c_type(C::I32));
+    let mut types: Vec<Type> =
+        signature.params.iter().flat_map(|param| unit.c_params(param)).collect();
+    types.extend(vec![address; Crossing::destinations(success_ty(&signature.result))]);
+    let place = |emitter: &Emitter<'_, 'c>, all: Val<'c>, index: u64| {
+        emitter.offset(all, index * ARGUMENT_BYTES)
+    };
+
+    let body = unit.internal_function(
+        &format!("{}.body", signature.name),
+        unit.function_type(&[address], &[status]),
+    );
+    unit.define(body, |emitter| {
+        let all = emitter.params()[0];
+        let raw = (0..)
+            .zip(&types)
+            .map(|(index, &ty)| emitter.load(ty, place(emitter, all, index), Region::Any));
+        Call::new(emitter, export, raw.collect()).run();
+    });
+    let wrapper = unit.public_function(&signature.name, unit.function_type(&types, &[status]));
+    unit.define(wrapper, |emitter| {
+        Call::new(emitter, export, emitter.params()).check_arguments();
+        let all = emitter.slot(types.len() as u64 * ARGUMENT_BYTES);
+        for (index, value) in (0..).zip(emitter.params()) {
+            emitter.store(place(emitter, all, index), value, Region::Any);
+        }
+        emitter.give_back(&[enter(emitter, body, all)]);
+    });
+    signature.name.to_string()
+}
+
+fn enter<'c>(emitter: &Emitter<'_, 'c>, body: FunctionValue<'c>, arguments: Val<'c>) -> Val<'c> {
+    if !emitter.unit.may_trap(body) {
+        return emitter.call(body, &[arguments])[0];
+    }
+    emitter.ask(routines::CALL, &[body.as_global_value().as_basic_value_enum(), arguments])
+}
+
+/// What the host receives on success.
+fn success_ty(result: &Ty) -> &Ty {
+    match result {
+        Ty::Record(Record::Result(value)) => value,
+        _ => result,
+    }
+}
+
+/// One call from the host.
+struct Call<'e, 'u, 'c> {
+    emitter: &'e Emitter<'u, 'c>,
+    export: &'c Export,
+    /// Each parameter with C's arguments for it.
+    arguments: Vec<(&'c ForeignParam, Vec<Val<'c>>)>,
+    destinations: Vec<Val<'c>>,
+}
+
+/// The host's memory that an argument takes.
+struct Extent<'c> {
+    name: &'c str,
+    start: Val<'c>,
+    bytes: Val<'c>,
+    inout: bool,
+}
+
+impl<'e, 'u, 'c> Call<'e, 'u, 'c> {
+    fn new(emitter: &'e Emitter<'u, 'c>, export: &'c Export, raw: Vec<Val<'c>>) -> Self {
+        emitter.origin.set(Some(emitter.unit.program.functions[&export.function].origin));
+        let mut raw = raw.into_iter();
+        let own = |param| (param, raw.by_ref().take(emitter.unit.c_params(param).len()).collect());
+        let arguments = export.signature.params.iter().map(own).collect();
+        Self { emitter, export, arguments, destinations: raw.collect() }
+    }
+
+    fn check_arguments(&self) {
+        let e = self.emitter;
+        let mut extents: Vec<Extent> =
+            self.arguments.iter().filter_map(|(param, raw)| self.extent(param, raw)).collect();
+        let result = success_ty(&self.export.signature.result);
+        if e.unit.layout.size(result) > 0 {
+            let present =
+                e.all(self.destinations.iter().map(|&destination| e.is_nonzero(destination)));
+            self.demand(present, "the address for the result is null");
+        }
+        if let [start] = self.destinations[..] {
+            let bytes = e.size(e.unit.layout.size(result));
+            extents.push(Extent { name: "the result", start, bytes, inout: false });
+        }
+        for (index, a) in extents.iter().enumerate() {
+            for b in extents[index + 1..].iter().filter(|b| a.inout || b.inout) {
+                self.demand(self.are_apart(a, b), &format!("{} overlaps {}", a.name, b.name));
+            }
+        }
+        for (param, raw) in &self.arguments {
+            self.check_ranges(param, raw);
+        }
+    }
+
+    /// Checks that the argument's memory can exist.
+    fn extent(&self, param: &'c ForeignParam, raw: &[Val<'c>]) -> Option<Extent<'c>> {
+        let (e, name) = (self.emitter, &*param.name);
+        let layout = &e.unit.layout;
+        let counted = |size: u64| {
+            let most = layout.lengths().saturate(&(layout.largest_size() / size.max(1)).into());
+            self.demand(
+                e.icmp(IntPredicate::ULE, raw[1], e.size(most)),
+                &format!("{name} is too long"),
+            );
+            e.mul(raw[1], e.size(size))
+        };
+        let bytes = match Crossing::of_param(param) {
+            Crossing::Value => return None,
+            Crossing::Address => e.size(layout.size(&param.ty)),
+            Crossing::View => counted(layout.size(&element_of(&param.ty))),
+            Crossing::Unbounded => counted(8),
+        };
+        self.demand(e.or(e.is_nonzero(raw[0]), e.equals(bytes, 0)), &format!("{name} is null"));
+        Some(Extent { name, start: raw[0], bytes, inout: param.inout })
+    }
+
+    fn are_apart(&self, a: &Extent<'c>, b: &Extent<'c>) -> Val<'c> {
+        let e = self.emitter;
+        let starts_outside = |inner: &Extent<'c>, outer: &Extent<'c>| {
+            let distance = e.sub(e.address_of(inner.start), e.address_of(outer.start));
+            e.or(e.icmp(IntPredicate::UGE, distance, outer.bytes), e.equals(inner.bytes, 0))
+        };
+        e.and(starts_outside(a, b), starts_outside(b, a))
+    }
+
+    fn check_ranges(&self, param: &ForeignParam, raw: &[Val<'c>]) {
+        let (e, name, ty) = (self.emitter, &param.name, &param.ty);
+        let valid = match (Crossing::of_param(param), ty) {
+            (Crossing::Value, Ty::Int(range)) => e.within(&e.unchecked(raw[0], range), range),
+            (Crossing::Address, _) => e.is_valid_at(raw[0], ty),
+            (Crossing::View, _) => {
+                e.are_valid(Sequence { data: raw[0], length: raw[1] }, &element_of(ty))
+            }
+            _ => return,
+        };
+        let innermost = std::iter::successors(Some(ty), |ty| ty.element()).last().unwrap_or(ty);
+        let mistake = match (ty, innermost) {
+            (Ty::Int(range), _) => format!("{name} is outside {}", describe(range)),
+            (_, Ty::Int(range)) => format!("an element of {name} is outside {}", describe(range)),
+            _ => format!("a field in {name} is outside its range"),
+        };
+        self.demand(valid, &mistake);
+    }
+
+    /// Returns to the host unless the condition holds.
+    fn demand(&self, condition: Val<'c>, mistake: &str) {
+        let e = self.emitter;
+        e.ensure(condition, || {
+            let place = e.unit.place(e.origin.get().expect("a call has a place"));
+            let (kind, function) = (TrapKind::InvalidArgument.name(), &self.export.signature.name);
+            e.run(
+                routines::SET_ERROR,
+                &[e.unit.c_string(&format!("{place}: {kind}: {function}: {mistake}"))],
+            );
+            e.give_back(&[e.int(32, FAILED)]);
+        });
+    }
+
+    fn run(&self) {
+        let (e, signature) = (self.emitter, &self.export.signature);
+        let (layout, callee) = (&e.unit.layout, &e.unit.program.functions[&self.export.function]);
+        let args: Vec<Operand> =
+            self.arguments.iter().flat_map(|(param, raw)| self.leaves(param, raw)).collect();
+        // Results go to memory of their own first, as the host may want them where an argument is.
+        let outputs = e.call_function(&self.export.function, &args, |index| {
+            e.slot(layout.size(&callee.results[index].ty))
+        });
+        for ((arg, &param), passing) in args.iter().zip(callee.params()).zip(&callee.passing) {
+            if *passing == Passing::Borrowed {
+                e.release(arg, callee.ty(param));
+            }
+        }
+
+        let (result, changed) = outputs.split_at(layout.leaves(&signature.result).len());
+        let mut changed = changed.iter();
+        for (param, raw) in self.arguments.iter().filter(|(param, _)| param.inout) {
+            for (leaf, value) in layout.leaves(&param.ty).iter().zip(&mut changed) {
+                match leaf.ty.is_machine_number() {
+                    true => e.store_leaf(e.offset(raw[0], leaf.offset), &leaf.ty, value),
+                    false => e.release(value, &leaf.ty),
+                }
+            }
+        }
+        let Ty::Record(Record::Result(ty)) = &signature.result else {
+            self.deliver(result, &signature.result);
+            return e.give_back(&[e.int(32, 0)]);
+        };
+        let code = e.low_bits(result[0].num(), 32).value;
+        let success = || {
+            self.deliver(&result[1..], ty);
+            e.int(32, 0)
+        };
+        e.give_back(
+            &[e.choose(e.equals(code, 0), Odds::Unknown, success, || self.status_of(code))],
+        );
+    }
+
+    fn leaves(&self, param: &ForeignParam, raw: &[Val<'c>]) -> Vec<Operand<'c>> {
+        let e = self.emitter;
+        vec![match (Crossing::of_param(param), &param.ty) {
+            (Crossing::Address, ty) => return e.load_leaves(raw[0], ty),
+            (Crossing::Value, Ty::Int(range)) => {
+                Operand::Int(e.convert(&e.unchecked(raw[0], range), range))
+            }
+            (Crossing::Unbounded, Ty::Int(range)) => {
+                let num = e.import_integer(raw);
+                e.ensure(e.within(&num, range), || {
+                    let mistake = format!(
+                        "{}: {} is {{}}, outside {}",
+                        self.export.signature.name,
+                        param.name,
+                        describe(range)
+                    );
+                    e.trap_saying(
+                        TrapKind::InvalidArgument,
+                        &mistake,
+                        &[Operand::Int(num.clone())],
+                    );
+                });
+                Operand::Int(num)
+            }
+            (_, ty) => Operand::from_parts(ty, &mut raw.iter().copied()),
+        }]
+    }
+
+    fn deliver(&self, leaves: &[Operand<'c>], ty: &Ty) {
+        let e = self.emitter;
+        match self.destinations[..] {
+            [] => {}
+            [destination] => e.store_leaves(destination, ty, leaves),
+            _ => {
+                for (&destination, part) in
+                    self.destinations.iter().zip(e.export_integer(leaves[0].num()))
+                {
+                    e.store(destination, part, Region::Any);
+                }
+                e.release(&leaves[0], ty);
+            }
+        }
+    }
+
+    fn status_of(&self, code: Val<'c>) -> Val<'c> {
+        let e = self.emitter;
+        let renumbered =
+            (1_u32..).zip(&e.unit.program.errors).filter(|(status, error)| *status != error.code);
+        renumbered.fold(code, |so_far, (status, error)| {
+            e.select(e.equals(code, error.code), e.int(32, status), so_far)
+        })
+    }
+}

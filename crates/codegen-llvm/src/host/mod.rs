@@ -1,0 +1,29 @@
+//! What the outside world calls, and what it supplies.
+
+mod crossing;
+mod export;
+mod import;
+mod program;
+
+use ambit_mir::Entry;
+
+pub(crate) use import::inout_argument;
+
+use crate::unit::Unit;
+
+/// Gives the symbols that a library's host may use.
+pub(crate) fn define_entry(unit: &Unit) -> Vec<String> {
+    let name = unit.context.const_string(unit.sources.main_file().as_bytes(), true);
+    let global = unit.module.add_global(name.get_type(), None, "ambit_source_name");
+    global.set_initializer(&name);
+    global.set_constant(true);
+    global.set_visibility(inkwell::GlobalVisibility::Hidden);
+
+    match &unit.program.entry {
+        Entry::Main { function, params, usage } => {
+            program::define_main(unit, function, params, usage);
+            Vec::new()
+        }
+        Entry::Library(exports) => export::define_library(unit, exports),
+    }
+}

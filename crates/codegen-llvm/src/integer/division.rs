@@ -1,0 +1,221 @@
+//! Division of bounded integers. Signs are taken off first, so the lowest value divided by -1 is
+//! no special case, and a constant divisor gets the cheaper unsigned reciprocal.
+
+use ambit_interval::{Interval, Number};
+use ambit_mir::Arith;
+use inkwell::values::InstructionOpcode as Opcode;
+
+use super::{Num, Pattern, exact_range, fits_signed, restricted, width_of};
+use crate::emit::{Emitter, NoWrap, Val};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Part {
+    Quotient,
+    Remainder,
+}
+
+impl From<Arith> for Part {
+    fn from(op: Arith) -> Self {
+        if matches!(op, Arith::Div | Arith::DivTrunc) { Self::Quotient } else { Self::Remainder }
+    }
+}
+
+impl<'c> Emitter<'_, 'c> {
+    pub(super) fn divide_euclidean(
+        &self,
+        part: Part,
+        a: &Num<'c>,
+        b: &Num<'c>,
+        range: &Interval,
+    ) -> Num<'c> {
+        let result = self.divide_flooring(part, a, &self.divisor(b));
+        match part {
+            Part::Quotient => self.with_sign(self.is_negative(b), &result, range),
+            Part::Remainder => self.convert(&result, range),
+        }
+    }
+
+    pub(super) fn divide_truncating(
+        &self,
+        part: Part,
+        a: &Num<'c>,
+        b: &Num<'c>,
+        range: &Interval,
+    ) -> Num<'c> {
+        let width = width_of(&a.range.join(&b.range));
+        let negation_fits =
+            fits_signed(&a.range.neg(), width) || !b.range.contains(&Number::MINUS_ONE);
+        if (a.is_signed() || b.is_signed()) && (8..=64).contains(&width) && negation_fits {
+            let opcode = if part == Part::Quotient { Opcode::SDiv } else { Opcode::SRem };
+            let result =
+                self.binary(opcode, self.low_bits(a, width).value, self.low_bits(b, width).value);
+            return self.convert(&self.signed(result), range);
+        }
+        let negative = match part {
+            Part::Quotient => self.binary(Opcode::Xor, self.is_negative(a), self.is_negative(b)),
+            Part::Remainder => self.is_negative(a),
+        };
+        let result = self.divide_unsigned(part, &self.magnitude(a), &self.divisor(b));
+        self.with_sign(negative, &result, range)
+    }
+
+    /// The magnitude of an integer that is not zero.
+    fn divisor(&self, num: &Num<'c>) -> Num<'c> {
+        self.known_within(&self.magnitude(num), &Interval::POSITIVE)
+    }
+
+    fn with_sign(&self, negative: Val<'c>, num: &Num<'c>, range: &Interval) -> Num<'c> {
+        if negative == self.truth(false) {
+            return self.convert(num, range);
+        }
+        Num::new(self.negated_if(negative, self.low_bits(num, width_of(range))).value, range)
+    }
+
+    /// By a positive divisor.
+    pub(super) fn divide_flooring(&self, part: Part, a: &Num<'c>, b: &Num<'c>) -> Num<'c> {
+        let ((lo, hi), (_, largest)) = (bounds(a), bounds(b));
+        let residues = Interval::between(0, largest - 1);
+        if let Some(bits) = b.constant().and_then(Number::exact_log2) {
+            let (op, operand, range) = match part {
+                Part::Quotient => (
+                    Arith::Shr,
+                    bits.into(),
+                    Interval::between(lo.div_floor(largest), hi.div_floor(largest)),
+                ),
+                Part::Remainder => (Arith::And, largest - 1, residues),
+            };
+            return self.arith(op, &[a.clone(), self.number(operand)], &range, 0);
+        }
+        if !a.is_signed() {
+            return self.divide_unsigned(part, a, b);
+        }
+        if let Some(result) = self.divide_raised(part, a, b) {
+            return result;
+        }
+        // For a negative `a`, the quotient is the complement of that of `a`'s complement.
+        let negative = self.is_negative(a);
+        let flipped = self.complemented_if(negative, a.pattern());
+        let flipped = self.narrowed(flipped, &Interval::between(0, hi.clone().max(!lo)));
+        let result = self.divide_unsigned(part, &flipped, b);
+        if part == Part::Quotient {
+            let quotient = self.complemented_if(negative, self.low_bits(&result, a.width()));
+            return Num::new(quotient.value, &a.range.join(&Interval::singleton(0)));
+        }
+        let width = width_of(&residues);
+        let remainder = self.complemented_if(negative, self.low_bits(&result, width));
+        let lift = self.selected(
+            negative,
+            self.low_bits(b, width),
+            self.constant_pattern(&Number::ZERO, width),
+        );
+        Num::new(self.combined(Opcode::Add, remainder, lift).value, &residues)
+    }
+
+    /// Adds a multiple of a constant divisor that makes the dividend positive, if that has room.
+    fn divide_raised(&self, part: Part, a: &Num<'c>, b: &Num<'c>) -> Option<Num<'c>> {
+        let divisor = b.constant()?;
+        let steps = -bounds(a).0.div_floor(divisor);
+        let lift = self.number(&steps * divisor);
+        exact_range(Arith::Add, &a.range, &lift.range)
+            .filter(|raised| width_of(raised) <= a.width().max(32))?;
+        let result = self.divide_unsigned(part, &self.exact(Arith::Add, a, &lift), b);
+        Some(match part {
+            Part::Quotient => self.exact(Arith::Sub, &result, &self.number(steps)),
+            Part::Remainder => result,
+        })
+    }
+
+    fn complemented_if(&self, condition: Val<'c>, pattern: Pattern<'c>) -> Pattern<'c> {
+        self.combined(
+            Opcode::Xor,
+            pattern,
+            self.resized(self.register(condition), pattern.width, true),
+        )
+    }
+
+    /// The dividend is not negative, and the divisor is positive.
+    fn divide_unsigned(&self, part: Part, a: &Num<'c>, b: &Num<'c>) -> Num<'c> {
+        let ((lo, hi), (least, largest)) = (bounds(a), bounds(b));
+        let range = match part {
+            Part::Quotient => Interval::between(lo.div_floor(largest), hi.div_floor(least)),
+            Part::Remainder if hi < least => return a.clone(),
+            Part::Remainder => {
+                restricted(&Interval::between(0, hi), &Interval::between(0, largest - 1))
+            }
+        };
+        if let Some(number) = range.as_singleton() {
+            return self.number(number);
+        }
+        if let Some(quotient) = b.constant().and_then(|divisor| self.short_reciprocal(a, divisor)) {
+            return match part {
+                Part::Quotient => self.convert(&quotient, &range),
+                Part::Remainder => {
+                    self.ring(Arith::Sub, a, &self.exact(Arith::Mul, &quotient, b), &range)
+                }
+            };
+        }
+        let width = a.width().max(b.width()).max(8);
+        if width > 128 {
+            return self.narrowed(self.divide_limbs(part, a, b), &range);
+        }
+        let opcode = if part == Part::Quotient { Opcode::UDiv } else { Opcode::URem };
+        let result =
+            self.binary(opcode, self.low_bits(a, width).value, self.low_bits(b, width).value);
+        self.narrowed(self.register(result), &range)
+    }
+
+    /// The quotient by a plain product and a shift, if the dividend's range leaves room for the
+    /// product in its own width. Otherwise it takes the high half of a product, which is slow in
+    /// vectors.
+    fn short_reciprocal(&self, a: &Num<'c>, divisor: &Number) -> Option<Num<'c>> {
+        let width = a.width().max(32);
+        let (factor, shift) = reciprocal(bounds(a).1, divisor, width).filter(|_| width <= 64)?;
+        let no_wrap = NoWrap { signed: false, unsigned: true };
+        let product =
+            self.promise(self.mul(self.low_bits(a, width).value, self.int(width, factor)), no_wrap);
+        let quotients = Interval::between(0, bounds(a).1.div_floor(divisor));
+        Some(self.narrowed(self.register(self.shift(Opcode::LShr, product, shift)), &quotients))
+    }
+}
+
+/// The smallest `(factor, shift)` with `x * factor >> shift == x / divisor` for each `x` in
+/// `0...largest`, if the product fits the width.
+///
+/// With `factor * divisor == 2**shift + excess`, the estimate is too high by
+/// `x * excess / (divisor * 2**shift)`. That is harmless while it stays below `1 / divisor`.
+fn reciprocal(largest: &Number, divisor: &Number, width: u32) -> Option<(Number, u32)> {
+    let exact = |shift: u32| {
+        let scale = Number::pow2(shift);
+        let factor = scale.div_ceil(divisor);
+        ((&factor * divisor - &scale) * largest < scale).then_some((factor, shift))
+    };
+    let (factor, shift) = (0..width.min(64)).find_map(exact)?;
+    ((&factor * largest).bit_length() <= u64::from(width)).then_some((factor, shift))
+}
+
+fn bounds<'n>(num: &'n Num) -> (&'n Number, &'n Number) {
+    num.range.bounds().expect("the integer is bounded")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_short_reciprocal_gives_every_quotient() {
+        let mut found = 0;
+        for divisor in 1..200_u64 {
+            for largest in [1, 7, 100, 255, 256, 1000, 4095] {
+                let Some((factor, shift)) = reciprocal(&largest.into(), &divisor.into(), 20) else {
+                    continue;
+                };
+                let factor = factor.to_u64().unwrap();
+                assert!(largest * factor < 1 << 20);
+                assert!((0..=largest).all(|x: u64| (x * factor) >> shift == x / divisor));
+                found += 1;
+            }
+        }
+        assert!(found > 1000);
+        assert_eq!(reciprocal(&u32::MAX.into(), &7.into(), 32), None);
+    }
+}

@@ -1,0 +1,264 @@
+//! Values of every type, in registers and in memory.
+
+mod counting;
+mod list;
+mod path;
+mod table;
+
+use ambit_interval::Interval;
+use ambit_mir::{Constant, Ty};
+use smallvec::{SmallVec, smallvec};
+
+pub(crate) use counting::Glue;
+pub(crate) use path::{Intent, Place};
+pub(crate) use table::key_kind;
+
+use crate::data::{is_zero, length_of};
+use crate::emit::{Emitter, Region, Type, Val};
+use crate::integer::{Num, lies_in_memory, width_of};
+use crate::routines::C;
+use crate::unit::Unit;
+
+/// A MIR value at run time.
+#[derive(Clone, Debug)]
+pub(crate) enum Operand<'c> {
+    Int(Num<'c>),
+    Float(Val<'c>),
+    /// The address of its elements.
+    Array(Val<'c>),
+    /// A text, a list or a view.
+    Sequence(Sequence<'c>),
+    Table(Val<'c>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sequence<'c> {
+    pub data: Val<'c>,
+    pub length: Val<'c>,
+}
+
+impl<'c> Operand<'c> {
+    /// Takes as many registers as the type needs.
+    pub fn from_parts(ty: &Ty, parts: &mut impl Iterator<Item = Val<'c>>) -> Self {
+        let mut next = || parts.next().expect("there is a register for each part");
+        match ty {
+            Ty::Int(range) => Self::Int(Num::new(next(), range)),
+            Ty::Float(_) => Self::Float(next()),
+            Ty::Array(..) => Self::Array(next()),
+            Ty::Text | Ty::List(_) | Ty::View(_) => {
+                Self::Sequence(Sequence { data: next(), length: next() })
+            }
+            Ty::Table(..) => Self::Table(next()),
+            Ty::Record(_) => unreachable!("a record travels as its leaves"),
+        }
+    }
+
+    pub fn parts(&self) -> SmallVec<[Val<'c>; 2]> {
+        match self {
+            Self::Sequence(Sequence { data, length }) => smallvec![*data, *length],
+            _ => smallvec![self.first_part()],
+        }
+    }
+
+    /// A number's register, or the address that the value starts with.
+    pub fn first_part(&self) -> Val<'c> {
+        match *self {
+            Self::Int(Num { value, .. })
+            | Self::Float(value)
+            | Self::Array(value)
+            | Self::Table(value) => value,
+            Self::Sequence(sequence) => sequence.data,
+        }
+    }
+
+    pub fn num(&self) -> &Num<'c> {
+        match self {
+            Self::Int(num) => num,
+            _ => unreachable!("the operand is an integer"),
+        }
+    }
+
+    pub fn sequence(&self) -> Sequence<'c> {
+        match self {
+            Self::Sequence(sequence) => *sequence,
+            _ => unreachable!("the operand is a text, a list or a view"),
+        }
+    }
+}
+
+/// Whether a value is the address of memory that a function provides.
+pub(crate) fn is_buffer(ty: &Ty) -> bool {
+    matches!(ty, Ty::Array(..)) || ty.range().is_some_and(lies_in_memory)
+}
+
+/// What a text, an array, a list or a view holds.
+pub(crate) fn element_of(ty: &Ty) -> Ty {
+    ty.element().cloned().unwrap_or_else(|| Ty::unsigned(8))
+}
+
+impl<'c> Unit<'c> {
+    pub fn part_types(&self, ty: &Ty) -> SmallVec<[Type<'c>; 2]> {
+        match ty {
+            Ty::Int(range) if !lies_in_memory(range) => {
+                smallvec![self.int_type(width_of(range)).into()]
+            }
+            Ty::Float(float) => smallvec![self.float_type(*float)],
+            Ty::Text | Ty::List(_) | Ty::View(_) => {
+                smallvec![self.c_type(C::Ptr), self.c_type(C::Size)]
+            }
+            _ => smallvec![self.c_type(C::Ptr)],
+        }
+    }
+}
+
+impl<'c> Emitter<'_, 'c> {
+    /// The same value, represented as the type demands.
+    pub fn coerce(&self, operand: &Operand<'c>, ty: &Ty) -> Operand<'c> {
+        match (operand, ty) {
+            (Operand::Int(num), Ty::Int(range)) => Operand::Int(self.convert(num, range)),
+            _ => operand.clone(),
+        }
+    }
+
+    pub fn constant(&self, constant: &'c Constant, ty: &Ty) -> Operand<'c> {
+        match (constant, ty) {
+            (Constant::Int(number), Ty::Int(range)) => Operand::Int(self.number_in(number, range)),
+            (Constant::Float(bits), Ty::Float(float)) => {
+                Operand::Float(self.float(f64::from_bits(*bits), *float))
+            }
+            (_, Ty::Array(..)) => Operand::Array(self.unit.object(constant, ty)),
+            (_, Ty::Table(..)) => Operand::Table(self.unit.object(constant, ty)),
+            _ => {
+                let (data, length) =
+                    (self.unit.object(constant, ty), self.size(length_of(constant)));
+                Operand::Sequence(Sequence { data, length })
+            }
+        }
+    }
+
+    /// Fills memory with a constant. One that repeats itself takes no room in the object file.
+    pub fn store_constant(&self, address: Val<'c>, constant: &'c Constant, ty: &Ty) {
+        match (constant, ty) {
+            (_, Ty::Array(..)) if is_zero(constant, ty) => self.clear(address, ty),
+            (Constant::Repeat(item, count), Ty::Array(element, _)) => {
+                self.for_each(self.size(*count), |index| {
+                    self.store_constant(self.element_at(address, index, element), item, element);
+                });
+            }
+            (Constant::Items(items), Ty::Record(record)) => {
+                for (item, field) in items.iter().zip(&self.unit.layout.record(record).fields) {
+                    self.store_constant(self.offset(address, field.offset), item, &field.ty);
+                }
+            }
+            _ => self.store_leaf(address, ty, &self.constant(constant, ty)),
+        }
+    }
+
+    /// Borrows what lies there: nothing is retained, and an array is not copied.
+    pub fn load_leaf(&self, address: Val<'c>, ty: &Ty) -> Operand<'c> {
+        let region = self.region(ty);
+        match ty {
+            Ty::Int(range) => Operand::Int(self.load_integer(address, range, region)),
+            Ty::Float(float) => {
+                Operand::Float(self.load(self.unit.float_type(*float), address, region))
+            }
+            Ty::Array(..) => Operand::Array(address),
+            Ty::Table(..) => Operand::Table(self.load(self.unit.c_type(C::Ptr), address, region)),
+            Ty::Text | Ty::List(_) | Ty::View(_) => Operand::Sequence(self.load_sequence(address)),
+            Ty::Record(_) => unreachable!("a record is not a leaf"),
+        }
+    }
+
+    /// Overwrites the bits, and neither retains nor releases.
+    pub fn store_leaf(&self, address: Val<'c>, ty: &Ty, operand: &Operand<'c>) {
+        match self.coerce(operand, ty) {
+            Operand::Int(num) if num.is_in_memory() => self.copy_limbs(address, num.pattern()),
+            Operand::Int(num) => {
+                let bytes = self.resize(num.value, num.width().max(8), num.is_signed());
+                self.store_register(address, bytes, self.region(ty));
+            }
+            Operand::Float(value) | Operand::Table(value) => {
+                self.store(address, value, self.region(ty))
+            }
+            Operand::Array(elements) => self.copy_value(address, elements, ty),
+            Operand::Sequence(sequence) => self.store_sequence(address, sequence),
+        }
+    }
+
+    pub fn load_leaves(&self, address: Val<'c>, ty: &Ty) -> Vec<Operand<'c>> {
+        let leaves = self.unit.layout.leaves(ty);
+        leaves
+            .iter()
+            .map(|leaf| self.load_leaf(self.offset(address, leaf.offset), &leaf.ty))
+            .collect()
+    }
+
+    pub fn store_leaves(&self, address: Val<'c>, ty: &Ty, operands: &[Operand<'c>]) {
+        for (leaf, operand) in self.unit.layout.leaves(ty).iter().zip(operands) {
+            self.store_leaf(self.offset(address, leaf.offset), &leaf.ty, operand);
+        }
+    }
+
+    pub fn load_sequence(&self, address: Val<'c>) -> Sequence<'c> {
+        let data = self.load(self.unit.c_type(C::Ptr), address, Region::Handle);
+        let length =
+            self.load(self.unit.c_type(C::Size), self.length_address(address), Region::Handle);
+        self.note_range(length, &self.unit.layout.lengths());
+        Sequence { data, length }
+    }
+
+    pub fn store_sequence(&self, address: Val<'c>, sequence: Sequence<'c>) {
+        self.store(address, sequence.data, Region::Handle);
+        self.store(self.length_address(address), sequence.length, Region::Handle);
+    }
+
+    pub fn copy_value(&self, to: Val<'c>, from: Val<'c>, ty: &Ty) {
+        let layout = &self.unit.layout;
+        self.copy(to, from, self.size(layout.size(ty)), layout.alignment(ty));
+    }
+
+    pub fn clear(&self, address: Val<'c>, ty: &Ty) {
+        self.fill(address, self.int(8, 0), self.size(self.unit.layout.size(ty)));
+    }
+
+    pub fn element_at(&self, data: Val<'c>, index: Val<'c>, element: &Ty) -> Val<'c> {
+        self.indexed(data, index, self.unit.layout.size(element))
+    }
+
+    /// The elements of a text, an array, a list or a view.
+    pub fn elements(&self, operand: &Operand<'c>, ty: &Ty) -> Sequence<'c> {
+        match ty {
+            Ty::Array(_, count) => {
+                Sequence { data: operand.first_part(), length: self.size(*count) }
+            }
+            _ => operand.sequence(),
+        }
+    }
+
+    fn load_integer(&self, address: Val<'c>, range: &Interval, region: Region) -> Num<'c> {
+        let width = width_of(range);
+        if lies_in_memory(range) {
+            return Num::new(self.own_limbs(self.read_limbs(address, width)).value, range);
+        }
+        let bytes = self.load_register(address, width.max(8), region);
+        if !range.is_bounded() {
+            return Num::new(bytes, range);
+        }
+        if width <= 64 {
+            self.note_range(bytes, range);
+        }
+        self.narrowed(self.register(bytes), range)
+    }
+
+    fn length_address(&self, sequence: Val<'c>) -> Val<'c> {
+        self.offset(sequence, self.unit.target.address_bytes)
+    }
+
+    fn region(&self, ty: &Ty) -> Region {
+        match ty {
+            _ if ty.is_tagged() => Region::Tagged,
+            Ty::Int(_) | Ty::Float(_) => Region::Scalar(self.unit.layout.size(ty)),
+            _ => Region::Handle,
+        }
+    }
+}

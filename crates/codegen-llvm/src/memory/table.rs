@@ -1,0 +1,130 @@
+//! Tables. A slot is the position of an entry.
+
+use ambit_mir::{Odds, Ty};
+use inkwell::IntPredicate;
+use inkwell::values::InstructionOpcode as Opcode;
+
+use super::Operand;
+use super::counting::Change;
+use crate::emit::{Emitter, Region, Val};
+use crate::layout::{ENTRY_KEY, TableField};
+use crate::routines::{self, C};
+
+/// How the runtime hashes and compares a key: `AMBIT_KEY_BYTES`, `_INT` or `_TEXT`.
+pub(crate) fn key_kind(key: &Ty) -> u64 {
+    if *key == Ty::Text { 2 } else { key.is_tagged().into() }
+}
+
+pub(super) fn key_and_value(table: &Ty) -> (&Ty, &Ty) {
+    match table {
+        Ty::Table(key, value) => (key, value),
+        _ => unreachable!("the operand is a table"),
+    }
+}
+
+impl<'c> Emitter<'_, 'c> {
+    pub fn new_table(&self, ty: &Ty) -> Val<'c> {
+        let key = key_and_value(ty).0;
+        let shape = [key_kind(key), self.unit.layout.size(key), self.entry_size(ty)];
+        self.ask(routines::TABLE_NEW, &shape.map(|number| self.int(32, number)))
+    }
+
+    pub fn table_length(&self, table: Val<'c>) -> Val<'c> {
+        self.table_member(table, TableField::Length, C::Size)
+    }
+
+    /// The key's slot, or -1.
+    pub fn find(&self, table: Val<'c>, ty: &Ty, key: &Operand<'c>) -> Val<'c> {
+        let entry = self.ask(routines::TABLE_FIND, &[table, self.key_in_memory(ty, key)]);
+        let slot = || {
+            let entries = self.table_member(table, TableField::Entries, C::Ptr);
+            let bytes = self.sub(self.address_of(entry), self.address_of(entries));
+            self.exactly(self.binary(Opcode::SDiv, bytes, self.size(self.entry_size(ty))))
+        };
+        self.choose(self.is_nonzero(entry), Odds::Unknown, slot, || self.size(-1))
+    }
+
+    /// The first slot from `start` on that is in use, or -1.
+    pub fn next_slot(&self, table: Val<'c>, ty: &Ty, start: Val<'c>) -> Val<'c> {
+        let used = self.table_member(table, TableField::Used, C::Size);
+        let exists = |slot: Val<'c>| self.icmp(IntPredicate::ULT, slot, used);
+        let is_removed = |[slot]: [Val<'c>; 1]| {
+            let removed = || self.not(self.is_live(self.entry(table, ty, slot)));
+            self.choose(exists(slot), Odds::Unknown, removed, || self.truth(false))
+        };
+        let [slot] = self.iterate([start], is_removed, |[slot]| [self.successor(slot)]);
+        self.select(exists(slot), slot, self.size(-1))
+    }
+
+    /// Takes over the key and the value. The table has no other owner.
+    pub fn insert(&self, table: Val<'c>, ty: &Ty, key: &Operand<'c>, value: &[Operand<'c>]) {
+        let (key_ty, value_ty) = key_and_value(ty);
+        let added = self.scratch(4);
+        let entry = self.ask(routines::TABLE_INSERT, &[table, self.key_in_memory(ty, key), added]);
+        let place = self.offset(entry, self.unit.layout.entry_value(key_ty));
+        let added = self.load(self.unit.c_type(C::I32), added, Region::Any);
+        self.when(self.equals(added, 0), Odds::Unknown, || {
+            self.release(key, key_ty);
+            self.change_at(Change::Release, place, value_ty);
+        });
+        self.store_leaves(place, value_ty, value);
+    }
+
+    /// The table has no other owner.
+    pub fn remove(&self, table: Val<'c>, ty: &Ty, slot: Val<'c>) {
+        let entry = self.entry(table, ty, slot);
+        self.change_entry(Change::Release, entry, ty);
+        self.run(routines::TABLE_REMOVE, &[table, entry]);
+    }
+
+    pub(super) fn entry(&self, table: Val<'c>, ty: &Ty, slot: Val<'c>) -> Val<'c> {
+        self.indexed(
+            self.table_member(table, TableField::Entries, C::Ptr),
+            slot,
+            self.entry_size(ty),
+        )
+    }
+
+    pub(super) fn change_entries(&self, change: Change, table: Val<'c>, ty: &Ty) {
+        let (key, value) = key_and_value(ty);
+        if self.unit.program.holds_heap(key) || self.unit.program.holds_heap(value) {
+            self.for_each(self.table_member(table, TableField::Used, C::Size), |slot| {
+                let entry = self.entry(table, ty, slot);
+                self.when(self.is_live(entry), Odds::Unknown, || {
+                    self.change_entry(change, entry, ty)
+                });
+            });
+        }
+    }
+
+    fn change_entry(&self, change: Change, entry: Val<'c>, ty: &Ty) {
+        let (key, value) = key_and_value(ty);
+        self.change_at(change, self.offset(entry, ENTRY_KEY), key);
+        self.change_at(change, self.offset(entry, self.unit.layout.entry_value(key)), value);
+    }
+
+    /// A removed entry has a hash of 0.
+    fn is_live(&self, entry: Val<'c>) -> Val<'c> {
+        self.is_nonzero(self.load(self.unit.c_type(C::I64), entry, Region::Table))
+    }
+
+    fn key_in_memory(&self, ty: &Ty, key: &Operand<'c>) -> Val<'c> {
+        let key_ty = key_and_value(ty).0;
+        let address = self.scratch(self.unit.layout.size(key_ty));
+        self.store_leaf(address, key_ty, key);
+        address
+    }
+
+    fn entry_size(&self, ty: &Ty) -> u64 {
+        let (key, value) = key_and_value(ty);
+        self.unit.layout.entry_size(key, value)
+    }
+
+    fn table_member(&self, table: Val<'c>, field: TableField, ty: C) -> Val<'c> {
+        self.load(
+            self.unit.c_type(ty),
+            self.offset(table, self.unit.layout.table_field(field)),
+            Region::Table,
+        )
+    }
+}

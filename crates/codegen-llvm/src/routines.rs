@@ -1,0 +1,220 @@
+//! The functions of `runtime-c/ambit.h` that generated code calls.
+
+use inkwell::module::Module;
+
+use crate::Needs;
+
+pub(crate) struct Routine {
+    pub name: &'static str,
+    pub params: &'static [C],
+    pub result: Option<C>,
+    pub effects: Effects,
+    part: Part,
+}
+
+/// The type of a parameter or result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum C {
+    I32,
+    I64,
+    Size,
+    Ptr,
+    F32,
+    F64,
+}
+
+/// What a call may do. The first three never trap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effects {
+    Pure,
+    ReadsArguments,
+    ChangesArguments,
+    /// Touches what its arguments point to, and the runtime's own state.
+    Local,
+    /// Only reads memory.
+    Reads,
+    /// Gives new memory.
+    Allocates,
+    /// Touches large `Int`s only.
+    Numbers,
+    /// Does not come back.
+    Ends,
+    Any,
+}
+
+/// The part of the runtime that a routine brings into a program.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Part {
+    Core,
+    Heap,
+    Gmp,
+    System,
+}
+
+impl Effects {
+    /// Whether a library must be ready to recover from the call.
+    pub fn may_trap(self) -> bool {
+        !matches!(self, Self::Pure | Self::ReadsArguments | Self::ChangesArguments)
+    }
+}
+
+/// What the code that is left after optimisation calls.
+pub(crate) fn needs(module: &Module) -> Needs {
+    let uses = |part: Part| {
+        ALL.iter()
+            .any(|routine| routine.part == part && module.get_function(routine.name).is_some())
+    };
+    let (gmp, system) = (uses(Part::Gmp), uses(Part::System));
+    Needs { gmp, allocator: gmp || system || uses(Part::Heap), system }
+}
+
+macro_rules! routines {
+    ($($part:ident {
+        $($constant:ident = $name:ident($($param:ident),*) $(-> $result:ident)?, $effects:ident;)*
+    })*) => {
+        $($(pub(crate) const $constant: &Routine = &Routine {
+            name: concat!("ambit_", stringify!($name)),
+            params: &[$(C::$param),*],
+            result: routines!(@result $($result)?),
+            effects: Effects::$effects,
+            part: Part::$part,
+        };)*)*
+        const ALL: &[&Routine] = &[$($($constant),*),*];
+    };
+    (@result) => { None };
+    (@result $result:ident) => { Some(C::$result) };
+}
+
+routines! {
+    Core {
+        TEXT_COMPARE = text_compare(Ptr, Size, Ptr, Size) -> I32, ReadsArguments;
+        TEXT_STARTS_WITH = text_starts_with(Ptr, Size, Ptr, Size) -> I32, ReadsArguments;
+        PARSE_LIMBS = parse_limbs(Ptr, Size, Ptr, Size, I32) -> I32, ChangesArguments;
+        PARSE_F64 = parse_f64(Ptr, Ptr, Size) -> I32, Local;
+        PARSE_F32 = parse_f32(Ptr, Ptr, Size) -> I32, Local;
+
+        WORD_SQRT = word_sqrt(I64) -> I64, Pure;
+        WORD_GCD = word_gcd(I64, I64) -> I64, Pure;
+        WORD_POW_MOD = word_pow_mod(I64, I64, I64) -> I64, Pure;
+        WORD_INVERSE_MOD = word_inverse_mod(I64, I64) -> I64, Pure;
+        WORD_IS_PRIME = word_is_prime(I64) -> I32, Pure;
+        WORD_NEXT_PRIME = word_next_prime(I64) -> I64, Pure;
+        WORD_PREV_PRIME = word_prev_prime(I64) -> I64, Pure;
+
+        LIMBS_ADD = limbs_add(Ptr, Ptr, Ptr, Size) -> I64, ChangesArguments;
+        LIMBS_SUB = limbs_sub(Ptr, Ptr, Ptr, Size) -> I64, ChangesArguments;
+        LIMBS_COMPARE = limbs_compare(Ptr, Ptr, Size, I32) -> I32, ReadsArguments;
+        LIMBS_SHL = limbs_shl(Ptr, Ptr, Size, I64), ChangesArguments;
+        LIMBS_SHR = limbs_shr(Ptr, Ptr, Size, I64, I32), ChangesArguments;
+        LIMBS_TO_F64 = limbs_to_f64(Ptr, Size, I32) -> F64, ReadsArguments;
+        LIMBS_TO_F32 = limbs_to_f32(Ptr, Size, I32) -> F32, ReadsArguments;
+        LIMBS_FROM_F64 = limbs_from_f64(Ptr, Size, F64), ChangesArguments;
+        LIMBS_DIVIDE_FEW = limbs_divide_few(Ptr, Ptr, Ptr, Size, Ptr, Size), ChangesArguments;
+
+        TRAP = trap(Ptr), Ends;
+        TRAP1 = trap1(Ptr, I64, I64), Ends;
+        TRAP2 = trap2(Ptr, I64, I64, I64, I64), Ends;
+        TRAP_BEGIN = trap_begin(Ptr), Local;
+        TRAP_LIMBS = trap_limbs(Ptr, Size, I32), Local;
+        TRAP_F64 = trap_f64(F64), Local;
+        TRAP_F32 = trap_f32(F32), Local;
+        TRAP_TEXT = trap_text(Ptr, Size), Local;
+        TRAP_END = trap_end(), Ends;
+        STACK_OVERFLOW = stack_overflow(), Ends;
+
+        CALL = call(Ptr, Ptr) -> I32, Any;
+        SET_ERROR = set_error(Ptr), Any;
+        LAST_ERROR = last_error() -> Ptr, Any;
+    }
+    Heap {
+        LIST_NEW = list_new(I64, Size) -> Ptr, Any;
+        LIST_NEW_ZEROED = list_new_zeroed(I64, Size) -> Ptr, Any;
+        LIST_RESERVE = list_reserve(Ptr, Size, I64, Size) -> Ptr, Any;
+        LIST_FREE = list_free(Ptr), Local;
+        ALLOCATE = allocate(Size) -> Ptr, Allocates;
+        FREE = free(Ptr), Local;
+        HOST_FREE = host_free(Ptr), Any;
+
+        TEXT_TRIM = text_trim(Ptr, Ptr, Size), Any;
+        TEXT_SPLIT = text_split(Ptr, Ptr, Size, Ptr, Size), Any;
+        TEXT_CODEPOINTS = text_codepoints(Ptr, Ptr, Size), Any;
+        APPEND_BYTES = append_bytes(Ptr, Ptr, Size), Any;
+        APPEND_QUOTED = append_quoted(Ptr, Ptr, Size), Any;
+        APPEND_CODEPOINT = append_codepoint(Ptr, I32), Any;
+        APPEND_WORD = append_word(Ptr, I64, I32, I64), Any;
+        APPEND_LIMBS = append_limbs(Ptr, Ptr, Size, I32, I64), Any;
+        APPEND_F64 = append_f64(Ptr, F64), Any;
+        APPEND_F32 = append_f32(Ptr, F32), Any;
+        APPEND_DECIMALS = append_decimals(Ptr, F64, I32), Any;
+        PAD = pad(Ptr, Size, I64, I32), Any;
+
+        TABLE_NEW = table_new(I32, I32, I32) -> Ptr, Any;
+        TABLE_FIND = table_find(Ptr, Ptr) -> Ptr, Any;
+        TABLE_INSERT = table_insert(Ptr, Ptr, Ptr) -> Ptr, Any;
+        TABLE_REMOVE = table_remove(Ptr, Ptr), Any;
+        TABLE_UNSHARE = table_unshare(Ptr) -> Ptr, Any;
+        TABLE_FREE = table_free(Ptr), Any;
+    }
+    Gmp {
+        LIMBS_DIVIDE = limbs_divide(Ptr, Ptr, Ptr, Size, Ptr, Size), Local;
+        LIMBS_MUL = limbs_mul(Ptr, Size, Ptr, Size, Ptr, Size), Local;
+
+        INT_FREE = int_free(I64), Numbers;
+        INT_FROM_I64 = int_from_i64(I64) -> I64, Numbers;
+        INT_FROM_U64 = int_from_u64(I64) -> I64, Numbers;
+        INT_FROM_LIMBS = int_from_limbs(Ptr, Size, I32) -> I64, Local;
+        INT_FROM_F64 = int_from_f64(F64) -> I64, Numbers;
+        INT_LOW_WORD = int_low_word(I64) -> I64, Reads;
+        INT_TO_LIMBS = int_to_limbs(Ptr, Size, I64, I32) -> I32, Any;
+        INT_TO_F64 = int_to_f64(I64) -> F64, Reads;
+        INT_TO_F32 = int_to_f32(I64) -> F32, Reads;
+        INT_COMPARE = int_compare(I64, I64) -> I32, Reads;
+        INT_BIT_LENGTH = int_bit_length(I64) -> I64, Reads;
+        INT_IS_PRIME = int_is_prime(I64) -> I32, Numbers;
+
+        INT_ABS = int_abs(I64, I32, Ptr) -> I64, Numbers;
+        INT_SQRT = int_sqrt(I64, I32, Ptr) -> I64, Numbers;
+        INT_FACTORIAL = int_factorial(I64, I32, Ptr) -> I64, Numbers;
+        INT_NEXT_PRIME = int_next_prime(I64, I32, Ptr) -> I64, Numbers;
+        INT_PREV_PRIME = int_prev_prime(I64, I32, Ptr) -> I64, Numbers;
+        INT_ADD = int_add(I64, I64, I32, Ptr) -> I64, Numbers;
+        INT_SUB = int_sub(I64, I64, I32, Ptr) -> I64, Numbers;
+        INT_MUL = int_mul(I64, I64, I32, Ptr) -> I64, Numbers;
+        INT_DIV = int_div(I64, I64, I32, Ptr) -> I64, Numbers;
+        INT_MOD = int_mod(I64, I64, I32, Ptr) -> I64, Numbers;
+        INT_DIV_TRUNC = int_div_trunc(I64, I64, I32, Ptr) -> I64, Numbers;
+        INT_REM_TRUNC = int_rem_trunc(I64, I64, I32, Ptr) -> I64, Numbers;
+        INT_AND = int_and(I64, I64, I32, Ptr) -> I64, Numbers;
+        INT_OR = int_or(I64, I64, I32, Ptr) -> I64, Numbers;
+        INT_XOR = int_xor(I64, I64, I32, Ptr) -> I64, Numbers;
+        INT_SHL = int_shl(I64, I64, I32, Ptr) -> I64, Numbers;
+        INT_SHR = int_shr(I64, I64, I32, Ptr) -> I64, Numbers;
+        INT_POW = int_pow(I64, I64, I32, Ptr) -> I64, Numbers;
+        INT_GCD = int_gcd(I64, I64, I32, Ptr) -> I64, Numbers;
+        INT_LCM = int_lcm(I64, I64, I32, Ptr) -> I64, Numbers;
+        INT_CHOOSE = int_choose(I64, I64, I32, Ptr) -> I64, Numbers;
+        INT_INVERSE_MOD = int_inverse_mod(I64, I64, I32, Ptr) -> I64, Numbers;
+        INT_ADDMUL = int_addmul(I64, I64, I64, I32, Ptr) -> I64, Numbers;
+        INT_SUBMUL = int_submul(I64, I64, I64, I32, Ptr) -> I64, Numbers;
+        INT_POW_MOD = int_pow_mod(I64, I64, I64, I32, Ptr) -> I64, Numbers;
+
+        APPEND_INT = append_int(Ptr, I64, I32, I64), Any;
+        PARSE_INT = parse_int(Ptr, Ptr, Size, I32) -> I32, Any;
+        TRAP_INT = trap_int(I64), Any;
+        INT_IMPORT = int_import(Ptr, Size, I32) -> I64, Any;
+        INT_EXPORT = int_export(I64, Ptr, Ptr) -> Ptr, Any;
+    }
+    System {
+        WRITE = write(Ptr, Size), Local;
+        WRITE_ERROR = write_error(Ptr, Size), Local;
+        READ_LINE = read_line(Ptr) -> I32, Any;
+        READ_STDIN = read_stdin(Ptr), Any;
+        READ_FILE = read_file(Ptr, Ptr, Size) -> I32, Any;
+        WRITE_FILE = write_file(Ptr, Size, Ptr, Size) -> I32, Any;
+        EXIT = exit(I32), Any;
+        NANOSECONDS = nanoseconds() -> I64, Any;
+        ARGUMENTS_CHECK = arguments_check(Ptr) -> Size, Any;
+        ARGUMENT = argument(Ptr, Ptr, Size), Any;
+        ARGUMENT_REFUSE = argument_refuse(Ptr, Size), Ends;
+    }
+}

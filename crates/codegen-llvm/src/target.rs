@@ -1,0 +1,134 @@
+//! The machine that code is generated for.
+
+use std::sync::Once;
+
+use inkwell::OptimizationLevel;
+use inkwell::module::Module;
+use inkwell::targets::{
+    self, ByteOrdering, CodeModel, FileType, InitializationConfig, RelocMode, TargetMachine,
+    TargetTriple,
+};
+
+use crate::{Cpu, Emit, Error, Level, Options};
+
+pub(crate) struct Target {
+    pub machine: TargetMachine,
+    pub architecture: Architecture,
+    pub cpu: String,
+    pub features: String,
+    pub address_bytes: u64,
+    pub is_big_endian: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Architecture {
+    X86_64,
+    Aarch64,
+    Wasm,
+    Other,
+}
+
+/// The triple of the machine that the compiler runs on.
+pub fn host_triple() -> String {
+    TargetMachine::get_default_triple().as_str().to_string_lossy().into_owned()
+}
+
+/// The host's processor and its features: what [`Cpu::Host`] stands for, as a key for caches.
+pub fn host_cpu() -> String {
+    format!("{} {}", TargetMachine::get_host_cpu_name(), TargetMachine::get_host_cpu_features())
+}
+
+/// The width of the target's addresses, which is that of `usize`.
+pub fn address_bits(triple: &str) -> Result<u32, Error> {
+    let machine = machine(triple, "", "", Level::O0)?;
+    Ok(machine.get_target_data().get_pointer_byte_size(None) * 8)
+}
+
+impl Target {
+    pub fn new(options: &Options) -> Result<Self, Error> {
+        let architecture = Architecture::of(&options.triple);
+        let (cpu, features) = match &options.cpu {
+            Cpu::Baseline => architecture.baseline(),
+            Cpu::Host => (
+                TargetMachine::get_host_cpu_name().to_string(),
+                TargetMachine::get_host_cpu_features().to_string(),
+            ),
+            Cpu::Named(name) => (name.clone(), String::new()),
+        };
+        let machine = machine(&options.triple, &cpu, &features, options.level)?;
+        let data = machine.get_target_data();
+        Ok(Self {
+            address_bytes: data.get_pointer_byte_size(None).into(),
+            is_big_endian: data.get_byte_ordering() == ByteOrdering::BigEndian,
+            machine,
+            architecture,
+            cpu,
+            features,
+        })
+    }
+
+    pub fn is_wasm(&self) -> bool {
+        self.architecture == Architecture::Wasm
+    }
+
+    pub fn emit(&self, module: &Module, emit: Emit) -> Result<Vec<u8>, Error> {
+        let kind = match emit {
+            Emit::LlvmIr => return Ok(module.print_to_string().to_bytes().to_vec()),
+            Emit::Assembly => FileType::Assembly,
+            Emit::Object => FileType::Object,
+        };
+        let buffer = self.machine.write_to_memory_buffer(module, kind).map_err(|reason| {
+            let triple = self.machine.get_triple().as_str().to_string_lossy().into_owned();
+            Error::UnknownTarget { triple, reason: reason.to_string() }
+        })?;
+        // The slice ends with a NUL that is not part of the file.
+        let bytes = buffer.as_slice();
+        Ok(bytes[..bytes.len() - 1].to_vec())
+    }
+}
+
+impl Architecture {
+    fn of(triple: &str) -> Self {
+        match triple.split('-').next() {
+            Some("x86_64" | "amd64") => Self::X86_64,
+            Some("aarch64" | "arm64") => Self::Aarch64,
+            Some("wasm32" | "wasm64") => Self::Wasm,
+            _ => Self::Other,
+        }
+    }
+
+    /// The processor's name and features.
+    fn baseline(self) -> (String, String) {
+        let (cpu, features) = match self {
+            Self::X86_64 => ("x86-64", ""),
+            Self::Aarch64 => ("generic", "+neon"),
+            Self::Wasm => ("generic", "+simd128"),
+            Self::Other => ("", ""),
+        };
+        (cpu.into(), features.into())
+    }
+}
+
+fn machine(triple: &str, cpu: &str, features: &str, level: Level) -> Result<TargetMachine, Error> {
+    static INITIALISED: Once = Once::new();
+    INITIALISED.call_once(|| targets::Target::initialize_all(&InitializationConfig::default()));
+
+    let unknown =
+        |reason: &str| Error::UnknownTarget { triple: triple.into(), reason: reason.into() };
+    let name = TargetMachine::normalize_triple(&TargetTriple::create(triple));
+    let target = targets::Target::from_triple(&name)
+        .map_err(|_| unknown("LLVM has no back end for this triple"))?;
+    let level = match level {
+        Level::O0 => OptimizationLevel::None,
+        Level::O1 => OptimizationLevel::Less,
+        Level::O2 => OptimizationLevel::Default,
+        Level::O3 => OptimizationLevel::Aggressive,
+    };
+    let relocation = match Architecture::of(triple) {
+        Architecture::Wasm => RelocMode::Static,
+        _ => RelocMode::PIC,
+    };
+    target
+        .create_target_machine(&name, cpu, features, level, relocation, CodeModel::Default)
+        .ok_or_else(|| unknown("LLVM cannot generate code for this triple"))
+}

@@ -1,0 +1,206 @@
+//! Texts, parsing, input and output: the work that the runtime does.
+
+use ambit_interval::Interval;
+use ambit_mir::{FloatTy, Format, Odds, Runtime, Style, Ty};
+
+use crate::emit::{Emitter, Region, Val};
+use crate::integer::{Num, width_of};
+use crate::limbs::FEW_LIMBS;
+use crate::memory::{Operand, Sequence};
+use crate::routines::{self, C, Routine};
+
+/// The `AMBIT_FORMAT_` flags, which go with a radix.
+const UPPER: u32 = 1 << 8;
+const ZEROS: u32 = 1 << 9;
+const PREFIX: u32 = 1 << 10;
+const SIGNED: u32 = 1 << 11;
+
+/// `AMBIT_PAD_`.
+#[derive(Clone, Copy)]
+enum Padding {
+    Before,
+    After,
+    Zeros,
+}
+
+const OVERFLOW_ERROR: u32 = 1;
+
+impl<'c> Emitter<'_, 'c> {
+    /// An integer result may have any range. `last` is the type of the last result.
+    pub fn runtime(
+        &self,
+        work: Runtime,
+        args: &[Operand<'c>],
+        last: Option<&Ty>,
+    ) -> Vec<Operand<'c>> {
+        let parts: Vec<Val> = args.iter().flat_map(Operand::parts).collect();
+        let answer = |routine: &Routine| Operand::Int(self.signed(self.ask(routine, &parts)));
+        let list = |routine: &Routine| {
+            let (list, code) =
+                self.receive_list(|out| self.run(routine, &[&[out], &parts[..]].concat()));
+            let code = code.map(|code| Operand::Int(self.unsigned(code)));
+            code.into_iter().chain([Operand::Sequence(list)]).collect()
+        };
+        let effect = |routine: &Routine, args: &[Val<'c>]| {
+            self.run(routine, args);
+            Vec::new()
+        };
+        match work {
+            Runtime::Append
+            | Runtime::AppendQuoted
+            | Runtime::AppendNumber(_)
+            | Runtime::AppendPrefixed(_)
+            | Runtime::AppendChar
+            | Runtime::Pad => {
+                let (longer, ()) = self.receive_list(|text| {
+                    self.store_sequence(text, args[0].sequence());
+                    self.append(text, work, args);
+                });
+                vec![Operand::Sequence(longer)]
+            }
+            Runtime::CompareText => vec![answer(routines::TEXT_COMPARE)],
+            Runtime::StartsWith => vec![answer(routines::TEXT_STARTS_WITH)],
+            Runtime::WriteFile => vec![answer(routines::WRITE_FILE)],
+            Runtime::Clock => {
+                vec![Operand::Int(self.unsigned(self.ask(routines::NANOSECONDS, &[])))]
+            }
+            Runtime::Trim => list(routines::TEXT_TRIM),
+            Runtime::Split => list(routines::TEXT_SPLIT),
+            Runtime::Codepoints => list(routines::TEXT_CODEPOINTS),
+            Runtime::ReadLine => list(routines::READ_LINE),
+            Runtime::ReadStdin => list(routines::READ_STDIN),
+            Runtime::ReadFile => list(routines::READ_FILE),
+            Runtime::Bytes => {
+                self.retain(&args[0], &Ty::Text);
+                vec![args[0].clone()]
+            }
+            Runtime::Parse => {
+                let base = self.low_bits(args[1].num(), 32).value;
+                let (code, value) =
+                    self.parse(args[0].sequence(), base, last.expect("it has a result"));
+                vec![Operand::Int(self.unsigned(code)), value]
+            }
+            Runtime::WriteOut => effect(routines::WRITE, &parts),
+            Runtime::WriteErr => effect(routines::WRITE_ERROR, &parts),
+            Runtime::Exit => effect(routines::EXIT, &[self.low_bits(args[0].num(), 32).value]),
+        }
+    }
+
+    /// The list that `write` leaves at the address that it is given, and what `write` gives.
+    pub fn receive_list<T>(&self, write: impl FnOnce(Val<'c>) -> T) -> (Sequence<'c>, T) {
+        let out = self.scratch(self.unit.layout.size(&Ty::Text));
+        let outcome = write(out);
+        (self.load_sequence(out), outcome)
+    }
+
+    /// An error code, and the number. Beside an error, an integer is 0 cut to its range's width.
+    pub fn parse(&self, text: Sequence<'c>, base: Val<'c>, ty: &Ty) -> (Val<'c>, Operand<'c>) {
+        let Ty::Int(range) = ty else { return self.parse_float(text, ty) };
+        let width = range.signed_bits().map(|bits| bits.next_multiple_of(64));
+        let mut code = self.int(32, 0);
+        let read = match width.filter(|&width| width <= FEW_LIMBS * 64) {
+            Some(width) => {
+                let limbs = self.written_limbs(width, |limbs, count| {
+                    code = self
+                        .ask(routines::PARSE_LIMBS, &[limbs, count, text.data, text.length, base]);
+                });
+                Num::new(limbs.value, &Interval::signed(width))
+            }
+            None => {
+                let out = self.scratch(8);
+                code = self.ask(routines::PARSE_INT, &[out, text.data, text.length, base]);
+                Num::new(self.load(self.unit.c_type(C::I64), out, Region::Any), &Interval::ALL)
+            }
+        };
+        let outside = self.select(self.within(&read, range), code, self.int(32, OVERFLOW_ERROR));
+        let code = self.select(self.is_nonzero(code), code, outside);
+        let nothing = || {
+            self.discard(&read);
+            self.number_in(&0.into(), range)
+        };
+        let value = self.choose_num(
+            self.equals(code, 0),
+            Odds::Unknown,
+            range,
+            || self.moved_into(&read, range),
+            nothing,
+        );
+        (code, Operand::Int(value))
+    }
+
+    fn parse_float(&self, text: Sequence<'c>, ty: &Ty) -> (Val<'c>, Operand<'c>) {
+        let routine =
+            if *ty == Ty::Float(FloatTy::F32) { routines::PARSE_F32 } else { routines::PARSE_F64 };
+        let out = self.scratch(8);
+        self.clear(out, ty);
+        (self.ask(routine, &[out, text.data, text.length]), self.load_leaf(out, ty))
+    }
+
+    /// `text` is the address of the text that grows; the first of `args` is what it was.
+    fn append(&self, text: Val<'c>, work: Runtime, args: &[Operand<'c>]) {
+        let word = |index: usize| self.capped_word(args[index].num(), u64::MAX);
+        let bytes =
+            |routine: &Routine| _ = self.run(routine, &[&[text], &args[1].parts()[..]].concat());
+        match (work, &args[1]) {
+            (Runtime::Append, _) => bytes(routines::APPEND_BYTES),
+            (Runtime::AppendQuoted, _) => bytes(routines::APPEND_QUOTED),
+            (Runtime::AppendChar, _) => _ = self.run(routines::APPEND_CODEPOINT, &[text, word(1)]),
+            (Runtime::AppendPrefixed(radix), _) => {
+                self.append_integer(text, args[1].num(), u32::from(radix) | PREFIX, word(2))
+            }
+            (Runtime::AppendNumber(format), Operand::Int(num)) => {
+                self.append_integer(text, num, flags(format), self.word(format.width));
+            }
+            (Runtime::AppendNumber(format), float) => {
+                self.append_float(text, float.first_part(), format.style);
+                if format.width > 0 {
+                    let padding = if format.zero { Padding::Zeros } else { Padding::Before };
+                    self.pad(text, args[0].sequence().length, self.word(format.width), padding);
+                }
+            }
+            _ => self.pad(text, word(1), word(2), Padding::After),
+        }
+    }
+
+    fn append_integer(&self, text: Val<'c>, num: &Num<'c>, flags: u32, width: Val<'c>) {
+        let format = self.int(32, if num.is_signed() { flags | SIGNED } else { flags });
+        if num.is_tagged() {
+            self.run(routines::APPEND_INT, &[text, num.value, format, width]);
+        } else if num.width() <= 64 {
+            self.run(routines::APPEND_WORD, &[text, self.low_bits(num, 64).value, format, width]);
+        } else if width_of(&num.range) <= FEW_LIMBS * 64 {
+            let [limbs, count] = self.as_limbs(num);
+            self.run(routines::APPEND_LIMBS, &[text, limbs, count, format, width]);
+        } else {
+            let tagged = self.convert(num, &Interval::ALL);
+            self.append_integer(text, &tagged, flags, width);
+            self.discard(&tagged);
+        }
+    }
+
+    fn append_float(&self, text: Val<'c>, value: Val<'c>, style: Style) {
+        match (style, self.float_ty(value)) {
+            (Style::Decimals(decimals), _) => {
+                let value = self.resize_float(value, FloatTy::F64);
+                self.run(routines::APPEND_DECIMALS, &[text, value, self.int(32, decimals)])
+            }
+            (_, FloatTy::F32) => self.run(routines::APPEND_F32, &[text, value]),
+            (_, FloatTy::F64) => self.run(routines::APPEND_F64, &[text, value]),
+        };
+    }
+
+    fn pad(&self, text: Val<'c>, start: Val<'c>, width: Val<'c>, padding: Padding) {
+        self.run(routines::PAD, &[text, start, width, self.int(32, padding as u32)]);
+    }
+}
+
+fn flags(format: Format) -> u32 {
+    let radix = match format.style {
+        Style::Hex => 16,
+        Style::UpperHex => 16 | UPPER,
+        Style::Octal => 8,
+        Style::Binary => 2,
+        Style::Plain | Style::Decimals(_) | Style::Debug => 10,
+    };
+    if format.zero { radix | ZEROS } else { radix }
+}

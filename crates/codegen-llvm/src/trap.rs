@@ -1,0 +1,72 @@
+//! Traps. Each is a cold call with the address of its text; the runtime fills in the values.
+
+use ambit_mir::{Failure, FloatTy, Origin, TrapKind};
+use inkwell::values::InstructionOpcode as Opcode;
+
+use crate::emit::{Emitter, Val};
+use crate::integer::fits_signed;
+use crate::memory::Operand;
+use crate::routines;
+use crate::unit::Unit;
+
+impl Unit<'_> {
+    /// Reads like `pay.amb:12:9`.
+    pub fn place(&self, origin: Origin) -> String {
+        let place = self.sources.place(origin);
+        format!("{}:{}:{}", place.file, place.line, place.column)
+    }
+}
+
+impl<'c> Emitter<'_, 'c> {
+    /// Ends the block.
+    pub fn trap(&self, failure: &Failure, shown: &[Operand<'c>]) {
+        self.trap_saying(failure.kind(), &failure.template(), shown);
+    }
+
+    /// Ends the block. The template has a `{}` for each value shown.
+    pub fn trap_saying(&self, kind: TrapKind, template: &str, shown: &[Operand<'c>]) {
+        let site =
+            self.unit.c_string(&format!("{}\0{}: {template}", self.current_place(), kind.name()));
+        let is_short = |operand: &Operand| matches!(operand, Operand::Int(num) if fits_signed(&num.range, 128));
+        if let Some(routine) = [routines::TRAP, routines::TRAP1, routines::TRAP2].get(shown.len())
+            && shown.iter().all(is_short)
+        {
+            let halves = shown.iter().flat_map(|operand| {
+                let value = self.low_bits(operand.num(), 128).value;
+                [value, self.shift(Opcode::LShr, value, 64)]
+            });
+            self.run(routine, &Vec::from_iter([site].into_iter().chain(halves)));
+            return;
+        }
+        self.run(routines::TRAP_BEGIN, &[site]);
+        shown.iter().for_each(|operand| self.show_in_trap(operand));
+        self.run(routines::TRAP_END, &[]);
+    }
+
+    /// The site for a routine that words its own trap.
+    pub fn place_of_failure(&self) -> Val<'c> {
+        self.unit.c_string(&self.current_place())
+    }
+
+    fn current_place(&self) -> String {
+        match self.origin.get() {
+            Some(origin) => self.unit.place(origin),
+            None => self.unit.sources.main_file().to_string(),
+        }
+    }
+
+    fn show_in_trap(&self, operand: &Operand<'c>) {
+        match operand {
+            Operand::Int(num) if num.is_tagged() => self.run(routines::TRAP_INT, &[num.value]),
+            Operand::Int(num) => {
+                let [limbs, count] = self.as_limbs(num);
+                self.run(routines::TRAP_LIMBS, &[limbs, count, self.truth(num.is_signed())])
+            }
+            &Operand::Float(value) => match self.float_ty(value) {
+                FloatTy::F32 => self.run(routines::TRAP_F32, &[value]),
+                FloatTy::F64 => self.run(routines::TRAP_F64, &[value]),
+            },
+            _ => self.run(routines::TRAP_TEXT, &operand.parts()),
+        };
+    }
+}

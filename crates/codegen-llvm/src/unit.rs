@@ -1,0 +1,232 @@
+//! One LLVM module, and what its functions share.
+
+use std::cell::RefCell;
+use std::num::NonZeroU32;
+
+use ambit_interval::Number;
+use ambit_mir::{Entry, FloatTy, FnRef, Program};
+use inkwell::AddressSpace;
+use inkwell::attributes::{Attribute, AttributeLoc};
+use inkwell::context::Context;
+use inkwell::module::{Linkage, Module};
+use inkwell::types::{BasicMetadataTypeEnum, BasicType, FunctionType, IntType};
+use inkwell::values::FunctionValue;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::data::Globals;
+use crate::debug::DebugInfo;
+use crate::emit::{Type, Val};
+use crate::layout::Layout;
+use crate::memory::Glue;
+use crate::routines::{C, Effects, Routine};
+use crate::target::{Architecture, Target};
+use crate::{Error, Options, Sources};
+
+pub(crate) struct Unit<'c> {
+    /// Before the module, which it must not outlive.
+    pub debug: Option<DebugInfo<'c>>,
+    pub module: Module<'c>,
+    pub context: &'c Context,
+    pub target: &'c Target,
+    pub program: &'c Program,
+    pub options: &'c Options,
+    pub sources: &'c dyn Sources,
+    pub layout: Layout<'c>,
+    pub globals: Globals<'c>,
+    pub functions: RefCell<FxHashMap<FnRef, FunctionValue<'c>>>,
+    pub glue: RefCell<FxHashMap<Glue, FunctionValue<'c>>>,
+    callees: RefCell<FxHashMap<FunctionValue<'c>, Vec<FunctionValue<'c>>>>,
+    trapping: RefCell<FxHashSet<FunctionValue<'c>>>,
+}
+
+/// LLVM's `memory` attribute has two bits, read and write, for each kind of location.
+mod memory {
+    pub const READS_ARGUMENTS: u64 = 0b01;
+    pub const CHANGES_ARGUMENTS: u64 = 0b11;
+    pub const CHANGES_OWN_STATE: u64 = 0b11_00;
+    pub const READS_ALL: u64 = 0b01_01_01_01;
+}
+
+impl<'c> Unit<'c> {
+    pub fn new(
+        context: &'c Context,
+        target: &'c Target,
+        program: &'c Program,
+        options: &'c Options,
+        sources: &'c dyn Sources,
+    ) -> Self {
+        let module = context.create_module("ambit");
+        let data = target.machine.get_target_data();
+        module.set_triple(&target.machine.get_triple());
+        module.set_data_layout(&data.get_data_layout());
+        let word_alignment = data.get_abi_alignment(&context.i64_type()).into();
+        Self {
+            debug: options.debug_info.then(|| DebugInfo::new(&module, options, sources)),
+            module,
+            context,
+            target,
+            program,
+            options,
+            sources,
+            layout: Layout::new(program, target.address_bytes, word_alignment),
+            globals: Globals::default(),
+            functions: RefCell::default(),
+            glue: RefCell::default(),
+            callees: RefCell::default(),
+            trapping: RefCell::default(),
+        }
+    }
+
+    pub fn finish(&self) -> Result<(), Error> {
+        if let Some(debug) = &self.debug {
+            debug.finish();
+        }
+        self.module.verify().map_err(|message| Error::Internal(message.to_string()))
+    }
+
+    pub fn is_library(&self) -> bool {
+        matches!(self.program.entry, Entry::Library(_))
+    }
+
+    pub fn int_type(&self, width: u32) -> IntType<'c> {
+        let width = NonZeroU32::new(width).expect("an integer has a bit");
+        self.context.custom_width_int_type(width).expect("the width is within LLVM's limit")
+    }
+
+    pub fn address_bits(&self) -> u32 {
+        self.target.address_bytes as u32 * 8
+    }
+
+    pub fn float_type(&self, float: FloatTy) -> Type<'c> {
+        self.c_type(if float == FloatTy::F32 { C::F32 } else { C::F64 })
+    }
+
+    pub fn c_type(&self, ty: C) -> Type<'c> {
+        match ty {
+            C::I32 => self.int_type(32).into(),
+            C::I64 => self.int_type(64).into(),
+            C::Size => self.int_type(self.address_bits()).into(),
+            C::Ptr => self.context.ptr_type(AddressSpace::default()).into(),
+            C::F32 => self.context.f32_type().into(),
+            C::F64 => self.context.f64_type().into(),
+        }
+    }
+
+    /// The low bits of the number's two's complement.
+    pub fn int(&self, width: u32, number: impl Into<Number>) -> Val<'c> {
+        let limbs = number.into().wrap_unsigned(width).to_limbs(width.div_ceil(64) as usize);
+        self.int_type(width).const_int_arbitrary_precision(&limbs).into()
+    }
+
+    /// Several results are returned as a struct.
+    pub fn function_type(&self, params: &[Type<'c>], results: &[Type<'c>]) -> FunctionType<'c> {
+        let params: Vec<BasicMetadataTypeEnum> = params.iter().map(|&ty| ty.into()).collect();
+        match results {
+            [] => self.context.void_type().fn_type(&params, false),
+            [result] => result.fn_type(&params, false),
+            _ => self.context.struct_type(results, false).fn_type(&params, false),
+        }
+    }
+
+    /// Adds a function that only this module calls. The dot keeps its name apart from C's.
+    pub fn internal_function(&self, name: &str, ty: FunctionType<'c>) -> FunctionValue<'c> {
+        let function = self.public_function(&format!("amb.{name}"), ty);
+        function.set_linkage(Linkage::Internal);
+        function
+    }
+
+    pub fn public_function(&self, name: &str, ty: FunctionType<'c>) -> FunctionValue<'c> {
+        let function = self.module.add_function(name, ty, None);
+        self.mark(function, &["nounwind"]);
+        self.set(function, "target-cpu", &self.target.cpu);
+        self.set(function, "target-features", &self.target.features);
+        if self.target.cpu == "x86-64" {
+            self.set(function, "tune-cpu", "generic");
+        }
+        if matches!(self.target.architecture, Architecture::X86_64 | Architecture::Aarch64) {
+            // A large frame must not step over the stack's guard.
+            self.set(function, "probe-stack", "inline-asm");
+            function.add_attribute(AttributeLoc::Function, self.attribute("uwtable", 2));
+        }
+        function
+    }
+
+    pub fn routine(&self, routine: &Routine) -> FunctionValue<'c> {
+        if let Some(function) = self.module.get_function(routine.name) {
+            return function;
+        }
+        let params: Vec<Type> = routine.params.iter().map(|&ty| self.c_type(ty)).collect();
+        let result = routine.result.map(|ty| self.c_type(ty));
+        let ty = self.function_type(&params, result.as_slice());
+        let function = self.module.add_function(routine.name, ty, None);
+        self.describe(function, routine);
+        if routine.effects.may_trap() {
+            self.note_trapping(function);
+        }
+        function
+    }
+
+    fn describe(&self, function: FunctionValue<'c>, routine: &Routine) {
+        use memory::*;
+        let (touches, marks): (Option<u64>, &[&str]) = match routine.effects {
+            Effects::Pure => (Some(0), &["willreturn"]),
+            Effects::ReadsArguments => (Some(READS_ARGUMENTS), &["willreturn"]),
+            Effects::ChangesArguments => (Some(CHANGES_ARGUMENTS), &["willreturn"]),
+            Effects::Reads => (Some(READS_ALL), &["willreturn"]),
+            Effects::Local => (Some(CHANGES_ARGUMENTS | CHANGES_OWN_STATE), &[]),
+            Effects::Allocates => (Some(CHANGES_OWN_STATE), &[]),
+            Effects::Ends => (Some(READS_ARGUMENTS | CHANGES_OWN_STATE), &["noreturn", "cold"]),
+            Effects::Numbers | Effects::Any => (None, &[]),
+        };
+        self.mark(function, &["nounwind"]);
+        self.mark(function, marks);
+        if routine.effects == Effects::Allocates {
+            function.add_attribute(AttributeLoc::Return, self.attribute("noalias", 0));
+        }
+        let Some(touches) = touches else { return };
+        function.add_attribute(AttributeLoc::Function, self.attribute("memory", touches));
+        for (index, _) in (0..).zip(routine.params).filter(|(_, ty)| **ty == C::Ptr) {
+            function.add_attribute(AttributeLoc::Param(index), self.attribute("captures", 0));
+        }
+    }
+
+    pub fn attribute(&self, name: &str, value: u64) -> Attribute {
+        self.context.create_enum_attribute(Attribute::get_named_enum_kind_id(name), value)
+    }
+
+    pub fn mark(&self, function: FunctionValue<'c>, attributes: &[&str]) {
+        for name in attributes {
+            function.add_attribute(AttributeLoc::Function, self.attribute(name, 0));
+        }
+    }
+
+    pub fn set(&self, function: FunctionValue<'c>, key: &str, value: &str) {
+        if !value.is_empty() {
+            let attribute = self.context.create_string_attribute(key, value);
+            function.add_attribute(AttributeLoc::Function, attribute);
+        }
+    }
+
+    pub fn note_call(&self, caller: FunctionValue<'c>, callee: FunctionValue<'c>) {
+        self.callees.borrow_mut().entry(caller).or_default().push(callee);
+    }
+
+    pub fn note_trapping(&self, function: FunctionValue<'c>) {
+        self.trapping.borrow_mut().insert(function);
+    }
+
+    /// Whether a call of a finished function can trap, allocate or reach the host.
+    pub fn may_trap(&self, function: FunctionValue<'c>) -> bool {
+        let (callees, trapping) = (self.callees.borrow(), self.trapping.borrow());
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![function];
+        while let Some(function) = pending.pop() {
+            if trapping.contains(&function) {
+                return true;
+            }
+            let direct = callees.get(&function).into_iter().flatten();
+            pending.extend(direct.filter(|&&callee| seen.insert(callee)));
+        }
+        false
+    }
+}
