@@ -1,0 +1,1 @@
+autocmd BufNewFile,BufRead *.amb set filetype=ambit
