@@ -17,8 +17,14 @@ pub(super) fn settle<'a>(pieces: &[Piece<'a>]) -> Vec<Piece<'a>> {
 fn without_idle_semicolons<'a>(pieces: &[Piece<'a>]) -> Vec<Piece<'a>> {
     let mut kept = Vec::with_capacity(pieces.len());
     let mut open = Vec::new();
-    let mut inherited = Gap::SameLine;
-    for (index, &piece) in pieces.iter().enumerate() {
+    let mut dropped: Option<Piece<'_>> = None;
+    for (index, mut piece) in pieces.iter().copied().enumerate() {
+        if let Some(semicolon) = dropped.take() {
+            piece.gap = piece.gap.max(semicolon.gap);
+            if (piece.kind, piece.follows) == (Kind::Semicolon, Kind::Semicolon) {
+                piece.follows = semicolon.follows;
+            }
+        }
         match piece.kind {
             Kind::Open(bracket) => open.push(bracket),
             Kind::Close(_) => drop(open.pop()),
@@ -26,25 +32,25 @@ fn without_idle_semicolons<'a>(pieces: &[Piece<'a>]) -> Vec<Piece<'a>> {
                 if open.last() != Some(&Bracket::Square)
                     && is_idle(piece, pieces.get(index + 1)) =>
             {
-                inherited = inherited.max(piece.gap);
+                dropped = Some(piece);
                 continue;
             }
             _ => {}
         }
-        kept.push(Piece { gap: piece.gap.max(inherited), ..piece });
-        inherited = Gap::SameLine;
+        kept.push(piece);
     }
     kept
 }
 
 fn is_idle(semicolon: Piece<'_>, next: Option<&Piece<'_>>) -> bool {
-    let ends_line = next
-        .is_none_or(|next| next.starts_line() || matches!(next.kind, Kind::Comment | BLOCK_END));
+    let ends_statement = |next: &Piece<'_>| {
+        next.starts_line() || matches!(next.kind, Kind::Comment | Kind::Semicolon | BLOCK_END)
+    };
     match semicolon.follows {
         Kind::Newline | Kind::Semicolon | Kind::Open(_) => true,
         // A line that ends in a comma goes on.
         Kind::Comma => false,
-        _ => ends_line,
+        _ => next.is_none_or(ends_statement),
     }
 }
 
@@ -72,6 +78,14 @@ impl<'a> Settler<'a> {
             Kind::Close(bracket) => self.close(bracket, piece.gap),
             _ => self.gap_before(piece),
         };
+        let goes_on_with_head = match piece.kind {
+            Kind::Open(Bracket::Curly) => self.awaits_body && !piece.starts_line(),
+            kind => kind == Kind::Arrow,
+        };
+        // The grammar passes over a line end before these two.
+        if goes_on_with_head && piece.follows == Kind::Newline {
+            piece.follows = Kind::Close(Bracket::Round);
+        }
         if piece.starts_line() {
             self.line_start = self.pieces.len();
         }
@@ -95,7 +109,8 @@ impl<'a> Settler<'a> {
         let at_least_a_line = piece.gap.max(Gap::NewLine);
         match (previous.kind, piece.kind) {
             (_, Kind::Comment) if !piece.starts_line() => Gap::SameLine,
-            (Kind::Open(_), _) => piece.gap.min(Gap::NewLine),
+            (Kind::Open(_) | Kind::Op(_) | Kind::Assign(_), _) => piece.gap.min(Gap::NewLine),
+            (Kind::Close(_), Kind::Arrow) => Gap::SameLine,
             (BLOCK_END, Kind::Else) if self.after_tall_block => Gap::SameLine,
             (Kind::Else, Kind::If | Kind::Open(Bracket::Curly)) => Gap::SameLine,
             (before, Kind::Open(Bracket::Curly)) if self.awaits_body && ends_head(before) => {

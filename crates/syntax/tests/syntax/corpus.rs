@@ -50,6 +50,30 @@ fn formatting_is_stable_and_loses_nothing() {
     assert!(count > 100, "only {count} programs were found");
 }
 
+/// The formatter itself asserts that the meaning stays.
+#[test]
+fn formatting_is_stable_in_any_layout() {
+    const GAPS: [&str; 8] = ["\n", "\n\n", " // note\n", "\n// note\n", ";", ";\n", ",", ",\n"];
+    let (mut random, mut count) = (fastrand::Rng::with_seed(1), 0);
+    for mut program in programs().into_iter().filter(|program| program.len() < 600) {
+        for _ in 0..40 {
+            let at = program.floor_char_boundary(random.usize(..=program.len()));
+            let changed =
+                [&program[..at], GAPS[random.usize(..GAPS.len())], &program[at..]].concat();
+            let Ok(formatted) = format(&changed) else { continue };
+            assert_eq!(substance(&formatted), substance(&changed));
+            let again = format(&formatted).unwrap();
+            assert_eq!(
+                again.lines().zip(formatted.lines()).find(|(a, b)| a != b),
+                None,
+                "{changed}"
+            );
+            (program, count) = (changed, count + 1);
+        }
+    }
+    assert!(count > 1000, "only {count} layouts were valid");
+}
+
 /// An editor asks for a tree after every key, so every half-written program must give one.
 #[test]
 fn damaged_programs_give_errors_within_the_text() {

@@ -92,26 +92,29 @@ fn invisible_characters_are_named() {
     check(
         &sources.map(str::as_bytes),
         expect![[r#"
-        1:6: E0004: this is a no-break space (U+00A0), which is not allowed in code
-          help: write a plain space
-          fixed: const A = 1
-        1:11: E0004: this is a zero-width space (U+200B), which is not allowed in code
-          help: remove it
-          fixed: const A = 1
-        2:1: E0004: this is a byte-order mark (U+FEFF), which is not allowed in code
-          help: remove it
-          fixed: const B = 2
-        1:16: E0005: the bidirectional control character U+202E (right-to-left override) changes how this line is shown
-          help: remove it; in a literal, write `\u{202E}`
-          fixed: const A = 1 // 2
-        1:12: E0005: the bidirectional control character U+2066 (left-to-right isolate) changes how this line is shown
-          help: remove it; in a literal, write `\u{2066}`
-          fixed: const A = ""
-        1:11: E0005: the bidirectional control character U+200F (right-to-left mark) changes how this line is shown
-          help: remove it; in a literal, write `\u{200F}`
-          fixed: const A = 1
-        1:12: E0003: the control character U+001B is not allowed in code
-          help: remove it, or put it in a text literal or a comment
-    "#]],
+            1:6: E0004: this is a no-break space (U+00A0), which is not allowed in code
+              help: write a plain space
+              fixed: const A = 1
+            1:11: E0004: this is a zero-width space (U+200B), which is not allowed in code
+              help: remove it
+              fixed: const A = 1
+            2:1: E0004: this is a byte-order mark (U+FEFF), which is not allowed in code
+              help: remove it
+              fixed: const B = 2
+            1:16: E0005: the bidirectional control character U+202E (right-to-left override) changes how this line is shown
+              help: remove it; in a literal, write `\u{202E}`
+              fixed: const A = 1 // 2
+            1:12: E0005: the bidirectional control character U+2066 (left-to-right isolate) changes how this line is shown
+              help: remove it; in a literal, write `\u{2066}`
+              fixed: const A = ""
+            1:11: E0005: the bidirectional control character U+200F (right-to-left mark) changes how this line is shown
+              help: remove it; in a literal, write `\u{200F}`
+              fixed: const A = 1
+            1:12: E0003: the control character U+001B is not allowed in code
+              help: remove it, or put it in a text literal or a comment
+            1:8: E0004: this is a zero-width space (U+200D), which is not allowed in code
+              help: remove it
+              fixed: const AB = 1
+        "#]],
     );
 }
