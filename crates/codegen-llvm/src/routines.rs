@@ -23,12 +23,14 @@ pub(crate) enum C {
     F64,
 }
 
-/// What a call may do. The first three never trap.
+/// What a call may do. The first four never trap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Effects {
     Pure,
     ReadsArguments,
     ChangesArguments,
+    /// Stores its argument in the runtime's own state.
+    Keeps,
     /// Touches what its arguments point to, and the runtime's own state.
     Local,
     /// Only reads memory.
@@ -54,7 +56,7 @@ enum Part {
 impl Effects {
     /// Whether a library must be ready to recover from the call.
     pub fn may_trap(self) -> bool {
-        !matches!(self, Self::Pure | Self::ReadsArguments | Self::ChangesArguments)
+        !matches!(self, Self::Pure | Self::ReadsArguments | Self::ChangesArguments | Self::Keeps)
     }
 }
 
@@ -123,7 +125,8 @@ routines! {
         STACK_OVERFLOW = stack_overflow(), Ends;
 
         CALL = call(Ptr, Ptr) -> I32, Any;
-        SET_ERROR = set_error(Ptr), Any;
+        SET_ERROR = set_error(Ptr), Keeps;
+        SET_ERROR_NUMBER = set_error_number(Ptr, I64, I32, Ptr), Any;
         LAST_ERROR = last_error() -> Ptr, Any;
     }
     Heap {

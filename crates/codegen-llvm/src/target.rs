@@ -1,5 +1,7 @@
 //! The machine that code is generated for.
 
+use std::io;
+use std::os::fd::{AsFd, AsRawFd, OwnedFd};
 use std::sync::Once;
 
 use inkwell::OptimizationLevel;
@@ -53,6 +55,16 @@ impl Target {
                 TargetMachine::get_host_cpu_name().to_string(),
                 TargetMachine::get_host_cpu_features().to_string(),
             ),
+            Cpu::Named(name) if !is_known_cpu(&options.triple, name)? => {
+                return Err(Error::UnknownCpu {
+                    cpu: name.clone(),
+                    triple: options.triple.clone(),
+                });
+            }
+            // Without this LLVM would abort for a processor that has only 32 bits.
+            Cpu::Named(name) if architecture == Architecture::X86_64 => {
+                (name.clone(), "+64bit".into())
+            }
             Cpu::Named(name) => (name.clone(), String::new()),
         };
         let machine = machine(&options.triple, &cpu, &features, options.level)?;
@@ -107,6 +119,28 @@ impl Architecture {
         };
         (cpu.into(), features.into())
     }
+}
+
+/// LLVM's C interface has no list of processors. It only complains on standard error, and goes on.
+fn is_known_cpu(triple: &str, cpu: &str) -> Result<bool, Error> {
+    if cpu == "help" || !cpu.bytes().all(|byte| byte.is_ascii_graphic()) || cpu.len() > 100 {
+        return Ok(false);
+    }
+    let (made, complaint) = with_stderr_captured(|| machine(triple, cpu, "", Level::O0))
+        .map_err(|error| Error::Internal(error.to_string()))?;
+    made.map(|_| complaint.is_empty())
+}
+
+/// What `work` writes must fit a pipe's buffer.
+fn with_stderr_captured<T>(work: impl FnOnce() -> T) -> io::Result<(T, String)> {
+    let (reader, writer) = io::pipe()?;
+    let original = io::stderr().as_fd().try_clone_to_owned()?;
+    // SAFETY: the descriptor is open, and standard error stays open throughout.
+    let redirect = |to: OwnedFd| unsafe { libc::dup2(to.as_raw_fd(), libc::STDERR_FILENO) };
+    redirect(writer.into());
+    let outcome = work();
+    redirect(original);
+    Ok((outcome, io::read_to_string(reader)?))
 }
 
 fn machine(triple: &str, cpu: &str, features: &str, level: Level) -> Result<TargetMachine, Error> {

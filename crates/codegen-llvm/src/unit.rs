@@ -29,7 +29,6 @@ pub(crate) struct Unit<'c> {
     pub context: &'c Context,
     pub target: &'c Target,
     pub program: &'c Program,
-    pub options: &'c Options,
     pub sources: &'c dyn Sources,
     pub layout: Layout<'c>,
     pub globals: Globals<'c>,
@@ -52,7 +51,7 @@ impl<'c> Unit<'c> {
         context: &'c Context,
         target: &'c Target,
         program: &'c Program,
-        options: &'c Options,
+        options: &Options,
         sources: &'c dyn Sources,
     ) -> Self {
         let module = context.create_module("ambit");
@@ -66,7 +65,6 @@ impl<'c> Unit<'c> {
             context,
             target,
             program,
-            options,
             sources,
             layout: Layout::new(program, target.address_bytes, word_alignment),
             globals: Globals::default(),
@@ -176,7 +174,7 @@ impl<'c> Unit<'c> {
             Effects::Local => (Some(CHANGES_ARGUMENTS | CHANGES_OWN_STATE), &[]),
             Effects::Allocates => (Some(CHANGES_OWN_STATE), &[]),
             Effects::Ends => (Some(READS_ARGUMENTS | CHANGES_OWN_STATE), &["noreturn", "cold"]),
-            Effects::Numbers | Effects::Any => (None, &[]),
+            Effects::Keeps | Effects::Numbers | Effects::Any => (None, &[]),
         };
         self.mark(function, &["nounwind"]);
         self.mark(function, marks);

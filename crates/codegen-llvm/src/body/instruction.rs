@@ -20,7 +20,12 @@ impl<'c> Body<'_, '_, 'c> {
             Op::Release if self.fusion.is_postponed(inst.args[0]) => {}
             Op::Mark(Mark::Variable { name, declared }) => {
                 if let Some(scopes) = &self.scopes {
-                    scopes.assign(self, inst, (name, *declared), &self.operand(inst.args[0]));
+                    scopes.assign(
+                        self,
+                        inst.origin,
+                        (name, *declared),
+                        &self.operand(inst.args[0]),
+                    );
                 }
             }
             op => {

@@ -92,7 +92,7 @@ impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
             phis: ArenaMap::new(),
             placed: ArenaMap::new(),
             destinations: Vec::new(),
-            scopes: Scopes::new(emitter, mir),
+            scopes: Scopes::new(emitter, mir, cfg),
         }
     }
 

@@ -1,7 +1,7 @@
 //! How values cross between Ambit and C, in either direction, and how they are checked.
 
 use ambit_interval::{Interval, Number, Whole};
-use ambit_mir::{ForeignParam, Ty};
+use ambit_mir::{ForeignParam, Odds, Record, Ty};
 use inkwell::IntPredicate;
 
 use crate::emit::{Emitter, Region, Type, Val};
@@ -9,6 +9,10 @@ use crate::integer::{Num, REGISTER_BITS, width_of};
 use crate::memory::Sequence;
 use crate::routines::{self, C};
 use crate::unit::Unit;
+
+/// Ends a block where an integer lies outside its range. It is given the integer, its name,
+/// and the range in words.
+pub(super) type Refuse<'a, 'c> = dyn Fn(&Num<'c>, &str, &str) + 'a;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Crossing {
@@ -41,7 +45,7 @@ impl Crossing {
     /// How many addresses it takes to receive a result.
     pub fn destinations(result: &Ty) -> usize {
         match result {
-            Ty::Record(ambit_mir::Record::Unit) => 0,
+            Ty::Record(Record::Unit) => 0,
             _ if result.is_tagged() => 3,
             _ => 1,
         }
@@ -89,7 +93,7 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     /// The same for an integer in the host's memory.
-    pub(super) fn unchecked_at(&self, address: Val<'c>, range: &Interval) -> Num<'c> {
+    fn unchecked_at(&self, address: Val<'c>, range: &Interval) -> Num<'c> {
         let width = width_of(range).max(8);
         let value = if width > REGISTER_BITS {
             address
@@ -99,38 +103,72 @@ impl<'c> Emitter<'_, 'c> {
         Num::new(value, &storable(range, width))
     }
 
-    /// Whether each integer of a value in the host's memory lies in its range.
-    pub(super) fn is_valid_at(&self, address: Val<'c>, ty: &Ty) -> Val<'c> {
-        let leaves = self
-            .unit
-            .layout
-            .leaves(ty)
-            .into_iter()
-            .filter(|leaf| !self.unit.needs_no_check(&leaf.ty));
-        self.all(leaves.map(|leaf| {
-            let data = self.offset(address, leaf.offset);
-            match &leaf.ty {
-                Ty::Int(range) => self.within(&self.unchecked_at(data, range), range),
-                Ty::Array(element, count) => {
-                    self.are_valid(Sequence { data, length: self.size(*count) }, element)
-                }
-                _ => unreachable!("only integers have ranges"),
+    /// Checks each integer of a value in the host's memory.
+    pub(super) fn check_at(&self, address: Val<'c>, ty: &Ty, name: &str, refuse: &Refuse<'_, 'c>) {
+        match ty {
+            _ if self.unit.needs_no_check(ty) => {}
+            Ty::Int(range) => self.check(&self.unchecked_at(address, range), range, name, refuse),
+            Ty::Array(element, count) => {
+                self.check_elements(
+                    Sequence { data: address, length: self.size(*count) },
+                    element,
+                    name,
+                    refuse,
+                );
             }
-        }))
+            Ty::Record(record @ Record::Struct(item)) => {
+                let names = self.unit.program.structs[item].fields.iter().map(|(name, _)| name);
+                for (field, own) in self.unit.layout.record(record).fields.iter().zip(names) {
+                    self.check_at(
+                        self.offset(address, field.offset),
+                        &field.ty,
+                        &format!("{name}.{own}"),
+                        refuse,
+                    );
+                }
+            }
+            _ => unreachable!("the checker lets no other type cross"),
+        }
     }
 
-    /// Looks at every element, as a loop without an early exit can be vectorised.
-    pub(super) fn are_valid(&self, elements: Sequence<'c>, element: &Ty) -> Val<'c> {
+    pub(super) fn check(
+        &self,
+        num: &Num<'c>,
+        range: &Interval,
+        name: &str,
+        refuse: &Refuse<'_, 'c>,
+    ) {
+        self.ensure(self.within(num, range), || refuse(num, name, &describe(range)));
+    }
+
+    pub(super) fn check_elements(
+        &self,
+        elements: Sequence<'c>,
+        element: &Ty,
+        name: &str,
+        refuse: &Refuse<'_, 'c>,
+    ) {
         if self.unit.needs_no_check(element) {
-            return self.truth(true);
+            return;
         }
+        let at = |index: Val<'c>| self.element_at(elements.data, index, element);
+        let one_by_one = || {
+            self.for_each(elements.length, |index| {
+                self.check_at(at(index), element, &format!("{name}[]"), refuse)
+            })
+        };
+        let Some(range) = element.range() else { return one_by_one() };
+        // A first look has no early exit, so that it can be vectorised.
         let step = |[so_far, index]: [Val<'c>; 2]| {
-            let valid = self.is_valid_at(self.element_at(elements.data, index, element), element);
-            [self.and(so_far, valid), self.successor(index)]
+            [
+                self.and(so_far, self.within(&self.unchecked_at(at(index), range), range)),
+                self.successor(index),
+            ]
         };
         let goes_on =
             |[_, index]: [Val<'c>; 2]| self.icmp(IntPredicate::ULT, index, elements.length);
-        self.iterate([self.truth(true), self.size(0)], goes_on, step)[0]
+        let [all_fit, _] = self.iterate([self.truth(true), self.size(0)], goes_on, step);
+        self.when(self.not(all_fit), Odds::Unlikely, one_by_one);
     }
 
     /// An owned integer from the host's limbs, their number and its sign.
@@ -160,7 +198,7 @@ fn storable(range: &Interval, bits: u32) -> Interval {
 }
 
 /// A range for a message, with long ends given by their size.
-pub(super) fn describe(range: &Interval) -> String {
+fn describe(range: &Interval) -> String {
     let end = |end: Option<&Number>| match end {
         Some(end) if end.bit_length() > 128 => {
             format!("{}({} bits)", if end.is_negative() { "-" } else { "" }, end.bit_length())

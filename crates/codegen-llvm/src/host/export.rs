@@ -8,8 +8,9 @@ use ambit_mir::{Export, ForeignParam, Odds, Passing, Record, TrapKind, Ty};
 use inkwell::IntPredicate;
 use inkwell::values::{BasicValue, FunctionValue};
 
-use super::crossing::{Crossing, describe};
+use super::crossing::Crossing;
 use crate::emit::{Emitter, Region, Type, Val};
+use crate::integer::Num;
 use crate::memory::{Operand, Sequence, element_of};
 use crate::routines::{self, C, Routine};
 use crate::unit::Unit;
@@ -167,35 +168,47 @@ impl<'e, 'u, 'c> Call<'e, 'u, 'c> {
 
     fn check_ranges(&self, param: &ForeignParam, raw: &[Val<'c>]) {
         let (e, name, ty) = (self.emitter, &param.name, &param.ty);
-        let valid = match (Crossing::of_param(param), ty) {
-            (Crossing::Value, Ty::Int(range)) => e.within(&e.unchecked(raw[0], range), range),
-            (Crossing::Address, _) => e.is_valid_at(raw[0], ty),
-            (Crossing::View, _) => {
-                e.are_valid(Sequence { data: raw[0], length: raw[1] }, &element_of(ty))
+        let refuse = |num: &Num<'c>, name: &str, range: &str| {
+            if num.width() > 64 {
+                return self.refuse(&format!("{name} is outside {range}"));
             }
-            _ => return,
-        };
-        let innermost = std::iter::successors(Some(ty), |ty| ty.element()).last().unwrap_or(ty);
-        let mistake = match (ty, innermost) {
-            (Ty::Int(range), _) => format!("{name} is outside {}", describe(range)),
-            (_, Ty::Int(range)) => format!("an element of {name} is outside {}", describe(range)),
-            _ => format!("a field in {name} is outside its range"),
-        };
-        self.demand(valid, &mistake);
-    }
-
-    /// Returns to the host unless the condition holds.
-    fn demand(&self, condition: Val<'c>, mistake: &str) {
-        let e = self.emitter;
-        e.ensure(condition, || {
-            let place = e.unit.place(e.origin.get().expect("a call has a place"));
-            let (kind, function) = (TrapKind::InvalidArgument.name(), &self.export.signature.name);
+            let (before, after) = (
+                self.message(&format!("{name} is ")),
+                e.unit.c_string(&format!(", outside {range}")),
+            );
             e.run(
-                routines::SET_ERROR,
-                &[e.unit.c_string(&format!("{place}: {kind}: {function}: {mistake}"))],
+                routines::SET_ERROR_NUMBER,
+                &[before, e.low_bits(num, 64).value, e.truth(num.is_signed()), after],
             );
             e.give_back(&[e.int(32, FAILED)]);
-        });
+        };
+        match (Crossing::of_param(param), ty) {
+            (Crossing::Value, Ty::Int(range)) => {
+                e.check(&e.unchecked(raw[0], range), range, name, &refuse)
+            }
+            (Crossing::Address, _) => e.check_at(raw[0], ty, name, &refuse),
+            (Crossing::View, _) => e.check_elements(
+                Sequence { data: raw[0], length: raw[1] },
+                &element_of(ty),
+                name,
+                &refuse,
+            ),
+            _ => {}
+        }
+    }
+
+    fn demand(&self, condition: Val<'c>, mistake: &str) {
+        self.emitter.ensure(condition, || self.refuse(mistake));
+    }
+
+    fn refuse(&self, mistake: &str) {
+        self.emitter.run(routines::SET_ERROR, &[self.message(mistake)]);
+        self.emitter.give_back(&[self.emitter.int(32, FAILED)]);
+    }
+
+    fn message(&self, mistake: &str) -> Val<'c> {
+        let (kind, function) = (TrapKind::InvalidArgument.name(), &self.export.signature.name);
+        self.emitter.unit.c_string(&format!("{function}: {kind}: {mistake}"))
     }
 
     fn run(&self) {
@@ -246,13 +259,8 @@ impl<'e, 'u, 'c> Call<'e, 'u, 'c> {
             }
             (Crossing::Unbounded, Ty::Int(range)) => {
                 let num = e.import_integer(raw);
-                e.ensure(e.within(&num, range), || {
-                    let mistake = format!(
-                        "{}: {} is {{}}, outside {}",
-                        self.export.signature.name,
-                        param.name,
-                        describe(range)
-                    );
+                e.check(&num, range, &param.name, &|num, name, range| {
+                    let mistake = format!("{name} is {{}}, outside {range}");
                     e.trap_saying(
                         TrapKind::InvalidArgument,
                         &mistake,
@@ -281,12 +289,16 @@ impl<'e, 'u, 'c> Call<'e, 'u, 'c> {
         }
     }
 
+    /// Also makes the error's name the last message.
     fn status_of(&self, code: Val<'c>) -> Val<'c> {
         let e = self.emitter;
-        let renumbered =
-            (1_u32..).zip(&e.unit.program.errors).filter(|(status, error)| *status != error.code);
-        renumbered.fold(code, |so_far, (status, error)| {
-            e.select(e.equals(code, error.code), e.int(32, status), so_far)
-        })
+        let (mut status, mut name) = (code, e.null());
+        for (own, error) in (1_u32..).zip(&e.unit.program.errors) {
+            let is_this = e.equals(code, error.code);
+            status = e.select(is_this, e.int(32, own), status);
+            name = e.select(is_this, e.unit.c_string(&error.name), name);
+        }
+        e.run(routines::SET_ERROR, &[name]);
+        status
     }
 }

@@ -5,7 +5,7 @@ use inkwell::attributes::AttributeLoc;
 use inkwell::types::FunctionType;
 use inkwell::values::{BasicMetadataValueEnum, FunctionValue};
 
-use super::crossing::{Crossing, describe};
+use super::crossing::Crossing;
 use crate::emit::{Emitter, Region, Type, Val, built};
 use crate::integer::Num;
 use crate::memory::{Operand, element_of};
@@ -51,7 +51,7 @@ impl<'c> Emitter<'_, 'c> {
         };
         let returned = self.call_c(signature, &sent, &destinations);
 
-        let what = format!("the result of {}", signature.name);
+        let what = format!("{}()", signature.name);
         let mut outputs = match (returned, result, &destinations[..]) {
             (Some(value), Ty::Int(range), _) => {
                 vec![self.accept(self.unchecked(value, range), result, &what)]
@@ -77,12 +77,7 @@ impl<'c> Emitter<'_, 'c> {
             }
         }
         for argument in sent.iter().filter(|argument| argument.param.inout) {
-            outputs.extend(
-                self.take_back(
-                    argument,
-                    &format!("{} after {}", argument.param.name, signature.name),
-                ),
-            );
+            outputs.extend(self.take_back(argument, &argument.param.name));
         }
         outputs
     }
@@ -112,9 +107,11 @@ impl<'c> Emitter<'_, 'c> {
         match Crossing::of_param(argument.param) {
             Crossing::Address => {}
             Crossing::View => {
-                self.demand_valid(
-                    self.are_valid(argument.leaves[0].sequence(), &element_of(ty)),
+                self.check_elements(
+                    argument.leaves[0].sequence(),
+                    &element_of(ty),
                     what,
+                    &self.misfit(),
                 );
                 return argument.leaves.to_vec();
             }
@@ -136,29 +133,20 @@ impl<'c> Emitter<'_, 'c> {
 
     fn accept(&self, num: Num<'c>, ty: &Ty, what: &str) -> Operand<'c> {
         let range = ty.range().expect("the type is an integer's");
-        self.ensure(self.within(&num, range), || {
-            let template = format!("{{}} does not fit {}, as {what}", describe(range));
-            self.trap_saying(TrapKind::Overflow, &template, &[Operand::Int(num.clone())]);
-        });
+        self.check(&num, range, what, &self.misfit());
         Operand::Int(self.convert(&num, range))
     }
 
     fn accept_at(&self, address: Val<'c>, ty: &Ty, what: &str) -> Vec<Operand<'c>> {
-        if let Ty::Int(range) = ty {
-            return vec![self.accept(self.unchecked_at(address, range), ty, what)];
-        }
-        self.demand_valid(self.is_valid_at(address, ty), what);
+        self.check_at(address, ty, what, &self.misfit());
         self.load_leaves(address, ty)
     }
 
-    fn demand_valid(&self, valid: Val<'c>, what: &str) {
-        self.ensure(valid, || {
-            self.trap_saying(
-                TrapKind::Overflow,
-                &format!("an integer in {what} does not fit its type"),
-                &[],
-            );
-        });
+    fn misfit(&self) -> impl Fn(&Num<'c>, &str, &str) {
+        |num, name, range| {
+            let template = format!("{{}} does not fit {range}: the host gave it as {name}");
+            self.trap_saying(TrapKind::Overflow, &template, &[Operand::Int(num.clone())]);
+        }
     }
 
     fn zeroed_slot(&self, ty: &Ty) -> Val<'c> {
