@@ -193,6 +193,7 @@ uint64_t ambit_limbs_sub(AmbitLimb *out, const AmbitLimb *a, const AmbitLimb *b,
 void ambit_limbs_negate(AmbitLimb *out, const AmbitLimb *a, size_t count);
 /* -1, 0 or 1. */
 int32_t ambit_limbs_compare(const AmbitLimb *a, const AmbitLimb *b, size_t count, int32_t is_signed);
+int32_t ambit_limbs_equal(const AmbitLimb *a, const AmbitLimb *b, size_t count);
 /* Any shift is allowed; bits that leave are lost. */
 void ambit_limbs_shl(AmbitLimb *out, const AmbitLimb *a, size_t count, uint64_t shift);
 void ambit_limbs_shr(AmbitLimb *out, const AmbitLimb *a, size_t count, uint64_t shift, int32_t is_signed);
@@ -373,6 +374,8 @@ int32_t ambit_call(int32_t (*body)(void *arguments), void *arguments);
 
 /* The calling thread's last message. Setting it keeps the pointer, and needs nothing else of the runtime. */
 void ambit_set_error(const char *message);
+/* The message is a copy of the two texts, with the value in decimal between them. */
+void ambit_set_error_number(const char *before, uint64_t value, int32_t is_signed, const char *after);
 const char *ambit_last_error(void);
 
 /* An Int crosses as a magnitude and a sign (GMP). The result's limbs outlive the call, and the host

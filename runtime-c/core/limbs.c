@@ -65,6 +65,10 @@ int32_t ambit_limbs_compare(const AmbitLimb *a, const AmbitLimb *b, size_t count
     return 0;
 }
 
+int32_t ambit_limbs_equal(const AmbitLimb *a, const AmbitLimb *b, size_t count) {
+    return a[0] == b[0] && !memcmp(a, b, count * sizeof *a);
+}
+
 /* Every target has vectors of two limbs. The compiler would use them only where `out` is not `a`. */
 typedef AmbitLimb LimbPair __attribute__((vector_size(2 * sizeof(AmbitLimb)), aligned(sizeof(AmbitLimb))));
 

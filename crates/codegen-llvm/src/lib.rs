@@ -4,7 +4,8 @@
 //! from the range that the MIR gives it. From the bottom up:
 //!
 //! - `unit` is one LLVM module, and `emit` writes instructions into one of its functions;
-//! - `integer` computes with integers in registers, in `limbs` or tagged;
+//! - `integer` computes with integers in registers, in `limbs` or tagged, and `wide` writes
+//!   straight-line products and reductions of a few limbs;
 //! - `memory`, `text` and `trap` work with the runtime's objects;
 //! - `body` translates a MIR function, and `host` writes what the outside world calls.
 
@@ -24,6 +25,7 @@ mod target;
 mod text;
 mod trap;
 mod unit;
+mod wide;
 
 use std::time::Instant;
 

@@ -106,6 +106,7 @@ routines! {
         LIMBS_ADD = limbs_add(Ptr, Ptr, Ptr, Size) -> I64, ChangesArguments;
         LIMBS_SUB = limbs_sub(Ptr, Ptr, Ptr, Size) -> I64, ChangesArguments;
         LIMBS_COMPARE = limbs_compare(Ptr, Ptr, Size, I32) -> I32, ReadsArguments;
+        LIMBS_EQUAL = limbs_equal(Ptr, Ptr, Size) -> I32, ReadsArguments;
         LIMBS_SHL = limbs_shl(Ptr, Ptr, Size, I64), ChangesArguments;
         LIMBS_SHR = limbs_shr(Ptr, Ptr, Size, I64, I32), ChangesArguments;
         LIMBS_TO_F64 = limbs_to_f64(Ptr, Size, I32) -> F64, ReadsArguments;

@@ -79,6 +79,17 @@ impl Target {
         })
     }
 
+    /// Whether there are `mulx`, `adcx` and `adox`. LLVM does not tell what a processor's name implies.
+    pub fn has_adx(&self) -> bool {
+        let is_listed = |feature| self.features.split(',').any(|listed| listed == feature);
+        let families = ["broadwell", "lake", "rapids", "forest", "znver"];
+        self.architecture == Architecture::X86_64
+            && match self.features.is_empty() {
+                true => families.iter().any(|family| self.cpu.contains(family)),
+                false => is_listed("+adx") && is_listed("+bmi2"),
+            }
+    }
+
     pub fn is_wasm(&self) -> bool {
         self.architecture == Architecture::Wasm
     }

@@ -39,7 +39,7 @@ pub(crate) struct Unit<'c> {
 }
 
 /// LLVM's `memory` attribute has two bits, read and write, for each kind of location.
-mod memory {
+pub(crate) mod memory {
     pub const READS_ARGUMENTS: u64 = 0b01;
     pub const CHANGES_ARGUMENTS: u64 = 0b11;
     pub const CHANGES_OWN_STATE: u64 = 0b11_00;

@@ -112,8 +112,7 @@ impl Fusion {
             return None;
         };
         let range = restricted(&exact, function.range(result));
-        // The optimiser neither shares nor hoists the calls that work on limbs.
-        let is_cheap = !lies_in_memory(&range) || next_use.is_some();
+        let is_cheap = !is_costly(op, &range) || next_use.is_some();
         if uses.needs_all || uses.depth >= DEEPEST || uses.depth > 0 && uses.count > 1 || !is_cheap
         {
             return None;
@@ -131,6 +130,11 @@ impl Uses {
             depth: self.depth.max(depth),
         };
     }
+}
+
+/// Whether the operation works on limbs, by code that the optimiser neither shares nor hoists.
+fn is_costly(op: Arith, range: &Interval) -> bool {
+    lies_in_memory(range) || op == Arith::Mul && width_of(range) > 128
 }
 
 /// Whether the instruction adds the tagged product to something, or subtracts it.
@@ -215,8 +219,10 @@ impl<'c> Body<'_, '_, 'c> {
             let fits = preimage(&wanted, &factor, &offset).map(|range| self.fits(operand, &range));
             return (fits.unwrap_or_else(|| self.truth(false)), None);
         }
-        self.with_overflow(deferred, &wanted)
-            .unwrap_or_else(|| (self.within(&self.num(value), target), None))
+        self.with_overflow(deferred, &wanted).unwrap_or_else(|| {
+            let exact = self.num(value);
+            (self.within(&exact, target), is_costly(deferred.op, &exact.range).then_some(exact))
+        })
     }
 
     /// Moves a constant to the other side where that keeps the comparison within a word.

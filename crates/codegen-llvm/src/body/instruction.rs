@@ -17,6 +17,11 @@ impl<'c> Body<'_, '_, 'c> {
             | Op::Assume(_)
             | Op::Mark(Mark::Expression) => {}
             Op::Arith(_) if self.fusion.is_postponed(inst.results[0]) => {}
+            Op::Arith(_) if self.operands.contains_idx(inst.results[0]) => {}
+            &Op::Arith(op) if self.partners.contains_idx(inst.results[0]) => {
+                self.locate(inst.origin);
+                self.divide_pair(op, inst);
+            }
             Op::Release if self.fusion.is_postponed(inst.args[0]) => {}
             Op::Mark(Mark::Variable { name, declared }) => {
                 if let Some(scopes) = &self.scopes {

@@ -5,6 +5,7 @@ mod collection;
 mod flow;
 mod fusion;
 mod instruction;
+mod pairs;
 mod recursion;
 mod signature;
 
@@ -29,6 +30,7 @@ struct Body<'e, 'u, 'c> {
     mir: &'c Function,
     definitions: ArenaMap<Value, &'c Inst>,
     fusion: Fusion,
+    partners: ArenaMap<Value, Value>,
     homes: Homes,
     /// Without constants and deferred values, which are made where they are used.
     operands: ArenaMap<Value, Operand<'c>>,
@@ -86,6 +88,7 @@ impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
             mir,
             fusion: Fusion::new(mir, cfg, &definitions),
             definitions,
+            partners: pairs::partners(mir, cfg),
             homes: Homes::new(mir, cfg, emitter.unit.program),
             operands: ArenaMap::new(),
             labels: cfg.order.iter().map(|&block| (block, emitter.label())).collect(),
@@ -103,9 +106,8 @@ impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
             self.enter_block(block, cfg);
             for inst in &self.mir.blocks[block].insts {
                 self.instruction(inst);
-                let kept: Vec<Val> = inst
-                    .results
-                    .iter()
+                let partner = inst.results.first().and_then(|&first| self.partners.get(first));
+                let kept: Vec<Val> = (inst.results.iter().chain(partner))
                     .filter_map(|&result| Some(self.operands.get(result)?.first_part()))
                     .collect();
                 self.recycle_scratch(|slot| kept.contains(&slot));

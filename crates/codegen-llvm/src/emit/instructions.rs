@@ -137,6 +137,16 @@ impl<'c> Emitter<'_, 'c> {
         built(self.builder.build_select(condition.into_int_value(), then, otherwise, ""))
     }
 
+    /// A choice that goes either way, so that it must not become a branch.
+    pub fn select_evenly(&self, condition: Val<'c>, then: Val<'c>, otherwise: Val<'c>) -> Val<'c> {
+        let (chosen, context) = (self.select(condition, then, otherwise), self.unit.context);
+        if let Some(instruction) = chosen.as_instruction_value() {
+            let kind = context.get_kind_id("unpredictable");
+            instruction.set_metadata(context.metadata_node(&[]), kind).expect("it is a node");
+        }
+        chosen
+    }
+
     pub fn cast(&self, opcode: Opcode, value: Val<'c>, to: Type<'c>) -> Val<'c> {
         built(self.builder.build_cast(opcode, value, to, ""))
     }

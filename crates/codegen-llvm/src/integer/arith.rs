@@ -129,21 +129,26 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     fn product(&self, a: &Num<'c>, b: &Num<'c>, width: u32, no_wrap: NoWrap) -> Pattern<'c> {
-        if width <= REGISTER_BITS {
+        if width <= 128 {
             let product = self.mul(self.low_bits(a, width).value, self.low_bits(b, width).value);
             return self.register(self.promise(product, no_wrap));
         }
         // Extending a negative factor would fill every limb with work.
-        let split = |num: &Num<'c>| match num.is_tagged() {
+        let split = |num: &Num<'c>| match num.is_tagged() || num.is_signed() && num.width() >= width
+        {
             true => (
                 self.truth(false),
                 Num::new(self.low_bits(num, width).value, &Interval::unsigned(width)),
             ),
             false => (self.is_negative(num), self.magnitude(num)),
         };
-        let ((a_negative, a), (b_negative, b)) = (split(a), split(b));
+        let (a_negative, x) = split(a);
+        if a.value == b.value && a.range == b.range {
+            return self.multiply_limbs(&x, &x, width);
+        }
+        let (b_negative, y) = split(b);
         let negative = self.binary(Opcode::Xor, a_negative, b_negative);
-        self.negated_if(negative, self.multiply_limbs(&a, &b, width))
+        self.negated_if(negative, self.multiply_limbs(&x, &y, width))
     }
 
     fn shift_left(&self, a: &Num<'c>, count: &Num<'c>, width: u32, no_wrap: NoWrap) -> Pattern<'c> {

@@ -72,7 +72,7 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     /// By a positive divisor.
-    pub(super) fn divide_flooring(&self, part: Part, a: &Num<'c>, b: &Num<'c>) -> Num<'c> {
+    pub fn divide_flooring(&self, part: Part, a: &Num<'c>, b: &Num<'c>) -> Num<'c> {
         let ((lo, hi), (_, largest)) = (bounds(a), bounds(b));
         let residues = Interval::between(0, largest - 1);
         if let Some(bits) = b.constant().and_then(Number::exact_log2) {
@@ -155,8 +155,8 @@ impl<'c> Emitter<'_, 'c> {
             };
         }
         let width = a.width().max(b.width()).max(8);
-        if width > 128 {
-            return self.narrowed(self.divide_limbs(part, a, b), &range);
+        if width > 64 {
+            return self.convert(&self.divide_wide(part, a, b), &range);
         }
         let opcode = if part == Part::Quotient { Opcode::UDiv } else { Opcode::URem };
         let result =

@@ -3,12 +3,16 @@
 //! A result lies in scratch memory of its own and is never changed, so a narrower pattern may share
 //! the limbs of a wider one.
 
+mod division;
+
+use ambit_interval::Number;
 use inkwell::IntPredicate;
 use inkwell::values::InstructionOpcode as Opcode;
 
 use crate::emit::{Emitter, Region, Val};
-use crate::integer::{Num, Part, Pattern, REGISTER_BITS};
+use crate::integer::{Num, Pattern, REGISTER_BITS};
 use crate::routines::{self, C};
+use crate::wide::Wide;
 
 /// Up to this many limbs, the runtime prints and parses without GMP; it divides twice as many.
 pub(crate) const FEW_LIMBS: u32 = 16;
@@ -113,6 +117,20 @@ impl<'c> Emitter<'_, 'c> {
         b: Pattern<'c>,
     ) -> Val<'c> {
         use IntPredicate::*;
+        // Unequal numbers mostly differ in their lowest limb, whereas their high limbs may all be zero.
+        let is_zero = |pattern: Pattern| {
+            pattern.value == self.unit.constant_limbs(&Number::ZERO, pattern.width)
+        };
+        let predicate = match predicate {
+            UGT if is_zero(b) => NE,
+            ULT if is_zero(a) => NE,
+            other => other,
+        };
+        if let EQ | NE = predicate {
+            let equal =
+                self.ask(routines::LIMBS_EQUAL, &[a.value, b.value, self.limb_count(a.width)]);
+            return self.icmp(predicate, equal, self.like(equal, 1));
+        }
         let of_order = match predicate {
             ULT => SLT,
             ULE => SLE,
@@ -128,23 +146,12 @@ impl<'c> Emitter<'_, 'c> {
 
     /// The low bits of the product of two integers that are not negative.
     pub fn multiply_limbs(&self, a: &Num<'c>, b: &Num<'c>, width: u32) -> Pattern<'c> {
+        if let Some(product) = Wide(self).product(a, b, width) {
+            return product;
+        }
         let ([a, a_count], [b, b_count]) = (self.as_limbs(a), self.as_limbs(b));
         self.written_limbs(width, |out, count| {
             self.run(routines::LIMBS_MUL, &[out, count, a, a_count, b, b_count]);
-        })
-    }
-
-    /// The dividend is not negative, and the divisor is positive. A quotient is as wide as the
-    /// first, and a remainder as the second.
-    pub fn divide_limbs(&self, part: Part, a: &Num<'c>, b: &Num<'c>) -> Pattern<'c> {
-        let is_few = a.width().max(b.width()) <= 2 * FEW_LIMBS * 64;
-        let routine = if is_few { routines::LIMBS_DIVIDE_FEW } else { routines::LIMBS_DIVIDE };
-        let width = if part == Part::Quotient { a.width() } else { b.width() };
-        let operands = [self.as_limbs(a), self.as_limbs(b)];
-        self.written_limbs(width.max(64), |out, _| {
-            let results =
-                if part == Part::Quotient { [out, self.null()] } else { [self.null(), out] };
-            self.run(routine, &[results, operands[0], operands[1]].concat());
         })
     }
 
@@ -179,7 +186,7 @@ impl<'c> Emitter<'_, 'c> {
         )[0]
     }
 
-    fn limb(&self, limbs: Val<'c>, index: Val<'c>) -> Val<'c> {
+    pub fn limb(&self, limbs: Val<'c>, index: Val<'c>) -> Val<'c> {
         self.load(self.unit.c_type(C::I64), self.indexed(limbs, index, 8), Region::Any)
     }
 

@@ -1,101 +1,72 @@
-//! Products, quotients and remainders of unsigned integers that live in registers but are wider
-//! than one, as straight-line code on 64-bit limbs.
+//! Products, quotients and remainders of a few limbs, as straight-line code.
 //!
 //! LLVM would divide these bit by bit, and knows neither squaring nor the two carry chains of
 //! `adx`. Every value here carries the largest number that it can be, so that only the limbs and
-//! the correction steps that its range needs are emitted. The functions may add basic blocks.
+//! the correction steps that its range needs are emitted. No operand is negative. Each function
+//! gives `None` past the size from which a routine of the runtime is the better choice.
 
 mod constant;
-mod control;
 mod divide;
-mod limbs;
 mod multiply;
+mod natural;
 mod x86;
 
+use std::ops::Deref;
+
 use ambit_interval::Number;
-use inkwell::builder::{Builder, BuilderError};
-use inkwell::context::Context;
-use inkwell::module::Module;
-use inkwell::types::IntType;
-use inkwell::values::IntValue;
 
-type Result<T> = std::result::Result<T, BuilderError>;
+use crate::emit::Emitter;
+use crate::integer::{Num, Part, Pattern};
+use natural::count_for;
 
-pub struct Wide<'a, 'ctx> {
-    pub context: &'ctx Context,
-    pub module: &'a Module<'ctx>,
-    pub builder: &'a Builder<'ctx>,
-    pub instructions: Instructions,
-    /// The type of `size_t`.
-    pub size_type: IntType<'ctx>,
+pub(crate) use constant::folding_point;
+
+/// The crossover: the most limbs of a factor, or of a constant divisor.
+const MOST_LIMBS: usize = 9;
+
+pub(crate) struct Wide<'e, 'u, 'c>(pub &'e Emitter<'u, 'c>);
+
+impl<'u, 'c> Deref for Wide<'_, 'u, 'c> {
+    type Target = Emitter<'u, 'c>;
+
+    fn deref(&self) -> &Self::Target {
+        self.0
+    }
 }
 
-/// What the target offers beyond LLVM's portable instructions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Instructions {
-    Portable,
-    X86_64,
-    /// With `bmi2` and `adx`.
-    X86_64Adx,
-}
-
-/// An unsigned integer of any LLVM width, and the most that it can be.
-#[derive(Clone, Copy)]
-pub struct Operand<'a, 'ctx> {
-    pub value: IntValue<'ctx>,
-    pub max: &'a Number,
-}
-
-/// Each result is cut or zero-extended to the type `out`.
-impl<'ctx> Wide<'_, 'ctx> {
-    pub fn mul(
-        &self,
-        a: Operand<'_, 'ctx>,
-        b: Operand<'_, 'ctx>,
-        out: IntType<'ctx>,
-    ) -> Result<IntValue<'ctx>> {
-        let count = limbs::count_for(&(a.max * b.max)).min(limbs::count_in(out));
-        if count <= 2 {
-            let ty = self.limbs_type(count);
-            let (a, b) = (self.resize(a.value, ty)?, self.resize(b.value, ty)?);
-            return self.resize(self.builder.build_int_mul(a, b, "")?, out);
+impl<'c> Wide<'_, '_, 'c> {
+    /// The low bits of the product, for a width above 128.
+    pub fn product(&self, a: &Num<'c>, b: &Num<'c>, width: u32) -> Option<Pattern<'c>> {
+        let count = count_for(&(largest(a) * largest(b))).min(width as usize / 64);
+        let [a_count, b_count] = [a, b].map(|num| count_for(largest(num)).min(count));
+        if a_count.max(b_count) > 2 * MOST_LIMBS || a_count * b_count > MOST_LIMBS.pow(2) {
+            return None;
         }
-        let product = if a.value == b.value {
-            self.square(&self.natural(a)?.limbs, count)?
-        } else {
-            self.product(&self.natural(a)?.limbs, &self.natural(b)?.limbs, &[], 0..count)?
+        let a_limbs = self.limbs_of(a, a_count);
+        let limbs = match a.value == b.value && a_count == b_count && count > 2 {
+            true => self.square(&a_limbs, count),
+            false => self.columns(&a_limbs, &self.limbs_of(b, b_count), &[], 0..count),
         };
-        self.join(&product, out)
+        Some(self.pattern(&limbs, width))
     }
 
-    /// The quotient and the remainder, for a divisor that is not zero.
-    pub fn div_rem(
-        &self,
-        a: Operand<'_, 'ctx>,
-        b: Operand<'_, 'ctx>,
-        out: IntType<'ctx>,
-    ) -> Result<(IntValue<'ctx>, IntValue<'ctx>)> {
-        let (quotient, remainder) = self.divide(&self.natural(a)?.limbs, &self.natural(b)?.limbs)?;
-        Ok((self.join(&quotient, out)?, self.join(&remainder, out)?))
+    /// The quotient or the remainder by a positive constant, without dividing.
+    pub fn by_constant(&self, part: Part, a: &Num<'c>, divisor: &Number) -> Option<Num<'c>> {
+        let (count, divisor_count) = (count_for(largest(a)), count_for(divisor));
+        // A quotient takes products of its own length by itself; a remainder only by the divisor's.
+        let is_short = match part {
+            Part::Quotient => count < divisor_count + MOST_LIMBS,
+            Part::Remainder => count <= 2 * MOST_LIMBS + 1,
+        };
+        (is_short && divisor_count <= MOST_LIMBS).then(|| {
+            self.to_num(&match part {
+                Part::Quotient => self.constant_quotient(self.natural(a), divisor),
+                Part::Remainder => self.constant_remainder(self.natural(a), divisor),
+            })
+        })
     }
+}
 
-    /// The quotient by a positive constant, without dividing.
-    pub fn div_constant(
-        &self,
-        a: Operand<'_, 'ctx>,
-        divisor: &Number,
-        out: IntType<'ctx>,
-    ) -> Result<IntValue<'ctx>> {
-        self.join(&self.constant_quotient(self.natural(a)?, divisor)?.limbs, out)
-    }
-
-    /// The remainder by a positive constant, without dividing.
-    pub fn rem_constant(
-        &self,
-        a: Operand<'_, 'ctx>,
-        modulus: &Number,
-        out: IntType<'ctx>,
-    ) -> Result<IntValue<'ctx>> {
-        self.join(&self.constant_remainder(self.natural(a)?, modulus)?.limbs, out)
-    }
+pub(crate) fn largest<'n>(num: &'n Num) -> &'n Number {
+    num.range.hi().expect("the integer is bounded")
 }

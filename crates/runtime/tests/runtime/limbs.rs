@@ -37,6 +37,7 @@ fn sums_and_comparisons() {
 
         let is_signed = patterns.flag();
         let order = read(&a, count, is_signed).cmp(&read(&b, count, is_signed));
+        cases.add("equal", &[&x, &y], &[&word(a == b)]);
         cases.add("compare", &[&x, &y, &word(is_signed)], &[&word(order as i8 + 1)]);
     }
     cases.check();

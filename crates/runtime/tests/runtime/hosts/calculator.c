@@ -102,6 +102,7 @@ static bool sized(const char *name, Limbs a) {
 
 static bool reading(const char *name, Limbs a) {
     if (IS("compare")) say_word(ambit_limbs_compare(a.limbs, operands[1].limbs, a.count, word(2)) + 1);
+    else if (IS("equal")) say_word(ambit_limbs_equal(a.limbs, operands[1].limbs, a.count));
     else if (IS("to_float")) say_floats(ambit_limbs_to_f64(a.limbs, a.count, word(1)), ambit_limbs_to_f32(a.limbs, a.count, word(1)));
     else if (IS("print")) ambit_append_limbs(&line, a.limbs, a.count, word(1), 0);
     else if (IS("print_f64")) ambit_append_f64(&line, real(0));
