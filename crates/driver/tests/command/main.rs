@@ -13,3 +13,4 @@ mod library;
 mod run;
 mod sandbox;
 mod tools;
+mod wide;
