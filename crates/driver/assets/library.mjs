@@ -285,6 +285,7 @@ const types = {
 const PAGE = 65536;
 
 /** One instance of the module, and the scratch space in which arguments and results cross. */
+// eslint-disable-next-line no-unused-vars -- the code that follows in each library uses it
 class Host {
   /**
    * @param {string} prefix starts the names of the library's own exports
