@@ -29,6 +29,73 @@ codes! {
         UnreadableImport = 101,
         ImportCycle = 102,
         DuplicateName = 103,
+        UnknownName = 104,
+        PrivateItem = 105,
+        UnknownMember = 106,
+        NotAType = 107,
+        NotAValue = 108,
+        NotCallable = 109,
+        DefinitionCycle = 110,
+        RecursiveStruct = 111,
+
+        BadWidth = 120,
+        EmptyRange = 121,
+        NeedsBounds = 122,
+        BadTypeArgument = 123,
+        MisplacedView = 124,
+        TypeTooLarge = 125,
+        TypeTooDeep = 126,
+        MisplacedInterval = 127,
+
+        Mismatch = 140,
+        NeverFits = 141,
+        NeedsConversion = 142,
+        ElementMismatch = 143,
+        NoValue = 144,
+        BranchMismatch = 145,
+        BadConversion = 146,
+        UnknownElementType = 147,
+        UnhandledResult = 148,
+
+        BadOperand = 160,
+        MixedIntegers = 161,
+        DivisionByZero = 162,
+        NegativeCount = 163,
+        SignedCount = 164,
+        NeedsBitPattern = 165,
+        OperandTooLarge = 166,
+        NotComparable = 167,
+        NotIndexable = 168,
+        IndexOutOfBounds = 169,
+        BadFormat = 170,
+        NotAResult = 171,
+
+        TooManyArguments = 180,
+        MissingArgument = 181,
+        UnknownArgument = 182,
+        RepeatedArgument = 183,
+        InoutMarker = 184,
+        InoutType = 185,
+        InoutOverlap = 186,
+        Immutable = 187,
+        NotAPlace = 188,
+
+        OutsideLoop = 200,
+        CannotReturn = 201,
+        UncoveredMatch = 202,
+        BadPattern = 203,
+        NotIterable = 204,
+        LoopVariables = 205,
+
+        NotConstant = 220,
+        ConstantTraps = 221,
+        OutOfSteps = 222,
+        ConstantInputOutput = 223,
+        NumberTooLarge = 224,
+
+        BadMain = 240,
+        CannotCross = 241,
+        InoutDefault = 242,
     }
 }
 
@@ -36,5 +103,8 @@ codes! {
     /// A kind of warning.
     Warning {
         XorAsPower = 280,
+        UnusedResult = 281,
+        UnusedValue = 282,
+        UnreachablePattern = 283,
     }
 }

@@ -1,43 +1,138 @@
-//! The queries that later stages call.
+//! The queries that later stages call. Each checks one part of one item.
+//!
+//! A query that comes to depend on itself gives an empty value, as does every query on its cycle.
 
 use std::sync::Arc;
 
-use ambit_hir::{Db, FileDiagnostic, ItemId, SourceFile};
+use ambit_hir::{Db, Diagnostic, ItemId, ItemKind, ItemSpan};
 
+use crate::check::{Checker, with_stack};
 use crate::tree::Body;
 use crate::ty::{StructDef, Ty};
-use crate::{Constant, Signature};
+use crate::{Constant, Signature, eval};
 
 /// Of a function, test or benchmark.
-pub fn signature(_db: &dyn Db, _item: ItemId) -> &Signature {
-    todo!()
+pub fn signature(db: &dyn Db, item: ItemId) -> &Signature {
+    &check_signature(db, item).value
 }
 
 /// Of a function, test or benchmark. `None` if it has errors or is `extern`.
-pub fn body(_db: &dyn Db, _item: ItemId) -> Option<Arc<Body>> {
-    todo!()
+pub fn body(db: &dyn Db, item: ItemId) -> Option<Arc<Body>> {
+    check_body(db, item).value.clone()
 }
 
-pub fn struct_def(_db: &dyn Db, _item: ItemId) -> &StructDef {
-    todo!()
+pub fn struct_def(db: &dyn Db, item: ItemId) -> &StructDef {
+    &check_struct(db, item).value
 }
 
-pub fn alias_type(_db: &dyn Db, _item: ItemId) -> &Ty {
-    todo!()
+pub fn alias_type(db: &dyn Db, item: ItemId) -> &Ty {
+    &check_alias(db, item).value
 }
 
 /// `None` if the constant has errors.
-pub fn const_value(_db: &dyn Db, _item: ItemId) -> Option<&Constant> {
-    todo!()
+pub fn const_value(db: &dyn Db, item: ItemId) -> Option<&Constant> {
+    check_const(db, item).value.as_ref()
 }
 
-/// The errors and warnings of one file, up to and including its types, in the order of the source.
-pub fn file_diagnostics(db: &dyn Db, file: SourceFile) -> Vec<FileDiagnostic> {
-    file.diagnostics(db)
+/// The database as the program that the evaluator runs.
+pub struct Definitions<'a>(pub &'a dyn Db);
+
+impl eval::Program for Definitions<'_> {
+    fn body(&self, function: ItemId) -> Option<Arc<Body>> {
+        body(self.0, function)
+    }
+
+    fn struct_def(&self, item: ItemId) -> Arc<StructDef> {
+        check_struct(self.0, item).value.clone()
+    }
+
+    fn error_name(&self, item: ItemId) -> Arc<str> {
+        item.name(self.0).into()
+    }
 }
 
-/// Those of `root` and of every file that it reaches.
-pub fn program_diagnostics(db: &dyn Db, root: SourceFile) -> Vec<FileDiagnostic> {
-    let files = ambit_hir::files_reached(db, root);
-    files.into_iter().flat_map(|file| file_diagnostics(db, file)).collect()
+#[derive(PartialEq, Eq)]
+struct Checked<T> {
+    value: T,
+    findings: Findings,
+}
+
+#[derive(Default, PartialEq, Eq)]
+pub(crate) struct Findings {
+    pub diagnostics: Vec<Diagnostic<ItemSpan>>,
+    pub is_cyclic: bool,
+}
+
+/// What checking found in the part of an item that other items see.
+pub(crate) fn declaration_findings(db: &dyn Db, item: ItemId) -> Option<&Findings> {
+    Some(match item.kind(db) {
+        ItemKind::Function => &check_signature(db, item).findings,
+        ItemKind::Const => &check_const(db, item).findings,
+        ItemKind::TypeAlias => &check_alias(db, item).findings,
+        ItemKind::Struct => &check_struct(db, item).findings,
+        ItemKind::Error | ItemKind::Import | ItemKind::Test | ItemKind::Bench => return None,
+    })
+}
+
+pub(crate) fn body_findings(db: &dyn Db, item: ItemId) -> Option<&Findings> {
+    let has_code = matches!(item.kind(db), ItemKind::Function | ItemKind::Test | ItemKind::Bench);
+    has_code.then(|| &check_body(db, item).findings)
+}
+
+/// Whether the item's declaration depends on itself.
+pub(crate) fn is_cyclic(db: &dyn Db, item: ItemId) -> bool {
+    declaration_findings(db, item).is_some_and(|findings| findings.is_cyclic)
+}
+
+#[salsa::tracked(cycle_result = cyclic_signature)]
+fn check_signature(db: &dyn Db, item: ItemId) -> Checked<Signature> {
+    checked(db, item, Checker::signature)
+}
+
+#[salsa::tracked(cycle_result = cyclic_absence)]
+fn check_body(db: &dyn Db, item: ItemId) -> Checked<Option<Arc<Body>>> {
+    checked(db, item, Checker::body)
+}
+
+#[salsa::tracked(cycle_result = cyclic_struct)]
+fn check_struct(db: &dyn Db, item: ItemId) -> Checked<Arc<StructDef>> {
+    checked(db, item, |checker| checker.struct_def().into())
+}
+
+#[salsa::tracked(cycle_result = cyclic_alias)]
+fn check_alias(db: &dyn Db, item: ItemId) -> Checked<Ty> {
+    checked(db, item, Checker::alias_type)
+}
+
+#[salsa::tracked(cycle_result = cyclic_absence)]
+fn check_const(db: &dyn Db, item: ItemId) -> Checked<Option<Constant>> {
+    checked(db, item, Checker::const_value)
+}
+
+fn checked<'a, T>(db: &'a dyn Db, item: ItemId, check: impl FnOnce(&mut Checker<'a>) -> T) -> Checked<T> {
+    with_stack(|| {
+        let mut checker = Checker::new(db, item);
+        let value = check(&mut checker);
+        Checked { value, findings: Findings { diagnostics: checker.into_diagnostics(), is_cyclic: false } }
+    })
+}
+
+fn cyclic<T>(value: T) -> Checked<T> {
+    Checked { value, findings: Findings { diagnostics: Vec::new(), is_cyclic: true } }
+}
+
+fn cyclic_signature(_: &dyn Db, _: salsa::Id, _: ItemId) -> Checked<Signature> {
+    cyclic(Signature { params: Vec::new(), result: Ty::Unknown })
+}
+
+fn cyclic_struct(db: &dyn Db, _: salsa::Id, item: ItemId) -> Checked<Arc<StructDef>> {
+    cyclic(StructDef { name: item.name(db).into(), fields: Vec::new() }.into())
+}
+
+fn cyclic_alias(_: &dyn Db, _: salsa::Id, _: ItemId) -> Checked<Ty> {
+    cyclic(Ty::Unknown)
+}
+
+fn cyclic_absence<T>(_: &dyn Db, _: salsa::Id, _: ItemId) -> Checked<Option<T>> {
+    cyclic(None)
 }

@@ -2,14 +2,20 @@
 
 use std::sync::Arc;
 
-use ambit_hir::{Db, FileDiagnostic, ItemId};
+use ambit_hir::{Db, FileDiagnostic, ItemId, ItemKind, SourceFile};
 
+use crate::check::{Checker, Remembered};
 use crate::tree::Body;
 use crate::ty::Ty;
 use crate::value::Value;
+use crate::{file_diagnostics, program_diagnostics};
 
 #[derive(Default)]
-pub struct Session {}
+pub struct Session {
+    /// The last entry that declared items.
+    items: Option<SourceFile>,
+    variables: Vec<Remembered>,
+}
 
 /// A checked entry. If no diagnostic is an error, run its code and pass it to [`Session::accept`].
 pub struct Entry {
@@ -17,17 +23,64 @@ pub struct Entry {
     /// A body without parameters, and the item that its spans count from. `None` if the entry
     /// only declares items, or has errors.
     pub code: Option<(ItemId, Arc<Body>)>,
+    effect: Effect,
+}
+
+enum Effect {
+    Nothing,
+    /// The file, and the names of its items.
+    Declares(SourceFile, Vec<String>),
+    /// The type of its value, and the variables whose values follow that one.
+    Computes(Ty, Vec<Remembered>),
 }
 
 impl Session {
     /// Checks an expression, statements or items.
-    pub fn check(&self, _db: &dyn Db, _text: &str) -> Entry {
-        todo!()
+    pub fn check(&self, db: &dyn Db, text: &str) -> Entry {
+        let file = SourceFile::entry(db, "<eval>", text, self.items);
+        let item = match *file.items(db) {
+            [item] if item.kind(db) == ItemKind::Test && item.name(db).is_empty() => item,
+            [] => return Entry { diagnostics: file_diagnostics(db, file), code: None, effect: Effect::Nothing },
+            ref items => {
+                let effect = Effect::Declares(file, items.iter().map(|item| item.name(db).into()).collect());
+                return Entry { diagnostics: program_diagnostics(db, file), code: None, effect };
+            }
+        };
+        let mut checker = Checker::new(db, item);
+        let checked = checker.entry(&self.variables);
+        let mut diagnostics = file.diagnostics(db);
+        for mut found in checker.into_diagnostics() {
+            // What an earlier entry declared has no place in this one.
+            found.secondary.retain(|label| !label.span.span.is_empty());
+            diagnostics.push(found.map_spans(|span| span.in_file(db)));
+        }
+        match checked {
+            Some((body, ty, variables)) => {
+                Entry { diagnostics, code: Some((item, body)), effect: Effect::Computes(ty, variables) }
+            }
+            None => Entry { diagnostics, code: None, effect: Effect::Nothing },
+        }
     }
 
     /// Keeps the entry's items and variables, given what its code gave (`Unit` if it has none).
     /// Returns the value to show, if there is one.
-    pub fn accept(&mut self, _entry: Entry, _result: Value) -> Option<(Value, Ty)> {
-        todo!()
+    pub fn accept(&mut self, entry: Entry, result: Value) -> Option<(Value, Ty)> {
+        match (entry.effect, result) {
+            (Effect::Declares(file, names), _) => {
+                self.items = Some(file);
+                self.variables.retain(|variable| !names.iter().any(|name| **name == *variable.name));
+                None
+            }
+            (Effect::Computes(ty, variables), Value::Items(values)) => {
+                let mut values = Arc::unwrap_or_clone(values).into_iter();
+                let shown = values.next()?;
+                self.variables = variables;
+                for (variable, value) in self.variables.iter_mut().zip(values) {
+                    variable.constant.value = value;
+                }
+                (ty != Ty::Unit).then_some((shown, ty))
+            }
+            _ => None,
+        }
     }
 }

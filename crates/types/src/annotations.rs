@@ -1,0 +1,85 @@
+//! What an editor wants to know of an item. Spans count from the item's start.
+
+use std::sync::Arc;
+
+use ambit_hir::{Db, ItemId, ItemSpan, Span};
+
+use crate::check::Checker;
+use crate::library::Routine;
+use crate::ty::Ty;
+use crate::value::Value;
+
+/// Checks the item once more and takes notes, so that a plain compilation pays nothing for them.
+/// It works on code with mistakes too.
+#[salsa::tracked]
+pub fn annotations(db: &dyn Db, item: ItemId) -> Annotations {
+    Checker::annotate(db, item)
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Annotations {
+    /// Each expression's type, inner expressions first.
+    pub types: Vec<(Span, Ty)>,
+    /// Each type expression, and the type that it stands for.
+    pub written_types: Vec<(Span, Ty)>,
+    /// Each use of a name: in an expression, after a dot or as an argument's label.
+    pub references: Vec<(Span, Definition)>,
+    /// In the order of declaration.
+    pub bindings: Vec<Binding>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Definition {
+    Item(ItemId),
+    /// A variable, parameter or constant in a block, by the name in its declaration.
+    Binding(ItemSpan),
+    /// A struct's field, by its position.
+    Field(ItemId, u32),
+    Routine(&'static Routine),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Binding {
+    pub name: Arc<str>,
+    pub kind: BindingKind,
+    pub ty: Ty,
+    /// A constant's value.
+    pub value: Option<Value>,
+    /// The name in the declaration.
+    pub declared: Span,
+    /// Where it can be used, unless a later binding hides it.
+    pub visible: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BindingKind {
+    Let { keyword: Span },
+    Var,
+    Const,
+    Parameter,
+    Inout,
+    Loop,
+}
+
+impl BindingKind {
+    pub fn is_mutable(self) -> bool {
+        matches!(self, Self::Var | Self::Inout)
+    }
+}
+
+impl Annotations {
+    /// The innermost expression at an offset.
+    pub fn type_at(&self, offset: u32) -> Option<&(Span, Ty)> {
+        let around = self.types.iter().chain(&self.written_types);
+        around.filter(|(span, _)| span.touches(offset)).min_by_key(|(span, _)| span.len())
+    }
+
+    pub fn reference_at(&self, offset: u32) -> Option<&(Span, Definition)> {
+        self.references.iter().find(|(span, _)| span.touches(offset))
+    }
+
+    /// The bindings whose scope holds an offset. Of two with one name, the first hides the second.
+    pub fn visible_at(&self, offset: u32) -> impl Iterator<Item = &Binding> {
+        self.bindings.iter().rev().filter(move |binding| binding.visible.touches(offset))
+    }
+}

@@ -1,0 +1,110 @@
+//! The types that may cross to the world outside: those of `main`, `export fn` and `extern fn`.
+
+use ambit_hir::{Db, Diagnostic, ItemId, Mistake, Span, ast};
+use ambit_interval::Interval;
+
+use crate::layout::{Layout, layout};
+use crate::ty::Ty;
+use crate::{Param, signature, struct_def};
+
+/// Spans count from the item's start.
+pub(crate) fn diagnostics(db: &dyn Db, item: ItemId) -> Vec<Diagnostic> {
+    let flags = item.flags(db);
+    let is_main = item.name(db) == "main";
+    if !is_main && !flags.is_export && !flags.is_extern {
+        return Vec::new();
+    }
+    let syntax = item.syntax(db);
+    let ast::ItemKind::Function(function) = &syntax.kind else { return Vec::new() };
+    if is_main && function.linkage != ast::Linkage::Internal {
+        let error = Diagnostic::error(Mistake::BadMain, syntax.name.span, "`main` cannot be `export` or `extern`");
+        return vec![error.with_help("give the function another name; `main` is where a program starts")];
+    }
+    let signature = signature(db, item);
+    let boundary = Boundary { db, is_extern: flags.is_extern };
+    let params = signature.params.iter().zip(&function.params).filter_map(|(param, written)| {
+        let span = syntax[written.ty].span;
+        if is_main { main_parameter(db, param, span) } else { boundary.parameter(param, span) }
+    });
+    let result = function.return_type.and_then(|written| {
+        let (ty, span) = (&signature.result, syntax[written].span);
+        if is_main { main_result(db, ty, span) } else { boundary.result(ty, span) }
+    });
+    params.chain(result).collect()
+}
+
+fn main_parameter(db: &dyn Db, param: &Param, span: Span) -> Option<Diagnostic> {
+    let is_readable = matches!(param.ty, Ty::Int(_) | Ty::Float(_) | Ty::Text | Ty::Unknown);
+    let what = if param.inout { "`inout`".into() } else { param.ty.short_name(db) };
+    (param.inout || !is_readable).then(|| {
+        Diagnostic::error(Mistake::BadMain, span, format!("a parameter of `main` cannot be {what}"))
+            .with_label("each parameter is one word of the command line")
+            .with_help("use an integer type, a float type or `Text`")
+    })
+}
+
+fn main_result(db: &dyn Db, ty: &Ty, span: Span) -> Option<Diagnostic> {
+    match if let Ty::Result(value) = ty { value } else { ty } {
+        Ty::Unit | Ty::Unknown => None,
+        Ty::Int(status) if Interval::unsigned(8).includes(&status.range) => None,
+        _ => Some(
+            Diagnostic::error(Mistake::BadMain, span, format!("`main` cannot give {}", ty.short_name(db)))
+                .with_label("this becomes the exit status")
+                .with_help("write `-> u8` or `-> result(u8)`, or leave it out"),
+        ),
+    }
+}
+
+struct Boundary<'a> {
+    db: &'a dyn Db,
+    is_extern: bool,
+}
+
+impl Boundary<'_> {
+    fn parameter(&self, param: &Param, span: Span) -> Option<Diagnostic> {
+        match &param.ty {
+            Ty::Int(_) if !param.inout && !self.is_extern => None,
+            Ty::View(element) => self.plain(element, span),
+            ty => self.plain(ty, span),
+        }
+    }
+
+    fn result(&self, ty: &Ty, span: Span) -> Option<Diagnostic> {
+        match if let (Ty::Result(value), false) = (ty, self.is_extern) { value } else { ty } {
+            Ty::Unit => None,
+            Ty::Int(_) if !self.is_extern => None,
+            ty => self.plain(ty, span),
+        }
+    }
+
+    /// Refuses a type that is not just bytes of a known size.
+    fn plain(&self, ty: &Ty, span: Span) -> Option<Diagnostic> {
+        let culprit = self.culprit(ty)?;
+        let help = match &culprit {
+            Ty::Int(_) => "use a type with both ends, such as `i64` or `u256`",
+            Ty::Text => "pass its bytes as a view, `[u8]`",
+            Ty::List(_) => "take a view, `[T]`; to give elements back, fill an `inout [T]` and return their number",
+            Ty::Char | Ty::Codepoint => "pass its number, as `u8` or `u32`",
+            Ty::Result(_) => "give a status as an integer",
+            Ty::Array(..) | Ty::Struct(_) => "C has no value without parts: leave it out",
+            _ => "use bounded integers, `Bool`, floats, and fixed arrays, structs or views of these",
+        };
+        let side = if self.is_extern { "an `extern`" } else { "an `export`" };
+        let message = format!("{} cannot cross {side} function's boundary here", culprit.short_name(self.db));
+        let label = if culprit == *ty { String::new() } else { format!("it is a part of {}", ty.short_name(self.db)) };
+        Some(Diagnostic::error(Mistake::CannotCross, span, message).with_label(label).with_help(help))
+    }
+
+    fn culprit(&self, ty: &Ty) -> Option<Ty> {
+        match ty {
+            Ty::Bool | Ty::Float(_) | Ty::Unknown => None,
+            Ty::Int(int) if int.range.is_bounded() => None,
+            Ty::Array(element, 1..) => self.culprit(element),
+            Ty::Struct(item) if !matches!(layout(self.db, *item), Layout::Fits(_)) => None,
+            Ty::Struct(item) if !struct_def(self.db, *item).fields.is_empty() => {
+                struct_def(self.db, *item).fields.iter().find_map(|field| self.culprit(&field.ty))
+            }
+            _ => Some(ty.clone()),
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Floats, and literals whose type depends on what is expected or stands beside them.
+
+use ambit_hir::Span;
+
+use super::Checker;
+use crate::tree::{Conversion, ExprId, ExprKind, FloatOp};
+use crate::ty::{FloatTy, Ty};
+use crate::value::Value;
+
+pub(super) const F32: Ty = Ty::Float(FloatTy::F32);
+pub(super) const F64: Ty = Ty::Float(FloatTy::F64);
+
+/// A node that may still take another type.
+#[derive(Clone, Copy)]
+pub(super) enum Adaptable {
+    /// An `f64` literal, with its reading as an `f32`: rounding it twice could give another.
+    Literal(f32),
+    /// An `f64` made from an integer, or from adaptable operands.
+    Computed,
+    /// A `Char` literal, which may become a `Codepoint`.
+    Character,
+}
+
+impl Checker<'_> {
+    pub(super) fn float_literal(&mut self, digits: &str, span: Span) -> ExprId {
+        match (digits.parse(), digits.parse()) {
+            (Ok(double), Ok(single)) => self.adaptable_float(double, single, span),
+            _ => self.invalid(span),
+        }
+    }
+
+    /// Gives a literal the type `ty`, if it can take it.
+    pub(super) fn adapt(&mut self, id: ExprId, ty: &Ty) {
+        if !matches!(ty, &F32 | Ty::Codepoint) {
+            return;
+        }
+        match (self.code.adaptable.get(&id), ty) {
+            (Some(Adaptable::Character), Ty::Codepoint) => {}
+            (Some(&Adaptable::Literal(single)), &F32) => {
+                self.code.exprs[id].kind = ExprKind::Value(float_value(single.into()));
+            }
+            (Some(Adaptable::Computed), &F32) => {
+                if let ExprKind::Float(_, operands) = self.code.exprs[id].kind.clone() {
+                    for operand in operands {
+                        super::with_stack(|| self.adapt(operand, ty));
+                    }
+                }
+            }
+            _ => return,
+        }
+        self.code.adaptable.remove(&id);
+        self.code.exprs[id].ty = ty.clone();
+    }
+
+    /// Gives each literal the type of the others, if it can take it.
+    pub(super) fn adapt_together(&mut self, values: &[ExprId]) {
+        for ty in [F32, Ty::Codepoint] {
+            if values.iter().any(|&value| *self.ty(value) == ty) {
+                values.iter().for_each(|&value| self.adapt(value, &ty));
+            }
+        }
+    }
+
+    /// Two numbers, of which one or both are floats, in one float type.
+    pub(super) fn common_float(&mut self, operands: [ExprId; 2]) -> Option<[ExprId; 2]> {
+        let has = |this: &Self, ty: Ty| operands.iter().any(|&operand| *this.ty(operand) == ty);
+        let is_number = |&operand| matches!(self.ty(operand), Ty::Int(_) | Ty::Float(_));
+        if !operands.iter().all(is_number) || !(has(self, F32) || has(self, F64)) {
+            return None;
+        }
+        self.adapt_together(&operands);
+        let ty = if has(self, F64) { F64 } else { F32 };
+        Some(operands.map(|operand| self.nearest_float(operand, &ty)))
+    }
+
+    /// An integer or a float as the nearest float of type `ty`.
+    pub(super) fn nearest_float(&mut self, value: ExprId, ty: &Ty) -> ExprId {
+        self.adapt(value, ty);
+        let span = self.span(value);
+        match self.as_number(value) {
+            _ if self.ty(value) == ty => value,
+            Some(number) if *ty == F32 => self.known(float_value(number.to_f32().into()), F32, span),
+            Some(number) => self.adaptable_float(number.to_f64(), number.to_f32(), span),
+            None => {
+                let float = self.node(ExprKind::Convert(Conversion::ToFloat, value), ty.clone(), span);
+                if *ty == F64 && self.ty(value).as_int().is_some() {
+                    self.code.adaptable.insert(float, Adaptable::Computed);
+                }
+                float
+            }
+        }
+    }
+
+    /// The operands have one type.
+    pub(super) fn float_operation(&mut self, op: FloatOp, operands: &[ExprId], span: Span) -> ExprId {
+        if op == FloatOp::Neg
+            && let Some(&Adaptable::Literal(single)) = self.code.adaptable.get(&operands[0])
+            && let Some(&Value::Float(bits)) = self.as_known(operands[0])
+        {
+            return self.adaptable_float(-f64::from_bits(bits), -single, span);
+        }
+        let ty = self.ty(operands[0]).clone();
+        let result = self.node(ExprKind::Float(op, operands.to_vec()), ty, span);
+        if operands.iter().all(|operand| self.code.adaptable.contains_key(operand)) {
+            self.code.adaptable.insert(result, Adaptable::Computed);
+        }
+        result
+    }
+
+    fn adaptable_float(&mut self, double: f64, single: f32, span: Span) -> ExprId {
+        let literal = self.known(float_value(double), F64, span);
+        self.code.adaptable.insert(literal, Adaptable::Literal(single));
+        literal
+    }
+}
+
+fn float_value(float: f64) -> Value {
+    Value::Float(float.to_bits())
+}

@@ -1,0 +1,179 @@
+//! Whole items: what the queries ask of the checker.
+
+use std::sync::Arc;
+
+use ambit_hir::{Db, Diagnostic, ItemId, Mistake, Span, ast};
+use rustc_hash::FxHashMap;
+
+use super::Checker;
+use super::constant::Purpose;
+use super::scope::{Binding, Variable};
+use crate::annotations::{Annotations, BindingKind};
+use crate::tree::{Body, ExprId, ExprKind, Local, LocalId};
+use crate::ty::{Field, StructDef, Ty};
+use crate::value::Value;
+use crate::{Constant, Param, Signature, signature};
+
+/// A variable that an entry of `ambit eval` leaves to those after it.
+#[derive(Clone)]
+pub(crate) struct Remembered {
+    pub name: Arc<str>,
+    pub kind: BindingKind,
+    pub constant: Constant,
+}
+
+impl<'a> Checker<'a> {
+    pub fn signature(&mut self) -> Signature {
+        let ast::ItemKind::Function(function) = &self.ast.kind else {
+            return Signature { params: Vec::new(), result: Ty::Unit };
+        };
+        self.forbid_repeats(function.params.iter().map(|param| &param.name));
+        self.scoped(Span::default(), |this| {
+            let params = function.params.iter().map(|param| this.parameter(param)).collect();
+            let result = function.return_type.map_or(Ty::Unit, |ty| this.stored_type(ty));
+            Signature { params, result }
+        })
+    }
+
+    /// `None` if there is no body, or it must not run.
+    pub fn body(&mut self) -> Option<Arc<Body>> {
+        let (written, body) = match &self.ast.kind {
+            ast::ItemKind::Function(function) => (&function.params[..], function.body?),
+            ast::ItemKind::Test { body } | ast::ItemKind::Bench { body } => (&[][..], *body),
+            _ => return None,
+        };
+        let Signature { params, result } = signature(self.db, self.item);
+        self.code.result = Some(result.clone());
+        let span = self.syntax(body).span;
+        let (params, root) = self.scoped(span, |this| {
+            let declare = |(index, written): (usize, &'a ast::Param)| {
+                let ty = params.get(index).map_or(Ty::Unknown, |param| param.ty.clone());
+                this.flaws += usize::from(ty == Ty::Unknown);
+                this.declare(&written.name, parameter_kind(written), ty, span.start)
+            };
+            let params = written.iter().enumerate().map(declare).collect();
+            (params, this.branch(body, Some(result)))
+        });
+        self.finish(params, root)
+    }
+
+    pub fn struct_def(&mut self) -> StructDef {
+        let written = if let ast::ItemKind::Struct { fields } = &self.ast.kind { &fields[..] } else { &[] };
+        self.forbid_repeats(written.iter().map(|field| &field.name));
+        let field = |field: &ast::Field| Field { name: field.name.text.clone(), ty: self.stored_type(field.ty) };
+        let fields = written.iter().map(field).collect();
+        StructDef { name: self.ast.name.text.clone(), fields }
+    }
+
+    pub fn alias_type(&mut self) -> Ty {
+        if let ast::ItemKind::TypeAlias { ty } = self.ast.kind { self.type_expr(ty) } else { Ty::Unknown }
+    }
+
+    pub fn const_value(&mut self) -> Option<Constant> {
+        let ast::ItemKind::Const { ty, value } = self.ast.kind else { return None };
+        self.declared_constant(ty, value)
+    }
+
+    pub fn annotate(db: &'a dyn Db, item: ItemId) -> Annotations {
+        let mut checker = Checker { annotations: Some(Annotations::default()), ..Self::new(db, item) };
+        checker.signature();
+        // The body declares the parameters again, with their true scope.
+        if !item.flags(db).is_extern {
+            checker.note(|notes| notes.bindings.clear());
+        }
+        checker.body();
+        checker.struct_def();
+        checker.alias_type();
+        checker.const_value();
+        checker.annotations.unwrap_or_default()
+    }
+
+    /// An entry of `ambit eval`. Its body gives the entry's value and then that of each variable,
+    /// as the fields of a struct. Also gives the value's type, and the variables without their values.
+    pub fn entry(&mut self, earlier: &'a [Remembered]) -> Option<(Arc<Body>, Ty, Vec<Remembered>)> {
+        let ast::ItemKind::Test { body } = self.ast.kind else { return None };
+        let ast::Expr { kind: ast::ExprKind::Block { stmts, tail }, span } = self.syntax(body) else { return None };
+        let mut statements: Vec<_> = earlier.iter().filter_map(|variable| self.recall(variable)).collect();
+        statements.extend(self.statements(stmts));
+        let value = match tail {
+            Some(tail) => self.expr(*tail, None),
+            None => self.known(Value::Unit, Ty::Unit, *span),
+        };
+        let mut names: Vec<_> = self.scope.names().collect();
+        names.sort_unstable();
+        names.dedup();
+        let (reads, variables): (Vec<_>, Vec<_>) = names.into_iter().filter_map(|name| self.remember(name)).unzip();
+        let fields = (0..).zip([value].into_iter().chain(reads)).collect();
+        let outcome = self.node(ExprKind::Struct(fields), Ty::Unit, *span);
+        let (ty, root) = (self.ty(value).clone(), self.sequence(statements, outcome, *span));
+        Some((self.finish(Vec::new(), root)?, ty, variables))
+    }
+
+    fn recall(&mut self, Remembered { name, kind, constant }: &'a Remembered) -> Option<ExprId> {
+        let (declared, ty) = (Span::default(), constant.ty.clone());
+        if *kind == BindingKind::Const {
+            self.scope.insert(name, Binding::Const { value: Some(constant.clone()), declared });
+            return None;
+        }
+        let mutable = kind.is_mutable();
+        let local = self.code.locals.alloc(Local { name: Some(name.clone()), ty: ty.clone(), mutable, span: declared });
+        let value = self.known(constant.value.clone(), ty.clone(), declared);
+        let kind = if mutable { *kind } else { BindingKind::Let { keyword: declared } };
+        self.scope.insert(name, Binding::Variable(Variable { local, ty, kind, declared, level: 0 }));
+        Some(self.node(ExprKind::Let(local, value), Ty::Unit, declared))
+    }
+
+    fn remember(&mut self, name: &str) -> Option<(ExprId, Remembered)> {
+        let (read, kind) = match self.scope.get(name)?.clone() {
+            Binding::Variable(variable) => (self.read(variable.local, variable.declared), variable.kind),
+            Binding::Const { value, declared } => {
+                let Constant { ty, value } = value?;
+                (self.known(value, ty, declared), BindingKind::Const)
+            }
+        };
+        let constant = Constant { ty: self.ty(read).clone(), value: Value::Unit };
+        Some((read, Remembered { name: name.into(), kind, constant }))
+    }
+
+    fn finish(&mut self, params: Vec<LocalId>, root: ExprId) -> Option<Arc<Body>> {
+        let is_sound = self.flaws == 0 && !self.ast.has_errors;
+        is_sound.then(|| std::mem::take(&mut self.code).into_body(params, root).into())
+    }
+
+    fn parameter(&mut self, param: &'a ast::Param) -> Param {
+        let mut ty = self.type_expr(param.ty);
+        let default = param.default.map(|default| {
+            if param.is_inout {
+                self.report(
+                    Diagnostic::error(Mistake::InoutDefault, self.syntax(default).span, "an `inout` parameter cannot have a default")
+                        .with_help("remove the default: each call names the variable to change"),
+                );
+            }
+            let constant = self.constant_of_type(default, &ty, Purpose::Default).filter(|_| !param.is_inout);
+            if constant.is_none() {
+                ty = Ty::Unknown;
+            }
+            constant.map_or(Value::Unit, |constant| constant.value)
+        });
+        self.declare(&param.name, parameter_kind(param), ty.clone(), 0);
+        Param { name: param.name.text.clone(), ty, inout: param.is_inout, default }
+    }
+
+    fn forbid_repeats(&mut self, names: impl Iterator<Item = &'a ast::Name>) {
+        let mut seen = FxHashMap::default();
+        for name in names.filter(|name| !matches!(&*name.text, "" | "_")) {
+            if let Some(first) = seen.insert(&name.text, name.span) {
+                self.report(
+                    Diagnostic::error(Mistake::DuplicateName, name.span, format!("`{}` is declared twice", name.text))
+                        .with_label("declared again here")
+                        .with_secondary(first, "first declared here")
+                        .with_help("rename or remove one of them"),
+                );
+            }
+        }
+    }
+}
+
+fn parameter_kind(param: &ast::Param) -> BindingKind {
+    if param.is_inout { BindingKind::Inout } else { BindingKind::Parameter }
+}

@@ -1,0 +1,135 @@
+//! The names that blocks and parameters declare.
+
+use ambit_hir::{Span, ast};
+use rustc_hash::FxHashMap;
+
+use super::Checker;
+use crate::Constant;
+use crate::annotations::{self, Annotations, BindingKind, Definition};
+use crate::tree::{Local, LocalId};
+use crate::ty::Ty;
+
+#[derive(Default)]
+pub(super) struct Scope<'a> {
+    names: FxHashMap<&'a str, Binding>,
+    /// Each declaration of the open blocks, with what it hides.
+    hidden: Vec<(&'a str, Option<Binding>)>,
+    /// Where the innermost block ends.
+    end: u32,
+}
+
+#[derive(Clone)]
+pub(super) enum Binding {
+    Variable(Variable),
+    /// The value is `None` after a mistake.
+    Const { value: Option<Constant>, declared: Span },
+}
+
+#[derive(Clone)]
+pub(super) struct Variable {
+    pub local: LocalId,
+    pub ty: Ty,
+    pub kind: BindingKind,
+    pub declared: Span,
+    /// The level of the code that `local` belongs to.
+    pub level: u32,
+}
+
+impl<'a> Scope<'a> {
+    pub fn get(&self, name: &str) -> Option<&Binding> {
+        self.names.get(name)
+    }
+
+    /// Innermost first, hidden ones too.
+    pub fn names(&self) -> impl Iterator<Item = &'a str> {
+        self.hidden.iter().rev().map(|(name, _)| *name)
+    }
+
+    pub fn insert(&mut self, name: &'a str, binding: Binding) {
+        if name != "_" {
+            self.hidden.push((name, self.names.insert(name, binding)));
+        }
+    }
+}
+
+impl Binding {
+    pub fn declared(&self) -> Span {
+        match self {
+            Binding::Variable(Variable { declared, .. }) | Binding::Const { declared, .. } => {
+                *declared
+            }
+        }
+    }
+}
+
+impl<'a> Checker<'a> {
+    /// Forgets afterwards what `check` declares for the code in `span`.
+    pub(super) fn scoped<T>(&mut self, span: Span, check: impl FnOnce(&mut Self) -> T) -> T {
+        let depth = self.scope.hidden.len();
+        let outer_end = std::mem::replace(&mut self.scope.end, span.end);
+        let checked = check(self);
+        for (name, hidden) in self.scope.hidden.drain(depth..).rev() {
+            match hidden {
+                Some(binding) => self.scope.names.insert(name, binding),
+                None => self.scope.names.remove(name),
+            };
+        }
+        self.scope.end = outer_end;
+        checked
+    }
+
+    /// Declares a variable that is visible from the offset `from`.
+    pub(super) fn declare(
+        &mut self,
+        name: &'a ast::Name,
+        kind: BindingKind,
+        ty: Ty,
+        from: u32,
+    ) -> LocalId {
+        let local = self.code.locals.alloc(Local {
+            name: (&*name.text != "_").then(|| name.text.clone()),
+            ty: ty.clone(),
+            mutable: kind.is_mutable(),
+            span: name.span,
+        });
+        self.note_binding(name, kind, &ty, None, from);
+        let variable = Variable { local, ty, kind, declared: name.span, level: self.code.level };
+        self.scope.insert(&name.text, Binding::Variable(variable));
+        local
+    }
+
+    pub(super) fn declare_const(&mut self, name: &'a ast::Name, value: Option<Constant>, from: u32) {
+        let ty = value.as_ref().map_or(&Ty::Unknown, |value| &value.ty);
+        self.note_binding(name, BindingKind::Const, ty, value.as_ref(), from);
+        self.scope.insert(&name.text, Binding::Const { value, declared: name.span });
+    }
+
+    pub(super) fn note(&mut self, write: impl FnOnce(&mut Annotations)) {
+        self.annotations.as_mut().map(write);
+    }
+
+    pub(super) fn note_reference(&mut self, span: Span, definition: Definition) {
+        self.note(|notes| notes.references.push((span, definition)));
+    }
+
+    fn note_binding(
+        &mut self,
+        name: &ast::Name,
+        kind: BindingKind,
+        ty: &Ty,
+        constant: Option<&Constant>,
+        from: u32,
+    ) {
+        let visible = Span::new(from, self.scope.end.max(from));
+        self.note(|notes| {
+            notes.bindings.push(annotations::Binding {
+                name: name.text.clone(),
+                kind,
+                ty: ty.clone(),
+                value: constant.map(|constant| constant.value.clone()),
+                declared: name.span,
+                visible,
+            });
+        });
+    }
+}

@@ -1,0 +1,147 @@
+//! Blocks and their statements.
+
+use ambit_hir::{Diagnostic, Span, Warning, ast};
+
+use super::Checker;
+use super::array::variable_type;
+use crate::annotations::BindingKind;
+use crate::tree::{ExprId, ExprKind};
+use crate::ty::Ty;
+
+impl<'a> Checker<'a> {
+    pub(super) fn block(&mut self, stmts: &'a [ast::Stmt], tail: Option<ast::ExprId>, expected: Option<&Ty>, span: Span) -> ExprId {
+        self.scoped(span, |this| {
+            let mut statements = this.statements(stmts);
+            let diverges = this.any_diverges(&statements);
+            let last = match (tail, expected) {
+                (None, _) => None,
+                (Some(tail), Some(Ty::Unit)) => {
+                    statements.push(this.statement(tail));
+                    None
+                }
+                (Some(tail), _) => Some(this.last_value(tail, expected, diverges)),
+            };
+            match last {
+                Some(last) if !diverges => this.sequence(statements, last, span),
+                _ => {
+                    statements.extend(last);
+                    let ty = if this.any_diverges(&statements) { Ty::Never } else { this.silent_end() };
+                    this.node(ExprKind::Block(statements, None), ty, span)
+                }
+            }
+        })
+    }
+
+    /// Declares what the statements declare, in the current scope.
+    pub(super) fn statements(&mut self, stmts: &'a [ast::Stmt]) -> Vec<ExprId> {
+        let check = |stmt: &'a ast::Stmt| match stmt {
+            ast::Stmt::Binding(binding) => self.binding(binding),
+            ast::Stmt::Expr(id) => Some(self.statement(*id)),
+        };
+        stmts.iter().filter_map(check).collect()
+    }
+
+    /// An expression whose value is not used. The node gives nothing.
+    pub(super) fn statement(&mut self, id: ast::ExprId) -> ExprId {
+        let value = self.expr(id, Some(&Ty::Unit));
+        self.warn_if_wasted(id, value);
+        self.discarded(value)
+    }
+
+    pub(super) fn discarded(&mut self, value: ExprId) -> ExprId {
+        match self.ty(value) {
+            Ty::Unit | Ty::Never | Ty::Unknown => value,
+            Ty::Interval => self.require_value(value),
+            _ => self.node(ExprKind::Block(vec![value], None), Ty::Unit, self.span(value)),
+        }
+    }
+
+    pub(super) fn any_diverges(&self, nodes: &[ExprId]) -> bool {
+        nodes.iter().any(|&node| *self.ty(node) == Ty::Never)
+    }
+
+    /// The type of a block that ends without a value. A syntax error may have taken the value.
+    fn silent_end(&self) -> Ty {
+        if self.ast.has_errors { Ty::Unknown } else { Ty::Unit }
+    }
+
+    /// After a statement that never ends, the last expression need not give a value.
+    fn last_value(&mut self, tail: ast::ExprId, expected: Option<&Ty>, diverges: bool) -> ExprId {
+        let value = self.expr(tail, expected);
+        match (expected, self.ty(value)) {
+            (_, Ty::Unit) if diverges => value,
+            (_, Ty::Unit) if self.ast.has_errors => self.invalid(self.span(value)),
+            (Some(ty), _) => self.store(value, ty),
+            (None, Ty::Interval) => self.require_value(value),
+            (None, _) => value,
+        }
+    }
+
+    fn binding(&mut self, binding: &'a ast::Binding) -> Option<ExprId> {
+        let ast::Binding { kind, keyword, name, ty, value } = binding;
+        let span = keyword.to(self.syntax(*value).span);
+        let kind = match kind {
+            ast::BindingKind::Let => BindingKind::Let { keyword: *keyword },
+            ast::BindingKind::Var => BindingKind::Var,
+            ast::BindingKind::Const => {
+                let constant = self.declared_constant(*ty, *value);
+                self.declare_const(name, constant, span.end);
+                return None;
+            }
+        };
+        let (value, ty) = match ty {
+            Some(ty) => {
+                let ty = self.stored_type(*ty);
+                (self.check(*value, &ty), ty)
+            }
+            None if &*name.text == "_" => {
+                let value = self.expr(*value, None);
+                return Some(self.discarded(value));
+            }
+            None => self.inferred(*value, kind),
+        };
+        let local = self.declare(name, kind, ty, span.end);
+        let ty = if self.any_diverges(&[value]) { Ty::Never } else { Ty::Unit };
+        Some(self.node(ExprKind::Let(local, value), ty, span))
+    }
+
+    /// The first value of a variable without a declared type, and the variable's type.
+    fn inferred(&mut self, id: ast::ExprId, kind: BindingKind) -> (ExprId, Ty) {
+        let value = self.expr(id, None);
+        let value = self.storable(value);
+        if kind != BindingKind::Var {
+            return (value, self.ty(value).clone());
+        }
+        let ty = self.within_limits(variable_type(self.ty(value)), self.span(value)).unwrap_or(Ty::Unknown);
+        (self.widen(value, &ty), ty)
+    }
+
+    fn warn_if_wasted(&mut self, id: ast::ExprId, value: ExprId) {
+        use ast::ExprKind as Kind;
+        let ast::Expr { kind, span } = self.syntax(id);
+        let unused = |help| Diagnostic::warning(Warning::UnusedValue, *span, "this value is not used").with_help(help);
+        let warning = match (self.ty(value), kind) {
+            (Ty::Unit | Ty::Never | Ty::Unknown | Ty::Interval, _) => return,
+            _ if self.ast.has_errors => return,
+            (Ty::Result(_) | Ty::Error, _) => {
+                Diagnostic::warning(Warning::UnusedResult, *span, "this result is not used")
+                    .with_label("an error here would go unnoticed")
+                    .with_help("handle it with `?`, `??` or `.unwrap()`, or discard it with `_ = …`")
+                    .with_fix("discard it", Span::at(span.start), "_ = ")
+            }
+            (_, Kind::Binary { op: ast::BinaryOp::Eq, .. }) => {
+                unused("`=` assigns, and `assert a == b` tests")
+            }
+            (_, Kind::Unary { op: ast::UnaryOp::Neg, .. }) => {
+                unused("a line goes on only if it ends in the operator: move the `-` to the line above")
+            }
+            // `a or b` may be there for what `b` does.
+            (_, Kind::Binary { .. }) if matches!(self.code.exprs[value].kind, ExprKind::Logical(..)) => return,
+            (_, Kind::Binary { .. }) => {
+                unused("store it, or return it from a function that declares `-> T`")
+            }
+            _ => return,
+        };
+        self.report(warning);
+    }
+}

@@ -1,0 +1,279 @@
+//! Expressions that stand for types.
+
+use std::sync::Arc;
+
+use ambit_hir::{Diagnostic, ItemKind, Mistake, Span, ast};
+use ambit_interval::{Interval, MAX_TYPE_BITS, Whole};
+
+use super::Checker;
+use super::argument::Slot;
+use super::constant::Purpose;
+use super::names::{Named, Position};
+use crate::library::{Constructor, Predefined};
+use crate::ty::{IntTy, MAX_LEN, Policy, Ty, short_number, short_range};
+use crate::{alias_type, layout};
+
+impl Checker<'_> {
+    /// Whether an expression that might be a value or a type is a type.
+    pub(super) fn is_type(&self, id: ast::ExprId) -> bool {
+        match &self.syntax(id).kind {
+            ast::ExprKind::Policy { .. } => true,
+            ast::ExprKind::Array(elements) => matches!(elements[..], [only] if self.is_type(only)),
+            ast::ExprKind::Repeat { element, .. } => self.is_type(*element),
+            ast::ExprKind::Call { .. } => {
+                self.constructor_call(id).is_some_and(|(called, _)| called != Constructor::Interval)
+            }
+            _ => match self.peek(id, Position::Value) {
+                Some(Named::Item(item)) => {
+                    matches!(item.kind(self.db), ItemKind::TypeAlias | ItemKind::Struct)
+                }
+                Some(Named::Predefined(Predefined::Type(_) | Predefined::BadWidth)) => true,
+                _ => false,
+            },
+        }
+    }
+
+    /// Any type, a view too.
+    pub(super) fn type_expr(&mut self, id: ast::ExprId) -> Ty {
+        let span = self.syntax(id).span;
+        let ty = super::with_stack(|| self.written_type(id)).filter(|ty| !ty.has_unknown());
+        let ty = ty.and_then(|ty| self.within_limits(ty, span)).unwrap_or(Ty::Unknown);
+        self.flaws += usize::from(ty == Ty::Unknown);
+        self.note(|notes| notes.written_types.push((span, ty.clone())));
+        ty
+    }
+
+    /// The type of a variable, field, element or result, which cannot be a view.
+    pub(super) fn stored_type(&mut self, id: ast::ExprId) -> Ty {
+        let ty = self.type_expr(id);
+        let Ty::View(element) = &ty else { return ty };
+        let element = self.spell(element);
+        let message = "a view can only be the type of a parameter";
+        self.report(
+            Diagnostic::error(Mistake::MisplacedView, self.syntax(id).span, message)
+                .with_label("this would keep a view of something that may be gone")
+                .with_help(format!("write `List({element})`, or `[{element}; N]` for N elements")),
+        );
+        Ty::Unknown
+    }
+
+    /// The type, unless it is too deep or its values are too large.
+    pub(super) fn within_limits(&mut self, ty: Ty, span: Span) -> Option<Ty> {
+        // The size of a struct is not known until the types of its fields are.
+        let declares_type = matches!(self.item.kind(self.db), ItemKind::Struct | ItemKind::TypeAlias);
+        match layout::excess(self.db, &ty, !declares_type) {
+            Some(excess) => self.refuse(excess.diagnostic(self.db, span)),
+            None => Some(ty),
+        }
+    }
+
+    /// The `N` of `[T; N]` or `[x; N]`.
+    pub(super) fn array_length(&mut self, id: ast::ExprId) -> Option<u64> {
+        let length = self.constant_integer(id, Purpose::Length)?;
+        let span = self.syntax(id).span;
+        let message = format!("an array cannot have {} elements", short_number(&length));
+        let error = if length.is_negative() {
+            Diagnostic::error(Mistake::BadTypeArgument, span, message)
+                .with_help("give it a length of 0 or more")
+        } else {
+            Diagnostic::error(Mistake::TypeTooLarge, span, message)
+                .with_help("keep only the elements that are in use, in a `List` or a `Table`")
+        };
+        length.to_u64().filter(|&length| length <= MAX_LEN).or_else(|| self.refuse(error))
+    }
+
+    /// A declared integer type, unless it is too wide.
+    pub(super) fn declared_integer(&mut self, int: IntTy, span: Span) -> Option<Ty> {
+        match int.range.bits() {
+            Some(bits) if bits > MAX_TYPE_BITS => {
+                self.refuse(bad_width(span, format!("this needs {bits} bits")))
+            }
+            _ => Some(Ty::Int(int)),
+        }
+    }
+
+    fn written_type(&mut self, id: ast::ExprId) -> Option<Ty> {
+        let ast::Expr { kind, span } = self.syntax(id);
+        match kind {
+            ast::ExprKind::Missing => None,
+            _ if self.is_path(id, Position::Type) => self.named_type(id),
+            ast::ExprKind::Array(elements) if elements.len() == 1 => {
+                Some(Ty::View(self.stored_type(elements[0]).into()))
+            }
+            ast::ExprKind::Repeat { element, count } => {
+                let element = self.stored_type(*element);
+                Some(Ty::Array(element.into(), self.array_length(*count)?))
+            }
+            ast::ExprKind::Policy { policy, ty } => self.with_policy(*policy, *ty, *span),
+            ast::ExprKind::Call { callee, args } if self.is_path(*callee, Position::Type) => {
+                match self.resolve(*callee, Position::Type)? {
+                    Named::Predefined(Predefined::Constructor(constructor)) => {
+                        self.constructed(constructor, args, *span)
+                    }
+                    _ => self.not_a_type("a call", *span),
+                }
+            }
+            ast::ExprKind::Range { .. } => self.not_a_type("an interval", *span),
+            _ => self.not_a_type("an expression", *span),
+        }
+    }
+
+    fn named_type(&mut self, id: ast::ExprId) -> Option<Ty> {
+        let span = self.syntax(id).span;
+        match self.resolve(id, Position::Type)? {
+            Named::Item(item) if item.kind(self.db) == ItemKind::Struct => Some(Ty::Struct(item)),
+            Named::Item(item) if item.kind(self.db) == ItemKind::TypeAlias => {
+                Some(alias_type(self.db, item).clone())
+            }
+            Named::Predefined(Predefined::Type(ty)) => Some(ty),
+            Named::Predefined(Predefined::BadWidth) => {
+                self.refuse(bad_width(span, "there is no type of this width".into()))
+            }
+            Named::Predefined(Predefined::Constructor(constructor)) => {
+                let message = format!("`{}` is not a type by itself", self.quote(span));
+                self.refuse(
+                    Diagnostic::error(Mistake::NotAType, span, message)
+                        .with_help(format!("write, for instance, `{}`", example(constructor))),
+                )
+            }
+            other => self.not_a_type(self.describe(&other), span),
+        }
+    }
+
+    fn not_a_type(&mut self, what: &str, span: Span) -> Option<Ty> {
+        let text = self.quote(span);
+        let help = match what {
+            "an interval" => format!("the type of these values is `integer({text})`"),
+            "a constant" => format!("write `type_of({text})`, or `integer({text})` for an interval"),
+            "a variable" => format!("its type is `type_of({text})`"),
+            _ => "write a type, such as `u32`, `Int`, `Text`, `[u8; 4]` or `List(i64)`".into(),
+        };
+        self.refuse(
+            Diagnostic::error(Mistake::NotAType, span, format!("expected a type, but found {what}"))
+                .with_help(help),
+        )
+    }
+
+    fn with_policy(&mut self, policy: ast::Policy, id: ast::ExprId, span: Span) -> Option<Ty> {
+        let (policy, word) = match policy {
+            ast::Policy::Checked => (Policy::Checked, "checked"),
+            ast::Policy::Wrapping => (Policy::Wrapping, "wrapping"),
+            ast::Policy::Saturating => (Policy::Saturating, "saturating"),
+        };
+        if let ast::ExprKind::Call { callee: ty, .. } | ast::ExprKind::Field { base: ty, .. } =
+            self.syntax(id).kind
+            && self.is_type(ty)
+        {
+            let ty = Span::new(span.start, self.syntax(ty).span.end);
+            let wrapped = format!("({})", self.item.text(self.db, ty));
+            return self.refuse(
+                Diagnostic::error(Mistake::NotAType, span, "a type with a policy needs parentheses here")
+                    .with_help(format!("write `{wrapped}{}`", self.quote(Span::new(ty.end, span.end))))
+                    .with_fix("add parentheses", ty, wrapped),
+            );
+        }
+        match self.type_expr(id) {
+            Ty::Unknown => None,
+            Ty::Int(IntTy { range, .. }) if range.is_bounded() => {
+                self.declared_integer(IntTy { range, policy }, span)
+            }
+            other => {
+                let message = format!("`{word}` needs an integer type with both ends");
+                self.refuse(
+                    Diagnostic::error(Mistake::NeedsBounds, self.syntax(id).span, message)
+                        .with_label(format!("this is {}", self.spell(&other)))
+                        .with_help(format!("write, for instance, `{word} i64`")),
+                )
+            }
+        }
+    }
+
+    fn constructed(&mut self, constructor: Constructor, args: &[ast::Arg], span: Span) -> Option<Ty> {
+        let names: &[&str] = match constructor {
+            Constructor::Interval => return self.not_a_type("an interval", span),
+            Constructor::Result if args.is_empty() => return Some(Ty::result(Ty::Unit)),
+            Constructor::Integer => &["range"],
+            Constructor::Signed | Constructor::Unsigned => &["bits"],
+            Constructor::List | Constructor::Result => &["T"],
+            Constructor::Table => &["K", "V"],
+            Constructor::TypeOf => &["e"],
+        };
+        let slots: Vec<_> = names.iter().copied().map(Slot::required).collect();
+        let args = self.arguments_by_slot(example(constructor), &slots, args, span)?;
+        let first = args[0]?;
+        match constructor {
+            Constructor::Integer => {
+                let range = self.constant_interval(first)?;
+                self.declared_integer(IntTy { range, policy: Policy::Exact }, span)
+            }
+            Constructor::Signed => self.of_width(first, true),
+            Constructor::Unsigned => self.of_width(first, false),
+            Constructor::List => Some(Ty::list(self.stored_type(first))),
+            Constructor::Result => Some(Ty::result(self.stored_type(first))),
+            Constructor::Table => self.table_type(first, args[1]?),
+            Constructor::TypeOf | Constructor::Interval => self.type_of(first),
+        }
+    }
+
+    fn of_width(&mut self, id: ast::ExprId, signed: bool) -> Option<Ty> {
+        let width = self.constant_integer(id, Purpose::Type)?;
+        match width.to_u32() {
+            Some(bits @ 1..=MAX_TYPE_BITS) => Some(Ty::exact(Whole { bits, signed }.into())),
+            _ => {
+                let label = format!("this is {}", short_number(&width));
+                self.refuse(bad_width(self.syntax(id).span, label))
+            }
+        }
+    }
+
+    fn table_type(&mut self, key: ast::ExprId, value: ast::ExprId) -> Option<Ty> {
+        let (key_ty, value_ty) = (self.stored_type(key), self.stored_type(value));
+        if key_ty.range().is_none() && !matches!(key_ty, Ty::Text | Ty::Unknown) {
+            let message = format!("a table's key cannot be {}", self.spell(&key_ty));
+            return self.refuse(
+                Diagnostic::error(Mistake::BadTypeArgument, self.syntax(key).span, message)
+                    .with_help("use an integer type, `Bool`, `Char`, `Codepoint` or `Text`"),
+            );
+        }
+        Some(Ty::Table(Arc::new(key_ty), Arc::new(value_ty)))
+    }
+
+    fn type_of(&mut self, id: ast::ExprId) -> Option<Ty> {
+        let ty = self.unevaluated(|this| {
+            let value = this.value(id);
+            this.ty(value).clone()
+        });
+        if ty == Ty::Never {
+            return self.not_a_type("an expression that gives no value", self.syntax(id).span);
+        }
+        Some(ty)
+    }
+}
+
+/// A type's range in words, for the label on an integer.
+pub(super) fn range_label(range: &Interval) -> String {
+    match range.as_singleton() {
+        Some(only) => format!("this is {}", short_number(only)),
+        None if *range == Interval::ALL => "this can be any integer".into(),
+        None => format!("this lies in {}", short_range(range)),
+    }
+}
+
+fn bad_width(span: Span, label: String) -> Diagnostic {
+    Diagnostic::error(Mistake::BadWidth, span, format!("a bounded type has 1 to {MAX_TYPE_BITS} bits"))
+        .with_label(label)
+        .with_help("choose a width within that; for larger numbers use `Int`, which has no bounds")
+}
+
+pub(super) fn example(constructor: Constructor) -> &'static str {
+    match constructor {
+        Constructor::Integer => "integer(0...9)",
+        Constructor::Signed => "signed(24)",
+        Constructor::Unsigned => "unsigned(24)",
+        Constructor::List => "List(u8)",
+        Constructor::Table => "Table(Text, Int)",
+        Constructor::Result => "result(u8)",
+        Constructor::TypeOf => "type_of(x)",
+        Constructor::Interval => "integer_interval(0, 9)",
+    }
+}

@@ -1,0 +1,332 @@
+//! Everything that is built in: types, constants, and the one table of functions and methods.
+//!
+//! To add a method, add its row to [`ROUTINES`], and its operation to the evaluator and the lowering.
+
+use ambit_hir::{Db, Settings};
+use ambit_interval::{Interval, MAX_TYPE_BITS, Whole};
+
+use crate::Constant;
+use crate::tree::{BitsOp, Builtin, FitMode, FloatOp, IntOp, Mutation};
+use crate::ty::{FloatTy, IntTy, Policy, Ty};
+use crate::value::BuiltinError;
+
+/// A built-in function or method.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Routine {
+    pub name: &'static str,
+    pub receiver: Receiver,
+    pub params: &'static [Parameter],
+    pub docs: &'static str,
+    pub(crate) rule: Rule,
+}
+
+/// What stands before the dot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Receiver {
+    /// Nothing: it is a function.
+    Nothing,
+    Integer,
+    /// An integer type itself, as in `u8.to(x)`.
+    IntegerType,
+    Float,
+    Text,
+    List,
+    Table,
+    Result,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Parameter {
+    pub name: &'static str,
+    pub(crate) takes: Takes,
+    pub(crate) absent: Absent,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Takes {
+    Integer,
+    /// An integer, `Bool`, `Char` or `Codepoint`.
+    Ordinal,
+    Text,
+    Bytes,
+    Status,
+    Element,
+    Key,
+    Printable,
+    Anything,
+}
+
+/// What happens when a call leaves the argument out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Absent {
+    Error,
+    Skipped,
+    Zero,
+    EmptyText,
+}
+
+/// The node that a call becomes, and how it is typed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Rule {
+    /// Under the operands' policy, like an operator.
+    Operator(IntOp),
+    /// Exact, whatever the policies.
+    Exact(IntOp),
+    Bits(BitsOp),
+    Float(FloatOp),
+    Fit(FitMode),
+    TryFit,
+    Plain(Builtin, Gives),
+    Mutate(Mutation, Gives),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Gives {
+    Nothing,
+    Never,
+    Bool,
+    Text,
+    Byte,
+    Codepoint,
+    Usize,
+    /// The type before the dot, or else that of the first argument.
+    Subject,
+    /// The subject's element, or its value if it is a table or a result.
+    Inner,
+    List(&'static Gives),
+    Result(&'static Gives),
+}
+
+/// `name(parameter: Takes = Absent, …) => Rule, "docs";` under each receiver.
+macro_rules! routines {
+    (@absent) => { Absent::Error };
+    (@absent $absent:ident) => { Absent::$absent };
+    ($($receiver:ident {$(
+        $name:ident($($param:ident: $takes:ident $(= $absent:ident)?),*) => $rule:expr, $docs:literal;
+    )*})*) => {
+        &[$($(Routine {
+            name: stringify!($name),
+            receiver: Receiver::$receiver,
+            params: &[$(Parameter {
+                name: stringify!($param),
+                takes: Takes::$takes,
+                absent: routines!(@absent $($absent)?),
+            }),*],
+            docs: $docs,
+            rule: $rule,
+        },)*)*]
+    };
+}
+
+use Rule::{Bits, Exact, Fit, Float, Mutate, Operator, Plain, TryFit};
+
+pub static ROUTINES: &[Routine] = routines! {
+    Nothing {
+        print(x: Printable = EmptyText) => Plain(Builtin::Print, Gives::Nothing),
+            "Writes the value and a newline to standard output.";
+        eprint(x: Printable = EmptyText) => Plain(Builtin::Eprint, Gives::Nothing),
+            "Writes the value and a newline to standard error.";
+        write(x: Printable) => Plain(Builtin::Write, Gives::Nothing),
+            "Writes the value to standard output, without a newline.";
+        write_bytes(bytes: Bytes) => Plain(Builtin::WriteBytes, Gives::Nothing),
+            "Writes the bytes to standard output.";
+        read_line() => Plain(Builtin::ReadLine, Gives::Result(&Gives::Text)),
+            "The next line of standard input without its line end, or `end_of_input`.";
+        read_stdin() => Plain(Builtin::ReadStdin, Gives::List(&Gives::Byte)),
+            "All that is left of standard input.";
+        read_file(path: Text) => Plain(Builtin::ReadFile, Gives::Result(&Gives::List(&Gives::Byte))),
+            "The file's bytes, or `io_error`.";
+        write_file(path: Text, bytes: Bytes) => Plain(Builtin::WriteFile, Gives::Result(&Gives::Usize)),
+            "Replaces the file's contents. Gives the number of bytes, or `io_error`.";
+        exit(status: Status) => Plain(Builtin::Exit, Gives::Never),
+            "Ends the program with this status.";
+        keep(x: Anything) => Plain(Builtin::Keep, Gives::Subject),
+            "Gives the value back, hidden from the optimiser.";
+    }
+    IntegerType {
+        to(x: Ordinal) => TryFit, "The value in this type, or `overflow_error`.";
+        truncate(x: Ordinal) => Fit(FitMode::Wrap), "The value wrapped into this type's range.";
+        saturate(x: Ordinal) => Fit(FitMode::Saturate), "The nearest value of this type.";
+        parse(text: Text, base: Integer = Skipped) => Plain(Builtin::Parse, Gives::Result(&Gives::Subject)),
+            "The number that the text spells, or `parse_error` or `overflow_error`.";
+    }
+    Integer {
+        abs() => Operator(IntOp::Abs), "The absolute value.";
+        min(b: Integer) => Operator(IntOp::Min), "The smaller of the two.";
+        max(b: Integer) => Operator(IntOp::Max), "The larger of the two.";
+        clamped(lo: Integer, hi: Integer) => Operator(IntOp::Clamped), "The nearest value in `lo...hi`.";
+        div_trunc(b: Integer) => Operator(IntOp::DivTrunc), "The quotient rounded toward zero, as in C.";
+        rem_trunc(b: Integer) => Operator(IntOp::RemTrunc), "The remainder with the dividend's sign, as in C.";
+        div_floor(b: Integer) => Operator(IntOp::DivFloor), "The quotient rounded down, as in Python.";
+        mod_floor(b: Integer) => Operator(IntOp::ModFloor), "The remainder with the divisor's sign, as in Python.";
+        div_ceil(b: Integer) => Operator(IntOp::DivCeil), "The quotient rounded up.";
+        sqrt() => Exact(IntOp::Sqrt), "The square root, rounded down.";
+        bit_length() => Exact(IntOp::BitLength), "The number of bits in the absolute value.";
+        gcd(b: Integer) => Exact(IntOp::Gcd), "The greatest common divisor.";
+        lcm(b: Integer) => Exact(IntOp::Lcm), "The least common multiple.";
+        factorial() => Exact(IntOp::Factorial), "The product of the numbers from 1 to this one.";
+        choose(k: Integer) => Exact(IntOp::Choose), "The number of ways to choose `k` of this many things.";
+        pow_mod(e: Integer, m: Integer) => Exact(IntOp::PowMod), "`x ** e mod m`, without the large power.";
+        inverse_mod(m: Integer) => Exact(IntOp::InverseMod), "The inverse modulo `m`, or `no_inverse`.";
+        next_prime() => Exact(IntOp::NextPrime), "The smallest prime above this number.";
+        prev_prime() => Exact(IntOp::PrevPrime), "The largest prime below this number.";
+        is_prime() => Exact(IntOp::IsPrime), "Whether it is prime: certain below `2**64`, Baillie-PSW above.";
+        is_between(lo: Integer, hi: Integer) => Exact(IntOp::IsBetween), "Whether it lies in `lo...hi`.";
+        bit(i: Integer) => Exact(IntOp::Bit), "Whether bit `i` is set, counted from 0.";
+        hex(digits: Integer = Zero) => Plain(Builtin::Hex, Gives::Text), "The number in the form `0x7B`.";
+        octal(digits: Integer = Zero) => Plain(Builtin::Octal, Gives::Text), "The number in the form `0o173`.";
+        binary(digits: Integer = Zero) => Plain(Builtin::Binary, Gives::Text), "The number in the form `0b101`.";
+        rotate_left(n: Integer) => Bits(BitsOp::RotateLeft), "The bit pattern rotated to the left.";
+        rotate_right(n: Integer) => Bits(BitsOp::RotateRight), "The bit pattern rotated to the right.";
+        swap_bytes() => Bits(BitsOp::SwapBytes), "The bytes in the opposite order.";
+        reverse_bits() => Bits(BitsOp::ReverseBits), "The bits in the opposite order.";
+        count_ones() => Bits(BitsOp::CountOnes), "The number of bits that are set.";
+        leading_zeros() => Bits(BitsOp::LeadingZeros), "The number of zeros above the highest set bit.";
+        trailing_zeros() => Bits(BitsOp::TrailingZeros), "The number of zeros below the lowest set bit.";
+    }
+    Float {
+        sqrt() => Float(FloatOp::Sqrt), "The square root.";
+        abs() => Float(FloatOp::Abs), "The absolute value.";
+        floor() => Float(FloatOp::Floor), "The value rounded down, still as a float.";
+    }
+    Text {
+        bytes() => Plain(Builtin::Bytes, Gives::List(&Gives::Byte)), "The text's UTF-8 bytes.";
+        codepoints() => Plain(Builtin::Codepoints, Gives::List(&Gives::Codepoint)), "The text's characters.";
+        split(sep: Text) => Plain(Builtin::Split, Gives::List(&Gives::Text)), "The parts between the separators.";
+        trim() => Plain(Builtin::Trim, Gives::Text), "The text without white space at its ends.";
+        starts_with(t: Text) => Plain(Builtin::StartsWith, Gives::Bool), "Whether the text begins with `t`.";
+    }
+    List {
+        push(x: Element) => Mutate(Mutation::Push, Gives::Nothing), "Adds an element at the end.";
+        pop() => Mutate(Mutation::Pop, Gives::Result(&Gives::Inner)), "Takes off the last element, or gives `missing_key`.";
+        clear() => Mutate(Mutation::Clear, Gives::Nothing), "Removes all elements.";
+    }
+    Table {
+        get(k: Key) => Plain(Builtin::TableGet, Gives::Result(&Gives::Inner)), "The key's value, or `missing_key`.";
+        remove(k: Key) => Mutate(Mutation::Remove, Gives::Nothing), "Removes the key, if it is there.";
+    }
+    Result {
+        is_ok() => Plain(Builtin::IsOk, Gives::Bool), "Whether it holds a value and not an error.";
+        unwrap() => Plain(Builtin::Unwrap, Gives::Inner), "The value. An error traps.";
+    }
+};
+
+/// The constants that follow an integer type and a dot.
+pub const TYPE_CONSTANTS: [&str; 5] = ["min", "max", "bits", "range", "name"];
+
+impl Receiver {
+    /// The kind of receiver that a value of this type is.
+    pub fn of(ty: &Ty) -> Option<Receiver> {
+        Some(match ty {
+            Ty::Int(_) => Receiver::Integer,
+            Ty::Float(_) => Receiver::Float,
+            Ty::Text => Receiver::Text,
+            Ty::List(_) => Receiver::List,
+            Ty::Table(..) => Receiver::Table,
+            Ty::Result(_) => Receiver::Result,
+            _ => return None,
+        })
+    }
+
+    pub fn routines(self) -> impl Iterator<Item = &'static Routine> {
+        ROUTINES.iter().filter(move |routine| routine.receiver == self)
+    }
+
+    pub fn routine(self, name: &str) -> Option<&'static Routine> {
+        self.routines().find(|routine| routine.name == name)
+    }
+}
+
+impl Routine {
+    /// Its name and those of its parameters: `clamped(lo, hi)`.
+    pub fn heading(&self) -> String {
+        let params: Vec<_> = self.params.iter().map(|param| param.name).collect();
+        format!("{}({})", self.name, params.join(", "))
+    }
+}
+
+/// What a name means when the program does not declare it.
+pub enum Predefined {
+    Type(Ty),
+    /// `u0`, or a width past the limit.
+    BadWidth,
+    Constructor(Constructor),
+    Function(&'static Routine),
+    Constant(Constant),
+}
+
+/// A name that makes a type, or an interval, from its arguments.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Constructor {
+    Integer,
+    Signed,
+    Unsigned,
+    List,
+    Table,
+    Result,
+    TypeOf,
+    Interval,
+}
+
+pub fn predefined(db: &dyn Db, name: &str) -> Option<Predefined> {
+    let whole = |bits, signed, policy| {
+        Predefined::Type(Ty::Int(IntTy { range: Whole { bits, signed }.into(), policy }))
+    };
+    let pointer_bits = || Settings::get(db).pointer_bits(db);
+    let truth = |truth: bool| Predefined::Constant(Constant { ty: Ty::Bool, value: truth.into() });
+    if let Some((width, signed)) = sized(name, "i") {
+        let bits = width.parse().ok().filter(|bits| (1..=MAX_TYPE_BITS).contains(bits));
+        return Some(bits.map_or(Predefined::BadWidth, |bits| whole(bits, signed, Policy::Exact)));
+    }
+    let base = name.strip_prefix("__").and_then(|name| sized(name.strip_suffix("__")?, "s"));
+    if let Some((width @ ("8" | "16" | "32" | "64"), signed) | (width @ "1", signed @ false)) = base {
+        return Some(whole(width.parse().ok()?, signed, Policy::Base));
+    }
+    Some(match name {
+        "Int" => Predefined::Type(Ty::exact(Interval::ALL)),
+        "Int8" | "Int16" | "Int32" | "Int64" => whole(name[3..].parse().ok()?, true, Policy::Checked),
+        "Byte" => whole(8, false, Policy::Wrapping),
+        "usize" => whole(pointer_bits(), false, Policy::Exact),
+        "isize" => whole(pointer_bits(), true, Policy::Exact),
+        "__ptr__" | "__idx__" => whole(pointer_bits(), true, Policy::Base),
+        "Bool" => Predefined::Type(Ty::Bool),
+        "Char" => Predefined::Type(Ty::Char),
+        "Codepoint" => Predefined::Type(Ty::Codepoint),
+        "f32" => Predefined::Type(Ty::Float(FloatTy::F32)),
+        "f64" => Predefined::Type(Ty::Float(FloatTy::F64)),
+        "Text" => Predefined::Type(Ty::Text),
+        "integer" => Predefined::Constructor(Constructor::Integer),
+        "signed" => Predefined::Constructor(Constructor::Signed),
+        "unsigned" => Predefined::Constructor(Constructor::Unsigned),
+        "List" => Predefined::Constructor(Constructor::List),
+        "Table" => Predefined::Constructor(Constructor::Table),
+        "result" => Predefined::Constructor(Constructor::Result),
+        "type_of" => Predefined::Constructor(Constructor::TypeOf),
+        "integer_interval" => Predefined::Constructor(Constructor::Interval),
+        "yes" => truth(true),
+        "no" => truth(false),
+        _ => match BuiltinError::ALL.into_iter().find(|error| error.name() == name) {
+            Some(error) => Predefined::Constant(Constant { ty: Ty::Error, value: error.into() }),
+            None => Predefined::Function(Receiver::Nothing.routine(name)?),
+        },
+    })
+}
+
+/// The names that [`predefined`] knows, with only the usual widths.
+pub fn names() -> impl Iterator<Item = &'static str> {
+    let others = "Int Bool Char Codepoint Text Byte Int8 Int16 Int32 Int64 usize isize f32 f64 \
+        u8 u16 u32 u64 u128 u256 i8 i16 i32 i64 i128 i256 integer signed unsigned List Table \
+        result type_of integer_interval yes no __u1__ __u8__ __u16__ __u32__ __u64__ __s8__ \
+        __s16__ __s32__ __s64__ __ptr__ __idx__";
+    let functions = Receiver::Nothing.routines().map(|routine| routine.name);
+    functions.chain(others.split(' ')).chain(BuiltinError::ALL.map(BuiltinError::name))
+}
+
+/// The digits of a name like `u8`, and whether its first letter is the one for signed.
+fn sized<'a>(name: &'a str, signed_letter: &str) -> Option<(&'a str, bool)> {
+    let (letter, width) = name.split_at_checked(1)?;
+    let is_number = !width.is_empty()
+        && width.bytes().all(|byte| byte.is_ascii_digit())
+        && (width == "0" || !width.starts_with('0'));
+    (is_number && (letter == "u" || letter == signed_letter)).then_some((width, letter != "u"))
+}
