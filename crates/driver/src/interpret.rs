@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::io::{self, BufRead, BufWriter, IsTerminal, StdinLock, StdoutLock, Write};
 
 use ambit_hir::{Db, Diagnostic, ItemId, SourceFile};
+use ambit_types::Definitions;
 use ambit_types::eval::{self, CommandLine, Parameter, Reason, Refusal, Stop};
 use ambit_types::tree::Body;
 use ambit_types::value::Value;
@@ -103,20 +104,6 @@ pub fn explain(project: &Project, item: ItemId, stop: &Stop) -> Failure {
 /// The program's own words, which no colour setting may change.
 fn say(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
-}
-
-pub struct Definitions<'a>(pub &'a dyn Db);
-
-impl eval::Program for Definitions<'_> {
-    fn body(&self, item: ItemId) -> Option<std::sync::Arc<Body>> {
-        ambit_types::body(self.0, item)
-    }
-    fn struct_def(&self, item: ItemId) -> std::sync::Arc<ambit_types::ty::StructDef> {
-        ambit_types::struct_def(self.0, item).clone().into()
-    }
-    fn error_name(&self, item: ItemId) -> std::sync::Arc<str> {
-        item.name(self.0).into()
-    }
 }
 
 struct Host {

@@ -31,7 +31,7 @@ pub fn link(db: &dyn Db, file: SourceFile, root: Root, detail: Detail) -> Progra
     let mut main = |function: Function, parameters: Vec<Parameter>| {
         functions.insert(FnRef::Made(0), function);
         let params = parameters.iter().map(|parameter| main_param(db, parameter)).collect();
-        let usage = CommandLine::new(&Items(db), &file.module_name(db), parameters).usage().into();
+        let usage = CommandLine::new(&ambit_types::Definitions(db), &file.module_name(db), parameters).usage().into();
         Entry::Main { function: FnRef::Made(0), params, usage }
     };
     let entry = match root {
@@ -208,21 +208,5 @@ impl Program {
                 exports.iter().map(|export| export.function.clone()).collect()
             }
         }
-    }
-}
-
-struct Items<'a>(&'a dyn Db);
-
-impl ambit_types::eval::Program for Items<'_> {
-    fn body(&self, item: ItemId) -> Option<std::sync::Arc<ambit_types::tree::Body>> {
-        ambit_types::body(self.0, item)
-    }
-
-    fn struct_def(&self, item: ItemId) -> std::sync::Arc<ambit_types::ty::StructDef> {
-        ambit_types::struct_def(self.0, item).clone().into()
-    }
-
-    fn error_name(&self, item: ItemId) -> std::sync::Arc<str> {
-        item.name(self.0).into()
     }
 }

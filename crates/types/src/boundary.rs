@@ -17,8 +17,14 @@ pub(crate) fn diagnostics(db: &dyn Db, item: ItemId) -> Vec<Diagnostic> {
     let syntax = item.syntax(db);
     let ast::ItemKind::Function(function) = &syntax.kind else { return Vec::new() };
     if is_main && function.linkage != ast::Linkage::Internal {
-        let error = Diagnostic::error(Mistake::BadMain, syntax.name.span, "`main` cannot be `export` or `extern`");
-        return vec![error.with_help("give the function another name; `main` is where a program starts")];
+        let error = Diagnostic::error(
+            Mistake::BadMain,
+            syntax.name.span,
+            "`main` cannot be `export` or `extern`",
+        );
+        return vec![
+            error.with_help("give the function another name; `main` is where a program starts"),
+        ];
     }
     let signature = signature(db, item);
     let boundary = Boundary { db, is_extern: flags.is_extern };
@@ -48,9 +54,13 @@ fn main_result(db: &dyn Db, ty: &Ty, span: Span) -> Option<Diagnostic> {
         Ty::Unit | Ty::Unknown => None,
         Ty::Int(status) if Interval::unsigned(8).includes(&status.range) => None,
         _ => Some(
-            Diagnostic::error(Mistake::BadMain, span, format!("`main` cannot give {}", ty.short_name(db)))
-                .with_label("this becomes the exit status")
-                .with_help("write `-> u8` or `-> result(u8)`, or leave it out"),
+            Diagnostic::error(
+                Mistake::BadMain,
+                span,
+                format!("`main` cannot give {}", ty.short_name(db)),
+            )
+            .with_label("this becomes the exit status")
+            .with_help("write `-> u8` or `-> result(u8)`, or leave it out"),
         ),
     }
 }
@@ -83,16 +93,29 @@ impl Boundary<'_> {
         let help = match &culprit {
             Ty::Int(_) => "use a type with both ends, such as `i64` or `u256`",
             Ty::Text => "pass its bytes as a view, `[u8]`",
-            Ty::List(_) => "take a view, `[T]`; to give elements back, fill an `inout [T]` and return their number",
+            Ty::List(_) => {
+                "take a view, `[T]`; to give elements back, fill an `inout [T]` and return their number"
+            }
             Ty::Char | Ty::Codepoint => "pass its number, as `u8` or `u32`",
             Ty::Result(_) => "give a status as an integer",
             Ty::Array(..) | Ty::Struct(_) => "C has no value without parts: leave it out",
-            _ => "use bounded integers, `Bool`, floats, and fixed arrays, structs or views of these",
+            _ => {
+                "use bounded integers, `Bool`, floats, and fixed arrays, structs or views of these"
+            }
         };
         let side = if self.is_extern { "an `extern`" } else { "an `export`" };
-        let message = format!("{} cannot cross {side} function's boundary here", culprit.short_name(self.db));
-        let label = if culprit == *ty { String::new() } else { format!("it is a part of {}", ty.short_name(self.db)) };
-        Some(Diagnostic::error(Mistake::CannotCross, span, message).with_label(label).with_help(help))
+        let message =
+            format!("{} cannot cross {side} function's boundary here", culprit.short_name(self.db));
+        let label = if culprit == *ty {
+            String::new()
+        } else {
+            format!("it is a part of {}", ty.short_name(self.db))
+        };
+        Some(
+            Diagnostic::error(Mistake::CannotCross, span, message)
+                .with_label(label)
+                .with_help(help),
+        )
     }
 
     fn culprit(&self, ty: &Ty) -> Option<Ty> {

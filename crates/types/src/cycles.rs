@@ -22,13 +22,19 @@ pub(crate) fn diagnostics(db: &dyn Db, items: &[ItemId]) -> Vec<Diagnostic<ItemS
 }
 
 /// The mentions that lead from `start` back to it by the shortest way. Removes what it reaches.
-fn route(db: &dyn Db, start: ItemId, unreported: &mut FxHashSet<ItemId>) -> Vec<(ItemSpan, ItemId)> {
+fn route(
+    db: &dyn Db,
+    start: ItemId,
+    unreported: &mut FxHashSet<ItemId>,
+) -> Vec<(ItemSpan, ItemId)> {
     let mut reached_from = FxHashMap::default();
     let mut queue = VecDeque::from([start]);
     while let Some(item) = queue.pop_front() {
         for (_, expr) in item.syntax(db).exprs.iter() {
             let ast::ExprKind::Name(name) = &expr.kind else { continue };
-            if let Some(next) = item.file(db).lookup(db, name).filter(|next| unreported.remove(next)) {
+            if let Some(next) =
+                item.file(db).lookup(db, name).filter(|next| unreported.remove(next))
+            {
                 reached_from.insert(next, item.at(expr.span));
                 queue.extend((next != start).then_some(next));
             }
@@ -49,15 +55,22 @@ fn describe(db: &dyn Db, item: ItemId, route: &[(ItemSpan, ItemId)]) -> Diagnost
     let (name, span) = (item.name(db), item.name_span(db));
     let contains_itself = item.kind(db) == ItemKind::Struct && !is_cyclic(db, item);
     let mut error = if contains_itself {
-        Diagnostic::error(Mistake::RecursiveStruct, span, format!("the struct `{name}` contains itself"))
-            .with_label("a value of it would have no end")
-            .with_help(format!("hold the inner values in a `List({name})`, or refer to them by index"))
+        Diagnostic::error(
+            Mistake::RecursiveStruct,
+            span,
+            format!("the struct `{name}` contains itself"),
+        )
+        .with_label("a value of it would have no end")
+        .with_help(format!("hold the inner values in a `List({name})`, or refer to them by index"))
     } else {
         let help = match item.kind(db) {
-            ItemKind::TypeAlias => "only a struct can refer to itself, through a `List` or a `Table`",
+            ItemKind::TypeAlias => {
+                "only a struct can refer to itself, through a `List` or a `Table`"
+            }
             _ => "break the cycle: a constant is computed before anything that uses it",
         };
-        Diagnostic::error(Mistake::DefinitionCycle, span, format!("`{name}` depends on itself")).with_help(help)
+        Diagnostic::error(Mistake::DefinitionCycle, span, format!("`{name}` depends on itself"))
+            .with_help(help)
     };
     for &(mention, target) in route.iter().take(STEPS_SHOWN) {
         let label = format!("`{}` needs `{}`", mention.item.name(db), target.name(db));

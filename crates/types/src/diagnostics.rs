@@ -45,7 +45,9 @@ fn summary(db: &dyn Db, item: ItemId) -> Summary {
         }
         ItemKind::Struct => match layout(db, item) {
             Layout::Fits(_) => {}
-            Layout::Exceeds(excess) => summary.diagnostics.push(excess.diagnostic(db, item.name_span(db))),
+            Layout::Exceeds(excess) => {
+                summary.diagnostics.push(excess.diagnostic(db, item.name_span(db)))
+            }
             Layout::Endless => summary.is_on_cycle = true,
         },
         _ => {}

@@ -106,7 +106,8 @@ impl Extent {
 
 impl Excess {
     pub fn diagnostic<S>(self, db: &dyn Db, span: S) -> Diagnostic<S> {
-        let too_large = |span| Diagnostic::error(Mistake::TypeTooLarge, span, "this type is too large");
+        let too_large =
+            |span| Diagnostic::error(Mistake::TypeTooLarge, span, "this type is too large");
         match self {
             Excess::Bytes(bytes) => too_large(span)
                 .with_label(format!(

@@ -279,12 +279,15 @@ pub fn predefined(db: &dyn Db, name: &str) -> Option<Predefined> {
         return Some(bits.map_or(Predefined::BadWidth, |bits| whole(bits, signed, Policy::Exact)));
     }
     let base = name.strip_prefix("__").and_then(|name| sized(name.strip_suffix("__")?, "s"));
-    if let Some((width @ ("8" | "16" | "32" | "64"), signed) | (width @ "1", signed @ false)) = base {
+    if let Some((width @ ("8" | "16" | "32" | "64"), signed) | (width @ "1", signed @ false)) = base
+    {
         return Some(whole(width.parse().ok()?, signed, Policy::Base));
     }
     Some(match name {
         "Int" => Predefined::Type(Ty::exact(Interval::ALL)),
-        "Int8" | "Int16" | "Int32" | "Int64" => whole(name[3..].parse().ok()?, true, Policy::Checked),
+        "Int8" | "Int16" | "Int32" | "Int64" => {
+            whole(name[3..].parse().ok()?, true, Policy::Checked)
+        }
         "Byte" => whole(8, false, Policy::Wrapping),
         "usize" => whole(pointer_bits(), false, Policy::Exact),
         "isize" => whole(pointer_bits(), true, Policy::Exact),

@@ -109,11 +109,18 @@ fn check_const(db: &dyn Db, item: ItemId) -> Checked<Option<Constant>> {
     checked(db, item, Checker::const_value)
 }
 
-fn checked<'a, T>(db: &'a dyn Db, item: ItemId, check: impl FnOnce(&mut Checker<'a>) -> T) -> Checked<T> {
+fn checked<'a, T>(
+    db: &'a dyn Db,
+    item: ItemId,
+    check: impl FnOnce(&mut Checker<'a>) -> T,
+) -> Checked<T> {
     with_stack(|| {
         let mut checker = Checker::new(db, item);
         let value = check(&mut checker);
-        Checked { value, findings: Findings { diagnostics: checker.into_diagnostics(), is_cyclic: false } }
+        Checked {
+            value,
+            findings: Findings { diagnostics: checker.into_diagnostics(), is_cyclic: false },
+        }
     })
 }
 

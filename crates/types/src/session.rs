@@ -40,9 +40,16 @@ impl Session {
         let file = SourceFile::entry(db, "<eval>", text, self.items);
         let item = match *file.items(db) {
             [item] if item.kind(db) == ItemKind::Test && item.name(db).is_empty() => item,
-            [] => return Entry { diagnostics: file_diagnostics(db, file), code: None, effect: Effect::Nothing },
+            [] => {
+                return Entry {
+                    diagnostics: file_diagnostics(db, file),
+                    code: None,
+                    effect: Effect::Nothing,
+                };
+            }
             ref items => {
-                let effect = Effect::Declares(file, items.iter().map(|item| item.name(db).into()).collect());
+                let effect =
+                    Effect::Declares(file, items.iter().map(|item| item.name(db).into()).collect());
                 return Entry { diagnostics: program_diagnostics(db, file), code: None, effect };
             }
         };
@@ -55,9 +62,11 @@ impl Session {
             diagnostics.push(found.map_spans(|span| span.in_file(db)));
         }
         match checked {
-            Some((body, ty, variables)) => {
-                Entry { diagnostics, code: Some((item, body)), effect: Effect::Computes(ty, variables) }
-            }
+            Some((body, ty, variables)) => Entry {
+                diagnostics,
+                code: Some((item, body)),
+                effect: Effect::Computes(ty, variables),
+            },
             None => Entry { diagnostics, code: None, effect: Effect::Nothing },
         }
     }
@@ -68,7 +77,8 @@ impl Session {
         match (entry.effect, result) {
             (Effect::Declares(file, names), _) => {
                 self.items = Some(file);
-                self.variables.retain(|variable| !names.iter().any(|name| **name == *variable.name));
+                self.variables
+                    .retain(|variable| !names.iter().any(|name| **name == *variable.name));
                 None
             }
             (Effect::Computes(ty, variables), Value::Items(values)) => {

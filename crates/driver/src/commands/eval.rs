@@ -2,8 +2,7 @@
 
 use std::io::{self, IsTerminal};
 
-use crate::interpret::Definitions;
-use ambit_types::Session;
+use ambit_types::{Definitions, Session};
 use ambit_types::eval::{self, Reason};
 use ambit_types::value::Value;
 use rustyline::DefaultEditor;

@@ -51,7 +51,9 @@ impl Checker<'_> {
         span: Span,
     ) -> Option<Vec<Option<ast::ExprId>>> {
         let mut by_slot = vec![None; slots.len()];
-        for (arg, position) in args.iter().zip(self.match_arguments(callee, slots, args, span, None)?) {
+        for (arg, position) in
+            args.iter().zip(self.match_arguments(callee, slots, args, span, None)?)
+        {
             self.forbid_marker(arg);
             by_slot[position] = Some(arg.value);
         }
@@ -76,7 +78,13 @@ impl Checker<'_> {
         self.sequence(statements, built, span)
     }
 
-    fn positions(&self, callee: &str, slots: &[Slot], args: &[ast::Arg], span: Span) -> Result<Vec<usize>, Box<Diagnostic>> {
+    fn positions(
+        &self,
+        callee: &str,
+        slots: &[Slot],
+        args: &[ast::Arg],
+        span: Span,
+    ) -> Result<Vec<usize>, Box<Diagnostic>> {
         let names = || slots.iter().map(|slot| slot.name);
         let mut given: Vec<Option<Span>> = vec![None; slots.len()];
         let mut positions = Vec::with_capacity(args.len());
@@ -85,10 +93,16 @@ impl Checker<'_> {
             let position = match &arg.name {
                 None if index < slots.len() => index,
                 None => return Err(too_many(callee, slots, args.len(), value_span).into()),
-                Some(name) if slots.get(index).is_some_and(|slot| slot.name == &*name.text) => index,
+                Some(name) if slots.get(index).is_some_and(|slot| slot.name == &*name.text) => {
+                    index
+                }
                 Some(name) => names().position(|slot| slot == &*name.text).ok_or_else(|| {
                     let message = format!("`{callee}` takes no `{}`", name.text);
-                    suggesting(Diagnostic::error(Mistake::UnknownArgument, name.span, message), &name.text, names())
+                    suggesting(
+                        Diagnostic::error(Mistake::UnknownArgument, name.span, message),
+                        &name.text,
+                        names(),
+                    )
                 })?,
             };
             if let Some(first) = given[position].replace(value_span) {
@@ -101,7 +115,8 @@ impl Checker<'_> {
             }
             positions.push(position);
         }
-        let absent = slots.iter().zip(&given).filter(|(slot, given)| !slot.is_optional && given.is_none());
+        let absent =
+            slots.iter().zip(&given).filter(|(slot, given)| !slot.is_optional && given.is_none());
         let missing = listed(absent.map(|(slot, _)| slot.name));
         if missing.is_empty() {
             return Ok(positions);
@@ -114,7 +129,8 @@ impl Checker<'_> {
 
 fn too_many(callee: &str, slots: &[Slot], count: usize, span: Span) -> Diagnostic {
     let most = if slots.iter().any(|slot| slot.is_optional) { "at most " } else { "" };
-    let message = format!("`{callee}` takes {most}{}, not {count}", counted(slots.len() as u64, "argument"));
+    let message =
+        format!("`{callee}` takes {most}{}, not {count}", counted(slots.len() as u64, "argument"));
     let help = match slots {
         [] => "leave the parentheses empty".into(),
         _ if matches!(callee, "print" | "eprint" | "write") => {
@@ -122,5 +138,7 @@ fn too_many(callee: &str, slots: &[Slot], count: usize, span: Span) -> Diagnosti
         }
         _ => format!("it takes {}", listed(slots.iter().map(|slot| slot.name))),
     };
-    Diagnostic::error(Mistake::TooManyArguments, span, message).with_label("one too many").with_help(help)
+    Diagnostic::error(Mistake::TooManyArguments, span, message)
+        .with_label("one too many")
+        .with_help(help)
 }

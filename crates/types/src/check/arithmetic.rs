@@ -50,7 +50,13 @@ impl Checker<'_> {
     }
 
     /// The exact operation, brought into `ty` by that type's policy.
-    pub(super) fn fitted(&mut self, op: IntOp, operands: &[ExprId], ty: IntTy, span: Span) -> ExprId {
+    pub(super) fn fitted(
+        &mut self,
+        op: IntOp,
+        operands: &[ExprId],
+        ty: IntTy,
+        span: Span,
+    ) -> ExprId {
         let exact = self.exact(op, operands, span);
         self.fit(typing::mode(&ty), exact, Ty::Int(ty), span)
     }
@@ -62,7 +68,8 @@ impl Checker<'_> {
         let ranges: Vec<_> = operands.iter().map(|&operand| &self.int_ty(operand).range).collect();
         let ty = typing::exact_result(op, &ranges);
         let only = ty.as_int().and_then(|ty| ty.range.as_singleton());
-        if typing::keeps_constants(op) && ranges.iter().all(|range| range.as_singleton().is_some()) {
+        if typing::keeps_constants(op) && ranges.iter().all(|range| range.as_singleton().is_some())
+        {
             let Some(only) = only else { return self.fail(number_too_large(span)) };
             if operands.iter().all(|&operand| self.as_known(operand).is_some()) {
                 return self.literal(only, span);
@@ -91,7 +98,13 @@ impl Checker<'_> {
     }
 
     /// A shift or a power, whose left operand alone decides the policy.
-    pub(super) fn shift(&mut self, shift: Shift, value: ExprId, count: ExprId, span: Span) -> ExprId {
+    pub(super) fn shift(
+        &mut self,
+        shift: Shift,
+        value: ExprId,
+        count: ExprId,
+        span: Span,
+    ) -> ExprId {
         let ty = self.int_ty(value).clone();
         let is_base = ty.policy == Policy::Base && shift != Shift::Power;
         if is_base && self.int_ty(count).range.can_be_negative() {
@@ -117,7 +130,13 @@ impl Checker<'_> {
     }
 
     /// The result has the type of the first operand.
-    pub(super) fn fit_power(&mut self, op: PowerOp, mode: FitMode, operands: [ExprId; 2], span: Span) -> ExprId {
+    pub(super) fn fit_power(
+        &mut self,
+        op: PowerOp,
+        mode: FitMode,
+        operands: [ExprId; 2],
+        span: Span,
+    ) -> ExprId {
         let [base, count] = operands;
         if !self.can_count(count) {
             return self.invalid(span);
@@ -139,7 +158,13 @@ impl Checker<'_> {
     }
 
     /// A method on the bit pattern of the first operand.
-    pub(super) fn bits(&mut self, op: BitsOp, name: &str, operands: &[ExprId], span: Span) -> ExprId {
+    pub(super) fn bits(
+        &mut self,
+        op: BitsOp,
+        name: &str,
+        operands: &[ExprId],
+        span: Span,
+    ) -> ExprId {
         let (subject, counts) = (operands[0], &operands[1..]);
         if !counts.iter().all(|&count| self.can_count(count)) {
             return self.invalid(span);
@@ -151,9 +176,16 @@ impl Checker<'_> {
                     this.node(kind, Ty::exact(Interval::between(0, width)), span)
                 }
                 BitsOp::SwapBytes if width % 8 != 0 => this.fail(
-                    Diagnostic::error(Mistake::NeedsBitPattern, span, "`swap_bytes` needs whole bytes")
-                        .with_label(format!("this type has {width} bits"))
-                        .with_help(format!("convert to `wrapping u{}` first", width.next_multiple_of(8))),
+                    Diagnostic::error(
+                        Mistake::NeedsBitPattern,
+                        span,
+                        "`swap_bytes` needs whole bytes",
+                    )
+                    .with_label(format!("this type has {width} bits"))
+                    .with_help(format!(
+                        "convert to `wrapping u{}` first",
+                        width.next_multiple_of(8)
+                    )),
                 ),
                 _ => {
                     let changed = this.node(kind, Ty::unsigned(width), span);
@@ -186,7 +218,10 @@ impl Checker<'_> {
             }
             (None, Some(bits)) if ty.range.as_singleton().is_none() => {
                 let whole = Whole { bits, signed: ty.range.can_be_negative() };
-                format!("choose a width, as in `(wrapping {})({text})`", self.spell(&Ty::exact(whole.into())))
+                format!(
+                    "choose a width, as in `(wrapping {})({text})`",
+                    self.spell(&Ty::exact(whole.into()))
+                )
             }
             (None, _) => format!("choose a width, as in `(wrapping u64).truncate({text})`"),
         };
@@ -204,7 +239,8 @@ impl Checker<'_> {
         if matches!(op, IntOp::Pow | IntOp::Shl | IntOp::Shr) {
             return self.can_count(operands[1]);
         }
-        let is_zero = |divisor| self.int_ty(divisor).range.as_singleton().is_some_and(|only| only.is_zero());
+        let is_zero =
+            |divisor| self.int_ty(divisor).range.as_singleton().is_some_and(|only| only.is_zero());
         if !typing::divides(op) || !is_zero(operands[1]) {
             return true;
         }
@@ -222,9 +258,13 @@ impl Checker<'_> {
             return true;
         }
         self.report(
-            Diagnostic::error(Mistake::NegativeCount, self.span(count), "this count is always negative")
-                .with_label(range_label(range))
-                .with_help("a count or an exponent is 0 or more; shift the other way, or divide"),
+            Diagnostic::error(
+                Mistake::NegativeCount,
+                self.span(count),
+                "this count is always negative",
+            )
+            .with_label(range_label(range))
+            .with_help("a count or an exponent is 0 or more; shift the other way, or divide"),
         );
         false
     }

@@ -10,9 +10,15 @@ use crate::ty::{Policy, Ty};
 use crate::value::Value;
 
 impl Checker<'_> {
-    pub(super) fn array(&mut self, elements: &[ast::ExprId], expected: Option<&Ty>, span: Span) -> ExprId {
+    pub(super) fn array(
+        &mut self,
+        elements: &[ast::ExprId],
+        expected: Option<&Ty>,
+        span: Span,
+    ) -> ExprId {
         let expected = expected_collection(expected);
-        let mut values: Vec<_> = elements.iter().map(|&element| self.element(element, expected)).collect();
+        let mut values: Vec<_> =
+            elements.iter().map(|&element| self.element(element, expected)).collect();
         let element = match expected.map(element_of) {
             Some(element) => element.clone(),
             None if values.is_empty() => return self.fail(unknown_element_type(span)),
@@ -25,7 +31,13 @@ impl Checker<'_> {
         self.elements(values, ty, span)
     }
 
-    pub(super) fn repeat(&mut self, element: ast::ExprId, count: ast::ExprId, expected: Option<&Ty>, span: Span) -> ExprId {
+    pub(super) fn repeat(
+        &mut self,
+        element: ast::ExprId,
+        count: ast::ExprId,
+        expected: Option<&Ty>,
+        span: Span,
+    ) -> ExprId {
         let expected = expected_collection(expected);
         let element = self.element(element, expected);
         let Some(count) = self.array_length(count) else { return self.invalid(span) };
@@ -52,7 +64,9 @@ impl Checker<'_> {
             return value;
         }
         match self.code.exprs[value].kind.clone() {
-            ExprKind::Value(known) if holds_unchanged(target, from) => self.known(known, target.clone(), span),
+            ExprKind::Value(known) if holds_unchanged(target, from) => {
+                self.known(known, target.clone(), span)
+            }
             ExprKind::Elements(values) => {
                 let values = values.into_iter().map(|value| self.widen(value, element)).collect();
                 self.elements(values, target.clone(), span)
@@ -61,29 +75,47 @@ impl Checker<'_> {
                 let element = self.widen(value, element);
                 self.node(ExprKind::Repeat { element, count }, target.clone(), span)
             }
-            _ => self.copy_elements(value, *count, element, target).unwrap_or_else(|| self.store(value, target)),
+            _ => self
+                .copy_elements(value, *count, element, target)
+                .unwrap_or_else(|| self.store(value, target)),
         }
     }
 
     /// `{ let from = value; var to = [0; count]; for i in 0..<count { to[i] = from[i] }; to }`
-    fn copy_elements(&mut self, value: ExprId, count: u64, element: &Ty, target: &Ty) -> Option<ExprId> {
+    fn copy_elements(
+        &mut self,
+        value: ExprId,
+        count: u64,
+        element: &Ty,
+        target: &Ty,
+    ) -> Option<ExprId> {
         let span = self.span(value);
         let from_element = self.ty(value).element()?.clone();
         let filler = self.filler(element, span)?;
         let mut statements = Vec::new();
         let from = self.hold(value, &mut statements);
-        let to = self.code.locals.alloc(Local { name: None, ty: target.clone(), mutable: true, span });
+        let to =
+            self.code.locals.alloc(Local { name: None, ty: target.clone(), mutable: true, span });
         let filled = self.node(ExprKind::Repeat { element: filler, count }, target.clone(), span);
         statements.push(self.node(ExprKind::Let(to, filled), Ty::Unit, span));
 
-        let variable = self.temporary(Ty::exact(Interval::between(0, count.saturating_sub(1))), span);
+        let variable =
+            self.temporary(Ty::exact(Interval::between(0, count.saturating_sub(1))), span);
         let [from_index, to_index] = [(); 2].map(|()| self.read(variable, span));
         let read = self.node(ExprKind::Index(from, from_index), from_element, span);
         let widened = self.widen(read, element);
         let place = Place { root: to, steps: vec![Step::Index(to_index)], span };
         let body = self.node(ExprKind::Assign(place, widened), Ty::Unit, span);
         let (start, end) = (self.literal(0, span), Some(self.literal(count, span)));
-        let source = Source::Range { variable, start, end, inclusive: false, step: None, reversed: false, step_first: false };
+        let source = Source::Range {
+            variable,
+            start,
+            end,
+            inclusive: false,
+            step: None,
+            reversed: false,
+            step_first: false,
+        };
         statements.push(self.node(ExprKind::For { source, body }, Ty::Unit, span));
         let copy = self.read(to, span);
         Some(self.sequence(statements, copy, span))
@@ -92,7 +124,9 @@ impl Checker<'_> {
     /// Some value of a type that is made of numbers.
     fn filler(&mut self, ty: &Ty, span: Span) -> Option<ExprId> {
         let kind = match ty {
-            Ty::Array(element, count) => ExprKind::Repeat { element: self.filler(element, span)?, count: *count },
+            Ty::Array(element, count) => {
+                ExprKind::Repeat { element: self.filler(element, span)?, count: *count }
+            }
             Ty::Float(_) => ExprKind::Value(Value::Float(0)),
             _ => ExprKind::Value(Value::Int(ty.range()?.saturate(&Number::ZERO))),
         };

@@ -13,7 +13,13 @@ use crate::value::Value;
 use crate::{Param, signature};
 
 impl Checker<'_> {
-    pub(super) fn call(&mut self, callee: ast::ExprId, args: &[ast::Arg], expected: Option<&Ty>, span: Span) -> ExprId {
+    pub(super) fn call(
+        &mut self,
+        callee: ast::ExprId,
+        args: &[ast::Arg],
+        expected: Option<&Ty>,
+        span: Span,
+    ) -> ExprId {
         if let Some(call) = self.call_by_callee(callee, args, expected, span) {
             return call;
         }
@@ -27,7 +33,13 @@ impl Checker<'_> {
         self.invalid(span)
     }
 
-    fn call_by_callee(&mut self, callee: ast::ExprId, args: &[ast::Arg], expected: Option<&Ty>, span: Span) -> Option<ExprId> {
+    fn call_by_callee(
+        &mut self,
+        callee: ast::ExprId,
+        args: &[ast::Arg],
+        expected: Option<&Ty>,
+        span: Span,
+    ) -> Option<ExprId> {
         if self.is_type(callee) {
             let ty = self.type_expr(callee);
             return self.construct(ty, args, span);
@@ -61,8 +73,12 @@ impl Checker<'_> {
     fn call_function(&mut self, callee: ItemId, args: &[ast::Arg], span: Span) -> Option<ExprId> {
         let signature = signature(self.db, callee);
         let params = &signature.params;
-        let slots: Vec<_> = params.iter().map(|param| Slot { name: &param.name, is_optional: param.default.is_some() }).collect();
-        let positions = self.match_arguments(callee.name(self.db), &slots, args, span, Some(callee))?;
+        let slots: Vec<_> = params
+            .iter()
+            .map(|param| Slot { name: &param.name, is_optional: param.default.is_some() })
+            .collect();
+        let positions =
+            self.match_arguments(callee.name(self.db), &slots, args, span, Some(callee))?;
 
         let lends = params.iter().any(|param| param.inout);
         let mut starts = Vec::new();
@@ -71,7 +87,10 @@ impl Checker<'_> {
         for (arg, &position) in args.iter().zip(&positions) {
             self.note_label(arg, callee, position);
             starts.extend(lends.then(|| self.code.accesses.count()));
-            checked.push(Argument { param: position as u32, value: self.argument(arg, &params[position]) });
+            checked.push(Argument {
+                param: position as u32,
+                value: self.argument(arg, &params[position]),
+            });
         }
         if lends {
             self.forbid_overlaps(&checked, &starts);
@@ -79,7 +98,8 @@ impl Checker<'_> {
         self.code.accesses.close(lends);
 
         for (position, param) in params.iter().enumerate() {
-            if let Some(default) = param.default.as_ref().filter(|_| !positions.contains(&position)) {
+            if let Some(default) = param.default.as_ref().filter(|_| !positions.contains(&position))
+            {
                 let value = ArgumentValue::Value(self.default_argument(default, &param.ty, span));
                 checked.push(Argument { param: position as u32, value });
             }
@@ -100,7 +120,9 @@ impl Checker<'_> {
 
     fn default_argument(&mut self, default: &Value, ty: &Ty, span: Span) -> ExprId {
         let owner = match (default, ty) {
-            (Value::Items(items), Ty::View(element)) => Ty::Array(element.clone(), items.len() as u64),
+            (Value::Items(items), Ty::View(element)) => {
+                Ty::Array(element.clone(), items.len() as u64)
+            }
             _ => ty.clone(),
         };
         let value = self.known(default.clone(), owner, span);

@@ -11,7 +11,13 @@ use crate::ty::Ty;
 
 impl Checker<'_> {
     /// `None` if the operator is no comparison.
-    pub(super) fn comparison(&mut self, op: BinaryOp, op_span: Span, operands: [ExprId; 2], span: Span) -> Option<ExprId> {
+    pub(super) fn comparison(
+        &mut self,
+        op: BinaryOp,
+        op_span: Span,
+        operands: [ExprId; 2],
+        span: Span,
+    ) -> Option<ExprId> {
         let compare = match op {
             BinaryOp::Eq => Some(CompareOp::Eq),
             BinaryOp::Ne => Some(CompareOp::Ne),
@@ -43,7 +49,9 @@ impl Checker<'_> {
     pub(super) fn compared_with(&mut self, left: ExprId, rhs: ast::ExprId) -> ExprId {
         let holds_integers = self.ty(left).any(&|ty| ty.as_int().is_some());
         let expected = match (&self.syntax(rhs).kind, self.ty(left).element()) {
-            (ast::ExprKind::Array(elements), Some(element)) if elements.is_empty() || !holds_integers => {
+            (ast::ExprKind::Array(elements), Some(element))
+                if elements.is_empty() || !holds_integers =>
+            {
                 Some(Ty::View(element.clone().into()))
             }
             _ => Some(Ty::Unknown).filter(|unknown| self.ty(left) == unknown),
@@ -71,7 +79,9 @@ impl Checker<'_> {
                 return self.fail(
                     Diagnostic::error(Mistake::BadOperand, self.span(collection), message)
                         .with_label(format!("this is {}", self.spell(&ty)))
-                        .with_help("write `x in 1...9` or `key in table`; for a text, use its `bytes()`"),
+                        .with_help(
+                            "write `x in 1...9` or `key in table`; for a text, use its `bytes()`",
+                        ),
                 );
             }
         };
@@ -95,12 +105,14 @@ impl Checker<'_> {
         if self.ty(value).as_int().is_none() {
             return self.invalid(span);
         }
-        let compare = |this: &mut Self, op, end| this.node(ExprKind::Compare(op, value, end), Ty::Bool, span);
+        let compare =
+            |this: &mut Self, op, end| this.node(ExprKind::Compare(op, value, end), Ty::Bool, span);
         match (start, end) {
             (Some(start), Some(end)) => {
                 let last = if ends.inclusive { end } else { self.offset(end, -1) };
                 let operands = [value, start, last];
-                self.cut_short(&operands, span).unwrap_or_else(|| self.exact(IntOp::IsBetween, &operands, span))
+                self.cut_short(&operands, span)
+                    .unwrap_or_else(|| self.exact(IntOp::IsBetween, &operands, span))
             }
             (Some(start), None) => compare(self, CompareOp::Ge, start),
             (None, Some(end)) if ends.inclusive => compare(self, CompareOp::Le, end),
@@ -131,7 +143,9 @@ impl Checker<'_> {
             (_, Ty::Result(_)) => return self.fail(self.unhandled_result(right)),
             _ => (
                 format!("cannot compare {} with {}", self.kind_name(a), self.kind_name(b)),
-                comparison_help(a, b).or(comparison_help(b, a)).unwrap_or("compare values of one kind"),
+                comparison_help(a, b)
+                    .or(comparison_help(b, a))
+                    .unwrap_or("compare values of one kind"),
             ),
         };
         self.fail(
@@ -162,7 +176,9 @@ fn comparison_help(a: &Ty, b: &Ty) -> Option<&'static str> {
             "`b'A'` is a character's number, and `u32(c)` gives that of a variable"
         }
         (Ty::Char, Ty::Codepoint) => "convert the `Char` with `Codepoint(c)`",
-        (Ty::Text, Ty::Char | Ty::Codepoint) => "a character has single quotes, and a text double ones",
+        (Ty::Text, Ty::Char | Ty::Codepoint) => {
+            "a character has single quotes, and a text double ones"
+        }
         (Ty::Int(_), Ty::Bool) => "`u1(b)` gives 0 or 1",
         (Ty::Int(_), Ty::Text) => "read the number first, with `Int.parse(text)`",
         _ => return None,

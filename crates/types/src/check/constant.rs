@@ -84,7 +84,9 @@ impl Checker<'_> {
             });
         }
         // What a syntax error has left of a `const` may be an endless loop.
-        if self.flaws > flaws || self.ast.has_errors && matches!(purpose, Purpose::Const) && code.exprs.len() > 1 {
+        if self.flaws > flaws
+            || self.ast.has_errors && matches!(purpose, Purpose::Const) && code.exprs.len() > 1
+        {
             self.flaws += 1;
             return None;
         }
@@ -123,7 +125,8 @@ impl Checker<'_> {
         for (depth, call) in stop.stack.iter().map(at).enumerate() {
             if !shown.contains(&call) && shown.len() <= CALLS_SHOWN {
                 let what = if depth == 0 { "it stopped here" } else { "by way of this call" };
-                error = error.with_secondary(call, format!("{what}, in `{}`", call.item.name(self.db)));
+                error =
+                    error.with_secondary(call, format!("{what}, in `{}`", call.item.name(self.db)));
                 shown.push(call);
             }
         }
@@ -141,14 +144,17 @@ impl Checker<'_> {
                 let help = match trap.kind {
                     TrapKind::StackOverflow => "see that the recursion ends, or write it as a loop",
                     TrapKind::OutOfMemory => at_run_time,
-                    _ => "a trap in a constant stops the compilation; change the values or the types",
+                    _ => {
+                        "a trap in a constant stops the compilation; change the values or the types"
+                    }
                 };
                 (Mistake::ConstantTraps, format!("this constant traps: {trap}"), help.into())
             }
             Reason::OutOfSteps => {
                 let budget = Settings::get(self.db).step_budget(self.db);
                 let help = format!("if it does end, raise `--const-steps`, or {at_run_time}");
-                let message = format!("this constant did not finish within its budget of {budget} steps");
+                let message =
+                    format!("this constant did not finish within its budget of {budget} steps");
                 (Mistake::OutOfSteps, message, help)
             }
             Reason::NoBody(function) if function.flags(self.db).is_extern => {

@@ -7,7 +7,13 @@ use crate::tree::{ExprId, ExprKind};
 use crate::ty::Ty;
 
 impl Checker<'_> {
-    pub(super) fn if_chain(&mut self, branches: &[ast::Branch], otherwise: Option<ast::ExprId>, expected: Option<&Ty>, span: Span) -> ExprId {
+    pub(super) fn if_chain(
+        &mut self,
+        branches: &[ast::Branch],
+        otherwise: Option<ast::ExprId>,
+        expected: Option<&Ty>,
+        span: Span,
+    ) -> ExprId {
         let expected = if otherwise.is_some() { expected } else { Some(&Ty::Unit) };
         let (mut conditions, mut bodies) = (Vec::new(), Vec::new());
         for branch in branches {
@@ -15,10 +21,15 @@ impl Checker<'_> {
             bodies.push(self.branch(branch.body, expected));
         }
         bodies.extend(otherwise.map(|otherwise| self.branch(otherwise, expected)));
-        let ty = if otherwise.is_some() { self.branches_type(&mut bodies, expected) } else { Ty::Unit };
+        let ty =
+            if otherwise.is_some() { self.branches_type(&mut bodies, expected) } else { Ty::Unit };
         let mut chain = otherwise.and_then(|_| bodies.pop());
         for (condition, then) in conditions.into_iter().zip(bodies).rev() {
-            chain = Some(self.node(ExprKind::If { condition, then, otherwise: chain }, ty.clone(), span));
+            chain = Some(self.node(
+                ExprKind::If { condition, then, otherwise: chain },
+                ty.clone(),
+                span,
+            ));
         }
         chain.unwrap_or_else(|| self.invalid(span))
     }
@@ -40,11 +51,20 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn assertion(&mut self, condition: ast::ExprId, message: Option<ast::ExprId>, span: Span) -> ExprId {
+    pub(super) fn assertion(
+        &mut self,
+        condition: ast::ExprId,
+        message: Option<ast::ExprId>,
+        span: Span,
+    ) -> ExprId {
         let never_holds = self.syntax(condition).kind == ast::ExprKind::Bool(false);
         let condition = self.check(condition, &Ty::Bool);
         let message = message.map(|message| self.check(message, &Ty::Text));
-        self.node(ExprKind::Assert { condition, message }, if never_holds { Ty::Never } else { Ty::Unit }, span)
+        self.node(
+            ExprKind::Assert { condition, message },
+            if never_holds { Ty::Never } else { Ty::Unit },
+            span,
+        )
     }
 
     pub(super) fn return_expr(&mut self, value: Option<ast::ExprId>, span: Span) -> ExprId {
@@ -61,10 +81,16 @@ impl Checker<'_> {
                 Some(self.store(nothing, &result))
             }
             None if result == Ty::Unknown => Some(self.invalid(span)),
-            None => Some(self.fail(
-                Diagnostic::error(Mistake::NoValue, span, format!("this function must give {}", self.spell(&result)))
+            None => Some(
+                self.fail(
+                    Diagnostic::error(
+                        Mistake::NoValue,
+                        span,
+                        format!("this function must give {}", self.spell(&result)),
+                    )
                     .with_help("write the value after `return`"),
-            )),
+                ),
+            ),
             Some(value) if result == Ty::Unit => Some(self.returned_nothing(value)),
             Some(value) => Some(self.check(value, &result)),
         };
@@ -77,21 +103,37 @@ impl Checker<'_> {
         let Some(ty) = self.success_type(result, "?") else { return self.invalid(span) };
         let help = match &self.code.result {
             Some(Ty::Result(_) | Ty::Unknown) => return self.node(ExprKind::Try(result), ty, span),
-            Some(Ty::Unit) if self.item.name(self.db) == "main" => "declare `fn main() -> result(u8)` and end it with `0`, or use".into(),
-            Some(Ty::Unit) if self.item.kind(self.db) == ItemKind::Function => "declare the function with `-> result()`, or use".into(),
+            Some(Ty::Unit) if self.item.name(self.db) == "main" => {
+                "declare `fn main() -> result(u8)` and end it with `0`, or use".into()
+            }
+            Some(Ty::Unit) if self.item.kind(self.db) == ItemKind::Function => {
+                "declare the function with `-> result()`, or use".into()
+            }
             Some(Ty::Unit) | None => "use".into(),
-            Some(given) => format!("declare the function with `-> result({})`, or use", self.spell(given)),
+            Some(given) => {
+                format!("declare the function with `-> result({})`, or use", self.spell(given))
+            }
         };
         self.report(
-            Diagnostic::error(Mistake::CannotReturn, span, "`?` needs a function that gives a result")
-                .with_label("this would return the error")
-                .with_help(format!("{help} `??` or `.unwrap()`")),
+            Diagnostic::error(
+                Mistake::CannotReturn,
+                span,
+                "`?` needs a function that gives a result",
+            )
+            .with_label("this would return the error")
+            .with_help(format!("{help} `??` or `.unwrap()`")),
         );
         self.node(ExprKind::Invalid, ty, span)
     }
 
     /// `result ?? otherwise`
-    pub(super) fn or_else(&mut self, result: ast::ExprId, otherwise: ast::ExprId, expected: Option<&Ty>, span: Span) -> ExprId {
+    pub(super) fn or_else(
+        &mut self,
+        result: ast::ExprId,
+        otherwise: ast::ExprId,
+        expected: Option<&Ty>,
+        span: Span,
+    ) -> ExprId {
         let result = self.value(result);
         let value_ty = self.success_type(result, "??").unwrap_or(Ty::Unknown);
         let ok = self.temporary(value_ty.clone(), self.span(result));
@@ -103,7 +145,8 @@ impl Checker<'_> {
         };
         // As in `lists.get(key) ?? []`.
         let is_literal = matches!(self.syntax(otherwise).kind, ast::ExprKind::Array(_));
-        let beside = Some(&value_ty).filter(|ty| is_literal && matches!(ty, Ty::List(_) | Ty::Unknown));
+        let beside =
+            Some(&value_ty).filter(|ty| is_literal && matches!(ty, Ty::List(_) | Ty::Unknown));
         let mut sides = [then, self.branch(otherwise, expected.or(beside))];
         let ty = self.branches_type(&mut sides, expected);
         let [then, otherwise] = sides;
@@ -131,9 +174,13 @@ impl Checker<'_> {
             ty if self.as_number(value).is_some() && ty.as_int().is_some() => "Int".into(),
             ty => self.spell(ty),
         };
-        let error = Diagnostic::error(Mistake::CannotReturn, self.span(value), "this function gives no value")
-            .with_label("but this returns one")
-            .with_help(format!("declare the type of its result, as in `-> {wanted}`"));
+        let error = Diagnostic::error(
+            Mistake::CannotReturn,
+            self.span(value),
+            "this function gives no value",
+        )
+        .with_label("but this returns one")
+        .with_help(format!("declare the type of its result, as in `-> {wanted}`"));
         self.report_absent(self.item, error);
         value
     }

@@ -56,7 +56,8 @@ impl Checker<'_> {
     pub(super) fn force(&mut self, mode: FitMode, mut value: ExprId, ty: Ty, span: Span) -> ExprId {
         if mode == FitMode::Wrap {
             if ty.range().is_none_or(|range| !range.is_bounded()) {
-                let message = format!("cannot truncate into {}, which lacks an end", self.spell(&ty));
+                let message =
+                    format!("cannot truncate into {}, which lacks an end", self.spell(&ty));
                 return self.fail(
                     Diagnostic::error(Mistake::NeedsBounds, span, message)
                         .with_help("truncate into a type with both ends, such as `u64`"),
@@ -81,7 +82,9 @@ impl Checker<'_> {
     fn convert(&mut self, value: ExprId, target: Ty, span: Span) -> ExprId {
         let (from, text) = (self.ty(value), self.quote(self.span(value)));
         let help = match (from, &target) {
-            (Ty::Unknown | Ty::Never, _) | (_, Ty::Unknown) => return self.node(ExprKind::Block(vec![value], None), target, span),
+            (Ty::Unknown | Ty::Never, _) | (_, Ty::Unknown) => {
+                return self.node(ExprKind::Block(vec![value], None), target, span);
+            }
             (Ty::Int(_) | Ty::Float(_), Ty::Float(_)) => {
                 let float = self.nearest_float(value, &target);
                 self.code.adaptable.remove(&float);
@@ -95,7 +98,10 @@ impl Checker<'_> {
                 return self.fit(FitMode::Trap, value, target, span);
             }
             (Ty::Float(_), Ty::Int(_)) => {
-                format!("a float becomes an integer only through `as`: `({text}) as {}`", self.spell(&target))
+                format!(
+                    "a float becomes an integer only through `as`: `({text}) as {}`",
+                    self.spell(&target)
+                )
             }
             (Ty::Int(_), Ty::Bool) => format!("compare it: `{text} != 0`"),
             (Ty::Bool, Ty::Float(_)) => format!("make it an integer first: `u1({text})`"),
@@ -104,13 +110,18 @@ impl Checker<'_> {
                 return self.node(ExprKind::Block(Vec::new(), Some(stored)), target, span);
             }
         };
-        let message = format!("cannot convert {} to {} in this way", self.kind_name(from), self.spell(&target));
+        let message = format!(
+            "cannot convert {} to {} in this way",
+            self.kind_name(from),
+            self.spell(&target)
+        );
         self.fail(Diagnostic::error(Mistake::BadConversion, span, message).with_help(help))
     }
 
     fn build_struct(&mut self, item: ItemId, args: &[ast::Arg], span: Span) -> Option<ExprId> {
         let definition = struct_def(self.db, item);
-        let slots: Vec<_> = definition.fields.iter().map(|field| Slot::required(&field.name)).collect();
+        let slots: Vec<_> =
+            definition.fields.iter().map(|field| Slot::required(&field.name)).collect();
         let positions = self.match_arguments(&definition.name, &slots, args, span, Some(item))?;
         let mut fields = Vec::new();
         for (arg, position) in args.iter().zip(positions) {
@@ -132,7 +143,9 @@ impl Checker<'_> {
     fn build_list(&mut self, element: &Ty, args: &[ast::Arg], span: Span) -> Option<ExprId> {
         let ty = Ty::list(element.clone());
         let heading = format!("{}(n, fill)", self.spell(&ty));
-        let new = |this: &mut Self, operands| this.node(ExprKind::Builtin(Builtin::NewList, operands), ty.clone(), span);
+        let new = |this: &mut Self, operands| {
+            this.node(ExprKind::Builtin(Builtin::NewList, operands), ty.clone(), span)
+        };
         match args {
             [] => Some(new(self, Vec::new())),
             [only @ ast::Arg { name: None, .. }] => {
@@ -140,19 +153,37 @@ impl Checker<'_> {
                 let view = Ty::View(element.clone().into());
                 let value = self.expr(only.value, Some(&view));
                 if self.ty(value).as_int().is_some() {
-                    return Some(self.fail(
-                        Diagnostic::error(Mistake::MissingArgument, span, "this call lacks `fill`")
-                            .with_help(format!("`{heading}` has `n` elements, each equal to `fill`")),
-                    ));
+                    return Some(
+                        self.fail(
+                            Diagnostic::error(
+                                Mistake::MissingArgument,
+                                span,
+                                "this call lacks `fill`",
+                            )
+                            .with_help(format!(
+                                "`{heading}` has `n` elements, each equal to `fill`"
+                            )),
+                        ),
+                    );
                 }
                 let value = self.store(value, &view);
                 Some(self.node(ExprKind::Convert(Conversion::ToList, value), ty, span))
             }
             _ => {
-                let positions = self.match_arguments(&heading, &["n", "fill"].map(Slot::required), args, span, None)?;
+                let positions = self.match_arguments(
+                    &heading,
+                    &["n", "fill"].map(Slot::required),
+                    args,
+                    span,
+                    None,
+                )?;
                 let check = |(arg, position): (&ast::Arg, usize)| {
                     self.forbid_marker(arg);
-                    let value = if position == 0 { self.integer(arg.value) } else { self.check(arg.value, element) };
+                    let value = if position == 0 {
+                        self.integer(arg.value)
+                    } else {
+                        self.check(arg.value, element)
+                    };
                     (position, value)
                 };
                 let given = args.iter().zip(positions).map(check).collect();

@@ -99,18 +99,23 @@ impl Checker<'_> {
                     Ty::List(_) | Ty::Table(..) => error
                         .with_help(format!("an empty one is `{}()`", self.quote(span)))
                         .with_fix("make an empty one", Span::at(span.end), "()"),
-                    Ty::Array(..) | Ty::View(_) => {
-                        error.with_help("write the elements: `[1, 2, 3]`, or `[0; 16]` for 16 zeros")
-                    }
+                    Ty::Array(..) | Ty::View(_) => error
+                        .with_help("write the elements: `[1, 2, 3]`, or `[0; 16]` for 16 zeros"),
                     _ => error,
                 })
             }
         }
     }
 
-    fn integer_literal(&mut self, value: &Number, suffix: Option<ast::IntegerSuffix>, span: Span) -> ExprId {
+    fn integer_literal(
+        &mut self,
+        value: &Number,
+        suffix: Option<ast::IntegerSuffix>,
+        span: Span,
+    ) -> ExprId {
         if value.bit_length() > MAX_CONSTANT_BITS {
-            return self.fail(number_too_large(span).with_help("read it from a file with `Int.parse`"));
+            return self
+                .fail(number_too_large(span).with_help("read it from a file with `Int.parse`"));
         }
         let Some(suffix) = suffix else { return self.literal(value, span) };
         let signed = suffix == ast::IntegerSuffix::Signed;
@@ -130,7 +135,9 @@ impl Checker<'_> {
     fn text(&mut self, parts: &[ast::TextPart], span: Span) -> ExprId {
         match parts {
             [] => return self.known("".into(), Ty::Text, span),
-            [ast::TextPart::Literal(text)] => return self.known(Value::Text(text.clone()), Ty::Text, span),
+            [ast::TextPart::Literal(text)] => {
+                return self.known(Value::Text(text.clone()), Ty::Text, span);
+            }
             _ => {}
         }
         let pieces = parts.iter().map(|part| match part {

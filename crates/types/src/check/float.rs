@@ -79,10 +79,13 @@ impl Checker<'_> {
         let span = self.span(value);
         match self.as_number(value) {
             _ if self.ty(value) == ty => value,
-            Some(number) if *ty == F32 => self.known(float_value(number.to_f32().into()), F32, span),
+            Some(number) if *ty == F32 => {
+                self.known(float_value(number.to_f32().into()), F32, span)
+            }
             Some(number) => self.adaptable_float(number.to_f64(), number.to_f32(), span),
             None => {
-                let float = self.node(ExprKind::Convert(Conversion::ToFloat, value), ty.clone(), span);
+                let float =
+                    self.node(ExprKind::Convert(Conversion::ToFloat, value), ty.clone(), span);
                 if *ty == F64 && self.ty(value).as_int().is_some() {
                     self.code.adaptable.insert(float, Adaptable::Computed);
                 }
@@ -92,7 +95,12 @@ impl Checker<'_> {
     }
 
     /// The operands have one type.
-    pub(super) fn float_operation(&mut self, op: FloatOp, operands: &[ExprId], span: Span) -> ExprId {
+    pub(super) fn float_operation(
+        &mut self,
+        op: FloatOp,
+        operands: &[ExprId],
+        span: Span,
+    ) -> ExprId {
         if op == FloatOp::Neg
             && let Some(&Adaptable::Literal(single)) = self.code.adaptable.get(&operands[0])
             && let Some(&Value::Float(bits)) = self.as_known(operands[0])

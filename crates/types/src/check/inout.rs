@@ -87,7 +87,8 @@ impl Checker<'_> {
             return self.refuse(self.inout_mismatch(read, &param.ty));
         }
         if arg.inout.is_none() {
-            let message = format!("the argument for the `inout` parameter `{}` needs a `&`", param.name);
+            let message =
+                format!("the argument for the `inout` parameter `{}` needs a `&`", param.name);
             self.report(
                 Diagnostic::error(Mistake::InoutMarker, span, message)
                     .with_label("the call may change this")
@@ -115,7 +116,9 @@ impl Checker<'_> {
         let message = format!("`{name}` is used here while the same call changes it");
         self.report(
             Diagnostic::error(Mistake::InoutOverlap, self.span(part), message)
-                .with_label("another argument may only read a number, a character or a `Bool` from it")
+                .with_label(
+                    "another argument may only read a number, a character or a `Bool` from it",
+                )
                 .with_secondary(place.span, "passed as `inout` here")
                 .with_help("compute this argument into a variable of its own before the call"),
         );
@@ -123,7 +126,8 @@ impl Checker<'_> {
 
     fn inout_mismatch(&self, read: ExprId, wanted: &Ty) -> Diagnostic {
         let ty = self.ty(read);
-        let message = format!("an `inout` argument must have exactly the type {}", self.spell(wanted));
+        let message =
+            format!("an `inout` argument must have exactly the type {}", self.spell(wanted));
         let error = Diagnostic::error(Mistake::InoutType, self.span(read), message)
             .with_label(format!("this is {}", self.spell(ty)));
         let annotation = match (ty, wanted) {

@@ -53,13 +53,15 @@ impl Checker<'_> {
         let Some(Value::Interval(range)) = self.as_known(value).cloned() else {
             return Operand::Value(self.require_value(value));
         };
-        let [start, end] = [range.lo(), range.hi()].map(|end| end.map(|end| self.literal(end, span)));
+        let [start, end] =
+            [range.lo(), range.hi()].map(|end| end.map(|end| self.literal(end, span)));
         Operand::Interval(Ends { start, end, inclusive: true })
     }
 
     /// The ends, if those that are there are integers.
     pub(super) fn integer_ends(&mut self, ends: Ends) -> Option<Ends> {
-        let [start, end] = [ends.start, ends.end].map(|end| end.map(|end| self.require_integer(end)));
+        let [start, end] =
+            [ends.start, ends.end].map(|end| end.map(|end| self.require_integer(end)));
         let sound = start.into_iter().chain(end).all(|end| self.ty(end).as_int().is_some());
         sound.then_some(Ends { start, end, ..ends })
     }
@@ -104,12 +106,19 @@ impl Checker<'_> {
             self.refuse(
                 Diagnostic::error(Mistake::EmptyRange, span, "this range is empty")
                     .with_label(format!("it would start at {first} and end at {last}"))
-                    .with_help("put the lower end first; `a...b` includes `b`, and `a..<b` does not"),
+                    .with_help(
+                        "put the lower end first; `a...b` includes `b`, and `a..<b` does not",
+                    ),
             )
         })
     }
 
-    fn evaluate_ends(&mut self, ends: Ends<ast::ExprId>, span: Span, purpose: Purpose) -> Option<Interval> {
+    fn evaluate_ends(
+        &mut self,
+        ends: Ends<ast::ExprId>,
+        span: Span,
+        purpose: Purpose,
+    ) -> Option<Interval> {
         let [start, end] = [ends.start, ends.end].map(|end| match end {
             Some(end) => self.constant_integer(end, purpose).map(Some),
             None => Some(None),

@@ -58,15 +58,23 @@ impl<'a> Checker<'a> {
     }
 
     pub fn struct_def(&mut self) -> StructDef {
-        let written = if let ast::ItemKind::Struct { fields } = &self.ast.kind { &fields[..] } else { &[] };
+        let written =
+            if let ast::ItemKind::Struct { fields } = &self.ast.kind { &fields[..] } else { &[] };
         self.forbid_repeats(written.iter().map(|field| &field.name));
-        let field = |field: &ast::Field| Field { name: field.name.text.clone(), ty: self.stored_type(field.ty) };
+        let field = |field: &ast::Field| Field {
+            name: field.name.text.clone(),
+            ty: self.stored_type(field.ty),
+        };
         let fields = written.iter().map(field).collect();
         StructDef { name: self.ast.name.text.clone(), fields }
     }
 
     pub fn alias_type(&mut self) -> Ty {
-        if let ast::ItemKind::TypeAlias { ty } = self.ast.kind { self.type_expr(ty) } else { Ty::Unknown }
+        if let ast::ItemKind::TypeAlias { ty } = self.ast.kind {
+            self.type_expr(ty)
+        } else {
+            Ty::Unknown
+        }
     }
 
     pub fn const_value(&mut self) -> Option<Constant> {
@@ -75,7 +83,8 @@ impl<'a> Checker<'a> {
     }
 
     pub fn annotate(db: &'a dyn Db, item: ItemId) -> Annotations {
-        let mut checker = Checker { annotations: Some(Annotations::default()), ..Self::new(db, item) };
+        let mut checker =
+            Checker { annotations: Some(Annotations::default()), ..Self::new(db, item) };
         checker.signature();
         // The body declares the parameters again, with their true scope.
         if !item.flags(db).is_extern {
@@ -92,8 +101,12 @@ impl<'a> Checker<'a> {
     /// as the fields of a struct. Also gives the value's type, and the variables without their values.
     pub fn entry(&mut self, earlier: &'a [Remembered]) -> Option<(Arc<Body>, Ty, Vec<Remembered>)> {
         let ast::ItemKind::Test { body } = self.ast.kind else { return None };
-        let ast::Expr { kind: ast::ExprKind::Block { stmts, tail }, span } = self.syntax(body) else { return None };
-        let mut statements: Vec<_> = earlier.iter().filter_map(|variable| self.recall(variable)).collect();
+        let ast::Expr { kind: ast::ExprKind::Block { stmts, tail }, span } = self.syntax(body)
+        else {
+            return None;
+        };
+        let mut statements: Vec<_> =
+            earlier.iter().filter_map(|variable| self.recall(variable)).collect();
         statements.extend(self.statements(stmts));
         let value = match tail {
             Some(tail) => self.expr(*tail, None),
@@ -102,7 +115,8 @@ impl<'a> Checker<'a> {
         let mut names: Vec<_> = self.scope.names().collect();
         names.sort_unstable();
         names.dedup();
-        let (reads, variables): (Vec<_>, Vec<_>) = names.into_iter().filter_map(|name| self.remember(name)).unzip();
+        let (reads, variables): (Vec<_>, Vec<_>) =
+            names.into_iter().filter_map(|name| self.remember(name)).unzip();
         let fields = (0..).zip([value].into_iter().chain(reads)).collect();
         let outcome = self.node(ExprKind::Struct(fields), Ty::Unit, *span);
         let (ty, root) = (self.ty(value).clone(), self.sequence(statements, outcome, *span));
@@ -116,16 +130,24 @@ impl<'a> Checker<'a> {
             return None;
         }
         let mutable = kind.is_mutable();
-        let local = self.code.locals.alloc(Local { name: Some(name.clone()), ty: ty.clone(), mutable, span: declared });
+        let local = self.code.locals.alloc(Local {
+            name: Some(name.clone()),
+            ty: ty.clone(),
+            mutable,
+            span: declared,
+        });
         let value = self.known(constant.value.clone(), ty.clone(), declared);
         let kind = if mutable { *kind } else { BindingKind::Let { keyword: declared } };
-        self.scope.insert(name, Binding::Variable(Variable { local, ty, kind, declared, level: 0 }));
+        self.scope
+            .insert(name, Binding::Variable(Variable { local, ty, kind, declared, level: 0 }));
         Some(self.node(ExprKind::Let(local, value), Ty::Unit, declared))
     }
 
     fn remember(&mut self, name: &str) -> Option<(ExprId, Remembered)> {
         let (read, kind) = match self.scope.get(name)?.clone() {
-            Binding::Variable(variable) => (self.read(variable.local, variable.declared), variable.kind),
+            Binding::Variable(variable) => {
+                (self.read(variable.local, variable.declared), variable.kind)
+            }
             Binding::Const { value, declared } => {
                 let Constant { ty, value } = value?;
                 (self.known(value, ty, declared), BindingKind::Const)
@@ -145,11 +167,16 @@ impl<'a> Checker<'a> {
         let default = param.default.map(|default| {
             if param.is_inout {
                 self.report(
-                    Diagnostic::error(Mistake::InoutDefault, self.syntax(default).span, "an `inout` parameter cannot have a default")
-                        .with_help("remove the default: each call names the variable to change"),
+                    Diagnostic::error(
+                        Mistake::InoutDefault,
+                        self.syntax(default).span,
+                        "an `inout` parameter cannot have a default",
+                    )
+                    .with_help("remove the default: each call names the variable to change"),
                 );
             }
-            let constant = self.constant_of_type(default, &ty, Purpose::Default).filter(|_| !param.is_inout);
+            let constant =
+                self.constant_of_type(default, &ty, Purpose::Default).filter(|_| !param.is_inout);
             if constant.is_none() {
                 ty = Ty::Unknown;
             }
@@ -164,10 +191,14 @@ impl<'a> Checker<'a> {
         for name in names.filter(|name| !matches!(&*name.text, "" | "_")) {
             if let Some(first) = seen.insert(&name.text, name.span) {
                 self.report(
-                    Diagnostic::error(Mistake::DuplicateName, name.span, format!("`{}` is declared twice", name.text))
-                        .with_label("declared again here")
-                        .with_secondary(first, "first declared here")
-                        .with_help("rename or remove one of them"),
+                    Diagnostic::error(
+                        Mistake::DuplicateName,
+                        name.span,
+                        format!("`{}` is declared twice", name.text),
+                    )
+                    .with_label("declared again here")
+                    .with_secondary(first, "first declared here")
+                    .with_help("rename or remove one of them"),
                 );
             }
         }

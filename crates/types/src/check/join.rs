@@ -43,12 +43,18 @@ impl Checker<'_> {
         Some(common)
     }
 
-    fn no_common_type(&self, (earlier, common): (ExprId, &Ty), value: ExprId, what: &str) -> Diagnostic {
+    fn no_common_type(
+        &self,
+        (earlier, common): (ExprId, &Ty),
+        value: ExprId,
+        what: &str,
+    ) -> Diagnostic {
         let help = match (common, self.ty(value)) {
             (Ty::Int(a), Ty::Int(b)) => return self.mixed((earlier, a), (value, b)),
             (Ty::Unit, _) | (_, Ty::Unit) => "end each of them with a value".into(),
             (Ty::Array(a, _), Ty::Array(b, _)) if joined(a, b).is_some() => {
-                "arrays of different lengths fit one `List(T)`: declare the type that is expected".into()
+                "arrays of different lengths fit one `List(T)`: declare the type that is expected"
+                    .into()
             }
             _ => format!("give all {what} one type, or declare the type that is expected"),
         };
@@ -56,10 +62,14 @@ impl Checker<'_> {
             Ty::Unit => "this gives nothing".into(),
             _ => format!("this is {}", self.kind_name(ty)),
         };
-        Diagnostic::error(Mistake::BranchMismatch, self.span(value), format!("these {what} have no common type"))
-            .with_label(label(self.ty(value)))
-            .with_secondary(self.span(earlier), label(common))
-            .with_help(help)
+        Diagnostic::error(
+            Mistake::BranchMismatch,
+            self.span(value),
+            format!("these {what} have no common type"),
+        )
+        .with_label(label(self.ty(value)))
+        .with_secondary(self.span(earlier), label(common))
+        .with_help(help)
     }
 }
 
@@ -79,7 +89,9 @@ fn joined(a: &Ty, b: &Ty) -> Option<Ty> {
         (result @ Ty::Result(_), Ty::Error) | (Ty::Error, result @ Ty::Result(_)) => result.clone(),
         (value, Ty::Error) | (Ty::Error, value) => Ty::result(value.clone()),
         (Ty::Result(a), Ty::Result(b)) => Ty::result(joined(a, b)?),
-        (Ty::Result(inner), value) | (value, Ty::Result(inner)) => Ty::result(joined(inner, value)?),
+        (Ty::Result(inner), value) | (value, Ty::Result(inner)) => {
+            Ty::result(joined(inner, value)?)
+        }
         _ => return None,
     })
 }

@@ -26,7 +26,12 @@ enum Walked {
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn while_loop(&mut self, condition: ast::ExprId, body: ast::ExprId, span: Span) -> ExprId {
+    pub(super) fn while_loop(
+        &mut self,
+        condition: ast::ExprId,
+        body: ast::ExprId,
+        span: Span,
+    ) -> ExprId {
         let condition = self.check(condition, &Ty::Bool);
         let (body, ty) = self.loop_body(body, self.as_known(condition) == Some(&true.into()));
         self.node(ExprKind::While { condition, body }, ty, span)
@@ -50,13 +55,21 @@ impl<'a> Checker<'a> {
         let body_span = self.syntax(body).span;
         self.scoped(body_span, |this| {
             let declare = |(index, name): (usize, &&'a ast::Name)| {
-                this.declare(name, BindingKind::Loop, tys.get(index).cloned().unwrap_or(Ty::Unknown), body_span.start)
+                this.declare(
+                    name,
+                    BindingKind::Loop,
+                    tys.get(index).cloned().unwrap_or(Ty::Unknown),
+                    body_span.start,
+                )
             };
             let variables: Vec<_> = names.iter().enumerate().map(declare).collect();
-            let is_endless = matches!(&walked, Some(Walked::Range { ends, .. }) if ends.end.is_none());
+            let is_endless =
+                matches!(&walked, Some(Walked::Range { ends, .. }) if ends.end.is_none());
             let (body, ty) = this.loop_body(body, is_endless);
             match walked.filter(|_| !tys.is_empty()) {
-                Some(walked) => this.node(ExprKind::For { source: source(walked, &variables), body }, ty, span),
+                Some(walked) => {
+                    this.node(ExprKind::For { source: source(walked, &variables), body }, ty, span)
+                }
                 None => this.invalid(span),
             }
         })
@@ -67,7 +80,8 @@ impl<'a> Checker<'a> {
         let Some(has_break) = self.code.loops.last_mut() else {
             let message = format!("`{}` outside a loop", self.quote(span));
             return self.fail(
-                Diagnostic::error(Mistake::OutsideLoop, span, message).with_help("`return` leaves a function"),
+                Diagnostic::error(Mistake::OutsideLoop, span, message)
+                    .with_help("`return` leaves a function"),
             );
         };
         *has_break |= kind == ExprKind::Break;
@@ -89,8 +103,13 @@ impl<'a> Checker<'a> {
         let span = self.syntax(inner).span;
         let (message, help) = match operand {
             Operand::Interval(ends) => match self.integer_ends(ends)? {
-                Ends { start: None, .. } => ("a range without a start".into(), "write its first value: `0..<n`"),
-                Ends { end: None, .. } if order.reversed => ("a range without an end, backwards".into(), "write its last value: `(0...n).reverse()`"),
+                Ends { start: None, .. } => {
+                    ("a range without a start".into(), "write its first value: `0..<n`")
+                }
+                Ends { end: None, .. } if order.reversed => (
+                    "a range without an end, backwards".into(),
+                    "write its last value: `(0...n).reverse()`",
+                ),
                 ends => return Some(Walked::Range { start: ends.start?, ends, step, order }),
             },
             Operand::Value(value) => match self.ty(value) {
@@ -104,18 +123,26 @@ impl<'a> Checker<'a> {
                     "go through its indexes: `for i in (0..<xs.len).reverse()`",
                 ),
                 Ty::Text => ("a text".into(), "go through its `bytes()` or its `codepoints()`"),
-                other => (self.kind_name(other), "give it a range, such as `0..<n`, or a collection"),
+                other => {
+                    (self.kind_name(other), "give it a range, such as `0..<n`, or a collection")
+                }
             },
         };
         self.refuse(
-            Diagnostic::error(Mistake::NotIterable, span, format!("`for` cannot go through {message}")).with_help(help),
+            Diagnostic::error(
+                Mistake::NotIterable,
+                span,
+                format!("`for` cannot go through {message}"),
+            )
+            .with_help(help),
         )
     }
 
     /// Takes `.reverse()` and `.step(n)` off the subject of a `for`.
     fn peel_order(&mut self, mut subject: ast::ExprId) -> Option<(ast::ExprId, Order)> {
         let mut order = Order::default();
-        while let ast::Expr { kind: ast::ExprKind::Call { callee, args }, span } = self.syntax(subject)
+        while let ast::Expr { kind: ast::ExprKind::Call { callee, args }, span } =
+            self.syntax(subject)
             && let ast::ExprKind::Field { base, name } = &self.syntax(*callee).kind
             && !self.is_path(*callee, Position::Value)
         {
@@ -126,15 +153,20 @@ impl<'a> Checker<'a> {
                     order.reversed = true;
                 }
                 "step" if order.step.is_none() => {
-                    order.step = self.arguments_by_slot("step", &[Slot::required("n")], args, *span)?[0];
+                    order.step =
+                        self.arguments_by_slot("step", &[Slot::required("n")], args, *span)?[0];
                     order.step_first = order.reversed;
                 }
                 "reverse" | "step" => {
-                    return self.refuse(error(format!("a range takes `{}` only once", name.text)).with_help("combine the two"));
+                    return self.refuse(
+                        error(format!("a range takes `{}` only once", name.text))
+                            .with_help("combine the two"),
+                    );
                 }
                 habit @ ("rev" | "reversed" | "step_by") => {
                     let ours = if habit == "step_by" { "step" } else { "reverse" };
-                    return self.refuse(replacing(error(format!("a range has no `{habit}`")), ours));
+                    return self
+                        .refuse(replacing(error(format!("a range has no `{habit}`")), ours));
                 }
                 _ => break,
             }
@@ -148,7 +180,10 @@ impl<'a> Checker<'a> {
             Walked::Range { start, ends, .. } => {
                 let starts = &self.int_ty(*start).range;
                 let last = ends.end.and_then(|end| self.int_ty(end).range.hi());
-                let range = Interval::new(starts.lo().cloned(), last.map(|last| last - u8::from(!ends.inclusive)));
+                let range = Interval::new(
+                    starts.lo().cloned(),
+                    last.map(|last| last - u8::from(!ends.inclusive)),
+                );
                 vec![Ty::exact(range.map_or_else(|| starts.clone(), |range| range.capped()))]
             }
             Walked::Collection(collection) => match self.ty(*collection) {
@@ -177,10 +212,16 @@ fn source(walked: Walked, variables: &[LocalId]) -> Source {
 
 fn wrong_variables(first: &ast::Name, second: Option<&ast::Name>) -> Diagnostic {
     match second {
-        Some(second) => Diagnostic::error(Mistake::LoopVariables, second.span, "only a table gives two variables")
-            .with_help("for positions and elements, write `for i in 0..<xs.len` and read `xs[i]`"),
-        None => Diagnostic::error(Mistake::LoopVariables, first.span, "a table gives a key and a value")
-            .with_help(format!("write `for {}, _ in …` to leave out the value", first.text))
-            .with_fix("leave out the value", Span::at(first.span.end), ", _"),
+        Some(second) => Diagnostic::error(
+            Mistake::LoopVariables,
+            second.span,
+            "only a table gives two variables",
+        )
+        .with_help("for positions and elements, write `for i in 0..<xs.len` and read `xs[i]`"),
+        None => {
+            Diagnostic::error(Mistake::LoopVariables, first.span, "a table gives a key and a value")
+                .with_help(format!("write `for {}, _ in …` to leave out the value", first.text))
+                .with_fix("leave out the value", Span::at(first.span.end), ", _")
+        }
     }
 }

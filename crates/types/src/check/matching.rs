@@ -20,7 +20,13 @@ enum Uncovered {
 }
 
 impl Checker<'_> {
-    pub(super) fn match_expr(&mut self, subject: ast::ExprId, arms: &[ast::Arm], expected: Option<&Ty>, span: Span) -> ExprId {
+    pub(super) fn match_expr(
+        &mut self,
+        subject: ast::ExprId,
+        arms: &[ast::Arm],
+        expected: Option<&Ty>,
+        span: Span,
+    ) -> ExprId {
         let subject = self.value(subject);
         let subject_ty = self.ty(subject).clone();
         let mut uncovered = Uncovered::all_of(&subject_ty);
@@ -31,7 +37,8 @@ impl Checker<'_> {
             for &written in &arm.patterns {
                 let pattern = self.pattern(written, &subject_ty);
                 sound &= pattern.is_some();
-                let takes_nothing = |pattern: &&Pattern| !uncovered.take(pattern) && **pattern != Pattern::Any;
+                let takes_nothing =
+                    |pattern: &&Pattern| !uncovered.take(pattern) && **pattern != Pattern::Any;
                 if let Some(pattern) = pattern.as_ref().filter(takes_nothing) {
                     self.report(self.unreachable(pattern, written, &subject_ty));
                 }
@@ -44,7 +51,11 @@ impl Checker<'_> {
             self.report_absent(self.item, self.not_covered(subject, &uncovered));
         }
         let ty = self.branches_type(&mut bodies, expected);
-        let arms = patterns.into_iter().zip(bodies).map(|(patterns, body)| Arm { patterns, body }).collect();
+        let arms = patterns
+            .into_iter()
+            .zip(bodies)
+            .map(|(patterns, body)| Arm { patterns, body })
+            .collect();
         self.node(ExprKind::Match { subject, arms }, ty, span)
     }
 
@@ -59,13 +70,21 @@ impl Checker<'_> {
                 Some(end) => self.pattern_end(end, subject).map(Some),
                 None => Some(None),
             });
-            return self.between(Ends { start: start?, end: end?, inclusive }, *span).map(Pattern::Within);
+            return self
+                .between(Ends { start: start?, end: end?, inclusive }, *span)
+                .map(Pattern::Within);
         }
         let constant = self.pattern_constant(id, subject)?;
         match (&constant.ty, subject, &constant.value) {
-            (Ty::Interval, Ty::Int(_), Value::Interval(range)) => Some(Pattern::Within(Interval::clone(range))),
-            (Ty::Text, Ty::Text, _) | (Ty::Error, Ty::Error | Ty::Result(_), _) => Some(Pattern::Equal(constant.value)),
-            _ => self.pattern_number(constant, subject, *span).map(|only| Pattern::Within(Interval::singleton(only))),
+            (Ty::Interval, Ty::Int(_), Value::Interval(range)) => {
+                Some(Pattern::Within(Interval::clone(range)))
+            }
+            (Ty::Text, Ty::Text, _) | (Ty::Error, Ty::Error | Ty::Result(_), _) => {
+                Some(Pattern::Equal(constant.value))
+            }
+            _ => self
+                .pattern_number(constant, subject, *span)
+                .map(|only| Pattern::Within(Interval::singleton(only))),
         }
     }
 
@@ -88,10 +107,16 @@ impl Checker<'_> {
             (Ty::Int(_), Ty::Int(_), Value::Int(number)) => return Some(number),
             (ty, _, Value::Int(number)) if ty == subject => return Some(number),
             (Ty::Char, Ty::Int(_), _) => "a character's number is written `b'a'`",
-            (_, Ty::Result(_), _) => "the patterns of a result are errors and `_`; `?`, `??` and `.unwrap()` take out its value",
+            (_, Ty::Result(_), _) => {
+                "the patterns of a result are errors and `_`; `?`, `??` and `.unwrap()` take out its value"
+            }
             (_, Ty::Text, _) => "the patterns of a text are whole texts and `_`",
-            _ if subject.range().is_some() || *subject == Ty::Error => "a pattern is a constant of the subject's type, an interval or `_`",
-            _ => "`match` works on integers, `Bool`, characters, texts and errors; use `if` for others",
+            _ if subject.range().is_some() || *subject == Ty::Error => {
+                "a pattern is a constant of the subject's type, an interval or `_`"
+            }
+            _ => {
+                "`match` works on integers, `Bool`, characters, texts and errors; use `if` for others"
+            }
         };
         let message = format!("this pattern cannot match {}", self.kind_name(subject));
         self.refuse(
@@ -103,12 +128,18 @@ impl Checker<'_> {
 
     fn unreachable(&self, pattern: &Pattern, written: ast::ExprId, subject: &Ty) -> Diagnostic {
         let label = match (pattern, subject.range()) {
-            (Pattern::Within(range), Some(all)) if !all.overlaps(range) => format!("this is outside {}", subject.trap_target()),
+            (Pattern::Within(range), Some(all)) if !all.overlaps(range) => {
+                format!("this is outside {}", subject.trap_target())
+            }
             _ => "the patterns before it take all of its values".into(),
         };
-        Diagnostic::warning(Warning::UnreachablePattern, self.syntax(written).span, "this pattern never matches")
-            .with_label(label)
-            .with_help("remove it, or move it up: the first pattern that matches is taken")
+        Diagnostic::warning(
+            Warning::UnreachablePattern,
+            self.syntax(written).span,
+            "this pattern never matches",
+        )
+        .with_label(label)
+        .with_help("remove it, or move it up: the first pattern that matches is taken")
     }
 
     fn not_covered(&self, subject: ExprId, uncovered: &Uncovered) -> Diagnostic {
@@ -116,21 +147,30 @@ impl Checker<'_> {
         let ty = self.ty(subject);
         let (missing, help) = match uncovered {
             Uncovered::Ranges(ranges) => {
-                let shown: Vec<_> = ranges.iter().take(SHOWN).map(|range| pattern_text(range, ty)).collect();
+                let shown: Vec<_> =
+                    ranges.iter().take(SHOWN).map(|range| pattern_text(range, ty)).collect();
                 let more = if ranges.len() > SHOWN { " and more" } else { "" };
-                (shown.join(", ") + more, "add an arm for what is missing, or `_ => …` for all the rest")
+                (
+                    shown.join(", ") + more,
+                    "add an arm for what is missing, or `_ => …` for all the rest",
+                )
             }
             Uncovered::AllBut(_) => ("every value".into(), "add the arm `_ => …`"),
         };
-        Diagnostic::error(Mistake::UncoveredMatch, self.span(subject), format!("this `match` does not cover {missing}"))
-            .with_label(format!("this is {}", self.spell(ty)))
-            .with_help(help)
+        Diagnostic::error(
+            Mistake::UncoveredMatch,
+            self.span(subject),
+            format!("this `match` does not cover {missing}"),
+        )
+        .with_label(format!("this is {}", self.spell(ty)))
+        .with_help(help)
     }
 }
 
 impl Uncovered {
     fn all_of(ty: &Ty) -> Self {
-        ty.range().map_or_else(|| Self::AllBut(FxHashSet::default()), |range| Self::Ranges(vec![range]))
+        ty.range()
+            .map_or_else(|| Self::AllBut(FxHashSet::default()), |range| Self::Ranges(vec![range]))
     }
 
     fn is_empty(&self) -> bool {
@@ -148,13 +188,15 @@ impl Uncovered {
 }
 
 fn subtract(ranges: &mut Vec<Interval>, taken: &Interval) -> bool {
-    let first = ranges.partition_point(|range| range.hi().zip(taken.lo()).is_some_and(|(hi, lo)| hi < lo));
+    let first =
+        ranges.partition_point(|range| range.hi().zip(taken.lo()).is_some_and(|(hi, lo)| hi < lo));
     let count = ranges[first..].iter().take_while(|range| range.overlaps(taken)).count();
     if count == 0 {
         return false;
     }
     let below = taken.lo().and_then(|lo| ranges[first].meet(&Interval::at_most(lo - 1)));
-    let above = taken.hi().and_then(|hi| ranges[first + count - 1].meet(&Interval::at_least(hi + 1)));
+    let above =
+        taken.hi().and_then(|hi| ranges[first + count - 1].meet(&Interval::at_least(hi + 1)));
     ranges.splice(first..first + count, below.into_iter().chain(above));
     true
 }
@@ -163,8 +205,12 @@ fn subtract(ranges: &mut Vec<Interval>, taken: &Interval) -> bool {
 fn pattern_text(range: &Interval, ty: &Ty) -> String {
     let end = |number: &Number| match (ty, number.to_u32().and_then(char::from_u32)) {
         (Ty::Bool, _) => (!number.is_zero()).to_string(),
-        (Ty::Char | Ty::Codepoint, Some(character)) if character.is_ascii() => format!("{character:?}"),
-        (Ty::Char | Ty::Codepoint, _) => format!("{}({number})", if *ty == Ty::Char { "Char" } else { "Codepoint" }),
+        (Ty::Char | Ty::Codepoint, Some(character)) if character.is_ascii() => {
+            format!("{character:?}")
+        }
+        (Ty::Char | Ty::Codepoint, _) => {
+            format!("{}({number})", if *ty == Ty::Char { "Char" } else { "Codepoint" })
+        }
         _ => short_number(number),
     };
     match range.bounds() {

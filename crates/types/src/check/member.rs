@@ -51,9 +51,9 @@ impl Checker<'_> {
                 }
                 Some(self.sequence(vec![array], len, span))
             }
-            (Some(subject), _) => {
-                self.value_member(subject, name, span).inspect(|&member| self.code.accesses.narrow(subject, member))
-            }
+            (Some(subject), _) => self
+                .value_member(subject, name, span)
+                .inspect(|&member| self.code.accesses.narrow(subject, member)),
         };
         member.unwrap_or_else(|| {
             self.unknown_member(&ty, subject.is_none(), name, Use::Read);
@@ -73,22 +73,29 @@ impl Checker<'_> {
 
     pub(super) fn unknown_member(&mut self, ty: &Ty, of_type: bool, name: &ast::Name, usage: Use) {
         let owner = if let Ty::Struct(item) = ty { *item } else { self.item };
-        if *ty == Ty::Unknown || name.text.is_empty() || *ty == Ty::Struct(owner) && is_cyclic(self.db, owner) {
+        if *ty == Ty::Unknown
+            || name.text.is_empty()
+            || *ty == Ty::Struct(owner) && is_cyclic(self.db, owner)
+        {
             self.flaws += 1;
             return;
         }
         let (fields, methods) = self.members(ty, of_type);
         let text = &*name.text;
-        let subject = if of_type { format!("the type {}", self.spell(ty)) } else { self.kind_name(ty) };
+        let subject =
+            if of_type { format!("the type {}", self.spell(ty)) } else { self.kind_name(ty) };
         let error = |message: String| Diagnostic::error(Mistake::UnknownMember, name.span, message);
         let absent = error(format!("{subject} has no `{text}`"));
         let is_function = |name| matches!(self.lookup(name, Position::Value), Some(Named::Item(item)) if item.kind(self.db) == ItemKind::Function);
         let error = match (usage, habits::for_member(ty, text).filter(|_| !of_type)) {
-            (Use::Called(call), _) if fields.contains(&text) => error(format!("`{text}` is not a method"))
-                .with_help(format!("write `.{text}` without parentheses"))
-                .with_fix("remove the parentheses", Span::new(name.span.end, call.end), ""),
-            (Use::Read, _) if methods.contains(&text) => error(format!("`{text}` is a method"))
-                .with_help(format!("call it: `.{text}(…)`")),
+            (Use::Called(call), _) if fields.contains(&text) => {
+                error(format!("`{text}` is not a method"))
+                    .with_help(format!("write `.{text}` without parentheses"))
+                    .with_fix("remove the parentheses", Span::new(name.span.end, call.end), "")
+            }
+            (Use::Read, _) if methods.contains(&text) => {
+                error(format!("`{text}` is a method")).with_help(format!("call it: `.{text}(…)`"))
+            }
             (Use::Called(_), _) if is_function(text) => {
                 absent.with_help(format!("a function takes it as an argument: `{text}(x, …)`"))
             }
@@ -103,12 +110,18 @@ impl Checker<'_> {
         let fields = match ty {
             Ty::Int(_) if of_type => TYPE_CONSTANTS.to_vec(),
             _ if of_type => vec!["name"],
-            Ty::Struct(item) => struct_def(self.db, *item).fields.iter().map(|field| &*field.name).collect(),
+            Ty::Struct(item) => {
+                struct_def(self.db, *item).fields.iter().map(|field| &*field.name).collect()
+            }
             Ty::Interval => vec!["lo", "hi"],
             _ => Vec::from_iter(has_len(ty).then_some("len")),
         };
-        let receiver = if of_type { ty.as_int().map(|_| Receiver::IntegerType) } else { Receiver::of(ty) };
-        (fields, receiver.into_iter().flat_map(Receiver::routines).map(|routine| routine.name).collect())
+        let receiver =
+            if of_type { ty.as_int().map(|_| Receiver::IntegerType) } else { Receiver::of(ty) };
+        (
+            fields,
+            receiver.into_iter().flat_map(Receiver::routines).map(|routine| routine.name).collect(),
+        )
     }
 
     fn value_member(&mut self, subject: ExprId, name: &ast::Name, span: Span) -> Option<ExprId> {
@@ -117,28 +130,41 @@ impl Checker<'_> {
                 let fields = &struct_def(self.db, item).fields;
                 let position = fields.iter().position(|field| field.name == name.text)?;
                 self.note_reference(name.span, Definition::Field(item, position as u32));
-                Some(self.node(ExprKind::Field(subject, position as u32), fields[position].ty.clone(), span))
+                Some(self.node(
+                    ExprKind::Field(subject, position as u32),
+                    fields[position].ty.clone(),
+                    span,
+                ))
             }
             (ty, "len", _) if has_len(ty) => {
                 let ty = Ty::exact(Interval::between(0, MAX_LEN));
                 Some(self.node(ExprKind::Builtin(Builtin::Len, vec![subject]), ty, span))
             }
-            (_, "lo", Some(Value::Interval(range))) => Some(self.end_of(range.lo().cloned(), None, span)),
-            (_, "hi", Some(Value::Interval(range))) => Some(self.end_of(range.hi().cloned(), None, span)),
+            (_, "lo", Some(Value::Interval(range))) => {
+                Some(self.end_of(range.lo().cloned(), None, span))
+            }
+            (_, "hi", Some(Value::Interval(range))) => {
+                Some(self.end_of(range.hi().cloned(), None, span))
+            }
             _ => None,
         }
     }
 
     fn type_constant(&mut self, ty: &Ty, name: &str, span: Span) -> Option<ExprId> {
-        let own_type = Some(ty).filter(|ty| !matches!(ty, Ty::Int(IntTy { policy: Policy::Exact, .. })));
+        let own_type =
+            Some(ty).filter(|ty| !matches!(ty, Ty::Int(IntTy { policy: Policy::Exact, .. })));
         Some(match (name, ty) {
             (_, Ty::Unknown) => return None,
             ("name", _) => self.known(ty.name(self.db).as_str().into(), Ty::Text, span),
-            ("bits", Ty::Float(float)) => self.literal(if *float == FloatTy::F32 { 32 } else { 64 }, span),
+            ("bits", Ty::Float(float)) => {
+                self.literal(if *float == FloatTy::F32 { 32 } else { 64 }, span)
+            }
             ("bits", _) => self.end_of(ty.range()?.storage_bits().map(Number::from), None, span),
             ("min", _) => self.end_of(ty.range()?.lo().cloned(), own_type, span),
             ("max", _) => self.end_of(ty.range()?.hi().cloned(), own_type, span),
-            ("range", Ty::Int(int)) => self.known(Value::Interval(int.range.clone().into()), Ty::Interval, span),
+            ("range", Ty::Int(int)) => {
+                self.known(Value::Interval(int.range.clone().into()), Ty::Interval, span)
+            }
             _ => return None,
         })
     }
@@ -149,16 +175,25 @@ impl Checker<'_> {
             (Some(number), Some(ty)) => self.known(Value::Int(number), ty.clone(), span),
             (Some(number), None) => self.literal(number, span),
             (None, _) => self.fail(
-                Diagnostic::error(Mistake::NeedsBounds, span, format!("there is no `{}`", self.quote(span)))
-                    .with_label("the range goes on without end")
-                    .with_help("use a type with both ends, such as `i64`"),
+                Diagnostic::error(
+                    Mistake::NeedsBounds,
+                    span,
+                    format!("there is no `{}`", self.quote(span)),
+                )
+                .with_label("the range goes on without end")
+                .with_help("use a type with both ends, such as `i64`"),
             ),
         }
     }
 
     /// Whether evaluating the node can neither trap nor change anything.
     fn is_plain_read(&self, mut id: ExprId) -> bool {
-        let is_leaf = |id: ExprId| matches!(self.code.exprs[id].kind, ExprKind::Value(_) | ExprKind::Local(_) | ExprKind::Invalid);
+        let is_leaf = |id: ExprId| {
+            matches!(
+                self.code.exprs[id].kind,
+                ExprKind::Value(_) | ExprKind::Local(_) | ExprKind::Invalid
+            )
+        };
         loop {
             id = match self.code.exprs[id].kind {
                 ExprKind::Field(subject, _) => subject,
@@ -186,24 +221,35 @@ impl Checker<'_> {
         if let (Some(positions), Ty::Int(IntTy { range, .. })) = (positions(&ty), self.ty(index))
             && !positions.as_ref().is_some_and(|positions| positions.overlaps(range))
         {
-            let help = positions.map_or("it has no elements".into(), |positions| format!("its indexes are {positions}"));
+            let help = positions.map_or("it has no elements".into(), |positions| {
+                format!("its indexes are {positions}")
+            });
             self.report(
-                Diagnostic::error(Mistake::IndexOutOfBounds, self.span(index), "this index is always out of bounds")
-                    .with_label(range_label(range))
-                    .with_secondary(self.span(subject), self.spell(&ty))
-                    .with_help(help),
+                Diagnostic::error(
+                    Mistake::IndexOutOfBounds,
+                    self.span(index),
+                    "this index is always out of bounds",
+                )
+                .with_label(range_label(range))
+                .with_secondary(self.span(subject), self.spell(&ty))
+                .with_help(help),
             );
         }
         self.node(ExprKind::Index(subject, index), element.clone(), span)
     }
 
     fn slice(&mut self, subject: ExprId, ends: Ends, span: Span) -> ExprId {
-        let operands: Vec<_> = [Some(subject), ends.start, ends.end].into_iter().flatten().collect();
+        let operands: Vec<_> =
+            [Some(subject), ends.start, ends.end].into_iter().flatten().collect();
         if let Some(stand_in) = self.cut_short(&operands, span) {
             return stand_in;
         }
-        let Some(element) = self.ty(subject).element().cloned() else { return self.not_indexable(subject) };
-        let Some(Ends { start, end, inclusive }) = self.integer_ends(ends) else { return self.invalid(span) };
+        let Some(element) = self.ty(subject).element().cloned() else {
+            return self.not_indexable(subject);
+        };
+        let Some(Ends { start, end, inclusive }) = self.integer_ends(ends) else {
+            return self.invalid(span);
+        };
         let start = start.unwrap_or_else(|| self.literal(0, span));
         let end = end.map(|end| if inclusive { self.offset(end, 1) } else { end });
         self.node(ExprKind::Slice { subject, start, end }, Ty::View(element.into()), span)

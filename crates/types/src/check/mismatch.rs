@@ -26,8 +26,12 @@ impl Checker<'_> {
         let copy = format!("List({})({})", self.spell(element), self.quote(span));
         self.fail(
             Diagnostic::error(Mistake::MisplacedView, span, "a view cannot be kept")
-                .with_label("a view exists only as a parameter, an argument or the subject of a `for`")
-                .with_help(format!("use it in place, keep its ends in variables, or copy it with `{copy}`")),
+                .with_label(
+                    "a view exists only as a parameter, an argument or the subject of a `for`",
+                )
+                .with_help(format!(
+                    "use it in place, keep its ends in variables, or copy it with `{copy}`"
+                )),
         )
     }
 
@@ -54,16 +58,26 @@ impl Checker<'_> {
             (Ty::Unit, _) => return self.no_value(value, wanted),
             (Ty::Interval, _) => return self.misplaced_interval(value),
             (Ty::Result(_), _) => return self.unhandled_result(value),
-            (Ty::Error, _) => format!("only a result holds an error: declare the type as `result({wanted})`"),
+            (Ty::Error, _) => {
+                format!("only a result holds an error: declare the type as `result({wanted})`")
+            }
             (Ty::Int(_), Ty::Bool) => format!("compare it: `{text} != 0`"),
             (Ty::Float(_), Ty::Int(_)) => {
-                format!("`{} as {}` rounds toward zero", self.operand_text(value), self.spell(target))
+                format!(
+                    "`{} as {}` rounds toward zero",
+                    self.operand_text(value),
+                    self.spell(target)
+                )
             }
             (&F64, &F32) => format!("`f32({text})` rounds it to the nearest"),
             (Ty::Char, Ty::Int(_)) if text.starts_with('\'') => format!("its number is `b{text}`"),
-            (Ty::Text, Ty::Int(_)) => format!("read the number with `{}.parse({text})`", self.callable_name(target)),
+            (Ty::Text, Ty::Int(_)) => {
+                format!("read the number with `{}.parse({text})`", self.callable_name(target))
+            }
             (Ty::Text, Ty::Char | Ty::Codepoint) => "a character has single quotes: `'a'`".into(),
-            (Ty::Text, _) if target.element().is_some() => format!("its bytes are `{text}.bytes()`"),
+            (Ty::Text, _) if target.element().is_some() => {
+                format!("its bytes are `{text}.bytes()`")
+            }
             (_, Ty::Text) => format!("put it into a text: `\"{{{text}}}\"`"),
             _ if *target != Ty::Bool && from.range().is_some() && target.range().is_some() => {
                 format!("convert it: `{}({text})`", self.callable_name(target))
@@ -82,18 +96,25 @@ impl Checker<'_> {
         let pass = if passes { format!("`{text}?` returns the error, ") } else { String::new() };
         Diagnostic::error(Mistake::UnhandledResult, span, "this may be an error, and not a value")
             .with_label(format!("this is {}", self.spell(self.ty(result))))
-            .with_help(format!("{pass}`{text} ?? other` gives another value, and `{text}.unwrap()` traps"))
+            .with_help(format!(
+                "{pass}`{text} ?? other` gives another value, and `{text}.unwrap()` traps"
+            ))
     }
 
     /// For a store or a conversion without overlap.
     pub(super) fn never_fits(&self, value: ExprId, target: &Ty) -> Diagnostic {
         let (span, name) = (self.span(value), self.callable_name(target));
         let (text, range) = (self.quote(span), self.ty(value).range().unwrap_or(Interval::ALL));
-        let subject = range.as_singleton().map_or_else(|| "this never fits".into(), |only| format!("{} does not fit", short_number(only)));
+        let subject = range.as_singleton().map_or_else(
+            || "this never fits".into(),
+            |only| format!("{} does not fit", short_number(only)),
+        );
         let is_complement = text.starts_with(['~', '^']) || text.starts_with("not ");
         let help = match target.range().filter(Interval::is_bounded) {
             None => "choose a type whose range holds it".into(),
-            Some(_) if target.as_int().is_none() => "a `Char` has 8 bits, and a `Codepoint` 21".into(),
+            Some(_) if target.as_int().is_none() => {
+                "a `Char` has 8 bits, and a `Codepoint` 21".into()
+            }
             Some(_) if is_complement => format!(
                 "on an exact type `~x` is `-x - 1`; to flip the bits write `{name}.truncate({text})`, or use a wrapping type"
             ),
@@ -118,20 +139,34 @@ impl Checker<'_> {
                 "say what happens then: `{name}({text})` traps, `{name}.truncate({text})` wraps, \
                 `{name}.saturate({text})` clamps, and `{name}.to({text})` gives a result"
             ))
-            .with_fix("convert with a check", span, format!("{name}({})", self.item.text(self.db, span)))
+            .with_fix(
+                "convert with a check",
+                span,
+                format!("{name}({})", self.item.text(self.db, span)),
+            )
     }
 
     /// For two integers that have no common type. The second is fixed.
     pub(super) fn mixed(&self, first: (ExprId, &IntTy), second: (ExprId, &IntTy)) -> Diagnostic {
         let converts_first = !first.1.is_fixed() || second.1.range.includes(&first.1.range);
-        let ((odd, odd_ty), (kept, kept_ty)) = if converts_first { (first, second) } else { (second, first) };
+        let ((odd, odd_ty), (kept, kept_ty)) =
+            if converts_first { (first, second) } else { (second, first) };
         let name = self.callable_name(&Ty::Int(kept_ty.clone()));
         let (span, other) = (self.span(odd), self.quote(self.span(kept)));
         let text = self.quote(span);
-        let conversion = if kept_ty.range.includes(&odd_ty.range) { name } else { name + ".truncate" };
-        let exactly = if odd_ty.is_fixed() { format!("`Int({other})` and `Int({text})`") } else { format!("`Int({other})`") };
+        let conversion =
+            if kept_ty.range.includes(&odd_ty.range) { name } else { name + ".truncate" };
+        let exactly = if odd_ty.is_fixed() {
+            format!("`Int({other})` and `Int({text})`")
+        } else {
+            format!("`Int({other})`")
+        };
         let message = match odd_ty.range.as_singleton() {
-            Some(only) => format!("{} does not fit {}", short_number(only), Ty::Int(kept_ty.clone()).trap_target()),
+            Some(only) => format!(
+                "{} does not fit {}",
+                short_number(only),
+                Ty::Int(kept_ty.clone()).trap_target()
+            ),
             None => format!("cannot mix {} with {}", kept_ty.short_name(), odd_ty.short_name()),
         };
         let describe = |ty: &IntTy| match ty.range.whole() {
@@ -160,7 +195,9 @@ impl Checker<'_> {
             }
             (_, Ty::List(element)) if from.element() == Some(element) => {
                 let copy = format!("{}({})", self.spell(target), self.quote(span));
-                return error.with_help(format!("only a literal becomes a list by itself; `{copy}` copies this"));
+                return error.with_help(format!(
+                    "only a literal becomes a list by itself; `{copy}` copies this"
+                ));
             }
             (Ty::Array(_, count), Ty::View(element)) => Ty::Array(element.clone(), *count),
             (Ty::List(_), Ty::View(element)) => Ty::List(element.clone()),
@@ -170,7 +207,12 @@ impl Checker<'_> {
     }
 
     /// Shows how to declare the variable that `value` reads with the type `ty`.
-    pub(super) fn suggest_annotation(&self, error: Diagnostic, value: ExprId, ty: &Ty) -> Diagnostic {
+    pub(super) fn suggest_annotation(
+        &self,
+        error: Diagnostic,
+        value: ExprId,
+        ty: &Ty,
+    ) -> Diagnostic {
         let (ty, mut subject) = (self.spell(ty), value);
         if let ExprKind::Slice { subject: whole, .. } = self.code.exprs[value].kind {
             subject = whole;
@@ -179,10 +221,15 @@ impl Checker<'_> {
             ExprKind::Local(local) => Some(&self.code.locals[local]),
             _ => None,
         };
-        let Some((name, declared)) = variable.and_then(|local| Some((local.name.as_ref()?, local.span))) else {
-            return error.with_help(format!("declare it as `{ty}` where it is made, or copy it element by element"));
+        let Some((name, declared)) =
+            variable.and_then(|local| Some((local.name.as_ref()?, local.span)))
+        else {
+            return error.with_help(format!(
+                "declare it as `{ty}` where it is made, or copy it element by element"
+            ));
         };
-        let error = error.with_secondary(declared, format!("declared as {}", self.spell(self.ty(subject))));
+        let error =
+            error.with_secondary(declared, format!("declared as {}", self.spell(self.ty(subject))));
         if subject != value {
             return error.with_help(format!("declare `{name}` with elements of the expected type"));
         }
@@ -200,7 +247,9 @@ impl Checker<'_> {
         let Some(int) = ty.as_int().filter(|int| int.is_fixed()) else { return name };
         match (int.policy, int.range.whole()) {
             (Policy::Wrapping, Some(Whole { bits: 8, signed: false })) => "Byte".into(),
-            (Policy::Checked, Some(Whole { bits: bits @ (8 | 16 | 32 | 64), signed: true })) => format!("Int{bits}"),
+            (Policy::Checked, Some(Whole { bits: bits @ (8 | 16 | 32 | 64), signed: true })) => {
+                format!("Int{bits}")
+            }
             _ => format!("({name})"),
         }
     }
@@ -211,7 +260,9 @@ impl Checker<'_> {
         let text = self.quote(expr.span);
         match expr.kind {
             ExprKind::Int(IntOp::InverseMod, _) => text.into(),
-            ExprKind::Int(..) | ExprKind::Float(..) | ExprKind::Coalesce { .. } => format!("({text})"),
+            ExprKind::Int(..) | ExprKind::Float(..) | ExprKind::Coalesce { .. } => {
+                format!("({text})")
+            }
             _ => text.into(),
         }
     }
@@ -223,28 +274,43 @@ impl Checker<'_> {
                 format!("`{}` gives nothing", callee.name(self.db)),
                 "a function that gives a value declares its type: `fn name(…) -> T`",
             ),
-            ExprKind::If { .. } => ("this `if` may give nothing".into(), "add an `else` that gives a value"),
+            ExprKind::If { .. } => {
+                ("this `if` may give nothing".into(), "add an `else` that gives a value")
+            }
             ExprKind::While { .. } | ExprKind::For { .. } => {
                 ("this loop may end, and gives nothing".into(), "write the value after the loop")
             }
-            _ => ("this gives nothing".into(), "a block's value is its last expression: end it with one"),
+            _ => (
+                "this gives nothing".into(),
+                "a block's value is its last expression: end it with one",
+            ),
         };
-        Diagnostic::error(Mistake::NoValue, expr.span, format!("expected {wanted}, but there is no value"))
-            .with_label(label)
-            .with_help(help)
+        Diagnostic::error(
+            Mistake::NoValue,
+            expr.span,
+            format!("expected {wanted}, but there is no value"),
+        )
+        .with_label(label)
+        .with_help(help)
     }
 
     fn misplaced_interval(&self, value: ExprId) -> Diagnostic {
-        Diagnostic::error(Mistake::MisplacedInterval, self.span(value), "an interval cannot stand here")
-            .with_label("an interval serves in `integer(…)`, `for`, `match`, a slice and after `in`")
-            .with_help("only a `const` holds one; its ends are `.lo` and `.hi`")
+        Diagnostic::error(
+            Mistake::MisplacedInterval,
+            self.span(value),
+            "an interval cannot stand here",
+        )
+        .with_label("an interval serves in `integer(…)`, `for`, `match`, a slice and after `in`")
+        .with_help("only a `const` holds one; its ends are `.lo` and `.hi`")
     }
 }
 
 /// The smallest usual type that holds a range.
 fn roomy(range: &Interval) -> Ty {
     match range.storage_bits() {
-        Some(bits @ ..=256) => Ty::exact(Whole { bits: bits.max(8), signed: range.can_be_negative() }.into()),
+        Some(bits @ ..=256) => {
+            Ty::exact(Whole { bits: bits.max(8), signed: range.can_be_negative() }.into())
+        }
         _ => Ty::INT,
     }
 }

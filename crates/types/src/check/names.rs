@@ -48,7 +48,10 @@ impl<'a> Checker<'a> {
     }
 
     /// The type constructor that an expression calls, and the arguments.
-    pub(super) fn constructor_call(&self, id: ast::ExprId) -> Option<(Constructor, &'a [ast::Arg])> {
+    pub(super) fn constructor_call(
+        &self,
+        id: ast::ExprId,
+    ) -> Option<(Constructor, &'a [ast::Arg])> {
         let ast::ExprKind::Call { callee, args } = &self.syntax(id).kind else { return None };
         match self.peek(*callee, Position::Value)? {
             Named::Predefined(Predefined::Constructor(constructor)) => Some((constructor, args)),
@@ -174,8 +177,9 @@ impl<'a> Checker<'a> {
     fn unknown_name(&mut self, name: &str, span: Span, position: Position) {
         let (db, file) = (self.db, self.item.file(self.db));
         let what = if position == Position::Type { "type" } else { "name" };
-        let error = Diagnostic::error(Mistake::UnknownName, span, format!("unknown {what} `{name}`"))
-            .with_label("nothing in scope has this name");
+        let error =
+            Diagnostic::error(Mistake::UnknownName, span, format!("unknown {what} `{name}`"))
+                .with_label("nothing in scope has this name");
         let importing = |import: &&ItemId| {
             import.kind(db) == ItemKind::Import
                 && imported_file(db, **import).is_some_and(|file| file.lookup(db, name).is_some())
@@ -187,11 +191,13 @@ impl<'a> Checker<'a> {
             let items = file.named_items(db).map(|item| item.name(db));
             let own = closest(name, locals.chain(items));
             let habit = habits::for_name(name).filter(|_| own.is_none());
-            match (habit, own.or_else(|| closest(name, library::names().map(|name| name as &str)))) {
+            match (habit, own.or_else(|| closest(name, library::names().map(|name| name as &str))))
+            {
                 (Some(habit), _) => habit.applied(error),
                 (None, Some(near)) => replacing(error, near),
-                (None, None) if position == Position::Type => error
-                    .with_help(format!("declare it with `type {name} = …` or `struct {name} {{ … }}`")),
+                (None, None) if position == Position::Type => error.with_help(format!(
+                    "declare it with `type {name} = …` or `struct {name} {{ … }}`"
+                )),
                 (None, None) => error.with_help(format!(
                     "declare it before its first use, as in `let {name} = …` or `var {name} = …`"
                 )),
@@ -229,5 +235,9 @@ pub(super) fn suggesting<'n>(
 /// Offers `name` in place of what the error points at.
 pub(super) fn replacing(error: Diagnostic, name: &str) -> Diagnostic {
     let span = error.primary.span;
-    error.with_help(format!("did you mean `{name}`?")).with_fix(format!("write `{name}`"), span, name)
+    error.with_help(format!("did you mean `{name}`?")).with_fix(
+        format!("write `{name}`"),
+        span,
+        name,
+    )
 }

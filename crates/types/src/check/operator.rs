@@ -16,13 +16,27 @@ pub(super) enum OnIntegers {
 }
 
 impl Checker<'_> {
-    pub(super) fn unary(&mut self, op: UnaryOp, operand: ast::ExprId, expected: Option<&Ty>, span: Span) -> ExprId {
+    pub(super) fn unary(
+        &mut self,
+        op: UnaryOp,
+        operand: ast::ExprId,
+        expected: Option<&Ty>,
+        span: Span,
+    ) -> ExprId {
         let gives = |used| if expected == Some(&Ty::Unit) { Gives::Nothing } else { used };
         match op {
-            UnaryOp::PreIncrement => return self.increment(IntOp::Add, operand, gives(Gives::New), span),
-            UnaryOp::PreDecrement => return self.increment(IntOp::Sub, operand, gives(Gives::New), span),
-            UnaryOp::PostIncrement => return self.increment(IntOp::Add, operand, gives(Gives::Old), span),
-            UnaryOp::PostDecrement => return self.increment(IntOp::Sub, operand, gives(Gives::Old), span),
+            UnaryOp::PreIncrement => {
+                return self.increment(IntOp::Add, operand, gives(Gives::New), span);
+            }
+            UnaryOp::PreDecrement => {
+                return self.increment(IntOp::Sub, operand, gives(Gives::New), span);
+            }
+            UnaryOp::PostIncrement => {
+                return self.increment(IntOp::Add, operand, gives(Gives::Old), span);
+            }
+            UnaryOp::PostDecrement => {
+                return self.increment(IntOp::Sub, operand, gives(Gives::Old), span);
+            }
             UnaryOp::Neg | UnaryOp::Complement | UnaryOp::LogicalNot | UnaryOp::Not => {}
         }
         let value = self.value(operand);
@@ -41,7 +55,14 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn binary(&mut self, op: BinaryOp, op_span: Span, lhs: ast::ExprId, rhs: ast::ExprId, span: Span) -> ExprId {
+    pub(super) fn binary(
+        &mut self,
+        op: BinaryOp,
+        op_span: Span,
+        lhs: ast::ExprId,
+        rhs: ast::ExprId,
+        span: Span,
+    ) -> ExprId {
         let left = self.value(lhs);
         if op == BinaryOp::In {
             return self.membership(left, rhs, span);
@@ -57,9 +78,16 @@ impl Checker<'_> {
     }
 
     /// A binary operator on checked operands.
-    pub(super) fn operate(&mut self, op: BinaryOp, op_span: Span, operands: [ExprId; 2], span: Span) -> ExprId {
+    pub(super) fn operate(
+        &mut self,
+        op: BinaryOp,
+        op_span: Span,
+        operands: [ExprId; 2],
+        span: Span,
+    ) -> ExprId {
         let [left, right] = operands;
-        let logical = |this: &mut Self, op| this.node(ExprKind::Logical(op, left, right), Ty::Bool, span);
+        let logical =
+            |this: &mut Self, op| this.node(ExprKind::Logical(op, left, right), Ty::Bool, span);
         match (op, self.ty(left), self.ty(right)) {
             (BinaryOp::And | BinaryOp::LogicalAnd, Ty::Bool, Ty::Bool | Ty::Never) => {
                 return logical(self, LogicalOp::And);
@@ -71,7 +99,11 @@ impl Checker<'_> {
                 return self.node(ExprKind::Compare(CompareOp::Ne, left, right), Ty::Bool, span);
             }
             (BinaryOp::Add, Ty::Text, Ty::Text) => {
-                return self.node(ExprKind::Builtin(Builtin::Concat, operands.to_vec()), Ty::Text, span);
+                return self.node(
+                    ExprKind::Builtin(Builtin::Concat, operands.to_vec()),
+                    Ty::Text,
+                    span,
+                );
             }
             (_, Ty::Int(_), Ty::Int(_)) => match on_integers(op) {
                 Some(OnIntegers::Arithmetic(op)) => return self.arithmetic(op, &operands, span),
@@ -92,7 +124,12 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn bad_operands(&mut self, operator: &str, span: Span, operands: &[ExprId]) -> ExprId {
+    pub(super) fn bad_operands(
+        &mut self,
+        operator: &str,
+        span: Span,
+        operands: &[ExprId],
+    ) -> ExprId {
         if let Some(&result) = operands.iter().find(|&&id| matches!(self.ty(id), Ty::Result(_))) {
             return self.fail(self.unhandled_result(result));
         }
@@ -108,17 +145,21 @@ impl Checker<'_> {
 
     /// `2 ^ 64` and `10 ^ n` are powers in mathematics and some languages.
     fn warn_of_xor_as_power(&mut self, lhs: ast::ExprId, op_span: Span, rhs: ast::ExprId) {
-        let ast::Expr { kind: ast::ExprKind::Integer { value, .. }, span } = self.syntax(lhs) else {
+        let ast::Expr { kind: ast::ExprKind::Integer { value, .. }, span } = self.syntax(lhs)
+        else {
             return;
         };
         if !matches!(value.to_u32(), Some(2 | 10)) {
             return;
         }
         let (base, exponent) = (self.quote(*span), self.quote(self.syntax(rhs).span));
-        if matches!(base, "2" | "10") && !exponent.starts_with("0x") && !exponent.starts_with("0b") {
+        if matches!(base, "2" | "10") && !exponent.starts_with("0x") && !exponent.starts_with("0b")
+        {
             self.report(
                 Diagnostic::warning(Warning::XorAsPower, op_span, "`^` is xor, not a power")
-                    .with_help(format!("write `{base} ** {exponent}` for the power, or `xor` if you mean that"))
+                    .with_help(format!(
+                        "write `{base} ** {exponent}` for the power, or `xor` if you mean that"
+                    ))
                     .with_fix("write `**`", op_span, "**"),
             );
         }

@@ -33,7 +33,14 @@ impl Checker<'_> {
     }
 
     /// `target op= value`
-    pub(super) fn update(&mut self, op: BinaryOp, op_span: Span, target: ast::ExprId, value: ast::ExprId, span: Span) -> ExprId {
+    pub(super) fn update(
+        &mut self,
+        op: BinaryOp,
+        op_span: Span,
+        target: ast::ExprId,
+        value: ast::ExprId,
+        span: Span,
+    ) -> ExprId {
         let (place, read) = self.assigned_place(target);
         let operand = self.value(value);
         self.changed(place, read, Gives::Nothing, span, |this, old| {
@@ -43,7 +50,13 @@ impl Checker<'_> {
     }
 
     /// `++` and `--`
-    pub(super) fn increment(&mut self, op: IntOp, target: ast::ExprId, gives: Gives, span: Span) -> ExprId {
+    pub(super) fn increment(
+        &mut self,
+        op: IntOp,
+        target: ast::ExprId,
+        gives: Gives,
+        span: Span,
+    ) -> ExprId {
         let (place, read) = self.assigned_place(target);
         self.changed(place, read, gives, span, |this, old| {
             let one = this.literal(1, span);
@@ -60,19 +73,25 @@ impl Checker<'_> {
         let span = self.span(read);
         let (mut written, mut node, mut steps) = (id, read, Vec::new());
         while *self.ty(node) != Ty::Unknown {
-            let (base, subject, step) = match (&self.syntax(written).kind, &self.code.exprs[node].kind) {
-                (ast::ExprKind::Field { base, .. }, &ExprKind::Field(subject, field)) => (base, subject, Step::Field(field)),
-                (ast::ExprKind::Index { base, .. }, &ExprKind::Index(subject, index)) => (base, subject, Step::Index(index)),
-                (ast::ExprKind::Index { base, .. }, &ExprKind::Slice { subject, start, end }) if node == read => {
-                    (base, subject, Step::Slice { start, end })
-                }
-                _ => {
-                    let root = self.changed_variable(written, span)?;
-                    steps.reverse();
-                    self.code.accesses.change(root, read);
-                    return Some(Place { root, steps, span });
-                }
-            };
+            let (base, subject, step) =
+                match (&self.syntax(written).kind, &self.code.exprs[node].kind) {
+                    (ast::ExprKind::Field { base, .. }, &ExprKind::Field(subject, field)) => {
+                        (base, subject, Step::Field(field))
+                    }
+                    (ast::ExprKind::Index { base, .. }, &ExprKind::Index(subject, index)) => {
+                        (base, subject, Step::Index(index))
+                    }
+                    (
+                        ast::ExprKind::Index { base, .. },
+                        &ExprKind::Slice { subject, start, end },
+                    ) if node == read => (base, subject, Step::Slice { start, end }),
+                    _ => {
+                        let root = self.changed_variable(written, span)?;
+                        steps.reverse();
+                        self.code.accesses.change(root, read);
+                        return Some(Place { root, steps, span });
+                    }
+                };
             steps.push(step);
             (written, node) = (*base, subject);
         }
@@ -86,8 +105,9 @@ impl Checker<'_> {
         if place.is_none() || !matches!(self.ty(read), Ty::View(_)) {
             return (place, read);
         }
-        let error = Diagnostic::error(Mistake::NotAPlace, self.span(read), "cannot assign to a whole view")
-            .with_help("assign to its elements one by one, in a `for` loop");
+        let error =
+            Diagnostic::error(Mistake::NotAPlace, self.span(read), "cannot assign to a whole view")
+                .with_help("assign to its elements one by one, in a `for` loop");
         (self.refuse(error), read)
     }
 
@@ -115,16 +135,24 @@ impl Checker<'_> {
         let ty = self.ty(old).as_int().filter(|ty| ty.policy == Policy::Base)?.clone();
         let storage = self.ty(operand).as_int()?.range.storage_bits();
         Some(match on_integers(op)? {
-            OnIntegers::Shift(Shift::Power) => self.fit_power(PowerOp::Pow, FitMode::Wrap, operands, span),
+            OnIntegers::Shift(Shift::Power) => {
+                self.fit_power(PowerOp::Pow, FitMode::Wrap, operands, span)
+            }
             OnIntegers::Shift(_) => return None,
-            OnIntegers::Arithmetic(IntOp::Or | IntOp::Xor) if storage.is_none() || storage > ty.range.storage_bits() => {
-                let message = format!("the right side of `{}=` is larger than the left", op.spelling());
+            OnIntegers::Arithmetic(IntOp::Or | IntOp::Xor)
+                if storage.is_none() || storage > ty.range.storage_bits() =>
+            {
+                let message =
+                    format!("the right side of `{}=` is larger than the left", op.spelling());
                 let span = self.span(operand);
                 self.fail(
                     Diagnostic::error(Mistake::OperandTooLarge, span, message)
                         .with_label(format!("this is {}", self.spell(self.ty(operand))))
                         .with_secondary(self.span(old), ty.short_name())
-                        .with_help(format!("drop its upper bits with `{ty}.truncate({})`", self.quote(span))),
+                        .with_help(format!(
+                            "drop its upper bits with `{ty}.truncate({})`",
+                            self.quote(span)
+                        )),
                 )
             }
             OnIntegers::Arithmetic(op) => self.fitted(op, &operands, ty, span),
@@ -138,11 +166,14 @@ impl Checker<'_> {
                 // A constant that reads a variable around it is refused for that.
                 return (variable.level == self.code.level).then_some(variable.local);
             }
-            Some(Named::Local(Binding::Variable(variable))) => immutable(self.quote(root_span), &variable, span),
+            Some(Named::Local(Binding::Variable(variable))) => {
+                immutable(self.quote(root_span), &variable, span)
+            }
             Some(_) => {
                 let message = format!("cannot change the constant `{}`", self.quote(root_span));
-                Diagnostic::error(Mistake::Immutable, span, message)
-                    .with_help("copy it into a `var`; functions share a variable through an `inout` parameter")
+                Diagnostic::error(Mistake::Immutable, span, message).with_help(
+                    "copy it into a `var`; functions share a variable through an `inout` parameter",
+                )
             }
             None => Diagnostic::error(Mistake::NotAPlace, root_span, "this cannot be changed")
                 .with_label("this is not a variable, or a field or an element of one")
@@ -159,14 +190,20 @@ fn immutable(name: &str, variable: &Variable, span: Span) -> Diagnostic {
             .with_secondary(keyword, "declared with `let`")
             .with_help(format!("declare it with `var {name}`"))
             .with_fix("write `var`", keyword, "var"),
-        BindingKind::Loop => error
-            .with_secondary(variable.declared, "the loop gives it each value")
-            .with_help("change the collection by index (`xs[i] = …`), or use a `while` loop with a `var`"),
+        BindingKind::Loop => {
+            error.with_secondary(variable.declared, "the loop gives it each value").with_help(
+                "change the collection by index (`xs[i] = …`), or use a `while` loop with a `var`",
+            )
+        }
         _ => {
-            let copy = if matches!(variable.ty, Ty::View(_)) { String::new() } else { format!(", or copy it with `var {name} = {name}`") };
-            error.with_secondary(variable.declared, "a parameter cannot change").with_help(format!(
-                "write `{name}: inout …` to change the caller's variable{copy}"
-            ))
+            let copy = if matches!(variable.ty, Ty::View(_)) {
+                String::new()
+            } else {
+                format!(", or copy it with `var {name} = {name}`")
+            };
+            error
+                .with_secondary(variable.declared, "a parameter cannot change")
+                .with_help(format!("write `{name}: inout …` to change the caller's variable{copy}"))
         }
     }
 }

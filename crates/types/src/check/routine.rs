@@ -24,11 +24,23 @@ struct Call<'c> {
 }
 
 impl Checker<'_> {
-    pub(super) fn call_builtin(&mut self, routine: &'static Routine, args: &[ast::Arg], expected: Option<&Ty>, span: Span) -> Option<ExprId> {
+    pub(super) fn call_builtin(
+        &mut self,
+        routine: &'static Routine,
+        args: &[ast::Arg],
+        expected: Option<&Ty>,
+        span: Span,
+    ) -> Option<ExprId> {
         self.call_routine(&Call { routine, subject: None, subject_ty: None, args, expected, span })
     }
 
-    pub(super) fn call_method(&mut self, base: ast::ExprId, name: &ast::Name, args: &[ast::Arg], span: Span) -> Option<ExprId> {
+    pub(super) fn call_method(
+        &mut self,
+        base: ast::ExprId,
+        name: &ast::Name,
+        args: &[ast::Arg],
+        span: Span,
+    ) -> Option<ExprId> {
         let (subject, ty) = self.owner(base);
         let receiver = match subject {
             Some(_) => Receiver::of(&ty),
@@ -45,9 +57,11 @@ impl Checker<'_> {
         let call = Call { routine, subject, subject_ty: Some(ty), args, expected: None, span };
         let Rule::Mutate(mutation, gives) = routine.rule else { return self.call_routine(&call) };
         let place = self.place(base, subject?);
-        let operands = self.operands(&call)?.into_iter().skip(1).map(|(_, operand)| operand).collect();
+        let operands =
+            self.operands(&call)?.into_iter().skip(1).map(|(_, operand)| operand).collect();
         let ty = self.given_type(gives, call.subject_ty.as_ref()?);
-        let kind = place.map_or(ExprKind::Invalid, |place| ExprKind::Mutate(mutation, place, operands));
+        let kind =
+            place.map_or(ExprKind::Invalid, |place| ExprKind::Mutate(mutation, place, operands));
         Some(self.node(kind, ty, span))
     }
 
@@ -55,21 +69,27 @@ impl Checker<'_> {
         let operands = self.operands(call)?;
         let nodes: Vec<_> = operands.iter().map(|&(_, operand)| operand).collect();
         let stand_in = self.cut_short(&nodes, call.span);
-        Some(stand_in.unwrap_or_else(|| self.in_written_order(operands, call.span, |this, operands| this.apply(call, operands))))
+        Some(stand_in.unwrap_or_else(|| {
+            self.in_written_order(operands, call.span, |this, operands| this.apply(call, operands))
+        }))
     }
 
     /// The subject and the arguments as they were written, each with its position.
     fn operands(&mut self, call: &Call) -> Option<Vec<(usize, ExprId)>> {
         let Call { routine, args, span, .. } = *call;
         let params = routine.params;
-        let slots: Vec<_> = params.iter().map(|param| Slot { name: param.name, is_optional: param.absent != Absent::Error }).collect();
+        let slots: Vec<_> = params
+            .iter()
+            .map(|param| Slot { name: param.name, is_optional: param.absent != Absent::Error })
+            .collect();
         let positions = self.match_arguments(routine.name, &slots, args, span, None)?;
         let mut operands = Vec::from_iter(call.subject.map(|subject| (0, subject)));
         for (arg, &position) in args.iter().zip(&positions) {
             self.forbid_marker(arg);
             operands.push((position + 1, self.operand(arg.value, params[position].takes, call)));
         }
-        for (position, param) in params.iter().enumerate().filter(|(at, _)| !positions.contains(at)) {
+        for (position, param) in params.iter().enumerate().filter(|(at, _)| !positions.contains(at))
+        {
             let default = match param.absent {
                 Absent::Zero => self.literal(0, span),
                 Absent::EmptyText => self.known("".into(), Ty::Text, span),
@@ -99,7 +119,11 @@ impl Checker<'_> {
             (Takes::Printable, _) => self.printable(id),
             // What the type of a literal depends on passes through; an integer keeps its own type.
             (Takes::Anything, _) => match call.expected {
-                Some(ty) if matches!(ty, Ty::Float(_) | Ty::Codepoint) || ty.element().is_some() => self.check(id, ty),
+                Some(ty)
+                    if matches!(ty, Ty::Float(_) | Ty::Codepoint) || ty.element().is_some() =>
+                {
+                    self.check(id, ty)
+                }
                 _ => self.value(id),
             },
         }
@@ -110,7 +134,8 @@ impl Checker<'_> {
         let bytes = Ty::View(Ty::unsigned(8).into());
         let value = self.expr(id, Some(&bytes));
         let is_byte = |ty: &&Ty| ty.as_int().is_some_and(|int| int.range == Interval::unsigned(8));
-        let own = self.ty(value).element().filter(is_byte).map(|byte| Ty::View(byte.clone().into()));
+        let own =
+            self.ty(value).element().filter(is_byte).map(|byte| Ty::View(byte.clone().into()));
         self.store(value, &own.unwrap_or(bytes))
     }
 
@@ -124,9 +149,11 @@ impl Checker<'_> {
             Rule::Bits(op) => self.bits(op, call.routine.name, &operands, span),
             Rule::Float(op) => self.float_operation(op, &operands, span),
             Rule::Fit(mode) => self.force(mode, operands[0], subject_ty, span),
-            Rule::TryFit => {
-                self.node(ExprKind::Convert(Conversion::TryFit, operands[0]), Ty::result(subject_ty), span)
-            }
+            Rule::TryFit => self.node(
+                ExprKind::Convert(Conversion::TryFit, operands[0]),
+                Ty::result(subject_ty),
+                span,
+            ),
             Rule::Plain(builtin, gives) => {
                 let ty = self.given_type(gives, &subject_ty);
                 let node = self.node(ExprKind::Builtin(builtin, operands), ty, span);

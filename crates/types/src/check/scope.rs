@@ -22,7 +22,10 @@ pub(super) struct Scope<'a> {
 pub(super) enum Binding {
     Variable(Variable),
     /// The value is `None` after a mistake.
-    Const { value: Option<Constant>, declared: Span },
+    Const {
+        value: Option<Constant>,
+        declared: Span,
+    },
 }
 
 #[derive(Clone)]
@@ -98,7 +101,12 @@ impl<'a> Checker<'a> {
         local
     }
 
-    pub(super) fn declare_const(&mut self, name: &'a ast::Name, value: Option<Constant>, from: u32) {
+    pub(super) fn declare_const(
+        &mut self,
+        name: &'a ast::Name,
+        value: Option<Constant>,
+        from: u32,
+    ) {
         let ty = value.as_ref().map_or(&Ty::Unknown, |value| &value.ty);
         self.note_binding(name, BindingKind::Const, ty, value.as_ref(), from);
         self.scope.insert(&name.text, Binding::Const { value, declared: name.span });

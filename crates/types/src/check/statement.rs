@@ -9,7 +9,13 @@ use crate::tree::{ExprId, ExprKind};
 use crate::ty::Ty;
 
 impl<'a> Checker<'a> {
-    pub(super) fn block(&mut self, stmts: &'a [ast::Stmt], tail: Option<ast::ExprId>, expected: Option<&Ty>, span: Span) -> ExprId {
+    pub(super) fn block(
+        &mut self,
+        stmts: &'a [ast::Stmt],
+        tail: Option<ast::ExprId>,
+        expected: Option<&Ty>,
+        span: Span,
+    ) -> ExprId {
         self.scoped(span, |this| {
             let mut statements = this.statements(stmts);
             let diverges = this.any_diverges(&statements);
@@ -25,7 +31,8 @@ impl<'a> Checker<'a> {
                 Some(last) if !diverges => this.sequence(statements, last, span),
                 _ => {
                     statements.extend(last);
-                    let ty = if this.any_diverges(&statements) { Ty::Never } else { this.silent_end() };
+                    let ty =
+                        if this.any_diverges(&statements) { Ty::Never } else { this.silent_end() };
                     this.node(ExprKind::Block(statements, None), ty, span)
                 }
             }
@@ -112,31 +119,42 @@ impl<'a> Checker<'a> {
         if kind != BindingKind::Var {
             return (value, self.ty(value).clone());
         }
-        let ty = self.within_limits(variable_type(self.ty(value)), self.span(value)).unwrap_or(Ty::Unknown);
+        let ty = self
+            .within_limits(variable_type(self.ty(value)), self.span(value))
+            .unwrap_or(Ty::Unknown);
         (self.widen(value, &ty), ty)
     }
 
     fn warn_if_wasted(&mut self, id: ast::ExprId, value: ExprId) {
         use ast::ExprKind as Kind;
         let ast::Expr { kind, span } = self.syntax(id);
-        let unused = |help| Diagnostic::warning(Warning::UnusedValue, *span, "this value is not used").with_help(help);
+        let unused = |help| {
+            Diagnostic::warning(Warning::UnusedValue, *span, "this value is not used")
+                .with_help(help)
+        };
         let warning = match (self.ty(value), kind) {
             (Ty::Unit | Ty::Never | Ty::Unknown | Ty::Interval, _) => return,
             _ if self.ast.has_errors => return,
             (Ty::Result(_) | Ty::Error, _) => {
                 Diagnostic::warning(Warning::UnusedResult, *span, "this result is not used")
                     .with_label("an error here would go unnoticed")
-                    .with_help("handle it with `?`, `??` or `.unwrap()`, or discard it with `_ = …`")
+                    .with_help(
+                        "handle it with `?`, `??` or `.unwrap()`, or discard it with `_ = …`",
+                    )
                     .with_fix("discard it", Span::at(span.start), "_ = ")
             }
             (_, Kind::Binary { op: ast::BinaryOp::Eq, .. }) => {
                 unused("`=` assigns, and `assert a == b` tests")
             }
-            (_, Kind::Unary { op: ast::UnaryOp::Neg, .. }) => {
-                unused("a line goes on only if it ends in the operator: move the `-` to the line above")
-            }
+            (_, Kind::Unary { op: ast::UnaryOp::Neg, .. }) => unused(
+                "a line goes on only if it ends in the operator: move the `-` to the line above",
+            ),
             // `a or b` may be there for what `b` does.
-            (_, Kind::Binary { .. }) if matches!(self.code.exprs[value].kind, ExprKind::Logical(..)) => return,
+            (_, Kind::Binary { .. })
+                if matches!(self.code.exprs[value].kind, ExprKind::Logical(..)) =>
+            {
+                return;
+            }
             (_, Kind::Binary { .. }) => {
                 unused("store it, or return it from a function that declares `-> T`")
             }

@@ -52,7 +52,8 @@ impl Checker<'_> {
         match self.ty(value).clone() {
             Ty::Error => self.converted(Conversion::Err, value, target.clone()),
             Ty::Result(from) if result_depth(&from) >= result_depth(inner) => {
-                let (ok, error) = (self.temporary((*from).clone(), span), self.temporary(Ty::Error, span));
+                let (ok, error) =
+                    (self.temporary((*from).clone(), span), self.temporary(Ty::Error, span));
                 let (ok_value, error_value) = (self.read(ok, span), self.read(error, span));
                 let failure = self.converted(Conversion::Err, error_value, target.clone());
                 let arms = vec![
@@ -90,7 +91,9 @@ impl Checker<'_> {
 pub(super) fn holds_unchanged(to: &Ty, from: &Ty) -> bool {
     match (to, from) {
         (Ty::Int(to), Ty::Int(from)) => to.range.includes(&from.range),
-        (Ty::Array(to, wanted), Ty::Array(from, count)) => wanted == count && holds_unchanged(to, from),
+        (Ty::Array(to, wanted), Ty::Array(from, count)) => {
+            wanted == count && holds_unchanged(to, from)
+        }
         (Ty::List(to), Ty::Array(from, _)) => holds_unchanged(to, from),
         _ => to == from,
     }

@@ -60,7 +60,8 @@ impl Checker<'_> {
     /// The type, unless it is too deep or its values are too large.
     pub(super) fn within_limits(&mut self, ty: Ty, span: Span) -> Option<Ty> {
         // The size of a struct is not known until the types of its fields are.
-        let declares_type = matches!(self.item.kind(self.db), ItemKind::Struct | ItemKind::TypeAlias);
+        let declares_type =
+            matches!(self.item.kind(self.db), ItemKind::Struct | ItemKind::TypeAlias);
         match layout::excess(self.db, &ty, !declares_type) {
             Some(excess) => self.refuse(excess.diagnostic(self.db, span)),
             None => Some(ty),
@@ -144,13 +145,19 @@ impl Checker<'_> {
         let text = self.quote(span);
         let help = match what {
             "an interval" => format!("the type of these values is `integer({text})`"),
-            "a constant" => format!("write `type_of({text})`, or `integer({text})` for an interval"),
+            "a constant" => {
+                format!("write `type_of({text})`, or `integer({text})` for an interval")
+            }
             "a variable" => format!("its type is `type_of({text})`"),
             _ => "write a type, such as `u32`, `Int`, `Text`, `[u8; 4]` or `List(i64)`".into(),
         };
         self.refuse(
-            Diagnostic::error(Mistake::NotAType, span, format!("expected a type, but found {what}"))
-                .with_help(help),
+            Diagnostic::error(
+                Mistake::NotAType,
+                span,
+                format!("expected a type, but found {what}"),
+            )
+            .with_help(help),
         )
     }
 
@@ -167,9 +174,13 @@ impl Checker<'_> {
             let ty = Span::new(span.start, self.syntax(ty).span.end);
             let wrapped = format!("({})", self.item.text(self.db, ty));
             return self.refuse(
-                Diagnostic::error(Mistake::NotAType, span, "a type with a policy needs parentheses here")
-                    .with_help(format!("write `{wrapped}{}`", self.quote(Span::new(ty.end, span.end))))
-                    .with_fix("add parentheses", ty, wrapped),
+                Diagnostic::error(
+                    Mistake::NotAType,
+                    span,
+                    "a type with a policy needs parentheses here",
+                )
+                .with_help(format!("write `{wrapped}{}`", self.quote(Span::new(ty.end, span.end))))
+                .with_fix("add parentheses", ty, wrapped),
             );
         }
         match self.type_expr(id) {
@@ -188,7 +199,12 @@ impl Checker<'_> {
         }
     }
 
-    fn constructed(&mut self, constructor: Constructor, args: &[ast::Arg], span: Span) -> Option<Ty> {
+    fn constructed(
+        &mut self,
+        constructor: Constructor,
+        args: &[ast::Arg],
+        span: Span,
+    ) -> Option<Ty> {
         let names: &[&str] = match constructor {
             Constructor::Interval => return self.not_a_type("an interval", span),
             Constructor::Result if args.is_empty() => return Some(Ty::result(Ty::Unit)),
@@ -260,9 +276,13 @@ pub(super) fn range_label(range: &Interval) -> String {
 }
 
 fn bad_width(span: Span, label: String) -> Diagnostic {
-    Diagnostic::error(Mistake::BadWidth, span, format!("a bounded type has 1 to {MAX_TYPE_BITS} bits"))
-        .with_label(label)
-        .with_help("choose a width within that; for larger numbers use `Int`, which has no bounds")
+    Diagnostic::error(
+        Mistake::BadWidth,
+        span,
+        format!("a bounded type has 1 to {MAX_TYPE_BITS} bits"),
+    )
+    .with_label(label)
+    .with_help("choose a width within that; for larger numbers use `Int`, which has no bounds")
 }
 
 pub(super) fn example(constructor: Constructor) -> &'static str {
