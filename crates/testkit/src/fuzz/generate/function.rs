@@ -138,6 +138,8 @@ impl Generator {
         self.function("subject", &list, |this| {
             if this.profile != Profile::Loops {
                 this.new_variable();
+            } else if this.chance(30) {
+                this.new_grid();
             }
             this.statements(if this.profile == Profile::Loops { 2 } else { 5 });
             this.show_state();
@@ -158,13 +160,9 @@ impl Generator {
         shape: Shape,
         mutable: bool,
     ) -> (String, Collection) {
-        let ty = match shape {
-            Shape::Array(length) => format!("[{}; {length}]", element.name),
-            Shape::List => format!("List({})", element.name),
-            Shape::View => format!("[{}]", element.name),
-        };
         let collection = Collection { name: name.into(), element, field: "", shape, mutable };
         self.scope.collections.push(collection.clone());
+        let ty = collection.type_name();
         (format!("{name}: {}{ty}", if mutable { "inout " } else { "" }), collection)
     }
 

@@ -53,7 +53,7 @@ impl Generator {
 
     fn list(&mut self, collection: &Collection, lengths: &[usize]) -> String {
         let Collection { name, element, shape, mutable, .. } = collection;
-        let index = Type::exact(Interval::unsigned(16));
+        let index = Type::unsigned(16);
         let lengths: Vec<_> = match shape {
             Shape::Array(length) => vec![*length as usize; ROWS],
             _ => lengths.iter().map(|length| length + usize::from(self.chance(8))).collect(),
@@ -97,7 +97,13 @@ impl Generator {
                 let part = self.end_of(range).div_trunc(&self.pick(&[3, 20, 100, 700]).into());
                 [0, 1, 2].map(|offset| range.saturate(&(&part + offset)))
             }
-            5..8 => [(); PERIOD].map(|()| self.input(range, row)),
+            // The most that a test of magnitudes lets by.
+            5 => {
+                let most = Number::mask(self.rng.u32(1..=range.bits().unwrap_or(64).min(64)));
+                let most = range.saturate(&if self.chance(60) { most } else { !most });
+                [most.clone(), most.clone(), most]
+            }
+            6..8 => [(); PERIOD].map(|()| self.input(range, row)),
             _ => [(); PERIOD].map(|()| self.small_number(range)),
         }
     }

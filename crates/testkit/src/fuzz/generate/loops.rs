@@ -123,7 +123,7 @@ impl Generator {
     fn over_grid(&mut self, collection: &Collection) {
         let name = self.fresh("width");
         let width = self.leaf().by("mod1", self.pick(&[4, 9, 40]));
-        let ty = Type::exact(Interval::unsigned(self.pick(&[8, 16, 32, 64])));
+        let ty = Type::unsigned(self.pick(&[8, 16, 32, 64]));
         self.line(format!("let {name}: {} = keep({}({}))", ty.name, ty.name, width.text));
         let width = self.declare(&name, ty, false).term();
         let Some(rows) = self.extent(collection).with("/", &width) else { return };

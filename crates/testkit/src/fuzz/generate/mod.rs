@@ -4,6 +4,7 @@
 //! inputs. The generator follows each expression's declared range, so that it breaks no typing
 //! rule, but knows no values: a program may trap, and the evaluator says where.
 
+mod collection;
 mod condition;
 mod exact;
 mod fixed;

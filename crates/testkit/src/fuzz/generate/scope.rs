@@ -85,6 +85,15 @@ impl Collection {
         indexes.overlaps(&index.range).then_some(element)
     }
 
+    pub fn type_name(&self) -> String {
+        let element = if self.field.is_empty() { &self.element.name } else { "Pair" };
+        match self.shape {
+            Shape::Array(length) => format!("[{element}; {length}]"),
+            Shape::List => format!("List({element})"),
+            Shape::View => format!("[{element}]"),
+        }
+    }
+
     pub fn can_resize(&self) -> bool {
         self.mutable && self.shape == Shape::List
     }

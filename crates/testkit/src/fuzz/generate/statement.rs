@@ -5,7 +5,7 @@ use ambit_interval::Interval;
 use super::Generator;
 use super::number::spelt;
 use super::profile::Profile;
-use super::scope::{Collection, Loop, Shape, Table, Variable};
+use super::scope::{Loop, Shape, Variable};
 use super::ty::{Policy, Type};
 
 #[derive(Clone, Copy)]
@@ -189,81 +189,6 @@ impl Generator {
             (_, None) => "return".into(),
         };
         self.line(line);
-    }
-
-    fn use_collection(&mut self) {
-        let list = self.collection(|list| list.can_resize() && list.field.is_empty());
-        let table = self.rng.choice(self.scope.tables.clone());
-        let may_grow = self.scope.within != Some(Loop::While);
-        let line = match (self.rng.u32(..14), list, table) {
-            (0..3, Some(list), _) if may_grow => {
-                format!("{}.push({})", list.name, self.value(&list.element, 1))
-            }
-            (3, Some(list), _) => format!("print({}.pop())", list.name),
-            (4, Some(list), _) if self.dares() => format!("{}.clear()", list.name),
-            (5..9, _, Some(table)) => self.table_operation(&table),
-            _ => return self.new_collection(),
-        };
-        self.line(line);
-    }
-
-    fn table_operation(&mut self, Table { name, key, value }: &Table) -> String {
-        let key = self.value(key, 0);
-        match self.rng.u32(..6) {
-            0 => format!("{name}.remove({key})"),
-            1 => format!("print({name}.get({key}))"),
-            2 if self.dares() => format!("{name}[{key}]++"),
-            2 => format!("if {key} in {name} {{ print({name}[{key}]) }}"),
-            _ => format!("{name}[{key}] = {}", self.value(value, 1)),
-        }
-    }
-
-    fn new_collection(&mut self) {
-        let (name, element, length) = (self.fresh("c"), self.any_type(), self.rng.u32(1..7));
-        let [a, b] = [0, 1].map(|index| self.palette[index].clone());
-        let pair = format!("Pair({}, {})", self.value(&a, 0), self.value(&b, 0));
-        let (ty, fill) = (element.name.clone(), self.value(&element, 0));
-        let mut new = Collection {
-            name: name.clone(),
-            element,
-            field: "",
-            shape: Shape::List,
-            mutable: true,
-        };
-        let original = self.collection(|collection| collection.shape != Shape::View);
-        let declaration = match (self.rng.u32(..10), original) {
-            (0..3, Some(original)) => {
-                new = Collection { name: name.clone(), mutable: true, ..original };
-                format!(" = {}", original.name)
-            }
-            (3, _) => {
-                self.declare(&format!("{name}.a"), a, true);
-                self.declare(&format!("{name}.b"), b, true);
-                return self.line(format!("var {name} = {pair}"));
-            }
-            (4, _) => {
-                self.line(format!("var {name} = Table({}, {ty})()", a.name));
-                return self.scope.tables.push(Table { name, key: a, value: new.element });
-            }
-            (5, _) => {
-                (new.element, new.field) = (b, ".b");
-                format!(" = List(Pair)({length}, {pair})")
-            }
-            (6 | 7, _) => {
-                new.shape = Shape::Array(length);
-                format!(": [{ty}; {length}] = [{fill}; {length}]")
-            }
-            _ => format!(" = List({ty})({length}, {fill})"),
-        };
-        // Without its type, a copy of an array of exact integers would be one of `Int`.
-        let annotation = match new.shape {
-            Shape::Array(length) if declaration.starts_with(" =") => {
-                format!(": [{}; {length}]", new.element.name)
-            }
-            _ => String::new(),
-        };
-        self.line(format!("var {name}{annotation}{declaration}"));
-        self.scope.collections.push(new);
     }
 
     /// Prints all that can have changed, so that none of it is dead code.

@@ -34,6 +34,10 @@ impl Type {
         Type { name, range, policy: Policy::Exact }
     }
 
+    pub fn unsigned(bits: u32) -> Type {
+        Type::exact(Interval::unsigned(bits))
+    }
+
     pub fn is_exact(&self) -> bool {
         self.policy == Policy::Exact
     }
