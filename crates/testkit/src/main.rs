@@ -23,18 +23,20 @@ enum Task {
     },
     /// Compare the back ends with the evaluator on random programs
     Fuzz(fuzz::Options),
+    /// Plant faults in a copy of the compiler, and see the fuzzer catch each
+    Faults(fuzz::faults::Options),
 }
 
 fn main() -> anyhow::Result<ExitCode> {
-    let task = Task::parse();
-    let compiler = Compiler::from_environment(Path::new("target/debug/ambit"))?;
-    match task {
+    let compiler = || Compiler::from_environment(Path::new("target/debug/ambit"));
+    match Task::parse() {
         Task::Suite { arguments } => {
-            suite::run(compiler, Path::new("."), std::iter::once("suite".into()).chain(arguments))
+            let command_line = std::iter::once("suite".into()).chain(arguments);
+            return suite::run(compiler()?, Path::new("."), command_line);
         }
-        Task::Conformance { folder } => {
-            conformance::run(&compiler, &folder).map(|()| ExitCode::SUCCESS)
-        }
-        Task::Fuzz(options) => fuzz::run(&compiler, &options).map(|()| ExitCode::SUCCESS),
+        Task::Conformance { folder } => conformance::run(&compiler()?, &folder)?,
+        Task::Fuzz(options) => fuzz::run(&compiler()?, &options)?,
+        Task::Faults(options) => fuzz::faults::run(&options)?,
     }
+    Ok(ExitCode::SUCCESS)
 }

@@ -1,6 +1,7 @@
 //! Differential testing: random programs must end on every back end as they do on the evaluator.
 
 mod compare;
+pub mod faults;
 mod generate;
 mod shrink;
 

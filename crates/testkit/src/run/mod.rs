@@ -48,18 +48,27 @@ pub struct Compiler {
     path: PathBuf,
     /// The back ends that the user asked for, if any.
     chosen: Option<Vec<Backend>>,
+    variable: Option<(&'static str, String)>,
 }
 
 impl Compiler {
     /// The binary that `AMBIT` names, or else `default`, on the back ends of `AMBIT_BACKENDS`.
     pub fn from_environment(default: &Path) -> Result<Compiler> {
-        let path = std::env::var_os("AMBIT").map_or(default.into(), PathBuf::from);
+        Compiler::at(&std::env::var_os("AMBIT").map_or(default.into(), PathBuf::from))
+    }
+
+    pub(crate) fn at(path: &Path) -> Result<Compiler> {
         let path = path.canonicalize().with_context(|| {
             format!("there is no compiler at {}; build it, or set AMBIT", path.display())
         })?;
         let names = std::env::var("AMBIT_BACKENDS").ok();
         let chosen = names.map(|names| names.split(',').map(str::parse).collect()).transpose()?;
-        Ok(Compiler { path, chosen })
+        Ok(Compiler { path, chosen, variable: None })
+    }
+
+    /// The same binary, started with this in its environment.
+    pub(crate) fn with_variable(&self, name: &'static str, value: impl ToString) -> Compiler {
+        Compiler { variable: Some((name, value.to_string())), ..self.clone() }
     }
 
     /// The back ends that the user asked for, or else `usual`.
@@ -107,7 +116,7 @@ impl Compiler {
 
     fn command(&self, folder: &Path, subcommand: &str) -> Command {
         let mut command = Command::new(&self.path);
-        command.current_dir(folder).arg(subcommand);
+        command.current_dir(folder).arg(subcommand).envs(self.variable.clone());
         command
     }
 }

@@ -21,27 +21,38 @@ const PERIOD: usize = 3;
 impl Generator {
     pub fn declare_main(&mut self, parameters: &[Parameter]) {
         self.scope = Scope::default();
-        let lengths: Vec<_> = (0..ROWS).map(|_| self.profile.list_length(&mut self.rng)).collect();
+        // Each turn combines the values of the integer parameters in another way.
+        let is_costly = self.palette.iter().any(|ty| ty.range.bits() > Some(2048));
+        let turns = if is_costly { 1 } else { self.profile.turns() };
+        let rows = format!("round * {ROWS_IN_A_ROUND}..<(round + 1) * {ROWS_IN_A_ROUND}");
         self.block(Program::MAIN_WITH_ROUND.trim_end_matches(" {"), |this| {
-            let head =
-                format!("for row in round * {ROWS_IN_A_ROUND}..<(round + 1) * {ROWS_IN_A_ROUND}");
-            this.block(&head, |this| {
-                let arguments: Vec<_> =
-                    parameters.iter().map(|p| this.argument(p, &lengths)).collect();
-                this.line(format!("print(subject({}))", arguments.join(", ")));
-                for parameter in parameters {
-                    if let Parameter::Elements(Collection { name, mutable: true, .. }) = parameter {
-                        this.line(format!("print({name})"));
-                    }
-                }
+            this.block(&format!("for turn in 0..<keep(u8({turns}))"), |this| {
+                this.block(&format!("for row in {rows}"), |this| this.call_subject(parameters));
             });
         });
     }
 
-    fn argument(&mut self, parameter: &Parameter, lengths: &[usize]) -> String {
+    fn call_subject(&mut self, parameters: &[Parameter]) {
+        let lengths: Vec<_> = (0..ROWS).map(|_| self.profile.list_length(&mut self.rng)).collect();
+        let strides = [1, 0, 3, 7].into_iter().cycle();
+        let arguments = parameters.iter().rev().zip(strides);
+        let mut arguments: Vec<_> = arguments.map(|(p, stride)| self.argument(p, stride, &lengths)).collect();
+        arguments.reverse();
+        self.line(format!("print(subject({}))", arguments.join(", ")));
+        for parameter in parameters {
+            if let Parameter::Elements(Collection { name, mutable: true, .. }) = parameter {
+                self.line(format!("print({name})"));
+            }
+        }
+    }
+
+    fn argument(&mut self, parameter: &Parameter, stride: u32, lengths: &[usize]) -> String {
         let cell = match parameter {
             Parameter::Elements(collection) => return self.list(collection, lengths),
-            Parameter::Integer(ty) => self.column(ty, |this, row| this.input(&ty.range, row)),
+            Parameter::Integer(ty) => {
+                let values: Vec<_> = (0..ROWS).map(|row| self.input(&ty.range, row)).collect();
+                format!("{}[(row + turn * {stride}) mod {ROWS}]", self.table(ty, &values))
+            }
             Parameter::Count(ty) => self.column(ty, |this, row| {
                 let offset = this.pick(&[0, 0, 0, 0, 0, 0, -1, -1, -5, 1]);
                 ty.range.saturate(&(Number::from(lengths[row]) + offset))

@@ -107,6 +107,14 @@ impl Profile {
         weighted(rng, shares)
     }
 
+    pub fn turns(self) -> u32 {
+        match self {
+            Arithmetic | Wide | Relations => 20,
+            Unbounded | Collections => 4,
+            Loops => 2,
+        }
+    }
+
     pub fn list_length(self, rng: &mut Rng) -> usize {
         match (self, rng.u32(..12)) {
             (Loops, 0) => (256 << rng.u32(..4)) + rng.usize(..40) - 2,

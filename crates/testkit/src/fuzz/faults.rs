@@ -1,0 +1,115 @@
+//! Shows that the fuzzer can fail: plants faults in a copy of the compiler, and looks for each.
+//!
+//! One build holds them all, and a variable in the environment switches one on.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+
+use super::compare::Tally;
+use super::{BACKENDS, PROGRAMS_IN_A_BATCH, findings};
+use crate::run::Compiler;
+
+const FAULTS: &str = include_str!("../../assets/faults.txt");
+const SWITCH: &str = "AMBIT_PLANTED_FAULT";
+const COPY: &str = "target/faults";
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// Only the faults whose title contains this
+    #[arg(default_value = "")]
+    filter: String,
+
+    /// Give up on a fault after this many programs
+    #[arg(long, default_value_t = 2000)]
+    count: u64,
+}
+
+/// An expression in the compiler's source, and a wrong one for its place.
+struct Fault<'t> {
+    title: &'t str,
+    path: &'t str,
+    before: &'t str,
+    right: &'t str,
+    wrong: &'t str,
+    after: &'t str,
+}
+
+/// Fails if a fault is missed.
+pub fn run(options: &Options) -> Result<()> {
+    let faults = faults()?;
+    let compiler = build_with(&faults)?;
+    let mut missed = 0;
+    for (number, fault) in faults.iter().enumerate() {
+        if fault.title.contains(&options.filter) {
+            let caught = hunt(&compiler.with_variable(SWITCH, number), options.count)?;
+            missed += usize::from(caught.is_none());
+            println!("{}: {}", fault.title, caught.as_deref().unwrap_or("MISSED"));
+        }
+    }
+    ensure!(missed == 0, "{missed} faults were missed");
+    Ok(())
+}
+
+fn hunt(compiler: &Compiler, count: u64) -> Result<Option<String>> {
+    let backends = compiler.backends_or(&BACKENDS);
+    let sound = compiler.with_variable(SWITCH, "none");
+    for first in (0..count).step_by(PROGRAMS_IN_A_BATCH as usize) {
+        let seeds = first..first + PROGRAMS_IN_A_BATCH;
+        for (seed, finding) in findings(compiler, seeds, &backends, &mut Tally::default())? {
+            // A program that fails without the fault says nothing of it.
+            let backend = finding.backend;
+            if findings(&sound, seed..seed + 1, &[backend], &mut Tally::default())?.is_empty() {
+                return Ok(Some(format!("caught by program {seed}, on {backend}")));
+            }
+        }
+    }
+    Ok(None)
+}
+
+fn faults() -> Result<Vec<Fault<'static>>> {
+    let parse = |text: &'static str| {
+        let (title, text) = text.split_once('\n')?;
+        let (path, text) = text.split_once('\n')?;
+        let (before, text) = text.trim_end().split_once('«')?;
+        let (right, text) = text.split_once(" → ")?;
+        let (wrong, after) = text.split_once('»')?;
+        Some(Fault { title, path, before, right, wrong, after })
+    };
+    let entries = FAULTS.split("\n=== ").skip(1);
+    entries.map(|text| parse(text).with_context(|| format!("malformed fault: {text}"))).collect()
+}
+
+fn build_with(faults: &[Fault]) -> Result<Compiler> {
+    let listed = Command::new("git").args(["ls-files", "-z"]).output().context("cannot run git")?;
+    let copy = Path::new(COPY);
+    for path in String::from_utf8(listed.stdout)?.split_terminator('\0') {
+        let mut bytes = fs::read(path).with_context(|| format!("cannot read {path}"))?;
+        for (number, fault) in faults.iter().enumerate().filter(|(_, fault)| fault.path == path) {
+            bytes = fault.planted(number, str::from_utf8(&bytes)?)?.into_bytes();
+        }
+        // A file that is left alone is not compiled again.
+        let target = copy.join(path);
+        if fs::read(&target).ok().as_ref() != Some(&bytes) {
+            fs::create_dir_all(target.parent().expect("it is inside the copy"))?;
+            fs::write(target, bytes)?;
+        }
+    }
+    let mut cargo = Command::new("cargo");
+    cargo.args(["build", "--quiet", "--release", "--package", "ambit", "--target-dir", "target"]);
+    ensure!(cargo.current_dir(copy).status()?.success(), "the compiler with faults does not build");
+    Compiler::at(&copy.join("target/release/ambit"))
+}
+
+impl Fault<'_> {
+    fn planted(&self, number: usize, source: &str) -> Result<String> {
+        let Fault { title, path, before, right, wrong, after } = self;
+        let original = format!("{before}{right}{after}");
+        ensure!(source.matches(&original).count() == 1, "`{title}` no longer fits {path}");
+        let is_on = format!("std::env::var({SWITCH:?}).is_ok_and(|on| on == \"{number}\")");
+        let switched = format!("{before}(if {is_on} {{ {wrong} }} else {{ {right} }}){after}");
+        Ok(source.replace(&original, &switched))
+    }
+}
