@@ -10,7 +10,6 @@ mod checks;
 mod edit;
 mod guard;
 mod inline;
-mod preimage;
 mod ranges;
 mod rows;
 mod shape;
@@ -79,8 +78,6 @@ fn transform(function: &mut Function, program: &Program, ranges: &Ranges, is_cal
             ranges.refresh(function);
         }
     }
-    preimage::test_operands(function);
-    simplify(function);
 }
 
 /// No collection is longer than the target's memory.

@@ -29,7 +29,7 @@ pub(crate) use self::entry::{benches_entry, helper, main_entry, tests_entry};
 use self::flow::{LoopExits, Variable};
 pub(crate) use self::types::{constant, error_code, memory_ty};
 use crate::{
-    Builder, Constant, Detail, Function, Mark, Op, Origin, Output, Passing, Terminator, Ty, Value,
+    Builder, Constant, Detail, Function, Mark, Op, Origin, Output, Passing, Terminator, Value,
     Values,
 };
 
@@ -168,7 +168,7 @@ impl<'a> Lowering<'a> {
     fn note_variable(&mut self, variable: &Variable, value: Value) {
         let Some(name) = &variable.name else { return };
         self.b.function.values[value].name.get_or_insert_with(|| name.clone());
-        if self.detail == Detail::Marked && matches!(variable.ty, Ty::Int(_) | Ty::Float(_)) {
+        if self.detail == Detail::Marked {
             self.b.effect(
                 Op::Mark(Mark::Variable { name: name.clone(), declared: variable.declared }),
                 &[value],

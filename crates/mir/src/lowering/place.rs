@@ -196,7 +196,8 @@ impl Lowering<'_> {
         let slot = found.slots.start;
         for (leaf, &value) in self.leaves(&found.ty).iter().zip(leaves) {
             let args = [&[self.current[slot]], &found.operands[..], &[value]].concat();
-            self.current[slot] = self.b.change(Op::Set(joined(&found.path, &leaf.path)), &args);
+            let changed = self.b.change(Op::Set(joined(&found.path, &leaf.path)), &args);
+            self.assign(slot, changed);
         }
     }
 
@@ -264,7 +265,8 @@ impl Lowering<'_> {
                     Op::Restore(loan.path.clone())
                 };
                 let args = [&[self.current[loan.slot]], &loan.operands[..], &[value]].concat();
-                self.current[loan.slot] = self.b.change(op, &args);
+                let changed = self.b.change(op, &args);
+                self.assign(loan.slot, changed);
             }
         }
     }

@@ -94,7 +94,7 @@ impl<'a> Flat<'a> {
 
     /// Writes an instruction on numbers; `None` if it cannot run unchecked.
     pub(crate) fn compute(&mut self, b: &mut Builder, inst: &Inst) -> Option<()> {
-        if matches!(inst.op, Op::Assume(_) | Op::Check(..)) {
+        if matches!(inst.op, Op::Assume(_) | Op::Check(..) | Op::Mark(_)) {
             return Some(());
         }
         let args: Values = inst.args.iter().map(|&arg| self.get(arg)).collect();
