@@ -104,9 +104,7 @@ impl Target {
             let triple = self.machine.get_triple().as_str().to_string_lossy().into_owned();
             Error::UnknownTarget { triple, reason: reason.to_string() }
         })?;
-        // The slice ends with a NUL that is not part of the file.
-        let bytes = buffer.as_slice();
-        Ok(bytes[..bytes.len() - 1].to_vec())
+        Ok(buffer.as_slice().to_vec())
     }
 }
 
