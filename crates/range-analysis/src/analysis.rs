@@ -7,11 +7,12 @@ use ambit_mir::cfg::Cfg;
 use ambit_mir::{Block, FnRef, Function, Value};
 use la_arena::ArenaMap;
 
-use crate::check::judge_all;
+use crate::check::{Gap, judge_all};
 use crate::intervals::{self, Known, Ranges, Table};
+use crate::relations::{self, Invariants, Refined};
 use crate::shape::{Quantity, Shape};
-use crate::summary::exit_groups;
 use crate::{Check, Place, Summary, Verdict};
+use rustc_hash::FxHashMap;
 
 /// Gives the summary of a callee, if one is known.
 pub type Summaries<'a> = &'a dyn Fn(&FnRef) -> Option<Arc<Summary>>;
@@ -21,6 +22,8 @@ pub(crate) enum Effort {
     /// The first layer alone, which is what finds the checks that must fail.
     Intervals,
     Full,
+    /// Also finds by how much each check that stays is missed.
+    Explained,
 }
 
 /// What is known of one function. It describes the function as it was when it was analysed.
@@ -28,6 +31,9 @@ pub struct Analysis {
     pub(crate) cfg: Cfg,
     pub(crate) subjects: ArenaMap<Value, Value>,
     pub(crate) ranges: Ranges,
+    pub(crate) invariants: Invariants,
+    /// Only with [`Effort::Explained`].
+    pub(crate) gaps: FxHashMap<Place, Gap>,
     checks: Vec<Check>,
     summary: Arc<Summary>,
 }
@@ -40,9 +46,13 @@ pub fn analyse(function: &Function, summaries: Summaries) -> Analysis {
 pub(crate) fn analyse_with(function: &Function, summaries: Summaries, effort: Effort) -> Analysis {
     let shape = Shape::new(function, summaries);
     let ranges = intervals::ranges(&shape, &Table::default(), effort);
-    let checks = judge_all(&shape, &ranges);
-    let summary = Summary::new(&shape, &ranges, &exit_groups(&shape, &ranges));
-    Analysis { cfg: shape.cfg, subjects: shape.subjects, ranges, checks, summary: summary.into() }
+    let mut checks = judge_all(&shape, &ranges);
+    let Refined { ranges, summary, invariants, gaps } = match effort {
+        Effort::Intervals => Refined::unchanged(function, ranges),
+        Effort::Full | Effort::Explained => relations::refine(&shape, ranges, &mut checks, effort),
+    };
+    let Shape { cfg, subjects, .. } = shape;
+    Analysis { cfg, subjects, ranges, invariants, gaps, checks, summary: summary.into() }
 }
 
 impl Analysis {

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use ambit_interval::Number;
 use ambit_mir::{Block, Failure, Function, Mode, Op, Origin, Terminator, Test, Value};
 
 use crate::Place;
@@ -22,6 +23,14 @@ pub enum Verdict {
 pub struct Check {
     pub place: Place,
     pub verdict: Verdict,
+}
+
+/// The first demand of a test that was not proved.
+pub(crate) struct Gap {
+    /// Its position among the test's inequalities, read from left to right.
+    pub demand: usize,
+    /// The most by which it can be missed, if that is bounded.
+    pub shortfall: Option<Number>,
 }
 
 /// What a check asks for.

@@ -4,14 +4,18 @@
 //! [`diagnostics`] and [`explain`] report on the source. Work is counted in steps, never in time;
 //! when the steps run out, a check stays.
 
+mod algebra;
 mod analysis;
 mod apply;
 mod check;
 mod intervals;
 mod place;
+mod relations;
 mod report;
 mod shape;
 mod summary;
+#[cfg(test)]
+mod tests;
 
 use analysis::Effort;
 pub use analysis::{Analysis, Summaries, analyse};

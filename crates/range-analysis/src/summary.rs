@@ -3,6 +3,7 @@
 use ambit_interval::Interval;
 use ambit_mir::{Block, Function, Terminator, Ty, Value};
 
+use crate::algebra::{Linear, Terms};
 use crate::intervals::{Known, Ranges, join_all};
 use crate::shape::{Quantity, Shape};
 
@@ -13,6 +14,8 @@ pub struct Summary {
     pub(crate) kept_lengths: Vec<(usize, usize)>,
     /// Each return is described by one of these. There are none if the function never returns.
     pub(crate) cases: Vec<Case>,
+    /// The atoms of the promises.
+    pub(crate) terms: Terms,
 }
 
 /// The sets of the integers and lengths at some of a function's returns.
@@ -22,6 +25,15 @@ pub(crate) struct Case {
     pub results: Vec<Known>,
     /// The integers inside each result.
     pub elements: Vec<Option<Known>>,
+    pub promise: Promise,
+}
+
+/// Relations among the parameters and the results.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Promise {
+    pub rows: Vec<Linear>,
+    /// If there are any, all the rows of one of these hold too.
+    pub alternatives: Vec<Vec<Linear>>,
 }
 
 /// A way out of a function: the values that it returns when control comes from the end of `block`.
@@ -42,7 +54,9 @@ impl Summary {
                 params: vec![any(); function.params().len()],
                 results: vec![any(); function.results.len()],
                 elements: vec![Some(any()); function.results.len()],
+                promise: Promise::default(),
             }],
+            terms: Terms::default(),
         }
     }
 
@@ -71,6 +85,7 @@ impl Case {
         let positions = 0..shape.function.results.len();
         Self {
             params: shape.function.params().iter().map(|&param| own(&|_| param)).collect(),
+            promise: Promise::default(),
             results: positions.clone().map(|at| own(&|exit| exit.values[at])).collect(),
             elements: positions
                 .map(|at| over_exits(&|exit| Quantity::Elements(exit.values[at])))

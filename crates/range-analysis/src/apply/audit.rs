@@ -3,25 +3,37 @@
 use std::sync::Arc;
 
 use ambit_interval::Interval;
-use ambit_mir::{Block, Builder, Failure, Function, Inst, Mode, Op, Terminator, Test, Ty, Value};
+use ambit_mir::{Block, Builder, Failure, Function, Inst, Mode, Op, Terminator, Test, Value};
 use ambit_types::ty::short_range;
+use rustc_hash::FxHashMap;
 
+use super::invariants::{Evaluator, number_of};
+use crate::algebra::Linear;
 use crate::intervals::{Known, declared};
 use crate::shape::Quantity;
 use crate::{Analysis, Place, Verdict};
 
 pub(super) fn add_tests(function: &mut Function, analysis: &Analysis) {
     let empty = Function::new(function.name.clone(), function.origin);
-    let mut auditor = Auditor { b: Builder::new(std::mem::replace(function, empty)), analysis };
+    let b = Builder::new(std::mem::replace(function, empty));
+    let mut invariants: FxHashMap<Block, Vec<&Linear>> = FxHashMap::default();
+    for (header, row) in &analysis.invariants.rows {
+        invariants.entry(*header).or_default().push(row);
+    }
+    let evaluator = Evaluator::new(&analysis.invariants.terms, &analysis.cfg);
+    let mut auditor = Auditor { b, analysis, invariants, evaluator };
     for &block in &analysis.cfg.order {
         auditor.block(block);
     }
+    auditor.evaluator.finish(&mut auditor.b);
     *function = auditor.b.function;
 }
 
 struct Auditor<'a> {
     b: Builder,
     analysis: &'a Analysis,
+    invariants: FxHashMap<Block, Vec<&'a Linear>>,
+    evaluator: Evaluator<'a>,
 }
 
 fn false_fact(fact: impl Into<Arc<str>>) -> Failure {
@@ -34,6 +46,12 @@ impl Auditor<'_> {
         self.b.block = block;
         let mut place = Place::start(block);
         let mut defined = self.b.function.blocks[block].params.clone();
+        for row in self.invariants.remove(&block).unwrap_or_default() {
+            if let Some(margin) = self.evaluator.sum(&mut self.b, row) {
+                let failure = false_fact("a loop invariant with a margin of at least 0");
+                self.b.check(Test::Within(Interval::NON_NEGATIVE), failure, &[margin], &[margin]);
+            }
+        }
         for inst in insts {
             if !self.arrive(place, &defined, &inst.args) {
                 return;
@@ -74,10 +92,7 @@ impl Auditor<'_> {
         else {
             return;
         };
-        let number = match self.b.ty(value) {
-            Ty::Int(_) => value,
-            _ => self.b.len(value),
-        };
+        let number = number_of(&mut self.b, value);
         if !found.range.includes(&given.range) {
             self.require(number, found.range.clone());
         }

@@ -1,6 +1,7 @@
 //! Writes what the analysis found into the function.
 
 mod audit;
+mod invariants;
 mod narrow;
 
 use ambit_mir::Function;

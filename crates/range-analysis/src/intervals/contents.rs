@@ -1,7 +1,7 @@
 //! The range of the integers inside a collection: around all that was ever stored there.
 
 use ambit_interval::Interval;
-use ambit_mir::{Constant, Inst, Op, Ty, Value};
+use ambit_mir::{Constant, Inst, Op, Value};
 
 use super::{Known, Pass, join_all};
 use crate::Place;
@@ -53,11 +53,6 @@ impl Pass<'_> {
             Some(_) => self.ranges.defined.get(Quantity::Elements(collection)).cloned(),
             None => Some(Interval::ALL.into()),
         }
-    }
-
-    /// Whether each element of a collection is one leaf.
-    pub(super) fn has_plain_elements(&self, collection: Value) -> bool {
-        !matches!(self.shape.function.ty(collection).element(), Some(Ty::Record(_)))
     }
 }
 

@@ -66,7 +66,7 @@ impl Pass<'_> {
             self.ranges.rewind(mark);
         }
         state.loose = state.header != joined(&entry, state.back.as_ref())
-            || self.effort == Effort::Full && self.compounding(id).next().is_some();
+            || self.effort != Effort::Intervals && self.compounding(id).next().is_some();
         self.loops.insert(id, state);
     }
 
@@ -75,7 +75,7 @@ impl Pass<'_> {
         // Without a state the loop was found to be out of reach.
         let Some(mut state) = self.loops.remove(id) else { return self.skip(id) };
         state.header = met(&state.header, &joined(&entry, state.back.as_ref()));
-        if self.effort == Effort::Full && !state.unrolled {
+        if self.effort != Effort::Intervals && !state.unrolled {
             state.unrolled = true;
             if let Some(visited) = self.unroll(id, &entry, &state.header) {
                 state.header = met(&state.header, &visited);
@@ -84,6 +84,20 @@ impl Pass<'_> {
         state.back = self.repeat(id, state.header.clone(), Phase::Falling);
         state.loose = state.header != met(&state.header, &joined(&entry, state.back.as_ref()));
         self.loops.insert(id, state);
+    }
+
+    /// A loop cannot repeat more often than a counter's range has room for.
+    pub(super) fn count_repeats(&mut self) {
+        let shape = self.shape;
+        for (_, data) in shape.cfg.loops.iter() {
+            for &param in &shape.function.blocks[data.header].params {
+                let step = shape.step(param).filter(|step| !step.is_zero());
+                let known = self.ranges.defined.get(Quantity::Own(param));
+                if let Some((step, size)) = step.zip(known.and_then(|known| known.range.size())) {
+                    self.ranges.limit_repeats(data.header, (size - 1).div_floor(&step.abs()));
+                }
+            }
+        }
     }
 
     /// What enters the loop. If nothing does, none of its blocks is reached.

@@ -1,6 +1,7 @@
 //! The first layer: a range for each value, narrowed by branches and widened at loop headers.
 
 mod contents;
+mod keys;
 mod known;
 mod loops;
 mod ranges;
@@ -13,6 +14,7 @@ use ambit_mir::cfg::LoopId;
 use ambit_mir::{Block, Terminator};
 use la_arena::ArenaMap;
 
+pub(crate) use self::contents::sources;
 pub(crate) use self::known::{Known, join_all};
 use self::loops::{LoopState, Phase};
 pub(crate) use self::ranges::{Ranges, Table, declared};
@@ -32,6 +34,7 @@ pub(crate) fn ranges(shape: &Shape, limits: &Table, effort: Effort) -> Ranges {
         fuel: SPARE_VISITS + VISITS_PER_INSTRUCTION * shape.size(&shape.cfg.order),
     };
     pass.visit_all(&shape.cfg.order, None);
+    pass.count_repeats();
     pass.ranges
 }
 

@@ -68,6 +68,12 @@ impl Ranges {
         self.reach.get(place.block).is_some_and(|&last| place.index <= last)
     }
 
+    pub fn limit_repeats(&mut self, header: Block, most: Number) {
+        if self.repeats.get(header).is_none_or(|known| most < *known) {
+            self.repeats.insert(header, most);
+        }
+    }
+
     pub fn at(&self, shape: &Shape, value: Value, place: Place) -> Option<Known> {
         self.narrowed(&shape.cfg, value, shape.subject(value), place)
     }
@@ -86,17 +92,6 @@ impl Ranges {
             Some((_, refined)) => refined.meet(defined),
             None => Some(defined.clone()),
         }
-    }
-
-    /// The places that narrowed a subject on the way to `place`, nearest first.
-    pub fn refinements(
-        &self,
-        cfg: &Cfg,
-        subject: Value,
-        place: Place,
-    ) -> impl Iterator<Item = &(Place, Known)> {
-        let all = self.refined.get(subject).into_iter().flatten();
-        all.rev().filter(move |(from, _)| from.dominates(place, cfg))
     }
 
     /// The refinement that holds at the place, and how many later ones were passed over.

@@ -35,33 +35,13 @@ impl Pass<'_> {
             Some(inst) if matches!(inst.op, Op::Call(_)) => {
                 self.narrow_call(inst, subject, &both, place, depth)
             }
-            Some(inst) => {
-                let sets = self.operands_given(inst, &both, place)?;
+            Some(inst) if inst.args.iter().all(|&arg| shape.is_integer(arg)) => {
+                let sets = rules::operands(&inst.op, &self.operands(&inst.args, place)?, &both)?;
                 let mut operands = inst.args.iter().zip(&sets);
                 operands.try_for_each(|(&arg, set)| self.narrow(arg, set, place, depth))
             }
-            None => Some(()),
+            _ => Some(()),
         }
-    }
-
-    /// Sets around the first operands of an instruction with this result.
-    fn operands_given(&self, inst: &Inst, result: &Known, place: Place) -> Option<Vec<Known>> {
-        let holds = result.range.as_singleton().map(|truth| !truth.is_zero());
-        let sets = || self.operands(&inst.args, place);
-        Some(match (&inst.op, holds) {
-            (&Op::Compare(op), Some(holds)) if self.shape.is_integer(inst.args[0]) => {
-                let (op, sets) = (if holds { op } else { rules::negated(op) }, sets()?);
-                rules::compared(op, &sets[0], &sets[1])?.into()
-            }
-            (Op::Fits(range), Some(true)) => vec![range.clone().into()],
-            (Op::Fits(range), Some(false)) => vec![rules::outside(&sets()?[0], range)?],
-            (&Op::Arith(op), _) if inst.args.len() <= 2 => {
-                let sets = sets()?;
-                let operand = |position| rules::operand(op, position, &sets, result);
-                (0..sets.len()).map(operand).collect::<Option<_>>()?
-            }
-            _ => Vec::new(),
-        })
     }
 
     /// A parameter's value can rule out some of the paths to its block; the others then decide.

@@ -1,7 +1,7 @@
 //! The pure rules of the first layer: from operands to a result, and from a result back to operands.
 
 use ambit_interval::{Interval, MAX_TYPE_BITS, Number};
-use ambit_mir::{Arith, BitsOp, CompareOp, Test};
+use ambit_mir::{Arith, BitsOp, CompareOp, Op, Test};
 
 use super::Known;
 
@@ -127,13 +127,24 @@ pub(crate) fn always_passes(test: &Test, operands: &[Known]) -> bool {
     }
 }
 
+/// Sets around the first operands of an instruction on integers, given its result.
+pub(crate) fn operands(op: &Op, sets: &[Known], result: &Known) -> Option<Vec<Known>> {
+    let holds = result.range.as_singleton().map(|truth| !truth.is_zero());
+    Some(match (op, holds) {
+        (&Op::Compare(op), Some(holds)) => {
+            compared(if holds { op } else { negated(op) }, &sets[0], &sets[1])?.into()
+        }
+        (Op::Fits(range), Some(true)) => vec![range.clone().into()],
+        (Op::Fits(range), Some(false)) => vec![outside(&sets[0], range)?],
+        (&Op::Arith(op), _) if sets.len() <= 2 => (0..sets.len())
+            .map(|position| operand(op, position, sets, result))
+            .collect::<Option<_>>()?,
+        _ => Vec::new(),
+    })
+}
+
 /// A set around the operand at `position`, given the result of the operation.
-pub(crate) fn operand(
-    op: Arith,
-    position: usize,
-    operands: &[Known],
-    result: &Known,
-) -> Option<Known> {
+fn operand(op: Arith, position: usize, operands: &[Known], result: &Known) -> Option<Known> {
     let own = &operands[position].range;
     let other = &operands[operands.len() - 1 - position].range;
     let (lo, hi) = (result.range.lo(), result.range.hi());

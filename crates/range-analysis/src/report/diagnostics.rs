@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::explanation::has_code;
 use super::queries::{analyse_item, has_checks, must_fail};
-use super::wording::{Finding, Narrator};
+use super::wording::{Finding, findings};
 use crate::analysis::analyse_with;
 use crate::{Effort, Verdict};
 
@@ -82,16 +82,14 @@ fn refusals(db: &dyn Db, item: ItemId) -> Vec<Diagnostic<ItemSpan>> {
 #[salsa::tracked]
 fn remaining(db: &dyn Db, item: ItemId) -> Vec<Finding> {
     let Some(function) = lower(db, item, Detail::Plain) else { return Vec::new() };
-    let analysis = analyse_item(db, &function);
-    let mut findings = Narrator::new(db, item, &function, &analysis).findings();
-    findings.retain(|finding| finding.check.verdict != Verdict::Proved);
-    findings
+    let analysis = analyse_item(db, &function, Effort::Explained);
+    findings(db, &function, &analysis, |verdict| verdict != Verdict::Proved)
 }
 
 fn warnings(db: &dyn Db, item: ItemId) -> Vec<Diagnostic<ItemSpan>> {
     let Some(function) = lower(db, item, Detail::Plain) else { return Vec::new() };
     let analysis = analyse_with(&function, &|_| None, Effort::Intervals);
-    let findings = Narrator::new(db, item, &function, &analysis).findings();
+    let findings = findings(db, &function, &analysis, |verdict| verdict == Verdict::MustFail);
     let warning = |finding: &Finding| {
         let message = format!("this traps whenever it runs: {}", finding.check.kind.name());
         described(
@@ -100,11 +98,7 @@ fn warnings(db: &dyn Db, item: ItemId) -> Vec<Diagnostic<ItemSpan>> {
             finding,
         )
     };
-    findings
-        .iter()
-        .filter(|finding| finding.check.verdict == Verdict::MustFail)
-        .map(warning)
-        .collect()
+    findings.iter().map(warning).collect()
 }
 
 fn described(bare: Diagnostic<ItemSpan>, item: ItemId, finding: &Finding) -> Diagnostic<ItemSpan> {

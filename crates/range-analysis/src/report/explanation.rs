@@ -9,9 +9,9 @@ use ambit_mir::{Detail, Function, Mark, Op, TrapKind, lower};
 use indexmap::IndexMap;
 
 use super::queries::analyse_item;
-use super::wording::Narrator;
+use super::wording::findings;
 use crate::apply::machine_range;
-use crate::{Analysis, Place, Verdict};
+use crate::{Analysis, Effort, Place, Verdict};
 
 /// What is known of one function, test or benchmark. Spans are relative to it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -66,11 +66,10 @@ pub enum MachineType {
 #[salsa::tracked(returns(clone))]
 pub fn explain(db: &dyn Db, item: ItemId) -> Option<Arc<Explanation>> {
     let function = lower(db, item, Detail::Marked).filter(|_| has_code(db, item))?;
-    let analysis = analyse_item(db, &function);
+    let analysis = analyse_item(db, &function, Effort::Full);
     let (variables, expressions) = marked(&function, &analysis);
     let plain = lower(db, item, Detail::Plain)?;
-    let analysis = analyse_item(db, &plain);
-    let checks = Narrator::new(db, item, &plain, &analysis).findings();
+    let checks = findings(db, &plain, &analyse_item(db, &plain, Effort::Explained), |_| true);
     let checks = checks.into_iter().map(|finding| finding.check).collect();
     Some(Arc::new(Explanation { variables, expressions, checks }))
 }
@@ -94,7 +93,7 @@ fn marked(function: &Function, analysis: &Analysis) -> (Vec<Variable>, Vec<Expre
             match mark {
                 // An expression and the conversion that stores it share a span; the first is the user's.
                 Mark::Expression => {
-                    drop(found.entry((None, inst.origin.span)).or_insert([range, machine]))
+                    found.entry((None, inst.origin.span)).or_insert([range, machine]);
                 }
                 Mark::Variable { name, declared } => {
                     let both = found.entry((Some(name.clone()), *declared));

@@ -3,6 +3,7 @@
 mod diagnostics;
 mod explanation;
 mod queries;
+mod source;
 mod wording;
 
 pub use self::diagnostics::{Demand, Refusal, diagnostics};

@@ -6,7 +6,7 @@ use ambit_hir::{Db, ItemId};
 use ambit_mir::{Detail, FnRef, Function, lower};
 
 use crate::analysis::analyse_with;
-use crate::{Analysis, Effort, Summary, Verdict, analyse};
+use crate::{Analysis, Effort, Summary, Verdict};
 
 /// What the analysis of an item means to its callers.
 #[derive(Clone, PartialEq, Eq)]
@@ -16,12 +16,13 @@ struct Outcome {
 }
 
 /// Analyses a function with the summaries of its callees.
-pub(super) fn analyse_item(db: &dyn Db, function: &Function) -> Analysis {
-    analyse(function, &|callee| match callee {
+pub(super) fn analyse_item(db: &dyn Db, function: &Function, effort: Effort) -> Analysis {
+    let summaries = |callee: &FnRef| match callee {
         // A chain of calls is as deep as the program is long.
         FnRef::Item(item) => stacker::maybe_grow(512 << 10, 8 << 20, || summary(db, *item)),
         FnRef::Helper(_) | FnRef::Made(_) => None,
-    })
+    };
+    analyse_with(function, &summaries, effort)
 }
 
 /// Whether any check remains in the item's own body.
@@ -54,7 +55,7 @@ fn outcome(db: &dyn Db, item: ItemId) -> Option<Outcome> {
 }
 
 fn examine(db: &dyn Db, item: ItemId) -> Option<Outcome> {
-    let analysis = analyse_item(db, &*lower(db, item, Detail::Plain)?);
+    let analysis = analyse_item(db, &*lower(db, item, Detail::Plain)?, Effort::Full);
     let has_checks = analysis.checks().iter().any(|check| check.verdict != Verdict::Proved);
     Some(Outcome { summary: analysis.summary(), has_checks })
 }

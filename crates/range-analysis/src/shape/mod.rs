@@ -1,8 +1,10 @@
 //! What the analysis reads off a function before it knows any range.
 
+mod memory;
+
 use ambit_interval::Number;
 use ambit_mir::cfg::{Cfg, Definition, LoopId};
-use ambit_mir::{Arith, Block, Function, Inst, Mode, Op, Step, Terminator, Ty, Value};
+use ambit_mir::{Arith, Block, Function, Inst, Mode, Op, Runtime, Step, Terminator, Ty, Value};
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -27,6 +29,10 @@ pub(crate) struct Shape<'a> {
     /// What each repeat of its loop adds to a header's parameter, where that is a constant.
     steps: ArenaMap<Value, Number>,
     callees: FxHashMap<Place, Arc<Summary>>,
+    /// The latest read of each location.
+    reads: FxHashMap<memory::Location, Value>,
+    /// The slots found for each table and key.
+    finds: FxHashMap<(Value, Value), Vec<Value>>,
 }
 
 impl Quantity {
@@ -61,6 +67,8 @@ impl<'a> Shape<'a> {
             subjects: ArenaMap::new(),
             steps: ArenaMap::new(),
             callees: FxHashMap::default(),
+            reads: FxHashMap::default(),
+            finds: FxHashMap::default(),
         };
         for block in shape.cfg.order.clone() {
             for (index, inst) in function.blocks[block].insts.iter().enumerate() {
@@ -77,6 +85,22 @@ impl<'a> Shape<'a> {
 
     pub fn subject(&self, value: Value) -> Value {
         self.subjects.get(value).copied().unwrap_or(value)
+    }
+
+    /// The first quantity with the same number.
+    pub fn canonical(&self, quantity: Quantity) -> Quantity {
+        match quantity {
+            Quantity::Own(value) => Quantity::Own(self.subject(value)),
+            Quantity::Elements(_) => quantity,
+        }
+    }
+
+    /// The block and position of a value that no instruction defines.
+    pub fn parameter_of(&self, value: Value) -> (Block, usize) {
+        match self.definitions[value] {
+            Definition::Param { block, index } => (block, index),
+            Definition::Inst { .. } => unreachable!("the value is a parameter"),
+        }
     }
 
     pub fn step(&self, param: Value) -> Option<&Number> {
@@ -242,14 +266,19 @@ impl<'a> Shape<'a> {
             Op::Cast | Op::Fit(_, Mode::Trap(_)) | Op::Len | Op::ToList => {
                 same.push((results[0], args[0]));
             }
-            Op::Repeat => same.push((results[0], args[0])),
+            Op::Repeat | Op::Runtime(Runtime::Bytes) => same.push((results[0], args[0])),
             Op::Truncate => same.push((results[0], args[1])),
             Op::Get(path) | Op::Take(path) if path.last() == Some(&Step::Slice) => {
                 if self.constant(args[args.len() - 2]).is_some_and(Number::is_zero) {
                     same.push((results[results.len() - 1], args[args.len() - 1]));
                 }
             }
-            Op::Get(_) => same.extend(self.just_stored(inst).map(|stored| (results[0], stored))),
+            Op::Get(_) => {
+                same.extend(self.already_known(inst, place).map(|known| (results[0], known)))
+            }
+            Op::Find => {
+                self.finds.entry((args[0], self.key(args[1]))).or_default().push(results[0])
+            }
             Op::Call(_) => {
                 let kept = self.callee(place).into_iter().flat_map(|callee| &callee.kept_lengths);
                 same.extend(kept.map(|&(result, param)| (results[result], args[param])));
@@ -259,14 +288,5 @@ impl<'a> Shape<'a> {
         for (result, earlier) in same {
             self.subjects.insert(result, self.subject(earlier));
         }
-    }
-
-    /// The value that the latest change of a collection put where `get` reads.
-    fn just_stored(&self, get: &Inst) -> Option<Value> {
-        let set = self.inst(get.args[0])?;
-        let (Op::Get(read), Op::Set(written)) = (&get.op, &set.op) else { return None };
-        let same = |(&a, &b)| self.subject(a) == self.subject(b);
-        let same_place = read == written && get.args[1..].iter().zip(&set.args[1..]).all(same);
-        set.args.last().copied().filter(|_| same_place)
     }
 }

@@ -1,0 +1,186 @@
+//! Sums of multiples of atoms.
+
+use std::cmp::Ordering;
+use std::ops::{Add, Neg, Sub};
+
+use ambit_interval::{Interval, Number};
+use smallvec::SmallVec;
+
+/// An integer that linear reasoning does not look into; [`Terms`](super::Terms) says which.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Atom(pub u32);
+
+/// Where it stands for a fact, a *row*, the fact is that it is not negative.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Linear {
+    /// Sorted by atom, and without a factor of 0.
+    terms: SmallVec<[(Atom, Number); 2]>,
+    pub constant: Number,
+}
+
+impl From<Atom> for Linear {
+    fn from(atom: Atom) -> Self {
+        Self { terms: smallvec::smallvec![(atom, Number::ONE)], constant: Number::ZERO }
+    }
+}
+
+impl Linear {
+    pub fn number(constant: impl Into<Number>) -> Self {
+        Self { terms: SmallVec::new(), constant: constant.into() }
+    }
+
+    pub fn terms(&self) -> &[(Atom, Number)] {
+        &self.terms
+    }
+
+    pub fn atoms(&self) -> impl Iterator<Item = Atom> {
+        self.terms.iter().map(|&(atom, _)| atom)
+    }
+
+    pub fn factor(&self, atom: Atom) -> Option<&Number> {
+        self.terms.iter().find(|(own, _)| *own == atom).map(|(_, factor)| factor)
+    }
+
+    pub fn as_constant(&self) -> Option<&Number> {
+        self.terms.is_empty().then_some(&self.constant)
+    }
+
+    /// The atom, if that is all there is.
+    pub fn as_atom(&self) -> Option<Atom> {
+        match self.terms[..] {
+            [(atom, ref factor)] if *factor == Number::ONE && self.constant.is_zero() => Some(atom),
+            _ => None,
+        }
+    }
+
+    pub fn plus(mut self, constant: impl Into<Number>) -> Self {
+        self.constant += constant;
+        self
+    }
+
+    pub fn times(&self, factor: &Number) -> Self {
+        Self::default().add_multiple(self, factor)
+    }
+
+    /// `self + factor * other`.
+    pub fn add_multiple(&self, other: &Self, factor: &Number) -> Self {
+        if factor.is_zero() {
+            return self.clone();
+        }
+        let mut terms = SmallVec::new();
+        let (mut left, mut right) = (&self.terms[..], &other.terms[..]);
+        while let Some((atom, added)) = right.first() {
+            match left.first().map_or(Ordering::Greater, |(own, _)| own.cmp(atom)) {
+                Ordering::Less => {
+                    terms.push(left[0].clone());
+                    left = &left[1..];
+                    continue;
+                }
+                Ordering::Equal => {
+                    let sum = added * factor + &left[0].1;
+                    terms.extend((!sum.is_zero()).then_some((*atom, sum)));
+                    left = &left[1..];
+                }
+                Ordering::Greater => terms.push((*atom, added * factor)),
+            }
+            right = &right[1..];
+        }
+        terms.extend(left.iter().cloned());
+        Self { terms, constant: &other.constant * factor + &self.constant }
+    }
+
+    /// The terms that pass the test, without the constant.
+    pub fn select(&self, mut keep: impl FnMut(Atom, &Number) -> bool) -> Self {
+        let terms = self.terms.iter().filter(|(atom, factor)| keep(*atom, factor));
+        Self { terms: terms.cloned().collect(), constant: Number::ZERO }
+    }
+
+    pub fn without_constant(&self) -> Self {
+        self.select(|_, _| true)
+    }
+
+    /// Puts a sum in the place of each atom.
+    pub fn replace(&self, mut with: impl FnMut(Atom) -> Self) -> Self {
+        self.try_replace(|atom| Some(with(atom))).expect("every atom has a replacement")
+    }
+
+    pub fn try_replace(&self, mut with: impl FnMut(Atom) -> Option<Self>) -> Option<Self> {
+        let add = |sum: Self, (atom, factor): &(Atom, Number)| {
+            Some(sum.add_multiple(&with(*atom)?, factor))
+        };
+        self.terms.iter().try_fold(Self::number(&self.constant), add)
+    }
+
+    /// The row with the same integer solutions whose factors have no common divisor. It rounds the
+    /// constant down, which is the one step that is true of integers only.
+    pub fn tightened(mut self) -> Self {
+        let mut common = Number::ZERO;
+        for (_, factor) in &self.terms {
+            if *factor == Number::ONE || *factor == Number::MINUS_ONE {
+                return self;
+            }
+            common = common.gcd(factor);
+        }
+        if common > Number::ONE {
+            self.terms.iter_mut().for_each(|(_, factor)| *factor = factor.div_floor(&common));
+            self.constant = self.constant.div_floor(&common);
+        }
+        self
+    }
+
+    /// The rows which say that this lies in the range.
+    pub fn within(&self, range: &Interval) -> impl Iterator<Item = Self> + use<> {
+        let above = range.lo().map(|lo| self.clone().plus(-lo));
+        above.into_iter().chain(range.hi().map(|hi| (-self).plus(hi)))
+    }
+
+    /// The row that holds exactly when this one does not.
+    pub fn denied(&self) -> Self {
+        (-self).plus(-1)
+    }
+
+    /// The values that it takes while each atom stays in its range.
+    pub fn range<'a>(&self, bounds: impl Fn(Atom) -> &'a Interval) -> Interval {
+        let (mut lo, mut hi) = (Some(self.constant.clone()), Some(self.constant.clone()));
+        for (atom, factor) in &self.terms {
+            let range = bounds(*atom);
+            let (low, high) = if factor.is_positive() {
+                (range.lo(), range.hi())
+            } else {
+                (range.hi(), range.lo())
+            };
+            lo = lo.zip(low).map(|(sum, end)| sum + end * factor);
+            hi = hi.zip(high).map(|(sum, end)| sum + end * factor);
+        }
+        Interval::new(lo, hi).expect("each term's ends are in order")
+    }
+
+    /// Whether it is short enough to reason with quickly.
+    pub fn is_small(&self) -> bool {
+        const MOST_TERMS: usize = 10;
+        const LONGEST_FACTOR: u64 = 1100;
+        self.terms.len() <= MOST_TERMS
+            && self.terms.iter().all(|(_, factor)| factor.bit_length() <= LONGEST_FACTOR)
+    }
+}
+
+impl Add for &Linear {
+    type Output = Linear;
+    fn add(self, other: Self) -> Linear {
+        self.add_multiple(other, &Number::ONE)
+    }
+}
+
+impl Sub for &Linear {
+    type Output = Linear;
+    fn sub(self, other: Self) -> Linear {
+        self.add_multiple(other, &Number::MINUS_ONE)
+    }
+}
+
+impl Neg for &Linear {
+    type Output = Linear;
+    fn neg(self) -> Linear {
+        self.times(&Number::MINUS_ONE)
+    }
+}

@@ -1,0 +1,304 @@
+//! Finds the lowest value of a sum under linear inequalities, by the simplex method in exact integers.
+//!
+//! The state is a point and one *column* for each atom: a direction that leaves one row, the column's
+//! tight row, while all other tight rows stay at 0. Everything has one denominator, by which each
+//! pivot divides exactly (Bareiss). Rows and atoms can be added at any time.
+//!
+//! No answer rests on that state. A bound is given only after adding up the rows that show it.
+
+use ambit_interval::{Interval, Number};
+use smallvec::SmallVec;
+
+use super::{Atom, Linear};
+
+/// A lower bound of a sum. A later variant says more.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Floor {
+    Unknown,
+    At(Number),
+    /// The rows contradict one another.
+    Impossible,
+}
+
+#[derive(Clone)]
+pub(crate) struct Simplex {
+    atoms: Vec<Atom>,
+    /// What the rows of a single atom say of each.
+    bounds: Vec<Interval>,
+    rows: Vec<Row>,
+    point: Vec<Number>,
+    columns: Vec<Column>,
+    denominator: Number,
+}
+
+#[derive(Clone)]
+struct Row {
+    sum: Linear,
+    /// Where each of its atoms is in [`Simplex::atoms`].
+    positions: SmallVec<[u16; 8]>,
+}
+
+#[derive(Clone)]
+struct Column {
+    /// Entries past its end are 0.
+    direction: Vec<Number>,
+    /// Without one, the point is free to move both ways.
+    tight: Option<usize>,
+}
+
+impl Floor {
+    pub fn number(self) -> Option<Number> {
+        match self {
+            Self::At(number) => Some(number),
+            Self::Unknown | Self::Impossible => None,
+        }
+    }
+}
+
+impl Row {
+    fn dot(&self, vector: &[Number]) -> Number {
+        let mut sum = Number::ZERO;
+        for ((_, factor), &position) in self.sum.terms().iter().zip(&self.positions) {
+            if let Some(entry) = vector.get(usize::from(position)).filter(|entry| !entry.is_zero())
+            {
+                sum += factor * entry;
+            }
+        }
+        sum
+    }
+}
+
+impl Simplex {
+    pub fn new() -> Self {
+        Self {
+            atoms: Vec::new(),
+            bounds: Vec::new(),
+            rows: Vec::new(),
+            point: Vec::new(),
+            columns: Vec::new(),
+            denominator: Number::ONE,
+        }
+    }
+
+    /// In the order in which they were added.
+    pub fn atoms(&self) -> &[Atom] {
+        &self.atoms
+    }
+
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = &Linear> {
+        self.rows.iter().map(|row| &row.sum)
+    }
+
+    pub fn bounds(&self, atom: Atom) -> Option<&Interval> {
+        Some(&self.bounds[self.position(atom)?])
+    }
+
+    /// An atom's value at the current point, times [`Self::denominator`].
+    pub fn coordinate(&self, atom: Atom) -> Option<&Number> {
+        Some(&self.point[self.position(atom)?])
+    }
+
+    pub fn denominator(&self) -> &Number {
+        &self.denominator
+    }
+
+    /// Whether the row holds at the current point; false if it has another atom.
+    pub fn satisfies(&self, row: &Linear) -> bool {
+        self.located(row.clone()).is_some_and(|row| !self.value(&row).is_negative())
+    }
+
+    /// Does nothing if the atom is there already.
+    pub fn add_atom(&mut self, atom: Atom, bounds: &Interval) {
+        if self.position(atom).is_some() {
+            return;
+        }
+        let start = bounds.saturate(&Number::ZERO);
+        let mut direction = vec![Number::ZERO; self.atoms.len()];
+        direction.push(self.denominator.clone());
+        let tight = (bounds.lo() == Some(&start)).then_some(self.rows.len());
+        self.columns.push(Column { direction, tight });
+        self.point.push(start * &self.denominator);
+        self.atoms.push(atom);
+        self.bounds.push(bounds.clone());
+        for row in Linear::from(atom).within(bounds) {
+            self.rows.extend(self.located(row));
+        }
+    }
+
+    /// Its atoms must have been added. Tells whether it says more than their bounds and earlier rows.
+    pub fn add_row(&mut self, row: Linear) -> bool {
+        let row = self.located(row.tightened()).expect("the atoms of a row are added first");
+        let bounds = |atom| self.bounds(atom).expect("it has just been located");
+        let is_stronger = |old: &Row| {
+            old.positions == row.positions
+                && old.sum.terms() == row.sum.terms()
+                && old.sum.constant <= row.sum.constant
+        };
+        if !row.sum.range(bounds).can_be_negative() || self.rows.iter().any(is_stronger) {
+            return false;
+        }
+        if let ([(_, factor)], &[position]) = (row.sum.terms(), &row.positions[..]) {
+            let (bounds, constant) = (&mut self.bounds[usize::from(position)], &row.sum.constant);
+            let side = if factor.is_positive() {
+                Interval::at_least(-constant)
+            } else {
+                Interval::at_most(constant)
+            };
+            *bounds = bounds.meet(&side).unwrap_or(side);
+        }
+        self.rows.push(row);
+        true
+    }
+
+    /// Moves to a point where the sum is lowest. `None` if the fuel runs out first.
+    pub fn minimise(&mut self, sum: &Linear, fuel: &mut usize) -> Option<Floor> {
+        let objective = self.located(sum.clone())?;
+        while let Some(broken) = self.rows.iter().position(|row| self.value(row).is_negative()) {
+            self.spend(fuel)?;
+            let slopes = self.slopes(&self.rows[broken]);
+            let Some(column) = self.entering(&slopes, 1) else {
+                let slopes: Vec<Number> = slopes.iter().map(|slope| -slope).collect();
+                let floor = self.certified(&-&self.rows[broken].sum, &slopes)?;
+                return floor.is_positive().then_some(Floor::Impossible);
+            };
+            self.pivot(broken, column, &slopes);
+        }
+        loop {
+            self.spend(fuel)?;
+            let slopes = self.slopes(&objective);
+            let Some(column) = self.entering(&slopes, -1) else {
+                return self.certified(sum, &slopes).map(Floor::At);
+            };
+            let Some(blocking) = self.blocking(column, -slopes[column].signum()) else {
+                return Some(Floor::Unknown);
+            };
+            self.pivot(blocking, column, &self.slopes(&self.rows[blocking]));
+        }
+    }
+
+    /// A row that all integer solutions satisfy, and the current point does not (Gomory's cut).
+    /// It is a rounded sum of rows with factors that are not negative.
+    pub fn cut(&self) -> Option<Linear> {
+        let cut_at = |position: usize| {
+            let add =
+                |sum: Linear, column: &Column| match (column.tight, column.direction.get(position))
+                {
+                    (Some(row), Some(entry)) => {
+                        sum.add_multiple(&self.rows[row].sum, &entry.mod_floor(&self.denominator))
+                    }
+                    _ => sum,
+                };
+            self.columns.iter().fold(Linear::default(), add).tightened()
+        };
+        self.fractions().map(cut_at).find(|cut| cut.is_small() && !self.satisfies(cut))
+    }
+
+    /// An atom that is not an integer at the current point, and the integer below it.
+    pub fn fraction(&self) -> Option<(Atom, Number)> {
+        let narrowest = |&position: &usize| {
+            let size = self.bounds[position].size();
+            (size.is_none(), size)
+        };
+        let position = self.fractions().min_by_key(narrowest)?;
+        Some((self.atoms[position], self.point[position].div_floor(&self.denominator)))
+    }
+
+    fn fractions(&self) -> impl Iterator<Item = usize> {
+        let count = if self.denominator == Number::ONE { 0 } else { self.atoms.len() };
+        (0..count).filter(|&position| !self.point[position].mod_floor(&self.denominator).is_zero())
+    }
+
+    fn position(&self, atom: Atom) -> Option<usize> {
+        self.atoms.iter().position(|&own| own == atom)
+    }
+
+    fn located(&self, sum: Linear) -> Option<Row> {
+        let position = |atom| self.position(atom)?.try_into().ok();
+        Some(Row { positions: sum.atoms().map(position).collect::<Option<_>>()?, sum })
+    }
+
+    fn value(&self, row: &Row) -> Number {
+        row.dot(&self.point) + &row.sum.constant * &self.denominator
+    }
+
+    fn slopes(&self, row: &Row) -> Vec<Number> {
+        self.columns.iter().map(|column| row.dot(&column.direction)).collect()
+    }
+
+    fn spend(&self, fuel: &mut usize) -> Option<()> {
+        let limbs = 1 + self.denominator.bit_length() as usize / 64;
+        let left = fuel.checked_sub((self.rows.len() + 4) * limbs);
+        *fuel = left.unwrap_or(0);
+        left.map(drop)
+    }
+
+    /// A column along which a sum moves in the direction of `sign`. Always taking the earliest
+    /// rows rules out cycles (Bland).
+    fn entering(&self, slopes: &[Number], sign: i32) -> Option<usize> {
+        let helps = |&at: &usize| match self.columns[at].tight {
+            Some(_) => slopes[at].signum() == sign,
+            None => !slopes[at].is_zero(),
+        };
+        (0..slopes.len()).filter(helps).min_by_key(|&at| self.columns[at].tight)
+    }
+
+    /// The row that first reaches 0 when the point moves along a column.
+    fn blocking(&self, column: usize, sign: i32) -> Option<usize> {
+        let mut nearest: Option<(usize, Number, Number)> = None;
+        for (at, row) in self.rows.iter().enumerate() {
+            let slope = row.dot(&self.columns[column].direction);
+            if slope.signum() != -sign {
+                continue;
+            }
+            let (room, speed) = (self.value(row), slope.abs());
+            if nearest
+                .as_ref()
+                .is_none_or(|(_, least, its_speed)| &room * its_speed < least * &speed)
+            {
+                nearest = Some((at, room, speed));
+            }
+        }
+        nearest.map(|(at, ..)| at)
+    }
+
+    /// Moves along a column until the row is 0, and makes it that column's tight row.
+    fn pivot(&mut self, row: usize, column: usize, slopes: &[Number]) {
+        let value = self.value(&self.rows[row]);
+        let mut along = std::mem::take(&mut self.columns[column].direction);
+        if slopes[column].is_negative() {
+            along.iter_mut().for_each(|entry| *entry = -&*entry);
+        }
+        let (old, new) = (&self.denominator, slopes[column].abs());
+        let update = |vector: &mut Vec<Number>, slope: &Number| {
+            if slope.is_zero() && new == *old {
+                return;
+            }
+            vector.resize(vector.len().max(along.len()), Number::ZERO);
+            for (position, entry) in vector.iter_mut().enumerate() {
+                let step = along.get(position).filter(|step| !step.is_zero());
+                if step.is_some() || new != *old && !entry.is_zero() {
+                    let scaled = &*entry * &new - step.map_or(Number::ZERO, |step| step * slope);
+                    *entry = if *old == Number::ONE { scaled } else { scaled.div_floor(old) };
+                }
+            }
+        };
+        update(&mut self.point, &value);
+        for (at, other) in self.columns.iter_mut().enumerate().filter(|(at, _)| *at != column) {
+            update(&mut other.direction, &slopes[at]);
+        }
+        self.columns[column] = Column { direction: along, tight: Some(row) };
+        self.denominator = new;
+    }
+
+    /// A lower bound of the sum, if a multiple of it is a constant plus these multiples of the tight rows.
+    fn certified(&self, sum: &Linear, multiples: &[Number]) -> Option<Number> {
+        let mut rest = sum.times(&self.denominator);
+        for (column, multiple) in self.columns.iter().zip(multiples) {
+            if multiple.is_positive() {
+                rest = rest.add_multiple(&self.rows[column.tight?].sum, &-multiple);
+            }
+        }
+        let constant = rest.as_constant().filter(|_| self.denominator.is_positive())?;
+        Some(constant.div_ceil(&self.denominator))
+    }
+}

@@ -1,0 +1,152 @@
+//! Guesses at variables that move together, from what each path through the loop adds to them.
+
+use ambit_interval::{Interval, Number};
+use ambit_mir::Block;
+
+use super::{Loop, Variable};
+use crate::algebra::{Atom, Linear, Term, Terms};
+use crate::relations::Relations;
+use crate::shape::Quantity;
+
+const MOST_VARIABLES: usize = 6;
+const MOST_PATHS: usize = 24;
+
+/// What one path adds to each variable, and last to the repeats.
+type Gains = Vec<Linear>;
+
+/// A factor for each entry of [`Gains`].
+type Weights = Vec<Number>;
+
+impl Relations<'_> {
+    /// Sums of two or more variables that may never fall.
+    pub(super) fn conserved_sums(&mut self, lp: &Loop) -> Vec<Linear> {
+        let is_own = |variable: &&Variable| matches!(variable.quantity, Quantity::Own(_));
+        let variables: Vec<&Variable> =
+            lp.variables.iter().filter(is_own).take(MOST_VARIABLES).collect();
+        if variables.len() < 2 {
+            return Vec::new();
+        }
+        let paths = self.paths(lp, &variables);
+        let is_busy =
+            |gains: &&Gains| gains[..variables.len()].iter().any(|gain| *gain != Linear::default());
+        let mut all = cancelling(paths.iter(), variables.len() + 1);
+        all.extend(cancelling(paths.iter().filter(is_busy), variables.len() + 1));
+        all.extend(pairs(&self.terms, &paths, variables.len()));
+        let atoms: Gains =
+            variables.iter().map(|own| own.atom).chain([lp.repeats]).map(Linear::from).collect();
+        let opposite = |weights: &Weights| weights.iter().map(|weight| -weight).collect();
+        let signed = all.iter().flat_map(|weights| [weights.clone(), opposite(weights)]);
+        let plausible = signed.filter(|weights| {
+            let never_falls =
+                |gains: &Gains| !self.terms.is_evident(&weighted(weights, gains).denied());
+            weights[..variables.len()].iter().filter(|weight| !weight.is_zero()).count() > 1
+                && paths.iter().all(never_falls)
+                && !self.follows_from_parts(weights, &paths)
+        });
+        plausible.map(|weights| weighted(&weights, &atoms).tightened()).collect()
+    }
+
+    /// Whether each variable's own rate already shows that the sum never falls.
+    fn follows_from_parts(&self, weights: &Weights, paths: &[Gains]) -> bool {
+        let rises = |(gain, weight): (&Linear, &Number)| self.terms.is_evident(&gain.times(weight));
+        paths.iter().all(|gains| gains.iter().zip(weights).all(rises))
+    }
+
+    fn paths(&mut self, lp: &Loop, variables: &[&Variable]) -> Vec<Gains> {
+        let mut pending: Vec<Gains> = Vec::new();
+        for &latch in &lp.latches {
+            let gains = variables.iter().map(|own| &self.given(own, latch) - &own.atom.into());
+            pending.push(gains.chain([Linear::number(1)]).collect());
+        }
+        let mut paths = Vec::new();
+        for _ in 0..4 * MOST_PATHS {
+            let Some(gains) = pending.pop() else { break };
+            let merges =
+                gains.iter().flat_map(Linear::atoms).filter_map(|atom| self.merge_within(lp, atom));
+            let Some(block) =
+                merges.map(|(block, ..)| block).max_by_key(|&block| self.shape.cfg.position(block))
+            else {
+                paths.extend((!paths.contains(&gains)).then_some(gains));
+                continue;
+            };
+            for from in self.sources(block).take(MOST_PATHS).collect::<Vec<_>>() {
+                let mut through = |atom| match self.merge_within(lp, atom) {
+                    Some((own, index, quantity)) if own == block => {
+                        self.form(quantity.of(self.shape.passed(from, index)))
+                    }
+                    _ => atom.into(),
+                };
+                pending.push(gains.iter().map(|gain| gain.replace(&mut through)).collect());
+            }
+        }
+        paths.truncate(MOST_PATHS);
+        paths
+    }
+
+    fn merge_within(&self, lp: &Loop, atom: Atom) -> Option<(Block, usize, Quantity)> {
+        let Term::Quantity(quantity) = *self.terms.term(atom) else { return None };
+        let (block, index) = self.shape.merge_of(quantity.value())?;
+        self.shape.cfg.contains(lp.id, block).then_some((block, index, quantity))
+    }
+}
+
+fn weighted(weights: &Weights, sums: &Gains) -> Linear {
+    weights
+        .iter()
+        .zip(sums)
+        .fold(Linear::default(), |all, (weight, sum)| all.add_multiple(sum, weight))
+}
+
+/// A basis of the weights under which the gains cancel on every path.
+fn cancelling<'a>(paths: impl Iterator<Item = &'a Gains>, count: usize) -> Vec<Weights> {
+    let unit = |one: usize| (0..count).map(|at| Number::from(u8::from(at == one))).collect();
+    let mut basis: Vec<Weights> = (0..count).map(unit).collect();
+    for gains in paths {
+        while let Some(at) =
+            basis.iter().position(|weights| weighted(weights, gains) != Linear::default())
+        {
+            let pivot = basis.remove(at);
+            let left = weighted(&pivot, gains);
+            // Cancels one part of what is left: an atom's factor, or else the constant.
+            let part = |sum: &Linear| match left.atoms().next() {
+                Some(atom) => sum.factor(atom).cloned().unwrap_or_default(),
+                None => sum.constant.clone(),
+            };
+            for weights in &mut basis {
+                let own = part(&weighted(weights, gains));
+                if !own.is_zero() {
+                    *weights = weights
+                        .iter()
+                        .zip(&pivot)
+                        .map(|(a, b)| a * part(&left) - b * &own)
+                        .collect();
+                }
+            }
+        }
+    }
+    basis
+}
+
+/// The sum and the difference of each two variables, also in the proportions in which a path moves them.
+fn pairs(terms: &Terms, paths: &[Gains], variables: usize) -> Vec<Weights> {
+    let mut all = Vec::new();
+    for (a, b) in (0..variables).flat_map(|a| (0..a).map(move |b| (a, b))) {
+        let moved = |gains: &Gains| {
+            let [of_a, of_b] = [a, b].map(|at| terms.range(&gains[at]));
+            let is_steady = of_a.as_singleton().or(of_b.as_singleton()).is_some();
+            let extreme = |range: &Interval| {
+                range
+                    .bounds()
+                    .map(|(lo, hi)| if hi.abs() >= lo.abs() { hi.clone() } else { lo.clone() })
+            };
+            Some((extreme(&of_b).filter(|_| is_steady)?, -extreme(&of_a)?))
+        };
+        let plain = [(Number::ONE, Number::MINUS_ONE), (Number::ONE, Number::ONE)];
+        for (first, second) in plain.into_iter().chain(paths.iter().filter_map(moved)) {
+            let mut weights = vec![Number::ZERO; variables + 1];
+            (weights[a], weights[b]) = (first, second);
+            all.push(weights);
+        }
+    }
+    all
+}

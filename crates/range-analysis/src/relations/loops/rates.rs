@@ -1,0 +1,179 @@
+//! The second layer: what gains at most `d` in each repeat has gained at most `d * repeats`.
+
+use ambit_interval::{Interval, Number};
+use ambit_mir::Block;
+
+use super::{Loop, Variable};
+use crate::algebra::{Atom, Floor, Linear};
+use crate::relations::Relations;
+
+/// What a loop adds to one of its parameters, for the loop around it to build on.
+pub(in crate::relations) struct Growth {
+    start: Linear,
+    /// A guess at all that it adds.
+    total: Linear,
+}
+
+/// For a variable and a sign, the least that their product gains in a repeat.
+type Rates = Vec<(Atom, i32, Number)>;
+
+impl Relations<'_> {
+    /// Inner loops must have had their turn.
+    pub(in crate::relations) fn find_rates(&mut self, lp: &Loop) {
+        let mut rates = Rates::new();
+        let mut steps = Vec::new();
+        // One that adds up another needs the other's rate first.
+        let (later, first): (Vec<&Variable>, Vec<&Variable>) =
+            lp.variables.iter().partition(|variable| self.adds_up_another(lp, variable));
+        for variable in &first {
+            self.find_constant_rates(lp, variable, &mut rates);
+        }
+        self.find_most_repeats(lp);
+        for variable in later {
+            self.find_constant_rates(lp, variable, &mut rates);
+            for sign in [1, -1] {
+                self.find_quadratic_rate(lp, variable, sign, &rates);
+            }
+        }
+        for variable in &lp.variables {
+            let start = self.given(variable, lp.preheader);
+            let most = rates.iter().find(|&&(atom, sign, _)| (atom, sign) == (variable.atom, -1));
+            let step = self
+                .find_symbolic_rate(lp, variable)
+                .or(most.map(|(.., rate)| Linear::number(-rate)));
+            steps.extend(step.map(|step| (start, step)));
+        }
+        self.record_growth(lp, steps);
+    }
+
+    fn gain(&mut self, variable: &Variable, latch: Block) -> Linear {
+        &self.given(variable, latch) - &variable.atom.into()
+    }
+
+    fn adds_up_another(&mut self, lp: &Loop, variable: &Variable) -> bool {
+        let Some(&latch) = lp.latches.first() else { return false };
+        let gain = self.gain(variable, latch);
+        let is_other =
+            |atom| atom == lp.repeats || lp.variables.iter().any(|other| other.atom == atom);
+        gain.factor(variable.atom).is_none() && gain.atoms().any(is_other)
+    }
+
+    /// States `sign * (variable - start) >= rate * repeats`, all times `scale`.
+    fn state_rate(&mut self, lp: &Loop, variable: &Variable, scale: i32, rate: &Linear) {
+        let gained = &Linear::from(variable.atom) - &self.given(variable, lp.preheader);
+        if let Some(total) = self.terms.product(rate, &lp.repeats.into()) {
+            self.establish(lp, &gained.times(&scale.into()) - &total);
+        }
+    }
+
+    /// The least that `sign * gain - slope` can be in a repeat.
+    fn least_gain(
+        &mut self,
+        lp: &Loop,
+        variable: &Variable,
+        sign: i32,
+        slope: &Linear,
+    ) -> Option<Number> {
+        let gain =
+            |this: &mut Self, latch| Some(&this.gain(variable, latch).times(&sign.into()) - slope);
+        self.lowest_at_latches(lp, &Floor::Impossible, gain).number()
+    }
+
+    fn find_constant_rates(&mut self, lp: &Loop, variable: &Variable, rates: &mut Rates) {
+        let size = self.terms.bounds(variable.atom).size();
+        for sign in [1, -1] {
+            // One that may cross much of its range in a step is better described by that range.
+            let is_steady = |rate: &Number| {
+                !rate.is_negative() || size.as_ref().is_none_or(|size| -rate * 2 < *size)
+            };
+            if let Some(rate) =
+                self.least_gain(lp, variable, sign, &Linear::default()).filter(is_steady)
+            {
+                self.state_rate(lp, variable, sign, &Linear::number(&rate));
+                rates.push((variable.atom, sign, rate));
+            }
+        }
+    }
+
+    fn find_most_repeats(&mut self, lp: &Loop) {
+        let back = -&Linear::from(lp.repeats).plus(1);
+        let most = match self.lowest_at_latches(lp, &Floor::Impossible, |_, _| Some(back.clone())) {
+            Floor::Unknown => return,
+            Floor::At(least) => (-least).max(Number::ZERO),
+            Floor::Impossible => Number::ZERO,
+        };
+        self.terms.narrow(lp.repeats, &Interval::at_most(most));
+    }
+
+    /// If repeat `s` gains at least `a - b * s`, then `t` repeats gain `a * t - b * t * (t - 1) / 2`,
+    /// and so at least `(a - b * (T - 1) / 2) * t` while `t <= T`.
+    fn find_quadratic_rate(
+        &mut self,
+        lp: &Loop,
+        variable: &Variable,
+        sign: i32,
+        rates: &Rates,
+    ) -> Option<()> {
+        let most = self.terms.bounds(lp.repeats).hi()?.clone();
+        let gain = self.gain(variable, *lp.latches.first()?).times(&sign.into());
+        let drift = |(atom, factor): &(Atom, Number)| {
+            if *atom == lp.repeats {
+                return Some(factor.clone());
+            }
+            let found =
+                rates.iter().find(|&&(own, sign, _)| (own, sign) == (*atom, factor.signum()));
+            found.map(|(.., rate)| rate * factor.abs())
+        };
+        let drift = gain.terms().iter().filter_map(drift).fold(Number::ZERO, |sum, one| sum + one);
+        if !drift.is_negative() {
+            return None;
+        }
+        let first = self.least_gain(lp, variable, sign, &Linear::from(lp.repeats).times(&drift))?;
+        self.state_rate(lp, variable, 2 * sign, &Linear::number(first * 2 + drift * (most - 1)));
+        Some(())
+    }
+
+    /// A gain that is not a constant but is the same in every repeat: a stride, or what an inner loop adds.
+    fn find_symbolic_rate(&mut self, lp: &Loop, variable: &Variable) -> Option<Linear> {
+        let is_fixed = |this: &Self, sum: &Linear| {
+            sum.as_constant().is_none() && sum.atoms().all(|atom| this.is_fixed(lp, atom))
+        };
+        let direct =
+            self.gain(variable, *lp.latches.first()?).select(|atom, _| self.is_fixed(lp, atom));
+        let inner = self.growths.get(&lp.id).into_iter().flatten();
+        let inner = inner.filter(|growth| growth.start.factor(variable.atom).is_some());
+        let slope = [direct]
+            .into_iter()
+            .chain(inner.map(|growth| growth.total.clone()))
+            .find(|slope| is_fixed(self, slope))?;
+        let mut step = None;
+        for sign in [1, -1] {
+            let slope = slope.times(&sign.into());
+            // Far from the guess, a constant rate says as much.
+            let is_near = |extra: &Number| extra.bit_length() <= 8;
+            if let Some(extra) = self.least_gain(lp, variable, sign, &slope).filter(is_near) {
+                let rate = slope.plus(extra);
+                self.state_rate(lp, variable, sign, &rate);
+                step = Some(rate.times(&sign.into()));
+            }
+        }
+        step
+    }
+
+    /// `steps` has the start and the greatest gain of each variable; the counters are added here.
+    fn record_growth(&mut self, lp: &Loop, mut steps: Vec<(Linear, Linear)>) -> Option<()> {
+        let shape = self.shape;
+        let parent = shape.cfg.loops[lp.id].parent?;
+        for (index, &param) in shape.function.blocks[lp.header].params.iter().enumerate() {
+            if let Some(step) = shape.step(param) {
+                steps.push((self.own(shape.passed(lp.preheader, index)), Linear::number(step)));
+            }
+        }
+        let trips = self.trips(lp)?;
+        for (start, step) in steps {
+            let growth = self.terms.product(&step, &trips).map(|total| Growth { start, total });
+            self.growths.entry(parent).or_default().extend(growth);
+        }
+        Some(())
+    }
+}

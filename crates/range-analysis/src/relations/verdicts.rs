@@ -1,0 +1,89 @@
+//! Proves the checks that ranges alone have left.
+
+use ambit_interval::Number;
+use ambit_mir::{Block, Terminator, Test, Value};
+use rustc_hash::FxHashMap;
+
+use super::facts::Fact;
+use super::search::Patience;
+use super::{Relations, SPARE_STEPS, lemmas};
+use crate::algebra::Floor;
+use crate::check::{Gap, Requirement};
+use crate::{Check, Place, Verdict};
+
+impl Relations<'_> {
+    pub(super) fn prove(&mut self, checks: &mut [Check]) {
+        for check in checks.iter_mut().filter(|check| check.verdict != Verdict::Proved) {
+            let place = check.place;
+            let holds = match Requirement::at(self.shape.function, place).and_then(|own| own.test) {
+                Some((test, tested)) => self.first_unproved(&test, tested, place).is_none(),
+                None => self.rule_out(place.block, 4),
+            };
+            if holds {
+                check.verdict = Verdict::Proved;
+                // What follows from other facts would only crowd them out.
+                for id in self.passed.remove(&place).into_iter().flatten() {
+                    self.facts.withdraw(&self.shape.cfg, id);
+                }
+            }
+        }
+    }
+
+    /// By how much each check that stays can be missed.
+    pub(super) fn gaps(&mut self, checks: &[Check]) -> FxHashMap<Place, Gap> {
+        self.fuel = SPARE_STEPS;
+        let gap = |&Check { place, .. }: &Check| {
+            let (test, tested) = Requirement::at(self.shape.function, place)?.test?;
+            let (demand, fact) = self.first_unproved(&test, tested, place)?;
+            let Fact::Row(row) = fact else { return None };
+            let shortfall =
+                self.lowest(&row, place, Floor::Impossible).number().map(|least| -least);
+            Some((place, Gap { demand, shortfall: shortfall.filter(Number::is_positive) }))
+        };
+        checks.iter().filter(|check| check.verdict == Verdict::Kept).filter_map(gap).collect()
+    }
+
+    fn first_unproved(
+        &mut self,
+        test: &Test,
+        tested: &[Value],
+        place: Place,
+    ) -> Option<(usize, Fact)> {
+        self.open_demands(test, tested, place).into_iter().find(|(_, demand)| {
+            let mut facts = vec![match demand {
+                Fact::Row(row) if self.terms.is_evident(row) => return false,
+                Fact::Row(row) => Fact::Row(row.denied()),
+                _ => Fact::Zero(self.own(tested[0])),
+            }];
+            for &value in tested {
+                facts.extend(lemmas::fits(&self.own(value), &self.range_at(value, place), true));
+            }
+            !self.refutes(&facts, place, Patience::High)
+        })
+    }
+
+    /// Shows that control never enters a block, if it can, and notes that.
+    fn rule_out(&mut self, block: Block, depth: u32) -> bool {
+        let (shape, start) = (self.shape, Place::start(block));
+        if !self.ranges.reaches(start) || self.dead.contains(&block) {
+            return true;
+        }
+        let is_dead = if let Some((condition, truth)) = shape.condition(block) {
+            let mut facts = self.meaning(condition, truth);
+            facts.push(Fact::Zero(self.own(condition).plus(-i32::from(truth))));
+            let first =
+                self.facts.in_block(block).filter(|&id| self.facts.place(id) == Some(start));
+            facts.extend(first.map(|id| self.facts[id].clone()));
+            self.refutes(&facts, start, Patience::High)
+        } else {
+            let sources = shape.cfg.predecessors(block);
+            let jumps =
+                |&from: &Block| matches!(shape.function.blocks[from].end, Terminator::Jump(_));
+            depth > 0
+                && !sources.is_empty()
+                && sources.iter().all(|from| jumps(from) && self.rule_out(*from, depth - 1))
+        };
+        self.dead.extend(is_dead.then_some(block));
+        is_dead
+    }
+}

@@ -1,0 +1,11 @@
+//! The analysis, from source text to verdicts, ranges and messages.
+
+mod cases;
+
+use ambit_hir::{Database, SourceFile};
+
+fn open(source: &str) -> (Database, SourceFile) {
+    let mut db = Database::default();
+    let file = db.set_file("case.amb".as_ref(), source);
+    (db, file)
+}
