@@ -106,5 +106,6 @@ codes! {
         UnusedResult = 281,
         UnusedValue = 282,
         UnreachablePattern = 283,
+        ExactHash = 284,
     }
 }

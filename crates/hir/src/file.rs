@@ -156,6 +156,12 @@ impl SourceFile {
         Some(&self.parse(db).file.items[index])
     }
 
+    /// [`Self::lookup`] for many names.
+    pub(crate) fn resolver(self, db: &dyn Db) -> impl Fn(&str) -> Option<ItemId> {
+        let scopes: Vec<_> = self.with_previous(db).map(|file| scope(db, file)).collect();
+        move |name| scopes.iter().find_map(|scope| scope.names.get(name).copied())
+    }
+
     fn with_previous(self, db: &dyn Db) -> impl Iterator<Item = SourceFile> {
         std::iter::successors(Some(self), move |file| match file.role(db) {
             Role::Module => None,

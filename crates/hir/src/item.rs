@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use salsa::Durability;
 use salsa::plumbing::AsId;
 
@@ -15,6 +16,8 @@ use crate::{Db, FileSpan, ItemSpan, Location, SourceFile, Span, ast};
 pub struct ItemId {
     key: ItemKey,
 }
+
+pub type Mentions = FxHashMap<Arc<str>, ItemId>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct ItemKey {
@@ -77,10 +80,15 @@ impl ItemId {
         syntax(db, self)
     }
 
-    /// The source text under an item-relative span. A query that reads this runs after every edit.
+    /// The items that the names inside this one stand for, where no variable hides them.
+    /// Unlike [`SourceFile::lookup`], it stays the same when other items come and go.
+    pub fn mentions(self, db: &dyn Db) -> &Mentions {
+        mentions(db, self)
+    }
+
+    /// The source text under an item-relative span.
     pub fn text(self, db: &dyn Db, span: Span) -> &str {
-        let FileSpan { file, span } = self.file_span(db, span);
-        file.text(db).get(span.range()).unwrap_or_default()
+        source(db, self).get(span.range()).unwrap_or_default()
     }
 
     /// Where the item starts in its file. A query that reads this runs again after every edit.
@@ -156,6 +164,23 @@ fn syntax(db: &dyn Db, item: ItemId) -> Arc<ast::Item> {
         has_errors: true,
         exprs: Default::default(),
     })
+}
+
+#[salsa::tracked]
+fn mentions(db: &dyn Db, item: ItemId) -> Mentions {
+    let lookup = item.file(db).resolver(db);
+    let mention = |expr: &ast::Expr| match &expr.kind {
+        ast::ExprKind::Name(name) => lookup(name).map(|found| (name.clone(), found)),
+        _ => None,
+    };
+    item.syntax(db).exprs.values().filter_map(mention).collect()
+}
+
+/// A copy of the item's text, so that what quotes it outlasts an edit elsewhere in the file.
+#[salsa::tracked(returns(deref))]
+fn source(db: &dyn Db, item: ItemId) -> Box<str> {
+    let FileSpan { file, span } = item.file_span(db, Span::new(0, item.syntax(db).len));
+    file.text(db).get(span.range()).unwrap_or_default().into()
 }
 
 #[salsa::tracked(returns(copy))]

@@ -30,7 +30,7 @@ pub use code::{Mistake, Warning};
 pub use database::{DEFAULT_STEP_BUDGET, Database, Db, Loader, Settings};
 pub use file::SourceFile;
 pub use imports::{files_reached, imported_file};
-pub use item::{ItemFlags, ItemId, ItemKind};
+pub use item::{ItemFlags, ItemId, ItemKind, Mentions};
 pub use place::{FileSpan, ItemSpan, LineColumn, Location};
 pub use suggest::closest;
 

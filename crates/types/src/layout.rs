@@ -1,6 +1,6 @@
 //! The limits on the size and depth of types, and structs that contain themselves.
 
-use ambit_hir::{Db, Diagnostic, ItemId, Mistake, Settings};
+use ambit_hir::{Db, Diagnostic, ItemId, ItemKind, Mistake, Settings, SourceFile, files_reached};
 
 use crate::check::with_stack;
 use crate::struct_def;
@@ -55,6 +55,14 @@ pub(crate) fn layout(db: &dyn Db, item: ItemId) -> Layout {
         depth: whole.depth.max(part.depth + 1),
     });
     whole.excess(db).map_or(Layout::Fits(whole), Layout::Exceeds)
+}
+
+/// Whether every struct that code in the file can meet is within the limits.
+#[salsa::tracked(returns(copy))]
+pub(crate) fn all_fit(db: &dyn Db, file: SourceFile) -> bool {
+    let items = files_reached(db, file).into_iter().flat_map(|file| file.items(db));
+    let mut structs = items.filter(|item| item.kind(db) == ItemKind::Struct);
+    structs.all(|&item| matches!(layout(db, item), Layout::Fits(_)))
 }
 
 fn endless(_: &dyn Db, _: salsa::Id, _: ItemId) -> Layout {

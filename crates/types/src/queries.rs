@@ -9,7 +9,7 @@ use ambit_hir::{Db, Diagnostic, ItemId, ItemKind, ItemSpan};
 use crate::check::{Checker, with_stack};
 use crate::tree::Body;
 use crate::ty::{StructDef, Ty};
-use crate::{Constant, Signature, eval};
+use crate::{Constant, Signature, eval, layout};
 
 /// Of a function, test or benchmark.
 pub fn signature(db: &dyn Db, item: ItemId) -> &Signature {
@@ -18,7 +18,8 @@ pub fn signature(db: &dyn Db, item: ItemId) -> &Signature {
 
 /// Of a function, test or benchmark. `None` if it has errors or is `extern`.
 pub fn body(db: &dyn Db, item: ItemId) -> Option<Arc<Body>> {
-    check_body(db, item).value.clone()
+    // Later stages take structs apart, which would not end for one that contains itself.
+    check_body(db, item).value.clone().filter(|_| layout::all_fit(db, item.file(db)))
 }
 
 pub fn struct_def(db: &dyn Db, item: ItemId) -> &StructDef {
@@ -39,7 +40,7 @@ pub struct Definitions<'a>(pub &'a dyn Db);
 
 impl eval::Program for Definitions<'_> {
     fn body(&self, function: ItemId) -> Option<Arc<Body>> {
-        body(self.0, function)
+        check_body(self.0, function).value.clone()
     }
 
     fn struct_def(&self, item: ItemId) -> Arc<StructDef> {

@@ -184,7 +184,7 @@ pub(super) fn number_too_large(span: Span) -> Diagnostic {
     let limit = MAX_CONSTANT_BITS.ilog2();
     let message = format!("this number takes more than 2**{limit} bits, the limit at compile time");
     Diagnostic::error(Mistake::NumberTooLarge, span, message).with_help(
-        "outside a constant, an operand like `Int(9)` leaves the work until the program runs",
+        "compute it when the program runs: in a function, with an `Int` operand such as `Int(9)`",
     )
 }
 

@@ -99,7 +99,8 @@ impl Checker<'_> {
             }
             (Ty::Float(_), Ty::Int(_)) => {
                 format!(
-                    "a float becomes an integer only through `as`: `({text}) as {}`",
+                    "a float becomes an integer only through `as`: `{} as {}`",
+                    self.operand_text(value),
                     self.spell(&target)
                 )
             }

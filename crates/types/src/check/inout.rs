@@ -108,10 +108,11 @@ impl Checker<'_> {
             let others = accesses.log[starts[0]..starts[lent]].iter().chain(&accesses.log[end..]);
             let same = others.filter(|access| access.local == place.root);
             let mut parts = same.map(|access| (accesses.part_read(access.node), access.changes));
-            let (part, _) = parts.rfind(|&(part, changes)| changes || !is_scalar(self.ty(part)))?;
-            Some((place, part))
+            let (part, changes) =
+                parts.rfind(|&(part, changes)| changes || !is_scalar(self.ty(part)))?;
+            Some((place, part, changes))
         });
-        let Some((place, part)) = overlap else { return };
+        let Some((place, part, changes)) = overlap else { return };
         let name = self.code.locals[place.root].name.as_deref().unwrap_or_default();
         let message = format!("`{name}` is used here while the same call changes it");
         self.report(
@@ -120,7 +121,11 @@ impl Checker<'_> {
                     "another argument may only read a number, a character or a `Bool` from it",
                 )
                 .with_secondary(place.span, "passed as `inout` here")
-                .with_help("compute this argument into a variable of its own before the call"),
+                .with_help(if changes {
+                    "pass the whole variable once, with the indexes of its parts"
+                } else {
+                    "compute this argument into a variable of its own before the call"
+                }),
         );
     }
 

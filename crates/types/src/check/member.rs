@@ -5,7 +5,7 @@ use ambit_interval::{Interval, Number};
 
 use super::Checker;
 use super::interval::{Ends, Operand};
-use super::names::{Named, Position, suggesting};
+use super::names::suggesting;
 use super::type_expr::range_label;
 use crate::annotations::Definition;
 use crate::library::{Receiver, TYPE_CONSTANTS};
@@ -86,7 +86,12 @@ impl Checker<'_> {
             if of_type { format!("the type {}", self.spell(ty)) } else { self.kind_name(ty) };
         let error = |message: String| Diagnostic::error(Mistake::UnknownMember, name.span, message);
         let absent = error(format!("{subject} has no `{text}`"));
-        let is_function = |name| matches!(self.lookup(name, Position::Value), Some(Named::Item(item)) if item.kind(self.db) == ItemKind::Function);
+        let is_function = |name| {
+            self.item
+                .file(self.db)
+                .lookup(self.db, name)
+                .is_some_and(|item| item.kind(self.db) == ItemKind::Function)
+        };
         let error = match (usage, habits::for_member(ty, text).filter(|_| !of_type)) {
             (Use::Called(call), _) if fields.contains(&text) => {
                 error(format!("`{text}` is not a method"))

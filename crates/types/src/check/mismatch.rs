@@ -44,7 +44,12 @@ impl Checker<'_> {
 
     /// A type's name, but "an integer" where the range does not matter.
     pub(super) fn kind_name(&self, ty: &Ty) -> String {
-        if ty.as_int().is_some() { "an integer".into() } else { self.spell(ty) }
+        match ty {
+            Ty::Int(_) => "an integer".into(),
+            Ty::Error => "an error".into(),
+            Ty::Interval => "an interval".into(),
+            _ => self.spell(ty),
+        }
     }
 
     pub(super) fn mismatch(&self, value: ExprId, target: &Ty) -> Diagnostic {
@@ -255,7 +260,7 @@ impl Checker<'_> {
     }
 
     /// A node's source, in parentheses if an operator after it would bind to only a part.
-    fn operand_text(&self, value: ExprId) -> String {
+    pub(super) fn operand_text(&self, value: ExprId) -> String {
         let expr = &self.code.exprs[value];
         let text = self.quote(expr.span);
         match expr.kind {

@@ -12,6 +12,7 @@ mod control;
 mod convert;
 mod expr;
 mod float;
+mod hashing;
 mod inout;
 mod interval;
 mod item;
@@ -29,7 +30,7 @@ mod statement;
 mod store;
 mod type_expr;
 
-use ambit_hir::{Db, Diagnostic, ItemId, ItemSpan, Span, ast};
+use ambit_hir::{Db, Diagnostic, ItemId, ItemSpan, Mentions, Span, ast};
 use ambit_interval::{Interval, Number};
 use la_arena::Arena;
 use rustc_hash::FxHashMap;
@@ -45,6 +46,7 @@ pub(crate) struct Checker<'a> {
     db: &'a dyn Db,
     item: ItemId,
     ast: &'a ast::Item,
+    mentions: &'a Mentions,
     scope: scope::Scope<'a>,
     code: Code<'a>,
     diagnostics: Vec<Diagnostic<ItemSpan>>,
@@ -77,6 +79,7 @@ impl<'a> Checker<'a> {
             db,
             item,
             ast: item.syntax(db),
+            mentions: item.mentions(db),
             scope: scope::Scope::default(),
             code: Code::default(),
             diagnostics: Vec::new(),

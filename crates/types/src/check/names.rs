@@ -129,9 +129,9 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(super) fn lookup(&self, name: &str, position: Position) -> Option<Named> {
+    fn lookup(&self, name: &str, position: Position) -> Option<Named> {
         let local = || self.scope.get(name).cloned().map(Named::Local);
-        let item = || self.item.file(self.db).lookup(self.db, name);
+        let item = || self.mentions.get(name).copied();
         let predefined = || library::predefined(self.db, name).map(Named::Predefined);
         if position == Position::Value {
             return local().or_else(|| item().map(Named::Item)).or_else(predefined);

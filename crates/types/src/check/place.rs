@@ -21,8 +21,10 @@ impl Checker<'_> {
         }
         let (place, read) = self.assigned_place(target);
         let ty = if place.is_some() { self.ty(read).clone() } else { Ty::Unknown };
-        let value = self.check(value, &ty);
+        let value = self.expr(value, Some(&ty));
         let Some(mut place) = place else { return self.invalid(span) };
+        self.warn_of_exact_hash(&place, place.root, value);
+        let value = self.store(value, &ty);
         if let ExprKind::Index(table, key) = self.code.exprs[read].kind
             && let Ty::Table(key_ty, _) = self.ty(table).clone()
         {
@@ -124,6 +126,7 @@ impl Checker<'_> {
         let old = self.temporary(ty.clone(), place.span);
         let old_value = self.read(old, place.span);
         let value = new_value(self, old_value);
+        self.warn_of_exact_hash(&place, old, value);
         let value = self.store(value, &ty);
         let ty = if gives == Gives::Nothing { Ty::Unit } else { ty };
         self.node(ExprKind::Update { place, old, value, gives }, ty, span)
@@ -167,7 +170,7 @@ impl Checker<'_> {
                 return (variable.level == self.code.level).then_some(variable.local);
             }
             Some(Named::Local(Binding::Variable(variable))) => {
-                immutable(self.quote(root_span), &variable, span)
+                immutable(self.quote(root_span), &variable, &self.spell(&variable.ty), span)
             }
             Some(_) => {
                 let message = format!("cannot change the constant `{}`", self.quote(root_span));
@@ -183,7 +186,7 @@ impl Checker<'_> {
     }
 }
 
-fn immutable(name: &str, variable: &Variable, span: Span) -> Diagnostic {
+fn immutable(name: &str, variable: &Variable, ty: &str, span: Span) -> Diagnostic {
     let error = Diagnostic::error(Mistake::Immutable, span, format!("cannot change `{name}`"));
     match variable.kind {
         BindingKind::Let { keyword } => error
@@ -199,11 +202,11 @@ fn immutable(name: &str, variable: &Variable, span: Span) -> Diagnostic {
             let copy = if matches!(variable.ty, Ty::View(_)) {
                 String::new()
             } else {
-                format!(", or copy it with `var {name} = {name}`")
+                format!(", or copy it with `var {name}: {ty} = {name}`")
             };
-            error
-                .with_secondary(variable.declared, "a parameter cannot change")
-                .with_help(format!("write `{name}: inout …` to change the caller's variable{copy}"))
+            error.with_secondary(variable.declared, "a parameter cannot change").with_help(format!(
+                "write `{name}: inout {ty}` to change the caller's variable{copy}"
+            ))
         }
     }
 }

@@ -1,0 +1,7 @@
+//! Tests of the checker, through its queries.
+
+mod annotations;
+mod documentation;
+mod incremental;
+mod mistakes;
+mod session;

@@ -1,0 +1,138 @@
+//! Each file in `mistakes/` has its diagnostics beside it. `UPDATE_EXPECT=1` writes them anew.
+
+use std::fmt::Write;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use ambit_hir::{
+    Code, Database, Db, FileDiagnostic, FileSpan, Label, Mistake, SourceFile, Warning,
+};
+use ambit_types::program_diagnostics;
+use expect_test::{expect, expect_file};
+
+#[test]
+fn diagnostics_match_their_snapshots() {
+    for path in sources() {
+        expect_file![path.with_extension("txt")]
+            .assert_eq(&report(&fs::read_to_string(&path).unwrap()));
+    }
+}
+
+#[test]
+fn an_unreadable_file_is_named() {
+    let db = Database::default();
+    let found = program_diagnostics(&db, db.file("gone.amb".as_ref()));
+    assert_eq!(found.len(), 1);
+    assert_eq!(found[0].code, Mistake::UnreadableFile.into());
+    assert_eq!(found[0].message, "cannot read gone.amb: there is no such file");
+}
+
+#[test]
+fn aliases_do_not_hide_the_depth_of_a_type() {
+    let chain = |depth| {
+        (0..depth).fold("type T0 = u8\n".to_owned(), |text, n| {
+            text + &format!("type T{} = List(T{n})\n", n + 1)
+        })
+    };
+    assert_eq!(report(&chain(256)), "");
+    expect![[r#"
+        error[E0126]: this type is too deep
+          main.amb:258:13 `List(T256)` it nests more than 256 types
+          help: use fewer levels, for instance one flat list with a computed index
+    "#]]
+    .assert_eq(&report(&chain(300)));
+}
+
+#[test]
+fn every_code_has_a_snapshot() {
+    let snapshots: String =
+        sources().map(|path| fs::read_to_string(path.with_extension("txt")).unwrap()).collect();
+    let tested_above = [Mistake::UnreadableFile, Mistake::TypeTooDeep];
+    let mistakes = Mistake::ALL.iter().filter(|mistake| !tested_above.contains(mistake));
+    let codes = mistakes
+        .map(|&mistake| Code::from(mistake))
+        .chain(Warning::ALL.iter().map(|&warning| warning.into()));
+    let missing: Vec<_> = codes.filter(|code| !snapshots.contains(&format!("[{code}]"))).collect();
+    assert_eq!(missing, []);
+}
+
+#[test]
+fn each_diagnostic_has_a_hint_and_each_fix_mends_it() {
+    for path in sources() {
+        let text = fs::read_to_string(&path).unwrap();
+        let (db, root) = program(&text);
+        let found = program_diagnostics(&db, root);
+        for diagnostic in found.iter().filter(|found| found.code >= Code(100)) {
+            assert!(diagnostic.help.is_some(), "{}", render(&db, diagnostic));
+            let Some(fix) = &diagnostic.fix else { continue };
+            let (mut mended, _) = program(&text);
+            for edit in fix.edits.iter().rev() {
+                let path = edit.span.file.path(&db);
+                let mut text = mended.file(path).text(&mended).to_owned();
+                text.replace_range(edit.span.span.range(), &edit.replacement);
+                mended.set_file(path, text);
+            }
+            let left = program_diagnostics(&mended, mended.file(root.path(&db)));
+            let alike = |all: &[FileDiagnostic]| {
+                all.iter().filter(|other| other.code == diagnostic.code).count()
+            };
+            assert!(alike(&left) < alike(&found), "{}", render(&db, diagnostic));
+        }
+    }
+}
+
+/// Broken code, as an editor sees it while someone types.
+#[test]
+fn no_prefix_of_a_file_makes_the_checker_panic() {
+    for path in sources() {
+        let text = fs::read_to_string(&path).unwrap();
+        let (mut db, root) = program(&text);
+        for (end, _) in text.char_indices().step_by(7) {
+            db.set_file("main.amb".as_ref(), &text[..end]);
+            for diagnostic in program_diagnostics(&db, root) {
+                let FileSpan { file, span } = diagnostic.primary.span;
+                assert!(file.text(&db).get(span.range()).is_some(), "{diagnostic:?}");
+            }
+        }
+    }
+}
+
+fn sources() -> impl Iterator<Item = PathBuf> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/checker/mistakes");
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    paths.filter(|path| path.extension().is_some_and(|extension| extension == "amb"))
+}
+
+fn program(text: &str) -> (Database, SourceFile) {
+    let mut db = Database::default();
+    db.set_step_budget(10_000);
+    db.set_file("geometry.amb".as_ref(), "pub fn square(x: u8) -> u16 { x * x }\nconst secret = 1");
+    db.set_file("circular.amb".as_ref(), "import main");
+    let root = db.set_file("main.amb".as_ref(), text);
+    (db, root)
+}
+
+fn report(text: &str) -> String {
+    let (db, root) = program(text);
+    let rendered: Vec<_> =
+        program_diagnostics(&db, root).iter().map(|found| render(&db, found)).collect();
+    rendered.join("\n")
+}
+
+fn render(db: &dyn Db, found: &FileDiagnostic) -> String {
+    let source =
+        |FileSpan { file, span }| file.text(db)[span.range()].lines().next().unwrap_or_default();
+    let severity = if found.is_error() { "error" } else { "warning" };
+    let mut text = format!("{severity}[{}]: {}\n", found.code, found.message);
+    for Label { span, text: label } in std::iter::once(&found.primary).chain(&found.secondary) {
+        let line = format!("  {} `{}` {label}", span.location(db), source(*span));
+        writeln!(text, "{}", line.trim_end()).unwrap();
+    }
+    if let Some(help) = &found.help {
+        writeln!(text, "  help: {help}").unwrap();
+    }
+    for edit in found.fix.iter().flat_map(|fix| &fix.edits) {
+        writeln!(text, "  fix: `{}` becomes `{}`", source(edit.span), edit.replacement).unwrap();
+    }
+    text
+}
