@@ -146,7 +146,7 @@ impl<'c> Emitter<'_, 'c> {
             (Runtime::AppendQuoted, _) => bytes(routines::APPEND_QUOTED),
             (Runtime::AppendChar, _) => _ = self.run(routines::APPEND_CODEPOINT, &[text, word(1)]),
             (Runtime::AppendPrefixed(radix), _) => {
-                self.append_integer(text, args[1].num(), u32::from(radix) | PREFIX, word(2))
+                self.append_integer(text, args[1].num(), u32::from(radix) | PREFIX | UPPER, word(2))
             }
             (Runtime::AppendNumber(format), Operand::Int(num)) => {
                 self.append_integer(text, num, flags(format), self.word(format.width));
