@@ -3,6 +3,7 @@
 //! One thread reads messages and is the only one that changes the database. Each answer is worked
 //! out on a [`snapshot::Snapshot`] in a thread of its own, which the next edit cancels.
 
+mod describe;
 mod diagnostics;
 mod features;
 mod names;

@@ -35,10 +35,13 @@ impl Snapshot {
         (file, position::offset(&self.db, file, at.position))
     }
 
-    /// `None` between items.
+    /// `None` between items. Blanks after an item belong to it, as they do after an unfinished `f(1,`.
     pub fn cursor(&self, at: &TextDocumentPositionParams) -> Option<Cursor> {
         let (file, offset) = self.place(at);
-        file.item_at(&self.db, offset).map(|(item, offset)| Cursor { item, offset })
+        let before_blanks =
+            file.text(&self.db)[..offset as usize].trim_end_matches(' ').len() as u32;
+        let (item, _) = file.item_at(&self.db, offset).or(file.item_at(&self.db, before_blanks))?;
+        Some(Cursor { item, offset: offset - item.offset(&self.db) })
     }
 
     pub fn uri(&self, file: SourceFile) -> Uri {

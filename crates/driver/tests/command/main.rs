@@ -5,6 +5,7 @@ mod build;
 mod cache;
 mod decoders;
 mod diagnostics;
+mod editor;
 mod eval;
 mod examples;
 mod explain;

@@ -1,9 +1,13 @@
 //! The requests that the server answers, one file for each kind.
 
+mod completion;
 mod fixes;
 mod formatting;
+mod hints;
+mod hover;
 mod navigation;
 mod rename;
+mod signature;
 mod symbols;
 
 use lsp_server::ErrorCode;
@@ -32,12 +36,16 @@ pub fn capabilities() -> Value {
             "save": true,
         },
         "codeActionProvider": { "codeActionKinds": ["quickfix"] },
+        "completionProvider": { "triggerCharacters": ["."] },
         "definitionProvider": true,
         "documentFormattingProvider": true,
         "documentHighlightProvider": true,
         "documentSymbolProvider": true,
+        "hoverProvider": true,
+        "inlayHintProvider": true,
         "referencesProvider": true,
         "renameProvider": { "prepareProvider": true },
+        "signatureHelpProvider": { "triggerCharacters": ["(", ","] },
     })
 }
 
@@ -45,13 +53,17 @@ pub fn answer(snapshot: &Snapshot, method: &str, params: Value) -> Result<Value,
     let call = Call { snapshot, params };
     match method {
         asked::CodeActionRequest::METHOD => call.to(fixes::quick_fixes),
+        asked::Completion::METHOD => call.to(completion::complete),
         asked::DocumentHighlightRequest::METHOD => call.to(navigation::highlights),
         asked::DocumentSymbolRequest::METHOD => call.to(symbols::symbols),
         asked::Formatting::METHOD => call.to(formatting::format),
         asked::GotoDefinition::METHOD => call.to(navigation::definition),
+        asked::HoverRequest::METHOD => call.to(hover::hover),
+        asked::InlayHintRequest::METHOD => call.to(hints::hints),
         asked::PrepareRenameRequest::METHOD => call.try_to(rename::prepare),
         asked::References::METHOD => call.to(navigation::references),
         asked::Rename::METHOD => call.try_to(rename::rename),
+        asked::SignatureHelpRequest::METHOD => call.to(signature::signature_help),
         _ => Err(Failure(ErrorCode::MethodNotFound, format!("`{method}` is not supported"))),
     }
 }

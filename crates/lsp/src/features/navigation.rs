@@ -3,7 +3,7 @@
 use ambit_hir::{Db, FileSpan, ItemId, SourceFile, Span, files_reached};
 use lsp_types::{DocumentHighlight, Location, ReferenceParams, TextDocumentPositionParams};
 
-use crate::names::{Definition, DefinitionKind, Names, Occurrence};
+use crate::names::{Definition, DefinitionKind, Occurrence};
 use crate::snapshot::Snapshot;
 
 pub fn definition(snapshot: &Snapshot, at: TextDocumentPositionParams) -> Option<Location> {
@@ -39,7 +39,7 @@ pub fn highlights(
 /// The definition's own file, and unless it is local, those that import that one, directly or not.
 pub fn files_that_see(snapshot: &Snapshot, definition: Definition) -> Vec<SourceFile> {
     let home = definition.name.item.file(&snapshot.db);
-    if is_local(definition) {
+    if definition.kind(&snapshot.db) == DefinitionKind::Local {
         return vec![home];
     }
     let mut files = snapshot.neighbours(home);
@@ -48,19 +48,14 @@ pub fn files_that_see(snapshot: &Snapshot, definition: Definition) -> Vec<Source
 }
 
 pub fn occurrences(db: &dyn Db, definition: Definition, files: &[SourceFile]) -> Vec<Occurrence> {
-    let name = definition.text(db);
-    // Resolving an item's fields needs its types, so items that cannot hold the name are left out.
+    let (name, is_local) = (definition.text(db), definition.kind(db) == DefinitionKind::Local);
+    // Resolving names means checking the item again, so items that cannot hold the name are left out.
     let may_hold = |item: &&ItemId| {
         let text = item.text(db, Span::new(0, item.syntax(db).len));
         text.contains(name) || !(name.is_ascii() || text.is_ascii())
     };
     let items = files.iter().flat_map(|file| file.items(db));
-    let in_reach = items.filter(|&&item| !is_local(definition) || item == definition.name.item);
-    let all = in_reach.filter(may_hold).flat_map(|&item| Names::of(db, item).occurrences());
+    let in_reach = items.filter(|&&item| !is_local || item == definition.name.item);
+    let all = in_reach.filter(may_hold).flat_map(|&item| Occurrence::all_in(db, item));
     all.filter(|occurrence| occurrence.definition == definition).collect()
-}
-
-/// A parameter is not: a call can name it.
-fn is_local(definition: Definition) -> bool {
-    matches!(definition.kind, DefinitionKind::Binding(_) | DefinitionKind::LoopVariable)
 }

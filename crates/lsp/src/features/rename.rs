@@ -1,12 +1,12 @@
 //! Renaming, which is refused if it would change what any name stands for.
 
-use ambit_hir::{Database, Db, FileSpan, ItemKind, SourceFile, files_reached};
+use ambit_hir::{Database, Db, FileSpan, SourceFile, files_reached};
 use lsp_types::{Range, RenameParams, TextDocumentPositionParams, WorkspaceEdit};
 use rustc_hash::FxHashMap;
 
 use super::Failure;
 use super::navigation::{files_that_see, occurrences};
-use crate::names::{Names, Occurrence};
+use crate::names::Occurrence;
 use crate::snapshot::Snapshot;
 
 pub fn prepare(snapshot: &Snapshot, at: TextDocumentPositionParams) -> Result<Range, Failure> {
@@ -40,7 +40,7 @@ fn subject(snapshot: &Snapshot, at: &TextDocumentPositionParams) -> Result<Occur
     let found = snapshot.cursor(at).and_then(|cursor| Occurrence::at(db, cursor));
     let found = found
         .ok_or_else(|| Failure::refused("only a name that the program declares can be renamed"))?;
-    if found.definition.item().is_some_and(|item| item.kind(db) == ItemKind::Import) {
+    if found.definition.is_import(db) {
         return Err(Failure::refused("a module has the name of its file: rename the file"));
     }
     Ok(found)
@@ -63,7 +63,7 @@ fn renamed_copy(db: &dyn Db, files: &[SourceFile], places: &[FileSpan], name: &s
 fn meaning(db: &dyn Db, files: &[SourceFile]) -> Vec<usize> {
     let mut numbers = FxHashMap::default();
     let items = files.iter().flat_map(|file| file.items(db));
-    let all = items.flat_map(|&item| Names::of(db, item).occurrences());
+    let all = items.flat_map(|&item| Occurrence::all_in(db, item));
     all.enumerate().map(|(index, it)| *numbers.entry(it.definition).or_insert(index)).collect()
 }
 

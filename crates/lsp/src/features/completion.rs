@@ -1,0 +1,135 @@
+//! What can be written at the cursor. The editor narrows the list by what has been typed.
+
+use ambit_hir::ast::{self, ExprId, ExprKind};
+use ambit_hir::{Db, ItemId, ItemKind, SourceFile};
+use ambit_syntax::{KEYWORDS, is_code_at, is_name};
+use ambit_types::annotations::annotations;
+use ambit_types::library::{self, Predefined, Receiver, Routine, TYPE_CONSTANTS};
+use ambit_types::ty::Ty;
+use lsp_types::{
+    CompletionItem, CompletionItemKind as Kind, Documentation, TextDocumentPositionParams,
+};
+use rustc_hash::FxHashSet;
+
+use super::signature::{Call, parameter_name};
+use crate::describe;
+use crate::names::{Definition, Meaning, slots, type_at, written_type_at};
+use crate::snapshot::{Cursor, Snapshot};
+
+pub fn complete(snapshot: &Snapshot, at: TextDocumentPositionParams) -> Vec<CompletionItem> {
+    let (db, (file, offset)) = (&snapshot.db, snapshot.place(&at));
+    let (before, after) = file.text(db).split_at(offset as usize);
+    let before = before.rsplit('\n').next().unwrap_or(before);
+    let line = format!("{before}{}", after.lines().next().unwrap_or_default());
+    if !is_code_at(&line, before.len() as u32) || before.ends_with("..") {
+        return Vec::new();
+    }
+    let mut found = match snapshot.cursor(&at) {
+        _ if before.starts_with("import ") => modules(snapshot, file),
+        Some(cursor) => match selected_from(cursor.item.syntax(db), cursor.offset) {
+            Some(base) => members(db, cursor, base),
+            None => in_item(db, cursor).chain(everywhere(db, file)).collect(),
+        },
+        None => everywhere(db, file).collect(),
+    };
+    // A nearer name comes first, and hides the others.
+    let mut seen = FxHashSet::default();
+    found.retain(|item| seen.insert(item.label.clone()));
+    found
+}
+
+fn modules(snapshot: &Snapshot, file: SourceFile) -> Vec<CompletionItem> {
+    let others = snapshot.neighbours(file).into_iter().filter(|&other| other != file);
+    let names = others.map(|other| other.module_name(&snapshot.db)).filter(|name| is_name(name));
+    names.map(|name| plain(name, Kind::MODULE)).collect()
+}
+
+/// The `a` of `a.b`, if the cursor is at the `b`.
+fn selected_from(syntax: &ast::Item, offset: u32) -> Option<ExprId> {
+    syntax.exprs.values().find_map(|expr| match &expr.kind {
+        ExprKind::Field { base, name } if name.span.touches(offset) => Some(*base),
+        _ => None,
+    })
+}
+
+fn members(db: &dyn Db, Cursor { item, .. }: Cursor, base: ExprId) -> Vec<CompletionItem> {
+    if let Some(Meaning::Declared(definition)) = Meaning::of_expression(db, item, base)
+        && let Some(module) = definition.module(db)
+    {
+        let visible = module.named_items(db).filter(|item| item.flags(db).is_pub);
+        return visible.map(|item| of_item(db, item)).collect();
+    }
+    let place = item.at(item.syntax(db)[base].span);
+    let (fields, receiver): (&[&str], _) = match (type_at(db, place), written_type_at(db, place)) {
+        (Some(&Ty::Struct(owner)), _) => {
+            return slots(db, owner)
+                .into_iter()
+                .map(|field| declared(db, field, Kind::FIELD))
+                .collect();
+        }
+        (Some(Ty::Interval), _) => (&["lo", "hi"], None),
+        (Some(ty @ (Ty::Text | Ty::Array(..) | Ty::List(_) | Ty::View(_) | Ty::Table(..))), _) => {
+            (&["len"], Receiver::of(ty))
+        }
+        (Some(ty), _) => (&[], Receiver::of(ty)),
+        (None, Some(Ty::Int(_))) => (&TYPE_CONSTANTS, Some(Receiver::IntegerType)),
+        (None, Some(_)) => (&["name"], None),
+        (None, None) => (&[], None),
+    };
+    let methods =
+        receiver.into_iter().flat_map(Receiver::routines).map(|it| built_in(it, Kind::METHOD));
+    fields.iter().map(|&field| plain(field, Kind::FIELD)).chain(methods).collect()
+}
+
+/// The variables in scope, and the names that an argument can have.
+fn in_item(db: &dyn Db, cursor: Cursor) -> impl Iterator<Item = CompletionItem> {
+    let locals =
+        annotations(db, cursor.item).visible_at(cursor.offset).map(|local| CompletionItem {
+            detail: Some(describe::of_local(db, local)),
+            ..plain(&*local.name, Kind::VARIABLE)
+        });
+    let params = Call::around(db, cursor).into_iter().flat_map(|call| call.params);
+    locals.chain(params.map(|param| CompletionItem {
+        detail: Some(param.clone()),
+        ..plain(format!("{}=", parameter_name(&param)), Kind::PROPERTY)
+    }))
+}
+
+fn everywhere(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = CompletionItem> {
+    let built_ins = library::names().map(|name| match library::predefined(db, name) {
+        Some(Predefined::Function(routine)) => built_in(routine, Kind::FUNCTION),
+        Some(Predefined::Constant(_)) => plain(name, Kind::CONSTANT),
+        _ => plain(name, Kind::STRUCT),
+    });
+    let keywords = KEYWORDS.iter().map(|&word| plain(word, Kind::KEYWORD));
+    file.named_items(db).map(|item| of_item(db, item)).chain(built_ins).chain(keywords)
+}
+
+fn of_item(db: &dyn Db, item: ItemId) -> CompletionItem {
+    let kind = match item.kind(db) {
+        ItemKind::Const => Kind::CONSTANT,
+        ItemKind::TypeAlias | ItemKind::Struct => Kind::STRUCT,
+        ItemKind::Error => Kind::ENUM_MEMBER,
+        ItemKind::Import => Kind::MODULE,
+        ItemKind::Function | ItemKind::Test | ItemKind::Bench => Kind::FUNCTION,
+    };
+    declared(db, Definition::of_item(db, item), kind)
+}
+
+fn declared(db: &dyn Db, definition: Definition, kind: Kind) -> CompletionItem {
+    let (detail, docs) = (describe::declaration(db, definition), describe::docs(db, definition));
+    described(definition.text(db), kind, detail, docs)
+}
+
+fn built_in(routine: &Routine, kind: Kind) -> CompletionItem {
+    described(routine.name, kind, routine.heading(), Some(routine.docs))
+}
+
+fn described(label: &str, kind: Kind, detail: String, docs: Option<&str>) -> CompletionItem {
+    let documentation = docs.map(describe::markdown).map(Documentation::MarkupContent);
+    CompletionItem { detail: Some(detail), documentation, ..plain(label, kind) }
+}
+
+fn plain(label: impl Into<String>, kind: Kind) -> CompletionItem {
+    CompletionItem { label: label.into(), kind: Some(kind), ..CompletionItem::default() }
+}
