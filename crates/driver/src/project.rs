@@ -54,17 +54,27 @@ impl<'a> Project<'a> {
         let db = self.db();
         let mut seen = FxHashSet::default();
         let files = roots.iter().flat_map(|&root| ambit_hir::files_reached(db, root));
-        let of_file = |file| {
-            let mut found = self.console.time("types", || ambit_types::file_diagnostics(db, file));
+        let typed =
+            |file| (file, self.console.time("types", || ambit_types::file_diagnostics(db, file)));
+        let mut by_file = Vec::from_iter(files.filter(|&file| seen.insert(file)).map(typed));
+
+        // The analysis needs sound types, in the file and in all that it imports.
+        let broken = by_file.iter().filter(|(_, found)| found.iter().any(FileDiagnostic::is_error));
+        let broken = FxHashSet::from_iter(broken.map(|&(file, _)| file));
+        let is_sound = |file| {
+            broken.is_empty()
+                || !ambit_hir::files_reached(db, file).iter().any(|file| broken.contains(file))
+        };
+        for (file, found) in by_file.iter_mut().filter(|(file, _)| is_sound(*file)) {
             found.extend(
-                self.console.time("proofs", || ambit_range_analysis::diagnostics(db, file, demand)),
+                self.console
+                    .time("proofs", || ambit_range_analysis::diagnostics(db, *file, demand)),
             );
             found.sort_by_key(|found| {
-                (found.primary.span.file != file, found.primary.span.span.start)
+                (found.primary.span.file != *file, found.primary.span.span.start)
             });
-            found
-        };
-        files.filter(|&file| seen.insert(file)).flat_map(of_file).collect()
+        }
+        by_file.into_iter().flat_map(|(_, found)| found).collect()
     }
 
     /// Reports errors and warnings, and fails if there are errors. Gives the text of the warnings.

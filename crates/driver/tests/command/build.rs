@@ -5,7 +5,7 @@ use std::os::unix::fs::symlink;
 
 use crate::sandbox::{HELLO, Sandbox, assert_has, assert_lacks};
 
-const POWER: &str = "fn main(n: u8 = 100) { print(Int(2) ** n) }";
+const POWER: &str = "fn main(n: u32 = 100) { print(Int(2) ** n) }";
 const TWO_TO_100: &str = "1267650600228229401496703205376\n";
 
 #[test]

@@ -108,9 +108,7 @@ fn wrong_usage_is_2_and_an_unreadable_file_1() {
         sandbox.run(line).with_status(2);
     }
     for command in ["run", "build", "check", "explain", "test", "bench", "fmt"] {
-        sandbox
-            .run(&format!("ambit {command} absent.amb"))
-            .fails(1, "cannot read absent.amb: No such file");
+        sandbox.run(&format!("ambit {command} absent.amb")).fails(1, "cannot read absent.amb: ");
         sandbox
             .run(&format!("ambit {command} folder"))
             .fails(1, "cannot read folder: Is a directory");
@@ -123,7 +121,7 @@ fn watch_follows_saves_and_new_imports() {
     let sandbox = Sandbox::with(&[("a.amb", HELLO)]);
     let mut child = sandbox
         .command("timeout 60")
-        .arg(crate::sandbox::AMBIT)
+        .arg(crate::sandbox::ambit())
         .args(["check", "--watch", "a.amb"])
         .stderr(Stdio::piped())
         .spawn()

@@ -7,7 +7,7 @@ use crate::sandbox::{Sandbox, assert_has, assert_lacks};
 
 const SOURCE: &str = "fn blend(a: u8, b: u8) -> u8 {
     let total = a + b
-    let half: u8 = total / 2 // <script>document.title = 'ran'</script> &amp;
+    if total < 100 { return total } // <script>document.title = 'ran'</script> &amp;
     total
 }
 ";

@@ -8,7 +8,11 @@ use std::process::{Command, Stdio};
 
 use tempfile::TempDir;
 
-pub const AMBIT: &str = env!("CARGO_BIN_EXE_ambit");
+/// The compiler under test: this package's, unless `AMBIT` names another, such as an installed one.
+pub fn ambit() -> PathBuf {
+    std::path::absolute(std::env::var_os("AMBIT").unwrap_or(env!("CARGO_BIN_EXE_ambit").into()))
+        .unwrap()
+}
 
 pub const HELLO: &str = "fn main() { print(\"hello\") }\n";
 
@@ -80,12 +84,12 @@ impl Sandbox {
     pub fn command(&self, line: &str) -> Command {
         let mut words = line.split_whitespace();
         let mut command = match words.next().unwrap() {
-            "ambit" => Command::new(AMBIT),
+            "ambit" => Command::new(ambit()),
             own if own.starts_with("./") => Command::new(self.path(own)),
             other => Command::new(other),
         };
         command.args(words).current_dir(self.path(""));
-        command.env("AMBIT", AMBIT).env("AMBIT_CACHE_DIR", self.cache());
+        command.env("AMBIT", ambit()).env("AMBIT_CACHE_DIR", self.cache());
         command.env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE");
         command
     }

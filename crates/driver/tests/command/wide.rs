@@ -67,7 +67,8 @@ impl Program {
 
     /// With and without `adx`, unoptimised, and on the portable path.
     fn check(self) {
-        let calls: String = (0..self.count).map(|index| format!("check{index}(&state)\n")).collect();
+        let calls: String =
+            (0..self.count).map(|index| format!("check{index}(&state)\n")).collect();
         let main = format!(
             "fn main() {{ var state: State = 1; for _ in 0..<{ROUNDS} {{ {calls} }}; print(\"done\") }}"
         );
@@ -86,7 +87,8 @@ fn products_agree_with_int() {
     for ty in ["u65", "u128", "u192", "i256", "u320", "u576", "u577", "i640"] {
         program.same([ty, ty], "1", "a * b");
         program.same([ty, "u1"], "1", "a * a");
-        let (wrapping, wrap) = (format!("wrapping {ty}"), |exact| format!("{ty}.truncate({exact})"));
+        let (wrapping, wrap) =
+            (format!("wrapping {ty}"), |exact| format!("{ty}.truncate({exact})"));
         program.compare([&wrapping; 2], "1", "a * b", &wrap("a * b"));
         program.compare([&wrapping; 2], "1", "a * a", &wrap("a * a"));
     }
@@ -104,7 +106,12 @@ fn arithmetic_modulo_a_constant_agrees_with_int() {
     for (modulus, _) in MODULI {
         let field = format!("wrapping integer(0..<{modulus})");
         for expression in ["a * b", "(a + b) * (a - b) - b * b"] {
-            program.compare([&field; 2], "1", expression, &format!("({expression}) mod ({modulus})"));
+            program.compare(
+                [&field; 2],
+                "1",
+                expression,
+                &format!("({expression}) mod ({modulus})"),
+            );
         }
     }
     program.check();
@@ -116,7 +123,9 @@ fn division_by_a_constant_agrees_with_int() {
     for (index, (modulus, bits)) in MODULI.iter().enumerate() {
         let divisor = format!("({modulus})");
         let longer = [bits + 1, bits + 64, 3 * bits, bits + 500][index % 4].max(65);
-        for ty in [format!("u{}", (2 * bits).max(128)), format!("{}{longer}", ["u", "u", "i"][index % 3])] {
+        for ty in
+            [format!("u{}", (2 * bits).max(128)), format!("{}{longer}", ["u", "u", "i"][index % 3])]
+        {
             program.same([&ty, "u1"], &divisor, &format!("a / {divisor}"));
             program.same([&ty, "u1"], &divisor, &format!("a mod {divisor}"));
         }
@@ -144,7 +153,9 @@ fn division_by_a_variable_agrees_with_int() {
         ["u4096", "u64"],
     ];
     for types in shapes {
-        for expression in ["a / b", "a mod b", "a / b * 3 + a mod b", "a.rem_trunc(b) - a.div_trunc(b)"] {
+        for expression in
+            ["a / b", "a mod b", "a / b * 3 + a mod b", "a.rem_trunc(b) - a.div_trunc(b)"]
+        {
             program.same(types, "b", expression);
         }
     }
