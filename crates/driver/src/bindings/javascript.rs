@@ -3,7 +3,7 @@
 //! Generated code names its variables by position, so no name of the program can clash with it.
 
 use super::comment;
-use super::interface::{Function, Interface, Member, Shape};
+use super::interface::{Function, Integer, Interface, Member, Shape};
 
 const SUPPORT: &str = include_str!("../../assets/library.mjs");
 
@@ -88,9 +88,7 @@ impl Writer<'_> {
                 call.write_back.extend(param.is_inout.then_some(update));
                 (format!("host.placeView({element}, {value}, {what})"), 2)
             }
-            shape if shape.is_scalar() && !param.is_inout => {
-                (format!("{}.send({value}, {what})", self.ty(shape)), 1)
-            }
+            shape if shape.is_scalar() && !param.is_inout => (self.send(shape, &value, &what), 1),
             _ => {
                 let ty = self.in_memory(param);
                 call.write_back.extend(
@@ -124,7 +122,21 @@ impl Writer<'_> {
         call.before
             .push(format!("const out = host.reserve({});", self.interface.layout(shape).size));
         call.arguments.push("out".into());
-        format!("{}.load(host.memory(), out)", self.ty(shape))
+        match shape.typed_array().filter(|_| is_plain_number(shape)) {
+            Some(array) => format!("host.memory().get{}(out, true)", array.replace("Array", "")),
+            None => format!("{}.load(host.memory(), out)", self.ty(shape)),
+        }
+    }
+
+    /// The usual case is tested in line: engines do not optimise code that many types share.
+    fn send(&mut self, shape: &Shape, value: &str, what: &str) -> String {
+        let general = format!("{}.send({value}, {what})", self.ty(shape));
+        let Shape::Integer(Integer { lo, hi, bytes }) = shape else { return general };
+        let (is_usual, n) = match bytes {
+            8 => (format!("typeof {value} === \"bigint\""), "n"),
+            _ => (format!("Number.isInteger({value})"), ""),
+        };
+        format!("{is_usual} && {value} >= {lo}{n} && {value} <= {hi}{n} ? {value} : {general}")
     }
 
     /// An export in reverse: the module's `pN` become the arguments `aN` of the host's function.
@@ -225,6 +237,10 @@ impl Writer<'_> {
 /// JavaScript cannot change a number in place, so an `inout` one crosses as `{ value }`.
 pub fn is_boxed(param: &Member) -> bool {
     param.is_inout && matches!(param.shape, Shape::Integer(_) | Shape::Bool | Shape::Float(_))
+}
+
+fn is_plain_number(shape: &Shape) -> bool {
+    matches!(shape, Shape::Float(_) | Shape::Integer(Integer { bytes: ..8, .. }))
 }
 
 fn is_object(param: &Member) -> bool {
