@@ -11,7 +11,7 @@ const compiled = new WebAssembly.Module(readFileSync(path));
 runs.forEach((words, index) => {
   const stdout = openSync(`${index}.out`, "w");
   const stderr = openSync(`${index}.err`, "w");
-  const args = ["program", ...words.split(" ")];
+  const args = ["program", ...words.split(" ").filter(Boolean)];
   const wasi = new WASI({ version: "preview1", args, stdout, stderr, returnOnExit: true });
   try {
     const instance = new WebAssembly.Instance(compiled, { wasi_snapshot_preview1: wasi.wasiImport });

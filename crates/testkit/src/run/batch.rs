@@ -25,21 +25,31 @@ impl Program {
             1 => Program::MAIN_WITH_ROUND,
             _ => return false,
         };
-        self.source.contains(main)
-            && !self.source.contains("_file(")
+        self.source.contains(main) && self.is_self_contained()
+    }
+
+    /// Whether one compile serves both, as they differ in their arguments at most.
+    pub fn is_like(&self, other: &Program) -> bool {
+        self.source == other.source && self.is_self_contained() && other.is_self_contained()
+    }
+
+    fn is_self_contained(&self) -> bool {
+        !self.source.contains("_file(")
             && self.files.is_empty()
             && self.surroundings == Surroundings::default()
     }
 }
 
 impl Compiler {
-    /// Runs programs that can share a compile, and gives their outcomes in order.
+    /// Runs programs that can share a compile or are all alike, and gives their outcomes in order.
     pub(crate) fn run_all(&self, programs: &[&Program], backend: Backend) -> Result<Vec<Outcome>> {
-        let sources: IndexSet<&str> = programs.iter().map(|program| &*program.source).collect();
         if backend == Backend::Evaluator || programs.len() <= 1 {
             return programs.iter().map(|program| self.run(program, backend)).collect();
         }
-        let folder = root_of(&sources).write_out()?;
+        let sources: IndexSet<&str> = programs.iter().map(|program| &*program.source).collect();
+        let has_root = sources.len() > 1;
+        let folder =
+            if has_root { root_of(&sources).write_out()? } else { programs[0].write_out()? };
         let built = self.build(folder.path(), backend)?;
         if !built.succeeded() {
             return self.run_halves(programs, backend, &built);
@@ -47,7 +57,8 @@ impl Compiler {
 
         let runs = programs.iter().map(|program| {
             let member = sources.get_index_of(&*program.source).expect("it was collected");
-            [&[member.to_string()], &program.arguments[..]].concat()
+            let member = has_root.then(|| member.to_string());
+            member.into_iter().chain(program.arguments.clone()).collect()
         });
         let outcomes = run_built(folder.path(), backend, &runs.collect::<Vec<_>>())?;
         let settle = |(outcome, program): (Option<Outcome>, &&Program)| {

@@ -36,10 +36,16 @@ fn sections<'t>(text: &'t str, mark: &str) -> (String, Vec<(&'t str, String)>) {
 fn case(title: &str, text: &str) -> Result<Vec<Case>> {
     let (source, sections) = sections(text, "--- ");
     let mut case = Case::new(title, Program::new(source));
-    let mut trapping_call = None;
+    let (mut runs, mut trapping_call) = (Vec::new(), None);
     for (heading, lines) in sections {
         match heading.split_once(' ').unwrap_or((heading, "")) {
             ("unproved", call) => trapping_call = Some(call),
+            ("args", words) if case.ending.is_some() && !case.program.arguments.is_empty() => {
+                runs.push(case.clone());
+                (case.title, case.verdict, case.ending) =
+                    (format!("{title}, with {words}"), None, None);
+                case.add_section("args", words, lines)?;
+            }
             (word, rest) => case.add_section(word, rest, lines)?,
         }
     }
@@ -47,7 +53,8 @@ fn case(title: &str, text: &str) -> Result<Vec<Case>> {
         return Ok(unproved(case, call));
     }
     ensure!(case.verdict.is_some() || case.ending.is_some(), "it expects nothing");
-    Ok(vec![case])
+    runs.push(case);
+    Ok(runs)
 }
 
 /// The proof is refused, and rightly: without `proven`, the call traps.

@@ -82,8 +82,11 @@ impl Group {
             (0..self.cases.len()).filter(runs).partition(|&index| {
                 backend != Backend::Evaluator && self.cases[index].program.can_share_a_compile()
             });
+        let are_alike = |&a: &usize, &b: &usize| {
+            backend != Backend::Evaluator && self.cases[a].program.is_like(&self.cases[b].program)
+        };
         let mut batches = HashMap::new();
-        for cases in shared.chunks(MOST_IN_A_BATCH).chain(alone.chunks(1)) {
+        for cases in shared.chunks(MOST_IN_A_BATCH).chain(alone.chunk_by(are_alike)) {
             let batch = Batch::new(backend, cases);
             batches.extend(cases.iter().map(|&index| ((index, backend), batch.clone())));
         }

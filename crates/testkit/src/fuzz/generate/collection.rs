@@ -42,7 +42,10 @@ impl Generator {
         match (self.rng.u32(..11), original) {
             (0..3, Some(original)) => {
                 let value = original.name.clone();
-                self.bind_collection(Collection { name: list.name, mutable: true, ..original }, &value);
+                self.bind_collection(
+                    Collection { name: list.name, mutable: true, ..original },
+                    &value,
+                );
             }
             (3, _) => {
                 self.line(format!("var {} = {pair}", list.name));

@@ -36,7 +36,8 @@ impl Generator {
         let lengths: Vec<_> = (0..ROWS).map(|_| self.profile.list_length(&mut self.rng)).collect();
         let strides = [1, 0, 3, 7].into_iter().cycle();
         let arguments = parameters.iter().rev().zip(strides);
-        let mut arguments: Vec<_> = arguments.map(|(p, stride)| self.argument(p, stride, &lengths)).collect();
+        let mut arguments: Vec<_> =
+            arguments.map(|(p, stride)| self.argument(p, stride, &lengths)).collect();
         arguments.reverse();
         self.line(format!("print(subject({}))", arguments.join(", ")));
         for parameter in parameters {

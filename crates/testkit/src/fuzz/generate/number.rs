@@ -29,7 +29,8 @@ impl Generator {
     }
 
     pub fn end_of(&mut self, range: &Interval) -> Number {
-        let some_way = self.rng.i64(0..) >> self.rng.u32(64 - range.bits().unwrap_or(64).min(63)..64);
+        let some_way =
+            self.rng.i64(0..) >> self.rng.u32(64 - range.bits().unwrap_or(64).min(63)..64);
         let inward = self.pick(&[0, 0, 0, 0, 1, 2, some_way]);
         let end = if self.chance(60) {
             range.hi().map(|hi| hi - inward)
