@@ -111,10 +111,9 @@ fn changed_in_place(inst: &Inst, result: usize, program: &Program) -> Option<usi
 
 impl<'c> Body<'_, '_, 'c> {
     /// Lets an array that is returned be built where the caller wants it.
-    pub(super) fn place_results(&mut self, cfg: &Cfg) {
-        let returns = cfg.order.iter().rev().map(|&block| &self.mir.blocks[block].end);
-        let Some(last) = returns.into_iter().find(|end| matches!(end, Terminator::Return(_)))
-        else {
+    pub(super) fn place_results(&mut self) {
+        let mut returns = self.cfg.order.iter().rev().map(|&block| &self.mir.blocks[block].end);
+        let Some(last) = returns.find(|end| matches!(end, Terminator::Return(_))) else {
             return;
         };
         for (index, (output, &value)) in self.mir.results.iter().zip(last.args()).enumerate() {

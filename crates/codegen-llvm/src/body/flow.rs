@@ -1,6 +1,5 @@
 //! Blocks, their parameters, and the ways between them.
 
-use ambit_mir::cfg::Cfg;
 use ambit_mir::{Block, Edge, Terminator, Value};
 
 use super::Body;
@@ -10,9 +9,9 @@ use crate::memory::{Operand, is_buffer};
 
 impl Body<'_, '_, '_> {
     /// Gives each parameter its `phi`s or its memory, and goes to the entry.
-    pub(super) fn prepare_blocks(&mut self, cfg: &Cfg) {
-        self.place_results(cfg);
-        for &block in &cfg.order[1..] {
+    pub(super) fn prepare_blocks(&mut self) {
+        self.place_results();
+        for &block in &self.cfg.order[1..] {
             for &param in &self.mir.blocks[block].params {
                 self.prepare_param(block, param);
             }
@@ -39,7 +38,8 @@ impl Body<'_, '_, '_> {
         }
     }
 
-    pub(super) fn enter_block(&mut self, block: Block, cfg: &Cfg) {
+    pub(super) fn enter_block(&mut self, block: Block) {
+        self.block = block;
         self.enter(self.labels[block]);
         for &param in &self.mir.blocks[block].params {
             if !self.operands.contains_idx(param) {
@@ -47,7 +47,7 @@ impl Body<'_, '_, '_> {
             }
         }
         if let Some(scopes) = &mut self.scopes {
-            scopes.enter(block, cfg.dominator(block));
+            scopes.enter(block, self.cfg.dominator(block));
         }
     }
 

@@ -6,12 +6,14 @@
 
 use ambit_interval::{Interval, Number, Whole};
 use ambit_mir::cfg::Cfg;
-use ambit_mir::{Arith, CompareOp, Function, Inst, Op, Value};
+use ambit_mir::{Arith, Block, CompareOp, Function, Inst, Op, Value};
 use la_arena::ArenaMap;
 
 use super::Body;
 use crate::emit::{NoWrap, Val};
-use crate::integer::{Num, REGISTER_BITS, exact_range, lies_in_memory, restricted, width_of};
+use crate::integer::{
+    Num, REGISTER_BITS, SMALL, exact_range, lies_in_memory, restricted, width_of,
+};
 
 /// How many deferred operations may feed each other. It bounds the code that a use writes.
 const DEEPEST: u8 = 4;
@@ -30,6 +32,13 @@ struct Deferred {
     /// Bounded, even if the value's type is too wide to be.
     range: Interval,
     depth: u8,
+}
+
+/// What a deferred value is if it lies in the range, as a test in the block has computed it.
+pub(super) struct Tested<'c> {
+    block: Block,
+    range: Interval,
+    result: Num<'c>,
 }
 
 /// How a value is used, as far as the function has been read from its end.
@@ -167,6 +176,12 @@ impl<'c> Body<'_, '_, 'c> {
             return self.owned_in(&self.num(value), range);
         };
         let own = restricted(&deferred.range, range);
+        if let Some(tested) = self.tested.borrow().get(value)
+            && tested.range.includes(&own)
+            && self.cfg.dominates(tested.block, self.block)
+        {
+            return self.convert(&tested.result, range);
+        }
         let [a, b] = self.ring_operands(deferred, width_of(&own));
         let result = match [deferred.a, deferred.b]
             .iter()
@@ -197,9 +212,20 @@ impl<'c> Body<'_, '_, 'c> {
             && [a, b].iter().all(|&operand| target.includes(self.range_of(operand)))
         {
             let args = [a, b].map(|operand| self.low_bits(&self.num(operand), bits).value);
-            return Num::new(self.intrinsic(&intrinsic_name(op, signed, "sat"), &args), target);
+            return Num::new(self.saturating(op, signed, args), target);
         }
         self.saturated(&self.num(value), target)
+    }
+
+    /// Like [`Self::fits`], and keeps what the test computed for a cast that follows.
+    pub(super) fn fits_before_cast(&self, value: Value, target: &Interval) -> Val<'c> {
+        let (fits, result) = self.test_range(value, target);
+        if let Some(result) = result.filter(|result| !result.is_in_memory()) {
+            self.tested
+                .borrow_mut()
+                .insert(value, Tested { block: self.block, range: target.clone(), result });
+        }
+        fits
     }
 
     pub(super) fn fits(&self, value: Value, target: &Interval) -> Val<'c> {
@@ -219,10 +245,12 @@ impl<'c> Body<'_, '_, 'c> {
             let fits = preimage(&wanted, &factor, &offset).map(|range| self.fits(operand, &range));
             return (fits.unwrap_or_else(|| self.truth(false)), None);
         }
-        self.with_overflow(deferred, &wanted).unwrap_or_else(|| {
-            let exact = self.num(value);
-            (self.within(&exact, target), is_costly(deferred.op, &exact.range).then_some(exact))
-        })
+        self.with_tag(deferred, &wanted)
+            .or_else(|| self.with_overflow(deferred, &wanted))
+            .unwrap_or_else(|| {
+                let exact = self.num(value);
+                (self.within(&exact, target), is_costly(deferred.op, &exact.range).then_some(exact))
+            })
     }
 
     /// Moves a constant to the other side where that keeps the comparison within a word.
@@ -269,19 +297,33 @@ impl<'c> Body<'_, '_, 'c> {
         }
         let machine = Interval::from(Whole { bits, signed });
         let args = [a, b].map(|operand| self.low_bits(&self.congruent(operand, bits), bits).value);
-        let outcome = self.intrinsic_over(
-            &intrinsic_name(op, signed, "with.overflow"),
-            &[args[0].get_type()],
-            &args,
-        );
-        let result = Num::new(outcome[0], &machine);
-        let tests = [
-            self.fits(a, &machine),
-            self.fits(b, &machine),
-            self.not(outcome[1]),
-            self.within(&result, wanted),
-        ];
+        let (low, is_all) = self.overflowing(op, signed, args);
+        let result = Num::new(low, &machine);
+        let tests =
+            [self.fits(a, &machine), self.fits(b, &machine), is_all, self.within(&result, wanted)];
         Some((self.all(tests), Some(result)))
+    }
+
+    /// Tests whether a result is a small `Int` by computing it with its tag. Where the operands
+    /// were tagged, or the result will be, the shifts cancel.
+    fn with_tag(
+        &self,
+        deferred: &Deferred,
+        wanted: &Interval,
+    ) -> Option<(Val<'c>, Option<Num<'c>>)> {
+        let &Deferred { op: op @ (Arith::Add | Arith::Sub | Arith::Mul), a, b, .. } = deferred
+        else {
+            return None;
+        };
+        let are_small = [a, b].iter().all(|&operand| SMALL.includes(self.range_of(operand)));
+        if !are_small || deferred.range.meet(&SMALL).as_ref() != Some(wanted) {
+            return None;
+        }
+        let tagged = |operand: Value| self.convert(&self.num(operand), &Interval::ALL).value;
+        let second =
+            if op == Arith::Mul { self.low_bits(&self.num(b), 64).value } else { tagged(b) };
+        let (result, fits) = self.overflowing(op, true, [tagged(a), second]);
+        Some((fits, Some(self.convert(&Num::new(result, &Interval::ALL), &SMALL))))
     }
 
     /// A deferred value as `operand * factor + offset`.
@@ -337,15 +379,6 @@ impl<'c> Body<'_, '_, 'c> {
             .get(value)
             .map_or_else(|| self.mir.range(value), |deferred| &deferred.range)
     }
-}
-
-fn intrinsic_name(op: Arith, signed: bool, ending: &str) -> String {
-    let operation = match op {
-        Arith::Add => "add",
-        Arith::Sub => "sub",
-        _ => "mul",
-    };
-    format!("llvm.{}{operation}.{ending}", if signed { 's' } else { 'u' })
 }
 
 /// The `x` for which `x * factor + offset` lies in the bounded range. The factor is not zero.

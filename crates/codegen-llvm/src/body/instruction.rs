@@ -69,7 +69,7 @@ impl<'c> Body<'_, '_, 'c> {
                 range(),
             )),
             Op::Fit(target, mode) => Operand::Int(self.fit(args[0], target, mode, range())),
-            Op::Fits(target) => truth(self.fits(args[0], target)),
+            Op::Fits(target) => truth(self.fits_before_cast(args[0], target)),
             Op::Cast => Operand::Int(self.known(args[0], range())),
             Op::Check(test, failure) => {
                 let (tested, shown) = args.split_at(test.arity());
@@ -111,7 +111,7 @@ impl<'c> Body<'_, '_, 'c> {
     fn holds(&self, test: &Test, tested: &[Value]) -> Val<'c> {
         let ordered = |a: Value, b: Value| self.fused_compare(CompareOp::Le, a, b);
         match test {
-            Test::Within(range) => self.fits(tested[0], range),
+            Test::Within(range) => self.fits_before_cast(tested[0], range),
             Test::NonZero => self.not(self.fits(tested[0], &Interval::singleton(0))),
             Test::Ordered => ordered(tested[0], tested[1]),
             Test::Index => self.is_index(&self.num(tested[0]), &self.num(tested[1])),

@@ -9,6 +9,7 @@ mod pairs;
 mod recursion;
 mod signature;
 
+use std::cell::RefCell;
 use std::ops::Deref;
 
 use ambit_mir::cfg::Cfg;
@@ -22,14 +23,18 @@ use crate::integer::Num;
 use crate::memory::Operand;
 use crate::unit::Unit;
 use buffers::Homes;
-use fusion::Fusion;
+use fusion::{Fusion, Tested};
 
 /// One function while it is translated.
 struct Body<'e, 'u, 'c> {
     emitter: &'e Emitter<'u, 'c>,
     mir: &'c Function,
+    cfg: &'e Cfg,
+    /// The block that is being translated.
+    block: Block,
     definitions: ArenaMap<Value, &'c Inst>,
     fusion: Fusion,
+    tested: RefCell<ArenaMap<Value, Tested<'c>>>,
     partners: ArenaMap<Value, Value>,
     homes: Homes,
     /// Without constants and deferred values, which are made where they are used.
@@ -65,7 +70,7 @@ pub(crate) fn define_all(unit: &Unit) {
             if cycle.is_some() && (unit.is_library() || unit.target.is_wasm()) {
                 emitter.check_stack();
             }
-            body.translate(&cfg);
+            body.translate();
         });
     }
 }
@@ -79,14 +84,17 @@ impl<'u, 'c> Deref for Body<'_, 'u, 'c> {
 }
 
 impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
-    fn new(emitter: &'e Emitter<'u, 'c>, mir: &'c Function, cfg: &Cfg) -> Self {
+    fn new(emitter: &'e Emitter<'u, 'c>, mir: &'c Function, cfg: &'e Cfg) -> Self {
         let insts = cfg.order.iter().flat_map(|&block| &mir.blocks[block].insts);
         let definitions =
             insts.flat_map(|inst| inst.results.iter().map(move |&result| (result, inst))).collect();
         Self {
             emitter,
             mir,
+            cfg,
+            block: mir.entry,
             fusion: Fusion::new(mir, cfg, &definitions),
+            tested: RefCell::default(),
             definitions,
             partners: pairs::partners(mir, cfg),
             homes: Homes::new(mir, cfg, emitter.unit.program),
@@ -99,11 +107,11 @@ impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
         }
     }
 
-    fn translate(&mut self, cfg: &Cfg) {
+    fn translate(&mut self) {
         self.receive_arguments();
-        self.prepare_blocks(cfg);
-        for &block in &cfg.order {
-            self.enter_block(block, cfg);
+        self.prepare_blocks();
+        for &block in &self.cfg.order {
+            self.enter_block(block);
             for inst in &self.mir.blocks[block].insts {
                 self.instruction(inst);
                 let partner = inst.results.first().and_then(|&first| self.partners.get(first));

@@ -98,7 +98,7 @@ impl<'c> Emitter<'_, 'c> {
 
     /// Shifts by a constant below the width.
     pub fn shift(&self, opcode: Opcode, value: Val<'c>, count: u32) -> Val<'c> {
-        self.binary(opcode, value, self.like(value, count))
+        if count == 0 { value } else { self.binary(opcode, value, self.like(value, count)) }
     }
 
     /// The next count or index, which is known to exist.

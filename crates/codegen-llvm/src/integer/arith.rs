@@ -92,14 +92,14 @@ impl<'c> Emitter<'_, 'c> {
 
     /// A ring operation whose result is known to lie in the bounded range.
     pub fn ring(&self, op: Arith, a: &Num<'c>, b: &Num<'c>, range: &Interval) -> Num<'c> {
-        let width = width_of(range);
+        let width = self.working_width(width_of(range), &[a, b]);
         let all = |fits: fn(&Interval, u32) -> bool| {
             fits(range, width)
                 && fits(&a.range, width)
                 && (op == Arith::Shl || fits(&b.range, width))
         };
         let no_wrap = NoWrap { signed: all(fits_signed), unsigned: all(fits_unsigned) };
-        Num::new(self.ring_pattern(op, a, b, width, no_wrap).value, range)
+        self.narrowed(self.ring_pattern(op, a, b, width, no_wrap), range)
     }
 
     /// The low bits of a ring operation's result.
@@ -161,13 +161,13 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     fn shift_right(&self, a: &Num<'c>, count: &Num<'c>, range: &Interval) -> Num<'c> {
-        let (count, is_below) = self.shift_count(count, a.width());
+        let pattern = self.low_bits(a, self.working_width(a.width(), &[a]));
+        let (count, is_below) = self.shift_count(count, pattern.width);
         let shifted = match a.is_signed() {
-            true => self.shifted(Opcode::AShr, a.pattern(), count),
-            false => self.or_zero(is_below, self.shifted(Opcode::LShr, a.pattern(), count)),
+            true => self.shifted(Opcode::AShr, pattern, count),
+            false => self.or_zero(is_below, self.shifted(Opcode::LShr, pattern, count)),
         };
-        let own = a.range.join(&Interval::singleton(0));
-        self.convert(&Num::new(shifted.value, &own), range)
+        self.convert(&self.narrowed(shifted, &a.range.join(&Interval::singleton(0))), range)
     }
 
     /// The count, cut to below the width as LLVM demands, and whether it was below already.
@@ -186,7 +186,7 @@ impl<'c> Emitter<'_, 'c> {
 
     fn extreme(&self, op: Arith, a: &Num<'c>, b: &Num<'c>, range: &Interval) -> Num<'c> {
         let both = a.range.join(&b.range);
-        let width = width_of(&both);
+        let width = self.working_width(width_of(&both), &[a, b]);
         if width > 64 {
             return self.select_num(self.prefers_first(op, a, b), a, b, range);
         }
@@ -197,7 +197,7 @@ impl<'c> Emitter<'_, 'c> {
             (_, false) => "llvm.umax",
         };
         let chosen = self.intrinsic(name, &[a, b].map(|num| self.low_bits(num, width).value));
-        self.convert(&Num::new(chosen, &both), range)
+        self.convert(&self.narrowed(self.register(chosen), &both), range)
     }
 
     /// Whether the minimum or maximum is the first operand.

@@ -18,10 +18,11 @@ impl<'c> Emitter<'_, 'c> {
             (true, false) => Num::new(num.value, range),
             (false, false) => Num::new(self.tag_bounded(num), range),
             (true, true) => self.untag_within(num, range),
-            (false, true) if width_of(range) >= num.width() => {
-                Num::new(self.low_bits(num, width_of(range)).value, range)
+            (false, true) if width_of(range) == num.width() => Num::new(num.value, range),
+            (false, true) => {
+                let width = self.working_width(width_of(range).max(num.width()), &[num]);
+                self.narrowed(self.low_bits(num, width), range)
             }
-            (false, true) => self.narrowed(num.pattern(), range),
         }
     }
 
@@ -73,6 +74,9 @@ impl<'c> Emitter<'_, 'c> {
         }
         if num.is_tagged() {
             return self.low_bits_of_tagged(num.value, width);
+        }
+        if let Some(lane) = self.in_lane(num).filter(|_| width > num.width()) {
+            return self.resized(self.register(lane), width, num.is_signed());
         }
         let resized = self.resized(num.pattern(), width, num.is_signed());
         let is_zero_extended = width > num.width() && !num.is_signed() && !resized.is_in_memory();
@@ -130,8 +134,10 @@ impl<'c> Emitter<'_, 'c> {
         b: &Num<'c>,
         range: &Interval,
     ) -> Num<'c> {
-        let width = width_of(range);
-        let chosen = self.selected(condition, self.low_bits(a, width), self.low_bits(b, width));
-        Num::new(chosen.value, range)
+        let width = self.working_width(width_of(range), &[a, b]);
+        self.narrowed(
+            self.selected(condition, self.low_bits(a, width), self.low_bits(b, width)),
+            range,
+        )
     }
 }

@@ -168,11 +168,17 @@ impl<'c> Emitter<'_, 'c> {
     /// product in its own width. Otherwise it takes the high half of a product, which is slow in
     /// vectors.
     fn short_reciprocal(&self, a: &Num<'c>, divisor: &Number) -> Option<Num<'c>> {
-        let width = a.width().max(32);
-        let (factor, shift) = reciprocal(bounds(a).1, divisor, width).filter(|_| width <= 64)?;
+        let width =
+            Some(self.working_width(a.width().max(16), &[a])).filter(|&width| width <= 64)?;
+        let with_twos = |twos: u32| {
+            Some((twos, reciprocal(&(bounds(a).1 >> twos), &(divisor >> twos), width)?))
+        };
+        // Factors of two can be shifted out of both first.
+        let (twos, (factor, shift)) =
+            with_twos(0).or_else(|| with_twos(divisor.trailing_zeros()? as u32))?;
+        let dividend = self.shift(Opcode::LShr, self.low_bits(a, width).value, twos);
         let no_wrap = NoWrap { signed: false, unsigned: true };
-        let product =
-            self.promise(self.mul(self.low_bits(a, width).value, self.int(width, factor)), no_wrap);
+        let product = self.promise(self.mul(dividend, self.int(width, factor)), no_wrap);
         let quotients = Interval::between(0, bounds(a).1.div_floor(divisor));
         Some(self.narrowed(self.register(self.shift(Opcode::LShr, product, shift)), &quotients))
     }

@@ -11,7 +11,9 @@ mod convert;
 mod division;
 mod fit;
 mod float;
+mod lanes;
 mod methods;
+mod overflow;
 mod pattern;
 mod tagged;
 

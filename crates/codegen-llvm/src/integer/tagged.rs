@@ -187,21 +187,16 @@ impl<'c> Emitter<'_, 'c> {
             true => args[index].value,
             false => self.convert(&machine(index), &Interval::ALL).value,
         };
-        let checked = |intrinsic: &str, a: Val<'c>, b: Val<'c>| {
-            let outcome = self.intrinsic_over(intrinsic, &[a.get_type()], &[a, b]);
-            self.require(self.not(outcome[1]), otherwise);
-            outcome[0]
+        let checked = |args: [Val<'c>; 2]| {
+            let (result, fits) = self.overflowing(op, true, args);
+            self.require(fits, otherwise);
+            result
         };
         let tagged = match op {
-            Arith::Add => checked("llvm.sadd.with.overflow", word(0), word(1)),
-            Arith::Sub => checked("llvm.ssub.with.overflow", word(0), word(1)),
+            Arith::Add | Arith::Sub => checked([word(0), word(1)]),
             Arith::Mul => {
                 let plain = usize::from(args[0].is_tagged());
-                checked(
-                    "llvm.smul.with.overflow",
-                    word(1 - plain),
-                    self.low_bits(&machine(plain), 64).value,
-                )
+                checked([word(1 - plain), self.low_bits(&machine(plain), 64).value])
             }
             Arith::And => self.and(word(0), word(1)),
             Arith::Or => self.or(word(0), word(1)),
