@@ -13,6 +13,7 @@ mod body;
 mod data;
 mod debug;
 mod emit;
+mod glue;
 mod host;
 mod integer;
 mod layout;

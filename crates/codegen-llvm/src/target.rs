@@ -162,6 +162,8 @@ fn machine(triple: &str, cpu: &str, features: &str, level: Level) -> Result<Targ
     let target = targets::Target::from_triple(&name)
         .map_err(|_| unknown("LLVM has no back end for this triple"))?;
     let level = match level {
+        // Otherwise each value would be a local of its own, and engines limit their number.
+        Level::O0 if Architecture::of(triple) == Architecture::Wasm => OptimizationLevel::Less,
         Level::O0 => OptimizationLevel::None,
         Level::O1 => OptimizationLevel::Less,
         Level::O2 => OptimizationLevel::Default,

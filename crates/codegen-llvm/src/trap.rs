@@ -1,10 +1,12 @@
 //! Traps. Each is a cold call with the address of its text; the runtime fills in the values.
 
-use ambit_mir::{Failure, FloatTy, Origin, TrapKind};
+use ambit_interval::Whole;
+use ambit_mir::{Arith, Failure, FloatTy, Origin, TrapKind};
 use inkwell::values::InstructionOpcode as Opcode;
 
 use crate::emit::{Emitter, Val};
-use crate::integer::fits_signed;
+use crate::glue::Glue;
+use crate::integer::{Num, fits_signed};
 use crate::memory::Operand;
 use crate::routines;
 use crate::unit::Unit;
@@ -25,22 +27,54 @@ impl<'c> Emitter<'_, 'c> {
 
     /// Ends the block. The template has a `{}` for each value shown.
     pub fn trap_saying(&self, kind: TrapKind, template: &str, shown: &[Operand<'c>]) {
-        let site =
-            self.unit.c_string(&format!("{}\0{}: {template}", self.current_place(), kind.name()));
+        self.trap_at(self.site(kind, template), shown);
+    }
+
+    /// Ends the block, and shows the exact result of an operation on two words. All such traps
+    /// share the code that computes it.
+    pub fn trap_with_result(&self, failure: &Failure, op: Arith, operands: [Num<'c>; 2]) {
+        let glue = self.glue(Glue::Overflow(op, operands.each_ref().map(Num::is_signed)));
+        let [a, b] = operands.map(|num| self.low_bits(&num, 64).value);
+        self.call(glue, &[self.site(failure.kind(), &failure.template()), a, b]);
+        self.unreachable();
+    }
+
+    /// The body of [`Glue::Overflow`].
+    pub fn write_overflow(&self, op: Arith, signed: [bool; 2]) {
+        let params = self.params();
+        let [a, b] = [0, 1].map(|index| {
+            Num::new(params[1 + index], &Whole { bits: 64, signed: signed[index] }.into())
+        });
+        self.trap_at(params[0], &[Operand::Int(self.exact(op, &a, &b))]);
+    }
+
+    fn site(&self, kind: TrapKind, template: &str) -> Val<'c> {
+        self.unit.c_string(&format!("{}\0{}: {template}", self.current_place(), kind.name()))
+    }
+
+    fn trap_at(&self, site: Val<'c>, shown: &[Operand<'c>]) {
         let is_short = |operand: &Operand| matches!(operand, Operand::Int(num) if fits_signed(&num.range, 128));
         if let Some(routine) = [routines::TRAP, routines::TRAP1, routines::TRAP2].get(shown.len())
             && shown.iter().all(is_short)
         {
-            let halves = shown.iter().flat_map(|operand| {
-                let value = self.low_bits(operand.num(), 128).value;
-                [value, self.shift(Opcode::LShr, value, 64)]
-            });
+            let halves = shown.iter().flat_map(|operand| self.halves(operand.num()));
             self.run(routine, &Vec::from_iter([site].into_iter().chain(halves)));
             return;
         }
         self.run(routines::TRAP_BEGIN, &[site]);
         shown.iter().for_each(|operand| self.show_in_trap(operand));
         self.run(routines::TRAP_END, &[]);
+    }
+
+    /// The low and the high word of 128 bits.
+    fn halves(&self, num: &Num<'c>) -> [Val<'c>; 2] {
+        let value = self.low_bits(num, num.width().clamp(64, 128)).value;
+        let high = match self.width(value) {
+            128 => self.shift(Opcode::LShr, value, 64),
+            _ if num.is_signed() => self.shift(Opcode::AShr, value, 63),
+            _ => self.word(0),
+        };
+        [value, high]
     }
 
     /// The site for a routine that words its own trap.

@@ -8,6 +8,7 @@ use ambit_mir::{Entry, FloatTy, FnRef, Program};
 use inkwell::AddressSpace;
 use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::context::Context;
+use inkwell::llvm_sys::core::LLVMContextSetDiscardValueNames;
 use inkwell::module::{Linkage, Module};
 use inkwell::types::{BasicMetadataTypeEnum, BasicType, FunctionType, IntType};
 use inkwell::values::FunctionValue;
@@ -16,11 +17,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::data::Globals;
 use crate::debug::DebugInfo;
 use crate::emit::{Type, Val};
+use crate::glue::Glue;
 use crate::layout::Layout;
-use crate::memory::Glue;
 use crate::routines::{C, Effects, Routine};
 use crate::target::{Architecture, Target};
-use crate::{Error, Options, Sources};
+use crate::{Emit, Error, Options, Sources};
 
 pub(crate) struct Unit<'c> {
     /// Before the module, which it must not outlive.
@@ -54,6 +55,10 @@ impl<'c> Unit<'c> {
         options: &Options,
         sources: &'c dyn Sources,
     ) -> Self {
+        if options.emit != Emit::LlvmIr {
+            // SAFETY: the context is alive. inkwell has no wrapper for this.
+            unsafe { LLVMContextSetDiscardValueNames(context.raw(), true.into()) };
+        }
         let module = context.create_module("ambit");
         let data = target.machine.get_target_data();
         module.set_triple(&target.machine.get_triple());

@@ -21,7 +21,9 @@ impl Body<'_, '_, '_> {
 
     fn prepare_param(&mut self, block: Block, param: Value) {
         let ty = self.ty(param);
-        if !is_buffer(ty) {
+        if !is_buffer(ty) && self.is_terse.get() {
+            self.mailboxes.insert(param, self.stack_slot(self.unit.layout.size(ty)));
+        } else if !is_buffer(ty) {
             let prologue = self.here();
             self.enter(self.labels[block]);
             let phis: Vec<_> =
@@ -42,7 +44,9 @@ impl Body<'_, '_, '_> {
         self.block = block;
         self.enter(self.labels[block]);
         for &param in &self.mir.blocks[block].params {
-            if !self.operands.contains_idx(param) {
+            if let Some(&mailbox) = self.mailboxes.get(param) {
+                self.operands.insert(param, self.load_leaf(mailbox, self.ty(param)));
+            } else if !self.operands.contains_idx(param) {
                 self.operands.insert(param, self.operand(self.homes.of(param)));
             }
         }
@@ -78,6 +82,8 @@ impl Body<'_, '_, '_> {
             let given = self.coerce(&self.operand(arg), ty);
             if let Some(phis) = self.phis.get(param) {
                 incoming.extend(phis.iter().zip(given.parts()));
+            } else if let Some(&mailbox) = self.mailboxes.get(param) {
+                self.store_leaf(mailbox, ty, &given);
             } else if self.homes.of(param) == param {
                 moves.push(Move {
                     to: self.operands[param].first_part(),

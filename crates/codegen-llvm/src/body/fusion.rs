@@ -6,10 +6,11 @@
 
 use ambit_interval::{Interval, Number, Whole};
 use ambit_mir::cfg::Cfg;
-use ambit_mir::{Arith, Block, CompareOp, Function, Inst, Op, Value};
+use ambit_mir::{Arith, Block, CompareOp, Failure, Function, Inst, Op, Value};
 use la_arena::ArenaMap;
 
 use super::Body;
+
 use crate::emit::{NoWrap, Val};
 use crate::integer::{
     Num, REGISTER_BITS, SMALL, exact_range, lies_in_memory, restricted, width_of,
@@ -251,6 +252,24 @@ impl<'c> Body<'_, '_, 'c> {
                 let exact = self.num(value);
                 (self.within(&exact, target), is_costly(deferred.op, &exact.range).then_some(exact))
             })
+    }
+
+    /// Ends the block.
+    pub(super) fn trap_showing(&self, failure: &Failure, value: Value) {
+        match self.fusion.deferred.get(value) {
+            Some(&Deferred {
+                op: op @ (Arith::Add | Arith::Sub | Arith::Mul),
+                a,
+                b,
+                ref range,
+                ..
+            }) if width_of(range) > 64
+                && [a, b].iter().all(|&operand| width_of(self.range_of(operand)) <= 64) =>
+            {
+                self.trap_with_result(failure, op, [self.num(a), self.num(b)]);
+            }
+            _ => self.trap(failure, &[self.operand(value)]),
+        }
     }
 
     /// Moves a constant to the other side where that keeps the comparison within a word.

@@ -102,7 +102,7 @@ impl<'c> Body<'_, '_, 'c> {
             Mode::Saturate => self.fused_saturate(value, target),
             Mode::Trap(failure) => {
                 let (fits, computed) = self.test_range(value, target);
-                self.ensure(fits, || self.trap(failure, &[self.operand(value)]));
+                self.ensure(fits, || self.trap_showing(failure, value));
                 computed.unwrap_or_else(|| self.known(value, range))
             }
         }

@@ -1,6 +1,7 @@
 //! Translating the MIR's functions.
 
 mod buffers;
+mod bulk;
 mod collection;
 mod flow;
 mod fusion;
@@ -41,6 +42,8 @@ struct Body<'e, 'u, 'c> {
     operands: ArenaMap<Value, Operand<'c>>,
     labels: ArenaMap<Block, Label<'c>>,
     phis: ArenaMap<Value, Vec<PhiValue<'c>>>,
+    /// Where the parameters that have no `phi`s wait for their block.
+    mailboxes: ArenaMap<Value, Val<'c>>,
     /// Buffers whose memory is settled before their definition is reached.
     placed: ArenaMap<Value, Val<'c>>,
     /// For each output that is a buffer, where the caller wants it.
@@ -65,6 +68,10 @@ pub(crate) fn define_all(unit: &Unit) {
             unit.set(function, "disable-tail-calls", "true");
         }
         unit.define(function, |emitter| {
+            if bulk::is_huge(mir, &cfg) {
+                unit.mark(function, &["optnone", "noinline"]);
+                emitter.is_terse.set(true);
+            }
             let mut body = Body::new(emitter, mir, &cfg);
             // A native program has a guard page instead.
             if cycle.is_some() && (unit.is_library() || unit.target.is_wasm()) {
@@ -101,6 +108,7 @@ impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
             operands: ArenaMap::new(),
             labels: cfg.order.iter().map(|&block| (block, emitter.label())).collect(),
             phis: ArenaMap::new(),
+            mailboxes: ArenaMap::new(),
             placed: ArenaMap::new(),
             destinations: Vec::new(),
             scopes: Scopes::new(emitter, mir, cfg),

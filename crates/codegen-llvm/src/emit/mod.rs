@@ -32,6 +32,8 @@ pub(crate) struct Emitter<'u, 'c> {
     pub builder: Builder<'c>,
     /// Where a trap of the runtime is reported.
     pub origin: Cell<Option<Origin>>,
+    /// Whether little code matters more than fast code.
+    pub is_terse: Cell<bool>,
     frame: RefCell<Frame<'c>>,
 }
 
@@ -44,6 +46,7 @@ impl<'c> Unit<'c> {
             function,
             builder: self.context.create_builder(),
             origin: Cell::new(None),
+            is_terse: Cell::new(false),
             frame: RefCell::new(Frame::new(self.context, entry)),
         };
         emitter.enter(start);

@@ -122,7 +122,7 @@ impl<'c> Emitter<'_, 'c> {
         takes: u8,
     ) -> Num<'c> {
         let general = || self.general_arith(op, args, range, takes);
-        let Some(domains) = inline_domains(op, args) else { return general() };
+        let Some(domains) = self.inline_domains(op, args) else { return general() };
         let inline = |otherwise: Label<'c>| {
             self.require_within(args, &domains, otherwise);
             vec![self.small_arith(op, args, &domains, range, otherwise).value]
@@ -140,7 +140,9 @@ impl<'c> Emitter<'_, 'c> {
     ) -> Num<'c> {
         let routine = if op == Arith::Add { routines::INT_ADDMUL } else { routines::INT_SUBMUL };
         let general = || vec![self.call_with_operands(routine, args, takes)];
-        let Some(domains) = inline_domains(op, args) else { return Num::new(general()[0], range) };
+        let Some(domains) = self.inline_domains(op, args) else {
+            return Num::new(general()[0], range);
+        };
         let inline = |otherwise: Label<'c>| {
             self.require_within(args, &domains, otherwise);
             let product =
@@ -235,21 +237,21 @@ impl<'c> Emitter<'_, 'c> {
         words.extend([self.int(32, owned), self.place_of_failure()]);
         self.ask(routine, &words)
     }
-}
 
-/// For each operand, the values for which the operation is written inline; `None` if it never is.
-fn inline_domains(op: Arith, args: &[Num]) -> Option<Vec<Interval>> {
-    use Arith::*;
-    if matches!(op, Pow | Factorial | Choose | NextPrime) {
-        return None;
+    /// For each operand, the values for which the operation is written inline; `None` if it never is.
+    fn inline_domains(&self, op: Arith, args: &[Num]) -> Option<Vec<Interval>> {
+        use Arith::*;
+        if self.is_terse.get() || matches!(op, Pow | Factorial | Choose | NextPrime) {
+            return None;
+        }
+        let domain = |(index, arg): (usize, &Num)| match (op, index) {
+            (Shl, 1) => arg.range.meet(&Interval::between(0, 62)),
+            // So wide a type is chosen for values that are not small.
+            _ if arg.width() > 128 => None,
+            _ => arg.range.meet(&SMALL),
+        };
+        args.iter().enumerate().map(domain).collect()
     }
-    let domain = |(index, arg): (usize, &Num)| match (op, index) {
-        (Shl, 1) => arg.range.meet(&Interval::between(0, 62)),
-        // So wide a type is chosen for values that are not small.
-        _ if arg.width() > 128 => None,
-        _ => arg.range.meet(&SMALL),
-    };
-    args.iter().enumerate().map(domain).collect()
 }
 
 fn routine_for(op: Arith) -> &'static Routine {

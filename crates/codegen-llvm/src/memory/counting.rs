@@ -1,29 +1,12 @@
-//! Reference counts. The work for each type is a function of its own, which LLVM may inline.
+//! Reference counts.
 
 use ambit_mir::{Odds, Ty};
-use inkwell::values::FunctionValue;
 
 use super::{Operand, Sequence, element_of};
 use crate::emit::{Emitter, Region, Val};
+use crate::glue::Glue;
 use crate::layout::LIST_COUNT;
 use crate::routines::{self, C};
-
-/// A function that the compiler writes once for a whole module.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) enum Glue {
-    /// `(tagged)`, of a large integer.
-    Number(Change),
-    /// `(data, length)`, for elements of this type.
-    Elements(Change, Ty),
-    /// `(data, length)`, of a list with this element type.
-    ReleaseList(Ty),
-    /// `(data, length) -> data`, of a shared list with this element type.
-    UnshareList(Ty),
-    /// `(table)`.
-    ReleaseTable(Ty),
-    /// `(table) -> table`, of a shared table.
-    UnshareTable(Ty),
-}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Change {
@@ -151,36 +134,8 @@ impl<'c> Emitter<'_, 'c> {
         self.add_to_count(address, others, -1, region);
     }
 
-    fn glue(&self, glue: Glue) -> FunctionValue<'c> {
-        let unit = self.unit;
-        if let Some(&function) = unit.glue.borrow().get(&glue) {
-            return function;
-        }
-        let (name, params, results, marks): (_, &[C], &[C], &[&str]) = match glue {
-            Glue::Number(Change::Retain) => ("retain.int", &[C::I64], &[], &["noinline"]),
-            Glue::Number(Change::Release) => ("release.int", &[C::I64], &[], &["noinline"]),
-            Glue::Elements(Change::Retain, _) => ("retain.elements", &[C::Ptr, C::Size], &[], &[]),
-            Glue::Elements(Change::Release, _) => {
-                ("release.elements", &[C::Ptr, C::Size], &[], &["noinline"])
-            }
-            Glue::ReleaseList(_) => ("release.list", &[C::Ptr, C::Size], &[], &["noinline"]),
-            Glue::UnshareList(_) => ("unshare.list", &[C::Ptr, C::Size], &[C::Ptr], &["noinline"]),
-            Glue::ReleaseTable(_) => ("release.table", &[C::Ptr], &[], &["noinline"]),
-            Glue::UnshareTable(_) => ("unshare.table", &[C::Ptr], &[C::Ptr], &["noinline"]),
-        };
-        let [params, results] =
-            [params, results].map(|types| Vec::from_iter(types.iter().map(|&ty| unit.c_type(ty))));
-        let function = unit.internal_function(name, unit.function_type(&params, &results));
-        unit.mark(function, marks);
-        unit.glue.borrow_mut().insert(glue.clone(), function);
-        unit.define(function, |body| {
-            let result = body.write_glue(&glue);
-            body.give_back(result.as_slice());
-        });
-        function
-    }
-
-    fn write_glue(&self, glue: &Glue) -> Option<Val<'c>> {
+    /// The body of a function that counts references, but for its return.
+    pub fn write_counting(&self, glue: &Glue) -> Option<Val<'c>> {
         let params = self.params();
         let first = params[0];
         let list = || Sequence { data: first, length: params[1] };
@@ -216,6 +171,7 @@ impl<'c> Emitter<'_, 'c> {
                 self.change_entries(Change::Retain, copy, ty);
                 return Some(copy);
             }
+            Glue::Overflow(..) => unreachable!("this counts nothing"),
         }
         None
     }

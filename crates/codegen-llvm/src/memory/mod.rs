@@ -9,7 +9,7 @@ use ambit_interval::Interval;
 use ambit_mir::{Constant, Ty};
 use smallvec::{SmallVec, smallvec};
 
-pub(crate) use counting::Glue;
+pub(crate) use counting::Change;
 pub(crate) use path::{Intent, Place};
 pub(crate) use table::key_kind;
 

@@ -9,6 +9,7 @@ mod editor;
 mod eval;
 mod examples;
 mod explain;
+mod generated_code;
 mod hosts;
 mod library;
 mod run;

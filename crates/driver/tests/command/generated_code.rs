@@ -1,0 +1,94 @@
+//! What the optimised IR must look like for code to be fast.
+
+use crate::sandbox::{Sandbox, assert_has, assert_lacks};
+
+/// AVX2, AVX-512, NEON and wasm's SIMD.
+const MACHINES: [&str; 4] = [
+    "--target x86_64-unknown-linux-gnu --cpu x86-64-v3",
+    "--target x86_64-unknown-linux-gnu --cpu znver4",
+    "--target aarch64-unknown-linux-gnu",
+    "--target wasm32",
+];
+
+fn kernel(name: &str, machine: &str) -> String {
+    let line = format!("ambit build {name}.amb --emit llvm-ir -o - {machine}");
+    Sandbox::copy_of("benches/kernels").run(&line).success()
+}
+
+fn library(source: &str) -> String {
+    let line = format!("ambit build --lib a.amb --emit llvm-ir -o - {}", MACHINES[0]);
+    Sandbox::with(&[("a.amb", source)]).run(&line).success()
+}
+
+/// The basic blocks that do all of these operations on vectors.
+fn vector_blocks<'a>(ir: &'a str, operations: &[&str]) -> Vec<&'a str> {
+    let does = |block: &str, operation: &str| {
+        block.lines().any(|line| line.contains(&format!("= {operation} ")) && line.contains(" x i"))
+    };
+    let blocks = ir.split("\n\n");
+    blocks.filter(|block| operations.iter().all(|operation| does(block, operation))).collect()
+}
+
+/// Whether the block jumps back to its own start, so that no step of it can leave for a trap.
+fn is_whole_loop(block: &str) -> bool {
+    let (label, _) = block.split_once(':').unwrap();
+    block.lines().last().unwrap().split([' ', ',']).any(|word| word == format!("%{label}"))
+}
+
+#[test]
+fn the_product_of_matrices_is_vectorised_and_has_no_check() {
+    for machine in MACHINES {
+        let ir = kernel("matmul", machine);
+        assert!(!vector_blocks(&ir, &["load", "mul"]).is_empty(), "{machine}:\n{ir}");
+        // A check would have a site with its line.
+        for line in 9..=13 {
+            assert_lacks(&ir, &format!("matmul.amb:{line}:"));
+        }
+    }
+}
+
+#[test]
+fn the_sums_of_a_variance_are_vectorised_and_have_no_check() {
+    for machine in MACHINES {
+        let ir = kernel("stats", machine);
+        let blocks = vector_blocks(&ir, &["load", "mul", "add"]);
+        assert!(!blocks.is_empty(), "{machine}:\n{ir}");
+        for block in blocks {
+            assert!(is_whole_loop(block), "{machine}:\n{block}");
+            assert_lacks(block, "overflow");
+            assert_lacks(block, "@amb");
+        }
+    }
+}
+
+#[test]
+fn a_checked_sum_of_words_tests_the_overflow_flag() {
+    let ir = library("export fn sum(a: i64, b: i64) -> i64 { a + b }");
+    let body = ir.split("define ").find(|function| function.contains("@amb.sum")).unwrap();
+    assert_has(body, "llvm.sadd.with.overflow.i64");
+    assert_lacks(body, "i128");
+}
+
+#[test]
+fn wrapping_and_saturating_arithmetic_stays_in_its_own_lanes() {
+    let ir = library(
+        "export fn mix(xs: inout [saturating u8], ys: [saturating u8]) {
+            for i in 0..<xs.len.min(ys.len) { xs[i] += ys[i] }
+        }
+        export fn hash(xs: inout [wrapping u16]) { for i in 0..<xs.len { xs[i] = xs[i] * 31 + 7 } }",
+    );
+    assert_has(&ir, "llvm.uadd.sat.v32i8");
+    assert_has(&ir, "mul <16 x i16>");
+}
+
+#[test]
+fn a_large_array_changes_in_place() {
+    let ir = library(
+        "fn shift(xs: inout [u32; 5000], n: u8) {
+            for i in 0..<5000 { if xs[i] > n { xs[i] -= n } else if xs[i] == 0 { return } }
+        }
+        export fn twice(xs: inout [u32; 5000], n: u8) { while xs[7] > 300 { shift(&xs, n) } }",
+    );
+    assert_lacks(&ir, "memcpy");
+    assert_lacks(&ir, "[20000 x i8]");
+}
