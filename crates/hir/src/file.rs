@@ -98,6 +98,15 @@ impl SourceFile {
         items.filter(move |&item| self.lookup(db, item.name(db)) == Some(item))
     }
 
+    /// The names that [`Self::lookup`] can find.
+    pub fn names(self, db: &dyn Db) -> impl Iterator<Item = &str> {
+        self.with_previous(db).flat_map(|file| &scope(db, file).ordered_names).map(|name| &**name)
+    }
+
+    pub fn imports(self, db: &dyn Db) -> &[ItemId] {
+        imports::imports(db, self)
+    }
+
     /// The function `main`.
     pub fn main(self, db: &dyn Db) -> Option<ItemId> {
         self.lookup(db, "main").filter(|item| item.kind(db) == ItemKind::Function)
@@ -193,6 +202,7 @@ struct Scope {
     items: Vec<ItemId>,
     positions: FxHashMap<ItemId, usize>,
     names: FxHashMap<Arc<str>, ItemId>,
+    ordered_names: Vec<Arc<str>>,
     /// Each with the item that had the name first.
     duplicates: Vec<(ItemId, ItemId)>,
 }
@@ -212,7 +222,9 @@ fn scope(db: &dyn Db, file: SourceFile) -> Scope {
             continue;
         }
         let first = *scope.names.entry(name.clone()).or_insert(item);
-        if first != item {
+        if first == item {
+            scope.ordered_names.push(name.clone());
+        } else {
             scope.duplicates.push((item, first));
         }
     }

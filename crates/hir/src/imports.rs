@@ -78,7 +78,7 @@ fn imported_files(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = SourceF
 }
 
 #[salsa::tracked]
-fn imports(db: &dyn Db, file: SourceFile) -> Vec<ItemId> {
+pub(crate) fn imports(db: &dyn Db, file: SourceFile) -> Vec<ItemId> {
     file.items(db).iter().copied().filter(|item| item.kind(db) == ItemKind::Import).collect()
 }
 

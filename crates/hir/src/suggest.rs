@@ -1,12 +1,20 @@
 //! Finds the name that a misspelt one was meant to be.
 
+/// So that many unknown names in a huge file do not take quadratic time.
+const MAX_CANDIDATES: usize = 5000;
+
 /// The candidate nearest to `name`, if it is near enough to be a slip. The first wins a tie.
 pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let wanted: Vec<char> = name.to_lowercase().chars().collect();
     // Every short name is one step from every other, so there only the case may differ.
     let allowed = (wanted.len() / 3).min(3);
+    let own_letters = letters(name);
     let near = |candidate: &'a str| {
-        if candidate == name || candidate.len().abs_diff(name.len()) > 4 * allowed {
+        let lacking = || (own_letters & !letters(candidate)).count_ones() as usize;
+        if candidate == name
+            || candidate.len().abs_diff(name.len()) > 4 * allowed
+            || lacking() > allowed
+        {
             return None;
         }
         let distance = distance(&wanted, &candidate.to_lowercase().chars().collect::<Vec<_>>());
@@ -15,8 +23,18 @@ pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     if wanted.len() > 100 {
         return None;
     }
-    let nearest = candidates.into_iter().filter_map(near).min_by_key(|&(distance, _)| distance);
+    let nearest = candidates
+        .into_iter()
+        .take(MAX_CANDIDATES)
+        .filter_map(near)
+        .min_by_key(|&(distance, _)| distance);
     nearest.map(|(_, candidate)| candidate)
+}
+
+/// The ASCII letters that occur, as a set of bits. Each that a candidate lacks costs an edit.
+fn letters(name: &str) -> u32 {
+    let letters = name.bytes().filter(u8::is_ascii_alphabetic);
+    letters.fold(0, |set, letter| set | 1 << (letter.to_ascii_lowercase() - b'a'))
 }
 
 /// The number of insertions, deletions, replacements and swaps of neighbours from `a` to `b`.

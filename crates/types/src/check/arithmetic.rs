@@ -62,7 +62,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn exact(&mut self, op: IntOp, operands: &[ExprId], span: Span) -> ExprId {
-        if !self.can_succeed(op, operands) {
+        if !self.can_succeed(op, operands) || self.has_folded_too_much() {
             return self.invalid(span);
         }
         let ranges: Vec<_> = operands.iter().map(|&operand| &self.int_ty(operand).range).collect();
@@ -71,6 +71,7 @@ impl Checker<'_> {
         if typing::keeps_constants(op) && ranges.iter().all(|range| range.as_singleton().is_some())
         {
             let Some(only) = only else { return self.fail(number_too_large(span)) };
+            self.pay_for_folding(only, span);
             if operands.iter().all(|&operand| self.as_known(operand).is_some()) {
                 return self.literal(only, span);
             }

@@ -1,7 +1,7 @@
 //! Expressions that are evaluated while the program is compiled.
 
 use ambit_hir::{Diagnostic, ItemId, ItemSpan, Mistake, Settings, Span, ast};
-use ambit_interval::{Interval, MAX_CONSTANT_BITS, Number};
+use ambit_interval::{Interval, MAX_CONSTANT_BITS, MAX_TYPE_BITS, Number};
 
 use super::{Checker, Code};
 use crate::annotations::BindingKind;
@@ -14,6 +14,8 @@ use crate::{Constant, Definitions};
 
 /// How many different calls an error shows of the stack.
 const CALLS_SHOWN: usize = 8;
+/// How many bits of a huge power take about as long as one step of the evaluator.
+const BITS_PER_STEP: u64 = 4;
 
 /// Why an expression must be constant.
 #[derive(Clone, Copy)]
@@ -100,6 +102,28 @@ impl Checker<'_> {
                 None
             }
         }
+    }
+
+    /// Operators on literals are worked out for their types. Huge results draw on the budget of
+    /// steps, which bounds their time and memory.
+    pub(super) fn pay_for_folding(&mut self, result: &Number, span: Span) {
+        if result.bit_length() <= u64::from(MAX_TYPE_BITS) {
+            return;
+        }
+        self.folded_bits += result.bit_length();
+        if self.has_folded_too_much()
+            && let Some((mistake, message, help)) = self.explain(&Reason::OutOfSteps)
+        {
+            let label = "too many huge numbers are computed at compile time up to here";
+            self.report(
+                Diagnostic::error(mistake, span, message).with_label(label).with_help(help),
+            );
+        }
+    }
+
+    pub(super) fn has_folded_too_much(&self) -> bool {
+        self.folded_bits > 0
+            && self.folded_bits / BITS_PER_STEP > Settings::get(self.db).step_budget(self.db)
     }
 
     /// Checks code that never runs, and so may mention any variable.

@@ -1,5 +1,8 @@
 //! `match`: its patterns, and that they cover the subject's type.
 
+use std::collections::BTreeMap;
+use std::ops::Bound;
+
 use ambit_hir::{Diagnostic, Mistake, Span, Warning, ast};
 use ambit_interval::{Interval, Number};
 use rustc_hash::FxHashSet;
@@ -12,10 +15,12 @@ use crate::tree::{Arm, ExprId, ExprKind, Pattern};
 use crate::ty::{Ty, short_number, short_range};
 use crate::value::Value;
 
+/// Intervals that do not overlap, by their lower ends.
+type Ranges = BTreeMap<Option<Number>, Interval>;
+
 /// The values that no pattern has taken yet.
 enum Uncovered {
-    /// In rising order.
-    Ranges(Vec<Interval>),
+    Ranges(Ranges),
     AllBut(FxHashSet<Value>),
 }
 
@@ -148,7 +153,7 @@ impl Checker<'_> {
         let (missing, help) = match uncovered {
             Uncovered::Ranges(ranges) => {
                 let shown: Vec<_> =
-                    ranges.iter().take(SHOWN).map(|range| pattern_text(range, ty)).collect();
+                    ranges.values().take(SHOWN).map(|range| pattern_text(range, ty)).collect();
                 let more = if ranges.len() > SHOWN { " and more" } else { "" };
                 (
                     shown.join(", ") + more,
@@ -169,8 +174,10 @@ impl Checker<'_> {
 
 impl Uncovered {
     fn all_of(ty: &Ty) -> Self {
-        ty.range()
-            .map_or_else(|| Self::AllBut(FxHashSet::default()), |range| Self::Ranges(vec![range]))
+        ty.range().map_or_else(
+            || Self::AllBut(FxHashSet::default()),
+            |range| Self::Ranges([(range.lo().cloned(), range)].into()),
+        )
     }
 
     fn is_empty(&self) -> bool {
@@ -182,23 +189,22 @@ impl Uncovered {
         match (&mut *self, pattern) {
             (Self::Ranges(ranges), Pattern::Within(taken)) => subtract(ranges, taken),
             (Self::AllBut(values), Pattern::Equal(value)) => values.insert(value.clone()),
-            _ => !std::mem::replace(self, Self::Ranges(Vec::new())).is_empty(),
+            _ => !std::mem::replace(self, Self::Ranges(Ranges::new())).is_empty(),
         }
     }
 }
 
-fn subtract(ranges: &mut Vec<Interval>, taken: &Interval) -> bool {
-    let first =
-        ranges.partition_point(|range| range.hi().zip(taken.lo()).is_some_and(|(hi, lo)| hi < lo));
-    let count = ranges[first..].iter().take_while(|range| range.overlaps(taken)).count();
-    if count == 0 {
-        return false;
+fn subtract(ranges: &mut Ranges, taken: &Interval) -> bool {
+    let last_start = taken.hi().map_or(Bound::Unbounded, |hi| Bound::Included(Some(hi.clone())));
+    let downward = ranges.range((Bound::Unbounded, last_start)).rev().map(|(_, range)| range);
+    let hit: Vec<_> = downward.take_while(|range| range.overlaps(taken)).cloned().collect();
+    for range in &hit {
+        ranges.remove(&range.lo().cloned());
+        let below = taken.lo().and_then(|lo| range.meet(&Interval::at_most(lo - 1)));
+        let above = taken.hi().and_then(|hi| range.meet(&Interval::at_least(hi + 1)));
+        ranges.extend(below.into_iter().chain(above).map(|rest| (rest.lo().cloned(), rest)));
     }
-    let below = taken.lo().and_then(|lo| ranges[first].meet(&Interval::at_most(lo - 1)));
-    let above =
-        taken.hi().and_then(|hi| ranges[first + count - 1].meet(&Interval::at_least(hi + 1)));
-    ranges.splice(first..first + count, below.into_iter().chain(above));
-    true
+    !hit.is_empty()
 }
 
 /// The pattern that would match the range.

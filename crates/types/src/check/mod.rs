@@ -30,7 +30,7 @@ mod statement;
 mod store;
 mod type_expr;
 
-use ambit_hir::{Db, Diagnostic, ItemId, ItemSpan, Mentions, Span, ast};
+use ambit_hir::{Db, Diagnostic, ItemId, ItemSpan, Mentions, Severity, Span, ast};
 use ambit_interval::{Interval, Number};
 use la_arena::Arena;
 use rustc_hash::FxHashMap;
@@ -42,6 +42,9 @@ use crate::tree::{Body, Expr, ExprId, ExprKind, Local, LocalId};
 use crate::ty::{IntTy, Ty};
 use crate::value::Value;
 
+/// Past this many in one item, further diagnostics tell nothing new.
+const MAX_DIAGNOSTICS: usize = 100;
+
 pub(crate) struct Checker<'a> {
     db: &'a dyn Db,
     item: ItemId,
@@ -52,6 +55,8 @@ pub(crate) struct Checker<'a> {
     diagnostics: Vec<Diagnostic<ItemSpan>>,
     /// Counts errors, and uses of what an error has spoilt. Code that raised it must not run.
     flaws: usize,
+    /// The total length of the huge numbers that operators on literals have given so far.
+    folded_bits: u64,
     /// Only an editor asks for these.
     annotations: Option<Annotations>,
 }
@@ -84,6 +89,7 @@ impl<'a> Checker<'a> {
             code: Code::default(),
             diagnostics: Vec::new(),
             flaws: 0,
+            folded_bits: 0,
             annotations: None,
         }
     }
@@ -109,8 +115,20 @@ impl<'a> Checker<'a> {
 
     fn report(&mut self, diagnostic: Diagnostic) {
         let item = self.item;
+        self.report_across_items(diagnostic.map_spans(|span| item.at(span)));
+    }
+
+    fn report_across_items(&mut self, diagnostic: Diagnostic<ItemSpan>) {
         self.flaws += usize::from(diagnostic.is_error());
-        self.diagnostics.push(diagnostic.map_spans(|span| item.at(span)));
+        if !self.has_said_enough(diagnostic.severity) {
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
+    /// Warnings leave room for errors, so that a refused item always says why.
+    fn has_said_enough(&self, severity: Severity) -> bool {
+        let room = if severity == Severity::Error { MAX_DIAGNOSTICS } else { MAX_DIAGNOSTICS / 2 };
+        self.diagnostics.len() >= room
     }
 
     /// Reports that something is absent from `item`, unless a syntax error may have hidden it.

@@ -1,6 +1,8 @@
 //! What a name, or a module's name and an item's, stands for.
 
-use ambit_hir::{Diagnostic, ItemId, ItemKind, Mistake, Span, ast, closest, imported_file};
+use ambit_hir::{
+    Diagnostic, ItemId, ItemKind, Mistake, Severity, Span, ast, closest, imported_file,
+};
 
 use super::Checker;
 use super::scope::Binding;
@@ -168,28 +170,30 @@ impl<'a> Checker<'a> {
                 .with_secondary(item.name_span(db), "declared without `pub`")
                 .with_help("write `pub` before its declaration")
                 .with_fix("make it public", item.at(Span::at(0)), "pub ");
-            self.flaws += 1;
-            self.diagnostics.push(error);
+            self.report_across_items(error);
         }
         Some(item)
     }
 
     fn unknown_name(&mut self, name: &str, span: Span, position: Position) {
+        // The search for a near name is the costly part.
+        if self.ast.has_errors || self.has_said_enough(Severity::Error) {
+            self.flaws += 1;
+            return;
+        }
         let (db, file) = (self.db, self.item.file(self.db));
         let what = if position == Position::Type { "type" } else { "name" };
         let error =
             Diagnostic::error(Mistake::UnknownName, span, format!("unknown {what} `{name}`"))
                 .with_label("nothing in scope has this name");
         let importing = |import: &&ItemId| {
-            import.kind(db) == ItemKind::Import
-                && imported_file(db, **import).is_some_and(|file| file.lookup(db, name).is_some())
+            imported_file(db, **import).is_some_and(|file| file.lookup(db, name).is_some())
         };
-        let error = if let Some(import) = file.items(db).iter().find(importing) {
+        let error = if let Some(import) = file.imports(db).iter().find(importing) {
             replacing(error, &format!("{}.{name}", import.name(db)))
         } else {
             let locals = self.scope.names().filter(|_| position == Position::Value);
-            let items = file.named_items(db).map(|item| item.name(db));
-            let own = closest(name, locals.chain(items));
+            let own = closest(name, locals.chain(file.names(db)));
             let habit = habits::for_name(name).filter(|_| own.is_none());
             match (habit, own.or_else(|| closest(name, library::names().map(|name| name as &str))))
             {
@@ -203,7 +207,7 @@ impl<'a> Checker<'a> {
                 )),
             }
         };
-        self.report_absent(self.item, error);
+        self.report(error);
     }
 }
 

@@ -44,6 +44,25 @@ fn aliases_do_not_hide_the_depth_of_a_type() {
 }
 
 #[test]
+fn no_later_stage_sees_a_struct_that_contains_itself() {
+    let (db, root) = program("struct A { a: A }\nfn copy(a: A) -> A { a }");
+    assert!(ambit_types::body(&db, root.items(&db)[1]).is_none());
+}
+
+#[test]
+fn many_warnings_hide_no_error() {
+    let found =
+        report(&format!("fn f(n: u8) {{\n{}{}}}", "n == 1\n".repeat(500), "n / 0\n".repeat(500)));
+    assert_eq!([found.matches("warning[").count(), found.matches("error[").count()], [50, 50]);
+}
+
+#[test]
+fn huge_literal_arithmetic_draws_on_the_budget() {
+    let found = report(&format!("fn f() -> Int {{ 2 ** 70000{} }}", " + 1".repeat(10)));
+    assert!(found.starts_with("error[E0222]") && found.matches("error[").count() == 1, "{found}");
+}
+
+#[test]
 fn every_code_has_a_snapshot() {
     let snapshots: String =
         sources().map(|path| fs::read_to_string(path.with_extension("txt")).unwrap()).collect();
@@ -105,7 +124,7 @@ fn sources() -> impl Iterator<Item = PathBuf> {
 
 fn program(text: &str) -> (Database, SourceFile) {
     let mut db = Database::default();
-    db.set_step_budget(10_000);
+    db.set_step_budget(100_000);
     db.set_file("geometry.amb".as_ref(), "pub fn square(x: u8) -> u16 { x * x }\nconst secret = 1");
     db.set_file("circular.amb".as_ref(), "import main");
     let root = db.set_file("main.amb".as_ref(), text);
