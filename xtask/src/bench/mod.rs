@@ -1,6 +1,7 @@
 //! The benchmarks. Each suite gives a section of `docs/performance.md`.
 
 mod chart;
+mod checking;
 mod kernel;
 mod kernels;
 mod measure;
@@ -52,7 +53,7 @@ struct Bench<'a> {
 type Suite = fn(&Bench) -> Result<String>;
 
 /// Each name picks its suite on the command line, and marks its place in the document.
-const SUITES: &[(&str, Suite)] = &[];
+const SUITES: &[(&str, Suite)] = &[("checking", checking::run)];
 
 pub fn run(options: &Options) -> Result<()> {
     let all_kernels = kernel::all()?;
