@@ -24,10 +24,13 @@ impl Generator {
         // Each turn combines the values of the integer parameters in another way.
         let is_costly = self.palette.iter().any(|ty| ty.range.bits() > Some(2048));
         let turns = if is_costly { 1 } else { self.profile.turns() };
-        let rows = format!("round * {ROWS_IN_A_ROUND}..<(round + 1) * {ROWS_IN_A_ROUND}");
+        let calls = turns as usize * ROWS_IN_A_ROUND;
+        // This code is the same in every program, so it is written to be quick to compile.
         self.block(Program::MAIN_WITH_ROUND.trim_end_matches(" {"), |this| {
-            this.block(&format!("for turn in 0..<keep(u8({turns}))"), |this| {
-                this.block(&format!("for row in {rows}"), |this| this.call_subject(parameters));
+            this.block(&format!("for call in 0..<keep(u8({calls}))"), |this| {
+                this.line(format!("let turn = call / {ROWS_IN_A_ROUND}"));
+                this.line(format!("let row = round mod {ROUNDS} * {ROWS_IN_A_ROUND} + call mod {ROWS_IN_A_ROUND}"));
+                this.call_subject(parameters);
             });
         });
     }
@@ -70,30 +73,27 @@ impl Generator {
             Shape::Array(length) => vec![*length as usize; ROWS],
             _ => lengths.iter().map(|length| length + usize::from(self.chance(8))).collect(),
         };
-        let cycle = (0..ROWS).flat_map(|row| self.cycle(&element.range, row)).collect::<Vec<_>>();
-        let (cycle, ty) = (self.table(element, &cycle), &element.name);
-        let declaration = match shape {
-            Shape::Array(length) => format!(": [{ty}; {length}] = keep([{cycle}[0]; {length}])"),
-            _ => {
-                let length = self.column(&index, |_, row| lengths[row].into());
-                format!(" = List({ty})(keep({length}), {cycle}[0])")
-            }
+        // One odd element, so that a trap falls in the first, a middle or the last step of a block.
+        let odd_at = self.column(&index, |this, row| this.odd_position(lengths[row]).into());
+        let length = self.column(&index, |_, row| lengths[row].into());
+        let values = (0..ROWS).flat_map(|row| {
+            let is_mild = row % ROWS_IN_A_ROUND < 2;
+            let odd = if is_mild { self.input(&element.range, row) } else { self.number(&element.range) };
+            self.cycle(&element.range, row).into_iter().chain([odd])
+        });
+        let values = values.collect::<Vec<_>>();
+        let table = self.table(element, &values);
+        let column = format!("(if i == {odd_at} {{ {PERIOD} }} else {{ i mod {PERIOD} }})");
+        let value = format!("keep({table}[row * {} + {column}])", PERIOD + 1);
+        let (declaration, step) = match shape {
+            Shape::Array(length) => (
+                format!(": {} = [{table}[0]; {length}]", collection.type_name()),
+                format!("{name}[i] = {value}"),
+            ),
+            _ => (format!(" = List({})()", element.name), format!("{name}.push({value})")),
         };
         self.line(format!("var {name}{declaration}"));
-        self.line(format!(
-            "for i in 0..<{name}.len {{ {name}[i] = {cycle}[row * {PERIOD} + i mod {PERIOD}] }}"
-        ));
-
-        // One odd element, so that a trap falls in the first, a middle or the last step of a block.
-        let at = self.column(&index, |this, row| this.odd_position(lengths[row]).into());
-        let odd = self.column(element, |this, row| {
-            if row % ROWS_IN_A_ROUND < 2 {
-                this.input(&element.range, row)
-            } else {
-                this.number(&element.range)
-            }
-        });
-        self.line(format!("if {at} < {name}.len {{ {name}[{at}] = keep({odd}) }}"));
+        self.line(format!("for i in 0..<keep({length}) {{ {step} }}"));
         format!("{}{name}", if *mutable { "&" } else { "" })
     }
 
