@@ -61,12 +61,19 @@ impl Backend {
         };
         match self {
             Evaluator | Wasm32 => None,
-            O0 | O3 | KeepChecks => Some(Command::new(executable)),
+            O0 | O3 | KeepChecks => {
+                let mut command = Command::new(executable);
+                command.env("GLIBC_TUNABLES", SPOIL_FREED_MEMORY);
+                Some(command)
+            }
             Aarch64 => Some(under("qemu-aarch64", &["-L", "/usr/aarch64-linux-gnu"])),
             Valgrind => Some(under("valgrind", VALGRIND_OPTIONS)),
         }
     }
 }
+
+/// A use after free then shows in the output.
+const SPOIL_FREED_MEMORY: &str = "glibc.malloc.tcache_count=0:glibc.malloc.perturb=165";
 
 /// Whatever valgrind prints fails a test, as standard error is compared too.
 const VALGRIND_OPTIONS: &[&str] = &["--quiet", "--leak-check=full", "--show-leak-kinds=all"];

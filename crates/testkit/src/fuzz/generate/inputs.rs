@@ -29,7 +29,9 @@ impl Generator {
         self.block(Program::MAIN_WITH_ROUND.trim_end_matches(" {"), |this| {
             this.block(&format!("for call in 0..<keep(u8({calls}))"), |this| {
                 this.line(format!("let turn = call / {ROWS_IN_A_ROUND}"));
-                this.line(format!("let row = round mod {ROUNDS} * {ROWS_IN_A_ROUND} + call mod {ROWS_IN_A_ROUND}"));
+                this.line(format!(
+                    "let row = round mod {ROUNDS} * {ROWS_IN_A_ROUND} + call mod {ROWS_IN_A_ROUND}"
+                ));
                 this.call_subject(parameters);
             });
         });
@@ -78,7 +80,8 @@ impl Generator {
         let length = self.column(&index, |_, row| lengths[row].into());
         let values = (0..ROWS).flat_map(|row| {
             let is_mild = row % ROWS_IN_A_ROUND < 2;
-            let odd = if is_mild { self.input(&element.range, row) } else { self.number(&element.range) };
+            let odd =
+                if is_mild { self.input(&element.range, row) } else { self.number(&element.range) };
             self.cycle(&element.range, row).into_iter().chain([odd])
         });
         let values = values.collect::<Vec<_>>();

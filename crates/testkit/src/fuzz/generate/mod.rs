@@ -17,6 +17,7 @@ mod profile;
 mod scope;
 mod statement;
 mod ty;
+mod values;
 
 use ambit_interval::Number;
 use fastrand::Rng;
@@ -26,6 +27,7 @@ pub use inputs::ROUNDS;
 use profile::Profile;
 use scope::Scope;
 use ty::Type;
+use values::{Data, Routine};
 
 /// The same seed always gives the same program.
 pub fn program(seed: u64) -> String {
@@ -37,16 +39,22 @@ pub fn program(seed: u64) -> String {
         profile,
         palette: Vec::new(),
         helpers: Vec::new(),
+        kinds: Vec::new(),
+        routines: Vec::new(),
         constants: Vec::new(),
         scope: Scope::default(),
         text: format!("// seed {seed}, {profile:?}\n"),
         indent: 0,
         names: 0,
     };
-    generator.declare_types();
-    generator.declare_helpers();
-    let parameters = generator.declare_subject();
-    generator.declare_main(&parameters);
+    if profile == Profile::Collections && generator.chance(60) {
+        generator.declare_values_program();
+    } else {
+        generator.declare_types();
+        generator.declare_helpers();
+        let parameters = generator.declare_subject();
+        generator.declare_main(&parameters);
+    }
     generator.text
 }
 
@@ -58,6 +66,9 @@ struct Generator {
     /// The program's few types. Few, so that its values meet.
     palette: Vec<Type>,
     helpers: Vec<Helper>,
+    /// The types and functions of a program about values.
+    kinds: Vec<Data>,
+    routines: Vec<Routine>,
     /// The literals written so far. Inputs are drawn from around them.
     constants: Vec<Number>,
     scope: Scope,

@@ -30,7 +30,7 @@ impl Profile {
             (Loops, 6),
             (Relations, 5),
             (Unbounded, 3),
-            (Collections, 2),
+            (Collections, 4),
         ];
         weighted(rng, &shares)
     }

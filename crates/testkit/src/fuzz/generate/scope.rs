@@ -5,6 +5,7 @@ use ambit_interval::Interval;
 use super::Generator;
 use super::exact::Term;
 use super::ty::Type;
+use super::values::{Data, Holder};
 
 #[derive(Clone, Default)]
 pub struct Scope {
@@ -17,6 +18,9 @@ pub struct Scope {
     pub counts: Vec<Term>,
     /// The type that the function returns.
     pub result: Option<Type>,
+    /// The variables and the result of a function in a program about values.
+    pub holders: Vec<Holder>,
+    pub gives: Option<Data>,
     /// What is left of the steps that loops here may take, as a factor.
     pub room: u32,
     pub within: Option<Loop>,
