@@ -458,23 +458,13 @@ class Host {
     return [at, count, Number(value < 0)];
   }
 
-  /**
-   * @param {number} limbs
-   * @param {number} count
-   * @param {number} isNegative
-   */
-  loadInt(limbs, count, isNegative) {
-    const magnitude = loadLimbs(this.memory(), limbs >>> 0, count);
-    return isNegative ? -magnitude : magnitude;
-  }
-
   /** @param {number} at where the module left the limbs' address, their count and the sign */
   takeInt(at) {
     const memory = this.memory();
     const limbs = memory.getUint32(at, true);
-    const value = this.loadInt(limbs, memory.getUint32(at + 4, true), memory.getUint8(at + 8));
+    const magnitude = loadLimbs(memory, limbs, memory.getUint32(at + 4, true));
     this.exports[`${this.prefix}_free`](limbs);
-    return value;
+    return memory.getUint8(at + 8) ? -magnitude : magnitude;
   }
 
   /**

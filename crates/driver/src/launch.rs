@@ -14,7 +14,10 @@ use crate::tools;
 const NODE_HOST: &str = include_str!("../assets/wasi-host.cjs");
 
 /// A wasm engine keeps call frames on its own stack, apart from the one in the module's memory.
-const ENGINE_STACK_BYTES: u64 = 256 << 20;
+const NODE_STACK_BYTES: u64 = 256 << 20;
+
+/// Wasmtime reports the end of its stack in its own words, so the module's must run out first.
+const WASMTIME_STACK_BYTES: u64 = 2 << 30;
 
 /// The module sees the whole file system as `/`, and finds relative paths from this variable.
 const FOLDER_VARIABLE: &str = "AMBIT_PWD";
@@ -69,7 +72,7 @@ impl Launcher {
 
 fn node_command(node: &Path) -> Command {
     let mut stack = limit(libc::RLIMIT_STACK as _);
-    stack.rlim_cur = ENGINE_STACK_BYTES.min(stack.rlim_max);
+    stack.rlim_cur = NODE_STACK_BYTES.min(stack.rlim_max);
     let mut command = Command::new(node);
     // SAFETY: `setrlimit` is a plain system call, which is allowed between fork and exec.
     unsafe {
@@ -98,8 +101,8 @@ fn wasmtime_command(wasmtime: &Path) -> Command {
     folder.push(current_folder());
     let mut command = Command::new(wasmtime);
     command.args(["run", "--dir", "/", "--env"]).arg(folder);
-    command.arg(format!("-Wmax-wasm-stack={ENGINE_STACK_BYTES}"));
-    command.arg(format!("-Wasync-stack-size={}", ENGINE_STACK_BYTES + (2 << 20)));
+    command.arg(format!("-Wmax-wasm-stack={WASMTIME_STACK_BYTES}"));
+    command.arg(format!("-Wasync-stack-size={}", WASMTIME_STACK_BYTES + (2 << 20)));
     command
 }
 

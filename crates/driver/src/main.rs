@@ -32,6 +32,7 @@ const STACK_BYTES: usize = 512 << 20;
 
 fn main() -> ExitCode {
     bug::install_handlers();
+    output::survive_size_limit();
     let status = match thread::Builder::new().stack_size(STACK_BYTES).spawn(run) {
         Ok(compiler) => compiler.join(),
         Err(_) => std::panic::catch_unwind(run),

@@ -17,6 +17,15 @@ pub enum Mode {
     Kept,
 }
 
+/// Makes a write past the file size limit fail as others do, so that its temporary file is removed.
+pub fn survive_size_limit() {
+    extern "C" fn carry_on(_signal: libc::c_int) {}
+    // SAFETY: the handler does nothing. Unlike an ignored signal, it is not passed on to programs.
+    unsafe {
+        libc::signal(libc::SIGXFSZ, carry_on as extern "C" fn(libc::c_int) as libc::sighandler_t)
+    };
+}
+
 pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }

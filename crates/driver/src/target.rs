@@ -70,9 +70,7 @@ fn platform_of(triple: &str) -> Option<Platform> {
     match triple.split('-').next()? {
         "x86_64" if is_linux => Some(Platform::X86_64Linux),
         "aarch64" | "arm64" if is_linux => Some(Platform::Aarch64Linux),
-        "wasm32" if triple.ends_with("-wasi") || triple.ends_with("-wasip1") => {
-            Some(Platform::Wasm32)
-        }
+        "wasm32" if !triple.ends_with("-emscripten") => Some(Platform::Wasm32),
         _ => None,
     }
 }

@@ -147,13 +147,6 @@ impl Writer<'_> {
             let raw = format!("p{index}");
             raws.push(raw.clone());
             let in_memory = match &param.shape {
-                Shape::Unbounded => {
-                    raws.push(format!("n{index}, s{index}"));
-                    lines.push(format!(
-                        "const a{index} = host.loadInt({raw}, n{index}, s{index} & 1);"
-                    ));
-                    continue;
-                }
                 shape if shape.is_scalar() && !param.is_inout => {
                     lines.push(format!("const a{index} = {}.receive({raw});", self.ty(shape)));
                     continue;

@@ -42,7 +42,7 @@ pub fn run(project: &Project, options: &Build) -> Result<()> {
     }
     // Nothing is written until all is made and known to be harmless.
     products.iter().try_for_each(|product| output::protect_sources(&product.path, &sources))?;
-    if let (true, None, Some(folder)) = (options.lib, options.emit, &options.output) {
+    if let Some(folder) = output_folder(options) {
         output::create_folder(folder)?;
     }
     output::write_all(&products)
@@ -133,13 +133,21 @@ fn library(
     ])
 }
 
-/// By default, and in a folder given as the output, the file is named after the source.
+/// `-o`, if it names a folder.
+fn output_folder(options: &Build) -> Option<&Path> {
+    let path = options.output.as_deref().filter(|path| !output::is_standard_stream(path))?;
+    let is_library = options.lib && options.emit.is_none();
+    (is_library || path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/"))
+        .then_some(path)
+}
+
+/// By default, and in a folder, the file is named after the source.
 fn single_output(options: &Build, ending: &str) -> PathBuf {
     let name = name(options, "", ending);
-    match &options.output {
-        Some(path) if path.is_dir() && !output::is_standard_stream(path) => path.join(name),
-        Some(path) => path.clone(),
-        None => Path::new(if name == "-" { "." } else { "" }).join(name),
+    match (output_folder(options), &options.output) {
+        (Some(folder), _) => folder.join(name),
+        (None, Some(path)) => path.clone(),
+        (None, None) => Path::new(if name == "-" { "." } else { "" }).join(name),
     }
 }
 

@@ -22,6 +22,9 @@ enum Ending {
 pub fn run(project: &Project, options: &Eval) -> Result<()> {
     let mut session = Session::default();
     let status = match &options.expression {
+        Some(text) if text.trim().is_empty() => {
+            return Err(Kind::Usage.because("the expression is empty"));
+        }
         Some(text) => match evaluate(project, &mut session, text)? {
             Ending::Done => status::SUCCESS,
             Ending::Failed(status) => status,

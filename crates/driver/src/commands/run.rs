@@ -70,8 +70,11 @@ fn run_compiled(
 fn key(project: &Project, root: SourceFile, options: &Run, cli: &Cli) -> Option<Key> {
     let db = project.db();
     let files = ambit_hir::files_reached(db, root);
-    // A file that cannot be decoded has no text, like an empty one that compiles.
-    if files.iter().any(|file| file.text(db).is_empty()) {
+    // A file that cannot be read or decoded may have the same text as one that compiles.
+    let is_broken = |file: &SourceFile| {
+        file.read_error(db).is_some() || file.diagnostics(db).iter().any(|found| found.is_error())
+    };
+    if files.iter().any(is_broken) {
         return None;
     }
     let folder = options.code.debug_info.then(std::env::current_dir);

@@ -71,7 +71,7 @@ fn rows(source: &str, annotations: &Annotations) -> String {
                 &format!("<p><b>{}</b> {}</p>", escape(name), escape(&sentence));
         }
         for check in function.checks.iter().filter(|check| check.verdict != Verdict::Proved) {
-            let (class, text) = (check.verdict.word(), escape(&check_text(check)));
+            let (class, text) = (check.verdict.word(), prose(&check_text(check)));
             *notes.entry(check.at.place.line).or_default() +=
                 &format!(r#"<p class="why {class}">{text}</p>"#);
         }
@@ -143,9 +143,15 @@ fn marked_line<'a>(
 
 fn check_text(check: &Check) -> String {
     let help = check.help.as_ref().map(|help| format!("\nhelp: {help}")).unwrap_or_default();
-    format!("{}: {}\n{}{help}", check.verdict.word(), check.claim, check.reason)
-        .trim_end()
-        .to_owned()
+    format!("{}\n{}{help}", check.sentence(), check.reason).trim_end().to_owned()
+}
+
+/// Shows what stands between backquotes as code.
+fn prose(text: &str) -> String {
+    let parts = text.split('`').map(escape).zip([false, true].into_iter().cycle());
+    parts
+        .map(|(part, is_code)| if is_code { format!("<samp>{part}</samp>") } else { part })
+        .collect()
 }
 
 fn escape(text: &str) -> String {

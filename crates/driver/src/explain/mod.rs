@@ -173,6 +173,17 @@ impl Value {
     }
 }
 
+impl Check {
+    fn sentence(&self) -> String {
+        let link = match self.verdict {
+            Verdict::Proved => "",
+            Verdict::Kept => "cannot prove that ",
+            Verdict::Fails => "it is never true that ",
+        };
+        format!("{}: {link}{}", self.verdict.word(), self.claim)
+    }
+}
+
 impl Verdict {
     fn word(self) -> &'static str {
         match self {

@@ -57,7 +57,7 @@ fn notes(annotations: &Annotations) -> Vec<Note<'_>> {
 }
 
 fn check_note(check: &Check) -> Note<'_> {
-    let mut lines = vec![format!("{}: {}", check.verdict.word(), check.claim)];
+    let mut lines = vec![check.sentence()];
     if check.verdict == Verdict::Proved {
         return Note { at: &check.at, style: GREEN, rule: "─", lines };
     }

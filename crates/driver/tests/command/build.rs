@@ -10,7 +10,7 @@ const TWO_TO_100: &str = "1267650600228229401496703205376\n";
 
 #[test]
 fn the_output_is_named_after_the_source() {
-    let sandbox = Sandbox::with(&[("src/a.amb", HELLO), ("out/other", "")]);
+    let sandbox = Sandbox::with(&[("src/a.amb", HELLO)]);
     for options in [
         "",
         "--target wasm32",
@@ -18,7 +18,7 @@ fn the_output_is_named_after_the_source() {
         "--emit asm",
         "--emit llvm-ir",
         "--emit mir",
-        "-o out",
+        "-o out/",
     ] {
         sandbox.run(&format!("ambit build src/a.amb {options}")).prints("");
     }

@@ -8,6 +8,7 @@ fn an_expression_gives_its_value_and_type() {
     let eval = |text| sandbox.run_with("ambit eval", &[text]);
     eval("u8(255) + u8(1)").prints("256 : integer(0...510)\n");
     eval("-1 / 5").prints("-1 : integer(-1...-1)\n");
+    eval(" ").fails(2, "empty");
     eval("1 +").fails(1, "error[E0");
     eval("Int8(127) + 1").fails(70, "overflow");
     sandbox

@@ -77,6 +77,16 @@ fn fmt_keeps_links_permissions_and_broken_files() {
 }
 
 #[test]
+fn a_write_that_stops_halfway_leaves_the_old_file() {
+    let long = format!("{UNTIDY}\n// {}", "x".repeat(5000));
+    let sandbox = Sandbox::with(&[("a.amb", &long)]);
+    sandbox
+        .run_with("sh -c", &["ulimit -f 1; \"$AMBIT\" fmt a.amb"])
+        .fails(1, "cannot write a.amb: File too large");
+    assert_eq!((sandbox.text("a.amb"), sandbox.list("").len()), (long, 1));
+}
+
+#[test]
 fn bash_completes_commands_and_options() {
     let sandbox = Sandbox::with(&[]);
     sandbox.write("ambit.bash", sandbox.run("ambit completions bash").success());
