@@ -129,7 +129,7 @@ Description: compiler for a small language whose integers are always right
 
     let package = folder.join(format!("ambit_{VERSION}_{architecture}.deb"));
     let mut dpkg = command("dpkg-deb");
-    dpkg.env("SOURCE_DATE_EPOCH", commit_time()?).args(["--root-owner-group", "--build"]);
+    dpkg.env("SOURCE_DATE_EPOCH", commit_time()?).args(["--root-owner-group", "-Zgzip", "--build"]);
     process::output(dpkg.arg(&root).arg(&package))?;
     Ok(package)
 }
