@@ -14,6 +14,8 @@ use crate::{
     ast, imports,
 };
 
+const SHELF_ITEMS: usize = 64;
+
 #[salsa::input(debug)]
 #[derive(PartialOrd, Ord)]
 pub struct SourceFile {
@@ -160,9 +162,15 @@ impl SourceFile {
     }
 
     /// `None` for an item that an edit has removed.
-    pub(crate) fn placed(self, db: &dyn Db, item: ItemId) -> Option<&ast::PlacedItem> {
+    pub(crate) fn offset_of(self, db: &dyn Db, item: ItemId) -> Option<u32> {
         let index = *scope(db, self).positions.get(&item)?;
-        Some(&self.parse(db).file.items[index])
+        Some(self.parse(db).file.items[index].offset)
+    }
+
+    /// `None` for an item that an edit has removed.
+    pub(crate) fn syntax_of(self, db: &dyn Db, item: ItemId) -> Option<&Arc<ast::Item>> {
+        let index = *scope(db, self).positions.get(&item)?;
+        shelf(db, self, index / SHELF_ITEMS).get(index % SHELF_ITEMS)
     }
 
     /// [`Self::lookup`] for many names.
@@ -196,6 +204,20 @@ fn parse(db: &dyn Db, file: SourceFile) -> Parse {
     }
 }
 
+/// A run of neighbouring items. After an edit, only the items on its shelf are fetched again.
+#[salsa::tracked]
+fn shelf(db: &dyn Db, file: SourceFile, number: usize) -> Vec<Arc<ast::Item>> {
+    let placed = file.parse(db).file.items.chunks(SHELF_ITEMS).nth(number).unwrap_or_default();
+    placed.iter().map(|placed| placed.item.clone()).collect()
+}
+
+/// All that [`scope`] is made from, and far cheaper to make again.
+#[salsa::tracked]
+fn outline(db: &dyn Db, file: SourceFile) -> Vec<(Arc<str>, ItemKind)> {
+    let items = file.parse(db).file.items.iter().map(|placed| &placed.item);
+    items.map(|item| (item.name.text.clone(), ItemKind::of(item))).collect()
+}
+
 /// The items of a file, without anything that an edit inside one of them changes.
 #[derive(Default, PartialEq, Eq)]
 struct Scope {
@@ -209,11 +231,9 @@ struct Scope {
 
 #[salsa::tracked]
 fn scope(db: &dyn Db, file: SourceFile) -> Scope {
-    let placed_items = &file.parse(db).file.items;
     let mut scope = Scope::default();
     let mut repeats = FxHashMap::default();
-    for (position, placed) in placed_items.iter().enumerate() {
-        let (name, kind) = (&placed.item.name.text, ItemKind::of(&placed.item));
+    for (position, &(ref name, kind)) in outline(db, file).iter().enumerate() {
         let repeat = *repeats.entry((name, kind)).and_modify(|count| *count += 1).or_insert(0);
         let item = ItemId::intern(db, ItemKey { file, kind, name: name.clone(), repeat });
         scope.items.push(item);

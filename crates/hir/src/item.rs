@@ -93,7 +93,7 @@ impl ItemId {
 
     /// Where the item starts in its file. A query that reads this runs again after every edit.
     pub fn offset(self, db: &dyn Db) -> u32 {
-        self.file(db).placed(db, self).map_or(0, |placed| placed.offset)
+        self.file(db).offset_of(db, self).unwrap_or(0)
     }
 
     pub fn at(self, span: Span) -> ItemSpan {
@@ -151,8 +151,8 @@ impl ItemKind {
 
 #[salsa::tracked(returns(deref))]
 fn syntax(db: &dyn Db, item: ItemId) -> Arc<ast::Item> {
-    if let Some(placed) = item.file(db).placed(db, item) {
-        return placed.item.clone();
+    if let Some(syntax) = item.file(db).syntax_of(db, item) {
+        return syntax.clone();
     }
     // The item is gone, but results that mention it are still being tested for changes.
     Arc::new(ast::Item {
