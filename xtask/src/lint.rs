@@ -86,7 +86,7 @@ fn javascript() -> Result<()> {
     }
     let tools = process::root().join(LINTERS).join("node_modules/.bin");
     let settings = format!("--config={LINTERS}/eslint.config.mjs");
-    let sources = files(&["*.js", "*.mjs", "*.cjs", &format!(":!{EXTENSION}")])?;
+    let sources = files(&["*.js", "*.mjs", "*.cjs"])?;
     process::run(
         command(tools.join("eslint")).args(["--max-warnings=0", &settings]).args(sources),
     )?;
