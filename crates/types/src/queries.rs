@@ -47,6 +47,10 @@ impl eval::Program for Definitions<'_> {
         check_struct(self.0, item).value.clone()
     }
 
+    fn poll(&self) {
+        self.0.unwind_if_revision_cancelled();
+    }
+
     fn error_name(&self, item: ItemId) -> Arc<str> {
         item.name(self.0).into()
     }

@@ -20,6 +20,8 @@ const MAX_STACK_SEGMENTS: u32 = 48;
 /// What a new element costs, so that the step budget bounds memory too.
 const STEPS_PER_ELEMENT: u64 = 8;
 
+const STEPS_BETWEEN_POLLS: u64 = 1 << 16;
+
 #[derive(Clone, Copy)]
 pub(super) struct Limits {
     steps: u64,
@@ -135,7 +137,11 @@ impl<'a, 'host> Machine<'a, 'host> {
     #[inline]
     pub fn spend(&mut self, steps: u64) -> Flow<()> {
         if self.host.is_none() {
-            self.limits.steps = self.limits.steps.checked_sub(steps).ok_or(Reason::OutOfSteps)?;
+            let before = self.limits.steps;
+            self.limits.steps = before.checked_sub(steps).ok_or(Reason::OutOfSteps)?;
+            if before / STEPS_BETWEEN_POLLS != self.limits.steps / STEPS_BETWEEN_POLLS {
+                self.program.poll();
+            }
         }
         Ok(())
     }
@@ -173,7 +179,7 @@ impl<'a, 'host> Machine<'a, 'host> {
 
     pub fn too_large(&self) -> Unwind {
         let limit = self.limits.number_bits.ilog2();
-        trap(TrapKind::NumberTooLarge, format!("the result would take more than 2**{limit} bits"))
+        trap(TrapKind::NumberTooLarge, format!("the result would have more than 2**{limit} bits"))
     }
 }
 
@@ -242,11 +248,11 @@ pub(super) fn fail_showing(failure: Failure, shown: impl IntoIterator<Item = Str
 }
 
 pub(super) fn out_of_memory() -> Unwind {
-    trap(TrapKind::OutOfMemory, String::new())
+    trap(TrapKind::OutOfMemory, "the program needs more than it can get".into())
 }
 
 fn stack_overflow() -> Unwind {
-    trap(TrapKind::StackOverflow, String::new())
+    trap(TrapKind::StackOverflow, "calls are nested too deeply".into())
 }
 
 fn trap(kind: TrapKind, text: String) -> Unwind {

@@ -57,6 +57,8 @@ pub trait Program {
     fn body(&self, function: ItemId) -> Option<Arc<Body>>;
     fn struct_def(&self, item: ItemId) -> Arc<StructDef>;
     fn error_name(&self, item: ItemId) -> Arc<str>;
+    /// Called now and then while a constant is computed. It unwinds if the result is no longer wanted.
+    fn poll(&self);
 }
 
 /// The world outside a running program.
@@ -106,7 +108,6 @@ impl Trap {
 /// The trap's line, after its place.
 impl fmt::Display for Trap {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.kind.name())?;
-        if self.text.is_empty() { Ok(()) } else { write!(f, ": {}", self.text) }
+        write!(f, "{}: {}", self.kind.name(), self.text)
     }
 }
