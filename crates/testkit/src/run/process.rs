@@ -13,6 +13,8 @@ use regex_lite::Regex;
 /// Processor time, unlike wall time, tells a hang from a busy machine.
 const USUAL_SECONDS: u64 = 120;
 const MOST_FILE_BYTES: u64 = 256 << 20;
+/// A program that runs away then traps, before it harms the machine. It leaves room for a full wasm memory.
+const MOST_DATA_BYTES: u64 = 5 << 30;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Surroundings {
@@ -63,6 +65,7 @@ fn limit(command: &mut Command, &Surroundings { megabytes, seconds, .. }: &Surro
     let limits = [
         (libc::RLIMIT_CPU, seconds.or(Some(USUAL_SECONDS))),
         (libc::RLIMIT_FSIZE, Some(MOST_FILE_BYTES)),
+        (libc::RLIMIT_DATA, Some(MOST_DATA_BYTES)),
         (libc::RLIMIT_CORE, Some(0)),
         (libc::RLIMIT_AS, megabytes.map(|megabytes| megabytes << 20)),
     ];
