@@ -18,6 +18,7 @@
 //! ```
 
 mod code;
+mod damage;
 mod database;
 mod file;
 mod imports;

@@ -4,7 +4,6 @@ use ambit_hir::{Diagnostic, ItemId, Mistake, Span, ast};
 
 use super::names::suggesting;
 use super::{Checker, counted, listed};
-use crate::queries::is_cyclic;
 use crate::tree::ExprId;
 
 /// A parameter, or a field of a struct that is being built.
@@ -34,11 +33,10 @@ impl Checker<'_> {
             Ok(positions) => return Some(positions),
             Err(error) => *error,
         };
-        if item.is_some_and(|item| item.syntax(self.db).has_errors || is_cyclic(self.db, item)) {
-            self.flaws += 1;
-        } else {
-            self.report_absent(self.item, error);
-        }
+        self.report_unless(
+            self.is_damaged(span) || item.is_some_and(|item| self.is_incomplete(item)),
+            error,
+        );
         None
     }
 

@@ -25,11 +25,12 @@ impl Checker<'_> {
             if otherwise.is_some() { self.branches_type(&mut bodies, expected) } else { Ty::Unit };
         let mut chain = otherwise.and_then(|_| bodies.pop());
         for (condition, then) in conditions.into_iter().zip(bodies).rev() {
-            chain = Some(self.node(
-                ExprKind::If { condition, then, otherwise: chain },
-                ty.clone(),
-                span,
-            ));
+            let choice =
+                self.node(ExprKind::If { condition, then, otherwise: chain }, ty.clone(), span);
+            if expected.is_none() {
+                self.inherit_adaptability(choice);
+            }
+            chain = Some(choice);
         }
         chain.unwrap_or_else(|| self.invalid(span))
     }
@@ -181,7 +182,10 @@ impl Checker<'_> {
         )
         .with_label("but this returns one")
         .with_help(format!("declare the type of its result, as in `-> {wanted}`"));
-        self.report_absent(self.item, error);
+        self.report_unless(
+            self.item.has_damaged_heading(self.db) || self.is_damaged(self.span(value)),
+            error,
+        );
         value
     }
 }

@@ -40,10 +40,8 @@ impl Checker<'_> {
                 self.code.exprs[id].kind = ExprKind::Value(float_value(single.into()));
             }
             (Some(Adaptable::Computed), &F32) => {
-                if let ExprKind::Float(_, operands) = self.code.exprs[id].kind.clone() {
-                    for operand in operands {
-                        super::with_stack(|| self.adapt(operand, ty));
-                    }
+                for part in self.float_parts(id) {
+                    super::with_stack(|| self.adapt(part, ty));
                 }
             }
             _ => return,
@@ -109,10 +107,27 @@ impl Checker<'_> {
         }
         let ty = self.ty(operands[0]).clone();
         let result = self.node(ExprKind::Float(op, operands.to_vec()), ty, span);
-        if operands.iter().all(|operand| self.code.adaptable.contains_key(operand)) {
-            self.code.adaptable.insert(result, Adaptable::Computed);
-        }
+        self.inherit_adaptability(result);
         result
+    }
+
+    /// An operation or a choice can become an `f32` if all of its parts can.
+    pub(super) fn inherit_adaptability(&mut self, id: ExprId) {
+        if *self.ty(id) == F64
+            && self.float_parts(id).iter().all(|part| self.code.adaptable.contains_key(part))
+        {
+            self.code.adaptable.insert(id, Adaptable::Computed);
+        }
+    }
+
+    /// The operands or branches that have the node's own type.
+    fn float_parts(&self, id: ExprId) -> Vec<ExprId> {
+        match &self.code.exprs[id].kind {
+            ExprKind::Float(_, operands) => operands.clone(),
+            ExprKind::If { then, otherwise: Some(otherwise), .. } => vec![*then, *otherwise],
+            ExprKind::Match { arms, .. } => arms.iter().map(|arm| arm.body).collect(),
+            _ => Vec::new(),
+        }
     }
 
     fn adaptable_float(&mut self, double: f64, single: f32, span: Span) -> ExprId {

@@ -53,7 +53,7 @@ impl Checker<'_> {
             bodies.push(self.branch(arm.body, expected));
         }
         if sound && !uncovered.is_empty() {
-            self.report_absent(self.item, self.not_covered(subject, &uncovered));
+            self.report_unless(self.is_damaged(span), self.not_covered(subject, &uncovered));
         }
         let ty = self.branches_type(&mut bodies, expected);
         let arms = patterns
@@ -61,7 +61,11 @@ impl Checker<'_> {
             .zip(bodies)
             .map(|(patterns, body)| Arm { patterns, body })
             .collect();
-        self.node(ExprKind::Match { subject, arms }, ty, span)
+        let choice = self.node(ExprKind::Match { subject, arms }, ty, span);
+        if expected.is_none() {
+            self.inherit_adaptability(choice);
+        }
+        choice
     }
 
     fn pattern(&mut self, id: ast::ExprId, subject: &Ty) -> Option<Pattern> {

@@ -9,7 +9,6 @@ use super::names::suggesting;
 use super::type_expr::range_label;
 use crate::annotations::Definition;
 use crate::library::{Receiver, TYPE_CONSTANTS};
-use crate::queries::is_cyclic;
 use crate::tree::{Builtin, ExprId, ExprKind};
 use crate::ty::{FloatTy, IntTy, MAX_LEN, Policy, Ty};
 use crate::value::Value;
@@ -72,10 +71,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn unknown_member(&mut self, ty: &Ty, of_type: bool, name: &ast::Name, usage: Use) {
-        let owner = if let Ty::Struct(item) = ty { *item } else { self.item };
-        if *ty == Ty::Unknown
-            || name.text.is_empty()
-            || *ty == Ty::Struct(owner) && is_cyclic(self.db, owner)
+        let is_incomplete = matches!(ty, Ty::Struct(item) if self.is_incomplete(*item));
+        if *ty == Ty::Unknown || name.text.is_empty() || is_incomplete || self.is_damaged(name.span)
         {
             self.flaws += 1;
             return;
@@ -107,7 +104,7 @@ impl Checker<'_> {
             (_, Some(habit)) => habit.applied(absent),
             _ => suggesting(absent, text, fields.into_iter().chain(methods)),
         };
-        self.report_absent(owner, error);
+        self.report(error);
     }
 
     /// The names of the fields and of the methods.

@@ -38,6 +38,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use item::Remembered;
 
 use crate::annotations::Annotations;
+use crate::queries::is_cyclic;
 use crate::tree::{Body, Expr, ExprId, ExprKind, Local, LocalId};
 use crate::ty::{IntTy, Ty};
 use crate::value::Value;
@@ -131,9 +132,19 @@ impl<'a> Checker<'a> {
         self.diagnostics.len() >= room
     }
 
-    /// Reports that something is absent from `item`, unless a syntax error may have hidden it.
-    fn report_absent(&mut self, item: ItemId, diagnostic: Diagnostic) {
-        if item.syntax(self.db).has_errors {
+    /// Whether a syntax error may have taken something from the lines of a span.
+    fn is_damaged(&self, span: Span) -> bool {
+        self.ast.has_errors && self.item.is_damaged_at(self.db, span)
+    }
+
+    /// Whether an error elsewhere may have cost a function its parameters, or a struct its fields.
+    fn is_incomplete(&self, item: ItemId) -> bool {
+        item.has_damaged_heading(self.db) || is_cyclic(self.db, item)
+    }
+
+    /// Reports that something is absent, unless another error may be the cause.
+    fn report_unless(&mut self, is_explained: bool, diagnostic: Diagnostic) {
+        if is_explained {
             self.flaws += 1;
         } else {
             self.report(diagnostic);

@@ -176,8 +176,7 @@ impl<'a> Checker<'a> {
     }
 
     fn unknown_name(&mut self, name: &str, span: Span, position: Position) {
-        // The search for a near name is the costly part.
-        if self.ast.has_errors || self.has_said_enough(Severity::Error) {
+        if self.has_said_enough(Severity::Error) || self.item.may_have_lost(self.db, name) {
             self.flaws += 1;
             return;
         }

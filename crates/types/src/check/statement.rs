@@ -25,14 +25,17 @@ impl<'a> Checker<'a> {
                     statements.push(this.statement(tail));
                     None
                 }
-                (Some(tail), _) => Some(this.last_value(tail, expected, diverges)),
+                (Some(tail), _) => Some(this.last_value(tail, expected, diverges, span)),
             };
             match last {
                 Some(last) if !diverges => this.sequence(statements, last, span),
                 _ => {
                     statements.extend(last);
-                    let ty =
-                        if this.any_diverges(&statements) { Ty::Never } else { this.silent_end() };
+                    let ty = if this.any_diverges(&statements) {
+                        Ty::Never
+                    } else {
+                        this.silent_end(span)
+                    };
                     this.node(ExprKind::Block(statements, None), ty, span)
                 }
             }
@@ -68,16 +71,22 @@ impl<'a> Checker<'a> {
     }
 
     /// The type of a block that ends without a value. A syntax error may have taken the value.
-    fn silent_end(&self) -> Ty {
-        if self.ast.has_errors { Ty::Unknown } else { Ty::Unit }
+    fn silent_end(&self, span: Span) -> Ty {
+        if self.is_damaged(span) { Ty::Unknown } else { Ty::Unit }
     }
 
     /// After a statement that never ends, the last expression need not give a value.
-    fn last_value(&mut self, tail: ast::ExprId, expected: Option<&Ty>, diverges: bool) -> ExprId {
+    fn last_value(
+        &mut self,
+        tail: ast::ExprId,
+        expected: Option<&Ty>,
+        diverges: bool,
+        block: Span,
+    ) -> ExprId {
         let value = self.expr(tail, expected);
         match (expected, self.ty(value)) {
             (_, Ty::Unit) if diverges => value,
-            (_, Ty::Unit) if self.ast.has_errors => self.invalid(self.span(value)),
+            (_, Ty::Unit) if self.is_damaged(block) => self.invalid(self.span(value)),
             (Some(ty), _) => self.store(value, ty),
             (None, Ty::Interval) => self.require_value(value),
             (None, _) => value,
