@@ -1,11 +1,13 @@
 //! Functions that the compiler writes once for a whole module, when they are first needed.
 
-use ambit_mir::{Arith, Ty};
+use ambit_interval::Interval;
+use ambit_mir::Ty;
 use inkwell::values::FunctionValue;
 
 use crate::emit::{Emitter, Type};
 use crate::memory::Change;
 use crate::routines::C;
+use crate::trap::WordOperation;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Glue {
@@ -21,8 +23,10 @@ pub(crate) enum Glue {
     ReleaseTable(Ty),
     /// `(table) -> table`, of a shared table.
     UnshareTable(Ty),
-    /// `(site, a, b)`: traps with the exact result. Each operand is a word, signed or not.
-    Overflow(Arith, [bool; 2]),
+    /// `(site, a, b)`: traps with the exact result.
+    Overflow(WordOperation),
+    /// `(site, a, b) -> result`: traps unless the result lies in the range.
+    Checked(WordOperation, Interval),
 }
 
 impl Glue {
@@ -37,7 +41,8 @@ impl Glue {
             Self::UnshareList(_) => ("unshare.list", &[C::Ptr, C::Size], &[C::Ptr]),
             Self::ReleaseTable(_) => ("release.table", &[C::Ptr], &[]),
             Self::UnshareTable(_) => ("unshare.table", &[C::Ptr], &[C::Ptr]),
-            Self::Overflow(..) => ("trap.overflow", &[C::Ptr, C::I64, C::I64], &[]),
+            Self::Checked(..) => ("checked", &[C::Ptr, C::I64, C::I64], &[C::I64]),
+            Self::Overflow(_) => ("trap.overflow", &[C::Ptr, C::I64, C::I64], &[]),
         }
     }
 }
@@ -55,9 +60,10 @@ impl<'c> Emitter<'_, 'c> {
         unit.mark(function, &["noinline"]);
         unit.glue.borrow_mut().insert(glue.clone(), function);
         unit.define(function, |body| match glue {
-            Glue::Overflow(op, signed) => {
+            Glue::Checked(operation, ref range) => body.write_checked(operation, range),
+            Glue::Overflow(operation) => {
                 unit.mark(function, &["cold", "noreturn"]);
-                body.write_overflow(op, signed);
+                body.write_overflow(operation);
             }
             _ => body.give_back(body.write_counting(&glue).as_slice()),
         });

@@ -10,6 +10,7 @@
 //! - `body` translates a MIR function, and `host` writes what the outside world calls.
 
 mod body;
+mod bulk;
 mod data;
 mod debug;
 mod emit;
@@ -50,7 +51,8 @@ pub fn compile(
         timings.push((phase, std::mem::replace(&mut start, Instant::now()).elapsed()));
     };
 
-    let target = Target::new(options)?;
+    let target =
+        Target::new(options, if bulk::is_vast(program) { Level::O0 } else { options.level })?;
     let context = Context::create();
     let unit = Unit::new(&context, &target, program, options, sources);
     unit.layout.check_sizes()?;

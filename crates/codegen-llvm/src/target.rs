@@ -47,7 +47,8 @@ pub fn address_bits(triple: &str) -> Result<u32, Error> {
 }
 
 impl Target {
-    pub fn new(options: &Options) -> Result<Self, Error> {
+    /// The level is that of instruction selection and register allocation.
+    pub fn new(options: &Options, level: Level) -> Result<Self, Error> {
         let architecture = Architecture::of(&options.triple);
         let (cpu, features) = match &options.cpu {
             Cpu::Baseline => architecture.baseline(),
@@ -67,7 +68,7 @@ impl Target {
             }
             Cpu::Named(name) => (name.clone(), String::new()),
         };
-        let machine = machine(&options.triple, &cpu, &features, options.level)?;
+        let machine = machine(&options.triple, &cpu, &features, level)?;
         let data = machine.get_target_data();
         Ok(Self {
             address_bytes: data.get_pointer_byte_size(None).into(),

@@ -1,6 +1,6 @@
 //! Traps. Each is a cold call with the address of its text; the runtime fills in the values.
 
-use ambit_interval::Whole;
+use ambit_interval::{Interval, Whole};
 use ambit_mir::{Arith, Failure, FloatTy, Origin, TrapKind};
 use inkwell::values::InstructionOpcode as Opcode;
 
@@ -10,6 +10,19 @@ use crate::integer::{Num, fits_signed};
 use crate::memory::Operand;
 use crate::routines;
 use crate::unit::Unit;
+
+/// A sum, difference or product of two words, each signed or not.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct WordOperation {
+    op: Arith,
+    signed: [bool; 2],
+}
+
+impl WordOperation {
+    fn new(op: Arith, operands: &[Num; 2]) -> Self {
+        Self { op, signed: operands.each_ref().map(Num::is_signed) }
+    }
+}
 
 impl Unit<'_> {
     /// Reads like `pay.amb:12:9`.
@@ -32,20 +45,50 @@ impl<'c> Emitter<'_, 'c> {
 
     /// Ends the block, and shows the exact result of an operation on two words. All such traps
     /// share the code that computes it.
-    pub fn trap_with_result(&self, failure: &Failure, op: Arith, operands: [Num<'c>; 2]) {
-        let glue = self.glue(Glue::Overflow(op, operands.each_ref().map(Num::is_signed)));
-        let [a, b] = operands.map(|num| self.low_bits(&num, 64).value);
-        self.call(glue, &[self.site(failure.kind(), &failure.template()), a, b]);
+    pub fn trap_with_result(&self, failure: &Failure, op: Arith, operands: &[Num<'c>; 2]) {
+        self.call_on_words(Glue::Overflow(WordOperation::new(op, operands)), failure, operands);
         self.unreachable();
     }
 
+    /// An operation on two words and its check against a range of words, in one call.
+    pub fn checked_by_call(
+        &self,
+        failure: &Failure,
+        op: Arith,
+        operands: &[Num<'c>; 2],
+        range: &Interval,
+    ) -> Num<'c> {
+        let glue = Glue::Checked(WordOperation::new(op, operands), range.clone());
+        self.narrowed(self.register(self.call_on_words(glue, failure, operands)[0]), range)
+    }
+
     /// The body of [`Glue::Overflow`].
-    pub fn write_overflow(&self, op: Arith, signed: [bool; 2]) {
-        let params = self.params();
-        let [a, b] = [0, 1].map(|index| {
-            Num::new(params[1 + index], &Whole { bits: 64, signed: signed[index] }.into())
-        });
-        self.trap_at(params[0], &[Operand::Int(self.exact(op, &a, &b))]);
+    pub fn write_overflow(&self, operation: WordOperation) {
+        self.trap_at(self.params()[0], &[Operand::Int(self.result_of_params(operation))]);
+    }
+
+    /// The body of [`Glue::Checked`].
+    pub fn write_checked(&self, operation: WordOperation, range: &Interval) {
+        let result = self.result_of_params(operation);
+        self.ensure(self.within(&result, range), || self.write_overflow(operation));
+        self.give_back(&[self.low_bits(&result, 64).value]);
+    }
+
+    fn call_on_words(
+        &self,
+        glue: Glue,
+        failure: &Failure,
+        operands: &[Num<'c>; 2],
+    ) -> Vec<Val<'c>> {
+        let [a, b] = operands.each_ref().map(|num| self.low_bits(num, 64).value);
+        self.call(self.glue(glue), &[self.site(failure.kind(), &failure.template()), a, b])
+    }
+
+    fn result_of_params(&self, WordOperation { op, signed }: WordOperation) -> Num<'c> {
+        let operand = |index: usize| {
+            Num::new(self.params()[1 + index], &Whole { bits: 64, signed: signed[index] }.into())
+        };
+        self.exact(op, &operand(0), &operand(1))
     }
 
     fn site(&self, kind: TrapKind, template: &str) -> Val<'c> {

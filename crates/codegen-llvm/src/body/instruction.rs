@@ -100,11 +100,7 @@ impl<'c> Body<'_, '_, 'c> {
         match mode {
             Mode::Wrap => self.fused_wrap(value, target),
             Mode::Saturate => self.fused_saturate(value, target),
-            Mode::Trap(failure) => {
-                let (fits, computed) = self.test_range(value, target);
-                self.ensure(fits, || self.trap_showing(failure, value));
-                computed.unwrap_or_else(|| self.known(value, range))
-            }
+            Mode::Trap(failure) => self.fused_check(value, target, failure, range),
         }
     }
 

@@ -1,9 +1,10 @@
 //! Translating the MIR's functions.
 
 mod buffers;
-mod bulk;
+
 mod collection;
 mod flow;
+mod fused;
 mod fusion;
 mod instruction;
 mod pairs;
@@ -18,13 +19,15 @@ use ambit_mir::{Block, Function, Inst, Op, Origin, Ty, Value};
 use inkwell::values::PhiValue;
 use la_arena::ArenaMap;
 
+use crate::bulk;
 use crate::debug::Scopes;
 use crate::emit::{Emitter, Label, Val};
 use crate::integer::Num;
 use crate::memory::Operand;
 use crate::unit::Unit;
 use buffers::Homes;
-use fusion::{Fusion, Tested};
+use fused::Tested;
+use fusion::Fusion;
 
 /// One function while it is translated.
 struct Body<'e, 'u, 'c> {
@@ -68,7 +71,7 @@ pub(crate) fn define_all(unit: &Unit) {
             unit.set(function, "disable-tail-calls", "true");
         }
         unit.define(function, |emitter| {
-            if bulk::is_huge(mir, &cfg) {
+            if bulk::is_huge(mir) {
                 unit.mark(function, &["optnone", "noinline"]);
                 emitter.is_terse.set(true);
             }

@@ -92,3 +92,23 @@ fn a_large_array_changes_in_place() {
     assert_lacks(&ir, "memcpy");
     assert_lacks(&ir, "[20000 x i8]");
 }
+
+#[test]
+fn a_function_too_large_to_optimise_still_computes_and_traps() {
+    let step = "    sum += x\n    big += x\n    if sum mod 2 == 0 { cells[x mod 4] += 1 }\n";
+    let source = format!(
+        "fn main(x: i64) {{
+    var sum: i64 = 0
+    var big = x * x * x
+    var cells: [u16; 4] = [0; 4]
+{}    print(\"{{sum}} {{big}} {{cells}}\")
+}}",
+        step.repeat(1200)
+    );
+    let sandbox = Sandbox::with(&[("a.amb", &source)]);
+    assert_has(&sandbox.run("ambit build a.amb --emit llvm-ir -o -").success(), "optnone");
+    sandbox.run("ambit build a.amb").prints("");
+    sandbox.run("./a 10000001").prints("12000001200 1000000300012030001201 [0, 600, 0, 0]\n");
+    let overflow = "a.amb:8:5: overflow: 9223372036854775808 does not fit i64";
+    sandbox.run("./a 4611686018427387904").fails(70, overflow);
+}
