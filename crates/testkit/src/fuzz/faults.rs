@@ -9,8 +9,8 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 
 use super::compare::Tally;
-use super::{BACKENDS, PROGRAMS_IN_A_BATCH, findings};
-use crate::run::Compiler;
+use super::{PROGRAMS_IN_A_BATCH, findings};
+use crate::run::{Backend, Compiler};
 
 const FAULTS: &str = include_str!("../../assets/faults.txt");
 const SWITCH: &str = "AMBIT_PLANTED_FAULT";
@@ -30,6 +30,7 @@ pub struct Options {
 /// An expression in the compiler's source, and a wrong one for its place.
 struct Fault<'t> {
     title: &'t str,
+    backend: Backend,
     path: &'t str,
     before: &'t str,
     right: &'t str,
@@ -44,25 +45,27 @@ pub fn run(options: &Options) -> Result<()> {
     let mut missed = 0;
     for (number, fault) in faults.iter().enumerate() {
         if fault.title.contains(&options.filter) {
-            let caught = hunt(&compiler.with_variable(SWITCH, number), options.count)?;
+            let caught =
+                hunt(&compiler.with_variable(SWITCH, number), fault.backend, options.count)?;
             missed += usize::from(caught.is_none());
-            println!("{}: {}", fault.title, caught.as_deref().unwrap_or("MISSED"));
+            let verdict =
+                caught.map_or("MISSED".into(), |seed| format!("caught by program {seed}"));
+            println!("{}: {verdict}", fault.title);
         }
     }
     ensure!(missed == 0, "{missed} faults were missed");
     Ok(())
 }
 
-fn hunt(compiler: &Compiler, count: u64) -> Result<Option<String>> {
-    let backends = compiler.backends_or(&BACKENDS);
+/// The seed of the first program that fails.
+fn hunt(compiler: &Compiler, backend: Backend, count: u64) -> Result<Option<u64>> {
     let sound = compiler.with_variable(SWITCH, "none");
     for first in (0..count).step_by(PROGRAMS_IN_A_BATCH as usize) {
         let seeds = first..first + PROGRAMS_IN_A_BATCH;
-        for (seed, finding) in findings(compiler, seeds, &backends, &mut Tally::default())? {
+        for seed in findings(compiler, seeds, &[backend], &mut Tally::default())?.into_keys() {
             // A program that fails without the fault says nothing of it.
-            let backend = finding.backend;
             if findings(&sound, seed..seed + 1, &[backend], &mut Tally::default())?.is_empty() {
-                return Ok(Some(format!("caught by program {seed}, on {backend}")));
+                return Ok(Some(seed));
             }
         }
     }
@@ -71,12 +74,13 @@ fn hunt(compiler: &Compiler, count: u64) -> Result<Option<String>> {
 
 fn faults() -> Result<Vec<Fault<'static>>> {
     let parse = |text: &'static str| {
-        let (title, text) = text.split_once('\n')?;
+        let (title, text) = text.split_once(" [")?;
+        let (backend, text) = text.split_once("]\n")?;
         let (path, text) = text.split_once('\n')?;
         let (before, text) = text.trim_end().split_once('«')?;
         let (right, text) = text.split_once(" → ")?;
         let (wrong, after) = text.split_once('»')?;
-        Some(Fault { title, path, before, right, wrong, after })
+        Some(Fault { title, backend: backend.parse().ok()?, path, before, right, wrong, after })
     };
     let entries = FAULTS.split("\n=== ").skip(1);
     entries.map(|text| parse(text).with_context(|| format!("malformed fault: {text}"))).collect()
@@ -105,7 +109,7 @@ fn build_with(faults: &[Fault]) -> Result<Compiler> {
 
 impl Fault<'_> {
     fn planted(&self, number: usize, source: &str) -> Result<String> {
-        let Fault { title, path, before, right, wrong, after } = self;
+        let Fault { title, path, before, right, wrong, after, .. } = self;
         let original = format!("{before}{right}{after}");
         ensure!(source.matches(&original).count() == 1, "`{title}` no longer fits {path}");
         let is_on = format!("std::env::var({SWITCH:?}).is_ok_and(|on| on == \"{number}\")");
