@@ -1,5 +1,6 @@
 //! Reports with source excerpts, drawn by ariadne.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -63,8 +64,11 @@ fn draw(db: &dyn Db, file: SourceFile, marks: &[Mark], help: Option<&str>) -> St
         return format!("  at {place}\n") + &help_lines(help, "  ");
     }
     let excerpt = Excerpt::new(db, file, marks);
-    let labels = marks.iter().filter_map(|mark| {
-        let label = Label::new(excerpt.span(mark)?).with_order(mark.line as i32);
+    // From the right on each line, so that no label's arrow crosses another.
+    let mut ordered = Vec::from_iter(marks);
+    ordered.sort_by_key(|mark| (mark.line, Reverse(mark.columns.start)));
+    let labels = ordered.into_iter().zip(0..).filter_map(|(mark, order)| {
+        let label = Label::new(excerpt.span(mark)?).with_order(order);
         Some(label.with_message(printable(mark.text)).with_color(mark.color))
     });
     let mut drawn = Vec::new();
