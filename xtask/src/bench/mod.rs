@@ -1,5 +1,6 @@
 //! The benchmarks. Each suite gives a section of `docs/performance.md`.
 
+mod calls;
 mod chart;
 mod checking;
 mod kernel;
@@ -53,7 +54,7 @@ struct Bench<'a> {
 type Suite = fn(&Bench) -> Result<String>;
 
 /// Each name picks its suite on the command line, and marks its place in the document.
-const SUITES: &[(&str, Suite)] = &[("checking", checking::run)];
+const SUITES: &[(&str, Suite)] = &[("calls", calls::run), ("checking", checking::run)];
 
 pub fn run(options: &Options) -> Result<()> {
     let all_kernels = kernel::all()?;
