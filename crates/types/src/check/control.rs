@@ -158,11 +158,17 @@ impl Checker<'_> {
         match self.ty(result) {
             Ty::Result(value) => Some(Ty::clone(value)),
             Ty::Unknown => None,
-            other => self.refuse(
-                Diagnostic::error(Mistake::NotAResult, self.span(result), format!("`{operator}` needs a result"))
-                    .with_label(format!("this is {}", self.spell(other)))
-                    .with_help(format!("remove the `{operator}`; `table.get(key)` and `T.to(x)` give a result where `table[key]` and `T(x)` trap")),
-            ),
+            other => {
+                let message = format!("`{operator}` needs a result");
+                let help = format!(
+                    "remove the `{operator}`; `table.get(key)` and `T.to(x)` give a result \
+                    where `table[key]` and `T(x)` trap"
+                );
+                let error = Diagnostic::error(Mistake::NotAResult, self.span(result), message);
+                self.refuse(
+                    error.with_label(format!("this is {}", self.spell(other))).with_help(help),
+                )
+            }
         }
     }
 

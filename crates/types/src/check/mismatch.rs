@@ -37,7 +37,8 @@ impl Checker<'_> {
 
     pub(super) fn require_integer(&mut self, value: ExprId) -> ExprId {
         match self.ty(value) {
-            Ty::Int(_) | Ty::Unknown | Ty::Never => value,
+            Ty::Int(_) | Ty::Unknown => value,
+            Ty::Never => self.node(ExprKind::Block(vec![value], None), Ty::INT, self.span(value)),
             _ => self.fail(self.expected(value, &Ty::INT, "an integer")),
         }
     }

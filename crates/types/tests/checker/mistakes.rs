@@ -49,6 +49,22 @@ fn no_later_stage_sees_a_struct_that_contains_itself() {
     assert!(ambit_types::body(&db, root.items(&db)[1]).is_none());
 }
 
+/// The driver relies on this: a function without a body has an error to show for it.
+#[test]
+fn an_operand_that_never_gives_a_value_is_accepted_or_reported() {
+    let uses = "for i in 0..<@ {} | for i in @... {} | for i in (0...9).step(@) {} | for x in @ {} | \
+        xs[@...] | xs[@] | @[0] | @.len | @.abs() | 1.min(@) | 1 in 0..<@ | @ in xs | 1 in @ | -@ | 1 << @ | \
+        u8(@) | u8.to(@) | u8(@, truncate=true) | @ as f32 | [@, 1] | [@; 2] | [0; @] | List(u8)(@, 0) | \
+        List(u8)(@) | @ ?? 1 | match @ { _ => 1 } | if @ {} | while @ {} | print(@) | xs.push(@) | \
+        xs[@] = 1 | xs[0] += @ | @ == [1] | type_of(@).name";
+    for code in uses.split(" | ") {
+        let code = code.replace('@', "exit(1)");
+        let (db, root) = program(&format!("fn f(xs: inout List(u8)) {{ {code} }}"));
+        let is_refused = program_diagnostics(&db, root).iter().any(|found| found.is_error());
+        assert_eq!(ambit_types::body(&db, root.items(&db)[0]).is_none(), is_refused, "{code}");
+    }
+}
+
 #[test]
 fn many_warnings_hide_no_error() {
     let found =
