@@ -74,7 +74,7 @@ pub fn run(compiler: &Compiler, options: &Options) -> Result<()> {
             }
             failures += 1;
         }
-        if (next - first) % 500 == 0 {
+        if (next - first).is_multiple_of(500) {
             println!("{} programs, {failures} failed", next - first);
         }
     }

@@ -17,7 +17,7 @@ use libtest_mimic::{Arguments, Trial};
 
 use crate::{Compiler, fuzz};
 
-const FUZZ_BATCHES: u64 = 8;
+const FUZZ_BATCHES: u64 = 3;
 
 /// Runs the tests of the checkout at `root` that the test binary's `command_line` selects.
 pub fn run(

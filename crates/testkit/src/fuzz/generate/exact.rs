@@ -135,7 +135,7 @@ impl Generator {
             64..68 => self.power(depth),
             68..73 => self.unary(depth),
             73..76 => self.number_theory(depth),
-            76..86 => self.from_fixed(depth),
+            76..86 => self.converted(depth),
             86..90 => self.call(depth),
         };
         term.unwrap_or_else(|| self.leaf())
@@ -249,7 +249,7 @@ impl Generator {
         Term::new(text, Interval::ALL, a.degree.max(b.degree))
     }
 
-    fn from_fixed(&mut self, depth: u32) -> Option<Term> {
+    fn converted(&mut self, depth: u32) -> Option<Term> {
         let ty = self.any_type();
         let value = if ty.is_exact() { self.value(&ty, depth) } else { self.fixed(&ty, depth + 1) };
         Some(match ty.policy {
