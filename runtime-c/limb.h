@@ -19,6 +19,10 @@ static inline size_t limbs_in_use(const AmbitLimb *a, size_t count) {
     return count;
 }
 
+static inline void limbs_clear(AmbitLimb *a, size_t from, size_t to) {
+    if (from < to) memset(a + from, 0, (to - from) * sizeof *a);
+}
+
 static inline bool limbs_are_negative(const AmbitLimb *a, size_t count, int32_t is_signed) {
     return is_signed && count > 0 && (int64_t)a[count - 1] < 0;
 }
@@ -71,9 +75,6 @@ static inline AmbitLimb limbs_scale(AmbitLimb *a, size_t count, AmbitLimb factor
     }
     return carry;
 }
-
-/* `quotient = a / divisor`, giving the remainder. */
-AmbitLimb ambit_limbs_divide_word(AmbitLimb *quotient, const AmbitLimb *a, size_t count, AmbitLimb divisor);
 
 /* A magnitude rounded to the nearest float, ties to even. */
 double ambit_magnitude_to_f64(const AmbitLimb *a, size_t count);

@@ -46,6 +46,16 @@ static inline AmbitNumber *number_init(AmbitNumber *number) {
 
 static inline bool is_negative(AmbitInt a) { return is_small(a) ? a < 0 : int_number(a)->size < 0; }
 
+/* Whether a number that lives long would keep far more limbs than it needs. */
+static inline bool is_oversized(AmbitNumber *number) {
+    return (size_t)number->capacity > 4 * mpz_size(number_mpz(number)) + 16;
+}
+
+/* A small Int counts as one. */
+static inline size_t limb_count(AmbitInt a) { return is_small(a) ? 1 : mpz_size(number_mpz(int_number(a))); }
+
+static inline uint64_t small_magnitude(AmbitInt a) { return a < 0 ? -small_value(a) : small_value(a); }
+
 /* Room to show a small Int to GMP. */
 typedef struct {
     __mpz_struct mpz;
@@ -54,7 +64,7 @@ typedef struct {
 
 static inline mpz_srcptr view(AmbitInt a, View *room) {
     if (!is_small(a)) return number_mpz(int_number(a));
-    room->limb = a < 0 ? -small_value(a) : small_value(a);
+    room->limb = small_magnitude(a);
     room->mpz = (__mpz_struct){._mp_alloc = 1, ._mp_size = (a > 0) - (a < 0), ._mp_d = &room->limb};
     return &room->mpz;
 }
@@ -79,13 +89,13 @@ typedef struct {
     AmbitSite site;
 } Operation;
 
-static inline bool may_reuse(const Operation *operation, int index) {
+ALWAYS_INLINE bool may_reuse(const Operation *operation, int index) {
     AmbitInt a = operation->operands[index];
     return operation->owned >> index & 1 && !is_small(a) && int_number(a)->count == 1;
 }
 
 /* Where the result goes: into an operand that nothing else owns, or else a new number. */
-static inline AmbitNumber *destination(Operation *operation) {
+ALWAYS_INLINE AmbitNumber *destination(Operation *operation) {
     for (int i = 0; i < 3; i++) {
         if (!may_reuse(operation, i)) continue;
         operation->owned &= ~(1u << i);
@@ -95,24 +105,27 @@ static inline AmbitNumber *destination(Operation *operation) {
 }
 
 /* Ends an operation whose result is already an Int. */
-static inline AmbitInt give(const Operation *operation, AmbitInt result) {
+ALWAYS_INLINE AmbitInt give(const Operation *operation, AmbitInt result) {
+    if (operation->owned == 0) return result;
     for (int i = 0; i < 3; i++) {
         if (operation->owned >> i & 1) release(operation->operands[i]);
     }
     return result;
 }
 
-static inline AmbitInt finish(const Operation *operation, AmbitNumber *result) {
-    return give(operation, ambit_number_finish(result, operation->site));
+ALWAYS_INLINE AmbitInt finish(const Operation *operation, AmbitNumber *result) {
+    size_t used = mpz_size(number_mpz(result));
+    bool is_finished = used >= 2 && used <= MOST_INT_LIMBS && !is_oversized(result);
+    return give(operation, LIKELY(is_finished) ? number_int(result) : ambit_number_finish(result, operation->site));
 }
 
-static inline AmbitInt apply_unary(void (*function)(mpz_ptr, mpz_srcptr), Operation operation) {
+ALWAYS_INLINE AmbitInt apply_unary(void (*function)(mpz_ptr, mpz_srcptr), Operation operation) {
     AmbitNumber *result = destination(&operation);
     function(number_mpz(result), VIEW(operation.operands[0]));
     return finish(&operation, result);
 }
 
-static inline AmbitInt apply_binary(void (*function)(mpz_ptr, mpz_srcptr, mpz_srcptr), Operation operation) {
+ALWAYS_INLINE AmbitInt apply_binary(void (*function)(mpz_ptr, mpz_srcptr, mpz_srcptr), Operation operation) {
     AmbitNumber *result = destination(&operation);
     function(number_mpz(result), VIEW(operation.operands[0]), VIEW(operation.operands[1]));
     return finish(&operation, result);

@@ -34,7 +34,7 @@ char *ambit_limbs_digits(char *end, AmbitLimb *magnitude, size_t count, uint32_t
     unsigned digits = radix == 10 ? DIGITS_PER_LIMB : (LIMB_BITS - 1) / digit_bits;
     AmbitLimb divisor = radix == 10 ? LIMB_OF_DIGITS : UINT64_C(1) << digits * digit_bits;
     while ((count = limbs_in_use(magnitude, count)) > 1) {
-        char *first = ambit_word_digits(end, ambit_limbs_divide_word(magnitude, magnitude, count, divisor), format);
+        char *first = ambit_word_digits(end, ambit_limbs_divide_word(magnitude, magnitude, count, divisor, 0), format);
         end -= digits;
         memset(end, '0', first - end);
     }

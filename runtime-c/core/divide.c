@@ -2,8 +2,6 @@
  * Granlund's reciprocal ("Improved division by invariant integers", 2011) for each quotient limb. */
 #include "limb.h"
 
-#define ALWAYS_INLINE __attribute__((always_inline)) static inline
-
 /* floor((2**192 - 1) / high:low) - 2**64, for a divisor whose top bit is set. */
 ALWAYS_INLINE AmbitLimb reciprocal(AmbitLimb high, AmbitLimb low) {
     AmbitLimb rest, inverse = divide_step(~high, UINT64_MAX, high, &rest);
@@ -101,13 +99,15 @@ void ambit_limbs_divide_few(AmbitLimb *quotient, AmbitLimb *remainder, const Amb
     // With a constant length, each step is straight-line code.
     switch (b_used) {
     case 1: {
-        AmbitLimb rest = ambit_limbs_divide_word(quotient, a, a_used, b[0]);
+        AmbitLimb rest = ambit_limbs_divide_word(quotient, a, a_used, b[0], 0);
         if (remainder) remainder[0] = rest;
         break;
     }
     case 2: divide_long(quotient, remainder, a, a_used, b, 2); break;
     case 3: divide_long(quotient, remainder, a, a_used, b, 3); break;
     case 4: divide_long(quotient, remainder, a, a_used, b, 4); break;
+    case 6: divide_long(quotient, remainder, a, a_used, b, 6); break;
+    case 8: divide_long(quotient, remainder, a, a_used, b, 8); break;
     default: divide_long(quotient, remainder, a, a_used, b, b_used); break;
     }
     clear(quotient, a_used - b_used + 1, a_count);

@@ -70,16 +70,19 @@ static AmbitLimb divide_in_place(AmbitLimb top, AmbitLimb *limbs, size_t count, 
 
 #endif
 
-AmbitLimb ambit_limbs_divide_word(AmbitLimb *quotient, const AmbitLimb *a, size_t count, AmbitLimb divisor) {
+AmbitLimb ambit_limbs_divide_word(AmbitLimb *quotient, const AmbitLimb *a, size_t count, AmbitLimb divisor,
+                                  AmbitLimb inverse) {
+    size_t used = limbs_in_use(a, count);
+    if (quotient != a) limbs_clear(quotient, used, count);
     AmbitLimb rest = 0;
-    if (count <= MOST_DIVIDED_DIRECTLY) {
-        while (count-- > 0) quotient[count] = divide_step(rest, a[count], divisor, &rest);
+    if (used <= MOST_DIVIDED_DIRECTLY) {
+        while (used-- > 0) quotient[used] = divide_step(rest, a[used], divisor, &rest);
         return rest;
     }
     unsigned shift = __builtin_clzll(divisor);
     divisor <<= shift;
-    Divisor normal = {divisor, divide_step(~divisor, UINT64_MAX, divisor, &rest)};
-    AmbitLimb top = funnel_left(0, a[count - 1], shift);
-    ambit_limbs_shl(quotient, a, count, shift);
-    return divide_in_place(top, quotient, count, normal) >> shift;
+    Divisor normal = {divisor, inverse != 0 ? inverse : divide_step(~divisor, UINT64_MAX, divisor, &rest)};
+    AmbitLimb top = funnel_left(0, a[used - 1], shift);
+    ambit_limbs_shl(quotient, a, used, shift);
+    return divide_in_place(top, quotient, used, normal) >> shift;
 }

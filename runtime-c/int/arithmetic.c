@@ -21,22 +21,42 @@ AMBIT_BINARY(add) { return apply_binary(mpz_add, OPERATION(a, b)); }
 
 AMBIT_BINARY(sub) { return apply_binary(mpz_sub, OPERATION(a, b)); }
 
-static inline void check_product(AmbitInt a, AmbitInt b, AmbitSite site) {
-    if (LIKELY(mpz_size(VIEW(a)) + mpz_size(VIEW(b)) <= MOST_INT_LIMBS)) return;
+ALWAYS_INLINE void check_product(AmbitInt a, AmbitInt b, AmbitSite site) {
+    if (LIKELY(limb_count(a) + limb_count(b) <= MOST_INT_LIMBS)) return;
     if (ambit_int_bit_length(a) + ambit_int_bit_length(b) - 1 > MOST_INT_BITS) ambit_number_too_large(site);
+}
+
+/* Makes room for so many limbs, and keeps the value. */
+ALWAYS_INLINE AmbitLimb *reserve(AmbitNumber *number, size_t count) {
+    if (UNLIKELY((size_t)number->capacity < count)) _mpz_realloc(number_mpz(number), count);
+    return number->limbs;
+}
+
+/* A large number times a small one that is not zero, in place if it can be. */
+ALWAYS_INLINE AmbitInt scale(Operation operation, AmbitNumber *large, AmbitInt factor) {
+    size_t count = mpz_size(number_mpz(large));
+    bool negative = (large->size < 0) != (factor < 0);
+    AmbitNumber *result = destination(&operation);
+    AmbitLimb *limbs = reserve(result, count + 1);
+    limbs[count] = mpn_mul_1(limbs, large->limbs, count, small_magnitude(factor));
+    count += limbs[count] != 0;
+    result->size = negative ? -(int32_t)count : (int32_t)count;
+    return finish(&operation, result);
 }
 
 AMBIT_BINARY(mul) {
     check_product(a, b, site);
     Operation operation = OPERATION(a, b);
-    // GMP multiplies in place only by a single limb. Otherwise it would copy the operand first.
-    bool in_place = mpz_size(VIEW(a)) <= 1 || mpz_size(VIEW(b)) <= 1;
-    AmbitNumber *result = in_place ? destination(&operation) : ambit_number_new();
+    if (is_small(a) != is_small(b) && a != 0 && b != 0) {
+        return scale(operation, int_number(is_small(a) ? b : a), is_small(a) ? a : b);
+    }
+    // In place, GMP would copy the operand first.
+    AmbitNumber *result = ambit_number_new();
     mpz_mul(number_mpz(result), VIEW(a), VIEW(b));
     return finish(&operation, result);
 }
 
-static inline AmbitInt accumulate(Operation operation, bool subtracts) {
+ALWAYS_INLINE AmbitInt accumulate(Operation operation, bool subtracts) {
     AmbitInt a = operation.operands[0], b = operation.operands[1], c = operation.operands[2];
     check_product(b, c, operation.site);
     if (may_reuse(&operation, 0) && a != b && a != c) {

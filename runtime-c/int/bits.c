@@ -3,7 +3,11 @@
 
 AMBIT_UNARY(not) { return apply_unary(mpz_com, OPERATION(a)); }
 
-AMBIT_BINARY(and) { return apply_binary(mpz_and, OPERATION(a, b)); }
+AMBIT_BINARY(and) {
+    // GMP would read all of a negative number for the sake of its lowest limb.
+    if (is_small(b) && b >= 0) return give(&OPERATION(a), small_int(ambit_int_low_word(a) & small_value(b)));
+    return apply_binary(mpz_and, OPERATION(a, b));
+}
 
 AMBIT_BINARY(or) { return apply_binary(mpz_ior, OPERATION(a, b)); }
 
@@ -16,7 +20,7 @@ AMBIT_BINARY(and_not) {
 
 /* Whether a count lies past every bit of `a`, where only its sign is left. */
 static bool is_beyond(AmbitInt count, AmbitInt a) {
-    return !is_small(count) || (uint64_t)small_value(count) >= ambit_int_bit_length(a);
+    return !is_small(count) || (uint64_t)small_value(count) >= (uint64_t)limb_count(a) * LIMB_BITS;
 }
 
 AMBIT_BINARY(shl) {

@@ -20,8 +20,7 @@ AmbitInt ambit_number_finish(AmbitNumber *number, AmbitSite site) {
         }
     }
     if (UNLIKELY(used > MOST_INT_LIMBS)) ambit_number_too_large(site);
-    // A small result that lives long must not keep the limbs of a large operand.
-    if (UNLIKELY((size_t)number->capacity > 4 * used + 16)) _mpz_realloc(number_mpz(number), used + 1);
+    if (UNLIKELY(is_oversized(number))) _mpz_realloc(number_mpz(number), used + 1);
     return number_int(number);
 }
 

@@ -5,17 +5,19 @@ typedef void Division(mpz_ptr out, mpz_srcptr a, mpz_srcptr b);
 
 static bool have_same_sign(AmbitInt a, AmbitInt b) { return is_negative(a) == is_negative(b); }
 
+static bool is_small_power_of_two(AmbitInt a) { return is_small(a) && a > 0 && (a & (a - 1)) == 0; }
+
 /* A remainder by a small divisor is small, and needs no quotient to be stored. */
-static AmbitInt small_rem_trunc(Operation operation) {
+ALWAYS_INLINE AmbitInt small_rem_trunc(Operation operation) {
     AmbitInt a = operation.operands[0];
     mpz_srcptr dividend = VIEW(a), divisor = VIEW(operation.operands[1]);
     int64_t rest = a == 0 ? 0 : mpn_mod_1(dividend->_mp_d, mpz_size(dividend), divisor->_mp_d[0]);
     return give(&operation, small_int(is_negative(a) ? -rest : rest));
 }
 
-static inline AmbitInt divide(Division *division, Operation operation) {
+ALWAYS_INLINE AmbitInt divide(Division *division, Operation operation) {
     AmbitInt a = operation.operands[0], b = operation.operands[1];
-    if (!is_small(b) && mpz_size(VIEW(a)) < 2 * mpz_size(VIEW(b))) {
+    if (!is_small(b) && limb_count(a) < 2 * limb_count(b)) {
         // In place, GMP would copy the operands, and a short quotient would keep their limbs.
         AmbitNumber *result = ambit_number_new();
         division(number_mpz(result), VIEW(a), VIEW(b));
@@ -25,11 +27,15 @@ static inline AmbitInt divide(Division *division, Operation operation) {
 }
 
 static void quotient_toward_zero(mpz_ptr out, mpz_srcptr a, mpz_srcptr b) {
-    if (mpz_size(b) == 1 && mpz_sgn(b) > 0 && b->_mp_d[0] <= ULONG_MAX) {
-        mpz_tdiv_q_ui(out, a, (unsigned long)b->_mp_d[0]);
-    } else {
+    if (mpz_size(b) > 1 || mpz_sgn(a) == 0) {
         mpz_tdiv_q(out, a, b);
+        return;
     }
+    AmbitLimb divisor = b->_mp_d[0];
+    int count = (int)mpz_size(a), sign = mpz_sgn(a) * mpz_sgn(b);
+    if (out->_mp_alloc < count) _mpz_realloc(out, count);
+    ambit_limbs_divide_word(out->_mp_d, a->_mp_d, count, divisor, 0);
+    out->_mp_size = sign * (count - (out->_mp_d[count - 1] == 0));
 }
 
 AMBIT_BINARY(div_trunc) { return divide(quotient_toward_zero, OPERATION(a, b)); }
@@ -43,12 +49,16 @@ AMBIT_BINARY(div_floor) { return divide(have_same_sign(a, b) ? quotient_toward_z
 
 AMBIT_BINARY(div_ceil) { return divide(have_same_sign(a, b) ? mpz_cdiv_q : quotient_toward_zero, OPERATION(a, b)); }
 
-AMBIT_BINARY(div) { return (is_negative(b) ? ambit_int_div_ceil : ambit_int_div_floor)(a, b, owned, site); }
+AMBIT_BINARY(div) {
+    if (is_small_power_of_two(b)) return ambit_int_shr(a, small_int(__builtin_ctzll(small_value(b))), owned, site);
+    return (is_negative(b) ? ambit_int_div_ceil : ambit_int_div_floor)(a, b, owned, site);
+}
 
 AMBIT_BINARY(mod_floor) {
     return have_same_sign(a, b) ? ambit_int_rem_trunc(a, b, owned, site) : apply_binary(mpz_fdiv_r, OPERATION(a, b));
 }
 
 AMBIT_BINARY(mod) {
+    if (is_small_power_of_two(b)) return give(&OPERATION(a), small_int(ambit_int_low_word(a) & (small_value(b) - 1)));
     return is_negative(a) ? apply_binary(mpz_mod, OPERATION(a, b)) : ambit_int_rem_trunc(a, b, owned, site);
 }

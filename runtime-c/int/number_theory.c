@@ -4,8 +4,6 @@
 /* Up to this many rounds, GMP's test is Baillie-PSW alone. */
 #define BAILLIE_PSW 24
 
-static uint64_t small_magnitude(AmbitInt a) { return a < 0 ? -small_value(a) : small_value(a); }
-
 AMBIT_UNARY(sqrt) {
     return is_small(a) ? small_int(ambit_word_sqrt(small_value(a))) : apply_unary(mpz_sqrt, OPERATION(a));
 }

@@ -12,10 +12,6 @@ static bool overlap(const AmbitLimb *a, size_t a_count, const AmbitLimb *b, size
     return (uintptr_t)a < (uintptr_t)(b + b_count) && (uintptr_t)b < (uintptr_t)(a + a_count);
 }
 
-static void clear(AmbitLimb *a, size_t from, size_t to) {
-    if (from < to) memset(a + from, 0, (to - from) * sizeof *a);
-}
-
 /* For `a_used >= b_used >= 2`. Gives the number of limbs written, which is all of them unless only
  * the low half is wanted. */
 static size_t multiply(mp_ptr out, size_t wanted, mp_srcptr a, size_t a_used, mp_srcptr b, size_t b_used) {
@@ -34,14 +30,14 @@ void ambit_limbs_mul(AmbitLimb *out, size_t out_count, const AmbitLimb *a, size_
     if (a_used < b_used) {
         ambit_limbs_mul(out, out_count, b, b_used, a, a_used);
     } else if (b_used == 0) {
-        clear(out, 0, out_count);
+        limbs_clear(out, 0, out_count);
     } else if (b_used == 1) {
         AmbitLimb carry = mpn_mul_1(LIMBS(out), LIMBS(a), a_used, b[0]);
         if (a_used < out_count) out[a_used] = carry;
-        clear(out, a_used + 1, out_count);
+        limbs_clear(out, a_used + 1, out_count);
     } else if ((b_used == out_count || a_used + b_used <= out_count) && !overlap(out, out_count, a, a_used) &&
                !overlap(out, out_count, b, b_used)) {
-        clear(out, multiply(LIMBS(out), out_count, LIMBS(a), a_used, LIMBS(b), b_used), out_count);
+        limbs_clear(out, multiply(LIMBS(out), out_count, LIMBS(a), a_used, LIMBS(b), b_used), out_count);
     } else {
         AmbitLimb product[a_used + b_used];
         size_t written = multiply(LIMBS(product), out_count, LIMBS(a), a_used, LIMBS(b), b_used);
@@ -54,13 +50,13 @@ void ambit_limbs_divide(AmbitLimb *quotient, AmbitLimb *remainder, const AmbitLi
     size_t a_used = limbs_in_use(a, a_count), b_used = limbs_in_use(b, b_count);
     if (a_used < b_used) {
         if (remainder) ambit_limbs_resize(remainder, b_count, a, a_used, false);
-        if (quotient) clear(quotient, 0, a_count);
+        if (quotient) limbs_clear(quotient, 0, a_count);
         return;
     }
     if (b_used == 1) {
         AmbitLimb rest =
-            quotient ? ambit_limbs_divide_word(quotient, a, a_used, b[0]) : mpn_mod_1(LIMBS(a), a_used, b[0]);
-        if (quotient) clear(quotient, a_used, a_count);
+            quotient ? ambit_limbs_divide_word(quotient, a, a_used, b[0], 0) : mpn_mod_1(LIMBS(a), a_used, b[0]);
+        if (quotient) limbs_clear(quotient, a_used, a_count);
         if (remainder) ambit_limbs_resize(remainder, b_count, &rest, 1, false);
         return;
     }

@@ -112,6 +112,7 @@ routines! {
         LIMBS_TO_F64 = limbs_to_f64(Ptr, Size, I32) -> F64, ReadsArguments;
         LIMBS_TO_F32 = limbs_to_f32(Ptr, Size, I32) -> F32, ReadsArguments;
         LIMBS_FROM_F64 = limbs_from_f64(Ptr, Size, F64), ChangesArguments;
+        LIMBS_DIVIDE_WORD = limbs_divide_word(Ptr, Ptr, Size, I64, I64) -> I64, ChangesArguments;
         LIMBS_DIVIDE_FEW = limbs_divide_few(Ptr, Ptr, Ptr, Size, Ptr, Size), ChangesArguments;
 
         TRAP = trap(Ptr), Ends;

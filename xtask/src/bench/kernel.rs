@@ -117,6 +117,6 @@ pub fn launch(program: &Path, target: Target, size: u64) -> Command {
     command
 }
 
-fn folder() -> PathBuf {
+pub fn folder() -> PathBuf {
     process::root().join("benches/kernels")
 }

@@ -106,7 +106,7 @@ fn bit_int_ratio(bench: &Bench, kernel: &Kernel, c: &Measurement) -> Result<f64>
     }
 }
 
-fn ensure_same_output(name: &str, program: &Measurement, c: &Measurement) -> Result<()> {
+pub fn ensure_same_output(name: &str, program: &Measurement, c: &Measurement) -> Result<()> {
     let (found, expected) = (&program.output, &c.output);
     ensure!(found == expected, "{name} prints {found:.200?}, but C prints {expected:.200?}");
     Ok(())

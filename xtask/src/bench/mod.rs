@@ -7,6 +7,7 @@ mod kernel;
 mod kernels;
 mod measure;
 mod report;
+mod widths;
 
 use std::path::PathBuf;
 
@@ -54,7 +55,8 @@ struct Bench<'a> {
 type Suite = fn(&Bench) -> Result<String>;
 
 /// Each name picks its suite on the command line, and marks its place in the document.
-const SUITES: &[(&str, Suite)] = &[("calls", calls::run), ("checking", checking::run)];
+const SUITES: &[(&str, Suite)] =
+    &[("widths", widths::run), ("calls", calls::run), ("checking", checking::run)];
 
 pub fn run(options: &Options) -> Result<()> {
     let all_kernels = kernel::all()?;

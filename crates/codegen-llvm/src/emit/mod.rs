@@ -14,6 +14,7 @@ use inkwell::builder::{Builder, BuilderError};
 use inkwell::intrinsics::Intrinsic;
 use inkwell::types::BasicTypeEnum;
 use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, CallSiteValue, FunctionValue};
+use rustc_hash::FxHashMap;
 
 pub(crate) use access::{Region, range_attribute};
 pub(crate) use control::Label;
@@ -34,6 +35,8 @@ pub(crate) struct Emitter<'u, 'c> {
     pub origin: Cell<Option<Origin>>,
     /// Whether little code matters more than fast code.
     pub is_terse: Cell<bool>,
+    /// The limbs that a wide register was put together from.
+    pub joined_limbs: RefCell<FxHashMap<Val<'c>, Vec<Val<'c>>>>,
     frame: RefCell<Frame<'c>>,
 }
 
@@ -47,6 +50,7 @@ impl<'c> Unit<'c> {
             builder: self.context.create_builder(),
             origin: Cell::new(None),
             is_terse: Cell::new(false),
+            joined_limbs: RefCell::default(),
             frame: RefCell::new(Frame::new(self.context, entry)),
         };
         emitter.enter(start);

@@ -60,6 +60,10 @@ impl<'c> Emitter<'_, 'c> {
         if let Some([q, r]) = in_registers {
             return [quotient.then_some(q), remainder.then_some(r)];
         }
+        if quotient && b.width() <= 64 {
+            let [q, r] = self.divide_by_word(a, b);
+            return [Some(q), remainder.then_some(r)];
+        }
         let is_few = a.width() <= 2 * FEW_LIMBS * 64 && b.width() <= WIDEST_FEW_DIVISOR;
         let routine = if is_few { routines::LIMBS_DIVIDE_FEW } else { routines::LIMBS_DIVIDE };
         // A quotient is as long as the dividend, and a remainder as the divisor.
@@ -68,11 +72,22 @@ impl<'c> Emitter<'_, 'c> {
         });
         let places: [Val; 2] = results.map(|result| result.map_or(self.null(), |(place, _)| place));
         self.run(routine, &[places, self.as_limbs(a), self.as_limbs(b)].concat());
-        let read = |(place, model): (Val<'c>, &Num)| {
-            let range = Interval::between(0, largest(model));
-            Num::new(self.read_limbs(place, model.width()).value, &range)
-        };
-        results.map(|result| result.map(read))
+        results.map(|result| result.map(|(place, model)| self.read_like(place, model)))
+    }
+
+    fn divide_by_word(&self, a: &Num<'c>, b: &Num<'c>) -> [Num<'c>; 2] {
+        let inverse = b.constant().and_then(Number::to_u64).map_or(0, |divisor| {
+            (u128::MAX / u128::from(divisor << divisor.leading_zeros())) as u64
+        });
+        let (quotient, [limbs, count]) = (self.limb_space(a.width()), self.as_limbs(a));
+        let args = [quotient, limbs, count, self.low_bits(b, 64).value, self.word(inverse)];
+        let remainder = self.unsigned(self.ask(routines::LIMBS_DIVIDE_WORD, &args));
+        [self.read_like(quotient, a), remainder]
+    }
+
+    /// The limbs hold a number that is at most the model's largest, and as many as it has.
+    fn read_like(&self, limbs: Val<'c>, model: &Num<'c>) -> Num<'c> {
+        Num::new(self.read_limbs(limbs, model.width()).value, &Interval::between(0, largest(model)))
     }
 
     /// Up to 128 bits, LLVM calls a fair routine. Operands that fit a word, as most do, need none.

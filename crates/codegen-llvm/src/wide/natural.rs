@@ -63,7 +63,10 @@ impl<'c> Wide<'_, '_, 'c> {
             None if num.is_in_memory() => {
                 (0..count).map(|index| self.limb(num.value, self.size(index))).collect()
             }
-            None => self.split(num.value, count),
+            None => match self.joined_limbs.borrow().get(&num.value) {
+                Some(limbs) => (0..count).map(|index| self.limb_at(limbs, index)).collect(),
+                None => self.split(num.value, count),
+            },
         }
     }
 
@@ -77,7 +80,10 @@ impl<'c> Wide<'_, '_, 'c> {
                 }
             }),
         };
-        self.resized(own, width, false)
+        let pattern = self.resized(own, width, false);
+        // LLVM would find these again, but its reasoning about wide shifts is slow.
+        self.joined_limbs.borrow_mut().insert(pattern.value, limbs.to_vec());
+        pattern
     }
 
     pub(super) fn plus(&self, a: &Natural<'c>, b: &Natural<'c>) -> Natural<'c> {

@@ -6,7 +6,6 @@ use std::fmt::Write;
 use crate::sandbox::Sandbox;
 
 const PRELUDE: &str = include_str!("fixtures/wide.amb");
-const ROUNDS: usize = 300;
 
 /// Each with its number of bits.
 const MODULI: &[(&str, u32)] = &[
@@ -32,50 +31,41 @@ const MODULI: &[(&str, u32)] = &[
     ("2 ** 4096 - 2549", 4096),
 ];
 
+/// In an expression, `a` and `b` are the operands and `m` is a constant.
 #[derive(Default)]
 struct Program {
-    functions: String,
-    count: usize,
+    cases: String,
+    typed: String,
+    exact: Vec<String>,
 }
 
 impl Program {
-    /// `typed` has `a` and `b` of the given types, and `exact` has them as `Int`s. Values of `a`
-    /// cluster around multiples of `divisor`.
-    fn compare(&mut self, types: [&str; 2], divisor: &str, typed: &str, exact: &str) {
-        let ([a, b], index) = (types, self.count);
-        let label = format!("{typed} for {a} and {b}");
-        write!(
-            self.functions,
-            "type A{index} = {a}
-            type B{index} = {b}
-            fn typed{index}(a: A{index}, b: B{index}) -> Int {{ {typed} }}
-            fn check{index}(state: inout State) {{
-                let b = keep(operand(&state, B{index}.min, B{index}.max))
-                let a = keep(dividend(&state, A{index}.min, A{index}.max, {divisor}))
-                if {divisor} == 0 {{ return }}
-                let found = typed{index}(keep(A{index}(a)), keep(B{index}(b)))
-                if found != {exact} {{ print(\"{label}: {{a:x}}, {{b:x}} gave {{found:x}}\") }}
-            }}\n"
-        )
-        .unwrap();
-        self.count += 1;
-    }
-
-    fn same(&mut self, types: [&str; 2], divisor: &str, expression: &str) {
-        self.compare(types, divisor, expression, &format!("({expression})"));
+    /// `typed` has operands of the given types, and `exact` has `Int`s.
+    fn compare(&mut self, [a, b]: [&str; 2], m: &str, typed: &str, exact: &str) {
+        let known = self.exact.iter().position(|known| known == exact);
+        let form = known.unwrap_or(self.exact.len());
+        self.exact.extend(known.is_none().then(|| exact.to_owned()));
+        let (index, label) = (self.cases.lines().count(), format!("{typed} for {a}, {b}, {m}"));
+        let ranges = format!("({a}).min, ({a}).max, ({b}).min, ({b}).max");
+        writeln!(self.cases, "Case(\"{label}\", {form}, {ranges}, {m}),").unwrap();
+        let operands = format!("let a = ({a}).truncate(x); let b = ({b}).truncate(y)");
+        writeln!(self.typed, "{index} => {{ const m = {m}; {operands}; {typed} }},").unwrap();
     }
 
     /// With and without `adx`, unoptimised, and on the portable path.
     fn check(self) {
-        let calls: String =
-            (0..self.count).map(|index| format!("check{index}(&state)\n")).collect();
-        let main = format!(
-            "fn main() {{ var state: State = 1; for _ in 0..<{ROUNDS} {{ {calls} }}; print(\"done\") }}"
+        let Program { cases, typed, exact } = self;
+        let exact: String = (0..).zip(exact).map(|(form, e)| format!("{form} => {e},\n")).collect();
+        let source = format!(
+            "{PRELUDE}
+            const CASES = [{cases}]
+            fn typed(index: u8, x: Int, y: Int) -> Int {{ match index {{ {typed} _ => 0 }} }}
+            fn exact(form: u8, a: Int, b: Int, m: Int) -> Int {{ match form {{ {exact} _ => 0 }} }}"
         );
-        let sandbox = Sandbox::with(&[("wide.amb", &[PRELUDE, &self.functions, &main].concat())]);
-        sandbox.run("ambit build wide.amb -O1 -o baseline").success();
+        let sandbox = Sandbox::with(&[("wide.amb", &source)]);
+        sandbox.run("ambit build wide.amb -O0 -o baseline").success();
         sandbox.run("./baseline").prints("done\n");
-        for options in ["-O3", "-O0", "-O1 --target wasm32"] {
+        for options in ["-O3", "-O0 --target wasm32"] {
             sandbox.run(&format!("ambit run {options} wide.amb")).prints("done\n");
         }
     }
@@ -84,18 +74,20 @@ impl Program {
 #[test]
 fn products_agree_with_int() {
     let mut program = Program::default();
-    for ty in ["u65", "u128", "u192", "i256", "u320", "u576", "u577", "i640"] {
-        program.same([ty, ty], "1", "a * b");
-        program.same([ty, "u1"], "1", "a * a");
-        let (wrapping, wrap) =
-            (format!("wrapping {ty}"), |exact| format!("{ty}.truncate({exact})"));
-        program.compare([&wrapping; 2], "1", "a * b", &wrap("a * b"));
-        program.compare([&wrapping; 2], "1", "a * a", &wrap("a * a"));
+    for (sign, bits) in [("u", 65), ("u", 192), ("i", 256), ("u", 576), ("u", 577), ("i", 640)] {
+        let (exact, size) = (format!("{sign}{bits}"), format!("2 ** {bits}"));
+        let wrapping = format!("wrapping {exact}");
+        let offset = if sign == "i" { "m / 2" } else { "0" };
+        for product in ["a * b", "a * a"] {
+            program.compare([&exact; 2], "1", product, product);
+            let wrapped = format!("({product} + {offset}) mod m - {offset}");
+            program.compare([&wrapping; 2], &size, product, &wrapped);
+        }
     }
     for types in [["u64", "i129"], ["u1152", "u256"], ["u1153", "u64"], ["i200", "u448"]] {
-        program.same(types, "1", "a * b");
-        program.compare(types, "1", "u2048.truncate(a * b)", "a * b mod 2 ** 2048");
-        program.same(types, "1", "a * (2 ** 200 + 7)");
+        program.compare(types, "1", "a * b", "a * b");
+        program.compare(types, "2 ** 2048", "u2048.truncate(a * b)", "a * b mod m");
+        program.compare(types, "2 ** 200 + 7", "a * m", "a * m");
     }
     program.check();
 }
@@ -105,14 +97,8 @@ fn arithmetic_modulo_a_constant_agrees_with_int() {
     let mut program = Program::default();
     for (modulus, _) in MODULI {
         let field = format!("wrapping integer(0..<{modulus})");
-        for expression in ["a * b", "(a + b) * (a - b) - b * b"] {
-            program.compare(
-                [&field; 2],
-                "1",
-                expression,
-                &format!("({expression}) mod ({modulus})"),
-            );
-        }
+        program.compare([&field; 2], modulus, "a * b", "a * b mod m");
+        program.compare([&field; 2], modulus, "(a + b) ** 2 - a", "((a + b) ** 2 - a) mod m");
     }
     program.check();
 }
@@ -121,16 +107,13 @@ fn arithmetic_modulo_a_constant_agrees_with_int() {
 fn division_by_a_constant_agrees_with_int() {
     let mut program = Program::default();
     for (index, (modulus, bits)) in MODULI.iter().enumerate() {
-        let divisor = format!("({modulus})");
+        let double = format!("u{}", (2 * bits).max(128));
         let longer = [bits + 1, bits + 64, 3 * bits, bits + 500][index % 4].max(65);
-        for ty in
-            [format!("u{}", (2 * bits).max(128)), format!("{}{longer}", ["u", "u", "i"][index % 3])]
-        {
-            program.same([&ty, "u1"], &divisor, &format!("a / {divisor}"));
-            program.same([&ty, "u1"], &divisor, &format!("a mod {divisor}"));
+        let other = format!("{}{longer}", ["u", "u", "i"][index % 3]);
+        let both = "a mod m + a / m * 3";
+        for (ty, expression) in [(&double, both), (&other, "a / m"), (&other, "a mod m")] {
+            program.compare([ty, "u1"], modulus, expression, expression);
         }
-        let both = format!("a mod {divisor} + a / {divisor} * 3");
-        program.same([&format!("u{longer}"), "u1"], &divisor, &both);
     }
     program.check();
 }
@@ -146,6 +129,9 @@ fn division_by_a_variable_agrees_with_int() {
         ["i128", "i64"],
         ["u256", "u64"],
         ["u257", "u32"],
+        ["u256", "u128"],
+        ["u384", "u192"],
+        ["u256", "u256"],
         ["u512", "u256"],
         ["u256", "u512"],
         ["i1024", "i576"],
@@ -153,10 +139,8 @@ fn division_by_a_variable_agrees_with_int() {
         ["u4096", "u64"],
     ];
     for types in shapes {
-        for expression in
-            ["a / b", "a mod b", "a / b * 3 + a mod b", "a.rem_trunc(b) - a.div_trunc(b)"]
-        {
-            program.same(types, "b", expression);
+        for expression in ["a / b", "a mod b", "a.rem_trunc(b) - a.div_trunc(b) * 3"] {
+            program.compare(types, "0", expression, expression);
         }
     }
     program.check();

@@ -124,6 +124,21 @@ fn quotients_and_remainders() {
 }
 
 #[test]
+fn quotients_by_a_word() {
+    let (mut cases, mut patterns) = (Cases::default(), Patterns(7));
+    for _ in 0..3 * ROUNDS {
+        let (count, divisor) = (patterns.count(70), patterns.limb().max(1));
+        let a = dividend(&mut patterns, &divisor.into(), count);
+        let inverse = u128::MAX / u128::from(divisor << divisor.leading_zeros());
+        let operands = [limbs(&a, count), word(divisor), word(patterns.pick(&[0, inverse]))];
+        let (quotient, remainder) = a.div_rem(divisor.into());
+        let results = [word(remainder), limbs(&quotient, count)];
+        add_overwriting(&mut cases, "divide_word", &[&operands.join(" ")], &[&results.join(" ")]);
+    }
+    cases.check();
+}
+
+#[test]
 fn conversions_with_floats() {
     let (mut cases, mut patterns) = (Cases::default(), Patterns(5));
     for _ in 0..ROUNDS {

@@ -72,6 +72,7 @@ static bool overwriting(const char *name, Limbs out, Limbs a) {
     else if (IS("shr")) ambit_limbs_shr(out.limbs, a.limbs, a.count, word(1), word(2));
     else if (IS("mul_low")) ambit_limbs_mul(out.limbs, a.count, a.limbs, a.count, b.limbs, b.count);
     else if (IS("square_low")) ambit_limbs_mul(out.limbs, a.count, a.limbs, a.count, a.limbs, a.count);
+    else if (IS("divide_word")) say_word(ambit_limbs_divide_word(out.limbs, a.limbs, a.count, word(1), word(2)));
     else if (IS("divide") || IS("divide_few")) divide(IS("divide_few"), out, a, b);
     else return free(out.limbs), false;
     return say_and_free(out), true;

@@ -1,5 +1,11 @@
-/* The twin of the `wide` kernels, on GMP's `mpn` routines, for any even number of LIMBS. */
+/* On GMP's `mpn` routines, for any multiple of 128 bits. */
 #include "common.h"
+#include <gmp.h>
+
+#ifndef BITS
+#define BITS 1024
+#endif
+#define LIMBS (BITS / 64)
 
 /* GMP exports its truncated products, but does not declare them. */
 void __gmpn_mullo_n(mp_ptr out, mp_srcptr a, mp_srcptr b, mp_size_t count);
@@ -16,8 +22,8 @@ static void set_power(mp_limb_t *out, unsigned long base, unsigned long exponent
 int main(int argc, char **argv) {
     if (argc != 2) return 2;
     static mp_limb_t x[LIMBS], y[LIMBS], divisor[LIMBS / 2], product[LIMBS], quotient[LIMBS], rest[LIMBS / 2];
-    set_power(x, 3, POWER_OF_3);
-    set_power(y, 5, POWER_OF_5);
+    set_power(x, 3, BITS * 5 / 8);
+    set_power(y, 5, BITS * 3 / 7);
     for (long rounds = atol(argv[1]), round = 0; round < rounds; round++) {
         mp_size_t used = LIMBS / 2;
         mpn_copyi(divisor, y + used, used);
@@ -30,7 +36,7 @@ int main(int argc, char **argv) {
         __gmpn_sqrlo(y, product, LIMBS);
         mpn_add(y, y, LIMBS, quotient, LIMBS - used + 1);
 
-        long shift = round % (LIMBS * 32);
+        long shift = round % (BITS / 2);
         mpn_zero(x, LIMBS);
         if (shift % 64 == 0) {
             mpn_copyi(x + shift / 64, rest, used);
