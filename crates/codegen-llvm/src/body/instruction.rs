@@ -18,7 +18,7 @@ impl<'c> Body<'_, '_, 'c> {
             | Op::Mark(Mark::Expression) => {}
             Op::Arith(_) if self.fusion.is_postponed(inst.results[0]) => {}
             Op::Arith(_) if self.operands.contains_idx(inst.results[0]) => {}
-            &Op::Arith(op) if self.partners.contains_idx(inst.results[0]) => {
+            &Op::Arith(op) if self.pairs.contains_idx(inst.results[0]) => {
                 self.locate(inst.origin);
                 self.divide_pair(op, inst);
             }

@@ -39,7 +39,7 @@ struct Body<'e, 'u, 'c> {
     definitions: ArenaMap<Value, &'c Inst>,
     fusion: Fusion,
     tested: RefCell<ArenaMap<Value, Tested<'c>>>,
-    partners: ArenaMap<Value, Value>,
+    pairs: ArenaMap<Value, pairs::Pair>,
     homes: Homes,
     /// Without constants and deferred values, which are made where they are used.
     operands: ArenaMap<Value, Operand<'c>>,
@@ -106,7 +106,7 @@ impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
             fusion: Fusion::new(mir, cfg, &definitions),
             tested: RefCell::default(),
             definitions,
-            partners: pairs::partners(mir, cfg),
+            pairs: pairs::find(mir, cfg),
             homes: Homes::new(mir, cfg, emitter.unit.program),
             operands: ArenaMap::new(),
             labels: cfg.order.iter().map(|&block| (block, emitter.label())).collect(),
@@ -125,8 +125,8 @@ impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
             self.enter_block(block);
             for inst in &self.mir.blocks[block].insts {
                 self.instruction(inst);
-                let partner = inst.results.first().and_then(|&first| self.partners.get(first));
-                let kept: Vec<Val> = (inst.results.iter().chain(partner))
+                let pair = inst.results.first().and_then(|&first| self.pairs.get(first));
+                let kept: Vec<Val> = (inst.results.iter().chain(pair.map(|pair| &pair.partner)))
                     .filter_map(|&result| Some(self.operands.get(result)?.first_part()))
                     .collect();
                 self.recycle_scratch(|slot| kept.contains(&slot));

@@ -61,7 +61,7 @@ impl<'c> Emitter<'_, 'c> {
             return [quotient.then_some(q), remainder.then_some(r)];
         }
         if quotient && b.width() <= 64 {
-            let [q, r] = self.divide_by_word(a, b);
+            let [q, r] = self.divide_by_word(self.limb_space(a.width()), a, b);
             return [Some(q), remainder.then_some(r)];
         }
         let is_few = a.width() <= 2 * FEW_LIMBS * 64 && b.width() <= WIDEST_FEW_DIVISOR;
@@ -75,11 +75,12 @@ impl<'c> Emitter<'_, 'c> {
         results.map(|result| result.map(|(place, model)| self.read_like(place, model)))
     }
 
-    fn divide_by_word(&self, a: &Num<'c>, b: &Num<'c>) -> [Num<'c>; 2] {
+    /// Writes the quotient at the given place, which may be that of the dividend.
+    pub fn divide_by_word(&self, quotient: Val<'c>, a: &Num<'c>, b: &Num<'c>) -> [Num<'c>; 2] {
         let inverse = b.constant().and_then(Number::to_u64).map_or(0, |divisor| {
             (u128::MAX / u128::from(divisor << divisor.leading_zeros())) as u64
         });
-        let (quotient, [limbs, count]) = (self.limb_space(a.width()), self.as_limbs(a));
+        let [limbs, count] = self.as_limbs(a);
         let args = [quotient, limbs, count, self.low_bits(b, 64).value, self.word(inverse)];
         let remainder = self.unsigned(self.ask(routines::LIMBS_DIVIDE_WORD, &args));
         [self.read_like(quotient, a), remainder]
