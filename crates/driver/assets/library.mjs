@@ -299,6 +299,8 @@ class Host {
     this.view = new DataView(new ArrayBuffer(0));
     this.bytes = new Uint8Array(0);
     this.start = this.top = this.end = 0;
+    /** Where a scalar result is left; it lies before the scratch space. */
+    this.slot = 0;
     this.isRunning = false;
     /** @type {unknown} What an import last threw. */
     this.foreign = this;
@@ -326,7 +328,10 @@ class Host {
     const system = options.wasi?.wasiImport ?? this.system();
     const instance = await WebAssembly.instantiate(module, { ...imports, wasi_snapshot_preview1: system });
     options.wasi?.initialize(instance);
-    return (this.exports = /** @type {any} */ (instance.exports));
+    this.exports = instance.exports;
+    this.slot = this.reserve(8);
+    this.start = this.top;
+    return this.exports;
   }
 
   /** As much of WASI as printing to the console takes. There are no files, and input is empty. */

@@ -119,8 +119,10 @@ impl Writer<'_> {
             call.arguments.push("out, out + 4, out + 8".into());
             return "host.takeInt(out)".into();
         }
-        call.before
-            .push(format!("const out = host.reserve({});", self.interface.layout(shape).size));
+        call.before.push(match self.interface.layout(shape).size {
+            ..=8 => "const out = host.slot;".into(),
+            size => format!("const out = host.reserve({size});"),
+        });
         call.arguments.push("out".into());
         match shape.typed_array().filter(|_| is_plain_number(shape)) {
             Some(array) => format!("host.memory().get{}(out, true)", array.replace("Array", "")),

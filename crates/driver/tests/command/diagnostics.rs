@@ -66,7 +66,7 @@ fn source_text_cannot_command_the_terminal() {
 #[test]
 fn a_long_line_or_a_flood_of_errors_gives_a_short_report() {
     let long = format!("fn main() {{ print({}absent) }}", "1 + ".repeat(5000));
-    let many = format!("fn main() {{\n{}}}", "absent()\n".repeat(150));
+    let many = String::from_iter((0..150).map(|n| format!("fn f{n}() {{ absent() }}\n")));
     let sandbox = Sandbox::with(&[("long.amb", &long), ("many.amb", &many)]);
     let report = sandbox.run("ambit check long.amb").fails(1, "long.amb:1:20019").stderr;
     assert!(report.len() < 2000 && report.contains("1 + absent)"), "{report}");
