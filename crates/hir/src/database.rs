@@ -12,7 +12,7 @@ use crate::item::ItemKey;
 use crate::{ItemId, SourceFile};
 
 /// About ten seconds of compile-time evaluation.
-pub const DEFAULT_STEP_BUDGET: u64 = 500_000_000;
+pub const DEFAULT_STEP_BUDGET: u64 = 200_000_000;
 
 /// Reads a file that the database has not been given. `|path| std::fs::read(path)` is one.
 pub type Loader = dyn Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync;

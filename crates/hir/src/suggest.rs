@@ -10,10 +10,11 @@ pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     let allowed = (wanted.len() / 3).min(3);
     let own_letters = letters(name);
     let near = |candidate: &'a str| {
-        let lacking = || (own_letters & !letters(candidate)).count_ones() as usize;
+        let lacking = |a: u32, b: u32| (a & !b).count_ones() as usize;
+        let differing = |other| lacking(own_letters, other).max(lacking(other, own_letters));
         if candidate == name
             || candidate.len().abs_diff(name.len()) > 4 * allowed
-            || lacking() > allowed
+            || differing(letters(candidate)) > allowed
         {
             return None;
         }
@@ -31,7 +32,7 @@ pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     nearest.map(|(_, candidate)| candidate)
 }
 
-/// The ASCII letters that occur, as a set of bits. Each that a candidate lacks costs an edit.
+/// The ASCII letters that occur, as a set of bits. Each that only one name has costs an edit.
 fn letters(name: &str) -> u32 {
     let letters = name.bytes().filter(u8::is_ascii_alphabetic);
     letters.fold(0, |set, letter| set | 1 << (letter.to_ascii_lowercase() - b'a'))
