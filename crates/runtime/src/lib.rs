@@ -65,7 +65,8 @@ pub fn link_arguments(platform: Platform, flavour: Flavour, gmp: Gmp) -> Vec<&'s
     // With the stack first, running off its end faults instead of overwriting the data.
     let common = ["--stack-first", "--gc-sections", "--export=ambit_reset_stack"];
     let particular: &[&str] = match flavour {
-        Flavour::Program => &["-zstack-size=134217728", "--undefined=__main_argc_argv"],
+        // With over 64 MB of memory, Node.js 20 often crashes in its first WASI call.
+        Flavour::Program => &["-zstack-size=33554432", "--undefined=__main_argc_argv"],
         Flavour::Library => &["-zstack-size=8388608", "--no-entry", "--export=ambit_stack_mark"],
     };
     [&common, particular].concat()
