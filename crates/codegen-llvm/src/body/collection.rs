@@ -15,7 +15,7 @@ impl<'c> Body<'_, '_, 'c> {
         let position = |index: usize| self.position(&self.num(args[index]));
         let slot = |slot: Val<'c>| Operand::Int(self.signed(slot));
         vec![match &inst.op {
-            Op::Elements => self.from_elements(inst),
+            Op::Elements => self.spelt_out(inst),
             Op::Repeat => self.repeated(inst),
             Op::ToList => {
                 Operand::Sequence(self.list_from(self.elements(&first(), ty()), &element_of(ty())))
@@ -74,7 +74,7 @@ impl<'c> Body<'_, '_, 'c> {
         }]
     }
 
-    fn from_elements(&self, inst: &Inst) -> Operand<'c> {
+    fn spelt_out(&self, inst: &Inst) -> Operand<'c> {
         let (result, ty) = (inst.results[0], self.ty(inst.results[0]));
         let element = element_of(ty);
         let leaves = self.unit.layout.leaves(&element);

@@ -96,7 +96,10 @@ impl Body<'_, '_, '_> {
         for (phi, value) in incoming {
             phi.add_incoming(&[(&value, self.here())]);
         }
-        self.jump(self.labels[edge.to]);
+        match self.heat.repeats_cold_loop(self.cfg, self.block, edge.to) {
+            true => self.repeat_plainly(self.labels[edge.to]),
+            false => self.jump(self.labels[edge.to]),
+        }
     }
 
     fn return_values(&self, values: &[Value]) {

@@ -125,9 +125,12 @@ impl<'c> Body<'_, '_, 'c> {
     fn call_of(&self, name: &FnRef, inst: &Inst) -> Vec<Operand<'c>> {
         let args = self.all_operands(&inst.args);
         match self.unit.program.functions.get(name) {
-            Some(callee) => self.call_function(name, &args, |index| {
-                self.memory_for(inst.results[index], &callee.results[index].ty)
-            }),
+            Some(callee) => self.call_function(
+                name,
+                &args,
+                self.heat.inlining(self.cfg, self.block, callee),
+                |index| self.memory_for(inst.results[index], &callee.results[index].ty),
+            ),
             None => self.call_host(&self.unit.program.externs[name], &args),
         }
     }

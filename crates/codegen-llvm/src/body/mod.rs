@@ -6,6 +6,7 @@ mod collection;
 mod flow;
 mod fused;
 mod fusion;
+mod heat;
 mod instruction;
 mod pairs;
 mod recursion;
@@ -28,6 +29,8 @@ use crate::unit::Unit;
 use buffers::Homes;
 use fused::Tested;
 use fusion::Fusion;
+use heat::Heat;
+pub(crate) use signature::Inlining;
 
 /// One function while it is translated.
 struct Body<'e, 'u, 'c> {
@@ -41,6 +44,7 @@ struct Body<'e, 'u, 'c> {
     tested: RefCell<ArenaMap<Value, Tested<'c>>>,
     pairs: ArenaMap<Value, pairs::Pair>,
     homes: Homes,
+    heat: Heat,
     /// Without constants and deferred values, which are made where they are used.
     operands: ArenaMap<Value, Operand<'c>>,
     labels: ArenaMap<Block, Label<'c>>,
@@ -108,6 +112,7 @@ impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
             definitions,
             pairs: pairs::find(mir, cfg),
             homes: Homes::new(mir, cfg, emitter.unit.program),
+            heat: Heat::new(mir, cfg),
             operands: ArenaMap::new(),
             labels: cfg.order.iter().map(|&block| (block, emitter.label())).collect(),
             phis: ArenaMap::new(),

@@ -18,6 +18,12 @@ use crate::unit::Unit;
 /// LLVM's `fastcc`.
 const FAST_CALL: u32 = 8;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Inlining {
+    Allowed,
+    Never,
+}
+
 /// How an output gets to the caller.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Delivery {
@@ -115,6 +121,7 @@ impl<'c> Emitter<'_, 'c> {
         &self,
         name: &FnRef,
         args: &[Operand<'c>],
+        inlining: Inlining,
         memory: impl Fn(usize) -> Val<'c>,
     ) -> Vec<Operand<'c>> {
         let callee = &self.unit.program.functions[name];
@@ -130,7 +137,11 @@ impl<'c> Emitter<'_, 'c> {
         );
 
         let function = self.unit.functions.borrow()[name];
-        let mut registers = self.call(function, &parts).into_iter();
+        let site = self.call_site(function, &parts);
+        if inlining == Inlining::Never {
+            site.add_attribute(AttributeLoc::Function, self.unit.attribute("noinline", 0));
+        }
+        let mut registers = self.results(site).into_iter();
         let mut buffers = parts[first_buffer..].iter().copied();
         let output = |output: &Output| match Delivery::of(output) {
             Delivery::Registers => Operand::from_parts(&output.ty, &mut registers),

@@ -3,7 +3,9 @@
 use ambit_mir::Odds;
 use inkwell::IntPredicate;
 use inkwell::basic_block::BasicBlock;
-use inkwell::values::PhiValue;
+use inkwell::llvm_sys::core::{LLVMMDNodeInContext2, LLVMMetadataAsValue, LLVMValueAsMetadata};
+use inkwell::llvm_sys::debuginfo::{LLVMMetadataReplaceAllUsesWith, LLVMTemporaryMDNode};
+use inkwell::values::{AsValueRef, MetadataValue, PhiValue};
 
 use super::{Emitter, Type, Val, built};
 
@@ -33,6 +35,24 @@ impl<'c> Emitter<'_, 'c> {
 
     pub fn jump(&self, to: Label<'c>) {
         built(self.builder.build_unconditional_branch(to));
+    }
+
+    /// Jumps back to the header of a loop that is not to be unrolled or vectorised.
+    pub fn repeat_plainly(&self, header: Label<'c>) {
+        let jump = built(self.builder.build_unconditional_branch(header));
+        let context = self.unit.context;
+        let hint =
+            context.metadata_node(&[context.metadata_string("llvm.loop.disable_nonforced").into()]);
+        // SAFETY: all are live nodes of this context. A loop's node must start with itself, which
+        // takes a placeholder; replacing that also frees it.
+        let node = unsafe {
+            let itself = LLVMTemporaryMDNode(context.raw(), std::ptr::null_mut(), 0);
+            let mut members = [itself, LLVMValueAsMetadata(hint.as_value_ref())];
+            let node = LLVMMDNodeInContext2(context.raw(), members.as_mut_ptr(), members.len());
+            LLVMMetadataReplaceAllUsesWith(itself, node);
+            MetadataValue::new(LLVMMetadataAsValue(context.raw(), node))
+        };
+        jump.set_metadata(node, context.get_kind_id("llvm.loop")).expect("the hints are a node");
     }
 
     pub fn branch(&self, condition: Val<'c>, odds: Odds, then: Label<'c>, otherwise: Label<'c>) {

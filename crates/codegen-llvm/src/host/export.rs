@@ -9,6 +9,7 @@ use inkwell::IntPredicate;
 use inkwell::values::{BasicValue, FunctionValue};
 
 use super::crossing::Crossing;
+use super::inlining;
 use crate::emit::{Emitter, Region, Type, Val};
 use crate::integer::Num;
 use crate::memory::{Operand, Sequence, element_of};
@@ -217,7 +218,7 @@ impl<'e, 'u, 'c> Call<'e, 'u, 'c> {
         let args: Vec<Operand> =
             self.arguments.iter().flat_map(|(param, raw)| self.leaves(param, raw)).collect();
         // Results go to memory of their own first, as the host may want them where an argument is.
-        let outputs = e.call_function(&self.export.function, &args, |index| {
+        let outputs = e.call_function(&self.export.function, &args, inlining(e.unit), |index| {
             e.slot(layout.size(&callee.results[index].ty))
         });
         for ((arg, &param), passing) in args.iter().zip(callee.params()).zip(&callee.passing) {

@@ -9,6 +9,7 @@ use ambit_mir::Entry;
 
 pub(crate) use import::inout_argument;
 
+use crate::body::Inlining;
 use crate::unit::Unit;
 
 /// Gives the symbols that a library's host may use.
@@ -26,4 +27,9 @@ pub(crate) fn define_entry(unit: &Unit) -> Vec<String> {
         }
         Entry::Library(exports) => export::define_library(unit, exports),
     }
+}
+
+/// A wrapper has no debug information, so what is inlined into it would lose its own.
+fn inlining(unit: &Unit) -> Inlining {
+    if unit.debug.is_some() { Inlining::Never } else { Inlining::Allowed }
 }

@@ -3,6 +3,7 @@
 use ambit_mir::{FnRef, MainParam, Odds, Passing, Ty};
 use inkwell::IntPredicate;
 
+use super::inlining;
 use crate::emit::{Emitter, Val};
 use crate::memory::Operand;
 use crate::routines::{self, C};
@@ -28,7 +29,9 @@ pub(super) fn define_main<'c>(
             Operand::from_parts(&param.ty, &mut parts.into_iter())
         };
         let args: Vec<Operand> = params.iter().enumerate().map(argument).collect();
-        let status = body.call_function(entry, &args, |_| unreachable!("a status is not a buffer"));
+        let status = body.call_function(entry, &args, inlining(unit), |_| {
+            unreachable!("a status is not a buffer")
+        });
         for ((arg, param), passing) in
             args.iter().zip(params).zip(&unit.program.functions[entry].passing)
         {

@@ -103,12 +103,37 @@ fn a_function_too_large_to_optimise_still_computes_and_traps() {
     var cells: [u16; 4] = [0; 4]
 {}    print(\"{{sum}} {{big}} {{cells}}\")
 }}",
-        step.repeat(1200)
+        step.repeat(2200)
     );
     let sandbox = Sandbox::with(&[("a.amb", &source)]);
-    assert_has(&sandbox.run("ambit build a.amb --emit llvm-ir -o -").success(), "optnone");
-    sandbox.run("ambit build a.amb").prints("");
-    sandbox.run("./a 10000001").prints("12000001200 1000000300012030001201 [0, 600, 0, 0]\n");
+    assert_has(&sandbox.run("ambit build -O0 a.amb --emit llvm-ir -o -").success(), "optnone");
+    sandbox.run("ambit build -O0 a.amb").prints("");
+    sandbox.run("./a 10000001").prints("22000002200 1000000300022030002201 [0, 1100, 0, 0]\n");
     let overflow = "a.amb:8:5: overflow: 9223372036854775808 does not fit i64";
     sandbox.run("./a 4611686018427387904").fails(70, overflow);
+}
+
+#[test]
+fn gdb_shows_structs_and_collections_and_finds_inlined_functions() {
+    let source = "struct Point { x: i8, tags: [u16; 2] }
+fn show(p: Point, name: Text) {
+    var xs = List(u32)()
+    for i in 0..<3 { xs.push(i * 10) }
+    let huge = keep(Int(p.x)) ** 100
+    print(\"{name} {xs} {huge mod 7}\")
+}
+fn main(name: Text) { show(Point(-4, [1, 2]), name) }
+";
+    let sandbox = Sandbox::with(&[("a.amb", source)]);
+    let debug = |level: &str, steps: &[&str]| {
+        sandbox.run(&format!("ambit build -g {level} a.amb")).prints("");
+        let steps = Vec::from_iter(steps.iter().flat_map(|step| ["-ex", step]));
+        sandbox.run_with("gdb --batch --nx ./a", &steps).success()
+    };
+    let prints = ["p p.x", "p p.tags", "p name.data", "p *xs.data@xs.len", "p huge"];
+    let session = debug("-O0", &[&["break a.amb:6", "run hi"], &prints[..]].concat());
+    for part in ["$1 = -4\n", "{1, 2}\n", "\"hi", "$4 = {0, 10, 20}\n", "$5 = large\n"] {
+        assert_has(&session, part);
+    }
+    assert_has(&debug("-O3", &["break show", "run hi"]), "show (");
 }
