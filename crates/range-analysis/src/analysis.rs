@@ -8,7 +8,7 @@ use ambit_mir::{Block, FnRef, Function, Value};
 use la_arena::ArenaMap;
 
 use crate::check::{Gap, judge_all};
-use crate::intervals::{self, Known, Ranges, Table};
+use crate::intervals::{self, Known, Limits, Ranges};
 use crate::relations::{self, Invariants, Refined};
 use crate::shape::{Quantity, Shape};
 use crate::{Check, Place, Summary, Verdict};
@@ -45,7 +45,7 @@ pub fn analyse(function: &Function, summaries: Summaries) -> Analysis {
 
 pub(crate) fn analyse_with(function: &Function, summaries: Summaries, effort: Effort) -> Analysis {
     let shape = Shape::new(function, summaries);
-    let ranges = intervals::ranges(&shape, &Table::default(), effort);
+    let ranges = intervals::ranges(&shape, &Limits::default(), effort);
     let mut checks = judge_all(&shape, &ranges);
     let Refined { ranges, summary, invariants, gaps } = match effort {
         Effort::Intervals => Refined::unchanged(function, ranges),

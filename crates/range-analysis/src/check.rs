@@ -73,6 +73,10 @@ pub(crate) fn judge_all(shape: &Shape, ranges: &Ranges) -> Vec<Check> {
     places.filter_map(judged).collect()
 }
 
+pub(crate) fn has_open(checks: &[Check]) -> bool {
+    checks.iter().any(|check| check.verdict != Verdict::Proved)
+}
+
 fn judge(shape: &Shape, ranges: &Ranges, requirement: &Requirement, place: Place) -> Verdict {
     if !ranges.reaches(place) {
         return Verdict::Proved;

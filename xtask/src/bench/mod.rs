@@ -6,6 +6,7 @@ mod checking;
 mod kernel;
 mod kernels;
 mod measure;
+mod proofs;
 mod report;
 mod widths;
 
@@ -55,8 +56,12 @@ struct Bench<'a> {
 type Suite = fn(&Bench) -> Result<String>;
 
 /// Each name picks its suite on the command line, and marks its place in the document.
-const SUITES: &[(&str, Suite)] =
-    &[("widths", widths::run), ("calls", calls::run), ("checking", checking::run)];
+const SUITES: &[(&str, Suite)] = &[
+    ("widths", widths::run),
+    ("calls", calls::run),
+    ("checking", checking::run),
+    ("proofs", proofs::run),
+];
 
 pub fn run(options: &Options) -> Result<()> {
     let all_kernels = kernel::all()?;

@@ -26,6 +26,8 @@ pub(crate) struct Simplex {
     /// What the rows of a single atom say of each.
     bounds: Vec<Interval>,
     rows: Vec<Row>,
+    /// How many of the first rows are known to hold at the point.
+    satisfied: usize,
     point: Vec<Number>,
     columns: Vec<Column>,
     denominator: Number,
@@ -61,7 +63,12 @@ impl Row {
         for ((_, factor), &position) in self.sum.terms().iter().zip(&self.positions) {
             if let Some(entry) = vector.get(usize::from(position)).filter(|entry| !entry.is_zero())
             {
-                sum += factor * entry;
+                // Most factors are 1 or -1, and a product costs far more than the test.
+                match factor.to_i128() {
+                    Some(1) => sum += entry,
+                    Some(-1) => sum -= entry,
+                    _ => sum += factor * entry,
+                }
             }
         }
         sum
@@ -74,6 +81,7 @@ impl Simplex {
             atoms: Vec::new(),
             bounds: Vec::new(),
             rows: Vec::new(),
+            satisfied: 0,
             point: Vec::new(),
             columns: Vec::new(),
             denominator: Number::ONE,
@@ -153,7 +161,7 @@ impl Simplex {
     /// Moves to a point where the sum is lowest. `None` if the fuel runs out first.
     pub fn minimise(&mut self, sum: &Linear, fuel: &mut usize) -> Option<Floor> {
         let objective = self.located(sum.clone())?;
-        while let Some(broken) = self.rows.iter().position(|row| self.value(row).is_negative()) {
+        while let Some(broken) = self.first_broken() {
             self.spend(fuel)?;
             let slopes = self.slopes(&self.rows[broken]);
             let Some(column) = self.entering(&slopes, 1) else {
@@ -162,6 +170,7 @@ impl Simplex {
                 return floor.is_positive().then_some(Floor::Impossible);
             };
             self.pivot(broken, column, &slopes);
+            self.satisfied = 0;
         }
         loop {
             self.spend(fuel)?;
@@ -218,7 +227,18 @@ impl Simplex {
     }
 
     fn value(&self, row: &Row) -> Number {
-        row.dot(&self.point) + &row.sum.constant * &self.denominator
+        let constant = &row.sum.constant;
+        if self.denominator == Number::ONE {
+            row.dot(&self.point) + constant
+        } else {
+            row.dot(&self.point) + constant * &self.denominator
+        }
+    }
+
+    fn first_broken(&mut self) -> Option<usize> {
+        let rest = &self.rows[self.satisfied..];
+        self.satisfied += rest.iter().take_while(|row| !self.value(row).is_negative()).count();
+        (self.satisfied < self.rows.len()).then_some(self.satisfied)
     }
 
     fn slopes(&self, row: &Row) -> Vec<Number> {
@@ -277,7 +297,9 @@ impl Simplex {
             for (position, entry) in vector.iter_mut().enumerate() {
                 let step = along.get(position).filter(|step| !step.is_zero());
                 if step.is_some() || new != *old && !entry.is_zero() {
-                    let scaled = &*entry * &new - step.map_or(Number::ZERO, |step| step * slope);
+                    let scaled =
+                        if new == Number::ONE { std::mem::take(entry) } else { &*entry * &new };
+                    let scaled = scaled - step.map_or(Number::ZERO, |step| step * slope);
                     *entry = if *old == Number::ONE { scaled } else { scaled.div_floor(old) };
                 }
             }

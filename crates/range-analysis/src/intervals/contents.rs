@@ -1,7 +1,7 @@
 //! The range of the integers inside a collection: around all that was ever stored there.
 
 use ambit_interval::Interval;
-use ambit_mir::{Constant, Inst, Op, Value};
+use ambit_mir::{Constant, Inst, Op, Step, Value};
 
 use super::{Known, Pass, join_all};
 use crate::Place;
@@ -45,6 +45,21 @@ impl Pass<'_> {
                 None => Some(Interval::ALL.into()),
             },
         }
+    }
+
+    /// The entries of a constant table that a read can find, if they are few.
+    pub(super) fn looked_up(&self, get: &Inst, place: Place) -> Option<Known> {
+        const MOST_ENTRIES: usize = 64;
+        let (Op::Get(path), Op::Data(table)) = (&get.op, &self.shape.inst(get.args[0])?.op) else {
+            return None;
+        };
+        let (Constant::Items(entries), [Step::Index]) = (&**table, &path[..]) else { return None };
+        let index = self.ranges.at(self.shape, get.args[1], place)?;
+        let (lo, hi) = index.range.bounds()?;
+        let entries = entries
+            .get(lo.to_usize()?..=hi.to_usize()?)
+            .filter(|some| some.len() <= MOST_ENTRIES)?;
+        join_all(entries.iter().map(integers))
     }
 
     /// The integers that can be read from a collection.

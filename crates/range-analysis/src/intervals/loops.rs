@@ -156,14 +156,21 @@ impl Pass<'_> {
         new: &Known,
         growth: u8,
     ) -> Known {
-        const LAST_THRESHOLD: u8 = 4;
+        const LAST_THRESHOLD: u8 = 5;
         let limit = self.limit(quantity);
         let counts = matches!(quantity, Quantity::Own(value) if self.shape.step(value).is_some());
         let thresholds = match growth {
             _ if self.fuel == 0 => return limit.join(new),
             _ if counts => Vec::new(),
             1 => return new.clone(),
-            2..=LAST_THRESHOLD => self.thresholds(id, quantity.value()),
+            2..=LAST_THRESHOLD => {
+                let mut ends = self.thresholds(id, quantity.value());
+                // What gathers bits stops once it has them all.
+                let bits =
+                    new.range.hi().and_then(|hi| (hi + 1).exact_log2()).filter(|_| growth == 2);
+                ends.extend(bits.and(new.range.hi().cloned()));
+                ends
+            }
             _ => Vec::new(),
         };
         let (lo, hi) = (new.range.lo(), new.range.hi());

@@ -10,19 +10,30 @@ pub(crate) mod rules;
 mod transfer;
 mod unroll;
 
+use ambit_interval::Number;
 use ambit_mir::cfg::LoopId;
 use ambit_mir::{Block, Terminator};
 use la_arena::ArenaMap;
+use rustc_hash::FxHashMap;
 
 pub(crate) use self::contents::sources;
 pub(crate) use self::known::{Known, join_all};
 use self::loops::{LoopState, Phase};
 pub(crate) use self::ranges::{Ranges, Table, declared};
+pub(crate) use self::unroll::MOST_UNROLLED;
 use crate::shape::{Quantity, Shape};
 use crate::{Effort, Place};
 
-/// The ranges of a function, within `limits` that are already known to hold.
-pub(crate) fn ranges(shape: &Shape, limits: &Table, effort: Effort) -> Ranges {
+/// What is already known to hold.
+#[derive(Default)]
+pub(crate) struct Limits {
+    pub sets: Table,
+    /// By header, the most times that a loop jumps back.
+    pub repeats: ArenaMap<Block, Number>,
+}
+
+/// The ranges of a function, within its limits.
+pub(crate) fn ranges(shape: &Shape, limits: &Limits, effort: Effort) -> Ranges {
     const VISITS_PER_INSTRUCTION: usize = 40;
     const SPARE_VISITS: usize = 100_000;
     let mut pass = Pass {
@@ -31,6 +42,7 @@ pub(crate) fn ranges(shape: &Shape, limits: &Table, effort: Effort) -> Ranges {
         effort,
         ranges: Ranges::default(),
         loops: ArenaMap::new(),
+        unrolled: FxHashMap::default(),
         fuel: SPARE_VISITS + VISITS_PER_INSTRUCTION * shape.size(&shape.cfg.order),
     };
     pass.visit_all(&shape.cfg.order, None);
@@ -43,10 +55,12 @@ type State = Vec<Option<Known>>;
 
 struct Pass<'a> {
     shape: &'a Shape<'a>,
-    limits: &'a Table,
+    limits: &'a Limits,
     effort: Effort,
     ranges: Ranges,
     loops: ArenaMap<LoopId, LoopState>,
+    /// For a branch of a loop that was followed to its end, the header's sets there.
+    unrolled: FxHashMap<Block, State>,
     /// Once this is spent, a header's parameters widen to their limits at once.
     fuel: usize,
 }
@@ -89,7 +103,7 @@ impl Pass<'_> {
     }
 
     fn limit(&self, quantity: Quantity) -> Known {
-        let known = self.limits.get(quantity).cloned();
+        let known = self.limits.sets.get(quantity).cloned();
         known.unwrap_or_else(|| declared(self.shape.function, quantity).into())
     }
 
@@ -127,7 +141,8 @@ impl Pass<'_> {
     fn enter(&mut self, block: Block) -> Option<()> {
         let (shape, place) = (self.shape, Place::start(block));
         if let Some((condition, truth)) = shape.condition(block) {
-            return self.refine(condition, &Known::exactly(u8::from(truth)), place);
+            self.refine(condition, &Known::exactly(u8::from(truth)), place)?;
+            return self.recall_unrolled(block);
         }
         if shape.cfg.loop_with_header(block).is_none() {
             let sources = shape.cfg.predecessors(block).iter().copied();

@@ -1,7 +1,7 @@
 //! The ranges of one instruction's results.
 
 use ambit_interval::Interval;
-use ambit_mir::{CompareOp, Constant, Inst, Mode, Op, Step, Test, Value};
+use ambit_mir::{CompareOp, Constant, Inst, Mode, Op, Runtime, Step, Test, Value};
 use smallvec::SmallVec;
 
 use super::{Known, Pass, join_all, rules};
@@ -90,7 +90,10 @@ impl Pass<'_> {
             Op::Get(path) | Op::Take(path) if path.last() == Some(&Step::Slice) => {
                 at(args[args.len() - 1])?.range.sub(&at(args[args.len() - 2])?.range)
             }
-            Op::Get(_) | Op::Take(_) if shape.is_integer(result) => return self.inside(args[0]),
+            Op::Get(_) | Op::Take(_) if shape.is_integer(result) => {
+                return self.looked_up(inst, place).or_else(|| self.inside(args[0]));
+            }
+            Op::Runtime(Runtime::Split) if !at(args[1])?.can_be_zero() => Interval::POSITIVE,
             Op::Push => at(args[0])?.range.add(&Interval::singleton(1)),
             Op::Insert => at(args[0])?.range.add(&Interval::between(0, 1)),
             Op::Find if self.has_key(args[0], args[1], place) => Interval::NON_NEGATIVE,

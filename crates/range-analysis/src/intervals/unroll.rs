@@ -3,14 +3,16 @@
 
 use ambit_interval::Number;
 use ambit_mir::cfg::LoopId;
-use ambit_mir::{Arith, Mode, Op, Value};
+use ambit_mir::{Arith, Block, Mode, Op, Value};
+use rustc_hash::FxHashMap;
 
 use super::loops::{Phase, joined, met};
-use super::{Pass, State};
+use super::{Known, Pass, State};
+use crate::Place;
 use crate::shape::Quantity;
 
 /// Enough to shift every bit out of 256.
-const MOST_REPEATS: usize = 260;
+pub(crate) const MOST_UNROLLED: usize = 260;
 const LARGEST_LOOP: usize = 150;
 
 impl Pass<'_> {
@@ -20,20 +22,32 @@ impl Pass<'_> {
         let compounding: Vec<usize> = self.compounding(id).collect();
         let is_bounded =
             |&at: &usize| bounds[at].as_ref().is_some_and(|set| set.range.is_bounded());
-        let counted = self.has_short_counter(id, bounds);
+        let most = self
+            .limits
+            .repeats
+            .get(header)
+            .and_then(Number::to_usize)
+            .filter(|&most| most <= MOST_UNROLLED);
+        let counted = most.is_some() || self.has_short_counter(id, bounds);
         if compounding.is_empty() || !counted && !compounding.iter().any(is_bounded) {
             return None;
         }
         let mark = self.ranges.mark();
         let (mut state, mut visited) = (entry.clone(), entry.clone());
-        for repeats in 0..=MOST_REPEATS {
+        let mut seen = FxHashMap::default();
+        for repeats in 0..=MOST_UNROLLED {
             let back = self.repeat(id, state.clone(), Phase::Falling);
+            self.note_branches(id, &mut seen);
             self.ranges.rewind(mark);
-            let Some(next) = back.map(|back| met(&back, bounds)) else {
+            let Some(next) = back.filter(|_| most != Some(repeats)).map(|back| met(&back, bounds))
+            else {
                 self.ranges.repeats.insert(header, repeats.into());
+                self.unrolled.extend(seen);
                 return Some(visited);
             };
-            if self.fuel == 0 || !counted && compounding.iter().all(|&at| next[at] == state[at]) {
+            if self.fuel == 0
+                || !counted && !compounding.iter().any(|&at| heads_for_end(&state[at], &next[at]))
+            {
                 break;
             }
             visited = joined(&visited, Some(&next));
@@ -42,13 +56,43 @@ impl Pass<'_> {
         None
     }
 
+    /// Adds what the header's integers were in each branch of the latest repeat. A counter can be
+    /// smaller there than any test of it shows, as in `while rest > 0 { digits[count] = … }`.
+    fn note_branches(&self, id: LoopId, seen: &mut FxHashMap<Block, State>) {
+        let (shape, blocks) = (self.shape, self.shape.cfg.blocks_of(id));
+        for &block in blocks {
+            let place = Place::start(block);
+            if shape.condition(block).is_some() && self.ranges.reaches(place) {
+                let here = shape
+                    .parameters(blocks[0])
+                    .map(|(_, own)| self.ranges.quantity_at(shape, own, place));
+                seen.insert(block, joined(&here.collect(), seen.get(&block)));
+            }
+        }
+    }
+
+    /// Narrows the header's integers at the start of a block to what [`Self::unroll`] saw there.
+    pub(super) fn recall_unrolled(&mut self, block: Block) -> Option<()> {
+        let shape = self.shape;
+        let Some((id, seen)) = shape.cfg.loop_of(block).zip(self.unrolled.get(&block).cloned())
+        else {
+            return Some(());
+        };
+        for ((_, quantity), set) in shape.parameters(shape.cfg.loops[id].header).zip(seen) {
+            if let Quantity::Own(param) = quantity {
+                self.refine(param, &set?, Place::start(block))?;
+            }
+        }
+        Some(())
+    }
+
     fn has_short_counter(&self, id: LoopId, bounds: &State) -> bool {
         let quantities = self.shape.parameters(self.shape.cfg.loops[id].header);
         quantities.zip(bounds).any(|((_, quantity), set)| {
             let step = self.shape.step(quantity.value()).filter(|step| !step.is_zero());
             let size = set.as_ref().and_then(|set| set.range.size());
             matches!(quantity, Quantity::Own(_))
-                && step.zip(size).is_some_and(|(step, size)| size <= step.abs() * MOST_REPEATS)
+                && step.zip(size).is_some_and(|(step, size)| size <= step.abs() * MOST_UNROLLED)
         })
     }
 
@@ -67,6 +111,15 @@ impl Pass<'_> {
             (varies && passed.any(|value| search.compounds(value, false))).then_some(at)
         })
     }
+}
+
+/// Whether a set moves toward 0 or away from it by a good fraction, and so soon meets any bound.
+fn heads_for_end(before: &Option<Known>, after: &Option<Known>) -> bool {
+    let (Some(before), Some(after)) = (before, after) else { return true };
+    let (before, after) = (before.range.abs(), after.range.abs());
+    let is_well_below = |(a, b): (&Number, &Number)| a < b && a * 5 <= b * 4;
+    after.hi().zip(before.hi()).is_some_and(is_well_below)
+        || before.lo().zip(after.lo()).is_some_and(is_well_below)
 }
 
 /// Looks for the way in which a header's parameter depends on the repeat before.
@@ -98,6 +151,12 @@ impl Search<'_> {
             Op::Arith(Arith::Mul | Arith::Div | Arith::DivTrunc | Arith::Shl | Arith::Shr) => true,
             Op::Arith(Arith::Add | Arith::Sub | Arith::Or) => inst.args[0] == inst.args[1],
             Op::Fit(_, Mode::Saturate) => false,
+            // Each repeat finds its own entry of a table.
+            Op::Get(_) => {
+                return shape
+                    .inst(inst.args[0])
+                    .is_some_and(|table| matches!(table.op, Op::Data(_)));
+            }
             _ => return false,
         };
         let is_zero = |&arg: &Value| shape.constant(arg).is_some_and(Number::is_zero);

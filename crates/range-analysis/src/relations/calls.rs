@@ -5,14 +5,16 @@ use ambit_mir::{Inst, Value};
 
 use super::Relations;
 use super::facts::Fact;
-use super::search::{self, ways};
+use super::search::{self, Patience, ways};
 use crate::Place;
 use crate::algebra::{Atom, Floor, Linear, Simplex, Term, Terms, eliminate};
 use crate::shape::Quantity;
 use crate::summary::{Case, Exit, Promise, Summary};
 
-/// How many alternatives one exit is split into, and how many a case keeps apart.
-const MOST_ALTERNATIVES: usize = 4;
+/// How many alternatives one exit is split into.
+const MOST_LEAVES: usize = 4;
+/// How many a case keeps apart.
+const MOST_ALTERNATIVES: usize = 8;
 const MOST_ROWS: usize = 12;
 
 /// The slots of a summary are each parameter and then each result: first its number, then its ceiling.
@@ -87,7 +89,7 @@ impl Relations<'_> {
     /// Sets of rows of the parameters and the result slots, one of which holds at the exit.
     fn alternatives(&mut self, exit: &Exit) -> Vec<Vec<Linear>> {
         let shape = self.shape;
-        let mut case = search::Case::at(shape.end(exit.block));
+        let mut case = search::Case::at(shape.end(exit.block), Patience::HIGH);
         let params = shape.function.params();
         for (position, &value) in exit.values.iter().enumerate() {
             for quantity in shape.quantities(value) {
@@ -134,13 +136,13 @@ impl Relations<'_> {
     /// Splits a case by its nearest disjunctions, and drops the parts that are impossible.
     fn leaves(&mut self, case: search::Case) -> Vec<search::Case> {
         let (mut pending, mut leaves) = (std::collections::VecDeque::from([case]), Vec::new());
-        let mut splits = 0..2 * MOST_ALTERNATIVES;
+        let mut splits = 0..2 * MOST_LEAVES;
         while let Some(mut case) = pending.pop_front() {
             while self.gather(&mut case) {}
             if case.rows.minimise(&Linear::default(), &mut self.fuel) == Some(Floor::Impossible) {
                 continue;
             }
-            let room = MOST_ALTERNATIVES - pending.len() - leaves.len();
+            let room = MOST_LEAVES - pending.len() - leaves.len();
             // The caller takes a term of the parameters apart by itself.
             let is_local = |choice: &Fact| {
                 let mut local = matches!(choice, Fact::Paths(..));

@@ -51,6 +51,9 @@ impl Relations<'_> {
                 let filled = vec![Fact::Row(count.plus(-1)), at_most(&own, &fill)];
                 vec![Fact::either([vec![Fact::Row(own.denied())], filled])]
             }
+            (Quantity::Own(_), None) => {
+                self.counter_form(value).iter().map(|form| Fact::Zero(&own - form)).collect()
+            }
             _ => Vec::new(),
         }
     }
@@ -139,16 +142,21 @@ impl Relations<'_> {
         }
     }
 
-    /// The counters' ranges, which their forms do not show.
+    /// The counters' ranges, which their forms do not show, or else their equations.
     fn define_repeats(&mut self, id: LoopId) -> Vec<Fact> {
         let shape = self.shape;
-        let params = &shape.function.blocks[shape.cfg.loops[id].header].params;
-        let counters =
-            params.iter().filter(|&&param| shape.step(param).is_some_and(|step| !step.is_zero()));
-        let rows = counters
-            .flat_map(|&param| self.own(param).within(&self.bounds_of(Quantity::Own(param))));
-        let rows: Vec<Linear> = rows.collect();
-        rows.into_iter().filter(|row| !self.terms.is_evident(row)).map(Fact::Row).collect()
+        let mut facts = Vec::new();
+        for &param in &shape.function.blocks[shape.cfg.loops[id].header].params {
+            let Some(form) = self.counter_form(param) else { continue };
+            let own = self.own(param);
+            if own == form {
+                let rows = form.within(&self.bounds_of(Quantity::Own(param)));
+                facts.extend(rows.filter(|row| !self.terms.is_evident(row)).map(Fact::Row));
+            } else {
+                facts.push(Fact::Zero(&own - &form));
+            }
+        }
+        facts
     }
 
     /// Finds for each parameter of a merge the part that all paths agree on, and the range of the

@@ -13,6 +13,10 @@ use smallvec::SmallVec;
 use crate::Place;
 use crate::algebra::{Atom, Linear};
 
+/// How many of an atom's facts are looked at, and how many of those that hold are taken.
+const SEARCHED: usize = 400;
+const NEAREST: usize = 12;
+
 pub(super) type FactId = Idx<Fact>;
 
 #[derive(Clone, Debug)]
@@ -110,6 +114,11 @@ impl Facts {
         all.filter(|&id| self.filed.contains_idx(id))
     }
 
+    /// The facts that were filed under an atom anywhere.
+    pub fn naming(&self, atom: Atom) -> impl Iterator<Item = FactId> {
+        self.by_atom.get(&atom).into_iter().flatten().map(|&(_, id)| id)
+    }
+
     pub fn place(&self, id: FactId) -> Option<Place> {
         self.filed.get(id).map(|&(place, _)| place)
     }
@@ -121,15 +130,33 @@ impl Facts {
     /// The facts about an atom that hold at a place. Of many it gives the nearest, and the first
     /// few, which are the guards at the top of a function.
     pub fn about(&self, cfg: &Cfg, atom: Atom, place: Place) -> SmallVec<[FactId; 16]> {
-        const SEARCHED: usize = 400;
-        const NEAREST: usize = 14;
         const FIRST: usize = 6;
-        let Some(list) = self.by_atom.get(&atom) else { return SmallVec::new() };
-        let rank = place.rank(cfg);
-        let earlier = &list[..list.partition_point(|(from, _)| from.rank(cfg) <= rank)];
+        let earlier = self.up_to(cfg, atom, place);
         let (first, later) = earlier.split_at(FIRST.min(earlier.len()));
         let holds = |entry: &&(Place, FactId)| entry.0.dominates(place, cfg);
         let nearest = later.iter().rev().take(SEARCHED).filter(holds).take(NEAREST);
         nearest.chain(first.iter().rev().filter(holds)).map(|&(_, id)| id).collect()
+    }
+
+    /// The same of the facts that are filed after a block's position.
+    pub fn since(
+        &self,
+        cfg: &Cfg,
+        atom: Atom,
+        place: Place,
+        position: usize,
+    ) -> SmallVec<[FactId; 16]> {
+        let earlier = self.up_to(cfg, atom, place).iter().rev().take(SEARCHED);
+        let recent = earlier.take_while(|(from, _)| cfg.position(from.block) > position);
+        recent
+            .filter(|(from, _)| from.dominates(place, cfg))
+            .take(NEAREST)
+            .map(|&(_, id)| id)
+            .collect()
+    }
+
+    fn up_to(&self, cfg: &Cfg, atom: Atom, place: Place) -> &[(Place, FactId)] {
+        let (list, rank) = (self.by_atom.get(&atom).map_or(&[][..], |list| list), place.rank(cfg));
+        &list[..list.partition_point(|(from, _)| from.rank(cfg) <= rank)]
     }
 }

@@ -50,17 +50,20 @@ impl Relations<'_> {
         }
     }
 
-    /// A parameter that moves by a constant step is its start plus a multiple of the repeats.
     pub(super) fn add_parameter_forms(&mut self, block: Block) {
-        let shape = self.shape;
-        let Some(id) = shape.cfg.loop_with_header(block) else { return };
-        let Some(from) = shape.preheader(id) else { return };
-        for (index, &param) in shape.function.blocks[block].params.iter().enumerate() {
-            if let Some(step) = shape.step(param) {
-                let (start, repeats) = (self.own(shape.passed(from, index)), self.repeats(id));
-                self.set_form(Quantity::Own(param), start.add_multiple(&repeats.into(), step));
+        for &param in &self.shape.function.blocks[block].params {
+            if let Some(form) = self.counter_form(param) {
+                self.set_form(Quantity::Own(param), form);
             }
         }
+    }
+
+    /// A header's parameter that moves by a constant step is its start plus a multiple of the repeats.
+    pub(super) fn counter_form(&mut self, param: Value) -> Option<Linear> {
+        let shape = self.shape;
+        let (step, (id, index)) = (shape.step(param)?, shape.header_of(param)?);
+        let start = self.own(shape.passed(shape.preheader(id)?, index));
+        Some(start.add_multiple(&self.repeats(id).into(), step))
     }
 
     pub(super) fn add_forms(&mut self, inst: &Inst, place: Place) {
@@ -78,9 +81,21 @@ impl Relations<'_> {
     }
 
     fn set_form(&mut self, quantity: Quantity, form: Linear) {
-        if form.is_small() {
+        const MOST_PLAIN_TERMS: usize = 4;
+        // A cursor that moves all through a long function would bring its whole past into each question.
+        let is_plain = form.atoms().all(|atom| self.terms.term(atom).is_leaf());
+        if form.is_small()
+            && !(is_plain && form.terms().len() > MOST_PLAIN_TERMS && self.is_sum(quantity.value()))
+        {
             self.forms.insert(quantity, form);
         }
+    }
+
+    /// Whether the value is a sum or a counter, whose atom is then defined by an equation.
+    fn is_sum(&self, value: Value) -> bool {
+        self.shape
+            .inst(value)
+            .is_none_or(|inst| matches!(inst.op, Op::Arith(Arith::Add | Arith::Sub)))
     }
 
     fn own_form(&mut self, inst: &Inst, place: Place) -> Option<Linear> {
@@ -137,9 +152,7 @@ impl Relations<'_> {
         let shape = self.shape;
         let sources =
             sources(inst).filter(|all| all.len() <= MOST_SOURCES && inst.op != Op::Repeat)?;
-        let is_followed =
-            |&source: &Value| shape.quantities(source).any(|own| own == shape.content(source));
-        if !sources.iter().all(is_followed) {
+        if !sources.iter().all(|&source| shape.has_content(source)) {
             return None;
         }
         let mut ceiling = (inst.op == Op::Elements).then(|| Linear::number(-1));

@@ -1,9 +1,9 @@
 //! Picks the quantities whose relations are worth the work.
 
-use ambit_mir::{Arith, Op, Terminator, Value};
+use ambit_mir::{Arith, Mode, Op, Terminator, Value};
 use rustc_hash::FxHashSet;
 
-use crate::check::Requirement;
+use crate::check::{Requirement, has_open};
 use crate::intervals::{Ranges, sources};
 use crate::shape::{Quantity, Shape};
 use crate::{Check, Verdict};
@@ -14,45 +14,55 @@ pub(super) struct Interest<'a> {
     marked: FxHashSet<Quantity>,
     /// Operands of operations that only the first layer follows well.
     pub operands: Vec<Value>,
+    /// Whether the summary depends on what a loop changes.
+    pub returns_from_loops: bool,
 }
 
 impl<'a> Interest<'a> {
     /// The goals are to prove the open checks, to bound each `Int`, and to describe the results.
     pub fn new(shape: &'a Shape, ranges: &Ranges, checks: &[Check], summarised: bool) -> Self {
-        let mut interest = Self { shape, marked: FxHashSet::default(), operands: Vec::new() };
-        let mut goals = Vec::new();
-        for check in checks.iter().filter(|check| check.verdict != Verdict::Proved) {
-            match Requirement::at(shape.function, check.place).and_then(|own| own.test) {
-                Some((_, tested)) => goals.extend(tested),
-                None => goals.extend(shape.condition(check.place.block).map(|(value, _)| value)),
-            }
-        }
-        let has_open_checks = checks.iter().any(|check| check.verdict != Verdict::Proved);
+        let mut interest = Self {
+            shape,
+            marked: FxHashSet::default(),
+            operands: Vec::new(),
+            returns_from_loops: false,
+        };
+        let ends = || shape.cfg.order.iter().map(|&block| &shape.function.blocks[block].end);
+        let headers =
+            shape.cfg.loops.values().flat_map(|data| &shape.function.blocks[data.header].params);
         let is_unbounded = |&value: &Value| {
             ranges.defined.get(Quantity::Own(value)).is_some_and(|known| !known.range.is_bounded())
         };
-        for (_, data) in shape.cfg.loops.iter() {
-            goals.extend(
-                shape.function.blocks[data.header].params.iter().copied().filter(is_unbounded),
-            );
-        }
-        interest.mark(goals, true);
-        let mut others = Vec::new();
-        for &block in &shape.cfg.order {
-            match &shape.function.blocks[block].end {
-                Terminator::Return(values) if summarised => others.extend(values),
-                Terminator::Branch { condition, .. }
-                    if has_open_checks || !interest.marked.is_empty() =>
-                {
-                    others.push(*condition);
+        let open = checks.iter().filter(|check| check.verdict != Verdict::Proved);
+        let tested = open.flat_map(|check| {
+            match Requirement::at(shape.function, check.place).and_then(|own| own.test) {
+                Some((_, tested)) => tested.to_vec(),
+                None => {
+                    shape.condition(check.place.block).map(|(value, _)| value).into_iter().collect()
                 }
-                _ => {}
+            }
+        });
+        interest.mark(tested.chain(headers.copied().filter(is_unbounded)), true);
+        let operands = std::mem::take(&mut interest.operands);
+        if summarised {
+            let mut returned =
+                Self { marked: FxHashSet::default(), operands: Vec::new(), ..interest };
+            let exits = ends().filter(|end| matches!(end, Terminator::Return(_)));
+            returned.mark(exits.flat_map(Terminator::args).copied(), false);
+            let varies = |own: &Quantity| {
+                shape.header_of(own.value()).is_some()
+                    && shape.step(own.value()).is_none_or(|step| !step.is_zero())
+            };
+            interest.returns_from_loops = returned.marked.iter().any(varies);
+            if interest.returns_from_loops {
+                interest.marked.extend(returned.marked);
             }
         }
-        let operands = interest.operands.len();
-        interest.mark(others, false);
-        interest.operands.truncate(operands);
-        interest
+        if has_open(checks) || !interest.is_empty() {
+            let branches = ends().filter(|end| matches!(end, Terminator::Branch { .. }));
+            interest.mark(branches.flat_map(Terminator::args).copied(), false);
+        }
+        Self { operands, ..interest }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -63,9 +73,10 @@ impl<'a> Interest<'a> {
         self.marked.contains(&quantity)
     }
 
-    fn mark(&mut self, values: Vec<Value>, with_elements: bool) {
+    /// Only the first goals are followed `deeply`: into collections, and through wrapping.
+    fn mark(&mut self, values: impl Iterator<Item = Value>, deeply: bool) {
         let shape = self.shape;
-        let mut pending: Vec<Quantity> = values.into_iter().map(Quantity::Own).collect();
+        let mut pending: Vec<Quantity> = values.map(Quantity::Own).collect();
         while let Some(quantity) = pending.pop() {
             let quantity = shape.canonical(quantity);
             let value = quantity.value();
@@ -86,11 +97,12 @@ impl<'a> Interest<'a> {
                         .extend(sources(inst).into_iter().flatten().map(|own| shape.content(own)));
                 }
                 (_, Op::Get(_)) if shape.is_integer(value) => {
-                    pending.extend(with_elements.then_some(Quantity::Elements(inst.args[0])));
+                    pending.extend(deeply.then_some(Quantity::Elements(inst.args[0])));
                 }
                 (_, Op::Push) => pending.push(Quantity::Own(inst.args[0])),
                 // What has been scrambled keeps no relation to its source.
                 (_, Op::Bits(..) | Op::Arith(Arith::Xor)) => {}
+                (_, Op::Fit(_, Mode::Wrap)) if !deeply => {}
                 (_, op) => {
                     if matches!(op, Op::Arith(arith) if !is_linear(*arith, shape.constant(inst.args[inst.args.len() - 1]).is_some()))
                     {

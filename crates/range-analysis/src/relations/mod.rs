@@ -18,6 +18,7 @@ use ambit_interval::{Interval, Number};
 use ambit_mir::cfg::LoopId;
 use ambit_mir::{Block, Function, Value};
 use indexmap::IndexSet;
+use la_arena::ArenaMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -26,17 +27,16 @@ pub(crate) use self::facts::Fact;
 use self::facts::{FactId, Facts};
 use self::interest::Interest;
 use self::loops::{Growth, Loop};
+use self::search::Patience;
 use crate::algebra::{Atom, Floor, Linear, Term, Terms};
-use crate::check::{Gap, judge_all};
-use crate::intervals::{self, Ranges, Table};
+use crate::check::{Gap, has_open, judge_all};
+use crate::intervals::{self, Limits, MOST_UNROLLED, Ranges, Table};
 use crate::shape::{Quantity, Shape};
 use crate::summary::exit_groups;
 use crate::{Check, Effort, Place, Summary, Verdict};
 
 const SPARE_STEPS: usize = 3_000_000;
 const STEPS_PER_INSTRUCTION: usize = 300;
-/// A second round uses the invariants and the ranges of the first.
-const ROUNDS: usize = 2;
 /// A larger function's summary has only ranges.
 const LARGEST_SUMMARISED: usize = 600;
 
@@ -77,7 +77,7 @@ struct Relations<'a> {
     invariants: IndexSet<(Block, Linear), FxBuildHasher>,
     /// Ranges that are narrower than those of the first layer.
     caps: Vec<(Quantity, Interval)>,
-    most_repeats: Vec<(Block, Number)>,
+    most_repeats: ArenaMap<Block, Number>,
     /// The blocks that control never enters.
     dead: FxHashSet<Block>,
     fuel: usize,
@@ -91,24 +91,23 @@ pub(crate) fn refine(
     effort: Effort,
 ) -> Refined {
     let size = shape.size(&shape.cfg.order);
-    let has_checks = checks.iter().any(|check| check.verdict != Verdict::Proved);
     let summarised =
-        size <= LARGEST_SUMMARISED && (has_checks || !shape.function.results.is_empty());
+        size <= LARGEST_SUMMARISED && (has_open(checks) || !shape.function.results.is_empty());
     let mut relations = Relations::new(shape, ranges, SPARE_STEPS + STEPS_PER_INSTRUCTION * size);
     if summarised
-        || has_checks
+        || has_open(checks)
         || !Interest::new(shape, &relations.ranges, checks, false).is_empty()
     {
         relations.read_function();
-        relations.prove(checks);
-        if checks.iter().any(|check| check.verdict != Verdict::Proved) {
+        relations.prove(checks, Patience::BRIEF);
+        if has_open(checks) {
             relations.find_validations();
         }
-        for round in 0..ROUNDS {
-            let is_open = checks.iter().any(|check| check.verdict != Verdict::Proved);
-            if round > 0 && !is_open || !relations.study_loops(checks, summarised && round == 0) {
-                break;
-            }
+        let progressed = relations.study_loops(checks, summarised);
+        relations.prove(checks, Patience::HIGH);
+        // The rates can rest on the invariants, and those on the new ranges.
+        if progressed && has_open(checks) {
+            relations.study_loops(checks, false);
         }
     }
     relations.settle_ranges();
@@ -133,7 +132,7 @@ impl<'a> Relations<'a> {
             growths: FxHashMap::default(),
             invariants: IndexSet::default(),
             caps: Vec::new(),
-            most_repeats: Vec::new(),
+            most_repeats: ArenaMap::new(),
             dead: FxHashSet::default(),
             fuel,
         }
@@ -152,22 +151,45 @@ impl<'a> Relations<'a> {
         let interest = Interest::new(self.shape, &self.ranges, checks, summarised);
         let loops = self.interesting_loops(&interest);
         let nests = self.nests(&loops);
+        let cfg = &self.shape.cfg;
+        let first_check = |checks: &[Check], nest: &[Loop]| {
+            checks.partition_point(|check| cfg.position(check.place.block) < nest[0].position(cfg))
+        };
+        let mut progressed = false;
         self.growths.clear();
-        for nest in &nests {
-            nest.iter().rev().for_each(|lp| self.find_rates(lp));
+        // In the order of the code, so that each question finds what it needs close by.
+        for (at, nest) in nests.iter().enumerate() {
+            let start = first_check(checks, nest);
+            let end = nests.get(at + 1).map_or(checks.len(), |next| first_check(checks, next));
+            progressed |= self.study_nest(nest, &interest, &mut checks[start..], end - start);
         }
-        self.prove(checks);
-        let with_rates = self.invariants.len();
-        if summarised || checks.iter().any(|check| check.verdict != Verdict::Proved) {
-            nests.iter().for_each(|nest| self.find_invariants(nest));
-        }
-        loops.iter().for_each(|lp| self.cap_parameters(lp, &interest));
         interest.operands.iter().for_each(|&operand| self.cap_value(operand));
-        let progressed = self.rerun_first_layer(checks) || self.invariants.len() > with_rates;
-        if progressed {
-            self.prove(checks);
-        }
+        self.rerun_first_layer(checks);
         progressed
+    }
+
+    /// `checks` are those from the nest on, and the first `near` of them come before the next nest.
+    /// Tells whether any guess was inductive.
+    fn study_nest(
+        &mut self,
+        nest: &[Loop],
+        interest: &Interest,
+        checks: &mut [Check],
+        near: usize,
+    ) -> bool {
+        nest.iter().rev().for_each(|lp| self.find_rates(lp));
+        nest.iter().for_each(|lp| self.cap_parameters(lp, interest));
+        self.prove(&mut checks[..near], Patience::LOW);
+        let known = self.invariants.len();
+        if interest.returns_from_loops || has_open(checks) {
+            self.find_invariants(nest);
+        }
+        if self.invariants.len() == known {
+            return false;
+        }
+        nest.iter().for_each(|lp| self.cap_parameters(lp, interest));
+        self.prove(&mut checks[..near], Patience::LOW);
+        true
     }
 
     /// Bounds a sum of several atoms where it is defined; the first layer cannot see them cancel.
@@ -193,10 +215,15 @@ impl<'a> Relations<'a> {
         self.caps.push((quantity, range.clone()));
     }
 
-    /// Finds the ranges again within the caps. Tells whether there were any.
-    fn rerun_first_layer(&mut self, checks: &mut [Check]) -> bool {
-        if self.caps.is_empty() {
-            return false;
+    /// Finds the ranges again within the caps, if there are any.
+    fn rerun_first_layer(&mut self, checks: &mut [Check]) {
+        let is_newly_short = |(header, most): (Block, &Number)| {
+            *most <= MOST_UNROLLED.into()
+                && self.ranges.repeats.get(header).is_none_or(|known| most < known)
+        };
+        let can_unroll = has_open(checks) && self.most_repeats.iter().any(is_newly_short);
+        if self.caps.is_empty() && !can_unroll {
+            return;
         }
         let mut limits: Table = std::mem::take(&mut self.ranges.defined);
         for (quantity, range) in self.caps.drain(..) {
@@ -204,6 +231,7 @@ impl<'a> Relations<'a> {
                 limits.set(quantity, Some(capped));
             }
         }
+        let limits = Limits { sets: limits, repeats: self.most_repeats.clone() };
         self.ranges = intervals::ranges(self.shape, &limits, Effort::Full);
         for atom in self.terms.atoms() {
             if let Term::Quantity(quantity @ Quantity::Own(_)) = *self.terms.term(atom) {
@@ -215,7 +243,6 @@ impl<'a> Relations<'a> {
                 check.verdict = again.verdict;
             }
         }
-        true
     }
 
     /// Splits the loops, outer ones first, into runs that lie inside the first of the run.
@@ -235,8 +262,8 @@ impl<'a> Relations<'a> {
         for &block in &self.dead {
             self.ranges.reach.remove(block);
         }
-        for (header, most) in std::mem::take(&mut self.most_repeats) {
-            self.ranges.limit_repeats(header, most);
+        for (header, most) in self.most_repeats.iter() {
+            self.ranges.limit_repeats(header, most.clone());
         }
     }
 

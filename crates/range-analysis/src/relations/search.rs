@@ -6,34 +6,44 @@
 
 use ambit_interval::Number;
 use ambit_mir::Block;
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::Relations;
 use super::facts::{Fact, FactId};
 use crate::Place;
 use crate::algebra::{Atom, Floor, Linear, Simplex, Term};
 
-const FIRST_ATOMS: usize = 22;
-/// Each case, and the products, may bring this many more.
-pub(super) const MORE_ATOMS: usize = 6;
-const DEEPEST_CASE: usize = 12;
+/// Each case, and each round of products, may bring this many more atoms.
+pub(super) const MORE_ATOMS: usize = 5;
 const PRODUCT_ROUNDS: u32 = 8;
 const CUTS: u32 = 4;
 
-/// How hard one question is tried: the most steps that it may take.
+/// How hard one question is tried.
 #[derive(Clone, Copy)]
-pub(super) enum Patience {
-    /// For a guess, of which there are many.
-    Low = 12_000,
-    High = 150_000,
+pub(super) struct Patience {
+    steps: usize,
+    /// How many atoms it may have before any case is taken.
+    atoms: usize,
+    /// How many cases, one inside another, may be taken without the answer improving.
+    depth: usize,
+}
+
+impl Patience {
+    /// For what is either plain or asked again later.
+    pub const BRIEF: Self = Self { steps: 2500, atoms: 10, depth: 0 };
+    /// For guesses, of which there are many.
+    pub const LOW: Self = Self { steps: 8000, atoms: 12, depth: 4 };
+    pub const HIGH: Self = Self { steps: 150_000, atoms: 26, depth: 10 };
 }
 
 /// The facts gathered in one case.
 #[derive(Clone)]
 pub(super) struct Case {
     pub rows: Simplex,
-    /// Control has passed each of these, so their facts hold.
-    places: SmallVec<[Place; 4]>,
+    place: Place,
+    /// Control has passed each of these too, so their facts hold. With each comes the position of a
+    /// block up to which they add nothing.
+    passed: SmallVec<[(Place, usize); 4]>,
     /// The merges that this case has decided, each with the block that control came from.
     entered: SmallVec<[(Block, Block); 4]>,
     seen: Vec<FactId>,
@@ -42,20 +52,22 @@ pub(super) struct Case {
     /// How many atoms have had their facts gathered.
     gathered: usize,
     pub most_atoms: usize,
+    /// How many more cases may be taken.
     depth: usize,
 }
 
 impl Case {
-    pub fn at(place: Place) -> Self {
+    pub fn at(place: Place, patience: Patience) -> Self {
         Self {
             rows: Simplex::new(),
-            places: smallvec![place],
+            place,
+            passed: SmallVec::new(),
             entered: SmallVec::new(),
             seen: Vec::new(),
             choices: Vec::new(),
             gathered: 0,
-            most_atoms: FIRST_ATOMS,
-            depth: 0,
+            most_atoms: patience.atoms,
+            depth: patience.depth,
         }
     }
 
@@ -84,7 +96,7 @@ impl Case {
 impl Relations<'_> {
     /// Whether the facts cannot all hold at the place.
     pub(super) fn refutes(&mut self, facts: &[Fact], place: Place, patience: Patience) -> bool {
-        let mut case = Case::at(place);
+        let mut case = Case::at(place, patience);
         for fact in facts {
             fact.each_atom(&mut |atom| self.add_atom(&mut case, atom));
             self.assume(&mut case, fact);
@@ -94,25 +106,39 @@ impl Relations<'_> {
 
     /// A lower bound of the sum at the place. The search stops once it has reached `enough`.
     pub(super) fn lowest(&mut self, sum: &Linear, place: Place, enough: Floor) -> Floor {
+        self.lowest_past(sum, None, place, enough, Patience::LOW)
+    }
+
+    /// The same where control has passed another place on its way.
+    pub(super) fn lowest_past(
+        &mut self,
+        sum: &Linear,
+        passed: Option<Place>,
+        place: Place,
+        enough: Floor,
+        patience: Patience,
+    ) -> Floor {
         let evident = self.terms.range(sum).lo().cloned().map_or(Floor::Unknown, Floor::At);
         if evident >= enough || sum.as_constant().is_some() {
             return evident;
         }
-        let mut case = Case::at(place);
+        let mut case = Case::at(place, patience);
+        case.passed.extend(passed.map(|passed| (passed, 0)));
         sum.atoms().for_each(|atom| self.add_atom(&mut case, atom));
-        self.ask(case, sum, enough, Patience::Low).max(evident)
+        self.ask(case, sum, enough, patience).max(evident)
     }
 
     fn ask(&mut self, case: Case, sum: &Linear, enough: Floor, patience: Patience) -> Floor {
-        let reserve = self.fuel.saturating_sub(patience as usize);
+        let reserve = self.fuel.saturating_sub(patience.steps);
         self.fuel -= reserve;
-        let floor = self.search(case, sum, enough);
+        let floor = self.search(case, sum, Floor::Unknown, enough);
         self.fuel += reserve;
         floor
     }
 
-    fn search(&mut self, mut case: Case, sum: &Linear, enough: Floor) -> Floor {
-        let (mut floor, mut rounds, mut cuts) = (Floor::Unknown, 0..PRODUCT_ROUNDS, 0..CUTS);
+    /// `known` is the answer without this case.
+    fn search(&mut self, mut case: Case, sum: &Linear, known: Floor, enough: Floor) -> Floor {
+        let (mut floor, mut rounds, mut cuts) = (known.clone(), 0..PRODUCT_ROUNDS, 0..CUTS);
         self.gather(&mut case);
         loop {
             let Some(found) = case.rows.minimise(sum, &mut self.fuel) else { return floor };
@@ -139,11 +165,14 @@ impl Relations<'_> {
                 vec![],
             ))
         });
-        let Some(choice) = choice.filter(|_| case.depth < DEEPEST_CASE) else { return floor };
+        case.depth += usize::from(floor > known);
+        let Some(choice) = choice.filter(|_| case.depth > 0) else { return floor };
         let mut least = Floor::Impossible;
         for way in 0..ways(&choice) {
             let branch = self.branch(&case, &choice, way);
-            least = self.search(branch, sum, enough.clone().min(least.clone())).min(least);
+            least = self
+                .search(branch, sum, floor.clone(), enough.clone().min(least.clone()))
+                .min(least);
             if least <= floor {
                 return floor;
             }
@@ -155,29 +184,53 @@ impl Relations<'_> {
     pub(super) fn branch(&mut self, case: &Case, choice: &Fact, way: usize) -> Case {
         let mut case = case.clone();
         self.fuel = self.fuel.saturating_sub(case.rows.rows().len());
-        case.depth += 1;
+        case.depth = case.depth.saturating_sub(1);
         case.most_atoms = case.most_atoms.max(case.rows.atoms().len() + MORE_ATOMS);
         match choice {
             Fact::Either(cases) => cases[way].iter().for_each(|fact| self.assume(&mut case, fact)),
             Fact::Paths(block, sources) => {
-                case.choices
-                    .retain(|other| !matches!(other, Fact::Paths(same, _) if same == block));
-                case.entered.push((*block, sources[way]));
-                case.places.push(self.shape.end(sources[way]));
-                // What the new case brings is nearer to the question than what is left over.
-                let older = std::mem::take(&mut case.choices);
-                case.gathered = 0;
-                self.gather(&mut case);
-                // The path's first branch can contradict one that shares no atom with the question.
-                for id in self.path_facts(*block, sources[way]).into_iter().rev().take(2) {
-                    self.recall(&mut case, id);
-                }
-                self.gather(&mut case);
-                case.choices.extend(older);
+                self.enter(&mut case, *block, sources[way]);
             }
             Fact::Row(_) | Fact::Zero(_) => unreachable!("only a disjunction is a choice"),
         }
         case
+    }
+
+    /// Adds that control came to a merge from `from`.
+    fn enter(&mut self, case: &mut Case, block: Block, from: Block) {
+        let (shape, cfg) = (self.shape, &self.shape.cfg);
+        // What the path brings is nearer to the question than the choices that are left over.
+        let mut older = std::mem::take(&mut case.choices);
+        older.retain(|other| !matches!(other, Fact::Paths(same, _) if *same == block));
+        let fork = cfg.dominator(block).map_or(0, |fork| cfg.position(fork));
+        case.entered.push((block, from));
+        case.passed.push((shape.end(from), fork));
+        let known: SmallVec<[Atom; 16]> = case.rows.atoms()[..case.gathered].into();
+        known.iter().for_each(|&atom| self.add_link(case, atom, &[(block, from)]));
+        for &atom in &known {
+            self.facts
+                .since(cfg, atom, shape.end(from), fork)
+                .into_iter()
+                .for_each(|id| self.recall(case, id));
+        }
+        self.gather(case);
+        // The path's first branch can contradict one that shares no atom with the question.
+        for id in self.path_facts(block, from).into_iter().rev().take(2) {
+            self.recall(case, id);
+        }
+        self.gather(case);
+        case.choices.extend(older);
+    }
+
+    /// If the atom is a parameter of one of these merges, adds what it was given.
+    fn add_link(&mut self, case: &mut Case, atom: Atom, entered: &[(Block, Block)]) {
+        if let Term::Quantity(quantity) = *self.terms.term(atom)
+            && let Some((block, index)) = self.shape.merge_of(quantity.value())
+            && let Some(&(_, from)) = entered.iter().find(|&&(decided, _)| decided == block)
+        {
+            let link = self.link(quantity, from, index);
+            self.assume(case, &link);
+        }
     }
 
     /// Adds the facts of the atoms that have come in since the last time. Tells whether there were any.
@@ -188,31 +241,23 @@ impl Relations<'_> {
             for id in SmallVec::<[FactId; 8]>::from(&self.definitions(atom)[..]) {
                 self.recall(case, id);
             }
-            match *self.terms.term(atom) {
-                Term::Quantity(quantity) => {
-                    let merge = self.shape.merge_of(quantity.value());
-                    let entered = |(block, index)| {
-                        Some((case.entered.iter().find(|own| own.0 == block)?.1, index))
-                    };
-                    if let Some((from, index)) = merge.and_then(entered) {
-                        let link = self.link(quantity, from, index);
-                        self.assume(case, &link);
-                    }
-                }
-                Term::Product(ref factors) => {
-                    factors.clone().into_iter().for_each(|factor| self.add_atom(case, factor));
-                }
-                _ => {}
-            }
+            self.add_link(case, atom, &case.entered.clone());
+            self.terms.factors(atom).into_iter().for_each(|factor| self.add_atom(case, factor));
         }
+        let cfg = &self.shape.cfg;
         for &atom in &ring {
-            for place in case.places.clone() {
-                for id in self.facts.about(&self.shape.cfg, atom, place) {
-                    self.recall(case, id);
-                }
+            for (place, since) in case.passed.clone().into_iter().rev() {
+                self.facts
+                    .since(cfg, atom, place, since)
+                    .into_iter()
+                    .for_each(|id| self.recall(case, id));
             }
+            self.facts
+                .about(cfg, atom, case.place)
+                .into_iter()
+                .for_each(|id| self.recall(case, id));
         }
-        self.fuel = self.fuel.saturating_sub(4 * ring.len() * case.places.len());
+        self.fuel = self.fuel.saturating_sub(4 * ring.len() * (2 + case.passed.len()));
         !ring.is_empty()
     }
 

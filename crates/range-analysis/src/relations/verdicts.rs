@@ -12,12 +12,14 @@ use crate::check::{Gap, Requirement};
 use crate::{Check, Place, Verdict};
 
 impl Relations<'_> {
-    pub(super) fn prove(&mut self, checks: &mut [Check]) {
+    pub(super) fn prove(&mut self, checks: &mut [Check], patience: Patience) {
         for check in checks.iter_mut().filter(|check| check.verdict != Verdict::Proved) {
             let place = check.place;
             let holds = match Requirement::at(self.shape.function, place).and_then(|own| own.test) {
-                Some((test, tested)) => self.first_unproved(&test, tested, place).is_none(),
-                None => self.rule_out(place.block, 4),
+                Some((test, tested)) => {
+                    self.first_unproved(&test, tested, place, patience).is_none()
+                }
+                None => self.rule_out(place.block, 4, patience),
             };
             if holds {
                 check.verdict = Verdict::Proved;
@@ -34,7 +36,7 @@ impl Relations<'_> {
         self.fuel = SPARE_STEPS;
         let gap = |&Check { place, .. }: &Check| {
             let (test, tested) = Requirement::at(self.shape.function, place)?.test?;
-            let (demand, fact) = self.first_unproved(&test, tested, place)?;
+            let (demand, fact) = self.first_unproved(&test, tested, place, Patience::HIGH)?;
             let Fact::Row(row) = fact else { return None };
             let shortfall =
                 self.lowest(&row, place, Floor::Impossible).number().map(|least| -least);
@@ -48,6 +50,7 @@ impl Relations<'_> {
         test: &Test,
         tested: &[Value],
         place: Place,
+        patience: Patience,
     ) -> Option<(usize, Fact)> {
         self.open_demands(test, tested, place).into_iter().find(|(_, demand)| {
             let mut facts = vec![match demand {
@@ -58,12 +61,12 @@ impl Relations<'_> {
             for &value in tested {
                 facts.extend(lemmas::fits(&self.own(value), &self.range_at(value, place), true));
             }
-            !self.refutes(&facts, place, Patience::High)
+            !self.refutes(&facts, place, patience)
         })
     }
 
     /// Shows that control never enters a block, if it can, and notes that.
-    fn rule_out(&mut self, block: Block, depth: u32) -> bool {
+    fn rule_out(&mut self, block: Block, depth: u32, patience: Patience) -> bool {
         let (shape, start) = (self.shape, Place::start(block));
         if !self.ranges.reaches(start) || self.dead.contains(&block) {
             return true;
@@ -74,14 +77,16 @@ impl Relations<'_> {
             let first =
                 self.facts.in_block(block).filter(|&id| self.facts.place(id) == Some(start));
             facts.extend(first.map(|id| self.facts[id].clone()));
-            self.refutes(&facts, start, Patience::High)
+            self.refutes(&facts, start, patience)
         } else {
             let sources = shape.cfg.predecessors(block);
             let jumps =
                 |&from: &Block| matches!(shape.function.blocks[from].end, Terminator::Jump(_));
             depth > 0
                 && !sources.is_empty()
-                && sources.iter().all(|from| jumps(from) && self.rule_out(*from, depth - 1))
+                && sources
+                    .iter()
+                    .all(|from| jumps(from) && self.rule_out(*from, depth - 1, patience))
         };
         self.dead.extend(is_dead.then_some(block));
         is_dead

@@ -35,6 +35,13 @@ pub enum Refusal {
     MustFail = 380,
 }
 
+impl Refusal {
+    pub const ALL: [Self; 9] = {
+        use Refusal::*;
+        [Overflow, Index, Divisor, Argument, Assertion, Absent, Callee, Extern, MustFail]
+    };
+}
+
 impl From<Refusal> for Code {
     fn from(refusal: Refusal) -> Code {
         Code(refusal as u16)
@@ -169,7 +176,7 @@ impl Callees<'_> {
             .with_label(format!("a check remains in `{name}`{through}"))
             .with_secondary(culprit.at(check.span), format!("cannot prove that {}: {}", check.claim, check.reason))
             .with_help(format!(
-                "a proof knows only the types of a function's parameters: narrow those of `{0}`, or declare it `proven fn {0}` to see how to mend it",
+                "a proof knows only the types of a function's parameters: give those of `{0}` tighter ones, or write `proven fn {0}` to see how else to mend it",
                 culprit.name(db)
             ));
         Some(error)

@@ -2,6 +2,7 @@
 
 mod diagnostics;
 mod explanation;
+mod phrases;
 mod queries;
 mod source;
 mod wording;

@@ -6,6 +6,7 @@ use ambit_hir::{Db, ItemId};
 use ambit_mir::{Detail, FnRef, Function, lower};
 
 use crate::analysis::analyse_with;
+use crate::check::has_open;
 use crate::{Analysis, Effort, Summary, Verdict};
 
 /// What the analysis of an item means to its callers.
@@ -56,7 +57,7 @@ fn outcome(db: &dyn Db, item: ItemId) -> Option<Outcome> {
 
 fn examine(db: &dyn Db, item: ItemId) -> Option<Outcome> {
     let analysis = analyse_item(db, &*lower(db, item, Detail::Plain)?, Effort::Full);
-    let has_checks = analysis.checks().iter().any(|check| check.verdict != Verdict::Proved);
+    let has_checks = has_open(analysis.checks());
     Some(Outcome { summary: analysis.summary(), has_checks })
 }
 

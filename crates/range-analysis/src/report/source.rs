@@ -1,7 +1,6 @@
 //! Spells values as source expressions, and finds the definitions and branches behind them.
 
 use ambit_hir::{Db, Span};
-use ambit_mir::cfg::Definition;
 use ambit_mir::{Arith, CompareOp, FnRef, Function, Inst, Mode, Op, Step, Test, Value};
 use ambit_types::ty::short_number;
 
@@ -47,7 +46,7 @@ impl Source<'_> {
     /// The expression that defines the value, even if it has a name.
     pub fn formula(&self, value: Value) -> Option<String> {
         Some(self.operation(self.shape.inst(value)?, DEPTH)?.0)
-            .filter(|text| Some(text) != self.name(value).as_ref())
+            .filter(|text| Some(text) != self.name(value).as_ref() && !text.contains("[…]"))
     }
 
     /// In brackets if it binds more loosely than `level`.
@@ -162,7 +161,9 @@ impl Source<'_> {
                 Some((function.values[condition].origin.span, op, operands))
             });
             for (span, op, [a, b]) in ranges.into_iter().rev().chain(branch) {
-                let is_new = guards.iter().all(|guard: &Guard| guard.span != span);
+                // A copy keeps the name of its source, so two sides can read alike.
+                let is_new = self.text(a) != self.text(b)
+                    && guards.iter().all(|guard: &Guard| guard.span != span);
                 if is_new && subjects(&[a, b]).any(|subject| wanted.contains(&subject)) {
                     guards.push(Guard { span, text: self.comparison(op, a, b) });
                 }
@@ -172,8 +173,17 @@ impl Source<'_> {
         guards
     }
 
-    pub fn definition(&self, value: Value) -> Definition {
-        self.shape.definitions[value]
+    /// The span of a loop is cut to its keyword, so that a label does not cover all its lines.
+    pub fn brief(&self, span: Span) -> Span {
+        let function = self.function();
+        let headers = self.shape.cfg.loops.values().map(|data| &function.blocks[data.header]);
+        let mut own = headers.filter(|header| {
+            header.params.iter().any(|&param| function.values[param].origin.span == span)
+        });
+        let Some(header) = own.next() else { return span };
+        let is_for =
+            header.insts.iter().take(4).any(|inst| matches!(inst.op, Op::Assume(_) | Op::NextSlot));
+        Span::new(span.start, span.start + if is_for { "for" } else { "while" }.len() as u32)
     }
 }
 

@@ -1,14 +1,18 @@
 //! Puts a check and its verdict into words: what must hold, what is known, and how to mend it.
 
 use ambit_hir::{Db, Span};
-use ambit_interval::{Interval, Number};
+use ambit_interval::Interval;
 use ambit_mir::cfg::Definition;
-use ambit_mir::{Failure, Function, Test, Value};
-use ambit_types::ty::{short_number, short_range};
+use ambit_mir::{Arith, CompareOp, Failure, Function, Op, Test, Value};
+use ambit_types::ty::short_number;
 
 use super::ExplainedCheck;
+use super::phrases::{
+    Words, disorder, extent, is_high, is_low, need_words, of_range, of_trap, or_x, quoted,
+    range_words,
+};
 use super::source::Source;
-use crate::check::{Gap, Requirement};
+use crate::check::Requirement;
 use crate::intervals::{Known, rules};
 use crate::shape::Shape;
 use crate::{Analysis, Check, Place, Verdict};
@@ -18,13 +22,6 @@ pub(super) struct Finding {
     pub check: ExplainedCheck,
     /// The definitions and branches that led there.
     pub causes: Vec<(Span, String)>,
-}
-
-/// What a check asks, what is wrong if it stays, and the mend for that.
-struct Words {
-    claim: String,
-    fault: String,
-    help: String,
 }
 
 struct Narrator<'a> {
@@ -82,8 +79,17 @@ impl Narrator<'_> {
                 None,
                 Vec::new(),
             ),
-            Verdict::Kept | Verdict::MustFail => {
-                (words.fault, Some(words.help), self.causes(&values, before, origin.span))
+            Verdict::Kept => {
+                (words.fault, Some(words.help), self.causes(&values, before, origin.span, verdict))
+            }
+            Verdict::MustFail => {
+                let help = match failure {
+                    Failure::Index => {
+                        "indexes run from 0 to one below the length; correct the index, or the test that leads here"
+                    }
+                    _ => "correct the value, or the test that leads here",
+                };
+                (words.fault, Some(help.into()), self.causes(&values, before, origin.span, verdict))
             }
         };
         let check = ExplainedCheck {
@@ -117,20 +123,39 @@ impl Narrator<'_> {
             let ranges = [a, b].map(|at| self.range(tested[at], place));
             disorder([&texts[a], &texts[b]], &ranges, strict, gap, verdict)
         };
-        let negative =
-            || format!("`{first}` {}", extent(&found, &Interval::NON_NEGATIVE, gap, verdict));
+        let negative = || {
+            format!(
+                "needs to be at least 0, but {}",
+                extent(&found, &Interval::NON_NEGATIVE, gap, verdict)
+            )
+        };
         let starts_low = gap.map_or(found.can_be_negative(), |gap| gap.demand == 0);
         match test {
-            Test::Within(needed) => of_range(first, &found, needed, failure, gap, verdict),
+            Test::Within(needed) => {
+                let fault = format!(
+                    "needs {}, but {}",
+                    need_words(needed),
+                    extent(&found, needed, gap, verdict)
+                );
+                of_range(
+                    first,
+                    &self.guard_for(tested[0], &found, needed),
+                    &found.join(needed),
+                    needed,
+                    failure,
+                    fault,
+                )
+            }
             Test::NonZero => Words {
                 claim: format!("the divisor {} is not 0", quoted(first)),
                 fault: match verdict {
                     Verdict::MustFail => "the divisor is always 0 here".into(),
                     _ => format!("the divisor is {}, which includes 0", range_words(&found)),
                 },
-                help: format!(
-                    "test `{first} != 0` first, or give it a type without 0, such as `integer(1...)`"
-                ),
+                help: match self.source.name(tested[0]) {
+                    Some(_) => format!("test `{first} != 0` first, or give it a type without 0"),
+                    None => format!("test `{} != 0` first", or_x(first)),
+                },
             },
             Test::Ordered => Words {
                 claim: format!("the range `{first}...{last}` is not empty"),
@@ -141,7 +166,10 @@ impl Narrator<'_> {
                 claim: format!("the index {} is in bounds", quoted(first)),
                 fault: if starts_low { negative() } else { order(0, 1, true) },
                 help: match starts_low {
-                    true => format!("test `{first} >= 0` first"),
+                    true => format!(
+                        "test `{}` first",
+                        self.guard_for(tested[0], &found, &Interval::NON_NEGATIVE)
+                    ),
                     false => format!("test `{first} < {last}` first"),
                 },
             },
@@ -156,6 +184,28 @@ impl Narrator<'_> {
                     },
                 }
             }
+        }
+    }
+
+    /// A condition that keeps a value within the range that is needed.
+    fn guard_for(&self, value: Value, found: &Interval, needed: &Interval) -> String {
+        let text = self.source.text(value);
+        let (subject, unnamed) = (or_x(&text), self.source.name(value).is_none());
+        let difference = self
+            .source
+            .shape
+            .inst(value)
+            .filter(|inst| unnamed && inst.op == Op::Arith(Arith::Sub));
+        let lo = needed.lo().filter(|_| is_low(found, needed));
+        match (lo, needed.hi().filter(|_| is_high(found, needed)), difference) {
+            (Some(lo), None, Some(inst)) if lo.is_zero() => {
+                self.source.comparison(CompareOp::Ge, inst.args[0], inst.args[1])
+            }
+            (Some(lo), Some(hi), _) => {
+                format!("{subject} in {}...{}", short_number(lo), short_number(hi))
+            }
+            (Some(lo), None, _) => format!("{subject} >= {}", short_number(lo)),
+            (None, hi, _) => format!("{subject} <= {}", hi.map_or(String::new(), short_number)),
         }
     }
 
@@ -195,18 +245,22 @@ impl Narrator<'_> {
     }
 
     /// Labels for the variables behind some values, and for the branches that speak of them.
-    fn causes(&self, values: &[Value], place: Place, primary: Span) -> Vec<(Span, String)> {
+    fn causes(
+        &self,
+        values: &[Value],
+        place: Place,
+        primary: Span,
+        verdict: Verdict,
+    ) -> Vec<(Span, String)> {
         const MOST_DEFINITIONS: usize = 4;
+        let only = if verdict == Verdict::Kept { " only" } else { "" };
         let definitions =
             self.source.ingredients(values).into_iter().filter_map(|value| self.definition(value));
         let guards = self.source.guards(values, place).into_iter();
-        let guards = guards
-            .map(|guard| (guard.span, format!("from here on, only `{}` is known", guard.text)));
+        let guards = guards.map(|guard| (guard.span, format!("this gives{only} `{}`", guard.text)));
         let mut causes: Vec<(Span, String)> = Vec::new();
         for (span, text) in definitions.take(MOST_DEFINITIONS).chain(guards) {
-            // A loop or an `if` is marked by its first word, so that its lines are not all shown.
-            let is_long = span.start < primary.start && primary.end <= span.end;
-            let span = if is_long { Span::new(span.start, span.start + 2) } else { span };
+            let span = self.source.brief(span);
             match causes.iter_mut().find(|(own, _)| *own == span) {
                 Some((_, own)) => *own = format!("{own}; {text}"),
                 None if span != primary => causes.push((span, text)),
@@ -220,22 +274,17 @@ impl Narrator<'_> {
     fn definition(&self, value: Value) -> Option<(Span, String)> {
         let (shape, name) = (&self.source.shape, self.source.name(value)?);
         let range = range_words(&self.analysis.range(value)?);
-        let text = match self.source.definition(value) {
+        let text = match shape.definitions[value] {
             Definition::Param { block, .. } if block == shape.function.entry => {
                 format!("`{name}` can be {range}")
             }
             Definition::Param { block, .. } if shape.header_of(value).is_some() => {
-                let often =
-                    match self.analysis.most_repeats(block).filter(|most| most.bit_length() < 48) {
-                        Some(most) => format!("up to {} steps", most + 1),
-                        None => "steps that have no useful bound".into(),
-                    };
-                let repeats = if shape.step(value).is_some() {
-                    String::new()
-                } else {
-                    format!(", over {often}")
-                };
-                format!("`{name}` is {range} in this loop{repeats}")
+                let most =
+                    self.analysis.most_repeats(block).filter(|_| shape.step(value).is_none());
+                let steps = most.map_or(String::new(), |most| {
+                    format!(" of up to {} steps", short_number(&(most + 1)))
+                });
+                format!("`{name}` is {range} in this loop{steps}")
             }
             _ => match self.source.formula(value) {
                 Some(formula) => format!("`{name}` is `{formula}`, which is {range}"),
@@ -244,167 +293,4 @@ impl Narrator<'_> {
         };
         Some((shape.function.values[value].origin.span, text))
     }
-}
-
-fn of_range(
-    text: &str,
-    found: &Interval,
-    needed: &Interval,
-    failure: &Failure,
-    gap: Option<&Gap>,
-    verdict: Verdict,
-) -> Words {
-    let fault =
-        format!("needs {}, but {}", short_range(needed), extent(found, needed, gap, verdict));
-    let subject = if text == "…" { "x" } else { text };
-    let test = match (
-        needed.lo().filter(|_| is_low(found, needed)),
-        needed.hi().filter(|_| is_high(found, needed)),
-    ) {
-        (Some(lo), Some(hi)) => format!("{subject} in {}...{}", short_number(lo), short_number(hi)),
-        (Some(lo), None) => format!("{subject} >= {}", short_number(lo)),
-        (None, hi) => format!("{subject} <= {}", hi.map_or(String::new(), short_number)),
-    };
-    let (Failure::Overflow { target } | Failure::PowerOverflow { target, .. }) = failure else {
-        let role = if *failure == Failure::NegativeCount { "count" } else { "argument" };
-        let help =
-            format!("test `{test}` first, or give it the type `integer({})`", short_range(needed));
-        return Words {
-            claim: format!("the {role} {} is {}", quoted(text), range_words(needed)),
-            fault,
-            help,
-        };
-    };
-    let target = target.split(" (").next().unwrap_or(target);
-    let receiver = if target.contains(' ') { format!("({target})") } else { target.to_owned() };
-    let wider = type_around(&found.join(needed));
-    Words {
-        claim: format!("{} fits {target}", quoted(text)),
-        fault,
-        help: format!(
-            "test `{test}` first, use a wider type such as {wider}, or write `{receiver}.saturate({subject})`"
-        ),
-    }
-}
-
-fn of_trap(failure: &Failure, comparison: Option<String>, verdict: Verdict) -> Words {
-    let can = if verdict == Verdict::MustFail { "is always" } else { "can be" };
-    let (claim, fault, help) = match failure {
-        Failure::MissingKey => (
-            "the key is in the table".into(),
-            format!("the key {can} absent"),
-            "test it with `in` first, or write `table.get(key) ?? fallback`",
-        ),
-        Failure::Unwrap => (
-            "this result is not an error".into(),
-            format!("it {can} an error here"),
-            "give a fallback with `??`, or pass the error on with `?`",
-        ),
-        Failure::Overflow { target } => (
-            format!("this float fits {}", target.split(" (").next().unwrap_or(target)),
-            "the range of a float is not followed, and it can be a NaN".into(),
-            "compute in integers, or convert it in a function that is not proven",
-        ),
-        _ => (
-            comparison.map_or("this assertion holds".into(), |text| format!("`{text}` holds")),
-            format!("the condition {can} false"),
-            "test the condition with `if` and return an error, or narrow the parameters' types",
-        ),
-    };
-    Words { claim, fault, help: help.into() }
-}
-
-fn is_low(found: &Interval, needed: &Interval) -> bool {
-    needed.lo().is_some_and(|lo| found.lo().is_none_or(|own| own < lo))
-}
-
-fn is_high(found: &Interval, needed: &Interval) -> bool {
-    needed.hi().is_some_and(|hi| found.hi().is_none_or(|own| own > hi))
-}
-
-/// How far a value leaves the range that is needed: "can be as large as 510".
-fn extent(found: &Interval, needed: &Interval, gap: Option<&Gap>, verdict: Verdict) -> String {
-    if verdict == Verdict::MustFail {
-        return format!("is {}", range_words(found));
-    }
-    let low = needed.lo().is_some() && gap.map_or(is_low(found, needed), |gap| gap.demand == 0);
-    let shortfall = gap.and_then(|gap| gap.shortfall.as_ref());
-    let lowest = needed
-        .lo()
-        .zip(shortfall)
-        .map(|(lo, by)| lo - by)
-        .into_iter()
-        .chain(found.lo().cloned())
-        .max();
-    let highest = needed
-        .hi()
-        .zip(shortfall)
-        .map(|(hi, by)| hi + by)
-        .into_iter()
-        .chain(found.hi().cloned())
-        .min();
-    match (low, if low { lowest } else { highest }) {
-        (true, Some(end)) => format!("can be as small as {}", short_number(&end)),
-        (false, Some(end)) => format!("can be as large as {}", short_number(&end)),
-        (true, None) => "has no lower bound".into(),
-        (false, None) => "has no upper bound".into(),
-    }
-}
-
-/// How `a` can pass `b`, which it must stay below if `strict`, and otherwise at or below.
-fn disorder(
-    [a, b]: [&String; 2],
-    ranges: &[Interval; 2],
-    strict: bool,
-    gap: Option<&Gap>,
-    verdict: Verdict,
-) -> String {
-    const NEAR: u64 = 10;
-    let relation = if strict { "below" } else { "at most" };
-    let shortfall = gap.and_then(|gap| gap.shortfall.as_ref()).filter(|by| by.bit_length() <= NEAR);
-    match (ranges[1].as_singleton(), shortfall.map(|by| by - u8::from(strict))) {
-        (Some(end), _) => {
-            let needed = Interval::at_most(end - u8::from(strict));
-            format!(
-                "needs to be {relation} {}, but {}",
-                short_number(end),
-                extent(&ranges[0], &needed, gap, verdict)
-            )
-        }
-        _ if verdict == Verdict::MustFail => format!("`{a}` is never {relation} `{b}`"),
-        (_, Some(excess)) if excess == Number::ZERO => {
-            format!("needs `{a} < {b}`, but the two can be equal")
-        }
-        (_, Some(excess))
-            if ranges[1].lo().is_some_and(|lo| ranges[0].hi() != Some(&(lo + &excess))) =>
-        {
-            format!("needs to be {relation} `{b}`, but can be as large as `{b} + {excess}`")
-        }
-        _ => format!(
-            "needs to be {relation} `{b}`, but {} is {} and `{b}` can be as small as {}",
-            quoted(a),
-            range_words(&ranges[0]),
-            ranges[1].lo().map_or("any number".into(), short_number)
-        ),
-    }
-}
-
-fn quoted(text: &str) -> String {
-    if text == "…" { "this value".into() } else { format!("`{text}`") }
-}
-
-fn range_words(range: &Interval) -> String {
-    match (range.lo(), range.hi()) {
-        (None, None) => "any integer".into(),
-        (Some(lo), None) => format!("at least {}", short_number(lo)),
-        (None, Some(hi)) => format!("at most {}", short_number(hi)),
-        (Some(lo), Some(hi)) if lo == hi => short_number(lo),
-        (Some(_), Some(_)) => short_range(range),
-    }
-}
-
-/// The smallest `uN` or `iN` that holds the range, or `Int`.
-fn type_around(range: &Interval) -> String {
-    let letter = if range.can_be_negative() { 'i' } else { 'u' };
-    range.bits().map_or("Int".into(), |bits| format!("{letter}{bits}"))
 }

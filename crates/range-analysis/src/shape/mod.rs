@@ -180,6 +180,11 @@ impl<'a> Shape<'a> {
         if self.is_integer(value) { Quantity::Own(value) } else { Quantity::Elements(value) }
     }
 
+    /// Whether the value is an integer, or a collection of them.
+    pub fn has_content(&self, value: Value) -> bool {
+        self.is_integer(value) || innermost(self.function.ty(value)).is_some()
+    }
+
     pub fn is_integer(&self, value: Value) -> bool {
         self.function.ty(value).range().is_some()
     }

@@ -34,6 +34,7 @@ pub fn cases() -> Vec<Case> {
 fn files(folder: &Path) -> Vec<PathBuf> {
     let mut paths: Vec<PathBuf> =
         folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| path.is_dir() || path.extension().is_some_and(|end| end == "cases"));
     paths.sort();
     paths
         .into_iter()

@@ -1,6 +1,9 @@
 //! The analysis, from source text to verdicts, ranges and messages.
 
 mod cases;
+mod explanations;
+mod messages;
+mod mutants;
 
 use ambit_hir::{Database, SourceFile};
 

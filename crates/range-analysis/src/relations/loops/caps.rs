@@ -1,9 +1,10 @@
 //! Turns a loop's relations into ranges for the first layer.
 
-use ambit_interval::Interval;
+use ambit_interval::{Interval, Number};
 
 use super::Loop;
 use crate::algebra::{Floor, Linear};
+use crate::intervals::declared;
 use crate::relations::Relations;
 use crate::relations::interest::Interest;
 use crate::shape::Quantity;
@@ -12,33 +13,42 @@ impl Relations<'_> {
     /// Outer loops must have had their turn.
     pub(in crate::relations) fn cap_parameters(&mut self, lp: &Loop, interest: &Interest) {
         let shape = self.shape;
-        for (index, quantity) in
-            shape.parameters(lp.header).filter(|(_, own)| interest.contains(*own))
-        {
-            let known = self.bounds_of(quantity);
-            let start = self.form(quantity.of(shape.passed(lp.preheader, index)));
-            let mut least = |sign: i32, known: Option<Floor>| {
-                let known = known.unwrap_or(Floor::Unknown);
-                let start = start.times(&sign.into());
-                let first = self.lowest(&start, shape.end(lp.preheader), Floor::Impossible);
-                if first <= known {
-                    return None;
-                }
-                let given = |this: &mut Self, latch| {
-                    Some(this.form(quantity.of(shape.passed(latch, index))).times(&sign.into()))
-                };
-                self.lowest_at_latches(lp, &first, given).min(first).number()
+        // The range of a `for` is as good as it gets.
+        let counter = self.counted_range(lp).next().map(|[_, counter]| Quantity::Own(counter));
+        for (_, quantity) in shape.parameters(lp.header) {
+            if !interest.contains(quantity) || Some(quantity) == counter {
+                continue;
+            }
+            // The first layer gives up at the end of a type or of a word; any other end it has derived.
+            let is_round = |end: Option<&Number>| {
+                end.is_some_and(|end| {
+                    (end.abs() + u8::from(!end.is_negative())).exact_log2() >= Some(31)
+                })
             };
-            let hi = least(-1, known.hi().map(|hi| Floor::At(-hi))).map(|least| -least);
+            let (known, typed) = (self.bounds_of(quantity), declared(shape.function, quantity));
+            let form = self.form(quantity);
+            let hi = (known.hi() == typed.hi() || is_round(known.hi()))
+                .then(|| self.floor_above(lp, &-&form, known.hi().map(|hi| -hi)));
+            let hi = hi.flatten().map(|least| -least);
             // A ceiling says nothing of how low the elements go.
-            let lo = matches!(quantity, Quantity::Own(_))
-                .then(|| least(1, known.lo().cloned().map(Floor::At)));
+            let lo = (matches!(quantity, Quantity::Own(_))
+                && (known.lo() == typed.lo() || is_round(known.lo())))
+            .then(|| self.floor_above(lp, &form, known.lo().cloned()));
             if let Some(range) = Interval::new(lo.flatten(), hi) {
                 self.cap(quantity, &range);
             }
         }
-        let header = lp.header;
-        let most = self.terms.range(&Linear::from(lp.repeats)).hi().cloned();
-        self.most_repeats.extend(most.map(|most| (header, most)));
+        if let Some(most) = self.terms.bounds(lp.repeats).hi() {
+            self.most_repeats.insert(lp.header, most.clone());
+        }
+    }
+
+    /// A lower bound of a sum at the header, unless its start is already as low as the one known.
+    fn floor_above(&mut self, lp: &Loop, sum: &Linear, known: Option<Number>) -> Option<Number> {
+        let first = self.lowest_after(lp, sum, &Linear::default(), lp.preheader, Floor::Impossible);
+        if first <= known.map_or(Floor::Unknown, Floor::At) {
+            return None;
+        }
+        self.lowest_back(lp, sum, &Linear::default(), first.clone()).min(first).number()
     }
 }

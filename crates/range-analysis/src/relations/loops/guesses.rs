@@ -1,9 +1,9 @@
 //! Guesses at invariants. A wrong guess costs only time, as each one is then proved or dropped.
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::{Block, Op, Test};
+use ambit_mir::{Arith, Block, Op};
 
-use super::Loop;
+use super::{Loop, Variable};
 use crate::Place;
 use crate::algebra::{Atom, Linear, Term};
 use crate::relations::Relations;
@@ -13,6 +13,7 @@ use crate::shape::Quantity;
 const MOST_GUESSES: usize = 32;
 /// How many blocks after a loop are searched for what the code there needs of it.
 const BLOCKS_AFTER: usize = 24;
+const MOST_FLOORS: usize = 6;
 const MOST_FACTS: usize = 200;
 
 /// That a sum never falls below some floor.
@@ -38,18 +39,21 @@ impl Guesses {
         });
         let guess = &mut self.0[at];
         guess.is_guard |= is_guard;
-        guess.floors.extend(near.iter().map(|&step| -&row.constant + step));
+        let room = MOST_FLOORS.saturating_sub(guess.floors.len());
+        guess.floors.extend(near.iter().take(room).map(|&step| -&row.constant + step));
         guess.floors.sort();
         guess.floors.dedup();
     }
 }
 
 impl Relations<'_> {
-    pub(super) fn guesses(&mut self, lp: &Loop) -> Vec<Guess> {
+    /// `outer` has the guesses of the loop around this one.
+    pub(super) fn guesses(&mut self, lp: &Loop, outer: &[Guess]) -> Vec<Guess> {
         let mut guesses = Guesses::default();
         self.guess_from_conditions(lp, &mut guesses);
         self.guess_from_flags(lp, &mut guesses);
         self.guess_from_assignments(lp, &mut guesses);
+        self.guess_from_outer(lp, outer, &mut guesses);
         for sum in self.conserved_sums(lp) {
             if let Some(start) = self.after_edge(lp, &sum, lp.preheader) {
                 guesses.add(&sum - &start, &[0], false);
@@ -64,12 +68,11 @@ impl Relations<'_> {
 
     /// What a branch or a check says, in and after the loop, tends to hold at its header, or nearly.
     fn guess_from_conditions(&mut self, lp: &Loop, guesses: &mut Guesses) {
-        let (shape, cfg) = (self.shape, &self.shape.cfg);
+        let cfg = &self.shape.cfg;
         let positions = &cfg.loops[lp.id].positions;
         let blocks = &cfg.order[positions.start..cfg.order.len().min(positions.end + BLOCKS_AFTER)];
         // A `for` already says all there is to say of its repeats.
-        let is_counted =
-            shape.insts(&[lp.header]).any(|(_, inst)| inst.op == Op::Assume(Test::Ordered));
+        let is_counted = self.counted_range(lp).next().is_some();
         let stated = |&block: &Block| self.facts.in_block(block).map(move |id| (block, id));
         let stated = blocks.iter().flat_map(stated).filter(|&(block, id)| {
             cfg.loop_with_header(block).is_none()
@@ -118,7 +121,14 @@ impl Relations<'_> {
 
     /// A variable that is set to another tends to stay on one side of it.
     fn guess_from_assignments(&mut self, lp: &Loop, guesses: &mut Guesses) {
+        let stores =
+            lp.variables.iter().any(|variable| matches!(variable.quantity, Quantity::Elements(_)));
         for variable in &lp.variables {
+            // What passes through a collection shows no rate, though it may have one.
+            if stores {
+                guesses.add(&Linear::from(lp.repeats) - &variable.atom.into(), &[-1, 0], false);
+            }
+            self.guess_nonzero(lp, variable, guesses);
             let mut pending: Vec<Linear> =
                 lp.latches.iter().map(|&latch| self.given(variable, latch)).collect();
             for _ in 0..16 {
@@ -127,6 +137,7 @@ impl Relations<'_> {
                     pending.extend(options);
                     continue;
                 }
+                self.guess_from_source(lp, variable, &given, guesses);
                 let given = self.seen_from_header(lp, &given, &mut 24);
                 if given.factor(variable.atom).is_none() && given.as_constant().is_none() {
                     let gap = &given.without_constant() - &variable.atom.into();
@@ -136,6 +147,72 @@ impl Relations<'_> {
                         guesses.add(-&gap, &[-1, 0], false);
                     }
                 }
+            }
+        }
+    }
+
+    /// A variable tends to have the bounds of what it is set to: those of a remainder, say, or those
+    /// that a branch has just tested.
+    fn guess_from_source(
+        &mut self,
+        lp: &Loop,
+        variable: &Variable,
+        given: &Linear,
+        guesses: &mut Guesses,
+    ) {
+        let Some((source, unit)) =
+            given.terms().iter().rfind(|&&(atom, _)| !self.is_at_header(lp, atom))
+        else {
+            return;
+        };
+        let mut ids = self.definitions(*source).clone();
+        ids.extend(self.facts.naming(*source).take(8));
+        for row in ids.into_iter().flat_map(|id| self.facts[id].rows()) {
+            let Some(factor) =
+                row.factor(*source).filter(|factor| factor.mod_floor(unit).is_zero())
+            else {
+                continue;
+            };
+            let row =
+                row.add_multiple(&(&Linear::from(variable.atom) - given), &factor.div_floor(unit));
+            if row.terms().len() > 1 && row.atoms().all(|atom| self.is_at_header(lp, atom)) {
+                guesses.add(row, &[0], false);
+            }
+        }
+    }
+
+    /// What starts at 0 may never be 0 again, as in Euclid's algorithm.
+    fn guess_nonzero(&mut self, lp: &Loop, variable: &Variable, guesses: &mut Guesses) {
+        let shape = self.shape;
+        let is_positive = |&latch: &Block| {
+            Interval::POSITIVE
+                .includes(&self.range_at(shape.passed(latch, variable.index), shape.end(latch)))
+        };
+        if matches!(variable.quantity, Quantity::Own(_))
+            && self.terms.bounds(variable.atom).lo() == Some(&Number::ZERO)
+            && lp.latches.iter().all(is_positive)
+        {
+            guesses.add(variable.atom.into(), &[1], true);
+        }
+    }
+
+    /// What holds of a variable in the loop around this one tends to hold while this one changes it.
+    fn guess_from_outer(&mut self, lp: &Loop, outer: &[Guess], guesses: &mut Guesses) {
+        let starts: Vec<(Atom, Atom)> = (lp.variables.iter())
+            .filter_map(|variable| {
+                Some((self.given(variable, lp.preheader).as_atom()?, variable.atom))
+            })
+            .collect();
+        let inner = |atom: Atom| {
+            starts.iter().find(|&&(start, _)| start == atom).map_or(atom, |&(_, own)| own)
+        };
+        for guess in outer.iter().filter(|guess| guess.sum.terms().len() > 1) {
+            let sum = guess.sum.replace(|atom| inner(atom).into());
+            if sum != guess.sum {
+                guess
+                    .floors
+                    .iter()
+                    .for_each(|floor| guesses.add(sum.clone().plus(-floor), &[0], false));
             }
         }
     }
@@ -197,6 +274,12 @@ impl Relations<'_> {
                 .collect();
         };
         let earlier: Vec<Quantity> = match inst.op {
+            Op::Arith(Arith::Add) => {
+                return vec![&self.own(inst.args[0]) + &self.own(inst.args[1])];
+            }
+            Op::Arith(Arith::Sub) => {
+                return vec![&self.own(inst.args[0]) - &self.own(inst.args[1])];
+            }
             Op::Get(_) if shape.is_integer(quantity.value()) => shape
                 .quantities(inst.args[0])
                 .filter(|own| matches!(own, Quantity::Elements(_)))

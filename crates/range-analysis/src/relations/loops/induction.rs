@@ -22,13 +22,14 @@ struct Candidate<'a> {
 impl Relations<'_> {
     /// `nest` is a loop and the loops inside it, outer ones first.
     pub(in crate::relations) fn find_invariants(&mut self, nest: &[Loop]) {
-        let guesses: Vec<(&Loop, Guess)> = nest
-            .iter()
-            .flat_map(|lp| self.guesses(lp).into_iter().map(move |guess| (lp, guess)))
-            .collect();
+        let mut guesses: Vec<Vec<Guess>> = Vec::new();
+        for (at, lp) in nest.iter().enumerate() {
+            let outer = nest[..at].iter().rposition(|outer| outer.holds(lp, &self.shape.cfg));
+            guesses.push(self.guesses(lp, outer.map_or(&[], |outer| &guesses[outer])));
+        }
         let mut candidates = Vec::new();
-        for (lp, guess) in guesses {
-            self.admit(lp, guess, &mut candidates);
+        for (lp, guesses) in nest.iter().zip(guesses) {
+            guesses.into_iter().for_each(|guess| self.admit(lp, guess, &mut candidates));
         }
         // An outermost loop's start rests on nothing that is assumed here.
         let is_outermost = |lp: &Loop| std::ptr::eq(lp, &nest[0]);
@@ -61,13 +62,15 @@ impl Relations<'_> {
 
     /// Assumes as much of a guess as holds at the start, and the rest for later if it is a guard.
     fn admit<'a>(&mut self, lp: &'a Loop, guess: Guess, candidates: &mut Vec<Candidate<'a>>) {
-        let start = self.at_start(lp, &guess.sum, Floor::Impossible);
+        let Some(highest) = guess.floors.last().cloned() else { return };
+        let start = self.at_start(lp, &guess.sum, Floor::At(highest));
         let holds = |floor: &Number| Floor::At(floor.clone()) <= start;
         let (mut always, rest): (Vec<Number>, Vec<Number>) =
             guess.floors.iter().cloned().partition(holds);
         let is_near =
             |least: &Number| always.last().is_some_and(|floor| (least - floor).bit_length() <= 4);
         always.extend(start.clone().number().filter(is_near));
+        always.sort();
         always.dedup();
         let fallback = guess.is_guard && always.is_empty();
         for (floors, later) in [(always, false), (if fallback { rest } else { Vec::new() }, true)] {
@@ -114,8 +117,7 @@ impl Relations<'_> {
     /// The lowest that the candidate's sum can be when control comes to the header.
     fn sustained(&mut self, candidate: &Candidate, with_start: bool) -> Floor {
         let (lp, sum, claimed) = (candidate.lp, &candidate.guess.sum, candidate.floor());
-        let back =
-            self.lowest_at_latches(lp, &claimed, |this, latch| this.after_edge(lp, sum, latch));
+        let back = self.lowest_back(lp, sum, &Linear::default(), claimed.clone());
         if back < claimed || candidate.later || !with_start {
             return back;
         }
@@ -123,10 +125,7 @@ impl Relations<'_> {
     }
 
     fn at_start(&mut self, lp: &Loop, sum: &Linear, enough: Floor) -> Floor {
-        match self.after_edge(lp, sum, lp.preheader) {
-            Some(start) => self.lowest(&start, self.shape.end(lp.preheader), enough),
-            None => Floor::Unknown,
-        }
+        self.lowest_after(lp, sum, &Linear::default(), lp.preheader, enough)
     }
 }
 

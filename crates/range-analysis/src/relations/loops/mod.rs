@@ -1,21 +1,22 @@
 //! What holds at a loop's header, however often it has repeated.
 
 mod caps;
+mod edges;
 mod guesses;
 mod induction;
 mod paths;
 mod rates;
 mod validation;
 
-use ambit_mir::Block;
 use ambit_mir::cfg::{Cfg, LoopId};
+use ambit_mir::{Block, Op, Test, Value};
 
 pub(super) use self::rates::Growth;
 use super::Relations;
 use super::facts::{Fact, FactId};
 use super::interest::Interest;
 use crate::Place;
-use crate::algebra::{Atom, Floor, Linear, Term};
+use crate::algebra::{Atom, Linear, Term};
 use crate::shape::Quantity;
 
 /// A loop with one way in.
@@ -36,13 +37,25 @@ struct Variable {
     atom: Atom,
 }
 
+impl Variable {
+    /// 1 to ask for a lower bound, and -1 for an upper one, which is all that a ceiling is good for.
+    fn signs(&self) -> &'static [i32] {
+        if matches!(self.quantity, Quantity::Own(_)) { &[1, -1] } else { &[-1] }
+    }
+}
+
 impl Loop {
+    /// Where its header is in the order of the blocks.
+    pub fn position(&self, cfg: &Cfg) -> usize {
+        cfg.position(self.header)
+    }
+
     pub fn holds(&self, inner: &Self, cfg: &Cfg) -> bool {
         cfg.contains(self.id, inner.header)
     }
 }
 
-impl Relations<'_> {
+impl<'a> Relations<'a> {
     /// The loops that matter, outer ones first.
     pub(super) fn interesting_loops(&mut self, interest: &Interest) -> Vec<Loop> {
         let ids = self.shape.cfg.loops.iter().map(|(id, _)| id);
@@ -59,7 +72,11 @@ impl Relations<'_> {
         const MOST_VARIABLES: usize = 16;
         let shape = self.shape;
         let (header, preheader) = (shape.cfg.loops[id].header, shape.preheader(id)?);
-        let wanted = shape.parameters(header).filter(|&(_, quantity)| is_wanted(quantity));
+        let counts =
+            |quantity| matches!(quantity, Quantity::Own(param) if shape.step(param).is_some());
+        let wanted = shape
+            .parameters(header)
+            .filter(|&(_, quantity)| is_wanted(quantity) && !counts(quantity));
         if !self.ranges.reaches(Place::start(header)) {
             return None;
         }
@@ -76,48 +93,9 @@ impl Relations<'_> {
         Some(Loop { id, header, preheader, latches, repeats: self.repeats(id), variables })
     }
 
-    /// What a sum of the header's atoms is once control has come from `from`.
-    fn after_edge(&mut self, lp: &Loop, sum: &Linear, from: Block) -> Option<Linear> {
-        let shape = self.shape;
-        let mut given: Vec<(Term, Linear)> = Vec::new();
-        for (index, quantity) in shape.parameters(lp.header) {
-            if self.terms.find(&Term::Quantity(quantity)).is_some() {
-                given.push((
-                    Term::Quantity(quantity),
-                    self.form(quantity.of(shape.passed(from, index))),
-                ));
-            }
-        }
-        let repeats =
-            if from == lp.preheader { Linear::default() } else { Linear::from(lp.repeats).plus(1) };
-        given.push((Term::Repeats(lp.id), repeats));
-        self.terms.rebuild(sum, None, &mut |_, atom, term| {
-            Some(
-                given
-                    .iter()
-                    .find(|(own, _)| own == term)
-                    .map_or(atom.into(), |(_, sum)| sum.clone()),
-            )
-        })
-    }
-
     /// What a variable is given by `from`.
     fn given(&mut self, variable: &Variable, from: Block) -> Linear {
         self.form(variable.quantity.of(self.shape.passed(from, variable.index)))
-    }
-
-    /// The lowest that a sum can be where the loop jumps back.
-    fn lowest_at_latches(
-        &mut self,
-        lp: &Loop,
-        enough: &Floor,
-        mut sum: impl FnMut(&mut Self, Block) -> Option<Linear>,
-    ) -> Floor {
-        let floors = lp.latches.iter().map(|&latch| match sum(self, latch) {
-            Some(sum) => self.lowest(&sum, self.shape.end(latch), enough.clone()),
-            None => Floor::Unknown,
-        });
-        floors.min().unwrap_or(Floor::Impossible)
     }
 
     /// Whether the atom exists before the loop is entered.
@@ -130,17 +108,24 @@ impl Relations<'_> {
         self.exists_at(atom, Place::start(lp.header))
     }
 
-    /// How many steps the loop takes by its own test, which is the first fact to bound its repeats.
-    fn trips(&self, lp: &Loop) -> Option<Linear> {
+    /// For a `for`, the operands of the tests `lowest <= i` and `i <= limit` that its header assumes.
+    fn counted_range(&self, lp: &Loop) -> impl Iterator<Item = [Value; 2]> + use<'a> {
+        let insts = self.shape.function.blocks[lp.header].insts.iter().take(4);
+        insts
+            .filter(|inst| inst.op == Op::Assume(Test::Ordered))
+            .map(|inst| [inst.args[0], inst.args[1]])
+    }
+
+    /// A guess at how many steps the loop takes: by its range, or by the first fact to bound its repeats.
+    fn trips(&mut self, lp: &Loop) -> Option<Linear> {
+        let mut rows: Vec<Linear> =
+            self.counted_range(lp).map(|[a, b]| &self.own(b) - &self.own(a)).collect();
         let guards =
             self.facts.about(&self.shape.cfg, lp.repeats, self.shape.end(*lp.latches.first()?));
-        let trips = guards.iter().rev().flat_map(|&id| self.facts[id].rows()).find_map(|row| {
-            let rest = &row + &lp.repeats.into();
-            let is_bound =
-                rest.as_constant().is_none() && rest.atoms().all(|atom| self.is_fixed(lp, atom));
-            is_bound.then(|| rest.plus(1))
-        });
-        trips.or(self.terms.bounds(lp.repeats).hi().map(|most| Linear::number(most + 1)))
+        rows.extend(guards.iter().rev().flat_map(|&id| self.facts[id].rows()));
+        let mut bounds = rows.iter().map(|row| row + &lp.repeats.into());
+        let trips = bounds.find(|bound| bound.atoms().all(|atom| self.is_fixed(lp, atom)));
+        trips.or(self.terms.bounds(lp.repeats).hi().map(Linear::number)).map(|last| last.plus(1))
     }
 
     fn is_own_leaf(&self, lp: &Loop, term: &Term) -> bool {

@@ -133,7 +133,11 @@ fn pairs(terms: &Terms, paths: &[Gains], variables: usize) -> Vec<Weights> {
     for (a, b) in (0..variables).flat_map(|a| (0..a).map(move |b| (a, b))) {
         let moved = |gains: &Gains| {
             let [of_a, of_b] = [a, b].map(|at| terms.range(&gains[at]));
-            let is_steady = of_a.as_singleton().or(of_b.as_singleton()).is_some();
+            let is_product =
+                |at: usize| gains[at].atoms().any(|atom| terms.factors(atom).len() > 1);
+            let is_steady = of_a.as_singleton().or(of_b.as_singleton()).is_some()
+                || is_product(a)
+                || is_product(b);
             let extreme = |range: &Interval| {
                 range
                     .bounds()

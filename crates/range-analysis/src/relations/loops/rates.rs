@@ -6,6 +6,7 @@ use ambit_mir::Block;
 use super::{Loop, Variable};
 use crate::algebra::{Atom, Floor, Linear};
 use crate::relations::Relations;
+use crate::relations::search::Patience;
 
 /// What a loop adds to one of its parameters, for the loop around it to build on.
 pub(in crate::relations) struct Growth {
@@ -31,7 +32,7 @@ impl Relations<'_> {
         self.find_most_repeats(lp);
         for variable in later {
             self.find_constant_rates(lp, variable, &mut rates);
-            for sign in [1, -1] {
+            for &sign in variable.signs() {
                 self.find_quadratic_rate(lp, variable, sign, &rates);
             }
         }
@@ -74,14 +75,13 @@ impl Relations<'_> {
         sign: i32,
         slope: &Linear,
     ) -> Option<Number> {
-        let gain =
-            |this: &mut Self, latch| Some(&this.gain(variable, latch).times(&sign.into()) - slope);
-        self.lowest_at_latches(lp, &Floor::Impossible, gain).number()
+        let next = Linear::from(variable.atom).times(&sign.into());
+        self.lowest_back(lp, &next, &-&(&next + slope), Floor::Impossible).number()
     }
 
     fn find_constant_rates(&mut self, lp: &Loop, variable: &Variable, rates: &mut Rates) {
         let size = self.terms.bounds(variable.atom).size();
-        for sign in [1, -1] {
+        for &sign in variable.signs() {
             // One that may cross much of its range in a step is better described by that range.
             let is_steady = |rate: &Number| {
                 !rate.is_negative() || size.as_ref().is_none_or(|size| -rate * 2 < *size)
@@ -96,8 +96,17 @@ impl Relations<'_> {
     }
 
     fn find_most_repeats(&mut self, lp: &Loop) {
-        let back = -&Linear::from(lp.repeats).plus(1);
-        let most = match self.lowest_at_latches(lp, &Floor::Impossible, |_, _| Some(back.clone())) {
+        let fewer = -&Linear::from(lp.repeats).plus(1);
+        let at_latch = |&latch: &Block| {
+            self.lowest_past(
+                &fewer,
+                None,
+                self.shape.end(latch),
+                Floor::Impossible,
+                Patience::BRIEF,
+            )
+        };
+        let most = match lp.latches.iter().map(at_latch).min().unwrap_or(Floor::Impossible) {
             Floor::Unknown => return,
             Floor::At(least) => (-least).max(Number::ZERO),
             Floor::Impossible => Number::ZERO,
@@ -147,7 +156,7 @@ impl Relations<'_> {
             .chain(inner.map(|growth| growth.total.clone()))
             .find(|slope| is_fixed(self, slope))?;
         let mut step = None;
-        for sign in [1, -1] {
+        for &sign in variable.signs() {
             let slope = slope.times(&sign.into());
             // Far from the guess, a constant rate says as much.
             let is_near = |extra: &Number| extra.bit_length() <= 8;

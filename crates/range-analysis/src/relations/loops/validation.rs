@@ -9,6 +9,7 @@ use crate::Place;
 use crate::algebra::{Atom, Floor, Linear};
 use crate::relations::Relations;
 use crate::relations::facts::Fact;
+use crate::relations::search::Patience;
 
 /// A read that visits the next element in each repeat of a loop.
 struct Scan<'a> {
@@ -149,7 +150,8 @@ impl Relations<'_> {
                 return None;
             }
             let visited = if has_run { Linear::from(lp.repeats) } else { Linear::default() };
-            match self.lowest(&(&visited - &scan.count), way, Floor::At(0.into())) {
+            let surplus = &visited - &scan.count;
+            match self.lowest_past(&surplus, None, way, Floor::At(0.into()), Patience::BRIEF) {
                 floor if floor >= Floor::At(0.into()) => {}
                 floor
                     if floor >= Floor::At((-1).into())
