@@ -166,9 +166,12 @@ impl Pass<'_> {
             2..=LAST_THRESHOLD => {
                 let mut ends = self.thresholds(id, quantity.value());
                 // What gathers bits stops once it has them all.
-                let bits =
-                    new.range.hi().and_then(|hi| (hi + 1).exact_log2()).filter(|_| growth == 2);
-                ends.extend(bits.and(new.range.hi().cloned()));
+                let bits = new
+                    .range
+                    .hi()
+                    .filter(|_| growth == 2)
+                    .and_then(|hi| hi.bit_length().try_into().ok());
+                ends.extend(bits.map(Number::mask));
                 ends
             }
             _ => Vec::new(),

@@ -36,7 +36,7 @@ use crate::summary::exit_groups;
 use crate::{Check, Effort, Place, Summary, Verdict};
 
 const SPARE_STEPS: usize = 3_000_000;
-const STEPS_PER_INSTRUCTION: usize = 300;
+const STEPS_PER_INSTRUCTION: usize = 600;
 /// A larger function's summary has only ranges.
 const LARGEST_SUMMARISED: usize = 600;
 
