@@ -62,3 +62,12 @@ fn a_refused_entry_declares_nothing() {
         ("", ""),
     ]);
 }
+
+#[test]
+fn a_remembered_f32_decides_the_type_of_literals() {
+    check(&[
+        ("let x: f32 = 3", ""),
+        ("x * if x > 5 { 1.0 } else if x > 4 { 0 } else { -0.5 }", "-1.5 : f32"),
+        ("x * match u1(1) { 0 => 1.0, 1 => 2.5 }", "7.5 : f32"),
+    ]);
+}
