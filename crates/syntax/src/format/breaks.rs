@@ -116,10 +116,8 @@ impl<'a> Settler<'a> {
             (before, Kind::Open(Bracket::Curly)) if self.awaits_body && ends_head(before) => {
                 Gap::SameLine
             }
-            (_, kind) if is_top_level && kind.starts_item() && self.after_tall_block => {
-                Gap::BlankLine
-            }
-            (_, Kind::Comment) if is_top_level && self.after_tall_block => Gap::BlankLine,
+            (_, kind) if is_top_level && kind.starts_item() && self.after_tall_block => Gap::Blank,
+            (_, Kind::Comment) if is_top_level && self.after_tall_block => Gap::Blank,
             (BLOCK_END | Kind::Semicolon, kind) if is_top_level && kind.starts_item() => {
                 at_least_a_line
             }

@@ -20,7 +20,7 @@ pub(super) struct Piece<'a> {
 pub(super) enum Gap {
     SameLine,
     NewLine,
-    BlankLine,
+    Blank,
 }
 
 impl Piece<'_> {
@@ -41,7 +41,7 @@ pub(super) fn pieces(text: &str) -> Vec<Piece<'_>> {
     let (mut gap, mut follows) = (Gap::NewLine, Kind::Newline);
     while let Some(mut token) = raw.next() {
         if token.kind == Kind::Newline {
-            gap = if gap == Gap::SameLine { Gap::NewLine } else { Gap::BlankLine };
+            gap = if gap == Gap::SameLine { Gap::NewLine } else { Gap::Blank };
         } else if token.kind == Kind::Open(Bracket::Quote) {
             token = whole_text(token, &mut raw);
         }

@@ -55,7 +55,7 @@ enum Role {
 
 impl<'a> Printer<'a> {
     fn add(&mut self, piece: &'a Piece<'a>) {
-        if piece.gap == Gap::BlankLine {
+        if piece.gap == Gap::Blank {
             self.lines.push(Line::default());
         }
         if piece.starts_line() {
