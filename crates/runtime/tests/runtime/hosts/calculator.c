@@ -35,7 +35,9 @@ static void say_and_free(Limbs a) {
 
 static void say_word(uint64_t word) { say_and_free(copy((Limbs){&word, 1})); }
 
-static void say_floats(double wide, float narrow) {
+static void say_floats(Limbs a, bool is_signed) {
+    double wide = ambit_limbs_to_f64(a.limbs, a.count, is_signed);
+    float narrow = ambit_limbs_to_f32(a.limbs, a.count, is_signed);
     say_word(*(uint64_t *)memcpy(&(uint64_t){0}, &wide, sizeof wide));
     say_word(*(uint32_t *)memcpy(&(uint32_t){0}, &narrow, sizeof narrow));
 }
@@ -104,7 +106,7 @@ static bool sized(const char *name, Limbs a) {
 static bool reading(const char *name, Limbs a) {
     if (IS("compare")) say_word(ambit_limbs_compare(a.limbs, operands[1].limbs, a.count, word(2)) + 1);
     else if (IS("equal")) say_word(ambit_limbs_equal(a.limbs, operands[1].limbs, a.count));
-    else if (IS("to_float")) say_floats(ambit_limbs_to_f64(a.limbs, a.count, word(1)), ambit_limbs_to_f32(a.limbs, a.count, word(1)));
+    else if (IS("to_float")) say_floats(a, word(1));
     else if (IS("print")) ambit_append_limbs(&line, a.limbs, a.count, word(1), 0);
     else if (IS("print_f64")) ambit_append_f64(&line, real(0));
     else if (IS("print_decimals")) ambit_append_decimals(&line, real(0), word(1));
