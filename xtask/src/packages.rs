@@ -61,7 +61,6 @@ const TEST: &[Package] = &[
     ("neovim", Some("nvim")),
     ("node-typescript", Some("tsc")),
     ("bsdutils", Some("script")),
-    ("lz4", Some("lz4")),
 ];
 
 /// What the kernels' C twins call.
