@@ -174,7 +174,7 @@ impl Generator {
         steps: u32,
         body: impl FnOnce(&mut Self, &Term),
     ) {
-        let (name, last) = (self.fresh("i"), end.plus(-1));
+        let (name, last) = (self.fresh("n"), end.plus(-1));
         let range = match self.rng.u32(..4) {
             0 => format!("{}...{}", start.text, last.text),
             _ => format!("{}..<{}", start.text, end.text),
