@@ -274,9 +274,8 @@ impl<'a> Shape<'a> {
             Op::Repeat | Op::Runtime(Runtime::Bytes) => same.push((results[0], args[0])),
             Op::Truncate => same.push((results[0], args[1])),
             Op::Get(path) | Op::Take(path) if path.last() == Some(&Step::Slice) => {
-                if self.constant(args[args.len() - 2]).is_some_and(Number::is_zero) {
-                    same.push((results[results.len() - 1], args[args.len() - 1]));
-                }
+                let from_zero = self.constant(args[args.len() - 2]).is_some_and(Number::is_zero);
+                same.extend(from_zero.then(|| (results[results.len() - 1], args[args.len() - 1])));
             }
             Op::Get(_) => {
                 same.extend(self.already_known(inst, place).map(|known| (results[0], known)))

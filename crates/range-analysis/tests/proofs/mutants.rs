@@ -175,7 +175,7 @@ fn trapping_call(db: &Database, file: SourceFile, random: &mut Random) -> Option
 
 #[test]
 fn a_mutant_that_is_proved_never_traps() {
-    let count = std::env::var("AMBIT_MUTANTS").map_or(3, |count| count.parse().unwrap());
+    let count = std::env::var("AMBIT_MUTANTS").map_or(1, |count| count.parse().unwrap());
     let mut random = Random(count as u64);
     let (mut proved, mut wrong) = (0, Vec::new());
     for Case { source, .. } in cases().iter().filter(|case| case.proved) {

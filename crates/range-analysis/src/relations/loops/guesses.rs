@@ -92,7 +92,7 @@ impl Relations<'_> {
             for row in rows {
                 let row = self.seen_from_header(lp, &row, &mut 24);
                 let varies =
-                    |atom: Atom| !self.is_fixed(lp, atom) && !(is_counted && atom == lp.repeats);
+                    |atom: Atom| !(self.is_fixed(lp, atom) || is_counted && atom == lp.repeats);
                 if row.atoms().any(varies) {
                     guesses.add(row.without_constant(), &[-1, 0], false);
                     guesses.add(row, &[-1, 0], is_guard);
