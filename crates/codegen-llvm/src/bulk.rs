@@ -16,8 +16,8 @@ pub(crate) fn is_huge(function: &Function) -> bool {
     weight(function) > HUGE
 }
 
-/// Whether only the simplest register allocator would be done in seconds. LLVM cannot choose that
-/// for one function alone.
+/// Whether LLVM must not optimise at all to be done in seconds. Its passes over the whole module,
+/// and its register allocator, cannot be turned off for one function.
 pub(crate) fn is_vast(program: &Program) -> bool {
     program.functions.values().any(|function| weight(function) > VAST)
 }

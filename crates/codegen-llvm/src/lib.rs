@@ -51,8 +51,8 @@ pub fn compile(
         timings.push((phase, std::mem::replace(&mut start, Instant::now()).elapsed()));
     };
 
-    let target =
-        Target::new(options, if bulk::is_vast(program) { Level::O0 } else { options.level })?;
+    let level = if bulk::is_vast(program) { Level::O0 } else { options.level };
+    let target = Target::new(options, level)?;
     let context = Context::create();
     let unit = Unit::new(&context, &target, program, options, sources);
     unit.layout.check_sizes()?;
@@ -61,7 +61,7 @@ pub fn compile(
     unit.finish()?;
     finished("generate IR");
 
-    passes::optimise(&unit.module, &target, options.level)?;
+    passes::optimise(&unit.module, &target, level)?;
     let needs = routines::needs(&unit.module);
     finished("optimise IR");
 

@@ -47,7 +47,7 @@ pub fn address_bits(triple: &str) -> Result<u32, Error> {
 }
 
 impl Target {
-    /// The level is that of instruction selection and register allocation.
+    /// The level takes the place of the one in the options.
     pub fn new(options: &Options, level: Level) -> Result<Self, Error> {
         let architecture = Architecture::of(&options.triple);
         let (cpu, features) = match &options.cpu {
