@@ -58,7 +58,7 @@ impl Kernel {
     fn run_twin(&self) -> Result<Ending> {
         let scratch = tempfile::tempdir()?;
         let twin = scratch.path().join("twin");
-        let mut cc = Command::new("cc");
+        let mut cc = Command::new("clang-22");
         cc.arg(self.folder.join(format!("{}.c", self.name))).arg("-o").arg(&twin);
         let built =
             execute(cc.args(["-O1", "-lgmp", "-lsodium", "-lm"]), &Surroundings::default())?;
