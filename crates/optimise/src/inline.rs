@@ -72,7 +72,7 @@ fn inlinable_size(name: &FnRef, function: &Function) -> Option<usize> {
     (!refuses && Cfg::new(function).loops.is_empty()).then_some(size)
 }
 
-fn inline(caller: &mut Function, block: Block, index: usize, callee: &Function) {
+pub(crate) fn inline(caller: &mut Function, block: Block, index: usize, callee: &Function) {
     let rest = edit::split_before(caller, block, index + 1);
     let call = caller.blocks[block].insts.pop().expect("the call is last after the split");
     caller.blocks[rest].params = call.results.to_vec();

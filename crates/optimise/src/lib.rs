@@ -4,6 +4,7 @@
 //! the source has, at its place and with its values.
 
 mod arms;
+mod base_cases;
 mod blocks;
 mod calls;
 mod checks;
@@ -51,6 +52,7 @@ pub fn optimise(program: &mut Program, options: &Options) {
     if options.level >= 2 && !options.keep_checks {
         let often = calls::called_often(program);
         program.change_each(|name, function, program| {
+            base_cases::try_before_calls(name, function);
             transform(function, program, &ranges, often.contains(name))
         });
     }

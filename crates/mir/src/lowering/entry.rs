@@ -43,6 +43,8 @@ pub(crate) fn benches_entry(db: &dyn Db, anchor: ItemId, benches: &[ItemId]) -> 
             let clock = |this: &mut Lowering| {
                 this.b.emit(Op::Runtime(Runtime::Clock), &[], Ty::unsigned(64))
             };
+            // An engine may compile the code only when it first runs.
+            this.run(bench, &[]);
             let start = clock(this);
             let count = this.count_below(repeats, Direction::Up);
             let _ = this.counted(&count, Vec::new(), |this, _| {
