@@ -31,7 +31,10 @@ pub fn link(db: &dyn Db, file: SourceFile, root: Root, detail: Detail) -> Progra
     let mut main = |function: Function, parameters: Vec<Parameter>| {
         functions.insert(FnRef::Made(0), function);
         let params = parameters.iter().map(|parameter| main_param(db, parameter)).collect();
-        let usage = CommandLine::new(&ambit_types::Definitions(db), &file.module_name(db), parameters).usage().into();
+        let usage =
+            CommandLine::new(&ambit_types::Definitions(db), &file.module_name(db), parameters)
+                .usage()
+                .into();
         Entry::Main { function: FnRef::Made(0), params, usage }
     };
     let entry = match root {

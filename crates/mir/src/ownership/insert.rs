@@ -25,8 +25,18 @@ pub(super) fn copies_and_releases(function: &mut Function, cfg: &Cfg, program: &
             .map(|inst| inst.results[0]),
     );
 
-    let mut inserter =
-        Inserter { function, program, lenders: &lenders, borrowed, moved: Aliases::default() };
+    let insts = function.blocks.values().flat_map(|block| &block.insts);
+    let lending =
+        insts.filter(|inst| matches!(inst.op, Op::Take(_))).map(|inst| inst.results[0]).collect();
+
+    let mut inserter = Inserter {
+        function,
+        program,
+        lenders: &lenders,
+        borrowed,
+        lending,
+        moved: Aliases::default(),
+    };
     for &block in &cfg.order {
         // Whatever the branch before this block needed for its other side ends here.
         let inherited = match *cfg.predecessors(block) {
@@ -45,6 +55,9 @@ struct Inserter<'a> {
     program: &'a Program,
     lenders: &'a ArenaMap<Value, Value>,
     borrowed: FxHashSet<Value>,
+    /// Collections of which a part is lent out. A path that does not give the part back never
+    /// returns, but may use it to the end, so they are not released.
+    lending: FxHashSet<Value>,
     /// Copies that turned out to be the last use of their original.
     moved: Aliases,
 }
@@ -154,7 +167,9 @@ impl Inserter<'_> {
     }
 
     fn release(&self, value: Value, origin: Origin) -> Option<Inst> {
-        let owns = is_managed(self.function, value) && !self.borrowed.contains(&value);
+        let owns = is_managed(self.function, value)
+            && !self.borrowed.contains(&value)
+            && !self.lending.contains(&value);
         (owns && self.program.holds_heap(self.function.ty(value)))
             .then(|| Inst::new(Op::Release, &[value], &[], origin))
     }

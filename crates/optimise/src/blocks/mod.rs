@@ -6,6 +6,7 @@
 //! wait for a second pass over the block.
 
 mod counter;
+mod marks;
 mod memory;
 mod pass;
 mod watches;

@@ -2,9 +2,9 @@
 
 use ambit_interval::{Interval, Number};
 use ambit_mir::{Arith, Block, Builder, CompareOp, Inst, Mode, Odds, Op, Test, Ty, Value, Values};
-use indexmap::IndexMap;
 
 use super::Plan;
+use super::marks::Marks;
 use super::memory::{element_ty, indexes};
 use crate::edit::{Flat, Recompute, lane};
 
@@ -61,6 +61,7 @@ pub(super) fn write<'a>(
         flat.set(param, state[position]);
         carried.push(position);
     }
+    let mut marks = Marks::new(b, &plan.watches, given[counter.position], last);
     b.block = header;
     let index = state[counter.position];
     b.effect(Op::Assume(Test::Ordered), &[given[counter.position], index]);
@@ -68,29 +69,28 @@ pub(super) fn write<'a>(
     let exact = Recompute::new(shape, id).given(counter.variable, index);
     let mut pass = Pass { b, plan, flat, exact, state };
     pass.step(purpose)?;
-    let marks = if purpose == Purpose::Store { IndexMap::new() } else { pass.watch(header) };
     let Pass { mut state, flat, .. } = pass;
+    if purpose != Purpose::Store {
+        marks.update(b, &flat, header);
+    }
 
     let more = b.compare(CompareOp::Lt, index, last);
     let (again, done) = b.branch(more, Odds::Unknown);
     b.block = again;
     state[counter.position] = b.arith_by(Arith::Add, index, 1);
-    b.jump(
-        header,
-        carried.iter().map(|&position| state[position]).chain(marks.values().copied()).collect(),
-    );
+    b.jump(header, carried.iter().map(|&position| state[position]).chain(marks.values()).collect());
     b.block = entry;
     let zero = b.int(0);
     b.jump(
         header,
-        carried.iter().map(|&position| given[position]).chain(marks.keys().map(|_| zero)).collect(),
+        carried
+            .iter()
+            .map(|&position| given[position])
+            .chain(marks.values().map(|_| zero))
+            .collect(),
     );
     b.block = done;
-    let mut passed = b.int(1);
-    for ((_, highest), mark) in marks {
-        let is_within = b.compare_to(CompareOp::Le, mark, highest);
-        passed = b.arith(Arith::And, &[passed, is_within]);
-    }
+    let passed = marks.passed(b);
     state[counter.position] = given[counter.position];
     Some(Outcome { state, passed, last_step: flat })
 }
@@ -184,35 +184,5 @@ impl Pass<'_, '_> {
         self.state[self.plan.memory.carried_at[&inst.args[0]]] =
             self.b.change(inst.op.clone(), &operands);
         Some(())
-    }
-
-    /// Ors together how far the watched values lie above their lower ends. Gives each such mark
-    /// after this step, by its width and the highest value that it may have.
-    fn watch(&mut self, header: Block) -> IndexMap<(u32, Number), Value> {
-        let mut marks = IndexMap::new();
-        for (&(value, block), range) in &self.plan.watches.ranges {
-            let (b, value) = (&mut *self.b, self.flat.get(value));
-            let bits = b.range(value).join(range).storage_bits().filter(|&bits| bits <= 64);
-            let (key, excess) =
-                match (bits, range.size().filter(|size| size.exact_log2().is_some()), range.lo()) {
-                    (Some(bits), Some(size), Some(lo)) => {
-                        let above = b.arith_by(Arith::Sub, value, lo.clone());
-                        (
-                            (bits, &size - &Number::ONE),
-                            b.fit(above, &Interval::unsigned(bits), Mode::Wrap),
-                        )
-                    }
-                    _ => {
-                        let fits = b.fits(value, range);
-                        ((1, 0.into()), b.compare_to(CompareOp::Eq, fits, 0))
-                    }
-                };
-            let zero = b.int(0);
-            let excess = self.flat.when(b, block, excess, zero);
-            let ty = Ty::unsigned(key.0);
-            let mark = marks.entry(key).or_insert_with(|| b.param(header, ty));
-            *mark = b.arith(Arith::Or, &[*mark, excess]);
-        }
-        marks
     }
 }

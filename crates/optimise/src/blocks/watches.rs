@@ -13,6 +13,8 @@ use crate::shape::{Shape, is_identity};
 pub(super) struct Watches {
     /// The range that a value must lie in whenever the block runs.
     pub ranges: IndexMap<(Value, Block), Interval>,
+    /// Those that are watched only as terms of a sum. A block half as long allows twice the range.
+    pub terms: FxHashSet<(Value, Block)>,
     /// For the position of each checked sum, the values from which it survives a block.
     pub starts: Vec<(usize, Interval)>,
     /// A block has two to this power of steps.
@@ -31,6 +33,7 @@ struct Planner<'a> {
     function: &'a Function,
     shape: &'a Shape,
     ranges: IndexMap<(Value, Block), Interval>,
+    terms: FxHashSet<(Value, Block)>,
     sums: IndexMap<usize, Sum>,
     /// The position of the sum that a value is a partial result of.
     partial: FxHashMap<Value, usize>,
@@ -51,6 +54,7 @@ impl Watches {
             function,
             shape,
             ranges: IndexMap::new(),
+            terms: FxHashSet::default(),
             sums: IndexMap::new(),
             partial,
             serial,
@@ -73,6 +77,7 @@ impl Watches {
         }
         (!planner.ranges.is_empty() || !starts.is_empty()).then_some(Self {
             ranges: planner.ranges,
+            terms: planner.terms,
             starts,
             length,
         })
@@ -179,7 +184,9 @@ impl Planner<'_> {
         let zero = Interval::singleton(0);
         let mut step = zero.clone();
         for &(op, addend, block) in &sum.addends {
+            let is_new = !self.ranges.contains_key(&(addend, block));
             let range = self.watch_magnitude(addend, room, block)?;
+            self.terms.extend(is_new.then_some((addend, block)));
             step = op.range(&[&step, &range.join(&zero)])?;
         }
         let drift = step.mul(&Interval::singleton(Number::pow2(length)));
@@ -233,6 +240,7 @@ impl Planner<'_> {
 
     fn watch(&mut self, value: Value, range: Interval, block: Block) -> Option<()> {
         (!self.serial.contains(&value)).then_some(())?;
+        self.terms.remove(&(value, block));
         let watched = self.ranges.entry((value, block)).or_insert_with(|| range.clone());
         *watched = watched.meet(&range)?;
         Some(())
