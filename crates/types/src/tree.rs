@@ -337,7 +337,7 @@ pub enum Builtin {
     Codepoints,
     /// An empty separator splits into characters.
     Split,
-    /// Removes ASCII white space from both ends.
+    /// Removes Unicode white space from both ends.
     Trim,
     StartsWith,
     /// `()` or `(count, fill)`.
