@@ -11,6 +11,8 @@ use ambit_mir::{Function, Inst, Mode, Op, Program};
 const BRANCH: usize = 10;
 const HUGE: usize = 5000 * BRANCH;
 const VAST: usize = 15_000 * BRANCH;
+/// Constant propagation takes quadratic time in a chain of operations that nothing has folded.
+const LONGEST_CHAIN: usize = 10_000;
 
 pub(crate) fn is_huge(function: &Function) -> bool {
     weight(function) > HUGE
@@ -19,7 +21,14 @@ pub(crate) fn is_huge(function: &Function) -> bool {
 /// Whether LLVM must not optimise at all to be done in seconds. Its passes over the whole module,
 /// and its register allocator, cannot be turned off for one function.
 pub(crate) fn is_vast(program: &Program) -> bool {
-    program.functions.values().any(|function| weight(function) > VAST)
+    program.functions.values().any(|function| {
+        weight(function) > VAST || is_huge(function) && operations(function) > LONGEST_CHAIN
+    })
+}
+
+fn operations(function: &Function) -> usize {
+    let insts = function.blocks.values().flat_map(|block| &block.insts);
+    insts.filter(|inst| matches!(inst.op, Op::Arith(_))).count()
 }
 
 fn weight(function: &Function) -> usize {
