@@ -75,6 +75,8 @@ pub fn c_build(source: &Path, target: Target, program: &Path) -> Result<Command>
         Target::Wasm32 => &[
             "--target=wasm32-wasip1",
             "-msimd128",
+            // The 128-bit division of compiler-rt names a stack guard that wasi-libc lacks.
+            "-Wl,--unresolved-symbols=ignore-all",
             "-isystem/usr/include/wasm32-wasi",
             "-L/usr/lib/wasm32-wasi",
             "-B/usr/lib/wasm32-wasi",
