@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 pub(crate) struct Atom(pub u32);
 
 /// Where it stands for a fact, a *row*, the fact is that it is not negative.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Linear {
     /// Sorted by atom, and without a factor of 0.
     terms: SmallVec<[(Atom, Number); 2]>,
@@ -21,6 +21,19 @@ pub(crate) struct Linear {
 impl From<Atom> for Linear {
     fn from(atom: Atom) -> Self {
         Self { terms: smallvec::smallvec![(atom, Number::ONE)], constant: Number::ZERO }
+    }
+}
+
+/// Sums are copied more than anything else, and `SmallVec` clones through a slow general path.
+impl Clone for Linear {
+    fn clone(&self) -> Self {
+        let terms = match &self.terms[..] {
+            [] => SmallVec::new(),
+            [only] => SmallVec::from_buf_and_len([only.clone(), (only.0, Number::ZERO)], 1),
+            [first, second] => SmallVec::from_buf([first.clone(), second.clone()]),
+            more => SmallVec::from_vec(more.to_vec()),
+        };
+        Self { terms, constant: self.constant.clone() }
     }
 }
 
