@@ -370,11 +370,18 @@ AMBIT_TRAPS void ambit_argument_refuse(const AmbitCommandLine *command_line, siz
 /* ---- Libraries ----------------------------------------------------------------------------- */
 
 /* Gives `body(arguments)`, or -1 after a trap, with the message set and all that the call allocated
- * freed. Calls may nest. An export that cannot trap, allocate or call the host needs no such call.
+ * freed. Calls may nest. An export that cannot allocate, recurse or call the host needs no such call.
  *
  * On wasm32 a trap sets the message and executes `unreachable`. The host catches that, or any other
  * exception, and calls the exports `ambit_reset_stack`, then `ambit_recover` if there is one, which frees. */
 int32_t ambit_call(int32_t (*body)(void *arguments), void *arguments);
+
+/* Such an export traps with these instead of their `ambit_trap` namesakes. They make the line the last
+ * message, and generated code then returns -1 by itself. */
+void ambit_report(AmbitSite site);
+void ambit_report1(AmbitSite site, uint64_t low, int64_t high);
+void ambit_report2(AmbitSite site, uint64_t a_low, int64_t a_high, uint64_t b_low, int64_t b_high);
+void ambit_report_end(void);
 
 /* The calling thread's last message. Setting it keeps the pointer, and needs nothing else of the runtime. */
 void ambit_set_error(const char *message);

@@ -36,6 +36,8 @@ AMBIT_TRAPS void ambit_trap_at(AmbitSite site, const char *message);
 /* Adds to the value in the current hole, and moves on to the next hole. */
 void ambit_trap_put(const char *bytes, size_t length);
 void ambit_trap_next(void);
+/* The line so far, with a NUL after it. */
+const char *ambit_trap_line(void);
 void ambit_trap_magnitude(const AmbitLimb *limbs, size_t count, bool negative);
 
 /* ---- Text ---- */

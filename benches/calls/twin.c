@@ -8,6 +8,8 @@ int32_t midpoint(uint32_t a, uint32_t b, uint32_t *out) {
 
 int32_t add(uint32_t a, uint32_t b, uint32_t *out) { return __builtin_add_overflow(a, b, out) ? -1 : 0; }
 
+int32_t add_int(uint32_t a, uint32_t b, uint32_t *out) { return __builtin_add_overflow(a, b, out) ? -1 : 0; }
+
 #ifdef __wasm__
 /* JavaScript takes a value most cheaply as the function's own result. */
 __attribute__((export_name("midpoint"))) uint32_t midpoint_value(uint32_t a, uint32_t b) {
@@ -17,4 +19,6 @@ __attribute__((export_name("midpoint"))) uint32_t midpoint_value(uint32_t a, uin
 }
 
 __attribute__((export_name("add"))) uint32_t add_value(uint32_t a, uint32_t b) { return a + b; }
+
+__attribute__((export_name("add_int"))) uint32_t add_int_value(uint32_t a, uint32_t b) { return a + b; }
 #endif

@@ -33,6 +33,11 @@ static void begin(const char *place, const char *template) {
 
 void ambit_trap_begin(AmbitSite site) { begin(site, site + strlen(site) + 1); }
 
+const char *ambit_trap_line(void) {
+    line[line_length] = '\0';
+    return line;
+}
+
 void ambit_trap_end(void) { ambit_fail(line, line_length); }
 
 void ambit_trap(AmbitSite site) {

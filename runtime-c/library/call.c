@@ -25,13 +25,24 @@ AMBIT_TRAPS static void leave(void) { __builtin_trap(); }
 #else
 
 #include <pthread.h>
+
+/* The compiler's own jump saves three words in line, but only some processors have it. */
+#ifdef __x86_64__
+typedef void *WayBack[5];
+#define MARK(way_back) __builtin_setjmp(way_back)
+#define JUMP(way_back) __builtin_longjmp(way_back, 1)
+#else
 #include <setjmp.h>
+typedef jmp_buf WayBack;
+#define MARK(way_back) _setjmp(way_back)
+#define JUMP(way_back) _longjmp(way_back, 1)
+#endif
 
 /* What is left below the limit, for GMP and for functions that make no check. */
 #define STACK_RESERVE (256 * 1024)
 
 static AMBIT_PER_THREAD struct {
-    jmp_buf *way_back;
+    WayBack *way_back;
     uintptr_t stack_low, stack_size;
 } thread;
 
@@ -55,14 +66,14 @@ static uintptr_t stack_limit(uintptr_t here) {
 }
 
 int32_t ambit_call(int32_t (*body)(void *), void *arguments) {
-    jmp_buf way_back, *outer = thread.way_back;
+    WayBack way_back, *outer = thread.way_back;
     uintptr_t outer_limit = ambit_stack_limit;
     ambit_stack_limit = stack_limit((uintptr_t)__builtin_frame_address(0));
     thread.way_back = &way_back;
     ambit_call_depth++;
 
     int32_t status;
-    if (_setjmp(way_back) == 0) {
+    if (MARK(way_back) == 0) {
         status = body(arguments);
         ambit_call_depth--;
     } else {
@@ -74,7 +85,7 @@ int32_t ambit_call(int32_t (*body)(void *), void *arguments) {
     return status;
 }
 
-AMBIT_TRAPS static void leave(void) { _longjmp(*thread.way_back, 1); }
+AMBIT_TRAPS static void leave(void) { JUMP(*thread.way_back); }
 
 #endif
 

@@ -7,7 +7,7 @@ use inkwell::values::FunctionValue;
 use crate::emit::{Emitter, Type};
 use crate::memory::Change;
 use crate::routines::C;
-use crate::trap::WordOperation;
+use crate::trap::{OnTrap, WordOperation};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Glue {
@@ -24,7 +24,7 @@ pub(crate) enum Glue {
     /// `(table) -> table`, of a shared table.
     UnshareTable(Ty),
     /// `(site, a, b)`: traps with the exact result.
-    Overflow(WordOperation),
+    Overflow(WordOperation, OnTrap),
     /// `(site, a, b) -> result`: traps unless the result lies in the range.
     Checked(WordOperation, Interval),
 }
@@ -42,7 +42,10 @@ impl Glue {
             Self::ReleaseTable(_) => ("release.table", &[C::Ptr], &[]),
             Self::UnshareTable(_) => ("unshare.table", &[C::Ptr], &[C::Ptr]),
             Self::Checked(..) => ("checked", &[C::Ptr, C::I64, C::I64], &[C::I64]),
-            Self::Overflow(_) => ("trap.overflow", &[C::Ptr, C::I64, C::I64], &[]),
+            Self::Overflow(_, OnTrap::Jump) => ("trap.overflow", &[C::Ptr, C::I64, C::I64], &[]),
+            Self::Overflow(_, OnTrap::Return) => {
+                ("report.overflow", &[C::Ptr, C::I64, C::I64], &[C::I32])
+            }
         }
     }
 }
@@ -61,8 +64,12 @@ impl<'c> Emitter<'_, 'c> {
         unit.glue.borrow_mut().insert(glue.clone(), function);
         unit.define(function, |body| match glue {
             Glue::Checked(operation, ref range) => body.write_checked(operation, range),
-            Glue::Overflow(operation) => {
-                unit.mark(function, &["cold", "noreturn"]);
+            Glue::Overflow(operation, on_trap) => {
+                unit.mark(function, &["cold"]);
+                if on_trap == OnTrap::Jump {
+                    unit.mark(function, &["noreturn"]);
+                }
+                body.on_trap.set(on_trap);
                 body.write_overflow(operation);
             }
             _ => body.give_back(body.write_counting(&glue).as_slice()),

@@ -23,7 +23,7 @@ pub(crate) enum C {
     F64,
 }
 
-/// What a call may do. The first four never trap.
+/// What a call may do. The first five never trap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Effects {
     Pure,
@@ -31,6 +31,8 @@ pub(crate) enum Effects {
     ChangesArguments,
     /// Stores its argument in the runtime's own state.
     Keeps,
+    /// Adds its arguments to a trap's line.
+    Reports,
     /// Touches what its arguments point to, and the runtime's own state.
     Local,
     /// Only reads memory.
@@ -56,7 +58,8 @@ enum Part {
 impl Effects {
     /// Whether a library must be ready to recover from the call.
     pub fn may_trap(self) -> bool {
-        !matches!(self, Self::Pure | Self::ReadsArguments | Self::ChangesArguments | Self::Keeps)
+        use Effects::*;
+        !matches!(self, Pure | ReadsArguments | ChangesArguments | Keeps | Reports)
     }
 }
 
@@ -118,15 +121,19 @@ routines! {
         TRAP = trap(Ptr), Ends;
         TRAP1 = trap1(Ptr, I64, I64), Ends;
         TRAP2 = trap2(Ptr, I64, I64, I64, I64), Ends;
-        TRAP_BEGIN = trap_begin(Ptr), Local;
-        TRAP_LIMBS = trap_limbs(Ptr, Size, I32), Local;
-        TRAP_F64 = trap_f64(F64), Local;
-        TRAP_F32 = trap_f32(F32), Local;
-        TRAP_TEXT = trap_text(Ptr, Size), Local;
+        TRAP_BEGIN = trap_begin(Ptr), Reports;
+        TRAP_LIMBS = trap_limbs(Ptr, Size, I32), Reports;
+        TRAP_F64 = trap_f64(F64), Reports;
+        TRAP_F32 = trap_f32(F32), Reports;
+        TRAP_TEXT = trap_text(Ptr, Size), Reports;
         TRAP_END = trap_end(), Ends;
         STACK_OVERFLOW = stack_overflow(), Ends;
 
         CALL = call(Ptr, Ptr) -> I32, Any;
+        REPORT = report(Ptr), Reports;
+        REPORT1 = report1(Ptr, I64, I64), Reports;
+        REPORT2 = report2(Ptr, I64, I64, I64, I64), Reports;
+        REPORT_END = report_end(), Reports;
         SET_ERROR = set_error(Ptr), Keeps;
         SET_ERROR_NUMBER = set_error_number(Ptr, I64, I32, Ptr), Any;
         LAST_ERROR = last_error() -> Ptr, Any;

@@ -4,12 +4,25 @@ use ambit_interval::{Interval, Whole};
 use ambit_mir::{Arith, Failure, FloatTy, Origin, TrapKind};
 use inkwell::values::InstructionOpcode as Opcode;
 
-use crate::emit::{Emitter, Val};
+use crate::emit::{Emitter, Type, Val};
 use crate::glue::Glue;
 use crate::integer::{Num, fits_signed};
 use crate::memory::Operand;
 use crate::routines;
 use crate::unit::Unit;
+
+/// A function's status after a trap or a bad argument. Otherwise it is not negative.
+const FAILED: i32 = -1;
+
+/// How a trap leaves a function.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum OnTrap {
+    /// The runtime ends the program, or jumps back to the start of the host's call.
+    Jump,
+    /// The function's last result is a status. It frees nothing, so this suits only code that
+    /// never allocates; but a call from the host needs no preparation.
+    Return,
+}
 
 /// A sum, difference or product of two words, each signed or not.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -46,8 +59,25 @@ impl<'c> Emitter<'_, 'c> {
     /// Ends the block, and shows the exact result of an operation on two words. All such traps
     /// share the code that computes it.
     pub fn trap_with_result(&self, failure: &Failure, op: Arith, operands: &[Num<'c>; 2]) {
-        self.call_on_words(Glue::Overflow(WordOperation::new(op, operands)), failure, operands);
-        self.unreachable();
+        let glue = Glue::Overflow(WordOperation::new(op, operands), self.on_trap.get());
+        self.call_on_words(glue, failure, operands);
+        match self.on_trap.get() {
+            OnTrap::Jump => self.unreachable(),
+            OnTrap::Return => self.give_up(),
+        }
+    }
+
+    /// Returns [`FAILED`]. The last message must already say why.
+    pub fn give_up(&self) {
+        let mut results = match self.function.get_type().get_return_type() {
+            Some(Type::StructType(all)) => {
+                Vec::from_iter(all.get_field_types_iter().map(|ty| ty.const_zero()))
+            }
+            _ => Vec::new(),
+        };
+        results.pop();
+        results.push(self.int(32, FAILED));
+        self.give_back(&results);
     }
 
     /// An operation on two words and its check against a range of words, in one call.
@@ -97,16 +127,25 @@ impl<'c> Emitter<'_, 'c> {
 
     fn trap_at(&self, site: Val<'c>, shown: &[Operand<'c>]) {
         let is_short = |operand: &Operand| matches!(operand, Operand::Int(num) if fits_signed(&num.range, 128));
-        if let Some(routine) = [routines::TRAP, routines::TRAP1, routines::TRAP2].get(shown.len())
+        let [at_once @ .., end] = match self.on_trap.get() {
+            OnTrap::Jump => [routines::TRAP, routines::TRAP1, routines::TRAP2, routines::TRAP_END],
+            OnTrap::Return => {
+                [routines::REPORT, routines::REPORT1, routines::REPORT2, routines::REPORT_END]
+            }
+        };
+        if let Some(routine) = at_once.get(shown.len())
             && shown.iter().all(is_short)
         {
             let halves = shown.iter().flat_map(|operand| self.halves(operand.num()));
             self.run(routine, &Vec::from_iter([site].into_iter().chain(halves)));
-            return;
+        } else {
+            self.run(routines::TRAP_BEGIN, &[site]);
+            shown.iter().for_each(|operand| self.show_in_trap(operand));
+            self.run(end, &[]);
         }
-        self.run(routines::TRAP_BEGIN, &[site]);
-        shown.iter().for_each(|operand| self.show_in_trap(operand));
-        self.run(routines::TRAP_END, &[]);
+        if self.on_trap.get() == OnTrap::Return {
+            self.give_up();
+        }
     }
 
     /// The low and the high word of 128 bits.

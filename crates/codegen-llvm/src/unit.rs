@@ -34,6 +34,8 @@ pub(crate) struct Unit<'c> {
     pub layout: Layout<'c>,
     pub globals: Globals<'c>,
     pub functions: RefCell<FxHashMap<FnRef, FunctionValue<'c>>>,
+    /// In a library, a second form of some functions, which returns from a trap.
+    pub returning: RefCell<FxHashMap<FnRef, FunctionValue<'c>>>,
     pub glue: RefCell<FxHashMap<Glue, FunctionValue<'c>>>,
     callees: RefCell<FxHashMap<FunctionValue<'c>, Vec<FunctionValue<'c>>>>,
     trapping: RefCell<FxHashSet<FunctionValue<'c>>>,
@@ -74,6 +76,7 @@ impl<'c> Unit<'c> {
             layout: Layout::new(program, target.address_bytes, word_alignment),
             globals: Globals::default(),
             functions: RefCell::default(),
+            returning: RefCell::default(),
             glue: RefCell::default(),
             callees: RefCell::default(),
             trapping: RefCell::default(),
@@ -177,6 +180,7 @@ impl<'c> Unit<'c> {
             Effects::ChangesArguments => (Some(CHANGES_ARGUMENTS), &["willreturn"]),
             Effects::Reads => (Some(READS_ALL), &["willreturn"]),
             Effects::Local => (Some(CHANGES_ARGUMENTS | CHANGES_OWN_STATE), &[]),
+            Effects::Reports => (Some(READS_ARGUMENTS | CHANGES_OWN_STATE), &["cold"]),
             Effects::Allocates => (Some(CHANGES_OWN_STATE), &[]),
             Effects::Ends => (Some(READS_ARGUMENTS | CHANGES_OWN_STATE), &["noreturn", "cold"]),
             Effects::Keeps | Effects::Numbers | Effects::Any => (None, &[]),
@@ -218,7 +222,7 @@ impl<'c> Unit<'c> {
         self.trapping.borrow_mut().insert(function);
     }
 
-    /// Whether a call of a finished function can trap, allocate or reach the host.
+    /// Whether a call of a finished function can jump out at a trap, allocate or reach the host.
     pub fn may_trap(&self, function: FunctionValue<'c>) -> bool {
         let (callees, trapping) = (self.callees.borrow(), self.trapping.borrow());
         let mut seen = FxHashSet::default();

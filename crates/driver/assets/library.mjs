@@ -283,6 +283,7 @@ const types = {
 };
 
 const PAGE = 65536;
+const decoder = new TextDecoder();
 
 /** One instance of the module, and the scratch space in which arguments and results cross. */
 // eslint-disable-next-line no-unused-vars -- the code that follows in each library uses it
@@ -327,8 +328,9 @@ class Host {
     const module = source instanceof WebAssembly.Module ? source : await WebAssembly.compile(source);
     const system = options.wasi?.wasiImport ?? this.system();
     const instance = await WebAssembly.instantiate(module, { ...imports, wasi_snapshot_preview1: system });
-    options.wasi?.initialize(instance);
     this.exports = instance.exports;
+    if (options.wasi) options.wasi.initialize(instance);
+    else this.exports._initialize();
     this.slot = this.reserve(8);
     this.start = this.top;
     return this.exports;
@@ -399,9 +401,13 @@ class Host {
     return this.view;
   }
 
+  requireIdle() {
+    if (this.isRunning) throw new Error("an imported function cannot call its own instance; load another");
+  }
+
   /** Starts a call, with all of the scratch space free. */
   begin() {
-    if (this.isRunning) throw new Error("an imported function cannot call its own instance; load another");
+    this.requireIdle();
     this.isRunning = true;
     this.top = this.start;
   }
@@ -494,7 +500,7 @@ class Host {
     if (status > 0) return new AmbitError(this.errors[status - 1], this.errors[status - 1]);
     const start = this.exports[`${this.prefix}_last_error`]() >>> 0;
     this.memory();
-    return new AmbitError("trap", new TextDecoder().decode(this.bytes.subarray(start, this.bytes.indexOf(0, start))));
+    return new AmbitError("trap", decoder.decode(this.bytes.subarray(start, this.bytes.indexOf(0, start))));
   }
 
   /**

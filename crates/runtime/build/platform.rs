@@ -87,6 +87,7 @@ impl Platform {
             "compiler-rt for wasm32 is missing; `cargo xtask setup` installs it"
         );
         let wasi = Path::new(WASI_LIB);
-        Ok(vec![wasi.join("crt1-command.o"), wasi.join("libc.a"), builtins])
+        let own = ["crt1-command.o", "crt1-reactor.o", "libc.a"].map(|name| wasi.join(name));
+        Ok(own.into_iter().chain([builtins]).collect())
     }
 }

@@ -36,9 +36,10 @@ static ARCHIVES: &[(Platform, Archive)] = include!(concat!(env!("OUT_DIR"), "/ar
 /// The files to link after the generated object, in this order. They refer to each other, so a
 /// linker other than lld needs them in a group. `None` if this compiler was built without the platform.
 pub fn archives(platform: Platform, flavour: Flavour, gmp: Gmp) -> Option<Vec<Archive>> {
-    let own = match flavour {
-        Flavour::Program => "libambit-program.a",
-        Flavour::Library => "libambit-library.a",
+    // Without a reactor's start, wasm-ld would run the C library's set-up and clean-up in each export.
+    let (own, wasm_start) = match flavour {
+        Flavour::Program => ("libambit-program.a", "crt1-command.o"),
+        Flavour::Library => ("libambit-library.a", "crt1-reactor.o"),
     };
     let mut names = vec![own, "libambit-int.a", "libambit-core.a"];
     if gmp == Gmp::Embedded || platform == Platform::Wasm32 {
@@ -47,8 +48,7 @@ pub fn archives(platform: Platform, flavour: Flavour, gmp: Gmp) -> Option<Vec<Ar
         names.push("libambit-gmp-system.a");
     }
     if platform == Platform::Wasm32 {
-        names.extend((flavour == Flavour::Program).then_some("crt1-command.o"));
-        names.extend(["libc.a", "libclang_rt.builtins-wasm32.a"]);
+        names.extend([wasm_start, "libc.a", "libclang_rt.builtins-wasm32.a"]);
     }
     let find =
         |name| ARCHIVES.iter().find(|(owner, archive)| *owner == platform && archive.name == name);
@@ -67,7 +67,9 @@ pub fn link_arguments(platform: Platform, flavour: Flavour, gmp: Gmp) -> Vec<&'s
     let particular: &[&str] = match flavour {
         // With over 64 MB of memory, Node.js 20 often crashes in its first WASI call.
         Flavour::Program => &["-zstack-size=33554432", "--undefined=__main_argc_argv"],
-        Flavour::Library => &["-zstack-size=8388608", "--no-entry", "--export=ambit_stack_mark"],
+        Flavour::Library => {
+            &["-zstack-size=8388608", "--entry=_initialize", "--export=ambit_stack_mark"]
+        }
     };
     [&common, particular].concat()
 }

@@ -11,7 +11,8 @@ use crate::process::{self, command};
 const SOURCES: &str = "benches/calls";
 
 /// The functions of `calls.amb`, and what they stand for.
-const FUNCTIONS: [(&str, &str); 2] = [("midpoint", "`proven`"), ("add", "can trap")];
+const FUNCTIONS: [(&str, &str); 3] =
+    [("midpoint", "`proven`"), ("add", "can trap"), ("add_int", "can allocate")];
 
 /// Enough that starting the host counts for little.
 const CALLS: u32 = 100_000_000;

@@ -6,6 +6,7 @@ use super::Body;
 use super::buffers::Move;
 use super::signature::Delivery;
 use crate::memory::{Operand, is_buffer};
+use crate::trap::OnTrap;
 
 impl Body<'_, '_, '_> {
     /// Gives each parameter its `phi`s or its memory, and goes to the entry.
@@ -115,6 +116,7 @@ impl Body<'_, '_, '_> {
             }
         }
         self.move_all(moves);
+        registers.extend((self.on_trap.get() == OnTrap::Return).then(|| self.int(32, 0)));
         self.give_back(&registers);
     }
 }

@@ -16,7 +16,7 @@ use std::cell::RefCell;
 use std::ops::Deref;
 
 use ambit_mir::cfg::Cfg;
-use ambit_mir::{Block, Function, Inst, Op, Origin, Ty, Value};
+use ambit_mir::{Block, FnRef, Function, Inst, Op, Origin, Ty, Value};
 use inkwell::values::PhiValue;
 use la_arena::ArenaMap;
 
@@ -25,6 +25,7 @@ use crate::debug::Scopes;
 use crate::emit::{Emitter, Label, Val};
 use crate::integer::Num;
 use crate::memory::Operand;
+use crate::trap::OnTrap;
 use crate::unit::Unit;
 use buffers::Homes;
 use fused::Tested;
@@ -61,7 +62,8 @@ struct Body<'e, 'u, 'c> {
 pub(crate) fn define_all(unit: &Unit) {
     let functions = &unit.program.functions;
     for (name, function) in functions {
-        unit.functions.borrow_mut().insert(name.clone(), signature::declare(unit, function));
+        let declared = signature::declare(unit, function, OnTrap::Jump);
+        unit.functions.borrow_mut().insert(name.clone(), declared);
     }
     let recursive = recursion::recursive_functions(unit.program);
     for (name, mir) in functions {
@@ -85,6 +87,28 @@ pub(crate) fn define_all(unit: &Unit) {
                 emitter.check_stack();
             }
             body.translate();
+        });
+    }
+    if unit.is_library() {
+        define_returning(unit, |name| recursive.contains_key(name));
+    }
+}
+
+/// Adds the forms that return from a trap. Each export takes them if they are enough for it, and
+/// LLVM drops whichever form is left unused.
+fn define_returning(unit: &Unit, is_recursive: impl Fn(&FnRef) -> bool) {
+    let wanted = Vec::from_iter(unit.program.functions.iter().filter(|&(name, mir)| {
+        !is_recursive(name) && !bulk::is_huge(mir) && unit.may_trap(unit.functions.borrow()[name])
+    }));
+    for &(name, mir) in &wanted {
+        let declared = signature::declare(unit, mir, OnTrap::Return);
+        unit.returning.borrow_mut().insert(name.clone(), declared);
+    }
+    for (name, mir) in wanted {
+        let function = unit.returning.borrow()[name];
+        unit.define(function, |emitter| {
+            emitter.on_trap.set(OnTrap::Return);
+            Body::new(emitter, mir, &Cfg::new(mir)).translate();
         });
     }
 }

@@ -13,6 +13,7 @@ use crate::emit::{Emitter, Type, Val, range_attribute};
 use crate::integer::width_of;
 use crate::memory::{Operand, is_buffer};
 use crate::routines::C;
+use crate::trap::OnTrap;
 use crate::unit::Unit;
 
 /// LLVM's `fastcc`.
@@ -43,14 +44,15 @@ impl Delivery {
     }
 }
 
-pub(super) fn declare<'c>(unit: &Unit<'c>, mir: &Function) -> FunctionValue<'c> {
+pub(super) fn declare<'c>(unit: &Unit<'c>, mir: &Function, on_trap: OnTrap) -> FunctionValue<'c> {
     let delivered =
         |how: Delivery| mir.results.iter().filter(move |output| Delivery::of(output) == how);
     let mut params: Vec<Type> =
         mir.params().iter().flat_map(|&param| unit.part_types(mir.ty(param))).collect();
     params.extend(delivered(Delivery::Memory).map(|_| unit.c_type(C::Ptr)));
-    let results: Vec<Type> =
+    let mut results: Vec<Type> =
         delivered(Delivery::Registers).flat_map(|output| unit.part_types(&output.ty)).collect();
+    results.extend((on_trap == OnTrap::Return).then(|| unit.c_type(C::I32)));
     let function = unit.internal_function(&mir.name, unit.function_type(&params, &results));
     if unit.target.architecture != crate::target::Architecture::Other {
         function.set_call_conventions(FAST_CALL);
@@ -136,12 +138,18 @@ impl<'c> Emitter<'_, 'c> {
                 .map(|(index, _)| memory(index)),
         );
 
-        let function = self.unit.functions.borrow()[name];
+        let returning = self.unit.returning.borrow().get(name).copied();
+        let returning = returning.filter(|_| self.on_trap.get() == OnTrap::Return);
+        let function = returning.unwrap_or_else(|| self.unit.functions.borrow()[name]);
         let site = self.call_site(function, &parts);
         if inlining == Inlining::Never {
             site.add_attribute(AttributeLoc::Function, self.unit.attribute("noinline", 0));
         }
         let mut registers = self.results(site).into_iter();
+        if returning.is_some() {
+            let status = registers.next_back().expect("the last result is the status");
+            self.ensure(self.equals(status, 0), || self.give_up());
+        }
         let mut buffers = parts[first_buffer..].iter().copied();
         let output = |output: &Output| match Delivery::of(output) {
             Delivery::Registers => Operand::from_parts(&output.ty, &mut registers),

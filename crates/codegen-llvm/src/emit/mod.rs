@@ -22,6 +22,7 @@ use frame::Frame;
 pub(crate) use instructions::NoWrap;
 
 use crate::routines::{Effects, Routine};
+use crate::trap::OnTrap;
 use crate::unit::Unit;
 
 pub(crate) type Val<'c> = BasicValueEnum<'c>;
@@ -33,6 +34,7 @@ pub(crate) struct Emitter<'u, 'c> {
     pub builder: Builder<'c>,
     /// Where a trap of the runtime is reported.
     pub origin: Cell<Option<Origin>>,
+    pub on_trap: Cell<OnTrap>,
     /// Whether little code matters more than fast code.
     pub is_terse: Cell<bool>,
     /// The limbs that a wide register was put together from.
@@ -49,6 +51,7 @@ impl<'c> Unit<'c> {
             function,
             builder: self.context.create_builder(),
             origin: Cell::new(None),
+            on_trap: Cell::new(OnTrap::Jump),
             is_terse: Cell::new(false),
             joined_limbs: RefCell::default(),
             frame: RefCell::new(Frame::new(self.context, entry)),

@@ -1,12 +1,13 @@
 //! The functions that a library's host calls.
 //!
 //! A wrapper checks the arguments without the runtime's help, and then calls a body that converts
-//! them. Only if that body can trap does the call go through `ambit_call`, so a library of proven
-//! functions needs nothing of the runtime but a place for its last message.
+//! them. A trap simply returns, unless the body allocates, recurses or calls the host. Only then does
+//! the call go through `ambit_call`. A library of proven functions needs nothing of the runtime but
+//! a place for its last message.
 
 use ambit_mir::{Export, ForeignParam, Odds, Passing, Record, TrapKind, Ty};
 use inkwell::IntPredicate;
-use inkwell::values::{BasicValue, FunctionValue};
+use inkwell::values::BasicValue;
 
 use super::crossing::Crossing;
 use super::inlining;
@@ -14,10 +15,9 @@ use crate::emit::{Emitter, Region, Type, Val};
 use crate::integer::Num;
 use crate::memory::{Operand, Sequence, element_of};
 use crate::routines::{self, C, Routine};
+use crate::trap::OnTrap;
 use crate::unit::Unit;
 
-/// The status after a trap or a bad argument.
-const FAILED: i32 = -1;
 /// The room that each of C's arguments has on its way to the body.
 const ARGUMENT_BYTES: u64 = 8;
 
@@ -44,38 +44,43 @@ fn define_export<'c>(unit: &Unit<'c>, export: &'c Export) -> String {
     let mut types: Vec<Type> =
         signature.params.iter().flat_map(|param| unit.c_params(param)).collect();
     types.extend(vec![address; Crossing::destinations(success_ty(&signature.result))]);
-    let place = |emitter: &Emitter<'_, 'c>, all: Val<'c>, index: u64| {
-        emitter.offset(all, index * ARGUMENT_BYTES)
-    };
+    let ty = unit.function_type(&types, &[status]);
 
-    let body = unit.internal_function(
-        &format!("{}.body", signature.name),
-        unit.function_type(&[address], &[status]),
-    );
+    let body = unit.internal_function(&format!("{}.body", signature.name), ty);
     unit.define(body, |emitter| {
-        let all = emitter.params()[0];
-        let raw = (0..)
-            .zip(&types)
-            .map(|(index, &ty)| emitter.load(ty, place(emitter, all, index), Region::Any));
-        Call::new(emitter, export, raw.collect()).run();
+        emitter.on_trap.set(OnTrap::Return);
+        Call::new(emitter, export, emitter.params()).run();
     });
-    let wrapper = unit.public_function(&signature.name, unit.function_type(&types, &[status]));
-    unit.define(wrapper, |emitter| {
+    unit.define(unit.public_function(&signature.name, ty), |emitter| {
         Call::new(emitter, export, emitter.params()).check_arguments();
-        let all = emitter.slot(types.len() as u64 * ARGUMENT_BYTES);
-        for (index, value) in (0..).zip(emitter.params()) {
-            emitter.store(place(emitter, all, index), value, Region::Any);
-        }
-        emitter.give_back(&[enter(emitter, body, all)]);
+        emitter.give_back(&[match unit.may_trap(body) {
+            true => call_guarded(emitter, export),
+            false => emitter.call(body, &emitter.params())[0],
+        }]);
     });
     signature.name.to_string()
 }
 
-fn enter<'c>(emitter: &Emitter<'_, 'c>, body: FunctionValue<'c>, arguments: Val<'c>) -> Val<'c> {
-    if !emitter.unit.may_trap(body) {
-        return emitter.call(body, &[arguments])[0];
+/// Passes the wrapper's arguments through `ambit_call`, to a body that a trap may jump out of.
+fn call_guarded<'c>(wrapper: &Emitter<'_, 'c>, export: &'c Export) -> Val<'c> {
+    let (unit, arguments) = (wrapper.unit, wrapper.params());
+    let body = unit.internal_function(
+        &format!("{}.guarded", export.signature.name),
+        unit.function_type(&[unit.c_type(C::Ptr)], &[unit.c_type(C::I32)]),
+    );
+    unit.define(body, |emitter| {
+        let raw = (0..).zip(&arguments).map(|(index, argument)| {
+            let place = emitter.offset(emitter.params()[0], index * ARGUMENT_BYTES);
+            emitter.load(argument.get_type(), place, Region::Any)
+        });
+        Call::new(emitter, export, raw.collect()).run();
+    });
+
+    let all = wrapper.slot(arguments.len() as u64 * ARGUMENT_BYTES);
+    for (index, &argument) in (0..).zip(&arguments) {
+        wrapper.store(wrapper.offset(all, index * ARGUMENT_BYTES), argument, Region::Any);
     }
-    emitter.ask(routines::CALL, &[body.as_global_value().as_basic_value_enum(), arguments])
+    wrapper.ask(routines::CALL, &[body.as_global_value().as_basic_value_enum(), all])
 }
 
 /// What the host receives on success.
@@ -181,7 +186,7 @@ impl<'e, 'u, 'c> Call<'e, 'u, 'c> {
                 routines::SET_ERROR_NUMBER,
                 &[before, e.low_bits(num, 64).value, e.truth(num.is_signed()), after],
             );
-            e.give_back(&[e.int(32, FAILED)]);
+            e.give_up();
         };
         match (Crossing::of_param(param), ty) {
             (Crossing::Value, Ty::Int(range)) => {
@@ -204,7 +209,7 @@ impl<'e, 'u, 'c> Call<'e, 'u, 'c> {
 
     fn refuse(&self, mistake: &str) {
         self.emitter.run(routines::SET_ERROR, &[self.message(mistake)]);
-        self.emitter.give_back(&[self.emitter.int(32, FAILED)]);
+        self.emitter.give_up();
     }
 
     fn message(&self, mistake: &str) -> Val<'c> {

@@ -171,7 +171,7 @@ impl<'c> Emitter<'_, 'c> {
                 self.change_entries(Change::Retain, copy, ty);
                 return Some(copy);
             }
-            Glue::Overflow(_) | Glue::Checked(..) => unreachable!("this counts nothing"),
+            Glue::Overflow(..) | Glue::Checked(..) => unreachable!("this counts nothing"),
         }
         None
     }

@@ -66,11 +66,24 @@ impl Writer<'_> {
 
         let params =
             Vec::from_iter((0..function.params.len()).map(|index| format!("a{index}"))).join(", ");
-        let body = indented(&lines, 8);
-        format!(
-            "    {name}({params}) {{\n      host.begin();\n      try {{\n{body}      \
-             }} finally {{\n        host.isRunning = false;\n      }}\n    }},\n"
-        )
+        let body = if self.is_direct(function) {
+            format!("      host.requireIdle();\n{}", indented(&lines, 6))
+        } else {
+            format!(
+                "      host.begin();\n      try {{\n{}      \
+                 }} finally {{\n        host.isRunning = false;\n      }}\n",
+                indented(&lines, 8)
+            )
+        };
+        format!("    {name}({params}) {{\n{body}    }},\n")
+    }
+
+    /// Whether a call takes no scratch space, and runs none of the host's code.
+    fn is_direct(&self, function: &Function) -> bool {
+        let mut members = function.params.iter().chain(&function.result);
+        self.interface.externs.is_empty()
+            && !self.interface.needs.system
+            && members.all(|member| member.shape.is_scalar() && !member.is_inout)
     }
 
     /// Turns the argument `aN` into the module's `pN`.
@@ -124,21 +137,39 @@ impl Writer<'_> {
             size => format!("const out = host.reserve({size});"),
         });
         call.arguments.push("out".into());
-        match shape.typed_array().filter(|_| is_plain_number(shape)) {
-            Some(array) => format!("host.memory().get{}(out, true)", array.replace("Array", "")),
-            None => format!("{}.load(host.memory(), out)", self.ty(shape)),
+        let read =
+            |array: &str| format!("host.memory().get{}(out, true)", array.replace("Array", ""));
+        match (shape, shape.typed_array()) {
+            (Shape::Bool, _) => "host.memory().getUint8(out) === 1".into(),
+            (Shape::Integer(integer), Some(array)) if integer.bytes == 8 && integer.is_safe() => {
+                format!("Number({})", read(&array))
+            }
+            (_, Some(array)) => read(&array),
+            (_, None) => format!("{}.load(host.memory(), out)", self.ty(shape)),
         }
     }
 
-    /// The usual case is tested in line: engines do not optimise code that many types share.
+    /// The usual cases are tested in line: engines do not optimise code that many types share.
     fn send(&mut self, shape: &Shape, value: &str, what: &str) -> String {
-        let general = format!("{}.send({value}, {what})", self.ty(shape));
-        let Shape::Integer(Integer { lo, hi, bytes }) = shape else { return general };
-        let (is_usual, n) = match bytes {
-            8 => (format!("typeof {value} === \"bigint\""), "n"),
-            _ => (format!("Number.isInteger({value})"), ""),
+        let is = |kind: &str| format!("typeof {value} === \"{kind}\"");
+        let usual = match shape {
+            Shape::Integer(Integer { lo, hi, bytes }) => {
+                let within = |n: &str| format!("{value} >= {lo}{n} && {value} <= {hi}{n}");
+                let number = format!("Number.isSafeInteger({value}) && {}", within(""));
+                match bytes {
+                    // An end that a number rounds lies beyond every safe integer.
+                    8 => format!(
+                        "{} && {} ? {value} : {number} ? BigInt({value})",
+                        is("bigint"),
+                        within("n")
+                    ),
+                    _ => format!("{number} ? {value}"),
+                }
+            }
+            Shape::Bool => format!("{} ? +{value}", is("boolean")),
+            _ => format!("{} ? {value}", is("number")),
         };
-        format!("{is_usual} && {value} >= {lo}{n} && {value} <= {hi}{n} ? {value} : {general}")
+        format!("{usual} : {}.send({value}, {what})", self.ty(shape))
     }
 
     /// An export in reverse: the module's `pN` become the arguments `aN` of the host's function.
@@ -232,10 +263,6 @@ impl Writer<'_> {
 /// JavaScript cannot change a number in place, so an `inout` one crosses as `{ value }`.
 pub fn is_boxed(param: &Member) -> bool {
     param.is_inout && matches!(param.shape, Shape::Integer(_) | Shape::Bool | Shape::Float(_))
-}
-
-fn is_plain_number(shape: &Shape) -> bool {
-    matches!(shape, Shape::Float(_) | Shape::Integer(Integer { bytes: ..8, .. }))
 }
 
 fn is_object(param: &Member) -> bool {

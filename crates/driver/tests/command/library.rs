@@ -114,12 +114,56 @@ fn a_library_of_proven_words_needs_no_runtime() {
     let sandbox = Sandbox::with(&[("words.amb", WORDS)]);
     sandbox.run("ambit build --lib words.amb").prints("");
     let symbols = sandbox.run("nm libwords.a").success();
-    for part in ["gmp", "alloc", "free", "setjmp"] {
+    for part in ["gmp", "alloc", "free", "pthread"] {
         assert_lacks(&symbols, part);
     }
     sandbox.run("ambit build --lib words.amb --target wasm32").prints("");
     assert!(sandbox.bytes("words.wasm").len() < 4000);
     assert_eq!(imports(&sandbox, "words.wasm"), "\n");
+}
+
+#[test]
+fn only_a_call_that_may_leave_something_behind_is_guarded() {
+    let sandbox = Sandbox::with(&[]);
+    for (body, is_guarded) in [
+        ("twice(twice(n))", false),
+        ("keep(\"{n}\").len + twice(n)", true),
+        ("if n == 0 { 0 } else { twice(f(n - 1)) }", true),
+        ("twice(ask())", true),
+    ] {
+        let helpers = "extern fn ask() -> u8\nfn twice(n: u8) -> u8 { 2 * n }";
+        sandbox.write("a.amb", format!("{helpers}\nexport fn f(n: u8) -> u8 {{ {body} }}"));
+        let code = sandbox.run("ambit build --lib a.amb -O0 --emit llvm-ir -o -").success();
+        assert_eq!(code.contains("@ambit_call("), is_guarded, "{body}");
+    }
+}
+
+#[test]
+fn a_wasm_library_of_scalars_survives_its_traps() {
+    let sandbox = Sandbox::with(&[("a.amb", "export fn add(a: u8, b: u8) -> u8 { a + b }")]);
+    sandbox.run("ambit build --lib a.amb --target wasm32").prints("");
+    let script = "import('./a.mjs').then((module) => module.default()).then(({ add }) => {
+        for (const b of [55, 56, 256, 1n]) {
+            try { console.log(add(200, b)) } catch (error) { console.log(error.message) }
+        }
+    })";
+    sandbox.run_with("node --eval", &[script]).prints(
+        "255\na.amb:1:37: overflow: 256 does not fit u8 (0...255)\n\
+         add: b is 256, outside 0...255\n201\n",
+    );
+}
+
+#[test]
+fn a_wasm_library_sets_up_its_files_once() {
+    let source = "export fn size() -> result(u32) { read_file(\"/data\")?.len }";
+    let sandbox = Sandbox::with(&[("a.amb", source), ("data", "12345")]);
+    sandbox.run("ambit build --lib a.amb --target wasm32").prints("");
+    let script = "const wasi = new (require('node:wasi').WASI)({ version: 'preview1', preopens: { '/': '.' } });
+        const { wasiImport } = wasi, name = wasiImport.fd_prestat_dir_name;
+        wasiImport.fd_prestat_dir_name = (...raw) => (console.log('set up'), name(...raw));
+        import('./a.mjs').then((module) => module.default({ wasi }))
+            .then(({ size }) => console.log(size(), size()))";
+    sandbox.run_with("node --no-warnings --eval", &[script]).prints("set up\n5 5\n");
 }
 
 #[test]
