@@ -8,6 +8,7 @@ use inkwell::values::BasicValue;
 
 use super::{Emitter, Label, Region, Val, built};
 use crate::routines::{self, C};
+use crate::trap::OnTrap;
 
 /// The most bytes that one slot takes on the stack.
 const LARGEST_SLOT: u64 = 64 << 10;
@@ -133,12 +134,33 @@ impl<'c> Emitter<'_, 'c> {
         self.frame.borrow_mut().exits.push(exit);
     }
 
+    /// Joins each result by itself. LLVM would join whole structs, and then not see which status
+    /// each way gives to the caller's test.
+    fn join_exits(&self, exits: &[Exit<'c>]) -> Exit<'c> {
+        let label = self.label();
+        self.enter(label);
+        let phis =
+            Vec::from_iter(exits[0].results.iter().map(|result| self.phi(result.get_type())));
+        for exit in exits {
+            self.enter(exit.label);
+            self.jump(label);
+            for (phi, result) in phis.iter().zip(&exit.results) {
+                phi.add_incoming(&[(result, exit.label)]);
+            }
+        }
+        let results = phis.iter().map(|phi| phi.as_basic_value()).collect();
+        Exit { label, results, location: exits[0].location }
+    }
+
     pub(super) fn close_frame(&self, start: Label<'c>) {
         let (exits, heap_slots) = {
             let frame = &mut *self.frame.borrow_mut();
             built(frame.entry.build_unconditional_branch(start));
             (std::mem::take(&mut frame.exits), std::mem::take(&mut frame.heap_slots))
         };
+        // A debugger should find each return on its own line.
+        let joins = self.on_trap.get() == OnTrap::Return && self.unit.debug.is_none();
+        let exits = if joins && exits.len() > 1 { vec![self.join_exits(&exits)] } else { exits };
         for Exit { label, results, location } in exits {
             self.enter(label);
             if let Some(location) = location {
