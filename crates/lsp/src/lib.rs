@@ -10,6 +10,7 @@ mod names;
 mod position;
 mod server;
 mod snapshot;
+mod unchecked;
 mod uri;
 mod workspace;
 

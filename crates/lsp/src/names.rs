@@ -6,6 +6,7 @@ use ambit_types::library::Routine;
 use ambit_types::ty::Ty;
 
 use crate::snapshot::Cursor;
+use crate::unchecked;
 
 /// Something that a program declares, known by the place of its name.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -79,6 +80,7 @@ impl Occurrence {
             });
         let mut found: Vec<Self> = declared
             .chain(used)
+            .chain(unchecked::uses(db, item))
             .filter(|(span, _)| !span.is_empty())
             .map(|(span, definition)| Occurrence { span: item.at(span), definition })
             .collect();

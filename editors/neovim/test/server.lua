@@ -163,11 +163,24 @@ fn f(a: [u8; OLD], b: u8 = OLD) -> integer(0...OLD) {
     return OLD +
     let d = [OLD; nope]
     type_of(OLD).nope(OLD)
+    let e: Nope(OLD, [u8; OLD]) = nope(0...OLD, integer(0...OLD))
+    let g: integer(OLD, OLD) = Nope(u8).max + signed(OLD, OLD).max
 }
 ]]
   open("a.amb", source)
   equal(rename("const |OLD", "NEW"), nil)
   equal(client.text() .. "\n", (source:gsub("OLD", "NEW")))
+end
+
+function tests.rename_reaches_the_labels_of_a_wrong_call_and_spares_types()
+  local source = [[
+fn f(OLD: u8, b: u8) {}
+fn g(result: u8) { f(OLD=1, nope=2); let r: result(u8) = result }
+]]
+  open("a.amb", source)
+  equal(rename("fn f(|OLD", "NEW"), nil)
+  equal(rename("fn g(|result", "given"), nil)
+  contains(client.text(), "fn g(given: u8) { f(NEW=1, nope=2); let r: result(u8) = given }")
 end
 
 function tests.rename_refuses_to_change_the_meaning()
@@ -203,7 +216,8 @@ fn f(point: geometry.Point, count: u8) {
   equal(completions("a comm|ent"), {})
   local methods, constants, names = completions("count.|"), completions("u8.|"), completions("(ea|)")
   equal({ methods.sqrt, methods.push, constants.truncate, constants.sqrt }, { true, nil, true, nil })
-  equal({ names.early, names.count, names.f, names.print, names["width="], names.late }, { true, true, true, true, true })
+  equal({ names.early, names.count, names.f, names.print, names["width="] }, { true, true, true, true, true })
+  equal(names.late, nil)
   equal(completions("import geo|"), { geometry = true })
 end
 
