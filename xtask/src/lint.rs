@@ -27,6 +27,7 @@ pub struct Options {
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 enum Language {
     Shell,
+    Lua,
     Python,
     Javascript,
     Rust,
@@ -40,6 +41,7 @@ pub fn run(options: &Options) -> Result<()> {
     for &language in if options.languages.is_empty() { all } else { &options.languages } {
         let outcome = match language {
             Language::Shell => shell(),
+            Language::Lua => lua(),
             Language::Python => python(),
             Language::Javascript => javascript(),
             Language::Rust => rust(),
@@ -56,6 +58,11 @@ pub fn run(options: &Options) -> Result<()> {
 
 fn shell() -> Result<()> {
     process::run(command("shellcheck").args(files(&["*.sh", ".ci/run"])?))
+}
+
+fn lua() -> Result<()> {
+    let neovim = ["--std=luajit", "--globals=vim", "--"];
+    process::run(command("luacheck").arg("--quiet").args(neovim).args(files(&["*.lua"])?))
 }
 
 fn python() -> Result<()> {

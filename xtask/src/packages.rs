@@ -68,8 +68,12 @@ const PEERS: &[Package] = &[("libgmp-dev", None), ("libsodium-dev", None)];
 
 const BENCH: &[Package] = &[("time", Some("time"))];
 
-const LINT: &[Package] =
-    &[("shellcheck", Some("shellcheck")), ("npm", Some("npm")), ("python3-venv", None)];
+const LINT: &[Package] = &[
+    ("shellcheck", Some("shellcheck")),
+    ("lua-check", Some("luacheck")),
+    ("npm", Some("npm")),
+    ("python3-venv", None),
+];
 
 /// Installs what is missing. On a system without apt, it says what the task needs, and goes on.
 pub fn install(purposes: &[Purpose]) -> Result<()> {

@@ -60,6 +60,8 @@ pub fn run(command: &mut Command) -> Result<()> {
         failure.with_help(
             "--system-gmp needs GMP's development files; on Debian: apt install libgmp-dev",
         )
+    } else if said.contains("collect2: fatal error: cannot find") {
+        failure.with_help("the C compiler needs ld on the PATH; on Debian: apt install binutils")
     } else if said.contains("crt1.o") {
         failure.with_help(
             "the C library's development files are missing; on Debian: apt install libc6-dev",
