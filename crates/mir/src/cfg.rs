@@ -78,6 +78,7 @@ impl Cfg {
         self.nodes.contains_idx(block)
     }
 
+    #[inline]
     pub fn position(&self, block: Block) -> usize {
         self.nodes[block].position
     }
@@ -97,6 +98,7 @@ impl Cfg {
     }
 
     /// Every block dominates itself.
+    #[inline]
     pub fn dominates(&self, above: Block, below: Block) -> bool {
         self.nodes[above].subtree.contains(&self.nodes[below].subtree.start)
     }
@@ -152,15 +154,17 @@ impl Cfg {
 
     /// One pass is enough, because back edges never change a dominator in a reducible graph.
     fn find_dominators(&mut self) {
+        let mut forward: Vec<Block> = Vec::new();
         for position in 1..self.order.len() {
             let block = self.order[position];
-            // Latest first, so that a long `else if` chain is climbed once and not once per arm.
-            let forward = self
-                .predecessors(block)
-                .iter()
-                .rev()
-                .filter(|&&from| self.position(from) < position);
-            let dominator = forward.copied().reduce(|a, b| self.common_dominator(a, b));
+            forward.clear();
+            forward.extend(
+                self.predecessors(block).iter().filter(|&&own| self.position(own) < position),
+            );
+            // Deepest first, so that a long chain of `else if` or `and` is climbed only once.
+            forward.sort_by_key(|&from| self.dominator(from).map(|above| self.position(above)));
+            let dominator =
+                forward.iter().rev().copied().reduce(|a, b| self.common_dominator(a, b));
             self.nodes[block].dominator = dominator;
             if let Some(dominator) = dominator {
                 self.nodes[dominator].dominated.push(block);
