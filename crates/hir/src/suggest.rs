@@ -32,10 +32,10 @@ pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     nearest.map(|(_, candidate)| candidate)
 }
 
-/// The ASCII letters that occur, as a set of bits. Each that only one name has costs an edit.
+/// A bit for each ASCII character that occurs, the same for both cases of a letter. Each bit that
+/// only one name has costs an edit.
 fn letters(name: &str) -> u32 {
-    let letters = name.bytes().filter(u8::is_ascii_alphabetic);
-    letters.fold(0, |set, letter| set | 1 << (letter.to_ascii_lowercase() - b'a'))
+    name.bytes().fold(0, |set, byte| set | u32::from(byte.is_ascii()) << (byte % 32))
 }
 
 /// The number of insertions, deletions, replacements and swaps of neighbours from `a` to `b`.

@@ -1,13 +1,62 @@
-//! Reports definitions that depend on themselves, once for each cycle.
+//! Definitions that depend on themselves: finds the plain cases, and reports each cycle once.
 
 use std::collections::VecDeque;
 
-use ambit_hir::{Db, Diagnostic, ItemId, ItemKind, ItemSpan, Mistake, ast};
+use ambit_hir::{Db, Diagnostic, ItemId, ItemKind, ItemSpan, Mistake, SourceFile, ast};
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::queries::is_cyclic;
 
 const STEPS_SHOWN: usize = 8;
+
+/// Whether the syntax alone shows a constant or an alias to depend on itself, or a struct to contain
+/// itself. The queries would find that too, but in time and memory quadratic in the cycle's length.
+#[salsa::tracked(returns(copy))]
+pub(crate) fn is_plainly_cyclic(db: &dyn Db, item: ItemId) -> bool {
+    !plain_needs(db, item).is_empty() && plainly_cyclic(db, item.file(db)).contains(&item)
+}
+
+#[salsa::tracked]
+fn plainly_cyclic(db: &dyn Db, file: SourceFile) -> FxHashSet<ItemId> {
+    let mut graph = DiGraph::<ItemId, ()>::new();
+    let nodes: FxHashMap<ItemId, NodeIndex> =
+        file.items(db).iter().map(|&item| (item, graph.add_node(item))).collect();
+    for item in file.items(db) {
+        for need in plain_needs(db, *item).iter().filter_map(|need| nodes.get(need)) {
+            graph.add_edge(nodes[item], *need, ());
+        }
+    }
+    let cycles = kosaraju_scc(&graph).into_iter().filter(|members| members.len() > 1);
+    cycles.flatten().map(|member| graph[member]).collect()
+}
+
+/// The constants and aliases that one of those is sure to need, or the structs inside a struct.
+fn plain_needs(db: &dyn Db, item: ItemId) -> Vec<ItemId> {
+    use ItemKind::{Const, Struct, TypeAlias};
+    use ast::ExprKind::{Block, Name, Repeat};
+    if !matches!(item.kind(db), Const | TypeAlias | Struct) {
+        return Vec::new();
+    }
+    let (syntax, mentions) = (item.syntax(db), item.mentions(db));
+    if let ast::ItemKind::Struct { fields } = &syntax.kind {
+        let inner = |field: &ast::Field| {
+            let mut ty = &syntax[field.ty].kind;
+            while let Repeat { element, .. } = ty {
+                ty = &syntax[*element].kind;
+            }
+            let Name(name) = ty else { return None };
+            mentions.get(name).copied().filter(|inner| inner.kind(db) == Struct)
+        };
+        return fields.iter().filter_map(inner).collect();
+    }
+    // A block can declare a variable that hides an item.
+    if syntax.has_errors || syntax.exprs.values().any(|expr| matches!(expr.kind, Block { .. })) {
+        return Vec::new();
+    }
+    mentions.values().copied().filter(|need| matches!(need.kind(db), Const | TypeAlias)).collect()
+}
 
 /// `items` are those of one file that the queries found to lie on a cycle.
 pub(crate) fn diagnostics(db: &dyn Db, items: &[ItemId]) -> Vec<Diagnostic<ItemSpan>> {

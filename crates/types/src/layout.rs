@@ -3,6 +3,7 @@
 use ambit_hir::{Db, Diagnostic, ItemId, ItemKind, Mistake, Settings, SourceFile, files_reached};
 
 use crate::check::with_stack;
+use crate::cycles::is_plainly_cyclic;
 use crate::struct_def;
 use crate::ty::{FloatTy, Ty};
 
@@ -47,6 +48,9 @@ pub(crate) fn excess(db: &dyn Db, ty: &Ty, enter_structs: bool) -> Option<Excess
 
 #[salsa::tracked(returns(copy), cycle_result = endless)]
 pub(crate) fn layout(db: &dyn Db, item: ItemId) -> Layout {
+    if is_plainly_cyclic(db, item) {
+        return Layout::Endless;
+    }
     let fields = struct_def(db, item).fields.iter();
     let parts = fields.map(|field| with_stack(|| extent(db, &field.ty, true)));
     let whole = parts.fold(Extent { bytes: 0, fields: 0, depth: 1 }, |whole, part| Extent {

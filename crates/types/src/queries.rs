@@ -7,6 +7,7 @@ use std::sync::Arc;
 use ambit_hir::{Db, Diagnostic, ItemId, ItemKind, ItemSpan};
 
 use crate::check::{Checker, with_stack};
+use crate::cycles::is_plainly_cyclic;
 use crate::tree::Body;
 use crate::ty::{StructDef, Ty};
 use crate::{Constant, Signature, eval, layout};
@@ -106,11 +107,17 @@ fn check_struct(db: &dyn Db, item: ItemId) -> Checked<Arc<StructDef>> {
 
 #[salsa::tracked(cycle_result = cyclic_alias)]
 fn check_alias(db: &dyn Db, item: ItemId) -> Checked<Ty> {
+    if is_plainly_cyclic(db, item) {
+        return cyclic(Ty::Unknown);
+    }
     checked(db, item, Checker::alias_type)
 }
 
 #[salsa::tracked(cycle_result = cyclic_absence)]
 fn check_const(db: &dyn Db, item: ItemId) -> Checked<Option<Constant>> {
+    if is_plainly_cyclic(db, item) {
+        return cyclic(None);
+    }
     checked(db, item, Checker::const_value)
 }
 
