@@ -27,7 +27,11 @@ fn binary_operations() {
         same(&x | &y, |a, b| a | b);
         same(&x ^ &y, |a, b| a ^ b);
         same(x.gcd(&y), |a, b| a.gcd(&b));
+        let mut sum = x.clone();
+        sum.add_product(&x, &y);
+        same(sum, |a, b| a * (b + 1));
         if b != 0 {
+            same(Number::exact_ratio([&x, &y, &y, &y], &y), |a, b| a + b);
             same(x.div_euclid(&y), |a, b| a.div_euc(b));
             same(x.rem_euclid(&y), |a, b| a.rem_euc(b));
             same(x.div_trunc(&y), |a, b| a / b);

@@ -53,6 +53,16 @@ impl Function {
     pub fn range(&self, value: Value) -> &Interval {
         self.ty(value).range().expect("the value is an integer")
     }
+
+    /// Lends the function to a builder that writes at the end of `block`.
+    pub fn build<T>(&mut self, block: Block, write: impl FnOnce(&mut Builder) -> T) -> T {
+        let placeholder = Self::new(self.name.clone(), self.origin);
+        let mut builder = Builder::new(std::mem::replace(self, placeholder));
+        builder.block = block;
+        let written = write(&mut builder);
+        *self = builder.function;
+        written
+    }
 }
 
 impl Default for BlockData {

@@ -21,6 +21,8 @@ pub type Summaries<'a> = &'a dyn Fn(&FnRef) -> Option<Arc<Summary>>;
 pub(crate) enum Effort {
     /// The first layer alone, which is what finds the checks that must fail.
     Intervals,
+    /// All layers with few steps, as the hard questions have been asked before.
+    Again,
     Full,
     /// Also finds by how much each check that stays is missed.
     Explained,
@@ -43,13 +45,19 @@ pub fn analyse(function: &Function, summaries: Summaries) -> Analysis {
     analyse_with(function, summaries, Effort::Full)
 }
 
+/// The same for a function that has been analysed and then rearranged. It gives up much sooner on the
+/// checks that are left, which have mostly withstood a full analysis.
+pub fn analyse_again(function: &Function, summaries: Summaries) -> Analysis {
+    analyse_with(function, summaries, Effort::Again)
+}
+
 pub(crate) fn analyse_with(function: &Function, summaries: Summaries, effort: Effort) -> Analysis {
     let shape = Shape::new(function, summaries);
     let ranges = intervals::ranges(&shape, &Limits::default(), effort);
     let mut checks = judge_all(&shape, &ranges);
     let Refined { ranges, summary, invariants, gaps } = match effort {
         Effort::Intervals => Refined::unchanged(function, ranges),
-        Effort::Full | Effort::Explained => relations::refine(&shape, ranges, &mut checks, effort),
+        _ => relations::refine(&shape, ranges, &mut checks, effort),
     };
     let Shape { cfg, subjects, .. } = shape;
     Analysis { cfg, subjects, ranges, invariants, gaps, checks, summary: summary.into() }

@@ -18,7 +18,7 @@ mod summary;
 mod tests;
 
 use analysis::Effort;
-pub use analysis::{Analysis, Summaries, analyse};
+pub use analysis::{Analysis, Summaries, analyse, analyse_again};
 pub use apply::{Mode, apply};
 pub use check::{Check, Verdict};
 pub use place::Place;

@@ -10,6 +10,14 @@ pub struct Place {
     pub index: usize,
 }
 
+/// A key that sorts each place after those that dominate it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Rank {
+    /// Of the block, in [`Cfg::order`].
+    pub position: u32,
+    pub index: u32,
+}
+
 impl Place {
     pub fn start(block: Block) -> Self {
         Self { block, index: 0 }
@@ -28,8 +36,8 @@ impl Place {
         }
     }
 
-    /// A key that sorts each place after those that dominate it.
-    pub(crate) fn rank(self, cfg: &Cfg) -> (usize, usize) {
-        (cfg.position(self.block), self.index)
+    pub(crate) fn rank(self, cfg: &Cfg) -> Rank {
+        let short = |number: usize| number.try_into().expect("a function has fewer instructions");
+        Rank { position: short(cfg.position(self.block)), index: short(self.index) }
     }
 }

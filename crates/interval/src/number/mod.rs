@@ -9,7 +9,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use rug::Integer;
-use rug::integer::Order;
+use rug::integer::{MiniInteger, Order};
 
 /// An integer of any size, which allocates nothing while it fits an `i128`.
 ///
@@ -29,6 +29,21 @@ enum Repr {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[repr(C, packed(8))]
 struct Inline(i128);
+
+/// A number as GMP reads it, without an allocation.
+enum Lent<'a> {
+    Small(MiniInteger),
+    Large(&'a Integer),
+}
+
+impl Lent<'_> {
+    fn get(&mut self) -> &Integer {
+        match self {
+            Lent::Small(small) => small.borrow_excl(),
+            Lent::Large(large) => large,
+        }
+    }
+}
 
 impl Number {
     pub const ZERO: Number = Number::new(0);
@@ -107,6 +122,13 @@ impl Number {
         match &self.0 {
             Repr::Small(small) => Cow::Owned(Integer::from(small.0)),
             Repr::Large(large) => Cow::Borrowed(large),
+        }
+    }
+
+    fn lent(&self) -> Lent<'_> {
+        match &self.0 {
+            Repr::Small(small) => Lent::Small(MiniInteger::from(small.0)),
+            Repr::Large(large) => Lent::Large(large),
         }
     }
 
@@ -265,6 +287,7 @@ impl From<&Integer> for Number {
 }
 
 impl From<&Number> for Number {
+    #[inline]
     fn from(value: &Number) -> Number {
         value.clone()
     }

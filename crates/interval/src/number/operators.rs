@@ -23,7 +23,52 @@ impl Number {
         {
             return Number::new(result);
         }
-        large(&self.as_rug(), &other.as_rug()).into()
+        self.combine_large(other, large)
+    }
+
+    /// Out of line, so that what is left of an operator is small enough to inline.
+    #[inline(never)]
+    fn combine_large(
+        &self,
+        other: &Number,
+        large: impl FnOnce(&Integer, &Integer) -> Integer,
+    ) -> Number {
+        large(self.lent().get(), other.lent().get()).into()
+    }
+
+    /// `(a * b + c * d) / divisor`, which must be a whole number. It is one step of a pivot.
+    #[inline]
+    pub fn exact_ratio([a, b, c, d]: [&Number; 4], divisor: &Number) -> Number {
+        let small = || {
+            let left = product(a.to_i128()?, b.to_i128()?)?;
+            left.checked_add(product(c.to_i128()?, d.to_i128()?)?)?.checked_div(divisor.to_i128()?)
+        };
+        small().map_or_else(|| Self::large_exact_ratio([a, b, c, d], divisor), Number::new)
+    }
+
+    #[inline(never)]
+    fn large_exact_ratio(factors: [&Number; 4], divisor: &Number) -> Number {
+        let [mut a, mut b, mut c, mut d] = factors.map(Number::lent);
+        let mut sum = Integer::from(a.get() * b.get());
+        sum += c.get() * d.get();
+        sum.div_exact(divisor.lent().get()).into()
+    }
+
+    /// `self += a * b`, which is most of what linear algebra does.
+    #[inline]
+    pub fn add_product(&mut self, a: &Number, b: &Number) {
+        let sum = |sum: i128| sum.checked_add(product(a.to_i128()?, b.to_i128()?)?);
+        match self.to_i128().and_then(sum) {
+            Some(sum) => *self = Number::new(sum),
+            None => self.add_large_product(a, b),
+        }
+    }
+
+    #[inline(never)]
+    fn add_large_product(&mut self, a: &Number, b: &Number) {
+        let mut sum = self.to_rug();
+        sum += a.lent().get() * b.lent().get();
+        *self = sum.into();
     }
 
     pub fn pow(&self, exponent: u32) -> Number {
@@ -71,6 +116,15 @@ impl Number {
     pub fn log2(&self) -> f64 {
         let dropped = self.bit_length().saturating_sub(64);
         self.shr_wide(dropped).to_f64().abs().log2() + dropped as f64
+    }
+}
+
+/// Testing a product of words for overflow would cost more than computing it.
+#[inline]
+fn product(a: i128, b: i128) -> Option<i128> {
+    match (i64::try_from(a), i64::try_from(b)) {
+        (Ok(a), Ok(b)) => Some(i128::from(a) * i128::from(b)),
+        _ => a.checked_mul(b),
     }
 }
 
@@ -141,7 +195,7 @@ macro_rules! operator {
 operator! {
     Add::add, AddAssign::add_assign, i128::checked_add;
     Sub::sub, SubAssign::sub_assign, i128::checked_sub;
-    Mul::mul, MulAssign::mul_assign, i128::checked_mul;
+    Mul::mul, MulAssign::mul_assign, product;
     BitAnd::bitand, BitAndAssign::bitand_assign, |a, b| Some(a & b);
     BitOr::bitor, BitOrAssign::bitor_assign, |a, b| Some(a | b);
     BitXor::bitxor, BitXorAssign::bitxor_assign, |a, b| Some(a ^ b);
@@ -149,6 +203,7 @@ operator! {
 
 impl Neg for &Number {
     type Output = Number;
+    #[inline]
     fn neg(self) -> Number {
         Number::ZERO - self
     }

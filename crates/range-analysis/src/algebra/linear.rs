@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 pub(crate) struct Atom(pub u32);
 
 /// Where it stands for a fact, a *row*, the fact is that it is not negative.
-#[derive(Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Linear {
     /// Sorted by atom, and without a factor of 0.
     terms: SmallVec<[(Atom, Number); 2]>,
@@ -20,26 +20,18 @@ pub(crate) struct Linear {
 
 impl From<Atom> for Linear {
     fn from(atom: Atom) -> Self {
-        Self { terms: smallvec::smallvec![(atom, Number::ONE)], constant: Number::ZERO }
-    }
-}
-
-/// Sums are copied more than anything else, and `SmallVec` clones through a slow general path.
-impl Clone for Linear {
-    fn clone(&self) -> Self {
-        let terms = match &self.terms[..] {
-            [] => SmallVec::new(),
-            [only] => SmallVec::from_buf_and_len([only.clone(), (only.0, Number::ZERO)], 1),
-            [first, second] => SmallVec::from_buf([first.clone(), second.clone()]),
-            more => SmallVec::from_vec(more.to_vec()),
-        };
-        Self { terms, constant: self.constant.clone() }
+        Self::term(Number::ONE, atom, Number::ZERO)
     }
 }
 
 impl Linear {
     pub fn number(constant: impl Into<Number>) -> Self {
         Self { terms: SmallVec::new(), constant: constant.into() }
+    }
+
+    /// `factor * atom + constant`, for a factor that is not 0.
+    pub fn term(factor: Number, atom: Atom, constant: Number) -> Self {
+        Self { terms: smallvec::smallvec![(atom, factor)], constant }
     }
 
     pub fn terms(&self) -> &[(Atom, Number)] {
@@ -72,7 +64,12 @@ impl Linear {
     }
 
     pub fn times(&self, factor: &Number) -> Self {
-        Self::default().add_multiple(self, factor)
+        if factor.is_zero() {
+            return Self::default();
+        }
+        let mut terms = SmallVec::with_capacity(self.terms.len());
+        self.terms.iter().for_each(|(atom, own)| terms.push((*atom, own * factor)));
+        Self { terms, constant: &self.constant * factor }
     }
 
     /// `self + factor * other`.
@@ -91,14 +88,16 @@ impl Linear {
                 }
                 Ordering::Equal => {
                     let sum = added * factor + &left[0].1;
-                    terms.extend((!sum.is_zero()).then_some((*atom, sum)));
+                    if !sum.is_zero() {
+                        terms.push((*atom, sum));
+                    }
                     left = &left[1..];
                 }
                 Ordering::Greater => terms.push((*atom, added * factor)),
             }
             right = &right[1..];
         }
-        terms.extend(left.iter().cloned());
+        left.iter().for_each(|term| terms.push(term.clone()));
         Self { terms, constant: &other.constant * factor + &self.constant }
     }
 
@@ -127,18 +126,20 @@ impl Linear {
     /// The row with the same integer solutions whose factors have no common divisor. It rounds the
     /// constant down, which is the one step that is true of integers only.
     pub fn tightened(mut self) -> Self {
-        let mut common = Number::ZERO;
-        for (_, factor) in &self.terms {
-            if *factor == Number::ONE || *factor == Number::MINUS_ONE {
-                return self;
-            }
-            common = common.gcd(factor);
+        if self.has_unit() {
+            return self;
         }
+        let common = self.terms.iter().fold(Number::ZERO, |common, (_, own)| common.gcd(own));
         if common > Number::ONE {
             self.terms.iter_mut().for_each(|(_, factor)| *factor = factor.div_floor(&common));
             self.constant = self.constant.div_floor(&common);
         }
         self
+    }
+
+    /// Whether a factor is 1 or -1, so that it cannot be tightened.
+    pub fn has_unit(&self) -> bool {
+        self.terms.iter().any(|(_, factor)| matches!(factor.to_i128(), Some(1 | -1)))
     }
 
     /// The rows which say that this lies in the range.
@@ -154,18 +155,23 @@ impl Linear {
 
     /// The values that it takes while each atom stays in its range.
     pub fn range<'a>(&self, bounds: impl Fn(Atom) -> &'a Interval) -> Interval {
-        let (mut lo, mut hi) = (Some(self.constant.clone()), Some(self.constant.clone()));
+        Interval::new(self.end(&bounds, true), self.end(&bounds, false))
+            .expect("each term's ends are in order")
+    }
+
+    /// Whether the row holds while each atom stays in its range.
+    pub fn holds_within<'a>(&self, bounds: impl Fn(Atom) -> &'a Interval) -> bool {
+        self.end(bounds, true).is_some_and(|lo| !lo.is_negative())
+    }
+
+    fn end<'a>(&self, bounds: impl Fn(Atom) -> &'a Interval, is_low: bool) -> Option<Number> {
+        let mut sum = self.constant.clone();
         for (atom, factor) in &self.terms {
             let range = bounds(*atom);
-            let (low, high) = if factor.is_positive() {
-                (range.lo(), range.hi())
-            } else {
-                (range.hi(), range.lo())
-            };
-            lo = lo.zip(low).map(|(sum, end)| sum + end * factor);
-            hi = hi.zip(high).map(|(sum, end)| sum + end * factor);
+            let end = if factor.is_positive() == is_low { range.lo() } else { range.hi() };
+            sum.add_product(end?, factor);
         }
-        Interval::new(lo, hi).expect("each term's ends are in order")
+        Some(sum)
     }
 
     /// Whether it is short enough to reason with quickly.

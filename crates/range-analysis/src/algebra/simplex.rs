@@ -6,6 +6,9 @@
 //!
 //! No answer rests on that state. A bound is given only after adding up the rows that show it.
 
+use std::borrow::Cow;
+use std::rc::Rc;
+
 use ambit_interval::{Interval, Number};
 use smallvec::SmallVec;
 
@@ -25,7 +28,8 @@ pub(crate) struct Simplex {
     atoms: Vec<Atom>,
     /// What the rows of a single atom say of each.
     bounds: Vec<Interval>,
-    rows: Vec<Row>,
+    /// The cases of a question share their rows, and their directions until they change them.
+    rows: Vec<Rc<Row>>,
     /// How many of the first rows are known to hold at the point.
     satisfied: usize,
     point: Vec<Number>,
@@ -33,7 +37,6 @@ pub(crate) struct Simplex {
     denominator: Number,
 }
 
-#[derive(Clone)]
 struct Row {
     sum: Linear,
     /// Where each of its atoms is in [`Simplex::atoms`].
@@ -43,12 +46,14 @@ struct Row {
 #[derive(Clone)]
 struct Column {
     /// Entries past its end are 0.
-    direction: Vec<Number>,
+    direction: Rc<Vec<Number>>,
     /// Without one, the point is free to move both ways.
     tight: Option<usize>,
 }
 
 impl Floor {
+    pub const ZERO: Self = Self::At(Number::ZERO);
+
     pub fn number(self) -> Option<Number> {
         match self {
             Self::At(number) => Some(number),
@@ -63,12 +68,7 @@ impl Row {
         for ((_, factor), &position) in self.sum.terms().iter().zip(&self.positions) {
             if let Some(entry) = vector.get(usize::from(position)).filter(|entry| !entry.is_zero())
             {
-                // Most factors are 1 or -1, and a product costs far more than the test.
-                match factor.to_i128() {
-                    Some(1) => sum += entry,
-                    Some(-1) => sum -= entry,
-                    _ => sum += factor * entry,
-                }
+                sum.add_product(factor, entry);
             }
         }
         sum
@@ -77,13 +77,14 @@ impl Row {
 
 impl Simplex {
     pub fn new() -> Self {
+        const USUAL_ATOMS: usize = 12;
         Self {
-            atoms: Vec::new(),
-            bounds: Vec::new(),
-            rows: Vec::new(),
+            atoms: Vec::with_capacity(USUAL_ATOMS),
+            bounds: Vec::with_capacity(USUAL_ATOMS),
+            rows: Vec::with_capacity(4 * USUAL_ATOMS),
             satisfied: 0,
-            point: Vec::new(),
-            columns: Vec::new(),
+            point: Vec::with_capacity(USUAL_ATOMS),
+            columns: Vec::with_capacity(USUAL_ATOMS),
             denominator: Number::ONE,
         }
     }
@@ -112,7 +113,12 @@ impl Simplex {
 
     /// Whether the row holds at the current point; false if it has another atom.
     pub fn satisfies(&self, row: &Linear) -> bool {
-        self.located(row.clone()).is_some_and(|row| !self.value(&row).is_negative())
+        let mut value = &row.constant * &self.denominator;
+        for (atom, factor) in row.terms() {
+            let Some(coordinate) = self.coordinate(*atom) else { return false };
+            value.add_product(factor, coordinate);
+        }
+        !value.is_negative()
     }
 
     /// Does nothing if the atom is there already.
@@ -121,30 +127,32 @@ impl Simplex {
             return;
         }
         let start = bounds.saturate(&Number::ZERO);
-        let mut direction = vec![Number::ZERO; self.atoms.len()];
-        direction.push(self.denominator.clone());
+        let position = self.atoms.len();
+        let mut direction = vec![Number::ZERO; position + 1];
+        direction[position] = self.denominator.clone();
         let tight = (bounds.lo() == Some(&start)).then_some(self.rows.len());
-        self.columns.push(Column { direction, tight });
+        self.columns.push(Column { direction: direction.into(), tight });
         self.point.push(start * &self.denominator);
         self.atoms.push(atom);
         self.bounds.push(bounds.clone());
-        for row in Linear::from(atom).within(bounds) {
-            self.rows.extend(self.located(row));
+        let position = position.try_into().expect("a question has few atoms");
+        for (factor, end) in [(1, bounds.lo().map(|lo| -lo)), (-1, bounds.hi().cloned())] {
+            let Some(constant) = end else { continue };
+            let sum = Linear::term(factor.into(), atom, constant);
+            self.rows.push(Row { sum, positions: SmallVec::from_slice(&[position]) }.into());
         }
     }
 
     /// Its atoms must have been added. Tells whether it says more than their bounds and earlier rows.
-    pub fn add_row(&mut self, row: Linear) -> bool {
-        let row = self.located(row.tightened()).expect("the atoms of a row are added first");
-        let bounds = |atom| self.bounds(atom).expect("it has just been located");
-        let is_stronger = |old: &Row| {
-            old.positions == row.positions
-                && old.sum.terms() == row.sum.terms()
-                && old.sum.constant <= row.sum.constant
-        };
-        if !row.sum.range(bounds).can_be_negative() || self.rows.iter().any(is_stronger) {
+    pub fn add_row(&mut self, sum: &Linear) -> bool {
+        let sum =
+            if sum.has_unit() { Cow::Borrowed(sum) } else { Cow::Owned(sum.clone().tightened()) };
+        let bounds = |atom| self.bounds(atom).expect("the atoms of a row are added first");
+        let is_stronger = |old: &Linear| old.terms() == sum.terms() && old.constant <= sum.constant;
+        if sum.holds_within(bounds) || self.rows().any(is_stronger) {
             return false;
         }
+        let row = self.located(sum.into_owned()).expect("the atoms of a row are added first");
         if let ([(_, factor)], &[position]) = (row.sum.terms(), &row.positions[..]) {
             let (bounds, constant) = (&mut self.bounds[usize::from(position)], &row.sum.constant);
             let side = if factor.is_positive() {
@@ -154,7 +162,7 @@ impl Simplex {
             };
             *bounds = bounds.meet(&side).unwrap_or(side);
         }
-        self.rows.push(row);
+        self.rows.push(row.into());
         true
     }
 
@@ -222,17 +230,17 @@ impl Simplex {
     }
 
     fn located(&self, sum: Linear) -> Option<Row> {
-        let position = |atom| self.position(atom)?.try_into().ok();
-        Some(Row { positions: sum.atoms().map(position).collect::<Option<_>>()?, sum })
+        let mut positions = SmallVec::new();
+        for atom in sum.atoms() {
+            positions.push(self.position(atom)?.try_into().ok()?);
+        }
+        Some(Row { sum, positions })
     }
 
     fn value(&self, row: &Row) -> Number {
-        let constant = &row.sum.constant;
-        if self.denominator == Number::ONE {
-            row.dot(&self.point) + constant
-        } else {
-            row.dot(&self.point) + constant * &self.denominator
-        }
+        let mut value = row.dot(&self.point);
+        value.add_product(&row.sum.constant, &self.denominator);
+        value
     }
 
     fn first_broken(&mut self) -> Option<usize> {
@@ -284,29 +292,29 @@ impl Simplex {
     /// Moves along a column until the row is 0, and makes it that column's tight row.
     fn pivot(&mut self, row: usize, column: usize, slopes: &[Number]) {
         let value = self.value(&self.rows[row]);
-        let mut along = std::mem::take(&mut self.columns[column].direction);
+        let mut along = self.columns[column].direction.clone();
         if slopes[column].is_negative() {
-            along.iter_mut().for_each(|entry| *entry = -&*entry);
+            along = along.iter().map(|entry| -entry).collect::<Vec<_>>().into();
         }
         let (old, new) = (&self.denominator, slopes[column].abs());
+        let is_scaled = new != Number::ONE || *old != Number::ONE;
         let update = |vector: &mut Vec<Number>, slope: &Number| {
-            if slope.is_zero() && new == *old {
-                return;
-            }
             vector.resize(vector.len().max(along.len()), Number::ZERO);
+            let (against, zero) = (-slope, Number::ZERO);
             for (position, entry) in vector.iter_mut().enumerate() {
-                let step = along.get(position).filter(|step| !step.is_zero());
-                if step.is_some() || new != *old && !entry.is_zero() {
-                    let scaled =
-                        if new == Number::ONE { std::mem::take(entry) } else { &*entry * &new };
-                    let scaled = scaled - step.map_or(Number::ZERO, |step| step * slope);
-                    *entry = if *old == Number::ONE { scaled } else { scaled.div_floor(old) };
+                let step = along.get(position).unwrap_or(&zero);
+                if is_scaled && !(step.is_zero() && (entry.is_zero() || new == *old)) {
+                    *entry = Number::exact_ratio([entry, &new, step, &against], old);
+                } else if !step.is_zero() {
+                    entry.add_product(step, &against);
                 }
             }
         };
         update(&mut self.point, &value);
-        for (at, other) in self.columns.iter_mut().enumerate().filter(|(at, _)| *at != column) {
-            update(&mut other.direction, &slopes[at]);
+        for (at, other) in self.columns.iter_mut().enumerate() {
+            if at != column && (!slopes[at].is_zero() || new != *old) {
+                update(Rc::make_mut(&mut other.direction), &slopes[at]);
+            }
         }
         self.columns[column] = Column { direction: along, tight: Some(row) };
         self.denominator = new;

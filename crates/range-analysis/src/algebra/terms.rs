@@ -82,7 +82,7 @@ impl Terms {
 
     /// Whether the atoms' bounds alone make the row true.
     pub fn is_evident(&self, row: &Linear) -> bool {
-        !self.range(row).can_be_negative()
+        row.holds_within(|atom| self.bounds(atom))
     }
 
     /// The atom of a term; `bounds` is asked only if it is new.

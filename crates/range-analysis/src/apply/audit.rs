@@ -14,23 +14,22 @@ use crate::shape::Quantity;
 use crate::{Analysis, Place, Verdict};
 
 pub(super) fn add_tests(function: &mut Function, analysis: &Analysis) {
-    let empty = Function::new(function.name.clone(), function.origin);
-    let b = Builder::new(std::mem::replace(function, empty));
     let mut invariants: FxHashMap<Block, Vec<&Linear>> = FxHashMap::default();
     for (header, row) in &analysis.invariants.rows {
         invariants.entry(*header).or_default().push(row);
     }
     let evaluator = Evaluator::new(&analysis.invariants.terms, &analysis.cfg);
-    let mut auditor = Auditor { b, analysis, invariants, evaluator };
-    for &block in &analysis.cfg.order {
-        auditor.block(block);
-    }
-    auditor.evaluator.finish(&mut auditor.b);
-    *function = auditor.b.function;
+    function.build(function.entry, |b| {
+        let mut auditor = Auditor { b, analysis, invariants, evaluator };
+        for &block in &analysis.cfg.order {
+            auditor.block(block);
+        }
+        auditor.evaluator.finish(auditor.b);
+    });
 }
 
 struct Auditor<'a> {
-    b: Builder,
+    b: &'a mut Builder,
     analysis: &'a Analysis,
     invariants: FxHashMap<Block, Vec<&'a Linear>>,
     evaluator: Evaluator<'a>,
@@ -47,7 +46,7 @@ impl Auditor<'_> {
         let mut place = Place::start(block);
         let mut defined = self.b.function.blocks[block].params.clone();
         for row in self.invariants.remove(&block).unwrap_or_default() {
-            if let Some(margin) = self.evaluator.sum(&mut self.b, row) {
+            if let Some(margin) = self.evaluator.sum(self.b, row) {
                 let failure = false_fact("a loop invariant with a margin of at least 0");
                 self.b.check(Test::Within(Interval::NON_NEGATIVE), failure, &[margin], &[margin]);
             }
@@ -92,7 +91,7 @@ impl Auditor<'_> {
         else {
             return;
         };
-        let number = number_of(&mut self.b, value);
+        let number = number_of(self.b, value);
         if !found.range.includes(&given.range) {
             self.require(number, found.range.clone());
         }

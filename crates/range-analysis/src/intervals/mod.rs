@@ -43,6 +43,7 @@ pub(crate) fn ranges(shape: &Shape, limits: &Limits, effort: Effort) -> Ranges {
         ranges: Ranges::default(),
         loops: ArenaMap::new(),
         unrolled: FxHashMap::default(),
+        unrolled_results: FxHashMap::default(),
         fuel: SPARE_VISITS + VISITS_PER_INSTRUCTION * shape.size(&shape.cfg.order),
     };
     pass.visit_all(&shape.cfg.order, None);
@@ -61,6 +62,8 @@ struct Pass<'a> {
     loops: ArenaMap<LoopId, LoopState>,
     /// For a branch of a loop that was followed to its end, the header's sets there.
     unrolled: FxHashMap<Block, State>,
+    /// For an operation in such a loop, all that it gave in the repeats.
+    unrolled_results: FxHashMap<Quantity, Known>,
     /// Once this is spent, a header's parameters widen to their limits at once.
     fuel: usize,
 }
@@ -104,7 +107,8 @@ impl Pass<'_> {
 
     fn limit(&self, quantity: Quantity) -> Known {
         let known = self.limits.sets.get(quantity).cloned();
-        known.unwrap_or_else(|| declared(self.shape.function, quantity).into())
+        let known = known.unwrap_or_else(|| declared(self.shape.function, quantity).into());
+        self.unrolled_results.get(&quantity).and_then(|seen| seen.meet(&known)).unwrap_or(known)
     }
 
     fn visit(&mut self, block: Block, state: Option<State>) {

@@ -98,12 +98,21 @@ impl Ranges {
     fn in_force(&self, cfg: &Cfg, subject: Value, place: Place) -> Option<(usize, &Known)> {
         let all = self.refined.get(subject)?;
         let rank = place.rank(cfg);
-        let earlier = &all[..all.partition_point(|(from, _)| from.rank(cfg) <= rank)];
-        let found = earlier.iter().rev().position(|(from, _)| from.dominates(place, cfg));
-        match found {
-            Some(passed) => Some((passed, &earlier[earlier.len() - 1 - passed].1)),
-            None => Some((earlier.len(), self.defined.get(Quantity::Own(subject))?)),
+        let mut earlier = &all[..all.partition_point(|(from, _)| from.rank(cfg) <= rank)];
+        // It lies in this block or one that dominates it.
+        let (mut above, mut passed) = (place.block, 0);
+        while let Some(((from, known), rest)) = earlier.split_last() {
+            if from.dominates(place, cfg) {
+                return Some((passed, known));
+            }
+            above = cfg.dominator(above).expect("the entry dominates every place");
+            let is_earlier =
+                |(from, _): &(Place, _)| cfg.position(from.block) <= cfg.position(above);
+            let skips = rest.last().is_some_and(|last| !is_earlier(last));
+            earlier = if skips { &rest[..rest.partition_point(is_earlier)] } else { rest };
+            passed += 1;
         }
+        Some((passed, self.defined.get(Quantity::Own(subject))?))
     }
 
     /// Restates what holds of a subject once it has become slow to find, which keeps a function

@@ -7,7 +7,7 @@ use ambit_mir::{Arith, Block, Mode, Op, Value};
 use rustc_hash::FxHashMap;
 
 use super::loops::{Phase, joined, met};
-use super::{Known, Pass, State};
+use super::{Known, Pass, State, join_all};
 use crate::Place;
 use crate::shape::Quantity;
 
@@ -34,15 +34,17 @@ impl Pass<'_> {
         }
         let mark = self.ranges.mark();
         let (mut state, mut visited) = (entry.clone(), entry.clone());
-        let mut seen = FxHashMap::default();
+        let (mut seen, mut results) = (FxHashMap::default(), FxHashMap::default());
         for repeats in 0..=MOST_UNROLLED {
             let back = self.repeat(id, state.clone(), Phase::Falling);
             self.note_branches(id, &mut seen);
+            self.note_results(id, &mut results);
             self.ranges.rewind(mark);
             let Some(next) = back.filter(|_| most != Some(repeats)).map(|back| met(&back, bounds))
             else {
                 self.ranges.repeats.insert(header, repeats.into());
                 self.unrolled.extend(seen);
+                self.unrolled_results.extend(results);
                 return Some(visited);
             };
             if self.fuel == 0
@@ -67,6 +69,19 @@ impl Pass<'_> {
                     .parameters(blocks[0])
                     .map(|(_, own)| self.ranges.quantity_at(shape, own, place));
                 seen.insert(block, joined(&here.collect(), seen.get(&block)));
+            }
+        }
+    }
+
+    /// Adds what each operation gave in the latest repeat. That is less than the ranges of its
+    /// operands allow if one is small whenever the other is large, as in a varint's last byte.
+    fn note_results(&self, id: LoopId, results: &mut FxHashMap<Quantity, Known>) {
+        for (place, inst) in self.shape.insts(self.shape.cfg.blocks_of(id)) {
+            if matches!(inst.op, Op::Arith(_)) && self.ranges.reaches(place.next()) {
+                let result = Quantity::Own(inst.results[0]);
+                let both =
+                    join_all([self.ranges.defined.get(result).cloned(), results.remove(&result)]);
+                results.extend(both.map(|both| (result, both)));
             }
         }
     }
@@ -131,7 +146,8 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// Whether the value comes from the parameter by a factor, or from another one that varies.
+    /// Whether the value comes from the parameter by a factor, from another one that varies, or
+    /// from a shift by a counter.
     fn compounds(&mut self, value: Value, scaled: bool) -> bool {
         let shape = self.pass.shape;
         let value = shape.subject(value);
@@ -147,7 +163,13 @@ impl Search<'_> {
             return sources.any(|&from| self.compounds(shape.passed(from, index), scaled));
         }
         let Some(inst) = shape.inst(value) else { return false };
+        let is_counter = |value| {
+            let value = shape.subject(value);
+            shape.header_of(value).is_some_and(|(id, _)| id == self.id)
+                && shape.step(value).is_some()
+        };
         let scales = match inst.op {
+            Op::Arith(Arith::Shl) if is_counter(inst.args[1]) => return true,
             Op::Arith(Arith::Mul | Arith::Div | Arith::DivTrunc | Arith::Shl | Arith::Shr) => true,
             Op::Arith(Arith::Add | Arith::Sub | Arith::Or) => inst.args[0] == inst.args[1],
             Op::Fit(_, Mode::Saturate) => false,

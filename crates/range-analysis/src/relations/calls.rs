@@ -168,6 +168,9 @@ impl Relations<'_> {
         }
         alternatives.sort();
         alternatives.dedup();
+        if let [only] = &mut alternatives[..] {
+            return Promise { rows: std::mem::take(only), alternatives: Vec::new() };
+        }
         let mut rows = alternatives.concat();
         rows.sort();
         rows.dedup();
@@ -191,7 +194,7 @@ impl Relations<'_> {
     fn essential(&mut self, mut rows: Vec<Linear>, given: &[Linear]) -> Vec<Linear> {
         rows.sort_by_key(|row| (row.terms().len(), row.constant.bit_length()));
         let mut solver = self.solver(given);
-        rows.retain(|row| !self.implies(&mut solver, row) && solver.add_row(row.clone()));
+        rows.retain(|row| !self.implies(&mut solver, row) && solver.add_row(row));
         rows.truncate(MOST_ROWS);
         rows
     }
@@ -200,14 +203,14 @@ impl Relations<'_> {
         let mut solver = Simplex::new();
         for row in rows {
             row.atoms().for_each(|atom| solver.add_atom(atom, self.terms.bounds(atom)));
-            solver.add_row(row.clone());
+            solver.add_row(row);
         }
         solver
     }
 
     fn implies(&mut self, solver: &mut Simplex, row: &Linear) -> bool {
         row.atoms().for_each(|atom| solver.add_atom(atom, self.terms.bounds(atom)));
-        solver.minimise(row, &mut self.fuel).is_some_and(|floor| floor >= Floor::At(0.into()))
+        solver.minimise(row, &mut self.fuel).is_some_and(|floor| floor >= Floor::ZERO)
     }
 
     fn export(&self, row: &Linear, target: &mut Terms) -> Option<Linear> {

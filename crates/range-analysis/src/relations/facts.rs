@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 
 use crate::Place;
 use crate::algebra::{Atom, Linear};
+use crate::place::Rank;
 
 /// How many of an atom's facts are looked at, and how many of those that hold are taken.
 const SEARCHED: usize = 400;
@@ -61,12 +62,26 @@ impl Fact {
 pub(super) struct Facts {
     facts: Arena<Fact>,
     /// The facts that bear on each atom, in the order of their places.
-    by_atom: FxHashMap<Atom, Vec<(Place, FactId)>>,
+    by_atom: FxHashMap<Atom, Vec<Entry>>,
     /// Where each fact was filed, and under which atoms.
     filed: ArenaMap<FactId, (Place, SmallVec<[Atom; 4]>)>,
     by_block: ArenaMap<Block, Vec<FactId>>,
     /// What holds of an atom wherever it exists.
     pub definitions: FxHashMap<Atom, Vec<FactId>>,
+}
+
+/// A fact among those of an atom. It holds the rank of its place, which each search compares.
+#[derive(Clone, Copy)]
+struct Entry {
+    rank: Rank,
+    block: Block,
+    id: FactId,
+}
+
+impl Entry {
+    fn holds_at(&self, place: Place, cfg: &Cfg) -> bool {
+        Place { block: self.block, index: self.rank.index as usize }.dominates(place, cfg)
+    }
 }
 
 impl std::ops::Index<FactId> for Facts {
@@ -86,8 +101,8 @@ impl Facts {
         let rank = place.rank(cfg);
         for &atom in &atoms {
             let list = self.by_atom.entry(atom).or_default();
-            let at = list.partition_point(|(from, _)| from.rank(cfg) <= rank);
-            list.insert(at, (place, id));
+            let at = list.partition_point(|entry| entry.rank <= rank);
+            list.insert(at, Entry { rank, block: place.block, id });
         }
         self.by_block.entry(place.block).or_default().push(id);
         self.filed.insert(id, (place, atoms));
@@ -98,8 +113,8 @@ impl Facts {
         let rank = place.rank(cfg);
         for atom in atoms {
             let list = self.by_atom.entry(atom).or_default();
-            let first = list.partition_point(|(from, _)| from.rank(cfg) < rank);
-            if let Some(at) = list[first..].iter().position(|&(_, own)| own == id) {
+            let first = list.partition_point(|entry| entry.rank < rank);
+            if let Some(at) = list[first..].iter().position(|entry| entry.id == id) {
                 list.remove(first + at);
             }
             if let Some(definitions) = self.definitions.get_mut(&atom) {
@@ -116,7 +131,7 @@ impl Facts {
 
     /// The facts that were filed under an atom anywhere.
     pub fn naming(&self, atom: Atom) -> impl Iterator<Item = FactId> {
-        self.by_atom.get(&atom).into_iter().flatten().map(|&(_, id)| id)
+        self.by_atom.get(&atom).into_iter().flatten().map(|entry| entry.id)
     }
 
     pub fn place(&self, id: FactId) -> Option<Place> {
@@ -133,9 +148,9 @@ impl Facts {
         const FIRST: usize = 6;
         let earlier = self.up_to(cfg, atom, place);
         let (first, later) = earlier.split_at(FIRST.min(earlier.len()));
-        let holds = |entry: &&(Place, FactId)| entry.0.dominates(place, cfg);
+        let holds = |entry: &&Entry| entry.holds_at(place, cfg);
         let nearest = later.iter().rev().take(SEARCHED).filter(holds).take(NEAREST);
-        nearest.chain(first.iter().rev().filter(holds)).map(|&(_, id)| id).collect()
+        nearest.chain(first.iter().rev().filter(holds)).map(|entry| entry.id).collect()
     }
 
     /// The same of the facts that are filed after a block's position.
@@ -147,16 +162,16 @@ impl Facts {
         position: usize,
     ) -> SmallVec<[FactId; 16]> {
         let earlier = self.up_to(cfg, atom, place).iter().rev().take(SEARCHED);
-        let recent = earlier.take_while(|(from, _)| cfg.position(from.block) > position);
+        let recent = earlier.take_while(|entry| entry.rank.position as usize > position);
         recent
-            .filter(|(from, _)| from.dominates(place, cfg))
+            .filter(|entry| entry.holds_at(place, cfg))
             .take(NEAREST)
-            .map(|&(_, id)| id)
+            .map(|entry| entry.id)
             .collect()
     }
 
-    fn up_to(&self, cfg: &Cfg, atom: Atom, place: Place) -> &[(Place, FactId)] {
+    fn up_to(&self, cfg: &Cfg, atom: Atom, place: Place) -> &[Entry] {
         let (list, rank) = (self.by_atom.get(&atom).map_or(&[][..], |list| list), place.rank(cfg));
-        &list[..list.partition_point(|(from, _)| from.rank(cfg) <= rank)]
+        &list[..list.partition_point(|entry| entry.rank <= rank)]
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! They are asked only for what the first layer has left open, and hand it better ranges in return.
 
+mod aim;
 mod calls;
 mod conditions;
 mod definitions;
@@ -22,13 +23,14 @@ use la_arena::ArenaMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use self::aim::Aim;
 #[cfg(test)]
 pub(crate) use self::facts::Fact;
 use self::facts::{FactId, Facts};
 use self::interest::Interest;
 use self::loops::{Growth, Loop};
 use self::search::Patience;
-use crate::algebra::{Atom, Floor, Linear, Term, Terms};
+use crate::algebra::{Atom, Linear, Term, Terms};
 use crate::check::{Gap, has_open, judge_all};
 use crate::intervals::{self, Limits, MOST_UNROLLED, Ranges, Table};
 use crate::shape::{Quantity, Shape};
@@ -93,7 +95,11 @@ pub(crate) fn refine(
     let size = shape.size(&shape.cfg.order);
     let summarised =
         size <= LARGEST_SUMMARISED && (has_open(checks) || !shape.function.results.is_empty());
-    let mut relations = Relations::new(shape, ranges, SPARE_STEPS + STEPS_PER_INSTRUCTION * size);
+    let (spare, patience) = match effort {
+        Effort::Again => (0, Patience::LOW),
+        _ => (SPARE_STEPS, Patience::HIGH),
+    };
+    let mut relations = Relations::new(shape, ranges, spare + STEPS_PER_INSTRUCTION * size);
     if summarised
         || has_open(checks)
         || !Interest::new(shape, &relations.ranges, checks, false).is_empty()
@@ -104,9 +110,9 @@ pub(crate) fn refine(
             relations.find_validations();
         }
         let progressed = relations.study_loops(checks, summarised);
-        relations.prove(checks, Patience::HIGH);
+        relations.prove(checks, patience);
         // The rates can rest on the invariants, and those on the new ranges.
-        if progressed && has_open(checks) {
+        if progressed && has_open(checks) && effort != Effort::Again {
             relations.study_loops(checks, false);
         }
     }
@@ -197,8 +203,8 @@ impl<'a> Relations<'a> {
         let value = self.shape.subject(value);
         let (form, place) = (self.own(value), self.shape.birth(value));
         if form.terms().len() > 1 && self.ranges.reaches(place) {
-            let lo = self.lowest(&form, place, Floor::Impossible).number();
-            let hi = self.lowest(&-&form, place, Floor::Impossible).number().map(|least| -least);
+            let lo = self.lowest(&form, place, Aim::BEST).number();
+            let hi = self.lowest(&-&form, place, Aim::BEST).number().map(|least| -least);
             if let Some(range) = Interval::new(lo, hi) {
                 self.cap(Quantity::Own(value), &range);
             }

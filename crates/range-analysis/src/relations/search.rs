@@ -9,6 +9,7 @@ use ambit_mir::Block;
 use smallvec::SmallVec;
 
 use super::Relations;
+use super::aim::Aim;
 use super::facts::{Fact, FactId};
 use crate::Place;
 use crate::algebra::{Atom, Floor, Linear, Simplex, Term};
@@ -101,12 +102,12 @@ impl Relations<'_> {
             fact.each_atom(&mut |atom| self.add_atom(&mut case, atom));
             self.assume(&mut case, fact);
         }
-        self.ask(case, &Linear::default(), Floor::Impossible, patience) == Floor::Impossible
+        self.ask(case, &Linear::default(), Aim::BEST, patience) == Floor::Impossible
     }
 
-    /// A lower bound of the sum at the place. The search stops once it has reached `enough`.
-    pub(super) fn lowest(&mut self, sum: &Linear, place: Place, enough: Floor) -> Floor {
-        self.lowest_past(sum, None, place, enough, Patience::LOW)
+    /// A lower bound of the sum at the place.
+    pub(super) fn lowest(&mut self, sum: &Linear, place: Place, aim: Aim) -> Floor {
+        self.lowest_past(sum, None, place, aim, Patience::LOW)
     }
 
     /// The same where control has passed another place on its way.
@@ -115,41 +116,41 @@ impl Relations<'_> {
         sum: &Linear,
         passed: Option<Place>,
         place: Place,
-        enough: Floor,
+        aim: Aim,
         patience: Patience,
     ) -> Floor {
         let evident = self.terms.range(sum).lo().cloned().map_or(Floor::Unknown, Floor::At);
-        if evident >= enough || sum.as_constant().is_some() {
+        if evident >= aim.enough || sum.as_constant().is_some() {
             return evident;
         }
         let mut case = Case::at(place, patience);
         case.passed.extend(passed.map(|passed| (passed, 0)));
         sum.atoms().for_each(|atom| self.add_atom(&mut case, atom));
-        self.ask(case, sum, enough, patience).max(evident)
+        self.ask(case, sum, aim, patience).max(evident)
     }
 
-    fn ask(&mut self, case: Case, sum: &Linear, enough: Floor, patience: Patience) -> Floor {
+    fn ask(&mut self, case: Case, sum: &Linear, aim: Aim, patience: Patience) -> Floor {
         let reserve = self.fuel.saturating_sub(patience.steps);
         self.fuel -= reserve;
-        let floor = self.search(case, sum, Floor::Unknown, enough);
+        let floor = self.search(case, sum, Floor::Unknown, aim);
         self.fuel += reserve;
         floor
     }
 
     /// `known` is the answer without this case.
-    fn search(&mut self, mut case: Case, sum: &Linear, known: Floor, enough: Floor) -> Floor {
+    fn search(&mut self, mut case: Case, sum: &Linear, known: Floor, aim: Aim) -> Floor {
         let (mut floor, mut rounds, mut cuts) = (known.clone(), 0..PRODUCT_ROUNDS, 0..CUTS);
         self.gather(&mut case);
         loop {
             let Some(found) = case.rows.minimise(sum, &mut self.fuel) else { return floor };
             floor = floor.max(found);
-            if floor >= enough {
+            if floor >= aim.enough {
                 return floor;
             }
             let refined = self.gather(&mut case)
                 || rounds.next().is_some() && self.refine_products(&mut case)
                 || cuts.next().is_some()
-                    && case.rows.cut().is_some_and(|cut| case.rows.add_row(cut));
+                    && case.rows.cut().is_some_and(|cut| case.rows.add_row(&cut));
             if !refined {
                 break;
             }
@@ -165,15 +166,13 @@ impl Relations<'_> {
                 vec![],
             ))
         });
-        case.depth += usize::from(floor > known);
+        case.depth += usize::from(aim.is_progress(&known, &floor));
         let Some(choice) = choice.filter(|_| case.depth > 0) else { return floor };
         let mut least = Floor::Impossible;
         for way in 0..ways(&choice) {
             let branch = self.branch(&case, &choice, way);
-            least = self
-                .search(branch, sum, floor.clone(), enough.clone().min(least.clone()))
-                .min(least);
-            if least <= floor {
+            least = self.search(branch, sum, floor.clone(), aim.up_to(&least)).min(least);
+            if least <= floor || least < aim.useful {
                 return floor;
             }
         }
@@ -281,8 +280,9 @@ impl Relations<'_> {
                     return false;
                 }
                 sum.atoms().for_each(|atom| self.add_atom(case, atom));
-                for row in fact.rows() {
-                    case.rows.add_row(row);
+                case.rows.add_row(sum);
+                if let Fact::Zero(_) = fact {
+                    case.rows.add_row(&-sum);
                 }
             }
             Fact::Paths(..) if case.satisfies(fact) => {}

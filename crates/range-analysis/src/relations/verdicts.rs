@@ -4,10 +4,11 @@ use ambit_interval::Number;
 use ambit_mir::{Block, Terminator, Test, Value};
 use rustc_hash::FxHashMap;
 
+use super::aim::Aim;
 use super::facts::Fact;
 use super::search::Patience;
 use super::{Relations, SPARE_STEPS, lemmas};
-use crate::algebra::Floor;
+use crate::algebra::Linear;
 use crate::check::{Gap, Requirement};
 use crate::{Check, Place, Verdict};
 
@@ -38,8 +39,7 @@ impl Relations<'_> {
             let (test, tested) = Requirement::at(self.shape.function, place)?.test?;
             let (demand, fact) = self.first_unproved(&test, tested, place, Patience::HIGH)?;
             let Fact::Row(row) = fact else { return None };
-            let shortfall =
-                self.lowest(&row, place, Floor::Impossible).number().map(|least| -least);
+            let shortfall = self.lowest(&row, place, Aim::BEST).number().map(|least| -least);
             Some((place, Gap { demand, shortfall: shortfall.filter(Number::is_positive) }))
         };
         checks.iter().filter(|check| check.verdict == Verdict::Kept).filter_map(gap).collect()
@@ -54,7 +54,7 @@ impl Relations<'_> {
     ) -> Option<(usize, Fact)> {
         self.open_demands(test, tested, place).into_iter().find(|(_, demand)| {
             let mut facts = vec![match demand {
-                Fact::Row(row) if self.terms.is_evident(row) => return false,
+                Fact::Row(row) if self.is_plain(row, place) => return false,
                 Fact::Row(row) => Fact::Row(row.denied()),
                 _ => Fact::Zero(self.own(tested[0])),
             }];
@@ -63,6 +63,16 @@ impl Relations<'_> {
             }
             !self.refutes(&facts, place, patience)
         })
+    }
+
+    /// Whether a row follows from the atoms' bounds and at most one of the latest facts, as most do.
+    fn is_plain(&self, row: &Linear, place: Place) -> bool {
+        const LATEST: usize = 4;
+        let implies = |id| matches!(&self.facts[id], Fact::Row(known) if self.terms.is_evident(&(row - known)));
+        let is_stated = |atom| {
+            self.facts.about(&self.shape.cfg, atom, place).into_iter().take(LATEST).any(implies)
+        };
+        self.terms.is_evident(row) || row.atoms().max().is_some_and(is_stated)
     }
 
     /// Shows that control never enters a block, if it can, and notes that.

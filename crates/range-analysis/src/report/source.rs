@@ -1,7 +1,8 @@
 //! Spells values as source expressions, and finds the definitions and branches behind them.
 
 use ambit_hir::{Db, Span};
-use ambit_mir::{Arith, CompareOp, FnRef, Function, Inst, Mode, Op, Step, Test, Value};
+use ambit_interval::Number;
+use ambit_mir::{Arith, CompareOp, FnRef, Function, Inst, Mode, Op, Origin, Step, Test, Value};
 use ambit_types::ty::short_number;
 
 use crate::Place;
@@ -52,12 +53,23 @@ impl Source<'_> {
     /// In brackets if it binds more loosely than `level`.
     fn spelt(&self, value: Value, level: u8, depth: u32) -> String {
         let named = || self.name(value).map(|name| (name, TIGHT));
-        let constant = self.shape.constant(value).map(|number| (short_number(number), PREFIX));
+        let constant =
+            self.shape.constant(value).map(|number| (self.literal(value, number), PREFIX));
         let computed = || self.operation(self.shape.inst(value)?, depth.checked_sub(1)?);
         match constant.or_else(named).or_else(computed) {
             Some((text, own)) if own > level => format!("({text})"),
             Some((text, _)) => text,
             None => "…".into(),
+        }
+    }
+
+    /// A byte such as `b'0'` is spelt as it was written, and any other number in decimal.
+    fn literal(&self, value: Value, number: &Number) -> String {
+        let Origin { item, span } = self.function().values[value].origin;
+        let written = item.text(self.db, span);
+        match *written.as_bytes() {
+            [b'b', b'\'', byte, b'\''] if Number::from(byte) == *number => written.into(),
+            _ => short_number(number),
         }
     }
 

@@ -77,6 +77,17 @@ fn an_operation_gives_a_set_with_every_result() {
 }
 
 #[test]
+fn a_modular_power_lies_in_its_range() {
+    for (sets, points) in operands(3, -1, 4) {
+        let found = rules::arith(Arith::PowMod, &sets, false);
+        for point in points.iter().filter(|point| point[1] >= 0 && point[2] > 0) {
+            let result = point[0].pow(point[1] as u32).rem_euclid(point[2]);
+            assert!(found.as_ref().is_some_and(|set| has(set, result)), "{sets:?} {point:?}");
+        }
+    }
+}
+
+#[test]
 fn a_result_keeps_every_operand_that_gives_it() {
     use Arith::*;
     let results = sets(-2, 5);

@@ -12,17 +12,18 @@ use crate::algebra::{Atom, Linear, Term, Terms};
 const COMPARISONS: [CompareOp; 6] =
     [CompareOp::Eq, CompareOp::Ne, CompareOp::Lt, CompareOp::Le, CompareOp::Gt, CompareOp::Ge];
 
-/// Those with a rule of their own in this crate.
-const OPERATIONS: [Arith; 22] = {
+/// All but `PowMod`, which has three operands.
+const OPERATIONS: [Arith; 26] = {
     use Arith::*;
     [
         Add, Sub, Mul, Div, Mod, DivTrunc, RemTrunc, And, Or, Xor, Shl, Shr, Pow, Min, Max, Abs,
-        Sqrt, BitLength, Gcd, Lcm, NextPrime, PrevPrime,
+        Sqrt, BitLength, Gcd, Lcm, NextPrime, PrevPrime, IsPrime, Factorial, Choose, InverseMod,
     ]
 };
 
 fn is_unary(op: Arith) -> bool {
-    matches!(op, Arith::Abs | Arith::Sqrt | Arith::BitLength | Arith::NextPrime | Arith::PrevPrime)
+    use Arith::*;
+    matches!(op, Abs | Sqrt | BitLength | NextPrime | PrevPrime | IsPrime | Factorial)
 }
 
 /// `None` outside the domain.
@@ -53,7 +54,13 @@ fn exact(op: Arith, a: i64, b: i64) -> Option<i64> {
         Arith::Lcm => Some((a * b).abs() / gcd().max(1)),
         Arith::NextPrime => (a + 1..).find(is_prime),
         Arith::PrevPrime => (2..a).rev().find(is_prime),
-        _ => unreachable!("it is not among the operations"),
+        Arith::IsPrime => Some(is_prime(&a).into()),
+        Arith::Factorial => (a >= 0).then(|| (1..=a).product()),
+        Arith::Choose => {
+            (a >= 0 && b >= 0).then(|| (0..b).fold(1, |ways, k| ways * (a - k) / (k + 1)))
+        }
+        Arith::InverseMod => (b > 0).then(|| (0..b).find(|x| (a * x - 1) % b == 0).unwrap_or(-1)),
+        Arith::PowMod => unreachable!("it is not among the operations"),
     }
 }
 

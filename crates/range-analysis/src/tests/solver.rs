@@ -23,7 +23,7 @@ fn check(terms: &Terms, rows: &[Linear], objective: &Linear, points: &[Vec<i64>]
     let mut solver = Simplex::new();
     terms.atoms().for_each(|atom| solver.add_atom(atom, terms.bounds(atom)));
     for row in rows {
-        solver.add_row(row.clone());
+        solver.add_row(row);
     }
     for _ in 0..4 {
         let floor = solver.minimise(objective, &mut 100_000).expect("it ends, with a certificate");
@@ -32,7 +32,7 @@ fn check(terms: &Terms, rows: &[Linear], objective: &Linear, points: &[Vec<i64>]
         assert!(floor == truth || solver.fraction().is_some(), "{rows:?} {objective:?}");
         let Some(cut) = solver.cut() else { break };
         assert!(keeps_solutions(&cut), "{rows:?} {cut:?}");
-        solver.add_row(cut);
+        solver.add_row(&cut);
     }
     let projected = eliminate(rows.to_vec(), terms, |atom| atom != Atom(0));
     assert!(
@@ -76,7 +76,7 @@ fn a_sum_without_a_lower_bound_has_no_floor() {
     let (terms, [x, y]) = variables([Interval::ALL, Interval::NON_NEGATIVE]);
     let mut solver = Simplex::new();
     terms.atoms().for_each(|atom| solver.add_atom(atom, terms.bounds(atom)));
-    solver.add_row(&y - &x);
+    solver.add_row(&(&y - &x));
     assert_eq!(solver.minimise(&x, &mut 1000), Some(Floor::Unknown));
     assert_eq!(solver.minimise(&(&y - &x).plus(2), &mut 1000), Some(Floor::At(2.into())));
     assert_eq!(solver.minimise(&y, &mut 0), None);

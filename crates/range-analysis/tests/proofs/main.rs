@@ -2,6 +2,7 @@
 
 mod cases;
 mod explanations;
+mod families;
 mod messages;
 mod mutants;
 

@@ -6,6 +6,7 @@ use super::Loop;
 use crate::algebra::{Floor, Linear};
 use crate::intervals::declared;
 use crate::relations::Relations;
+use crate::relations::aim::Aim;
 use crate::relations::interest::Interest;
 use crate::shape::Quantity;
 
@@ -45,10 +46,12 @@ impl Relations<'_> {
 
     /// A lower bound of a sum at the header, unless its start is already as low as the one known.
     fn floor_above(&mut self, lp: &Loop, sum: &Linear, known: Option<Number>) -> Option<Number> {
-        let first = self.lowest_after(lp, sum, &Linear::default(), lp.preheader, Floor::Impossible);
-        if first <= known.map_or(Floor::Unknown, Floor::At) {
+        let known = known.map_or(Floor::Unknown, Floor::At);
+        let aim = Aim { useful: known.clone(), ..Aim::BEST };
+        let first = self.lowest_after(lp, sum, &Linear::default(), lp.preheader, aim.clone());
+        if first <= known {
             return None;
         }
-        self.lowest_back(lp, sum, &Linear::default(), first.clone()).min(first).number()
+        self.lowest_back(lp, sum, &Linear::default(), aim.up_to(&first)).min(first).number()
     }
 }

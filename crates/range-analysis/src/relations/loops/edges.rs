@@ -7,6 +7,7 @@ use crate::Place;
 use crate::algebra::{Floor, Linear, Term};
 use crate::intervals::sources;
 use crate::relations::Relations;
+use crate::relations::aim::Aim;
 use crate::relations::search::Patience;
 use crate::shape::Quantity;
 
@@ -48,10 +49,10 @@ impl Relations<'_> {
         lp: &Loop,
         next: &Linear,
         now: &Linear,
-        enough: Floor,
+        aim: Aim,
     ) -> Floor {
         let lower = |least: Floor, &latch: &Block| {
-            self.lowest_after(lp, next, now, latch, enough.clone().min(least.clone())).min(least)
+            self.lowest_after(lp, next, now, latch, aim.up_to(&least)).min(least)
         };
         lp.latches.iter().fold(Floor::Impossible, lower)
     }
@@ -64,7 +65,7 @@ impl Relations<'_> {
         next: &Linear,
         now: &Linear,
         from: Block,
-        enough: Floor,
+        aim: Aim,
     ) -> Floor {
         let end = self.shape.end(from);
         let ceiling = lp.variables.iter().find_map(|variable| {
@@ -74,7 +75,7 @@ impl Relations<'_> {
         });
         let Some((atom, factor, stores)) = ceiling else {
             let Some(next) = self.after_edge(lp, next, from) else { return Floor::Unknown };
-            return self.lowest(&(&next + now), end, enough);
+            return self.lowest(&(&next + now), end, aim);
         };
         let rest = next.add_multiple(&atom.into(), &-factor);
         let Some(rest) = self.after_edge(lp, &rest, from).map(|rest| &rest + now) else {
@@ -82,14 +83,7 @@ impl Relations<'_> {
         };
         stores.into_iter().fold(Floor::Impossible, |least, (stored, place)| {
             let sum = rest.add_multiple(&stored, factor);
-            self.lowest_past(
-                &sum,
-                Some(place),
-                end,
-                enough.clone().min(least.clone()),
-                Patience::LOW,
-            )
-            .min(least)
+            self.lowest_past(&sum, Some(place), end, aim.up_to(&least), Patience::LOW).min(least)
         })
     }
 

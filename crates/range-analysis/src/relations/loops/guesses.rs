@@ -218,7 +218,7 @@ impl Relations<'_> {
     }
 
     /// What a sum can be, if it is a choice made inside the loop: a merge, a minimum or a maximum.
-    fn options(&mut self, lp: &Loop, sum: &Linear) -> Option<Vec<Linear>> {
+    pub(super) fn options(&mut self, lp: &Loop, sum: &Linear) -> Option<Vec<Linear>> {
         let &[(atom, ref factor)] = sum.terms() else { return None };
         let options = match self.terms.term(atom).clone() {
             _ if self.is_fixed(lp, atom) => return None,

@@ -7,6 +7,7 @@ use super::Loop;
 use super::guesses::Guess;
 use crate::algebra::{Floor, Linear};
 use crate::relations::Relations;
+use crate::relations::aim::Aim;
 use crate::relations::facts::{Fact, FactId};
 use crate::relations::lemmas::by_sign;
 
@@ -62,8 +63,8 @@ impl Relations<'_> {
 
     /// Assumes as much of a guess as holds at the start, and the rest for later if it is a guard.
     fn admit<'a>(&mut self, lp: &'a Loop, guess: Guess, candidates: &mut Vec<Candidate<'a>>) {
-        let Some(highest) = guess.floors.last().cloned() else { return };
-        let start = self.at_start(lp, &guess.sum, Floor::At(highest));
+        let Some(aim) = guess.aim() else { return };
+        let start = self.at_start(lp, &guess.sum, aim);
         let holds = |floor: &Number| Floor::At(floor.clone()) <= start;
         let (mut always, rest): (Vec<Number>, Vec<Number>) =
             guess.floors.iter().cloned().partition(holds);
@@ -117,15 +118,24 @@ impl Relations<'_> {
     /// The lowest that the candidate's sum can be when control comes to the header.
     fn sustained(&mut self, candidate: &Candidate, with_start: bool) -> Floor {
         let (lp, sum, claimed) = (candidate.lp, &candidate.guess.sum, candidate.floor());
-        let back = self.lowest_back(lp, sum, &Linear::default(), claimed.clone());
+        let aim = candidate.guess.aim().expect("a candidate without a floor is dropped");
+        let back = self.lowest_back(lp, sum, &Linear::default(), aim.clone());
         if back < claimed || candidate.later || !with_start {
             return back;
         }
-        self.at_start(lp, sum, claimed)
+        self.at_start(lp, sum, aim)
     }
 
-    fn at_start(&mut self, lp: &Loop, sum: &Linear, enough: Floor) -> Floor {
-        self.lowest_after(lp, sum, &Linear::default(), lp.preheader, enough)
+    fn at_start(&mut self, lp: &Loop, sum: &Linear, aim: Aim) -> Floor {
+        self.lowest_after(lp, sum, &Linear::default(), lp.preheader, aim)
+    }
+}
+
+impl Guess {
+    /// `None` if it has no floor left.
+    fn aim(&self) -> Option<Aim> {
+        let (lowest, highest) = (self.floors.first()?.clone(), self.floors.last()?.clone());
+        Some(Aim { useful: Floor::At(lowest), enough: Floor::At(highest) })
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod caps;
 mod edges;
+mod extremes;
 mod guesses;
 mod induction;
 mod paths;

@@ -138,19 +138,28 @@ fn pairs(terms: &Terms, paths: &[Gains], variables: usize) -> Vec<Weights> {
             let is_steady = of_a.as_singleton().or(of_b.as_singleton()).is_some()
                 || is_product(a)
                 || is_product(b);
-            let extreme = |range: &Interval| {
-                range
-                    .bounds()
-                    .map(|(lo, hi)| if hi.abs() >= lo.abs() { hi.clone() } else { lo.clone() })
-            };
-            Some((extreme(&of_b).filter(|_| is_steady)?, -extreme(&of_a)?))
+            let both = ends(&of_b).zip(ends(&of_a)).filter(|_| is_steady);
+            both.map(|([far_b, near_b], [far_a, near_a])| {
+                // A sum beside its count is bounded by both ends of what it adds.
+                let has_count = (far_a == near_a) != (far_b == near_b);
+                let is_new = has_count && !near_a.is_zero() && !near_b.is_zero();
+                [Some((far_b, -far_a)), is_new.then(|| (near_b, -near_a))]
+            })
         };
         let plain = [(Number::ONE, Number::MINUS_ONE), (Number::ONE, Number::ONE)];
-        for (first, second) in plain.into_iter().chain(paths.iter().filter_map(moved)) {
+        for (first, second) in
+            plain.into_iter().chain(paths.iter().filter_map(moved).flatten().flatten())
+        {
             let mut weights = vec![Number::ZERO; variables + 1];
             (weights[a], weights[b]) = (first, second);
             all.push(weights);
         }
     }
     all
+}
+
+/// The end that is farther from 0 comes first.
+fn ends(range: &Interval) -> Option<[Number; 2]> {
+    let (lo, hi) = range.bounds()?;
+    Some(if hi.abs() >= lo.abs() { [hi, lo] } else { [lo, hi] }.map(Number::clone))
 }

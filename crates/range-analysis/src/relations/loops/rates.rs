@@ -1,11 +1,12 @@
 //! The second layer: what gains at most `d` in each repeat has gained at most `d * repeats`.
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::Block;
+use ambit_mir::{Arith, Block, Op};
 
 use super::{Loop, Variable};
 use crate::algebra::{Atom, Floor, Linear};
 use crate::relations::Relations;
+use crate::relations::aim::Aim;
 use crate::relations::search::Patience;
 
 /// What a loop adds to one of its parameters, for the loop around it to build on.
@@ -30,6 +31,7 @@ impl Relations<'_> {
             self.find_constant_rates(lp, variable, &mut rates);
         }
         self.find_most_repeats(lp);
+        lp.variables.iter().for_each(|variable| self.count_cleared_bits(lp, variable));
         for variable in later {
             self.find_constant_rates(lp, variable, &mut rates);
             for &sign in variable.signs() {
@@ -76,7 +78,7 @@ impl Relations<'_> {
         slope: &Linear,
     ) -> Option<Number> {
         let next = Linear::from(variable.atom).times(&sign.into());
-        self.lowest_back(lp, &next, &-&(&next + slope), Floor::Impossible).number()
+        self.lowest_back(lp, &next, &-&(&next + slope), Aim::BEST).number()
     }
 
     fn find_constant_rates(&mut self, lp: &Loop, variable: &Variable, rates: &mut Rates) {
@@ -98,13 +100,7 @@ impl Relations<'_> {
     fn find_most_repeats(&mut self, lp: &Loop) {
         let fewer = -&Linear::from(lp.repeats).plus(1);
         let at_latch = |&latch: &Block| {
-            self.lowest_past(
-                &fewer,
-                None,
-                self.shape.end(latch),
-                Floor::Impossible,
-                Patience::BRIEF,
-            )
+            self.lowest_past(&fewer, None, self.shape.end(latch), Aim::BEST, Patience::BRIEF)
         };
         let most = match lp.latches.iter().map(at_latch).min().unwrap_or(Floor::Impossible) {
             Floor::Unknown => return,
@@ -112,6 +108,27 @@ impl Relations<'_> {
             Floor::Impossible => Number::ZERO,
         };
         self.terms.narrow(lp.repeats, &Interval::at_most(most));
+    }
+
+    /// `x &= x - 1` clears a bit of a positive `x`, so it cannot repeat more often than `x` has bits.
+    fn count_cleared_bits(&mut self, lp: &Loop, variable: &Variable) {
+        let (shape, own) = (self.shape, Linear::from(variable.atom));
+        let Some(bits) = self.terms.bounds(variable.atom).hi().map(Number::bit_length) else {
+            return;
+        };
+        let clears = |&latch: &Block| {
+            let inst = shape.inst(shape.subject(shape.passed(latch, variable.index)));
+            inst.filter(|inst| inst.op == Op::Arith(Arith::And)).is_some_and(|inst| {
+                let mut operands = [0, 1].map(|at| self.own(inst.args[at]));
+                operands.sort();
+                let before = self.range_at(variable.quantity.value(), shape.end(latch));
+                operands == [own.clone().plus(-1), own.clone()]
+                    && Interval::POSITIVE.includes(&before)
+            })
+        };
+        if lp.latches.iter().all(clears) {
+            self.terms.narrow(lp.repeats, &Interval::at_most(bits));
+        }
     }
 
     /// If repeat `s` gains at least `a - b * s`, then `t` repeats gain `a * t - b * t * (t - 1) / 2`,

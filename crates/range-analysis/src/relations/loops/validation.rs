@@ -8,14 +8,16 @@ use super::Loop;
 use crate::Place;
 use crate::algebra::{Atom, Floor, Linear};
 use crate::relations::Relations;
+use crate::relations::aim::Aim;
 use crate::relations::facts::Fact;
 use crate::relations::search::Patience;
+use crate::shape::Quantity;
 
 /// A read that visits the next element in each repeat of a loop.
-struct Scan<'a> {
-    lp: &'a Loop,
+pub(super) struct Scan<'a> {
+    pub lp: &'a Loop,
     read: Value,
-    element: Atom,
+    pub element: Atom,
     first: Linear,
     /// How many elements the loop visits if nothing stops it.
     count: Linear,
@@ -38,8 +40,9 @@ impl Relations<'_> {
             let later = &all[all.partition_point(|other| {
                 shape.cfg.position(shape.birth(other.results[0]).block) < end
             })..];
-            if let Some(lp) =
-                (!later.is_empty()).then(|| self.describe_loop(id, |_| false)).flatten()
+            if let Some(lp) = (!later.is_empty())
+                .then(|| self.describe_loop(id, |own| matches!(own, Quantity::Own(_))))
+                .flatten()
             {
                 self.pass_on(&lp, get, &later[..later.len().min(MOST_READS)]);
             }
@@ -51,12 +54,19 @@ impl Relations<'_> {
         let shape = self.shape;
         let scan = self.scan(lp, get)?;
         let latches: Vec<Place> = lp.latches.iter().map(|&latch| shape.end(latch)).collect();
-        if self.shown(&scan, &latches).is_empty() {
+        let extremes = self.running_extremes(&scan);
+        if extremes.is_empty() && self.shown(&scan, &latches).is_empty() {
             return None;
         }
         for done in self.ways_out(lp) {
             let Some(last_steps) = self.completed(&scan, done) else { continue };
-            let rows = self.shown(&scan, &[&latches[..], &last_steps].concat());
+            let mut rows = self.shown(&scan, &[&latches[..], &last_steps].concat());
+            for extreme in &extremes {
+                rows.extend(self.final_extreme(&scan, extreme, done, &last_steps));
+            }
+            if rows.is_empty() {
+                continue;
+            }
             let sums = rows.iter().chain([&scan.first, &scan.count]);
             if !sums
                 .flat_map(Linear::atoms)
@@ -135,24 +145,29 @@ impl Relations<'_> {
         ways
     }
 
+    /// Places of which control passes one on its way into a block.
+    pub(super) fn ways_into(&self, block: Block) -> Vec<Place> {
+        match self.shape.condition(block) {
+            Some(_) => vec![Place::start(block)],
+            None => self.sources(block).map(|from| self.shape.end(from)).collect(),
+        }
+    }
+
     /// If every element has been visited on each way into a block, those ways that come straight
     /// from the visit of the last element.
     fn completed(&mut self, scan: &Scan, done: Block) -> Option<Vec<Place>> {
         let (shape, lp) = (self.shape, scan.lp);
-        let ways: Vec<Place> = match shape.condition(done) {
-            Some(_) => vec![Place::start(done)],
-            None => self.sources(done).map(|from| shape.end(from)).collect(),
-        };
         let mut last_steps = Vec::new();
-        for way in ways {
+        for way in self.ways_into(done) {
             let has_run = shape.cfg.dominates(lp.header, way.block);
             if !scan.count.atoms().all(|atom| self.exists_at(atom, way)) {
                 return None;
             }
             let visited = if has_run { Linear::from(lp.repeats) } else { Linear::default() };
             let surplus = &visited - &scan.count;
-            match self.lowest_past(&surplus, None, way, Floor::At(0.into()), Patience::BRIEF) {
-                floor if floor >= Floor::At(0.into()) => {}
+            let aim = Aim { useful: Floor::At((-1).into()), enough: Floor::ZERO };
+            match self.lowest_past(&surplus, None, way, aim, Patience::BRIEF) {
+                floor if floor >= Floor::ZERO => {}
                 floor
                     if floor >= Floor::At((-1).into())
                         && has_run
