@@ -1,40 +1,54 @@
 //! Functions that are too large to optimise.
 //!
-//! Several of LLVM's passes take quadratic time in a function's branches. So one with very many is
-//! left as it is written, and is written tersely: with calls in place of inline paths, and without
-//! `phi`s. The rest of the program is optimised as usual.
+//! Several of LLVM's passes take quadratic time in a function's branches, or in the length of a
+//! block. So a huge function is left as it is written, and is written tersely: with calls in place of
+//! inline paths, and without `phi`s. Then it is cut into [pieces](crate::pieces). The rest of the
+//! program is optimised as usual.
 
 use ambit_mir::cfg::reverse_postorder;
-use ambit_mir::{Function, Inst, Mode, Op, Program};
+use ambit_mir::{BlockData, Function, Inst, Mode, Op};
+
+use crate::emit::{Emitter, Label};
 
 /// An instruction that branches or calls counts as this many plain ones.
 const BRANCH: usize = 10;
 const HUGE: usize = 5000 * BRANCH;
-const VAST: usize = 15_000 * BRANCH;
-/// Constant propagation takes quadratic time in a chain of operations that nothing has folded.
-const LONGEST_CHAIN: usize = 10_000;
+/// The most arithmetic in one block for which instructions are selected in about a second.
+const LONGEST_BLOCK: usize = 10_000;
+/// A piece can end after this many instructions of a block.
+pub(crate) const SHORT_BLOCK: usize = 64;
 
 pub(crate) fn is_huge(function: &Function) -> bool {
-    weight(function) > HUGE
+    let order = reverse_postorder(function);
+    let blocks = || order.iter().map(|&block| &function.blocks[block]);
+    blocks().map(|block| weight(function, block)).sum::<usize>() > HUGE
+        || blocks().any(|block| operations(block) > LONGEST_BLOCK)
 }
 
-/// Whether LLVM must not optimise at all to be done in seconds. Its passes over the whole module,
-/// and its register allocator, cannot be turned off for one function.
-pub(crate) fn is_vast(program: &Program) -> bool {
-    program.functions.values().any(|function| {
-        weight(function) > VAST || is_huge(function) && operations(function) > LONGEST_CHAIN
-    })
+impl<'c> Emitter<'_, 'c> {
+    /// Puts a block after all that has been written, so that a piece holds code that runs together.
+    pub fn put_last(&self, label: Label<'c>) {
+        let last = self.function.get_last_basic_block().expect("the label is a block");
+        if last != label {
+            label.move_after(last).expect("both are in the function");
+        }
+    }
+
+    /// Goes on in a new block.
+    pub fn end_block(&self) {
+        let next = self.label();
+        self.jump(next);
+        self.enter(next);
+    }
 }
 
-fn operations(function: &Function) -> usize {
-    let insts = function.blocks.values().flat_map(|block| &block.insts);
-    insts.filter(|inst| matches!(inst.op, Op::Arith(_))).count()
+fn operations(block: &BlockData) -> usize {
+    block.insts.iter().filter(|inst| matches!(inst.op, Op::Arith(_))).count()
 }
 
-fn weight(function: &Function) -> usize {
+fn weight(function: &Function, block: &BlockData) -> usize {
     let of_inst = |inst: &Inst| if may_branch(function, inst) { BRANCH } else { 1 };
-    let blocks = reverse_postorder(function).into_iter().map(|block| &function.blocks[block]);
-    blocks.map(|block| BRANCH / 3 + block.insts.iter().map(of_inst).sum::<usize>()).sum()
+    BRANCH / 3 + block.insts.iter().map(of_inst).sum::<usize>()
 }
 
 fn may_branch(function: &Function, inst: &Inst) -> bool {

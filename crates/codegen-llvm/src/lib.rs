@@ -22,6 +22,7 @@ mod limbs;
 mod memory;
 mod options;
 mod passes;
+mod pieces;
 mod routines;
 mod target;
 mod text;
@@ -51,7 +52,9 @@ pub fn compile(
         timings.push((phase, std::mem::replace(&mut start, Instant::now()).elapsed()));
     };
 
-    let level = if bulk::is_vast(program) { Level::O0 } else { options.level };
+    // For a debugger a huge function stays whole, and then LLVM is quick only if it optimises nothing.
+    let is_unwieldy = options.debug_info && program.functions.values().any(bulk::is_huge);
+    let level = if is_unwieldy { Level::O0 } else { options.level };
     let target = Target::new(options, level)?;
     let context = Context::create();
     let unit = Unit::new(&context, &target, program, options, sources);

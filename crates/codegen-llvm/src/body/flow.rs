@@ -43,6 +43,9 @@ impl Body<'_, '_, '_> {
 
     pub(super) fn enter_block(&mut self, block: Block) {
         self.block = block;
+        if self.is_terse.get() {
+            self.put_last(self.labels[block]);
+        }
         self.enter(self.labels[block]);
         for &param in &self.mir.blocks[block].params {
             if let Some(&mailbox) = self.mailboxes.get(param) {

@@ -20,13 +20,13 @@ use ambit_mir::{Block, FnRef, Function, Inst, Op, Origin, Ty, Value};
 use inkwell::values::PhiValue;
 use la_arena::ArenaMap;
 
-use crate::bulk;
 use crate::debug::Scopes;
 use crate::emit::{Emitter, Label, Val};
 use crate::integer::Num;
 use crate::memory::Operand;
 use crate::trap::OnTrap;
 use crate::unit::Unit;
+use crate::{bulk, pieces};
 use buffers::Homes;
 use fused::Tested;
 use fusion::Fusion;
@@ -76,8 +76,9 @@ pub(crate) fn define_all(unit: &Unit) {
             // As a loop it would hang, where it should run out of stack.
             unit.set(function, "disable-tail-calls", "true");
         }
+        let is_huge = bulk::is_huge(mir);
         unit.define(function, |emitter| {
-            if bulk::is_huge(mir) {
+            if is_huge {
                 unit.mark(function, &["optnone", "noinline"]);
                 emitter.is_terse.set(true);
             }
@@ -86,8 +87,15 @@ pub(crate) fn define_all(unit: &Unit) {
             if cycle.is_some() && (unit.is_library() || unit.target.is_wasm()) {
                 emitter.check_stack();
             }
+            // A library's threads and traps would upset the count.
+            if cycle.is_some() && !unit.is_library() {
+                emitter.count_heap_slots();
+            }
             body.translate();
         });
+        if is_huge && unit.debug.is_none() {
+            pieces::cut(unit, &mir.name, function);
+        }
     }
     if unit.is_library() {
         define_returning(unit, |name| recursive.contains_key(name));
@@ -152,7 +160,10 @@ impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
         self.prepare_blocks();
         for &block in &self.cfg.order {
             self.enter_block(block);
-            for inst in &self.mir.blocks[block].insts {
+            for (count, inst) in (1..).zip(&self.mir.blocks[block].insts) {
+                if self.is_terse.get() && count % bulk::SHORT_BLOCK == 0 {
+                    self.end_block();
+                }
                 self.instruction(inst);
                 let pair = inst.results.first().and_then(|&first| self.pairs.get(first));
                 let kept: Vec<Val> = (inst.results.iter().chain(pair.map(|pair| &pair.partner)))

@@ -4,6 +4,7 @@ use ambit_mir::Odds;
 use inkwell::IntPredicate;
 use inkwell::builder::Builder;
 use inkwell::context::Context;
+use inkwell::module::Linkage;
 use inkwell::values::BasicValue;
 
 use super::{Emitter, Label, Region, Val, built};
@@ -15,13 +16,16 @@ const LARGEST_SLOT: u64 = 64 << 10;
 /// Once a frame has this many bytes, only small slots are added to it.
 const LARGEST_FRAME: u64 = 160 << 10;
 const SMALL_SLOT: u64 = 256;
+/// The heap slots of recursive functions stand for stack, and overflow past this many bytes.
+const MOST_COUNTED_BYTES: u64 = 2 << 30;
 
 pub(super) struct Frame<'c> {
     /// Writes in the entry block, which holds nothing but the slots.
     entry: Builder<'c>,
     bytes: u64,
-    /// Each holds the address of a slot on the heap, or null until its first use.
-    heap_slots: Vec<Val<'c>>,
+    /// Each holds the address of a slot on the heap, or null until its first use, and has its size.
+    heap_slots: Vec<(Val<'c>, u64)>,
+    counts_heap_slots: bool,
     scratch_in_use: Vec<(u64, Val<'c>)>,
     scratch_free: Vec<(u64, Val<'c>)>,
     /// The blocks that return, once the heap slots are freed.
@@ -42,6 +46,7 @@ impl<'c> Frame<'c> {
             entry: builder,
             bytes: 0,
             heap_slots: Vec::new(),
+            counts_heap_slots: false,
             scratch_in_use: Vec::new(),
             scratch_free: Vec::new(),
             exits: Vec::new(),
@@ -102,14 +107,41 @@ impl<'c> Emitter<'_, 'c> {
     fn heap_slot(&self, size: u64) -> Val<'c> {
         let holder = self.stack_slot(self.unit.target.address_bytes);
         built(self.frame.borrow().entry.build_store(holder.into_pointer_value(), self.null()));
-        self.frame.borrow_mut().heap_slots.push(holder);
+        self.frame.borrow_mut().heap_slots.push((holder, size));
         let known = self.load(self.unit.c_type(C::Ptr), holder, Region::Any);
         let allocate = || {
+            if let Some(before) = self.change_count(|count| self.add(count, self.word(size))) {
+                let most = self.word(MOST_COUNTED_BYTES);
+                self.overflow_unless(self.icmp(IntPredicate::ULE, before, most));
+            }
             let fresh = self.ask(routines::ALLOCATE, &[self.size(size)]);
             self.store(holder, fresh, Region::Any);
             fresh
         };
         self.choose(self.is_nonzero(known), Odds::Unknown, || known, allocate)
+    }
+
+    /// Makes an endless recursion of this function trap before its slots have filled the heap.
+    pub fn count_heap_slots(&self) {
+        self.frame.borrow_mut().counts_heap_slots = true;
+    }
+
+    /// If this function's heap slots are counted, changes the count of bytes and gives the old one.
+    fn change_count(&self, change: impl FnOnce(Val<'c>) -> Val<'c>) -> Option<Val<'c>> {
+        const COUNT: &str = "amb.heap_slot.bytes";
+        if !self.frame.borrow().counts_heap_slots {
+            return None;
+        }
+        let (module, word) = (&self.unit.module, self.unit.c_type(C::I64));
+        let count = module.get_global(COUNT).unwrap_or_else(|| {
+            let count = module.add_global(word, None, COUNT);
+            count.set_linkage(Linkage::Internal);
+            count.set_initializer(&word.const_zero());
+            count
+        });
+        let before = self.load(word, count.as_basic_value_enum(), Region::StackLimit);
+        self.store(count.as_basic_value_enum(), change(before), Region::StackLimit);
+        Some(before)
     }
 
     /// Traps if the stack is nearly used up.
@@ -123,7 +155,11 @@ impl<'c> Emitter<'_, 'c> {
         });
         let limit = self.load(size, limit.as_basic_value_enum(), Region::StackLimit);
         let top = self.intrinsic_over("llvm.stacksave", &[self.unit.c_type(C::Ptr)], &[])[0];
-        self.ensure(self.icmp(IntPredicate::UGE, self.address_of(top), limit), || {
+        self.overflow_unless(self.icmp(IntPredicate::UGE, self.address_of(top), limit));
+    }
+
+    fn overflow_unless(&self, has_room: Val<'c>) {
+        self.ensure(has_room, || {
             self.run(routines::STACK_OVERFLOW, &[]);
         });
     }
@@ -166,10 +202,11 @@ impl<'c> Emitter<'_, 'c> {
             if let Some(location) = location {
                 self.builder.set_current_debug_location(location);
             }
-            for &holder in &heap_slots {
+            for &(holder, size) in &heap_slots {
                 let slot = self.load(self.unit.c_type(C::Ptr), holder, Region::Any);
                 self.when(self.is_nonzero(slot), Odds::Unknown, || {
                     self.run(routines::FREE, &[slot]);
+                    self.change_count(|count| self.sub(count, self.word(size)));
                 });
             }
             built(match &results[..] {
