@@ -27,6 +27,11 @@ use crate::cli::Cli;
 use crate::failure::{Failure, status};
 use crate::report::Console;
 
+/// The checker and the analysis make millions of small allocations. So do LLVM and GMP, whose `malloc`
+/// this replaces too.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// LLVM recurses over long chains. This is address space only, and leaves room under a cap of 4 GB.
 const STACK_BYTES: usize = 512 << 20;
 
