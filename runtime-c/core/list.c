@@ -4,20 +4,38 @@
 #define LONGEST_LIST (UINT64_C(1) << 48)
 #define FIRST_BYTES 24
 
+/* A loop takes up to half as long again when its vectors lie across cache lines. So the data of a
+ * list with at least this capacity starts a line. That leaves a gap before the header, whose last
+ * byte holds its size. */
+#define ALIGNED_CAPACITY 256
+#define LINE 64
+
 const AmbitListHeader ambit_empty_header = {AMBIT_IMMORTAL, 0};
 
 static bool is_possible(uint64_t capacity, size_t element_size) {
     uint64_t bytes;
     return capacity <= LONGEST_LIST && capacity <= PTRDIFF_MAX &&
-           !__builtin_mul_overflow(capacity, element_size, &bytes) && bytes <= PTRDIFF_MAX - sizeof(AmbitListHeader);
+           !__builtin_mul_overflow(capacity, element_size, &bytes) &&
+           bytes <= PTRDIFF_MAX - LINE - sizeof(AmbitListHeader);
 }
 
 static size_t block_size(uint64_t capacity, size_t element_size) {
     if (!is_possible(capacity, element_size)) ambit_out_of_memory();
-    return sizeof(AmbitListHeader) + capacity * element_size;
+    return (capacity < ALIGNED_CAPACITY ? 0 : LINE) + sizeof(AmbitListHeader) + capacity * element_size;
 }
 
-static void *with_header(AmbitListHeader *header, uint64_t capacity) {
+static size_t gap_for(const uint8_t *block, uint64_t capacity) {
+    return capacity < ALIGNED_CAPACITY ? 0 : LINE - ((uintptr_t)block + sizeof(AmbitListHeader)) % LINE;
+}
+
+static size_t gap_before(const AmbitListHeader *header) {
+    return header->capacity < ALIGNED_CAPACITY ? 0 : ((const uint8_t *)header)[-1];
+}
+
+static void *with_header(uint8_t *block, uint64_t capacity) {
+    size_t gap = gap_for(block, capacity);
+    if (gap > 0) block[gap - 1] = (uint8_t)gap;
+    AmbitListHeader *header = (AmbitListHeader *)(block + gap);
     *header = (AmbitListHeader){1, capacity};
     return header + 1;
 }
@@ -36,15 +54,26 @@ static uint64_t grown_capacity(size_t length, uint64_t needed, size_t element_si
     return roomy > needed && is_possible(roomy, element_size) ? roomy : needed;
 }
 
+static void *enlarged(AmbitListHeader *header, uint64_t capacity, size_t element_size) {
+    size_t old_gap = gap_before(header), old_size = sizeof *header + header->capacity * element_size;
+    uint8_t *block = ambit_reallocate((uint8_t *)header - old_gap, block_size(capacity, element_size));
+    size_t gap = gap_for(block, capacity);
+    if (gap != old_gap) memmove(block + gap, block + old_gap, old_size);
+    return with_header(block, capacity);
+}
+
 void *ambit_list_reserve(void *data, size_t length, uint64_t needed, size_t element_size) {
     AmbitListHeader *header = list_header(data);
     if (header->count == 1 && needed <= header->capacity) return data;
     uint64_t capacity = grown_capacity(length, needed, element_size);
-    if (header->count == 1) return with_header(ambit_reallocate(header, block_size(capacity, element_size)), capacity);
+    if (header->count == 1) return enlarged(header, capacity, element_size);
 
     void *copy = memcpy(ambit_list_new(capacity, element_size), data, length * element_size);
     if (header->count != AMBIT_IMMORTAL) header->count--;
     return copy;
 }
 
-void ambit_list_free(void *data) { ambit_free(list_header(data)); }
+void ambit_list_free(void *data) {
+    AmbitListHeader *header = list_header(data);
+    ambit_free((uint8_t *)header - gap_before(header));
+}
