@@ -209,6 +209,10 @@ void ambit_limbs_divide_few(AmbitLimb *quotient, AmbitLimb *remainder, const Amb
                             const AmbitLimb *b, size_t b_count);
 void ambit_limbs_divide(AmbitLimb *quotient, AmbitLimb *remainder, const AmbitLimb *a, size_t a_count,
                         const AmbitLimb *b, size_t b_count);
+#ifdef __x86_64__
+/* For processors with BMI2 and LZCNT. */
+__typeof__(ambit_limbs_divide_few) ambit_limbs_divide_few_mulx;
+#endif
 /* Gives the remainder. With the divisor shifted left until its top bit is set, `inverse` is
  * `(2**128 - 1) / divisor - 2**64`, or 0 if the caller does not know that. */
 AmbitLimb ambit_limbs_divide_word(AmbitLimb *quotient, const AmbitLimb *a, size_t count, AmbitLimb divisor,

@@ -41,20 +41,25 @@ ALWAYS_INLINE AmbitLimb subtract_multiple(AmbitLimb *a, const AmbitLimb *b, size
     return owed;
 }
 
-/* One quotient limb of the `count + 1` limbs at `window`, which keep the remainder. */
-ALWAYS_INLINE AmbitLimb divide_window(AmbitLimb *window, const AmbitLimb *b, size_t count, AmbitLimb inverse) {
+/* One quotient limb of `top` and the `count - 1` limbs at `window`, which together keep the remainder.
+ * The next limb waits for `top` alone, so that stays in registers. */
+ALWAYS_INLINE AmbitLimb divide_window(DoubleLimb *top, AmbitLimb *window, const AmbitLimb *b, size_t count,
+                                      AmbitLimb inverse, bool needs_rest) {
     DoubleLimb divisor = two_limbs(b[count - 1], b[count - 2]);
-    DoubleLimb top = two_limbs(window[count], window[count - 1]);
-    if (UNLIKELY(top == divisor)) {
+    if (UNLIKELY(*top == divisor)) {
+        window[count - 1] = (AmbitLimb)*top;
         subtract_multiple(window, b, count, UINT64_MAX);
+        *top = two_limbs(window[count - 1], window[count - 2]);
         return UINT64_MAX;
     }
-    AmbitLimb quotient = divide_three_by_two(&top, window[count - 2], divisor, inverse);
-    bool too_high = __builtin_sub_overflow(top, (DoubleLimb)subtract_multiple(window, b, count - 2, quotient), &top);
-    window[count - 2] = (AmbitLimb)top;
-    window[count - 1] = high_limb(top);
-    if (UNLIKELY(too_high)) {
+    AmbitLimb quotient = divide_three_by_two(top, window[count - 2], divisor, inverse);
+    // The lower limbs take less than one limb from the top.
+    if (!needs_rest && high_limb(*top) != 0) return quotient;
+    DoubleLimb owed = subtract_multiple(window, b, count - 2, quotient);
+    if (UNLIKELY(__builtin_sub_overflow(*top, owed, top))) {
+        window[count - 2] = (AmbitLimb)*top, window[count - 1] = high_limb(*top);
         ambit_limbs_add(window, window, b, count);
+        *top = two_limbs(window[count - 1], window[count - 2]);
         quotient--;
     }
     return quotient;
@@ -75,8 +80,12 @@ ALWAYS_INLINE void divide_long(AmbitLimb *quotient, AmbitLimb *remainder, const 
 
     size_t steps = a_used - b_used + 1;
     if (rest[a_used] == 0 && rest[a_used - 1] < divisor[b_used - 1]) quotient[--steps] = 0;
-    while (steps-- > 0) quotient[steps] = divide_window(rest + steps, divisor, b_used, inverse);
+    DoubleLimb top = two_limbs(rest[steps + b_used - 1], rest[steps + b_used - 2]);
+    while (steps-- > 0) {
+        quotient[steps] = divide_window(&top, rest + steps, divisor, b_used, inverse, steps > 0 || remainder);
+    }
     if (!remainder) return;
+    rest[b_used - 2] = (AmbitLimb)top, rest[b_used - 1] = high_limb(top);
     for (size_t i = 0; i + 1 < b_used; i++) remainder[i] = funnel_right(rest[i + 1], rest[i], shift);
     remainder[b_used - 1] = rest[b_used - 1] >> shift;
 }
@@ -86,11 +95,17 @@ ALWAYS_INLINE void clear(AmbitLimb *a, size_t from, size_t to) {
     for (volatile AmbitLimb *limb = a + from; limb < a + to; limb++) *limb = 0;
 }
 
-void ambit_limbs_divide_few(AmbitLimb *quotient, AmbitLimb *remainder, const AmbitLimb *a, size_t a_count,
-                            const AmbitLimb *b, size_t b_count) {
+/* The limbs were just stored one by one, and a load of several at once would wait for them. */
+ALWAYS_INLINE size_t few_in_use(const AmbitLimb *a, size_t count) {
+    while (count > 0 && a[count - 1] == 0) count--;
+    return count;
+}
+
+ALWAYS_INLINE void divide_few(AmbitLimb *quotient, AmbitLimb *remainder, const AmbitLimb *a, size_t a_count,
+                              const AmbitLimb *b, size_t b_count) {
     AmbitLimb unwanted[AMBIT_FEW_LIMBS * 2];
     if (!quotient) quotient = unwanted;
-    size_t a_used = limbs_in_use(a, a_count), b_used = limbs_in_use(b, b_count);
+    size_t a_used = few_in_use(a, a_count), b_used = few_in_use(b, b_count);
     if (a_used < b_used) {
         if (remainder) ambit_limbs_resize(remainder, b_count, a, a_used, false);
         clear(quotient, 0, a_count);
@@ -113,3 +128,16 @@ void ambit_limbs_divide_few(AmbitLimb *quotient, AmbitLimb *remainder, const Amb
     clear(quotient, a_used - b_used + 1, a_count);
     if (remainder) clear(remainder, b_used, b_count);
 }
+
+void ambit_limbs_divide_few(AmbitLimb *quotient, AmbitLimb *remainder, const AmbitLimb *a, size_t a_count,
+                            const AmbitLimb *b, size_t b_count) {
+    divide_few(quotient, remainder, a, a_count, b, b_count);
+}
+
+#ifdef __x86_64__
+__attribute__((target("bmi2,lzcnt"))) void ambit_limbs_divide_few_mulx(AmbitLimb *quotient, AmbitLimb *remainder,
+                                                                       const AmbitLimb *a, size_t a_count,
+                                                                       const AmbitLimb *b, size_t b_count) {
+    divide_few(quotient, remainder, a, a_count, b, b_count);
+}
+#endif

@@ -117,6 +117,7 @@ routines! {
         LIMBS_FROM_F64 = limbs_from_f64(Ptr, Size, F64), ChangesArguments;
         LIMBS_DIVIDE_WORD = limbs_divide_word(Ptr, Ptr, Size, I64, I64) -> I64, ChangesArguments;
         LIMBS_DIVIDE_FEW = limbs_divide_few(Ptr, Ptr, Ptr, Size, Ptr, Size), ChangesArguments;
+        LIMBS_DIVIDE_FEW_MULX = limbs_divide_few_mulx(Ptr, Ptr, Ptr, Size, Ptr, Size), ChangesArguments;
 
         TRAP = trap(Ptr), Ends;
         TRAP1 = trap1(Ptr, I64, I64), Ends;

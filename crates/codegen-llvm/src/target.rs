@@ -5,6 +5,7 @@ use std::os::fd::{AsFd, AsRawFd, OwnedFd};
 use std::sync::Once;
 
 use inkwell::OptimizationLevel;
+use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
 use inkwell::module::Module;
 use inkwell::targets::{
     self, ByteOrdering, CodeModel, FileType, InitializationConfig, RelocMode, TargetMachine,
@@ -80,14 +81,17 @@ impl Target {
         })
     }
 
-    /// Whether there are `mulx`, `adcx` and `adox`. LLVM does not tell what a processor's name implies.
+    /// Whether there are `mulx`, `adcx`, `adox` and `lzcnt`. LLVM lists the host's features, but does
+    /// not tell what a processor's name implies.
     pub fn has_adx(&self) -> bool {
         let is_listed = |feature| self.features.split(',').any(|listed| listed == feature);
         let families = ["broadwell", "lake", "rapids", "forest", "znver"];
         self.architecture == Architecture::X86_64
-            && match self.features.is_empty() {
-                true => families.iter().any(|family| self.cpu.contains(family)),
-                false => is_listed("+adx") && is_listed("+bmi2"),
+            && match self.features.contains("adx") {
+                true => ["+adx", "+bmi2", "+lzcnt"].into_iter().all(is_listed),
+                false => {
+                    self.cpu != "lakemont" && families.iter().any(|part| self.cpu.contains(part))
+                }
             }
     }
 
@@ -153,9 +157,18 @@ fn with_stderr_captured<T>(work: impl FnOnce() -> T) -> io::Result<(T, String)> 
     Ok((outcome, io::read_to_string(reader)?))
 }
 
+fn set_up_llvm() {
+    targets::Target::initialize_all(&InitializationConfig::default());
+    // LLVM would turn a minimum or a choice that a loop carries into a branch, in the hope that it is
+    // easy to predict. Where it is not, the loop takes twice the time.
+    let arguments = [c"ambit".as_ptr(), c"-x86-cmov-converter=false".as_ptr()];
+    // SAFETY: the count is the array's, and all the strings are static. inkwell has no wrapper.
+    unsafe { LLVMParseCommandLineOptions(2, arguments.as_ptr(), c"".as_ptr()) };
+}
+
 fn machine(triple: &str, cpu: &str, features: &str, level: Level) -> Result<TargetMachine, Error> {
     static INITIALISED: Once = Once::new();
-    INITIALISED.call_once(|| targets::Target::initialize_all(&InitializationConfig::default()));
+    INITIALISED.call_once(set_up_llvm);
 
     let unknown =
         |reason: &str| Error::UnknownTarget { triple: triple.into(), reason: reason.into() };

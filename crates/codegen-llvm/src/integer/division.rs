@@ -2,7 +2,7 @@
 //! no special case, and a constant divisor gets the cheaper unsigned reciprocal.
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::Arith;
+use ambit_mir::{Arith, Odds};
 use inkwell::values::InstructionOpcode as Opcode;
 
 use super::{Num, Pattern, exact_range, fits_signed, restricted, width_of};
@@ -28,11 +28,13 @@ impl<'c> Emitter<'_, 'c> {
         b: &Num<'c>,
         range: &Interval,
     ) -> Num<'c> {
-        let result = self.divide_flooring(part, a, &self.divisor(b));
-        match part {
-            Part::Quotient => self.with_sign(self.is_negative(b), &result, range),
-            Part::Remainder => self.convert(&result, range),
-        }
+        self.word_first(a, b, range, |a| {
+            let result = self.divide_flooring(part, a, &self.divisor(b));
+            match part {
+                Part::Quotient => self.with_sign(self.is_negative(b), &result, range),
+                Part::Remainder => self.convert(&result, range),
+            }
+        })
     }
 
     pub(super) fn divide_truncating(
@@ -42,6 +44,34 @@ impl<'c> Emitter<'_, 'c> {
         b: &Num<'c>,
         range: &Interval,
     ) -> Num<'c> {
+        self.word_first(a, b, range, |a| self.truncated(part, a, b, range))
+    }
+
+    /// The product in `amount * rate / 1000` may take two words, but mostly fits one, and then its
+    /// division takes a third of the time. With only a few bits more than a word, the test would be
+    /// hard to predict on numbers that fill their range.
+    fn word_first(
+        &self,
+        a: &Num<'c>,
+        b: &Num<'c>,
+        range: &Interval,
+        divide: impl Fn(&Num<'c>) -> Num<'c>,
+    ) -> Num<'c> {
+        let word = if a.is_signed() { Interval::signed(64) } else { Interval::unsigned(64) };
+        let is_small =
+            |divisor: &Number| divisor.bit_length() <= 32 && divisor.exact_log2().is_none();
+        let pays = b.constant().is_some_and(is_small)
+            && a.range.bits().is_some_and(|bits| (68..=128).contains(&bits))
+            && a.range.contains(&Number::ZERO)
+            && range.is_bounded();
+        if !pays {
+            return divide(a);
+        }
+        let in_word = || divide(&self.known_within(a, &word));
+        self.choose_num(self.within(a, &word), Odds::Likely, range, in_word, || divide(a))
+    }
+
+    fn truncated(&self, part: Part, a: &Num<'c>, b: &Num<'c>, range: &Interval) -> Num<'c> {
         let width = width_of(&a.range.join(&b.range));
         let negation_fits =
             fits_signed(&a.range.neg(), width) || !b.range.contains(&Number::MINUS_ONE);

@@ -65,7 +65,11 @@ impl<'c> Emitter<'_, 'c> {
             return [Some(q), remainder.then_some(r)];
         }
         let is_few = a.width() <= 2 * FEW_LIMBS * 64 && b.width() <= WIDEST_FEW_DIVISOR;
-        let routine = if is_few { routines::LIMBS_DIVIDE_FEW } else { routines::LIMBS_DIVIDE };
+        let routine = match (is_few, self.unit.target.has_adx()) {
+            (true, true) => routines::LIMBS_DIVIDE_FEW_MULX,
+            (true, false) => routines::LIMBS_DIVIDE_FEW,
+            (false, _) => routines::LIMBS_DIVIDE,
+        };
         // A quotient is as long as the dividend, and a remainder as the divisor.
         let results = [(quotient, a), (remainder, b)].map(|(is_wanted, model)| {
             is_wanted.then(|| (self.limb_space(model.width().max(64)), model))

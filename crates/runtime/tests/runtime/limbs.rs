@@ -109,6 +109,7 @@ fn quotients_and_remainders() {
         let (routine, most) = match round % 400 {
             0 => ("divide", 1024),
             1..100 => ("divide", 60),
+            100..250 => ("best_divide_few", 32),
             _ => ("divide_few", 32),
         };
         let a_count = patterns.count(most);

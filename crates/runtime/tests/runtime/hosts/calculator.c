@@ -53,8 +53,16 @@ static AmbitList text(size_t index) {
     return characters;
 }
 
-static void divide(bool is_few, Limbs out, Limbs a, Limbs b) {
-    __typeof__(ambit_limbs_divide) *routine = is_few ? ambit_limbs_divide_few : ambit_limbs_divide;
+typedef __typeof__(ambit_limbs_divide) Division;
+
+static Division *best_divide_few(void) {
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("bmi2")) return ambit_limbs_divide_few_mulx;
+#endif
+    return ambit_limbs_divide_few;
+}
+
+static void divide(Division *routine, Limbs out, Limbs a, Limbs b) {
     Limbs quotient = dirty(a.count), remainder = dirty(b.count), in_divisor = copy(b);
     routine(quotient.limbs, NULL, a.limbs, a.count, b.limbs, b.count);
     routine(NULL, in_divisor.limbs, a.limbs, a.count, in_divisor.limbs, b.count);
@@ -75,7 +83,9 @@ static bool overwriting(const char *name, Limbs out, Limbs a) {
     else if (IS("mul_low")) ambit_limbs_mul(out.limbs, a.count, a.limbs, a.count, b.limbs, b.count);
     else if (IS("square_low")) ambit_limbs_mul(out.limbs, a.count, a.limbs, a.count, a.limbs, a.count);
     else if (IS("divide_word")) say_word(ambit_limbs_divide_word(out.limbs, a.limbs, a.count, word(1), word(2)));
-    else if (IS("divide") || IS("divide_few")) divide(IS("divide_few"), out, a, b);
+    else if (IS("divide")) divide(ambit_limbs_divide, out, a, b);
+    else if (IS("divide_few")) divide(ambit_limbs_divide_few, out, a, b);
+    else if (IS("best_divide_few")) divide(best_divide_few(), out, a, b);
     else return free(out.limbs), false;
     return say_and_free(out), true;
 }
