@@ -18,6 +18,7 @@ impl Op {
             | Self::Select
             | Self::Fits(_)
             | Self::Cast
+            | Self::Word
             | Self::FloatArith(_)
             | Self::ToFloat
             | Self::FloatToInt

@@ -38,6 +38,9 @@ pub enum Op {
     Fits(Interval),
     /// `[x] -> x`: the same integer, which is known to lie in the result's range here.
     Cast,
+    /// `[x] -> i64`: the word that stands for a tagged integer. It is twice the integer if that fits
+    /// 63 bits, and otherwise odd.
+    Word,
     /// `[tested..., shown...] -> nothing`: traps unless the test holds.
     Check(Test, Arc<Failure>),
     /// `[tested...] -> nothing`: the test is known to hold here.

@@ -37,7 +37,7 @@ fn shortcut(function: &Function, call: Op) -> Option<Function> {
     let cfg = Cfg::new(function);
     let mut shortcut = function.clone();
     let calling = shortcut.new_block();
-    edit::build(&mut shortcut, calling, |b| {
+    shortcut.build(calling, |b| {
         let results = function.results.iter().map(|output| output.ty.clone());
         let results = b.emit_all(call, function.params(), results);
         b.end(Terminator::Return(results.to_vec()));

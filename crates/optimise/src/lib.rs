@@ -7,10 +7,14 @@ mod arms;
 mod base_cases;
 mod blocks;
 mod calls;
+mod carry;
+mod chains;
 mod checks;
+mod counter;
 mod edit;
 mod guard;
 mod inline;
+mod lines;
 mod ranges;
 mod rows;
 mod shape;
@@ -63,13 +67,19 @@ pub fn optimise(program: &mut Program, options: &Options) {
 fn transform(function: &mut Function, program: &Program, ranges: &Ranges, is_called_often: bool) {
     /// Copies of anything larger cost more compile time than they are likely to win.
     const LARGEST_FUNCTION: usize = 20_000;
-    let has_loops = !Cfg::new(function).loops.is_empty();
-    if edit::size(function) > LARGEST_FUNCTION || !has_loops && !is_called_often {
+    if edit::size(function) > LARGEST_FUNCTION {
         return;
     }
-    let passes: [&dyn Fn(&mut Function) -> bool; 5] = [
+    let has_loops = !Cfg::new(function).loops.is_empty();
+    if !has_loops && !is_called_often {
+        return;
+    }
+    let passes: [&dyn Fn(&mut Function) -> bool; 8] = [
         &if has_loops { words::in_loops } else { words::in_function },
         &rows::fetch_once,
+        &carry::stored_elements,
+        &chains::shorten,
+        &|function| guard::version_by_scans(function, program),
         &guard::version_loops,
         &|function| blocks::check_by_block(function, program),
         &arms::hoist_checks,

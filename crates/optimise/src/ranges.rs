@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ambit_interval::Interval;
 use ambit_mir::simplify::simplify;
 use ambit_mir::{FnRef, Function, Inst, Op, Program, Test, Ty};
-use ambit_range_analysis::{Analysis, Mode, Place, Summary, analyse, apply};
+use ambit_range_analysis::{Analysis, Mode, Place, Summary, analyse, analyse_again, apply};
 use rustc_hash::FxHashMap;
 
 use crate::calls;
@@ -40,7 +40,7 @@ impl Ranges {
             }
             for name in &group.members {
                 let function = &mut program.functions[name];
-                let analysis = self.analyse(function);
+                let analysis = analyse(function, &|callee| self.summaries.get(callee).cloned());
                 self.finish(name, function, &analysis, mode(roots.contains(name)));
             }
         }
@@ -57,7 +57,7 @@ impl Ranges {
                 let given = passed.remove(name).filter(|_| !is_root && group.members.len() == 1);
                 let analysis = match given {
                     Some(given) => self.specialise(name, function, given),
-                    None => self.analyse(function),
+                    None => self.analyse_again(function),
                 };
                 record_calls(function, &analysis, &mut passed);
                 self.finish(name, function, &analysis, Self::narrowing(is_root));
@@ -66,12 +66,12 @@ impl Ranges {
     }
 
     pub(crate) fn refresh(&self, function: &mut Function) {
-        apply(function, &self.analyse(function), Mode::Optimise);
+        apply(function, &self.analyse_again(function), Mode::Optimise);
         simplify(function);
     }
 
-    fn analyse(&self, function: &Function) -> Analysis {
-        analyse(function, &|callee| self.summaries.get(callee).cloned())
+    fn analyse_again(&self, function: &Function) -> Analysis {
+        analyse_again(function, &|callee| self.summaries.get(callee).cloned())
     }
 
     fn finish(&mut self, name: &FnRef, function: &mut Function, analysis: &Analysis, mode: Mode) {
@@ -86,7 +86,7 @@ impl Ranges {
         for _ in 0..ATTEMPTS {
             let mut attempt = function.clone();
             assume(&mut attempt, &given);
-            let analysis = self.analyse(&attempt);
+            let analysis = self.analyse_again(&attempt);
             let mut own = FxHashMap::default();
             record_calls(&attempt, &analysis, &mut own);
             let mut holds = true;
@@ -101,7 +101,7 @@ impl Ranges {
                 return analysis;
             }
         }
-        self.analyse(function)
+        self.analyse_again(function)
     }
 }
 

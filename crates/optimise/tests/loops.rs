@@ -4,7 +4,9 @@
 
 use ambit_hir::Database;
 use ambit_mir::cfg::{Cfg, LoopId};
-use ambit_mir::{Block, Detail, Function, Mode, Odds, Op, Root, Terminator, Ty, Value};
+use ambit_mir::{
+    Arith, Block, BlockData, Detail, Function, Mode, Odds, Op, Program, Root, Terminator, Ty, Value,
+};
 use ambit_optimise::{Options, optimise};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,14 +25,19 @@ enum Cost {
 
 use Cost::*;
 
-/// Asserts the costs in the likely innermost loops of the first export.
-#[track_caller]
-fn check(source: &str, expected: &[Cost]) {
+fn optimised(source: &str) -> Program {
     let mut db = Database::default();
     let file = db.set_file("test.amb".as_ref(), source);
     assert_eq!(ambit_types::file_diagnostics(&db, file), []);
     let mut program = ambit_mir::link(&db, file, Root::Library, Detail::Plain);
     optimise(&mut program, &Options { level: 3, keep_checks: false, pointer_bits: 64 });
+    program
+}
+
+/// Asserts the costs in the likely innermost loops of the function `f`.
+#[track_caller]
+fn check(source: &str, expected: &[Cost]) {
+    let program = optimised(source);
     let function = program.functions.values().find(|function| &*function.name == "f").unwrap();
     let cfg = Cfg::new(function);
     let likely = likely_blocks(function, &cfg);
@@ -122,11 +129,31 @@ fn a_guard_keeps_a_sum_in_one_word() {
 }
 
 #[test]
-fn a_sum_of_whole_words_stays_wide() {
+fn a_sum_of_whole_words_is_tried_in_one_word() {
     check(
         "export fn f(xs: [u64]) -> u128 { var sum: u128 = 0; for x in xs { sum += x }; sum }",
+        &[],
+    );
+}
+
+#[test]
+fn a_sum_of_double_words_stays_wide() {
+    check(
+        "export fn f(xs: [u64]) -> u256 { var sum: u256 = 0; for x in xs { sum += x * x }; sum }",
         &[Wide],
     );
+}
+
+#[test]
+fn a_list_of_int_is_summed_by_block_and_not_behind_a_hopeless_guard() {
+    let program = optimised(
+        "fn f(xs: [Int]) -> Int { var sum = 0; for x in xs { sum += x }; sum }
+        export fn g(x: Int) -> Int { f(List(Int)(2048, x)) }",
+    );
+    let function = program.functions.values().find(|it| &*it.name == "f").unwrap();
+    let blocks = function.blocks.values();
+    let loads = blocks.flat_map(|data| &data.insts).filter(|inst| inst.op == Op::Word);
+    assert!(loads.count() >= 16, "{function}");
 }
 
 #[test]
@@ -203,4 +230,45 @@ fn a_loop_fetches_its_rows_once() {
         }",
         &[],
     );
+}
+
+/// How many loops of `f` do nothing with what they load but take its minimum and maximum.
+fn scans(source: &str) -> usize {
+    let program = optimised(source);
+    let function = program.functions.values().find(|it| &*it.name == "f").unwrap();
+    let is_scan = |data: &&BlockData| {
+        let ops: Vec<&Op> = data.insts.iter().map(|inst| &inst.op).collect();
+        matches!(ops[..], [Op::Get(_), Op::Arith(Arith::Min), Op::Arith(Arith::Max), ..])
+    };
+    function.blocks.values().filter(is_scan).count()
+}
+
+fn nested_sum(element: &str, inner_loop: &str) -> String {
+    format!(
+        "export fn f(a: [{element}], b: [{element}], out: inout [i64], n: u32) {{
+            for i in 0..<n {{ var sum: i64 = 0; {inner_loop}; out[i] = sum }}
+        }}"
+    )
+}
+
+#[test]
+fn what_nested_loops_read_many_times_is_scanned() {
+    assert_eq!(scans(&nested_sum("i32", "for k in 0..<n { sum += a[i + k] * b[k] }")), 2);
+}
+
+#[test]
+fn what_is_read_once_is_not_scanned() {
+    assert_eq!(scans(&nested_sum("i32", "for k in 0..<n { sum += a[i * n + k] * b[k] }")), 1);
+}
+
+#[test]
+fn nothing_is_scanned_where_the_types_suffice() {
+    assert_eq!(scans(&nested_sum("i16", "for k in 0..<n { sum += a[i + k] * b[k] }")), 0);
+}
+
+#[test]
+fn nothing_is_scanned_for_a_loop_that_may_not_run_to_its_end() {
+    let stops = "for k in 0..<n { if b[k] == 0 { break }; sum += a[i + k] * b[k] }";
+    let is_rare = "if i mod 1000 == 0 { for k in 0..<n { sum += a[i + k] * b[k] } }";
+    assert_eq!([stops, is_rare].map(|inner| scans(&nested_sum("i32", inner))), [0, 0]);
 }

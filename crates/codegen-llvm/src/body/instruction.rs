@@ -71,6 +71,7 @@ impl<'c> Body<'_, '_, 'c> {
             Op::Fit(target, mode) => Operand::Int(self.fit(args[0], target, mode, range())),
             Op::Fits(target) => truth(self.fits_before_cast(args[0], target)),
             Op::Cast => Operand::Int(self.known(args[0], range())),
+            Op::Word => Operand::Int(self.signed(self.num(args[0]).value)),
             Op::Check(test, failure) => {
                 let (tested, shown) = args.split_at(test.arity());
                 self.ensure(self.holds(test, tested), || {

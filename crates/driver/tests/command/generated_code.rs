@@ -64,7 +64,7 @@ fn the_sums_of_a_variance_are_vectorised_and_have_no_check() {
 #[test]
 fn a_checked_sum_of_words_tests_the_overflow_flag() {
     let ir = library("export fn sum(a: i64, b: i64) -> i64 { a + b }");
-    let body = ir.split("define ").find(|function| function.contains("@amb.sum")).unwrap();
+    let body = ir.split("define ").find(|function| function.contains("@sum(")).unwrap();
     assert_has(body, "llvm.sadd.with.overflow.i64");
     assert_lacks(body, "i128");
 }

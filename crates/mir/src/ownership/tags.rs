@@ -1,5 +1,7 @@
 //! Makes each change between a tagged integer and a machine one a [`Op::Cast`] of its own.
 
+use ambit_interval::Interval;
+
 use crate::cfg::reverse_postorder;
 use crate::simplify::Aliases;
 use crate::{FnRef, Function, Inst, Mode, Op, Origin, Program, Step, Terminator, Test, Ty, Value};
@@ -100,6 +102,7 @@ fn expected(function: &Function, inst: &Inst, program: &Program) -> (Vec<Ty>, Ve
             (parts.concat(), Vec::new())
         }
         Op::Keep => (vec![function.ty(inst.results[0]).clone()], Vec::new()),
+        Op::Word => (vec![Ty::Int(Interval::ALL)], Vec::new()),
         Op::Call(callee) => signature(callee, program),
         _ => (Vec::new(), Vec::new()),
     }

@@ -1,13 +1,15 @@
 //! What a loop reads and writes, and whether its steps are independent enough to be checked together.
 
-use ambit_interval::Number;
+use ambit_interval::Interval;
 use ambit_mir::cfg::LoopId;
-use ambit_mir::{Arith, Function, Inst, Op, Program, Step, Terminator, Ty, Value, Values};
+use ambit_mir::{Function, Inst, Op, Program, Step, Terminator, Ty, Value, Values};
 use indexmap::IndexMap;
 
-use super::counter::Counter;
+use super::update::Update;
+use crate::counter::Counter;
 use crate::edit;
-use crate::shape::{Shape, constant, is_identity};
+use crate::lines::Lines;
+use crate::shape::Shape;
 
 pub(super) struct Memory {
     /// For each value of a collection that is stored into, the header's parameter that carries it.
@@ -16,6 +18,10 @@ pub(super) struct Memory {
     pub linear: Vec<LinearIndex>,
     /// Whether a block's stores must wait until it is known to pass.
     pub stores_wait: bool,
+    /// Whether each access stays where it is, or goes on to the next element.
+    pub is_contiguous: bool,
+    /// The only store, if it can be taken back.
+    pub update: Option<Update>,
 }
 
 pub(super) struct LinearIndex {
@@ -40,38 +46,47 @@ impl Memory {
                 carried_at.extend(versions.into_iter().map(|version| (version, position)));
             }
         }
-        let lines = Lines { function, shape, id, counter: counter.variable };
+        let lines = Lines { function, shape, id, counter };
         let accesses: Vec<&Inst> = shape
             .insts(function, id)
             .filter(|inst| matches!(inst.op, Op::Get(_) | Op::Set(_)))
             .collect();
         let (mut linear, mut stores_wait) = (Vec::new(), false);
+        let mut is_contiguous = true;
         for inst in &accesses {
             let (root, is_store) = (inst.args[0], matches!(inst.op, Op::Set(_)));
             let is_known =
                 carried_at.contains_key(&root) || !is_store && !shape.is_inside(id, root);
             let element = element_ty(program, function, inst)
-                .filter(|ty| is_known && ty.is_machine_number())?;
+                .filter(|ty| is_known && (ty.is_machine_number() || ty.is_tagged() && !is_store))?;
             // Not even for a moment may an element lie outside its type.
             stores_wait |= is_store
                 && element
                     .range()
                     .is_some_and(|range| edit::lane(range, 1).as_ref() != Some(range));
-            for (index, length) in indexes(function, inst)? {
-                match lines.slope(index) {
+            let indexes = indexes(function, inst)?;
+            let is_plain =
+                matches!(&inst.op, Op::Get(path) | Op::Set(path) if path.len() == indexes.len());
+            for (depth, &(index, length)) in indexes.iter().enumerate() {
+                let (slope, most) = (lines.slope(index), is_plain && depth + 1 == indexes.len());
+                is_contiguous &=
+                    slope.as_ref().is_some_and(|slope| Interval::between(0, most).contains(slope));
+                match slope {
                     Some(_) => linear.push(LinearIndex { index, root, length }),
                     None if is_store => return None,
                     None => {}
                 }
             }
         }
-        let mut memory = Self { carried_at, linear, stores_wait };
+        let mut memory = Self { carried_at, linear, stores_wait, is_contiguous, update: None };
         memory.stores_wait |= memory.reads_what_it_stores(&lines, &accesses)?
             || !memory.replay_overwrites(&lines, counter);
+        memory.update = memory.stores_wait.then(|| Update::find(&lines)).flatten();
+        memory.stores_wait &= memory.update.is_none();
         Some(memory)
     }
 
-    /// `None` if one step may read what another stores.
+    /// `None` if a step may read what an earlier one stores.
     fn reads_what_it_stores(&self, lines: &Lines, accesses: &[&Inst]) -> Option<bool> {
         let Lines { function, shape, id, .. } = *lines;
         let place = |inst: &Inst| -> Option<Values> {
@@ -86,14 +101,23 @@ impl Memory {
         for load in accesses.iter().filter(|inst| matches!(inst.op, Op::Get(_))) {
             let Some(&position) = self.carried_at.get(&load.args[0]) else { continue };
             let own = place(load)?;
-            let mut others = accesses
-                .iter()
-                .filter(|other| self.carried_at.get(&other.args[0]) == Some(&position));
+            let mut stores = accesses.iter().filter(|other| {
+                matches!(other.op, Op::Set(_))
+                    && self.carried_at.get(&other.args[0]) == Some(&position)
+            });
+            let is_harmless = |stored: Values| match (&own[..], &stored[..]) {
+                (&[load], &[store]) => {
+                    lines.distance(load, store).zip(lines.slope(load)).is_some_and(
+                        |(lead, slope)| !lead.mul(&Interval::singleton(slope)).can_be_negative(),
+                    )
+                }
+                _ => own == stored,
+            };
             let is_independent = load.args[0] == function.blocks[shape.header(id)].params[position]
                 && own
                     .iter()
                     .any(|&index| lines.slope(index).is_some_and(|slope| !slope.is_zero()))
-                && others.all(|other| place(other).as_ref() == Some(&own));
+                && stores.all(|store| place(store).is_some_and(is_harmless));
             reads = is_independent.then_some(true)?;
         }
         Some(reads)
@@ -142,43 +166,4 @@ pub(super) fn indexes(function: &Function, inst: &Inst) -> Option<Vec<(Value, Op
     }
     (count > 0 && path[count..].iter().all(|step| matches!(step, Step::Field(_))))
         .then_some(indexes)
-}
-
-#[derive(Clone, Copy)]
-struct Lines<'a> {
-    function: &'a Function,
-    shape: &'a Shape,
-    id: LoopId,
-    counter: Value,
-}
-
-impl Lines<'_> {
-    /// How much the value grows in each step, if it is a linear function of the counter.
-    fn slope(&self, value: Value) -> Option<Number> {
-        self.slope_within(value, 8)
-    }
-
-    fn slope_within(&self, value: Value, depth: u32) -> Option<Number> {
-        if value == self.counter {
-            return Some(1.into());
-        }
-        if !self.shape.is_inside(self.id, value) || constant(self.function, value).is_some() {
-            return Some(0.into());
-        }
-        let inst = self.shape.inst(self.function, value)?;
-        if is_identity(&inst.op) {
-            return self.slope_within(inst.args[0], depth);
-        }
-        let (&Op::Arith(op), &[a, b]) = (&inst.op, &inst.args[..]) else { return None };
-        let depth = depth.checked_sub(1)?;
-        let (left, right) = (self.slope_within(a, depth)?, self.slope_within(b, depth)?);
-        match (op, constant(self.function, a), constant(self.function, b)) {
-            _ if left.is_zero() && right.is_zero() => Some(left),
-            (Arith::Add, ..) => Some(&left + &right),
-            (Arith::Sub, ..) => Some(&left - &right),
-            (Arith::Mul, Some(factor), _) => Some(factor * &right),
-            (Arith::Mul, _, Some(factor)) => Some(&left * factor),
-            _ => None,
-        }
-    }
 }

@@ -3,27 +3,30 @@
 //! The steps run without checks or branches, and meanwhile or together the values that must stay
 //! small. If these show that a check may have failed, the loop runs as it was written from the start
 //! of that block on, and so traps where it should. Stores that such a replay would not overwrite
-//! wait for a second pass over the block.
+//! are taken back first, or else wait for a second pass over the block.
 
-mod counter;
+mod lanes;
 mod marks;
 mod memory;
 mod pass;
+mod step;
+mod sums;
+mod update;
 mod watches;
 mod write;
 
 use ambit_mir::cfg::LoopId;
-use ambit_mir::{Arith, Function, Inst, Op, Program};
+use ambit_mir::{Arith, Function, Inst, Op, Program, Value};
 
-use self::counter::Counter;
 use self::memory::Memory;
 use self::watches::Watches;
-use crate::edit;
+use crate::counter::Counter;
+use crate::edit::{self, Flat};
 use crate::shape::{Shape, constant, each_loop};
 
 const LARGEST_LOOP: usize = 80;
 /// A shorter loop is not worth the tests before it.
-const FEWEST_STEPS: u32 = 16;
+const FEWEST_STEPS: i32 = 16;
 
 struct Plan<'a> {
     program: &'a Program,
@@ -34,10 +37,17 @@ struct Plan<'a> {
     watches: Watches,
 }
 
+/// The loop's state where the fast version ends, and the values of its last step.
+struct Stop<'a> {
+    state: Vec<Value>,
+    last_step: Flat<'a>,
+}
+
 pub(crate) fn check_by_block(function: &mut Function, program: &Program) -> bool {
     each_loop(function, |function, shape, id| {
         let Some(plan) = plan(program, function, shape, id) else { return false };
-        let written = edit::try_ending(function, shape.preheader(id), |b| write::blocks(b, &plan));
+        let written =
+            edit::try_ending(function, shape.preheader(id), |b| write::fast_loop(b, &plan));
         written.map(|stand_ins| edit::repair(function, stand_ins)).is_some()
     })
 }
@@ -52,6 +62,7 @@ fn plan<'a>(
         && shape.loop_size(function, id) <= LARGEST_LOOP
         && shape.insts(function, id).all(|inst| can_be_vectorised(function, inst));
     let counter = is_simple.then(|| Counter::find(function, shape, id))??;
+    (function.ty(counter.variable).range()?.size()? > (2 * FEWEST_STEPS).into()).then_some(())?;
     let memory = Memory::new(program, function, shape, id, &counter)?;
     let watches = Watches::new(function, shape, id, &counter, memory.longest_block())?;
     Some(Plan { program, shape, id, counter, memory, watches })
@@ -69,6 +80,8 @@ fn can_be_vectorised(function: &Function, inst: &Inst) -> bool {
                 has_at_most(if divisor.exact_log2().is_some() { 64 } else { 32 })
             })
         }
+        // An element without bounds is watched to be small.
+        Op::Fit(..) | Op::Fits(_) | Op::Cast if function.ty(inst.args[0]).is_tagged() => true,
         // Once checked, these are cut to a word.
         Op::Arith(Arith::Add | Arith::Sub | Arith::Mul)
         | Op::Fit(..)

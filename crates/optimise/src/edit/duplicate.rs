@@ -39,9 +39,10 @@ impl Duplicate {
         let mut values = IndexMap::new();
         for &block in region {
             let data = &function.blocks[block];
-            for &value in data.params.iter().chain(data.insts.iter().flat_map(|inst| &inst.results))
-            {
-                values.insert(value, function.values.alloc(function.values[value].clone()));
+            let defined =
+                data.params.iter().chain(data.insts.iter().flat_map(|inst| &inst.results));
+            for value in Vec::from_iter(defined.copied()) {
+                values.insert(value, function.value_like(value));
             }
         }
         let mut exits = Vec::new();

@@ -62,20 +62,6 @@ pub(crate) fn retarget(end: &mut Terminator, mut new: impl FnMut(Block) -> Block
     }
 }
 
-/// Lends the function to a builder that writes at the end of `block`.
-pub(crate) fn build<T>(
-    function: &mut Function,
-    block: Block,
-    write: impl FnOnce(&mut Builder) -> T,
-) -> T {
-    let placeholder = Function::new(function.name.clone(), function.origin);
-    let mut builder = Builder::new(std::mem::replace(function, placeholder));
-    builder.block = block;
-    let written = write(&mut builder);
-    *function = builder.function;
-    written
-}
-
 /// Continues in a new block where the condition holds, and otherwise takes the edge.
 pub(crate) fn require(builder: &mut Builder, condition: Value, otherwise: &Edge) {
     let (holds, fails) = builder.branch(condition, Odds::Likely);
@@ -119,7 +105,7 @@ pub(crate) fn try_ending<T>(
     write: impl FnOnce(&mut Builder) -> Option<T>,
 ) -> Option<T> {
     let (start, first_new) = (function.new_block(), function.blocks.len() - 1);
-    let written = build(function, start, write);
+    let written = function.build(start, write);
     match written {
         Some(_) => {
             function.blocks[block].end = Terminator::Jump(Edge { to: start, args: Vec::new() })

@@ -2,12 +2,15 @@
 //!
 //! A bound rests only on what has run before its place, so it holds up to the first check that fails.
 
+use std::mem::{replace, take};
+
 use ambit_mir::cfg::{Definition, LoopId};
 use ambit_mir::{Arith, Block, Function, Op, Value};
 use ambit_range_analysis::Place;
 
 use super::bound::{Bound, Side};
 use super::facts::Facts;
+use super::measure::Measures;
 use super::term::Term;
 use crate::shape::{Shape, constant, is_identity};
 
@@ -17,7 +20,9 @@ const DEEPEST: usize = 48;
 pub(super) struct Bounds<'a> {
     pub function: &'a Function,
     pub shape: &'a Shape,
-    id: LoopId,
+    pub id: LoopId,
+    /// `None` unless the guard may scan collections.
+    pub measures: Option<Measures<'a>>,
     pub facts: Facts<'a>,
     /// The questions that are being answered. One that comes up again gets no more than its type.
     open: Vec<(Value, Side)>,
@@ -27,12 +32,20 @@ pub(super) struct Bounds<'a> {
 impl<'a> Bounds<'a> {
     pub(super) fn new(function: &'a Function, shape: &'a Shape, id: LoopId) -> Self {
         let facts = Facts::new(function, shape, id);
-        Self { function, shape, id, facts, open: Vec::new(), fuel: 0 }
+        Self { function, shape, id, measures: None, facts, open: Vec::new(), fuel: 0 }
     }
 
     pub(super) fn ask(&mut self, value: Value, side: Side, at: Place) -> Option<Bound> {
         self.fuel = STEPS_PER_QUESTION;
         self.bound(value, side, at)
+    }
+
+    /// Answers another question in the middle of one.
+    pub(super) fn aside<T>(&mut self, answer: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = (take(&mut self.open), replace(&mut self.fuel, STEPS_PER_QUESTION));
+        let answer = answer(self);
+        (self.open, self.fuel) = outer;
+        answer
     }
 
     pub(super) fn bound(&mut self, value: Value, side: Side, at: Place) -> Option<Bound> {
@@ -110,6 +123,9 @@ impl<'a> Bounds<'a> {
         let inst = self.shape.inst(self.function, value)?;
         if is_identity(&inst.op) {
             return self.within_type(value, inst.args[0], side, at);
+        }
+        if matches!(inst.op, Op::Get(_)) {
+            return self.measured(value, side);
         }
         let (&Op::Arith(op), &[a, b]) = (&inst.op, &inst.args[..]) else { return None };
         let is_natural = |value| !self.function.range(value).can_be_negative();

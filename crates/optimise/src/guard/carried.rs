@@ -64,10 +64,13 @@ impl Bounds<'_> {
             }
         };
         let (inst, here) = (&self.function.blocks[block].insts[index], Place { block, index });
-        let (&Op::Arith(op @ (Arith::Add | Arith::Sub)), &[a, b]) = (&inst.op, &inst.args[..])
-        else {
-            return None;
-        };
+        let (&Op::Arith(op), &[a, b]) = (&inst.op, &inst.args[..]) else { return None };
+        if op == side.inner() {
+            // A minimum is at most either operand.
+            let either = [a, b].into_iter().find_map(|one| self.added(id, variable, one, side));
+            return either.map(Bound::loosened);
+        }
+        matches!(op, Arith::Add | Arith::Sub).then_some(())?;
         let (before, addend) = match self.added(id, variable, a, side) {
             Some(before) => (before, b),
             None if op == Arith::Add => (self.added(id, variable, b, side)?, a),
@@ -78,7 +81,7 @@ impl Bounds<'_> {
     }
 
     /// Bounds how often the loop has gone round, by a variable that moves toward a limit.
-    fn steps_taken(&mut self, id: LoopId, at: Place) -> Option<Bound> {
+    pub(super) fn steps_taken(&mut self, id: LoopId, at: Place) -> Option<Bound> {
         let params = &self.function.blocks[self.shape.header(id)].params;
         let mut candidates =
             params.iter().enumerate().flat_map(|param| [(param, Side::Hi), (param, Side::Lo)]);
@@ -91,7 +94,9 @@ impl Bounds<'_> {
                 Side::Lo => (start.arith(Arith::Sub, &limit)?, least.arith_by(Arith::Mul, -1)?),
             };
             stride.term.range().lo().filter(|stride| stride.is_positive())?;
-            distance.arith_by(Arith::Max, 0)?.arith(Arith::Div, &stride)
+            let mut steps = distance.arith_by(Arith::Max, 0)?.arith(Arith::Div, &stride)?;
+            steps.term = steps.term.as_count();
+            Some(steps)
         })
     }
 }

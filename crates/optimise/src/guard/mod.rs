@@ -5,25 +5,46 @@ mod bound;
 mod bounds;
 mod carried;
 mod facts;
+mod measure;
 mod plan;
+mod scan;
 mod term;
 
 use ambit_mir::cfg::LoopId;
-use ambit_mir::{Arith, CompareOp, Function, Op, Ty};
+use ambit_mir::{Arith, CompareOp, Function, Odds, Op, Program, Test, Ty};
 use ambit_range_analysis::Place;
+use rustc_hash::FxHashSet;
 
-use self::plan::{Gain, Plan};
+use self::bounds::Bounds;
+use self::measure::Measures;
+use self::plan::{Gain, Plan, hot_checks};
 use self::term::Writer;
-use crate::checks;
+use crate::checks::{self, Check};
 use crate::edit::{self, Duplicate};
 use crate::shape::{Shape, each_loop};
 
 const LARGEST_LOOP: usize = 400;
+const LARGEST_SCANNED_LOOP: usize = 150;
 
 pub(crate) fn version_loops(function: &mut Function) -> bool {
     each_loop(function, |function, shape, id| {
         let Some(plan) = choose(function, shape, id) else { return false };
-        version(function, shape, id, &plan);
+        version(function, shape, id, &plan, Odds::Likely);
+        true
+    })
+}
+
+/// The same for checks that only a scan of the data can rule out. Ordinary data may fail such a guard,
+/// so the loop as it was written stays hot, and later passes make the best of it.
+pub(crate) fn version_by_scans(function: &mut Function, program: &Program) -> bool {
+    let mut served = FxHashSet::default();
+    each_loop(function, |function, shape, id| {
+        if served.contains(&shape.header(id)) {
+            return false;
+        }
+        let Some(plan) = choose_with_scans(function, shape, id, program) else { return false };
+        served.extend(shape.cfg.blocks_of(id).iter().copied());
+        version(function, shape, id, &plan, Odds::Unknown);
         true
     })
 }
@@ -33,7 +54,49 @@ fn choose(function: &Function, shape: &Shape, id: LoopId) -> Option<Plan> {
     if shape.loop_size(function, id) > LARGEST_LOOP {
         return None;
     }
-    // Beside input or output, or a call, a check costs nothing that one could measure.
+    let plan_at = |id, innermost: &[LoopId]| Plan::new(Bounds::new(function, shape, id), innermost);
+    let innermost = tight_loops(function, shape, id);
+    let plan = plan_at(id, &innermost);
+    let loses_nothing = |&inner: &LoopId| {
+        inner == id || plan_at(inner, &[inner]).gains.iter().all(|gain| plan.gains.contains(gain))
+    };
+    let is_best = !plan.gains.is_empty() && innermost.iter().all(loses_nothing);
+    (is_best && edit::can_duplicate(function, shape.cfg.blocks_of(id))).then_some(plan)
+}
+
+/// Scans serve an inner loop if they rule out all its overflows, and a guard without them does not.
+fn choose_with_scans(
+    function: &Function,
+    shape: &Shape,
+    id: LoopId,
+    program: &Program,
+) -> Option<Plan> {
+    if shape.is_innermost(id) || shape.loop_size(function, id) > LARGEST_SCANNED_LOOP {
+        return None;
+    }
+    let plan_with_scans = |innermost: &[LoopId]| {
+        let mut bounds = Bounds::new(function, shape, id);
+        bounds.measures = Some(Measures::new(program));
+        Plan::new(bounds, innermost)
+    };
+    let mut served = tight_loops(function, shape, id);
+    served.retain(|&inner| {
+        let clears = |plan: Plan| {
+            let mut checks = hot_checks(function, shape, inner);
+            checks.all(|Check { place, test, .. }| {
+                !matches!(test, Test::Within(_)) || plan.gains.contains(&Gain::Check(place))
+            })
+        };
+        !clears(Plan::new(Bounds::new(function, shape, inner), &[inner]))
+            && clears(plan_with_scans(&[inner]))
+    });
+    (!served.is_empty() && edit::can_duplicate(function, shape.cfg.blocks_of(id)))
+        .then(|| plan_with_scans(&served))
+}
+
+/// The innermost loops in which checks matter. Beside input or output, or a call, a check costs
+/// nothing that one could measure.
+fn tight_loops(function: &Function, shape: &Shape, id: LoopId) -> Vec<LoopId> {
     let is_tight = |&inner: &LoopId| {
         shape.is_hot(shape.header(inner))
             && shape.is_innermost(inner)
@@ -43,20 +106,10 @@ fn choose(function: &Function, shape: &Shape, id: LoopId) -> Option<Plan> {
     };
     let headed =
         shape.cfg.blocks_of(id).iter().filter_map(|&block| shape.cfg.loop_with_header(block));
-    let innermost: Vec<LoopId> = headed.filter(is_tight).collect();
-    let plan = Plan::new(function, shape, id, &innermost);
-    let loses_nothing = |&inner: &LoopId| {
-        inner == id
-            || Plan::new(function, shape, inner, &[inner])
-                .gains
-                .iter()
-                .all(|gain| plan.gains.contains(gain))
-    };
-    let is_best = !plan.gains.is_empty() && innermost.iter().all(loses_nothing);
-    (is_best && edit::can_duplicate(function, shape.cfg.blocks_of(id))).then_some(plan)
+    headed.filter(is_tight).collect()
 }
 
-fn version(function: &mut Function, shape: &Shape, id: LoopId, plan: &Plan) {
+fn version(function: &mut Function, shape: &Shape, id: LoopId, plan: &Plan, odds: Odds) {
     let copy = Duplicate::new(function, shape.cfg.blocks_of(id));
     for gain in &plan.gains {
         match *gain {
@@ -70,7 +123,7 @@ fn version(function: &mut Function, shape: &Shape, id: LoopId, plan: &Plan) {
     }
     let preheader = shape.preheader(id);
     let as_written = edit::edge_of(function, preheader);
-    edit::build(function, preheader, |b| {
+    function.build(preheader, |b| {
         let mut writer = Writer::default();
         let mut holds = b.int(1);
         for slack in &plan.slacks {
@@ -78,8 +131,11 @@ fn version(function: &mut Function, shape: &Shape, id: LoopId, plan: &Plan) {
             let is_enough = b.compare_to(CompareOp::Ge, slack, 0);
             holds = b.arith(Arith::And, &[holds, is_enough]);
         }
-        edit::require(b, holds, &as_written);
-        b.jump(copy.blocks[&as_written.to], as_written.args.clone());
+        let (yes, no) = b.branch(holds, odds);
+        for (block, to) in [(yes, copy.blocks[&as_written.to]), (no, as_written.to)] {
+            b.block = block;
+            b.jump(to, as_written.args.clone());
+        }
     });
     edit::repair(function, copy.values);
 }

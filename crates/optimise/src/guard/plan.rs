@@ -28,18 +28,12 @@ pub(super) enum Gain {
 }
 
 impl Plan {
-    /// For a guard before the loop `id`, about the innermost loops that are given.
-    pub(super) fn new(
-        function: &Function,
-        shape: &Shape,
-        id: LoopId,
-        innermost: &[LoopId],
-    ) -> Self {
+    /// For a guard before the loop of `bounds`, about the innermost loops that are given.
+    pub(super) fn new(mut bounds: Bounds, innermost: &[LoopId]) -> Self {
+        let (function, shape) = (bounds.function, bounds.shape);
         let mut plan = Self::default();
-        let mut bounds = Bounds::new(function, shape, id);
         for &inner in innermost {
-            let blocks = shape.cfg.blocks_of(inner).iter().filter(|&&block| shape.is_hot(block));
-            for check in blocks.flat_map(|&block| checks::in_block(function, block)) {
+            for check in hot_checks(function, shape, inner) {
                 plan.add(Gain::Check(check.place), for_check(&mut bounds, &check));
             }
             let header = shape.header(inner);
@@ -64,6 +58,15 @@ impl Plan {
             self.slacks.extend(slacks.into_iter().map(|slack| slack.term));
         }
     }
+}
+
+pub(super) fn hot_checks(
+    function: &Function,
+    shape: &Shape,
+    id: LoopId,
+) -> impl Iterator<Item = Check> {
+    let blocks = shape.cfg.blocks_of(id).iter().filter(|&&block| shape.is_hot(block));
+    blocks.flat_map(|&block| checks::in_block(function, block))
 }
 
 /// The part of a two-word range that one word holds.

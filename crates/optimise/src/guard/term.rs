@@ -6,6 +6,8 @@ use ambit_interval::{Interval, Number};
 use ambit_mir::{Arith, Builder, Value};
 use rustc_hash::FxHashMap;
 
+use super::bound::Side;
+use super::scan::Scan;
 use crate::edit::WIDEST_CHEAP;
 
 #[derive(Clone)]
@@ -14,14 +16,16 @@ pub(super) struct Term(Rc<Data>);
 struct Data {
     node: Node,
     range: Interval,
-    /// Its value if every length and count were about a million.
+    /// Its value if every length and count were about a million, and every scanned number small.
     estimate: Number,
 }
 
+#[derive(Clone)]
 enum Node {
     Constant,
     Value(Value),
     Arith(Arith, Term, Term),
+    Extreme(Rc<Scan>, Side),
 }
 
 impl Term {
@@ -35,8 +39,19 @@ impl Term {
     }
 
     pub(super) fn value(value: Value, range: &Interval) -> Option<Self> {
-        let estimate = range.saturate(&Number::pow2(20));
-        Self::new(Node::Value(value), range.clone(), estimate)
+        Self::new(Node::Value(value), range.clone(), usual_count(range))
+    }
+
+    pub(super) fn extreme(scan: Rc<Scan>, side: Side) -> Self {
+        let range = scan.range.clone();
+        let estimate = range.saturate(&if side == Side::Lo { -1 } else { 1 }.into());
+        Self(Rc::new(Data { node: Node::Extreme(scan, side), range, estimate }))
+    }
+
+    /// The same term, taken for a count of its own: the difference of two estimates says nothing.
+    pub(super) fn as_count(&self) -> Self {
+        let (node, range) = (self.0.node.clone(), self.range().clone());
+        Self(Rc::new(Data { node, estimate: usual_count(&range), range }))
     }
 
     /// The operation must be defined on all that the operands can be.
@@ -72,13 +87,20 @@ impl Term {
     }
 }
 
+fn usual_count(range: &Interval) -> Number {
+    range.saturate(&Number::pow2(20))
+}
+
 /// Writes each shared term once. The terms must outlive it.
 #[derive(Default)]
-pub(super) struct Writer(FxHashMap<*const Data, Value>);
+pub(super) struct Writer {
+    terms: FxHashMap<*const Data, Value>,
+    scans: FxHashMap<*const Scan, [Value; 2]>,
+}
 
 impl Writer {
     pub(super) fn write(&mut self, b: &mut Builder, term: &Term) -> Value {
-        if let Some(&value) = self.0.get(&Rc::as_ptr(&term.0)) {
+        if let Some(&value) = self.terms.get(&Rc::as_ptr(&term.0)) {
             return value;
         }
         let value = match &term.0.node {
@@ -88,8 +110,14 @@ impl Writer {
                 let args = [self.write(b, left), self.write(b, right)];
                 b.arith(*op, &args)
             }
+            Node::Extreme(scan, side) => {
+                let known = self.scans.get(&Rc::as_ptr(scan)).copied();
+                let [least, most] = known.unwrap_or_else(|| scan.write(b, self));
+                self.scans.insert(Rc::as_ptr(scan), [least, most]);
+                if *side == Side::Lo { least } else { most }
+            }
         };
-        self.0.insert(Rc::as_ptr(&term.0), value);
+        self.terms.insert(Rc::as_ptr(&term.0), value);
         value
     }
 }

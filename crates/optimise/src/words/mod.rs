@@ -19,7 +19,7 @@ use crate::shape::{Shape, each_loop};
 const LARGEST_REGION: usize = 300;
 
 /// What a tagged word holds without a number on the heap.
-fn small() -> Interval {
+pub(crate) fn small() -> Interval {
     Interval::signed(63)
 }
 
@@ -84,7 +84,7 @@ fn pays(function: &Function, region: &[Block]) -> bool {
 /// `gate` jumps to the original's first block, and is to choose between it and the copy.
 fn speculate(function: &mut Function, gate: Block, copy: Duplicate) {
     let general = edit::edge_of(function, gate);
-    let (retreats, stand_ins) = edit::build(function, gate, |b| {
+    let (retreats, stand_ins) = function.build(gate, |b| {
         let inputs = tagged_inputs(&b.function, &general, &copy);
         let mut all_small = b.int(1);
         for &input in &inputs {

@@ -1,16 +1,16 @@
-//! Recognises a loop that counts up by one to a bound, and otherwise ends only against the odds.
+//! Recognises a loop that counts by one to a bound, and otherwise ends only against the odds.
 
 use ambit_mir::cfg::{Definition, LoopId};
-use ambit_mir::{Arith, Block, CompareOp, Function, Op, Terminator, Value};
+use ambit_mir::{Arith, Block, Builder, CompareOp, Function, Op, Terminator, Value};
 
-use super::FEWEST_STEPS;
 use crate::shape::{Shape, constant, likely_successors};
 
-pub(super) struct Counter {
+pub(crate) struct Counter {
     pub variable: Value,
     /// Among the header's parameters.
     pub position: usize,
-    /// The loop goes on at least while the counter is below it.
+    pub is_rising: bool,
+    /// The loop goes on at least until the counter gets there.
     pub bound: Value,
     /// The block that compares the two.
     pub test: Block,
@@ -20,7 +20,7 @@ pub(super) struct Counter {
 }
 
 impl Counter {
-    pub(super) fn find(function: &Function, shape: &Shape, id: LoopId) -> Option<Self> {
+    pub(crate) fn find(function: &Function, shape: &Shape, id: LoopId) -> Option<Self> {
         let [latch] = shape.cfg.latches(id).collect::<Vec<_>>()[..] else { return None };
         let leaves = |&&block: &&Block| {
             likely_successors(&function.blocks[block].end)
@@ -35,7 +35,13 @@ impl Counter {
             return None;
         };
         let comparison = shape.inst(function, condition)?;
-        let Op::Compare(op @ (CompareOp::Lt | CompareOp::Le)) = comparison.op else { return None };
+        let Op::Compare(op) = comparison.op else { return None };
+        let is_rising = match op {
+            CompareOp::Lt | CompareOp::Le => true,
+            CompareOp::Gt | CompareOp::Ge => false,
+            CompareOp::Eq | CompareOp::Ne => return None,
+        };
+        let advance = Op::Arith(if is_rising { Arith::Add } else { Arith::Sub });
         let (variable, bound) = (shape.uncast(function, comparison.args[0]), comparison.args[1]);
         let Definition::Param { block, index: position } = shape.definition(variable) else {
             return None;
@@ -48,18 +54,18 @@ impl Counter {
         }
         let next = shape
             .inst(function, shape.uncast(function, function.blocks[latch].end.args()[position]))?;
-        let counts = next.op == Op::Arith(Arith::Add)
+        let counts = next.op == advance
             && shape.uncast(function, next.args[0]) == variable
             && constant(function, next.args[1]) == Some(&1.into());
-        let can_be_long = function.ty(variable).range()?.size()? > (2 * FEWEST_STEPS).into();
-        let ends_after_step = op == CompareOp::Lt
+        let ends_after_step = matches!(op, CompareOp::Lt | CompareOp::Gt)
             && then == latch
             && function.blocks[latch].insts.iter().all(|inst| {
-                matches!(inst.op, Op::Int(_) | Op::Cast | Op::Arith(Arith::Add) | Op::Assume(_))
+                inst.op == advance || matches!(inst.op, Op::Int(_) | Op::Cast | Op::Assume(_))
             });
-        (counts && can_be_long).then(|| Self {
+        counts.then(|| Self {
             variable,
             position,
+            is_rising,
             bound,
             test,
             latch,
@@ -67,8 +73,28 @@ impl Counter {
         })
     }
 
+    /// The counter's value so many steps after this one.
+    pub(crate) fn after(&self, b: &mut Builder, value: Value, steps: i32) -> Value {
+        b.arith_by(Arith::Add, value, if self.is_rising { steps } else { -steps })
+    }
+
+    /// An earlier and a later value of the counter, the lower one first.
+    pub(crate) fn sorted(&self, earlier: Value, later: Value) -> [Value; 2] {
+        if self.is_rising { [earlier, later] } else { [later, earlier] }
+    }
+
+    /// Compares the times at which the counter has these values.
+    pub(crate) fn compare(&self, b: &mut Builder, op: CompareOp, x: Value, y: Value) -> Value {
+        let [x, y] = self.sorted(x, y);
+        b.compare(op, x, y)
+    }
+
+    pub(crate) fn earlier(&self, b: &mut Builder, x: Value, y: Value) -> Value {
+        b.arith(if self.is_rising { Arith::Min } else { Arith::Max }, &[x, y])
+    }
+
     /// The loop's other ways out.
-    pub(super) fn side_exits(
+    pub(crate) fn side_exits(
         &self,
         function: &Function,
         shape: &Shape,
@@ -87,7 +113,7 @@ impl Counter {
     }
 }
 
-pub(super) struct SideExit {
+pub(crate) struct SideExit {
     pub from: Block,
     pub to: Block,
     pub condition: Value,
