@@ -117,3 +117,12 @@ impl Fault<'_> {
         Ok(source.replace(&original, &switched))
     }
 }
+
+#[test]
+fn each_fault_fits_the_source() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    for fault in faults().unwrap() {
+        let source = fs::read_to_string(root.join(fault.path)).unwrap();
+        assert!(fault.planted(0, &source).unwrap().contains(SWITCH));
+    }
+}

@@ -18,6 +18,7 @@ mod scope;
 mod statement;
 mod ty;
 mod values;
+mod vectors;
 
 use ambit_interval::Number;
 use fastrand::Rng;
@@ -49,6 +50,9 @@ pub fn program(seed: u64) -> String {
     };
     if profile == Profile::Collections && generator.chance(60) {
         generator.declare_values_program();
+    } else if profile == Profile::Loops && generator.chance(45) {
+        let parameters = generator.declare_vector_subject();
+        generator.declare_main(&parameters);
     } else {
         generator.declare_types();
         generator.declare_helpers();

@@ -27,7 +27,7 @@ impl Profile {
         let shares = [
             (Arithmetic, 4),
             (Wide, 2),
-            (Loops, 6),
+            (Loops, 8),
             (Relations, 5),
             (Unbounded, 3),
             (Collections, 4),

@@ -1,0 +1,143 @@
+//! One plain loop over two lists, or two nested ones, of a shape that is checked by the block,
+//! regrouped, or guarded by a scan.
+
+use ambit_interval::Interval;
+
+use super::Generator;
+use super::function::Parameter;
+use super::scope::{Collection, Shape};
+use super::ty::Type;
+
+impl Generator {
+    pub fn declare_vector_subject(&mut self) -> Vec<Parameter> {
+        let common = self.lane_type();
+        let [a, b, k, sum] =
+            [(); 4].map(|()| if self.chance(60) { common.clone() } else { self.lane_type() });
+        let sum = if self.chance(25) { Type::exact(Interval::ALL) } else { sum };
+        let head = format!(
+            "fn subject(a: inout [{}], b: [{}], k: {}, first: {}, d: u2) -> {}",
+            a.name, b.name, k.name, sum.name, sum.name
+        );
+        self.block(&head, |this| {
+            this.line("let n = a.len.min(b.len)");
+            let start = this.start_of_sum(&sum);
+            this.line(format!("var sum: {} = {start}", sum.name));
+            if this.chance(30) {
+                this.nested_loops(&sum)
+            } else {
+                this.vector_loop()
+            }
+            this.line("sum");
+        });
+        let list = |name: &str, element, mutable| {
+            let (name, shape) = (name.into(), Shape::View);
+            Parameter::Elements(Collection { name, element, field: "", shape, mutable })
+        };
+        let numbers = [k, sum, Type::unsigned(2)].map(Parameter::Integer);
+        [list("a", a, true), list("b", b, false)].into_iter().chain(numbers).collect()
+    }
+
+    fn lane_type(&mut self) -> Type {
+        let bits = self.pick(&[8, 16, 16, 32, 32, 32, 64, 64, 64]);
+        Type::exact(match self.rng.u32(..12) {
+            0 => Interval::ALL,
+            1 => Interval::between(-1_000_000_000_000_i64, 1_000_000_000_000_i64),
+            2..5 => Interval::unsigned(bits),
+            _ => Interval::signed(bits),
+        })
+    }
+
+    /// At times one from which a sum of equal elements ends just within its type, or just outside.
+    fn start_of_sum(&mut self, Type { name, range, .. }: &Type) -> String {
+        if !range.is_bounded() || self.chance(50) {
+            return "first".into();
+        }
+        let end = format!("(if b[0] < 0 {{ {name}.min }} else {{ {name}.max }})");
+        format!("if n > 0 {{ {name}.saturate({end} - b[0] * n + k mod 3 - 1) }} else {{ 0 }}")
+    }
+
+    /// The inner loop reads each element many times.
+    fn nested_loops(&mut self, sum: &Type) {
+        let name = &sum.name;
+        let [rows, columns] = [(); 2].map(|()| self.pick(&["n", "n", "n / 2", "n - d", "20"]));
+        self.line(format!("let rows = ({rows}).min(n).min(70); let columns = ({columns}).min(n)"));
+        let start = if self.chance(30) { "0".into() } else { self.start_of_sum(sum) };
+        self.line(format!("let start: {name} = {start}"));
+        let (outer, inner) = self.pick(&[
+            ("j in 0..<rows", "i in 0..<columns"),
+            ("j in 0..<rows", "i in 0..<columns"),
+            ("j in (0..<rows).reverse()", "i in d..<columns"),
+            ("j in 0..<rows", "i in j..<columns"),
+            ("j in 0..<rows / 2", "i in j..<j + columns / 2"),
+        ]);
+        self.block(&format!("for {outer}"), |this| {
+            this.line(format!("var part: {name} = start"));
+            let term = this.vector_term(2).replace("sum", "part");
+            let term = term.replacen("a[i]", this.pick(&["a[i]", "a[j]", "b[i / 2]"]), 1);
+            let sign = this.pick(&["+", "+", "-"]);
+            this.line(format!("for {inner} {{ part {sign}= {term} }}"));
+            this.line("sum = if j mod 2 == 0 { part } else { sum.min(part) }");
+        });
+    }
+
+    fn vector_loop(&mut self) {
+        let (low, high) = self.pick(&[("0", "n"), ("0", "n"), ("3", "n - 3"), ("3", "n - 2")]);
+        let is_inner = low != "0";
+        let (head, first, last) = match self.rng.u32(..8) {
+            0 | 1 => (format!("for i in ({low}..<{high}).reverse()"), "", ""),
+            2 => (format!("while i < {high}"), "", "i += 1"),
+            3 => (format!("while i > {low}"), "i -= 1", ""),
+            _ => (format!("for i in {low}..<{high}"), "", ""),
+        };
+        if head.starts_with("while") {
+            self.line(format!("var i = {}", if first.is_empty() { low } else { high }));
+        }
+        self.block(&head, |this| {
+            this.line(first);
+            for _ in 0..this.pick(&[1, 1, 1, 2]) {
+                let step = this.vector_step(is_inner);
+                this.line(step);
+            }
+            this.line(last);
+        });
+    }
+
+    fn vector_step(&mut self, has_neighbours: bool) -> String {
+        let (term, sign) = (self.vector_term(2), self.pick(&["+", "+", "-"]));
+        let extreme = self.pick(&["min", "max"]);
+        let near = self.pick(&["i - 1", "i - 1", "i + 1", "i - d", "i + d", "i - 2"]);
+        match self.rng.u32(..if has_neighbours { 16 } else { 10 }) {
+            0..4 => format!("sum {sign}= {term}"),
+            4 | 5 => format!("a[i] {sign}= {term}"),
+            6 => format!("a[i] = {term}"),
+            7 | 8 => {
+                let tested = self.pick(&["a[i]", "b[i]", "b[i]", "sum"]);
+                format!("if {tested} > k {{ {} }}", self.vector_step(has_neighbours))
+            }
+            9 => format!("if {term} == k {{ break }}; a[i] {sign}= b[i]"),
+            10 | 11 => format!("a[i] = a[i].{extreme}(a[{near}] {sign} {term})"),
+            12 => format!("a[i] {sign}= a[{near}]"),
+            13 => format!("sum = {term}.{extreme}((sum.{extreme}(b[i]) + k))"),
+            _ => {
+                let inner = if self.chance(80) { extreme } else { "max" };
+                format!("a[i] = {term}.{extreme}((a[{near}].{inner}(a[i]) {sign} 1))")
+            }
+        }
+    }
+
+    fn vector_term(&mut self, depth: u32) -> String {
+        if depth == 0 || self.chance(45) {
+            return self.pick(&["b[i]", "b[i]", "b[i]", "a[i]", "k"]).into();
+        }
+        let [x, y] = [(); 2].map(|()| self.vector_term(depth - 1));
+        match self.rng.u32(..12) {
+            0..4 => format!("({x} * {y})"),
+            4 => format!("({x} * {})", self.pick(&[3, -5, 1 << 20])),
+            5..8 => format!("({x} {} {y})", self.pick(&["+", "-"])),
+            8 => format!("{x}.{}({y})", self.pick(&["min", "max"])),
+            9 => format!("({x} >> {})", self.pick(&[1, 8, 31])),
+            10 => format!("{x}.abs()"),
+            _ => format!("(if {} > 0 {{ {x} }} else {{ {y} }})", self.pick(&["b[i]", "sum"])),
+        }
+    }
+}
