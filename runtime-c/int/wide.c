@@ -3,10 +3,14 @@
 
 /* GMP exports these, but does not declare them. Neither may write over an operand. */
 void __gmpn_mullo_n(mp_ptr out, mp_srcptr a, mp_srcptr b, mp_size_t count);
+void __gmpn_mullo_basecase(mp_ptr out, mp_srcptr a, mp_srcptr b, mp_size_t count);
 void __gmpn_sqrlo(mp_ptr out, mp_srcptr a, mp_size_t count);
 void __gmpn_div_q(mp_ptr quotient, mp_srcptr a, mp_size_t a_count, mp_srcptr b, mp_size_t b_count, mp_ptr scratch);
 
 #define LIMBS(pointer) ((mp_ptr)(pointer))
+
+/* A build of GMP for all processors gives up the schoolbook method too soon for the low half. */
+#define LONGEST_SCHOOLBOOK_HALF 48
 
 static bool overlap(const AmbitLimb *a, size_t a_count, const AmbitLimb *b, size_t b_count) {
     return (uintptr_t)a < (uintptr_t)(b + b_count) && (uintptr_t)b < (uintptr_t)(a + a_count);
@@ -17,7 +21,11 @@ static bool overlap(const AmbitLimb *a, size_t a_count, const AmbitLimb *b, size
 static size_t multiply(mp_ptr out, size_t wanted, mp_srcptr a, size_t a_used, mp_srcptr b, size_t b_used) {
     bool is_square = a == b && a_used == b_used;
     if (b_used == wanted) {
-        is_square ? __gmpn_sqrlo(out, a, wanted) : __gmpn_mullo_n(out, a, b, wanted);
+        if (is_square) {
+            __gmpn_sqrlo(out, a, wanted);
+        } else {
+            (wanted <= LONGEST_SCHOOLBOOK_HALF ? __gmpn_mullo_basecase : __gmpn_mullo_n)(out, a, b, wanted);
+        }
         return wanted;
     }
     is_square ? mpn_sqr(out, a, a_used) : (void)mpn_mul(out, a, a_used, b, b_used);
