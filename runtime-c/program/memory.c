@@ -17,3 +17,22 @@ void *ambit_allocate_zeroed(size_t size) { return checked(calloc(size ? size : 1
 void *ambit_reallocate(void *block, size_t size) { return checked(realloc(block, size)); }
 
 void ambit_free(void *block) { free(block); }
+
+#ifdef __wasm__
+/* Takes the place of the C library's, which grows the memory by a page or two. Each time, an engine may
+ * collect its garbage and walk the whole stack. So this grows it by a quarter, where it can. */
+void *sbrk(intptr_t increment) {
+    const uint64_t page = 65536;
+    static uint64_t used;
+    uint64_t pages = __builtin_wasm_memory_size(0);
+    if (used == 0) used = pages * page;
+    if (increment < 0) return (void *)-1;
+    uint64_t needed = (used + increment + page - 1) / page;
+    for (uint64_t wanted = pages / 4; needed > pages; wanted /= 2) {
+        if (__builtin_wasm_memory_grow(0, MAX(needed - pages, wanted)) != SIZE_MAX) break;
+        if (wanted <= needed - pages) return (void *)-1;
+    }
+    used += increment;
+    return (void *)(uintptr_t)(used - increment);
+}
+#endif
