@@ -69,7 +69,8 @@ impl Function {
                 | Arith::Factorial
                 | Arith::Choose,
             ) => self.ty(inst.results[0]).is_tagged(),
-            // This can be `out of memory`.
+            // These can be `out of memory`.
+            Op::Push | Op::Insert => true,
             Op::Repeat => matches!(self.ty(inst.results[0]), Ty::List(_)),
             // It keeps the root alive for as long as a part is lent out.
             Op::Restore(_) => true,
