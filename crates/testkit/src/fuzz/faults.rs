@@ -113,7 +113,9 @@ impl Fault<'_> {
         let original = format!("{before}{right}{after}");
         ensure!(source.matches(&original).count() == 1, "`{title}` no longer fits {path}");
         let is_on = format!("std::env::var({SWITCH:?}).is_ok_and(|on| on == \"{number}\")");
-        let switched = format!("{before}(if {is_on} {{ {wrong} }} else {{ {right} }}){after}");
+        let switched = format!(
+            "{before}std::convert::identity(if {is_on} {{ {wrong} }} else {{ {right} }}){after}"
+        );
         Ok(source.replace(&original, &switched))
     }
 }

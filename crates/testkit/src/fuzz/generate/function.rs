@@ -86,6 +86,11 @@ impl Generator {
             let rest = this.pick(&["".into(), format!(" + {again}"), format!(" * 3 - {}", a.text)]);
             this.line(call + &rest);
         });
+        // Callers go through this type, so that none makes the recursion long.
+        let (recursive, name) = (name, self.fresh("enter"));
+        self.block(&format!("fn {name}(n: {}, a: Int, b: Int) -> Int", steps.name), |this| {
+            this.line(format!("{recursive}(keep(Int(n)), a, b)"));
+        });
         let parameters = vec![steps, int.clone(), int.clone()];
         self.helpers.push(Helper { name, changes: None, parameters, result: int });
     }
