@@ -28,6 +28,7 @@ mod target;
 mod text;
 mod trap;
 mod unit;
+mod wasm_shifts;
 mod wide;
 
 use std::time::Instant;
@@ -65,6 +66,9 @@ pub fn compile(
     finished("generate IR");
 
     passes::optimise(&unit.module, &target, level)?;
+    if target.is_wasm() {
+        wasm_shifts::take_apart(&unit.module);
+    }
     let needs = routines::needs(&unit.module);
     finished("optimise IR");
 
