@@ -130,13 +130,20 @@ impl Generator {
             return self.pick(&["b[i]", "b[i]", "b[i]", "a[i]", "k"]).into();
         }
         let [x, y] = [(); 2].map(|()| self.vector_term(depth - 1));
-        match self.rng.u32(..12) {
+        match self.rng.u32(..15) {
             0..4 => format!("({x} * {y})"),
             4 => format!("({x} * {})", self.pick(&[3, -5, 1 << 20])),
             5..8 => format!("({x} {} {y})", self.pick(&["+", "-"])),
             8 => format!("{x}.{}({y})", self.pick(&["min", "max"])),
             9 => format!("({x} >> {})", self.pick(&[1, 8, 31])),
             10 => format!("{x}.abs()"),
+            11 => format!(
+                "({x} {} ({y} & {}))",
+                self.pick(&[">>", ">>", "<<"]),
+                self.pick(&[7, 15, 31])
+            ),
+            12 => format!("({x} {} {y})", self.pick(&["&", "|", "^"])),
+            13 => format!("({x} {} {})", self.pick(&["/", "mod"]), self.pick(&[3, -7, 255, 1000])),
             _ => format!("(if {} > 0 {{ {x} }} else {{ {y} }})", self.pick(&["b[i]", "sum"])),
         }
     }
