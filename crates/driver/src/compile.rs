@@ -72,6 +72,7 @@ impl<'a> Compiler<'a> {
             level: options.level,
             keep_checks: options.keep_checks,
             pointer_bits: project.target.pointer_bits,
+            has_long_vectors: project.target.triple.starts_with("x86_64"),
         };
         project.console.time("optimise", || ambit_optimise::optimise(&mut program, &settings));
         program

@@ -35,6 +35,8 @@ pub struct Options {
     /// Keep every check, and test every derived range at run time.
     pub keep_checks: bool,
     pub pointer_bits: u32,
+    /// Whether the architecture has processors with vectors of more than 128 bits.
+    pub has_long_vectors: bool,
 }
 
 /// Makes a linked program ready for code generation.
@@ -57,14 +59,20 @@ pub fn optimise(program: &mut Program, options: &Options) {
         let often = calls::called_often(program);
         program.change_each(|name, function, program| {
             base_cases::try_before_calls(name, function);
-            transform(function, program, &ranges, often.contains(name))
+            transform(function, program, &ranges, options, often.contains(name))
         });
     }
     calls::drop_unused(program);
     ambit_mir::add_ownership(program);
 }
 
-fn transform(function: &mut Function, program: &Program, ranges: &Ranges, is_called_often: bool) {
+fn transform(
+    function: &mut Function,
+    program: &Program,
+    ranges: &Ranges,
+    options: &Options,
+    is_called_often: bool,
+) {
     /// Copies of anything larger cost more compile time than they are likely to win.
     const LARGEST_FUNCTION: usize = 20_000;
     if edit::size(function) > LARGEST_FUNCTION {
@@ -81,7 +89,7 @@ fn transform(function: &mut Function, program: &Program, ranges: &Ranges, is_cal
         &chains::shorten,
         &|function| guard::version_by_scans(function, program),
         &guard::version_loops,
-        &|function| blocks::check_by_block(function, program),
+        &|function| blocks::check_by_block(function, program, options),
         &arms::hoist_checks,
     ];
     for pass in passes {

@@ -30,7 +30,10 @@ fn optimised(source: &str) -> Program {
     let file = db.set_file("test.amb".as_ref(), source);
     assert_eq!(ambit_types::file_diagnostics(&db, file), []);
     let mut program = ambit_mir::link(&db, file, Root::Library, Detail::Plain);
-    optimise(&mut program, &Options { level: 3, keep_checks: false, pointer_bits: 64 });
+    optimise(
+        &mut program,
+        &Options { level: 3, keep_checks: false, pointer_bits: 64, has_long_vectors: true },
+    );
     program
 }
 

@@ -16,7 +16,11 @@ fn kernel(name: &str, machine: &str) -> String {
 }
 
 fn library(source: &str) -> String {
-    let line = format!("ambit build --lib a.amb --emit llvm-ir -o - {}", MACHINES[0]);
+    library_for(source, MACHINES[0])
+}
+
+fn library_for(source: &str, machine: &str) -> String {
+    let line = format!("ambit build --lib a.amb --emit llvm-ir -o - {machine}");
     Sandbox::with(&[("a.amb", source)]).run(&line).success()
 }
 
@@ -57,6 +61,27 @@ fn the_sums_of_a_variance_are_vectorised_and_have_no_check() {
             assert!(is_whole_loop(block), "{machine}:\n{block}");
             assert_lacks(block, "overflow");
             assert_lacks(block, "@amb");
+        }
+    }
+}
+
+#[test]
+fn a_sum_that_can_overflow_is_vectorised() {
+    for machine in MACHINES.into_iter().chain(["--target x86_64-unknown-linux-gnu"]) {
+        for ty in ["i64", "i32", "u64", "u32"] {
+            let ir = library_for(
+                &format!(
+                    "export fn total(xs: [{ty}]) -> {ty} {{
+                        var sum: {ty} = 0
+                        for x in xs {{ sum += x }}
+                        sum
+                    }}"
+                ),
+                machine,
+            );
+            let loops = vector_blocks(&ir, &["load", "add"]);
+            let is_all_vectors = |block: &&str| is_whole_loop(block) && !block.contains("load i");
+            assert!(loops.iter().any(is_all_vectors), "{ty} {machine}:\n{ir}");
         }
     }
 }

@@ -44,11 +44,18 @@ impl<'a> Lanes<'a> {
         suits.then_some(Self { plan, sum, bits, tagged })
     }
 
-    pub(super) fn count(&self) -> i32 {
+    /// The steps that run at once.
+    pub(super) fn steps(&self) -> i32 {
         BITS_AT_ONCE / self.bits as i32
     }
 
-    /// Runs steps for as long as there is one for each lane, as there must be at first. `gate`
+    /// LLVM weighs one turn of the loop against taking the vectors apart after it. Where they are
+    /// short, it only makes them if each lane takes two terms in a turn.
+    fn count(&self) -> i32 {
+        if self.plan.has_long_vectors { self.steps() } else { self.steps() / 2 }
+    }
+
+    /// Runs steps for as long as there are enough for a turn, as there must be at first. `gate`
     /// enters the loop as it was written, with its first state.
     ///
     /// The lanes' sums wrap. But two that are small and a term that fits the lane are congruent
@@ -72,7 +79,7 @@ impl<'a> Lanes<'a> {
             blanks.iter().map(|_| b.param(header, Ty::Int(pattern.clone()))).collect();
         state[counter.position] = first;
         let mut term = blank;
-        for (index, offset) in (0..self.count()).enumerate() {
+        for (index, offset) in (0..count).cycle().zip(0..self.steps()) {
             let step = self.step(b, &state, offset)?;
             term = step.flat.get(sum.addend.value);
             let added =
@@ -82,8 +89,8 @@ impl<'a> Lanes<'a> {
             let mark = count + index % (count / LANES_TO_A_MARK);
             words[mark] = b.arith(Arith::Or, &[words[mark], words[index]]);
         }
-        let next = counter.after(b, first, self.count());
-        let latest = counter.after(b, last, 1 - self.count());
+        let next = counter.after(b, first, self.steps());
+        let latest = counter.after(b, last, 1 - self.steps());
         let more = b.compare(CompareOp::Le, next, latest);
         let (again, done) = b.branch(more, Odds::Unknown);
         b.block = again;
@@ -111,7 +118,7 @@ impl<'a> Lanes<'a> {
         // What follows the loop may use any value of its last step, so that is written once more.
         let before = b.arith(opposite(sum.addend.op), &[total, term]);
         state[sum.position] = b.fit(before, &own, Mode::Wrap);
-        let last_step = self.step(b, &state, self.count() - 1)?.flat;
+        let last_step = self.step(b, &state, self.steps() - 1)?.flat;
         (state[sum.position], state[counter.position]) = (total, next);
         Some(Stop { state, last_step })
     }

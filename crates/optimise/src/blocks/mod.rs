@@ -20,6 +20,7 @@ use ambit_mir::{Arith, Function, Inst, Op, Program, Value};
 
 use self::memory::Memory;
 use self::watches::Watches;
+use crate::Options;
 use crate::counter::Counter;
 use crate::edit::{self, Flat};
 use crate::shape::{Shape, constant, each_loop};
@@ -35,6 +36,7 @@ struct Plan<'a> {
     counter: Counter,
     memory: Memory,
     watches: Watches,
+    has_long_vectors: bool,
 }
 
 /// The loop's state where the fast version ends, and the values of its last step.
@@ -43,9 +45,13 @@ struct Stop<'a> {
     last_step: Flat<'a>,
 }
 
-pub(crate) fn check_by_block(function: &mut Function, program: &Program) -> bool {
+pub(crate) fn check_by_block(
+    function: &mut Function,
+    program: &Program,
+    options: &Options,
+) -> bool {
     each_loop(function, |function, shape, id| {
-        let Some(plan) = plan(program, function, shape, id) else { return false };
+        let Some(plan) = plan(program, function, shape, id, options) else { return false };
         let written =
             edit::try_ending(function, shape.preheader(id), |b| write::fast_loop(b, &plan));
         written.map(|stand_ins| edit::repair(function, stand_ins)).is_some()
@@ -57,6 +63,7 @@ fn plan<'a>(
     function: &Function,
     shape: &'a Shape,
     id: LoopId,
+    &Options { has_long_vectors, .. }: &Options,
 ) -> Option<Plan<'a>> {
     let is_simple = shape.is_innermost(id)
         && shape.loop_size(function, id) <= LARGEST_LOOP
@@ -65,7 +72,7 @@ fn plan<'a>(
     (function.ty(counter.variable).range()?.size()? > (2 * FEWEST_STEPS).into()).then_some(())?;
     let memory = Memory::new(program, function, shape, id, &counter)?;
     let watches = Watches::new(function, shape, id, &counter, memory.longest_block())?;
-    Some(Plan { program, shape, id, counter, memory, watches })
+    Some(Plan { program, shape, id, counter, memory, watches, has_long_vectors })
 }
 
 /// Processors have no vectors of division, nor of numbers wider than a word.

@@ -18,7 +18,7 @@ pub(super) fn fast_loop(b: &mut Builder, plan: &Plan) -> Option<Vec<(Value, Valu
 
     let bound = Recompute::new(shape, id).value(b, counter.bound)?;
     let last = if counter.exit.is_some() { bound } else { counter.after(b, bound, -1) };
-    let last = test_ends(b, plan, &gate, lanes.as_ref().map_or(FEWEST_STEPS, Lanes::count), last)?;
+    let last = test_ends(b, plan, &gate, lanes.as_ref().map_or(FEWEST_STEPS, Lanes::steps), last)?;
     if plan.watches.is_a_bet {
         test_first_step(b, plan, &gate, last)?;
     }
