@@ -100,9 +100,13 @@ impl Body<'_, '_, '_> {
         for (phi, value) in incoming {
             phi.add_incoming(&[(&value, self.here())]);
         }
-        match self.heat.repeats_cold_loop(self.cfg, self.block, edge.to) {
-            true => self.repeat_plainly(self.labels[edge.to]),
-            false => self.jump(self.labels[edge.to]),
+        let to = self.labels[edge.to];
+        if self.heat.repeats_cold_loop(self.cfg, self.block, edge.to) {
+            self.repeat_plainly(to);
+        } else if let Some(steps) = self.steps_in_a_row(edge) {
+            self.repeat_unrolled(to, steps);
+        } else {
+            self.jump(to);
         }
     }
 

@@ -1,7 +1,6 @@
 //! Translating the MIR's functions.
 
 mod buffers;
-
 mod collection;
 mod flow;
 mod fused;
@@ -10,6 +9,7 @@ mod heat;
 mod instruction;
 mod pairs;
 mod recursion;
+mod relays;
 mod signature;
 
 use std::cell::RefCell;

@@ -39,10 +39,19 @@ impl<'c> Emitter<'_, 'c> {
 
     /// Jumps back to the header of a loop that is not to be unrolled or vectorised.
     pub fn repeat_plainly(&self, header: Label<'c>) {
+        self.repeat_with_hint(header, "llvm.loop.disable_nonforced", None);
+    }
+
+    /// Jumps back to the header of a loop that is to have so many steps in a row.
+    pub fn repeat_unrolled(&self, header: Label<'c>, steps: u32) {
+        self.repeat_with_hint(header, "llvm.loop.unroll.count", Some(self.int(32, steps)));
+    }
+
+    fn repeat_with_hint(&self, header: Label<'c>, name: &str, value: Option<Val<'c>>) {
         let jump = built(self.builder.build_unconditional_branch(header));
         let context = self.unit.context;
-        let hint =
-            context.metadata_node(&[context.metadata_string("llvm.loop.disable_nonforced").into()]);
+        let name = [context.metadata_string(name).into()].into_iter();
+        let hint = context.metadata_node(&Vec::from_iter(name.chain(value.map(Into::into))));
         // SAFETY: all are live nodes of this context. A loop's node must start with itself, which
         // takes a placeholder; replacing that also frees it.
         let node = unsafe {

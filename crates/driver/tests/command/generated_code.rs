@@ -87,6 +87,27 @@ fn a_sum_that_can_overflow_is_vectorised() {
 }
 
 #[test]
+fn variables_that_hand_their_values_on_take_turns_only_in_a_cycle() {
+    let rotations = |fed: &str| {
+        let ir = library(&format!(
+            "type Word = wrapping u32
+            export fn mix(xs: [Word]) -> Word {{
+                var a: Word = 1; var b: Word = 2; var c: Word = 3; var d: Word = 4; var sum: Word = 0
+                for x in xs {{
+                    if x == d {{ break }}
+                    sum = sum.rotate_left(5) + (a ^ b ^ c) + d
+                    d = c; c = b; b = a; a = {fed}
+                }}
+                sum
+            }}"
+        ));
+        ir.matches("call i32 @llvm.fshl").count()
+    };
+    assert!(rotations("sum + x") >= 4);
+    assert!(rotations("x") < 4);
+}
+
+#[test]
 fn a_checked_sum_of_words_tests_the_overflow_flag() {
     let ir = library("export fn sum(a: i64, b: i64) -> i64 { a + b }");
     let body = ir.split("define ").find(|function| function.contains("@sum(")).unwrap();
