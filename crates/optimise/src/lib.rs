@@ -12,6 +12,7 @@ mod chains;
 mod checks;
 mod counter;
 mod edit;
+mod elements;
 mod guard;
 mod inline;
 mod lines;
@@ -82,7 +83,8 @@ fn transform(
     if !has_loops && !is_called_often {
         return;
     }
-    let passes: [&dyn Fn(&mut Function) -> bool; 8] = [
+    let passes: [&dyn Fn(&mut Function) -> bool; 9] = [
+        &elements::fetch_once,
         &if has_loops { words::in_loops } else { words::in_function },
         &rows::fetch_once,
         &carry::stored_elements,

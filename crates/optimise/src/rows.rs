@@ -110,13 +110,10 @@ impl Fetcher<'_> {
     }
 
     fn fetch(&mut self, b: &mut Builder, grid: Value, index: Value) -> Value {
-        *self.fetched.entry((grid, index)).or_insert_with(|| {
-            let length = b.len(grid);
-            let exists = edit::in_bounds(b, index, length);
-            edit::require(b, exists, &self.as_written);
-            let row = b.ty(grid).element().expect("a grid has rows").clone();
-            b.emit(Op::Get(first_step()), &[grid, index], row)
-        })
+        *self
+            .fetched
+            .entry((grid, index))
+            .or_insert_with(|| edit::fetch_element(b, grid, index, &self.as_written))
     }
 
     /// If the loop carries a grid at this position and stores into just one of its rows, fetches all

@@ -7,7 +7,7 @@ mod repair;
 mod versions;
 
 use ambit_mir::{
-    Arith, Block, BlockData, Builder, CompareOp, Edge, Function, Odds, Op, Terminator, Value,
+    Arith, Block, BlockData, Builder, CompareOp, Edge, Function, Odds, Op, Step, Terminator, Value,
 };
 
 pub(crate) use self::duplicate::{Duplicate, borrowed_memory, can_duplicate};
@@ -88,6 +88,15 @@ pub(crate) fn in_bounds(b: &mut Builder, index: Value, length: Value) -> Value {
     let above = b.compare_to(CompareOp::Ge, index, 0);
     let below = b.compare(CompareOp::Lt, index, length);
     b.arith(Arith::And, &[above, below])
+}
+
+/// Goes on with the collection's element if there is one at the index, and otherwise takes the edge.
+pub(crate) fn fetch_element(b: &mut Builder, root: Value, index: Value, otherwise: &Edge) -> Value {
+    let length = b.len(root);
+    let exists = in_bounds(b, index, length);
+    require(b, exists, otherwise);
+    let element = b.ty(root).element().expect("it is indexed").clone();
+    b.emit(Op::Get([Step::Index].into_iter().collect()), &[root, index], element)
 }
 
 /// The edge of a block that is known to end in a jump.

@@ -83,10 +83,11 @@ impl Generator {
     fn vector_loop(&mut self) {
         let (low, high) = self.pick(&[("0", "n"), ("0", "n"), ("3", "n - 3"), ("3", "n - 2")]);
         let is_inner = low != "0";
-        let (head, first, last) = match self.rng.u32(..8) {
+        let (head, first, last) = match self.rng.u32(..9) {
             0 | 1 => (format!("for i in ({low}..<{high}).reverse()"), "", ""),
             2 => (format!("while i < {high}"), "", "i += 1"),
             3 => (format!("while i > {low}"), "i -= 1", ""),
+            4 if !is_inner => ("while i > b[d]".into(), "i -= 1", ""),
             _ => (format!("for i in {low}..<{high}"), "", ""),
         };
         if head.starts_with("while") {
@@ -127,7 +128,9 @@ impl Generator {
 
     fn vector_term(&mut self, depth: u32) -> String {
         if depth == 0 || self.chance(45) {
-            return self.pick(&["b[i]", "b[i]", "b[i]", "a[i]", "k"]).into();
+            return self
+                .pick(&["b[i]", "b[i]", "b[i]", "b[i]", "a[i]", "a[i]", "k", "k", "b[d]", "a[d]"])
+                .into();
         }
         let [x, y] = [(); 2].map(|()| self.vector_term(depth - 1));
         match self.rng.u32(..15) {
