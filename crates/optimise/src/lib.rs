@@ -3,11 +3,13 @@
 //! Each one keeps the original code for the rare case, so a trap always comes from the check that
 //! the source has, at its place and with its values.
 
+mod access;
 mod arms;
 mod base_cases;
 mod blocks;
 mod calls;
 mod carry;
+mod cells;
 mod chains;
 mod checks;
 mod counter;
@@ -83,10 +85,14 @@ fn transform(
     if !has_loops && !is_called_often {
         return;
     }
-    let passes: [&dyn Fn(&mut Function) -> bool; 9] = [
+    // Once before `Int`s become words, and once more for the elements of the rows that are fetched.
+    let cells = |function: &mut Function| cells::keep_in_variables(function, program);
+    let passes: [&dyn Fn(&mut Function) -> bool; 11] = [
         &elements::fetch_once,
+        &cells,
         &if has_loops { words::in_loops } else { words::in_function },
         &rows::fetch_once,
+        &cells,
         &carry::stored_elements,
         &chains::shorten,
         &|function| guard::version_by_scans(function, program),

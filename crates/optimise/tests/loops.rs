@@ -160,6 +160,15 @@ fn a_list_of_int_is_summed_by_block_and_not_behind_a_hopeless_guard() {
 }
 
 #[test]
+fn a_sum_in_an_element_is_checked_by_block_unless_its_place_moves() {
+    let source = "export fn f(xs: [i64], sums: inout [i64], at: u32) {
+        for x in xs { sums[at] += x }
+    }";
+    check(source, &[]);
+    check(&source.replace("[at]", "[x & 7]"), &[Check]);
+}
+
+#[test]
 fn a_sum_is_checked_by_block() {
     check("export fn f(xs: [i64]) -> i64 { var sum: i64 = 0; for x in xs { sum += x }; sum }", &[]);
     check(

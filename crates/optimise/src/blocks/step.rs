@@ -5,8 +5,8 @@ use ambit_mir::{Arith, Block, Builder, Inst, Mode, Op, Ty, Value, Values};
 use indexmap::IndexMap;
 
 use super::Plan;
-use super::memory::{element_ty, indexes};
 use super::update::{Update, opposite};
+use crate::access::{element_ty, indexes};
 use crate::edit::{Flat, Recompute, lane};
 
 pub(super) struct Step<'a> {

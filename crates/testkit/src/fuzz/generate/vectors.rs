@@ -75,7 +75,8 @@ impl Generator {
             let term = this.vector_term(2).replace("sum", "part");
             let term = term.replacen("a[i]", this.pick(&["a[i]", "a[j]", "b[i / 2]"]), 1);
             let sign = this.pick(&["+", "+", "-"]);
-            this.line(format!("for {inner} {{ part {sign}= {term} }}"));
+            let total = this.pick(&["part", "part", "part", "a[j]"]);
+            this.line(format!("for {inner} {{ {total} {sign}= {term} }}"));
             this.line("sum = if j mod 2 == 0 { part } else { sum.min(part) }");
         });
     }
@@ -95,8 +96,12 @@ impl Generator {
         }
         self.block(&head, |this| {
             this.line(first);
+            let has_fixed_places = this.chance(15);
             for _ in 0..this.pick(&[1, 1, 1, 2]) {
-                let step = this.vector_step(is_inner);
+                let mut step = this.vector_step(is_inner);
+                if has_fixed_places {
+                    step = step.replace("a[i]", "a[1]").replace("sum", "a[d]");
+                }
                 this.line(step);
             }
             this.line(last);
