@@ -21,6 +21,7 @@ mod lines;
 mod ranges;
 mod rows;
 mod shape;
+mod strides;
 mod words;
 
 use ambit_mir::cfg::Cfg;
@@ -87,12 +88,13 @@ fn transform(
     }
     // Once before `Int`s become words, and once more for the elements of the rows that are fetched.
     let cells = |function: &mut Function| cells::keep_in_variables(function, program);
-    let passes: [&dyn Fn(&mut Function) -> bool; 11] = [
+    let passes: [&dyn Fn(&mut Function) -> bool; 12] = [
         &elements::fetch_once,
         &cells,
         &if has_loops { words::in_loops } else { words::in_function },
         &rows::fetch_once,
         &cells,
+        &strides::count,
         &carry::stored_elements,
         &chains::shorten,
         &|function| guard::version_by_scans(function, program),

@@ -169,6 +169,17 @@ fn a_sum_in_an_element_is_checked_by_block_unless_its_place_moves() {
 }
 
 #[test]
+fn a_dividend_is_tried_in_32_bits_unless_it_is_a_whole_product() {
+    let source = "export fn f(xs: [i32]) -> i32 {
+        var sum: i32 = 0
+        for x in xs { sum += x * 3 / 7 }
+        sum
+    }";
+    check(source, &[]);
+    check(&source.replace("x * 3", "x * x"), &[Check]);
+}
+
+#[test]
 fn a_sum_is_checked_by_block() {
     check("export fn f(xs: [i64]) -> i64 { var sum: i64 = 0; for x in xs { sum += x }; sum }", &[]);
     check(

@@ -87,6 +87,23 @@ fn a_sum_that_can_overflow_is_vectorised() {
 }
 
 #[test]
+fn a_checked_sum_in_strides_is_vectorised_unless_the_stride_varies() {
+    let is_vectorised = |stride: &str| {
+        let ir = library(&format!(
+            "export fn total(xs: [i32]) -> i32 {{
+                var sum: i32 = 0
+                var i = 0
+                while i + 1 < xs.len {{ sum += xs[i] - xs[i + 1]; i += {stride} }}
+                sum
+            }}"
+        ));
+        !vector_blocks(&ir, &["load", "add"]).is_empty()
+    };
+    assert!(is_vectorised("2"));
+    assert!(!is_vectorised("1 + (xs[i] & 1)"));
+}
+
+#[test]
 fn variables_that_hand_their_values_on_take_turns_only_in_a_cycle() {
     let rotations = |fed: &str| {
         let ir = library(&format!(

@@ -28,6 +28,8 @@ use crate::shape::{Shape, constant, each_loop};
 const LARGEST_LOOP: usize = 80;
 /// A shorter loop is not worth the tests before it.
 const FEWEST_STEPS: i32 = 16;
+/// A sum or a small multiple of 32-bit numbers, which is likely to fit 32 bits itself.
+const WIDEST_DIVIDEND: u32 = 40;
 
 struct Plan<'a> {
     program: &'a Program,
@@ -75,18 +77,16 @@ fn plan<'a>(
     Some(Plan { program, shape, id, counter, memory, watches, has_long_vectors })
 }
 
-/// Processors have no vectors of division, nor of numbers wider than a word.
+/// Processors have no vectors of division, nor of the products that stand for it beyond 32 bits, nor of numbers wider than a word.
 fn can_be_vectorised(function: &Function, inst: &Inst) -> bool {
     let has_at_most = |bits| {
         let mut ranges = inst.args.iter().filter_map(|&arg| function.ty(arg).range());
         ranges.all(|range| range.bits().is_some_and(|own| own <= bits))
     };
     match inst.op {
-        Op::Arith(Arith::Div | Arith::Mod | Arith::DivTrunc | Arith::RemTrunc) => {
-            constant(function, inst.args[1]).is_some_and(|divisor| {
-                has_at_most(if divisor.exact_log2().is_some() { 64 } else { 32 })
-            })
-        }
+        _ if divides(inst) => constant(function, inst.args[1]).is_some_and(|divisor| {
+            has_at_most(if divisor.exact_log2().is_some() { 64 } else { WIDEST_DIVIDEND })
+        }),
         // An element without bounds is watched to be small.
         Op::Fit(..) | Op::Fits(_) | Op::Cast if function.ty(inst.args[0]).is_tagged() => true,
         // Once checked, these are cut to a word.
@@ -97,4 +97,8 @@ fn can_be_vectorised(function: &Function, inst: &Inst) -> bool {
         | Op::Assume(_) => has_at_most(edit::WIDEST_CHEAP),
         _ => has_at_most(64),
     }
+}
+
+fn divides(inst: &Inst) -> bool {
+    matches!(inst.op, Op::Arith(Arith::Div | Arith::Mod | Arith::DivTrunc | Arith::RemTrunc))
 }

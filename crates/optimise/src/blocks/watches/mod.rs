@@ -11,7 +11,7 @@ use self::room::Room;
 use super::sums::{Addend, Sums};
 use crate::counter::Counter;
 use crate::edit::lane;
-use crate::shape::Shape;
+use crate::shape::{Shape, constant};
 use crate::{checks, words};
 
 #[derive(Default)]
@@ -25,7 +25,7 @@ pub(super) struct Watches {
     pub length: u32,
     /// Whether tagged elements are checked.
     has_tags: bool,
-    /// Whether a sum that needs no check, in two words, is taken to fit one.
+    /// Whether a sum or a dividend that needs no check is taken to fit a narrower lane.
     pub is_a_bet: bool,
     /// The sum, if the loop does no more than add up numbers of either sign.
     pub lone_sum: Option<LoneSum>,
@@ -78,6 +78,7 @@ impl Watches {
             Planner { function, shape, counter, sums, watches, allowed, covered, opened };
         planner.watch_checks(id)?;
         planner.narrow_wide_sums(id)?;
+        planner.narrow_dividends(id)?;
         let checked = planner.allowed.clone();
         // Longer blocks leave less room for each addend.
         planner.watches.length = checked
@@ -138,6 +139,24 @@ impl Planner<'_> {
             *allowed = allowed.meet(&word)?;
             let partial = self.sums.partial.iter().filter(|&(_, &of)| of == position);
             self.watches.narrowed.extend(partial.map(|(&value, _)| (value, word.clone())));
+            self.watches.is_a_bet = true;
+        }
+        Some(())
+    }
+
+    /// A dividend is watched to fit 32 bits, unless a shift does for the division.
+    fn narrow_dividends(&mut self, id: LoopId) -> Option<()> {
+        let (function, shape) = (self.function, self.shape);
+        for inst in shape.insts(function, id).filter(|inst| super::divides(inst)) {
+            let is_shift = constant(function, inst.args[1])?.exact_log2().is_some();
+            let dividend = inst.args[0];
+            if is_shift || function.range(dividend).bits()? <= 32 {
+                continue;
+            }
+            let block =
+                shape.is_inside(id, dividend).then(|| shape.definition(dividend).block())?;
+            self.watch_operands(dividend, Room { bits: 31, lane: 32, block, scales: false })?;
+            (self.watches.narrowed.get(&dividend)?.bits()? <= 32).then_some(())?;
             self.watches.is_a_bet = true;
         }
         Some(())

@@ -84,11 +84,14 @@ impl Generator {
     fn vector_loop(&mut self) {
         let (low, high) = self.pick(&[("0", "n"), ("0", "n"), ("3", "n - 3"), ("3", "n - 2")]);
         let is_inner = low != "0";
-        let (head, first, last) = match self.rng.u32(..9) {
+        let (head, first, last) = match self.rng.u32(..13) {
             0 | 1 => (format!("for i in ({low}..<{high}).reverse()"), "", ""),
             2 => (format!("while i < {high}"), "", "i += 1"),
             3 => (format!("while i > {low}"), "i -= 1", ""),
             4 if !is_inner => ("while i > b[d]".into(), "i -= 1", ""),
+            5 => (format!("while i + 1 < {high}"), "", "i += 2"),
+            6 => (format!("while i - 2 >= {low}"), "i -= 3", ""),
+            7 => (format!("for i in ({low}..<{high}).step(2)"), "", ""),
             _ => (format!("for i in {low}..<{high}"), "", ""),
         };
         if head.starts_with("while") {
