@@ -1,7 +1,7 @@
 //! Recognises a loop that counts by one to a bound, and otherwise ends only against the odds.
 
 use ambit_mir::cfg::{Definition, LoopId};
-use ambit_mir::{Arith, Block, Builder, CompareOp, Function, Inst, Op, Terminator, Value};
+use ambit_mir::{Arith, Block, Builder, CompareOp, Function, Op, Terminator, Value};
 
 use crate::shape::{Shape, constant, likely_successors};
 
@@ -19,17 +19,19 @@ pub(crate) struct Counter {
     pub exit: Option<Block>,
 }
 
-/// A loop's only likely way out: a comparison in every step, which lets it go on if it holds.
-pub(crate) struct Ending<'f> {
+/// A loop's only likely way out: a comparison in every step.
+pub(crate) struct Ending {
     pub test: Block,
     pub latch: Block,
-    pub comparison: &'f Inst,
-    /// Whether it goes on while the left operand is the lower.
-    pub is_rising: bool,
+    /// What holds between the operands while the loop goes on.
+    pub op: CompareOp,
+    pub operands: [Value; 2],
+    /// Where the test leads: on, and out.
+    pub ways: [Block; 2],
 }
 
-impl<'f> Ending<'f> {
-    pub(crate) fn find(function: &'f Function, shape: &Shape, id: LoopId) -> Option<Self> {
+impl Ending {
+    pub(crate) fn find(function: &Function, shape: &Shape, id: LoopId) -> Option<Self> {
         let [latch] = shape.cfg.latches(id).collect::<Vec<_>>()[..] else { return None };
         let leaves = |&&block: &&Block| {
             likely_successors(&function.blocks[block].end)
@@ -39,31 +41,34 @@ impl<'f> Ending<'f> {
         let [&test] = shape.cfg.blocks_of(id).iter().filter(leaves).collect::<Vec<_>>()[..] else {
             return None;
         };
-        let Terminator::Branch { condition, then, .. } = function.blocks[test].end else {
+        let Terminator::Branch { condition, then, otherwise, .. } = function.blocks[test].end
+        else {
             return None;
         };
         let comparison = shape.inst(function, condition)?;
         let Op::Compare(op) = comparison.op else { return None };
-        let is_rising = match op {
-            CompareOp::Lt | CompareOp::Le => true,
-            CompareOp::Gt | CompareOp::Ge => false,
-            CompareOp::Eq | CompareOp::Ne => return None,
+        let (op, ways) = if shape.cfg.contains(id, then) {
+            (op, [then, otherwise])
+        } else {
+            (op.negated(), [otherwise, then])
         };
-        (shape.cfg.contains(id, then) && shape.cfg.dominates(test, latch)).then_some(Self {
-            test,
-            latch,
-            comparison,
-            is_rising,
-        })
+        let operands = [comparison.args[0], comparison.args[1]];
+        shape.cfg.dominates(test, latch).then_some(Self { test, latch, op, operands, ways })
     }
 }
 
 impl Counter {
     pub(crate) fn find(function: &Function, shape: &Shape, id: LoopId) -> Option<Self> {
-        let Ending { test, latch, comparison, is_rising } = Ending::find(function, shape, id)?;
-        let [then, otherwise] = function.blocks[test].end.successors()[..] else { return None };
+        let Ending { test, latch, op, operands, ways } = Ending::find(function, shape, id)?;
+        let [then, otherwise] = ways;
+        (function.blocks[test].end.successors()[..] == ways).then_some(())?;
+        let is_rising = match op {
+            CompareOp::Lt | CompareOp::Le => true,
+            CompareOp::Gt | CompareOp::Ge => false,
+            CompareOp::Eq | CompareOp::Ne => return None,
+        };
         let advance = Op::Arith(if is_rising { Arith::Add } else { Arith::Sub });
-        let (variable, bound) = (shape.uncast(function, comparison.args[0]), comparison.args[1]);
+        let (variable, bound) = (shape.uncast(function, operands[0]), operands[1]);
         let Definition::Param { block, index: position } = shape.definition(variable) else {
             return None;
         };
@@ -73,7 +78,7 @@ impl Counter {
         let counts = next.op == advance
             && shape.uncast(function, next.args[0]) == variable
             && constant(function, next.args[1]) == Some(&1.into());
-        let ends_after_step = matches!(comparison.op, Op::Compare(CompareOp::Lt | CompareOp::Gt))
+        let ends_after_step = matches!(op, CompareOp::Lt | CompareOp::Gt)
             && then == latch
             && function.blocks[latch].insts.iter().all(|inst| {
                 inst.op == advance || matches!(inst.op, Op::Int(_) | Op::Cast | Op::Assume(_))

@@ -1,53 +1,106 @@
-//! Counts the steps of a loop that goes in strides, as in `while i + 1 < n { ...; i += 2 }`.
+//! Counts the steps of a loop whose cursors move in constant strides, as in
+//! `while i + 1 < n { ...; i += 2 }` or `while low < high { ...; low += 1; high -= 1 }`.
 //!
-//! The variable becomes a linear function of a counter that goes up by one, which is what the other
+//! Each cursor becomes a linear function of a counter that goes up by one, which is what the other
 //! transformations look for.
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::cfg::{Definition, LoopId};
-use ambit_mir::{Arith, Block, CompareOp, Function, Inst, Op, Terminator, Ty, Value};
+use ambit_mir::cfg::LoopId;
+use ambit_mir::{
+    Arith, Block, Builder, CompareOp, Function, Inst, Odds, Op, Terminator, Ty, Value,
+};
 
-use crate::checks;
 use crate::counter::{Counter, Ending};
 use crate::edit::{self, Recompute};
 use crate::shape::{Shape, constant, each_loop};
+use crate::{access, checks};
 
-/// The loop goes on while `variable + offset` has not got to `bound`.
-struct Strides {
+/// A parameter of the header to which every step adds the same constant.
+struct Cursor {
     variable: Value,
-    /// Among the header's parameters.
     position: usize,
     stride: Number,
+    first: Value,
+}
+
+/// An operand of the test that ends the loop.
+struct Side {
+    /// Without the offset.
+    first: Value,
     offset: Number,
-    bound: Value,
-    test: Block,
-    latch: Block,
+    stride: Number,
 }
 
 pub(crate) fn count(function: &mut Function) -> bool {
     each_loop(function, |function, shape, id| {
         let mut blocks = shape.cfg.blocks_of(id).iter();
-        let pays = shape.is_innermost(id)
-            && blocks.any(|&block| checks::in_block(function, block).into_iter().next().is_some())
-            && Counter::find(function, shape, id).is_none();
-        let strides = pays.then(|| find(function, shape, id)).flatten();
-        strides.and_then(|strides| add_counter(function, shape, id, &strides)).is_some()
+        let has_checks = shape.is_innermost(id)
+            && blocks.any(|&block| checks::in_block(function, block).next().is_some());
+        has_checks && add_counter(function, shape, id).is_some()
     })
 }
 
-fn find(function: &Function, shape: &Shape, id: LoopId) -> Option<Strides> {
-    let Ending { test, latch, comparison, is_rising } = Ending::find(function, shape, id)?;
-    let (variable, mut offset) = displaced(function, shape, comparison.args[0]);
-    let Definition::Param { block, index: position } = shape.definition(variable) else {
-        return None;
+fn add_counter(function: &mut Function, shape: &Shape, id: LoopId) -> Option<()> {
+    let Ending { test, latch, op, operands, ways } = Ending::find(function, shape, id)?;
+    let counter = Counter::find(function, shape, id).map(|counter| counter.variable);
+    let mut cursors = cursors(function, shape, id, latch);
+    let tested = operands.map(|operand| displaced(function, shape, operand).0);
+    cursors.retain(|c| tested.contains(&c.variable) || is_index(function, shape, id, c.variable));
+    cursors.iter().find(|cursor| Some(cursor.variable) != counter)?;
+    // Each cursor stays within its range, whatever ends the loop.
+    let strides = |c: &Cursor| Some(function.range(c.variable).size()?.div_trunc(&c.stride.abs()));
+    let counted = Interval::between(0, cursors.iter().filter_map(strides).min()?);
+    let moving = operands.map(|operand| {
+        let (variable, offset) = displaced(function, shape, operand);
+        let Cursor { first, stride, .. } = cursors.iter().find(|c| c.variable == variable)?;
+        Some(Side { first: *first, offset, stride: stride.clone() })
+    });
+
+    let (header, mut entering) = (shape.header(id), edit::edge_of(function, shape.preheader(id)));
+    let steps = edit::try_ending(function, shape.preheader(id), |b| {
+        let mut side = |moving: Option<Side>, operand| {
+            moving.or_else(|| {
+                let first = Recompute::new(shape, id).value(b, operand)?;
+                Some(Side { first, offset: Number::ZERO, stride: Number::ZERO })
+            })
+        };
+        let [left, right] = moving;
+        let sides = [side(left, operands[0])?, side(right, operands[1])?];
+        let steps = steps_while(b, op, sides)?;
+        entering.args.push(b.int(0));
+        b.jump(header, entering.args);
+        Some(steps)
+    })?;
+
+    let origin = function.values[cursors[0].variable].origin;
+    let counter = function.new_value(Ty::Int(counted.clone()), origin);
+    function.blocks[header].params.push(counter);
+    function.build(test, |b| {
+        let condition = b.compare(CompareOp::Lt, counter, steps);
+        let [then, otherwise] = ways;
+        b.end(Terminator::Branch { condition, then, otherwise, odds: Odds::Unknown });
+    });
+    let mut repeating = edit::edge_of(function, latch);
+    function.build(latch, |b| {
+        let next = b.arith_by(Arith::Add, counter, 1);
+        repeating.args.push(b.cast(next, &counted));
+        b.jump(header, repeating.args);
+    });
+    derive_cursors(function, header, &cursors, counter);
+    Some(())
+}
+
+fn cursors(function: &Function, shape: &Shape, id: LoopId, latch: Block) -> Vec<Cursor> {
+    let is_word =
+        |value| function.ty(value).range().and_then(Interval::bits).is_some_and(|n| n <= 64);
+    let cursor = |(position, &variable): (usize, &Value)| {
+        let [first, next] =
+            [shape.preheader(id), latch].map(|from| function.blocks[from].end.args()[position]);
+        let (before, stride) = displaced(function, shape, next);
+        (before == variable && !stride.is_zero() && is_word(variable) && is_word(first))
+            .then_some(Cursor { variable, position, stride, first })
     };
-    (block == shape.header(id) && function.range(variable).bits()? <= 64).then_some(())?;
-    let (before, stride) = displaced(function, shape, function.blocks[latch].end.args()[position]);
-    (before == variable && !stride.is_zero() && stride.is_positive() == is_rising).then_some(())?;
-    if matches!(comparison.op, Op::Compare(CompareOp::Le | CompareOp::Ge)) {
-        offset = offset + &Number::from(if is_rising { -1 } else { 1 });
-    }
-    Some(Strides { variable, position, stride, offset, bound: comparison.args[1], test, latch })
+    function.blocks[shape.header(id)].params.iter().enumerate().filter_map(cursor).collect()
 }
 
 /// The value as another plus a constant.
@@ -64,49 +117,47 @@ fn displaced(function: &Function, shape: &Shape, value: Value) -> (Value, Number
     sum.unwrap_or((value, Number::ZERO))
 }
 
-fn add_counter(function: &mut Function, shape: &Shape, id: LoopId, loop_: &Strides) -> Option<()> {
-    let Strides { variable, position, ref stride, ref offset, bound, test, latch } = *loop_;
-    let (header, mut entering) = (shape.header(id), edit::edge_of(function, shape.preheader(id)));
-    let (first, own) = (entering.args[position], function.range(variable).clone());
-    // The variable stays within its range, whatever ends the loop.
-    let counted = Interval::between(0, own.size()?.div_trunc(&stride.abs()));
-    let steps = edit::try_ending(function, shape.preheader(id), |b| {
-        let bound = Recompute::new(shape, id).value(b, bound)?;
-        (b.range(bound).bits()? <= 64 && b.ty(first).is_machine_number()).then_some(())?;
-        // The way that is left, in strides and rounded up.
-        let start = b.arith_by(Arith::Add, first, offset.clone());
-        let ends = if stride.is_positive() { [bound, start] } else { [start, bound] };
-        let way = b.arith(Arith::Sub, &ends);
-        let way = b.arith_by(Arith::Add, way, stride.abs() - &Number::ONE);
-        let way = b.arith_by(Arith::Max, way, 0);
-        let steps = b.arith_by(Arith::Div, way, stride.abs());
-        entering.args[position] = b.int(0);
-        b.jump(header, entering.args);
-        Some(steps)
-    })?;
+fn is_index(function: &Function, shape: &Shape, id: LoopId, variable: Value) -> bool {
+    let indexes = shape.insts(function, id).filter_map(|inst| access::indexes(function, inst));
+    indexes.flatten().any(|(index, _)| displaced(function, shape, index).0 == variable)
+}
 
-    let origin = function.values[variable].origin;
-    let counter = function.new_value(Ty::Int(counted.clone()), origin);
-    function.blocks[header].params[position] = counter;
-    let Terminator::Branch { then, otherwise, odds, .. } = function.blocks[test].end else {
-        unreachable!("the test is a branch")
+/// For how many steps the comparison holds. `None` unless the sides are sure to close in.
+fn steps_while(b: &mut Builder, op: CompareOp, [left, right]: [Side; 2]) -> Option<Value> {
+    let is_word = |side: &Side| b.ty(side.first).range()?.bits().filter(|&bits| bits <= 64);
+    is_word(&left).and(is_word(&right))?;
+    let [lower, upper] = match op {
+        CompareOp::Lt | CompareOp::Le => [left, right],
+        CompareOp::Ne if left.stride > right.stride => [left, right],
+        CompareOp::Gt | CompareOp::Ge | CompareOp::Ne => [right, left],
+        CompareOp::Eq => return None,
     };
-    function.build(test, |b| {
-        let condition = b.compare(CompareOp::Lt, counter, steps);
-        b.end(Terminator::Branch { condition, then, otherwise, odds });
-    });
-    let mut repeating = edit::edge_of(function, latch);
-    function.build(latch, |b| {
-        let next = b.arith_by(Arith::Add, counter, 1);
-        repeating.args[position] = b.cast(next, &counted);
-        b.jump(header, repeating.args);
-    });
+    let speed = Some(lower.stride - &upper.stride).filter(Number::is_positive)?;
+    let may_meet = Number::from(i32::from(matches!(op, CompareOp::Le | CompareOp::Ge)));
+    let way = b.arith(Arith::Sub, &[upper.first, lower.first]);
+    let way = b.arith_by(Arith::Add, way, upper.offset - &lower.offset + &may_meet);
+    let may_miss = speed != Number::ONE || b.range(way).can_be_negative();
+    if op == CompareOp::Ne && may_miss {
+        return None;
+    }
+    let way = b.arith_by(Arith::Add, way, speed.clone() - &Number::ONE);
+    let way = b.arith_by(Arith::Max, way, 0);
+    Some(b.arith_by(Arith::Div, way, speed))
+}
+
+/// Computes the cursors at the start of each step. Nothing reads the parameters in their place.
+fn derive_cursors(function: &mut Function, header: Block, cursors: &[Cursor], counter: Value) {
     let rest = edit::split_before(function, header, 0);
     function.build(header, |b| {
-        let gone = b.arith_by(Arith::Mul, counter, stride.clone());
-        let value = b.arith(Arith::Add, &[first, gone]);
-        b.function.blocks[header].insts.push(Inst::new(Op::Cast, &[value], &[variable], origin));
+        for &Cursor { variable, position, ref stride, first } in cursors {
+            let data = b.function.values[variable].clone();
+            let origin = data.origin;
+            b.function.blocks[header].params[position] = b.function.values.alloc(data);
+            let gone = b.arith_by(Arith::Mul, counter, stride.clone());
+            let value = b.arith(Arith::Add, &[first, gone]);
+            let cast = Inst::new(Op::Cast, &[value], &[variable], origin);
+            b.function.blocks[header].insts.push(cast);
+        }
         b.jump(rest, Vec::new());
     });
-    Some(())
 }

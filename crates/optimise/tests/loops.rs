@@ -25,6 +25,8 @@ enum Cost {
 
 use Cost::*;
 
+const ALL: [Cost; 5] = [Check, Fork, Tagged, Wide, Row];
+
 fn optimised(source: &str) -> Program {
     let mut db = Database::default();
     let file = db.set_file("test.amb".as_ref(), source);
@@ -37,9 +39,8 @@ fn optimised(source: &str) -> Program {
     program
 }
 
-/// Asserts the costs in the likely innermost loops of the function `f`.
-#[track_caller]
-fn check(source: &str, expected: &[Cost]) {
+/// The costs in each likely innermost loop of the function `f`, and its code.
+fn costs(source: &str) -> (Vec<Vec<Cost>>, String) {
     let program = optimised(source);
     let function = program.functions.values().find(|function| &*function.name == "f").unwrap();
     let cfg = Cfg::new(function);
@@ -48,11 +49,19 @@ fn check(source: &str, expected: &[Cost]) {
         likely.contains(&cfg.loops[id].header)
             && cfg.loops.values().all(|other| other.parent != Some(id))
     });
-    let loops: Vec<LoopId> = innermost.collect();
+    let costs = innermost.map(|id| {
+        ALL.into_iter().filter(|&cost| has_cost(function, &cfg, id, &likely, cost)).collect()
+    });
+    (costs.collect(), function.to_string())
+}
+
+/// Asserts the costs of all those loops together.
+#[track_caller]
+fn check(source: &str, expected: &[Cost]) {
+    let (loops, code) = costs(source);
     assert!(!loops.is_empty());
-    let has = |cost: &Cost| loops.iter().any(|&id| has_cost(function, &cfg, id, &likely, *cost));
-    let found: Vec<Cost> = [Check, Fork, Tagged, Wide, Row].into_iter().filter(has).collect();
-    assert_eq!(found, expected, "{function}");
+    let has = |cost: &Cost| loops.iter().any(|costs| costs.contains(cost));
+    assert_eq!(ALL.into_iter().filter(has).collect::<Vec<_>>(), expected, "{code}");
 }
 
 fn likely_blocks(function: &Function, cfg: &Cfg) -> Vec<Block> {
@@ -190,6 +199,40 @@ fn a_sum_is_checked_by_block() {
         }",
         &[],
     );
+}
+
+fn sum_in(loop_: &str) -> String {
+    format!(
+        "export fn f(xs: [i32], start: u32) -> i32 {{
+            var sum: i32 = 0; var i = 0; var j = xs.len; {loop_}; sum
+        }}"
+    )
+}
+
+#[test]
+fn the_form_of_a_counting_loop_does_not_matter() {
+    for loop_ in [
+        "while i < j { sum += xs[i]; i += 2 }",
+        "while j > i { sum += xs[i]; i += 1 }",
+        "while i != j { sum += xs[i]; i += 1 }",
+        "while true { if i >= j { break }; sum += xs[i]; i += 1 }",
+        "while j > 0 { sum += xs[i]; i += 1; j -= 1 }",
+        "while i < j { sum += xs[i]; i += 1; j -= 1 }",
+    ] {
+        // The checked loop follows the blocks, to make the test that ends it.
+        let (loops, code) = costs(&sum_in(loop_));
+        assert!(loops.contains(&vec![]), "{loop_}\n{code}");
+    }
+}
+
+#[test]
+fn a_cursor_that_may_miss_its_bound_is_not_counted() {
+    for loop_ in [
+        "while i != j { sum += xs[i]; i += 2 }",
+        "i = start; while i != j { sum += xs[i]; i += 1 }",
+    ] {
+        assert_eq!(costs(&sum_in(loop_)).0, [[Check]]);
+    }
 }
 
 #[test]

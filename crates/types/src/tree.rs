@@ -230,6 +230,18 @@ pub enum CompareOp {
 }
 
 impl CompareOp {
+    /// The comparison that holds whenever this one does not, among integers.
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Eq => Self::Ne,
+            Self::Ne => Self::Eq,
+            Self::Lt => Self::Ge,
+            Self::Le => Self::Gt,
+            Self::Gt => Self::Le,
+            Self::Ge => Self::Lt,
+        }
+    }
+
     pub fn symbol(self) -> &'static str {
         match self {
             Self::Eq => "==",

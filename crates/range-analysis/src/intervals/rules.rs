@@ -56,17 +56,6 @@ pub(crate) fn bits(op: BitsOp, width: u32, pattern: &Known) -> Interval {
     }
 }
 
-pub(crate) fn negated(op: CompareOp) -> CompareOp {
-    match op {
-        CompareOp::Eq => CompareOp::Ne,
-        CompareOp::Ne => CompareOp::Eq,
-        CompareOp::Lt => CompareOp::Ge,
-        CompareOp::Le => CompareOp::Gt,
-        CompareOp::Gt => CompareOp::Le,
-        CompareOp::Ge => CompareOp::Lt,
-    }
-}
-
 /// The operands for which a comparison can hold.
 pub(crate) fn compared(op: CompareOp, a: &Known, b: &Known) -> Option<[Known; 2]> {
     let apart = |own: &Known, other: &Known| match other.range.as_singleton() {
@@ -132,7 +121,7 @@ pub(crate) fn operands(op: &Op, sets: &[Known], result: &Known) -> Option<Vec<Kn
     let holds = result.range.as_singleton().map(|truth| !truth.is_zero());
     Some(match (op, holds) {
         (&Op::Compare(op), Some(holds)) => {
-            compared(if holds { op } else { negated(op) }, &sets[0], &sets[1])?.into()
+            compared(if holds { op } else { op.negated() }, &sets[0], &sets[1])?.into()
         }
         (Op::Fits(range), Some(true)) => vec![range.clone().into()],
         (Op::Fits(range), Some(false)) => vec![outside(&sets[0], range)?],

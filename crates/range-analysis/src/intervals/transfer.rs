@@ -109,7 +109,7 @@ impl Pass<'_> {
     fn comparison(&self, op: CompareOp, args: &[Value], place: Place) -> Option<Known> {
         let sets = self.operands(args, place)?;
         let can = |op| rules::compared(op, &sets[0], &sets[1]).is_some();
-        truth(can(op), can(rules::negated(op)))
+        truth(can(op), can(op.negated()))
     }
 
     /// What the callee at a place returns for a quantity of its result at `position`.

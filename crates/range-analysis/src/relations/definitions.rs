@@ -8,7 +8,6 @@ use super::Relations;
 use super::facts::{Fact, FactId};
 use super::lemmas::{self, at_most, by_sign};
 use crate::algebra::{Atom, Linear, Term};
-use crate::intervals::rules::negated;
 use crate::shape::{Quantity, innermost};
 
 /// A merge of more paths than this is not taken apart.
@@ -134,7 +133,7 @@ impl Relations<'_> {
         let Some(inst) = self.shape.inst(self.shape.subject(condition)) else { return Vec::new() };
         match &inst.op {
             &Op::Compare(op) if self.shape.is_integer(inst.args[0]) => {
-                let op = if truth { op } else { negated(op) };
+                let op = if truth { op } else { op.negated() };
                 vec![lemmas::comparison(op, &self.own(inst.args[0]), &self.own(inst.args[1]))]
             }
             Op::Fits(range) => lemmas::fits(&self.own(inst.args[0]), range, truth),

@@ -6,7 +6,6 @@ use ambit_mir::{Arith, CompareOp, FnRef, Function, Inst, Mode, Op, Origin, Step,
 use ambit_types::ty::short_number;
 
 use crate::Place;
-use crate::intervals::rules::negated;
 use crate::shape::Shape;
 
 /// How many operators deep an expression is spelt out.
@@ -126,7 +125,7 @@ impl Source<'_> {
     pub fn condition(&self, condition: Value, truth: bool) -> Option<(CompareOp, [Value; 2])> {
         let inst = self.shape.inst(self.shape.subject(condition))?;
         let (&Op::Compare(op), &[a, b]) = (&inst.op, &inst.args[..]) else { return None };
-        self.shape.is_integer(a).then_some((if truth { op } else { negated(op) }, [a, b]))
+        self.shape.is_integer(a).then_some((if truth { op } else { op.negated() }, [a, b]))
     }
 
     /// The values and what they are computed from, nearest first, as far as integer operations go.

@@ -84,7 +84,7 @@ impl Generator {
     fn vector_loop(&mut self) {
         let (low, high) = self.pick(&[("0", "n"), ("0", "n"), ("3", "n - 3"), ("3", "n - 2")]);
         let is_inner = low != "0";
-        let (head, first, last) = match self.rng.u32(..13) {
+        let (head, first, last) = match self.rng.u32(..19) {
             0 | 1 => (format!("for i in ({low}..<{high}).reverse()"), "", ""),
             2 => (format!("while i < {high}"), "", "i += 1"),
             3 => (format!("while i > {low}"), "i -= 1", ""),
@@ -92,10 +92,16 @@ impl Generator {
             5 => (format!("while i + 1 < {high}"), "", "i += 2"),
             6 => (format!("while i - 2 >= {low}"), "i -= 3", ""),
             7 => (format!("for i in ({low}..<{high}).step(2)"), "", ""),
+            8 => (format!("while end {} i", self.pick(&[">", "- 1 >=", "!="])), "", "i += 1"),
+            9 => ("while i != end".into(), "", self.pick(&["i += 1", "i += 1", "i += 2"])),
+            10 => ("while true".into(), "", "i += 1; if i >= end { break }"),
+            11 => (format!("while end > {low}"), "", "i += 1; end -= 1"),
+            12 => (format!("while i {} end", self.pick(&["<", "<="])), "", "i += 1; end -= 1"),
             _ => (format!("for i in {low}..<{high}"), "", ""),
         };
         if head.starts_with("while") {
-            self.line(format!("var i = {}", if first.is_empty() { low } else { high }));
+            let start = if first.is_empty() { low } else { high };
+            self.line(format!("var i = {start}; var end = {high}"));
         }
         self.block(&head, |this| {
             this.line(first);
