@@ -92,8 +92,12 @@ impl Generator {
             5 => (format!("while i + 1 < {high}"), "", "i += 2"),
             6 => (format!("while i - 2 >= {low}"), "i -= 3", ""),
             7 => (format!("for i in ({low}..<{high}).step(2)"), "", ""),
-            8 => (format!("while end {} i", self.pick(&[">", "- 1 >=", "!="])), "", "i += 1"),
-            9 => ("while i != end".into(), "", self.pick(&["i += 1", "i += 1", "i += 2"])),
+            8 => (format!("while end {} i", self.pick(&[">", "- 1 >="])), "", "i += 1"),
+            // The index ends the loop if the cursor misses its bound.
+            9 => {
+                let last = ["let seen = b[i]; i += 1", "let seen = b[i]; i += 2"];
+                (self.pick(&["while i != end", "while end != i"]).into(), "", self.pick(&last))
+            }
             10 => ("while true".into(), "", "i += 1; if i >= end { break }"),
             11 => (format!("while end > {low}"), "", "i += 1; end -= 1"),
             12 => (format!("while i {} end", self.pick(&["<", "<="])), "", "i += 1; end -= 1"),
