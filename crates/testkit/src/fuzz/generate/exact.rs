@@ -17,7 +17,7 @@ pub struct Term {
     degree: u32,
 }
 
-const OPERATORS: [(&str, u32); 18] = [
+pub const OPERATORS: [(&str, u32); 18] = [
     ("+", 14),
     ("-", 12),
     ("*", 12),

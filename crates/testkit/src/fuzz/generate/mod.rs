@@ -6,6 +6,7 @@
 
 mod collection;
 mod condition;
+mod corners;
 mod exact;
 mod fixed;
 mod function;

@@ -128,6 +128,9 @@ impl Generator {
     }
 
     fn show(&mut self) {
+        if self.scope.within.is_none() && self.chance(6) && self.show_corners().is_some() {
+            return;
+        }
         let (ty, depth) = (self.any_type(), self.depth());
         let value = if ty.is_exact() { self.exact(depth).text } else { self.fixed(&ty, depth) };
         let changing = self.variable(|variable| variable.mutable && variable.ty.never_overflows());

@@ -5,6 +5,7 @@ use ambit_interval::Interval;
 
 use super::Generator;
 use super::function::Parameter;
+use super::number::spelt;
 use super::scope::{Collection, Shape};
 use super::ty::Type;
 
@@ -23,7 +24,7 @@ impl Generator {
             let start = this.start_of_sum(&sum);
             this.line(format!("var sum: {} = {start}", sum.name));
             if this.chance(30) {
-                this.nested_loops(&sum)
+                this.nested_loops(&a, &sum)
             } else {
                 this.vector_loop()
             }
@@ -57,10 +58,17 @@ impl Generator {
     }
 
     /// The inner loop reads each element many times.
-    fn nested_loops(&mut self, sum: &Type) {
+    fn nested_loops(&mut self, element: &Type, sum: &Type) {
         let name = &sum.name;
         let [rows, columns] = [(); 2].map(|()| self.pick(&["n", "n", "n / 2", "n - d", "20"]));
         self.line(format!("let rows = ({rows}).min(n).min(70); let columns = ({columns}).min(n)"));
+        // One extreme element, at an end of the part that is read.
+        let has_spike = self.chance(40);
+        if has_spike {
+            let place = self.pick(&["columns - 1", "columns - 1", "0", "d"]);
+            let spike = spelt(&self.end_of(&element.range));
+            self.line(format!("if columns > d {{ a[{place}] = {spike} }}"));
+        }
         let start = if self.chance(30) { "0".into() } else { self.start_of_sum(sum) };
         self.line(format!("let start: {name} = {start}"));
         let (outer, inner) = self.pick(&[
@@ -74,6 +82,7 @@ impl Generator {
             this.line(format!("var part: {name} = start"));
             let term = this.vector_term(2).replace("sum", "part");
             let term = term.replacen("a[i]", this.pick(&["a[i]", "a[j]", "b[i / 2]"]), 1);
+            let term = if has_spike { format!("a[i] * {term}") } else { term };
             let sign = this.pick(&["+", "+", "-"]);
             let total = this.pick(&["part", "part", "part", "a[j]"]);
             this.line(format!("for {inner} {{ {total} {sign}= {term} }}"));
@@ -88,12 +97,12 @@ impl Generator {
             0 | 1 => (format!("for i in ({low}..<{high}).reverse()"), "", ""),
             2 => (format!("while i < {high}"), "", "i += 1"),
             3 => (format!("while i > {low}"), "i -= 1", ""),
-            4 if !is_inner => ("while i > b[d]".into(), "i -= 1", ""),
+            // The index ends the loop if its bound is far away, or if the cursor misses it.
+            4 if !is_inner => ("while i > b[d]".into(), "i -= 1", "let seen = b[i]"),
             5 => (format!("while i + 1 < {high}"), "", "i += 2"),
             6 => (format!("while i - 2 >= {low}"), "i -= 3", ""),
             7 => (format!("for i in ({low}..<{high}).step(2)"), "", ""),
             8 => (format!("while end {} i", self.pick(&[">", "- 1 >="])), "", "i += 1"),
-            // The index ends the loop if the cursor misses its bound.
             9 => {
                 let last = ["let seen = b[i]; i += 1", "let seen = b[i]; i += 2"];
                 (self.pick(&["while i != end", "while end != i"]).into(), "", self.pick(&last))
