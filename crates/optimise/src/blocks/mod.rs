@@ -77,7 +77,8 @@ fn plan<'a>(
     Some(Plan { program, shape, id, counter, memory, watches, has_long_vectors })
 }
 
-/// Processors have no vectors of division, nor of the products that stand for it beyond 32 bits, nor of numbers wider than a word.
+/// Processors have no vectors of division, nor of the products that stand for it beyond 32 bits,
+/// nor of numbers wider than a word.
 fn can_be_vectorised(function: &Function, inst: &Inst) -> bool {
     let has_at_most = |bits| {
         let mut ranges = inst.args.iter().filter_map(|&arg| function.ty(arg).range());
