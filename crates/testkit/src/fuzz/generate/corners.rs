@@ -4,7 +4,6 @@ use ambit_interval::Number;
 
 use super::Generator;
 use super::exact::{OPERATORS, divides};
-use super::number::spelt;
 use super::ty::Type;
 
 const WIDEST: u32 = 1100;
@@ -16,11 +15,10 @@ impl Generator {
         ty.range.bits().filter(|&bits| bits <= WIDEST)?;
         let (lo, hi) = ty.range.bounds()?;
         let corners = [lo.clone(), Number::MINUS_ONE, Number::ZERO, Number::ONE, hi.clone()];
-        let listed = corners.map(|corner| spelt(&ty.range.saturate(&corner)));
-        let [table, i, j] = ["CORNERS", "i", "j"].map(|stem| self.fresh(stem));
+        let count = corners.len();
+        let table = self.table(&ty, &corners.map(|corner| ty.range.saturate(&corner)));
+        let [i, j] = ["i", "j"].map(|stem| self.fresh(stem));
         let [a, b] = [&i, &j].map(|index| ty.term(&format!("keep({table}[{index}])")));
-        let count = listed.len();
-        self.line(format!("const {table}: [{}; {count}] = [{}]", ty.name, listed.join(", ")));
         self.block(&format!("for {i} in 0..<{count}"), |this| {
             this.block(&format!("for {j} in 0..<{count}"), |this| {
                 for _ in 0..4 {

@@ -155,7 +155,8 @@ impl Generator {
         self.table(ty, &values) + "[row]"
     }
 
-    fn table(&mut self, ty: &Type, values: &[Number]) -> String {
+    /// Declares a constant array, and gives its name.
+    pub fn table(&mut self, ty: &Type, values: &[Number]) -> String {
         let (name, listed) = (self.fresh("INPUT"), values.iter().map(spelt).collect::<Vec<_>>());
         self.line(format!(
             "const {name}: [{}; {}] = [{}]",
