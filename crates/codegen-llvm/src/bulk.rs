@@ -5,7 +5,7 @@
 //! inline paths, and without `phi`s. Then it is cut into [pieces](crate::pieces). The rest of the
 //! program is optimised as usual.
 
-use ambit_mir::cfg::reverse_postorder;
+use ambit_mir::analysis::cfg::reverse_postorder;
 use ambit_mir::{BlockData, Function, Inst, Mode, Op};
 
 use crate::emit::{Emitter, Label};

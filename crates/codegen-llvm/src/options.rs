@@ -45,7 +45,7 @@ pub enum Emit {
 /// The texts that generated code takes from outside the program.
 pub trait Sources {
     /// Where the origin starts.
-    fn place(&self, origin: Origin) -> Place;
+    fn place(&self, origin: Origin) -> SourceLocation;
     /// The main file's name, for traps that have no place.
     fn main_file(&self) -> Arc<str>;
     /// The folder that file names are relative to. Only debug information holds it.
@@ -56,7 +56,7 @@ pub trait Sources {
 
 /// Lines and columns count from 1.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Place {
+pub struct SourceLocation {
     pub file: Arc<str>,
     pub line: u32,
     pub column: u32,

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use ambit_codegen_llvm::{self as codegen, Artifact, Cpu, Level, Place};
+use ambit_codegen_llvm::{self as codegen, Artifact, Cpu, Level, SourceLocation};
 use ambit_hir::{Db, Diagnostic, SourceFile};
-use ambit_mir::{Detail, Origin, Program, Root};
+use ambit_lower::{Detail, Root};
+use ambit_mir::{Origin, Program};
 use ambit_runtime::Flavour;
 
 use crate::cli::CodeOptions;
@@ -67,7 +68,7 @@ impl<'a> Compiler<'a> {
         let detail = if options.debug_info { Detail::Marked } else { Detail::Plain };
         let mut program = project
             .console
-            .time("lower", || ambit_mir::link(project.db(), self.file, root, detail));
+            .time("lower", || ambit_lower::link(project.db(), self.file, root, detail));
         let settings = ambit_optimise::Options {
             level: options.level,
             keep_checks: options.keep_checks,
@@ -130,9 +131,9 @@ struct Sources<'a> {
 }
 
 impl codegen::Sources for Sources<'_> {
-    fn place(&self, origin: Origin) -> Place {
+    fn place(&self, origin: Origin) -> SourceLocation {
         let location = origin.item.location(self.db, origin.span);
-        Place {
+        SourceLocation {
             file: location.path.to_string_lossy().into(),
             line: location.line,
             column: location.column,

@@ -6,7 +6,7 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use ambit_hir::{Database, Db, FileDiagnostic, ItemId, ItemKind, SourceFile};
-use ambit_range_analysis::Demand;
+use ambit_proofs::Demand;
 use rustc_hash::FxHashSet;
 
 use crate::cli::{Cli, TargetOption};
@@ -67,8 +67,7 @@ impl<'a> Project<'a> {
         };
         for (file, found) in by_file.iter_mut().filter(|(file, _)| is_sound(*file)) {
             found.extend(
-                self.console
-                    .time("proofs", || ambit_range_analysis::diagnostics(db, *file, demand)),
+                self.console.time("proofs", || ambit_proofs::diagnostics(db, *file, demand)),
             );
             found.sort_by_key(|found| {
                 (found.primary.span.file != *file, found.primary.span.span.start)

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
 use ambit_hir::{Db, FileDiagnostic, FileSpan, Label, SourceFile, files_reached};
-use ambit_range_analysis::Demand;
+use ambit_proofs::Demand;
 use lsp_types::{
     Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString,
     PublishDiagnosticsParams,
@@ -46,7 +46,7 @@ impl Publisher {
 /// What `ambit check` says about this file.
 pub fn of_file(db: &dyn Db, file: SourceFile) -> Vec<FileDiagnostic> {
     let mut found = ambit_types::file_diagnostics(db, file);
-    found.extend(ambit_range_analysis::diagnostics(db, file, Demand::Declared));
+    found.extend(ambit_proofs::diagnostics(db, file, Demand::Declared));
     found
 }
 

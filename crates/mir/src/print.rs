@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use crate::cfg::Cfg;
+use crate::analysis::cfg::Cfg;
 use crate::{
     Block, FnRef, Function, Inst, Mode, Op, Passing, Program, Record, Terminator, Test, Ty, Value,
 };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ambit_hir::ItemId;
 use indexmap::IndexMap;
 
-use crate::{Constant, Function, Record, Step, Ty};
+use crate::{Constant, Function, Op, Record, Step, Ty};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Program {
@@ -163,5 +163,31 @@ impl Function {
         copy.blocks[copy.entry].params = params;
         (copy.passing, copy.results) = (self.passing.clone(), self.results.clone());
         copy
+    }
+}
+
+impl Function {
+    /// What it calls, once for each call.
+    pub fn callees(&self) -> Vec<FnRef> {
+        let insts = crate::analysis::cfg::reverse_postorder(self)
+            .into_iter()
+            .flat_map(|block| &self.blocks[block].insts);
+        insts
+            .filter_map(
+                |inst| if let Op::Call(callee) = &inst.op { Some(callee.clone()) } else { None },
+            )
+            .collect()
+    }
+}
+
+impl Program {
+    /// The functions that are called from outside, whose signatures must stay as they are.
+    pub fn roots(&self) -> Vec<FnRef> {
+        match &self.entry {
+            Entry::Main { function, .. } => vec![function.clone()],
+            Entry::Library(exports) => {
+                exports.iter().map(|export| export.function.clone()).collect()
+            }
+        }
     }
 }

@@ -4,7 +4,7 @@
 //! both arms are computed and tested, and the result selected. If a test fails, the `if` runs as it
 //! was written.
 
-use ambit_mir::cfg::LoopId;
+use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::{Arith, Block, Builder, Edge, Function, Odds, Op, Terminator, Test, Value};
 
 use crate::checks;

@@ -2,7 +2,7 @@
 //!
 //! In a recursion that branches, most calls end in a base case, and cost more than the case does.
 
-use ambit_mir::cfg::Cfg;
+use ambit_mir::analysis::cfg::Cfg;
 use ambit_mir::simplify::simplify;
 use ambit_mir::{Block, Edge, FnRef, Function, Op, Terminator};
 

@@ -2,9 +2,8 @@
 //!
 //! The other transformations then see how that number changes from step to step.
 
-use ambit_mir::cfg::LoopId;
-use ambit_mir::{Builder, Function, Inst, Odds, Op, Step, Ty, Value};
-use ambit_range_analysis::Place;
+use ambit_mir::analysis::cfg::LoopId;
+use ambit_mir::{Builder, Function, Inst, Odds, Op, Point, Step, Ty, Value};
 
 use crate::counter::Counter;
 use crate::edit::{self, Recompute};
@@ -15,7 +14,7 @@ struct Reload {
     counter: Counter,
     /// That of the collection, among the header's parameters.
     position: usize,
-    load: Place,
+    load: Point,
     stored: Value,
 }
 
@@ -50,7 +49,7 @@ fn find(function: &Function, shape: &Shape, id: LoopId) -> Option<Reload> {
                     .is_some_and(|lag| lag.as_singleton() == Some(&slope))
         };
         let load = shape.cfg.blocks_of(id).iter().find_map(|&block| {
-            Some(Place { block, index: function.blocks[block].insts.iter().position(is_reload)? })
+            Some(Point { block, index: function.blocks[block].insts.iter().position(is_reload)? })
         })?;
         Some((position, load, stored))
     })?;
@@ -58,7 +57,7 @@ fn find(function: &Function, shape: &Shape, id: LoopId) -> Option<Reload> {
 }
 
 fn carry(function: &mut Function, shape: &Shape, id: LoopId, reload: &Reload) -> Option<()> {
-    let Reload { ref counter, position, load: Place { block, index }, stored } = *reload;
+    let Reload { ref counter, position, load: Point { block, index }, stored } = *reload;
     let load = function.blocks[block].insts[index].clone();
     let ty = function.ty(load.args[0]).element()?.clone();
     let mut entering = edit::edge_of(function, shape.preheader(id));

@@ -3,7 +3,7 @@
 //!
 //! The other transformations then see a plain sum. After a trap, nothing may read the collection.
 
-use ambit_mir::cfg::LoopId;
+use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::{
     Arith, Block, Builder, CompareOp, Edge, Function, Inst, Op, Path, Program, Terminator, Ty,
     Value, Values,

@@ -3,7 +3,7 @@
 //! In `min(a, min(b, left) + 1)` each step waits for three operations on `left`, and in
 //! `min(min(a, b + 1), left + 1)` for two. The operations are exact, so both are the same number.
 
-use ambit_mir::cfg::{Definition, LoopId};
+use ambit_mir::analysis::cfg::{Definition, LoopId};
 use ambit_mir::{Arith, Function, Inst, Op, Value};
 use la_arena::ArenaMap;
 use rustc_hash::FxHashSet;

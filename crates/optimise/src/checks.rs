@@ -1,10 +1,9 @@
 //! The tests that a program makes as it runs, whether failing one traps or takes a slower way.
 
-use ambit_mir::{Block, Edge, Function, Mode, Odds, Op, Terminator, Test, Value, Values};
-use ambit_range_analysis::Place;
+use ambit_mir::{Block, Edge, Function, Mode, Odds, Op, Point, Terminator, Test, Value, Values};
 
 pub(crate) struct Check {
-    pub place: Place,
+    pub place: Point,
     pub test: Test,
     pub tested: Values,
 }
@@ -21,7 +20,7 @@ pub(crate) fn in_block(function: &Function, block: Block) -> impl Iterator<Item 
             _ => return None,
         };
         Some(Check {
-            place: Place { block, index },
+            place: Point { block, index },
             tested: inst.args[..test.arity()].into(),
             test,
         })
@@ -37,7 +36,7 @@ fn expected(function: &Function, block: Block) -> Option<Value> {
 }
 
 /// Removes a check that is known to pass. No other instruction moves.
-pub(crate) fn remove(function: &mut Function, place: Place) {
+pub(crate) fn remove(function: &mut Function, place: Point) {
     let data = &mut function.blocks[place.block];
     let inst = &mut data.insts[place.index];
     match (&inst.op, &data.end) {

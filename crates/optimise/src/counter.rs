@@ -1,6 +1,6 @@
 //! Recognises a loop that counts by one to a bound, and otherwise ends only against the odds.
 
-use ambit_mir::cfg::{Definition, LoopId};
+use ambit_mir::analysis::cfg::{Definition, LoopId};
 use ambit_mir::{Arith, Block, Builder, CompareOp, Function, Op, Terminator, Value};
 
 use crate::shape::{Shape, constant, likely_successors};

@@ -3,7 +3,7 @@
 //! An `Int` is then tested to be small only once, and an element that bounds the loop lets its steps
 //! be counted. LLVM takes care of the others.
 
-use ambit_mir::cfg::LoopId;
+use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::{Builder, Edge, Function, Inst, Op, Step, Terminator, Value};
 use indexmap::IndexMap;
 

@@ -2,7 +2,7 @@
 //!
 //! A function with a loop is left to LLVM, whose inliner keeps what is known about aliasing.
 
-use ambit_mir::cfg::{Cfg, reverse_postorder};
+use ambit_mir::analysis::cfg::{Cfg, reverse_postorder};
 use ambit_mir::simplify::simplify;
 use ambit_mir::{Block, BlockData, Edge, FnRef, Function, Op, Program, Terminator, Ty, Value};
 use la_arena::ArenaMap;

@@ -24,7 +24,7 @@ mod shape;
 mod strides;
 mod words;
 
-use ambit_mir::cfg::Cfg;
+use ambit_mir::analysis::cfg::Cfg;
 use ambit_mir::simplify::simplify;
 use ambit_mir::{Function, Op, Program, Ty};
 use ambit_range_analysis::Mode;

@@ -1,7 +1,7 @@
 //! Values that are linear functions of a loop's counter.
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::cfg::LoopId;
+use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::{Arith, Function, Op, Value};
 use indexmap::IndexMap;
 

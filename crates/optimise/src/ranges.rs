@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use ambit_interval::Interval;
 use ambit_mir::simplify::simplify;
-use ambit_mir::{FnRef, Function, Inst, Op, Program, Test, Ty};
-use ambit_range_analysis::{Analysis, Mode, Place, Summary, analyse, analyse_again, apply};
+use ambit_mir::{FnRef, Function, Inst, Op, Point, Program, Test, Ty};
+use ambit_range_analysis::{Analysis, Mode, Summary, analyse, analyse_again, apply};
 use rustc_hash::FxHashMap;
 
 use crate::calls;
@@ -125,7 +125,7 @@ fn record_calls(
             let ranges: Arguments = inst
                 .args
                 .iter()
-                .map(|&arg| analysis.range_at(arg, Place { block, index }))
+                .map(|&arg| analysis.range_at(arg, Point { block, index }))
                 .collect();
             let known = passed.entry(callee.clone()).or_insert_with(|| ranges.clone());
             for (known, range) in known.iter_mut().zip(ranges) {

@@ -3,7 +3,7 @@
 //! The row that the loop stores into is moved out for that time, and put back at every exit. So the
 //! loop works on plain lists, whose lengths and owners are known.
 
-use ambit_mir::cfg::LoopId;
+use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::{
     Block, Builder, CompareOp, Constant, Edge, Function, Inst, Op, Path, Step, Terminator, Ty,
     Value,

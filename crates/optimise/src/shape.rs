@@ -1,7 +1,7 @@
 //! What the transformations ask about a function's graph.
 
 use ambit_interval::Number;
-use ambit_mir::cfg::{Cfg, Definition, LoopId};
+use ambit_mir::analysis::cfg::{Cfg, Definition, LoopId};
 use ambit_mir::{Block, Function, Inst, Mode, Odds, Op, Terminator, Value};
 use la_arena::ArenaMap;
 

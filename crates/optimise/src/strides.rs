@@ -5,7 +5,7 @@
 //! transformations look for.
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::cfg::LoopId;
+use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::{
     Arith, Block, Builder, CompareOp, Function, Inst, Odds, Op, Terminator, Ty, Value,
 };

@@ -3,9 +3,10 @@
 //! That the transformed programs give the right results is tested in `tests/optimise`.
 
 use ambit_hir::Database;
-use ambit_mir::cfg::{Cfg, LoopId};
+use ambit_lower::{Detail, Root};
+use ambit_mir::analysis::cfg::{Cfg, LoopId};
 use ambit_mir::{
-    Arith, Block, BlockData, Detail, Function, Mode, Odds, Op, Program, Root, Terminator, Ty, Value,
+    Arith, Block, BlockData, Function, Mode, Odds, Op, Program, Terminator, Ty, Value,
 };
 use ambit_optimise::{Options, optimise};
 
@@ -31,7 +32,7 @@ fn optimised(source: &str) -> Program {
     let mut db = Database::default();
     let file = db.set_file("test.amb".as_ref(), source);
     assert_eq!(ambit_types::file_diagnostics(&db, file), []);
-    let mut program = ambit_mir::link(&db, file, Root::Library, Detail::Plain);
+    let mut program = ambit_lower::link(&db, file, Root::Library, Detail::Plain);
     optimise(
         &mut program,
         &Options { level: 3, keep_checks: false, pointer_bits: 64, has_long_vectors: true },

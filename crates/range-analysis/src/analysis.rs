@@ -3,22 +3,22 @@
 use std::sync::Arc;
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::cfg::Cfg;
-use ambit_mir::{Block, FnRef, Function, Value};
+use ambit_mir::analysis::cfg::Cfg;
+use ambit_mir::{Block, FnRef, Function, Point, Value};
 use la_arena::ArenaMap;
+use rustc_hash::FxHashMap;
 
 use crate::check::{Gap, judge_all};
 use crate::intervals::{self, Known, Limits, Ranges};
 use crate::relations::{self, Invariants, Refined};
 use crate::shape::{Quantity, Shape};
-use crate::{Check, Place, Summary, Verdict};
-use rustc_hash::FxHashMap;
+use crate::{Check, Summary, Verdict};
 
 /// Gives the summary of a callee, if one is known.
 pub type Summaries<'a> = &'a dyn Fn(&FnRef) -> Option<Arc<Summary>>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Effort {
+pub enum Effort {
     /// The first layer alone, which is what finds the checks that must fail.
     Intervals,
     /// All layers with few steps, as the hard questions have been asked before.
@@ -30,12 +30,12 @@ pub(crate) enum Effort {
 
 /// What is known of one function. It describes the function as it was when it was analysed.
 pub struct Analysis {
-    pub(crate) cfg: Cfg,
+    pub cfg: Cfg,
     pub(crate) subjects: ArenaMap<Value, Value>,
     pub(crate) ranges: Ranges,
     pub(crate) invariants: Invariants,
     /// Only with [`Effort::Explained`].
-    pub(crate) gaps: FxHashMap<Place, Gap>,
+    pub gaps: FxHashMap<Point, Gap>,
     checks: Vec<Check>,
     summary: Arc<Summary>,
 }
@@ -51,7 +51,7 @@ pub fn analyse_again(function: &Function, summaries: Summaries) -> Analysis {
     analyse_with(function, summaries, Effort::Again)
 }
 
-pub(crate) fn analyse_with(function: &Function, summaries: Summaries, effort: Effort) -> Analysis {
+pub fn analyse_with(function: &Function, summaries: Summaries, effort: Effort) -> Analysis {
     let shape = Shape::new(function, summaries);
     let ranges = intervals::ranges(&shape, &Limits::default(), effort);
     let mut checks = judge_all(&shape, &ranges);
@@ -71,18 +71,23 @@ impl Analysis {
     }
 
     /// The same at a place that the definition dominates, after the branches and checks on the way.
-    pub fn range_at(&self, value: Value, place: Place) -> Option<Interval> {
+    pub fn range_at(&self, value: Value, place: Point) -> Option<Interval> {
         Some(self.known_at(value, place)?.range)
     }
 
-    pub(crate) fn known_at(&self, value: Value, place: Place) -> Option<Known> {
+    pub fn known_at(&self, value: Value, place: Point) -> Option<Known> {
         let subject = self.subjects.get(value).copied().unwrap_or(value);
         self.ranges.narrowed(&self.cfg, value, subject, place)
     }
 
     /// False if control is known never to enter the block.
     pub fn is_reachable(&self, block: Block) -> bool {
-        self.ranges.reaches(Place::start(block))
+        self.ranges.reaches(Point::start(block))
+    }
+
+    /// False if control is known never to get to the point.
+    pub fn reaches(&self, point: Point) -> bool {
+        self.ranges.reaches(point)
     }
 
     /// In the order of [`Cfg::order`].
@@ -91,7 +96,7 @@ impl Analysis {
     }
 
     /// `None` if there is no check at the place.
-    pub fn verdict(&self, place: Place) -> Option<Verdict> {
+    pub fn verdict(&self, place: Point) -> Option<Verdict> {
         let rank = self.cfg.is_reachable(place.block).then(|| place.rank(&self.cfg))?;
         let found = self.checks.binary_search_by_key(&rank, |check| check.place.rank(&self.cfg));
         Some(self.checks[found.ok()?].verdict)

@@ -3,9 +3,8 @@
 use std::borrow::Cow;
 
 use ambit_interval::Number;
-use ambit_mir::{Block, Failure, Function, Mode, Op, Origin, Terminator, Test, Value};
+use ambit_mir::{Block, Failure, Function, Mode, Op, Origin, Point, Terminator, Test, Value};
 
-use crate::Place;
 use crate::intervals::{Known, Ranges, rules};
 use crate::shape::Shape;
 
@@ -21,12 +20,12 @@ pub enum Verdict {
 /// An instruction or a terminator that can trap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Check {
-    pub place: Place,
+    pub place: Point,
     pub verdict: Verdict,
 }
 
 /// The first demand of a test that was not proved.
-pub(crate) struct Gap {
+pub struct Gap {
     /// Its position among the test's inequalities, read from left to right.
     pub demand: usize,
     /// The most by which it can be missed, if that is bounded.
@@ -34,7 +33,7 @@ pub(crate) struct Gap {
 }
 
 /// What a check asks for.
-pub(crate) struct Requirement<'a> {
+pub struct Requirement<'a> {
     /// `None` for a trap at the end of a block, which asks that the block is not reached.
     pub test: Option<(Cow<'a, Test>, &'a [Value])>,
     pub failure: &'a Failure,
@@ -42,7 +41,7 @@ pub(crate) struct Requirement<'a> {
 }
 
 impl<'a> Requirement<'a> {
-    pub fn at(function: &'a Function, place: Place) -> Option<Self> {
+    pub fn at(function: &'a Function, place: Point) -> Option<Self> {
         let block = &function.blocks[place.block];
         let Some(inst) = block.insts.get(place.index) else {
             let Terminator::Trap { failure, origin, .. } = &block.end else { return None };
@@ -64,7 +63,7 @@ impl<'a> Requirement<'a> {
 pub(crate) fn judge_all(shape: &Shape, ranges: &Ranges) -> Vec<Check> {
     let places =
         shape.cfg.order.iter().flat_map(|&block| {
-            (0..=shape.end(block).index).map(move |index| Place { block, index })
+            (0..=shape.end(block).index).map(move |index| Point { block, index })
         });
     let judged = |place| {
         let requirement = Requirement::at(shape.function, place)?;
@@ -73,11 +72,11 @@ pub(crate) fn judge_all(shape: &Shape, ranges: &Ranges) -> Vec<Check> {
     places.filter_map(judged).collect()
 }
 
-pub(crate) fn has_open(checks: &[Check]) -> bool {
+pub fn has_open(checks: &[Check]) -> bool {
     checks.iter().any(|check| check.verdict != Verdict::Proved)
 }
 
-fn judge(shape: &Shape, ranges: &Ranges, requirement: &Requirement, place: Place) -> Verdict {
+fn judge(shape: &Shape, ranges: &Ranges, requirement: &Requirement, place: Point) -> Verdict {
     if !ranges.reaches(place) {
         return Verdict::Proved;
     }
@@ -101,7 +100,7 @@ fn judge(shape: &Shape, ranges: &Ranges, requirement: &Requirement, place: Place
 fn is_only_way(shape: &Shape, ranges: &Ranges, block: Block) -> bool {
     let &[from] = shape.cfg.predecessors(block) else { return false };
     let ways = shape.function.blocks[from].end.successors();
-    ways.len() == 2 && ways.iter().all(|&way| way == block || !ranges.reaches(Place::start(way)))
+    ways.len() == 2 && ways.iter().all(|&way| way == block || !ranges.reaches(Point::start(way)))
 }
 
 /// Whether an index is the length itself, or more.

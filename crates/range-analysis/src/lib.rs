@@ -1,7 +1,7 @@
 //! Ranges, relations and a verdict for each check.
 //!
 //! [`analyse`] works on one function of the MIR and [`apply`] writes the outcome into it.
-//! [`diagnostics`] and [`explain`] report on the source. Work is counted in steps, never in time;
+//! Work is counted in steps, never in time;
 //! when the steps run out, a check stays.
 
 mod algebra;
@@ -9,18 +9,15 @@ mod analysis;
 mod apply;
 mod check;
 mod intervals;
-mod place;
 mod relations;
-mod report;
 mod shape;
 mod summary;
 #[cfg(test)]
 mod tests;
 
-use analysis::Effort;
-pub use analysis::{Analysis, Summaries, analyse, analyse_again};
-pub use apply::{Mode, apply};
-pub use check::{Check, Verdict};
-pub use place::Place;
-pub use report::*;
+pub use analysis::{Analysis, Effort, Summaries, analyse, analyse_again, analyse_with};
+pub use apply::{Mode, apply, machine_range};
+pub use check::{Check, Gap, Requirement, Verdict, has_open};
+pub use intervals::{Known, rules};
+pub use shape::Shape;
 pub use summary::Summary;

@@ -4,7 +4,7 @@
 //! this memory was provided for. A block's parameter keeps the home that all of its arguments
 //! have; only if they differ does it get memory of its own, which each jump copies into.
 
-use ambit_mir::cfg::Cfg;
+use ambit_mir::analysis::cfg::Cfg;
 use ambit_mir::{Block, Function, Inst, Op, Program, Terminator, Ty, Value};
 use la_arena::ArenaMap;
 use rustc_hash::FxHashSet;

@@ -5,7 +5,7 @@
 //! or whether the value lies in a range. Only a trap's message needs all of it.
 
 use ambit_interval::Interval;
-use ambit_mir::cfg::Cfg;
+use ambit_mir::analysis::cfg::Cfg;
 use ambit_mir::{Arith, Function, Inst, Op, Value};
 use la_arena::ArenaMap;
 

@@ -1,6 +1,6 @@
 //! Which code is not worth LLVM's time.
 
-use ambit_mir::cfg::Cfg;
+use ambit_mir::analysis::cfg::Cfg;
 use ambit_mir::{Block, Function, Odds, Op, Terminator};
 use rustc_hash::FxHashSet;
 

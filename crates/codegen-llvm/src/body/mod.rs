@@ -15,7 +15,7 @@ mod signature;
 use std::cell::RefCell;
 use std::ops::Deref;
 
-use ambit_mir::cfg::Cfg;
+use ambit_mir::analysis::cfg::Cfg;
 use ambit_mir::{Block, FnRef, Function, Inst, Op, Origin, Ty, Value};
 use inkwell::values::PhiValue;
 use la_arena::ArenaMap;

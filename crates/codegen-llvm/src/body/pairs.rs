@@ -1,7 +1,7 @@
 //! A quotient and a remainder of the same wide operands, which one division gives together.
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::cfg::Cfg;
+use ambit_mir::analysis::cfg::Cfg;
 use ambit_mir::{Arith, Block, Function, Inst, Op, Terminator, Value};
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;

@@ -1,6 +1,6 @@
 //! Which functions call themselves.
 
-use ambit_mir::cfg::Cfg;
+use ambit_mir::analysis::cfg::Cfg;
 use ambit_mir::{FnRef, Function, Op, Program, Terminator};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};

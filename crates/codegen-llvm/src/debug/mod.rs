@@ -6,7 +6,7 @@ mod variables;
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
-use ambit_mir::cfg::Cfg;
+use ambit_mir::analysis::cfg::Cfg;
 use ambit_mir::{Block, Function, Origin, Ty};
 use inkwell::debug_info::{
     AsDIScope, DICompileUnit, DIFile, DIFlags, DIFlagsConstants, DILocation, DIScope, DIType,
@@ -17,7 +17,7 @@ use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
 
 use crate::emit::Emitter;
-use crate::{Level, Options, Place, Sources};
+use crate::{Level, Options, SourceLocation, Sources};
 use variables::Variables;
 
 pub(crate) struct DebugInfo<'c> {
@@ -32,7 +32,7 @@ pub(crate) struct DebugInfo<'c> {
 /// The scopes and variables of one function.
 pub(crate) struct Scopes<'u, 'c> {
     info: &'u DebugInfo<'c>,
-    start: Place,
+    start: SourceLocation,
     file: DIFile<'c>,
     outermost: DIScope<'c>,
     /// Each declaration opens a scope, which lasts wherever it dominates.
@@ -126,7 +126,7 @@ impl<'u, 'c> Scopes<'u, 'c> {
     fn location(&self, emitter: &Emitter<'_, 'c>, origin: Origin) -> DILocation<'c> {
         let place =
             Some(emitter.unit.sources.place(origin)).filter(|place| place.file == self.start.file);
-        let Place { line, column, .. } = *place.as_ref().unwrap_or(&self.start);
+        let SourceLocation { line, column, .. } = *place.as_ref().unwrap_or(&self.start);
         self.info.builder.create_debug_location(
             emitter.unit.context,
             line,

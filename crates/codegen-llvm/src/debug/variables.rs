@@ -4,7 +4,7 @@
 use std::cell::{Cell, OnceCell};
 
 use ambit_interval::Interval;
-use ambit_mir::cfg::Cfg;
+use ambit_mir::analysis::cfg::Cfg;
 use ambit_mir::{Function, Mark, Op, Origin, Span, Ty};
 use indexmap::IndexMap;
 use inkwell::debug_info::{AsDIScope, DIFlags, DIFlagsConstants, DIType};

@@ -1,7 +1,7 @@
 //! `ambit bench`. The program times itself, so starting it does not count.
 
 use ambit_hir::ItemKind;
-use ambit_mir::Root;
+use ambit_lower::Root;
 
 use super::harness::{Temporary, describe_failure};
 use crate::cli::Bench;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use ambit_codegen_llvm as codegen;
 use ambit_hir::SourceFile;
-use ambit_mir::Root;
+use ambit_lower::Root;
 use ambit_runtime::Flavour;
 
 use crate::bindings::{self, Interface};

@@ -4,7 +4,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use ambit_range_analysis::Demand;
+use ambit_proofs::Demand;
 use rustc_hash::FxHashMap;
 
 use crate::cli::{Check, MessageFormat};

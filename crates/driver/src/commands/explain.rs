@@ -1,6 +1,6 @@
 //! `ambit explain`.
 
-use ambit_range_analysis::Demand;
+use ambit_proofs::Demand;
 
 use crate::cli::Explain;
 use crate::explain::{self, Annotations};

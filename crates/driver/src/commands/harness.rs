@@ -7,7 +7,7 @@ use std::path::Path;
 use std::process::{Command, Output, Stdio};
 
 use ambit_hir::SourceFile;
-use ambit_mir::Root;
+use ambit_lower::Root;
 
 use crate::cli::CodeOptions;
 use crate::compile::Compiler;

@@ -6,7 +6,7 @@ use std::os::unix::process::CommandExt;
 use std::path::Path;
 
 use ambit_hir::SourceFile;
-use ambit_mir::Root;
+use ambit_lower::Root;
 
 use super::harness::Temporary;
 use crate::cache::{Cache, Entry, Key};

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use ambit_hir::ItemKind;
-use ambit_mir::Root;
+use ambit_lower::Root;
 
 use super::harness::{Temporary, describe_failure};
 use crate::cli::Test;

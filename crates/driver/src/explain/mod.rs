@@ -5,7 +5,7 @@ mod terminal;
 
 use ambit_hir::{Db, ItemId, SourceFile, Span};
 use ambit_interval::Interval;
-use ambit_range_analysis::{self as analysis, Explanation};
+use ambit_proofs::{self as analysis, Explanation};
 use ambit_types::ty::short_range;
 use serde::{Serialize, Serializer};
 

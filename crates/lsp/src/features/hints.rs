@@ -2,7 +2,7 @@
 
 use ambit_hir::ast::{ExprKind, Stmt};
 use ambit_hir::{Db, ItemId, Span};
-use ambit_range_analysis::{ExplainedCheck, Variable, Verdict, explain};
+use ambit_proofs::{ExplainedCheck, Variable, Verdict, explain};
 use ambit_types::annotations::annotations;
 use ambit_types::ty::{Ty, short_range};
 use lsp_types::{InlayHint, InlayHintKind, InlayHintParams, InlayHintTooltip, Position};

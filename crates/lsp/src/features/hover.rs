@@ -2,7 +2,7 @@
 
 use ambit_hir::ast::ExprKind;
 use ambit_hir::{Db, ItemSpan, Span};
-use ambit_range_analysis::{ExplainedCheck, Explanation, Verdict, explain};
+use ambit_proofs::{ExplainedCheck, Explanation, Verdict, explain};
 use ambit_types::annotations::{Definition, annotations};
 use ambit_types::library::Routine;
 use ambit_types::ty::{Ty, short_range};

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::liveness::{Live, Liveness};
 use super::uses::{self, Use, is_managed};
-use crate::cfg::Cfg;
+use crate::analysis::cfg::Cfg;
 use crate::{Function, Inst, Op, Program, Ty, Value};
 
 /// For each borrowed element or view, the value that it lies in.

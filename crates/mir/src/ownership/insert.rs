@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::borrows::lenders;
 use super::liveness::{Live, Liveness};
 use super::uses::{self, Use, is_managed};
-use crate::cfg::Cfg;
+use crate::analysis::cfg::Cfg;
 use crate::simplify::Aliases;
 use crate::{Block, Function, Inst, Op, Origin, Passing, Program, Terminator, Ty, Value};
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use la_arena::ArenaMap;
 
 use super::uses::is_managed;
-use crate::cfg::Cfg;
+use crate::analysis::cfg::Cfg;
 use crate::{Block, Function, Value};
 
 /// Ordered, so that what is derived from it is the same in every run.

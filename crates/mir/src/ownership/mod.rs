@@ -16,7 +16,7 @@ mod unshare;
 mod uses;
 
 use crate::Program;
-use crate::cfg::Cfg;
+use crate::analysis::cfg::Cfg;
 
 /// The last pass before code generation.
 pub fn add_ownership(program: &mut Program) {

@@ -2,7 +2,7 @@
 
 use ambit_interval::Interval;
 
-use crate::cfg::reverse_postorder;
+use crate::analysis::cfg::reverse_postorder;
 use crate::simplify::Aliases;
 use crate::{FnRef, Function, Inst, Mode, Op, Origin, Program, Step, Terminator, Test, Ty, Value};
 

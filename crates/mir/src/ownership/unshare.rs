@@ -4,7 +4,7 @@ use la_arena::ArenaMap;
 use rustc_hash::FxHashSet;
 
 use super::uses;
-use crate::cfg::{Cfg, Definition};
+use crate::analysis::cfg::{Cfg, Definition};
 use crate::{Block, Function, Inst, Op, Program, Ty, Value};
 
 pub(super) fn insert(function: &mut Function, cfg: &Cfg, program: &Program) {

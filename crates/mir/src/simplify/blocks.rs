@@ -3,7 +3,7 @@
 use la_arena::ArenaMap;
 
 use super::Aliases;
-use crate::cfg::reverse_postorder;
+use crate::analysis::cfg::reverse_postorder;
 use crate::{Block, BlockData, Function, Odds, Terminator};
 
 /// Empties the blocks that the entry does not reach, so that later passes may visit every block.

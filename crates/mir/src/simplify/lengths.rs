@@ -4,7 +4,7 @@ use la_arena::ArenaMap;
 
 use super::Aliases;
 use super::blocks::jumps;
-use crate::cfg::reverse_postorder;
+use crate::analysis::cfg::reverse_postorder;
 use crate::{Block, Function, Inst, Op, Ty, Value};
 
 /// For a collection, the earlier version whose length it has. A value that is absent is its own.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Aliases;
-use crate::cfg::Cfg;
+use crate::analysis::cfg::Cfg;
 use crate::{Block, Constant, Function, Inst, Op, Path, Ty, Value, Values};
 
 #[derive(PartialEq, Eq, Hash)]

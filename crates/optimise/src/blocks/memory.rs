@@ -1,7 +1,7 @@
 //! What a loop reads and writes, and whether its steps are independent enough to be checked together.
 
 use ambit_interval::Interval;
-use ambit_mir::cfg::LoopId;
+use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::{Function, Inst, Op, Program, Terminator, Value, Values};
 use indexmap::IndexMap;
 

@@ -15,7 +15,7 @@ mod update;
 mod watches;
 mod write;
 
-use ambit_mir::cfg::LoopId;
+use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::{Arith, Function, Inst, Op, Program, Value};
 
 use self::memory::Memory;

@@ -1,6 +1,6 @@
 //! Follows the numbers that a loop carries, to find those that it only adds to.
 
-use ambit_mir::cfg::LoopId;
+use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::{Arith, Block, Function, Op, Value};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -4,7 +4,7 @@
 //! instruction at all. Here both are worked out afresh from the operands.
 
 use ambit_interval::Interval;
-use ambit_mir::cfg::LoopId;
+use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::{Arith, Builder, Inst, Mode, Op, Ty, Value, Values};
 use rustc_hash::FxHashMap;
 

@@ -1,6 +1,6 @@
 //! Restores SSA form after values have been given further definitions.
 
-use ambit_mir::cfg::Cfg;
+use ambit_mir::analysis::cfg::Cfg;
 use ambit_mir::{Block, Function, Terminator, Value};
 use rustc_hash::FxHashMap;
 

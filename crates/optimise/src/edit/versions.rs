@@ -1,6 +1,6 @@
 //! The values that a collection has in the course of a loop.
 
-use ambit_mir::cfg::LoopId;
+use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::{Function, Op, Value};
 use indexmap::IndexSet;
 

@@ -4,9 +4,8 @@
 
 use std::mem::{replace, take};
 
-use ambit_mir::cfg::{Definition, LoopId};
-use ambit_mir::{Arith, Block, Function, Op, Value};
-use ambit_range_analysis::Place;
+use ambit_mir::analysis::cfg::{Definition, LoopId};
+use ambit_mir::{Arith, Block, Function, Op, Point, Value};
 
 use super::bound::{Bound, Side};
 use super::facts::Facts;
@@ -35,7 +34,7 @@ impl<'a> Bounds<'a> {
         Self { function, shape, id, measures: None, facts, open: Vec::new(), fuel: 0 }
     }
 
-    pub(super) fn ask(&mut self, value: Value, side: Side, at: Place) -> Option<Bound> {
+    pub(super) fn ask(&mut self, value: Value, side: Side, at: Point) -> Option<Bound> {
         self.fuel = STEPS_PER_QUESTION;
         self.bound(value, side, at)
     }
@@ -48,7 +47,7 @@ impl<'a> Bounds<'a> {
         answer
     }
 
-    pub(super) fn bound(&mut self, value: Value, side: Side, at: Place) -> Option<Bound> {
+    pub(super) fn bound(&mut self, value: Value, side: Side, at: Point) -> Option<Bound> {
         let range = self.function.ty(value).range()?;
         if let Some(number) = range.as_singleton() {
             return Some(Bound::constant(number.clone()));
@@ -79,7 +78,7 @@ impl<'a> Bounds<'a> {
     }
 
     /// The tight bound that comparisons give.
-    pub(super) fn compared(&mut self, value: Value, side: Side, at: Place) -> Option<Bound> {
+    pub(super) fn compared(&mut self, value: Value, side: Side, at: Point) -> Option<Bound> {
         let others = self.facts.beside(value, side, at).into_iter();
         let bounds = others.filter_map(|(other, offset)| {
             self.bound(other, side, at)?.arith_by(Arith::Add, offset)
@@ -89,7 +88,7 @@ impl<'a> Bounds<'a> {
         tight.try_fold(first, |one, other| one.arith(side.inner(), &other))
     }
 
-    fn derived(&mut self, value: Value, side: Side, at: Place, is_compared: bool) -> Option<Bound> {
+    fn derived(&mut self, value: Value, side: Side, at: Point, is_compared: bool) -> Option<Bound> {
         let (block, index) = match self.shape.definition(value) {
             Definition::Param { block, index } => (block, index),
             Definition::Inst { .. } => return self.computed(value, side, at),
@@ -115,11 +114,11 @@ impl<'a> Bounds<'a> {
         bounds.reduce(|one, other| one?.arith(side.outer(), &other?))?
     }
 
-    pub(super) fn end_of(&self, block: Block) -> Place {
-        Place { block, index: self.function.blocks[block].insts.len() }
+    pub(super) fn end_of(&self, block: Block) -> Point {
+        Point { block, index: self.function.blocks[block].insts.len() }
     }
 
-    fn computed(&mut self, value: Value, side: Side, at: Place) -> Option<Bound> {
+    fn computed(&mut self, value: Value, side: Side, at: Point) -> Option<Bound> {
         let inst = self.shape.inst(self.function, value)?;
         if is_identity(&inst.op) {
             return self.within_type(value, inst.args[0], side, at);
@@ -164,7 +163,7 @@ impl<'a> Bounds<'a> {
     }
 
     /// Bounds `source`, which equals `value`, no wider than the type of `value` does.
-    fn within_type(&mut self, value: Value, source: Value, side: Side, at: Place) -> Option<Bound> {
+    fn within_type(&mut self, value: Value, source: Value, side: Side, at: Point) -> Option<Bound> {
         let bound = self.bound(source, side, at)?;
         match side.of(self.function.range(value)) {
             Some(end) => bound.arith_by(side.inner(), end.clone()),
@@ -172,7 +171,7 @@ impl<'a> Bounds<'a> {
         }
     }
 
-    fn product(&mut self, a: Value, b: Value, side: Side, at: Place) -> Option<Bound> {
+    fn product(&mut self, a: Value, b: Value, side: Side, at: Point) -> Option<Bound> {
         for (factor, other) in [(a, b), (b, a)] {
             if let Some(number) = constant(self.function, factor) {
                 let side = if number.is_negative() { side.other() } else { side };

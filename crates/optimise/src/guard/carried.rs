@@ -1,8 +1,7 @@
 //! Bounds a variable that a loop carries: where it starts, plus the steps taken times its change in one.
 
-use ambit_mir::cfg::{Definition, LoopId};
-use ambit_mir::{Arith, Op, Value};
-use ambit_range_analysis::Place;
+use ambit_mir::analysis::cfg::{Definition, LoopId};
+use ambit_mir::{Arith, Op, Point, Value};
 
 use super::bound::{Bound, Side};
 use super::bounds::Bounds;
@@ -13,7 +12,7 @@ impl Bounds<'_> {
         id: LoopId,
         index: usize,
         side: Side,
-        at: Place,
+        at: Point,
         is_compared: bool,
     ) -> Option<Bound> {
         let variable = self.function.blocks[self.shape.header(id)].params[index];
@@ -28,7 +27,7 @@ impl Bounds<'_> {
         start.arith(Arith::Add, &self.steps_taken(id, at)?.arith(Arith::Mul, &change)?)
     }
 
-    fn start(&mut self, id: LoopId, index: usize, side: Side, at: Place) -> Option<Bound> {
+    fn start(&mut self, id: LoopId, index: usize, side: Side, at: Point) -> Option<Bound> {
         let [entry] = self.shape.cfg.entries(id).collect::<Vec<_>>()[..] else { return None };
         self.bound(self.function.blocks[entry].end.args()[index], side, at)
     }
@@ -63,7 +62,7 @@ impl Bounds<'_> {
                 return self.weakest(side, block, index, added).map(Bound::loosened);
             }
         };
-        let (inst, here) = (&self.function.blocks[block].insts[index], Place { block, index });
+        let (inst, here) = (&self.function.blocks[block].insts[index], Point { block, index });
         let (&Op::Arith(op), &[a, b]) = (&inst.op, &inst.args[..]) else { return None };
         if op == side.inner() {
             // A minimum is at most either operand.
@@ -81,7 +80,7 @@ impl Bounds<'_> {
     }
 
     /// Bounds how often the loop has gone round, by a variable that moves toward a limit.
-    pub(super) fn steps_taken(&mut self, id: LoopId, at: Place) -> Option<Bound> {
+    pub(super) fn steps_taken(&mut self, id: LoopId, at: Point) -> Option<Bound> {
         let params = &self.function.blocks[self.shape.header(id)].params;
         let mut candidates =
             params.iter().enumerate().flat_map(|param| [(param, Side::Hi), (param, Side::Lo)]);

@@ -1,15 +1,14 @@
 //! The comparisons that are known to hold at places in a loop.
 
-use ambit_mir::cfg::LoopId;
-use ambit_mir::{CompareOp, Function, Op, Terminator, Test, Value};
-use ambit_range_analysis::Place;
+use ambit_mir::analysis::cfg::LoopId;
+use ambit_mir::{CompareOp, Function, Op, Point, Terminator, Test, Value};
 
 use super::bound::Side;
 use crate::shape::Shape;
 
 /// `lower + gap <= upper`, at every place that `from` dominates.
 struct Fact {
-    from: Place,
+    from: Point,
     lower: Value,
     upper: Value,
     gap: i32,
@@ -28,7 +27,7 @@ impl<'a> Facts<'a> {
             let data = &function.blocks[block];
             for (index, inst) in data.insts.iter().enumerate() {
                 if inst.op == Op::Assume(Test::Ordered) {
-                    let from = Place { block, index: index + 1 };
+                    let from = Point { block, index: index + 1 };
                     all.push(Fact { from, lower: inst.args[0], upper: inst.args[1], gap: 0 });
                 }
             }
@@ -41,7 +40,7 @@ impl<'a> Facts<'a> {
                 Op::Compare(CompareOp::Ge) => (inst.args[1], inst.args[0], 0),
                 _ => continue,
             };
-            let start = |block| Place { block, index: 0 };
+            let start = |block| Point { block, index: 0 };
             all.push(Fact { from: start(then), lower, upper, gap });
             all.push(Fact { from: start(otherwise), lower: upper, upper: lower, gap: 1 - gap });
         }
@@ -49,7 +48,7 @@ impl<'a> Facts<'a> {
     }
 
     /// The values that, with an offset added, lie on that side of `value` just before the place.
-    pub(super) fn beside(&self, value: Value, side: Side, place: Place) -> Vec<(Value, i32)> {
+    pub(super) fn beside(&self, value: Value, side: Side, place: Point) -> Vec<(Value, i32)> {
         let holds = |fact: &&Fact| match fact.from.block == place.block {
             true => fact.from.index <= place.index,
             false => self.shape.cfg.dominates(fact.from.block, place.block),

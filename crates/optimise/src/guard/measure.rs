@@ -7,9 +7,8 @@ use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use ambit_interval::Number;
-use ambit_mir::cfg::{Definition, LoopId};
-use ambit_mir::{Arith, Block, Op, Program, Step, Value};
-use ambit_range_analysis::Place;
+use ambit_mir::analysis::cfg::{Definition, LoopId};
+use ambit_mir::{Arith, Block, Op, Point, Program, Step, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bound::{Bound, Side};
@@ -99,15 +98,15 @@ impl Bounds<'_> {
         Some(route)
     }
 
-    fn place_of(&self, value: Value) -> Option<Place> {
+    fn place_of(&self, value: Value) -> Option<Point> {
         match self.shape.definition(value) {
-            Definition::Inst { block, index } => Some(Place { block, index }),
+            Definition::Inst { block, index } => Some(Point { block, index }),
             Definition::Param { .. } => None,
         }
     }
 
     /// The most steps of each loop from the place out to the guard, if they can be expected to run.
-    fn steps_around(&mut self, at: Place) -> Option<Vec<Term>> {
+    fn steps_around(&mut self, at: Point) -> Option<Vec<Term>> {
         let (mut id, mut inner) = (self.shape.cfg.loop_of(at.block)?, at.block);
         let mut all = Vec::new();
         loop {

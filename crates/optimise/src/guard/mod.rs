@@ -10,9 +10,8 @@ mod plan;
 mod scan;
 mod term;
 
-use ambit_mir::cfg::LoopId;
-use ambit_mir::{Arith, CompareOp, Function, Odds, Op, Program, Test, Ty};
-use ambit_range_analysis::Place;
+use ambit_mir::analysis::cfg::LoopId;
+use ambit_mir::{Arith, CompareOp, Function, Odds, Op, Point, Program, Test, Ty};
 use rustc_hash::FxHashSet;
 
 use self::bounds::Bounds;
@@ -113,8 +112,8 @@ fn version(function: &mut Function, shape: &Shape, id: LoopId, plan: &Plan, odds
     let copy = Duplicate::new(function, shape.cfg.blocks_of(id));
     for gain in &plan.gains {
         match *gain {
-            Gain::Check(Place { block, index }) => {
-                checks::remove(function, Place { block: copy.blocks[&block], index })
+            Gain::Check(Point { block, index }) => {
+                checks::remove(function, Point { block: copy.blocks[&block], index })
             }
             Gain::Word(variable, ref range) => {
                 function.values[copy.value(variable)].ty = Ty::Int(range.clone())

@@ -3,9 +3,8 @@
 //! A guard fails as a whole, so it takes on only conditions that are expected to hold.
 
 use ambit_interval::Interval;
-use ambit_mir::cfg::LoopId;
-use ambit_mir::{Arith, Function, Op, Test, Value};
-use ambit_range_analysis::Place;
+use ambit_mir::analysis::cfg::LoopId;
+use ambit_mir::{Arith, Function, Op, Point, Test, Value};
 
 use super::bound::{Bound, Side};
 use super::bounds::Bounds;
@@ -22,7 +21,7 @@ pub(super) struct Plan {
 
 #[derive(PartialEq)]
 pub(super) enum Gain {
-    Check(Place),
+    Check(Point),
     /// A variable that a loop carries stays in this range, which one register holds.
     Word(Value, Interval),
 }
@@ -99,7 +98,7 @@ fn for_check(bounds: &mut Bounds, check: &Check) -> Option<Vec<Bound>> {
     }
 }
 
-fn within(bounds: &mut Bounds, value: Value, range: &Interval, at: Place) -> Option<Vec<Bound>> {
+fn within(bounds: &mut Bounds, value: Value, range: &Interval, at: Point) -> Option<Vec<Bound>> {
     let own = bounds.function.range(value);
     let mut slacks = Vec::new();
     if let Some(lo) = range.lo().filter(|&lo| own.lo().is_none_or(|own| own < lo)) {
@@ -120,7 +119,7 @@ fn ordered(
     lower: Value,
     gap: i32,
     upper: Value,
-    at: Place,
+    at: Point,
 ) -> Option<Vec<Bound>> {
     let highest = bounds.ask(lower, Side::Hi, at)?.arith_by(Arith::Add, gap)?;
     let slack = bounds.ask(upper, Side::Lo, at)?.arith(Arith::Sub, &highest)?;

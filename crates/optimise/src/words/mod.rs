@@ -8,7 +8,7 @@ mod narrow;
 mod uses;
 
 use ambit_interval::Interval;
-use ambit_mir::cfg::{LoopId, reverse_postorder};
+use ambit_mir::analysis::cfg::{LoopId, reverse_postorder};
 use ambit_mir::{Arith, Block, Edge, Function, Op, Terminator, Value};
 use indexmap::{IndexMap, IndexSet};
 

@@ -1,8 +1,7 @@
 //! Gives each tagged integer of a copied region a machine type, with a test wherever it may not fit.
 
 use ambit_interval::Interval;
-use ambit_mir::{Arith, Block, Builder, Inst, Odds, Op, Terminator, Ty, Value};
-use ambit_range_analysis::Place;
+use ambit_mir::{Arith, Block, Builder, Inst, Odds, Op, Point, Terminator, Ty, Value};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
@@ -14,7 +13,7 @@ use crate::shape::is_identity;
 /// A block of the copy from which the original is to go on.
 pub(super) struct Retreat {
     pub from: Block,
-    pub to: Place,
+    pub to: Point,
 }
 
 pub(super) struct Narrower<'a> {
@@ -23,7 +22,7 @@ pub(super) struct Narrower<'a> {
     originals: FxHashMap<Value, Value>,
     /// The earliest place of the original since which nothing has run that must not run twice.
     /// Going back that far leaves the original's expressions whole, to be fused and done in place.
-    resume: Place,
+    resume: Point,
     retreats: Vec<Retreat>,
     stand_ins: Vec<(Value, Value)>,
 }
@@ -39,7 +38,7 @@ impl<'a> Narrower<'a> {
         let twins: Vec<Block> = copy.blocks.values().copied().collect();
         let uses = Uses::new(&b.function, &twins);
         let originals = copy.values.iter().map(|(&original, &twin)| (twin, original)).collect();
-        let resume = Place { block: b.block, index: 0 };
+        let resume = Point { block: b.block, index: 0 };
         let mut this =
             Self { b, uses, originals, resume, retreats: Vec::new(), stand_ins: Vec::new() };
         let mut words = Vec::new();
@@ -62,7 +61,7 @@ impl<'a> Narrower<'a> {
     fn block(&mut self, original: Block, twin: Block, words: &[Value]) {
         let data = &mut self.b.function.blocks[twin];
         let (insts, mut end) = (std::mem::take(&mut data.insts), data.end.clone());
-        (self.b.block, self.resume) = (twin, Place { block: original, index: 0 });
+        (self.b.block, self.resume) = (twin, Point { block: original, index: 0 });
         for (index, inst) in insts.into_iter().enumerate() {
             let can_run_twice = inst.op.is_pure()
                 || is_identity(&inst.op)

@@ -1,7 +1,7 @@
 //! What the atoms stand for. Equal terms share one atom, so `x / 8` and `x >> 3` are the same.
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::cfg::LoopId;
+use ambit_mir::analysis::cfg::LoopId;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};

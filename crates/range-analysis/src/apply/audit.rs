@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use ambit_interval::Interval;
-use ambit_mir::{Block, Builder, Failure, Function, Inst, Mode, Op, Terminator, Test, Value};
+use ambit_mir::{
+    Block, Builder, Failure, Function, Inst, Mode, Op, Point, Terminator, Test, Value,
+};
 use ambit_types::ty::short_range;
 use rustc_hash::FxHashMap;
 
@@ -11,7 +13,7 @@ use super::invariants::{Evaluator, number_of};
 use crate::algebra::Linear;
 use crate::intervals::{Known, declared};
 use crate::shape::Quantity;
-use crate::{Analysis, Place, Verdict};
+use crate::{Analysis, Verdict};
 
 pub(super) fn add_tests(function: &mut Function, analysis: &Analysis) {
     let mut invariants: FxHashMap<Block, Vec<&Linear>> = FxHashMap::default();
@@ -43,7 +45,7 @@ impl Auditor<'_> {
     fn block(&mut self, block: Block) {
         let insts = std::mem::take(&mut self.b.function.blocks[block].insts);
         self.b.block = block;
-        let mut place = Place::start(block);
+        let mut place = Point::start(block);
         let mut defined = self.b.function.blocks[block].params.clone();
         for row in self.invariants.remove(&block).unwrap_or_default() {
             if let Some(margin) = self.evaluator.sum(self.b, row) {
@@ -67,7 +69,7 @@ impl Auditor<'_> {
 
     /// Tests the values that were just defined and those about to be used. Tells whether the place
     /// is thought to be reachable; if not, the block ends here.
-    fn arrive(&mut self, place: Place, defined: &[Value], used: &[Value]) -> bool {
+    fn arrive(&mut self, place: Point, defined: &[Value], used: &[Value]) -> bool {
         if !self.analysis.ranges.reaches(place) {
             let shown = vec![self.b.int(1)];
             let failure = Arc::new(false_fact("that this code runs 0 times"));
@@ -106,7 +108,7 @@ impl Auditor<'_> {
     }
 
     /// A check that was proved, or an assumption, can only fail by the compiler's fault.
-    fn blamed(&self, mut inst: Inst, place: Place) -> Inst {
+    fn blamed(&self, mut inst: Inst, place: Point) -> Inst {
         let proved = self.analysis.verdict(place) == Some(Verdict::Proved);
         let failure = || Arc::new(false_fact("that this check cannot fail"));
         match &mut inst.op {

@@ -1,7 +1,7 @@
 //! Writes a loop's invariants as code, so that `--keep-checks` can test them at its header.
 
 use ambit_interval::Interval;
-use ambit_mir::cfg::{Cfg, LoopId};
+use ambit_mir::analysis::cfg::{Cfg, LoopId};
 use ambit_mir::{Arith, Block, Builder, Terminator, Ty, Value};
 use rustc_hash::FxHashMap;
 

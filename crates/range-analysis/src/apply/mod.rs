@@ -6,7 +6,7 @@ mod narrow;
 
 use ambit_mir::Function;
 
-pub(crate) use self::narrow::machine_range;
+pub use self::narrow::machine_range;
 use crate::Analysis;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,9 +1,9 @@
 //! Gives each value the narrowest type that is safe, and removes what has been proved.
 
 use ambit_interval::Interval;
-use ambit_mir::{Block, BlockData, Edge, Function, Inst, Mode, Op, Terminator, Ty, Value};
+use ambit_mir::{Block, BlockData, Edge, Function, Inst, Mode, Op, Point, Terminator, Ty, Value};
 
-use crate::{Analysis, Place, Verdict};
+use crate::{Analysis, Verdict};
 
 /// An `Int` that needs more bits than this is cheaper tagged, as it is usually small.
 const WIDEST_UNTAGGED: u32 = 256;
@@ -19,9 +19,9 @@ pub(super) fn body(function: &mut Function, analysis: &Analysis) {
         }
         let BlockData { params, insts: old, end } = std::mem::take(&mut function.blocks[block]);
         let mut writer = Writer { function, analysis, insts: Vec::with_capacity(old.len()) };
-        let last = Place { block, index: old.len() };
+        let last = Point { block, index: old.len() };
         for (index, inst) in old.into_iter().enumerate() {
-            let place = Place { block, index };
+            let place = Point { block, index };
             if analysis.ranges.reaches(place) {
                 writer.inst(inst, place);
             }
@@ -48,7 +48,7 @@ pub(super) fn results(function: &mut Function, analysis: &Analysis) {
 }
 
 /// The range of the type that an integer gets, from the one that it has and the one that was found.
-pub(crate) fn machine_range(declared: &Interval, found: &Interval) -> Interval {
+pub fn machine_range(declared: &Interval, found: &Interval) -> Interval {
     let Some(both) = declared.meet(found) else { return declared.clone() };
     if declared.is_bounded() || both.bits().is_none_or(|bits| bits <= WIDEST_UNTAGGED) {
         return both;
@@ -80,7 +80,7 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn inst(&mut self, mut inst: Inst, place: Place) {
+    fn inst(&mut self, mut inst: Inst, place: Point) {
         self.drop_needless_work(&mut inst, place);
         let completes = self.analysis.ranges.reaches(place.next());
         if let Some(constant) = self.folded(&inst).filter(|_| completes) {
@@ -113,7 +113,7 @@ impl Writer<'_> {
         self.insts.extend(casts);
     }
 
-    fn drop_needless_work(&self, inst: &mut Inst, place: Place) {
+    fn drop_needless_work(&self, inst: &mut Inst, place: Point) {
         let proved = || self.analysis.verdict(place) == Some(Verdict::Proved);
         let fits = |range: &Interval| {
             self.analysis.range_at(inst.args[0], place).is_some_and(|found| range.includes(&found))
@@ -143,7 +143,7 @@ impl Writer<'_> {
     }
 
     /// The operand under a narrower type, where the branches on the way make that worth having.
-    fn refined(&mut self, operand: Value, user: &Inst, place: Place) -> Value {
+    fn refined(&mut self, operand: Value, user: &Inst, place: Point) -> Value {
         let ty = self.function.ty(operand);
         let narrow = narrower(ty, self.analysis.range_at(operand, place));
         let cost = |ty: &Ty| {

@@ -1,10 +1,9 @@
 //! The range of the integers inside a collection: around all that was ever stored there.
 
 use ambit_interval::Interval;
-use ambit_mir::{Constant, Inst, Op, Step, Value};
+use ambit_mir::{Constant, Inst, Op, Point, Step, Value};
 
 use super::{Known, Pass, join_all};
-use crate::Place;
 use crate::shape::{Quantity, innermost};
 
 /// The operands whose integers make up those of an instruction's result; `None` for any other source.
@@ -28,7 +27,7 @@ pub(crate) fn sources(inst: &Inst) -> Option<smallvec::SmallVec<[Value; 2]>> {
 
 impl Pass<'_> {
     /// The integers inside the result at `position`; `None` if it has none.
-    pub(super) fn elements(&self, inst: &Inst, position: usize, place: Place) -> Option<Known> {
+    pub(super) fn elements(&self, inst: &Inst, position: usize, place: Point) -> Option<Known> {
         let stored = |value: Value| match self.shape.is_integer(value) {
             true => self.ranges.at(self.shape, value, place),
             false => self.inside(value),
@@ -48,7 +47,7 @@ impl Pass<'_> {
     }
 
     /// The entries of a constant table that a read can find, if they are few.
-    pub(super) fn looked_up(&self, get: &Inst, place: Place) -> Option<Known> {
+    pub(super) fn looked_up(&self, get: &Inst, place: Point) -> Option<Known> {
         const MOST_ENTRIES: usize = 64;
         let (Op::Get(path), Op::Data(table)) = (&get.op, &self.shape.inst(get.args[0])?.op) else {
             return None;

@@ -1,18 +1,17 @@
 //! Whether a key is known to be in a table.
 
-use ambit_mir::{Op, Value};
+use ambit_mir::{Op, Point, Value};
 
 use super::Pass;
-use crate::Place;
 
 impl Pass<'_> {
-    pub(super) fn has_key(&self, table: Value, key: Value, place: Place) -> bool {
+    pub(super) fn has_key(&self, table: Value, key: Value, place: Point) -> bool {
         const MOST_VERSIONS: u32 = 24;
         self.search_key(table, key, place, &mut { MOST_VERSIONS })
     }
 
     /// It is if it was found or inserted on each way here, and nothing has been removed since.
-    fn search_key(&self, table: Value, key: Value, place: Place, fuel: &mut u32) -> bool {
+    fn search_key(&self, table: Value, key: Value, place: Point, fuel: &mut u32) -> bool {
         let shape = self.shape;
         let Some(left) = fuel.checked_sub(1) else { return false };
         *fuel = left;

@@ -4,7 +4,7 @@ use ambit_interval::{Interval, Number};
 
 /// A set of integers that is not empty: a range, possibly without its zero.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Known {
+pub struct Known {
     pub range: Interval,
     /// Only ever set while 0 lies strictly inside the range.
     hole: bool,

@@ -4,7 +4,7 @@
 //! the depth of a nest and not with a power of it.
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::cfg::LoopId;
+use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::{Op, Value};
 
 use super::known::covers;

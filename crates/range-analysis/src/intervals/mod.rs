@@ -6,23 +6,24 @@ mod known;
 mod loops;
 mod ranges;
 mod refine;
-pub(crate) mod rules;
+pub mod rules;
 mod transfer;
 mod unroll;
 
 use ambit_interval::Number;
-use ambit_mir::cfg::LoopId;
-use ambit_mir::{Block, Terminator};
+use ambit_mir::analysis::cfg::LoopId;
+use ambit_mir::{Block, Point, Terminator};
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::contents::sources;
-pub(crate) use self::known::{Known, join_all};
+pub use self::known::Known;
+pub(crate) use self::known::join_all;
 use self::loops::{LoopState, Phase};
 pub(crate) use self::ranges::{Ranges, Table, declared};
 pub(crate) use self::unroll::MOST_UNROLLED;
+use crate::Effort;
 use crate::shape::{Quantity, Shape};
-use crate::{Effort, Place};
 
 /// What is already known to hold.
 #[derive(Default)]
@@ -123,7 +124,7 @@ impl Pass<'_> {
         if self.enter(block).is_none() {
             return;
         }
-        let mut place = Place::start(block);
+        let mut place = Point::start(block);
         for inst in &data.insts {
             for &arg in &inst.args {
                 self.ranges.refresh(&shape.cfg, shape.subject(arg), place);
@@ -143,7 +144,7 @@ impl Pass<'_> {
 
     /// Learns from the way into a block. `None` if there is no way.
     fn enter(&mut self, block: Block) -> Option<()> {
-        let (shape, place) = (self.shape, Place::start(block));
+        let (shape, place) = (self.shape, Point::start(block));
         if let Some((condition, truth)) = shape.condition(block) {
             self.refine(condition, &Known::exactly(u8::from(truth)), place)?;
             return self.recall_unrolled(block);

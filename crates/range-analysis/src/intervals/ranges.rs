@@ -1,12 +1,11 @@
 //! The ranges of a function's values: where each is defined, and where branches narrow it.
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::cfg::Cfg;
-use ambit_mir::{Block, Function, Ty, Value};
+use ambit_mir::analysis::cfg::Cfg;
+use ambit_mir::{Block, Function, Point, Ty, Value};
 use la_arena::ArenaMap;
 
 use super::Known;
-use crate::Place;
 use crate::shape::{Quantity, Shape, innermost};
 
 /// A set for each quantity. One that is absent has no values.
@@ -20,7 +19,7 @@ pub(crate) struct Table {
 pub(crate) struct Ranges {
     pub defined: Table,
     /// By subject, in the order of the code. Each lies within those before it that dominate it.
-    refined: ArenaMap<Value, Vec<(Place, Known)>>,
+    refined: ArenaMap<Value, Vec<(Point, Known)>>,
     /// The subject of each refinement, oldest first.
     trail: Vec<Value>,
     /// Where each block's refinements lie in the trail.
@@ -64,7 +63,7 @@ impl Table {
 }
 
 impl Ranges {
-    pub fn reaches(&self, place: Place) -> bool {
+    pub fn reaches(&self, place: Point) -> bool {
         self.reach.get(place.block).is_some_and(|&last| place.index <= last)
     }
 
@@ -74,18 +73,18 @@ impl Ranges {
         }
     }
 
-    pub fn at(&self, shape: &Shape, value: Value, place: Place) -> Option<Known> {
+    pub fn at(&self, shape: &Shape, value: Value, place: Point) -> Option<Known> {
         self.narrowed(&shape.cfg, value, shape.subject(value), place)
     }
 
-    pub fn quantity_at(&self, shape: &Shape, quantity: Quantity, place: Place) -> Option<Known> {
+    pub fn quantity_at(&self, shape: &Shape, quantity: Quantity, place: Point) -> Option<Known> {
         match quantity {
             Quantity::Own(value) => self.at(shape, value, place),
             Quantity::Elements(_) => self.defined.get(quantity).cloned(),
         }
     }
 
-    pub fn narrowed(&self, cfg: &Cfg, value: Value, subject: Value, place: Place) -> Option<Known> {
+    pub fn narrowed(&self, cfg: &Cfg, value: Value, subject: Value, place: Point) -> Option<Known> {
         let defined = self.defined.get(Quantity::Own(value))?;
         match self.in_force(cfg, subject, place) {
             Some((_, refined)) if value == subject => Some(refined.clone()),
@@ -95,7 +94,7 @@ impl Ranges {
     }
 
     /// The refinement that holds at the place, and how many later ones were passed over.
-    fn in_force(&self, cfg: &Cfg, subject: Value, place: Place) -> Option<(usize, &Known)> {
+    fn in_force(&self, cfg: &Cfg, subject: Value, place: Point) -> Option<(usize, &Known)> {
         let all = self.refined.get(subject)?;
         let rank = place.rank(cfg);
         let mut earlier = &all[..all.partition_point(|(from, _)| from.rank(cfg) <= rank)];
@@ -107,7 +106,7 @@ impl Ranges {
             }
             above = cfg.dominator(above).expect("the entry dominates every place");
             let is_earlier =
-                |(from, _): &(Place, _)| cfg.position(from.block) <= cfg.position(above);
+                |(from, _): &(Point, _)| cfg.position(from.block) <= cfg.position(above);
             let skips = rest.last().is_some_and(|last| !is_earlier(last));
             earlier = if skips { &rest[..rest.partition_point(is_earlier)] } else { rest };
             passed += 1;
@@ -117,7 +116,7 @@ impl Ranges {
 
     /// Restates what holds of a subject once it has become slow to find, which keeps a function
     /// with thousands of branches on one value linear. The place is the latest one so far.
-    pub(super) fn refresh(&mut self, cfg: &Cfg, subject: Value, place: Place) {
+    pub(super) fn refresh(&mut self, cfg: &Cfg, subject: Value, place: Point) {
         const SLOW: usize = 8;
         if let Some((SLOW.., known)) = self.in_force(cfg, subject, place) {
             self.record(subject, place, known.clone());
@@ -125,7 +124,7 @@ impl Ranges {
     }
 
     /// The place is the latest one so far.
-    pub(super) fn record(&mut self, subject: Value, place: Place, known: Known) {
+    pub(super) fn record(&mut self, subject: Value, place: Point, known: Known) {
         self.refined.entry(subject).or_default().push((place, known));
         self.trail.push(subject);
         self.spans[place.block].end = self.trail.len();

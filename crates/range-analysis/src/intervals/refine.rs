@@ -1,9 +1,8 @@
 //! Carries what a branch or a check has shown of one value back to those that it came from.
 
-use ambit_mir::{Block, Inst, Op, Value};
+use ambit_mir::{Block, Inst, Op, Point, Value};
 
 use super::{Known, Pass, join_all, rules};
-use crate::Place;
 use crate::shape::Quantity;
 
 /// How many definitions a refinement is followed through.
@@ -13,11 +12,11 @@ const MOST_PATHS: usize = 16;
 
 impl Pass<'_> {
     /// Notes that the value lies in `set` from `place` on. `None` if it cannot.
-    pub(super) fn refine(&mut self, value: Value, set: &Known, place: Place) -> Option<()> {
+    pub(super) fn refine(&mut self, value: Value, set: &Known, place: Point) -> Option<()> {
         self.narrow(value, set, place, DEPTH)
     }
 
-    fn narrow(&mut self, value: Value, set: &Known, place: Place, depth: u32) -> Option<()> {
+    fn narrow(&mut self, value: Value, set: &Known, place: Point, depth: u32) -> Option<()> {
         let shape = self.shape;
         let subject = shape.subject(value);
         let both = self.ranges.at(shape, value, place)?.meet(set)?;
@@ -50,7 +49,7 @@ impl Pass<'_> {
         block: Block,
         index: usize,
         set: &Known,
-        place: Place,
+        place: Point,
         depth: u32,
     ) -> Option<()> {
         let shape = self.shape;
@@ -77,7 +76,7 @@ impl Pass<'_> {
         if let &[from] = &sources[..] {
             // As in `a and b`, whose truth is that of `b` on the only path that can give it.
             let given = shape.passed(from, index);
-            if shape.birth(shape.subject(given)).dominates(Place::start(block), &shape.cfg) {
+            if shape.birth(shape.subject(given)).dominates(Point::start(block), &shape.cfg) {
                 self.narrow(given, set, place, depth)?;
             }
         }
@@ -89,7 +88,7 @@ impl Pass<'_> {
         &mut self,
         block: Block,
         sources: &[Block],
-        place: Place,
+        place: Point,
     ) -> Option<()> {
         const LONGEST_PATH: usize = 8;
         let (shape, cfg) = (self.shape, &self.shape.cfg);
@@ -116,12 +115,12 @@ impl Pass<'_> {
         call: &Inst,
         result: Value,
         set: &Known,
-        place: Place,
+        place: Point,
         depth: u32,
     ) -> Option<()> {
         let shape = self.shape;
         let after = shape.birth(result);
-        let Some(callee) = shape.callee(Place { index: after.index - 1, ..after }) else {
+        let Some(callee) = shape.callee(Point { index: after.index - 1, ..after }) else {
             return Some(());
         };
         let position = call.results.iter().position(|&own| own == result)?;

@@ -104,7 +104,7 @@ pub(crate) fn passing(test: &Test, operands: &[Known]) -> Option<Vec<Known>> {
 }
 
 /// Whether a test holds for all of these operands.
-pub(crate) fn always_passes(test: &Test, operands: &[Known]) -> bool {
+pub fn always_passes(test: &Test, operands: &[Known]) -> bool {
     let never = |op, a: usize, b: usize| compared(op, &operands[a], &operands[b]).is_none();
     let natural = !operands[0].range.can_be_negative();
     match test {

@@ -1,18 +1,17 @@
 //! The ranges of one instruction's results.
 
 use ambit_interval::Interval;
-use ambit_mir::{CompareOp, Constant, Inst, Mode, Op, Runtime, Step, Test, Value};
+use ambit_mir::{CompareOp, Constant, Inst, Mode, Op, Point, Runtime, Step, Test, Value};
 use smallvec::SmallVec;
 
 use super::{Known, Pass, join_all, rules};
-use crate::Place;
 use crate::shape::Quantity;
 
 pub(super) type Operands = SmallVec<[Known; 3]>;
 
 impl Pass<'_> {
     /// `None` if control never gets past the instruction.
-    pub(super) fn execute(&mut self, inst: &Inst, place: Place) -> Option<()> {
+    pub(super) fn execute(&mut self, inst: &Inst, place: Point) -> Option<()> {
         let shape = self.shape;
         match &inst.op {
             Op::Check(test, _) | Op::Assume(test) => {
@@ -45,11 +44,11 @@ impl Pass<'_> {
         Some(())
     }
 
-    pub(super) fn operands(&self, values: &[Value], place: Place) -> Option<Operands> {
+    pub(super) fn operands(&self, values: &[Value], place: Point) -> Option<Operands> {
         values.iter().map(|&value| self.ranges.at(self.shape, value, place)).collect()
     }
 
-    fn pass_test(&mut self, test: &Test, tested: &[Value], place: Place) -> Option<()> {
+    fn pass_test(&mut self, test: &Test, tested: &[Value], place: Point) -> Option<()> {
         let passing = rules::passing(test, &self.operands(tested, place)?)?;
         tested
             .iter()
@@ -58,7 +57,7 @@ impl Pass<'_> {
     }
 
     /// The integer or the length that is the result at `position`.
-    fn own(&self, inst: &Inst, position: usize, place: Place) -> Option<Known> {
+    fn own(&self, inst: &Inst, position: usize, place: Point) -> Option<Known> {
         let (shape, args, result) = (self.shape, &inst.args[..], inst.results[position]);
         let at = |value: Value| self.ranges.at(shape, value, place);
         let subject = shape.subject(result);
@@ -106,7 +105,7 @@ impl Pass<'_> {
         Some(range.into())
     }
 
-    fn comparison(&self, op: CompareOp, args: &[Value], place: Place) -> Option<Known> {
+    fn comparison(&self, op: CompareOp, args: &[Value], place: Point) -> Option<Known> {
         let sets = self.operands(args, place)?;
         let can = |op| rules::compared(op, &sets[0], &sets[1]).is_some();
         truth(can(op), can(op.negated()))
@@ -115,7 +114,7 @@ impl Pass<'_> {
     /// What the callee at a place returns for a quantity of its result at `position`.
     pub(super) fn returned(
         &self,
-        place: Place,
+        place: Point,
         position: usize,
         quantity: Quantity,
     ) -> Option<Known> {

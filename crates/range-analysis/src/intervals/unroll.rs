@@ -2,13 +2,12 @@
 //! `rest /= 10` or `value = value * 8 + digit`, and with it the number of repeats.
 
 use ambit_interval::Number;
-use ambit_mir::cfg::LoopId;
-use ambit_mir::{Arith, Block, Mode, Op, Value};
+use ambit_mir::analysis::cfg::LoopId;
+use ambit_mir::{Arith, Block, Mode, Op, Point, Value};
 use rustc_hash::FxHashMap;
 
 use super::loops::{Phase, joined, met};
 use super::{Known, Pass, State, join_all};
-use crate::Place;
 use crate::shape::Quantity;
 
 /// Enough to shift every bit out of 256.
@@ -63,7 +62,7 @@ impl Pass<'_> {
     fn note_branches(&self, id: LoopId, seen: &mut FxHashMap<Block, State>) {
         let (shape, blocks) = (self.shape, self.shape.cfg.blocks_of(id));
         for &block in blocks {
-            let place = Place::start(block);
+            let place = Point::start(block);
             if shape.condition(block).is_some() && self.ranges.reaches(place) {
                 let here = shape
                     .parameters(blocks[0])
@@ -95,7 +94,7 @@ impl Pass<'_> {
         };
         for ((_, quantity), set) in shape.parameters(shape.cfg.loops[id].header).zip(seen) {
             if let Quantity::Own(param) = quantity {
-                self.refine(param, &set?, Place::start(block))?;
+                self.refine(param, &set?, Point::start(block))?;
             }
         }
         Some(())

@@ -1,12 +1,11 @@
 //! Relations across calls: what a function promises of its parameters and results, and its callers' use of that.
 
 use ambit_interval::Interval;
-use ambit_mir::{Inst, Value};
+use ambit_mir::{Inst, Point, Value};
 
 use super::Relations;
 use super::facts::Fact;
 use super::search::{self, Patience, ways};
-use crate::Place;
 use crate::algebra::{Atom, Floor, Linear, Simplex, Term, Terms, eliminate};
 use crate::shape::Quantity;
 use crate::summary::{Case, Exit, Promise, Summary};
@@ -32,7 +31,7 @@ impl Relations<'_> {
     pub(super) fn promises(
         &mut self,
         call: &Inst,
-        place: Place,
+        place: Point,
         possible: impl Fn(&Case) -> bool,
     ) -> Vec<Fact> {
         let Some(callee) = self.shape.callee(place) else { return Vec::new() };
@@ -127,7 +126,7 @@ impl Relations<'_> {
         match *term {
             Term::Slot(_) => true,
             Term::Quantity(Quantity::Own(value)) => {
-                self.shape.birth(value) == Place::start(self.shape.function.entry)
+                self.shape.birth(value) == Point::start(self.shape.function.entry)
             }
             _ => false,
         }

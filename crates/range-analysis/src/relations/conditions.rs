@@ -1,13 +1,12 @@
 //! Collects what branches, checks and calls establish.
 
 use ambit_interval::Interval;
-use ambit_mir::{Arith, Block, Inst, Mode, Op, Test, Value};
+use ambit_mir::{Arith, Block, Inst, Mode, Op, Point, Test, Value};
 use smallvec::SmallVec;
 
 use super::definitions::MOST_PATHS;
 use super::facts::{Fact, FactId};
 use super::{Relations, lemmas};
-use crate::Place;
 use crate::algebra::{Atom, Term};
 use crate::intervals::{Known, rules};
 use crate::shape::Quantity;
@@ -17,7 +16,7 @@ const DEPTH: u32 = 6;
 
 impl Relations<'_> {
     pub(super) fn read_block(&mut self, block: Block) {
-        let (shape, start) = (self.shape, Place::start(block));
+        let (shape, start) = (self.shape, Point::start(block));
         if let Some((condition, truth)) = shape.condition(block) {
             self.learn(condition, &Known::exactly(u8::from(truth)), start, DEPTH);
         } else if shape.cfg.loop_with_header(block).is_some() {
@@ -38,7 +37,7 @@ impl Relations<'_> {
         }
     }
 
-    fn read_inst(&mut self, inst: &Inst, place: Place) {
+    fn read_inst(&mut self, inst: &Inst, place: Point) {
         let open = |this: &mut Self, test: &Test, tested: &[Value], place| {
             this.open_demands(test, tested, place).into_iter().map(|(_, demand)| demand).collect()
         };
@@ -75,7 +74,7 @@ impl Relations<'_> {
         &mut self,
         test: &Test,
         tested: &[Value],
-        place: Place,
+        place: Point,
     ) -> Vec<(usize, Fact)> {
         // With the ranges as atoms, the same function tells which of the demands they settle.
         let ranges: SmallVec<[Interval; 3]> =
@@ -97,7 +96,7 @@ impl Relations<'_> {
     }
 
     /// Files a fact under its atoms and those that they were computed from.
-    pub(super) fn state(&mut self, fact: Fact, place: Place) -> Option<FactId> {
+    pub(super) fn state(&mut self, fact: Fact, place: Point) -> Option<FactId> {
         const MOST_ATOMS: usize = 12;
         if matches!(&fact, Fact::Row(row) if self.terms.is_evident(row)) {
             return None;
@@ -130,7 +129,7 @@ impl Relations<'_> {
     }
 
     /// Files what follows from a value's lying in a set.
-    fn learn(&mut self, value: Value, set: &Known, place: Place, depth: u32) {
+    fn learn(&mut self, value: Value, set: &Known, place: Point, depth: u32) {
         let (shape, Some(depth)) = (self.shape, depth.checked_sub(1)) else { return };
         let value = shape.subject(value);
         if let Some((block, index)) = shape.merge_of(value) {
@@ -166,7 +165,7 @@ impl Relations<'_> {
     }
 
     /// A parameter's value can rule out some of the paths to its block.
-    fn learn_paths(&mut self, block: Block, index: usize, set: &Known, place: Place, depth: u32) {
+    fn learn_paths(&mut self, block: Block, index: usize, set: &Known, place: Point, depth: u32) {
         let shape = self.shape;
         if shape.cfg.predecessors(block).len() > MOST_PATHS {
             return;
@@ -203,7 +202,7 @@ impl Relations<'_> {
     }
 
     /// Offers the paths to a block as cases to whoever asks about what they have shown.
-    fn state_paths(&mut self, block: Block, sources: Vec<Block>, place: Place) {
+    fn state_paths(&mut self, block: Block, sources: Vec<Block>, place: Point) {
         if !(2..=MOST_PATHS).contains(&sources.len()) {
             return;
         }
@@ -245,9 +244,9 @@ impl Relations<'_> {
     }
 
     /// One result of a call can rule out one of the ways in which the callee returns.
-    fn learn_return(&mut self, call: &Inst, result: Value, set: &Known, place: Place) {
+    fn learn_return(&mut self, call: &Inst, result: Value, set: &Known, place: Point) {
         let after = self.shape.birth(result);
-        let at = Place { index: after.index - 1, ..after };
+        let at = Point { index: after.index - 1, ..after };
         let Some(position) = call.results.iter().position(|&own| own == result) else { return };
         let possible = |case: &crate::summary::Case| case.results[position].meet(set).is_some();
         if self.shape.callee(at).is_some_and(|callee| !callee.cases.iter().all(possible)) {

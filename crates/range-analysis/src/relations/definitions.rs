@@ -1,7 +1,7 @@
 //! What holds of an atom wherever it exists. It is worked out when the atom is first asked about.
 
 use ambit_interval::Interval;
-use ambit_mir::cfg::LoopId;
+use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::{Block, Inst, Mode, Op, Runtime, Step, Value};
 
 use super::Relations;

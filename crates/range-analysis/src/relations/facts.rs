@@ -4,15 +4,13 @@
 
 use std::rc::Rc;
 
-use ambit_mir::Block;
-use ambit_mir::cfg::Cfg;
+use ambit_mir::analysis::cfg::Cfg;
+use ambit_mir::{Block, Point, Rank};
 use la_arena::{Arena, ArenaMap, Idx};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::Place;
 use crate::algebra::{Atom, Linear};
-use crate::place::Rank;
 
 /// How many of an atom's facts are looked at, and how many of those that hold are taken.
 const SEARCHED: usize = 400;
@@ -64,7 +62,7 @@ pub(super) struct Facts {
     /// The facts that bear on each atom, in the order of their places.
     by_atom: FxHashMap<Atom, Vec<Entry>>,
     /// Where each fact was filed, and under which atoms.
-    filed: ArenaMap<FactId, (Place, SmallVec<[Atom; 4]>)>,
+    filed: ArenaMap<FactId, (Point, SmallVec<[Atom; 4]>)>,
     by_block: ArenaMap<Block, Vec<FactId>>,
     /// What holds of an atom wherever it exists.
     pub definitions: FxHashMap<Atom, Vec<FactId>>,
@@ -79,8 +77,8 @@ struct Entry {
 }
 
 impl Entry {
-    fn holds_at(&self, place: Place, cfg: &Cfg) -> bool {
-        Place { block: self.block, index: self.rank.index as usize }.dominates(place, cfg)
+    fn holds_at(&self, place: Point, cfg: &Cfg) -> bool {
+        Point { block: self.block, index: self.rank.index as usize }.dominates(place, cfg)
     }
 }
 
@@ -97,7 +95,7 @@ impl Facts {
     }
 
     /// Makes the fact known from the place on, to whoever asks about one of the atoms.
-    pub fn file(&mut self, cfg: &Cfg, id: FactId, place: Place, atoms: SmallVec<[Atom; 4]>) {
+    pub fn file(&mut self, cfg: &Cfg, id: FactId, place: Point, atoms: SmallVec<[Atom; 4]>) {
         let rank = place.rank(cfg);
         for &atom in &atoms {
             let list = self.by_atom.entry(atom).or_default();
@@ -134,7 +132,7 @@ impl Facts {
         self.by_atom.get(&atom).into_iter().flatten().map(|entry| entry.id)
     }
 
-    pub fn place(&self, id: FactId) -> Option<Place> {
+    pub fn place(&self, id: FactId) -> Option<Point> {
         self.filed.get(id).map(|&(place, _)| place)
     }
 
@@ -144,7 +142,7 @@ impl Facts {
 
     /// The facts about an atom that hold at a place. Of many it gives the nearest, and the first
     /// few, which are the guards at the top of a function.
-    pub fn about(&self, cfg: &Cfg, atom: Atom, place: Place) -> SmallVec<[FactId; 16]> {
+    pub fn about(&self, cfg: &Cfg, atom: Atom, place: Point) -> SmallVec<[FactId; 16]> {
         const FIRST: usize = 6;
         let earlier = self.up_to(cfg, atom, place);
         let (first, later) = earlier.split_at(FIRST.min(earlier.len()));
@@ -158,7 +156,7 @@ impl Facts {
         &self,
         cfg: &Cfg,
         atom: Atom,
-        place: Place,
+        place: Point,
         position: usize,
     ) -> SmallVec<[FactId; 16]> {
         let earlier = self.up_to(cfg, atom, place).iter().rev().take(SEARCHED);
@@ -170,7 +168,7 @@ impl Facts {
             .collect()
     }
 
-    fn up_to(&self, cfg: &Cfg, atom: Atom, place: Place) -> &[Entry] {
+    fn up_to(&self, cfg: &Cfg, atom: Atom, place: Point) -> &[Entry] {
         let (list, rank) = (self.by_atom.get(&atom).map_or(&[][..], |list| list), place.rank(cfg));
         &list[..list.partition_point(|entry| entry.rank <= rank)]
     }

@@ -1,11 +1,10 @@
 //! Writes each integer, length and ceiling as a sum of atoms.
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::cfg::LoopId;
-use ambit_mir::{Arith, Block, Inst, Mode, Op, Step, Value};
+use ambit_mir::analysis::cfg::LoopId;
+use ambit_mir::{Arith, Block, Inst, Mode, Op, Point, Step, Value};
 
 use super::Relations;
-use crate::Place;
 use crate::algebra::{Atom, Linear, Term};
 use crate::intervals::{declared, sources};
 use crate::shape::Quantity;
@@ -66,7 +65,7 @@ impl Relations<'_> {
         Some(start.add_multiple(&self.repeats(id).into(), step))
     }
 
-    pub(super) fn add_forms(&mut self, inst: &Inst, place: Place) {
+    pub(super) fn add_forms(&mut self, inst: &Inst, place: Point) {
         let shape = self.shape;
         for quantity in inst.results.iter().flat_map(|&result| shape.quantities(result)) {
             let form = match quantity {
@@ -98,7 +97,7 @@ impl Relations<'_> {
             .is_none_or(|inst| matches!(inst.op, Op::Arith(Arith::Add | Arith::Sub)))
     }
 
-    fn own_form(&mut self, inst: &Inst, place: Place) -> Option<Linear> {
+    fn own_form(&mut self, inst: &Inst, place: Point) -> Option<Linear> {
         let args = &inst.args[..];
         match &inst.op {
             Op::Int(number) => Some(Linear::number(number)),
@@ -124,7 +123,7 @@ impl Relations<'_> {
         }
     }
 
-    fn arith_form(&mut self, op: Arith, args: &[Value], place: Place) -> Option<Linear> {
+    fn arith_form(&mut self, op: Arith, args: &[Value], place: Point) -> Option<Linear> {
         const LONGEST_SHIFT: u32 = 1024;
         use Arith::*;
         if !matches!(op, Add | Sub | Mul | Div | DivTrunc | Shl | Shr | Min | Max | Abs) {
@@ -164,23 +163,23 @@ impl Relations<'_> {
     }
 
     /// Where a leaf gets its value.
-    pub(super) fn birth(&self, leaf: &Term) -> Option<Place> {
+    pub(super) fn birth(&self, leaf: &Term) -> Option<Point> {
         match *leaf {
             Term::Quantity(quantity) => Some(self.shape.birth(quantity.value())),
-            Term::Repeats(id) => Some(Place::start(self.shape.cfg.loops[id].header)),
+            Term::Repeats(id) => Some(Point::start(self.shape.cfg.loops[id].header)),
             _ => None,
         }
     }
 
     /// Whether the atom has a value on every path to the place.
-    pub(super) fn exists_at(&self, atom: Atom, place: Place) -> bool {
+    pub(super) fn exists_at(&self, atom: Atom, place: Point) -> bool {
         let exists = |leaf: &Term| {
             self.birth(leaf).is_some_and(|birth| birth.dominates(place, &self.shape.cfg))
         };
         self.terms.all_leaves(atom, exists)
     }
 
-    pub(super) fn range_at(&self, value: Value, place: Place) -> Interval {
+    pub(super) fn range_at(&self, value: Value, place: Point) -> Interval {
         self.ranges.at(self.shape, value, place).map_or(Interval::ALL, |known| known.range)
     }
 }

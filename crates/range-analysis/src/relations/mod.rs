@@ -16,7 +16,7 @@ mod search;
 mod verdicts;
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::cfg::LoopId;
+use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::{Block, Function, Value};
 use indexmap::IndexSet;
 use la_arena::ArenaMap;
@@ -35,7 +35,8 @@ use crate::check::{Gap, has_open, judge_all};
 use crate::intervals::{self, Limits, MOST_UNROLLED, Ranges, Table};
 use crate::shape::{Quantity, Shape};
 use crate::summary::exit_groups;
-use crate::{Check, Effort, Place, Summary, Verdict};
+use crate::{Check, Effort, Summary, Verdict};
+use ambit_mir::Point;
 
 const SPARE_STEPS: usize = 3_000_000;
 const STEPS_PER_INSTRUCTION: usize = 600;
@@ -53,7 +54,7 @@ pub(crate) struct Refined {
     pub ranges: Ranges,
     pub summary: Summary,
     pub invariants: Invariants,
-    pub gaps: FxHashMap<Place, Gap>,
+    pub gaps: FxHashMap<Point, Gap>,
 }
 
 impl Refined {
@@ -73,7 +74,7 @@ struct Relations<'a> {
     /// For a merge's parameter, a sum and the range of its distance from it.
     anchors: FxHashMap<Atom, (Linear, Interval)>,
     /// What each check establishes by passing.
-    passed: FxHashMap<Place, SmallVec<[FactId; 2]>>,
+    passed: FxHashMap<Point, SmallVec<[FactId; 2]>>,
     /// By loop, what the loops directly inside it add.
     growths: FxHashMap<LoopId, Vec<Growth>>,
     invariants: IndexSet<(Block, Linear), FxBuildHasher>,
@@ -146,7 +147,7 @@ impl<'a> Relations<'a> {
 
     fn read_function(&mut self) {
         for &block in &self.shape.cfg.order {
-            if self.ranges.reaches(Place::start(block)) {
+            if self.ranges.reaches(Point::start(block)) {
                 self.read_block(block);
             }
         }

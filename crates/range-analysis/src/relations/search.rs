@@ -5,13 +5,12 @@
 //! which is taken case by case. Leaving a fact out can weaken the answer but never falsify it.
 
 use ambit_interval::Number;
-use ambit_mir::Block;
+use ambit_mir::{Block, Point};
 use smallvec::SmallVec;
 
 use super::Relations;
 use super::aim::Aim;
 use super::facts::{Fact, FactId};
-use crate::Place;
 use crate::algebra::{Atom, Floor, Linear, Simplex, Term};
 
 /// Each case, and each round of products, may bring this many more atoms.
@@ -41,10 +40,10 @@ impl Patience {
 #[derive(Clone)]
 pub(super) struct Case {
     pub rows: Simplex,
-    place: Place,
+    place: Point,
     /// Control has passed each of these too, so their facts hold. With each comes the position of a
     /// block up to which they add nothing.
-    passed: SmallVec<[(Place, usize); 4]>,
+    passed: SmallVec<[(Point, usize); 4]>,
     /// The merges that this case has decided, each with the block that control came from.
     entered: SmallVec<[(Block, Block); 4]>,
     seen: Vec<FactId>,
@@ -58,7 +57,7 @@ pub(super) struct Case {
 }
 
 impl Case {
-    pub fn at(place: Place, patience: Patience) -> Self {
+    pub fn at(place: Point, patience: Patience) -> Self {
         Self {
             rows: Simplex::new(),
             place,
@@ -96,7 +95,7 @@ impl Case {
 
 impl Relations<'_> {
     /// Whether the facts cannot all hold at the place.
-    pub(super) fn refutes(&mut self, facts: &[Fact], place: Place, patience: Patience) -> bool {
+    pub(super) fn refutes(&mut self, facts: &[Fact], place: Point, patience: Patience) -> bool {
         let mut case = Case::at(place, patience);
         for fact in facts {
             fact.each_atom(&mut |atom| self.add_atom(&mut case, atom));
@@ -106,7 +105,7 @@ impl Relations<'_> {
     }
 
     /// A lower bound of the sum at the place.
-    pub(super) fn lowest(&mut self, sum: &Linear, place: Place, aim: Aim) -> Floor {
+    pub(super) fn lowest(&mut self, sum: &Linear, place: Point, aim: Aim) -> Floor {
         self.lowest_past(sum, None, place, aim, Patience::LOW)
     }
 
@@ -114,8 +113,8 @@ impl Relations<'_> {
     pub(super) fn lowest_past(
         &mut self,
         sum: &Linear,
-        passed: Option<Place>,
-        place: Place,
+        passed: Option<Point>,
+        place: Point,
         aim: Aim,
         patience: Patience,
     ) -> Floor {

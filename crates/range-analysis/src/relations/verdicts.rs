@@ -1,7 +1,7 @@
 //! Proves the checks that ranges alone have left.
 
 use ambit_interval::Number;
-use ambit_mir::{Block, Terminator, Test, Value};
+use ambit_mir::{Block, Point, Terminator, Test, Value};
 use rustc_hash::FxHashMap;
 
 use super::aim::Aim;
@@ -10,7 +10,7 @@ use super::search::Patience;
 use super::{Relations, SPARE_STEPS, lemmas};
 use crate::algebra::Linear;
 use crate::check::{Gap, Requirement};
-use crate::{Check, Place, Verdict};
+use crate::{Check, Verdict};
 
 impl Relations<'_> {
     pub(super) fn prove(&mut self, checks: &mut [Check], patience: Patience) {
@@ -33,7 +33,7 @@ impl Relations<'_> {
     }
 
     /// By how much each check that stays can be missed.
-    pub(super) fn gaps(&mut self, checks: &[Check]) -> FxHashMap<Place, Gap> {
+    pub(super) fn gaps(&mut self, checks: &[Check]) -> FxHashMap<Point, Gap> {
         self.fuel = SPARE_STEPS;
         let gap = |&Check { place, .. }: &Check| {
             let (test, tested) = Requirement::at(self.shape.function, place)?.test?;
@@ -49,7 +49,7 @@ impl Relations<'_> {
         &mut self,
         test: &Test,
         tested: &[Value],
-        place: Place,
+        place: Point,
         patience: Patience,
     ) -> Option<(usize, Fact)> {
         self.open_demands(test, tested, place).into_iter().find(|(_, demand)| {
@@ -66,7 +66,7 @@ impl Relations<'_> {
     }
 
     /// Whether a row follows from the atoms' bounds and at most one of the latest facts, as most do.
-    fn is_plain(&self, row: &Linear, place: Place) -> bool {
+    fn is_plain(&self, row: &Linear, place: Point) -> bool {
         const LATEST: usize = 4;
         let implies = |id| matches!(&self.facts[id], Fact::Row(known) if self.terms.is_evident(&(row - known)));
         let is_stated = |atom| {
@@ -77,7 +77,7 @@ impl Relations<'_> {
 
     /// Shows that control never enters a block, if it can, and notes that.
     fn rule_out(&mut self, block: Block, depth: u32, patience: Patience) -> bool {
-        let (shape, start) = (self.shape, Place::start(block));
+        let (shape, start) = (self.shape, Point::start(block));
         if !self.ranges.reaches(start) || self.dead.contains(&block) {
             return true;
         }

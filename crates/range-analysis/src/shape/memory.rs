@@ -1,10 +1,9 @@
 //! Which stores a read from a collection can see.
 
-use ambit_mir::{Constant, Inst, Op, Path, Step, Ty, Value, Values};
+use ambit_mir::{Constant, Inst, Op, Path, Point, Step, Ty, Value, Values};
 use smallvec::{SmallVec, smallvec};
 
 use super::Shape;
-use crate::Place;
 
 /// How many versions of a collection are searched.
 const MOST_VERSIONS: usize = 32;
@@ -30,7 +29,7 @@ enum Effect {
 
 impl Shape<'_> {
     /// `None` if the versions are too many.
-    pub fn history(&self, get: &Inst) -> Option<History> {
+    pub(crate) fn history(&self, get: &Inst) -> Option<History> {
         let mut history = History::default();
         let mut versions: SmallVec<[Value; 8]> = smallvec![get.args[0]];
         let mut next = 0;
@@ -128,7 +127,7 @@ impl Shape<'_> {
 
     /// An earlier value with the number that a read gives: what was just stored there, or what was
     /// read there before.
-    pub(super) fn already_known(&mut self, get: &Inst, place: Place) -> Option<Value> {
+    pub(super) fn already_known(&mut self, get: &Inst, place: Point) -> Option<Value> {
         let Op::Get(path) = &get.op else { return None };
         let operands =
             |inst: &Inst| inst.args[1..].iter().map(|&arg| self.subject(arg)).collect::<Values>();

@@ -2,14 +2,17 @@
 
 mod memory;
 
-use ambit_interval::Number;
-use ambit_mir::cfg::{Cfg, Definition, LoopId};
-use ambit_mir::{Arith, Block, Function, Inst, Mode, Op, Runtime, Step, Terminator, Ty, Value};
-use la_arena::ArenaMap;
-use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
-use crate::{Place, Summaries, Summary};
+use ambit_interval::Number;
+use ambit_mir::analysis::cfg::{Cfg, Definition, LoopId};
+use ambit_mir::{
+    Arith, Block, Function, Inst, Mode, Op, Point, Runtime, Step, Terminator, Ty, Value,
+};
+use la_arena::ArenaMap;
+use rustc_hash::FxHashMap;
+
+use crate::{Summaries, Summary};
 
 /// A number that the analysis follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -20,7 +23,7 @@ pub(crate) enum Quantity {
     Elements(Value),
 }
 
-pub(crate) struct Shape<'a> {
+pub struct Shape<'a> {
     pub function: &'a Function,
     pub cfg: Cfg,
     pub definitions: ArenaMap<Value, Definition>,
@@ -28,7 +31,7 @@ pub(crate) struct Shape<'a> {
     pub subjects: ArenaMap<Value, Value>,
     /// What each repeat of its loop adds to a header's parameter, where that is a constant.
     steps: ArenaMap<Value, Number>,
-    callees: FxHashMap<Place, Arc<Summary>>,
+    callees: FxHashMap<Point, Arc<Summary>>,
     /// The latest read of each location.
     reads: FxHashMap<memory::Location, Value>,
     /// The slots found for each table and key.
@@ -72,7 +75,7 @@ impl<'a> Shape<'a> {
         };
         for block in shape.cfg.order.clone() {
             for (index, inst) in function.blocks[block].insts.iter().enumerate() {
-                let place = Place { block, index };
+                let place = Point { block, index };
                 if let Op::Call(callee) = &inst.op {
                     shape.callees.extend(summaries(callee).map(|summary| (place, summary)));
                 }
@@ -88,7 +91,7 @@ impl<'a> Shape<'a> {
     }
 
     /// The first quantity with the same number.
-    pub fn canonical(&self, quantity: Quantity) -> Quantity {
+    pub(crate) fn canonical(&self, quantity: Quantity) -> Quantity {
         match quantity {
             Quantity::Own(value) => Quantity::Own(self.subject(value)),
             Quantity::Elements(_) => quantity,
@@ -107,7 +110,7 @@ impl<'a> Shape<'a> {
         self.steps.get(param)
     }
 
-    pub fn callee(&self, place: Place) -> Option<&Summary> {
+    pub fn callee(&self, place: Point) -> Option<&Summary> {
         self.callees.get(&place).map(|summary| &**summary)
     }
 
@@ -119,15 +122,15 @@ impl<'a> Shape<'a> {
     }
 
     /// The first place where the value exists.
-    pub fn birth(&self, value: Value) -> Place {
+    pub fn birth(&self, value: Value) -> Point {
         match self.definitions[value] {
-            Definition::Inst { block, index } => Place { block, index: index + 1 },
-            Definition::Param { block, .. } => Place::start(block),
+            Definition::Inst { block, index } => Point { block, index: index + 1 },
+            Definition::Param { block, .. } => Point::start(block),
         }
     }
 
-    pub fn end(&self, block: Block) -> Place {
-        Place { block, index: self.function.blocks[block].insts.len() }
+    pub fn end(&self, block: Block) -> Point {
+        Point { block, index: self.function.blocks[block].insts.len() }
     }
 
     /// The block and position of a parameter where paths meet without forming a loop.
@@ -163,20 +166,20 @@ impl<'a> Shape<'a> {
         }
     }
 
-    pub fn quantities(&self, value: Value) -> impl Iterator<Item = Quantity> + use<> {
+    pub(crate) fn quantities(&self, value: Value) -> impl Iterator<Item = Quantity> + use<> {
         let ty = self.function.ty(value);
         let own = (!matches!(ty, Ty::Float(_) | Ty::Record(_))).then_some(Quantity::Own(value));
         own.into_iter().chain(innermost(ty).map(|_| Quantity::Elements(value)))
     }
 
     /// The quantities of a block's parameters, each with its parameter's position.
-    pub fn parameters(&self, block: Block) -> impl Iterator<Item = (usize, Quantity)> {
+    pub(crate) fn parameters(&self, block: Block) -> impl Iterator<Item = (usize, Quantity)> {
         let params = self.function.blocks[block].params.iter().enumerate();
         params.flat_map(|(index, &param)| self.quantities(param).map(move |own| (index, own)))
     }
 
     /// What storing the value adds to a collection's integers.
-    pub fn content(&self, value: Value) -> Quantity {
+    pub(crate) fn content(&self, value: Value) -> Quantity {
         if self.is_integer(value) { Quantity::Own(value) } else { Quantity::Elements(value) }
     }
 
@@ -199,11 +202,11 @@ impl<'a> Shape<'a> {
     }
 
     /// Each instruction of these blocks, with its place.
-    pub fn insts(&self, blocks: &[Block]) -> impl Iterator<Item = (Place, &'a Inst)> {
+    pub fn insts(&self, blocks: &[Block]) -> impl Iterator<Item = (Point, &'a Inst)> {
         let function = self.function;
         blocks.iter().flat_map(move |&block| {
             let insts = function.blocks[block].insts.iter().enumerate();
-            insts.map(move |(index, inst)| (Place { block, index }, inst))
+            insts.map(move |(index, inst)| (Point { block, index }, inst))
         })
     }
 
@@ -264,7 +267,7 @@ impl<'a> Shape<'a> {
         }
     }
 
-    fn find_subjects(&mut self, inst: &Inst, place: Place) {
+    fn find_subjects(&mut self, inst: &Inst, place: Point) {
         let mut same = self.function.keeps_length(inst);
         let (args, results) = (&inst.args, &inst.results);
         match &inst.op {

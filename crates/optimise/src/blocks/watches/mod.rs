@@ -3,7 +3,7 @@
 mod room;
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::cfg::LoopId;
+use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::{Arith, Block, Function, Op, Test, Value};
 use indexmap::IndexMap;
 

@@ -1,9 +1,8 @@
 //! What a sum of a header's atoms becomes along the edges to that header.
 
-use ambit_mir::{Block, Op, Value};
+use ambit_mir::{Block, Op, Point, Value};
 
 use super::Loop;
-use crate::Place;
 use crate::algebra::{Floor, Linear, Term};
 use crate::intervals::sources;
 use crate::relations::Relations;
@@ -89,7 +88,7 @@ impl Relations<'_> {
 
     /// Sums of which a collection's ceiling is the highest, each with a place that control has passed
     /// if that one counts. `None` if there are too many.
-    fn stores(&mut self, collection: Value) -> Option<Vec<(Linear, Place)>> {
+    fn stores(&mut self, collection: Value) -> Option<Vec<(Linear, Point)>> {
         const MOST_VERSIONS: usize = 48;
         let shape = self.shape;
         let (mut versions, mut stores) = (vec![collection], Vec::new());

@@ -2,11 +2,10 @@
 //! `for x in xs { top = top.max(x) }`.
 
 use ambit_interval::Number;
-use ambit_mir::Block;
+use ambit_mir::{Block, Point};
 
 use super::Variable;
 use super::validation::Scan;
-use crate::Place;
 use crate::algebra::{Floor, Linear};
 use crate::relations::Relations;
 use crate::relations::aim::Aim;
@@ -61,7 +60,7 @@ impl Relations<'_> {
         scan: &Scan,
         Extreme { variable, sign }: &Extreme,
         done: Block,
-        last_steps: &[Place],
+        last_steps: &[Point],
     ) -> Option<Linear> {
         let (shape, lp) = (self.shape, scan.lp);
         let mut ways = self.ways_into(done);
@@ -81,10 +80,10 @@ impl Relations<'_> {
             }
         }
         finals.retain(|(_, given)| given.iter().any(|sum| versions.contains(sum)));
-        versions.retain(|sum| sum.atoms().all(|atom| self.exists_at(atom, Place::start(done))));
+        versions.retain(|sum| sum.atoms().all(|atom| self.exists_at(atom, Point::start(done))));
         finals.extend(versions.into_iter().map(|sum| (sum.clone(), vec![sum; ways.len()])));
 
-        let mut is_bound = |(way, given): (&Place, &Linear)| {
+        let mut is_bound = |(way, given): (&Point, &Linear)| {
             let mut others = [&own].into_iter().chain(last_steps.contains(way).then_some(&element));
             others.all(|other| {
                 self.lowest(&(given - other).times(sign), *way, Aim::NOT_NEGATIVE) >= Floor::ZERO

@@ -1,10 +1,9 @@
 //! Guesses at invariants. A wrong guess costs only time, as each one is then proved or dropped.
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::{Arith, Block, Op};
+use ambit_mir::{Arith, Block, Op, Point};
 
 use super::{Loop, Variable};
-use crate::Place;
 use crate::algebra::{Atom, Linear, Term};
 use crate::relations::Relations;
 use crate::relations::facts::Fact;
@@ -76,7 +75,7 @@ impl Relations<'_> {
         let stated = |&block: &Block| self.facts.in_block(block).map(move |id| (block, id));
         let stated = blocks.iter().flat_map(stated).filter(|&(block, id)| {
             cfg.loop_with_header(block).is_none()
-                || self.facts.place(id) != Some(Place::start(block))
+                || self.facts.place(id) != Some(Point::start(block))
         });
         let stated: Vec<(Block, Fact)> =
             stated.take(MOST_FACTS).map(|(block, id)| (block, self.facts[id].clone())).collect();

@@ -9,14 +9,13 @@ mod paths;
 mod rates;
 mod validation;
 
-use ambit_mir::cfg::{Cfg, LoopId};
-use ambit_mir::{Block, Op, Test, Value};
+use ambit_mir::analysis::cfg::{Cfg, LoopId};
+use ambit_mir::{Block, Op, Point, Test, Value};
 
 pub(super) use self::rates::Growth;
 use super::Relations;
 use super::facts::{Fact, FactId};
 use super::interest::Interest;
-use crate::Place;
 use crate::algebra::{Atom, Linear, Term};
 use crate::shape::Quantity;
 
@@ -78,7 +77,7 @@ impl<'a> Relations<'a> {
         let wanted = shape
             .parameters(header)
             .filter(|&(_, quantity)| is_wanted(quantity) && !counts(quantity));
-        if !self.ranges.reaches(Place::start(header)) {
+        if !self.ranges.reaches(Point::start(header)) {
             return None;
         }
         let variable = |(index, quantity)| {
@@ -106,7 +105,7 @@ impl<'a> Relations<'a> {
 
     /// Whether the atom exists at the header.
     fn is_at_header(&self, lp: &Loop, atom: Atom) -> bool {
-        self.exists_at(atom, Place::start(lp.header))
+        self.exists_at(atom, Point::start(lp.header))
     }
 
     /// For a `for`, the operands of the tests `lowest <= i` and `i <= limit` that its header assumes.
@@ -141,7 +140,7 @@ impl<'a> Relations<'a> {
 
     /// Files a fact at the header, and with the loop's own atoms for whoever meets them elsewhere.
     fn state_at_header(&mut self, lp: &Loop, fact: Fact) -> Option<FactId> {
-        let id = self.state(fact, Place::start(lp.header))?;
+        let id = self.state(fact, Point::start(lp.header))?;
         for atom in self.facts.atoms_of(id).to_vec() {
             if self.is_own_leaf(lp, self.terms.term(atom)) {
                 self.definitions(atom).push(id);

@@ -1,11 +1,10 @@
 //! Facts about elements from a loop that has tested each in turn, as in
 //! `for x in xs { if x >= limit { return } }`.
 
-use ambit_mir::{Block, Inst, Op, Step, Terminator, Value};
+use ambit_mir::{Block, Inst, Op, Point, Step, Terminator, Value};
 use rustc_hash::FxHashMap;
 
 use super::Loop;
-use crate::Place;
 use crate::algebra::{Atom, Floor, Linear};
 use crate::relations::Relations;
 use crate::relations::aim::Aim;
@@ -53,7 +52,7 @@ impl Relations<'_> {
     fn pass_on(&mut self, lp: &Loop, get: &Inst, later: &[&Inst]) -> Option<()> {
         let shape = self.shape;
         let scan = self.scan(lp, get)?;
-        let latches: Vec<Place> = lp.latches.iter().map(|&latch| shape.end(latch)).collect();
+        let latches: Vec<Point> = lp.latches.iter().map(|&latch| shape.end(latch)).collect();
         let extremes = self.running_extremes(&scan);
         if extremes.is_empty() && self.shown(&scan, &latches).is_empty() {
             return None;
@@ -70,13 +69,13 @@ impl Relations<'_> {
             let sums = rows.iter().chain([&scan.first, &scan.count]);
             if !sums
                 .flat_map(Linear::atoms)
-                .all(|atom| atom == scan.element || self.exists_at(atom, Place::start(done)))
+                .all(|atom| atom == scan.element || self.exists_at(atom, Point::start(done)))
             {
                 continue;
             }
             for read in later {
                 let place = shape.birth(read.results[0]);
-                if Place::start(done).dominates(place, &shape.cfg) && self.ranges.reaches(place) {
+                if Point::start(done).dominates(place, &shape.cfg) && self.ranges.reaches(place) {
                     let (element, ahead) =
                         (self.own(read.results[0]), &self.own(read.args[1]) - &scan.first);
                     let own = |row: &Linear| {
@@ -108,10 +107,10 @@ impl Relations<'_> {
     }
 
     /// The rows about the element that hold at all of these places.
-    fn shown(&self, scan: &Scan, places: &[Place]) -> Vec<Linear> {
+    fn shown(&self, scan: &Scan, places: &[Point]) -> Vec<Linear> {
         let cfg = &self.shape.cfg;
         let Some(&first) = places.first() else { return Vec::new() };
-        let everywhere = |from: Place| places.iter().all(|&place| from.dominates(place, cfg));
+        let everywhere = |from: Point| places.iter().all(|&place| from.dominates(place, cfg));
         let stated = self.facts.about(cfg, scan.element, first).into_iter();
         let stated = stated.filter(|&id| self.facts.place(id).is_some_and(everywhere));
         let range =
@@ -146,16 +145,16 @@ impl Relations<'_> {
     }
 
     /// Places of which control passes one on its way into a block.
-    pub(super) fn ways_into(&self, block: Block) -> Vec<Place> {
+    pub(super) fn ways_into(&self, block: Block) -> Vec<Point> {
         match self.shape.condition(block) {
-            Some(_) => vec![Place::start(block)],
+            Some(_) => vec![Point::start(block)],
             None => self.sources(block).map(|from| self.shape.end(from)).collect(),
         }
     }
 
     /// If every element has been visited on each way into a block, those ways that come straight
     /// from the visit of the last element.
-    fn completed(&mut self, scan: &Scan, done: Block) -> Option<Vec<Place>> {
+    fn completed(&mut self, scan: &Scan, done: Block) -> Option<Vec<Point>> {
         let (shape, lp) = (self.shape, scan.lp);
         let mut last_steps = Vec::new();
         for way in self.ways_into(done) {

@@ -1,0 +1,204 @@
+//! Calls of functions and of built-ins.
+
+use ambit_hir::ItemId;
+use ambit_interval::Interval;
+use ambit_mir::{Arith, FnRef, Odds, Op, Runtime, Step, Ty, Value, Values};
+use ambit_types::trap::{Domain, Failure};
+use ambit_types::tree::{Argument, ArgumentValue, Builtin, CompareOp, ExprId, Format};
+use ambit_types::ty::Ty as SourceTy;
+use ambit_types::value::BuiltinError;
+use smallvec::smallvec;
+
+use crate::place::Found;
+use crate::types::{element_ty, memory_ty, range_of, success_ty};
+use crate::walk::indexes;
+use crate::{Diverged, Lowered, Lowering};
+
+enum Evaluated {
+    Value(Values),
+    Inout(Box<Found>),
+}
+
+impl Lowering<'_> {
+    pub(crate) fn call(&mut self, callee: ItemId, args: &[Argument]) -> Lowered {
+        let signature = ambit_types::signature(self.db, callee);
+        let mut evaluated = Vec::new();
+        for (at, argument) in args.iter().enumerate() {
+            let later = args[at + 1..].iter().flat_map(|later| match &later.value {
+                ArgumentValue::Value(value) => vec![*value],
+                ArgumentValue::Inout(place) => indexes(place).collect(),
+            });
+            let value = match &argument.value {
+                ArgumentValue::Value(value) => Evaluated::Value(self.operand(*value, later)?),
+                ArgumentValue::Inout(place) => {
+                    let mut found = self.find(place)?;
+                    if matches!(signature.params[argument.param as usize].ty, SourceTy::View(_)) {
+                        self.as_view(&mut found);
+                    }
+                    Evaluated::Inout(Box::new(found))
+                }
+            };
+            evaluated.push((argument.param, value));
+        }
+        evaluated.sort_by_key(|(param, _)| *param);
+
+        let mut tys = self.leaf_tys(&signature.result);
+        let result_leaves = tys.len();
+        let (mut operands, mut lent) = (Vec::new(), Vec::new());
+        for (_, argument) in evaluated {
+            match argument {
+                Evaluated::Value(leaves) => operands.extend(leaves),
+                Evaluated::Inout(mut found) => {
+                    self.recheck(&mut found);
+                    let (leaves, loans) = self.lend(&found);
+                    lent.push((loans, tys.len()));
+                    tys.extend(self.leaf_tys(&found.ty));
+                    operands.extend(leaves);
+                }
+            }
+        }
+        let outputs = self.b.emit_all(Op::Call(FnRef::Item(callee)), &operands, tys);
+        for (loans, first) in lent {
+            self.take_back(loans, &outputs[first..]);
+        }
+        Ok(outputs[..result_leaves].into())
+    }
+
+    pub(crate) fn builtin(&mut self, builtin: Builtin, ids: &[ExprId], ty: &SourceTy) -> Lowered {
+        let operands = self.operands(ids)?;
+        let args = operands.concat();
+        let operand = |at: usize| (&operands[at][..], &self.exprs[ids[at]].ty);
+        let value = match builtin {
+            Builtin::ThreeWay => {
+                let above = self.ordered(CompareOp::Gt, args[0], args[1]);
+                let below = self.ordered(CompareOp::Lt, args[0], args[1]);
+                self.b.arith(Arith::Sub, &[above, below])
+            }
+            Builtin::Len => self.b.len(args[0]),
+            Builtin::Hex => self.prefixed(16, &args),
+            Builtin::Octal => self.prefixed(8, &args),
+            Builtin::Binary => self.prefixed(2, &args),
+            Builtin::Parse => return Ok(self.parse(&args, ty)),
+            Builtin::Concat => self.append(args[0], args[1]),
+            Builtin::Bytes => return Ok(self.runtime(Runtime::Bytes, &args, ty)),
+            Builtin::Codepoints => return Ok(self.runtime(Runtime::Codepoints, &args, ty)),
+            Builtin::Split => return Ok(self.runtime(Runtime::Split, &args, ty)),
+            Builtin::Trim => return Ok(self.runtime(Runtime::Trim, &args, ty)),
+            Builtin::StartsWith => return Ok(self.runtime(Runtime::StartsWith, &args, ty)),
+            Builtin::ReadLine => return Ok(self.runtime(Runtime::ReadLine, &args, ty)),
+            Builtin::ReadStdin => return Ok(self.runtime(Runtime::ReadStdin, &args, ty)),
+            Builtin::ReadFile => return Ok(self.runtime(Runtime::ReadFile, &args, ty)),
+            Builtin::WriteBytes => return Ok(self.runtime(Runtime::WriteOut, &args, ty)),
+            Builtin::WriteFile => return Ok(self.write_file(&args, ty)),
+            Builtin::NewList if args.is_empty() => self.elements(&[], ty)?,
+            Builtin::NewList => {
+                let count = self.in_domain(args[0], Domain::ListLength);
+                self.repeated(count, &args[1..], ty)
+            }
+            Builtin::NewTable => self.b.emit(Op::NewTable, &[], memory_ty(ty)),
+            Builtin::TableGet => {
+                let (slot, present) = self.find_key(args[0], args[1]);
+                let value =
+                    |this: &mut Self| this.get(args[0], &[Step::Entry], &[slot], success_ty(ty));
+                return Ok(self.result_if(present, BuiltinError::MissingKey, ty, value));
+            }
+            Builtin::TableHas => self.find_key(args[1], args[0]).1,
+            Builtin::Contains => {
+                self.contains(operand(0), operands[1][0], element_ty(operand(1).1))
+            }
+            Builtin::IsOk => self.is_ok(&args),
+            Builtin::Unwrap => {
+                let ok = self.is_ok(&args);
+                self.unless(ok, Odds::Likely, |this| {
+                    let name = this.error_name(args[0]);
+                    this.trap(Failure::Unwrap, vec![name]);
+                });
+                return Ok(args[1..].into());
+            }
+            Builtin::Print | Builtin::Eprint | Builtin::Write => {
+                let (leaves, ty) =
+                    if ids.is_empty() { (&[][..], &SourceTy::Unit) } else { operand(0) };
+                let text = if ids.is_empty() {
+                    self.text("")
+                } else {
+                    self.formatted(None, leaves, ty, Format::default())
+                };
+                self.output(builtin, text);
+                return Ok(Values::new());
+            }
+            Builtin::Exit => {
+                self.b.effect(Op::Runtime(Runtime::Exit), &args);
+                return Err(Diverged);
+            }
+            Builtin::Keep => {
+                return Ok(args
+                    .iter()
+                    .zip(self.leaf_tys(ty))
+                    .map(|(&leaf, ty)| self.keep(leaf, ty))
+                    .collect());
+            }
+        };
+        Ok(smallvec![value])
+    }
+
+    pub(crate) fn output(&mut self, builtin: Builtin, text: Value) {
+        let newline = self.text("\n");
+        if builtin == Builtin::Eprint {
+            let line = self.append(text, newline);
+            return self.b.effect(Op::Runtime(Runtime::WriteErr), &[line]);
+        }
+        self.b.effect(Op::Runtime(Runtime::WriteOut), &[text]);
+        if builtin == Builtin::Print {
+            self.b.effect(Op::Runtime(Runtime::WriteOut), &[newline]);
+        }
+    }
+
+    fn keep(&mut self, leaf: Value, ty: Ty) -> Value {
+        if !matches!(ty, Ty::View(_)) {
+            return self.b.emit(Op::Keep, &[leaf], ty);
+        }
+        // A view must stay tied to its owner, so it is its length that is hidden.
+        let (start, len) = (self.b.int(0), self.b.len(leaf));
+        let end = self.b.emit(Op::Keep, &[len], Ty::length());
+        self.b.emit(Op::Get(smallvec![Step::Slice]), &[leaf, start, end], ty)
+    }
+
+    fn runtime(&mut self, function: Runtime, args: &[Value], ty: &SourceTy) -> Values {
+        self.b.emit_all(Op::Runtime(function), args, self.leaf_tys(ty))
+    }
+
+    fn prefixed(&mut self, radix: u8, args: &[Value]) -> Value {
+        let digits = self.in_domain(args[1], Domain::Digits);
+        let empty = self.text("");
+        self.b.change(Op::Runtime(Runtime::AppendPrefixed(radix)), &[empty, args[0], digits])
+    }
+
+    fn parse(&mut self, args: &[Value], ty: &SourceTy) -> Values {
+        let base = match args.get(1) {
+            Some(&base) => self.in_domain(base, Domain::Base),
+            None => self.b.int(0),
+        };
+        let Some(range) = success_ty(ty).range() else {
+            return self.runtime(Runtime::Parse, &[args[0], base], ty);
+        };
+        let with_zero = range.join(&Interval::singleton(0));
+        let read = SourceTy::result(SourceTy::exact(with_zero.clone()));
+        let parsed = self.runtime(Runtime::Parse, &[args[0], base], &read);
+        if with_zero == range {
+            return parsed;
+        }
+        let ok = self.is_ok(&parsed);
+        self.choose(
+            ok,
+            self.leaf_tys(ty),
+            |this| this.try_fit(parsed[1], &range, ty),
+            |this| this.failure(parsed[0], ty),
+        )
+    }
+
+    fn write_file(&mut self, args: &[Value], ty: &SourceTy) -> Values {
+        let code = self.b.emit(Op::Runtime(Runtime::WriteFile), args, Ty::error_code());
+        let len = self.b.len(args[1]);
+        smallvec![code, self.b.cast(len, &range_of(success_ty(ty)))]
+    }
+}

@@ -1,0 +1,200 @@
+//! From the typed tree to the MIR.
+
+mod call;
+mod collection;
+mod control;
+mod entry;
+mod equal;
+mod expr;
+mod flow;
+mod integer;
+mod link;
+mod loops;
+mod place;
+mod power;
+mod show;
+mod types;
+mod walk;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use ambit_hir::{Db, ItemId};
+use ambit_mir::{
+    Builder, Constant, Function, Mark, Op, Origin, Output, Passing, Terminator, Value, Values,
+};
+use ambit_types::tree::{Body, Expr, Local, LocalId};
+use ambit_types::ty::Ty as SourceTy;
+use ambit_types::value::Value as SourceValue;
+use la_arena::{Arena, ArenaMap};
+use rustc_hash::FxHashMap;
+
+use self::flow::{LoopExits, Variable};
+pub use self::link::{Root, link};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Detail {
+    Plain,
+    /// With an [`Op::Mark`] for each integer expression and each change of a variable.
+    Marked,
+}
+
+/// The code of a function, test or benchmark; `None` if it has errors or no body.
+#[salsa::tracked(returns(clone))]
+pub fn lower(db: &dyn Db, item: ItemId, detail: Detail) -> Option<Arc<Function>> {
+    let mut function = function(db, item, &*ambit_types::body(db, item)?, detail);
+    ambit_mir::simplify::simplify(&mut function);
+    Some(Arc::new(function))
+}
+
+/// The function of an item with a body.
+fn function(db: &dyn Db, item: ItemId, body: &Body, detail: Detail) -> Function {
+    let signature = ambit_types::signature(db, item);
+    let mut lowering =
+        Lowering::new(db, item.name(db).into(), Origin::of(db, item), &body.exprs, &body.locals);
+    lowering.detail = detail;
+    lowering.set_result(&signature.result);
+    for (&local, param) in body.params.iter().zip(&signature.params) {
+        lowering.parameter(local, param.inout);
+    }
+    if let Ok(result) = lowering.expr(body.root) {
+        lowering.give_back(&result);
+    }
+    lowering.b.function
+}
+
+/// Control does not get past the expression; its block has been ended.
+struct Diverged;
+
+type Lowered<T = Values> = Result<T, Diverged>;
+
+struct Lowering<'a> {
+    db: &'a dyn Db,
+    b: Builder,
+    detail: Detail,
+    exprs: &'a Arena<Expr>,
+    locals: &'a Arena<Local>,
+    bindings: ArenaMap<LocalId, Binding>,
+    /// The leaves that can change, as a stack that follows the scopes.
+    variables: Vec<Variable>,
+    /// The current value of each variable.
+    current: Vec<Value>,
+    loops: Vec<LoopExits>,
+    result: SourceTy,
+    /// The `inout` parameters are the first so many variables.
+    inout_leaves: usize,
+    /// Each large constant is converted once, however often it is used.
+    data: FxHashMap<*const Vec<SourceValue>, Arc<Constant>>,
+}
+
+#[derive(Clone)]
+enum Binding {
+    Fixed(Values),
+    Variables(Range<usize>),
+}
+
+impl<'a> Lowering<'a> {
+    fn new(
+        db: &'a dyn Db,
+        name: Arc<str>,
+        origin: Origin,
+        exprs: &'a Arena<Expr>,
+        locals: &'a Arena<Local>,
+    ) -> Self {
+        Self {
+            db,
+            b: Builder::new(Function::new(name, origin)),
+            detail: Detail::Plain,
+            exprs,
+            locals,
+            bindings: ArenaMap::new(),
+            variables: Vec::new(),
+            current: Vec::new(),
+            loops: Vec::new(),
+            result: SourceTy::Unit,
+            inout_leaves: 0,
+            data: FxHashMap::default(),
+        }
+    }
+
+    fn set_result(&mut self, result: &SourceTy) {
+        self.result = result.clone();
+        self.b.function.results =
+            self.leaf_tys(result).into_iter().map(|ty| Output { ty, inout: None }).collect();
+    }
+
+    fn parameter(&mut self, local: LocalId, inout: bool) {
+        self.b.origin.span = self.locals[local].span;
+        let passing = if inout { Passing::Owned } else { Passing::Borrowed };
+        let first = self.b.function.passing.len();
+        let leaves = self.parameter_leaves(&self.locals[local].ty, passing);
+        if inout {
+            self.inout_leaves += leaves.len();
+            for (offset, &leaf) in leaves.iter().enumerate() {
+                let output = Output { ty: self.b.ty(leaf).clone(), inout: Some(first + offset) };
+                self.b.function.results.push(output);
+            }
+        }
+        self.bind(local, leaves, inout);
+    }
+
+    fn parameter_leaves(&mut self, ty: &SourceTy, passing: Passing) -> Values {
+        let tys = self.leaf_tys(ty);
+        self.b.function.passing.extend(tys.iter().map(|_| passing));
+        tys.into_iter().map(|ty| self.b.param(self.b.function.entry, ty)).collect()
+    }
+
+    fn bind(&mut self, local: LocalId, leaves: Values, mutable: bool) {
+        let data = &self.locals[local];
+        let first = self.variables.len();
+        for (leaf, &value) in self.leaves(&data.ty).into_iter().zip(&leaves) {
+            let name = data.name.as_ref().map(|name| match leaf.suffix.is_empty() {
+                true => name.clone(),
+                false => format!("{name}{}", leaf.suffix).into(),
+            });
+            let variable = Variable { ty: leaf.ty, name, declared: data.span };
+            self.note_variable(&variable, value);
+            if mutable {
+                self.variables.push(variable);
+                self.current.push(value);
+            }
+        }
+        let binding = if mutable {
+            Binding::Variables(first..self.variables.len())
+        } else {
+            Binding::Fixed(leaves)
+        };
+        self.bindings.insert(local, binding);
+    }
+
+    fn read(&self, local: LocalId) -> Values {
+        match &self.bindings[local] {
+            Binding::Fixed(leaves) => leaves.clone(),
+            Binding::Variables(slots) => self.current[slots.clone()].into(),
+        }
+    }
+
+    fn assign(&mut self, slot: usize, value: Value) {
+        self.current[slot] = value;
+        self.note_variable(&self.variables[slot].clone(), value);
+    }
+
+    fn note_variable(&mut self, variable: &Variable, value: Value) {
+        let Some(name) = &variable.name else { return };
+        self.b.function.values[value].name.get_or_insert_with(|| name.clone());
+        if self.detail == Detail::Marked {
+            self.b.effect(
+                Op::Mark(Mark::Variable { name: name.clone(), declared: variable.declared }),
+                &[value],
+            );
+        }
+    }
+
+    fn give_back(&mut self, result: &[Value]) -> Diverged {
+        let count = self.b.function.results.len() - self.inout_leaves;
+        self.b.end(Terminator::Return(
+            [&result[..count], &self.current[..self.inout_leaves]].concat(),
+        ));
+        Diverged
+    }
+}

@@ -1,0 +1,3 @@
+//! What can be read off a function or a program without changing it.
+
+pub mod cfg;

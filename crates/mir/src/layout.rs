@@ -1,0 +1,1 @@
+//! Sizes, alignments and offsets of values in memory.

@@ -1,0 +1,133 @@
+//! The data behind `ambit explain` and the editor's hovers.
+
+use std::fmt;
+use std::sync::Arc;
+
+use ambit_hir::{Db, ItemId, ItemKind, Span};
+use ambit_interval::Interval;
+use ambit_lower::{Detail, lower};
+use ambit_mir::{Function, Mark, Op, Point, TrapKind};
+use ambit_range_analysis::{Analysis, Effort, Verdict, machine_range};
+use indexmap::IndexMap;
+
+use crate::queries::analyse_item;
+use crate::wording::findings;
+
+/// What is known of one function, test or benchmark. Spans are relative to it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Explanation {
+    pub variables: Vec<Variable>,
+    /// The integer expressions that can be reached.
+    pub expressions: Vec<Expression>,
+    pub checks: Vec<ExplainedCheck>,
+}
+
+/// An integer variable, parameter or field of one, over its whole life.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Variable {
+    pub name: Arc<str>,
+    pub declared: Span,
+    pub range: Interval,
+    pub machine: MachineType,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Expression {
+    pub span: Span,
+    pub range: Interval,
+    pub machine: MachineType,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ExplainedCheck {
+    pub span: Span,
+    pub kind: TrapKind,
+    pub verdict: Verdict,
+    /// What has to hold, such as "`total` fits u8".
+    pub claim: String,
+    /// Why it does, or what stands in the way.
+    pub reason: String,
+    /// For a check that stays, how to be rid of it.
+    pub help: Option<String>,
+}
+
+/// How an integer is held. It prints as `u16`, `i128` or `Int`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MachineType {
+    Word {
+        bits: u32,
+        signed: bool,
+    },
+    /// A tagged word that can grow onto the heap.
+    Tagged,
+}
+
+/// `None` for an item that has no code, or has errors.
+#[salsa::tracked(returns(clone))]
+pub fn explain(db: &dyn Db, item: ItemId) -> Option<Arc<Explanation>> {
+    let function = lower(db, item, Detail::Marked).filter(|_| has_code(db, item))?;
+    let analysis = analyse_item(db, &function, Effort::Full);
+    let (variables, expressions) = marked(&function, &analysis);
+    let plain = lower(db, item, Detail::Plain)?;
+    let checks = findings(db, &plain, &analyse_item(db, &plain, Effort::Explained), |_| true);
+    let checks = checks.into_iter().map(|finding| finding.check).collect();
+    Some(Arc::new(Explanation { variables, expressions, checks }))
+}
+
+pub(crate) fn has_code(db: &dyn Db, item: ItemId) -> bool {
+    matches!(item.kind(db), ItemKind::Function | ItemKind::Test | ItemKind::Bench)
+}
+
+fn marked(function: &Function, analysis: &Analysis) -> (Vec<Variable>, Vec<Expression>) {
+    // For each variable or expression, the range found and that of its machine type.
+    let mut found: IndexMap<(Option<Arc<str>>, Span), [Interval; 2]> = IndexMap::new();
+    for &block in &analysis.cfg.order {
+        for (index, inst) in function.blocks[block].insts.iter().enumerate() {
+            let (Op::Mark(mark), place) = (&inst.op, Point { block, index }) else { continue };
+            let range = analysis.range_at(inst.args[0], place).filter(|_| analysis.reaches(place));
+            let Some((range, declared)) = range.zip(function.ty(inst.args[0]).range()) else {
+                continue;
+            };
+            let machine = machine_range(declared, &range);
+            match mark {
+                // An expression and the conversion that stores it share a span; the first is the user's.
+                Mark::Expression => {
+                    found.entry((None, inst.origin.span)).or_insert([range, machine]);
+                }
+                Mark::Variable { name, declared } => {
+                    let both = found.entry((Some(name.clone()), *declared));
+                    let both = both.or_insert_with(|| [range.clone(), machine.clone()]);
+                    *both = [both[0].join(&range), both[1].join(&machine)];
+                }
+            }
+        }
+    }
+    let (mut variables, mut expressions) = (Vec::new(), Vec::new());
+    for ((name, span), [range, machine]) in found {
+        let machine = MachineType::of(&machine);
+        match name {
+            Some(name) if name.ends_with(".error") => {}
+            Some(name) => variables.push(Variable { name, declared: span, range, machine }),
+            None => expressions.push(Expression { span, range, machine }),
+        }
+    }
+    variables.sort_by_key(|variable| variable.declared.start);
+    expressions.sort_by_key(|expression| (expression.span.start, !expression.span.end));
+    (variables, expressions)
+}
+
+impl MachineType {
+    fn of(range: &Interval) -> Self {
+        let word = |bits| Self::Word { bits, signed: range.can_be_negative() };
+        range.storage_bits().map_or(Self::Tagged, word)
+    }
+}
+
+impl fmt::Display for MachineType {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Word { bits, signed } => write!(out, "{}{bits}", if signed { 'i' } else { 'u' }),
+            Self::Tagged => out.write_str("Int"),
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! The analysis as users see it: refusals, warnings and the annotated source.
+
+mod diagnostics;
+mod explanation;
+mod phrases;
+mod queries;
+mod source;
+mod wording;
+
+pub use ambit_range_analysis::Verdict;
+
+pub use self::diagnostics::{Demand, Refusal, diagnostics};
+pub use self::explanation::{
+    ExplainedCheck, Explanation, Expression, MachineType, Variable, explain,
+};
