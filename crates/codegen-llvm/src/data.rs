@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use crate::emit::Val;
 use crate::integer::SMALL;
-use crate::layout::{ENTRY_KEY, LIST_COUNT};
+use crate::layout::{self, ENTRY_KEY, LIST_COUNT};
 use crate::memory::key_kind;
 use crate::routines::C;
 use crate::unit::Unit;
@@ -104,13 +104,13 @@ impl<'c> Unit<'c> {
 
     /// An `AmbitTable` that the runtime indexes at its first search.
     fn table(&self, entries: &[(Constant, Constant)], key_ty: &Ty, value_ty: &Ty) -> Val<'c> {
-        let entry_size = self.layout.entry_size(key_ty, value_ty);
+        let entry_size = layout::entry_size(&self.layout, key_ty, value_ty);
         let mut rows = Image::new(self);
         for (key, value) in entries {
             let start = rows.length;
             rows.integer(&Number::ONE, ENTRY_KEY);
             rows.value(key, key_ty);
-            rows.pad_to(start + self.layout.entry_value(key_ty));
+            rows.pad_to(start + layout::entry_value(&self.layout, key_ty));
             rows.value(value, value_ty);
             rows.pad_to(start + entry_size);
         }

@@ -59,7 +59,7 @@ pub fn compile(
     let target = Target::new(options, level)?;
     let context = Context::create();
     let unit = Unit::new(&context, &target, program, options, sources);
-    unit.layout.check_sizes()?;
+    layout::check_sizes(&unit.layout, program)?;
     body::define_all(&unit);
     let exports = host::define_entry(&unit);
     unit.finish()?;

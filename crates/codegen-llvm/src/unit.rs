@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::num::NonZeroU32;
 
 use ambit_interval::Number;
+use ambit_mir::layout::{DataModel, Layout};
 use ambit_mir::{Entry, FloatTy, FnRef, Program};
 use inkwell::AddressSpace;
 use inkwell::attributes::{Attribute, AttributeLoc};
@@ -18,7 +19,7 @@ use crate::data::Globals;
 use crate::debug::DebugInfo;
 use crate::emit::{Type, Val};
 use crate::glue::Glue;
-use crate::layout::Layout;
+
 use crate::routines::{C, Effects, Routine};
 use crate::target::{Architecture, Target};
 use crate::{Emit, Error, Options, Sources};
@@ -73,7 +74,10 @@ impl<'c> Unit<'c> {
             target,
             program,
             sources,
-            layout: Layout::new(program, target.address_bytes, word_alignment),
+            layout: Layout::new(
+                program,
+                DataModel { address_bytes: target.address_bytes, word_alignment },
+            ),
             globals: Globals::default(),
             functions: RefCell::default(),
             returning: RefCell::default(),

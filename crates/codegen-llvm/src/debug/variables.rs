@@ -5,6 +5,7 @@ use std::cell::{Cell, OnceCell};
 
 use ambit_interval::Interval;
 use ambit_mir::analysis::cfg::Cfg;
+use ambit_mir::layout::Layout;
 use ambit_mir::{Function, Mark, Op, Origin, Span, Ty};
 use indexmap::IndexMap;
 use inkwell::debug_info::{AsDIScope, DIFlags, DIFlagsConstants, DIType};
@@ -14,7 +15,7 @@ use inkwell::values::AsValueRef;
 use super::Scopes;
 use super::types::{LARGE, Member};
 use crate::emit::{Emitter, Region, Val};
-use crate::layout::Layout;
+
 use crate::memory::Operand;
 
 /// The variables of a function, by the place of their declaration and their name.

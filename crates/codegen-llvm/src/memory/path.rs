@@ -5,7 +5,7 @@ use ambit_mir::{Step, Ty};
 use super::table::key_and_value;
 use super::{Operand, Sequence, element_of};
 use crate::emit::{Emitter, NoWrap, Region, Val};
-use crate::layout::ENTRY_KEY;
+use crate::layout::{self, ENTRY_KEY};
 
 pub(crate) enum Place<'c> {
     /// A value of this type lies at the address.
@@ -58,7 +58,7 @@ impl<'c> Emitter<'_, 'c> {
                     let (offset, part) = if step == Step::Key {
                         (ENTRY_KEY, key)
                     } else {
-                        (self.unit.layout.entry_value(key), value)
+                        (layout::entry_value(&self.unit.layout, key), value)
                     };
                     (
                         self.offset(self.entry(collection().first_part(), &ty, next()), offset),

@@ -7,7 +7,7 @@ use inkwell::values::InstructionOpcode as Opcode;
 use super::Operand;
 use super::counting::Change;
 use crate::emit::{Emitter, Region, Val};
-use crate::layout::{ENTRY_KEY, TableField};
+use crate::layout::{self, ENTRY_KEY, TableField};
 use crate::routines::{self, C};
 
 /// How the runtime hashes and compares a key: `AMBIT_KEY_BYTES`, `_INT` or `_TEXT`.
@@ -61,7 +61,7 @@ impl<'c> Emitter<'_, 'c> {
         let (key_ty, value_ty) = key_and_value(ty);
         let added = self.scratch(4);
         let entry = self.ask(routines::TABLE_INSERT, &[table, self.key_in_memory(ty, key), added]);
-        let place = self.offset(entry, self.unit.layout.entry_value(key_ty));
+        let place = self.offset(entry, layout::entry_value(&self.unit.layout, key_ty));
         let added = self.load(self.unit.c_type(C::I32), added, Region::Any);
         self.when(self.equals(added, 0), Odds::Unknown, || {
             self.release(key, key_ty);
@@ -100,7 +100,11 @@ impl<'c> Emitter<'_, 'c> {
     fn change_entry(&self, change: Change, entry: Val<'c>, ty: &Ty) {
         let (key, value) = key_and_value(ty);
         self.change_at(change, self.offset(entry, ENTRY_KEY), key);
-        self.change_at(change, self.offset(entry, self.unit.layout.entry_value(key)), value);
+        self.change_at(
+            change,
+            self.offset(entry, layout::entry_value(&self.unit.layout, key)),
+            value,
+        );
     }
 
     /// A removed entry has a hash of 0.
@@ -117,13 +121,13 @@ impl<'c> Emitter<'_, 'c> {
 
     fn entry_size(&self, ty: &Ty) -> u64 {
         let (key, value) = key_and_value(ty);
-        self.unit.layout.entry_size(key, value)
+        layout::entry_size(&self.unit.layout, key, value)
     }
 
     fn table_member(&self, table: Val<'c>, field: TableField, ty: C) -> Val<'c> {
         self.load(
             self.unit.c_type(ty),
-            self.offset(table, self.unit.layout.table_field(field)),
+            self.offset(table, field.offset(self.unit.target.address_bytes)),
             Region::Table,
         )
     }
