@@ -57,7 +57,7 @@ pub fn all(
         for ((index, round, _, evaluated), compiled) in
             runs.iter().zip(compiler.run_all(&programs, backend)?)
         {
-            if !agree(backend, evaluated, &compiled) {
+            if *evaluated != compiled {
                 let (evaluated, compiled) = (evaluated.clone(), Some(compiled));
                 findings[*index].get_or_insert(Finding {
                     backend,
@@ -69,15 +69,6 @@ pub fn all(
         }
     }
     Ok(findings)
-}
-
-pub fn agree(backend: Backend, evaluated: &Outcome, compiled: &Outcome) -> bool {
-    // A trap frees nothing, so after one valgrind's list of leaks means nothing.
-    let leaks_after_a_trap = backend == Backend::Valgrind
-        && evaluated.trap().is_some()
-        && (evaluated.status, &evaluated.stdout) == (compiled.status, &compiled.stdout)
-        && compiled.stderr.starts_with(&evaluated.stderr);
-    evaluated == compiled || leaks_after_a_trap
 }
 
 impl Finding {

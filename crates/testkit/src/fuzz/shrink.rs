@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use anyhow::Result;
 
-use super::compare::{Finding, agree, ended_properly, round_of};
+use super::compare::{Finding, ended_properly, round_of};
 use crate::run::{Backend, Compiler, Outcome};
 
 /// Puts the text in place of a range of the source.
@@ -27,7 +27,7 @@ fn fails_alike(compiler: &Compiler, source: &str, finding: &Finding) -> Result<b
     }
     let compiled = compiler.run(&program, finding.backend)?;
     let crash = |outcome: &Outcome| (!ended_properly(outcome)).then_some(outcome.status);
-    Ok(!agree(finding.backend, &evaluated, &compiled) && crash(&compiled) == crash(original))
+    Ok(evaluated != compiled && crash(&compiled) == crash(original))
 }
 
 /// Tries edits from the end to the start, so that uses go before their declarations.

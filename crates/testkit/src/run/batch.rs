@@ -61,8 +61,9 @@ impl Compiler {
             member.into_iter().chain(program.arguments.clone()).collect()
         });
         let outcomes = run_built(folder.path(), backend, &runs.collect::<Vec<_>>())?;
-        let settle = |(outcome, program): (Option<Outcome>, &&Program)| {
-            outcome.map_or_else(|| self.run(program, backend), |outcome| Ok(outcome.of_program()))
+        let settle = |(outcome, program): (Option<Outcome>, &&Program)| match outcome {
+            Some(outcome) => Ok(outcome.of_program(program)),
+            None => self.run(program, backend),
         };
         outcomes.into_iter().zip(programs).map(settle).collect()
     }
@@ -76,7 +77,7 @@ impl Compiler {
     ) -> Result<Vec<Outcome>> {
         let groups: Vec<_> = programs.chunk_by(|a, b| a.source == b.source).collect();
         if groups.len() == 1 {
-            return Ok(vec![failure.clone().of_program(); programs.len()]);
+            return Ok(vec![failure.clone().of_program(programs[0]); programs.len()]);
         }
         let (first, second) = groups.split_at(groups.len() / 2);
         Ok([self.run_all(&first.concat(), backend)?, self.run_all(&second.concat(), backend)?]

@@ -16,6 +16,8 @@ pub use process::{Outcome, Sink, Surroundings, execute};
 
 const SOURCE: &str = "program.amb";
 const EXECUTABLE: &str = "program";
+/// Makes the compiler verify its MIR after every pass.
+const VERIFY_MIR: &str = "AMBIT_VERIFY_MIR";
 
 /// A program, and all that it is run with.
 #[derive(Clone, Debug, Default)]
@@ -105,7 +107,7 @@ impl Compiler {
             }
         };
         command.current_dir(folder).args(&program.arguments);
-        Ok(execute(&mut command, &program.surroundings)?.of_program())
+        Ok(execute(&mut command, &program.surroundings)?.of_program(program))
     }
 
     fn build(&self, folder: &Path, backend: Backend) -> Result<Outcome> {
@@ -116,7 +118,8 @@ impl Compiler {
 
     fn command(&self, folder: &Path, subcommand: &str) -> Command {
         let mut command = Command::new(&self.path);
-        command.current_dir(folder).arg(subcommand).envs(self.variable.clone());
+        command.current_dir(folder).arg(subcommand);
+        command.env(VERIFY_MIR, "1").envs(self.variable.clone());
         command
     }
 }

@@ -10,6 +10,8 @@ use std::sync::LazyLock;
 use anyhow::{Context, Result};
 use regex_lite::Regex;
 
+use super::Program;
+
 /// Processor time, unlike wall time, tells a hang from a busy machine.
 const USUAL_SECONDS: u64 = 120;
 const MOST_FILE_BYTES: u64 = 256 << 20;
@@ -100,13 +102,24 @@ impl Outcome {
     }
 
     /// Leaves out the compiler's warnings, and the name that the program had in a batch.
-    pub(super) fn of_program(self) -> Outcome {
+    ///
+    /// A trap and `exit` free nothing, so valgrind's list of leaks after one is left out too. Its
+    /// reports of bad reads, writes and frees stay.
+    pub(super) fn of_program(self, program: &Program) -> Outcome {
+        static LEAK: LazyLock<Regex> = LazyLock::new(|| {
+            Regex::new(r"(?m)^==\d+== .* in loss record .*\n(==\d+==  .*\n)*==\d+== \n")
+                .expect("it is valid")
+        });
         static WARNING: LazyLock<Regex> = LazyLock::new(|| {
             Regex::new(r"(?m)^\S+\.amb:\d+:\d+: warning.*\n").expect("it is valid")
         });
         static MEMBER: LazyLock<Regex> =
             LazyLock::new(|| Regex::new(r"(?m)^member_\d+\.amb").expect("it is valid"));
-        let stderr = WARNING.replace_all(&self.stderr, "");
+        let mut stderr = WARNING.replace_all(&self.stderr, "").into_owned();
+        let may_have_exited = program.source.contains(&format!("exit({})", self.status));
+        if self.status == Outcome::TRAPPED || may_have_exited {
+            stderr = LEAK.replace_all(&stderr, "").into_owned();
+        }
         Outcome { stderr: MEMBER.replace_all(&stderr, super::SOURCE).into_owned(), ..self }
     }
 
