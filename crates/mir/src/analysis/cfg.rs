@@ -2,6 +2,7 @@
 
 use la_arena::{Arena, ArenaMap, Idx};
 
+pub use super::definitions::Definition;
 use crate::{Block, Function, Value};
 
 pub type LoopId = Idx<Loop>;
@@ -32,28 +33,6 @@ struct Node {
     /// The numbers that a walk of the dominator tree gives this block and those below it.
     subtree: std::ops::Range<usize>,
     innermost: Option<LoopId>,
-}
-
-/// Where a value is defined.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Definition {
-    Param {
-        block: Block,
-        index: usize,
-    },
-    /// By the instruction at `index`.
-    Inst {
-        block: Block,
-        index: usize,
-    },
-}
-
-impl Definition {
-    pub fn block(self) -> Block {
-        match self {
-            Self::Param { block, .. } | Self::Inst { block, .. } => block,
-        }
-    }
 }
 
 impl Cfg {
@@ -110,6 +89,31 @@ impl Cfg {
 
     pub fn loop_with_header(&self, block: Block) -> Option<LoopId> {
         self.loop_of(block).filter(|&id| self.loops[id].header == block)
+    }
+
+    pub fn header(&self, id: LoopId) -> Block {
+        self.loops[id].header
+    }
+
+    /// The block that enters the loop, if there is only one.
+    pub fn preheader(&self, id: LoopId) -> Option<Block> {
+        let mut entries = self.entries(id);
+        entries.next().filter(|_| entries.next().is_none())
+    }
+
+    pub fn is_innermost(&self, id: LoopId) -> bool {
+        self.blocks_of(id).iter().all(|&block| self.loop_of(block) == Some(id))
+    }
+
+    /// Whether the edge repeats a loop.
+    pub fn is_back_edge(&self, from: Block, to: Block) -> bool {
+        self.position(to) <= self.position(from)
+    }
+
+    /// Each predecessor, with what it passes to the block's parameter at `index`.
+    pub fn inputs(&self, function: &Function, block: Block, index: usize) -> Vec<(Block, Value)> {
+        let given = |&from: &Block| (from, function.blocks[from].end.args()[index]);
+        self.predecessors(block).iter().map(given).collect()
     }
 
     pub fn blocks_of(&self, id: LoopId) -> &[Block] {
