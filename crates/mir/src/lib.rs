@@ -2,10 +2,10 @@
 
 pub mod analysis;
 mod builder;
-mod effects;
 mod ir;
 pub mod layout;
 mod op;
+mod op_info;
 mod ownership;
 mod point;
 mod print;
@@ -13,6 +13,7 @@ mod program;
 mod range;
 pub mod simplify;
 mod ty;
+mod views;
 
 pub use ambit_hir::{ItemId, Span};
 pub use ambit_types::trap::{Failure, TrapKind};
@@ -21,7 +22,9 @@ pub use ambit_types::ty::FloatTy;
 pub use builder::Builder;
 pub use ir::*;
 pub use op::*;
+pub use op_info::{Consumes, Effect, Gives, OpInfo};
 pub use ownership::add_ownership;
 pub use point::{Point, Rank};
 pub use program::*;
 pub use ty::*;
+pub use views::*;
