@@ -4,14 +4,14 @@
 //! would compute it before any check fails. Any other value is harmless, and lies within its type.
 
 use ambit_interval::Interval;
+use ambit_mir::analysis::Analyses;
 use ambit_mir::{Arith, Block, Builder, CompareOp, Inst, Mode, Op, Terminator, Ty, Value, Values};
 use rustc_hash::FxHashMap;
 
 use super::recompute::speculate;
-use crate::shape::Shape;
 
 pub(crate) struct Flat<'a> {
-    shape: &'a Shape,
+    analyses: &'a Analyses,
     /// Without cycles and in order. A branch that leaves it is taken not to.
     region: &'a [Block],
     values: FxHashMap<Value, Value>,
@@ -26,8 +26,8 @@ pub(crate) fn lane(range: &Interval, least_bits: u32) -> Option<Interval> {
 }
 
 impl<'a> Flat<'a> {
-    pub(crate) fn new(shape: &'a Shape, region: &'a [Block]) -> Self {
-        Self { shape, region, values: FxHashMap::default(), conditions: FxHashMap::default() }
+    pub(crate) fn new(analyses: &'a Analyses, region: &'a [Block]) -> Self {
+        Self { analyses, region, values: FxHashMap::default(), conditions: FxHashMap::default() }
     }
 
     pub(crate) fn get(&self, original: Value) -> Value {
@@ -44,8 +44,8 @@ impl<'a> Flat<'a> {
 
     /// Begins a block after the first, and gives values to those of its parameters that are numbers.
     pub(crate) fn enter(&mut self, b: &mut Builder, block: Block) {
-        let from = self.shape.cfg.predecessors(block);
-        if !self.shape.cfg.dominates(block, self.region[self.region.len() - 1]) {
+        let from = self.analyses.cfg.predecessors(block);
+        if !self.analyses.cfg.dominates(block, self.region[self.region.len() - 1]) {
             let ways: Option<Vec<Value>> =
                 from.iter().map(|&from| self.edge(b, from, block)).collect();
             let any =
@@ -54,7 +54,7 @@ impl<'a> Flat<'a> {
         }
         for (index, param) in b.function.blocks[block].params.clone().into_iter().enumerate() {
             if b.ty(param).is_machine_number() {
-                let mut inputs = self.shape.inputs(&b.function, block, index);
+                let mut inputs = self.analyses.cfg.inputs(&b.function, block, index);
                 let (_, last) = inputs.pop().expect("the block can be reached");
                 let value = inputs.into_iter().fold(self.get(last), |rest, (from, given)| {
                     self.when(b, from, self.get(given), rest)

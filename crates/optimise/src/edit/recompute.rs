@@ -4,11 +4,11 @@
 //! instruction at all. Here both are worked out afresh from the operands.
 
 use ambit_interval::Interval;
+use ambit_mir::analysis::Analyses;
 use ambit_mir::analysis::cfg::LoopId;
+use ambit_mir::analysis::definitions::{constant, is_identity};
 use ambit_mir::{Arith, Builder, Inst, Mode, Op, Ty, Value, Values};
 use rustc_hash::FxHashMap;
-
-use crate::shape::{Shape, constant, is_identity};
 
 /// Room for a sum of a few products of words.
 pub(crate) const WIDEST_CHEAP: u32 = 132;
@@ -58,14 +58,14 @@ fn is_total(op: Arith, operands: &[&Interval]) -> bool {
 
 /// Computes a loop's values from those that are defined before it, and from any that are given.
 pub(crate) struct Recompute<'a> {
-    shape: &'a Shape,
+    analyses: &'a Analyses,
     id: LoopId,
     known: FxHashMap<Value, Option<Value>>,
 }
 
 impl<'a> Recompute<'a> {
-    pub(crate) fn new(shape: &'a Shape, id: LoopId) -> Self {
-        Self { shape, id, known: FxHashMap::default() }
+    pub(crate) fn new(analyses: &'a Analyses, id: LoopId) -> Self {
+        Self { analyses, id, known: FxHashMap::default() }
     }
 
     pub(crate) fn given(mut self, original: Value, value: Value) -> Self {
@@ -83,13 +83,13 @@ impl<'a> Recompute<'a> {
     }
 
     fn compute(&mut self, b: &mut Builder, original: Value) -> Option<Value> {
-        if !self.shape.is_inside(self.id, original) {
+        if !self.analyses.is_inside(self.id, original) {
             return b.ty(original).is_machine_number().then_some(original);
         }
         if let Some(number) = constant(&b.function, original).cloned() {
             return Some(b.int(number));
         }
-        let inst = self.shape.inst(&b.function, original)?.clone();
+        let inst = self.analyses.inst(&b.function, original)?.clone();
         let args = inst.args.iter().map(|&arg| self.value(b, arg)).collect::<Option<Values>>()?;
         speculate(b, &inst, &args)
     }

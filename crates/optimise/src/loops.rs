@@ -1,0 +1,64 @@
+//! Offers a function's loops to a pass.
+
+use ambit_mir::analysis::Analyses;
+use ambit_mir::analysis::cfg::LoopId;
+use ambit_mir::{Block, Function};
+
+use crate::edit;
+
+/// A function's analyses, which are kept from pass to pass until one changes it.
+#[derive(Default)]
+pub(crate) struct Cache(Option<Analyses>);
+
+impl Cache {
+    pub(crate) fn get(&mut self, function: &Function) -> &Analyses {
+        self.0.get_or_insert_with(|| Analyses::new(function))
+    }
+
+    pub(crate) fn invalidate(&mut self) {
+        self.0 = None;
+    }
+}
+
+/// Offers `change` each hot loop that has a [`preheader`], outer ones first, but not the loops that
+/// it adds. `change` tells whether it changed a block that can be reached, and so does the result.
+pub(crate) fn each_loop(
+    function: &mut Function,
+    cache: &mut Cache,
+    mut change: impl FnMut(&mut Function, &Analyses, LoopId) -> bool,
+) -> bool {
+    /// After each change the whole function is analysed again.
+    const MOST_CHANGES: usize = 48;
+    let headers = Vec::from_iter(cache.get(function).cfg.loops.values().map(|data| data.header));
+    let mut changes = 0;
+    for header in headers {
+        let analyses = cache.get(function);
+        let id = analyses.is_hot(header).then(|| analyses.cfg.loop_with_header(header)).flatten();
+        let id = id.filter(|&id| changes < MOST_CHANGES && analyses.cfg.preheader(id).is_some());
+        if id.is_some_and(|id| change(function, analyses, id)) {
+            changes += 1;
+            cache.invalidate();
+        }
+    }
+    changes > 0
+}
+
+/// The block that enters a loop which [`each_loop`] offered.
+pub(crate) fn preheader(analyses: &Analyses, id: LoopId) -> Block {
+    analyses.cfg.preheader(id).expect("only a loop with one entry is offered")
+}
+
+/// In the units of [`edit::size`].
+pub(crate) fn loop_size(function: &Function, analyses: &Analyses, id: LoopId) -> usize {
+    edit::region_size(function, analyses.cfg.blocks_of(id))
+}
+
+/// Whether the loop has no loop inside it, and is no larger than `size`.
+pub(crate) fn is_small_innermost(
+    function: &Function,
+    analyses: &Analyses,
+    id: LoopId,
+    size: usize,
+) -> bool {
+    analyses.cfg.is_innermost(id) && loop_size(function, analyses, id) <= size
+}

@@ -1,0 +1,4 @@
+//! Hoisting of invariant loads.
+
+pub(crate) mod numbers;
+pub(crate) mod rows;

@@ -1,0 +1,142 @@
+//! Bounds a loaded number by the least and the greatest of the elements that it can be.
+//!
+//! Those are found by a [scan](super::scan) before the loop. That pays where nested loops read each
+//! element many times, as in a filter or a product of matrices.
+
+use std::collections::hash_map::Entry;
+use std::rc::Rc;
+
+use ambit_interval::Number;
+use ambit_mir::analysis::cfg::LoopId;
+use ambit_mir::analysis::definitions::Definition;
+use ambit_mir::analysis::frequency::likely_successors;
+use ambit_mir::{Arith, Block, Op, Point, Program, Step, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::bound::{Bound, Side};
+use super::bounds::Bounds;
+use super::scan::{READS_OF_EACH, Reach, Scan};
+use super::term::Term;
+
+pub(super) struct Measures<'a> {
+    program: &'a Program,
+    /// By the loaded value.
+    scans: FxHashMap<Value, Option<Rc<Scan>>>,
+}
+
+impl<'a> Measures<'a> {
+    pub(super) fn new(program: &'a Program) -> Self {
+        Self { program, scans: FxHashMap::default() }
+    }
+}
+
+/// The way from a value that the loop does not change to a part of it.
+struct Route {
+    root: Value,
+    reaches: Vec<Reach>,
+    /// The part is a slice, so the last reach already covers whatever is taken from it.
+    is_slice: bool,
+}
+
+impl Bounds<'_> {
+    pub(super) fn measured(&mut self, loaded: Value, side: Side) -> Option<Bound> {
+        if let Entry::Vacant(entry) = self.measures.as_mut()?.scans.entry(loaded) {
+            // An index may depend on the load itself.
+            entry.insert(None);
+            let scan = self.aside(|this| this.plan_scan(loaded)).map(Rc::new);
+            self.measures.as_mut()?.scans.insert(loaded, scan);
+        }
+        let scan = self.measures.as_ref()?.scans[&loaded].clone()?;
+        Some(Bound::exact(Term::extreme(scan, side)).loosened())
+    }
+
+    fn plan_scan(&mut self, loaded: Value) -> Option<Scan> {
+        let Route { root, reaches, .. } = self.route(loaded)?;
+        let (program, mut path) = (self.measures.as_ref()?.program, Vec::new());
+        let parts = reaches.into_iter().map(|reach| {
+            path.push(reach.step());
+            (reach, program.at_path(self.function.ty(root), &path))
+        });
+        let parts: Vec<_> = parts.collect();
+        let range = parts.last()?.1.range().filter(|range| range.bits().is_some_and(|n| n <= 64));
+        let range = range?.clone();
+        let steps = self.steps_around(self.place_of(loaded)?)?;
+
+        let usual_reads = steps.iter().fold(Number::from(1), |all, steps| all * steps.estimate());
+        let usual_size = parts.iter().fold(Number::from(1), |all, part| all * part.0.usual_size());
+        (usual_size * READS_OF_EACH <= usual_reads).then_some(Scan { root, parts, range, steps })
+    }
+
+    fn route(&mut self, value: Value) -> Option<Route> {
+        if !self.analyses.is_inside(self.id, value) {
+            return Some(Route { root: value, reaches: Vec::new(), is_slice: false });
+        }
+        let (inst, here) = (self.analyses.inst(self.function, value)?, self.place_of(value)?);
+        let path = match &inst.op {
+            Op::Get(path) => &path[..],
+            Op::Cast => &[],
+            _ => return None,
+        };
+        let mut route = self.route(inst.args[0])?;
+        let mut operands = &inst.args[1..];
+        for &step in path {
+            let own = operands.split_off(..step.arity())?;
+            match (step, own) {
+                (Step::Index | Step::Slice, _) if route.is_slice => {}
+                (Step::Field(field), _) => route.reaches.push(Reach::Field(field)),
+                (Step::Index, &[index]) => route.reaches.push(Reach::Indexes {
+                    start: self.ask(index, Side::Lo, here)?.term,
+                    end: self.ask(index, Side::Hi, here)?.arith_by(Arith::Add, 1)?.term,
+                }),
+                (Step::Slice, &[start, end]) => route.reaches.push(Reach::Indexes {
+                    start: self.ask(start, Side::Lo, here)?.term,
+                    end: self.ask(end, Side::Hi, here)?.term,
+                }),
+                _ => return None,
+            }
+            route.is_slice = step == Step::Slice;
+        }
+        Some(route)
+    }
+
+    fn place_of(&self, value: Value) -> Option<Point> {
+        match self.analyses.definition(value) {
+            Definition::Inst { block, index } => Some(Point { block, index }),
+            Definition::Param { .. } => None,
+        }
+    }
+
+    /// The most steps of each loop from the place out to the guard, if they can be expected to run.
+    fn steps_around(&mut self, at: Point) -> Option<Vec<Term>> {
+        let (mut id, mut inner) = (self.analyses.cfg.loop_of(at.block)?, at.block);
+        let mut all = Vec::new();
+        loop {
+            self.always_passes(id, inner).then_some(())?;
+            let taken = self.aside(|this| this.steps_taken(id, at))?;
+            all.push(taken.arith_by(Arith::Add, 1)?.term.as_count());
+            if id == self.id {
+                return Some(all);
+            }
+            (id, inner) = (self.analyses.cfg.loops[id].parent?, self.analyses.cfg.header(id));
+        }
+    }
+
+    /// Whether the loop has one likely exit, and no likely way round that avoids the block.
+    fn always_passes(&self, id: LoopId, block: Block) -> bool {
+        let cfg = &self.analyses.cfg;
+        let next = |from: Block| likely_successors(&self.function.blocks[from].end);
+        let mut reached = FxHashSet::from_iter([self.analyses.cfg.header(id)]);
+        let mut avoiding = reached.clone();
+        let mut exits = 0;
+        for &from in cfg.blocks_of(id) {
+            if reached.contains(&from) {
+                exits += next(from).into_iter().filter(|&to| !cfg.contains(id, to)).count();
+                reached.extend(next(from));
+            }
+            if from != block && avoiding.contains(&from) {
+                avoiding.extend(next(from));
+            }
+        }
+        exits == 1 && cfg.latches(id).all(|latch| latch == block || !avoiding.contains(&latch))
+    }
+}

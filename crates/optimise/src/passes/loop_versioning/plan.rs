@@ -1,0 +1,137 @@
+//! Chooses what a guard is to cover.
+//!
+//! A guard fails as a whole, so it takes on only conditions that are expected to hold.
+
+use ambit_interval::Interval;
+use ambit_mir::analysis::Analyses;
+use ambit_mir::analysis::cfg::LoopId;
+use ambit_mir::{Arith, Function, Op, Point, Test, Value};
+
+use super::bound::{Bound, Side};
+use super::bounds::Bounds;
+use super::term::Term;
+use crate::checks::{self, Check};
+
+#[derive(Default)]
+pub(super) struct Plan {
+    /// The guard holds if none of these is negative.
+    pub slacks: Vec<Term>,
+    pub gains: Vec<Gain>,
+}
+
+#[derive(PartialEq)]
+pub(super) enum Gain {
+    Check(Point),
+    /// A variable that a loop carries stays in this range, which one register holds.
+    Word(Value, Interval),
+}
+
+impl Plan {
+    /// For a guard before the loop of `bounds`, about the innermost loops that are given.
+    pub(super) fn new(mut bounds: Bounds, innermost: &[LoopId]) -> Self {
+        let (function, analyses) = (bounds.function, bounds.analyses);
+        let mut plan = Self::default();
+        for &inner in innermost {
+            for check in hot_checks(function, analyses, inner) {
+                plan.add(Gain::Check(check.place), for_check(&mut bounds, &check));
+            }
+            let header = analyses.cfg.header(inner);
+            for (index, &variable) in function.blocks[header].params.iter().enumerate() {
+                let Some(word) = function.ty(variable).range().and_then(word_of) else { continue };
+                let inputs = analyses.cfg.inputs(function, header, index).into_iter();
+                let slacks = inputs.map(|(from, given)| {
+                    let at = bounds.end_of(from);
+                    within(&mut bounds, given, &word, at)
+                });
+                let slacks = slacks.collect::<Option<Vec<_>>>().map(|slacks| slacks.concat());
+                plan.add(Gain::Word(variable, word), slacks);
+            }
+        }
+        plan
+    }
+
+    fn add(&mut self, gain: Gain, slacks: Option<Vec<Bound>>) {
+        let can_hold = |slack: &Bound| slack.term.range().overlaps(&Interval::NON_NEGATIVE);
+        if let Some(slacks) = slacks.filter(|slacks| slacks.iter().all(can_hold)) {
+            self.gains.push(gain);
+            self.slacks.extend(slacks.into_iter().map(|slack| slack.term));
+        }
+    }
+}
+
+pub(super) fn hot_checks(
+    function: &Function,
+    analyses: &Analyses,
+    id: LoopId,
+) -> impl Iterator<Item = Check> {
+    let blocks = analyses.cfg.blocks_of(id).iter().filter(|&&block| analyses.is_hot(block));
+    blocks.flat_map(|&block| checks::in_block(function, block))
+}
+
+/// The part of a two-word range that one word holds.
+fn word_of(range: &Interval) -> Option<Interval> {
+    let word = if range.can_be_negative() { Interval::signed(64) } else { Interval::unsigned(64) };
+    range.meet(&word).filter(|_| range.storage_bits() == Some(128))
+}
+
+fn for_check(bounds: &mut Bounds, check: &Check) -> Option<Vec<Bound>> {
+    let at = check.place;
+    let natural = |bounds: &mut Bounds, value| {
+        within(bounds, value, &Interval::NON_NEGATIVE, at)
+            .filter(|slacks| slacks.iter().all(Bound::is_tight))
+    };
+    match (&check.test, &check.tested[..]) {
+        (Test::Within(range), &[value]) => within(bounds, value, range, at),
+        (Test::Ordered, &[lower, upper]) => ordered(bounds, lower, 0, upper, at),
+        (Test::Index, &[index, length]) => {
+            Some([natural(bounds, index)?, ordered(bounds, index, 1, length, at)?].concat())
+        }
+        (Test::Slice, &[start, end, length]) => {
+            let order = if is_further(bounds, start, end) {
+                Vec::new()
+            } else {
+                ordered(bounds, start, 0, end, at)?
+            };
+            Some([natural(bounds, start)?, order, ordered(bounds, end, 0, length, at)?].concat())
+        }
+        _ => None,
+    }
+}
+
+fn within(bounds: &mut Bounds, value: Value, range: &Interval, at: Point) -> Option<Vec<Bound>> {
+    let own = bounds.function.range(value);
+    let mut slacks = Vec::new();
+    if let Some(lo) = range.lo().filter(|&lo| own.lo().is_none_or(|own| own < lo)) {
+        slacks.push(bounds.ask(value, Side::Lo, at)?.arith_by(Arith::Sub, lo.clone())?);
+    }
+    if let Some(hi) = range.hi().filter(|&hi| own.hi().is_none_or(|own| own > hi)) {
+        slacks.push(
+            Bound::constant(hi.clone()).arith(Arith::Sub, &bounds.ask(value, Side::Hi, at)?)?,
+        );
+    }
+    let is_expected = |slack: &Bound| slack.is_tight() || !slack.term.estimate().is_negative();
+    slacks.iter().all(is_expected).then_some(slacks)
+}
+
+/// For `lower + gap <= upper`.
+fn ordered(
+    bounds: &mut Bounds,
+    lower: Value,
+    gap: i32,
+    upper: Value,
+    at: Point,
+) -> Option<Vec<Bound>> {
+    let highest = bounds.ask(lower, Side::Hi, at)?.arith_by(Arith::Add, gap)?;
+    let slack = bounds.ask(upper, Side::Lo, at)?.arith(Arith::Sub, &highest)?;
+    slack.is_tight().then(|| vec![slack])
+}
+
+/// Whether `end` is `start` plus something that is not negative.
+fn is_further(bounds: &Bounds, start: Value, end: Value) -> bool {
+    let uncast = |value| bounds.analyses.uncast(bounds.function, value);
+    bounds.analyses.inst(bounds.function, uncast(end)).is_some_and(|inst| {
+        inst.op == Op::Arith(Arith::Add)
+            && uncast(inst.args[0]) == uncast(start)
+            && !bounds.function.range(inst.args[1]).can_be_negative()
+    })
+}

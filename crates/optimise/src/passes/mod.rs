@@ -1,0 +1,15 @@
+//! The passes. [`pipeline`](crate::pipeline) has their names and their order.
+
+pub(crate) mod base_cases;
+pub(crate) mod if_conversion;
+pub(crate) mod induction_variables;
+pub(crate) mod inlining;
+pub(crate) mod lengths;
+pub(crate) mod load_hoisting;
+pub(crate) mod loop_versioning;
+pub(crate) mod reassociation;
+pub(crate) mod scalar_promotion;
+pub(crate) mod store_forwarding;
+pub(crate) mod strip_mining;
+pub(crate) mod unboxing;
+pub(crate) mod unused_functions;

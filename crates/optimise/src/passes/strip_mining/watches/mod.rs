@@ -1,0 +1,259 @@
+//! Turns a loop's checks into limits that single values must keep to, whatever the other steps do.
+
+mod room;
+
+use ambit_interval::{Interval, Number};
+use ambit_mir::analysis::Analyses;
+use ambit_mir::analysis::cfg::LoopId;
+use ambit_mir::analysis::definitions::constant;
+use ambit_mir::analysis::induction::Counter;
+use ambit_mir::{Arith, Block, Function, Op, Test, Value};
+use indexmap::IndexMap;
+
+use self::room::Room;
+use super::sums::{Addend, Sums};
+use crate::checks;
+use crate::edit::lane;
+use crate::passes::unboxing;
+
+#[derive(Default)]
+pub(super) struct Watches {
+    pub list: Vec<Watch>,
+    /// Results that fit a narrower lane than their types, if the watches pass.
+    pub narrowed: IndexMap<Value, Interval>,
+    /// For the position of each checked sum, the values from which it survives a block.
+    pub starts: Vec<(usize, Interval)>,
+    /// A block has two to this power of steps.
+    pub length: u32,
+    /// Whether tagged elements are checked.
+    has_tags: bool,
+    /// Whether a sum or a dividend that needs no check is taken to fit a narrower lane.
+    pub is_a_bet: bool,
+    /// The sum, if the loop does no more than add up numbers of either sign.
+    pub lone_sum: Option<LoneSum>,
+}
+
+pub(super) struct Watch {
+    pub limit: Limit,
+    /// The limit holds whenever this runs.
+    pub block: Block,
+    /// Whether it serves a term of a sum, so that a block half as long allows twice as much.
+    pub scales: bool,
+}
+
+pub(super) enum Limit {
+    Range(Value, Interval),
+    /// The largest magnitudes of two factors have at most this product.
+    Product([Value; 2], Number),
+}
+
+pub(super) struct LoneSum {
+    pub position: usize,
+    pub addend: Addend,
+    pub allowed: Interval,
+}
+
+struct Planner<'a> {
+    function: &'a Function,
+    analyses: &'a Analyses,
+    counter: &'a Counter,
+    sums: &'a Sums,
+    watches: Watches,
+    /// What its checks allow each sum.
+    allowed: IndexMap<usize, Interval>,
+    /// The results of the checks.
+    covered: Vec<Value>,
+    opened: u32,
+}
+
+impl Watches {
+    pub(super) fn new(
+        function: &Function,
+        analyses: &Analyses,
+        id: LoopId,
+        counter: &Counter,
+        longest: u32,
+    ) -> Option<Self> {
+        let sums = &Sums::new(function, analyses, id, counter)?;
+        let (watches, allowed, covered, opened) = Default::default();
+        let mut planner =
+            Planner { function, analyses, counter, sums, watches, allowed, covered, opened };
+        planner.watch_checks(id)?;
+        planner.narrow_wide_sums(id)?;
+        planner.narrow_dividends(id)?;
+        let checked = planner.allowed.clone();
+        // Longer blocks leave less room for each addend.
+        planner.watches.length = checked
+            .values()
+            .filter_map(|range| Some(range.bits()? / 4 + 2))
+            .fold(longest, u32::min);
+        for (&position, allowed) in &checked {
+            planner.watch_sum(position, allowed)?;
+        }
+        let watches = Self { lone_sum: planner.lone_sum(), ..planner.watches };
+        (watches.has_tags || !watches.list.is_empty() || !watches.starts.is_empty())
+            .then_some(watches)
+    }
+
+    /// The machine integer for a variable of the loop, which has this range.
+    pub(super) fn lane(&self, variable: Value, range: &Interval) -> Option<Interval> {
+        self.narrowed.get(&variable).cloned().or_else(|| lane(range, 1))
+    }
+}
+
+impl Planner<'_> {
+    fn watch_checks(&mut self, id: LoopId) -> Option<()> {
+        for &block in self.analyses.cfg.blocks_of(id) {
+            for check in checks::in_block(self.function, block) {
+                let Test::Within(range) = check.test else { return None };
+                self.covered.extend(&self.function.blocks[block].insts[check.place.index].results);
+                match self.sums.partial.get(&check.tested[0]) {
+                    Some(&position) => {
+                        let allowed = self.allowed.entry(position).or_insert(Interval::ALL);
+                        *allowed = allowed.meet(&range)?;
+                    }
+                    None => self.watch_fit(check.tested[0], &range, block)?,
+                }
+            }
+        }
+        for exit in self.counter.side_exits(self.function, &self.analyses.cfg, id) {
+            if !(exit.stays_if && self.covered.contains(&exit.condition)) {
+                let stays = Limit::Range(exit.condition, Interval::singleton(exit.stays_if));
+                self.watch(stays, exit.from, false)?;
+            }
+        }
+        Some(())
+    }
+
+    /// A sum of words is given a check of its own, that it fits a word too.
+    fn narrow_wide_sums(&mut self, id: LoopId) -> Option<()> {
+        let function = self.function;
+        let is_word = |value| function.range(value).bits().is_some_and(|bits| bits <= 64);
+        for &variable in &function.blocks[self.analyses.cfg.header(id)].params {
+            let Some(&position) = self.sums.partial.get(&variable).filter(|_| !is_word(variable))
+            else {
+                continue;
+            };
+            self.sums.addends.get(&position)?.iter().all(|it| is_word(it.value)).then_some(())?;
+            let is_signed = function.range(variable).can_be_negative();
+            let word = if is_signed { Interval::signed(64) } else { Interval::unsigned(64) };
+            let allowed = self.allowed.entry(position).or_insert(Interval::ALL);
+            *allowed = allowed.meet(&word)?;
+            let partial = self.sums.partial.iter().filter(|&(_, &of)| of == position);
+            self.watches.narrowed.extend(partial.map(|(&value, _)| (value, word.clone())));
+            self.watches.is_a_bet = true;
+        }
+        Some(())
+    }
+
+    /// A dividend is watched to fit 32 bits, unless a shift does for the division.
+    fn narrow_dividends(&mut self, id: LoopId) -> Option<()> {
+        let (function, analyses) = (self.function, self.analyses);
+        for inst in analyses.insts(function, id).filter(|inst| super::divides(inst)) {
+            let is_shift = constant(function, inst.args[1])?.exact_log2().is_some();
+            let dividend = inst.args[0];
+            if is_shift || function.range(dividend).bits()? <= 32 {
+                continue;
+            }
+            let block =
+                analyses.is_inside(id, dividend).then(|| analyses.definition(dividend).block())?;
+            self.watch_operands(dividend, Room { bits: 31, lane: 32, block, scales: false })?;
+            (self.watches.narrowed.get(&dividend)?.bits()? <= 32).then_some(())?;
+            self.watches.is_a_bet = true;
+        }
+        Some(())
+    }
+
+    /// A value that needs a wider lane than the result is better watched through its operands, as
+    /// long as that leaves them nearly all their room.
+    fn watch_fit(&mut self, value: Value, allowed: &Interval, block: Block) -> Option<()> {
+        let op = self.analyses.inst(self.function, value).map(|inst| &inst.op);
+        let is_sum = matches!(op, Some(Op::Arith(Arith::Add | Arith::Sub)));
+        let Some(own) = self.function.range(value).storage_bits() else {
+            // Each tagged element is seen to be small as it is loaded.
+            self.watches.has_tags = true;
+            let is_all = allowed.includes(&unboxing::small());
+            return if is_all {
+                Some(())
+            } else {
+                self.watch(Limit::Range(value, allowed.clone()), block, false)
+            };
+        };
+        let bits = magnitude_bits(allowed).unwrap_or(0);
+        let room = Room { bits, lane: lane_bits(allowed), block, scales: false };
+        if own > 64 || own > room.lane && bits >= 31 {
+            let opened = self.attempt(|this| {
+                this.watch_operands(value, room).filter(|range| allowed.includes(range))
+            });
+            if opened.is_some() {
+                return Some(());
+            }
+        }
+        (is_sum || own <= 64)
+            .then(|| self.watch(Limit::Range(value, allowed.clone()), block, false))?
+    }
+
+    /// Finds the values from which the sum stays within what is allowed for a whole block.
+    fn watch_sum(&mut self, position: usize, allowed: &Interval) -> Option<()> {
+        (self.sums.partial.get(&self.next(position)) == Some(&position)).then_some(())?;
+        let addends = self.sums.addends.get(&position).map_or(&[][..], Vec::as_slice);
+        let (count, length) = (addends.len().next_power_of_two().ilog2(), self.watches.length);
+        let bits = magnitude_bits(allowed)?.checked_sub(length + count + 1)?;
+        let mut step = Interval::singleton(0);
+        for &Addend { op, value, block, .. } in addends {
+            let room = Room { bits, lane: lane_bits(allowed), block, scales: true };
+            step = op.range(&[&step, &self.watch_magnitude(value, room)?])?;
+        }
+        let drift = step.mul(&Interval::singleton(Number::pow2(length)));
+        // A sum without a sign that may fall would never be far enough from zero.
+        (allowed.can_be_negative() || !drift.can_be_negative()).then_some(())?;
+        self.watches.starts.push((position, starts(allowed, &drift)?));
+        Some(())
+    }
+
+    fn next(&self, position: usize) -> Value {
+        self.function.blocks[self.counter.latch].end.args()[position]
+    }
+
+    fn lone_sum(&self) -> Option<LoneSum> {
+        let (&position, allowed) = self.allowed.first()?;
+        let &[addend] = &self.sums.addends.get(&position)?[..] else { return None };
+        let [Watch { limit: Limit::Range(watched, range), .. }] = &self.watches.list[..] else {
+            return None;
+        };
+        let only_adds = self.sums.serial.iter().all(|value| match self.sums.partial.get(value) {
+            Some(&of) => of == position,
+            None => self.covered.contains(value),
+        });
+        let is_lone = only_adds
+            && *watched == addend.value
+            && range.can_be_negative()
+            && self.analyses.uncast(self.function, self.next(position)) == addend.result;
+        is_lone.then(|| LoneSum { position, addend, allowed: allowed.clone() })
+    }
+
+    fn watch(&mut self, limit: Limit, block: Block, scales: bool) -> Option<()> {
+        let watched = match &limit {
+            Limit::Range(value, _) => std::slice::from_ref(value),
+            Limit::Product(factors, _) => factors,
+        };
+        let is_parallel = !watched.iter().any(|value| self.sums.serial.contains(value));
+        is_parallel.then(|| self.watches.list.push(Watch { limit, block, scales }))
+    }
+}
+
+/// The values from which a sum can drift so far, and stay within what is allowed.
+pub(super) fn starts(allowed: &Interval, drift: &Interval) -> Option<Interval> {
+    let (down, up) = drift.bounds()?;
+    Interval::new(allowed.lo().map(|lo| lo - down), allowed.hi().map(|hi| hi - up))
+}
+
+/// The most bits that a positive number can fill without passing the range's top.
+pub(super) fn magnitude_bits(range: &Interval) -> Option<u32> {
+    let above = range.hi().filter(|hi| hi.is_positive())? + &Number::from(1);
+    u32::try_from(above.bit_length() - 1).ok().filter(|&bits| bits <= 64)
+}
+
+pub(super) fn lane_bits(range: &Interval) -> u32 {
+    range.storage_bits().map_or(64, |bits| bits.clamp(32, 64))
+}

@@ -1,0 +1,162 @@
+//! Writes the loop over the blocks, with its tests and its ways back into the loop as it was written.
+
+use ambit_mir::{Arith, Block, Builder, CompareOp, Edge, Odds, Op, Value};
+
+use super::direction::Direction;
+use super::lanes::Lanes;
+use super::marks::Marks;
+use super::pass::{self, Purpose};
+use super::step::Step;
+use super::{FEWEST_STEPS, Plan, Stop};
+use crate::edit::{self, Flat, Recompute};
+use crate::loops::preheader;
+
+/// Gives the values that stand for the loop's after it.
+pub(super) fn fast_loop(b: &mut Builder, plan: &Plan) -> Option<Vec<(Value, Value)>> {
+    let Plan { analyses, id, ref counter, .. } = *plan;
+    let entering = edit::edge_of(&b.function, preheader(analyses, id));
+    let gate = Edge { to: edit::gate(&mut b.function, entering.to), args: entering.args };
+    let lanes = Lanes::of(&b.function, plan);
+
+    let bound = Recompute::new(analyses, id).value(b, counter.bound)?;
+    let last = if counter.exit.is_some() { bound } else { counter.after(b, bound, -1) };
+    let last = test_ends(b, plan, &gate, lanes.as_ref().map_or(FEWEST_STEPS, Lanes::steps), last)?;
+    if plan.watches.is_a_bet {
+        test_first_step(b, plan, &gate, last)?;
+    }
+    let Stop { state, last_step } = match &lanes {
+        Some(lanes) => lanes.write(b, &gate, last)?,
+        None => blocks(b, plan, &gate, last)?,
+    };
+    let Some(exit) = counter.exit else {
+        b.jump(gate.to, state);
+        return Some(Vec::new());
+    };
+    if lanes.is_some() {
+        let more = counter.compare(b, CompareOp::Le, state[counter.position], last);
+        // Too few steps are left for the loop as it was written to count as hot.
+        let (rest, done) = b.branch(more, Odds::Unlikely);
+        b.block = rest;
+        b.jump(gate.to, state);
+        b.block = done;
+    }
+    Some(leave(b, plan, exit, &last_step))
+}
+
+/// Runs all steps up to `last`, unless a block fails its test.
+fn blocks<'a>(b: &mut Builder, plan: &'a Plan<'a>, gate: &Edge, last: Value) -> Option<Stop<'a>> {
+    let counter = &plan.counter;
+    let replay = |state: &[Value]| Edge { to: gate.to, args: state.to_vec() };
+    let header = edit::gate(&mut b.function, gate.to);
+    b.jump(header, gate.args.clone());
+
+    b.block = header;
+    let before = b.function.blocks[header].params.clone();
+    for (position, starts) in &plan.watches.starts {
+        let has_room = b.fits(before[*position], starts);
+        edit::require(b, has_room, &replay(&before));
+    }
+    let end = end_of_block(b, plan, before[counter.position], last);
+    let purpose = if plan.memory.stores_wait { Purpose::Watch } else { Purpose::Both };
+    let mut outcome = pass::write(b, plan, purpose, &before, end)?;
+    // The numbers go back to the block's start. What has been stored will be overwritten, or is undone.
+    let undone = before
+        .iter()
+        .zip(&outcome.state)
+        .map(|(&old, &new)| if b.ty(old).range().is_some() { old } else { new });
+    let mut undone: Vec<Value> = undone.collect();
+    let (passed, failed) = b.branch(outcome.passed, Odds::Likely);
+    b.block = failed;
+    if plan.memory.update.is_some() {
+        undone = pass::write(b, plan, Purpose::Undo, &undone, end)?.state;
+    }
+    b.jump(gate.to, undone);
+    b.block = passed;
+    if plan.memory.stores_wait {
+        outcome = pass::write(b, plan, Purpose::Store, &before, end)?;
+    }
+
+    let more = counter.compare(b, CompareOp::Lt, end, last);
+    outcome.state[counter.position] = counter.after(b, end, 1);
+    let (again, done) = b.branch(more, Odds::Unknown);
+    b.block = again;
+    b.jump(header, outcome.state.clone());
+    b.block = done;
+    Some(Stop { state: outcome.state, last_step: outcome.last_step })
+}
+
+fn end_of_block(b: &mut Builder, plan: &Plan, first: Value, last: Value) -> Value {
+    let full = plan.counter.after(b, first, (1 << plan.watches.length) - 1);
+    plan.counter.earlier(b, full, last)
+}
+
+/// Where the first term is too large, most are likely to be, and a pass over them would be wasted.
+fn test_first_step(b: &mut Builder, plan: &Plan, gate: &Edge, last: Value) -> Option<()> {
+    let first = gate.args[plan.counter.position];
+    let block = plan.counter.sorted(first, end_of_block(b, plan, first, last));
+    let mut marks = Marks::new(b, &plan.watches, block, None);
+    let step = Step::compute(b, plan, &gate.args)?;
+    marks.update(b, &step)?;
+    let passed = marks.passed(b);
+    edit::require(b, passed, gate);
+    Some(())
+}
+
+/// Tests that there are enough steps, and that every linear index is in bounds in the first and the
+/// last. The loop's own proofs do not count, as they may rest on the checks that are skipped.
+fn test_ends(b: &mut Builder, plan: &Plan, gate: &Edge, fewest: i32, last: Value) -> Option<Value> {
+    let (state, first) = (&gate.args, gate.args[plan.counter.position]);
+    let earliest = plan.counter.after(b, first, fewest - 1);
+    let mut holds = plan.counter.compare(b, CompareOp::Le, earliest, last);
+    let counted = b.range(plan.counter.variable).clone();
+    let is_counted = b.fits(last, &counted);
+    holds = b.arith(Arith::And, &[holds, is_counted]);
+    for end in [first, last] {
+        let mut exact = Recompute::new(plan.analyses, plan.id).given(plan.counter.variable, end);
+        for linear in &plan.memory.linear {
+            let index = exact.value(b, linear.index)?;
+            let length = match linear.length {
+                Some(length) => b.int(length),
+                None => b.len(
+                    plan.memory
+                        .carried_at
+                        .get(&linear.root)
+                        .map_or(linear.root, |&position| state[position]),
+                ),
+            };
+            let exists = edit::in_bounds(b, index, length);
+            holds = b.arith(Arith::And, &[holds, exists]);
+        }
+    }
+    edit::require(b, holds, gate);
+    Some(b.cast(last, &counted))
+}
+
+/// Goes on where the loop does after its last step.
+fn leave(b: &mut Builder, plan: &Plan, exit: Block, last_step: &Flat) -> Vec<(Value, Value)> {
+    let Plan { analyses, id, ref counter, .. } = *plan;
+    let mut stand_ins = Vec::new();
+    for &block in analyses
+        .cfg
+        .blocks_of(id)
+        .iter()
+        .filter(|&&block| analyses.cfg.dominates(block, counter.test))
+    {
+        let data = &b.function.blocks[block];
+        let defined: Vec<Value> = data
+            .params
+            .iter()
+            .chain(data.insts.iter().flat_map(|inst| &inst.results))
+            .copied()
+            .collect();
+        for original in defined.into_iter().filter(|&original| last_step.get(original) != original)
+        {
+            // A new name in this block, even for a value from before the loop.
+            let stand_in = b.emit(Op::Cast, &[last_step.get(original)], b.ty(original).clone());
+            stand_ins.push((original, stand_in));
+        }
+    }
+    let shared = edit::split_before(&mut b.function, exit, 0);
+    b.jump(shared, Vec::new());
+    stand_ins
+}

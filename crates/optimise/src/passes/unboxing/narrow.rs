@@ -1,0 +1,154 @@
+//! Gives each tagged integer of a copied region a machine type, with a test wherever it may not fit.
+
+use ambit_interval::Interval;
+use ambit_mir::analysis::definitions::is_identity;
+use ambit_mir::{Arith, Block, Builder, Inst, Odds, Op, Point, Terminator, Ty, Value};
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+use super::uses::Uses;
+use super::{small, word};
+use crate::edit::{Duplicate, WIDEST_CHEAP};
+
+/// A block of the copy from which the original is to go on.
+pub(super) struct Retreat {
+    pub from: Block,
+    pub to: Point,
+}
+
+pub(super) struct Narrower<'a> {
+    b: &'a mut Builder,
+    uses: Uses,
+    originals: FxHashMap<Value, Value>,
+    /// The earliest place of the original since which nothing has run that must not run twice.
+    /// Going back that far leaves the original's expressions whole, to be fused and done in place.
+    resume: Point,
+    retreats: Vec<Retreat>,
+    stand_ins: Vec<(Value, Value)>,
+}
+
+impl<'a> Narrower<'a> {
+    /// `inputs` has a word for each tagged value from outside. Also gives the further values that
+    /// stand for original ones.
+    pub(super) fn run(
+        b: &'a mut Builder,
+        copy: &Duplicate,
+        inputs: &IndexMap<Value, Value>,
+    ) -> (Vec<Retreat>, Vec<(Value, Value)>) {
+        let twins: Vec<Block> = copy.blocks.values().copied().collect();
+        let uses = Uses::new(&b.function, &twins);
+        let originals = copy.values.iter().map(|(&original, &twin)| (twin, original)).collect();
+        let resume = Point { block: b.block, index: 0 };
+        let mut this =
+            Self { b, uses, originals, resume, retreats: Vec::new(), stand_ins: Vec::new() };
+        let mut words = Vec::new();
+        for &twin in &twins {
+            crate::edit::rename(&mut this.b.function.blocks[twin], |value| {
+                *inputs.get(&value).unwrap_or(&value)
+            });
+            let params = this.b.function.blocks[twin].params.iter().copied();
+            words.extend(params.filter(|&param| this.b.ty(param).is_tagged()));
+        }
+        for &param in &words {
+            this.retype(param, &word());
+        }
+        for (&original, &twin) in &copy.blocks {
+            this.block(original, twin, &words);
+        }
+        (this.retreats, this.stand_ins)
+    }
+
+    fn block(&mut self, original: Block, twin: Block, words: &[Value]) {
+        let data = &mut self.b.function.blocks[twin];
+        let (insts, mut end) = (std::mem::take(&mut data.insts), data.end.clone());
+        (self.b.block, self.resume) = (twin, Point { block: original, index: 0 });
+        for (index, inst) in insts.into_iter().enumerate() {
+            let can_run_twice = inst.op.is_pure()
+                || is_identity(&inst.op)
+                || matches!(inst.op, Op::Check(..) | Op::Assume(_));
+            if !can_run_twice {
+                self.resume.index = index + 1;
+            }
+            self.inst(inst, can_run_twice);
+        }
+        if let Terminator::Jump(edge) = &mut end {
+            for (arg, param) in
+                edge.args.iter_mut().zip(self.b.function.blocks[edge.to].params.clone())
+            {
+                if words.contains(&param) && !word().includes(self.b.range(*arg)) {
+                    self.retreat_unless(*arg, &word());
+                    *arg = self.b.cast(*arg, &word());
+                }
+            }
+        }
+        self.b.end(end);
+    }
+
+    fn inst(&mut self, mut inst: Inst, can_run_twice: bool) {
+        self.b.origin = inst.origin;
+        let mut tests = Vec::new();
+        for position in 0..inst.results.len() {
+            let result = inst.results[position];
+            if !self.b.ty(result).is_tagged() {
+                continue;
+            }
+            let exact = self.exact_range(&inst);
+            let is_tagged = exact.is_none() || self.uses.is_tagged_again(result);
+            let kept = if is_tagged { small() } else { word() };
+            match exact {
+                Some(exact) if kept.includes(&exact) || self.stays_wide(&inst) => {
+                    self.retype(result, &exact)
+                }
+                _ => {
+                    let ty = exact.map_or_else(|| self.b.ty(result).clone(), Ty::Int);
+                    inst.results[position] = self.b.function.new_value(ty, inst.origin);
+                    tests.push((inst.results[position], result, kept));
+                    if !can_run_twice {
+                        self.stand_ins.push((self.originals[&result], inst.results[position]));
+                    }
+                }
+            }
+        }
+        self.push(inst);
+        for (raw, result, kept) in tests {
+            self.retreat_unless(raw, &kept);
+            self.retype(result, &self.b.range(raw).meet(&kept).unwrap_or(kept));
+            self.push(Inst::new(Op::Cast, &[raw], &[result], self.b.origin));
+        }
+    }
+
+    /// A machine range for the result, now that the operands have one.
+    fn exact_range(&self, inst: &Inst) -> Option<Interval> {
+        let range = match &inst.op {
+            Op::Arith(op) => {
+                op.range(&inst.args.iter().map(|&arg| self.b.range(arg)).collect::<Vec<_>>())?
+            }
+            op if is_identity(op) => self.b.ty(inst.args[0]).range()?.clone(),
+            _ => return None,
+        };
+        let range = range.meet(self.b.range(inst.results[0]))?;
+        (range.bits()? <= WIDEST_CHEAP && range.overlaps(&small())).then_some(range)
+    }
+
+    fn stays_wide(&self, inst: &Inst) -> bool {
+        let has_wide_operand = inst.args.iter().any(|&arg| !word().includes(self.b.range(arg)));
+        (inst.op == Op::Arith(Arith::Mul) || has_wide_operand)
+            && self.uses.is_reduced(inst.results[0])
+    }
+
+    fn retreat_unless(&mut self, value: Value, range: &Interval) {
+        let fits = self.b.fits(value, range);
+        let (next, from) = self.b.branch(fits, Odds::Likely);
+        self.retreats.push(Retreat { from, to: self.resume });
+        self.b.block = next;
+    }
+
+    fn retype(&mut self, value: Value, range: &Interval) {
+        let narrowed = self.b.range(value).meet(range).unwrap_or_else(|| range.clone());
+        self.b.function.values[value].ty = Ty::Int(narrowed);
+    }
+
+    fn push(&mut self, inst: Inst) {
+        self.b.function.blocks[self.b.block].insts.push(inst);
+    }
+}
