@@ -11,8 +11,10 @@ mod point;
 mod print;
 mod program;
 mod range;
+mod signature;
 pub mod simplify;
 mod ty;
+mod verify;
 mod views;
 
 pub use ambit_hir::{ItemId, Span};
@@ -26,5 +28,7 @@ pub use op_info::{Consumes, Effect, Gives, OpInfo};
 pub use ownership::add_ownership;
 pub use point::{Point, Rank};
 pub use program::*;
+pub use signature::Signature;
 pub use ty::*;
+pub use verify::{Stage, VerifyError, Violation, verify, verify_function};
 pub use views::*;

@@ -34,8 +34,8 @@ pub enum Effect {
 pub enum Consumes {
     Nothing,
     First,
-    /// Those that it stores, which are all from this position on.
-    StoredFrom(usize),
+    /// All of them: it stores each, or changes it.
+    AllStored,
     /// The collection, and the part that it stores there.
     FirstAndStored,
     /// The collection, and the part that was lent out of it.
@@ -88,7 +88,7 @@ impl Op {
             Self::Fit(_, Mode::Trap(_)) | Self::Check(..) | Self::Assume(_) | Self::Mark(_) => {
                 (Required, Nothing, New)
             }
-            Self::Elements => (Removable, StoredFrom(0), New),
+            Self::Elements => (Removable, AllStored, New),
             Self::Repeat => (CanBeTooLong, Nothing, New),
             Self::ToList | Self::NewTable => (Removable, Nothing, New),
             Self::Set(_) => (Removable, FirstAndStored, Updated),
@@ -96,7 +96,7 @@ impl Op {
             // It keeps the root alive for as long as a part is lent out.
             Self::Restore(_) => (Required, FirstAndLent, Updated),
             // These can be `out of memory`.
-            Self::Push | Self::Insert => (Required, StoredFrom(0), Resized),
+            Self::Push | Self::Insert => (Required, AllStored, Resized),
             Self::Truncate | Self::Remove => (Removable, First, Resized),
             Self::Call(_) => (Required, ByCallee, New),
             Self::Runtime(runtime) if runtime.appends() => (Required, First, New),
@@ -163,6 +163,13 @@ impl Function {
             Effect::CanBeTooLong => matches!(self.ty(inst.result()), Ty::List(_)),
             Effect::Required => true,
         }
+    }
+
+    /// Whether the instruction changes a list that, once ownership is added, has no other owner.
+    pub fn needs_unshared_list(&self, inst: &Inst) -> bool {
+        inst.op.changes_collection()
+            && !matches!(inst.op, Op::Restore(_))
+            && matches!(self.ty(inst.subject()), Ty::List(_))
     }
 
     /// The results that have the length of an operand, each with that operand.

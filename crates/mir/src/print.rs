@@ -66,9 +66,8 @@ impl Display for Printer<'_> {
 
 impl Printer<'_> {
     fn inst(&self, inst: &Inst) -> String {
-        let taken = |index: usize| index < 8 && inst.takes >> index & 1 == 1;
         let arg = |(index, &value)| {
-            format!("{}{}", self.value(value), if taken(index) { "*" } else { "" })
+            format!("{}{}", self.value(value), if inst.takes_over(index) { "*" } else { "" })
         };
         let text =
             format!("{} {}", self.op(&inst.op), joined(inst.args.iter().enumerate().map(arg)));

@@ -106,21 +106,30 @@ impl Program {
     }
 
     pub fn fields(&self, record: &Record) -> Vec<Ty> {
+        (0..self.field_count(record)).map(|index| self.field(record, index)).collect()
+    }
+
+    pub fn field_count(&self, record: &Record) -> usize {
         match record {
-            Record::Unit => Vec::new(),
-            Record::Struct(item) => {
-                self.structs[item].fields.iter().map(|(_, ty)| ty.clone()).collect()
-            }
-            Record::Result(value) => vec![Ty::error_code(), (**value).clone()],
+            Record::Unit => 0,
+            Record::Struct(item) => self.structs[item].fields.len(),
+            Record::Result(_) => 2,
+        }
+    }
+
+    fn field(&self, record: &Record, index: usize) -> Ty {
+        match record {
+            Record::Struct(item) => self.structs[item].fields[index].1.clone(),
+            Record::Result(_) if index == 0 => Ty::error_code(),
+            Record::Result(value) => Ty::clone(value),
+            Record::Unit => unreachable!("the unit has no fields"),
         }
     }
 
     /// The type of what lies in memory at the end of the path.
     pub fn at_path(&self, root: &Ty, path: &[Step]) -> Ty {
         path.iter().fold(root.clone(), |ty, step| match (step, &ty) {
-            (Step::Field(index), Ty::Record(record)) => {
-                self.fields(record).swap_remove(*index as usize)
-            }
+            (Step::Field(index), Ty::Record(record)) => self.field(record, *index as usize),
             (Step::Key, Ty::Table(inner, _)) | (Step::Entry, Ty::Table(_, inner)) => {
                 Ty::clone(inner)
             }

@@ -173,6 +173,11 @@ impl Inst {
         self.results[0]
     }
 
+    /// Whether an [`Op::Arith`] consumes the operand at this position; see [`Inst::takes`].
+    pub fn takes_over(&self, position: usize) -> bool {
+        position < 8 && self.takes >> position & 1 == 1
+    }
+
     pub fn as_arith(&self) -> Option<Binary<Arith>> {
         if let Operands::Arith(binary) = self.view() { Some(binary) } else { None }
     }

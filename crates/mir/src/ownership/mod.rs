@@ -9,11 +9,13 @@
 
 mod borrows;
 mod insert;
+pub(crate) mod lenders;
 mod liveness;
+pub(crate) mod loans;
 mod passing;
 mod tags;
 mod unshare;
-mod uses;
+pub(crate) mod uses;
 
 use crate::Program;
 use crate::analysis::cfg::Cfg;

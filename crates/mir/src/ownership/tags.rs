@@ -4,7 +4,7 @@ use ambit_interval::Interval;
 
 use crate::analysis::cfg::reverse_postorder;
 use crate::simplify::Aliases;
-use crate::{FnRef, Function, Inst, Mode, Op, Origin, Program, Step, Terminator, Test, Ty, Value};
+use crate::{Function, Inst, Mode, Op, Origin, Program, Step, Terminator, Test, Ty, Value};
 
 pub(super) fn make_explicit(function: &mut Function, program: &Program) {
     let mut aliases = Aliases::default();
@@ -103,22 +103,10 @@ fn expected(function: &Function, inst: &Inst, program: &Program) -> (Vec<Ty>, Ve
         }
         Op::Keep => (vec![function.ty(inst.results[0]).clone()], Vec::new()),
         Op::Word => (vec![Ty::Int(Interval::ALL)], Vec::new()),
-        Op::Call(callee) => signature(callee, program),
+        Op::Call(callee) => {
+            let signature = program.signature(callee).expect("the callee is linked");
+            (signature.params, signature.results.into_iter().map(|output| output.ty).collect())
+        }
         _ => (Vec::new(), Vec::new()),
     }
-}
-
-fn signature(callee: &FnRef, program: &Program) -> (Vec<Ty>, Vec<Ty>) {
-    if let Some(callee) = program.functions.get(callee) {
-        let params = callee.params().iter().map(|&param| callee.ty(param).clone()).collect();
-        return (params, callee.results.iter().map(|output| output.ty.clone()).collect());
-    }
-    let foreign = &program.externs[callee];
-    let outputs = [&foreign.result]
-        .into_iter()
-        .chain(foreign.params.iter().filter(|param| param.inout).map(|param| &param.ty));
-    (
-        foreign.params.iter().flat_map(|param| program.leaves(&param.ty)).collect(),
-        outputs.flat_map(|ty| program.leaves(ty)).collect(),
-    )
 }

@@ -13,7 +13,7 @@ pub(super) fn insert(function: &mut Function, cfg: &Cfg, program: &Program) {
     let mut relied_on = Vec::new();
     for &block in &cfg.order {
         for mut inst in std::mem::take(&mut function.blocks[block].insts) {
-            if changes_list(function, &inst) {
+            if function.needs_unshared_list(&inst) {
                 match unique.contains(&inst.args[0]) {
                     true => relied_on.push(inst.args[0]),
                     false => inst.args[0] = unshared(function, block, inst.args[0]),
@@ -38,11 +38,6 @@ pub(super) fn insert(function: &mut Function, cfg: &Cfg, program: &Program) {
             }
         }
     }
-}
-
-fn changes_list(function: &Function, inst: &Inst) -> bool {
-    matches!(inst.op, Op::Set(_) | Op::Take(_) | Op::Push | Op::Truncate)
-        && matches!(function.ty(inst.args[0]), Ty::List(_))
 }
 
 fn unshared(function: &mut Function, block: Block, list: Value) -> Value {

@@ -1,43 +1,37 @@
 //! Which operands an instruction takes over.
 
-use crate::{Function, Inst, Op, Passing, Program, Terminator, Ty, Value};
+use crate::{Consumes, Function, Inst, Op, Passing, Program, Terminator, Ty, Value};
 
 /// An operand that has an owner, or borrows from one.
 #[derive(Clone, Copy)]
-pub(super) struct Use {
+pub(crate) struct Use {
     pub position: usize,
     pub value: Value,
     pub consumes: bool,
 }
 
-pub(super) fn is_managed(function: &Function, value: Value) -> bool {
+pub(crate) fn is_managed(function: &Function, value: Value) -> bool {
     !function.ty(value).is_machine_number()
 }
 
-pub(super) fn of_inst(function: &Function, inst: &Inst, program: &Program) -> Vec<Use> {
+pub(crate) fn of_inst(function: &Function, inst: &Inst, program: &Program) -> Vec<Use> {
     if !inst.args.iter().any(|&arg| is_managed(function, arg)) {
         return Vec::new();
     }
     let last = inst.args.len() - 1;
     let stored = |position: usize| !is_plain_array(function.ty(inst.args[position]), program);
     let passing = match &inst.op {
-        Op::Call(callee) => match program.functions.get(callee) {
-            Some(callee) => callee.passing.clone(),
-            None => program.externs[callee].passing(program),
-        },
+        Op::Call(callee) => program.signature(callee).expect("the callee is linked").passing,
         _ => Vec::new(),
     };
-    collect(function, &inst.args, |position| match &inst.op {
-        Op::Set(_) => position == 0 || position == last && stored(position),
-        Op::Restore(_) => position == 0 || position == last,
-        Op::Push | Op::Insert => position == 0 || stored(position),
-        Op::Elements => stored(position),
-        Op::Take(_) | Op::Truncate | Op::Remove | Op::Keep | Op::Release | Op::Unshare => {
-            position == 0
-        }
-        Op::Runtime(runtime) => position == 0 && runtime.appends(),
-        Op::Call(_) => passing[position] == Passing::Owned,
-        _ => false,
+    let consumes = inst.op.info().consumes;
+    collect(function, &inst.args, |position| match consumes {
+        Consumes::Nothing => false,
+        Consumes::First => position == 0,
+        Consumes::AllStored => stored(position),
+        Consumes::FirstAndStored => position == 0 || position == last && stored(position),
+        Consumes::FirstAndLent => position == 0 || position == last,
+        Consumes::ByCallee => passing[position] == Passing::Owned,
     })
 }
 
@@ -55,14 +49,4 @@ fn collect(function: &Function, args: &[Value], consumes: impl Fn(usize) -> bool
 /// Storing such an array copies its bytes and leaves it as it was, so it need not be given up.
 fn is_plain_array(ty: &Ty, program: &Program) -> bool {
     matches!(ty, Ty::Array(..)) && !program.holds_heap(ty)
-}
-
-impl crate::Foreign {
-    fn passing(&self, program: &Program) -> Vec<Passing> {
-        let passing = |inout| if inout { Passing::Owned } else { Passing::Borrowed };
-        self.params
-            .iter()
-            .flat_map(|param| vec![passing(param.inout); program.leaves(&param.ty).len()])
-            .collect()
-    }
 }
