@@ -1,8 +1,8 @@
 //! Calls of functions and of built-ins.
 
-use ambit_hir::ItemId;
 use ambit_interval::Interval;
 use ambit_mir::{Arith, FnRef, Odds, Op, Runtime, Step, Ty, Value, Values};
+use ambit_types::Instance;
 use ambit_types::trap::{Domain, Failure};
 use ambit_types::tree::{Argument, ArgumentValue, Builtin, CompareOp, ExprId, Format};
 use ambit_types::ty::Ty as SourceTy;
@@ -20,7 +20,7 @@ enum Evaluated {
 }
 
 impl Lowering<'_> {
-    pub(crate) fn call(&mut self, callee: ItemId, args: &[Argument]) -> Lowered {
+    pub(crate) fn call(&mut self, callee: Instance, args: &[Argument]) -> Lowered {
         let signature = ambit_types::signature(self.db, callee);
         let mut evaluated = Vec::new();
         for (at, argument) in args.iter().enumerate() {

@@ -121,7 +121,7 @@ impl Lowering<'_> {
     /// Calls the item. If it gives an error, prints that and ends with status 1.
     fn run(&mut self, item: ItemId, args: &[Value]) -> Values {
         let ty = &ambit_types::signature(self.db, item).result;
-        let leaves = self.b.emit_all(Op::Call(FnRef::Item(item)), args, self.leaf_tys(ty));
+        let leaves = self.b.emit_all(Op::Call(FnRef::Item(item.into())), args, self.leaf_tys(ty));
         if !matches!(ty, SourceTy::Result(_)) {
             return leaves;
         }

@@ -19,10 +19,11 @@ mod walk;
 use std::ops::Range;
 use std::sync::Arc;
 
-use ambit_hir::{Db, ItemId};
+use ambit_hir::Db;
 use ambit_mir::{
     Builder, Constant, Function, Mark, Op, Origin, Output, Passing, Terminator, Value, Values,
 };
+use ambit_types::Instance;
 use ambit_types::tree::{Body, Expr, Local, LocalId};
 use ambit_types::ty::Ty as SourceTy;
 use ambit_types::value::Value as SourceValue;
@@ -40,16 +41,20 @@ pub enum Detail {
 }
 
 /// The code of a function, test or benchmark; `None` if it has errors or no body.
+pub fn lower(db: &dyn Db, instance: impl Into<Instance>, detail: Detail) -> Option<Arc<Function>> {
+    lower_instance(db, instance.into(), detail)
+}
+
 #[salsa::tracked(returns(clone))]
-pub fn lower(db: &dyn Db, item: ItemId, detail: Detail) -> Option<Arc<Function>> {
-    let mut function = function(db, item, &*ambit_types::body(db, item)?, detail);
+fn lower_instance(db: &dyn Db, instance: Instance, detail: Detail) -> Option<Arc<Function>> {
+    let mut function = function(db, instance, &*ambit_types::body(db, instance)?, detail);
     ambit_mir::simplify::simplify(&mut function);
     Some(Arc::new(function))
 }
 
 /// The function of an item with a body.
-fn function(db: &dyn Db, item: ItemId, body: &Body, detail: Detail) -> Function {
-    let signature = ambit_types::signature(db, item);
+fn function(db: &dyn Db, instance: Instance, body: &Body, detail: Detail) -> Function {
+    let (item, signature) = (instance.item(db), ambit_types::signature(db, instance));
     let mut lowering =
         Lowering::new(db, item.name(db).into(), Origin::of(db, item), &body.exprs, &body.locals);
     lowering.detail = detail;

@@ -5,6 +5,7 @@ use ambit_mir::{
     Entry, ErrorCode, Export, FnRef, Foreign, ForeignParam, Function, MainParam, Program, Record,
     Struct, Ty,
 };
+use ambit_types::Instance;
 use ambit_types::eval::{CommandLine, Parameter};
 use ambit_types::value::{BuiltinError, ErrorId};
 use indexmap::IndexMap;
@@ -63,7 +64,7 @@ pub fn link(db: &dyn Db, file: SourceFile, root: Root, detail: Detail) -> Progra
             Entry::Library(
                 exported
                     .map(|&item| Export {
-                        function: FnRef::Item(item),
+                        function: FnRef::Item(item.into()),
                         signature: foreign(db, item),
                     })
                     .collect(),
@@ -93,7 +94,7 @@ fn add_functions(db: &dyn Db, program: &mut Program, detail: Detail) {
                 continue;
             }
             let function = match &callee {
-                FnRef::Item(item) => lowered(*item).ok_or(*item),
+                FnRef::Item(item) => lowered(*item).ok_or(item.item(db)),
                 FnRef::Helper(helper) => Ok(entry::helper(db, helper, anchor, &program.errors)),
                 FnRef::Made(_) => unreachable!("nothing calls an entry point"),
             };
@@ -127,7 +128,7 @@ fn add_structs(db: &dyn Db, program: &mut Program) {
     }
 }
 
-fn add_structs_of(db: &dyn Db, ty: &Ty, structs: &mut IndexMap<ItemId, Struct>) {
+fn add_structs_of(db: &dyn Db, ty: &Ty, structs: &mut IndexMap<Instance, Struct>) {
     match ty {
         Ty::Array(inner, _)
         | Ty::List(inner)

@@ -3,9 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use ambit_hir::{Db, ItemId};
+use ambit_hir::Db;
 use ambit_interval::{Interval, Number};
 use ambit_mir::{Constant, Op, Path, Record, Step, Ty, Value, Values};
+use ambit_types::Instance;
 use ambit_types::ty::Ty as SourceTy;
 use ambit_types::value::{BuiltinError, ErrorId, Value as SourceValue};
 use smallvec::smallvec;
@@ -110,8 +111,8 @@ fn placeholder(db: &dyn Db, ty: &SourceTy) -> Constant {
     }
 }
 
-pub(crate) fn field_tys(db: &dyn Db, item: ItemId) -> Vec<SourceTy> {
-    ambit_types::struct_def(db, item).fields.iter().map(|field| field.ty.clone()).collect()
+pub(crate) fn field_tys(db: &dyn Db, instance: Instance) -> Vec<SourceTy> {
+    ambit_types::struct_def(db, instance).fields.iter().map(|field| field.ty.clone()).collect()
 }
 
 /// What indexing a collection gives.

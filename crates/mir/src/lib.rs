@@ -18,6 +18,7 @@ mod verify;
 mod views;
 
 pub use ambit_hir::{ItemId, Span};
+pub use ambit_types::Instance;
 pub use ambit_types::trap::{Failure, TrapKind};
 pub use ambit_types::tree::{BitsOp, CompareOp, FloatOp, Format, Style};
 pub use ambit_types::ty::FloatTy;

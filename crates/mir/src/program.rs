@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use ambit_hir::ItemId;
+use ambit_types::Instance;
 use indexmap::IndexMap;
 
 use crate::{Constant, Function, Op, Record, Step, Ty};
@@ -12,7 +13,7 @@ pub struct Program {
     pub functions: IndexMap<FnRef, Function>,
     /// Functions that the host supplies. A call passes and returns their leaves.
     pub externs: IndexMap<FnRef, Foreign>,
-    pub structs: IndexMap<ItemId, Struct>,
+    pub structs: IndexMap<Instance, Struct>,
     /// Every error that the program can name. A library's status for one is its position plus 1.
     pub errors: Vec<ErrorCode>,
     pub entry: Entry,
@@ -20,7 +21,7 @@ pub struct Program {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum FnRef {
-    Item(ItemId),
+    Item(Instance),
     /// Code that the lowering writes. It has no checks.
     Helper(Arc<Helper>),
     /// An entry point, or a copy that the optimiser specialised.

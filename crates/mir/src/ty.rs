@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use ambit_hir::ItemId;
 use ambit_interval::{Interval, MAX_TYPE_BITS};
+use ambit_types::Instance;
 use ambit_types::ty::{FloatTy, MAX_LEN};
 
 /// A value's type is never a [`Record`]: a struct or a result travels as its *leaves*, the
@@ -28,7 +28,7 @@ pub enum Ty {
 pub enum Record {
     Unit,
     /// Its fields are in [`Program::structs`](crate::Program::structs).
-    Struct(ItemId),
+    Struct(Instance),
     /// Field 0 is the error code, 0 for success. Field 1 is the value, or a harmless one of its type.
     Result(Arc<Ty>),
 }

@@ -135,7 +135,7 @@ fn calls(db: &dyn Db, item: ItemId) -> Vec<(ItemId, ItemSpan)> {
     let insts = function.blocks.values().flat_map(|block| &block.insts);
     let mut calls: Vec<(ItemId, ItemSpan)> = insts
         .filter_map(|inst| match inst.op {
-            Op::Call(FnRef::Item(callee)) => Some((callee, item.at(inst.origin.span))),
+            Op::Call(FnRef::Item(callee)) => Some((callee.item(db), item.at(inst.origin.span))),
             _ => None,
         })
         .collect();

@@ -18,7 +18,7 @@ struct Outcome {
 pub(crate) fn analyse_item(db: &dyn Db, function: &Function, effort: Effort) -> Analysis {
     let summaries = |callee: &FnRef| match callee {
         // A chain of calls is as deep as the program is long.
-        FnRef::Item(item) => stacker::maybe_grow(512 << 10, 8 << 20, || summary(db, *item)),
+        FnRef::Item(item) => stacker::maybe_grow(512 << 10, 8 << 20, || summary(db, item.item(db))),
         FnRef::Helper(_) | FnRef::Made(_) => None,
     };
     analyse_with(function, &summaries, effort)

@@ -123,9 +123,12 @@ impl Boundary<'_> {
             Ty::Bool | Ty::Float(_) | Ty::Unknown => None,
             Ty::Int(int) if int.range.is_bounded() => None,
             Ty::Array(element, 1..) => self.culprit(element),
-            Ty::Struct(item) if !matches!(layout(self.db, *item), Layout::Fits(_)) => None,
-            Ty::Struct(item) if !struct_def(self.db, *item).fields.is_empty() => {
-                struct_def(self.db, *item).fields.iter().find_map(|field| self.culprit(&field.ty))
+            Ty::Struct(instance) if !matches!(layout(self.db, *instance), Layout::Fits(_)) => None,
+            Ty::Struct(instance) if !struct_def(self.db, *instance).fields.is_empty() => {
+                struct_def(self.db, *instance)
+                    .fields
+                    .iter()
+                    .find_map(|field| self.culprit(&field.ty))
             }
             _ => Some(ty.clone()),
         }

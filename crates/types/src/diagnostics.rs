@@ -43,7 +43,7 @@ fn summary(db: &dyn Db, item: ItemId) -> Summary {
             let found = boundary::diagnostics(db, item).into_iter();
             summary.diagnostics.extend(found.map(|found| found.map_spans(|span| item.at(span))));
         }
-        ItemKind::Struct => match layout(db, item) {
+        ItemKind::Struct => match layout(db, item.into()) {
             Layout::Fits(_) => {}
             Layout::Exceeds(excess) => {
                 summary.diagnostics.push(excess.diagnostic(db, item.name_span(db)))

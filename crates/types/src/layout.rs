@@ -1,11 +1,11 @@
 //! The limits on the size and depth of types, and structs that contain themselves.
 
-use ambit_hir::{Db, Diagnostic, ItemId, ItemKind, Mistake, Settings, SourceFile, files_reached};
+use ambit_hir::{Db, Diagnostic, ItemKind, Mistake, Settings, SourceFile, files_reached};
 
 use crate::check::with_stack;
 use crate::cycles::is_plainly_cyclic;
-use crate::struct_def;
 use crate::ty::{FloatTy, Ty};
+use crate::{Instance, struct_def};
 
 const MAX_DEPTH: u32 = 256;
 /// Generated code handles each field by itself, those of structs inside structs too.
@@ -47,11 +47,11 @@ pub(crate) fn excess(db: &dyn Db, ty: &Ty, enter_structs: bool) -> Option<Excess
 }
 
 #[salsa::tracked(returns(copy), cycle_result = endless)]
-pub(crate) fn layout(db: &dyn Db, item: ItemId) -> Layout {
-    if is_plainly_cyclic(db, item) {
+pub(crate) fn layout(db: &dyn Db, instance: Instance) -> Layout {
+    if is_plainly_cyclic(db, instance.item(db)) {
         return Layout::Endless;
     }
-    let fields = struct_def(db, item).fields.iter();
+    let fields = struct_def(db, instance).fields.iter();
     let parts = fields.map(|field| with_stack(|| extent(db, &field.ty, true)));
     let whole = parts.fold(Extent { bytes: 0, fields: 0, depth: 1 }, |whole, part| Extent {
         bytes: whole.bytes.saturating_add(part.bytes),
@@ -66,10 +66,10 @@ pub(crate) fn layout(db: &dyn Db, item: ItemId) -> Layout {
 pub(crate) fn all_fit(db: &dyn Db, file: SourceFile) -> bool {
     let items = files_reached(db, file).into_iter().flat_map(|file| file.items(db));
     let mut structs = items.filter(|item| item.kind(db) == ItemKind::Struct);
-    structs.all(|&item| matches!(layout(db, item), Layout::Fits(_)))
+    structs.all(|&item| matches!(layout(db, item.into()), Layout::Fits(_)))
 }
 
-fn endless(_: &dyn Db, _: salsa::Id, _: ItemId) -> Layout {
+fn endless(_: &dyn Db, _: salsa::Id, _: Instance) -> Layout {
     Layout::Endless
 }
 
@@ -88,7 +88,7 @@ fn extent(db: &dyn Db, ty: &Ty, enter_structs: bool) -> Extent {
             Extent { depth: extent(db, inner, false).depth + 1, ..scalar(HANDLE_BYTES) }
         }
         // A struct that does not fit has an error of its own.
-        Ty::Struct(item) => match enter_structs.then(|| layout(db, *item)) {
+        Ty::Struct(instance) => match enter_structs.then(|| layout(db, *instance)) {
             Some(Layout::Fits(extent)) => extent,
             _ => scalar(1),
         },

@@ -7,6 +7,7 @@ mod cycles;
 mod diagnostics;
 pub mod eval;
 mod habits;
+mod instance;
 mod layout;
 pub mod library;
 mod queries;
@@ -19,6 +20,7 @@ mod typing;
 pub mod value;
 
 pub use diagnostics::{file_diagnostics, program_diagnostics};
+pub use instance::{Application, GenericArgument, Instance};
 pub use queries::{Definitions, alias_type, body, const_value, signature, struct_def};
 pub use session::{Entry, Session};
 pub use signature::{Constant, Param, Signature};

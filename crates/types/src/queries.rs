@@ -1,4 +1,5 @@
-//! The queries that later stages call. Each checks one part of one item.
+//! The queries that later stages call. Each checks one part of one [`Instance`]. An [`ItemId`]
+//! stands for the instance without arguments.
 //!
 //! A query that comes to depend on itself gives an empty value, as does every query on its cycle.
 
@@ -10,42 +11,50 @@ use crate::check::{Checker, with_stack};
 use crate::cycles::is_plainly_cyclic;
 use crate::tree::Body;
 use crate::ty::{StructDef, Ty};
-use crate::{Constant, Signature, eval, layout};
+use crate::{Constant, Instance, Signature, eval, layout};
 
 /// Of a function, test or benchmark.
-pub fn signature(db: &dyn Db, item: ItemId) -> &Signature {
-    &check_signature(db, item).value
+pub fn signature(db: &dyn Db, instance: impl Into<Instance>) -> &Signature {
+    &check_signature(db, instance.into()).value
 }
 
 /// Of a function, test or benchmark. `None` if it has errors or is `extern`.
-pub fn body(db: &dyn Db, item: ItemId) -> Option<Arc<Body>> {
+pub fn body(db: &dyn Db, instance: impl Into<Instance>) -> Option<Arc<Body>> {
+    let instance = instance.into();
     // Later stages take structs apart, which would not end for one that contains itself.
-    check_body(db, item).value.clone().filter(|_| layout::all_fit(db, item.file(db)))
+    check_body(db, instance)
+        .value
+        .clone()
+        .filter(|_| layout::all_fit(db, instance.item(db).file(db)))
 }
 
-pub fn struct_def(db: &dyn Db, item: ItemId) -> &StructDef {
-    &check_struct(db, item).value
+pub fn struct_def(db: &dyn Db, instance: impl Into<Instance>) -> &StructDef {
+    &check_struct(db, instance.into()).value
 }
 
-pub fn alias_type(db: &dyn Db, item: ItemId) -> &Ty {
-    &check_alias(db, item).value
+pub fn alias_type(db: &dyn Db, instance: impl Into<Instance>) -> &Ty {
+    &check_alias(db, instance.into()).value
 }
 
 /// `None` if the constant has errors.
-pub fn const_value(db: &dyn Db, item: ItemId) -> Option<&Constant> {
-    check_const(db, item).value.as_ref()
+pub fn const_value(db: &dyn Db, instance: impl Into<Instance>) -> Option<&Constant> {
+    check_const(db, instance.into()).value.as_ref()
 }
 
 /// The database as the program that the evaluator runs.
 pub struct Definitions<'a>(pub &'a dyn Db);
 
 impl eval::Program for Definitions<'_> {
-    fn body(&self, function: ItemId) -> Option<Arc<Body>> {
+    fn body(&self, function: Instance) -> Option<Arc<Body>> {
         check_body(self.0, function).value.clone()
     }
 
-    fn struct_def(&self, item: ItemId) -> Arc<StructDef> {
-        check_struct(self.0, item).value.clone()
+    fn struct_def(&self, instance: Instance) -> Arc<StructDef> {
+        check_struct(self.0, instance).value.clone()
+    }
+
+    fn item(&self, instance: Instance) -> ItemId {
+        instance.item(self.0)
     }
 
     fn poll(&self) {
@@ -72,17 +81,17 @@ pub(crate) struct Findings {
 /// What checking found in the part of an item that other items see.
 pub(crate) fn declaration_findings(db: &dyn Db, item: ItemId) -> Option<&Findings> {
     Some(match item.kind(db) {
-        ItemKind::Function => &check_signature(db, item).findings,
-        ItemKind::Const => &check_const(db, item).findings,
-        ItemKind::TypeAlias => &check_alias(db, item).findings,
-        ItemKind::Struct => &check_struct(db, item).findings,
+        ItemKind::Function => &check_signature(db, item.into()).findings,
+        ItemKind::Const => &check_const(db, item.into()).findings,
+        ItemKind::TypeAlias => &check_alias(db, item.into()).findings,
+        ItemKind::Struct => &check_struct(db, item.into()).findings,
         ItemKind::Error | ItemKind::Import | ItemKind::Test | ItemKind::Bench => return None,
     })
 }
 
 pub(crate) fn body_findings(db: &dyn Db, item: ItemId) -> Option<&Findings> {
     let has_code = matches!(item.kind(db), ItemKind::Function | ItemKind::Test | ItemKind::Bench);
-    has_code.then(|| &check_body(db, item).findings)
+    has_code.then(|| &check_body(db, item.into()).findings)
 }
 
 /// Whether the item's declaration depends on itself.
@@ -91,43 +100,43 @@ pub(crate) fn is_cyclic(db: &dyn Db, item: ItemId) -> bool {
 }
 
 #[salsa::tracked(cycle_result = cyclic_signature)]
-fn check_signature(db: &dyn Db, item: ItemId) -> Checked<Signature> {
-    checked(db, item, Checker::signature)
+fn check_signature(db: &dyn Db, instance: Instance) -> Checked<Signature> {
+    checked(db, instance, Checker::signature)
 }
 
 #[salsa::tracked(cycle_result = cyclic_absence)]
-fn check_body(db: &dyn Db, item: ItemId) -> Checked<Option<Arc<Body>>> {
-    checked(db, item, Checker::body)
+fn check_body(db: &dyn Db, instance: Instance) -> Checked<Option<Arc<Body>>> {
+    checked(db, instance, Checker::body)
 }
 
 #[salsa::tracked(cycle_result = cyclic_struct)]
-fn check_struct(db: &dyn Db, item: ItemId) -> Checked<Arc<StructDef>> {
-    checked(db, item, |checker| checker.struct_def().into())
+fn check_struct(db: &dyn Db, instance: Instance) -> Checked<Arc<StructDef>> {
+    checked(db, instance, |checker| checker.struct_def().into())
 }
 
 #[salsa::tracked(cycle_result = cyclic_alias)]
-fn check_alias(db: &dyn Db, item: ItemId) -> Checked<Ty> {
-    if is_plainly_cyclic(db, item) {
+fn check_alias(db: &dyn Db, instance: Instance) -> Checked<Ty> {
+    if is_plainly_cyclic(db, instance.item(db)) {
         return cyclic(Ty::Unknown);
     }
-    checked(db, item, Checker::alias_type)
+    checked(db, instance, Checker::alias_type)
 }
 
 #[salsa::tracked(cycle_result = cyclic_absence)]
-fn check_const(db: &dyn Db, item: ItemId) -> Checked<Option<Constant>> {
-    if is_plainly_cyclic(db, item) {
+fn check_const(db: &dyn Db, instance: Instance) -> Checked<Option<Constant>> {
+    if is_plainly_cyclic(db, instance.item(db)) {
         return cyclic(None);
     }
-    checked(db, item, Checker::const_value)
+    checked(db, instance, Checker::const_value)
 }
 
 fn checked<'a, T>(
     db: &'a dyn Db,
-    item: ItemId,
+    instance: Instance,
     check: impl FnOnce(&mut Checker<'a>) -> T,
 ) -> Checked<T> {
     with_stack(|| {
-        let mut checker = Checker::new(db, item);
+        let mut checker = Checker::new(db, instance);
         let value = check(&mut checker);
         Checked {
             value,
@@ -140,18 +149,18 @@ fn cyclic<T>(value: T) -> Checked<T> {
     Checked { value, findings: Findings { diagnostics: Vec::new(), is_cyclic: true } }
 }
 
-fn cyclic_signature(_: &dyn Db, _: salsa::Id, _: ItemId) -> Checked<Signature> {
+fn cyclic_signature(_: &dyn Db, _: salsa::Id, _: Instance) -> Checked<Signature> {
     cyclic(Signature { params: Vec::new(), result: Ty::Unknown })
 }
 
-fn cyclic_struct(db: &dyn Db, _: salsa::Id, item: ItemId) -> Checked<Arc<StructDef>> {
-    cyclic(StructDef { name: item.name(db).into(), fields: Vec::new() }.into())
+fn cyclic_struct(db: &dyn Db, _: salsa::Id, instance: Instance) -> Checked<Arc<StructDef>> {
+    cyclic(StructDef { name: instance.name(db).into(), fields: Vec::new() }.into())
 }
 
-fn cyclic_alias(_: &dyn Db, _: salsa::Id, _: ItemId) -> Checked<Ty> {
+fn cyclic_alias(_: &dyn Db, _: salsa::Id, _: Instance) -> Checked<Ty> {
     cyclic(Ty::Unknown)
 }
 
-fn cyclic_absence<T>(_: &dyn Db, _: salsa::Id, _: ItemId) -> Checked<Option<T>> {
+fn cyclic_absence<T>(_: &dyn Db, _: salsa::Id, _: Instance) -> Checked<Option<T>> {
     cyclic(None)
 }

@@ -53,7 +53,7 @@ impl Session {
                 return Entry { diagnostics: program_diagnostics(db, file), code: None, effect };
             }
         };
-        let mut checker = Checker::new(db, item);
+        let mut checker = Checker::new(db, item.into());
         let checked = checker.entry(&self.variables);
         let mut diagnostics = file.diagnostics(db);
         for mut found in checker.into_diagnostics() {

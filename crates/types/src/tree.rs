@@ -9,9 +9,10 @@
 
 use std::sync::Arc;
 
-use ambit_hir::{ItemId, Span};
+use ambit_hir::Span;
 use la_arena::{Arena, Idx};
 
+use crate::Instance;
 use crate::ty::Ty;
 use crate::value::Value;
 
@@ -75,7 +76,7 @@ pub enum ExprKind {
     Float(FloatOp, Vec<ExprId>),
     Convert(Conversion, ExprId),
     Call {
-        callee: ItemId,
+        callee: Instance,
         args: Vec<Argument>,
     },
     Builtin(Builtin, Vec<ExprId>),

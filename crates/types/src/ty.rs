@@ -3,8 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use ambit_hir::{Db, ItemId};
+use ambit_hir::Db;
 use ambit_interval::{Interval, Number, Whole};
+
+use crate::Instance;
 
 /// The most elements of an array, list, view or table, and the most bytes of a text.
 pub const MAX_LEN: u64 = 1 << 48;
@@ -22,7 +24,7 @@ pub enum Ty {
     View(Arc<Ty>),
     Table(Arc<Ty>, Arc<Ty>),
     /// By name, so that a struct can hold a list of itself.
-    Struct(ItemId),
+    Struct(Instance),
     Result(Arc<Ty>),
     /// The type of an error's name, such as `overflow_error`.
     Error,
@@ -172,7 +174,7 @@ impl Ty {
             Ty::List(element) => format!("List({})", part(element)),
             Ty::View(element) => format!("[{}]", part(element)),
             Ty::Table(key, value) => format!("Table({}, {})", part(key), part(value)),
-            Ty::Struct(item) => item.name(db).into(),
+            Ty::Struct(instance) => instance.name(db).into(),
             Ty::Result(value) => format!("result({})", part(value)),
             Ty::Error => "error".into(),
             Ty::Interval => "interval".into(),

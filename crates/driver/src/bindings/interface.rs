@@ -229,7 +229,7 @@ impl Builder<'_> {
             Ty::Float(float) => Shape::Float(*float),
             Ty::Array(element, count) => Shape::Array(Box::new(self.shape(element)), *count),
             Ty::View(element) => Shape::View(Box::new(self.shape(element))),
-            Ty::Struct(item) => Shape::Struct(self.struct_index(*item)),
+            Ty::Struct(item) => Shape::Struct(self.struct_index(item.item(self.db))),
             _ => {
                 let range = ty.range().expect("the type checker refuses types that cannot cross");
                 Integer::new(&range).map_or(Shape::Unbounded, Shape::Integer)

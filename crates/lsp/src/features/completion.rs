@@ -62,7 +62,7 @@ fn members(db: &dyn Db, Cursor { item, .. }: Cursor, base: ExprId) -> Vec<Comple
     let place = item.at(item.syntax(db)[base].span);
     let (fields, receiver): (&[&str], _) = match (type_at(db, place), written_type_at(db, place)) {
         (Some(&Ty::Struct(owner)), _) => {
-            return slots(db, owner)
+            return slots(db, owner.item(db))
                 .into_iter()
                 .map(|field| declared(db, field, Kind::FIELD))
                 .collect();

@@ -10,7 +10,7 @@ use crate::library::Predefined;
 use crate::tree::{Argument, ArgumentValue, ExprId, ExprKind};
 use crate::ty::Ty;
 use crate::value::Value;
-use crate::{Param, signature};
+use crate::{Instance, Param, signature};
 
 impl Checker<'_> {
     pub(super) fn call(
@@ -47,7 +47,7 @@ impl Checker<'_> {
         let what = if self.is_path(callee, Position::Value) {
             match self.resolve(callee, Position::Value)? {
                 Named::Item(item) if item.kind(self.db) == ItemKind::Function => {
-                    return self.call_function(item, args, span);
+                    return self.call_function(item.into(), args, span);
                 }
                 Named::Predefined(Predefined::Function(routine)) => {
                     return self.call_builtin(routine, args, expected, span);
@@ -70,7 +70,8 @@ impl Checker<'_> {
         ))
     }
 
-    fn call_function(&mut self, callee: ItemId, args: &[ast::Arg], span: Span) -> Option<ExprId> {
+    fn call_function(&mut self, callee: Instance, args: &[ast::Arg], span: Span) -> Option<ExprId> {
+        let item = callee.item(self.db);
         let signature = signature(self.db, callee);
         let params = &signature.params;
         let slots: Vec<_> = params
@@ -78,14 +79,14 @@ impl Checker<'_> {
             .map(|param| Slot { name: &param.name, is_optional: param.default.is_some() })
             .collect();
         let positions =
-            self.match_arguments(callee.name(self.db), &slots, args, span, Some(callee))?;
+            self.match_arguments(callee.name(self.db), &slots, args, span, Some(item))?;
 
         let lends = params.iter().any(|param| param.inout);
         let mut starts = Vec::new();
         let mut checked = Vec::with_capacity(params.len());
         self.code.accesses.open(lends);
         for (arg, &position) in args.iter().zip(&positions) {
-            self.note_label(arg, callee, position);
+            self.note_label(arg, item, position);
             starts.extend(lends.then(|| self.code.accesses.count()));
             checked.push(Argument {
                 param: position as u32,

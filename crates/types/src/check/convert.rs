@@ -1,14 +1,14 @@
 //! Explicit conversions, and the other calls of a type.
 
-use ambit_hir::{Diagnostic, ItemId, Mistake, Span, ast};
+use ambit_hir::{Diagnostic, Mistake, Span, ast};
 
 use super::Checker;
 use super::argument::Slot;
 use super::constant::Purpose;
 use crate::annotations::Definition;
-use crate::struct_def;
 use crate::tree::{Builtin, Conversion, ExprId, ExprKind, FitMode};
 use crate::ty::{IntTy, Policy, Ty};
+use crate::{Instance, struct_def};
 
 impl Checker<'_> {
     /// `value as ty`
@@ -26,7 +26,7 @@ impl Checker<'_> {
         let name = self.callable_name(&ty);
         match &ty {
             Ty::Unknown => None,
-            Ty::Struct(item) => self.build_struct(*item, args, span),
+            Ty::Struct(instance) => self.build_struct(*instance, args, span),
             Ty::List(element) => self.build_list(element, args, span),
             Ty::Table(..) => {
                 self.match_arguments(&format!("{name}()"), &[], args, span, None)?;
@@ -119,8 +119,13 @@ impl Checker<'_> {
         self.fail(Diagnostic::error(Mistake::BadConversion, span, message).with_help(help))
     }
 
-    fn build_struct(&mut self, item: ItemId, args: &[ast::Arg], span: Span) -> Option<ExprId> {
-        let definition = struct_def(self.db, item);
+    fn build_struct(
+        &mut self,
+        instance: Instance,
+        args: &[ast::Arg],
+        span: Span,
+    ) -> Option<ExprId> {
+        let (item, definition) = (instance.item(self.db), struct_def(self.db, instance));
         let slots: Vec<_> =
             definition.fields.iter().map(|field| Slot::required(&field.name)).collect();
         let positions = self.match_arguments(&definition.name, &slots, args, span, Some(item))?;
@@ -135,8 +140,8 @@ impl Checker<'_> {
         let mut in_order = fields.clone();
         in_order.sort_by_key(|&(position, _)| position);
         Some(match self.all_known(in_order.into_iter().map(|(_, value)| value)) {
-            Some(known) => self.known(known, Ty::Struct(item), span),
-            None => self.node(ExprKind::Struct(fields), Ty::Struct(item), span),
+            Some(known) => self.known(known, Ty::Struct(instance), span),
+            None => self.node(ExprKind::Struct(fields), Ty::Struct(instance), span),
         })
     }
 

@@ -42,7 +42,7 @@ impl<'a> Checker<'a> {
             ast::ItemKind::Test { body } | ast::ItemKind::Bench { body } => (&[][..], *body),
             _ => return None,
         };
-        let Signature { params, result } = signature(self.db, self.item);
+        let Signature { params, result } = signature(self.db, self.instance);
         self.code.result = Some(result.clone());
         let span = self.syntax(body).span;
         let (params, root) = self.scoped(span, |this| {
@@ -84,7 +84,7 @@ impl<'a> Checker<'a> {
 
     pub fn annotate(db: &'a dyn Db, item: ItemId) -> Annotations {
         let mut checker =
-            Checker { annotations: Some(Annotations::default()), ..Self::new(db, item) };
+            Checker { annotations: Some(Annotations::default()), ..Self::new(db, item.into()) };
         checker.signature();
         // The body declares the parameters again, with their true scope.
         if !item.flags(db).is_extern {

@@ -71,7 +71,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn unknown_member(&mut self, ty: &Ty, of_type: bool, name: &ast::Name, usage: Use) {
-        let is_incomplete = matches!(ty, Ty::Struct(item) if self.is_incomplete(*item));
+        let is_incomplete =
+            matches!(ty, Ty::Struct(instance) if self.is_incomplete(instance.item(self.db)));
         if *ty == Ty::Unknown || name.text.is_empty() || is_incomplete || self.is_damaged(name.span)
         {
             self.flaws += 1;
@@ -112,8 +113,8 @@ impl Checker<'_> {
         let fields = match ty {
             Ty::Int(_) if of_type => TYPE_CONSTANTS.to_vec(),
             _ if of_type => vec!["name"],
-            Ty::Struct(item) => {
-                struct_def(self.db, *item).fields.iter().map(|field| &*field.name).collect()
+            Ty::Struct(instance) => {
+                struct_def(self.db, *instance).fields.iter().map(|field| &*field.name).collect()
             }
             Ty::Interval => vec!["lo", "hi"],
             _ => Vec::from_iter(has_len(ty).then_some("len")),
@@ -128,10 +129,13 @@ impl Checker<'_> {
 
     fn value_member(&mut self, subject: ExprId, name: &ast::Name, span: Span) -> Option<ExprId> {
         match (self.ty(subject), &*name.text, self.as_known(subject)) {
-            (&Ty::Struct(item), _, _) => {
-                let fields = &struct_def(self.db, item).fields;
+            (&Ty::Struct(instance), _, _) => {
+                let fields = &struct_def(self.db, instance).fields;
                 let position = fields.iter().position(|field| field.name == name.text)?;
-                self.note_reference(name.span, Definition::Field(item, position as u32));
+                self.note_reference(
+                    name.span,
+                    Definition::Field(instance.item(self.db), position as u32),
+                );
                 Some(self.node(
                     ExprKind::Field(subject, position as u32),
                     fields[position].ty.clone(),

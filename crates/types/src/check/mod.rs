@@ -37,6 +37,7 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use item::Remembered;
 
+use crate::Instance;
 use crate::annotations::Annotations;
 use crate::queries::is_cyclic;
 use crate::tree::{Body, Expr, ExprId, ExprKind, Local, LocalId};
@@ -48,6 +49,8 @@ const MAX_DIAGNOSTICS: usize = 100;
 
 pub(crate) struct Checker<'a> {
     db: &'a dyn Db,
+    instance: Instance,
+    /// The declaration of the instance.
     item: ItemId,
     ast: &'a ast::Item,
     mentions: &'a Mentions,
@@ -80,9 +83,11 @@ struct Code<'a> {
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(db: &'a dyn Db, item: ItemId) -> Self {
+    pub fn new(db: &'a dyn Db, instance: Instance) -> Self {
+        let item = instance.item(db);
         Checker {
             db,
+            instance,
             item,
             ast: item.syntax(db),
             mentions: item.mentions(db),

@@ -122,7 +122,9 @@ impl Checker<'_> {
     fn named_type(&mut self, id: ast::ExprId) -> Option<Ty> {
         let span = self.syntax(id).span;
         match self.resolve(id, Position::Type)? {
-            Named::Item(item) if item.kind(self.db) == ItemKind::Struct => Some(Ty::Struct(item)),
+            Named::Item(item) if item.kind(self.db) == ItemKind::Struct => {
+                Some(Ty::Struct(item.into()))
+            }
             Named::Item(item) if item.kind(self.db) == ItemKind::TypeAlias => {
                 Some(alias_type(self.db, item).clone())
             }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::show::shortened;
 use super::{Host, Program, Reason, Stop, Trap};
+use crate::Instance;
 use crate::trap::{Failure, TrapKind};
 use crate::tree::{Body, LocalId};
 use crate::value::Value;
@@ -44,7 +45,7 @@ pub(super) struct Machine<'a, 'host> {
     pub limits: Limits,
     pub has_read_input: bool,
     stack_segments: u32,
-    bodies: FxHashMap<ItemId, Arc<Body>>,
+    bodies: FxHashMap<Instance, Arc<Body>>,
 }
 
 /// One call of a function.
@@ -95,10 +96,10 @@ impl<'a, 'host> Machine<'a, 'host> {
     }
 
     /// Afterwards `arguments` holds the last values of the parameters, for those that are `inout`.
-    pub fn call(&mut self, function: ItemId, arguments: &mut [Value]) -> Flow {
+    pub fn call(&mut self, function: Instance, arguments: &mut [Value]) -> Flow {
         let body = self.body(function)?;
         self.limits.calls = self.limits.calls.checked_sub(1).ok_or_else(stack_overflow)?;
-        let outcome = self.enter(function, &body, arguments);
+        let outcome = self.enter(self.program.item(function), &body, arguments);
         self.limits.calls += 1;
         outcome.map_err(Unwind::Raised)
     }
@@ -124,11 +125,14 @@ impl<'a, 'host> Machine<'a, 'host> {
         }
     }
 
-    fn body(&mut self, function: ItemId) -> Flow<Arc<Body>> {
+    fn body(&mut self, function: Instance) -> Flow<Arc<Body>> {
         if let Some(body) = self.bodies.get(&function) {
             return Ok(body.clone());
         }
-        let body = self.program.body(function).ok_or(Reason::NoBody(function))?;
+        let body = self
+            .program
+            .body(function)
+            .ok_or_else(|| Reason::NoBody(self.program.item(function)))?;
         self.bodies.insert(function, body.clone());
         Ok(body)
     }

@@ -24,6 +24,7 @@ use ambit_hir::{ItemId, Span};
 pub use command_line::{CommandLine, Parameter, Refusal};
 pub use show::{debug_suffix, show};
 
+use crate::Instance;
 use crate::trap::TrapKind;
 use crate::tree::Body;
 use crate::ty::StructDef;
@@ -54,8 +55,9 @@ pub fn run(
 /// The items that running code refers to.
 pub trait Program {
     /// `None` for an `extern fn`, and for a function with a mistake in it.
-    fn body(&self, function: ItemId) -> Option<Arc<Body>>;
-    fn struct_def(&self, item: ItemId) -> Arc<StructDef>;
+    fn body(&self, function: Instance) -> Option<Arc<Body>>;
+    fn struct_def(&self, instance: Instance) -> Arc<StructDef>;
+    fn item(&self, instance: Instance) -> ItemId;
     fn error_name(&self, item: ItemId) -> Arc<str>;
     /// Called now and then while a constant is computed. It unwinds if the result is no longer wanted.
     fn poll(&self);

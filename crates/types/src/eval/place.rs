@@ -3,12 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use ambit_hir::ItemId;
 use ambit_interval::Number;
 use smallvec::SmallVec;
 
 use super::machine::{Flow, Frame, Machine, Unwind, fail, fail_showing};
 use super::show::show_in_trap;
+use crate::Instance;
 use crate::trap::Failure;
 use crate::tree::{Argument, ArgumentValue, ExprId, Gives, LocalId, Mutation, Place, Step};
 use crate::ty::Ty;
@@ -80,7 +80,7 @@ impl<'f> Frame<'f, '_, '_> {
     }
 
     /// An `inout` argument moves into the callee once all arguments are evaluated, and back after.
-    pub fn call(&mut self, callee: ItemId, arguments: &[Argument]) -> Flow {
+    pub fn call(&mut self, callee: Instance, arguments: &[Argument]) -> Flow {
         let mut values = vec![Value::Unit; arguments.len()];
         let mut lent = Vec::new();
         for Argument { param, value } in arguments {

@@ -103,8 +103,8 @@ impl Printer<'_> {
             (Value::Float(_), _) => self.float(value.float(), ty),
             (Value::Text(text), _) if self.quoted => quote(text),
             (Value::Text(text), _) => text.to_string(),
-            (Value::Items(fields), Ty::Struct(item)) => {
-                let definition = self.program.struct_def(*item);
+            (Value::Items(fields), Ty::Struct(instance)) => {
+                let definition = self.program.struct_def(*instance);
                 let fields = definition.fields.iter().zip(&**fields);
                 let fields = fields.map(|(field, value)| {
                     format!("{}={}", field.name, self.part(value, &field.ty))
