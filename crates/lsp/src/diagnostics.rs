@@ -1,44 +1,44 @@
 //! Errors and warnings for the open files and for all that they import.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Mutex, PoisonError};
 
 use ambit_hir::{Db, FileDiagnostic, FileSpan, Label, SourceFile, files_reached};
 use ambit_proofs::Demand;
 use lsp_types::{
     Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString,
-    PublishDiagnosticsParams,
+    PublishDiagnosticsParams, Uri,
 };
 
-use crate::position;
 use crate::snapshot::Snapshot;
 
 /// More than this help nobody, and slow the editor down.
 const MAX_PER_FILE: usize = 1000;
 
-/// Knows which files the editor has diagnostics for.
+/// Knows which files the editor has diagnostics for, and under which spelling.
 #[derive(Default)]
 pub struct Publisher {
-    shown: Mutex<BTreeSet<SourceFile>>,
+    shown: Mutex<BTreeMap<SourceFile, Uri>>,
 }
 
 impl Publisher {
     pub fn check(&self, snapshot: &Snapshot, publish: impl Fn(PublishDiagnosticsParams)) {
         let db = &snapshot.db;
         let mut shown = self.shown.lock().unwrap_or_else(PoisonError::into_inner);
-        let show = |file: SourceFile, diagnostics| {
-            let version = snapshot.open.get(file.path(db)).map(|document| document.version);
-            publish(PublishDiagnosticsParams::new(snapshot.uri(file), diagnostics, version));
-        };
         let reached = snapshot.open.keys().flat_map(|path| files_reached(db, db.file(path)));
         let files: BTreeSet<SourceFile> = reached.collect();
-        for gone in shown.extract_if(.., |file| !files.contains(file)) {
-            show(gone, Vec::new());
+        let is_stale =
+            |&file: &_, uri: &mut _| !files.contains(&file) || *uri != snapshot.uri(file);
+        for (_, uri) in shown.extract_if(.., is_stale) {
+            publish(PublishDiagnosticsParams::new(uri, Vec::new(), None));
         }
         for file in files {
             let found = of_file(db, file);
-            show(file, found.iter().take(MAX_PER_FILE).map(|it| convert(snapshot, it)).collect());
-            shown.insert(file);
+            let found = found.iter().take(MAX_PER_FILE).map(|it| convert(snapshot, it)).collect();
+            let version = snapshot.open.get(file.path(db)).map(|document| document.version);
+            let uri = snapshot.uri(file);
+            publish(PublishDiagnosticsParams::new(uri.clone(), found, version));
+            shown.insert(file, uri);
         }
     }
 }
@@ -65,7 +65,7 @@ pub fn convert(snapshot: &Snapshot, diagnostic: &FileDiagnostic) -> Diagnostic {
     let severity =
         if diagnostic.is_error() { DiagnosticSeverity::ERROR } else { DiagnosticSeverity::WARNING };
     Diagnostic {
-        range: position::range(&snapshot.db, diagnostic.primary.span),
+        range: snapshot.file_range(diagnostic.primary.span),
         severity: Some(severity),
         code: Some(NumberOrString::String(diagnostic.code_text())),
         source: Some("ambit".into()),

@@ -6,6 +6,7 @@
 mod describe;
 mod diagnostics;
 mod features;
+mod jsonrpc;
 mod names;
 mod position;
 mod server;
@@ -15,15 +16,13 @@ mod uri;
 mod workspace;
 
 use std::error::Error;
+use std::io::{self, BufReader};
 
-use lsp_server::Connection;
+pub use server::serve;
 
 type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
 /// Serves one editor on standard input and output, until it asks the server to exit.
 pub fn run() -> Result<()> {
-    let (connection, threads) = Connection::stdio();
-    server::serve(&connection)?;
-    drop(connection);
-    Ok(threads.join()?)
+    serve(BufReader::new(io::stdin()), io::stdout())
 }

@@ -10,12 +10,13 @@ use lsp_types::{
     WorkspaceEdit,
 };
 
-use crate::workspace::Documents;
-use crate::{position, uri};
+use crate::uri;
+use crate::workspace::{self, Document};
 
 pub struct Snapshot {
     pub db: Database,
-    pub open: Arc<Documents>,
+    pub open: Arc<BTreeMap<PathBuf, Document>>,
+    pub spellings: Arc<BTreeMap<PathBuf, Uri>>,
 }
 
 /// A place in an item. The offset counts from the item's start.
@@ -32,7 +33,7 @@ impl Snapshot {
 
     pub fn place(&self, at: &TextDocumentPositionParams) -> (SourceFile, u32) {
         let file = self.file(&at.text_document);
-        (file, position::offset(&self.db, file, at.position))
+        (file, self.offset(file, at.position))
     }
 
     /// `None` between items. Blanks after an item belong to it, as they do after an unfinished `f(1,`.
@@ -44,17 +45,22 @@ impl Snapshot {
         Some(Cursor { item, offset: offset - item.offset(&self.db) })
     }
 
+    /// As the editor spells the file, or failing that its folder.
     pub fn uri(&self, file: SourceFile) -> Uri {
         let path = file.path(&self.db);
-        self.open.get(path).map_or_else(|| uri::from_path(path), |open| open.uri.clone())
+        let mut neighbours = self.spellings.iter().filter(|(it, _)| it.parent() == path.parent());
+        let named = self.spellings.get(path).cloned();
+        named
+            .or_else(|| neighbours.find_map(|(_, neighbour)| uri::beside(neighbour, path)))
+            .unwrap_or_else(|| uri::from_path(path))
     }
 
     pub fn range(&self, span: ItemSpan) -> Range {
-        position::range(&self.db, span.in_file(&self.db))
+        self.file_range(span.in_file(&self.db))
     }
 
     pub fn location(&self, span: FileSpan) -> Location {
-        Location::new(self.uri(span.file), position::range(&self.db, span))
+        Location::new(self.uri(span.file), self.file_range(span))
     }
 
     /// The source files in the folder of `file`, itself included. No other file can import it.
@@ -69,12 +75,30 @@ impl Snapshot {
         paths.iter().map(|path| self.db.file(path)).collect()
     }
 
+    /// The file as the editor has it, or else the disk. The database holds it decoded.
+    pub fn original(&self, file: SourceFile) -> Vec<u8> {
+        let path = file.path(&self.db);
+        match self.open.get(path) {
+            Some(document) => document.text.as_bytes().into(),
+            None => workspace::read(path).unwrap_or_default(),
+        }
+    }
+
+    /// Every edit is made here, so that it has the file's own line ends.
+    pub fn text_edit(&self, span: FileSpan, replacement: &str) -> TextEdit {
+        let text = if replacement.contains('\n') {
+            replacement.replace('\n', ambit_syntax::line_end(&self.original(span.file)))
+        } else {
+            replacement.into()
+        };
+        TextEdit::new(self.file_range(span), text)
+    }
+
     /// Groups replacements by their document.
     pub fn edit<'a>(&self, edits: impl Iterator<Item = (FileSpan, &'a str)>) -> WorkspaceEdit {
         let mut by_file = BTreeMap::<_, Vec<_>>::new();
         for (span, replacement) in edits {
-            let range = position::range(&self.db, span);
-            by_file.entry(span.file).or_default().push(TextEdit::new(range, replacement.into()));
+            by_file.entry(span.file).or_default().push(self.text_edit(span, replacement));
         }
         let by_uri = by_file.into_iter().map(|(file, edits)| (self.uri(file), edits));
         WorkspaceEdit::new(by_uri.collect())

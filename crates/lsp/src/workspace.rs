@@ -14,36 +14,50 @@ use salsa::Database as _;
 use crate::snapshot::Snapshot;
 use crate::uri;
 
-pub type Documents = BTreeMap<PathBuf, Document>;
-
+/// A file's text as the editor holds it: with its byte-order mark and its own line ends.
 #[derive(Clone)]
 pub struct Document {
-    /// As the editor spells it.
-    pub uri: Uri,
     pub version: i32,
+    pub text: Arc<str>,
 }
 
 pub struct Workspace {
     db: Database,
-    open: Arc<Documents>,
+    open: Arc<BTreeMap<PathBuf, Document>>,
+    /// How the editor spells each file that it has named, closed ones too.
+    spellings: Arc<BTreeMap<PathBuf, Uri>>,
     /// Whether anything has changed since the diagnostics were last asked for.
     pub is_changed: bool,
 }
 
 impl Workspace {
     pub fn new() -> Self {
-        Workspace { db: Database::new(read), open: Arc::default(), is_changed: false }
+        Workspace {
+            db: Database::new(read),
+            open: Arc::default(),
+            spellings: Arc::default(),
+            is_changed: false,
+        }
     }
 
     pub fn snapshot(&self) -> Snapshot {
-        Snapshot { db: self.db.clone(), open: self.open.clone() }
+        Snapshot { db: self.db.clone(), open: self.open.clone(), spellings: self.spellings.clone() }
     }
 
-    pub fn edit(&mut self, document: Document, text: String) {
-        let path = uri::to_path(&document.uri);
+    pub fn edit(&mut self, uri: Uri, version: i32, text: &str) {
+        let path = uri::to_path(&uri);
         self.begin_change();
         self.db.set_file(&path, text);
-        Arc::make_mut(&mut self.open).insert(path, document);
+        Arc::make_mut(&mut self.open).insert(path.clone(), Document { version, text: text.into() });
+        Arc::make_mut(&mut self.spellings).insert(path, uri);
+    }
+
+    /// Notes the spelling in a request. An open document keeps the one that it was opened with.
+    pub fn mention(&mut self, uri: Uri) {
+        let path = uri::to_path(&uri);
+        if !self.open.contains_key(&path) {
+            Arc::make_mut(&mut self.spellings).insert(path, uri);
+        }
     }
 
     pub fn close(&mut self, uri: &Uri) {
@@ -69,7 +83,7 @@ impl Workspace {
 }
 
 /// One byte beyond the limit is enough to refuse a file.
-fn read(path: &Path) -> io::Result<Vec<u8>> {
+pub fn read(path: &Path) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     File::open(path)?.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)

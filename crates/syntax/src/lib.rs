@@ -23,5 +23,5 @@ pub use editing::{KEYWORDS, is_code_at, is_incomplete, is_name};
 pub use error::SyntaxError;
 pub use format::{format, format_bytes};
 pub use parse::{Parse, ParseCache, parse, parse_entry};
-pub use source::{DecodeError, MAX_SOURCE_BYTES, decode, normalise};
+pub use source::{DecodeError, MAX_SOURCE_BYTES, decode, line_end, normalise};
 pub use span::Span;

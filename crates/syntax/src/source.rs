@@ -37,6 +37,11 @@ pub fn normalise(text: &str) -> String {
     unify_line_ends(text.strip_prefix('\u{FEFF}').unwrap_or(text))
 }
 
+/// The first line end of a file, which stands for all of them. It is `\n` if there is none.
+pub fn line_end(bytes: &[u8]) -> &'static str {
+    Encoding::of(bytes).line_end
+}
+
 /// How a file that [`decode`] accepts was saved.
 pub(crate) struct Encoding {
     has_mark: bool,

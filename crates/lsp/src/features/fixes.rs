@@ -3,14 +3,14 @@
 use ambit_hir::FileDiagnostic;
 use lsp_types::{CodeAction, CodeActionKind, CodeActionParams, Range};
 
+use crate::diagnostics;
 use crate::snapshot::Snapshot;
-use crate::{diagnostics, position};
 
 /// Those of the lines in the range, as the cursor is seldom on the mistake itself.
 pub fn quick_fixes(snapshot: &Snapshot, params: CodeActionParams) -> Vec<CodeAction> {
     let Range { start, end } = params.range;
     let is_near = |diagnostic: &&FileDiagnostic| {
-        let range = position::range(&snapshot.db, diagnostic.primary.span);
+        let range = snapshot.file_range(diagnostic.primary.span);
         range.start.line <= end.line && start.line <= range.end.line
     };
     let found = diagnostics::of_file(&snapshot.db, snapshot.file(&params.text_document));

@@ -10,12 +10,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::hover::verdict;
 use crate::describe::markdown;
-use crate::position;
 use crate::snapshot::Snapshot;
 
 pub fn hints(snapshot: &Snapshot, params: InlayHintParams) -> Vec<InlayHint> {
     let (db, file) = (&snapshot.db, snapshot.file(&params.text_document));
-    let shown = position::span(db, file, params.range);
+    let shown = snapshot.span(file, params.range);
     let is_shown = |item: &&ItemId| {
         item.offset(db) <= shown.end && shown.start <= item.offset(db) + item.syntax(db).len
     };

@@ -10,16 +10,13 @@ mod rename;
 mod signature;
 mod symbols;
 
-use lsp_server::ErrorCode;
 use lsp_types::request::{self as asked, Request};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
+use crate::jsonrpc::{ErrorCode, Failure};
 use crate::snapshot::Snapshot;
-
-/// Why a request has no answer.
-pub struct Failure(pub ErrorCode, pub String);
 
 impl Failure {
     fn refused(reason: impl Into<String>) -> Self {

@@ -1,0 +1,7 @@
+//! The server as a client sees it on the wire. `editors/neovim/test` tries each feature in an editor.
+
+mod client;
+mod edits;
+mod lifecycle;
+mod malformed;
+mod uris;
