@@ -27,14 +27,18 @@ fn the_first_parser_has_the_two_bugs_that_the_compiler_finds() {
     assert_eq!(places(&report).len(), 2);
 }
 
+/// From the mended listing on, with nothing but what the page tells the reader to save.
 #[test]
-fn the_hosts_print_what_is_shown() {
-    let [parser, c, javascript] = ["ambit", "c", "js"].map(|tag| blocks(tag).pop().unwrap());
+fn the_mended_parser_and_its_hosts_print_what_is_shown() {
+    let [parser, output, c, javascript] =
+        ["ambit", "output", "c", "js"].map(|tag| blocks(tag).pop().unwrap());
     let sandbox =
         Sandbox::with(&[("duration.amb", &parser), ("host.c", &c), ("host.mjs", &javascript)]);
+    sandbox.run("ambit run duration.amb").prints(&output);
+    assert_has(&sandbox.run("ambit test duration.amb").success(), "1 passed, 0 failed");
     let sessions = blocks("console").concat();
     let steps: Vec<&str> = sessions.split("$ ").skip(1).collect();
-    assert_eq!(steps.len(), 5);
+    assert_eq!(steps.len(), 8);
     for step in steps {
         let (command, output) = step.split_once('\n').unwrap();
         sandbox.run(command).prints(output);

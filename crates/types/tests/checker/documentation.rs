@@ -8,7 +8,7 @@ use std::path::Path;
 const DECLARATIONS: [&str; 4] = [
     "crates/syntax/src/error.rs",
     "crates/hir/src/code.rs",
-    "crates/range-analysis/src/report/diagnostics.rs",
+    "crates/proofs/src/diagnostics.rs",
     "crates/driver/src/failure.rs",
 ];
 
