@@ -2,6 +2,7 @@
 
 pub mod analysis;
 mod builder;
+pub mod edit;
 mod ir;
 pub mod layout;
 mod op;

@@ -4,7 +4,9 @@ use std::fmt;
 
 use ambit_mir::analysis::call_graph::CallGraph;
 use ambit_mir::simplify::simplify;
-use ambit_mir::{FnRef, Function, Program};
+use ambit_mir::{
+    FnRef, Function, Program, Stage, VerifyError, add_ownership, verify, verify_function,
+};
 use ambit_range_analysis::Mode;
 
 use self::Run::{OnFunction, OnProgram};
@@ -46,7 +48,10 @@ pub const PASSES: &[Pass] = &[
         Always,
         OnProgram(|program, _, _| unused_functions::run(program)),
     ),
-    Pass::new("ownership", Always, OnProgram(|program, _, _| ambit_mir::add_ownership(program))),
+    Pass {
+        leaves: Stage::Owned,
+        ..Pass::new("ownership", Always, OnProgram(|program, _, _| add_ownership(program)))
+    },
 ];
 
 #[derive(Clone, Copy, Debug)]
@@ -54,6 +59,8 @@ pub struct Pass {
     pub name: &'static str,
     when: When,
     run: Run,
+    /// The rules that the program keeps to afterwards.
+    leaves: Stage,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -96,12 +103,12 @@ pub struct Inspection {
 pub struct BrokenMir {
     /// The pass that ran last, or `lowering`.
     pub after: &'static str,
-    pub message: String,
+    pub error: VerifyError,
 }
 
 impl fmt::Display for BrokenMir {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "the MIR is invalid after `{}`: {}", self.after, self.message)
+        write!(out, "the MIR is invalid after `{}`: {}", self.after, self.error)
     }
 }
 
@@ -109,7 +116,7 @@ impl std::error::Error for BrokenMir {}
 
 impl Pass {
     const fn new(name: &'static str, when: When, run: Run) -> Self {
-        Self { name, when, run }
+        Self { name, when, run, leaves: Stage::Functional }
     }
 
     pub fn named(name: &str) -> Option<Self> {
@@ -133,6 +140,11 @@ pub fn run(
     options: &Options,
     inspection: &Inspection,
 ) -> Result<(), BrokenMir> {
+    let check = |after, verify: &dyn Fn() -> Result<(), VerifyError>| match inspection.verify {
+        true => verify().map_err(|error| BrokenMir { after, error }),
+        false => Ok(()),
+    };
+    check("lowering", &|| verify(program, Stage::Functional))?;
     let mut ranges = Ranges::default();
     let mut chosen = None;
     for pass in PASSES {
@@ -141,18 +153,25 @@ pub fn run(
             OnProgram(run) => {
                 run(program, &mut ranges, options);
                 chosen = None;
+                check(pass.name, &|| verify(program, pass.leaves))?;
             }
             OnFunction(run) => {
                 for (name, cache) in chosen.get_or_insert_with(|| candidates(program)) {
-                    let slot = &mut program.functions[&*name];
-                    let placeholder = Function::new(slot.name.clone(), slot.origin);
-                    let mut function = std::mem::replace(slot, placeholder);
-                    if run(&mut function, &mut Context { program, options, cache }) {
-                        simplify(&mut function);
-                        ranges.refresh(&mut function);
+                    let check = |program: &Program| {
+                        let function = &program.functions[&*name];
+                        check(pass.name, &|| verify_function(function, program, pass.leaves))
+                    };
+                    let changed = take_out(program, name, |function, program| {
+                        run(function, &mut Context { program, options, cache })
+                    });
+                    if changed {
+                        // Before the clean-up too, which takes valid MIR for granted.
+                        check(program)?;
+                        simplify(&mut program.functions[&*name]);
+                        ranges.refresh(&mut program.functions[&*name]);
                         cache.invalidate();
+                        check(program)?;
                     }
-                    program.functions[&*name] = function;
                 }
             }
         }
@@ -161,6 +180,19 @@ pub fn run(
         }
     }
     Ok(())
+}
+
+/// Lets `change` write to a function while it reads the rest of the program.
+fn take_out<T>(
+    program: &mut Program,
+    name: &FnRef,
+    change: impl FnOnce(&mut Function, &Program) -> T,
+) -> T {
+    let slot = &mut program.functions[name];
+    let mut function = std::mem::replace(slot, Function::new(slot.name.clone(), slot.origin));
+    let outcome = change(&mut function, program);
+    program.functions[name] = function;
+    outcome
 }
 
 /// The functions that have a loop or are called often, and are not huge.

@@ -3,9 +3,10 @@
 mod duplicate;
 mod flatten;
 mod recompute;
-mod repair;
+
 mod versions;
 
+pub(crate) use ambit_mir::edit::{inline, rename, repair, retarget, split_before};
 use ambit_mir::{
     Arith, Block, BlockData, Builder, CompareOp, Edge, Function, Odds, Op, Step, Terminator, Value,
 };
@@ -13,7 +14,7 @@ use ambit_mir::{
 pub(crate) use self::duplicate::{Duplicate, borrowed_memory, can_duplicate};
 pub(crate) use self::flatten::{Flat, lane};
 pub(crate) use self::recompute::{Recompute, WIDEST_CHEAP};
-pub(crate) use self::repair::repair;
+
 pub(crate) use self::versions::versions;
 
 /// Roughly how many machine instructions the function takes.
@@ -30,36 +31,6 @@ fn block_size(block: &BlockData) -> usize {
 
 pub(crate) fn region_size(function: &Function, region: &[Block]) -> usize {
     region.iter().map(|&block| block_size(&function.blocks[block])).sum()
-}
-
-/// Moves the instructions from `index` on, and the terminator, to a new block, and jumps there.
-pub(crate) fn split_before(function: &mut Function, block: Block, index: usize) -> Block {
-    let rest = function.new_block();
-    let data = &mut function.blocks[block];
-    let insts = data.insts.split_off(index);
-    let end =
-        std::mem::replace(&mut data.end, Terminator::Jump(Edge { to: rest, args: Vec::new() }));
-    function.blocks[rest] = BlockData { params: Vec::new(), insts, end };
-    rest
-}
-
-/// Changes every value that the block defines or uses.
-pub(crate) fn rename(block: &mut BlockData, mut new: impl FnMut(Value) -> Value) {
-    let in_insts =
-        block.insts.iter_mut().flat_map(|inst| inst.args.iter_mut().chain(&mut inst.results));
-    for value in block.params.iter_mut().chain(in_insts).chain(block.end.args_mut()) {
-        *value = new(*value);
-    }
-}
-
-pub(crate) fn retarget(end: &mut Terminator, mut new: impl FnMut(Block) -> Block) {
-    match end {
-        Terminator::Jump(edge) => edge.to = new(edge.to),
-        Terminator::Branch { then, otherwise, .. } => {
-            (*then, *otherwise) = (new(*then), new(*otherwise))
-        }
-        Terminator::Return(_) | Terminator::Trap { .. } | Terminator::Unreachable => {}
-    }
 }
 
 /// Continues in a new block where the condition holds, and otherwise takes the edge.

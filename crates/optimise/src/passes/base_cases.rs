@@ -6,7 +6,6 @@ use ambit_mir::analysis::cfg::Cfg;
 use ambit_mir::simplify::simplify;
 use ambit_mir::{Block, Edge, FnRef, Function, Op, Program, Terminator};
 
-use super::inlining;
 use crate::edit;
 
 const LARGEST_TEST: usize = 10;
@@ -34,7 +33,7 @@ fn in_function(name: &FnRef, function: &mut Function) {
     let Some(shortcut) = shortcut(function, call) else { return };
     // From the end, so that splitting a block leaves the earlier calls where they are.
     for &(block, index) in sites.iter().rev() {
-        inlining::inline(function, block, index, &shortcut);
+        edit::inline(function, block, index, &shortcut);
     }
     simplify(function);
 }

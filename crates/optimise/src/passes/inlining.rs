@@ -3,10 +3,10 @@
 //! A function with a loop is left to LLVM, whose inliner keeps what is known about aliasing.
 
 use ambit_mir::analysis::call_graph::Component;
-use ambit_mir::analysis::cfg::{Cfg, reverse_postorder};
+use ambit_mir::analysis::cfg::Cfg;
 use ambit_mir::simplify::simplify;
-use ambit_mir::{Block, BlockData, Edge, FnRef, Function, Op, Program, Terminator, Ty, Value};
-use la_arena::ArenaMap;
+use ambit_mir::{FnRef, Function, Op, Program, Ty};
+
 use rustc_hash::FxHashMap;
 
 use crate::edit;
@@ -45,7 +45,7 @@ pub(crate) fn run(program: &mut Program, component: &Component) {
                 {
                     growth += size;
                     let callee = &program.functions[callee];
-                    inline(&mut caller, block, index, callee);
+                    edit::inline(&mut caller, block, index, callee);
                 }
             }
         }
@@ -71,30 +71,4 @@ fn inlinable_size(name: &FnRef, function: &Function) -> Option<usize> {
         _ => false,
     });
     (!refuses && Cfg::new(function).loops.is_empty()).then_some(size)
-}
-
-pub(crate) fn inline(caller: &mut Function, block: Block, index: usize, callee: &Function) {
-    let rest = edit::split_before(caller, block, index + 1);
-    let call = caller.blocks[block].insts.pop().expect("the call is last after the split");
-    caller.blocks[rest].params = call.results.to_vec();
-
-    let order = reverse_postorder(callee);
-    let blocks: ArenaMap<Block, Block> =
-        order.iter().map(|&block| (block, caller.new_block())).collect();
-    let mut values: ArenaMap<Value, Value> = ArenaMap::new();
-    for &original in &order {
-        let mut copy: BlockData = callee.blocks[original].clone();
-        edit::rename(&mut copy, |value| {
-            *values
-                .entry(value)
-                .or_insert_with(|| caller.values.alloc(callee.values[value].clone()))
-        });
-        edit::retarget(&mut copy.end, |target| blocks[target]);
-        if let Terminator::Return(args) = copy.end {
-            copy.end = Terminator::Jump(Edge { to: rest, args });
-        }
-        caller.blocks[blocks[original]] = copy;
-    }
-    caller.blocks[block].end =
-        Terminator::Jump(Edge { to: blocks[callee.entry], args: call.args.to_vec() });
 }

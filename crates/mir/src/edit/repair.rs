@@ -1,14 +1,29 @@
-//! Restores SSA form after values have been given further definitions.
+//! Restores SSA form after values have been given further definitions, as when a loop is copied.
+//!
+//! ```text
+//! a: x = ...; jump c              a: x = ...; jump c(x)
+//! b: y = ...; jump c      =>      b: y = ...; jump c(y)        y stands in for x
+//! c: use x                        c(z): use z
+//! ```
+//!
+//! Each use looks for its definition backwards, and leaves a parameter wherever paths meet, as in
+//! Braun and others, "Simple and Efficient Construction of Static Single Assignment Form" (2013).
+//! [`simplify`](crate::simplify::simplify) removes the parameters that turn out to be needless.
 
-use ambit_mir::analysis::cfg::Cfg;
-use ambit_mir::{Block, Function, Terminator, Value};
 use rustc_hash::FxHashMap;
+
+use crate::analysis::cfg::Cfg;
+use crate::analysis::definitions::Definitions;
+use crate::{Block, Function, Terminator, Value};
 
 /// Each pair is a value and another that stands for it on other paths. A use of the first that its
 /// definition no longer dominates becomes a use of whichever was defined last.
-pub(crate) fn repair(function: &mut Function, stand_ins: impl IntoIterator<Item = (Value, Value)>) {
+///
+/// Every value that has lost its dominance must be named, and every path to a use must define it
+/// or a stand-in. A block that defines a stand-in must not use the original before that.
+pub fn repair(function: &mut Function, stand_ins: impl IntoIterator<Item = (Value, Value)>) {
     let cfg = Cfg::new(function);
-    let definitions = cfg.definitions(function);
+    let definitions = Definitions::new(function, &cfg);
     let mut repairer =
         Repairer { function, cfg: &cfg, at_end: FxHashMap::default(), unfilled: Vec::new() };
     let mut doubled = FxHashMap::default();
