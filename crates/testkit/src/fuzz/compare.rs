@@ -5,7 +5,7 @@ use std::fmt;
 
 use anyhow::Result;
 
-use super::generate::ROUNDS;
+use super::generate::{EXIT_STATUS, ROUNDS};
 use crate::run::{Backend, Compiler, Outcome, Program};
 
 /// The first run of a program that went wrong.
@@ -27,12 +27,13 @@ pub fn round_of(source: &str, round: usize) -> Program {
 }
 
 pub fn ended_properly(outcome: &Outcome) -> bool {
-    outcome.succeeded() || outcome.trap().is_some()
+    [0, EXIT_STATUS].contains(&outcome.status) || outcome.trap().is_some()
 }
 
-pub fn all(
+/// Each program's first run that fails, if any.
+pub fn programs(
     compiler: &Compiler,
-    sources: &[String],
+    sources: &[&str],
     backends: &[Backend],
     tally: &mut Tally,
 ) -> Result<Vec<Option<Finding>>> {
@@ -43,8 +44,7 @@ pub fn all(
             let program = round_of(source, round);
             let evaluated = compiler.run(&program, Backend::Evaluator)?;
             if !ended_properly(&evaluated) {
-                findings[index] =
-                    Some(Finding { backend: Backend::Evaluator, round, evaluated, compiled: None });
+                findings[index] = Some(Finding::on_the_evaluator(round, evaluated));
                 break;
             }
             tally.count(&evaluated);
@@ -71,7 +71,37 @@ pub fn all(
     Ok(findings)
 }
 
+/// One round of one program on one back end.
+pub fn one_run(
+    compiler: &Compiler,
+    source: &str,
+    round: usize,
+    backend: Backend,
+) -> Result<Option<Finding>> {
+    let program = round_of(source, round);
+    let evaluated = compiler.run(&program, Backend::Evaluator)?;
+    if !ended_properly(&evaluated) {
+        return Ok(Some(Finding::on_the_evaluator(round, evaluated)));
+    }
+    let compiled = compiler.run(&program, backend)?;
+    let differs = compiled != evaluated;
+    Ok(differs.then_some(Finding { backend, round, evaluated, compiled: Some(compiled) }))
+}
+
 impl Finding {
+    /// Whether both are wrong results on one back end, or both crash there with the same status.
+    pub fn is_like(&self, other: &Finding) -> bool {
+        let crash = |finding: &Finding| {
+            let outcome = finding.compiled.as_ref().unwrap_or(&finding.evaluated);
+            (!ended_properly(outcome)).then_some(outcome.status)
+        };
+        self.backend == other.backend && crash(self) == crash(other)
+    }
+
+    pub fn on_the_evaluator(round: usize, evaluated: Outcome) -> Finding {
+        Finding { backend: Backend::Evaluator, round, evaluated, compiled: None }
+    }
+
     pub fn is_about_a_valid_program(&self) -> bool {
         self.evaluated.status != Outcome::REFUSED
     }
@@ -109,9 +139,16 @@ impl Outcome {
 }
 
 impl Tally {
-    fn count(&mut self, outcome: &Outcome) {
-        let kind = outcome.trap().and_then(|trap| trap.split(": ").nth(1));
-        *self.0.entry(kind.unwrap_or("no trap").into()).or_default() += 1;
+    pub fn count(&mut self, outcome: &Outcome) {
+        let trap = outcome.trap().and_then(|trap| trap.split(": ").nth(1));
+        let kind = trap.unwrap_or(if outcome.succeeded() { "no trap" } else { "exit" });
+        *self.0.entry(kind.into()).or_default() += 1;
+    }
+
+    pub fn add(&mut self, other: Tally) {
+        for (kind, count) in other.0 {
+            *self.0.entry(kind).or_default() += count;
+        }
     }
 }
 

@@ -7,9 +7,10 @@ use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
+use clap::ValueEnum;
 
 use super::compare::Tally;
-use super::{PROGRAMS_IN_A_BATCH, findings};
+use super::{PROGRAMS_IN_A_BATCH, Profile, findings, seeds_from};
 use crate::run::{Backend, Compiler};
 
 const FAULTS: &str = include_str!("../../assets/faults.txt");
@@ -23,14 +24,16 @@ pub struct Options {
     filter: String,
 
     /// Give up on a fault after this many programs
-    #[arg(long, default_value_t = 2000)]
-    count: u64,
+    #[arg(long, default_value_t = 3000)]
+    count: usize,
 }
 
 /// An expression in the compiler's source, and a wrong one for its place.
 struct Fault<'t> {
     title: &'t str,
     backend: Backend,
+    /// The only kind of program to hunt it with, if there is one.
+    kind: Option<Profile>,
     path: &'t str,
     before: &'t str,
     right: &'t str,
@@ -45,11 +48,11 @@ pub fn run(options: &Options) -> Result<()> {
     let mut missed = 0;
     for (number, fault) in faults.iter().enumerate() {
         if fault.title.contains(&options.filter) {
-            let caught =
-                hunt(&compiler.with_variable(SWITCH, number), fault.backend, options.count)?;
+            let caught = hunt(&compiler.with_variable(SWITCH, number), fault, options.count)?;
             missed += usize::from(caught.is_none());
-            let verdict =
-                caught.map_or("MISSED".into(), |seed| format!("caught by program {seed}"));
+            let verdict = caught.map_or("MISSED".into(), |(count, seed)| {
+                format!("caught by seed {seed}, after {count} programs")
+            });
             println!("{}: {verdict}", fault.title);
         }
     }
@@ -57,15 +60,15 @@ pub fn run(options: &Options) -> Result<()> {
     Ok(())
 }
 
-/// The seed of the first program that fails.
-fn hunt(compiler: &Compiler, backend: Backend, count: u64) -> Result<Option<u64>> {
-    let sound = compiler.with_variable(SWITCH, "none");
-    for first in (0..count).step_by(PROGRAMS_IN_A_BATCH as usize) {
-        let seeds = first..first + PROGRAMS_IN_A_BATCH;
-        for seed in findings(compiler, seeds, &[backend], &mut Tally::default())?.into_keys() {
+/// How many programs it takes until one fails, and the seed of that one.
+fn hunt(compiler: &Compiler, fault: &Fault, count: usize) -> Result<Option<(usize, u64)>> {
+    let (sound, backends) = (compiler.with_variable(SWITCH, "none"), [fault.backend]);
+    let seeds: Vec<_> = seeds_from(0, fault.kind).take(count).collect();
+    for batch in seeds.chunks(PROGRAMS_IN_A_BATCH) {
+        for seed in findings(compiler, batch, &backends, &mut Tally::default())?.into_keys() {
             // A program that fails without the fault says nothing of it.
-            if findings(&sound, seed..seed + 1, &[backend], &mut Tally::default())?.is_empty() {
-                return Ok(Some(seed));
+            if findings(&sound, &[seed], &backends, &mut Tally::default())?.is_empty() {
+                return Ok(Some((seeds.partition_point(|&other| other <= seed), seed)));
             }
         }
     }
@@ -76,11 +79,24 @@ fn faults() -> Result<Vec<Fault<'static>>> {
     let parse = |text: &'static str| {
         let (title, text) = text.split_once(" [")?;
         let (backend, text) = text.split_once("]\n")?;
+        let (backend, kind) = match backend.split_once(", ") {
+            Some((backend, kind)) => (backend, Some(Profile::from_str(kind, false).ok()?)),
+            None => (backend, None),
+        };
         let (path, text) = text.split_once('\n')?;
         let (before, text) = text.trim_end().split_once('«')?;
         let (right, text) = text.split_once(" → ")?;
         let (wrong, after) = text.split_once('»')?;
-        Some(Fault { title, backend: backend.parse().ok()?, path, before, right, wrong, after })
+        Some(Fault {
+            title,
+            backend: backend.parse().ok()?,
+            kind,
+            path,
+            before,
+            right,
+            wrong,
+            after,
+        })
     };
     let entries = FAULTS.split("\n=== ").skip(1);
     entries.map(|text| parse(text).with_context(|| format!("malformed fault: {text}"))).collect()

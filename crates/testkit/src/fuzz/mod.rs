@@ -3,20 +3,25 @@
 mod compare;
 pub mod faults;
 mod generate;
+mod library;
 mod shrink;
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::ops::Range;
+use std::num::NonZero;
 use std::path::PathBuf;
+use std::sync::{Mutex, mpsc};
+use std::thread;
 use std::time::{Duration, Instant, SystemTime};
 
 use anyhow::{Result, ensure};
 
-use crate::run::{Backend, Compiler};
+use crate::run::{Backend, Compiler, Host};
 use compare::{Finding, Tally};
+pub use generate::Profile;
+use generate::Sample;
 
-const PROGRAMS_IN_A_BATCH: u64 = 20;
+const PROGRAMS_IN_A_BATCH: usize = 20;
 const BACKENDS: [Backend; 4] = [Backend::O0, Backend::O3, Backend::KeepChecks, Backend::Wasm32];
 
 #[derive(clap::Args)]
@@ -27,11 +32,19 @@ pub struct Options {
 
     /// Stop after this many programs
     #[arg(long)]
-    count: Option<u64>,
+    count: Option<usize>,
 
     /// The first program's seed; the others count up from it [default: from the clock]
     #[arg(long)]
     seed: Option<u64>,
+
+    /// Skip the seeds of all other kinds of program
+    #[arg(long)]
+    kind: Option<Profile>,
+
+    /// Test this many batches at once [default: the number of processors]
+    #[arg(long)]
+    jobs: Option<NonZero<usize>>,
 
     /// Stop after this many failures
     #[arg(long, default_value_t = 1)]
@@ -54,63 +67,131 @@ pub struct Options {
 pub fn run(compiler: &Compiler, options: &Options) -> Result<()> {
     let clock = SystemTime::UNIX_EPOCH.elapsed()?.as_secs();
     let first = options.seed.unwrap_or(clock * 1_000_000);
+    let mut seeds = seeds_from(first, options.kind).take(options.count.unwrap_or(usize::MAX));
     if options.print {
-        print!("{}", generate::program(first));
+        let files = seeds.next().map(|seed| files_of(&generate::sample(seed)));
+        print!("{}", files.map(|mut files| files.remove(0).1).unwrap_or_default());
         return Ok(());
     }
-    let end = options.count.map_or(u64::MAX, |count| first.saturating_add(count));
     let time = options.seconds.or(options.count.is_none().then_some(60)).map(Duration::from_secs);
     let (started, backends) = (Instant::now(), compiler.backends_or(&BACKENDS));
-    let (mut next, mut tally, mut failures) = (first, Tally::default(), 0);
-    while next < end
-        && failures < options.failures
-        && time.is_none_or(|time| started.elapsed() < time)
-    {
-        let seeds = next..end.min(next.saturating_add(PROGRAMS_IN_A_BATCH));
-        next = seeds.end;
-        for (seed, finding) in findings(compiler, seeds, &backends, &mut tally)? {
-            if failures < options.failures {
-                report(compiler, seed, &finding, options)?;
+    let is_in_time = move || time.is_none_or(|time| started.elapsed() < time);
+    let seeds = Mutex::new(seeds.take_while(|_| is_in_time()));
+    let jobs = options.jobs.map_or_else(thread::available_parallelism, Ok)?.get();
+
+    let (mut tested, mut last, mut tally, mut failures) = (0, first, Tally::default(), 0);
+    thread::scope(|scope| {
+        let (sender, batches) = mpsc::sync_channel(0);
+        for _ in 0..jobs {
+            let (sender, seeds, backends) = (sender.clone(), &seeds, &backends);
+            scope.spawn(move || {
+                let take = || next_batch(&mut *seeds.lock().expect("taking seeds cannot panic"));
+                while let Some(batch) = take() {
+                    let mut counted = Tally::default();
+                    let found = findings(compiler, &batch, backends, &mut counted);
+                    // The receiver is gone once it has seen enough failures.
+                    if sender.send((batch, found, counted)).is_err() {
+                        break;
+                    }
+                }
+            });
+        }
+        drop(sender);
+        for (batch, found, counted) in batches {
+            tally.add(counted);
+            for (seed, finding) in found? {
+                if failures < options.failures {
+                    report(compiler, seed, &finding, options)?;
+                }
+                failures += 1;
             }
-            failures += 1;
+            tested += batch.len();
+            last = batch.into_iter().fold(last, u64::max);
+            if failures >= options.failures {
+                break;
+            }
+            if tested.is_multiple_of(500) {
+                println!("{tested} programs, {failures} failed");
+            }
         }
-        if (next - first).is_multiple_of(500) {
-            println!("{} programs, {failures} failed", next - first);
-        }
-    }
-    println!("seeds {first}..<{next}: {} programs, {failures} failed; {tally}", next - first);
+        anyhow::Ok(())
+    })?;
+    println!("seeds {first}...{last}: {tested} programs, {failures} failed; {tally}");
     ensure!(failures == 0, "the failing programs are in {}", options.out.display());
     Ok(())
 }
 
-/// One batch of the slice that the suite runs.
-pub(crate) fn verify_batch(compiler: &Compiler, batch: u64) -> Result<()> {
-    let seeds = batch * PROGRAMS_IN_A_BATCH..(batch + 1) * PROGRAMS_IN_A_BATCH;
+fn seeds_from(first: u64, kind: Option<Profile>) -> impl Iterator<Item = u64> {
+    (first..=u64::MAX)
+        .filter(move |&seed| kind.is_none_or(|kind| generate::profile_of(seed) == kind))
+}
+
+fn next_batch(seeds: &mut impl Iterator<Item = u64>) -> Option<Vec<u64>> {
+    Some(Vec::from_iter(seeds.take(PROGRAMS_IN_A_BATCH))).filter(|batch| !batch.is_empty())
+}
+
+/// The slices that the suite runs, each with its name and seeds.
+pub(crate) fn slices() -> Vec<(String, Vec<u64>)> {
+    let mut any = seeds_from(0, None);
+    let batches =
+        (0..3).filter_map(|index| Some((format!("batch {index}"), next_batch(&mut any)?)));
+    let of_kind = |kind, count| seeds_from(1000, Some(kind)).take(count).collect();
+    let values = ("values".into(), of_kind(Profile::Values, PROGRAMS_IN_A_BATCH));
+    batches.chain([values, ("libraries".into(), of_kind(Profile::Libraries, 6))]).collect()
+}
+
+pub(crate) fn verify(compiler: &Compiler, seeds: &[u64]) -> Result<()> {
     let found = findings(compiler, seeds, &compiler.backends_or(&BACKENDS), &mut Tally::default())?;
     let describe = |(seed, finding)| format!("cargo xtask fuzz --seed {seed} --count 1\n{finding}");
     ensure!(found.is_empty(), found.into_iter().map(describe).collect::<String>());
     Ok(())
 }
 
+/// The programs among the seeds share one compile for each back end.
 fn findings(
     compiler: &Compiler,
-    seeds: Range<u64>,
+    seeds: &[u64],
     backends: &[Backend],
     tally: &mut Tally,
 ) -> Result<BTreeMap<u64, Finding>> {
-    let sources: Vec<_> = seeds.clone().map(generate::program).collect();
-    let found = compare::all(compiler, &sources, backends, tally)?;
-    Ok(seeds.zip(found).filter_map(|(seed, finding)| Some((seed, finding?))).collect())
+    let (mut found, mut programs) = (BTreeMap::new(), Vec::new());
+    for &seed in seeds {
+        match generate::sample(seed) {
+            Sample::Program(source) => programs.push((seed, source)),
+            Sample::Library(library) => {
+                let finding = library::compare(compiler, &library, backends, tally)?;
+                found.extend(finding.map(|finding| (seed, finding)));
+            }
+        }
+    }
+    let sources: Vec<_> = programs.iter().map(|(_, source)| &**source).collect();
+    let findings = compare::programs(compiler, &sources, backends, tally)?;
+    found.extend(programs.iter().zip(findings).filter_map(|((seed, _), one)| Some((*seed, one?))));
+    Ok(found)
+}
+
+/// The name and text of each file that repeats the sample, the Ambit source first.
+fn files_of(sample: &Sample) -> Vec<(&'static str, String)> {
+    match sample {
+        Sample::Program(source) => vec![("program.amb", source.clone())],
+        Sample::Library(library) => vec![
+            ("program.amb", format!("{}{}", library.source, library.driver)),
+            (Host::C.file(), library.c_host.clone()),
+            (Host::JavaScript.file(), library.javascript_host.clone()),
+        ],
+    }
 }
 
 fn report(compiler: &Compiler, seed: u64, finding: &Finding, options: &Options) -> Result<()> {
-    fs::create_dir_all(&options.out)?;
-    let (path, source) = (options.out.join(format!("{seed}.amb")), generate::program(seed));
-    fs::write(&path, &source)?;
-    println!("{}: {finding}", path.display());
+    let (folder, sample) = (options.out.join(seed.to_string()), generate::sample(seed));
+    fs::create_dir_all(&folder)?;
+    for (name, text) in files_of(&sample) {
+        fs::write(folder.join(name), text)?;
+    }
+    println!("{}: {finding}", folder.display());
     if !options.no_shrink && finding.is_about_a_valid_program() {
-        let path = path.with_extension("small.amb");
-        fs::write(&path, shrink::shrink(compiler, source, finding)?)?;
+        let path = folder.join("small.amb");
+        fs::write(&path, shrink::shrink(compiler, &sample, finding)?)?;
         println!("shrunk to {}", path.display());
     }
     Ok(())

@@ -4,30 +4,31 @@ use std::ops::Range;
 
 use anyhow::Result;
 
-use super::compare::{Finding, ended_properly, round_of};
-use crate::run::{Backend, Compiler, Outcome};
+use super::compare::{self, Finding, Tally};
+use super::generate::{Library, Sample};
+use super::library;
+use crate::run::Compiler;
+
+const SECONDS_FOR_A_RUN: u64 = 2;
 
 /// Puts the text in place of a range of the source.
 type Edit = (Range<usize>, String);
 
-pub fn shrink(compiler: &Compiler, source: String, finding: &Finding) -> Result<String> {
-    smallest(source, |candidate| fails_alike(compiler, candidate, finding))
-}
-
-fn fails_alike(compiler: &Compiler, source: &str, finding: &Finding) -> Result<bool> {
+/// A shorter source that fails in the same way. A library keeps its calls.
+pub fn shrink(compiler: &Compiler, sample: &Sample, finding: &Finding) -> Result<String> {
     // An edit can make a loop endless.
-    let mut program = round_of(source, finding.round);
-    program.surroundings.seconds = Some(2);
-    let evaluated = compiler.run(&program, Backend::Evaluator)?;
-    let Some(original) = &finding.compiled else {
-        return Ok(evaluated.status == finding.evaluated.status);
-    };
-    if !ended_properly(&evaluated) {
-        return Ok(false);
+    let compiler = &compiler.with_time_limit(SECONDS_FOR_A_RUN);
+    let is_alike = |other: Option<Finding>| other.is_some_and(|other| other.is_like(finding));
+    match sample {
+        Sample::Program(source) => smallest(source.clone(), |candidate| {
+            Ok(is_alike(compare::one_run(compiler, candidate, finding.round, finding.backend)?))
+        }),
+        Sample::Library(whole) => smallest(whole.source.clone(), |candidate| {
+            let smaller = Library { source: candidate.into(), ..whole.clone() };
+            let tally = &mut Tally::default();
+            Ok(is_alike(library::compare(compiler, &smaller, &[finding.backend], tally)?))
+        }),
     }
-    let compiled = compiler.run(&program, finding.backend)?;
-    let crash = |outcome: &Outcome| (!ended_properly(outcome)).then_some(outcome.status);
-    Ok(evaluated != compiled && crash(&compiled) == crash(original))
 }
 
 /// Tries edits from the end to the start, so that uses go before their declarations.

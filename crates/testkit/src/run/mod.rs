@@ -2,6 +2,7 @@
 
 mod backend;
 mod batch;
+mod host;
 mod process;
 
 use std::fs;
@@ -12,6 +13,7 @@ use anyhow::{Context, Result};
 use tempfile::TempDir;
 
 pub use backend::Backend;
+pub use host::Host;
 pub use process::{Outcome, Sink, Surroundings, execute};
 
 const SOURCE: &str = "program.amb";
@@ -51,6 +53,8 @@ pub struct Compiler {
     /// The back ends that the user asked for, if any.
     chosen: Option<Vec<Backend>>,
     variable: Option<(&'static str, String)>,
+    /// A cap on each run's processor time, in place of the usual one.
+    seconds: Option<u64>,
 }
 
 impl Compiler {
@@ -65,12 +69,16 @@ impl Compiler {
         })?;
         let names = std::env::var("AMBIT_BACKENDS").ok();
         let chosen = names.map(|names| names.split(',').map(str::parse).collect()).transpose()?;
-        Ok(Compiler { path, chosen, variable: None })
+        Ok(Compiler { path, chosen, variable: None, seconds: None })
     }
 
     /// The same binary, started with this in its environment.
     pub(crate) fn with_variable(&self, name: &'static str, value: impl ToString) -> Compiler {
         Compiler { variable: Some((name, value.to_string())), ..self.clone() }
+    }
+
+    pub(crate) fn with_time_limit(&self, seconds: u64) -> Compiler {
+        Compiler { seconds: Some(seconds), ..self.clone() }
     }
 
     /// The back ends that the user asked for, or else `usual`.
@@ -107,7 +115,8 @@ impl Compiler {
             }
         };
         command.current_dir(folder).args(&program.arguments);
-        Ok(execute(&mut command, &program.surroundings)?.of_program(program))
+        let surroundings = Surroundings { seconds: self.seconds, ..program.surroundings.clone() };
+        Ok(execute(&mut command, &surroundings)?.of_program(program))
     }
 
     fn build(&self, folder: &Path, backend: Backend) -> Result<Outcome> {

@@ -17,8 +17,6 @@ use libtest_mimic::{Arguments, Trial};
 
 use crate::{Compiler, fuzz};
 
-const FUZZ_BATCHES: u64 = 3;
-
 /// Runs the tests of the checkout at `root` that the test binary's `command_line` selects.
 pub fn run(
     compiler: Compiler,
@@ -39,11 +37,9 @@ pub fn run(
         trials.extend(group::trials(&compiler, name, cases, &is_selected));
     }
     trials.extend(kernels::trials(&compiler, &root.join("benches/kernels"))?);
-    for batch in 0..FUZZ_BATCHES {
+    for (name, seeds) in fuzz::slices() {
         let compiler = compiler.clone();
-        trials.push(trial(format!("fuzz: batch {batch}"), move || {
-            fuzz::verify_batch(&compiler, batch)
-        }));
+        trials.push(trial(format!("fuzz: {name}"), move || fuzz::verify(&compiler, &seeds)));
     }
     Ok(libtest_mimic::run(&arguments, trials).exit_code())
 }

@@ -1,7 +1,7 @@
 //! Lists, arrays, structs and tables.
 
 use super::Generator;
-use super::scope::{Collection, Loop, Shape, Table};
+use super::scope::{Collection, CollectionKind, Loop, Table};
 
 impl Generator {
     pub fn use_collection(&mut self) {
@@ -13,7 +13,7 @@ impl Generator {
                 format!("{}.push({})", list.name, self.value(&list.element, 1))
             }
             (3, Some(list), _) => format!("print({}.pop())", list.name),
-            (4, Some(list), _) if self.dares() => format!("{}.clear()", list.name),
+            (4, Some(list), _) if self.takes_risk() => format!("{}.clear()", list.name),
             (5..9, _, Some(table)) => self.table_operation(&table),
             _ => return self.new_collection(),
         };
@@ -25,7 +25,7 @@ impl Generator {
         match self.rng.u32(..6) {
             0 => format!("{name}.remove({key})"),
             1 => format!("print({name}.get({key}))"),
-            2 if self.dares() => format!("{name}[{key}]++"),
+            2 if self.takes_risk() => format!("{name}[{key}]++"),
             2 => format!("if {key} in {name} {{ print({name}[{key}]) }}"),
             _ => format!("{name}[{key}] = {}", self.value(value, 1)),
         }
@@ -33,12 +33,13 @@ impl Generator {
 
     fn new_collection(&mut self) {
         let (name, length) = (self.fresh("c"), self.rng.u32(1..7));
-        let original = self.collection(|collection| collection.shape != Shape::View);
-        let [a, b] = [0, 1].map(|index| self.palette[index].clone());
+        let original = self.collection(|collection| collection.kind != CollectionKind::View);
+        let [a, b] = [0, 1].map(|index| self.integer_types[index].clone());
         let pair = format!("Pair({}, {})", self.value(&a, 0), self.value(&b, 0));
         let element = self.any_type();
         let (ty, fill) = (element.name.clone(), self.value(&element, 0));
-        let list = Collection { name, element, field: "", shape: Shape::List, mutable: true };
+        let list =
+            Collection { name, element, field: "", kind: CollectionKind::List, mutable: true };
         match (self.rng.u32(..11), original) {
             (0..3, Some(original)) => {
                 let value = original.name.clone();
@@ -61,7 +62,7 @@ impl Generator {
                 self.bind_collection(pairs, &format!("List(Pair)({length}, {pair})"));
             }
             (6 | 7, _) => {
-                let array = Collection { shape: Shape::Array(length), ..list };
+                let array = Collection { kind: CollectionKind::Array(length), ..list };
                 self.bind_collection(array, &format!("[{fill}; {length}]"));
             }
             (8, _) => self.new_grid(),
@@ -76,7 +77,7 @@ impl Generator {
 
     /// Rows that start as copies of one collection. Two of the names for them may mean one row.
     pub fn new_grid(&mut self) {
-        let Some(row) = self.collection(|row| row.shape != Shape::View) else { return };
+        let Some(row) = self.collection(|row| row.kind != CollectionKind::View) else { return };
         let (name, chosen) = (self.fresh("grid"), self.fresh("row"));
         let (ty, value) = (row.type_name(), &row.name);
         let declaration = match self.rng.u32(..4) {

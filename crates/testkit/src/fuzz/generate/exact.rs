@@ -179,7 +179,7 @@ impl Generator {
             return self.shift_count(operator == ">>");
         }
         let right = if self.chance(35) { self.constant() } else { self.exact(depth) };
-        if divides(operator) && right.range.can_be_zero() && !self.dares() {
+        if divides(operator) && right.range.can_be_zero() && !self.takes_risk() {
             return if self.chance(70) { right.by("|", 1) } else { right.by("max", 1) };
         }
         right
@@ -193,7 +193,8 @@ impl Generator {
         }
         let count = self.leaf();
         let is_short = count.range.hi().is_some_and(|hi| may_be_huge || *hi < 300.into());
-        if is_short && (!count.range.can_be_negative() || count.range.can_be_zero() && self.dares())
+        if is_short
+            && (!count.range.can_be_negative() || count.range.can_be_zero() && self.takes_risk())
         {
             return count;
         }
@@ -217,7 +218,7 @@ impl Generator {
             2 => Term::new(format!("(~{text})"), range.bit_not(), term.degree),
             3 | 4 => term.method("abs()", range.abs()),
             5 => term.method("bit_length()", range.bit_length()),
-            6 if self.dares() => term.method("sqrt()", range.sqrt()?),
+            6 if self.takes_risk() => term.method("sqrt()", range.sqrt()?),
             6 => term.method("abs().sqrt()", range.abs().sqrt()?),
             7 => Term::new(format!("u1({})", self.condition(0)), Interval::unsigned(1), 0),
             _ => {
@@ -270,7 +271,7 @@ impl Generator {
     }
 
     /// A term that can be stored into an unbounded variable any number of times.
-    pub fn tamed(&mut self, term: Term) -> Term {
+    pub fn slow_growing(&mut self, term: Term) -> Term {
         if !term.grows_fast() {
             return term;
         }

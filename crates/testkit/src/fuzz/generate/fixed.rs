@@ -45,7 +45,7 @@ impl Generator {
             return constant.text;
         }
         let operand = self.fixed(ty, depth);
-        if divides(operator) && ty.range.contains(&1.into()) && !self.dares() {
+        if divides(operator) && ty.range.contains(&1.into()) && !self.takes_risk() {
             return applied(&operand, self.pick(&["|", "max"]), "1");
         }
         operand

@@ -6,7 +6,7 @@ use super::Generator;
 use super::exact::Term;
 use super::loops::WHOLE_LIST;
 use super::profile::Profile;
-use super::scope::{Collection, Scope, Shape, Variable};
+use super::scope::{Collection, CollectionKind, Scope, Variable};
 use super::ty::Type;
 
 #[derive(Clone)]
@@ -21,7 +21,7 @@ pub struct Helper {
 #[derive(Clone)]
 enum Changed {
     Integer(Type),
-    Elements(Type, Shape),
+    Elements(Type, CollectionKind),
 }
 
 /// A parameter of the function under test.
@@ -45,7 +45,7 @@ impl Generator {
     }
 
     fn declare_helper(&mut self) {
-        self.scope = Scope { room: 4, nesting: 2, ..Scope::default() };
+        self.scope = Scope { budget: 4, nesting: 2, ..Scope::default() };
         let (name, ty) = (self.fresh("helper"), self.any_type());
         let mut list = Vec::new();
         let changes = match self.rng.u32(..6) {
@@ -55,9 +55,9 @@ impl Generator {
                 Some(Changed::Integer(ty))
             }
             2 => {
-                let shape = self.pick(&[Shape::List, Shape::View]);
-                list.push(self.collection_parameter("changed", ty.clone(), shape, true).0);
-                Some(Changed::Elements(ty, shape))
+                let kind = self.pick(&[CollectionKind::List, CollectionKind::View]);
+                list.push(self.collection_parameter("changed", ty.clone(), kind, true).0);
+                Some(Changed::Elements(ty, kind))
             }
             _ => None,
         };
@@ -96,8 +96,8 @@ impl Generator {
     }
 
     pub fn declare_subject(&mut self) -> Vec<Parameter> {
-        let room = if self.profile == Profile::Wide { 8 } else { 4 * WHOLE_LIST };
-        self.scope = Scope { room, ..Scope::default() };
+        let budget = if self.profile == Profile::Wide { 8 } else { 4 * WHOLE_LIST };
+        self.scope = Scope { budget, ..Scope::default() };
         let (mut list, mut parameters) = (Vec::new(), Vec::new());
         let lists = match self.profile {
             Profile::Arithmetic | Profile::Wide => self.pick(&[0, 0, 0, 1]),
@@ -106,17 +106,17 @@ impl Generator {
         };
         for index in 0..lists {
             let (name, element) = (self.fresh("xs"), self.any_type());
-            let array = Shape::Array(self.pick(&[1, 4, 7, 16, 100]));
-            let shape = self.pick(&[
-                Shape::View,
-                Shape::View,
-                Shape::View,
-                Shape::List,
-                Shape::List,
+            let array = CollectionKind::Array(self.pick(&[1, 4, 7, 16, 100]));
+            let kind = self.pick(&[
+                CollectionKind::View,
+                CollectionKind::View,
+                CollectionKind::View,
+                CollectionKind::List,
+                CollectionKind::List,
                 array,
             ]);
             let mutable = index > 0 || self.chance(40);
-            let (text, collection) = self.collection_parameter(&name, element, shape, mutable);
+            let (text, collection) = self.collection_parameter(&name, element, kind, mutable);
             list.push(text);
             parameters.push(Parameter::Elements(collection));
         }
@@ -141,6 +141,10 @@ impl Generator {
             parameters.push(Parameter::Integer(ty));
         }
         self.function("subject", &list, |this| {
+            if !this.value_types.is_empty() {
+                let seed = this.unknown().text;
+                this.declare_carried_values(&seed);
+            }
             if this.profile != Profile::Loops {
                 this.new_variable();
             } else if this.chance(30) {
@@ -162,10 +166,10 @@ impl Generator {
         &mut self,
         name: &str,
         element: Type,
-        shape: Shape,
+        kind: CollectionKind,
         mutable: bool,
     ) -> (String, Collection) {
-        let collection = Collection { name: name.into(), element, field: "", shape, mutable };
+        let collection = Collection { name: name.into(), element, field: "", kind, mutable };
         self.scope.collections.push(collection.clone());
         let ty = collection.type_name();
         (format!("{name}: {}{ty}", if mutable { "inout " } else { "" }), collection)
@@ -209,7 +213,7 @@ impl Generator {
             Some(Changed::Integer(ty)) => {
                 self.place(|other, mutable| mutable && other.name == ty.name).map(|v| v.place)
             }
-            Some(Changed::Elements(ty, shape)) => self.lent_collection(ty, *shape),
+            Some(Changed::Elements(ty, kind)) => self.lent_collection(ty, *kind),
         };
         if lent.is_some() != helper.changes.is_some() {
             return self.assign();
@@ -218,14 +222,14 @@ impl Generator {
         self.line(format!("print({call})"));
     }
 
-    fn lent_collection(&mut self, element: &Type, shape: Shape) -> Option<String> {
+    fn lent_collection(&mut self, element: &Type, kind: CollectionKind) -> Option<String> {
         let may_grow = self.scope.within.is_none();
         let collection = self.collection(|c| {
-            let has_shape = shape == Shape::View || c.shape == shape && may_grow;
-            has_shape && c.mutable && c.field.is_empty() && c.element.name == element.name
+            let has_kind = kind == CollectionKind::View || c.kind == kind && may_grow;
+            has_kind && c.mutable && c.field.is_empty() && c.element.name == element.name
         })?;
         let name = collection.name;
-        Some(if shape == Shape::View && self.chance(40) {
+        Some(if kind == CollectionKind::View && self.chance(40) {
             format!("{name}[{name}.len / 2..<{name}.len]")
         } else {
             name

@@ -60,7 +60,7 @@ impl Generator {
                     this.interfere(operand);
                 })
             }),
-            5 if self.dares() => {
+            5 if self.takes_risk() => {
                 self.line(format!("assert {condition}"));
                 body(self);
             }

@@ -6,7 +6,7 @@ use super::Generator;
 use super::function::Parameter;
 use super::number::spelt;
 use super::profile::Profile;
-use super::scope::{Collection, Scope, Shape};
+use super::scope::{Collection, CollectionKind, Scope};
 use super::ty::Type;
 use crate::run::Program;
 
@@ -22,7 +22,7 @@ impl Generator {
     pub fn declare_main(&mut self, parameters: &[Parameter]) {
         self.scope = Scope::default();
         // Each turn combines the values of the integer parameters in another way.
-        let is_costly = self.palette.iter().any(|ty| ty.range.bits() > Some(2048));
+        let is_costly = self.integer_types.iter().any(|ty| ty.range.bits() > Some(2048));
         let turns = if is_costly { 1 } else { self.profile.turns() };
         let calls = turns as usize * ROWS_IN_A_ROUND;
         // This code is the same in every program, so it is written to be quick to compile.
@@ -69,10 +69,10 @@ impl Generator {
     }
 
     fn list(&mut self, collection: &Collection, lengths: &[usize]) -> String {
-        let Collection { name, element, shape, mutable, .. } = collection;
+        let Collection { name, element, kind, mutable, .. } = collection;
         let index = Type::unsigned(16);
-        let lengths: Vec<_> = match shape {
-            Shape::Array(length) => vec![*length as usize; ROWS],
+        let lengths: Vec<_> = match kind {
+            CollectionKind::Array(length) => vec![*length as usize; ROWS],
             _ => lengths.iter().map(|length| length + usize::from(self.chance(8))).collect(),
         };
         // One odd element, so that a trap falls in the first, a middle or the last step of a block.
@@ -88,8 +88,8 @@ impl Generator {
         let table = self.table(element, &values);
         let column = format!("(if i == {odd_at} {{ {PERIOD} }} else {{ i mod {PERIOD} }})");
         let value = format!("keep({table}[row * {} + {column}])", PERIOD + 1);
-        let (declaration, step) = match shape {
-            Shape::Array(length) => (
+        let (declaration, step) = match kind {
+            CollectionKind::Array(length) => (
                 format!(": {} = [{table}[0]; {length}]", collection.type_name()),
                 format!("{name}[i] = {value}"),
             ),

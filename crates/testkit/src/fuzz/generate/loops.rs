@@ -5,10 +5,10 @@ use ambit_interval::{Interval, Number};
 use super::Generator;
 use super::exact::Term;
 use super::profile::Profile;
-use super::scope::{Collection, Loop, Shape};
+use super::scope::{Collection, CollectionKind, Loop};
 use super::ty::Type;
 
-/// The room that a loop over a whole list takes.
+/// The budget that a loop over a whole list takes.
 pub const WHOLE_LIST: u32 = 200;
 
 impl Generator {
@@ -16,7 +16,7 @@ impl Generator {
         if self.chance(60) || self.variable(|variable| variable.mutable).is_none() {
             self.new_variable();
         }
-        let collection = self.collection(|_| true).filter(|_| self.scope.room >= WHOLE_LIST);
+        let collection = self.collection(|_| true).filter(|_| self.scope.budget >= WHOLE_LIST);
         match (self.rng.u32(..24), collection) {
             (0..4, Some(collection)) => self.over_elements(&collection),
             (4..12, Some(collection)) => self.over_indexes(&collection),
@@ -24,7 +24,7 @@ impl Generator {
             (14..17, Some(collection)) => self.with_cursor(&collection),
             (17, Some(collection)) => self.with_two_cursors(&collection),
             (18, Some(collection)) => self.by_halves(&collection),
-            (19, _) if self.scope.room >= 70 => self.over_digits(),
+            (19, _) if self.scope.budget >= 70 => self.over_digits(),
             _ => self.over_few(),
         }
     }
@@ -32,7 +32,7 @@ impl Generator {
     pub fn enter_loop(&mut self, kind: Loop, steps: u32) {
         // An enclosing `while` still forbids a `push`.
         self.scope.within = self.scope.within.filter(|&outer| outer == Loop::While).or(Some(kind));
-        self.scope.room /= steps;
+        self.scope.budget /= steps;
         self.scope.nesting += 1;
     }
 
@@ -42,6 +42,13 @@ impl Generator {
                 self.plain_step()
             } else {
                 self.statement()
+            }
+            if self.has_carried_values() && self.chance(60) {
+                let condition = self.condition(0);
+                self.carry_value(&condition);
+                if self.chance(25) {
+                    self.leave();
+                }
             }
         }
     }
@@ -69,7 +76,7 @@ impl Generator {
 
     fn over_elements(&mut self, collection: &Collection) {
         let (name, mut subject) = (self.fresh("x"), collection.name.clone());
-        if !matches!(collection.shape, Shape::Array(_)) && self.chance(15) {
+        if !matches!(collection.kind, CollectionKind::Array(_)) && self.chance(15) {
             subject += &format!("[{}..<{}]", self.rng.u32(..2), self.extent(collection).text);
         }
         self.block(&format!("for {name} in {subject}"), |this| {
@@ -150,9 +157,9 @@ impl Generator {
 
     /// A few steps, from anywhere on the number line.
     fn over_few(&mut self) {
-        let most = self.pick(&[3, 8, 20, 70, 300]).min(self.scope.room.max(2));
+        let most = self.pick(&[3, 8, 20, 70, 300]).min(self.scope.budget.max(2));
         let count =
-            self.rng.choice(self.scope.counts.clone()).filter(|_| self.scope.room >= WHOLE_LIST);
+            self.rng.choice(self.scope.counts.clone()).filter(|_| self.scope.budget >= WHOLE_LIST);
         let (steps, weight) = match (self.rng.u32(..4), count) {
             (0 | 1, Some(count)) => (count, WHOLE_LIST),
             (2, _) => (self.leaf().by("mod", most + 1), most),
@@ -245,7 +252,7 @@ impl Generator {
                 this.plain_step();
             }
         });
-        self.line(format!("print({})", cursor.text));
+        self.observe(&cursor.text);
     }
 
     /// Two cursors at the collection's ends, and the condition that they have not met.
@@ -285,7 +292,7 @@ impl Generator {
                 "if {choice} {{ {low} = {name} + 1 }} else {{ {high} = {name} - {gap} }}"
             ));
         });
-        self.line(format!("print({})", low.text));
+        self.observe(&low.text);
     }
 
     /// A value that shrinks to nothing, or doubles until it passes a bound.

@@ -12,6 +12,7 @@ mod fixed;
 mod function;
 mod guard;
 mod inputs;
+mod library;
 mod loops;
 mod number;
 mod profile;
@@ -26,41 +27,60 @@ use fastrand::Rng;
 
 use function::Helper;
 pub use inputs::ROUNDS;
-use profile::Profile;
+pub use library::Library;
+pub use profile::Profile;
 use scope::Scope;
 use ty::Type;
-use values::{Data, Routine};
+pub use values::EXIT_STATUS;
+use values::{Signature, ValueType};
 
-/// The same seed always gives the same program.
-pub fn program(seed: u64) -> String {
+/// What a seed stands for.
+#[derive(Clone)]
+pub enum Sample {
+    Program(String),
+    Library(Library),
+}
+
+/// The same seed always gives the same sample.
+pub fn sample(seed: u64) -> Sample {
     let mut rng = Rng::with_seed(seed);
     let profile = Profile::choose(&mut rng);
     let mut generator = Generator {
         risk: profile.risk(&mut rng),
         rng,
         profile,
-        palette: Vec::new(),
+        integer_types: Vec::new(),
         helpers: Vec::new(),
-        kinds: Vec::new(),
-        routines: Vec::new(),
+        value_types: Vec::new(),
+        signatures: Vec::new(),
         constants: Vec::new(),
         scope: Scope::default(),
         text: format!("// seed {seed}, {profile:?}\n"),
         indent: 0,
         names: 0,
     };
-    if profile == Profile::Collections && generator.chance(60) {
-        generator.declare_values_program();
-    } else if profile == Profile::Loops && generator.chance(45) {
-        let parameters = generator.declare_vector_subject();
-        generator.declare_main(&parameters);
-    } else {
-        generator.declare_types();
-        generator.declare_helpers();
-        let parameters = generator.declare_subject();
-        generator.declare_main(&parameters);
+    if generator.chance(profile.carried_values()) {
+        generator.declare_value_types();
     }
-    generator.text
+    match profile {
+        Profile::Libraries => return Sample::Library(generator.library()),
+        Profile::Values => generator.declare_values_program(),
+        Profile::Vectors => {
+            let parameters = generator.declare_vector_subject();
+            generator.declare_main(&parameters);
+        }
+        _ => {
+            generator.declare_types();
+            generator.declare_helpers();
+            let parameters = generator.declare_subject();
+            generator.declare_main(&parameters);
+        }
+    }
+    Sample::Program(generator.text)
+}
+
+pub fn profile_of(seed: u64) -> Profile {
+    Profile::choose(&mut Rng::with_seed(seed))
 }
 
 struct Generator {
@@ -68,12 +88,13 @@ struct Generator {
     profile: Profile,
     /// How often, in percent, an operation that may trap is left as it is.
     risk: u32,
-    /// The program's few types. Few, so that its values meet.
-    palette: Vec<Type>,
+    /// The program's integer types. Few, so that its values meet.
+    integer_types: Vec<Type>,
     helpers: Vec<Helper>,
-    /// The types and functions of a program about values.
-    kinds: Vec<Data>,
-    routines: Vec<Routine>,
+    /// Texts, collections and structs; none in a program that has only integers and lists of them.
+    value_types: Vec<ValueType>,
+    /// The functions on those types.
+    signatures: Vec<Signature>,
     /// The literals written so far. Inputs are drawn from around them.
     constants: Vec<Number>,
     scope: Scope,
@@ -87,7 +108,8 @@ impl Generator {
         self.rng.u32(..100) < percent
     }
 
-    fn dares(&mut self) -> bool {
+    /// Whether to leave an operation that may trap as it is.
+    fn takes_risk(&mut self) -> bool {
         self.chance(self.risk)
     }
 
@@ -119,6 +141,16 @@ impl Generator {
         self.indent -= 1;
         self.scope = outer;
         self.line("}");
+    }
+
+    /// A block as an operand: the statements that `body` writes, then the value that it gives.
+    fn block_expression(&mut self, body: impl FnOnce(&mut Self) -> String) -> String {
+        let outer = std::mem::take(&mut self.text);
+        self.block("", |this| {
+            let value = body(this);
+            this.line(value);
+        });
+        format!("({})", std::mem::replace(&mut self.text, outer).trim())
     }
 
     /// Continues the block just closed, as `else` does.

@@ -5,7 +5,7 @@ use ambit_interval::Interval;
 use super::Generator;
 use super::exact::Term;
 use super::ty::Type;
-use super::values::{Data, Holder};
+use super::values::ValueScope;
 
 #[derive(Clone, Default)]
 pub struct Scope {
@@ -18,11 +18,11 @@ pub struct Scope {
     pub counts: Vec<Term>,
     /// The type that the function returns.
     pub result: Option<Type>,
-    /// The variables and the result of a function in a program about values.
-    pub holders: Vec<Holder>,
-    pub gives: Option<Data>,
-    /// What is left of the steps that loops here may take, as a factor.
-    pub room: u32,
+    /// What an early `return` gives, if the result is not of one of the program's integer types.
+    pub early_result: Option<&'static str>,
+    pub values: ValueScope,
+    /// How many steps a loop here may take. Entering a loop divides it by that loop's steps.
+    pub budget: u32,
     pub within: Option<Loop>,
     pub nesting: u32,
 }
@@ -48,12 +48,12 @@ pub struct Collection {
     pub element: Type,
     /// The path from an element to its integer, such as `.a`.
     pub field: &'static str,
-    pub shape: Shape,
+    pub kind: CollectionKind,
     pub mutable: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Shape {
+pub enum CollectionKind {
     Array(u32),
     List,
     View,
@@ -74,9 +74,9 @@ impl Variable {
 
 impl Collection {
     pub fn length(&self) -> Term {
-        let range = match self.shape {
-            Shape::Array(length) => Interval::singleton(length),
-            Shape::List | Shape::View => Interval::between(0, 1u64 << 48),
+        let range = match self.kind {
+            CollectionKind::Array(length) => Interval::singleton(length),
+            CollectionKind::List | CollectionKind::View => Interval::between(0, 1u64 << 48),
         };
         Term::new(format!("{}.len", self.name), range, 0)
     }
@@ -91,15 +91,15 @@ impl Collection {
 
     pub fn type_name(&self) -> String {
         let element = if self.field.is_empty() { &self.element.name } else { "Pair" };
-        match self.shape {
-            Shape::Array(length) => format!("[{element}; {length}]"),
-            Shape::List => format!("List({element})"),
-            Shape::View => format!("[{element}]"),
+        match self.kind {
+            CollectionKind::Array(length) => format!("[{element}; {length}]"),
+            CollectionKind::List => format!("List({element})"),
+            CollectionKind::View => format!("[{element}]"),
         }
     }
 
     pub fn can_resize(&self) -> bool {
-        self.mutable && self.shape == Shape::List
+        self.mutable && self.kind == CollectionKind::List
     }
 }
 
@@ -130,10 +130,10 @@ impl Generator {
     }
 
     pub fn element(&mut self, collection: &Collection) -> Option<Variable> {
-        let is_array = matches!(collection.shape, Shape::Array(_));
+        let is_array = matches!(collection.kind, CollectionKind::Array(_));
         let index = match self.pick_recent(&self.scope.cursors.clone()) {
             Some(cursor) if self.chance(if is_array { 30 } else { 92 }) => cursor,
-            _ if self.dares() && self.chance(30) => self.linear(),
+            _ if self.takes_risk() && self.chance(30) => self.linear(),
             _ => self.linear().with("mod", &collection.length())?,
         };
         collection.at(&index)

@@ -5,11 +5,11 @@ use ambit_interval::Interval;
 use super::Generator;
 use super::number::spelt;
 use super::profile::Profile;
-use super::scope::{Loop, Shape, Variable};
+use super::scope::{CollectionKind, Loop, Variable};
 use super::ty::{Policy, Type};
 
 #[derive(Clone, Copy)]
-pub enum Kind {
+pub enum StatementKind {
     Let,
     Var,
     Assign,
@@ -34,16 +34,16 @@ impl Generator {
     pub fn statement(&mut self) {
         let can_nest = self.scope.nesting < DEEPEST_NESTING;
         match self.profile.statement(&mut self.rng) {
-            Kind::Let => self.bind(),
-            Kind::Var => drop(self.new_variable()),
-            Kind::Show => self.show(),
-            Kind::Branch if can_nest => self.branch(|this| this.statements(2)),
-            Kind::Loop if can_nest => self.repeat(),
-            Kind::Guard => self.guard(),
-            Kind::Collection => self.use_collection(),
-            Kind::Call => self.call_statement(),
-            Kind::Leave => self.leave(),
-            Kind::Assign | Kind::Branch | Kind::Loop => self.assign(),
+            StatementKind::Let => self.bind(),
+            StatementKind::Var => drop(self.new_variable()),
+            StatementKind::Show => self.show(),
+            StatementKind::Branch if can_nest => self.branch(|this| this.statements(2)),
+            StatementKind::Loop if can_nest => self.repeat(),
+            StatementKind::Guard => self.guard(),
+            StatementKind::Collection => self.use_collection(),
+            StatementKind::Call => self.call_statement(),
+            StatementKind::Leave => self.leave(),
+            StatementKind::Assign | StatementKind::Branch | StatementKind::Loop => self.assign(),
         }
     }
 
@@ -66,14 +66,21 @@ impl Generator {
         }
         let term =
             if self.profile == Profile::Relations { self.linear() } else { self.exact(depth) };
-        let term = self.tamed(term);
+        let term = self.slow_growing(term);
         self.line(format!("let {name} = {}", term.text));
         // A range past the limit on types cannot be spelt, so such a value is only shown.
         if term.range == term.range.capped() && term.range.bits().is_none_or(|bits| bits <= 65536) {
             self.declare(&name, Type::exact(term.range), false);
         }
         if self.scope.within.is_none() {
-            self.line(format!("print({name})"));
+            self.observe(&name);
+        }
+    }
+
+    /// Prints the value, but not in a library: one without output takes simpler paths.
+    pub fn observe(&mut self, value: &str) {
+        if self.profile != Profile::Libraries {
+            self.line(format!("print({value})"));
         }
     }
 
@@ -90,6 +97,7 @@ impl Generator {
         match self.place(|_, mutable| mutable) {
             Some(place) if self.chance(60) => self.update(&place),
             Some(place) => self.overwrite(&place),
+            None if self.profile == Profile::Libraries => self.bind(),
             None => self.show(),
         }
     }
@@ -106,7 +114,7 @@ impl Generator {
             ["+", "+", "+", "+", "+", "+", "-", "-", "*", "^", "|", "&", "<<", ">>", "/", "%"];
         let (operator, depth) = (self.pick(&operators), self.depth().min(2));
         let word = if operator == "%" { "mod" } else { operator };
-        if self.chance(12) && (ty.never_overflows() || self.dares()) {
+        if self.chance(12) && (ty.never_overflows() || self.takes_risk()) {
             let step = self.pick(&["++", "++", "--"]);
             return self.line(format!("{place}{step}"));
         }
@@ -117,7 +125,7 @@ impl Generator {
         let operand = self.right_operand(word, depth);
         let Some(result) = variable.term().with(word, &operand) else { return };
         let is_valid = ty.is_exact() && ty.range.overlaps(&result.range) && !result.grows_fast();
-        if is_valid && (ty.range.includes(&result.range) || self.dares())
+        if is_valid && (ty.range.includes(&result.range) || self.takes_risk())
             || ty.policy == Policy::Base && matches!(operator, "+" | "-" | "*" | "&")
         {
             self.line(format!("{place} {operator}= {}", operand.text));
@@ -189,8 +197,11 @@ impl Generator {
             (Some(Loop::For), _) if self.chance(50) => "continue".into(),
             (Some(_), _) if self.chance(70) => "break".into(),
             (_, Some(ty)) => format!("return {}", self.value(&ty, 0)),
-            (_, None) => "return".into(),
+            (_, None) => format!("return {}", self.scope.early_result.unwrap_or_default()),
         };
+        if line != "continue" {
+            self.show_values();
+        }
         self.line(line);
     }
 
@@ -198,11 +209,13 @@ impl Generator {
     pub fn show_state(&mut self) {
         let scope = &self.scope;
         let variables = scope.variables.iter().filter(|v| v.mutable).map(|v| &v.place);
-        let owned = scope.collections.iter().filter(|c| c.mutable && c.shape != Shape::View);
+        let owned =
+            scope.collections.iter().filter(|c| c.mutable && c.kind != CollectionKind::View);
         let names =
             variables.chain(owned.map(|c| &c.name)).chain(scope.tables.iter().map(|t| &t.name));
         for line in names.map(|name| format!("print({name})")).collect::<Vec<_>>() {
             self.line(line);
         }
+        self.show_values();
     }
 }

@@ -61,13 +61,13 @@ impl Generator {
             let ty = self.new_type();
             let name = format!("T{index}");
             self.line(format!("type {name} = {}", ty.name));
-            self.palette.push(Type { name, ..ty });
+            self.integer_types.push(Type { name, ..ty });
         }
         self.line("struct Pair { a: T0, b: T1 }");
     }
 
     pub fn any_type(&mut self) -> Type {
-        self.palette[self.rng.usize(..self.palette.len())].clone()
+        self.integer_types[self.rng.usize(..self.integer_types.len())].clone()
     }
 
     fn new_type(&mut self) -> Type {
@@ -122,9 +122,9 @@ impl Generator {
 
     /// The term, brought into the type by one of the language's many ways.
     pub fn stored(&mut self, term: Term, ty: &Type) -> String {
-        let term = if ty.range.is_bounded() { term } else { self.tamed(term) };
+        let term = if ty.range.is_bounded() { term } else { self.slow_growing(term) };
         let (name, text) = (&ty.name, &term.text);
-        if ty.range.includes(&term.range) || ty.range.overlaps(&term.range) && self.dares() {
+        if ty.range.includes(&term.range) || ty.range.overlaps(&term.range) && self.takes_risk() {
             return if ty.is_exact() { term.text } else { format!("{name}({text})") };
         }
         match (self.rng.u32(..8), ty.range.bounds()) {

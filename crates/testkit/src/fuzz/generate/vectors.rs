@@ -6,7 +6,7 @@ use ambit_interval::Interval;
 use super::Generator;
 use super::function::Parameter;
 use super::number::spelt;
-use super::scope::{Collection, Shape};
+use super::scope::{Collection, CollectionKind};
 use super::ty::Type;
 
 impl Generator {
@@ -15,27 +15,47 @@ impl Generator {
         let [a, b, k, sum] =
             [(); 4].map(|()| if self.chance(60) { common.clone() } else { self.lane_type() });
         let sum = if self.chance(25) { Type::exact(Interval::ALL) } else { sum };
+        let carries_values = !self.value_types.is_empty();
+        let kind = match self.rng.u32(..10) {
+            0 => CollectionKind::Array(100),
+            ticket if ticket < 3 || carries_values && ticket < 8 => CollectionKind::List,
+            _ => CollectionKind::View,
+        };
+        let changed =
+            Collection { name: "a".into(), element: a.clone(), field: "", kind, mutable: true };
+        let read = Collection {
+            name: "b".into(),
+            element: b,
+            field: "",
+            kind: CollectionKind::View,
+            mutable: false,
+        };
         let head = format!(
-            "fn subject(a: inout [{}], b: [{}], k: {}, first: {}, d: u2) -> {}",
-            a.name, b.name, k.name, sum.name, sum.name
+            "fn subject(a: inout {}, b: {}, k: {}, first: {3}, d: u2) -> {3}",
+            changed.type_name(),
+            read.type_name(),
+            k.name,
+            sum.name
         );
         self.block(&head, |this| {
             this.line("let n = a.len.min(b.len)");
             let start = this.start_of_sum(&sum);
             this.line(format!("var sum: {} = {start}", sum.name));
-            if this.chance(30) {
+            if carries_values {
+                this.scope.collections.push(changed.clone());
+                this.scope.result = Some(sum.clone());
+                this.declare_carried_values("k + d");
+            }
+            if this.chance(if carries_values { 15 } else { 30 }) {
                 this.nested_loops(&a, &sum)
             } else {
                 this.vector_loop()
             }
+            this.show_values();
             this.line("sum");
         });
-        let list = |name: &str, element, mutable| {
-            let (name, shape) = (name.into(), Shape::View);
-            Parameter::Elements(Collection { name, element, field: "", shape, mutable })
-        };
         let numbers = [k, sum, Type::unsigned(2)].map(Parameter::Integer);
-        [list("a", a, true), list("b", b, false)].into_iter().chain(numbers).collect()
+        [changed, read].map(Parameter::Elements).into_iter().chain(numbers).collect()
     }
 
     fn lane_type(&mut self) -> Type {
@@ -85,7 +105,10 @@ impl Generator {
             let term = if has_spike { format!("a[i] * {term}") } else { term };
             let sign = this.pick(&["+", "+", "-"]);
             let total = this.pick(&["part", "part", "part", "a[j]"]);
-            this.line(format!("for {inner} {{ {total} {sign}= {term} }}"));
+            this.block(&format!("for {inner}"), |this| {
+                this.line(format!("{total} {sign}= {term}"));
+                this.carry_through_step();
+            });
             this.line("sum = if j mod 2 == 0 { part } else { sum.min(part) }");
         });
     }
@@ -93,7 +116,10 @@ impl Generator {
     fn vector_loop(&mut self) {
         let (low, high) = self.pick(&[("0", "n"), ("0", "n"), ("3", "n - 3"), ("3", "n - 2")]);
         let is_inner = low != "0";
-        let (head, first, last) = match self.rng.u32(..19) {
+        // Only a loop that tests at its end can leave with what the last step has computed.
+        let tests_last = self.chance(if self.has_carried_values() { 40 } else { 8 });
+        let (head, first, last) = match self.rng.u32(..18) {
+            _ if tests_last => ("while true".into(), "", ""),
             0 | 1 => (format!("for i in ({low}..<{high}).reverse()"), "", ""),
             2 => (format!("while i < {high}"), "", "i += 1"),
             3 => (format!("while i > {low}"), "i -= 1", ""),
@@ -107,9 +133,8 @@ impl Generator {
                 let last = ["let seen = b[i]; i += 1", "let seen = b[i]; i += 2"];
                 (self.pick(&["while i != end", "while end != i"]).into(), "", self.pick(&last))
             }
-            10 => ("while true".into(), "", "i += 1; if i >= end { break }"),
-            11 => (format!("while end > {low}"), "", "i += 1; end -= 1"),
-            12 => (format!("while i {} end", self.pick(&["<", "<="])), "", "i += 1; end -= 1"),
+            10 => (format!("while end > {low}"), "", "i += 1; end -= 1"),
+            11 => (format!("while i {} end", self.pick(&["<", "<="])), "", "i += 1; end -= 1"),
             _ => (format!("for i in {low}..<{high}"), "", ""),
         };
         if head.starts_with("while") {
@@ -125,9 +150,53 @@ impl Generator {
                     step = step.replace("a[i]", "a[1]").replace("sum", "a[d]");
                 }
                 this.line(step);
+                this.carry_through_step();
+            }
+            if this.has_carried_values() && this.chance(40) {
+                this.snapshot_and_store();
+            }
+            if this.has_carried_values() && this.chance(20) {
+                let condition = format!("if {} == k", this.vector_term(1));
+                this.block(&condition, Self::leave_vector_loop);
             }
             this.line(last);
+            if tests_last {
+                this.test_at_end();
+            }
         });
+    }
+
+    fn carry_through_step(&mut self) {
+        if self.has_carried_values() && self.chance(70) {
+            let condition =
+                self.pick(&["b[i] > 0", "b[i] > k", "sum > k", "i mod 2 == 0", "d > 1"]);
+            self.carry_value(condition);
+        }
+    }
+
+    /// Keeps the list as it is in the middle of a step. The store after it loads nothing from that
+    /// list, as such a load would keep the loop from running in vectors.
+    fn snapshot_and_store(&mut self) {
+        self.take_snapshot();
+        let index = self.pick(&["i", "i", "i + d", "n - 1 - i"]);
+        let term = self.vector_term(1).replace("a[", "b[");
+        self.line(format!("a[{index}] = {term}"));
+    }
+
+    fn test_at_end(&mut self) {
+        if self.chance(50) {
+            self.line("i += 1");
+            self.block("if i >= end", Self::leave_vector_loop);
+        } else {
+            self.block("if i < end - 1", |this| this.line("i += 1"));
+            self.chained_block("else", Self::leave_vector_loop);
+        }
+    }
+
+    fn leave_vector_loop(&mut self) {
+        self.show_values();
+        let exit = self.pick(&["break", "break", "return sum"]);
+        self.line(exit);
     }
 
     fn vector_step(&mut self, has_neighbours: bool) -> String {

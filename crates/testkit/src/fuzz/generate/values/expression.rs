@@ -1,114 +1,149 @@
 //! Expressions of nested types. Some change variables or leave early, while others hold values.
 
-use super::{Data, Generator, Holder};
+use super::{Generator, Place, ValueType};
 
 impl Generator {
     /// An expression for a place that expects this type.
-    pub(super) fn data(&mut self, data: &Data, depth: u32) -> String {
-        let deeper = depth.checked_sub(1);
-        let found = match (self.rng.u32(..20), deeper) {
-            (0..2, Some(depth)) => {
-                let (condition, then) = (self.flag(), self.data(data, depth));
-                let otherwise =
-                    if self.chance(25) { self.data_exit() } else { self.data(data, depth) };
-                Some(format!("(if {condition} {{ {then} }} else {{ {otherwise} }})"))
-            }
-            (2..6, Some(depth)) => self.routine_call(data, depth),
-            (6..9, Some(depth)) => self.unwrapped(data, depth),
-            (9..13, Some(_)) | (0..2, None) => None,
-            _ => self.part(|part| part.data == *data).map(|part| part.place),
-        };
-        found.unwrap_or_else(|| self.constructed(data, deeper))
-    }
-
-    fn constructed(&mut self, data: &Data, depth: Option<u32>) -> String {
-        let inner = depth.unwrap_or(0);
-        match (data, depth) {
-            (Data::Int | Data::Word | Data::Wide, Some(depth)) => {
-                let operator = self.pick(&["+", "-", "^"]);
-                format!("({} {operator} {})", self.data(data, depth), self.data(data, depth))
-            }
-            (Data::Int, None) => format!("(Int(flags) << {})", self.pick(&[0, 55, 62, 70, 200])),
-            (Data::Word | Data::Wide, None) => {
-                format!("({data}).truncate((flags + 1) * -{})", self.rng.u64(1..))
-            }
-            (Data::Text, Some(depth)) => {
-                format!("({} + \"{}\")", self.data(data, depth), self.fresh("t"))
-            }
-            (Data::Text, None) if self.chance(50) => format!("\"{}\"", self.fresh("t")),
-            (Data::Text, None) => format!("\"{}.{{flags}}\"", self.fresh("t")),
-            (Data::List(element), _) if self.chance(50) => {
-                format!("{data}(3, {})", self.data(element, inner))
-            }
-            (Data::Array(element), _) if self.chance(30) => {
-                format!("[{}; 2]", self.data(element, inner))
-            }
-            (Data::List(element) | Data::Array(element), _) => {
-                format!("[{}, {}]", self.data(element, inner), self.data(element, inner))
-            }
-            (Data::Table(_), _) => format!("{data}()"),
-            (Data::Result(_), _) if self.chance(20) => "refused".into(),
-            (Data::Result(value), _) => self.data(value, inner),
-            (Data::Struct(name, fields), _) => {
-                format!(
-                    "{name}(f1={}, f0={})",
-                    self.data(&fields[1], inner),
-                    self.data(&fields[0], inner)
-                )
-            }
+    pub(super) fn value_of(&mut self, ty: &ValueType, depth: u32) -> String {
+        if let ValueType::View(element) = ty {
+            return self.view_of(element, depth);
         }
+        let deeper = depth.checked_sub(1);
+        let found = match (self.rng.u32(..24), deeper) {
+            (0..2, Some(depth)) => Some(self.chosen(|this| this.value_of(ty, depth))),
+            (2..7, Some(depth)) => self.call_giving(ty, depth),
+            (7..9, Some(depth)) => self.unwrapped(ty, depth),
+            (9..11, Some(_)) => Some(self.after_effects(|this| this.value_of(ty, 0))),
+            (11..15, Some(_)) | (0..2, None) => None,
+            _ => self.value_place(|place| place.ty == *ty).map(|place| place.text),
+        };
+        found.unwrap_or_else(|| self.constructed(ty, deeper))
     }
 
-    /// The value out of some result.
-    fn unwrapped(&mut self, data: &Data, depth: u32) -> Option<String> {
-        let fallible = Some(data.clone().fallible()).filter(|fallible| fallible != data)?;
-        let holds_it = |part: &Holder| part.data.element() == Some(data);
-        let result = match self.part(holds_it).filter(|_| self.chance(40)) {
-            Some(Holder { place, data: Data::Table(_), .. }) => {
-                format!("{place}.get({})", self.key())
-            }
-            Some(Holder { place, data: Data::List(_), mutable: true }) => format!("{place}.pop()"),
-            _ => {
-                let held = self.part(|part| part.data == fallible).map(|part| part.place);
-                self.routine_call(&fallible, depth).or(held)?
-            }
-        };
-        Some(match (self.rng.u32(..4), &self.scope.gives) {
-            (0 | 1, Some(Data::Result(_))) => format!("{result}?"),
-            (2, _) => format!("({result} ?? {})", self.data_exit()),
-            _ => format!("({result} ?? {})", self.data(data, depth)),
+    /// An `if` or a `match` with these arms. The last one may leave in place of giving a value.
+    pub(super) fn chosen(&mut self, mut arm: impl FnMut(&mut Self) -> String) -> String {
+        let first = arm(self);
+        let last = if self.chance(15) { self.jump() } else { arm(self) };
+        if self.chance(70) {
+            return format!("(if {} {{ {first} }} else {{ {last} }})", self.flag());
+        }
+        let (subject, second) = (self.varying(), arm(self));
+        format!("(match {subject} mod 4 {{ 0 => {first}, 1...2 => {second}, _ => {{ {last} }} }})")
+    }
+
+    /// A block that changes something, mostly the variable in focus, before it gives its value.
+    pub(super) fn after_effects(&mut self, value: impl FnOnce(&mut Self) -> String) -> String {
+        self.block_expression(|this| {
+            this.change_some_value(0);
+            value(this)
         })
     }
 
-    fn routine_call(&mut self, result: &Data, depth: u32) -> Option<String> {
-        let suitable: Vec<_> =
-            self.routines.iter().filter(|r| r.result == *result).cloned().collect();
-        let routine = self.rng.choice(suitable)?;
-        let [first, second] = &routine.parameters[..] else { return None };
-        let holders = self.scope.holders.clone();
-        let first = if first.mutable {
-            let lent = self.part(|part| part.mutable && part.data == first.data)?.place;
-            // The other argument may not read the variable that is lent.
-            let root = |place: &str| place.split(['.', '[']).next().map(str::to_owned);
-            self.scope.holders.retain(|holder| root(&holder.place) != root(&lent));
-            format!("&{lent}")
-        } else {
-            self.data(&first.data, depth)
-        };
-        let second = self.data(&second.data, depth);
-        self.scope.holders = holders;
-        Some(format!("{}({first}, {second}, flags ^ {})", routine.name, self.rng.u8(..)))
-    }
-
-    pub(super) fn flag(&mut self) -> String {
-        let is_plain = |part: &Holder| matches!(part.data, Data::Int | Data::Text);
-        match self.part(is_plain).filter(|_| self.chance(20)) {
-            Some(part) => format!("{} < {}", part.place, self.data(&part.data, 1)),
-            None => format!("flags.bit({})", self.rng.u32(..8)),
+    /// A new value. With a depth, its operands can be any expressions.
+    pub(super) fn constructed(&mut self, ty: &ValueType, depth: Option<u32>) -> String {
+        use ValueType::*;
+        let inner = depth.unwrap_or(0);
+        match (ty, depth) {
+            (Int | I32 | Word | Wide, Some(depth)) => {
+                let operator = self.pick(&["+", "-", "^"]);
+                format!("({} {operator} {})", self.value_of(ty, depth), self.value_of(ty, depth))
+            }
+            (Int, None) => format!("(Int(flags) << {})", self.pick(&[0, 0, 30, 55, 62, 70, 200])),
+            (I32, None) => format!("i32(flags * {})", self.pick(&[1, 1, -3, 1000, 4_000_000])),
+            (Word | Wide, None) => format!("({ty}).truncate((flags + 1) * -{})", self.rng.u64(1..)),
+            (Text, Some(depth)) => {
+                format!("({} + \"{}\")", self.value_of(ty, depth), self.fresh("t"))
+            }
+            (Text, None) if self.scope.values.is_quiet || self.chance(35) => {
+                format!("\"{}\"", self.fresh("t"))
+            }
+            (Text, None) => format!("\"{}.{{flags}}\"", self.fresh("t")),
+            (List(element), _) => match self.rng.u32(..10) {
+                0..4 => format!("{ty}(3, {})", self.value_of(element, inner)),
+                4 if depth.is_some() => format!("{ty}({})", self.view_of(element, inner)),
+                ticket => self.literal_of(element, 2 + ticket % 2, inner),
+            },
+            (Array(element, length), _) if self.chance(30) => {
+                format!("[{}; {length}]", self.value_of(element, inner))
+            }
+            (Array(element, length), _) => self.literal_of(element, *length, inner),
+            (View(element), _) => self.literal_of(element, 2, inner),
+            (Table(key, value), _) => self.block_expression(|this| {
+                let name = this.fresh("table");
+                this.line(format!("var {name} = {ty}()"));
+                for number in this.pick(&[["0", "1"], ["1", "0"]]) {
+                    let value = this.value_of(value, 0);
+                    this.line(format!("{name}[{}] = {value}", key.numbered(number)));
+                }
+                name
+            }),
+            (Result(_), _) if self.chance(20) => "refused".into(),
+            (Result(value), _) => self.value_of(value, inner),
+            (Struct(name, fields), _) => {
+                let field = |(ty, at)| format!("f{at}={}", self.value_of(ty, inner));
+                let mut list: Vec<_> = fields.iter().zip(0..).map(field).collect();
+                self.rng.shuffle(&mut list);
+                format!("{name}({})", list.join(", "))
+            }
         }
     }
 
-    pub(super) fn key(&mut self) -> &'static str {
-        self.pick(&["\"0\"", "\"1\"", "\"{flags mod 3}\""])
+    pub(super) fn literal_of(&mut self, element: &ValueType, length: u32, depth: u32) -> String {
+        let elements: Vec<_> = (0..length).map(|_| self.value_of(element, depth)).collect();
+        format!("[{}]", elements.join(", "))
+    }
+
+    /// The value out of some result.
+    fn unwrapped(&mut self, ty: &ValueType, depth: u32) -> Option<String> {
+        let fallible = Some(ty.clone().fallible()).filter(|fallible| fallible != ty)?;
+        let gives_it = |place: &Place| match &place.ty {
+            ValueType::Table(_, value) => **value == *ty,
+            ValueType::List(element) => **element == *ty && place.mutable,
+            _ => false,
+        };
+        let result = match self.value_place(gives_it).filter(|_| self.chance(40)) {
+            Some(Place { text, ty: ValueType::Table(key, _), .. }) => {
+                format!("{text}.get({})", key.numbered(&self.number_below(3)))
+            }
+            Some(list) => format!("{}.pop()", list.text),
+            None => {
+                let held = self.value_place(|place| place.ty == fallible).map(|place| place.text);
+                self.call_giving(&fallible, depth).or(held)?
+            }
+        };
+        Some(self.unwrapping(&result, ty, depth))
+    }
+
+    /// Takes the value of type `ty` out of `result`, in one of the language's ways.
+    pub(super) fn unwrapping(&mut self, result: &str, ty: &ValueType, depth: u32) -> String {
+        match (self.rng.u32(..12), self.scope.values.result.clone()) {
+            (0..6, Some(ValueType::Result(_))) => format!("{result}?"),
+            (6..9, _) => format!("({result} ?? {})", self.jump()),
+            (9, _) if self.chance(40) => format!("{result}.unwrap()"),
+            _ => format!("({result} ?? {})", self.value_of(ty, depth)),
+        }
+    }
+
+    /// A condition that holds about as often as not.
+    pub(super) fn flag(&mut self) -> String {
+        let compared = self.value_place(|_| true).filter(|_| self.chance(25));
+        let comparison = compared.and_then(|place| self.comparison(&place));
+        comparison.unwrap_or_else(|| format!("{}.bit({})", self.varying(), self.rng.u32(..8)))
+    }
+
+    pub(super) fn comparison(&mut self, left: &Place) -> Option<String> {
+        if left.ty.is_integer() || left.ty == ValueType::Text {
+            let operator = self.pick(&["<", ">=", "==", "!="]);
+            return Some(format!("{} {operator} {}", left.text, self.value_of(&left.ty, 0)));
+        }
+        if let Some(element) = left.ty.element()
+            && self.chance(20)
+        {
+            let sought = self.value_place(|place| place.ty == *element)?;
+            return Some(format!("{} in {}", sought.text, left.text));
+        }
+        let other = self.value_place(|place| place.ty == left.ty && place.text != left.text);
+        let right = other.as_ref().unwrap_or(left);
+        Some(format!("{} {} {}", left.text, self.pick(&["==", "!="]), right.text))
     }
 }

@@ -1,0 +1,71 @@
+//! Values of any type that a loop on integers chooses or changes, and that live past the loop.
+//!
+//! A pass that rewrites such a loop for the sake of its integers must bring these along.
+
+use super::super::scope::{Collection, CollectionKind};
+use super::{Generator, Place};
+
+/// A copy of a collection of integers, as it was at some point in a loop.
+#[derive(Clone)]
+pub struct Snapshot {
+    pub(super) name: String,
+    /// The collection that a loop may copy into it again, if it is a `var`.
+    source: Option<String>,
+}
+
+impl Generator {
+    pub fn has_carried_values(&self) -> bool {
+        !self.scope.values.variables.is_empty()
+    }
+
+    /// Declares a variable and two values for it, which depend on the integer `seed`.
+    pub fn declare_carried_values(&mut self, seed: &str) {
+        self.line(format!("let flags = u8.truncate({seed})"));
+        let ty = self.any_value_type();
+        for _ in 0..2 {
+            // With nothing in scope to copy from, the two differ.
+            let others = std::mem::take(&mut self.scope.values.variables);
+            let value = self.constructed(&ty, None);
+            self.scope.values.variables = others;
+            self.declare_value(&ty, false, &value);
+        }
+        let first = self.scope.values.variables[0].text.clone();
+        self.declare_value(&ty, true, &format!("keep({first})"));
+        if let Some(source) = self.copyable_collection().filter(|_| self.chance(20)) {
+            let name = self.fresh("kept");
+            self.line(format!("var {name}: {} = {}", source.type_name(), source.name));
+            self.scope.values.snapshots.push(Snapshot { name, source: Some(source.name) });
+        }
+        self.scope.values.is_quiet = true;
+    }
+
+    /// One statement for a loop's body. The condition varies among the steps.
+    pub fn carry_value(&mut self, condition: &str) {
+        let Some(target) = self.value_place(|place| place.mutable) else { return };
+        let Place { text, ty, .. } = &target;
+        let [a, b] = [(); 2].map(|()| self.value_of(ty, 0));
+        let choice = format!("if {condition} {{ {a} }} else {{ {b} }}");
+        match self.rng.u32(..12) {
+            0..4 => self.line(format!("{text} = {choice}")),
+            4 | 5 => self.line(format!("if {condition} {{ {text} = {a} }}")),
+            6 => self.line(format!("{text} = {a}")),
+            7 | 8 => drop(self.declare_value(ty, false, &choice)),
+            9 => self.change_value(&target, 0),
+            _ => self.take_snapshot(),
+        }
+    }
+
+    pub fn take_snapshot(&mut self) {
+        if let Some(Snapshot { name, source: Some(source) }) = self.scope.values.snapshots.first() {
+            return self.line(format!("{name} = {source}"));
+        }
+        let Some(source) = self.copyable_collection() else { return };
+        let name = self.fresh("version");
+        self.line(format!("let {name} = {}", source.name));
+        self.scope.values.snapshots.push(Snapshot { name, source: None });
+    }
+
+    fn copyable_collection(&mut self) -> Option<Collection> {
+        self.collection(|collection| collection.mutable && collection.kind != CollectionKind::View)
+    }
+}
