@@ -1,4 +1,10 @@
-/* Hash tables that keep insertion order: a dense array of entries, and an open-addressed index into it. */
+/* Hash tables that keep insertion order: a dense array of entries, and an open-addressed index into it.
+ *
+ * Removing leaves a gap among the entries. Three things keep gaps from costing time:
+ * - A new entry takes over the index slot of a removed one, so a key that comes and goes does not
+ *   lengthen its own search.
+ * - The first entry of a gap holds the gap's length, so iteration crosses it in one step.
+ * - A table that is mostly empty is rebuilt smaller, so a copy costs in proportion to the length. */
 #include "internal.h"
 
 #include <stdlib.h>
@@ -7,6 +13,9 @@
 #define REMOVED 0
 #define FIRST_CAPACITY 4
 #define LARGEST_CAPACITY (UINT32_C(1) << 30)
+/* A table shrinks when its length is under this fraction of its capacity, unless it is small anyway. */
+#define SHRINK_RATIO 8
+#define LARGEST_UNSHRUNK 32
 
 enum { UNINDEXED, INDEXING, INDEXED };
 
@@ -68,10 +77,23 @@ static char *entry_at(const AmbitTable *table, size_t index) { return table->ent
 
 static uint64_t *hash_of(void *entry) { return entry; }
 
-/* A slot holds an entry's index plus one. That of a removed entry stays, and matches no hash. */
+static bool is_removed(const AmbitTable *table, size_t index) { return *hash_of(entry_at(table, index)) == REMOVED; }
+
+/* What a removed entry holds in place of its key: how many entries of its gap lie on each side, itself
+ * included. Only the first entry's `ahead` and the last one's `behind` are kept exact; others may be less. */
+typedef struct {
+    uint32_t ahead, behind;
+} Gap;
+
+static Gap *gap_at(const AmbitTable *table, size_t index) { return (Gap *)(entry_at(table, index) + KEY_OFFSET); }
+
+/* A slot holds an entry's index plus one. That of a removed entry matches no hash, and may be taken. */
 static void index_entry(AmbitTable *table, size_t index) {
     size_t mask = table->slot_count - 1, slot = *hash_of(entry_at(table, index)) & mask;
-    while (table->slots[slot] != 0) slot = (slot + 1) & mask;
+    bool has_gaps = table->used > table->length;
+    while (table->slots[slot] != 0 && !(has_gaps && is_removed(table, table->slots[slot] - 1))) {
+        slot = (slot + 1) & mask;
+    }
     table->slots[slot] = (uint32_t)index + 1;
 }
 
@@ -122,7 +144,7 @@ static void rebuild(AmbitTable *table) {
     memset(table->slots, 0, table->slot_count * sizeof *table->slots);
     table->used = 0;
     for (size_t i = 0; i < old.used; i++) {
-        if (*hash_of(entry_at(&old, i)) == REMOVED) continue;
+        if (is_removed(&old, i)) continue;
         memcpy(entry_at(table, table->used), entry_at(&old, i), table->entry_size);
         index_entry(table, table->used++);
     }
@@ -157,15 +179,31 @@ void *ambit_table_insert(AmbitTable *table, const void *key, int32_t *added) {
     entry = entry_at(table, table->used);
     *hash_of(entry) = hash;
     memcpy(entry + KEY_OFFSET, key, table->key_size);
-    index_entry(table, table->used++);
     table->length++;
+    index_entry(table, table->used++);
     if (old_entries) ambit_free(old_entries);
     return entry;
+}
+
+/* Makes one gap of a newly removed entry and the gaps beside it. */
+static void join_gaps(AmbitTable *table, size_t index) {
+    size_t first = index, last = index;
+    if (index > 0 && is_removed(table, index - 1)) first -= gap_at(table, index - 1)->behind;
+    if (index + 1 < table->used && is_removed(table, index + 1)) last += gap_at(table, index + 1)->ahead;
+    *gap_at(table, index) = (Gap){1, 1};
+    gap_at(table, first)->ahead = gap_at(table, last)->behind = (uint32_t)(last - first + 1);
 }
 
 void ambit_table_remove(AmbitTable *table, void *entry) {
     *hash_of(entry) = REMOVED;
     table->length--;
+    if (table->capacity > LARGEST_UNSHRUNK && table->length < table->capacity / SHRINK_RATIO) {
+        char *old_entries = table->entries;
+        rebuild(table);
+        ambit_free(old_entries);
+    } else {
+        join_gaps(table, (size_t)((char *)entry - table->entries) / table->entry_size);
+    }
 }
 
 AmbitTable *ambit_table_unshare(AmbitTable *table) {
