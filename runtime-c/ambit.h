@@ -77,7 +77,6 @@ void ambit_free(void *block);
 
 /* -1, 0 or 1, by bytes. */
 int32_t ambit_text_compare(const char *a, size_t a_length, const char *b, size_t b_length);
-int32_t ambit_text_equal(const char *a, size_t a_length, const char *b, size_t b_length);
 int32_t ambit_text_starts_with(const char *text, size_t length, const char *start, size_t start_length);
 void ambit_text_trim(AmbitList *out, const char *text, size_t length);
 /* A List(Text). An empty separator splits between code points. */
@@ -134,7 +133,8 @@ enum { AMBIT_KEY_BYTES, AMBIT_KEY_INT, AMBIT_KEY_TEXT };
 
 /* A Table is a pointer to this. An entry is a 64-bit hash (0 once removed), the key at offset 8, and
  * the value after it; key and value are each padded to a multiple of 8 bytes. To iterate, visit
- * entries 0..<used and skip the removed ones.
+ * entries 0..<used and skip the removed ones. In place of its key, a removed entry has a `uint32_t`
+ * of at least 1: that many entries, from this one on, are all removed.
  *
  * A constant is writable data with an immortal count, `capacity == used == length`, hashes of 1,
  * `indexed` 0, and `slot_count` zeroed slots, a power of two above `length * 2`. The first search
@@ -157,9 +157,9 @@ AmbitTable *ambit_table_new(uint32_t key_kind, uint32_t key_size, uint32_t entry
 /* The entry with this key, or null. */
 void *ambit_table_find(AmbitTable *table, const void *key);
 /* The entry with this key in a unique table. If `*added`, the key was copied bit by bit (the caller
- * retains it) and the value is uninitialised. */
+ * retains it), the value is uninitialised, and the other entries may have moved. */
 void *ambit_table_insert(AmbitTable *table, const void *key, int32_t *added);
-/* Removes an entry of a unique table. The caller releases its key and value. */
+/* Removes an entry of a unique table, and may move the others. The caller has released its key and value. */
 void ambit_table_remove(AmbitTable *table, void *entry);
 /* Takes a reference to a shared table and gives a unique copy, with each entry at the same index.
  * The caller retains keys and values. */
@@ -253,7 +253,6 @@ float ambit_int_to_f32(AmbitInt a);
 /* -1, 0 or 1. */
 int32_t ambit_int_compare(AmbitInt a, AmbitInt b);
 uint64_t ambit_int_bit_length(AmbitInt a);
-int32_t ambit_int_bit(AmbitInt a, AmbitInt index);
 int32_t ambit_int_is_prime(AmbitInt a);
 
 /* All of these accept small and large operands. Bit i of `owned` hands over one reference to
@@ -265,7 +264,6 @@ int32_t ambit_int_is_prime(AmbitInt a);
 
 AMBIT_UNARY(neg);
 AMBIT_UNARY(abs);
-AMBIT_UNARY(not);
 AMBIT_UNARY(sqrt);
 AMBIT_UNARY(factorial);
 AMBIT_UNARY(next_prime);
@@ -278,12 +276,10 @@ AMBIT_BINARY(mod); /* Euclidean */
 AMBIT_BINARY(div_trunc);
 AMBIT_BINARY(rem_trunc);
 AMBIT_BINARY(div_floor);
-AMBIT_BINARY(mod_floor);
 AMBIT_BINARY(div_ceil);
 AMBIT_BINARY(and);
 AMBIT_BINARY(or);
 AMBIT_BINARY(xor);
-AMBIT_BINARY(and_not);
 AMBIT_BINARY(shl);
 AMBIT_BINARY(shr);
 AMBIT_BINARY(pow);
@@ -320,9 +316,9 @@ AMBIT_TRAPS void ambit_trap_end(void);
 extern const char ambit_source_name[];
 
 /* A native program runs on a large stack with a guard, so its functions need only stack probes. In
- * a library and on wasm32, a function that is recursive or has a large frame compares the address of
- * a local with this limit, and calls ambit_stack_overflow if it is lower. A wasm host whose own
- * stack runs out calls the exports `ambit_reset_stack`, then `ambit_stack_overflow`. */
+ * a library and on wasm32, a recursive function compares the stack pointer with this limit, and calls
+ * ambit_stack_overflow if it is lower. A wasm host whose own stack runs out calls the exports
+ * `ambit_reset_stack`, then `ambit_stack_overflow`. */
 extern AMBIT_PER_THREAD uintptr_t ambit_stack_limit;
 AMBIT_TRAPS void ambit_stack_overflow(void);
 

@@ -15,6 +15,7 @@
 
 #ifdef __wasm__
 #define WASM_EXPORT(name) __attribute__((export_name(#name)))
+#define WASM_PAGE 65536
 #else
 #define WASM_EXPORT(name)
 #endif
@@ -28,6 +29,25 @@ void *ambit_reallocate(void *block, size_t size);
 AMBIT_TRAPS void ambit_fail(char *line, size_t length);
 void ambit_flush(void);
 
+/* ---- Routines that take much stack ---- */
+
+/* Calls a function that may take hundreds of KiB of stack without a test, as most of GMP's do. It has
+ * up to six parameters, and they and its result are integers or pointers. A program has a guard below
+ * its stack, and wasm32 a wide margin. A native library moves to a spare stack if its host's is short. */
+#ifdef __wasm__
+#define WITH_AMPLE_STACK(function, ...) (function)(__VA_ARGS__)
+#else
+#define WITH_AMPLE_STACK(function, ...)                                                            \
+    (UNLIKELY(ambit_stack_is_short && ambit_stack_is_short())                                      \
+         ? ((__typeof__(&*(function)))ambit_on_spare_stack((AnyFunction *)(function)))(__VA_ARGS__) \
+         : (function)(__VA_ARGS__))
+
+/* Only a library defines these. The second gives a stand-in for one call of the function. */
+typedef void AnyFunction(void);
+__attribute__((weak)) bool ambit_stack_is_short(void);
+__attribute__((weak)) AnyFunction *ambit_on_spare_stack(AnyFunction *function);
+#endif
+
 /* ---- Traps ---- */
 
 AMBIT_TRAPS void ambit_out_of_memory(void);
@@ -38,6 +58,7 @@ void ambit_trap_put(const char *bytes, size_t length);
 void ambit_trap_next(void);
 /* The line so far, with a NUL after it. */
 const char *ambit_trap_line(void);
+/* Fills the hole with a number whose top limb is not zero. */
 void ambit_trap_magnitude(const AmbitLimb *limbs, size_t count, bool negative);
 
 /* ---- Text ---- */
@@ -66,6 +87,10 @@ static inline size_t byte_order_mark_length(const char *text, size_t length) {
 }
 
 /* ---- Numbers as text ---- */
+
+/* The largest power of ten that a limb holds. */
+#define DIGITS_PER_LIMB 19
+#define LIMB_OF_DIGITS UINT64_C(10000000000000000000)
 
 /* These write backwards from `end`, and give the first digit. The limbs are used up. */
 char *ambit_word_digits(char *end, uint64_t value, uint32_t format);

@@ -56,6 +56,23 @@ static inline size_t limb_count(AmbitInt a) { return is_small(a) ? 1 : mpz_size(
 
 static inline uint64_t small_magnitude(AmbitInt a) { return a < 0 ? -small_value(a) : small_value(a); }
 
+/* GMP counts bits in a `long` and bytes in a `size_t`, and does not test whether those overflow. With
+ * 32 bits they can, and it then writes past its buffers. These checks trap first, and do nothing on a
+ * 64-bit target. */
+
+/* For work that multiplies, and whose largest number has so many bits. The margin below 2**32 is for
+ * the sizes that GMP rounds up: that of a power by up to 1/32, and that of a Fourier transform. */
+ALWAYS_INLINE void check_working_bits(double bits) {
+    if (sizeof(long) < 8 && bits > (double)(MOST_INT_BITS / 16 * 15)) ambit_out_of_memory();
+}
+
+/* For work that takes up to so many limbs in one block. */
+ALWAYS_INLINE void check_scratch_limbs(uint64_t count) {
+    if (sizeof(size_t) < 8 && count > PTRDIFF_MAX / sizeof(AmbitLimb)) ambit_out_of_memory();
+}
+
+ALWAYS_INLINE void check_working_limbs(uint64_t count) { check_working_bits((double)count * LIMB_BITS); }
+
 /* Room to show a small Int to GMP. */
 typedef struct {
     __mpz_struct mpz;
@@ -119,15 +136,18 @@ ALWAYS_INLINE AmbitInt finish(const Operation *operation, AmbitNumber *result) {
     return give(operation, LIKELY(is_finished) ? number_int(result) : ambit_number_finish(result, operation->site));
 }
 
-ALWAYS_INLINE AmbitInt apply_unary(void (*function)(mpz_ptr, mpz_srcptr), Operation operation) {
+typedef void GmpUnary(mpz_ptr out, mpz_srcptr a);
+typedef void GmpBinary(mpz_ptr out, mpz_srcptr a, mpz_srcptr b);
+
+ALWAYS_INLINE AmbitInt apply_unary(GmpUnary *function, Operation operation) {
     AmbitNumber *result = destination(&operation);
-    function(number_mpz(result), VIEW(operation.operands[0]));
+    WITH_AMPLE_STACK(function, number_mpz(result), VIEW(operation.operands[0]));
     return finish(&operation, result);
 }
 
-ALWAYS_INLINE AmbitInt apply_binary(void (*function)(mpz_ptr, mpz_srcptr, mpz_srcptr), Operation operation) {
+ALWAYS_INLINE AmbitInt apply_binary(GmpBinary *function, Operation operation) {
     AmbitNumber *result = destination(&operation);
-    function(number_mpz(result), VIEW(operation.operands[0]), VIEW(operation.operands[1]));
+    WITH_AMPLE_STACK(function, number_mpz(result), VIEW(operation.operands[0]), VIEW(operation.operands[1]));
     return finish(&operation, result);
 }
 

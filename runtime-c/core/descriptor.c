@@ -5,7 +5,7 @@
 #include <poll.h>
 #include <unistd.h>
 
-#define READ_SIZE 65536
+#define FIRST_READ 256
 
 static bool may_retry(int file, short events) {
     if (errno != EAGAIN) return errno == EINTR;
@@ -33,8 +33,11 @@ ptrdiff_t ambit_read_some(int file, char *bytes, size_t capacity) {
 }
 
 bool ambit_read_to_end(AmbitList *bytes, int file) {
-    char chunk[READ_SIZE];
-    ptrdiff_t got;
-    while ((got = ambit_read_some(file, chunk, sizeof chunk)) > 0) ambit_append_bytes(bytes, chunk, got);
-    return got == 0;
+    for (;;) {
+        size_t length = bytes->length, capacity = list_header(bytes->data)->capacity;
+        size_t room = capacity > length ? capacity - length : FIRST_READ;
+        ptrdiff_t got = ambit_read_some(file, ambit_text_extend(bytes, room), room);
+        bytes->length = length + MAX(got, 0);
+        if (got <= 0) return got == 0;
+    }
 }

@@ -1,9 +1,6 @@
 /* The digits of words and limbs. This allocates nothing, so that traps can use it. */
 #include "limb.h"
 
-#define DIGITS_PER_LIMB 19
-#define LIMB_OF_DIGITS UINT64_C(10000000000000000000)
-
 static const char *alphabet(uint32_t format) {
     return format & AMBIT_FORMAT_UPPER ? "0123456789ABCDEF" : "0123456789abcdef";
 }

@@ -7,10 +7,6 @@ int32_t ambit_text_compare(const char *a, size_t a_length, const char *b, size_t
     return order != 0 ? (order > 0) - (order < 0) : (a_length > b_length) - (a_length < b_length);
 }
 
-int32_t ambit_text_equal(const char *a, size_t a_length, const char *b, size_t b_length) {
-    return a_length == b_length && !memcmp(a, b, a_length);
-}
-
 int32_t ambit_text_starts_with(const char *text, size_t length, const char *start, size_t start_length) {
     return start_length <= length && !memcmp(text, start, start_length);
 }

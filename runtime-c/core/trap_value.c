@@ -3,6 +3,8 @@
 
 #define LONGEST_NUMBER 80
 #define DIGITS_KEPT 20
+/* A number of more limbs has over LONGEST_NUMBER digits. */
+#define SHOWN_LIMBS 5
 /* The digits of a longer number would take too long to find. */
 #define MOST_LIMBS 2048
 #define LONGEST_TEXT 200
@@ -14,10 +16,20 @@ static void put_count(uint64_t count) {
     ambit_trap_put(first, end - first);
 }
 
-static void put_digits(const AmbitLimb *limbs, size_t count) {
-    AmbitLimb magnitude[count + 1];
-    char buffer[(count + 1) * 20], *end = buffer + sizeof buffer;
-    char *first = ambit_limbs_digits(end, memcpy(magnitude, limbs, count * sizeof *limbs), count, 10);
+/* The limbs are used up. A long number's middle digits are only counted, so this takes little stack. */
+static void put_digits(AmbitLimb *magnitude, size_t count) {
+    char buffer[(SHOWN_LIMBS + 2) * 20], *end = buffer + sizeof buffer, *first = end;
+    size_t skipped = 0;
+    while ((count = limbs_in_use(magnitude, count)) > SHOWN_LIMBS) {
+        AmbitLimb lowest = ambit_limbs_divide_word(magnitude, magnitude, count, LIMB_OF_DIGITS, 0);
+        if (end - first >= DIGITS_KEPT) {
+            skipped += DIGITS_PER_LIMB;
+        } else {
+            first = memset(first - DIGITS_PER_LIMB, '0', DIGITS_PER_LIMB);
+            ambit_word_digits(first + DIGITS_PER_LIMB, lowest, 10);
+        }
+    }
+    first = ambit_limbs_digits(first, magnitude, count, 10);
     if (end - first <= LONGEST_NUMBER) {
         ambit_trap_put(first, end - first);
         return;
@@ -26,26 +38,37 @@ static void put_digits(const AmbitLimb *limbs, size_t count) {
     put_string("...");
     ambit_trap_put(end - DIGITS_KEPT, DIGITS_KEPT);
     put_string(" (");
-    put_count(end - first);
+    put_count(end - first + skipped);
     put_string(" digits)");
 }
 
-void ambit_trap_magnitude(const AmbitLimb *limbs, size_t count, bool negative) {
-    count = limbs_in_use(limbs, count);
-    if (count <= MOST_LIMBS) {
-        if (negative) put_string("-");
-        put_digits(limbs, count);
-    } else {
-        put_string(negative ? "a negative number of " : "a number of ");
-        put_count(limbs_bit_length(limbs, count));
-        put_string(" bits");
-    }
+static void fill_with_number(AmbitLimb *magnitude, size_t count, bool negative) {
+    if (negative) put_string("-");
+    put_digits(magnitude, count);
     ambit_trap_next();
+}
+
+static void fill_with_size(const AmbitLimb *magnitude, size_t count, bool negative) {
+    put_string(negative ? "a negative number of " : "a number of ");
+    put_count(limbs_bit_length(magnitude, count));
+    put_string(" bits");
+    ambit_trap_next();
+}
+
+void ambit_trap_magnitude(const AmbitLimb *limbs, size_t count, bool negative) {
+    if (count > MOST_LIMBS) {
+        fill_with_size(limbs, count, negative);
+        return;
+    }
+    AmbitLimb magnitude[count + 1];
+    fill_with_number(memcpy(magnitude, limbs, count * sizeof *limbs), count, negative);
 }
 
 void ambit_trap_limbs(const AmbitLimb *limbs, size_t count, int32_t is_signed) {
     AmbitLimb magnitude[count];
-    ambit_trap_magnitude(magnitude, count, limbs_magnitude(magnitude, limbs, count, is_signed));
+    bool negative = limbs_magnitude(magnitude, limbs, count, is_signed);
+    count = limbs_in_use(magnitude, count);
+    count > MOST_LIMBS ? fill_with_size(magnitude, count, negative) : fill_with_number(magnitude, count, negative);
 }
 
 void ambit_trap_i128(uint64_t low, int64_t high) { ambit_trap_limbs((AmbitLimb[]){low, high}, 2, true); }

@@ -17,13 +17,21 @@ AMBIT_UNARY(neg) { return apply_unary(negate, OPERATION(a)); }
 
 AMBIT_UNARY(abs) { return apply_unary(magnitude, OPERATION(a)); }
 
-AMBIT_BINARY(add) { return apply_binary(mpz_add, OPERATION(a, b)); }
+/* As apply_binary, without its test of the stack: a sum has no temporaries. */
+ALWAYS_INLINE AmbitInt apply_sum(GmpBinary *function, Operation operation) {
+    AmbitNumber *result = destination(&operation);
+    function(number_mpz(result), VIEW(operation.operands[0]), VIEW(operation.operands[1]));
+    return finish(&operation, result);
+}
 
-AMBIT_BINARY(sub) { return apply_binary(mpz_sub, OPERATION(a, b)); }
+AMBIT_BINARY(add) { return apply_sum(mpz_add, OPERATION(a, b)); }
+
+AMBIT_BINARY(sub) { return apply_sum(mpz_sub, OPERATION(a, b)); }
 
 ALWAYS_INLINE void check_product(AmbitInt a, AmbitInt b, AmbitSite site) {
-    if (LIKELY(limb_count(a) + limb_count(b) <= MOST_INT_LIMBS)) return;
+    if (LIKELY(limb_count(a) + limb_count(b) <= MOST_INT_LIMBS / 2)) return;
     if (ambit_int_bit_length(a) + ambit_int_bit_length(b) - 1 > MOST_INT_BITS) ambit_number_too_large(site);
+    if (!is_small(a) && !is_small(b)) check_working_limbs(limb_count(a) + limb_count(b));
 }
 
 /* Makes room for so many limbs, and keeps the value. */
@@ -52,7 +60,7 @@ AMBIT_BINARY(mul) {
     }
     // In place, GMP would copy the operand first.
     AmbitNumber *result = ambit_number_new();
-    mpz_mul(number_mpz(result), VIEW(a), VIEW(b));
+    WITH_AMPLE_STACK(mpz_mul, number_mpz(result), VIEW(a), VIEW(b));
     return finish(&operation, result);
 }
 
@@ -61,7 +69,7 @@ ALWAYS_INLINE AmbitInt accumulate(Operation operation, bool subtracts) {
     check_product(b, c, operation.site);
     if (may_reuse(&operation, 0) && a != b && a != c) {
         AmbitNumber *result = destination(&operation);
-        (subtracts ? mpz_submul : mpz_addmul)(number_mpz(result), VIEW(b), VIEW(c));
+        WITH_AMPLE_STACK(subtracts ? mpz_submul : mpz_addmul, number_mpz(result), VIEW(b), VIEW(c));
         return finish(&operation, result);
     }
     // `a` may be borrowed from the owner of a factor, which must then outlive the product.

@@ -1,8 +1,6 @@
 /* Bitwise operations and shifts of Ints. */
 #include "number.h"
 
-AMBIT_UNARY(not) { return apply_unary(mpz_com, OPERATION(a)); }
-
 AMBIT_BINARY(and) {
     // GMP would read all of a negative number for the sake of its lowest limb.
     if (is_small(b) && b >= 0) return give(&OPERATION(a), small_int(ambit_int_low_word(a) & small_value(b)));
@@ -12,11 +10,6 @@ AMBIT_BINARY(and) {
 AMBIT_BINARY(or) { return apply_binary(mpz_ior, OPERATION(a, b)); }
 
 AMBIT_BINARY(xor) { return apply_binary(mpz_xor, OPERATION(a, b)); }
-
-AMBIT_BINARY(and_not) {
-    if (a == b) return give(&OPERATION(a, b), 0);
-    return ambit_int_and(a, ambit_int_not(b, owned >> 1, site), owned | 2, site);
-}
 
 /* Whether a count lies past every bit of `a`, where only its sign is left. */
 static bool is_beyond(AmbitInt count, AmbitInt a) {
@@ -38,8 +31,4 @@ AMBIT_BINARY(shr) {
     AmbitNumber *result = destination(&operation);
     mpz_fdiv_q_2exp(number_mpz(result), VIEW(a), (mp_bitcnt_t)small_value(b));
     return finish(&operation, result);
-}
-
-int32_t ambit_int_bit(AmbitInt a, AmbitInt index) {
-    return is_beyond(index, a) ? is_negative(a) : mpz_tstbit(VIEW(a), (mp_bitcnt_t)small_value(index));
 }

@@ -78,5 +78,5 @@ uint64_t ambit_int_bit_length(AmbitInt a) {
 
 void ambit_trap_int(AmbitInt value) {
     mpz_srcptr number = VIEW(value);
-    ambit_trap_magnitude(number->_mp_d, mpz_size(number), is_negative(value));
+    WITH_AMPLE_STACK(ambit_trap_magnitude, number->_mp_d, mpz_size(number), is_negative(value));
 }

@@ -1,8 +1,6 @@
 /* Quotients and remainders of Ints. */
 #include "number.h"
 
-typedef void Division(mpz_ptr out, mpz_srcptr a, mpz_srcptr b);
-
 static bool have_same_sign(AmbitInt a, AmbitInt b) { return is_negative(a) == is_negative(b); }
 
 static bool is_small_power_of_two(AmbitInt a) { return is_small(a) && a > 0 && (a & (a - 1)) == 0; }
@@ -15,12 +13,23 @@ ALWAYS_INLINE AmbitInt small_rem_trunc(Operation operation) {
     return give(&operation, small_int(is_negative(a) ? -rest : rest));
 }
 
-ALWAYS_INLINE AmbitInt divide(Division *division, Operation operation) {
+/* GMP divides by a large number through products, which are no longer than the dividend. */
+ALWAYS_INLINE void check_division(AmbitInt a, AmbitInt b) {
+    if (!is_small(b)) check_working_limbs(limb_count(a));
+}
+
+ALWAYS_INLINE AmbitInt take_remainder(GmpBinary *division, Operation operation) {
+    check_division(operation.operands[0], operation.operands[1]);
+    return apply_binary(division, operation);
+}
+
+ALWAYS_INLINE AmbitInt divide(GmpBinary *division, Operation operation) {
     AmbitInt a = operation.operands[0], b = operation.operands[1];
+    check_division(a, b);
     if (!is_small(b) && limb_count(a) < 2 * limb_count(b)) {
         // In place, GMP would copy the operands, and a short quotient would keep their limbs.
         AmbitNumber *result = ambit_number_new();
-        division(number_mpz(result), VIEW(a), VIEW(b));
+        WITH_AMPLE_STACK(division, number_mpz(result), VIEW(a), VIEW(b));
         return finish(&operation, result);
     }
     return apply_binary(division, operation);
@@ -41,7 +50,7 @@ static void quotient_toward_zero(mpz_ptr out, mpz_srcptr a, mpz_srcptr b) {
 AMBIT_BINARY(div_trunc) { return divide(quotient_toward_zero, OPERATION(a, b)); }
 
 AMBIT_BINARY(rem_trunc) {
-    return is_small(b) ? small_rem_trunc(OPERATION(a, b)) : apply_binary(mpz_tdiv_r, OPERATION(a, b));
+    return is_small(b) ? small_rem_trunc(OPERATION(a, b)) : take_remainder(mpz_tdiv_r, OPERATION(a, b));
 }
 
 /* Truncation is quicker, as it needs no remainder, so it serves wherever it rounds the same way. */
@@ -54,11 +63,7 @@ AMBIT_BINARY(div) {
     return (is_negative(b) ? ambit_int_div_ceil : ambit_int_div_floor)(a, b, owned, site);
 }
 
-AMBIT_BINARY(mod_floor) {
-    return have_same_sign(a, b) ? ambit_int_rem_trunc(a, b, owned, site) : apply_binary(mpz_fdiv_r, OPERATION(a, b));
-}
-
 AMBIT_BINARY(mod) {
     if (is_small_power_of_two(b)) return give(&OPERATION(a), small_int(ambit_int_low_word(a) & (small_value(b) - 1)));
-    return is_negative(a) ? apply_binary(mpz_mod, OPERATION(a, b)) : ambit_int_rem_trunc(a, b, owned, site);
+    return is_negative(a) ? take_remainder(mpz_mod, OPERATION(a, b)) : ambit_int_rem_trunc(a, b, owned, site);
 }

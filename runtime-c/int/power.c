@@ -21,6 +21,12 @@ static void check_logarithm(double lower_bound, AmbitSite site) {
     if (lower_bound >= (double)MOST_INT_BITS) ambit_number_too_large(site);
 }
 
+/* For a result that is all made by multiplying. */
+static void check_result(double least_bits, AmbitSite site) {
+    check_logarithm(least_bits, site);
+    check_working_bits(least_bits);
+}
+
 AMBIT_BINARY(pow) {
     Operation operation = OPERATION(a, b);
     if (b == 0 || a == small_int(1)) return give(&operation, small_int(1));
@@ -35,9 +41,13 @@ AMBIT_BINARY(pow) {
         for (; exponent != 0; exponent >>= 1, base *= base) power *= exponent & 1 ? base : 1;
         return small_int((int64_t)power);
     }
-    if (most_bits > (double)MOST_INT_BITS) check_logarithm(logarithm(a) * (double)exponent, site);
+    if (most_bits > (double)MOST_INT_BITS / 2) {
+        check_logarithm(logarithm(a) * (double)exponent, site);
+        // GMP raises only the odd part of the base, and shifts the result.
+        check_working_bits((logarithm(a) - (double)mpz_scan1(VIEW(a), 0)) * (double)exponent);
+    }
     AmbitNumber *result = ambit_number_new();
-    mpz_pow_ui(number_mpz(result), VIEW(a), (unsigned long)exponent);
+    WITH_AMPLE_STACK(mpz_pow_ui, number_mpz(result), VIEW(a), (unsigned long)exponent);
     return finish(&operation, result);
 }
 
@@ -45,9 +55,9 @@ AMBIT_UNARY(factorial) {
     if (!is_small(a)) ambit_number_too_large(site);
     int64_t n = small_value(a);
     // n! > (n / e)**n, and no factorial below a million is near the limit.
-    if (n > 1000000) check_logarithm((double)n * (logarithm(a) - LOG2_E), site);
+    if (n > 1000000) check_result((double)n * (logarithm(a) - LOG2_E), site);
     AmbitNumber *result = ambit_number_new();
-    mpz_fac_ui(number_mpz(result), (unsigned long)n);
+    WITH_AMPLE_STACK(mpz_fac_ui, number_mpz(result), (unsigned long)n);
     return finish(&OPERATION(a), result);
 }
 
@@ -60,15 +70,18 @@ AMBIT_BINARY(choose) {
     release(others);
 
     int64_t k = small_value(fewer);
+    double most_bits = (double)k * (double)ambit_int_bit_length(a);
     // For k <= n / 2, the result is at least (2n / k)**k / sqrt(8k).
-    if ((double)k * (double)ambit_int_bit_length(a) > (double)MOST_INT_BITS) {
-        check_logarithm((double)k * (logarithm(a) - logarithm(fewer) + 1) - 64, site);
+    if (most_bits > (double)MOST_INT_BITS / 2) {
+        check_result((double)k * (logarithm(a) - logarithm(fewer) + 1) - 64, site);
     }
     AmbitNumber *result = ambit_number_new();
     if (is_small(a) && (uint64_t)small_value(a) <= ULONG_MAX) {
-        mpz_bin_uiui(number_mpz(result), (unsigned long)small_value(a), (unsigned long)k);
+        WITH_AMPLE_STACK(mpz_bin_uiui, number_mpz(result), (unsigned long)small_value(a), (unsigned long)k);
     } else {
-        mpz_bin_ui(number_mpz(result), VIEW(a), (unsigned long)k);
+        // This one multiplies out the whole numerator before it divides.
+        check_working_bits(most_bits);
+        WITH_AMPLE_STACK(mpz_bin_ui, number_mpz(result), VIEW(a), (unsigned long)k);
     }
     return finish(&operation, result);
 }

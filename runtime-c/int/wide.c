@@ -32,11 +32,11 @@ static size_t multiply(mp_ptr out, size_t wanted, mp_srcptr a, size_t a_used, mp
     return a_used + b_used;
 }
 
-void ambit_limbs_mul(AmbitLimb *out, size_t out_count, const AmbitLimb *a, size_t a_count, const AmbitLimb *b,
-                     size_t b_count) {
+static void multiply_limbs(AmbitLimb *out, size_t out_count, const AmbitLimb *a, size_t a_count, const AmbitLimb *b,
+                           size_t b_count) {
     size_t a_used = limbs_in_use(a, MIN(a_count, out_count)), b_used = limbs_in_use(b, MIN(b_count, out_count));
     if (a_used < b_used) {
-        ambit_limbs_mul(out, out_count, b, b_used, a, a_used);
+        multiply_limbs(out, out_count, b, b_used, a, a_used);
     } else if (b_used == 0) {
         limbs_clear(out, 0, out_count);
     } else if (b_used == 1) {
@@ -53,8 +53,8 @@ void ambit_limbs_mul(AmbitLimb *out, size_t out_count, const AmbitLimb *a, size_
     }
 }
 
-void ambit_limbs_divide(AmbitLimb *quotient, AmbitLimb *remainder, const AmbitLimb *a, size_t a_count,
-                        const AmbitLimb *b, size_t b_count) {
+static void divide_limbs(AmbitLimb *quotient, AmbitLimb *remainder, const AmbitLimb *a, size_t a_count,
+                         const AmbitLimb *b, size_t b_count) {
     size_t a_used = limbs_in_use(a, a_count), b_used = limbs_in_use(b, b_count);
     if (a_used < b_used) {
         if (remainder) ambit_limbs_resize(remainder, b_count, a, a_used, false);
@@ -77,4 +77,14 @@ void ambit_limbs_divide(AmbitLimb *quotient, AmbitLimb *remainder, const AmbitLi
         __gmpn_div_q(LIMBS(whole), LIMBS(a), a_used, LIMBS(b), b_used, LIMBS(rest));
     }
     if (quotient) ambit_limbs_resize(quotient, a_count, whole, quotient_used, false);
+}
+
+void ambit_limbs_mul(AmbitLimb *out, size_t out_count, const AmbitLimb *a, size_t a_count, const AmbitLimb *b,
+                     size_t b_count) {
+    WITH_AMPLE_STACK(multiply_limbs, out, out_count, a, a_count, b, b_count);
+}
+
+void ambit_limbs_divide(AmbitLimb *quotient, AmbitLimb *remainder, const AmbitLimb *a, size_t a_count,
+                        const AmbitLimb *b, size_t b_count) {
+    WITH_AMPLE_STACK(divide_limbs, quotient, remainder, a, a_count, b, b_count);
 }

@@ -13,4 +13,11 @@ void *ambit_allocate_finished_by(size_t size, void (*finish)(void *block));
 /* Frees what the innermost call allocated. Weak, so that a library that never allocates has no allocator. */
 __attribute__((weak)) void ambit_abandon_blocks(void);
 
+#ifndef __wasm__
+/* The value for `ambit_stack_limit` on the caller's stack; 0 on a coroutine's, whose extent is unknown. */
+uintptr_t ambit_find_stack_limit(void);
+/* The spare stack lasts until the end of the call that needed it. */
+void ambit_free_spare_stack(void);
+#endif
+
 #endif

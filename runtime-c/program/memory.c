@@ -22,7 +22,7 @@ void ambit_free(void *block) { free(block); }
 /* Takes the place of the C library's, which grows the memory by a page or two. Each time, an engine may
  * collect its garbage and walk the whole stack. So this grows it by a quarter, where it can. */
 void *sbrk(intptr_t increment) {
-    const uint64_t page = 65536;
+    const uint64_t page = WASM_PAGE;
     static uint64_t used;
     uint64_t pages = __builtin_wasm_memory_size(0);
     if (used == 0) used = pages * page;

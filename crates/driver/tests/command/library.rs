@@ -189,3 +189,29 @@ fn a_library_needs_exports_that_the_host_can_name() {
     sandbox.write("a.amb", "export fn div() {}");
     sandbox.run("ambit build --lib a.amb").fails(0, "warning[E0408]");
 }
+
+fn small_stacks(options: &str, compiler: &str) -> Sandbox {
+    let sandbox = Sandbox::copy_of("crates/driver/tests/command/fixtures");
+    sandbox.run(&format!("ambit build --lib stack.amb {options}")).prints("");
+    sandbox.run(&format!("{compiler} stack.c libstack.a -lm -lpthread -o host")).prints("");
+    sandbox
+}
+
+#[test]
+fn large_numbers_work_on_small_stacks() {
+    let sandbox = small_stacks("", "cc");
+    sandbox.run("./host").prints("done\n");
+    sandbox.run(&format!("{VALGRIND} ./host 40")).prints("done\n");
+}
+
+#[test]
+fn the_systems_gmp_works_on_small_stacks() {
+    small_stacks("--system-gmp", "cc -Wl,--no-as-needed -lgmp").run("./host").prints("done\n");
+}
+
+#[test]
+fn large_numbers_work_on_small_stacks_on_aarch64() {
+    small_stacks("--target aarch64-unknown-linux-gnu", "aarch64-linux-gnu-gcc -static")
+        .run("qemu-aarch64 host 700")
+        .prints("done\n");
+}

@@ -63,7 +63,6 @@ fn quotients_and_remainders() {
             operations.expect("div_trunc", &[a, &b], a.clone().div_trunc(&b));
             operations.expect("rem_trunc", &[a, &b], a.clone().rem_trunc(&b));
             operations.expect("div_floor", &[a, &b], a.clone().div_floor(&b));
-            operations.expect("mod_floor", &[a, &b], a.clone().rem_floor(&b));
             operations.expect("div_ceil", &[a, &b], a.clone().div_ceil(&b));
         }
     });
@@ -72,11 +71,9 @@ fn quotients_and_remainders() {
 #[test]
 fn bits() {
     Operations::check(3, |operations, [a, b, _]| {
-        operations.expect("not", &[&a], !a.clone());
         operations.expect("and", &[&a, &b], a.clone() & &b);
         operations.expect("or", &[&a, &b], a.clone() | &b);
         operations.expect("xor", &[&a, &b], a.clone() ^ &b);
-        operations.expect("and_not", &[&a, &b], a.clone() & !b.clone());
         let count = operations.patterns.below(200);
         operations.expect("shl", &[&a, &count.into()], a.clone() << count);
         operations.expect("shr", &[&a, &count.into()], a.clone() >> count);

@@ -149,9 +149,9 @@ static AmbitInt apply(const char *name, const AmbitInt *x, uint32_t owned) {
 #define UNARY(routine) if (IS(#routine)) return ambit_int_##routine(x[0], owned, "here");
 #define BINARY(routine) if (IS(#routine)) return ambit_int_##routine(x[0], x[1], owned, "here");
 #define TERNARY(routine) if (IS(#routine)) return ambit_int_##routine(x[0], x[1], x[2], owned, "here");
-    UNARY(neg) UNARY(abs) UNARY(not) UNARY(sqrt) UNARY(factorial) UNARY(next_prime) UNARY(prev_prime)
+    UNARY(neg) UNARY(abs) UNARY(sqrt) UNARY(factorial) UNARY(next_prime) UNARY(prev_prime)
     BINARY(add) BINARY(sub) BINARY(mul) BINARY(div) BINARY(mod) BINARY(div_trunc) BINARY(rem_trunc)
-    BINARY(div_floor) BINARY(mod_floor) BINARY(div_ceil) BINARY(and) BINARY(or) BINARY(xor) BINARY(and_not)
+    BINARY(div_floor) BINARY(div_ceil) BINARY(and) BINARY(or) BINARY(xor)
     BINARY(shl) BINARY(shr) BINARY(pow) BINARY(gcd) BINARY(lcm) BINARY(choose) BINARY(inverse_mod)
     TERNARY(addmul) TERNARY(submul) TERNARY(pow_mod)
     abort();

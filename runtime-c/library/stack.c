@@ -1,0 +1,117 @@
+/* The calling thread's stack: where it ends, and a spare one for routines that might not fit on it.
+ *
+ * GMP keeps temporaries on the stack and never tests for room, so a limit cannot stop it in time. */
+#define _GNU_SOURCE
+#include "library.h"
+
+#ifndef __wasm__
+
+#include <pthread.h>
+#include <stdlib.h>
+
+/* What is left below the limit, for the functions that make no check. */
+#define STACK_RESERVE (256 * 1024)
+/* More than any routine of GMP takes: it puts a temporary of over 32 KiB on the heap, and nests few. */
+#define AMPLE_STACK (512 * 1024)
+/* Untouched memory on each side of the spare stack. Valgrind takes a shorter move of the stack pointer
+ * for a new frame, and then reports the memory in between as invalid. */
+#define SPARE_MARGIN (2 * 1024 * 1024)
+#define SPARE_BLOCK (SPARE_MARGIN + AMPLE_STACK + SPARE_MARGIN)
+
+typedef uintptr_t Word;
+typedef Word WordFunction(Word, Word, Word, Word, Word, Word);
+
+static AMBIT_PER_THREAD struct {
+    uintptr_t low, size;
+    char *spare;
+    WordFunction *pending;
+} stack;
+
+__attribute__((noinline, cold)) static void find_stack(void) {
+    pthread_attr_t attributes;
+    void *low = NULL;
+    size_t size = 1;
+    if (pthread_getattr_np(pthread_self(), &attributes) == 0) {
+        pthread_attr_getstack(&attributes, &low, &size);
+        pthread_attr_destroy(&attributes);
+    }
+    stack.low = (uintptr_t)low;
+    stack.size = size;
+}
+
+/* The bytes below the caller's frame. It is 0 on a coroutine's stack, whose extent is unknown. */
+ALWAYS_INLINE uintptr_t known_room(void) {
+    uintptr_t room = (uintptr_t)__builtin_frame_address(0) - stack.low;
+    return room < stack.size ? room : 0;
+}
+
+uintptr_t ambit_find_stack_limit(void) {
+    if (UNLIKELY(stack.size == 0)) find_stack();
+    return known_room() == 0 ? 0 : stack.low + MIN(STACK_RESERVE, stack.size / 2);
+}
+
+bool ambit_stack_is_short(void) {
+    if (LIKELY(known_room() >= AMPLE_STACK)) return false;
+    bool is_on_spare = stack.spare && (uintptr_t)__builtin_frame_address(0) - (uintptr_t)stack.spare < SPARE_BLOCK;
+    // Outside `ambit_call` nothing would free the spare stack.
+    return !is_on_spare && ambit_call_depth > 0;
+}
+
+/* Calls `function` with the first six arguments and the stack pointer at `top`. */
+Word ambit_call_on_stack(Word, Word, Word, Word, Word, Word, WordFunction *function, char *top);
+
+__asm__(".pushsection .text.ambit_call_on_stack, \"ax\", %progbits\n"
+        ".globl ambit_call_on_stack\n"
+        ".hidden ambit_call_on_stack\n"
+        ".type ambit_call_on_stack, %function\n"
+        ".p2align 4\n"
+        "ambit_call_on_stack:\n"
+        ".cfi_startproc\n"
+#if defined(__x86_64__)
+        "push %rbp\n"
+        ".cfi_def_cfa_offset 16\n"
+        ".cfi_offset %rbp, -16\n"
+        "mov %rsp, %rbp\n"
+        ".cfi_def_cfa_register %rbp\n"
+        "mov 24(%rbp), %rsp\n"
+        "call *16(%rbp)\n"
+        "leave\n"
+        ".cfi_def_cfa %rsp, 8\n"
+#elif defined(__aarch64__)
+        "stp x29, x30, [sp, #-16]!\n"
+        "mov x29, sp\n"
+        ".cfi_def_cfa x29, 16\n"
+        ".cfi_offset x29, -16\n"
+        ".cfi_offset x30, -8\n"
+        "mov sp, x7\n"
+        "blr x6\n"
+        "mov sp, x29\n"
+        "ldp x29, x30, [sp], #16\n"
+        ".cfi_def_cfa sp, 0\n"
+#else
+#error "ambit_call_on_stack is not written for this processor"
+#endif
+        "ret\n"
+        ".cfi_endproc\n"
+        ".size ambit_call_on_stack, . - ambit_call_on_stack\n"
+        ".popsection\n");
+
+/* Up to six integers and pointers travel in the same registers whatever their types, and so does the
+ * result. So this can stand in for any function that takes and gives only those. */
+static Word call_pending(Word a, Word b, Word c, Word d, Word e, Word f) {
+    return ambit_call_on_stack(a, b, c, d, e, f, stack.pending, stack.spare + SPARE_MARGIN + AMPLE_STACK);
+}
+
+AnyFunction *ambit_on_spare_stack(AnyFunction *function) {
+    if (!stack.spare && !(stack.spare = malloc(SPARE_BLOCK))) ambit_out_of_memory();
+    stack.pending = (WordFunction *)function;
+    return (AnyFunction *)call_pending;
+}
+
+void ambit_free_spare_stack(void) {
+    if (LIKELY(!stack.spare)) return;
+    free(stack.spare);
+    stack.spare = NULL;
+}
+
+#endif
