@@ -10,6 +10,7 @@
  * @property {(memory: DataView, at: number, value: any, what: string) => void} store
  * @property {(memory: DataView, at: number) => any} load
  * @property {(memory: DataView, at: number, target: any) => void} [update] loads into an object
+ * @property {(value: any, found: (part: any) => void) => void} [visit] finds each object that holds a part of a value
  * @property {any} [array] the typed array that has its layout
  * @property {boolean} [plain] whether `load` gives something else than that array holds
  */
@@ -163,6 +164,17 @@ function updateElements(element, memory, at, length, values) {
   }
 }
 
+/**
+ * @param {Type} element
+ * @param {any} values
+ * @param {(part: any) => void} found
+ */
+function visitElements(element, values, found) {
+  if (values.length === 0 || element.size === 0) return;
+  found(values);
+  if (element.visit) for (let i = 0; i < values.length; i++) element.visit(values[i], found);
+}
+
 const types = {
   /**
    * An integer of up to 32 bits.
@@ -252,8 +264,16 @@ const types = {
         return Array.from({ length }, (_, i) => element.load(memory, at + i * element.size));
       },
       update: (memory, at, values) => updateElements(element, memory, at, length, values),
+      visit: (values, found) => visitElements(element, values, found),
     };
   },
+
+  /**
+   * A view has no size of its own, so this is all of its type.
+   * @param {Type} element
+   * @returns {Pick<Type, "visit">}
+   */
+  view: (element) => ({ visit: (values, found) => visitElements(element, values, found) }),
 
   /**
    * @param {number} size
@@ -271,6 +291,10 @@ const types = {
       update(memory, at, value) {
         for (const [name, offset, type] of fields) loadOver(type, memory, at + offset, value, name);
       },
+      visit(value, found) {
+        if (size > 0) found(value);
+        for (const [name, , type] of fields) type.visit?.(value[name], found);
+      },
     };
   },
 
@@ -281,6 +305,90 @@ const types = {
    */
   box: (type) => types.struct(type.size, [["value", 0, type]]),
 };
+
+/**
+ * An argument that is an object, and has been found to have the shape of its type.
+ * @typedef {{ type: Pick<Type, "visit">, value: any, what: string, isInout: boolean }} Argument
+ */
+
+/**
+ * @param {Argument} changed
+ * @param {Argument} other
+ */
+function overlap(changed, other) {
+  return new RangeError(`${changed.what} overlaps ${changed === other ? "itself" : "another argument"}`);
+}
+
+/**
+ * Refuses a call in which a part of an `inout` argument, at any depth, is also another part of any argument.
+ * @param {Argument[]} args
+ */
+// eslint-disable-next-line no-unused-vars -- the code that follows in each library uses it
+function requireApart(...args) {
+  /** @type {Map<object, Argument>} The objects and plain arrays that the call changes. */
+  const owners = new Map();
+  /** @type {Map<ArrayBufferLike, Extent[]>} */
+  const buffers = new Map();
+  for (const argument of args.sort((a, b) => Number(b.isInout) - Number(a.isInout))) {
+    argument.type.visit?.(argument.value, (part) => {
+      if (ArrayBuffer.isView(part)) {
+        if (argument.isInout && !buffers.has(part.buffer)) buffers.set(part.buffer, []);
+        buffers.get(part.buffer)?.push({ start: part.byteOffset, end: part.byteOffset + part.byteLength, argument });
+        return;
+      }
+      const owner = owners.get(part);
+      if (owner) throw overlap(owner, argument);
+      if (argument.isInout) owners.set(part, argument);
+    });
+  }
+  buffers.forEach(requireExtentsApart);
+}
+
+/**
+ * The bytes that a typed array takes of its buffer.
+ * @typedef {{ start: number, end: number, argument: Argument }} Extent
+ */
+
+/** @param {Extent[]} extents of one buffer */
+function requireExtentsApart(extents) {
+  // Of the extents so far, the one that reaches furthest, and the last one that is changed.
+  let furthest, changed;
+  for (const next of extents.sort((a, b) => a.start - b.start)) {
+    if (changed && next.start < changed.end) throw overlap(changed.argument, next.argument);
+    if (next.argument.isInout) {
+      if (furthest && next.start < furthest.end) throw overlap(next.argument, furthest.argument);
+      changed = next;
+    }
+    if (!furthest || next.end > furthest.end) furthest = next;
+  }
+}
+
+/** @param {number} status */
+function exited(status) {
+  return new AmbitError("trap", `the library called exit(${status})`);
+}
+
+/**
+ * The imports of a host's own WASI.
+ * @param {Record<string, Function>} calls
+ */
+function givenSystem(calls) {
+  // Node.js crashes if a garbage collection starts inside one of V8's "fast" calls to its WASI, as one
+  // does after the memory has grown. No call through a proxy is of that kind.
+  const slow = Object.entries(calls).map(([name, call]) => [name, new Proxy(call, {})]);
+  return {
+    ...Object.fromEntries(slow),
+    /** @param {number} status */
+    proc_exit(status) {
+      try {
+        calls.proc_exit(status);
+      } catch {
+        // A WASI that does not end the process unwinds with a value of its own, which says nothing.
+      }
+      throw exited(status);
+    },
+  };
+}
 
 const PAGE = 65536;
 const decoder = new TextDecoder();
@@ -309,11 +417,12 @@ class Host {
 
   /**
    * @param {any} options as for `load`
-   * @param {URL} url where the module is by default
+   * @param {() => URL} defaultSource
    * @param {WebAssembly.Imports} imports
    */
-  async instantiate(options, url, imports) {
-    let source = await (options.source ?? url);
+  async instantiate(options, defaultSource, imports) {
+    if (!options.source && !import.meta.url) throw new TypeError("load() needs the option source in this bundle");
+    let source = await (options.source ?? defaultSource());
     if (typeof source === "string") source = new URL(source, import.meta.url);
     if (source instanceof URL && source.protocol === "file:") {
       const files = "node:fs/promises"; // in a variable, so that bundlers leave it alone
@@ -326,7 +435,7 @@ class Host {
       source = await source.arrayBuffer();
     }
     const module = source instanceof WebAssembly.Module ? source : await WebAssembly.compile(source);
-    const system = options.wasi?.wasiImport ?? this.system();
+    const system = options.wasi ? givenSystem(options.wasi.wasiImport) : this.system();
     const instance = await WebAssembly.instantiate(module, { ...imports, wasi_snapshot_preview1: system });
     this.exports = instance.exports;
     if (options.wasi) options.wasi.initialize(instance);
@@ -368,7 +477,7 @@ class Host {
         return 0;
       },
       proc_exit: (status) => {
-        throw new AmbitError("trap", `the library called exit(${status})`);
+        throw exited(status);
       },
     };
     return new Proxy(calls, { get: (known, name) => known[name] ?? (() => UNSUPPORTED) });
@@ -478,23 +587,6 @@ class Host {
     return memory.getUint8(at + 8) ? -magnitude : magnitude;
   }
 
-  /**
-   * Refuses an `inout` argument that shares memory with another argument.
-   * @param {any} changed
-   * @param {any[]} others
-   * @param {string} what
-   */
-  requireApart(changed, others, what) {
-    /** @param {any} other */
-    const overlaps = (other) =>
-      ArrayBuffer.isView(changed) && ArrayBuffer.isView(other)
-        ? other.buffer === changed.buffer &&
-          Math.max(other.byteOffset, changed.byteOffset) <
-            Math.min(other.byteOffset + other.byteLength, changed.byteOffset + changed.byteLength)
-        : other === changed;
-    if (others.some(overlaps)) throw new RangeError(`${what} overlaps another argument`);
-  }
-
   /** @param {number} status of a call that did not succeed */
   failure(status) {
     if (status > 0) return new AmbitError(this.errors[status - 1], this.errors[status - 1]);
@@ -513,6 +605,12 @@ class Host {
     this.exports.ambit_reset_stack?.();
     this.exports.ambit_recover?.();
     if (isForeign) return error;
-    return error instanceof WebAssembly.RuntimeError ? this.failure(-1) : new AmbitError("trap", "stack overflow");
+    // The module ends a trap with `unreachable`. After any other fault it has left no message.
+    if (error instanceof WebAssembly.RuntimeError) {
+      return /unreachable/i.test(error.message) ? this.failure(-1) : new AmbitError("trap", error.message);
+    }
+    // This is what engines throw when their own stack ends; Firefox has a class of its own for it.
+    const isOverflow = error instanceof RangeError || (error instanceof Error && error.name === "InternalError");
+    return isOverflow ? new AmbitError("trap", "stack overflow") : error;
   }
 }

@@ -29,7 +29,7 @@ pub fn javascript(interface: &Interface) -> String {
 export default async function load(options = {{}}) {{
   const host = new Host({prefix}, {errors});
   const env = {{\n{imports}  }};
-  const wasm = await host.instantiate(options, new URL({url}, import.meta.url), {{ env }});
+  const wasm = await host.instantiate(options, () => new URL({url}, import.meta.url), {{ env }});
   return {{\n{exports}  }};
 }}\n"
     )
@@ -55,6 +55,7 @@ impl Writer<'_> {
         for index in 0..function.params.len() {
             self.pass(function, index, &mut call);
         }
+        call.before.extend(self.overlap_check(function));
         let result = function.result.as_ref().map(|result| self.receive(&result.shape, &mut call));
         let (name, arguments) = (quoted(&function.name), call.arguments.join(", "));
         let mut lines = call.before;
@@ -89,7 +90,7 @@ impl Writer<'_> {
     /// Turns the argument `aN` into the module's `pN`.
     fn pass(&mut self, function: &Function, index: usize, call: &mut Call) {
         let param = &function.params[index];
-        let what = quoted(&format!("{}: {}", function.name, param.name));
+        let what = label(function, param);
         let (value, raw) = (format!("a{index}"), format!("p{index}"));
         let (made, parts) = match &param.shape {
             Shape::Unbounded => (format!("host.placeInt({value}, {what})"), 3),
@@ -114,14 +115,38 @@ impl Writer<'_> {
         call.arguments.extend(
             (0..parts).map(|part| if parts == 1 { raw.clone() } else { format!("{raw}[{part}]") }),
         );
+    }
 
-        let shares = |&other: &usize| other != index && is_object(&function.params[other]);
-        let others = Vec::from_iter(
-            (0..function.params.len()).filter(shares).map(|other| format!("a{other}")),
+    /// The statement that refuses shared objects, if the function's types allow any to matter.
+    fn overlap_check(&mut self, function: &Function) -> Option<String> {
+        let objects = Vec::from_iter(
+            function.params.iter().enumerate().filter(|(_, param)| is_object(param)),
         );
-        if param.is_inout && !others.is_empty() {
-            call.before
-                .push(format!("host.requireApart({value}, [{}], {what});", others.join(", ")));
+        let can_overlap = |param: &Member| objects.len() > 1 || self.holds_objects(&param.shape);
+        if !objects.iter().any(|(_, param)| param.is_inout && can_overlap(param)) {
+            return None;
+        }
+        let arguments = objects.into_iter().map(|(index, param)| {
+            let ty = match &param.shape {
+                Shape::View(element) => {
+                    let element = self.ty(element);
+                    self.define(format!("types.view({element})"))
+                }
+                _ => self.in_memory(param),
+            };
+            let (what, is_inout) = (label(function, param), param.is_inout);
+            format!("{{ type: {ty}, value: a{index}, what: {what}, isInout: {is_inout} }}")
+        });
+        Some(format!("requireApart({});", Vec::from_iter(arguments).join(", ")))
+    }
+
+    fn holds_objects(&self, shape: &Shape) -> bool {
+        match shape {
+            Shape::Array(element, _) | Shape::View(element) => is_aggregate(element),
+            Shape::Struct(index) => {
+                self.interface.structs[*index].fields.iter().any(|field| is_aggregate(&field.shape))
+            }
+            Shape::Integer(_) | Shape::Unbounded | Shape::Bool | Shape::Float(_) => false,
         }
     }
 
@@ -190,7 +215,7 @@ impl Writer<'_> {
                 }
                 _ => self.in_memory(param),
             };
-            let what = quoted(&format!("{}: {}", function.name, param.name));
+            let what = label(function, param);
             lines.push(format!("const a{index} = {in_memory}.load(host.memory(), {raw} >>> 0);"));
             after.extend(param.is_inout.then(|| {
                 format!("{in_memory}.store(host.memory(), {raw} >>> 0, a{index}, {what});")
@@ -266,7 +291,16 @@ pub fn is_boxed(param: &Member) -> bool {
 }
 
 fn is_object(param: &Member) -> bool {
-    param.is_inout || matches!(param.shape, Shape::Array(..) | Shape::View(_) | Shape::Struct(_))
+    param.is_inout || is_aggregate(&param.shape)
+}
+
+fn is_aggregate(shape: &Shape) -> bool {
+    matches!(shape, Shape::Array(..) | Shape::View(_) | Shape::Struct(_))
+}
+
+/// The string that names a parameter in messages.
+fn label(function: &Function, param: &Member) -> String {
+    quoted(&format!("{}: {}", function.name, param.name))
 }
 
 pub fn quoted(text: &str) -> String {

@@ -119,3 +119,28 @@ fn the_step_budget_of_constants_can_be_set() {
     sandbox.run("ambit run --interpret --const-steps 100 a.amb").fails(1, "--const-steps");
     sandbox.run("ambit run --interpret --const-steps 1000000 a.amb").prints("500500\n");
 }
+
+#[test]
+fn a_path_names_the_same_file_on_every_target() {
+    let source = "fn main(from: Text, to: Text = \"/dev/stdout\") -> result(u8) {
+        write_file(to, read_file(from)?)?
+        0
+    }";
+    let sandbox = Sandbox::with(&[("a.amb", source), ("f", "outer"), ("real/f", "inner")]);
+    sandbox
+        .run_with("sh -c", &["mkdir real/sub; ln -s real/sub link; ln -s link/../f far"])
+        .prints("");
+    for way in ["run", "run --target wasm32"] {
+        let shell = |script: &str| {
+            let copy = format!("copy() {{ \"$AMBIT\" {way} a.amb \"$@\"; }}");
+            sandbox.run_with("bash -c", &[format!("{copy}; {script}")])
+        };
+        shell("printf piped | copy /dev/stdin").prints("piped");
+        shell("copy <(printf substituted)").prints("substituted");
+        shell("copy link/../f; copy far; copy \"$PWD/link/../../f\"").prints("innerinnerouter");
+        shell("copy f link/../new; cat real/new; rm real/new").prints("outer");
+        for missing in ["absent/../f", "f/../f", "f/", "real"] {
+            shell(&format!("copy {missing}")).fails(1, "io_error");
+        }
+    }
+}
