@@ -5,25 +5,36 @@ use std::path::{Path, PathBuf};
 
 use crate::failure::{Kind, Result};
 
+/// The side of a rule's colon that a name stands on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Target,
+    Prerequisite,
+}
+
 pub fn render(outputs: &[PathBuf], sources: &[PathBuf]) -> Result<Vec<u8>> {
-    let list = |paths: &[PathBuf]| -> Result<Vec<u8>> {
-        Ok(paths.iter().map(|path| escape(path)).collect::<Result<Vec<_>>>()?.join(&b' '))
+    let list = |paths: &[PathBuf], role| -> Result<Vec<u8>> {
+        Ok(paths.iter().map(|path| escape(path, role)).collect::<Result<Vec<_>>>()?.join(&b' '))
     };
-    let mut text = [list(outputs)?, b": ".to_vec(), list(sources)?, b"\n".to_vec()].concat();
+    let (targets, prerequisites) =
+        (list(outputs, Role::Target)?, list(sources, Role::Prerequisite)?);
+    let mut text = [targets, b": ".to_vec(), prerequisites, b"\n".to_vec()].concat();
     // An empty rule for each import lets Make go on after that file is removed.
     for import in sources.iter().skip(1) {
-        text.extend(escape(import)?);
+        text.extend(escape(import, Role::Target)?);
         text.extend(b":\n");
     }
     Ok(text)
 }
 
-fn escape(path: &Path) -> Result<Vec<u8>> {
+fn escape(path: &Path, role: Role) -> Result<Vec<u8>> {
     let mut text = Vec::new();
     for &byte in path.as_os_str().as_bytes() {
         match byte {
             b'$' => text.extend(b"$$"),
             b' ' | b'#' | b':' => text.extend([b'\\', byte]),
+            // A bare one makes a pattern rule. In a prerequisite, Make would keep the backslash.
+            b'%' if role == Role::Target => text.extend(b"\\%"),
             // Make would read what follows these as a recipe, a variable or another kind of rule.
             b'\\' | b';' | b'=' | b'|' | 0..0x20 => {
                 let character = byte.escape_ascii();

@@ -142,6 +142,23 @@ fn make_follows_the_depfile() {
 }
 
 #[test]
+fn a_percent_sign_in_a_depfile_makes_no_pattern_rule() {
+    let makefile = "o\\%t:\n\t\"$(AMBIT)\" build a%b/m.amb -o o%t --depfile o.d\n-include o.d\n";
+    let sandbox = Sandbox::with(&[
+        ("Makefile", makefile),
+        ("a%b/m.amb", "import part\nfn main() { print(part.N) }"),
+        ("a%b/part.amb", "pub const N = 1"),
+    ]);
+    sandbox.run("make o%t").success();
+    sandbox.run("make --question o%t").with_status(0);
+    sandbox.run("make --question --what-if a%b/part.amb o%t").with_status(1);
+    fs::remove_file(sandbox.path("a%b/part.amb")).unwrap();
+    sandbox.write("a%b/m.amb", HELLO);
+    sandbox.run("make o%t").success();
+    sandbox.run("./o%t").prints("hello\n");
+}
+
+#[test]
 fn gdb_stops_at_a_line_and_prints_variables() {
     let source = "fn area(width: u16, height: i8) -> Int {
     let cells = width * height
