@@ -7,12 +7,12 @@ use std::process::Command;
 
 use ambit_codegen_llvm::Artifact;
 use ambit_runtime::{Flavour, Gmp, Platform};
-use tempfile::TempDir;
 
 use crate::cli::CodeOptions;
 use crate::failure::{Failure, Kind, Result};
 use crate::target::architecture;
-use crate::{output, tools};
+use crate::temporary::ScratchFolder;
+use crate::tools;
 
 pub struct Linker<'a> {
     platform: Platform,
@@ -20,7 +20,7 @@ pub struct Linker<'a> {
     gmp: Gmp,
     options: &'a CodeOptions,
     artifact: &'a Artifact,
-    folder: TempDir,
+    folder: ScratchFolder,
 }
 
 pub struct NativeLibrary {
@@ -42,7 +42,9 @@ impl<'a> Linker<'a> {
         }
         let gmp =
             if options.system_gmp && artifact.needs.gmp { Gmp::System } else { Gmp::Embedded };
-        Ok(Linker { platform, flavour, gmp, options, artifact, folder: output::scratch_folder()? })
+        let folder = ScratchFolder::new()
+            .map_err(|error| Failure::unwritable(&std::env::temp_dir(), &error))?;
+        Ok(Linker { platform, flavour, gmp, options, artifact, folder })
     }
 
     /// A native executable or a WASI module.
@@ -69,7 +71,7 @@ impl<'a> Linker<'a> {
     pub fn native_library(&self, shared_name: &OsString) -> Result<NativeLibrary> {
         let object = self.sealed_object()?;
         let mut archiver = tools::object_tool(self.platform, "ar")?;
-        tools::run(archiver.arg("rcsD").arg(self.path("library.a")).arg(&object))?;
+        tools::run(archiver.arg("rcsD").arg(self.path("library.a")).arg(&object), &self.folder)?;
 
         let mut command = tools::linker(self.platform)?;
         command.args(["-shared", "-Wl,-Bsymbolic"]);
@@ -88,14 +90,14 @@ impl<'a> Linker<'a> {
         let mut command = self.with_objects(&[])?;
         command.args(["-r", "-nostdlib", "-Wl,--gc-sections,--build-id=none"]);
         command.args(exports.iter().map(|name| format!("-Wl,--undefined={name}")));
-        tools::run(command.arg("-o").arg(self.path("joined.o")))?;
+        tools::run(command.arg("-o").arg(self.path("joined.o")), &self.folder)?;
 
         let mut command = tools::object_tool(self.platform, "objcopy")?;
         command.args(exports.iter().map(|name| format!("--keep-global-symbol={name}")));
         if !self.options.debug_info {
             command.arg("--strip-unneeded");
         }
-        tools::run(command.arg(self.path("joined.o")).arg(self.path("library.o")))?;
+        tools::run(command.arg(self.path("joined.o")).arg(self.path("library.o")), &self.folder)?;
         Ok(self.path("library.o"))
     }
 
@@ -128,7 +130,7 @@ impl<'a> Linker<'a> {
     }
 
     fn finish(&self, mut command: Command, name: &str) -> Result<Vec<u8>> {
-        tools::run(command.arg("-o").arg(self.path(name)))?;
+        tools::run(command.arg("-o").arg(self.path(name)), &self.folder)?;
         self.read(name)
     }
 

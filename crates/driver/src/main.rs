@@ -16,6 +16,7 @@ mod output;
 mod project;
 mod report;
 mod target;
+mod temporary;
 mod tools;
 
 use std::process::ExitCode;

@@ -5,9 +5,10 @@ use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
-use tempfile::{TempDir, TempPath};
+use tempfile::TempPath;
 
 use crate::failure::{Failure, Kind, Result, status};
+use crate::temporary::PostponedSignals;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
@@ -43,20 +44,30 @@ pub fn write(path: &Path, bytes: Vec<u8>, mode: Mode) -> Result<()> {
 
 /// No file is replaced until all are on the disk, so a library's parts stay of one version.
 pub fn write_all(products: &[Product]) -> Result<()> {
-    let mut staged = Vec::new();
-    for Product { path, bytes, mode } in products {
+    let (streams, files): (Vec<_>, Vec<_>) =
+        products.iter().partition(|product| is_stream(&product.path));
+    // These may block, so they come before any signal is postponed.
+    for Product { path, bytes, .. } in streams {
         if is_standard_stream(path) {
             print(bytes)?;
         } else {
-            staged.push((
-                path,
-                stage(path, bytes, *mode).map_err(|error| Failure::unwritable(path, &error))?,
-            ));
+            fs::write(path, bytes).map_err(|error| Failure::unwritable(path, &error))?;
         }
+    }
+    let _signals = PostponedSignals::new();
+    let mut staged = Vec::new();
+    for Product { path, bytes, mode } in files {
+        let file = stage(path, bytes, *mode).map_err(|error| Failure::unwritable(path, &error))?;
+        staged.push((path, file));
     }
     staged.into_iter().try_for_each(|(path, file)| {
         commit(file, path).map_err(|error| Failure::unwritable(path, &error))
     })
+}
+
+/// A device or a pipe, such as /dev/null, is written in place, as it must stay what it is.
+fn is_stream(path: &Path) -> bool {
+    is_standard_stream(path) || fs::metadata(path).is_ok_and(|file| !file.is_file())
 }
 
 pub fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
@@ -98,26 +109,15 @@ pub fn create_folder(path: &Path) -> Result<()> {
     fs::create_dir_all(path).map_err(|error| Failure::unwritable(path, &error))
 }
 
-/// A private folder, removed when it is dropped.
-pub fn scratch_folder() -> Result<TempDir> {
-    tempfile::Builder::new()
-        .prefix("ambit-")
-        .permissions(Permissions::from_mode(0o700))
-        .tempdir()
-        .map_err(|error| Failure::unwritable(&std::env::temp_dir(), &error))
-}
-
+/// Writes a regular file.
 pub fn replace(path: &Path, bytes: &[u8], mode: Mode) -> io::Result<()> {
+    let _signals = PostponedSignals::new();
     commit(stage(path, bytes, mode)?, path)
 }
 
-/// Writes beside the file. `None` if nothing is left to rename.
-fn stage(path: &Path, bytes: &[u8], mode: Mode) -> io::Result<Option<TempPath>> {
+/// Writes a temporary file beside the one at `path`.
+fn stage(path: &Path, bytes: &[u8], mode: Mode) -> io::Result<TempPath> {
     let existing = fs::metadata(path).ok();
-    // A device or a pipe, such as /dev/null, must stay what it is.
-    if existing.as_ref().is_some_and(|file| !file.is_file()) {
-        return fs::write(path, bytes).map(|()| None);
-    }
     let path = resolve(path);
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
     let bits = if mode == Mode::Executable { 0o777 } else { 0o666 };
@@ -135,11 +135,11 @@ fn stage(path: &Path, bytes: &[u8], mode: Mode) -> io::Result<Option<TempPath>> 
         file.as_file().sync_all()?;
     }
     // The file is closed first, as one that is open for writing cannot be executed.
-    Ok(Some(file.into_temp_path()))
+    Ok(file.into_temp_path())
 }
 
-fn commit(staged: Option<TempPath>, path: &Path) -> io::Result<()> {
-    staged.map_or(Ok(()), |file| file.persist(resolve(path)).map_err(|failure| failure.error))
+fn commit(staged: TempPath, path: &Path) -> io::Result<()> {
+    staged.persist(resolve(path)).map_err(|failure| failure.error)
 }
 
 /// Follows symbolic links, so that a rename replaces the file and not the link.

@@ -2,12 +2,13 @@
 
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use ambit_runtime::Platform;
 
 use crate::failure::{Failure, Kind, Result, reason};
 use crate::target::{architecture, is_host};
+use crate::temporary::ScratchFolder;
 
 /// The program that links for a platform: a C compiler, or `wasm-ld`.
 pub fn linker(platform: Platform) -> Result<Command> {
@@ -43,9 +44,8 @@ pub fn object_tool(platform: Platform, tool: &str) -> Result<Command> {
 }
 
 /// Runs a tool to its end. What it says is shown only if it fails.
-pub fn run(command: &mut Command) -> Result<()> {
-    let output =
-        command.stdin(Stdio::null()).output().map_err(|error| cannot_start(command, &error))?;
+pub fn run(command: &mut Command, folder: &ScratchFolder) -> Result<()> {
+    let output = folder.run(command).map_err(|error| cannot_start(command, &error))?;
     if output.status.success() {
         return Ok(());
     }
