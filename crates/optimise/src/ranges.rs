@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use ambit_interval::Interval;
+use ambit_mir::analysis::call_graph::{CallGraph, Component};
 use ambit_mir::simplify::simplify;
 use ambit_mir::{FnRef, Function, Inst, Op, Point, Program, Test, Ty};
-use ambit_range_analysis::{Analysis, Mode, Summary, analyse, analyse_again, apply};
+use ambit_range_analysis::{Analysis, Effort, Mode, Summary, analyse, analyse_component, apply};
 use rustc_hash::FxHashMap;
-
-use crate::calls;
 
 #[derive(Default)]
 pub(crate) struct Ranges {
@@ -29,19 +28,22 @@ impl Ranges {
         &mut self,
         program: &mut Program,
         mode: impl Fn(bool) -> Mode,
-        prepare: impl Fn(&mut Program, &calls::Group),
+        prepare: impl Fn(&mut Program, &Component),
     ) {
         let roots = program.roots();
-        for group in calls::groups(program) {
-            prepare(program, &group);
-            for name in &group.members {
-                self.summaries
-                    .insert(name.clone(), Summary::of_signature(&program.functions[name]).into());
-            }
-            for name in &group.members {
-                let function = &mut program.functions[name];
-                let analysis = analyse(function, &|callee| self.summaries.get(callee).cloned());
-                self.finish(name, function, &analysis, mode(roots.contains(name)));
+        for component in CallGraph::new(program).components {
+            prepare(program, &component);
+            let members: Vec<_> =
+                component.members.iter().map(|name| (name, &program.functions[name])).collect();
+            let outside = |callee: &FnRef| self.summaries.get(callee).cloned();
+            let analyses = analyse_component(&members, component.is_recursive, &outside);
+            for (name, analysis) in component.members.iter().zip(analyses) {
+                self.finish(
+                    name,
+                    &mut program.functions[name],
+                    &analysis,
+                    mode(roots.contains(name)),
+                );
             }
         }
     }
@@ -50,11 +52,12 @@ impl Ranges {
     pub(crate) fn callers_first(&mut self, program: &mut Program) {
         let roots = program.roots();
         let mut passed: FxHashMap<FnRef, Arguments> = FxHashMap::default();
-        for group in calls::groups(program).iter().rev() {
-            for name in &group.members {
+        for component in CallGraph::new(program).components.iter().rev() {
+            for name in &component.members {
                 let is_root = roots.contains(name);
                 let function = &mut program.functions[name];
-                let given = passed.remove(name).filter(|_| !is_root && group.members.len() == 1);
+                let given =
+                    passed.remove(name).filter(|_| !is_root && component.members.len() == 1);
                 let analysis = match given {
                     Some(given) => self.specialise(name, function, given),
                     None => self.analyse_again(function),
@@ -71,7 +74,7 @@ impl Ranges {
     }
 
     fn analyse_again(&self, function: &Function) -> Analysis {
-        analyse_again(function, &|callee| self.summaries.get(callee).cloned())
+        analyse(function, &|callee| self.summaries.get(callee).cloned(), Effort::Again)
     }
 
     fn finish(&mut self, name: &FnRef, function: &mut Function, analysis: &Analysis, mode: Mode) {

@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use ambit_hir::{Code, Db, Diagnostic, FileDiagnostic, ItemId, ItemSpan, SourceFile};
 use ambit_lower::{Detail, lower};
 use ambit_mir::{FnRef, Op, TrapKind};
-use ambit_range_analysis::{Effort, Verdict, analyse_with};
+use ambit_range_analysis::{Effort, Verdict, analyse};
+use ambit_types::Instance;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::explanation::has_code;
@@ -60,9 +61,11 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile, demand: Demand) -> Vec<FileDia
         if is_demanded(item) {
             found.extend(refusals(db, item));
             found.extend(
-                calls(db, item).iter().filter_map(|&(callee, at)| callees.refusal(callee, at)),
+                calls(db, item.into())
+                    .iter()
+                    .filter_map(|&(callee, at)| callees.refusal(callee.item(db), at)),
             );
-        } else if must_fail(db, item) {
+        } else if must_fail(db, item.into()) {
             found.extend(warnings(db, item));
         }
     }
@@ -79,7 +82,7 @@ fn refusals(db: &dyn Db, item: ItemId) -> Vec<Diagnostic<ItemSpan>> {
             finding,
         )
     };
-    if has_checks(db, item) {
+    if has_checks(db, item.into()) {
         remaining(db, item).iter().map(refusal).collect()
     } else {
         Vec::new()
@@ -95,7 +98,7 @@ fn remaining(db: &dyn Db, item: ItemId) -> Vec<Finding> {
 
 fn warnings(db: &dyn Db, item: ItemId) -> Vec<Diagnostic<ItemSpan>> {
     let Some(function) = lower(db, item, Detail::Plain) else { return Vec::new() };
-    let analysis = analyse_with(&function, &|_| None, Effort::Intervals);
+    let analysis = analyse(&function, &|_| None, Effort::Intervals);
     let findings = findings(db, &function, &analysis, |verdict| verdict == Verdict::MustFail);
     let warning = |finding: &Finding| {
         let message = format!("this traps whenever it runs: {}", finding.check.kind.name());
@@ -130,12 +133,13 @@ fn code(kind: TrapKind) -> Refusal {
 
 /// The functions that an item calls, each with its first call.
 #[salsa::tracked]
-fn calls(db: &dyn Db, item: ItemId) -> Vec<(ItemId, ItemSpan)> {
-    let Some(function) = lower(db, item, Detail::Plain) else { return Vec::new() };
+pub(crate) fn calls(db: &dyn Db, instance: Instance) -> Vec<(Instance, ItemSpan)> {
+    let item = instance.item(db);
+    let Some(function) = lower(db, instance, Detail::Plain) else { return Vec::new() };
     let insts = function.blocks.values().flat_map(|block| &block.insts);
-    let mut calls: Vec<(ItemId, ItemSpan)> = insts
+    let mut calls: Vec<(Instance, ItemSpan)> = insts
         .filter_map(|inst| match inst.op {
-            Op::Call(FnRef::Item(callee)) => Some((callee.item(db), item.at(inst.origin.span))),
+            Op::Call(FnRef::Item(callee)) => Some((callee, item.at(inst.origin.span))),
             _ => None,
         })
         .collect();
@@ -192,13 +196,14 @@ impl Callees<'_> {
             {
                 continue;
             }
-            if has_checks(self.db, item) || is_checked_extern(self.db, item) {
+            if has_checks(self.db, item.into()) || is_checked_extern(self.db, item) {
                 let mut path: Vec<ItemId> =
                     std::iter::successors(Some(item), |item| callers[item]).collect();
                 path.reverse();
                 return Some(path);
             }
-            for &(callee, _) in calls(self.db, item) {
+            for &(callee, _) in calls(self.db, item.into()) {
+                let callee = callee.item(self.db);
                 callers.entry(callee).or_insert_with(|| {
                     pending.push_back(callee);
                     Some(item)

@@ -83,9 +83,10 @@ fn marked(function: &Function, analysis: &Analysis) -> (Vec<Variable>, Vec<Expre
     let mut found: IndexMap<(Option<Arc<str>>, Span), [Interval; 2]> = IndexMap::new();
     for &block in &analysis.cfg.order {
         for (index, inst) in function.blocks[block].insts.iter().enumerate() {
-            let (Op::Mark(mark), place) = (&inst.op, Point { block, index }) else { continue };
-            let range = analysis.range_at(inst.args[0], place).filter(|_| analysis.reaches(place));
-            let Some((range, declared)) = range.zip(function.ty(inst.args[0]).range()) else {
+            let (Op::Mark(mark), point) = (&inst.op, Point { block, index }) else { continue };
+            let range =
+                analysis.range_at(inst.subject(), point).filter(|_| analysis.reaches(point));
+            let Some((range, declared)) = range.zip(function.ty(inst.subject()).range()) else {
                 continue;
             };
             let machine = machine_range(declared, &range);

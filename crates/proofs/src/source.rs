@@ -2,10 +2,12 @@
 
 use ambit_hir::{Db, Span};
 use ambit_interval::Number;
+use ambit_mir::analysis::definitions::constant;
+use ambit_mir::analysis::induction::{is_for_loop, range_assumptions};
 use ambit_mir::{
-    Arith, CompareOp, FnRef, Function, Inst, Mode, Op, Origin, Point, Step, Test, Value,
+    Arith, Binary, Block, CompareOp, FnRef, Function, Inst, Mode, Op, Origin, Point, Step, Value,
 };
-use ambit_range_analysis::Shape;
+use ambit_range_analysis::{Analysis, branch_condition};
 use ambit_types::ty::short_number;
 
 /// How many operators deep an expression is spelt out.
@@ -19,18 +21,23 @@ const COMPARISON: u8 = 9;
 
 pub(crate) struct Source<'a> {
     pub db: &'a dyn Db,
-    pub shape: Shape<'a>,
+    pub function: &'a Function,
+    pub analysis: &'a Analysis,
 }
 
-/// Something that is known on the way to a place.
+/// Something that is known on the way to a point.
 pub(crate) struct Guard {
     pub span: Span,
     pub text: String,
 }
 
-impl Source<'_> {
-    pub fn function(&self) -> &Function {
-        self.shape.function
+impl<'a> Source<'a> {
+    pub fn inst(&self, value: Value) -> Option<&'a Inst> {
+        self.analysis.definitions.inst(self.function, value)
+    }
+
+    pub fn constant(&self, value: Value) -> Option<&'a Number> {
+        constant(self.function, value)
     }
 
     pub fn text(&self, value: Value) -> String {
@@ -39,22 +46,21 @@ impl Source<'_> {
 
     /// The variable that holds the value, if it has one of its own.
     pub fn name(&self, value: Value) -> Option<String> {
-        let name = self.function().values[value].name.as_deref()?;
-        self.shape.constant(value).is_none().then(|| name.trim_end_matches(".value").to_owned())
+        let name = self.function.values[value].name.as_deref()?;
+        self.constant(value).is_none().then(|| name.trim_end_matches(".value").to_owned())
     }
 
     /// The expression that defines the value, even if it has a name.
     pub fn formula(&self, value: Value) -> Option<String> {
-        Some(self.operation(self.shape.inst(value)?, DEPTH)?.0)
+        Some(self.operation(self.inst(value)?, DEPTH)?.0)
             .filter(|text| Some(text) != self.name(value).as_ref() && !text.contains("[…]"))
     }
 
     /// In brackets if it binds more loosely than `level`.
     fn spelt(&self, value: Value, level: u8, depth: u32) -> String {
         let named = || self.name(value).map(|name| (name, TIGHT));
-        let constant =
-            self.shape.constant(value).map(|number| (self.literal(value, number), PREFIX));
-        let computed = || self.operation(self.shape.inst(value)?, depth.checked_sub(1)?);
+        let constant = self.constant(value).map(|number| (self.literal(value, number), PREFIX));
+        let computed = || self.operation(self.inst(value)?, depth.checked_sub(1)?);
         match constant.or_else(named).or_else(computed) {
             Some((text, own)) if own > level => format!("({text})"),
             Some((text, _)) => text,
@@ -64,7 +70,7 @@ impl Source<'_> {
 
     /// A byte such as `b'0'` is spelt as it was written, and any other number in decimal.
     fn literal(&self, value: Value, number: &Number) -> String {
-        let Origin { item, span } = self.function().values[value].origin;
+        let Origin { item, span } = self.function.values[value].origin;
         let written = item.text(self.db, span);
         match *written.as_bytes() {
             [b'b', b'\'', byte, b'\''] if Number::from(byte) == *number => written.into(),
@@ -76,9 +82,7 @@ impl Source<'_> {
         let operand = |at: usize, level: u8| self.spelt(inst.args[at], level, depth);
         let whole = |at: usize| operand(at, COMPARISON);
         Some(match &inst.op {
-            Op::Arith(Arith::Sub)
-                if self.shape.constant(inst.args[0]).is_some_and(|n| n.is_zero()) =>
-            {
+            Op::Arith(Arith::Sub) if self.constant(inst.subject()).is_some_and(|n| n.is_zero()) => {
                 (format!("-{}", operand(1, TIGHT)), PREFIX)
             }
             &Op::Arith(op) => match spelling(op) {
@@ -90,13 +94,13 @@ impl Source<'_> {
                     (format!("{}.{method}({})", operand(0, TIGHT), others.join(", ")), TIGHT)
                 }
             },
-            &Op::Compare(op) => (self.comparison(op, inst.args[0], inst.args[1]), COMPARISON),
+            Op::Compare(_) => (self.comparison(inst.as_compare()?), COMPARISON),
             Op::Cast
             | Op::Copy
             | Op::Fit(_, Mode::Trap(_) | Mode::Wrap | Mode::Saturate)
             | Op::ToList => {
-                let inner = self.name(inst.args[0]).map(|name| (name, TIGHT));
-                return inner.or_else(|| self.operation(self.shape.inst(inst.args[0])?, depth));
+                let inner = self.name(inst.subject()).map(|name| (name, TIGHT));
+                return inner.or_else(|| self.operation(self.inst(inst.subject())?, depth));
             }
             Op::Set(_) | Op::Push | Op::Truncate | Op::Restore(_) => (operand(0, TIGHT), TIGHT),
             Op::Len => (format!("{}.len", operand(0, TIGHT)), TIGHT),
@@ -116,16 +120,18 @@ impl Source<'_> {
         })
     }
 
-    pub fn comparison(&self, op: CompareOp, a: Value, b: Value) -> String {
+    pub fn comparison(&self, Binary { op, left, right }: Binary<CompareOp>) -> String {
         let symbol = ["==", "!=", "<", "<=", ">", ">="][op as usize];
-        format!("{} {symbol} {}", self.spelt(a, SUM, DEPTH), self.spelt(b, SUM, DEPTH))
+        format!("{} {symbol} {}", self.spelt(left, SUM, DEPTH), self.spelt(right, SUM, DEPTH))
     }
 
-    /// The comparison that holds in a branch's target.
-    pub fn condition(&self, condition: Value, truth: bool) -> Option<(CompareOp, [Value; 2])> {
-        let inst = self.shape.inst(self.shape.subject(condition))?;
-        let (&Op::Compare(op), &[a, b]) = (&inst.op, &inst.args[..]) else { return None };
-        self.shape.is_integer(a).then_some((if truth { op } else { op.negated() }, [a, b]))
+    /// The comparison of integers that holds where a branch leads to the block, with its span.
+    pub fn condition(&self, block: Block) -> Option<(Span, Binary<CompareOp>)> {
+        let (condition, truth) = branch_condition(self.function, &self.analysis.cfg, block)?;
+        let compared = self.inst(self.analysis.leader(condition))?.as_compare()?;
+        self.function.ty(compared.left).range()?;
+        let op = if truth { compared.op } else { compared.op.negated() };
+        Some((self.function.values[condition].origin.span, Binary { op, ..compared }))
     }
 
     /// The values and what they are computed from, nearest first, as far as integer operations go.
@@ -134,7 +140,7 @@ impl Source<'_> {
         let mut found = values.to_vec();
         let mut next = 0;
         while next < found.len().min(MOST) {
-            let inst = self.shape.inst(found[next]);
+            let inst = self.inst(found[next]);
             let computed = inst.filter(|inst| {
                 matches!(inst.op, Op::Arith(_) | Op::Cast | Op::Fit(..) | Op::Select)
             });
@@ -143,40 +149,37 @@ impl Source<'_> {
             }
             next += 1;
         }
-        found.retain(|&value| self.shape.constant(value).is_none());
+        found.retain(|&value| self.constant(value).is_none());
         found
     }
 
-    /// The nearest branches and `for` ranges before the place that speak of these values' ingredients.
-    pub fn guards(&self, values: &[Value], place: Point) -> Vec<Guard> {
+    /// The nearest branches and `for` ranges before the point that speak of these values' ingredients.
+    pub fn guards(&self, values: &[Value], point: Point) -> Vec<Guard> {
         const MOST: usize = 3;
         const SEARCHED: usize = 64;
-        let (shape, function) = (&self.shape, self.function());
-        let subjects = |values: &[Value]| {
-            self.ingredients(values).into_iter().map(|value| shape.subject(value))
+        let Analysis { cfg, definitions, .. } = self.analysis;
+        let leaders = |values: &[Value]| {
+            self.ingredients(values).into_iter().map(|value| self.analysis.leader(value))
         };
-        let wanted: Vec<Value> = subjects(values).collect();
-        let above = std::iter::successors(Some(place.block), |&below| shape.cfg.dominator(below));
+        let wanted: Vec<Value> = leaders(values).collect();
+        let above = std::iter::successors(Some(point.block), |&below| cfg.dominator(below));
         let mut guards = Vec::new();
         for block in above.take(SEARCHED) {
-            let ranges = function.blocks[block]
-                .insts
-                .iter()
-                .take(4)
-                .filter(|inst| inst.op == Op::Assume(Test::Ordered));
-            let ranges: Vec<_> = ranges
-                .map(|inst| (inst.origin.span, CompareOp::Le, [inst.args[0], inst.args[1]]))
-                .collect();
-            let branch = shape.condition(block).and_then(|(condition, truth)| {
-                let (op, operands) = self.condition(condition, truth)?;
-                Some((function.values[condition].origin.span, op, operands))
+            let ranges = cfg.loop_with_header(block).into_iter();
+            let ranges =
+                ranges.flat_map(|id| range_assumptions(self.function, cfg, definitions, id));
+            let ranges = ranges.filter_map(|inst| {
+                let &[left, right] = inst.as_test()?.tested else { return None };
+                Some((inst.origin.span, Binary { op: CompareOp::Le, left, right }))
             });
-            for (span, op, [a, b]) in ranges.into_iter().rev().chain(branch) {
+            for (span, compared @ Binary { left, right, .. }) in
+                ranges.rev().chain(self.condition(block))
+            {
                 // A copy keeps the name of its source, so two sides can read alike.
-                let is_new = self.text(a) != self.text(b)
+                let is_new = self.text(left) != self.text(right)
                     && guards.iter().all(|guard: &Guard| guard.span != span);
-                if is_new && subjects(&[a, b]).any(|subject| wanted.contains(&subject)) {
-                    guards.push(Guard { span, text: self.comparison(op, a, b) });
+                if is_new && leaders(&[left, right]).any(|leader| wanted.contains(&leader)) {
+                    guards.push(Guard { span, text: self.comparison(compared) });
                 }
             }
         }
@@ -186,15 +189,16 @@ impl Source<'_> {
 
     /// The span of a loop is cut to its keyword, so that a label does not cover all its lines.
     pub fn brief(&self, span: Span) -> Span {
-        let function = self.function();
-        let headers = self.shape.cfg.loops.values().map(|data| &function.blocks[data.header]);
-        let mut own = headers.filter(|header| {
-            header.params.iter().any(|&param| function.values[param].origin.span == span)
-        });
-        let Some(header) = own.next() else { return span };
-        let is_for =
-            header.insts.iter().take(4).any(|inst| matches!(inst.op, Op::Assume(_) | Op::NextSlot));
-        Span::new(span.start, span.start + if is_for { "for" } else { "while" }.len() as u32)
+        let (function, Analysis { cfg, definitions, .. }) = (self.function, self.analysis);
+        let has_span = |&param: &Value| function.values[param].origin.span == span;
+        let mut loops = cfg.loops.iter();
+        let Some((id, _)) =
+            loops.find(|(_, own)| function.blocks[own.header].params.iter().any(has_span))
+        else {
+            return span;
+        };
+        let keyword = if is_for_loop(function, cfg, definitions, id) { "for" } else { "while" };
+        Span::new(span.start, span.start + keyword.len() as u32)
     }
 }
 

@@ -2,9 +2,9 @@
 
 use ambit_hir::{Db, Span};
 use ambit_interval::Interval;
-use ambit_mir::analysis::cfg::Definition;
-use ambit_mir::{Arith, CompareOp, Failure, Function, Op, Point, Test, Value};
-use ambit_range_analysis::{Analysis, Check, Known, Requirement, Shape, Verdict, rules};
+use ambit_mir::analysis::definitions::Definition;
+use ambit_mir::{Arith, Binary, CompareOp, Failure, Function, Inst, Point, Test, Value};
+use ambit_range_analysis::{Analysis, Check, Requirement, Verdict};
 use ambit_types::ty::short_number;
 
 use crate::ExplainedCheck;
@@ -33,8 +33,7 @@ pub(crate) fn findings(
     analysis: &Analysis,
     wanted: impl Fn(Verdict) -> bool,
 ) -> Vec<Finding> {
-    let narrator =
-        Narrator { source: Source { db, shape: Shape::new(function, &|_| None) }, analysis };
+    let narrator = Narrator { source: Source { db, function, analysis }, analysis };
     let checks = analysis.checks().iter().filter(|check| wanted(check.verdict));
     let mut findings: Vec<Finding> = checks.filter_map(|check| narrator.finding(check)).collect();
     findings.sort_by_key(|finding| (finding.check.span.start, finding.check.span.end));
@@ -43,32 +42,30 @@ pub(crate) fn findings(
 }
 
 impl Narrator<'_> {
-    fn finding(&self, &Check { place, verdict }: &Check) -> Option<Finding> {
-        let Requirement { test, failure, origin } = Requirement::at(self.source.function(), place)?;
-        let condition = self.source.shape.condition(place.block);
-        let condition = condition.and_then(|(value, truth)| self.source.condition(value, !truth));
+    fn finding(&self, &Check { point, verdict }: &Check) -> Option<Finding> {
+        let Requirement { test, failure, origin } = Requirement::at(self.source.function, point)?;
+        let failed = self.source.condition(point.block);
+        let condition = failed.map(|(_, own)| Binary { op: own.op.negated(), ..own });
         let (words, values) = match &test {
             Some((test, tested)) => {
-                (self.of_test(test, failure, tested, place, verdict), tested.to_vec())
+                (self.of_test(test, failure, tested, point, verdict), tested.to_vec())
             }
             None => {
                 let compared = condition.filter(|_| matches!(failure, Failure::Assertion { .. }));
-                let text = compared.map(|(op, [a, b])| self.source.comparison(op, a, b));
+                let text = compared.map(|compared| self.source.comparison(compared));
                 (
                     of_trap(failure, text, verdict),
-                    compared.map_or(Vec::new(), |(_, values)| values.into()),
+                    compared.map_or(Vec::new(), |own| vec![own.left, own.right]),
                 )
             }
         };
         // A trap's own block knows only that the check has failed.
         let before = match test {
-            Some(_) => place,
-            None => self
-                .source
-                .shape
-                .cfg
-                .dominator(place.block)
-                .map_or(place, |block| self.source.shape.end(block)),
+            Some(_) => point,
+            None => self.analysis.cfg.dominator(point.block).map_or(point, |block| Point {
+                block,
+                index: self.source.function.blocks[block].insts.len(),
+            }),
         };
         let (reason, help, causes) = match verdict {
             Verdict::Proved => (
@@ -100,8 +97,8 @@ impl Narrator<'_> {
         Some(Finding { check, causes })
     }
 
-    fn range(&self, value: Value, place: Point) -> Interval {
-        self.analysis.range_at(value, place).unwrap_or(Interval::ALL)
+    fn range(&self, value: Value, point: Point) -> Interval {
+        self.analysis.range_at(value, point).unwrap_or(Interval::ALL)
     }
 
     fn of_test(
@@ -109,15 +106,15 @@ impl Narrator<'_> {
         test: &Test,
         failure: &Failure,
         tested: &[Value],
-        place: Point,
+        point: Point,
         verdict: Verdict,
     ) -> Words {
         let texts: Vec<String> = tested.iter().map(|&value| self.source.text(value)).collect();
         let (first, last) = (&texts[0], &texts[texts.len() - 1]);
-        let found = self.range(tested[0], place);
-        let gap = self.analysis.gaps.get(&place);
+        let found = self.range(tested[0], point);
+        let gap = self.analysis.gap(point);
         let order = |a: usize, b: usize, strict: bool| {
-            let ranges = [a, b].map(|at| self.range(tested[at], place));
+            let ranges = [a, b].map(|at| self.range(tested[at], point));
             disorder([&texts[a], &texts[b]], &ranges, strict, gap, verdict)
         };
         let negative = || {
@@ -190,13 +187,13 @@ impl Narrator<'_> {
         let (subject, unnamed) = (or_x(&text), self.source.name(value).is_none());
         let difference = self
             .source
-            .shape
             .inst(value)
-            .filter(|inst| unnamed && inst.op == Op::Arith(Arith::Sub));
+            .and_then(Inst::as_arith)
+            .filter(|own| unnamed && own.op == Arith::Sub);
         let lo = needed.lo().filter(|_| is_low(found, needed));
         match (lo, needed.hi().filter(|_| is_high(found, needed)), difference) {
-            (Some(lo), None, Some(inst)) if lo.is_zero() => {
-                self.source.comparison(CompareOp::Ge, inst.args[0], inst.args[1])
+            (Some(lo), None, Some(Binary { left, right, .. })) if lo.is_zero() => {
+                self.source.comparison(Binary { op: CompareOp::Ge, left, right })
             }
             (Some(lo), Some(hi), _) => {
                 format!("{subject} in {}...{}", short_number(lo), short_number(hi))
@@ -207,32 +204,29 @@ impl Narrator<'_> {
     }
 
     /// Why a check cannot fail.
-    fn proof(&self, test: Option<&Test>, values: &[Value], place: Point) -> String {
-        if !self.analysis.reaches(place) {
+    fn proof(&self, test: Option<&Test>, values: &[Value], point: Point) -> String {
+        if !self.analysis.reaches(point) {
             return "this code never runs".into();
         }
-        let sets: Option<Vec<Known>> =
-            values.iter().map(|&value| self.analysis.known_at(value, place)).collect();
-        let by_ranges =
-            test.zip(sets).is_some_and(|(test, sets)| rules::always_passes(test, &sets));
-        let guards = self.source.guards(values, place);
+        let by_ranges = test.is_some_and(|test| self.analysis.ranges_prove(test, values, point));
+        let guards = self.source.guards(values, point);
         if !by_ranges && !guards.is_empty() {
             let texts: Vec<String> =
                 guards.iter().rev().map(|guard| format!("`{}`", guard.text)).collect();
             return format!("it follows from what is known here, such as {}", texts.join(" and "));
         }
-        let variable = values.iter().filter(|&&value| self.source.shape.constant(value).is_none());
+        let variable = values.iter().filter(|&&value| self.source.constant(value).is_none());
         let ranges: Vec<String> = variable
             .map(|&value| {
                 format!(
                     "{} is {}",
                     quoted(&self.source.text(value)),
-                    range_words(&self.range(value, place))
+                    range_words(&self.range(value, point))
                 )
             })
             .collect();
         match test {
-            Some(Test::NonZero) if self.range(values[0], place).can_be_zero() => {
+            Some(Test::NonZero) if self.range(values[0], point).can_be_zero() => {
                 "0 has been ruled out".into()
             }
             _ if by_ranges && ranges.is_empty() => "it is a constant".into(),
@@ -245,7 +239,7 @@ impl Narrator<'_> {
     fn causes(
         &self,
         values: &[Value],
-        place: Point,
+        point: Point,
         primary: Span,
         verdict: Verdict,
     ) -> Vec<(Span, String)> {
@@ -253,7 +247,7 @@ impl Narrator<'_> {
         let only = if verdict == Verdict::Kept { " only" } else { "" };
         let definitions =
             self.source.ingredients(values).into_iter().filter_map(|value| self.definition(value));
-        let guards = self.source.guards(values, place).into_iter();
+        let guards = self.source.guards(values, point).into_iter();
         let guards = guards.map(|guard| (guard.span, format!("this gives{only} `{}`", guard.text)));
         let mut causes: Vec<(Span, String)> = Vec::new();
         for (span, text) in definitions.take(MOST_DEFINITIONS).chain(guards) {
@@ -269,15 +263,19 @@ impl Narrator<'_> {
     }
 
     fn definition(&self, value: Value) -> Option<(Span, String)> {
-        let (shape, name) = (&self.source.shape, self.source.name(value)?);
+        let (function, name) = (self.source.function, self.source.name(value)?);
         let range = range_words(&self.analysis.range(value)?);
-        let text = match shape.definitions[value] {
-            Definition::Param { block, .. } if block == shape.function.entry => {
+        let text = match self.analysis.definitions[value] {
+            Definition::Param { block, .. } if block == function.entry => {
                 format!("`{name}` can be {range}")
             }
-            Definition::Param { block, .. } if shape.header_of(value).is_some() => {
-                let most =
-                    self.analysis.most_repeats(block).filter(|_| shape.step(value).is_none());
+            Definition::Param { block, .. }
+                if self.analysis.cfg.loop_with_header(block).is_some() =>
+            {
+                let most = self
+                    .analysis
+                    .max_iterations(block)
+                    .filter(|_| !self.analysis.is_induction_variable(value));
                 let steps = most.map_or(String::new(), |most| {
                     format!(" of up to {} steps", short_number(&(most + 1)))
                 });
@@ -288,6 +286,6 @@ impl Narrator<'_> {
                 None => format!("`{name}` is {range}"),
             },
         };
-        Some((shape.function.values[value].origin.span, text))
+        Some((function.values[value].origin.span, text))
     }
 }

@@ -1,27 +1,30 @@
-//! Runs the layers over one function, and answers questions about the outcome.
+//! Runs the interval and the relational analysis over one function, and answers questions about the outcome.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use ambit_interval::{Interval, Number};
 use ambit_mir::analysis::cfg::Cfg;
-use ambit_mir::{Block, FnRef, Function, Point, Value};
+use ambit_mir::analysis::definitions::Definitions;
+use ambit_mir::analysis::induction::Steps;
+use ambit_mir::{Block, FnRef, Function, Point, Test, Value};
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
 
 use crate::check::{Gap, judge_all};
-use crate::intervals::{self, Known, Limits, Ranges};
-use crate::relations::{self, Invariants, Refined};
-use crate::shape::{Quantity, Shape};
-use crate::{Check, Summary, Verdict};
+use crate::intervals::{self, Prior, Ranges, ValueSet, rules};
+use crate::prover::{self, Invariants, Refined};
+use crate::structure::{Quantity, Structure};
+use crate::{Check, Limit, Summary, Verdict};
 
 /// Gives the summary of a callee, if one is known.
 pub type Summaries<'a> = &'a dyn Fn(&FnRef) -> Option<Arc<Summary>>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effort {
-    /// The first layer alone, which is what finds the checks that must fail.
+    /// The interval analysis alone, which is what finds the checks that must fail.
     Intervals,
-    /// All layers with few steps, as the hard questions have been asked before.
+    /// Gives up much sooner, for a function that has had a full analysis and was then rearranged.
     Again,
     Full,
     /// Also finds by how much each check that stays is missed.
@@ -31,36 +34,40 @@ pub enum Effort {
 /// What is known of one function. It describes the function as it was when it was analysed.
 pub struct Analysis {
     pub cfg: Cfg,
-    pub(crate) subjects: ArenaMap<Value, Value>,
+    pub definitions: Definitions,
+    leaders: ArenaMap<Value, Value>,
+    steps: Steps,
     pub(crate) ranges: Ranges,
     pub(crate) invariants: Invariants,
-    /// Only with [`Effort::Explained`].
-    pub gaps: FxHashMap<Point, Gap>,
+    gaps: FxHashMap<Point, Gap>,
+    limits_hit: BTreeSet<Limit>,
     checks: Vec<Check>,
-    summary: Arc<Summary>,
+    pub(crate) summary: Arc<Summary>,
 }
 
 /// Finds the ranges of a function's values and a verdict for each of its checks.
-pub fn analyse(function: &Function, summaries: Summaries) -> Analysis {
-    analyse_with(function, summaries, Effort::Full)
-}
-
-/// The same for a function that has been analysed and then rearranged. It gives up much sooner on the
-/// checks that are left, which have mostly withstood a full analysis.
-pub fn analyse_again(function: &Function, summaries: Summaries) -> Analysis {
-    analyse_with(function, summaries, Effort::Again)
-}
-
-pub fn analyse_with(function: &Function, summaries: Summaries, effort: Effort) -> Analysis {
-    let shape = Shape::new(function, summaries);
-    let ranges = intervals::ranges(&shape, &Limits::default(), effort);
-    let mut checks = judge_all(&shape, &ranges);
+pub fn analyse(function: &Function, summaries: Summaries, effort: Effort) -> Analysis {
+    let structure = Structure::new(function, summaries);
+    let ranges = intervals::ranges(&structure, &Prior::default(), effort);
+    let mut checks = judge_all(&structure, &ranges);
     let Refined { ranges, summary, invariants, gaps } = match effort {
         Effort::Intervals => Refined::unchanged(function, ranges),
-        _ => relations::refine(&shape, ranges, &mut checks, effort),
+        _ => prover::refine(&structure, ranges, &mut checks, effort),
     };
-    let Shape { cfg, subjects, .. } = shape;
-    Analysis { cfg, subjects, ranges, invariants, gaps, checks, summary: summary.into() }
+    let Structure { cfg, definitions, leaders, steps, limits_hit, .. } = structure;
+    let limits_hit = limits_hit.into_set();
+    Analysis {
+        cfg,
+        definitions,
+        leaders,
+        steps,
+        ranges,
+        invariants,
+        gaps,
+        limits_hit,
+        checks,
+        summary: summary.into(),
+    }
 }
 
 impl Analysis {
@@ -70,14 +77,30 @@ impl Analysis {
         Some(self.ranges.defined.get(Quantity::Own(value))?.range.clone())
     }
 
-    /// The same at a place that the definition dominates, after the branches and checks on the way.
-    pub fn range_at(&self, value: Value, place: Point) -> Option<Interval> {
-        Some(self.known_at(value, place)?.range)
+    /// The same at a point that the definition dominates, after the branches and checks on the way.
+    pub fn range_at(&self, value: Value, point: Point) -> Option<Interval> {
+        Some(self.set_at(value, point)?.range)
     }
 
-    pub fn known_at(&self, value: Value, place: Point) -> Option<Known> {
-        let subject = self.subjects.get(value).copied().unwrap_or(value);
-        self.ranges.narrowed(&self.cfg, value, subject, place)
+    pub(crate) fn set_at(&self, value: Value, point: Point) -> Option<ValueSet> {
+        self.ranges.narrowed(&self.cfg, value, self.leader(value), point)
+    }
+
+    /// The first value that is known to be the same integer, or to have the same length.
+    pub fn leader(&self, value: Value) -> Value {
+        self.leaders.get(value).copied().unwrap_or(value)
+    }
+
+    /// Whether each iteration of its loop adds the same constant to a header's parameter.
+    pub fn is_induction_variable(&self, value: Value) -> bool {
+        self.steps.get(value).is_some()
+    }
+
+    /// Whether the values' ranges at the point, without any relation, show that they pass the test.
+    pub fn ranges_prove(&self, test: &Test, tested: &[Value], point: Point) -> bool {
+        let sets: Option<Vec<ValueSet>> =
+            tested.iter().map(|&value| self.set_at(value, point)).collect();
+        sets.is_some_and(|sets| rules::always_passes(test, &sets))
     }
 
     /// False if control is known never to enter the block.
@@ -95,16 +118,31 @@ impl Analysis {
         &self.checks
     }
 
-    /// `None` if there is no check at the place.
-    pub fn verdict(&self, place: Point) -> Option<Verdict> {
-        let rank = self.cfg.is_reachable(place.block).then(|| place.rank(&self.cfg))?;
-        let found = self.checks.binary_search_by_key(&rank, |check| check.place.rank(&self.cfg));
+    /// The points of the checks that are not proved.
+    pub fn open_checks(&self) -> impl Iterator<Item = Point> {
+        self.checks.iter().filter(|check| check.verdict != Verdict::Proved).map(|check| check.point)
+    }
+
+    /// `None` if there is no check at the point.
+    pub fn verdict(&self, point: Point) -> Option<Verdict> {
+        let rank = self.cfg.is_reachable(point.block).then(|| point.rank(&self.cfg))?;
+        let found = self.checks.binary_search_by_key(&rank, |check| check.point.rank(&self.cfg));
         Some(self.checks[found.ok()?].verdict)
     }
 
     /// The most times that the loop with this header jumps back, each time that it is entered.
-    pub fn most_repeats(&self, header: Block) -> Option<Number> {
-        self.ranges.repeats.get(header).cloned()
+    pub fn max_iterations(&self, header: Block) -> Option<Number> {
+        self.ranges.iterations.get(header).cloned()
+    }
+
+    /// By how much the check at the point is missed. Only [`Effort::Explained`] finds that.
+    pub fn gap(&self, point: Point) -> Option<&Gap> {
+        self.gaps.get(&point)
+    }
+
+    /// The caps that cut the analysis short, and so may be why a check stays.
+    pub fn limits_hit(&self) -> &BTreeSet<Limit> {
+        &self.limits_hit
     }
 
     pub fn summary(&self) -> Arc<Summary> {

@@ -1,12 +1,12 @@
-//! The checks of a function, and what the first layer says of each.
+//! The checks of a function, and what the interval analysis says of each.
 
 use std::borrow::Cow;
 
 use ambit_interval::Number;
 use ambit_mir::{Block, Failure, Function, Mode, Op, Origin, Point, Terminator, Test, Value};
 
-use crate::intervals::{Known, Ranges, rules};
-use crate::shape::Shape;
+use crate::intervals::{Ranges, ValueSet, rules};
+use crate::structure::Structure;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verdict {
@@ -20,7 +20,7 @@ pub enum Verdict {
 /// An instruction or a terminator that can trap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Check {
-    pub place: Point,
+    pub point: Point,
     pub verdict: Verdict,
 }
 
@@ -41,9 +41,9 @@ pub struct Requirement<'a> {
 }
 
 impl<'a> Requirement<'a> {
-    pub fn at(function: &'a Function, place: Point) -> Option<Self> {
-        let block = &function.blocks[place.block];
-        let Some(inst) = block.insts.get(place.index) else {
+    pub fn at(function: &'a Function, point: Point) -> Option<Self> {
+        let block = &function.blocks[point.block];
+        let Some(inst) = block.insts.get(point.index) else {
             let Terminator::Trap { failure, origin, .. } = &block.end else { return None };
             return Some(Self { test: None, failure, origin: *origin });
         };
@@ -60,36 +60,40 @@ impl<'a> Requirement<'a> {
 }
 
 /// Every check in the order of the code, with the verdict that ranges alone give.
-pub(crate) fn judge_all(shape: &Shape, ranges: &Ranges) -> Vec<Check> {
-    let places =
-        shape.cfg.order.iter().flat_map(|&block| {
-            (0..=shape.end(block).index).map(move |index| Point { block, index })
-        });
-    let judged = |place| {
-        let requirement = Requirement::at(shape.function, place)?;
-        Some(Check { place, verdict: judge(shape, ranges, &requirement, place) })
+pub(crate) fn judge_all(structure: &Structure, ranges: &Ranges) -> Vec<Check> {
+    let points = structure.cfg.order.iter().flat_map(|&block| {
+        (0..=structure.end(block).index).map(move |index| Point { block, index })
+    });
+    let judged = |point| {
+        let requirement = Requirement::at(structure.function, point)?;
+        Some(Check { point, verdict: judge(structure, ranges, &requirement, point) })
     };
-    places.filter_map(judged).collect()
+    points.filter_map(judged).collect()
 }
 
-pub fn has_open(checks: &[Check]) -> bool {
+pub(crate) fn has_open(checks: &[Check]) -> bool {
     checks.iter().any(|check| check.verdict != Verdict::Proved)
 }
 
-fn judge(shape: &Shape, ranges: &Ranges, requirement: &Requirement, place: Point) -> Verdict {
-    if !ranges.reaches(place) {
+fn judge(
+    structure: &Structure,
+    ranges: &Ranges,
+    requirement: &Requirement,
+    point: Point,
+) -> Verdict {
+    if !ranges.reaches(point) {
         return Verdict::Proved;
     }
     let Some((test, tested)) = &requirement.test else {
-        let certain = is_only_way(shape, ranges, place.block);
+        let certain = is_only_way(structure, ranges, point.block);
         return if certain { Verdict::MustFail } else { Verdict::Kept };
     };
-    let sets: Option<smallvec::SmallVec<[Known; 3]>> =
-        tested.iter().map(|&value| ranges.at(shape, value, place)).collect();
+    let sets: Option<smallvec::SmallVec<[ValueSet; 3]>> =
+        tested.iter().map(|&value| ranges.at(structure, value, point)).collect();
     let Some(sets) = sets else { return Verdict::Proved };
     if rules::always_passes(test, &sets) {
         Verdict::Proved
-    } else if rules::passing(test, &sets).is_none() || is_past_end(shape, test, tested) {
+    } else if rules::passing(test, &sets).is_none() || is_past_end(structure, test, tested) {
         Verdict::MustFail
     } else {
         Verdict::Kept
@@ -97,15 +101,15 @@ fn judge(shape: &Shape, ranges: &Ranges, requirement: &Requirement, place: Point
 }
 
 /// Whether a branch leads to the block and can go nowhere else.
-fn is_only_way(shape: &Shape, ranges: &Ranges, block: Block) -> bool {
-    let &[from] = shape.cfg.predecessors(block) else { return false };
-    let ways = shape.function.blocks[from].end.successors();
+fn is_only_way(structure: &Structure, ranges: &Ranges, block: Block) -> bool {
+    let &[from] = structure.cfg.predecessors(block) else { return false };
+    let ways = structure.function.blocks[from].end.successors();
     ways.len() == 2 && ways.iter().all(|&way| way == block || !ranges.reaches(Point::start(way)))
 }
 
 /// Whether an index is the length itself, or more.
-fn is_past_end(shape: &Shape, test: &Test, tested: &[Value]) -> bool {
+fn is_past_end(structure: &Structure, test: &Test, tested: &[Value]) -> bool {
     let (Test::Index, &[index, len]) = (test, tested) else { return false };
-    let ((index, ahead), (len, added)) = (shape.offset(index), shape.offset(len));
+    let ((index, ahead), (len, added)) = (structure.offset(index), structure.offset(len));
     index == len && ahead >= added
 }

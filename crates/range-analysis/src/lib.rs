@@ -1,23 +1,25 @@
-//! Ranges, relations and a verdict for each check.
+//! The prover: ranges, relations and a verdict for each check. `docs/internals/prover.md` is the guide.
 //!
-//! [`analyse`] works on one function of the MIR and [`apply`] writes the outcome into it.
-//! Work is counted in steps, never in time;
-//! when the steps run out, a check stays.
+//! [`analyse`] works on one function of the MIR, given the summaries of its callees, and [`apply`]
+//! writes the outcome into it. [`analyse_component`] finds those summaries, callees first.
 
-mod algebra;
 mod analysis;
 mod apply;
 mod check;
+mod facts;
 mod intervals;
-mod relations;
-mod shape;
+mod invariants;
+mod limits;
+mod prover;
+mod solver;
+mod structure;
 mod summary;
 #[cfg(test)]
 mod tests;
 
-pub use analysis::{Analysis, Effort, Summaries, analyse, analyse_again, analyse_with};
+pub use analysis::{Analysis, Effort, Summaries, analyse};
 pub use apply::{Mode, apply, machine_range};
-pub use check::{Check, Gap, Requirement, Verdict, has_open};
-pub use intervals::{Known, rules};
-pub use shape::Shape;
-pub use summary::Summary;
+pub use check::{Check, Gap, Requirement, Verdict};
+pub use limits::Limit;
+pub use structure::branch_condition;
+pub use summary::{Summary, analyse_component};

@@ -10,15 +10,15 @@ use ambit_types::ty::short_range;
 use rustc_hash::FxHashMap;
 
 use super::invariants::{Evaluator, number_of};
-use crate::algebra::Linear;
-use crate::intervals::{Known, declared};
-use crate::shape::Quantity;
+use crate::intervals::{ValueSet, declared};
+use crate::solver::Linear;
+use crate::structure::Quantity;
 use crate::{Analysis, Verdict};
 
 pub(super) fn add_tests(function: &mut Function, analysis: &Analysis) {
     let mut invariants: FxHashMap<Block, Vec<&Linear>> = FxHashMap::default();
-    for (header, row) in &analysis.invariants.rows {
-        invariants.entry(*header).or_default().push(row);
+    for (header, constraint) in &analysis.invariants.constraints {
+        invariants.entry(*header).or_default().push(constraint);
     }
     let evaluator = Evaluator::new(&analysis.invariants.terms, &analysis.cfg);
     function.build(function.entry, |b| {
@@ -45,32 +45,32 @@ impl Auditor<'_> {
     fn block(&mut self, block: Block) {
         let insts = std::mem::take(&mut self.b.function.blocks[block].insts);
         self.b.block = block;
-        let mut place = Point::start(block);
+        let mut point = Point::start(block);
         let mut defined = self.b.function.blocks[block].params.clone();
-        for row in self.invariants.remove(&block).unwrap_or_default() {
-            if let Some(margin) = self.evaluator.sum(self.b, row) {
+        for constraint in self.invariants.remove(&block).unwrap_or_default() {
+            if let Some(margin) = self.evaluator.sum(self.b, constraint) {
                 let failure = false_fact("a loop invariant with a margin of at least 0");
                 self.b.check(Test::Within(Interval::NON_NEGATIVE), failure, &[margin], &[margin]);
             }
         }
         for inst in insts {
-            if !self.arrive(place, &defined, &inst.args) {
+            if !self.arrive(point, &defined, &inst.args) {
                 return;
             }
             self.b.origin = inst.origin;
             defined = inst.results.to_vec();
-            let inst = self.blamed(inst, place);
+            let inst = self.blamed(inst, point);
             self.b.function.blocks[block].insts.push(inst);
-            place = place.next();
+            point = point.next();
         }
         let passed = self.b.function.blocks[block].end.args().to_vec();
-        self.arrive(place, &defined, &passed);
+        self.arrive(point, &defined, &passed);
     }
 
-    /// Tests the values that were just defined and those about to be used. Tells whether the place
+    /// Tests the values that were just defined and those about to be used. Tells whether the point
     /// is thought to be reachable; if not, the block ends here.
-    fn arrive(&mut self, place: Point, defined: &[Value], used: &[Value]) -> bool {
-        if !self.analysis.ranges.reaches(place) {
+    fn arrive(&mut self, point: Point, defined: &[Value], used: &[Value]) -> bool {
+        if !self.analysis.ranges.reaches(point) {
             let shown = vec![self.b.int(1)];
             let failure = Arc::new(false_fact("that this code runs 0 times"));
             self.b.end(Terminator::Trap { failure, shown, origin: self.b.origin });
@@ -82,13 +82,13 @@ impl Auditor<'_> {
         }
         for &value in used {
             let tested = self.analysis.ranges.defined.get(Quantity::Own(value));
-            self.test(value, self.analysis.known_at(value, place).as_ref(), tested);
+            self.test(value, self.analysis.set_at(value, point).as_ref(), tested);
         }
         true
     }
 
     /// Tests as much of `found` as goes beyond `given`.
-    fn test(&mut self, value: Value, found: Option<&Known>, given: Option<&Known>) {
+    fn test(&mut self, value: Value, found: Option<&ValueSet>, given: Option<&ValueSet>) {
         let Some((found, given)) = found.zip(given).filter(|(found, given)| !found.includes(given))
         else {
             return;
@@ -108,16 +108,17 @@ impl Auditor<'_> {
     }
 
     /// A check that was proved, or an assumption, can only fail by the compiler's fault.
-    fn blamed(&self, mut inst: Inst, place: Point) -> Inst {
-        let proved = self.analysis.verdict(place) == Some(Verdict::Proved);
+    fn blamed(&self, mut inst: Inst, point: Point) -> Inst {
+        let proved = self.analysis.verdict(point) == Some(Verdict::Proved);
         let failure = || Arc::new(false_fact("that this check cannot fail"));
         match &mut inst.op {
             Op::Fit(_, Mode::Trap(own)) if proved => *own = failure(),
             Op::Check(..) if !proved => {}
             Op::Check(test, _) | Op::Assume(test) => {
+                let test = test.clone();
                 inst.args.truncate(test.arity());
-                inst.args.push(inst.args[0]);
-                inst.op = Op::Check(test.clone(), failure());
+                inst.args.push(inst.subject());
+                inst.op = Op::Check(test, failure());
             }
             _ => {}
         }

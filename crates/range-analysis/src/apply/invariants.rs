@@ -5,14 +5,14 @@ use ambit_mir::analysis::cfg::{Cfg, LoopId};
 use ambit_mir::{Arith, Block, Builder, Terminator, Ty, Value};
 use rustc_hash::FxHashMap;
 
-use crate::algebra::{Atom, Linear, Term, Terms};
-use crate::shape::Quantity;
+use crate::solver::{Atom, Linear, Term, Terms};
+use crate::structure::Quantity;
 
 /// Computes sums of atoms at the end of a builder's block.
 pub(super) struct Evaluator<'a> {
     terms: &'a Terms,
     cfg: &'a Cfg,
-    /// The parameter that counts each loop's repeats.
+    /// The parameter that counts each loop's iterations.
     counters: FxHashMap<LoopId, Value>,
 }
 
@@ -35,7 +35,7 @@ impl<'a> Evaluator<'a> {
     fn atom(&mut self, b: &mut Builder, atom: Atom) -> Option<Value> {
         match self.terms.term(atom) {
             &Term::Quantity(Quantity::Own(value)) => Some(number_of(b, value)),
-            &Term::Repeats(id) => {
+            &Term::Iterations(id) => {
                 let header = self.cfg.loops[id].header;
                 Some(*self.counters.entry(id).or_insert_with(|| b.param(header, Ty::unsigned(64))))
             }

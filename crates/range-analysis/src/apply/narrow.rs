@@ -21,9 +21,9 @@ pub(super) fn body(function: &mut Function, analysis: &Analysis) {
         let mut writer = Writer { function, analysis, insts: Vec::with_capacity(old.len()) };
         let last = Point { block, index: old.len() };
         for (index, inst) in old.into_iter().enumerate() {
-            let place = Point { block, index };
-            if analysis.ranges.reaches(place) {
-                writer.inst(inst, place);
+            let point = Point { block, index };
+            if analysis.ranges.reaches(point) {
+                writer.inst(inst, point);
             }
         }
         let end = if analysis.ranges.reaches(last) {
@@ -80,9 +80,9 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn inst(&mut self, mut inst: Inst, place: Point) {
-        self.drop_needless_work(&mut inst, place);
-        let completes = self.analysis.ranges.reaches(place.next());
+    fn inst(&mut self, mut inst: Inst, point: Point) {
+        self.drop_needless_work(&mut inst, point);
+        let completes = self.analysis.ranges.reaches(point.next());
         if let Some(constant) = self.folded(&inst).filter(|_| completes) {
             return self.insts.push(constant);
         }
@@ -91,7 +91,7 @@ impl Writer<'_> {
             Op::Arith(_) | Op::Compare(_) | Op::Fit(..) | Op::Fits(_) | Op::ToFloat
         ) {
             for position in 0..inst.args.len() {
-                inst.args[position] = self.refined(inst.args[position], &inst, place);
+                inst.args[position] = self.refined(inst.args[position], &inst, point);
             }
         }
         // Other results have the type of the memory, the callee or the pattern that they come from.
@@ -113,10 +113,12 @@ impl Writer<'_> {
         self.insts.extend(casts);
     }
 
-    fn drop_needless_work(&self, inst: &mut Inst, place: Point) {
-        let proved = || self.analysis.verdict(place) == Some(Verdict::Proved);
+    fn drop_needless_work(&self, inst: &mut Inst, point: Point) {
+        let proved = || self.analysis.verdict(point) == Some(Verdict::Proved);
         let fits = |range: &Interval| {
-            self.analysis.range_at(inst.args[0], place).is_some_and(|found| range.includes(&found))
+            self.analysis
+                .range_at(inst.subject(), point)
+                .is_some_and(|found| range.includes(&found))
         };
         match &inst.op {
             Op::Fit(_, Mode::Trap(_)) if proved() => inst.op = Op::Cast,
@@ -143,9 +145,9 @@ impl Writer<'_> {
     }
 
     /// The operand under a narrower type, where the branches on the way make that worth having.
-    fn refined(&mut self, operand: Value, user: &Inst, place: Point) -> Value {
+    fn refined(&mut self, operand: Value, user: &Inst, point: Point) -> Value {
         let ty = self.function.ty(operand);
-        let narrow = narrower(ty, self.analysis.range_at(operand, place));
+        let narrow = narrower(ty, self.analysis.range_at(operand, point));
         let cost = |ty: &Ty| {
             ty.range().and_then(|range| Some((range.storage_bits()?, range.can_be_negative())))
         };

@@ -1,16 +1,22 @@
-//! Finds ranges that a loop keeps: they rise until nothing more flows back, then fall again.
+//! Finds the ranges that a loop keeps, by widening and narrowing (Cousot and Cousot, 1977): they rise
+//! until nothing more flows back to the header, and then fall again.
 //!
-//! An inner loop resumes from its last state while the loops around it rise, so the work grows with
-//! the depth of a nest and not with a power of it.
+//! ```text
+//! var i = 0; while i < 10 { i += 1 }     i at the header: 0, then widened to 0..., then 0...10
+//! ```
+//!
+//! An inner loop resumes from its last state while the loops around it rise, as in Bourdoncle's
+//! recursive strategy (1993), so the work grows with the depth of a nest and not with a power of it.
 
 use ambit_interval::{Interval, Number};
 use ambit_mir::analysis::cfg::LoopId;
-use ambit_mir::{Op, Value};
+use ambit_mir::{Binary, Value};
 
-use super::known::covers;
-use super::{Known, Pass, State, join_all};
+use super::value_set::covers;
+use super::{Pass, State, ValueSet, join_all};
 use crate::Effort;
-use crate::shape::Quantity;
+use crate::limits;
+use crate::structure::Quantity;
 
 #[derive(Clone, Copy)]
 pub(super) enum Phase {
@@ -35,12 +41,11 @@ pub(super) struct LoopState {
 impl Pass<'_> {
     /// Finds the ranges of an outermost loop and of all that it holds.
     pub(super) fn settle_nest(&mut self, id: LoopId) {
-        const FALLS: usize = 3;
-        let (cfg, mark) = (&self.shape.cfg, self.ranges.mark());
+        let (cfg, mark) = (&self.structure.cfg, self.ranges.mark());
         self.rise(id);
         let nest: Vec<LoopId> =
             cfg.blocks_of(id).iter().filter_map(|&block| cfg.loop_with_header(block)).collect();
-        for _ in 0..FALLS {
+        for _ in 0..limits::NARROWING_PASSES {
             if !nest.iter().any(|&id| self.loops.get(id).is_some_and(|state| state.loose)) {
                 return;
             }
@@ -87,14 +92,14 @@ impl Pass<'_> {
     }
 
     /// A loop cannot repeat more often than a counter's range has room for.
-    pub(super) fn count_repeats(&mut self) {
-        let shape = self.shape;
-        for (_, data) in shape.cfg.loops.iter() {
-            for &param in &shape.function.blocks[data.header].params {
-                let step = shape.step(param).filter(|step| !step.is_zero());
+    pub(super) fn count_iterations(&mut self) {
+        let structure = self.structure;
+        for (_, data) in structure.cfg.loops.iter() {
+            for &param in &structure.function.blocks[data.header].params {
+                let step = structure.step(param).filter(|step| !step.is_zero());
                 let known = self.ranges.defined.get(Quantity::Own(param));
                 if let Some((step, size)) = step.zip(known.and_then(|known| known.range.size())) {
-                    self.ranges.limit_repeats(data.header, (size - 1).div_floor(&step.abs()));
+                    self.ranges.limit_iterations(data.header, (size - 1).div_floor(&step.abs()));
                 }
             }
         }
@@ -102,7 +107,7 @@ impl Pass<'_> {
 
     /// What enters the loop. If nothing does, none of its blocks is reached.
     fn entering(&mut self, id: LoopId) -> Option<State> {
-        let cfg = &self.shape.cfg;
+        let cfg = &self.structure.cfg;
         let entry = self.arriving(cfg.loops[id].header, cfg.entries(id));
         if entry.is_none() {
             self.skip(id);
@@ -111,14 +116,14 @@ impl Pass<'_> {
     }
 
     fn skip(&mut self, id: LoopId) {
-        for &block in self.shape.cfg.blocks_of(id) {
+        for &block in self.structure.cfg.blocks_of(id) {
             self.ranges.begin(block);
         }
     }
 
     /// Visits the loop once, and gives what flows back to its header.
     pub(super) fn repeat(&mut self, id: LoopId, state: State, phase: Phase) -> Option<State> {
-        let cfg = &self.shape.cfg;
+        let cfg = &self.structure.cfg;
         let blocks = cfg.blocks_of(id);
         self.visit(blocks[0], Some(state));
         self.visit_all(&blocks[1..], Some(phase));
@@ -130,7 +135,7 @@ impl Pass<'_> {
         let Some(back) = &state.back else { return false };
         let mut grew = false;
         for (at, (_, quantity)) in
-            self.shape.parameters(self.shape.cfg.loops[id].header).enumerate()
+            self.structure.parameters(self.structure.cfg.loops[id].header).enumerate()
         {
             if covers(&state.header[at], &back[at]) {
                 continue;
@@ -152,18 +157,18 @@ impl Pass<'_> {
         &self,
         id: LoopId,
         quantity: Quantity,
-        old: &Known,
-        new: &Known,
+        old: &ValueSet,
+        new: &ValueSet,
         growth: u8,
-    ) -> Known {
-        const LAST_THRESHOLD: u8 = 5;
-        let limit = self.limit(quantity);
-        let counts = matches!(quantity, Quantity::Own(value) if self.shape.step(value).is_some());
+    ) -> ValueSet {
+        let prior = self.prior_set(quantity);
+        let counts =
+            matches!(quantity, Quantity::Own(value) if self.structure.step(value).is_some());
         let thresholds = match growth {
-            _ if self.fuel == 0 => return limit.join(new),
+            _ if self.steps_left == 0 => return prior.join(new),
             _ if counts => Vec::new(),
             1 => return new.clone(),
-            2..=LAST_THRESHOLD => {
+            2..=limits::WIDENINGS_TO_THRESHOLDS => {
                 let mut ends = self.thresholds(id, quantity.value());
                 // What gathers bits stops once it has them all.
                 let bits = new
@@ -181,23 +186,25 @@ impl Pass<'_> {
         let above = || thresholds.iter().filter(|&end| hi.is_some_and(|hi| end >= hi)).min();
         let lo = if lo == old.range.lo() { lo } else { below() };
         let hi = if hi == old.range.hi() { hi } else { above() };
-        let wider = Known::from(Interval::new(lo.cloned(), hi.cloned()).expect("it holds `new`"));
-        wider.meet(&limit).map_or_else(|| new.clone(), |wider| wider.join(new))
+        let wider =
+            ValueSet::from(Interval::new(lo.cloned(), hi.cloned()).expect("it holds `new`"));
+        wider.meet(&prior).map_or_else(|| new.clone(), |wider| wider.join(new))
     }
 
     /// Ends at which a parameter is likely to stop: what it is compared with, and machine words.
     fn thresholds(&self, id: LoopId, param: Value) -> Vec<Number> {
-        const SEARCHED: usize = 200;
-        let shape = self.shape;
+        let structure = self.structure;
         let mut ends = vec![Number::ZERO, Number::MINUS_ONE];
         ends.extend(
             [32, 64].into_iter().flat_map(|bits| [Number::mask(bits), !Number::mask(bits - 1)]),
         );
-        for (_, inst) in shape.insts(shape.cfg.blocks_of(id)).take(SEARCHED) {
-            let (Op::Compare(_), &[a, b]) = (&inst.op, &inst.args[..]) else { continue };
-            for (own, other) in [(a, b), (b, a)] {
+        for (_, inst) in
+            structure.insts(structure.cfg.blocks_of(id)).take(limits::THRESHOLD_INSTRUCTIONS)
+        {
+            let Some(Binary { left, right, .. }) = inst.as_compare() else { continue };
+            for (own, other) in [(left, right), (right, left)] {
                 let known = self.ranges.defined.get(Quantity::Own(other));
-                if let Some(known) = known.filter(|_| shape.offset(own).0 == param) {
+                if let Some(known) = known.filter(|_| structure.offset(own).0 == param) {
                     ends.extend(known.range.lo().into_iter().chain(known.range.hi()).cloned());
                 }
             }

@@ -1,14 +1,14 @@
-//! The first layer: a range for each value, narrowed by branches and widened at loop headers.
+//! The interval analysis: a range for each value, narrowed by branches and widened at loop headers.
 
 mod contents;
 mod keys;
-mod known;
 mod loops;
 mod ranges;
 mod refine;
-pub mod rules;
+pub(crate) mod rules;
 mod transfer;
 mod unroll;
+mod value_set;
 
 use ambit_interval::Number;
 use ambit_mir::analysis::cfg::LoopId;
@@ -17,62 +17,63 @@ use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::contents::sources;
-pub use self::known::Known;
-pub(crate) use self::known::join_all;
 use self::loops::{LoopState, Phase};
 pub(crate) use self::ranges::{Ranges, Table, declared};
-pub(crate) use self::unroll::MOST_UNROLLED;
-use crate::Effort;
-use crate::shape::{Quantity, Shape};
+pub(crate) use self::value_set::{ValueSet, join_all};
+use crate::limits;
+use crate::structure::{Quantity, Structure};
+use crate::{Effort, Limit};
 
 /// What is already known to hold.
 #[derive(Default)]
-pub(crate) struct Limits {
+pub(crate) struct Prior {
     pub sets: Table,
     /// By header, the most times that a loop jumps back.
-    pub repeats: ArenaMap<Block, Number>,
+    pub iterations: ArenaMap<Block, Number>,
 }
 
-/// The ranges of a function, within its limits.
-pub(crate) fn ranges(shape: &Shape, limits: &Limits, effort: Effort) -> Ranges {
-    const VISITS_PER_INSTRUCTION: usize = 40;
-    const SPARE_VISITS: usize = 100_000;
+/// The ranges of a function, within what is already known.
+pub(crate) fn ranges(structure: &Structure, prior: &Prior, effort: Effort) -> Ranges {
     let mut pass = Pass {
-        shape,
-        limits,
+        structure,
+        prior,
         effort,
         ranges: Ranges::default(),
         loops: ArenaMap::new(),
         unrolled: FxHashMap::default(),
         unrolled_results: FxHashMap::default(),
-        fuel: SPARE_VISITS + VISITS_PER_INSTRUCTION * shape.size(&shape.cfg.order),
+        steps_left: limits::INTERVAL_SPARE_VISITS
+            + limits::INTERVAL_VISITS_PER_INSTRUCTION * structure.size(&structure.cfg.order),
     };
-    pass.visit_all(&shape.cfg.order, None);
-    pass.count_repeats();
+    pass.visit_all(&structure.cfg.order, None);
+    pass.count_iterations();
+    if pass.steps_left == 0 {
+        structure.limits_hit.record(Limit::IntervalVisits);
+    }
     pass.ranges
 }
 
-/// The sets of a block's parameters, in the order of [`Shape::parameters`].
-type State = Vec<Option<Known>>;
+/// The sets of a block's parameters, in the order of [`Structure::parameters`].
+type State = Vec<Option<ValueSet>>;
 
 struct Pass<'a> {
-    shape: &'a Shape<'a>,
-    limits: &'a Limits,
+    structure: &'a Structure<'a>,
+    prior: &'a Prior,
     effort: Effort,
     ranges: Ranges,
     loops: ArenaMap<LoopId, LoopState>,
     /// For a branch of a loop that was followed to its end, the header's sets there.
     unrolled: FxHashMap<Block, State>,
-    /// For an operation in such a loop, all that it gave in the repeats.
-    unrolled_results: FxHashMap<Quantity, Known>,
-    /// Once this is spent, a header's parameters widen to their limits at once.
-    fuel: usize,
+    /// For an operation in such a loop, all that it gave in the iterations.
+    unrolled_results: FxHashMap<Quantity, ValueSet>,
+    /// Once this is spent, a header's parameters widen to their prior sets at once.
+    steps_left: usize,
 }
 
 impl Pass<'_> {
     /// Visits blocks that lie in no loop, or those after the header of a loop in some phase.
     fn visit_all(&mut self, mut blocks: &[Block], phase: Option<Phase>) {
-        let cfg = &self.shape.cfg;
+        let cfg = &self.structure.cfg;
         while let Some(&block) = blocks.first() {
             let inner = cfg.loop_with_header(block);
             match (inner, phase) {
@@ -90,69 +91,71 @@ impl Pass<'_> {
 
     /// What these blocks pass to `block`; `None` if control comes from none of them.
     fn arriving(&self, block: Block, sources: impl Iterator<Item = Block>) -> Option<State> {
-        let shape = self.shape;
-        if block == shape.function.entry {
-            return Some(shape.parameters(block).map(|(_, own)| Some(self.limit(own))).collect());
+        let structure = self.structure;
+        if block == structure.function.entry {
+            return Some(
+                structure.parameters(block).map(|(_, own)| Some(self.prior_set(own))).collect(),
+            );
         }
         let sources: smallvec::SmallVec<[Block; 4]> =
-            sources.filter(|&from| self.ranges.reaches(shape.end(from))).collect();
+            sources.filter(|&from| self.ranges.reaches(structure.end(from))).collect();
         let joined = |(index, quantity): (usize, Quantity)| {
             let passed = |&from: &Block| {
-                let given = quantity.of(shape.passed(from, index));
-                self.ranges.quantity_at(shape, given, shape.end(from))
+                let given = quantity.of(structure.passed(from, index));
+                self.ranges.quantity_at(structure, given, structure.end(from))
             };
-            join_all(sources.iter().map(passed))?.meet(&self.limit(quantity))
+            join_all(sources.iter().map(passed))?.meet(&self.prior_set(quantity))
         };
-        (!sources.is_empty()).then(|| shape.parameters(block).map(joined).collect())
+        (!sources.is_empty()).then(|| structure.parameters(block).map(joined).collect())
     }
 
-    fn limit(&self, quantity: Quantity) -> Known {
-        let known = self.limits.sets.get(quantity).cloned();
-        let known = known.unwrap_or_else(|| declared(self.shape.function, quantity).into());
+    fn prior_set(&self, quantity: Quantity) -> ValueSet {
+        let known = self.prior.sets.get(quantity).cloned();
+        let known = known.unwrap_or_else(|| declared(self.structure.function, quantity).into());
         self.unrolled_results.get(&quantity).and_then(|seen| seen.meet(&known)).unwrap_or(known)
     }
 
     fn visit(&mut self, block: Block, state: Option<State>) {
-        let shape = self.shape;
-        let data = &shape.function.blocks[block];
+        let structure = self.structure;
+        let data = &structure.function.blocks[block];
         self.ranges.begin(block);
         let Some(state) = state else { return };
-        self.fuel = self.fuel.saturating_sub(data.insts.len() + 1);
-        for ((_, quantity), known) in shape.parameters(block).zip(state) {
+        self.steps_left = self.steps_left.saturating_sub(data.insts.len() + 1);
+        for ((_, quantity), known) in structure.parameters(block).zip(state) {
             self.ranges.defined.set(quantity, known);
         }
         if self.enter(block).is_none() {
             return;
         }
-        let mut place = Point::start(block);
+        let mut point = Point::start(block);
         for inst in &data.insts {
             for &arg in &inst.args {
-                self.ranges.refresh(&shape.cfg, shape.subject(arg), place);
+                self.ranges.refresh(&structure.cfg, structure.leader(arg), point);
             }
-            if self.execute(inst, place).is_none() {
+            if self.execute(inst, point).is_none() {
                 break;
             }
-            place = place.next();
+            point = point.next();
         }
         if !matches!(data.end, Terminator::Branch { .. }) {
             for &arg in data.end.args() {
-                self.ranges.refresh(&shape.cfg, shape.subject(arg), place);
+                self.ranges.refresh(&structure.cfg, structure.leader(arg), point);
             }
         }
-        self.ranges.reach.insert(block, place.index);
+        self.ranges.reach.insert(block, point.index);
     }
 
     /// Learns from the way into a block. `None` if there is no way.
     fn enter(&mut self, block: Block) -> Option<()> {
-        let (shape, place) = (self.shape, Point::start(block));
-        if let Some((condition, truth)) = shape.condition(block) {
-            self.refine(condition, &Known::exactly(u8::from(truth)), place)?;
+        let (structure, point) = (self.structure, Point::start(block));
+        if let Some((condition, truth)) = structure.condition(block) {
+            self.refine(condition, &ValueSet::exactly(u8::from(truth)), point)?;
             return self.recall_unrolled(block);
         }
-        if shape.cfg.loop_with_header(block).is_none() {
-            let sources = shape.cfg.predecessors(block).iter().copied();
-            let sources = sources.filter(|&from| self.ranges.reaches(shape.end(from)));
-            self.join_paths(block, &sources.collect::<Vec<_>>(), place)?;
+        if structure.cfg.loop_with_header(block).is_none() {
+            let sources = structure.cfg.predecessors(block).iter().copied();
+            let sources = sources.filter(|&from| self.ranges.reaches(structure.end(from)));
+            self.join_paths(block, &sources.collect::<Vec<_>>(), point)?;
         }
         Some(())
     }

@@ -5,29 +5,29 @@ use ambit_mir::analysis::cfg::Cfg;
 use ambit_mir::{Block, Function, Point, Ty, Value};
 use la_arena::ArenaMap;
 
-use super::Known;
-use crate::shape::{Quantity, Shape, innermost};
+use super::ValueSet;
+use crate::structure::{Quantity, Structure, innermost};
 
 /// A set for each quantity. One that is absent has no values.
 #[derive(Clone, Default)]
 pub(crate) struct Table {
-    own: ArenaMap<Value, Known>,
-    elements: ArenaMap<Value, Known>,
+    own: ArenaMap<Value, ValueSet>,
+    elements: ArenaMap<Value, ValueSet>,
 }
 
 #[derive(Default)]
 pub(crate) struct Ranges {
     pub defined: Table,
-    /// By subject, in the order of the code. Each lies within those before it that dominate it.
-    refined: ArenaMap<Value, Vec<(Point, Known)>>,
-    /// The subject of each refinement, oldest first.
+    /// By leader, in the order of the code. Each lies within those before it that dominate it.
+    refined: ArenaMap<Value, Vec<(Point, ValueSet)>>,
+    /// The leader of each refinement, oldest first.
     trail: Vec<Value>,
     /// Where each block's refinements lie in the trail.
     spans: ArenaMap<Block, std::ops::Range<usize>>,
     /// The last position that control can reach in each block that it can enter.
     pub reach: ArenaMap<Block, usize>,
     /// By header, the most times that a loop can jump back.
-    pub repeats: ArenaMap<Block, Number>,
+    pub iterations: ArenaMap<Block, Number>,
 }
 
 /// What a quantity's type says of it.
@@ -43,14 +43,14 @@ pub(crate) fn declared(function: &Function, quantity: Quantity) -> Interval {
 }
 
 impl Table {
-    pub fn get(&self, quantity: Quantity) -> Option<&Known> {
+    pub fn get(&self, quantity: Quantity) -> Option<&ValueSet> {
         match quantity {
             Quantity::Own(value) => self.own.get(value),
             Quantity::Elements(value) => self.elements.get(value),
         }
     }
 
-    pub fn set(&mut self, quantity: Quantity, known: Option<Known>) {
+    pub fn set(&mut self, quantity: Quantity, known: Option<ValueSet>) {
         let map = match quantity {
             Quantity::Own(_) => &mut self.own,
             Quantity::Elements(_) => &mut self.elements,
@@ -63,71 +63,82 @@ impl Table {
 }
 
 impl Ranges {
-    pub fn reaches(&self, place: Point) -> bool {
-        self.reach.get(place.block).is_some_and(|&last| place.index <= last)
+    pub fn reaches(&self, point: Point) -> bool {
+        self.reach.get(point.block).is_some_and(|&last| point.index <= last)
     }
 
-    pub fn limit_repeats(&mut self, header: Block, most: Number) {
-        if self.repeats.get(header).is_none_or(|known| most < *known) {
-            self.repeats.insert(header, most);
+    pub fn limit_iterations(&mut self, header: Block, most: Number) {
+        if self.iterations.get(header).is_none_or(|known| most < *known) {
+            self.iterations.insert(header, most);
         }
     }
 
-    pub fn at(&self, shape: &Shape, value: Value, place: Point) -> Option<Known> {
-        self.narrowed(&shape.cfg, value, shape.subject(value), place)
+    pub fn at(&self, structure: &Structure, value: Value, point: Point) -> Option<ValueSet> {
+        self.narrowed(&structure.cfg, value, structure.leader(value), point)
     }
 
-    pub fn quantity_at(&self, shape: &Shape, quantity: Quantity, place: Point) -> Option<Known> {
+    pub fn quantity_at(
+        &self,
+        structure: &Structure,
+        quantity: Quantity,
+        point: Point,
+    ) -> Option<ValueSet> {
         match quantity {
-            Quantity::Own(value) => self.at(shape, value, place),
+            Quantity::Own(value) => self.at(structure, value, point),
             Quantity::Elements(_) => self.defined.get(quantity).cloned(),
         }
     }
 
-    pub fn narrowed(&self, cfg: &Cfg, value: Value, subject: Value, place: Point) -> Option<Known> {
+    pub fn narrowed(
+        &self,
+        cfg: &Cfg,
+        value: Value,
+        leader: Value,
+        point: Point,
+    ) -> Option<ValueSet> {
         let defined = self.defined.get(Quantity::Own(value))?;
-        match self.in_force(cfg, subject, place) {
-            Some((_, refined)) if value == subject => Some(refined.clone()),
+        match self.in_force(cfg, leader, point) {
+            Some((_, refined)) if value == leader => Some(refined.clone()),
             Some((_, refined)) => refined.meet(defined),
             None => Some(defined.clone()),
         }
     }
 
-    /// The refinement that holds at the place, and how many later ones were passed over.
-    fn in_force(&self, cfg: &Cfg, subject: Value, place: Point) -> Option<(usize, &Known)> {
-        let all = self.refined.get(subject)?;
-        let rank = place.rank(cfg);
+    /// The refinement that holds at the point, and how many later ones were passed over.
+    fn in_force(&self, cfg: &Cfg, leader: Value, point: Point) -> Option<(usize, &ValueSet)> {
+        let all = self.refined.get(leader)?;
+        let rank = point.rank(cfg);
         let mut earlier = &all[..all.partition_point(|(from, _)| from.rank(cfg) <= rank)];
         // It lies in this block or one that dominates it.
-        let (mut above, mut passed) = (place.block, 0);
+        let (mut above, mut passed) = (point.block, 0);
         while let Some(((from, known), rest)) = earlier.split_last() {
-            if from.dominates(place, cfg) {
+            if from.dominates(point, cfg) {
                 return Some((passed, known));
             }
-            above = cfg.dominator(above).expect("the entry dominates every place");
+            above = cfg.dominator(above).expect("the entry dominates every point");
             let is_earlier =
                 |(from, _): &(Point, _)| cfg.position(from.block) <= cfg.position(above);
             let skips = rest.last().is_some_and(|last| !is_earlier(last));
             earlier = if skips { &rest[..rest.partition_point(is_earlier)] } else { rest };
             passed += 1;
         }
-        Some((passed, self.defined.get(Quantity::Own(subject))?))
+        Some((passed, self.defined.get(Quantity::Own(leader))?))
     }
 
-    /// Restates what holds of a subject once it has become slow to find, which keeps a function
-    /// with thousands of branches on one value linear. The place is the latest one so far.
-    pub(super) fn refresh(&mut self, cfg: &Cfg, subject: Value, place: Point) {
+    /// Restates what holds of a leader once it has become slow to find, which keeps a function
+    /// with thousands of branches on one value linear. The point is the latest one so far.
+    pub(super) fn refresh(&mut self, cfg: &Cfg, leader: Value, point: Point) {
         const SLOW: usize = 8;
-        if let Some((SLOW.., known)) = self.in_force(cfg, subject, place) {
-            self.record(subject, place, known.clone());
+        if let Some((SLOW.., known)) = self.in_force(cfg, leader, point) {
+            self.record(leader, point, known.clone());
         }
     }
 
-    /// The place is the latest one so far.
-    pub(super) fn record(&mut self, subject: Value, place: Point, known: Known) {
-        self.refined.entry(subject).or_default().push((place, known));
-        self.trail.push(subject);
-        self.spans[place.block].end = self.trail.len();
+    /// The point is the latest one so far.
+    pub(super) fn record(&mut self, leader: Value, point: Point, known: ValueSet) {
+        self.refined.entry(leader).or_default().push((point, known));
+        self.trail.push(leader);
+        self.spans[point.block].end = self.trail.len();
     }
 
     pub(super) fn begin(&mut self, block: Block) {
@@ -145,8 +156,8 @@ impl Ranges {
 
     /// Forgets the refinements since the mark, before their code is visited again.
     pub(super) fn rewind(&mut self, mark: usize) {
-        for subject in self.trail.drain(mark..) {
-            self.refined[subject].pop();
+        for leader in self.trail.drain(mark..) {
+            self.refined[leader].pop();
         }
     }
 }

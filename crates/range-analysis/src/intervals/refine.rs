@@ -1,43 +1,41 @@
 //! Carries what a branch or a check has shown of one value back to those that it came from.
+//!
+//! Where `x + 1 < 10` is true, `x + 1` is at most 9, and so `x` is at most 8.
 
 use ambit_mir::{Block, Inst, Op, Point, Value};
 
-use super::{Known, Pass, join_all, rules};
-use crate::shape::Quantity;
-
-/// How many definitions a refinement is followed through.
-const DEPTH: u32 = 5;
-/// A merge of more paths than this is not searched for what they have in common.
-const MOST_PATHS: usize = 16;
+use super::{Pass, ValueSet, join_all, rules};
+use crate::limits;
+use crate::structure::Quantity;
 
 impl Pass<'_> {
-    /// Notes that the value lies in `set` from `place` on. `None` if it cannot.
-    pub(super) fn refine(&mut self, value: Value, set: &Known, place: Point) -> Option<()> {
-        self.narrow(value, set, place, DEPTH)
+    /// Notes that the value lies in `set` from `point` on. `None` if it cannot.
+    pub(super) fn refine(&mut self, value: Value, set: &ValueSet, point: Point) -> Option<()> {
+        self.narrow(value, set, point, limits::REFINEMENT_DEPTH)
     }
 
-    fn narrow(&mut self, value: Value, set: &Known, place: Point, depth: u32) -> Option<()> {
-        let shape = self.shape;
-        let subject = shape.subject(value);
-        let both = self.ranges.at(shape, value, place)?.meet(set)?;
-        let before = self.ranges.at(shape, subject, place)?;
+    fn narrow(&mut self, value: Value, set: &ValueSet, point: Point, depth: u32) -> Option<()> {
+        let structure = self.structure;
+        let leader = structure.leader(value);
+        let both = self.ranges.at(structure, value, point)?.meet(set)?;
+        let before = self.ranges.at(structure, leader, point)?;
         let both = both.meet(&before)?;
         if both == before {
             return Some(());
         }
-        self.ranges.record(subject, place, both.clone());
+        self.ranges.record(leader, point, both.clone());
         let Some(depth) = depth.checked_sub(1) else { return Some(()) };
-        if let Some((block, index)) = shape.merge_of(subject) {
-            return self.narrow_merge(block, index, &both, place, depth);
+        if let Some((block, index)) = structure.merge_of(leader) {
+            return self.narrow_merge(block, index, &both, point, depth);
         }
-        match shape.inst(subject) {
+        match structure.inst(leader) {
             Some(inst) if matches!(inst.op, Op::Call(_)) => {
-                self.narrow_call(inst, subject, &both, place, depth)
+                self.narrow_call(inst, leader, &both, point, depth)
             }
-            Some(inst) if inst.args.iter().all(|&arg| shape.is_integer(arg)) => {
-                let sets = rules::operands(&inst.op, &self.operands(&inst.args, place)?, &both)?;
+            Some(inst) if inst.args.iter().all(|&arg| structure.is_integer(arg)) => {
+                let sets = rules::operands(&inst.op, &self.operands(&inst.args, point)?, &both)?;
                 let mut operands = inst.args.iter().zip(&sets);
-                operands.try_for_each(|(&arg, set)| self.narrow(arg, set, place, depth))
+                operands.try_for_each(|(&arg, set)| self.narrow(arg, set, point, depth))
             }
             _ => Some(()),
         }
@@ -48,18 +46,20 @@ impl Pass<'_> {
         &mut self,
         block: Block,
         index: usize,
-        set: &Known,
-        place: Point,
+        set: &ValueSet,
+        point: Point,
         depth: u32,
     ) -> Option<()> {
-        let shape = self.shape;
-        let all = shape.cfg.predecessors(block);
-        if all.len() > MOST_PATHS {
+        let structure = self.structure;
+        let all = structure.cfg.predecessors(block);
+        if all.len() > limits::MERGE_PATHS {
             return Some(());
         }
         let passed = |pass: &Self, from: Block, index: usize| {
-            let reached = pass.ranges.reaches(shape.end(from));
-            pass.ranges.at(shape, shape.passed(from, index), shape.end(from)).filter(|_| reached)
+            let reached = pass.ranges.reaches(structure.end(from));
+            pass.ranges
+                .at(structure, structure.passed(from, index), structure.end(from))
+                .filter(|_| reached)
         };
         let possible = |&from: &Block| {
             passed(self, from, index).is_some_and(|given| given.meet(set).is_some())
@@ -68,43 +68,45 @@ impl Pass<'_> {
         if sources.len() == all.len() {
             return Some(());
         }
-        for (index, quantity) in shape.parameters(block) {
+        for (index, quantity) in structure.parameters(block) {
             let Quantity::Own(param) = quantity else { continue };
             let given = join_all(sources.iter().map(|&from| passed(self, from, index)))?;
-            self.narrow(param, &given, place, 0)?;
+            self.narrow(param, &given, point, 0)?;
         }
         if let &[from] = &sources[..] {
             // As in `a and b`, whose truth is that of `b` on the only path that can give it.
-            let given = shape.passed(from, index);
-            if shape.birth(shape.subject(given)).dominates(Point::start(block), &shape.cfg) {
-                self.narrow(given, set, place, depth)?;
+            let given = structure.passed(from, index);
+            if structure
+                .definition_point(structure.leader(given))
+                .dominates(Point::start(block), &structure.cfg)
+            {
+                self.narrow(given, set, point, depth)?;
             }
         }
-        self.join_paths(block, &sources, place)
+        self.join_paths(block, &sources, point)
     }
 
-    /// Keeps from `place` on what all of these paths to a block have shown of earlier values.
+    /// Keeps from `point` on what all of these paths to a block have shown of earlier values.
     pub(super) fn join_paths(
         &mut self,
         block: Block,
         sources: &[Block],
-        place: Point,
+        point: Point,
     ) -> Option<()> {
-        const LONGEST_PATH: usize = 8;
-        let (shape, cfg) = (self.shape, &self.shape.cfg);
-        let Some(&first) = sources.first().filter(|_| sources.len() <= MOST_PATHS) else {
+        let (structure, cfg) = (self.structure, &self.structure.cfg);
+        let Some(&first) = sources.first().filter(|_| sources.len() <= limits::MERGE_PATHS) else {
             return Some(());
         };
         let fork = cfg.dominator(block)?;
         let path = std::iter::successors(Some(first), |&below| cfg.dominator(below));
-        let path = path.take_while(|&above| above != fork).take(LONGEST_PATH);
-        let subjects: Vec<Value> = path
+        let path = path.take_while(|&above| above != fork).take(limits::JOINED_PATH_BLOCKS);
+        let leaders: Vec<Value> = path
             .flat_map(|above| self.ranges.refined_in(above).iter().copied())
-            .filter(|&subject| cfg.dominates(shape.birth(subject).block, fork))
+            .filter(|&leader| cfg.dominates(structure.definition_point(leader).block, fork))
             .collect();
-        for subject in subjects {
-            let at_end = |&from: &Block| self.ranges.at(shape, subject, shape.end(from));
-            self.narrow(subject, &join_all(sources.iter().map(at_end))?, place, 0)?;
+        for leader in leaders {
+            let at_end = |&from: &Block| self.ranges.at(structure, leader, structure.end(from));
+            self.narrow(leader, &join_all(sources.iter().map(at_end))?, point, 0)?;
         }
         Some(())
     }
@@ -114,13 +116,13 @@ impl Pass<'_> {
         &mut self,
         call: &Inst,
         result: Value,
-        set: &Known,
-        place: Point,
+        set: &ValueSet,
+        point: Point,
         depth: u32,
     ) -> Option<()> {
-        let shape = self.shape;
-        let after = shape.birth(result);
-        let Some(callee) = shape.callee(Point { index: after.index - 1, ..after }) else {
+        let structure = self.structure;
+        let after = structure.definition_point(result);
+        let Some(callee) = structure.callee(Point { index: after.index - 1, ..after }) else {
             return Some(());
         };
         let position = call.results.iter().position(|&own| own == result)?;
@@ -129,14 +131,15 @@ impl Pass<'_> {
         if cases().count() == callee.cases.len() {
             return Some(());
         }
-        let is_number = |(_, value): &(usize, &Value)| shape.quantities(**value).next().is_some();
+        let is_number =
+            |(_, value): &(usize, &Value)| structure.quantities(**value).next().is_some();
         for (at, &own) in call.results.iter().enumerate().filter(is_number) {
             let set = join_all(cases().map(|case| Some(case.results[at].clone())))?;
-            self.narrow(own, &set, place, 0)?;
+            self.narrow(own, &set, point, 0)?;
         }
         for (at, &arg) in call.args.iter().enumerate().filter(is_number) {
             let set = join_all(cases().map(|case| Some(case.params[at].clone())))?;
-            self.narrow(arg, &set, place, depth)?;
+            self.narrow(arg, &set, point, depth)?;
         }
         Some(())
     }

@@ -1,12 +1,12 @@
-//! The pure rules of the first layer: from operands to a result, and from a result back to operands.
+//! The pure rules of the interval analysis: from operands to a result, and from a result back to operands.
 
 use ambit_interval::{Interval, MAX_TYPE_BITS, Number};
 use ambit_mir::{Arith, BitsOp, CompareOp, Op, Test};
 
-use super::Known;
+use super::ValueSet;
 
 /// The results of an operation; `None` if no operands lie in its domain.
-pub(crate) fn arith(op: Arith, operands: &[Known], same_operands: bool) -> Option<Known> {
+pub(crate) fn arith(op: Arith, operands: &[ValueSet], same_operands: bool) -> Option<ValueSet> {
     let (a, b) = (&operands[0], &operands[operands.len() - 1]);
     let ranges: smallvec::SmallVec<[&Interval; 3]> =
         operands.iter().map(|set| &set.range).collect();
@@ -24,7 +24,7 @@ pub(crate) fn arith(op: Arith, operands: &[Known], same_operands: bool) -> Optio
         Arith::Sub => a.range.as_singleton().is_some_and(Number::is_zero) && !b.can_be_zero(),
         _ => false,
     };
-    let result = Known::from(range.capped());
+    let result = ValueSet::from(range.capped());
     if nonzero { result.without(&Number::ZERO) } else { Some(result) }
 }
 
@@ -43,7 +43,7 @@ fn is_below_divisor(dividend: &Interval, divisor: &Interval) -> bool {
 }
 
 /// The results of an operation on a pattern of `width` bits.
-pub(crate) fn bits(op: BitsOp, width: u32, pattern: &Known) -> Interval {
+pub(crate) fn bits(op: BitsOp, width: u32, pattern: &ValueSet) -> Interval {
     let Some(lengths) = pattern.range.bit_length().meet(&Interval::between(0, width)) else {
         return Interval::ALL;
     };
@@ -57,8 +57,8 @@ pub(crate) fn bits(op: BitsOp, width: u32, pattern: &Known) -> Interval {
 }
 
 /// The operands for which a comparison can hold.
-pub(crate) fn compared(op: CompareOp, a: &Known, b: &Known) -> Option<[Known; 2]> {
-    let apart = |own: &Known, other: &Known| match other.range.as_singleton() {
+pub(crate) fn compared(op: CompareOp, a: &ValueSet, b: &ValueSet) -> Option<[ValueSet; 2]> {
+    let apart = |own: &ValueSet, other: &ValueSet| match other.range.as_singleton() {
         Some(number) => own.clone().without(number),
         None => Some(own.clone()),
     };
@@ -73,25 +73,25 @@ pub(crate) fn compared(op: CompareOp, a: &Known, b: &Known) -> Option<[Known; 2]
 }
 
 /// The operands for which `a + gap <= b` can hold.
-fn ordered(a: &Known, b: &Known, gap: u8) -> Option<[Known; 2]> {
+fn ordered(a: &ValueSet, b: &ValueSet, gap: u8) -> Option<[ValueSet; 2]> {
     let below = Interval::new(None, b.range.hi().map(|hi| hi - gap))?;
     let above = Interval::new(a.range.lo().map(|lo| lo + gap), None)?;
     Some([a.meet(&below.into())?, b.meet(&above.into())?])
 }
 
 /// The part of a set that lies outside a range.
-pub(crate) fn outside(set: &Known, range: &Interval) -> Option<Known> {
+pub(crate) fn outside(set: &ValueSet, range: &Interval) -> Option<ValueSet> {
     let below = range.lo().and_then(|lo| set.meet(&Interval::at_most(lo - 1).into()));
     let above = range.hi().and_then(|hi| set.meet(&Interval::at_least(hi + 1).into()));
     super::join_all([below, above])
 }
 
 /// The operands for which a test can hold.
-pub(crate) fn passing(test: &Test, operands: &[Known]) -> Option<Vec<Known>> {
+pub(crate) fn passing(test: &Test, operands: &[ValueSet]) -> Option<Vec<ValueSet>> {
     let natural = || operands[0].meet(&Interval::NON_NEGATIVE.into());
     Some(match test {
         Test::Within(range) => vec![operands[0].meet(&range.clone().into())?],
-        Test::NonZero => vec![operands[0].meet(&Known::NONZERO)?],
+        Test::NonZero => vec![operands[0].meet(&ValueSet::NONZERO)?],
         Test::Ordered => ordered(&operands[0], &operands[1], 0)?.into(),
         Test::Index => ordered(&natural()?, &operands[1], 1)?.into(),
         Test::Slice => {
@@ -104,7 +104,7 @@ pub(crate) fn passing(test: &Test, operands: &[Known]) -> Option<Vec<Known>> {
 }
 
 /// Whether a test holds for all of these operands.
-pub fn always_passes(test: &Test, operands: &[Known]) -> bool {
+pub(crate) fn always_passes(test: &Test, operands: &[ValueSet]) -> bool {
     let never = |op, a: usize, b: usize| compared(op, &operands[a], &operands[b]).is_none();
     let natural = !operands[0].range.can_be_negative();
     match test {
@@ -117,7 +117,7 @@ pub fn always_passes(test: &Test, operands: &[Known]) -> bool {
 }
 
 /// Sets around the first operands of an instruction on integers, given its result.
-pub(crate) fn operands(op: &Op, sets: &[Known], result: &Known) -> Option<Vec<Known>> {
+pub(crate) fn operands(op: &Op, sets: &[ValueSet], result: &ValueSet) -> Option<Vec<ValueSet>> {
     let holds = result.range.as_singleton().map(|truth| !truth.is_zero());
     Some(match (op, holds) {
         (&Op::Compare(op), Some(holds)) => {
@@ -133,7 +133,12 @@ pub(crate) fn operands(op: &Op, sets: &[Known], result: &Known) -> Option<Vec<Kn
 }
 
 /// A set around the operand at `position`, given the result of the operation.
-fn operand(op: Arith, position: usize, operands: &[Known], result: &Known) -> Option<Known> {
+fn operand(
+    op: Arith,
+    position: usize,
+    operands: &[ValueSet],
+    result: &ValueSet,
+) -> Option<ValueSet> {
     let own = &operands[position].range;
     let other = &operands[operands.len() - 1 - position].range;
     let (lo, hi) = (result.range.lo(), result.range.hi());
@@ -168,7 +173,7 @@ fn operand(op: Arith, position: usize, operands: &[Known], result: &Known) -> Op
         _ => Interval::ALL,
     };
     let nonzero = matches!(op, Arith::Mul | Arith::And | Arith::Abs) && !result.can_be_zero();
-    if nonzero { Known::from(range).without(&Number::ZERO) } else { Some(range.into()) }
+    if nonzero { ValueSet::from(range).without(&Number::ZERO) } else { Some(range.into()) }
 }
 
 /// The numbers that give these quotients, for a positive divisor.

@@ -1,34 +1,33 @@
 //! The ranges of one instruction's results.
 
 use ambit_interval::Interval;
-use ambit_mir::{CompareOp, Constant, Inst, Mode, Op, Point, Runtime, Step, Test, Value};
+use ambit_mir::{
+    CompareOp, Constant, Inst, Mode, Op, Operands, Point, Runtime, Test, Tested, Value,
+};
 use smallvec::SmallVec;
 
-use super::{Known, Pass, join_all, rules};
-use crate::shape::Quantity;
+use super::{Pass, ValueSet, join_all, rules};
+use crate::structure::Quantity;
 
-pub(super) type Operands = SmallVec<[Known; 3]>;
+pub(super) type Sets = SmallVec<[ValueSet; 3]>;
 
 impl Pass<'_> {
     /// `None` if control never gets past the instruction.
-    pub(super) fn execute(&mut self, inst: &Inst, place: Point) -> Option<()> {
-        let shape = self.shape;
-        match &inst.op {
-            Op::Check(test, _) | Op::Assume(test) => {
-                return self.pass_test(test, &inst.args[..test.arity()], place);
-            }
-            Op::Call(_) if shape.callee(place).is_some_and(|callee| callee.cases.is_empty()) => {
-                return None;
-            }
-            _ => {}
+    pub(super) fn execute(&mut self, inst: &Inst, point: Point) -> Option<()> {
+        let structure = self.structure;
+        if let Some(Tested { test, tested, .. }) = inst.as_test() {
+            return self.pass_test(test, tested, point);
+        }
+        if structure.callee(point).is_some_and(|callee| callee.cases.is_empty()) {
+            return None;
         }
         for (position, &result) in inst.results.iter().enumerate() {
-            for quantity in shape.quantities(result) {
+            for quantity in structure.quantities(result) {
                 let known = match quantity {
-                    Quantity::Own(_) => self.own(inst, position, place),
-                    Quantity::Elements(_) => self.elements(inst, position, place),
+                    Quantity::Own(_) => self.own(inst, position, point),
+                    Quantity::Elements(_) => self.elements(inst, position, point),
                 };
-                let known = known.and_then(|known| known.meet(&self.limit(quantity)));
+                let known = known.and_then(|known| known.meet(&self.prior_set(quantity)));
                 if known.is_none() && quantity == Quantity::Own(result) {
                     return None;
                 }
@@ -36,89 +35,105 @@ impl Pass<'_> {
             }
         }
         // A narrower name for a number says something of the number itself.
-        if matches!(inst.op, Op::Cast | Op::Fit(_, Mode::Trap(_))) && shape.is_integer(inst.args[0])
+        if matches!(inst.op, Op::Cast | Op::Fit(_, Mode::Trap(_)))
+            && structure.is_integer(inst.subject())
         {
-            let known = self.ranges.defined.get(Quantity::Own(inst.results[0]))?.clone();
-            self.refine(inst.args[0], &known, place.next())?;
+            let known = self.ranges.defined.get(Quantity::Own(inst.result()))?.clone();
+            self.refine(inst.subject(), &known, point.next())?;
         }
         Some(())
     }
 
-    pub(super) fn operands(&self, values: &[Value], place: Point) -> Option<Operands> {
-        values.iter().map(|&value| self.ranges.at(self.shape, value, place)).collect()
+    pub(super) fn operands(&self, values: &[Value], point: Point) -> Option<Sets> {
+        values.iter().map(|&value| self.ranges.at(self.structure, value, point)).collect()
     }
 
-    fn pass_test(&mut self, test: &Test, tested: &[Value], place: Point) -> Option<()> {
-        let passing = rules::passing(test, &self.operands(tested, place)?)?;
+    fn pass_test(&mut self, test: &Test, tested: &[Value], point: Point) -> Option<()> {
+        let passing = rules::passing(test, &self.operands(tested, point)?)?;
         tested
             .iter()
             .zip(&passing)
-            .try_for_each(|(&value, set)| self.refine(value, set, place.next()))
+            .try_for_each(|(&value, set)| self.refine(value, set, point.next()))
     }
 
     /// The integer or the length that is the result at `position`.
-    fn own(&self, inst: &Inst, position: usize, place: Point) -> Option<Known> {
-        let (shape, args, result) = (self.shape, &inst.args[..], inst.results[position]);
-        let at = |value: Value| self.ranges.at(shape, value, place);
-        let subject = shape.subject(result);
+    fn own(&self, inst: &Inst, position: usize, point: Point) -> Option<ValueSet> {
+        let (structure, args, result) = (self.structure, &inst.args[..], inst.results[position]);
+        let at = |value: Value| self.ranges.at(structure, value, point);
+        let leader = structure.leader(result);
         let range = match &inst.op {
-            Op::Fit(range, Mode::Trap(_)) => return at(args[0])?.meet(&range.clone().into()),
-            Op::Cast => return at(args[0]),
-            _ if subject != result => return at(subject),
+            Op::Fit(range, Mode::Trap(_)) => {
+                return at(inst.subject())?.meet(&range.clone().into());
+            }
+            Op::Cast => return at(inst.subject()),
+            _ if leader != result => return at(leader),
             Op::Int(number) => Interval::singleton(number),
             Op::Arith(op) => {
-                let same = args.len() == 2 && shape.subject(args[0]) == shape.subject(args[1]);
-                return rules::arith(*op, &self.operands(args, place)?, same);
+                let same = inst
+                    .as_arith()
+                    .is_some_and(|own| structure.leader(own.left) == structure.leader(own.right));
+                return rules::arith(*op, &self.operands(args, point)?, same);
             }
-            Op::Bits(op, width) => rules::bits(*op, *width, &at(args[0])?),
-            Op::Compare(op) if shape.is_integer(args[0]) => {
-                return self.comparison(*op, args, place);
+            Op::Bits(op, width) => rules::bits(*op, *width, &at(inst.subject())?),
+            Op::Compare(op) if structure.is_integer(inst.subject()) => {
+                return self.comparison(*op, args, point);
             }
-            Op::Select => {
-                let condition = at(args[0])?;
-                let then = at(args[1]).filter(|_| condition.range.can_be_positive());
-                return join_all([then, at(args[2]).filter(|_| condition.can_be_zero())]);
-            }
-            Op::Fit(range, Mode::Wrap) => at(args[0])?.range.wrapped_into(range),
-            Op::Fit(range, Mode::Saturate) => at(args[0])?.range.saturated_into(range),
+            Op::Fit(range, Mode::Wrap) => at(inst.subject())?.range.wrapped_into(range),
+            Op::Fit(range, Mode::Saturate) => at(inst.subject())?.range.saturated_into(range),
             Op::Fits(range) => {
-                let set = at(args[0])?;
+                let set = at(inst.subject())?;
                 let inside = set.meet(&range.clone().into());
                 return truth(inside.is_some(), rules::outside(&set, range).is_some());
             }
-            Op::Get(path) | Op::Take(path) if path.last() == Some(&Step::Slice) => {
-                at(args[args.len() - 1])?.range.sub(&at(args[args.len() - 2])?.range)
+            Op::Get(_) | Op::Take(_) if structure.is_integer(result) => {
+                return self.looked_up(inst, point).or_else(|| self.inside(inst.subject()));
             }
-            Op::Get(_) | Op::Take(_) if shape.is_integer(result) => {
-                return self.looked_up(inst, place).or_else(|| self.inside(args[0]));
-            }
-            Op::Runtime(Runtime::Split) if !at(args[1])?.can_be_zero() => Interval::POSITIVE,
-            Op::Push => at(args[0])?.range.add(&Interval::singleton(1)),
-            Op::Insert => at(args[0])?.range.add(&Interval::between(0, 1)),
-            Op::Find if self.has_key(args[0], args[1], place) => Interval::NON_NEGATIVE,
+            Op::Push => at(inst.subject())?.range.add(&Interval::singleton(1)),
+            Op::Insert => at(inst.subject())?.range.add(&Interval::between(0, 1)),
             Op::NewTable => Interval::singleton(0),
-            Op::Elements if shape.has_plain_elements(result) => Interval::singleton(args.len()),
+            Op::Elements if structure.has_plain_elements(result) => Interval::singleton(args.len()),
             Op::Data(constant) => length(constant),
-            Op::Call(_) => return self.returned(place, position, Quantity::Own(result)),
-            _ => Interval::ALL,
+            Op::Call(_) => return self.returned(point, position, Quantity::Own(result)),
+            _ => match (&inst.op, inst.view()) {
+                (_, Operands::Select { condition, then, otherwise }) => {
+                    let condition = at(condition)?;
+                    let then = at(then).filter(|_| condition.range.can_be_positive());
+                    return join_all([then, at(otherwise).filter(|_| condition.can_be_zero())]);
+                }
+                (_, Operands::Load(part) | Operands::Take { from: part, .. }) => {
+                    match part.slice_bounds() {
+                        Some((start, end)) => at(end)?.range.sub(&at(start)?.range),
+                        None => Interval::ALL,
+                    }
+                }
+                (_, Operands::Find { table, key }) if self.has_key(table, key, point) => {
+                    Interval::NON_NEGATIVE
+                }
+                (Op::Runtime(Runtime::Split), Operands::Plain(&[_, separator]))
+                    if !at(separator)?.can_be_zero() =>
+                {
+                    Interval::POSITIVE
+                }
+                _ => Interval::ALL,
+            },
         };
         Some(range.into())
     }
 
-    fn comparison(&self, op: CompareOp, args: &[Value], place: Point) -> Option<Known> {
-        let sets = self.operands(args, place)?;
+    fn comparison(&self, op: CompareOp, args: &[Value], point: Point) -> Option<ValueSet> {
+        let sets = self.operands(args, point)?;
         let can = |op| rules::compared(op, &sets[0], &sets[1]).is_some();
         truth(can(op), can(op.negated()))
     }
 
-    /// What the callee at a place returns for a quantity of its result at `position`.
+    /// What the callee at a point returns for a quantity of its result at `position`.
     pub(super) fn returned(
         &self,
-        place: Point,
+        point: Point,
         position: usize,
         quantity: Quantity,
-    ) -> Option<Known> {
-        let Some(callee) = self.shape.callee(place) else { return Some(Interval::ALL.into()) };
+    ) -> Option<ValueSet> {
+        let Some(callee) = self.structure.callee(point) else { return Some(Interval::ALL.into()) };
         join_all(callee.cases.iter().map(|case| match quantity {
             Quantity::Own(_) => Some(case.results[position].clone()),
             Quantity::Elements(_) => case.elements[position].clone(),
@@ -126,8 +141,8 @@ impl Pass<'_> {
     }
 }
 
-fn truth(can_hold: bool, can_fail: bool) -> Option<Known> {
-    join_all([can_hold.then(|| Known::exactly(1)), can_fail.then(|| Known::exactly(0))])
+fn truth(can_hold: bool, can_fail: bool) -> Option<ValueSet> {
+    join_all([can_hold.then(|| ValueSet::exactly(1)), can_fail.then(|| ValueSet::exactly(0))])
 }
 
 fn length(constant: &Constant) -> Interval {

@@ -1,16 +1,16 @@
-//! The rules of the first layer.
+//! The rules of the interval analysis.
 
 use ambit_interval::{Interval, Number};
 use ambit_mir::{Arith, BitsOp, Op};
 
 use super::{COMPARISONS, OPERATIONS, choices, compare, exact, is_unary, passes, tests};
-use crate::intervals::{Known, rules};
+use crate::intervals::{ValueSet, rules};
 
 /// Each set with ends within `lo...hi`, with and without its zero, and its members.
-fn sets(lo: i64, hi: i64) -> Vec<(Known, Vec<i64>)> {
+fn sets(lo: i64, hi: i64) -> Vec<(ValueSet, Vec<i64>)> {
     let mut sets = Vec::new();
     for (first, last) in (lo..=hi).flat_map(|first| (first..=hi).map(move |last| (first, last))) {
-        let whole = Known::from(Interval::between(first, last));
+        let whole = ValueSet::from(Interval::between(first, last));
         if first < 0 && last > 0 {
             let members = (first..=last).filter(|&n| n != 0).collect();
             sets.push((whole.clone().without(&Number::ZERO).unwrap(), members));
@@ -20,17 +20,21 @@ fn sets(lo: i64, hi: i64) -> Vec<(Known, Vec<i64>)> {
     sets
 }
 
-fn has(set: &Known, number: i64) -> bool {
+fn has(set: &ValueSet, number: i64) -> bool {
     set.range.contains(&number.into()) && (number != 0 || set.can_be_zero())
 }
 
-fn all_have(sets: &Option<Vec<Known>>, numbers: &[i64]) -> bool {
+fn all_have(sets: &Option<Vec<ValueSet>>, numbers: &[i64]) -> bool {
     sets.as_ref()
         .is_some_and(|sets| sets.iter().zip(numbers).all(|(set, &number)| has(set, number)))
 }
 
 /// Each choice of so many sets, with each choice of their members.
-fn operands(count: usize, lo: i64, hi: i64) -> impl Iterator<Item = (Vec<Known>, Vec<Vec<i64>>)> {
+fn operands(
+    count: usize,
+    lo: i64,
+    hi: i64,
+) -> impl Iterator<Item = (Vec<ValueSet>, Vec<Vec<i64>>)> {
     choices(&vec![sets(lo, hi); count]).into_iter().map(|chosen| {
         let (sets, members): (Vec<_>, Vec<_>) = chosen.into_iter().unzip();
         (sets, choices(&members))
@@ -109,16 +113,16 @@ fn a_result_keeps_every_operand_that_gives_it() {
 
 #[test]
 fn a_masked_value_bounds_its_byte() {
-    let byte = Known::from(Interval::unsigned(8));
+    let byte = ValueSet::from(Interval::unsigned(8));
     for (mask, x) in (0..256).flat_map(|mask| (0..256).map(move |x| (mask, x))) {
-        let sets = [byte.clone(), Known::exactly(mask)];
-        let found = rules::operands(&Op::Arith(Arith::And), &sets, &Known::exactly(x & mask));
+        let sets = [byte.clone(), ValueSet::exactly(mask)];
+        let found = rules::operands(&Op::Arith(Arith::And), &sets, &ValueSet::exactly(x & mask));
         assert!(all_have(&found, &[x, mask]), "{x} & {mask}");
     }
     let found = rules::operands(
         &Op::Arith(Arith::And),
-        &[byte, Known::exactly(0xE0)],
-        &Known::exactly(0xC0),
+        &[byte, ValueSet::exactly(0xE0)],
+        &ValueSet::exactly(0xC0),
     );
     assert_eq!(found.unwrap()[0].range.lo(), Some(&0xC0.into()));
 }
@@ -129,7 +133,7 @@ fn a_comparison_keeps_the_operands_for_each_truth() {
         for (op, point) in
             COMPARISONS.iter().flat_map(|&op| points.iter().map(move |point| (op, point)))
         {
-            let truth = Known::exactly(u8::from(compare(op, point[0], point[1])));
+            let truth = ValueSet::exactly(u8::from(compare(op, point[0], point[1])));
             assert!(
                 all_have(&rules::operands(&Op::Compare(op), &sets, &truth), point),
                 "{op:?} {sets:?} {point:?}"
@@ -142,7 +146,7 @@ fn a_comparison_keeps_the_operands_for_each_truth() {
 fn a_test_for_a_range_keeps_the_operand_for_each_truth() {
     for (sets, points) in operands(2, -3, 3) {
         for point in points {
-            let truth = Known::exactly(u8::from(sets[1].range.contains(&point[0].into())));
+            let truth = ValueSet::exactly(u8::from(sets[1].range.contains(&point[0].into())));
             let found = rules::operands(&Op::Fits(sets[1].range.clone()), &sets[..1], &truth);
             assert!(all_have(&found, &point[..1]), "{sets:?} {point:?}");
         }

@@ -4,14 +4,14 @@ use ambit_interval::{Interval, Number};
 use ambit_mir::Arith;
 
 use super::*;
-use crate::relations::{Fact, lemmas};
+use crate::facts::{Fact, lemmas};
 
 const SPAN: std::ops::RangeInclusive<i64> = -9..=9;
 
 fn holds(terms: &Terms, fact: &Fact, point: &[i64]) -> bool {
     match fact {
-        Fact::Row(row) => value_of(terms, row, point) >= 0,
-        Fact::Zero(sum) => value_of(terms, sum, point) == 0,
+        Fact::Constraint(constraint) => value_of(terms, constraint, point) >= 0,
+        Fact::Equation(sum) => value_of(terms, sum, point) == 0,
         Fact::Either(cases) => cases.iter().any(|case| all_hold(terms, case, point)),
         Fact::Paths(..) => unreachable!("a lemma knows no blocks"),
     }

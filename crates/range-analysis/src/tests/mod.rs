@@ -7,7 +7,7 @@ mod solver;
 use ambit_interval::{Interval, Number};
 use ambit_mir::{Arith, CompareOp, Test};
 
-use crate::algebra::{Atom, Linear, Term, Terms};
+use crate::solver::{Atom, Linear, Term, Terms};
 
 const COMPARISONS: [CompareOp; 6] =
     [CompareOp::Eq, CompareOp::Ne, CompareOp::Lt, CompareOp::Le, CompareOp::Gt, CompareOp::Ge];
@@ -126,6 +126,6 @@ fn atom_value(terms: &Terms, atom: Atom, point: &[i64]) -> i64 {
         Term::Product(factors) => {
             factors.iter().map(|&factor| atom_value(terms, factor, point)).product()
         }
-        Term::Quantity(_) | Term::Repeats(_) => unreachable!("the tests have no function"),
+        Term::Quantity(_) | Term::Iterations(_) => unreachable!("the tests have no function"),
     }
 }

@@ -1,0 +1,211 @@
+//! Facts about elements from a loop that has tested each in turn.
+//!
+//! ```text
+//! for x in xs { if x >= limit { return } }
+//! xs[k]                                       // below `limit`, whatever `k` is
+//! ```
+//!
+//! There are no quantifiers. Each later read is told: its index lies before the part that the loop
+//! visited, or after it, or its element passed the test.
+
+use ambit_mir::{Access, Block, Inst, Point, Terminator, Value};
+use rustc_hash::FxHashMap;
+
+use super::Inference;
+use super::Loop;
+use crate::facts::Fact;
+use crate::limits;
+use crate::solver::Goal;
+use crate::solver::{Atom, Linear, LowerBound};
+use crate::structure::Quantity;
+
+/// A read that visits the next element in each iteration of a loop.
+pub(super) struct Scan<'a> {
+    pub lp: &'a Loop,
+    read: Value,
+    pub element: Atom,
+    first: Linear,
+    /// How many elements the loop visits if nothing stops it.
+    count: Linear,
+}
+
+impl Inference<'_, '_> {
+    pub(crate) fn find_validations(&mut self) {
+        let structure = self.structure;
+        let is_plain_read = |inst: &Inst| {
+            inst.as_load().and_then(Access::index).is_some() && structure.is_integer(inst.result())
+        };
+        let reads =
+            || structure.insts(&structure.cfg.order).filter(|(_, inst)| is_plain_read(inst));
+        let mut by_collection: FxHashMap<Value, Vec<&Inst>> = FxHashMap::default();
+        reads().for_each(|(_, get)| by_collection.entry(get.subject()).or_default().push(get));
+        for (point, get) in reads() {
+            let Some(id) = structure.cfg.loop_of(point.block) else { continue };
+            let (all, end) =
+                (&by_collection[&get.subject()], structure.cfg.loops[id].positions.end);
+            let later = &all[all.partition_point(|other| {
+                structure.cfg.position(structure.definition_point(other.result()).block) < end
+            })..];
+            if let Some(lp) = (!later.is_empty())
+                .then(|| self.describe_loop(id, |own| matches!(own, Quantity::Own(_))))
+                .flatten()
+            {
+                self.pass_on(&lp, get, &later[..later.len().min(limits::VALIDATED_READS)]);
+            }
+        }
+    }
+
+    /// Tells later reads of a collection what the loop has shown of the elements that `get` visits.
+    fn pass_on(&mut self, lp: &Loop, get: &Inst, later: &[&Inst]) -> Option<()> {
+        let structure = self.structure;
+        let scan = self.scan(lp, get)?;
+        let latches: Vec<Point> = lp.latches.iter().map(|&latch| structure.end(latch)).collect();
+        let extremes = self.running_extremes(&scan);
+        if extremes.is_empty() && self.shown(&scan, &latches).is_empty() {
+            return None;
+        }
+        for done in self.ways_out(lp) {
+            let Some(last_steps) = self.completed(&scan, done) else { continue };
+            let mut constraints = self.shown(&scan, &[&latches[..], &last_steps].concat());
+            for extreme in &extremes {
+                constraints.extend(self.final_extreme(&scan, extreme, done, &last_steps));
+            }
+            if constraints.is_empty() {
+                continue;
+            }
+            let sums = constraints.iter().chain([&scan.first, &scan.count]);
+            if !sums
+                .flat_map(Linear::atoms)
+                .all(|atom| atom == scan.element || self.facts.exists_at(atom, Point::start(done)))
+            {
+                continue;
+            }
+            for read in later {
+                let point = structure.definition_point(read.result());
+                if Point::start(done).dominates(point, &structure.cfg)
+                    && self.facts.ranges.reaches(point)
+                {
+                    let (element, ahead) = (
+                        self.facts.own(read.result()),
+                        &self.facts.own(read.as_load()?.index()?) - &scan.first,
+                    );
+                    let own = |constraint: &Linear| {
+                        constraint.replace(|atom| {
+                            if atom == scan.element { element.clone() } else { atom.into() }
+                        })
+                    };
+                    let tested = constraints.iter().map(own).map(Fact::Constraint).collect();
+                    let [before, after] = [ahead.denied(), &ahead - &scan.count]
+                        .map(|constraint| vec![Fact::Constraint(constraint)]);
+                    self.facts.state(Fact::either([before, after, tested]), point);
+                }
+            }
+        }
+        Some(())
+    }
+
+    fn scan<'a>(&mut self, lp: &'a Loop, get: &Inst) -> Option<Scan<'a>> {
+        let (structure, read) = (self.structure, get.result());
+        let first = &self.facts.own(get.as_load()?.index()?) - &lp.iterations.into();
+        let dominates = |from: Value, to: Block| {
+            structure.definition_point(from).dominates(structure.end(to), &structure.cfg)
+        };
+        let is_scan = first.atoms().all(|atom| self.is_fixed(lp, atom))
+            && dominates(get.subject(), lp.preheader)
+            && lp.latches.iter().all(|&latch| dominates(read, latch));
+        let element =
+            self.facts.own(read).as_atom().filter(|&atom| is_scan && !self.is_fixed(lp, atom))?;
+        Some(Scan { lp, read, element, first, count: self.trips(lp)? })
+    }
+
+    /// The constraints about the element that hold at all of these points.
+    fn shown(&self, scan: &Scan, points: &[Point]) -> Vec<Linear> {
+        let cfg = &self.structure.cfg;
+        let Some(&first) = points.first() else { return Vec::new() };
+        let everywhere = |from: Point| points.iter().all(|&point| from.dominates(point, cfg));
+        let stated = self.facts.index.about(cfg, scan.element, first).into_iter();
+        let stated = stated.filter(|&id| self.facts.index.point(id).is_some_and(everywhere));
+        let range = points
+            .iter()
+            .map(|&point| self.facts.range_at(scan.read, point))
+            .reduce(|a, b| a.join(&b));
+        let bounds = range.iter().flat_map(|range| Linear::from(scan.element).within(range));
+        let is_about_element = |constraint: &Linear| {
+            constraint.factor(scan.element).is_some()
+                && constraint
+                    .atoms()
+                    .all(|atom| atom == scan.element || self.is_fixed(scan.lp, atom))
+                && !self.facts.terms.is_evident(constraint)
+        };
+        stated
+            .flat_map(|id| self.facts.index[id].constraints())
+            .chain(bounds)
+            .filter(is_about_element)
+            .collect()
+    }
+
+    /// The blocks where the code goes on after the loop.
+    fn ways_out(&self, lp: &Loop) -> Vec<Block> {
+        let (blocks, cfg) = (&self.structure.function.blocks, &self.structure.cfg);
+        let targets = cfg.blocks_of(lp.id).iter().flat_map(|&block| blocks[block].end.successors());
+        let onward = |exit: Block| match &blocks[exit].end {
+            Terminator::Jump(edge)
+                if blocks[exit].insts.is_empty() && cfg.loop_with_header(edge.to).is_none() =>
+            {
+                edge.to
+            }
+            _ => exit,
+        };
+        let mut ways: Vec<Block> = targets
+            .filter(|&to| !cfg.contains(lp.id, to))
+            .map(onward)
+            .take(limits::LOOP_EXITS)
+            .collect();
+        ways.sort();
+        ways.dedup();
+        ways
+    }
+
+    /// Places of which control passes one on its way into a block.
+    pub(super) fn ways_into(&self, block: Block) -> Vec<Point> {
+        match self.structure.condition(block) {
+            Some(_) => vec![Point::start(block)],
+            None => self.facts.sources(block).map(|from| self.structure.end(from)).collect(),
+        }
+    }
+
+    /// If every element has been visited on each way into a block, those ways that come straight
+    /// from the visit of the last element.
+    fn completed(&mut self, scan: &Scan, done: Block) -> Option<Vec<Point>> {
+        let (structure, lp) = (self.structure, scan.lp);
+        let mut last_steps = Vec::new();
+        for way in self.ways_into(done) {
+            let has_run = structure.cfg.dominates(lp.header, way.block);
+            if !scan.count.atoms().all(|atom| self.facts.exists_at(atom, way)) {
+                return None;
+            }
+            let visited = if has_run { Linear::from(lp.iterations) } else { Linear::default() };
+            let surplus = &visited - &scan.count;
+            let goal = Goal { useful: LowerBound::At((-1).into()), enough: LowerBound::ZERO };
+            match self.solver.lowest_past(
+                self.facts,
+                &surplus,
+                None,
+                way,
+                goal,
+                limits::QUICK_BUDGET,
+            ) {
+                bound if bound >= LowerBound::ZERO => {}
+                bound
+                    if bound >= LowerBound::At((-1).into())
+                        && has_run
+                        && structure.definition_point(scan.read).dominates(way, &structure.cfg) =>
+                {
+                    last_steps.push(way);
+                }
+                _ => return None,
+            }
+        }
+        Some(last_steps)
+    }
+}

@@ -1,0 +1,235 @@
+//! Every cap that can change a verdict, with its reason.
+//!
+//! Passing a cap only ever drops facts, so it can lose a proof but never make one. Work is counted
+//! in steps and not in time, so every machine gives the same verdicts.
+//!
+//! A cap that cuts work short is recorded as a [`Limit`]. The others give the size of the patterns
+//! that a rule looks for, such as how far back it searches.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
+use crate::solver::Budget;
+
+/// A cap that cut the analysis of a function short.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Limit {
+    /// The interval analysis ran out of visits.
+    IntervalVisits,
+    /// A read could see too many versions of its collection.
+    ReadVersions,
+    /// Too many paths met at one block to be told apart.
+    MergePaths,
+    /// The solver ran out of steps for the whole function.
+    FunctionSteps,
+    /// The last attempt at a check ran out of steps.
+    QuestionSteps,
+    /// The last attempt at a check had no room for a fact.
+    QuestionAtoms,
+    /// The last attempt at a check left cases untried.
+    QuestionDepth,
+    /// A loop had too many variables.
+    LoopVariables,
+    /// A loop had too many candidate invariants.
+    Candidates,
+    /// The function, or its postcondition, was too large for a full summary.
+    SummarySize,
+}
+
+/// The limits that the analysis of one function has hit so far.
+#[derive(Default)]
+pub(crate) struct LimitsHit(RefCell<BTreeSet<Limit>>);
+
+impl LimitsHit {
+    pub fn record(&self, limit: Limit) {
+        self.0.borrow_mut().insert(limit);
+    }
+
+    /// Whether `count` is at most `cap`. If not, the limit is recorded.
+    pub fn allows(&self, limit: Limit, count: usize, cap: usize) -> bool {
+        if count > cap {
+            self.record(limit);
+        }
+        count <= cap
+    }
+
+    /// Keeps the first `cap` items, and records the limit if there were more.
+    pub fn truncate<T>(&self, limit: Limit, items: &mut Vec<T>, cap: usize) {
+        if !self.allows(limit, items.len(), cap) {
+            items.truncate(cap);
+        }
+    }
+
+    pub fn into_set(self) -> BTreeSet<Limit> {
+        self.0.into_inner()
+    }
+}
+
+// The interval analysis.
+
+/// Visits of each instruction before loops widen straight to their types, which keeps deep nests
+/// linear.
+pub(crate) const INTERVAL_VISITS_PER_INSTRUCTION: usize = 40;
+/// Visits on top of those, so that a small function can follow a short loop to its end.
+pub(crate) const INTERVAL_SPARE_VISITS: usize = 100_000;
+/// Passes that narrow a nest of loops after widening. Each carries a bound one loop further.
+pub(crate) const NARROWING_PASSES: usize = 3;
+/// How often a range may grow to a threshold before it goes to its type. Each time costs a pass.
+pub(crate) const WIDENINGS_TO_THRESHOLDS: u8 = 5;
+/// Instructions at the start of a loop that are searched for thresholds, at every widening.
+pub(crate) const THRESHOLD_INSTRUCTIONS: usize = 200;
+/// Definitions through which a branch narrows operands. The work can double with each.
+pub(crate) const REFINEMENT_DEPTH: u32 = 5;
+/// Blocks before a merge that are searched for what its paths have in common.
+pub(crate) const JOINED_PATH_BLOCKS: usize = 8;
+/// Iterations that are followed one by one: enough to shift every bit out of 256.
+pub(crate) const UNROLLED_ITERATIONS: usize = 260;
+/// The largest loop that is followed so, as it is visited once for each iteration.
+pub(crate) const UNROLLED_LOOP_SIZE: usize = 150;
+/// Definitions searched to tell whether a variable grows by a factor.
+pub(crate) const COMPOUNDING_DEFINITIONS: u32 = 40;
+/// Entries of a constant table that are joined at each visit of a read. With more, the whole
+/// table's range stands in.
+pub(crate) const TABLE_ENTRIES: usize = 64;
+/// Versions of a table searched for a key. Every merge multiplies the paths.
+pub(crate) const TABLE_VERSIONS: u32 = 24;
+/// The latest lookups of a key that are tried, so that many lookups stay linear.
+pub(crate) const KEY_LOOKUPS: usize = 4;
+
+// What is read off a function.
+
+/// Versions of a collection searched for the stores that one read can see.
+pub(crate) const READ_VERSIONS: usize = 32;
+/// A merge of more paths is not taken apart, as each path is a case of every question about it.
+pub(crate) const MERGE_PATHS: usize = 16;
+
+// Facts.
+
+/// A longer sum gets an atom of its own, or a cursor would bring its whole past into each question.
+pub(crate) const INLINE_SUM_TERMS: usize = 4;
+/// The longest shift that is written as a factor. Longer factors slow every pivot.
+pub(crate) const LINEAR_SHIFT: u32 = 1024;
+/// Elements of a literal whose maximum is spelt out. Each is a case of a question.
+pub(crate) const CEILING_SOURCES: usize = 4;
+/// Facts of one atom that are looked at, so that a long function stays linear.
+pub(crate) const SEARCHED_FACTS: usize = 400;
+/// The nearest of those that a question takes. Later facts mostly imply earlier ones.
+pub(crate) const NEAREST_FACTS: usize = 12;
+/// The earliest that it takes too, which are the guards at the top of a function.
+pub(crate) const EARLIEST_FACTS: usize = 6;
+/// Definitions through which a condition is followed. The work can double with each.
+pub(crate) const CONDITION_DEPTH: u32 = 6;
+/// Atoms under which one fact is indexed. Distant ones would crowd out nearer facts.
+pub(crate) const INDEXED_ATOMS: usize = 12;
+/// Blocks before a merge searched for a branch that can lead past it.
+pub(crate) const FORK_BLOCKS: usize = 8;
+/// Facts that one path brings to a merge. They are copied at each test of the merge's values.
+pub(crate) const PATH_FACTS: usize = 16;
+/// Blocks of a path searched for those facts.
+pub(crate) const PATH_BLOCKS: usize = 32;
+/// The highest count up to which a shift is taken count by count: the width of a word.
+pub(crate) const ENUMERATED_SHIFT: u32 = 64;
+
+// The solver.
+
+/// Steps that any function may take: twenty hard questions.
+pub(crate) const FUNCTION_STEPS: usize = 3_000_000;
+/// Steps on top of those for each instruction, which keeps the time linear.
+pub(crate) const STEPS_PER_INSTRUCTION: usize = 600;
+/// Atoms that each case, and each round of products, may bring to a question.
+pub(crate) const ATOMS_PER_CASE: usize = 5;
+/// Rounds of multiplying constraints in one case. They need not come to an end.
+pub(crate) const PRODUCT_ROUNDS: u32 = 8;
+/// Gomory cuts in one case. Their coefficients grow quickly.
+pub(crate) const CUTS: u32 = 4;
+/// A disjunction of more ways is split only when no smaller one is left.
+pub(crate) const SMALL_DISJUNCTION: usize = 8;
+/// The first facts of a path that join a question although they share no atom with it.
+pub(crate) const PATH_CONDITIONS: usize = 2;
+/// A case counts as progress if it closes at least one part in 2 to this power of the gap.
+pub(crate) const PROGRESS_BITS: u64 = 16;
+/// Products of constraints added in one round. There can be quadratically many.
+pub(crate) const PRODUCTS_PER_ROUND: usize = 16;
+/// Atoms up to which products may grow a question. A pivot costs their square.
+pub(crate) const ATOMS_WITH_PRODUCTS: usize = 48;
+/// The longest constraint that is multiplied, as each term gives a new atom.
+pub(crate) const MULTIPLIED_TERMS: usize = 4;
+/// Factors of a product: enough for an index into three dimensions.
+pub(crate) const HIGHEST_DEGREE: usize = 3;
+/// Terms that multiplying two sums out may give.
+pub(crate) const EXPANDED_PRODUCTS: usize = 9;
+/// Terms visited by one substitution. Shared terms could make it exponential.
+pub(crate) const REBUILT_TERMS: u32 = 64;
+/// Terms visited to find the leaves below an atom, for the same reason.
+pub(crate) const VISITED_TERMS: usize = 32;
+/// The longest sum that is reasoned with. A longer one would fill a question by itself.
+pub(crate) const SUM_TERMS: usize = 10;
+/// The longest coefficient, which has room for the longest linear shift.
+pub(crate) const FACTOR_BITS: u64 = 1100;
+/// Constraints kept after eliminating an atom. Their number can square each time.
+pub(crate) const ELIMINATION_CONSTRAINTS: usize = 48;
+/// Facts tried one at a time before the solver is asked.
+pub(crate) const QUICK_FACTS: usize = 4;
+/// Merges followed backwards from a trap to the branches that lead there.
+pub(crate) const DEAD_MERGES: u32 = 4;
+/// For a question that is either easy or asked again later.
+pub(crate) const QUICK_BUDGET: Budget = Budget { steps: 2500, atoms: 10, depth: 0 };
+/// For candidate invariants, of which there are many.
+pub(crate) const LOW_BUDGET: Budget = Budget { steps: 8000, atoms: 12, depth: 4 };
+/// For the last attempt at a check.
+pub(crate) const HIGH_BUDGET: Budget = Budget { steps: 150_000, atoms: 26, depth: 10 };
+
+// Loop invariants. Each candidate costs a question in every round of induction.
+
+/// Variables of one loop whose relations are sought.
+pub(crate) const LOOP_VARIABLES: usize = 16;
+/// Candidate invariants of one loop.
+pub(crate) const CANDIDATES: usize = 32;
+/// Lower bounds tried for the sum of one candidate.
+pub(crate) const BOUNDS_PER_CANDIDATE: usize = 6;
+/// Blocks after a loop that are searched for what the code there needs of it.
+pub(crate) const BLOCKS_AFTER_LOOP: usize = 24;
+/// Facts in and after a loop from which candidates are made.
+pub(crate) const PROPOSING_FACTS: usize = 200;
+/// Candidates that are also tried together with a flag.
+pub(crate) const FLAGGED_CANDIDATES: usize = 4;
+/// Values given to one variable from which candidates are made.
+pub(crate) const ASSIGNED_VALUES: usize = 16;
+/// Versions followed backwards to restate a fact at the loop's header.
+pub(crate) const EARLIER_VERSIONS: u32 = 24;
+/// Paths of a merge, or facts of an atom, followed to make candidates.
+pub(crate) const PROPOSING_SOURCES: usize = 8;
+/// A sum's value on entry is tried as its bound if it is this near to another. A distant one is
+/// rarely kept.
+pub(crate) const NEAR_START_BITS: u64 = 4;
+/// How far a gain may be from a symbolic rate. Further off, a constant rate says as much.
+pub(crate) const NEAR_RATE_BITS: u64 = 8;
+/// Variables searched for sums that never fall. Each pair gives candidates.
+pub(crate) const CONSERVED_VARIABLES: usize = 6;
+/// Paths through a loop that this search compares. Each `if` doubles them.
+pub(crate) const LOOP_PATHS: usize = 24;
+/// Stores and versions of a collection that are asked about one by one.
+pub(crate) const LOOP_STORES: usize = 48;
+/// Choices followed to see whether a variable takes the element that a loop visits.
+pub(crate) const EXTREME_CHOICES: usize = 8;
+/// Later reads that learn what a loop has shown of the elements.
+pub(crate) const VALIDATED_READS: usize = 64;
+/// Exits of such a loop that are examined.
+pub(crate) const LOOP_EXITS: usize = 8;
+
+// Summaries. Every call copies its callee's postcondition.
+
+/// A larger function's summary has only ranges, as relations seldom survive so much code.
+pub(crate) const SUMMARISED_SIZE: usize = 600;
+/// Paths to the returns that are described one by one.
+pub(crate) const SUMMARY_EXITS: usize = 16;
+/// Cases into which one of those is split.
+pub(crate) const CASES_PER_EXIT: usize = 4;
+/// Alternatives that a postcondition keeps apart. Of more it keeps what they share.
+pub(crate) const SUMMARY_ALTERNATIVES: usize = 8;
+/// Constraints in a postcondition, and in each alternative.
+pub(crate) const SUMMARY_CONSTRAINTS: usize = 12;
+/// Parameters whose facts a postcondition starts from.
+pub(crate) const SUMMARY_PARAMETERS: usize = 8;
+/// Elements this narrow are data and not positions, so their ceiling is left out.
+pub(crate) const PLAIN_ELEMENT_BITS: u64 = 8;

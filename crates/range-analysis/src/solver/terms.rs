@@ -1,0 +1,243 @@
+//! What the atoms stand for. Equal terms share one atom, so `x / 8` and `x >> 3` are the same.
+
+use ambit_interval::{Interval, Number};
+use ambit_mir::analysis::cfg::LoopId;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use smallvec::{SmallVec, smallvec};
+
+use super::{Atom, Linear};
+use crate::limits;
+use crate::structure::Quantity;
+
+/// The first three are leaves. Each other is a function that is defined for all of its operands.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Term {
+    /// For the elements of a collection, a *ceiling*: at least -1, and at least each of them.
+    Quantity(Quantity),
+    /// How often a loop has jumped back since it was entered.
+    Iterations(LoopId),
+    /// In a summary, a quantity of a parameter or a result.
+    Slot(usize),
+    /// Rounded down; the divisor is positive.
+    Quotient(Linear, Number),
+    /// The Euclidean quotient, or 0 for a divisor of 0.
+    Ratio(Linear, Linear),
+    Min(Linear, Linear),
+    /// Sorted; none of the factors is a product.
+    Product(Factors),
+}
+
+pub(crate) type Factors = SmallVec<[Atom; limits::HIGHEST_DEGREE]>;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Terms {
+    terms: IndexSet<Term, FxBuildHasher>,
+    /// What holds of each atom wherever it exists.
+    bounds: Vec<Interval>,
+}
+
+impl Term {
+    pub fn operands(&self) -> SmallVec<[Atom; 4]> {
+        match self {
+            Self::Quantity(_) | Self::Iterations(_) | Self::Slot(_) => SmallVec::new(),
+            Self::Quotient(dividend, _) => dividend.atoms().collect(),
+            Self::Ratio(a, b) | Self::Min(a, b) => a.atoms().chain(b.atoms()).collect(),
+            Self::Product(factors) => factors[..].into(),
+        }
+    }
+
+    pub fn is_leaf(&self) -> bool {
+        matches!(self, Self::Quantity(_) | Self::Iterations(_) | Self::Slot(_))
+    }
+}
+
+impl Terms {
+    pub fn term(&self, atom: Atom) -> &Term {
+        &self.terms[atom.0 as usize]
+    }
+
+    pub fn find(&self, term: &Term) -> Option<Atom> {
+        self.terms.get_index_of(term).map(|index| Atom(index as u32))
+    }
+
+    pub fn atoms(&self) -> impl Iterator<Item = Atom> + use<> {
+        (0..self.bounds.len() as u32).map(Atom)
+    }
+
+    pub fn bounds(&self, atom: Atom) -> &Interval {
+        &self.bounds[atom.0 as usize]
+    }
+
+    pub fn narrow(&mut self, atom: Atom, range: &Interval) {
+        if let Some(both) = self.bounds(atom).meet(range) {
+            self.bounds[atom.0 as usize] = both;
+        }
+    }
+
+    pub fn range(&self, sum: &Linear) -> Interval {
+        sum.range(|atom| self.bounds(atom))
+    }
+
+    /// Whether the atoms' bounds alone make the constraint true.
+    pub fn is_evident(&self, constraint: &Linear) -> bool {
+        constraint.holds_within(|atom| self.bounds(atom))
+    }
+
+    /// The atom of a term; `bounds` is asked only if it is new.
+    pub fn intern(&mut self, term: Term, bounds: impl FnOnce(&Self) -> Interval) -> Atom {
+        let (index, is_new) = self.terms.insert_full(term);
+        if is_new {
+            self.bounds.push(bounds(self).capped());
+        }
+        Atom(index as u32)
+    }
+
+    /// `dividend / divisor` rounded down, for a positive divisor. Whole multiples move out of it.
+    pub fn quotient(&mut self, dividend: &Linear, divisor: &Number) -> Linear {
+        let multiples = dividend.select(|_, factor| factor.mod_floor(divisor).is_zero());
+        let rest = &dividend.without_constant() - &multiples;
+        let whole = multiples.terms().iter().fold(Linear::default(), |sum, (atom, factor)| {
+            sum.add_multiple(&(*atom).into(), &factor.div_floor(divisor))
+        });
+        let whole = whole.plus(dividend.constant.div_floor(divisor));
+        if rest.as_constant().is_some() {
+            return whole;
+        }
+        let rest = rest.plus(dividend.constant.mod_floor(divisor));
+        let range = self.range(&rest).div_floor(&Interval::singleton(divisor));
+        let term = Term::Quotient(rest, divisor.clone());
+        &whole + &self.intern(term, |_| range.unwrap_or(Interval::ALL)).into()
+    }
+
+    pub fn remainder(&mut self, dividend: &Linear, divisor: &Number) -> Linear {
+        dividend.add_multiple(&self.quotient(dividend, divisor), &-divisor)
+    }
+
+    pub fn ratio(&mut self, dividend: &Linear, divisor: &Linear) -> Linear {
+        match divisor.as_constant() {
+            Some(zero) if zero.is_zero() => Linear::default(),
+            Some(divisor) => {
+                self.quotient(dividend, &divisor.abs()).times(&divisor.signum().into())
+            }
+            None => {
+                let zero = Interval::singleton(0);
+                let bounds = |terms: &Self| {
+                    let quotients = terms.range(dividend).div_euclid(&terms.range(divisor));
+                    quotients.map_or(zero.clone(), |quotients| quotients.join(&zero))
+                };
+                self.intern(Term::Ratio(dividend.clone(), divisor.clone()), bounds).into()
+            }
+        }
+    }
+
+    pub fn min(&mut self, a: &Linear, b: &Linear) -> Linear {
+        if let Some(gap) = (a - b).as_constant() {
+            return if gap.is_negative() { a.clone() } else { b.clone() };
+        }
+        let term = Term::Min(a.min(b).clone(), a.max(b).clone());
+        self.intern(term, |terms| terms.range(a).min(&terms.range(b))).into()
+    }
+
+    pub fn max(&mut self, a: &Linear, b: &Linear) -> Linear {
+        -&self.min(&-a, &-b)
+    }
+
+    /// Multiplied out; `None` if that is too long or of too high a degree.
+    pub fn product(&mut self, a: &Linear, b: &Linear) -> Option<Linear> {
+        if a.terms().len() * b.terms().len() > limits::EXPANDED_PRODUCTS {
+            return None;
+        }
+        let mut sum = a.times(&b.constant).add_multiple(&b.without_constant(), &a.constant);
+        for (left, left_factor) in a.terms() {
+            for (right, right_factor) in b.terms() {
+                let both = self.monomial([self.factors(*left), self.factors(*right)].concat())?;
+                sum = sum.add_multiple(&both.into(), &(left_factor * right_factor));
+            }
+        }
+        Some(sum).filter(Linear::is_small)
+    }
+
+    pub fn factors(&self, atom: Atom) -> Factors {
+        match self.term(atom) {
+            Term::Product(factors) => factors.clone(),
+            _ => smallvec![atom],
+        }
+    }
+
+    /// The product of one or more atoms that are not products.
+    pub fn monomial(&mut self, mut factors: Vec<Atom>) -> Option<Atom> {
+        factors.sort();
+        let bounds = |terms: &Self| match factors[..] {
+            [a, b] if a == b => terms.bounds(a).abs().mul(&terms.bounds(a).abs()),
+            _ => factors.iter().fold(Interval::singleton(1), |all, &a| all.mul(terms.bounds(a))),
+        };
+        match factors.len() {
+            1 => Some(factors[0]),
+            2..=limits::HIGHEST_DEGREE => {
+                Some(self.intern(Term::Product(factors[..].into()), bounds))
+            }
+            _ => None,
+        }
+    }
+
+    /// Rebuilds here a sum of the atoms of `source`, or else of these. `leaf` gives a
+    /// replacement for each leaf. `None` if there is none, or the terms nest too deeply.
+    pub fn rebuild(
+        &mut self,
+        sum: &Linear,
+        source: Option<&Self>,
+        leaf: &mut dyn FnMut(&mut Self, Atom, &Term) -> Option<Linear>,
+    ) -> Option<Linear> {
+        Rebuilder { target: self, source, leaf, steps: limits::REBUILT_TERMS }.sum(sum)
+    }
+
+    /// Whether every leaf below the atom passes the test. False if the terms nest too deeply.
+    pub fn all_leaves(&self, atom: Atom, mut test: impl FnMut(&Term) -> bool) -> bool {
+        let mut pending: SmallVec<[Atom; 8]> = smallvec![atom];
+        for _ in 0..limits::VISITED_TERMS {
+            let Some(term) = pending.pop().map(|atom| self.term(atom)) else { return true };
+            if term.is_leaf() && !test(term) {
+                return false;
+            }
+            pending.extend(term.operands());
+        }
+        false
+    }
+}
+
+struct Rebuilder<'a> {
+    target: &'a mut Terms,
+    source: Option<&'a Terms>,
+    leaf: &'a mut dyn FnMut(&mut Terms, Atom, &Term) -> Option<Linear>,
+    steps: u32,
+}
+
+impl Rebuilder<'_> {
+    fn sum(&mut self, sum: &Linear) -> Option<Linear> {
+        sum.try_replace(|atom| self.atom(atom))
+    }
+
+    fn atom(&mut self, atom: Atom) -> Option<Linear> {
+        self.steps = self.steps.checked_sub(1)?;
+        match &self.source.unwrap_or(self.target).term(atom).clone() {
+            Term::Quotient(dividend, divisor) => {
+                let dividend = self.sum(dividend)?;
+                Some(self.target.quotient(&dividend, divisor))
+            }
+            Term::Ratio(a, b) => {
+                let (a, b) = (self.sum(a)?, self.sum(b)?);
+                Some(self.target.ratio(&a, &b))
+            }
+            Term::Min(a, b) => {
+                let (a, b) = (self.sum(a)?, self.sum(b)?);
+                Some(self.target.min(&a, &b))
+            }
+            Term::Product(factors) => factors.iter().try_fold(Linear::number(1), |all, &factor| {
+                let factor = self.atom(factor)?;
+                self.target.product(&all, &factor)
+            }),
+            leaf => (self.leaf)(self.target, atom, leaf),
+        }
+    }
+}
