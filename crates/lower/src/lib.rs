@@ -52,12 +52,18 @@ fn lower_instance(db: &dyn Db, instance: Instance, detail: Detail) -> Option<Arc
     Some(Arc::new(function))
 }
 
+/// The types of a struct's fields, as they lie in memory.
+pub fn struct_fields(db: &dyn Db, instance: Instance) -> Vec<ambit_mir::Ty> {
+    types::field_tys(db, instance).iter().map(types::memory_ty).collect()
+}
+
 /// The function of an item with a body.
 fn function(db: &dyn Db, instance: Instance, body: &Body, detail: Detail) -> Function {
     let (item, signature) = (instance.item(db), ambit_types::signature(db, instance));
     let mut lowering =
         Lowering::new(db, item.name(db).into(), Origin::of(db, item), &body.exprs, &body.locals);
     lowering.detail = detail;
+    lowering.b.function.is_proven = item.flags(db).is_proven;
     lowering.set_result(&signature.result);
     for (&local, param) in body.params.iter().zip(&signature.params) {
         lowering.parameter(local, param.inout);

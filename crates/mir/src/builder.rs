@@ -28,6 +28,7 @@ impl Function {
         Self {
             name,
             origin,
+            is_proven: false,
             entry,
             passing: Vec::new(),
             results: Vec::new(),

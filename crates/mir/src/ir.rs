@@ -23,6 +23,8 @@ pub type Values = SmallVec<[Value; 3]>;
 pub struct Function {
     pub name: Arc<str>,
     pub origin: Origin,
+    /// Whether the source declares it `proven`.
+    pub is_proven: bool,
     /// Its parameters are the function's; no edge leads to it.
     pub entry: Block,
     /// One for each parameter.
