@@ -1,7 +1,5 @@
 //! Arrays, lists, views and tables.
 
-use std::sync::Arc;
-
 use ambit_mir::{Arith, Constant, Odds, Op, Step, Test, Ty, Value, Values};
 use ambit_types::trap::Failure;
 use ambit_types::tree::{CompareOp, ExprId, ExprKind, Mutation, Place};
@@ -19,6 +17,11 @@ impl Lowering<'_> {
             return Ok(self.constant(Constant::Items(items), ty)[0]);
         }
         let leaves = self.operands(elements)?.concat();
+        if leaves.is_empty() {
+            // Elements without leaves are all alike, and only their number is left to say.
+            let count = self.b.int(elements.len());
+            return Ok(self.repeated(count, &[], ty));
+        }
         Ok(self.b.emit(Op::Elements, &leaves, memory_ty(ty)))
     }
 
@@ -93,7 +96,7 @@ impl Lowering<'_> {
         let collection = self.operand(subject, [start].into_iter().chain(end))?[0];
         let (start, end) = (self.scalar(start)?, end.map(|end| self.scalar(end)).transpose()?);
         let ends = self.checked_slice(collection, start, end);
-        Ok(self.view(collection, ends[0], ends[1]))
+        Ok(self.b.view(collection, ends[0], ends[1]))
     }
 
     pub(crate) fn checked_slice(
@@ -110,30 +113,6 @@ impl Lowering<'_> {
             self.b.check(Test::Slice, Failure::Slice, &[start, end, len], &[start, end, len]);
         }
         smallvec![self.position(start), self.position(end)]
-    }
-
-    pub(crate) fn whole_view(&mut self, collection: Value) -> Value {
-        if matches!(self.b.ty(collection), Ty::View(_)) {
-            return collection;
-        }
-        let (start, end) = (self.b.int(0), self.b.len(collection));
-        self.view(collection, start, end)
-    }
-
-    fn view(&mut self, collection: Value, start: Value, end: Value) -> Value {
-        self.b.emit(
-            Op::Get(smallvec![Step::Slice]),
-            &[collection, start, end],
-            Ty::View(self.element_of(collection)),
-        )
-    }
-
-    pub(crate) fn copy_to_list(&mut self, collection: Value) -> Value {
-        self.b.emit(Op::ToList, &[collection], Ty::List(self.element_of(collection)))
-    }
-
-    fn element_of(&self, collection: Value) -> Arc<Ty> {
-        Arc::new(self.b.ty(collection).element().expect("this collection has elements").clone())
     }
 
     /// The key's slot, and whether there is one. An integer outside the key type has none.

@@ -78,19 +78,18 @@ impl Lowering<'_> {
 
     /// An `if` or a `match`.
     pub(crate) fn choice(&mut self, id: ExprId) -> Lowered {
-        // A view cannot outlive the branch that holds its owner, so it crosses the merge as a list.
+        // An `inout` view that a branch changes no longer has what another branch looked at.
         let ty = &self.exprs[id].ty;
-        let is_view = matches!(ty, SourceTy::View(_));
-        let tys = if is_view {
-            vec![Ty::List(memory_ty(element_ty(ty)).into())]
-        } else {
-            self.leaf_tys(ty)
+        let takes_snapshot = matches!(ty, SourceTy::View(_)) && self.changes_inout_view([id]);
+        let tys = match takes_snapshot {
+            true => vec![Ty::List(memory_ty(element_ty(ty)).into())],
+            false => self.leaf_tys(ty),
         };
         let mut done = self.merge(tys);
         self.branch_into(id, &mut done);
         let mut leaves = self.enter(done)?;
-        if is_view {
-            leaves[0] = self.whole_view(leaves[0]);
+        if takes_snapshot {
+            leaves[0] = self.b.whole_view(leaves[0]);
         }
         Ok(leaves)
     }
@@ -119,8 +118,13 @@ impl Lowering<'_> {
             }
             _ => {
                 let Ok(mut leaves) = this.expr(id) else { return };
-                if matches!(this.exprs[id].ty, SourceTy::View(_)) {
-                    leaves[0] = this.copy_to_list(leaves[0]);
+                match (&this.exprs[id].ty, &done.tys[..]) {
+                    (SourceTy::View(_), [Ty::List(_)]) => {
+                        leaves[0] = this.b.copy_to_list(leaves[0])
+                    }
+                    // A slice only borrows, where an `inout` view itself would be given up.
+                    (SourceTy::View(_), [Ty::View(_)]) => leaves[0] = this.b.whole_view(leaves[0]),
+                    _ => {}
                 }
                 this.reach(done, &leaves);
             }
@@ -209,14 +213,16 @@ impl Lowering<'_> {
             }
             _ => self.condition(condition, &mut holds, &mut fails),
         }
-        let message_value =
-            |this: &mut Self| message.map(|message| this.scalar(message)).transpose();
-        if let Ok(text) = self.enter(fails).and_then(|_| message_value(self)) {
+        if self.enter(fails).is_ok() {
             let operator = sides.as_ref().map(|(op, _)| op.symbol());
+            // Before the message, which may change an `inout` view that was compared.
             let sides = sides.into_iter().flat_map(|(_, sides)| sides);
-            let sides = sides.map(|(side, leaves)| self.shown(&leaves, &self.exprs[side].ty));
-            let shown = text.into_iter().chain(sides).collect();
-            self.trap(Failure::Assertion { message: message.is_some(), operator }, shown);
+            let sides: Vec<Value> =
+                sides.map(|(side, leaves)| self.shown(&leaves, &self.exprs[side].ty)).collect();
+            if let Ok(text) = message.map(|message| self.scalar(message)).transpose() {
+                let shown = text.into_iter().chain(sides).collect();
+                self.trap(Failure::Assertion { message: message.is_some(), operator }, shown);
+            }
         }
         self.enter(holds)
     }

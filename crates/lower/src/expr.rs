@@ -47,14 +47,17 @@ impl Lowering<'_> {
             return Ok(leaves);
         }
         // An `inout` view changes in place and has no owner to copy, so a reader takes a snapshot.
-        let is_view = |&slot: &usize| matches!(self.variables[slot].ty, Ty::View(_));
-        let has_inout_view = (0..self.inout_leaves).any(|slot| is_view(&slot));
         let may_alias = self.subject_local(id).is_none_or(|local| self.is_variable(local));
-        if !has_inout_view || !may_alias || !self.changed_by(later).iter().any(is_view) {
+        if !may_alias || !self.changes_inout_view(later) {
             return Ok(leaves);
         }
-        let list = self.copy_to_list(leaves[0]);
-        Ok(smallvec![self.whole_view(list)])
+        let list = self.b.copy_to_list(leaves[0]);
+        Ok(smallvec![self.b.whole_view(list)])
+    }
+
+    pub(crate) fn changes_inout_view(&self, exprs: impl IntoIterator<Item = ExprId>) -> bool {
+        let is_view = |slot: usize| matches!(self.variables[slot].ty, Ty::View(_));
+        (0..self.inout_leaves).any(is_view) && self.changed_by(exprs).into_iter().any(is_view)
     }
 
     /// The local that an expression reads all or part of.
@@ -193,8 +196,9 @@ impl Lowering<'_> {
             Conversion::ToFloat => smallvec![self.b.emit(Op::ToFloat, value, memory_ty(ty))],
             Conversion::FloatToInt => smallvec![self.float_to_int(value[0], ty)],
             Conversion::TryFit => self.try_fit(value[0], &range_of(success_ty(ty)), ty),
-            Conversion::ToView => smallvec![self.whole_view(value[0])],
-            Conversion::ToList => smallvec![self.copy_to_list(value[0])],
+            Conversion::ToView if matches!(self.b.ty(value[0]), Ty::View(_)) => value.into(),
+            Conversion::ToView => smallvec![self.b.whole_view(value[0])],
+            Conversion::ToList => smallvec![self.b.copy_to_list(value[0])],
             Conversion::Ok => self.success(value),
             Conversion::Err => self.failure(value[0], ty),
         }

@@ -218,7 +218,7 @@ impl Lowering<'_> {
                     &[],
                     Ty::List(Arc::new(memory_ty(element))),
                 );
-                self.whole_view(list)
+                self.b.whole_view(list)
             }
             (constant, _) => match memory_ty(ty) {
                 Ty::Record(_) => return Values::new(),

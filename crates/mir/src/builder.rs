@@ -8,8 +8,8 @@ use ambit_types::tree::CompareOp;
 use la_arena::Arena;
 
 use crate::{
-    Arith, Block, BlockData, Edge, Function, Inst, Mode, Odds, Op, Origin, Terminator, Test, Ty,
-    Value, ValueData, Values,
+    Arith, Block, BlockData, Edge, Function, Inst, Mode, Odds, Op, Origin, Step, Terminator, Test,
+    Ty, Value, ValueData, Values,
 };
 
 /// Writes at the end of one block of a function that it holds meanwhile.
@@ -200,6 +200,25 @@ impl Builder {
             Ty::Array(_, count) => self.int(count),
             _ => self.emit(Op::Len, &[collection], Ty::length()),
         }
+    }
+
+    /// The bounds have been checked.
+    pub fn view(&mut self, collection: Value, start: Value, end: Value) -> Value {
+        let ty = Ty::View(self.element_of(collection));
+        self.emit(Op::Get([Step::Slice][..].into()), &[collection, start, end], ty)
+    }
+
+    pub fn whole_view(&mut self, collection: Value) -> Value {
+        let (start, end) = (self.int(0), self.len(collection));
+        self.view(collection, start, end)
+    }
+
+    pub fn copy_to_list(&mut self, collection: Value) -> Value {
+        self.emit(Op::ToList, &[collection], Ty::List(self.element_of(collection)))
+    }
+
+    fn element_of(&self, collection: Value) -> Arc<Ty> {
+        Arc::new(self.ty(collection).element().expect("this collection has elements").clone())
     }
 
     pub fn end(&mut self, end: Terminator) {

@@ -1,42 +1,26 @@
-//! Inserts the copies and releases.
+//! Inserts the copies and releases, as late and as early as they can be.
+//!
+//! This is precise reference counting, as in Reinking, Xie, de Moura and Leijen, *Perceus* (2021).
+//!
+//! ```text
+//! ys = Push xs, 1                 copy = Copy xs
+//! Runtime(WriteOut) xs     =>     ys = Push copy, 1
+//!                                 Runtime(WriteOut) xs
+//!                                 Release xs
+//! ```
 
-use la_arena::ArenaMap;
-use rustc_hash::FxHashSet;
-
-use super::borrows::lenders;
+use super::lenders::Lenders;
 use super::liveness::{Live, Liveness};
+use super::loans::Loans;
 use super::uses::{self, Use, is_managed};
 use crate::analysis::cfg::Cfg;
 use crate::simplify::Aliases;
-use crate::{Block, Function, Inst, Op, Origin, Passing, Program, Terminator, Ty, Value};
+use crate::{Block, Function, Inst, Op, Origin, Program, Terminator, Ty, Value};
 
 pub(super) fn copies_and_releases(function: &mut Function, cfg: &Cfg, program: &Program) {
-    let lenders = lenders(function);
-    let liveness = Liveness::new(function, cfg, |value| lenders.get(value).copied());
-    let params = function.params().iter().zip(&function.passing);
-    let mut borrowed: FxHashSet<Value> = params
-        .filter(|(_, passing)| **passing == Passing::Borrowed)
-        .map(|(&param, _)| param)
-        .collect();
-    let insts = function.blocks.values().flat_map(|block| &block.insts);
-    borrowed.extend(
-        insts
-            .filter(|inst| matches!(inst.op, Op::Get(_) | Op::Data(_)))
-            .map(|inst| inst.results[0]),
-    );
-
-    let insts = function.blocks.values().flat_map(|block| &block.insts);
-    let lending =
-        insts.filter(|inst| matches!(inst.op, Op::Take(_))).map(|inst| inst.results[0]).collect();
-
-    let mut inserter = Inserter {
-        function,
-        program,
-        lenders: &lenders,
-        borrowed,
-        lending,
-        moved: Aliases::default(),
-    };
+    let (lenders, loans) = (Lenders::new(function, cfg), Loans::new(function, cfg, program));
+    let liveness = Liveness::new(function, cfg, |value| lenders.chain(value));
+    let mut inserter = Inserter { function, program, lenders, loans, moved: Aliases::default() };
     for &block in &cfg.order {
         // Whatever the branch before this block needed for its other side ends here.
         let inherited = match *cfg.predecessors(block) {
@@ -53,11 +37,8 @@ pub(super) fn copies_and_releases(function: &mut Function, cfg: &Cfg, program: &
 struct Inserter<'a> {
     function: &'a mut Function,
     program: &'a Program,
-    lenders: &'a ArenaMap<Value, Value>,
-    borrowed: FxHashSet<Value>,
-    /// Collections of which a part is lent out. A path that does not give the part back never
-    /// returns, but may use it to the end, so they are not released.
-    lending: FxHashSet<Value>,
+    lenders: Lenders,
+    loans: Loans,
     /// Copies that turned out to be the last use of their original.
     moved: Aliases,
 }
@@ -69,7 +50,8 @@ impl Inserter<'_> {
         let mut end =
             std::mem::replace(&mut self.function.blocks[block].end, Terminator::Unreachable);
         let mut reversed = Vec::new();
-        let uses = uses::of_end(self.function, &end);
+        let uses = self.lenders.uses_of_end(self.function, &end);
+        // What a jump lends is alive after it, and a trap releases nothing.
         self.operands(&uses, end.args_mut(), &mut live, origin, &mut reversed);
 
         for inst in std::mem::take(&mut self.function.blocks[block].insts).into_iter().rev() {
@@ -95,11 +77,8 @@ impl Inserter<'_> {
         let unused: Vec<Value> =
             inst.results.iter().copied().filter(|result| !live.remove(result)).collect();
         reversed.extend(unused.into_iter().filter_map(|result| self.release(result, inst.origin)));
-        if inst.op == Op::Copy
-            && !self.borrowed.contains(&inst.args[0])
-            && live.insert(inst.args[0])
-        {
-            return self.moved.insert(inst.results[0], inst.args[0]);
+        if inst.op == Op::Copy && self.can_move(inst.subject()) && live.insert(inst.subject()) {
+            return self.moved.insert(inst.result(), inst.subject());
         }
         let uses = uses::of_inst(self.function, &inst, self.program);
         let mut copies = Vec::new();
@@ -107,7 +86,7 @@ impl Inserter<'_> {
             let mut positions =
                 (0..inst.args.len()).filter(|&position| inst.args[position] == dying);
             match (&inst.op, positions.next(), positions.next()) {
-                (Op::Arith(_), Some(position), None) if !self.borrowed.contains(&dying) => {
+                (Op::Arith(_), Some(position), None) if !self.lenders.is_borrowed(dying) => {
                     inst.takes |= 1 << position
                 }
                 _ => reversed.extend(self.release(dying, inst.origin)),
@@ -128,24 +107,22 @@ impl Inserter<'_> {
         copies: &mut Vec<Inst>,
     ) -> Vec<Value> {
         let mut dying = Vec::new();
-        let mut borrow = |live: &mut Live, value: Value| {
-            let chain =
-                std::iter::successors(Some(value), |&value| self.lenders.get(value).copied());
-            dying.extend(chain.filter(|&link| live.insert(link)));
-        };
         for used in uses.iter().filter(|used| !used.consumes) {
-            borrow(live, used.value);
+            dying.extend(
+                self.lenders.chain(used.value).into_iter().filter(|&link| live.insert(link)),
+            );
         }
         let (lent, owned): (Vec<&Use>, Vec<&Use>) = uses
             .iter()
             .filter(|used| used.consumes)
-            .partition(|used| self.borrowed.contains(&used.value));
+            .partition(|used| self.lenders.is_borrowed(used.value));
         let mut copy = |used: &Use, copies: &mut Vec<Inst>| {
-            // An `inout` view has no copy: the lowering takes a snapshot where the old elements matter.
-            if !matches!(self.function.ty(used.value), Ty::View(_)) {
-                args[used.position] = self.function.value_like(used.value);
-                copies.push(Inst::new(Op::Copy, &[used.value], &[args[used.position]], origin));
-            }
+            assert!(
+                !matches!(self.function.ty(used.value), Ty::View(_)),
+                "an `inout` view has no copy: the lowering must take a snapshot of its old elements"
+            );
+            args[used.position] = self.function.value_like(used.value);
+            copies.push(Inst::new(Op::Copy, &[used.value], &[args[used.position]], origin));
         };
         let mut made = Vec::new();
         for used in owned {
@@ -157,8 +134,7 @@ impl Inserter<'_> {
         let mut lenders_ending = Vec::new();
         for used in lent {
             copy(used, &mut made);
-            let chain =
-                std::iter::successors(Some(used.value), |&value| self.lenders.get(value).copied());
+            let chain = self.lenders.chain(used.value).into_iter();
             lenders_ending.extend(chain.filter(|&link| live.insert(link)));
         }
         copies.extend(lenders_ending.into_iter().filter_map(|value| self.release(value, origin)));
@@ -166,10 +142,17 @@ impl Inserter<'_> {
         dying
     }
 
+    /// Whether the value can stand in for a copy of it that outlives it.
+    fn can_move(&self, value: Value) -> bool {
+        !self.lenders.is_borrowed(value) && self.loans.part_holding(value).is_none()
+    }
+
+    /// A collection with a part lent out is never released. It dies only on a path that does not
+    /// return, and the part, which may be gone or may be used to the end, would be freed with it.
     fn release(&self, value: Value, origin: Origin) -> Option<Inst> {
         let owns = is_managed(self.function, value)
-            && !self.borrowed.contains(&value)
-            && !self.lending.contains(&value);
+            && !self.lenders.is_borrowed(value)
+            && !self.loans.is_lending(value);
         (owns && self.program.holds_heap(self.function.ty(value)))
             .then(|| Inst::new(Op::Release, &[value], &[], origin))
     }

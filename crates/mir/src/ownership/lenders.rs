@@ -66,7 +66,8 @@ impl Lenders {
         self.borrowed.get(value).is_some_and(|lenders| !lenders.is_empty())
     }
 
-    /// The value, and then all that it lies in, from the inside out.
+    /// The value, and then all that it lies in, from the inside out. It skips what lies between a
+    /// parameter and its owners.
     pub fn chain(&self, value: Value) -> SmallVec<[Value; 4]> {
         let mut chain: SmallVec<[Value; 4]> = smallvec![value];
         let mut next = 0;

@@ -1,4 +1,7 @@
 //! Which managed values are still needed at each block's start.
+//!
+//! Each use is followed backwards to its definition (Appel, *Modern Compiler Implementation*,
+//! section 19.6), so the work is in proportion to the live ranges.
 
 use std::collections::BTreeSet;
 
@@ -6,6 +9,7 @@ use la_arena::ArenaMap;
 
 use super::uses::is_managed;
 use crate::analysis::cfg::Cfg;
+use crate::analysis::definitions::Definitions;
 use crate::{Block, Function, Value};
 
 /// Ordered, so that what is derived from it is the same in every run.
@@ -14,13 +18,13 @@ pub(super) type Live = BTreeSet<Value>;
 pub(super) struct Liveness(ArenaMap<Block, Live>);
 
 impl Liveness {
-    /// A use of a value also counts as a use of its `lender`, and so on.
-    pub(super) fn new(
+    /// A use of a value keeps alive all that `needs` gives for it, which should include itself.
+    pub fn new<Needed: IntoIterator<Item = Value>>(
         function: &Function,
         cfg: &Cfg,
-        lender: impl Fn(Value) -> Option<Value>,
+        needs: impl Fn(Value) -> Needed,
     ) -> Self {
-        let definitions = cfg.definitions(function);
+        let definitions = Definitions::new(function, cfg);
         let mut live: ArenaMap<Block, Live> =
             cfg.order.iter().map(|&block| (block, Live::new())).collect();
         let mut pending = Vec::new();
@@ -28,10 +32,7 @@ impl Liveness {
             let data = &function.blocks[block];
             let used =
                 data.insts.iter().flat_map(|inst| &inst.args).chain(data.end.args()).copied();
-            let used = used.filter(|&value| is_managed(function, value));
-            for value in
-                used.flat_map(|value| std::iter::successors(Some(value), |&value| lender(value)))
-            {
+            for value in used.filter(|&value| is_managed(function, value)).flat_map(&needs) {
                 let home = definitions[value].block();
                 pending.push(block);
                 while let Some(block) = pending.pop() {
@@ -44,14 +45,14 @@ impl Liveness {
         Self(live)
     }
 
+    /// What the block needs from before it.
+    pub fn before(&self, block: Block) -> &Live {
+        &self.0[block]
+    }
+
     /// What the block's successors need, apart from the terminator's own operands.
-    pub(super) fn after(&self, function: &Function, block: Block) -> Live {
-        function.blocks[block]
-            .end
-            .successors()
-            .into_iter()
-            .flat_map(|next| &self.0[next])
-            .copied()
-            .collect()
+    pub fn after(&self, function: &Function, block: Block) -> Live {
+        let successors = function.blocks[block].end.successors();
+        successors.into_iter().flat_map(|next| &self.0[next]).copied().collect()
     }
 }

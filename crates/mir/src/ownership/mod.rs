@@ -8,10 +8,12 @@
 //! [`Release`]: crate::Op::Release
 
 mod borrows;
+mod chosen_views;
 mod insert;
 pub(crate) mod lenders;
 mod liveness;
 pub(crate) mod loans;
+mod overwrites;
 mod passing;
 mod tags;
 mod unshare;
@@ -25,7 +27,9 @@ pub fn add_ownership(program: &mut Program) {
     program.change_each(|_, function, program| tags::make_explicit(function, program));
     passing::choose(program);
     program.change_each(|_, function, program| {
+        chosen_views::keep_owners(function);
         let cfg = Cfg::new(function);
+        overwrites::empty_dead_elements(function, &cfg, program);
         borrows::copy_endangered(function, &cfg, program);
         insert::copies_and_releases(function, &cfg, program);
         unshare::insert(function, &cfg, program);

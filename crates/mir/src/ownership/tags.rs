@@ -15,11 +15,11 @@ pub(super) fn make_explicit(function: &mut Function, program: &Program) {
             let retags =
                 inst.args.iter().chain(&inst.results).all(|&value| function.ty(value).is_tagged());
             match &inst.op {
-                Op::Cast if retags => aliases.insert(inst.results[0], inst.args[0]),
+                Op::Cast if retags => aliases.insert(inst.result(), inst.subject()),
                 Op::Fit(range, Mode::Trap(failure)) if retags => {
                     let check = Op::Check(Test::Within(range.clone()), failure.clone());
-                    insts.push(Inst::new(check, &[inst.args[0]; 2], &[], inst.origin));
-                    aliases.insert(inst.results[0], inst.args[0]);
+                    insts.push(Inst::new(check, &[inst.subject(); 2], &[], inst.origin));
+                    aliases.insert(inst.result(), inst.subject());
                 }
                 Op::Assume(_) => {}
                 _ => {
@@ -84,15 +84,15 @@ fn convert(
 
 /// The types that memory or a callee fixes for the instruction's last operands and last results.
 fn expected(function: &Function, inst: &Inst, program: &Program) -> (Vec<Ty>, Vec<Ty>) {
-    let subject = || function.ty(inst.args[0]);
+    let subject = || function.ty(inst.subject());
     let element = |collection: &Ty| program.leaves(collection.element().expect("it has elements"));
     match &inst.op {
         Op::Get(path) | Op::Take(path) => (Vec::new(), vec![program.at_path(subject(), path)]),
         Op::Set(path) | Op::Restore(path) => (vec![program.at_path(subject(), path)], Vec::new()),
         Op::Push => (element(subject()), Vec::new()),
-        Op::Repeat => (element(function.ty(inst.results[0])), Vec::new()),
+        Op::Repeat => (element(function.ty(inst.result())), Vec::new()),
         Op::Elements => {
-            let leaves = element(function.ty(inst.results[0]));
+            let leaves = element(function.ty(inst.result()));
             (leaves.into_iter().cycle().take(inst.args.len()).collect(), Vec::new())
         }
         Op::Find => (vec![program.at_path(subject(), &[Step::Key])], Vec::new()),
@@ -101,7 +101,7 @@ fn expected(function: &Function, inst: &Inst, program: &Program) -> (Vec<Ty>, Ve
                 .map(|step| program.leaves(&program.at_path(subject(), &[step])));
             (parts.concat(), Vec::new())
         }
-        Op::Keep => (vec![function.ty(inst.results[0]).clone()], Vec::new()),
+        Op::Keep => (vec![function.ty(inst.result()).clone()], Vec::new()),
         Op::Word => (vec![Ty::Int(Interval::ALL)], Vec::new()),
         Op::Call(callee) => {
             let signature = program.signature(callee).expect("the callee is linked");

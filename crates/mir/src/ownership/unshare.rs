@@ -4,19 +4,20 @@ use la_arena::ArenaMap;
 use rustc_hash::FxHashSet;
 
 use super::uses;
-use crate::analysis::cfg::{Cfg, Definition};
+use crate::analysis::cfg::Cfg;
+use crate::analysis::definitions::{Definition, Definitions};
 use crate::{Block, Function, Inst, Op, Program, Ty, Value};
 
 pub(super) fn insert(function: &mut Function, cfg: &Cfg, program: &Program) {
     let unique = unique_lists(function, cfg, program);
-    let definitions = cfg.definitions(function);
+    let definitions = Definitions::new(function, cfg);
     let mut relied_on = Vec::new();
     for &block in &cfg.order {
         for mut inst in std::mem::take(&mut function.blocks[block].insts) {
             if function.needs_unshared_list(&inst) {
-                match unique.contains(&inst.args[0]) {
-                    true => relied_on.push(inst.args[0]),
-                    false => inst.args[0] = unshared(function, block, inst.args[0]),
+                match unique.contains(&inst.subject()) {
+                    true => relied_on.push(inst.subject()),
+                    false => *inst.subject_mut() = unshared(function, block, inst.subject()),
                 }
             }
             function.blocks[block].insts.push(inst);
@@ -58,7 +59,7 @@ fn unique_lists(function: &Function, cfg: &Cfg, program: &Program) -> FxHashSet<
         }
         for inst in &data.insts {
             if inst.op.changes_collection() {
-                unique.insert(inst.results[0]);
+                unique.insert(inst.result());
             }
             // A reference to a borrowed list can only live on in a result.
             let keeps = |&result: &Value| program.holds_heap(function.ty(result));

@@ -3,7 +3,7 @@
 use la_arena::ArenaMap;
 
 use super::blocks::{jumps, retain_params};
-use crate::analysis::cfg::Definition;
+use crate::analysis::definitions::Definition;
 use crate::{Function, Terminator, Value};
 
 pub(super) fn remove(function: &mut Function) {

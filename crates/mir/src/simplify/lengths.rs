@@ -68,15 +68,15 @@ pub(super) fn share(function: &mut Function) {
     for &block in &order {
         let mut insts = std::mem::take(&mut function.blocks[block].insts);
         for inst in insts.iter_mut().filter(|inst| is_len(inst)) {
-            let source = sources.get(inst.args[0]).copied().unwrap_or(inst.args[0]);
+            let source = sources.get(inst.subject()).copied().unwrap_or(inst.subject());
             let shared = lengths.entry(source).or_insert_with(|| {
                 let length = function.new_value(Ty::length(), inst.origin);
                 Inst::new(Op::Len, &[source], &[length], inst.origin)
             });
             // A narrower type may hold only here, under some branch.
-            match *function.ty(inst.results[0]) == Ty::length() {
-                true => aliases.insert(inst.results[0], shared.results[0]),
-                false => (inst.op, inst.args[0]) = (Op::Cast, shared.results[0]),
+            match *function.ty(inst.result()) == Ty::length() {
+                true => aliases.insert(inst.result(), shared.result()),
+                false => (inst.op, *inst.subject_mut()) = (Op::Cast, shared.result()),
             }
         }
         insts.retain(|inst| !is_len(inst));

@@ -37,18 +37,18 @@ pub(super) fn remove(function: &mut Function) {
                 inst.args = outer_args.iter().chain(&inst.args[1..]).copied().collect();
             }
             let same = if inst.op == Op::Cast
-                && function.ty(inst.results[0]).includes(function.ty(inst.args[0]))
+                && function.ty(inst.result()).includes(function.ty(inst.subject()))
             {
-                Some(inst.args[0])
+                Some(inst.subject())
             } else {
                 key(function, &inst)
-                    .and_then(|key| earlier(known.entry(key), &cfg, block, inst.results[0]))
+                    .and_then(|key| earlier(known.entry(key), &cfg, block, inst.result()))
             };
             match &inst.op {
-                Op::Int(_) => function.values[inst.results[0]].name = None,
-                Op::Get(path) if matches!(function.ty(inst.results[0]), Ty::Array(..)) => {
+                Op::Int(_) => function.values[inst.result()].name = None,
+                Op::Get(path) if matches!(function.ty(inst.result()), Ty::Array(..)) => {
                     inner_arrays
-                        .insert(same.unwrap_or(inst.results[0]), (path.clone(), inst.args.clone()));
+                        .insert(same.unwrap_or(inst.result()), (path.clone(), inst.args.clone()));
                 }
                 op if !op.is_pure()
                     && !inst.args.iter().all(|&arg| function.ty(arg).range().is_some()) =>
@@ -59,7 +59,7 @@ pub(super) fn remove(function: &mut Function) {
             }
             match same {
                 Some(value) => {
-                    aliases.insert(inst.results[0], value);
+                    aliases.insert(inst.result(), value);
                     removed.push(inst);
                 }
                 None => function.blocks[block].insts.push(inst),
@@ -89,7 +89,7 @@ fn earlier(
 }
 
 fn key(function: &Function, inst: &Inst) -> Option<Key> {
-    let ty = || function.ty(inst.results[0]).clone();
+    let ty = || function.ty(inst.result()).clone();
     match &inst.op {
         Op::Data(constant) => Some(Key::Data(Arc::as_ptr(constant), ty())),
         Op::Cast | Op::Float(_) | Op::ToFloat | Op::FloatToInt => {
