@@ -36,7 +36,8 @@ pub enum Op {
     Fit(Interval, Mode),
     /// `[x] -> bool`: whether the integer lies in the range.
     Fits(Interval),
-    /// `[x] -> x`: the same integer, which is known to lie in the result's range here.
+    /// `[x] -> x`: the same integer, which is known to lie in the result's range here. Of any other
+    /// value it only gives another name, until [`simplify`](crate::simplify::simplify) removes it.
     Cast,
     /// `[x] -> i64`: the word that stands for a tagged integer. It is twice the integer if that fits
     /// 63 bits, and otherwise odd.
@@ -53,7 +54,7 @@ pub enum Op {
     /// `[x] -> integer`, toward zero. The float is finite and the result lies in its range.
     FloatToInt,
 
-    /// `[leaves of each element*...] -> array or list`.
+    /// `[leaves of each element*...] -> array or list`. An element has at least one leaf.
     Elements,
     /// `[count, leaves of the element...] -> array or list`. The count is not negative; a list that
     /// is too long is `out of memory`.

@@ -4,7 +4,8 @@ use std::fmt::{self, Display, Formatter};
 
 use crate::analysis::cfg::Cfg;
 use crate::{
-    Block, FnRef, Function, Inst, Mode, Op, Passing, Program, Record, Terminator, Test, Ty, Value,
+    Block, FnRef, Function, Inst, Mode, Op, Passing, Point, Program, Record, Terminator, Test, Ty,
+    Value,
 };
 
 impl Display for Program {
@@ -36,6 +37,15 @@ impl Display for Ty {
             Self::Record(Record::Struct(item)) => write!(out, "struct#{}", item.index()),
             Self::Record(Record::Result(value)) => write!(out, "result({value})"),
         }
+    }
+}
+
+impl Function {
+    pub(crate) fn text_at(&self, point: Point, program: &Program) -> String {
+        let printer = Printer { function: self, program: Some(program) };
+        let block = &self.blocks[point.block];
+        let inst = block.insts.get(point.index);
+        inst.map_or_else(|| printer.terminator(&block.end), |inst| printer.inst(inst))
     }
 }
 

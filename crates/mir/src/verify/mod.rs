@@ -27,6 +27,8 @@ pub enum Stage {
 pub struct VerifyError {
     pub function: Arc<str>,
     pub point: Point,
+    /// The instruction or terminator there, as it is printed.
+    pub code: String,
     pub violation: Violation,
 }
 
@@ -73,6 +75,7 @@ pub fn verify_function(
     checked.map_err(|(point, violation)| VerifyError {
         function: function.name.clone(),
         point,
+        code: function.text_at(point, program),
         violation,
     })
 }
@@ -83,8 +86,12 @@ fn end_of(function: &Function, block: Block) -> Point {
 
 impl Display for VerifyError {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let Self { function, point: Point { block, index }, violation } = self;
-        write!(out, "in `{function}`, at instruction {index} of b{}: {violation}", block.into_raw())
+        let Self { function, point: Point { block, index }, code, violation } = self;
+        write!(
+            out,
+            "in `{function}`, instruction {index} of b{} (`{code}`): {violation}",
+            block.into_raw()
+        )
     }
 }
 

@@ -109,12 +109,18 @@ impl Owners<'_> {
     /// A value that needs no release may end on one path and not on another. But a loop has been
     /// checked with all that was alive at its entry.
     fn meet(&self, known: &mut Alive, other: &Alive, is_back_edge: bool) -> Result<(), Violation> {
+        // A collection with a part lent out is dropped on a path that never returns. It stays in the
+        // set, to be found if such a path does return.
+        let is_lending = |value: Value| self.loans.is_lending(value);
+        known.extend(other.iter().filter(|&&value| is_lending(value)));
         let matters =
             |value: Value| self.needs_release(value) || is_back_edge && known.contains(&value);
-        if let Some(&value) = known.symmetric_difference(other).find(|&&value| matters(value)) {
+        if let Some(&value) =
+            known.symmetric_difference(other).find(|&&value| !is_lending(value) && matters(value))
+        {
             return Err(Violation::PathsDisagree(value));
         }
-        known.retain(|value| other.contains(value));
+        known.retain(|&value| is_lending(value) || other.contains(&value));
         Ok(())
     }
 

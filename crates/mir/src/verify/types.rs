@@ -126,6 +126,10 @@ impl Types<'_> {
             Op::Compare(_) => is(&[Int, Int], &[Machine]),
             Op::Select if is_float => is(&[Machine, Float, Float], &[Float]),
             Op::Select => is(&[Machine; 3], &[Machine]),
+            Op::Cast if self.stage == Stage::Functional => {
+                is(&[Any], &[Any])?;
+                self.passed(&inst.args, [self.function.ty(inst.result())])
+            }
             Op::Fit(..) | Op::Cast => is(&[Int], &[Int]),
             Op::Fits(_) | Op::Word => is(&[Int], &[Machine]),
             Op::Check(test, _) | Op::Assume(test) => {
