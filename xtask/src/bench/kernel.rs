@@ -24,6 +24,7 @@ pub struct Kernel {
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq, PartialOrd, Ord)]
 #[serde(rename_all = "lowercase")]
 pub enum Class {
+    Everyday,
     Word,
     Wide,
     Int,
@@ -82,7 +83,7 @@ pub fn c_build(source: &Path, target: Target, program: &Path) -> Result<Command>
             "-B/usr/lib/wasm32-wasi",
         ],
     });
-    command.arg(source).args(libraries(source)?).arg("-o").arg(program);
+    command.arg(source).args(libraries(source)?).args(["-lm", "-o"]).arg(program);
     Ok(command)
 }
 

@@ -1,6 +1,7 @@
 //! Builds each kernel and its peers, compares what they print, and times them in turn.
 
 use std::fs;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
@@ -68,8 +69,15 @@ fn compare<'a>(bench: &Bench, kernel: &'a Kernel, target: Target) -> Result<Outc
     let c_build = kernel::c_build(&kernel.source("c"), target, &c)?;
     let [ambit_build, c_build] = measure::in_turn([&ambit_build, &c_build], runs)?;
 
-    let [ambit, c] = [ambit, c].map(|program| launch(&program, target, kernel.size));
-    let [ambit, c] = measure::in_turn([&ambit, &c], runs)?;
+    let other_c = with_conditional_moves(bench, kernel, target, &c)?;
+    let run = |program: &Path| launch(program, target, kernel.size);
+    let [ambit, c] = match other_c {
+        None => measure::in_turn([&run(&ambit), &run(&c)], runs)?,
+        Some(other) => {
+            let [ambit, c, other] = measure::in_turn([&run(&ambit), &run(&c), &run(&other)], runs)?;
+            [ambit, if other.seconds < c.seconds { other } else { c }]
+        }
+    };
     ensure_same_output("Ambit", &ambit, &c)?;
 
     let has_peer = |extension| {
@@ -78,6 +86,22 @@ fn compare<'a>(bench: &Bench, kernel: &'a Kernel, target: Target) -> Result<Outc
     let rust = has_peer("rs").then(|| rust_ratio(bench, kernel, &c)).transpose()?;
     let bit_int = has_peer("bitint.c").then(|| bit_int_ratio(bench, kernel, &c)).transpose()?;
     Ok(Outcome { kernel, ambit, c, rust, bit_int, build: ambit_build.seconds / c_build.seconds })
+}
+
+/// The twin built with the LLVM setting that Ambit has on x86-64, if that changes its code.
+fn with_conditional_moves(
+    bench: &Bench,
+    kernel: &Kernel,
+    target: Target,
+    plain: &Path,
+) -> Result<Option<PathBuf>> {
+    if target != Target::Native || !cfg!(target_arch = "x86_64") {
+        return Ok(None);
+    }
+    let program = bench.path("c-cmov");
+    let mut build = kernel::c_build(&kernel.source("c"), target, &program)?;
+    process::output(build.args(["-mllvm", "-x86-cmov-converter=false"]))?;
+    Ok((fs::read(&program)? != fs::read(plain)?).then_some(program))
 }
 
 fn rust_ratio(bench: &Bench, kernel: &Kernel, c: &Measurement) -> Result<f64> {
@@ -160,16 +184,20 @@ fn wasm_table(outcomes: &[Outcome]) -> String {
 }
 
 fn means(outcomes: &[Outcome]) -> String {
-    let word = || outcomes.iter().filter(|outcome| outcome.kernel.class == Class::Word);
-    let Some(against_c) = geometric_mean(word().map(Outcome::ratio)) else { return String::new() };
-    let against_rust = word().filter_map(|outcome| Some(outcome.ratio() / outcome.rust?));
-    let against_rust = geometric_mean(against_rust)
-        .map(|mean| format!(", and **{mean:.2}** times that of Rust with overflow checks"));
-    format!(
-        "\nOn the word kernels, Ambit takes **{against_c:.2}** times the time of unchecked C{} \
-         (geometric mean).\n",
-        against_rust.unwrap_or_default()
-    )
+    let classes = [(Class::Everyday, "everyday programs"), (Class::Word, "word kernels")];
+    let sentence = |(class, name)| {
+        let members = || outcomes.iter().filter(|outcome| outcome.kernel.class == class);
+        let against_c = geometric_mean(members().map(Outcome::ratio))?;
+        let against_rust = members().filter_map(|outcome| Some(outcome.ratio() / outcome.rust?));
+        let against_rust = geometric_mean(against_rust)
+            .map(|mean| format!(", and **{mean:.2}** times that of Rust with overflow checks"));
+        Some(format!(
+            "\nOn the {name}, Ambit takes **{against_c:.2}** times the time of unchecked C{} \
+             (geometric mean).\n",
+            against_rust.unwrap_or_default()
+        ))
+    };
+    classes.into_iter().filter_map(sentence).collect()
 }
 
 fn geometric_mean(ratios: impl Iterator<Item = f64>) -> Option<f64> {

@@ -8,6 +8,7 @@ mod kernels;
 mod measure;
 mod proofs;
 mod report;
+mod wide_structs;
 mod widths;
 
 use std::path::PathBuf;
@@ -61,6 +62,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("calls", calls::run),
     ("checking", checking::run),
     ("proofs", proofs::run),
+    ("wide-structs", wide_structs::run),
 ];
 
 pub fn run(options: &Options) -> Result<()> {

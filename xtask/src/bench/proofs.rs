@@ -1,6 +1,7 @@
-//! How long proofs take: in one long function, in a deep nest of loops, and in many functions.
+//! How long proofs take: in one long function, in a deep nest of loops, in many functions, and
+//! across calls.
 //!
-//! Every function is `proven`, so a run that gives up on a proof fails instead of looking quick.
+//! Every function is `proven`, or called by one that is, so a run that gives up on a proof fails instead of looking quick.
 
 use std::fmt::Write;
 use std::process::Command;
@@ -16,6 +17,8 @@ pub fn run(bench: &Bench) -> Result<String> {
         ("250 functions", functions(250)),
         ("1,000 functions", functions(1000)),
         ("4,000 functions", functions(4000)),
+        ("A chain of 200 helpers", chain(200)),
+        ("One helper with 1,000 callers", callers(1000)),
     ];
     let mut rows = Vec::new();
     for (at, (name, source)) in programs.iter().enumerate() {
@@ -124,4 +127,36 @@ proven fn above{n}(xs: inout [u16]) -> u64 {{
         )
     };
     (0..count.div_ceil(4)).map(group).collect()
+}
+
+/// Each helper trusts its caller for the bounds that only the first function tests.
+fn chain(depth: usize) -> String {
+    let helper = |n: usize| {
+        let next = n + 1;
+        format!(
+            "fn step{n}(data: [u8], at: u64) -> u8 {{\n    data[at] ^ step{next}(data, at + 1)\n}}\n"
+        )
+    };
+    let helpers: String = (0..depth).map(helper).collect();
+    format!(
+        "{helpers}fn step{depth}(data: [u8], at: u64) -> u8 {{ data[at] }}
+proven fn start(data: [u8], at: u32) -> u8 {{
+    if at + {depth} < data.len {{ step0(data, at) }} else {{ 0 }}
+}}
+"
+    )
+}
+
+fn callers(count: usize) -> String {
+    let caller = |n: usize| {
+        format!(
+            "proven fn field{n}(data: [u8]) -> u16 {{
+    if data.len < {n} + 2 {{ return 0 }}
+    le16(data, {n})
+}}
+"
+        )
+    };
+    let helper = "fn le16(data: [u8], at: u64) -> u16 { data[at] | data[at + 1] << 8 }\n";
+    [helper.to_owned()].into_iter().chain((0..count).map(caller)).collect()
 }
