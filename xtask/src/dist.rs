@@ -1,5 +1,8 @@
 //! A tarball and a Debian package of the compiler, each tried out after it is made.
 
+mod copyright;
+mod maintainer;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -9,7 +12,7 @@ use clap::Args;
 
 use crate::compiler;
 use crate::packages::{self, Purpose};
-use crate::process::{self, cargo, command};
+use crate::process::{self, command};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
@@ -19,16 +22,6 @@ const COMPLETIONS: [(&str, &str); 3] = [
     ("fish", "share/fish/vendor_completions.d/ambit.fish"),
 ];
 
-const COPYRIGHT: &str = "\
-Ambit is under the MIT licence or the Apache License 2.0, at your option: see LICENSE-MIT and
-LICENSE-APACHE.
-
-The ambit program contains GMP 6.3 (https://gmplib.org), under the GNU LGPL 3 or later: see LGPL-3
-and GPL-3. It also contains wasi-libc and LLVM's compiler-rt, under the Apache License 2.0 with the
-LLVM exception and, in parts, the MIT and BSD licences; and these Rust crates:
-
-";
-
 #[derive(Args)]
 pub struct Options {
     /// Package this `ambit` instead of building one
@@ -37,6 +30,7 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> Result<()> {
+    let maintainer = maintainer::from_environment()?;
     packages::install(&[Purpose::Build])?;
     let ambit = compiler::given_or_built(options.compiler.as_ref())?;
     let folder = process::target_folder().join("dist");
@@ -53,7 +47,7 @@ pub fn run(options: &Options) -> Result<()> {
     process::run(tar.arg("--directory").arg(work.path()).arg(&name))?;
     try_out(Command::new("tar").arg("-xf").arg(&tarball).arg("-C"), &name)?;
 
-    let package = debian_package(&prefix, work.path(), &folder)?;
+    let package = debian_package(&prefix, work.path(), &folder, &maintainer)?;
     try_out(Command::new("dpkg-deb").arg("--extract").arg(&package), "usr")?;
     println!("{}\n{}", tarball.display(), package.display());
     Ok(())
@@ -82,27 +76,16 @@ fn lay_out(ambit: &Path, prefix: &Path) -> Result<()> {
     for licence in ["LGPL-3", "GPL-3"] {
         fs::copy(Path::new("/usr/share/common-licenses").join(licence), documents.join(licence))?;
     }
-    write(&documents.join("copyright"), format!("{COPYRIGHT}{}", crate_licences()?))?;
+    write(&documents.join("copyright"), copyright::text()?)?;
     process::run(command("chmod").args(["-R", "u=rwX,go=rX"]).arg(prefix))
 }
 
-fn crate_licences() -> Result<String> {
-    let mut tree = cargo();
-    tree.args(["tree", "--locked", "--package", "ambit", "--edges", "normal,no-proc-macro"]);
-    let listing = process::output(tree.args(["--prefix", "none", "--format", "{p}: {l}"]))?;
-    let foreign =
-        listing.lines().filter(|line| !line.starts_with("ambit") && !line.ends_with("(*)"));
-    let mut lines = Vec::from_iter(foreign.map(|line| format!("{line}\n")));
-    lines.sort();
-    lines.dedup();
-    Ok(lines.concat())
-}
-
 /// Takes `prefix` as the package's /usr.
-fn debian_package(prefix: &Path, work: &Path, folder: &Path) -> Result<PathBuf> {
+fn debian_package(prefix: &Path, work: &Path, folder: &Path, maintainer: &str) -> Result<PathBuf> {
     let root = work.join("package");
     fs::create_dir_all(root.join("DEBIAN"))?;
     fs::rename(prefix, root.join("usr"))?;
+    write_changelog(&root.join("usr/share/doc/ambit"), maintainer)?;
     let architecture = process::output(command("dpkg").arg("--print-architecture"))?;
     let architecture = architecture.trim();
     let libraries = shared_libraries(&root.join("usr/bin/ambit"), work)?;
@@ -112,7 +95,7 @@ fn debian_package(prefix: &Path, work: &Path, folder: &Path) -> Result<PathBuf> 
         "Package: ambit
 Version: {VERSION}
 Architecture: {architecture}
-Maintainer: The Ambit project
+Maintainer: {maintainer}
 Installed-Size: {size}
 Section: devel
 Priority: optional
@@ -132,6 +115,20 @@ Description: compiler for a small language whose integers are always right
     dpkg.env("SOURCE_DATE_EPOCH", commit_time()?).args(["--root-owner-group", "-Zgzip", "--build"]);
     process::output(dpkg.arg(&root).arg(&package))?;
     Ok(package)
+}
+
+/// Debian Policy 12.7 asks for one. The project's history is in its commits.
+fn write_changelog(documents: &Path, maintainer: &str) -> Result<()> {
+    let commit = process::output(command("git").args(["rev-parse", "--short=12", "HEAD"]))?;
+    let moment = format!("--date=@{}", commit_time()?);
+    let date = process::output(command("date").args(["--utc", "--rfc-email", &moment]))?;
+    let (title, path) =
+        (format!("ambit ({VERSION}) unstable; urgency=medium"), documents.join("changelog"));
+    write(
+        &path,
+        format!("{title}\n\n  * Built from commit {}.\n\n -- {maintainer}  {date}", commit.trim()),
+    )?;
+    process::run(command("gzip").args(["-9", "--no-name"]).arg(path))
 }
 
 /// The packages, with their least versions, of the libraries that a binary loads.
