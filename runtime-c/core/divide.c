@@ -5,7 +5,7 @@
 /* floor((2**192 - 1) / high:low) - 2**64, for a divisor whose top bit is set. */
 ALWAYS_INLINE AmbitLimb reciprocal(AmbitLimb high, AmbitLimb low) {
     AmbitLimb rest, inverse = divide_step(~high, UINT64_MAX, high, &rest);
-    // Each carry is as likely as not, so none may be a branch.
+    // The carries are unpredictable, so they are handled without branches.
     AmbitLimb once = -(AmbitLimb)__builtin_add_overflow(~rest, low, &rest);
     AmbitLimb twice = once & -(AmbitLimb)(rest >= high);
     inverse += once + twice;
@@ -31,14 +31,14 @@ ALWAYS_INLINE AmbitLimb divide_three_by_two(DoubleLimb *top, AmbitLimb next, Dou
     return quotient;
 }
 
-/* `a -= b * factor`, giving what is still owed. */
+/* `a -= b * factor`, giving the borrow. */
 ALWAYS_INLINE AmbitLimb subtract_multiple(AmbitLimb *a, const AmbitLimb *b, size_t count, AmbitLimb factor) {
-    AmbitLimb owed = 0;
+    AmbitLimb borrow = 0;
     for (size_t i = 0; i < count; i++) {
-        DoubleLimb product = (DoubleLimb)b[i] * factor + owed;
-        owed = high_limb(product) + __builtin_sub_overflow(a[i], (AmbitLimb)product, &a[i]);
+        DoubleLimb product = (DoubleLimb)b[i] * factor + borrow;
+        borrow = high_limb(product) + __builtin_sub_overflow(a[i], (AmbitLimb)product, &a[i]);
     }
-    return owed;
+    return borrow;
 }
 
 /* One quotient limb of `top` and the `count - 1` limbs at `window`, which together keep the remainder.
@@ -53,10 +53,10 @@ ALWAYS_INLINE AmbitLimb divide_window(DoubleLimb *top, AmbitLimb *window, const 
         return UINT64_MAX;
     }
     AmbitLimb quotient = divide_three_by_two(top, window[count - 2], divisor, inverse);
-    // The lower limbs take less than one limb from the top.
+    // The borrow of the lower limbs fits one limb, so it cannot make a two-limb `top` negative.
     if (!needs_rest && high_limb(*top) != 0) return quotient;
-    DoubleLimb owed = subtract_multiple(window, b, count - 2, quotient);
-    if (UNLIKELY(__builtin_sub_overflow(*top, owed, top))) {
+    DoubleLimb borrow = subtract_multiple(window, b, count - 2, quotient);
+    if (UNLIKELY(__builtin_sub_overflow(*top, borrow, top))) {
         window[count - 2] = (AmbitLimb)*top, window[count - 1] = high_limb(*top);
         ambit_limbs_add(window, window, b, count);
         *top = two_limbs(window[count - 1], window[count - 2]);
@@ -95,7 +95,7 @@ ALWAYS_INLINE void clear(AmbitLimb *a, size_t from, size_t to) {
     for (volatile AmbitLimb *limb = a + from; limb < a + to; limb++) *limb = 0;
 }
 
-/* The limbs were just stored one by one, and a load of several at once would wait for them. */
+/* Works limb by limb: a vector load of limbs that were just stored singly would stall the processor. */
 ALWAYS_INLINE size_t few_in_use(const AmbitLimb *a, size_t count) {
     while (count > 0 && a[count - 1] == 0) count--;
     return count;

@@ -6,7 +6,8 @@
 #define MOST_LIMBS 19
 #define MOST_DIGITS 17
 
-/* What is left to print is `value / scale`; the neighbouring floats' shares begin `below` and `above` it. */
+/* What is left to print is `value / scale`; numbers within `below` under it and `above` over it read back
+ * as the same float. */
 typedef struct {
     AmbitLimb value[MOST_LIMBS], scale[MOST_LIMBS], below[MOST_LIMBS], above[MOST_LIMBS];
     size_t count;

@@ -58,7 +58,7 @@ AMBIT_BINARY(mul) {
     if (is_small(a) != is_small(b) && a != 0 && b != 0) {
         return scale(operation, int_number(is_small(a) ? b : a), is_small(a) ? a : b);
     }
-    // In place, GMP would copy the operand first.
+    // No operand is reused for the result, as GMP would copy it first.
     AmbitNumber *result = ambit_number_new();
     WITH_AMPLE_STACK(mpz_mul, number_mpz(result), VIEW(a), VIEW(b));
     return finish(&operation, result);
@@ -72,7 +72,7 @@ ALWAYS_INLINE AmbitInt accumulate(Operation operation, bool subtracts) {
         WITH_AMPLE_STACK(subtracts ? mpz_submul : mpz_addmul, number_mpz(result), VIEW(b), VIEW(c));
         return finish(&operation, result);
     }
-    // `a` may be borrowed from the owner of a factor, which must then outlive the product.
+    // A factor that is the same number as `a` is not handed over to the product, which could free it.
     uint32_t factors_owned = operation.owned >> 1 & ((a != b) | (a != c) << 1);
     operation.owned &= ~(factors_owned << 1);
     AmbitInt product = ambit_int_mul(b, c, factors_owned, operation.site);

@@ -27,7 +27,7 @@ ALWAYS_INLINE AmbitInt divide(GmpBinary *division, Operation operation) {
     AmbitInt a = operation.operands[0], b = operation.operands[1];
     check_division(a, b);
     if (!is_small(b) && limb_count(a) < 2 * limb_count(b)) {
-        // In place, GMP would copy the operands, and a short quotient would keep their limbs.
+        // No operand is reused: GMP would copy it first, and a short quotient would keep all its limbs.
         AmbitNumber *result = ambit_number_new();
         WITH_AMPLE_STACK(division, number_mpz(result), VIEW(a), VIEW(b));
         return finish(&operation, result);

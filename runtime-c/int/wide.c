@@ -9,7 +9,8 @@ void __gmpn_div_q(mp_ptr quotient, mp_srcptr a, mp_size_t a_count, mp_srcptr b, 
 
 #define LIMBS(pointer) ((mp_ptr)(pointer))
 
-/* A build of GMP for all processors gives up the schoolbook method too soon for the low half. */
+/* Up to this many limbs, the schoolbook method is quickest for the low half of a product. A build of
+ * GMP that runs on all processors switches from it at a smaller size. */
 #define LONGEST_SCHOOLBOOK_HALF 48
 
 static bool overlap(const AmbitLimb *a, size_t a_count, const AmbitLimb *b, size_t b_count) {

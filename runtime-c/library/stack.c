@@ -11,7 +11,8 @@
 
 /* What is left below the limit, for the functions that make no check. */
 #define STACK_RESERVE (256 * 1024)
-/* More than any routine of GMP takes: it puts a temporary of over 32 KiB on the heap, and nests few. */
+/* Over twice the most that GMP's routines were seen to take, on numbers of up to 30,000 limbs. Larger ones
+ * take no more, as a temporary of over 32 KiB goes on the heap. */
 #define AMPLE_STACK (512 * 1024)
 /* Untouched memory on each side of the spare stack. Valgrind takes a shorter move of the stack pointer
  * for a new frame, and then reports the memory in between as invalid. */

@@ -1,7 +1,7 @@
 //! The programs that `ambit run` has compiled.
 //!
-//! An entry is one file, written by rename: a seal, the compiler's warnings, a zero byte and the
-//! program. The seal is a digest of the key and all the rest, and the bytes that were verified are
+//! An entry is one file, written by rename: a checksum, the compiler's warnings, a zero byte and the
+//! program. The checksum covers the key and the rest of the file, and the bytes that were verified are
 //! those that run. So a race, a kill or damage costs a compilation and never runs a wrong program.
 
 use std::ffi::CStr;
@@ -17,7 +17,7 @@ use crate::output::{self, Mode};
 
 const DEFAULT_LIMIT_BYTES: u64 = 256 << 20;
 
-const SEAL_BYTES: usize = 64;
+const CHECKSUM_BYTES: usize = 64;
 
 pub struct Cache {
     folder: PathBuf,
@@ -39,7 +39,7 @@ impl Key {
         Some(Key(digest([format!("{compiler:?}").as_bytes(), digest(parts).as_bytes()])))
     }
 
-    fn seal(&self, body: &[u8]) -> String {
+    fn checksum(&self, body: &[u8]) -> String {
         digest([self.0.as_bytes(), body])
     }
 }
@@ -55,7 +55,7 @@ impl Cache {
             return None;
         }
         if found.mode() & 0o077 != 0 {
-            // Others may have put files there while it was open.
+            // Other users had access to the folder, so its files cannot be trusted.
             fs::remove_dir_all(&folder).ok()?;
             DirBuilder::new().mode(0o700).create(&folder).ok()?;
         }
@@ -66,8 +66,8 @@ impl Cache {
         let path = self.folder.join(&key.0);
         let bytes = fs::read(&path).ok()?;
         let (_, body) = bytes
-            .split_at_checked(SEAL_BYTES)
-            .filter(|(seal, body)| key.seal(body).as_bytes() == *seal)?;
+            .split_at_checked(CHECKSUM_BYTES)
+            .filter(|(checksum, body)| key.checksum(body).as_bytes() == *checksum)?;
         let _ = File::open(path).and_then(|file| file.set_modified(SystemTime::now()));
         let warnings = CStr::from_bytes_until_nul(body).ok()?.to_str().ok()?;
         Some(Entry { program: body[warnings.len() + 1..].to_vec(), warnings: warnings.to_owned() })
@@ -78,7 +78,7 @@ impl Cache {
         // Whatever is there is damaged, and may not even be a file.
         let _ = fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path));
         let body = [entry.warnings.as_bytes(), &[0], &entry.program].concat();
-        output::replace(&path, &[key.seal(&body).as_bytes(), &body].concat(), Mode::Data)?;
+        output::replace(&path, &[key.checksum(&body).as_bytes(), &body].concat(), Mode::Data)?;
         self.trim();
         Ok(())
     }

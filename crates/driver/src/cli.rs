@@ -3,6 +3,8 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use ambit_optimise::{PASSES, Pass};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
 /// A compiler for a small language whose integers are always right.
@@ -98,12 +100,21 @@ pub struct Build {
     #[arg(long, value_name = "FORM")]
     pub emit: Option<Emit>,
 
+    /// With `--emit mir`, stop after this pass of the optimiser
+    #[arg(long, value_name = "PASS", value_parser = pass_names())]
+    pub after: Option<Pass>,
+
     /// Write a Make-style list of the sources read
     #[arg(long, value_name = "PATH")]
     pub depfile: Option<PathBuf>,
 
     #[command(flatten)]
     pub code: CodeOptions,
+}
+
+fn pass_names() -> impl TypedValueParser<Value = Pass> {
+    PossibleValuesParser::new(PASSES.iter().map(|pass| pass.name))
+        .map(|name| Pass::named(&name).expect("the name is that of a pass"))
 }
 
 #[derive(Debug, Args)]

@@ -6,13 +6,14 @@ use ambit_codegen_llvm::{self as codegen, Artifact, Cpu, Level, SourceLocation};
 use ambit_hir::{Db, Diagnostic, SourceFile};
 use ambit_lower::{Detail, Root};
 use ambit_mir::{Origin, Program};
+use ambit_optimise::{Inspection, Pass};
 use ambit_runtime::Flavour;
 
+use crate::bug;
 use crate::cli::CodeOptions;
 use crate::failure::{Failure, Kind, Result, status};
 use crate::link::Linker;
 use crate::project::Project;
-use crate::{bindings, bug};
 
 /// Compiles a root file that has no errors.
 pub struct Compiler<'a> {
@@ -25,7 +26,7 @@ pub struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    /// For code that is to run anywhere.
+    /// For output that may run on any processor of its target.
     pub fn to_ship(project: &'a Project<'a>, file: SourceFile, options: &'a CodeOptions) -> Self {
         let cpu = match options.cpu.as_deref() {
             None => Cpu::Baseline,
@@ -37,7 +38,7 @@ impl<'a> Compiler<'a> {
         Compiler { project, file, options, cpu, is_run_here: false }
     }
 
-    /// For code that is to run here.
+    /// For a program that ambit runs itself, which may use all of this processor.
     pub fn to_run(project: &'a Project<'a>, file: SourceFile, options: &'a CodeOptions) -> Self {
         let compiler = Compiler { is_run_here: true, ..Self::to_ship(project, file, options) };
         let is_tuned = options.cpu.is_none() && project.target.is_host();
@@ -46,7 +47,7 @@ impl<'a> Compiler<'a> {
 
     pub fn executable(&self, root: Root) -> Result<Vec<u8>> {
         let platform = self.project.target.linkable()?;
-        let program = self.program(root);
+        let program = self.program(root, None)?;
         // A native linker reports a missing function itself; wasm-ld leaves it as an import.
         if self.is_run_here
             && self.project.target.is_wasm()
@@ -63,7 +64,8 @@ impl<'a> Compiler<'a> {
         self.project.console.time("link", || linker.executable())
     }
 
-    pub fn program(&self, root: Root) -> Program {
+    /// The optimised MIR. If it stops after a pass, it can only be printed.
+    pub fn program(&self, root: Root, stop_after: Option<Pass>) -> Result<Program> {
         let Self { project, options, .. } = self;
         let detail = if options.debug_info { Detail::Marked } else { Detail::Plain };
         let mut program = project
@@ -75,8 +77,12 @@ impl<'a> Compiler<'a> {
             pointer_bits: project.target.pointer_bits,
             has_long_vectors: project.target.triple.starts_with("x86_64"),
         };
-        project.console.time("optimise", || ambit_optimise::optimise(&mut program, &settings));
-        program
+        let inspection = Inspection { stop_after, verify: verifies_mir() };
+        project
+            .console
+            .time("optimise", || ambit_optimise::run(&mut program, &settings, &inspection))
+            .map_err(|broken| compiler_bug(broken.to_string()))?;
+        Ok(program)
     }
 
     pub fn emit(&self, program: &Program, emit: codegen::Emit) -> Result<Artifact> {
@@ -110,9 +116,7 @@ impl<'a> Compiler<'a> {
             codegen::Error::UnknownCpu { triple, .. } => Kind::Usage.because(message).with_help(
                 format!("`clang --target={triple} --print-supported-cpus` lists the names"),
             ),
-            codegen::Error::Internal(_) => {
-                Kind::CompilerBug.because(message).with_help(bug::WHAT_TO_REPORT)
-            }
+            codegen::Error::Internal(_) => compiler_bug(message),
             codegen::Error::TooLarge { origin } => {
                 let Self { project, .. } = self;
                 let place = origin.item.file_span(project.db(), origin.span);
@@ -123,6 +127,15 @@ impl<'a> Compiler<'a> {
             }
         }
     }
+}
+
+/// Whether the MIR verifier is to run after every pass.
+pub fn verifies_mir() -> bool {
+    std::env::var_os("AMBIT_VERIFY_MIR").is_some_and(|value| value == "1")
+}
+
+fn compiler_bug(message: String) -> Failure {
+    Kind::CompilerBug.because(message).with_help(bug::WHAT_TO_REPORT)
 }
 
 struct Sources<'a> {
@@ -149,6 +162,6 @@ impl codegen::Sources for Sources<'_> {
     }
 
     fn library_name(&self) -> Arc<str> {
-        bindings::prefix(&self.root.module_name(self.db)).into()
+        ambit_bindgen::names::prefix(&self.root.module_name(self.db)).into()
     }
 }

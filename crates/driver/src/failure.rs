@@ -21,7 +21,7 @@ pub mod status {
 
 #[derive(Debug)]
 pub enum Failure {
-    /// All has been said; only the exit status is left.
+    /// The cause has been reported already; only the exit status is left.
     Status(u8),
     Problem(Problem),
 }
@@ -88,7 +88,7 @@ impl Failure {
     }
 }
 
-/// Ends a command that has said all, with this status.
+/// Ends a command with this status, and no further message.
 pub fn end_with(status: u8) -> Result<()> {
     if status == status::SUCCESS { Ok(()) } else { Err(Failure::Status(status)) }
 }

@@ -101,7 +101,7 @@ pub fn explain(project: &Project, item: ItemId, stop: &Stop) -> Failure {
     })
 }
 
-/// The program's own words, which no colour setting may change.
+/// Writes the program's own text to standard error, unchanged by any colour setting.
 fn say(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
@@ -122,7 +122,7 @@ impl Host {
         }
     }
 
-    /// A failure stays in the buffer, and is met again by the next write.
+    /// An error is ignored here: the bytes stay in the buffer, so the next write reports it.
     fn show_pending_output(&mut self) {
         let _ = self.stdout.flush();
     }

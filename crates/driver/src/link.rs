@@ -69,7 +69,7 @@ impl<'a> Linker<'a> {
     }
 
     pub fn native_library(&self, shared_name: &OsString) -> Result<NativeLibrary> {
-        let object = self.sealed_object()?;
+        let object = self.self_contained_object()?;
         let mut archiver = tools::object_tool(self.platform, "ar")?;
         tools::run(archiver.arg("rcsD").arg(self.path("library.a")).arg(&object), &self.folder)?;
 
@@ -85,7 +85,7 @@ impl<'a> Linker<'a> {
 
     /// One object with the code and all that it needs of the runtime and GMP, in which only the
     /// exports are global. So it cannot clash with another library, or with the host's own GMP.
-    fn sealed_object(&self) -> Result<PathBuf> {
+    fn self_contained_object(&self) -> Result<PathBuf> {
         let exports = &self.artifact.exports;
         let mut command = self.with_objects(&[])?;
         command.args(["-r", "-nostdlib", "-Wl,--gc-sections,--build-id=none"]);

@@ -1,6 +1,5 @@
-//! The `ambit` command: reports, linking, bindings and the cache of compiled programs.
+//! The `ambit` command: reports, linking and the cache of compiled programs.
 
-mod bindings;
 mod bug;
 mod cache;
 mod cli;
@@ -8,6 +7,7 @@ mod commands;
 mod compile;
 mod depfile;
 mod explain;
+mod exports;
 mod failure;
 mod interpret;
 mod launch;

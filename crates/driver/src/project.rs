@@ -49,7 +49,7 @@ impl<'a> Project<'a> {
         }
     }
 
-    /// Those of the roots and their imports, each once, file by file in the order of the source.
+    /// The diagnostics of the roots and their imports, each once, file by file in the order of the source.
     pub fn diagnostics(&self, roots: &[SourceFile], demand: Demand) -> Vec<FileDiagnostic> {
         let db = self.db();
         let mut seen = FxHashSet::default();
@@ -90,7 +90,7 @@ impl<'a> Project<'a> {
         Ok(text)
     }
 
-    /// The root first.
+    /// The paths of the root and its imports, the root first.
     pub fn sources(&self, root: SourceFile) -> Vec<PathBuf> {
         let files = ambit_hir::files_reached(self.db(), root);
         files.iter().map(|file| file.path(self.db()).to_owned()).collect()

@@ -3,7 +3,7 @@
 use ambit_hir::ItemKind;
 use ambit_lower::Root;
 
-use super::harness::{Temporary, describe_failure};
+use super::harness::{InMemoryProgram, describe_failure};
 use crate::cli::Bench;
 use crate::failure::{Failure, Result, status};
 use crate::output::print_styled;
@@ -33,7 +33,8 @@ pub fn run(project: &Project, options: &Bench) -> Result<()> {
     if benches.is_empty() {
         return print_styled("no `bench` block to time\n");
     }
-    let program = Temporary::compile(project, file, Root::Benches(benches.clone()), &options.code)?;
+    let program =
+        InMemoryProgram::compile(project, file, Root::Benches(benches.clone()), &options.code)?;
     let titles: Vec<_> = benches.iter().map(|bench| printable(bench.name(project.db()))).collect();
     let width = titles.iter().map(|title| title.chars().count()).max().unwrap_or(0);
     let mut outcome = Ok(());
@@ -53,7 +54,7 @@ pub fn run(project: &Project, options: &Bench) -> Result<()> {
     outcome
 }
 
-fn measure(program: &Temporary, index: u64) -> Result<Outcome> {
+fn measure(program: &InMemoryProgram, index: u64) -> Result<Outcome> {
     let (mut iterations, mut wanted, mut samples) = (1, None, Vec::new());
     while wanted != Some(samples.len()) {
         let run = program.capture(&[index, iterations])?;

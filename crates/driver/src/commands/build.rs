@@ -3,21 +3,24 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use ambit_bindgen::{Interface, c_header, javascript_module, typescript_declarations};
 use ambit_codegen_llvm as codegen;
 use ambit_hir::SourceFile;
 use ambit_lower::Root;
 use ambit_runtime::Flavour;
 
-use crate::bindings::{self, Interface};
 use crate::cli::{Build, Emit};
 use crate::compile::Compiler;
-use crate::depfile;
 use crate::failure::{Kind, Result};
 use crate::link::Linker;
 use crate::output::{self, Mode, Product};
 use crate::project::Project;
+use crate::{depfile, exports};
 
 pub fn run(project: &Project, options: &Build) -> Result<()> {
+    if options.after.is_some() && options.emit != Some(Emit::Mir) {
+        return Err(Kind::Usage.because("--after applies only to --emit mir"));
+    }
     let file = project.open(&options.file)?;
     project.check(file)?;
     let compiler = Compiler::to_ship(project, file, &options.code);
@@ -72,15 +75,15 @@ fn unlinked(
     form: Emit,
 ) -> Result<Product> {
     let db = project.db();
-    let only_exports = file.main(db).is_none() && bindings::has_exports(db, file);
+    let only_exports = file.main(db).is_none() && exports::has_exports(db, file);
     let root = if options.lib || only_exports {
-        bindings::check_exports(project, file)?;
+        exports::check_exports(project, file)?;
         Root::Library
     } else {
         project.main(file)?;
         Root::Main
     };
-    let program = compiler.program(root);
+    let program = compiler.program(root, options.after)?;
     let emit = |form| compiler.emit(&program, form).map(|artifact| artifact.bytes);
     let (ending, bytes) = match form {
         Emit::Mir => (".mir", program.to_string().into_bytes()),
@@ -102,10 +105,10 @@ fn library(
         return Err(Kind::Usage.because("a library is several files, so -o must name a folder"));
     }
     let platform = project.target.linkable()?;
-    bindings::check_exports(project, file)?;
-    let program = compiler.program(Root::Library);
+    exports::check_exports(project, file)?;
+    let program = compiler.program(Root::Library, None)?;
     let artifact = compiler.emit(&program, codegen::Emit::Object)?;
-    let interface = Interface::new(project.db(), file, &program, artifact.needs);
+    let interface = Interface::new(project.db(), file, &program, artifact.needs.system);
     let linker = Linker::new(platform, Flavour::Library, &options.code, &artifact)?;
 
     let product = |before, after, bytes, mode| Product {
@@ -115,10 +118,10 @@ fn library(
     };
     if project.target.is_wasm() {
         let module = project.console.time("link", || linker.wasm_library())?;
-        let types = bindings::typescript(&interface).into_bytes();
+        let types = typescript_declarations(&interface).into_bytes();
         return Ok(vec![
             product("", ".wasm", module, Mode::Data),
-            product("", ".mjs", bindings::javascript(&interface).into_bytes(), Mode::Data),
+            product("", ".mjs", javascript_module(&interface).into_bytes(), Mode::Data),
             product("", ".d.ts", types.clone(), Mode::Data),
             // TypeScript looks only here for the types of an imported .mjs file.
             product("", ".d.mts", types, Mode::Data),
@@ -129,7 +132,7 @@ fn library(
     Ok(vec![
         product("lib", ".a", linked.archive, Mode::Data),
         product("lib", ".so", linked.shared, Mode::Executable),
-        product("", ".h", bindings::header(&interface).into_bytes(), Mode::Data),
+        product("", ".h", c_header(&interface).into_bytes(), Mode::Data),
     ])
 }
 

@@ -63,7 +63,7 @@ fn evaluate(project: &Project, session: &mut Session, text: &str) -> Result<Endi
     Ok(Ending::Done)
 }
 
-/// The loop. It goes on after a mistake, and ends with the input.
+/// The read-eval-print loop. It goes on after an error, and ends with the input.
 fn converse(project: &Project, session: &mut Session) -> Result<u8> {
     let mut lines = Lines::open()?;
     if matches!(lines, Lines::Terminal(_)) {

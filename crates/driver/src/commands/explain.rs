@@ -11,7 +11,8 @@ use crate::project::Project;
 pub fn run(project: &Project, options: &Explain) -> Result<()> {
     let db = project.db();
     let file = project.open(&options.file)?;
-    // A refused proof is what people come here to understand, so it stops only the exit status.
+    // A refused proof is what people come here to understand, so it is explained, and only
+    // the exit status shows the failure.
     let verdict = project.report(&project.diagnostics(&[file], Demand::Declared));
     if ambit_types::program_diagnostics(db, file).iter().any(|found| found.is_error()) {
         return verdict.map(drop);

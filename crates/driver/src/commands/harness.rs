@@ -16,17 +16,17 @@ use crate::launch::Launcher;
 use crate::project::Project;
 use crate::tools;
 
-/// It lies in memory, so even a killed command leaves no file behind.
-pub struct Temporary {
+/// A compiled program that lies in memory, so even a killed command leaves no file behind.
+pub struct InMemoryProgram {
     launcher: Launcher,
     file: File,
 }
 
-impl Temporary {
-    pub fn new(launcher: Launcher, program: &[u8]) -> Result<Temporary> {
+impl InMemoryProgram {
+    pub fn new(launcher: Launcher, program: &[u8]) -> Result<InMemoryProgram> {
         let file = memory_file(program)
             .map_err(|error| Failure::unwritable(Path::new("the program to memory"), &error))?;
-        Ok(Temporary { launcher, file })
+        Ok(InMemoryProgram { launcher, file })
     }
 
     pub fn compile(
@@ -34,9 +34,9 @@ impl Temporary {
         file: SourceFile,
         root: Root,
         options: &CodeOptions,
-    ) -> Result<Temporary> {
+    ) -> Result<InMemoryProgram> {
         let launcher = Launcher::new(project.target.linkable()?)?;
-        Temporary::new(launcher, &Compiler::to_run(project, file, options).executable(root)?)
+        InMemoryProgram::new(launcher, &Compiler::to_run(project, file, options).executable(root)?)
     }
 
     pub fn command(&self) -> Command {

@@ -8,10 +8,10 @@ use std::path::Path;
 use ambit_hir::SourceFile;
 use ambit_lower::Root;
 
-use super::harness::Temporary;
+use super::harness::InMemoryProgram;
 use crate::cache::{Cache, Entry, Key};
 use crate::cli::{Cli, Run};
-use crate::compile::Compiler;
+use crate::compile::{Compiler, verifies_mir};
 use crate::failure::{Result, end_with};
 use crate::launch::Launcher;
 use crate::project::Project;
@@ -61,7 +61,7 @@ fn run_compiled(
         }
     };
     console.print_timings();
-    let program = Temporary::new(launcher, &entry.program)?;
+    let program = InMemoryProgram::new(launcher, &entry.program)?;
     let mut command = program.command();
     let error = command.args(arguments).exec();
     Err(tools::cannot_start(&command, &error))
@@ -83,6 +83,7 @@ fn key(project: &Project, root: SourceFile, options: &Run, cli: &Cli) -> Option<
         cli.const_steps,
         cli.message_format,
         folder,
+        verifies_mir(),
         ambit_codegen_llvm::host_cpu(),
     );
     let settings = format!("{settings:?}");

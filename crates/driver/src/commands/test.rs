@@ -5,7 +5,7 @@ use std::path::Path;
 use ambit_hir::ItemKind;
 use ambit_lower::Root;
 
-use super::harness::{Temporary, describe_failure};
+use super::harness::{InMemoryProgram, describe_failure};
 use crate::cli::Test;
 use crate::failure::{Result, end_with, status};
 use crate::output::print_styled;
@@ -43,7 +43,8 @@ fn run_file(project: &Project, path: &Path, options: &Test, tally: &mut Tally) -
     if tests.is_empty() {
         return Ok(());
     }
-    let program = Temporary::compile(project, file, Root::Tests(tests.clone()), &options.code)?;
+    let program =
+        InMemoryProgram::compile(project, file, Root::Tests(tests.clone()), &options.code)?;
     let prefix =
         if options.files.len() > 1 { format!("{}: ", path.display()) } else { String::new() };
     for (index, test) in (0..).zip(tests) {

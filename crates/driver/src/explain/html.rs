@@ -51,7 +51,7 @@ pub fn html(source: &str, annotations: &Annotations) -> String {
 
 fn function_link(function: &Function) -> String {
     let class = if function.summary.kept == 0 { "clean" } else { "checked" };
-    let (line, name, summary) = (function.at.place.line, escape(&function.name), &function.summary);
+    let (line, name, summary) = (function.at.range.line, escape(&function.name), &function.summary);
     format!(
         r##"<a class="{class}" href="#L{line}">{name} <small>{}/{} proved</small></a>"##,
         summary.proved, summary.checks
@@ -67,12 +67,12 @@ fn rows(source: &str, annotations: &Annotations) -> String {
         for variable in &function.variables {
             let (name, sentence) =
                 (variable.name.as_deref().unwrap_or_default(), variable.sentence());
-            *notes.entry(variable.at.place.line).or_default() +=
+            *notes.entry(variable.at.range.line).or_default() +=
                 &format!("<p><b>{}</b> {}</p>", escape(name), escape(&sentence));
         }
         for check in function.checks.iter().filter(|check| check.verdict != Verdict::Proved) {
             let (class, text) = (check.verdict.word(), prose(&check_text(check)));
-            *notes.entry(check.at.place.line).or_default() +=
+            *notes.entry(check.at.range.line).or_default() +=
                 &format!(r#"<p class="why {class}">{text}</p>"#);
         }
     }

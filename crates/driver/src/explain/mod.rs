@@ -9,7 +9,7 @@ use ambit_proofs::{self as analysis, Explanation};
 use ambit_types::ty::short_range;
 use serde::{Serialize, Serializer};
 
-use crate::report::{Place, counted};
+use crate::report::{SourceRange, counted};
 
 pub use html::html;
 pub use terminal::terminal;
@@ -45,7 +45,7 @@ struct Function {
 #[derive(Serialize)]
 struct Position {
     #[serde(flatten)]
-    place: Place,
+    range: SourceRange,
     #[serde(skip)]
     span: Span,
 }
@@ -102,7 +102,7 @@ impl Function {
     fn new(db: &dyn Db, item: ItemId, explanation: &Explanation) -> Function {
         let position = |span| {
             let at = item.file_span(db, span);
-            Position { place: Place::new(db, at), span: at.span }
+            Position { range: SourceRange::new(db, at), span: at.span }
         };
         let variables = explanation.variables.iter().map(|variable| Value {
             name: Some(variable.name.to_string()),
@@ -129,7 +129,7 @@ impl Function {
             help: check.help.clone(),
         });
         let mut checks = Vec::from_iter(checks);
-        checks.sort_by_key(|check| check.at.place);
+        checks.sort_by_key(|check| check.at.range);
         Function {
             name: item.name(db).to_owned(),
             at: position(item.name_span(db).span),

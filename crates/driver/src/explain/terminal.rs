@@ -25,7 +25,7 @@ pub fn terminal(source: &str, annotations: &Annotations) -> String {
     for (number, line) in (1..).zip(source.lines()) {
         text += format!("{} {}", margin(&number.to_string()), shown(line)).trim_end();
         text.push('\n');
-        while let Some(note) = notes.next_if(|note| note.at.place.line == number) {
+        while let Some(note) = notes.next_if(|note| note.at.range.line == number) {
             for row in note.draw(line) {
                 text += &format!("{} {row}\n", margin(""));
             }
@@ -52,7 +52,7 @@ fn notes(annotations: &Annotations) -> Vec<Note<'_>> {
         }));
         notes.extend(function.checks.iter().map(check_note));
     }
-    notes.sort_by_key(|note| note.at.place);
+    notes.sort_by_key(|note| note.at.range);
     notes
 }
 
@@ -73,10 +73,10 @@ fn check_note(check: &Check) -> Note<'_> {
 
 impl Note<'_> {
     fn draw(&self, line: &str) -> Vec<String> {
-        let place = self.at.place;
-        let start = place.column as usize - 1;
+        let range = self.at.range;
+        let start = range.column as usize - 1;
         let end =
-            if place.end_line == place.line { place.end_column as usize - 1 } else { usize::MAX };
+            if range.end_line == range.line { range.end_column as usize - 1 } else { usize::MAX };
         let width_before = |column: usize| {
             shown(&String::from_iter(line.chars().take(column.min(FURTHEST_COLUMN)))).width()
         };
@@ -86,7 +86,7 @@ impl Note<'_> {
                 self.rule.repeat((width_before(end) - width_before(start)).max(1)),
             )
         } else {
-            (0, format!("column {}:", place.column))
+            (0, format!("column {}:", range.column))
         };
         let style = self.style;
         let rows = self.lines.iter().enumerate().map(|(row, text)| match row {

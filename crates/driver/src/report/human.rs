@@ -79,7 +79,7 @@ fn draw(db: &dyn Db, file: SourceFile, marks: &[Mark], help: Option<&str>) -> St
         .write(ariadne::Source::from(&excerpt.text), &mut drawn)
         .expect("writing to memory cannot fail");
 
-    // ariadne knows only the excerpt, so its title and heading give way to the true ones.
+    // ariadne knows only the excerpt, so its title and its `file:line:column` are replaced.
     let drawn = String::from_utf8_lossy(&drawn);
     let mut lines = drawn.lines();
     let heading = lines.nth(1).unwrap_or_default();
@@ -98,7 +98,7 @@ fn help_lines(help: Option<&str>, margin: &str) -> String {
     format!("{margin}{CYAN}help:{CYAN:#} {help}\n")
 }
 
-/// ariadne colours each character by itself; this keeps lines short for whoever stores them.
+/// ariadne colours each character by itself; this joins runs of one colour, to keep logs small.
 fn join_colors(line: &str) -> String {
     const RESET: &str = "\x1b[0m";
     let (mut text, mut active) = (String::new(), "");

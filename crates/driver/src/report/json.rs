@@ -9,23 +9,28 @@ use crate::failure::Problem;
 
 /// Lines and columns count from 1, columns in characters. The end is just past the last character.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-pub struct Place {
+pub struct SourceRange {
     pub line: u32,
     pub column: u32,
     pub end_line: u32,
     pub end_column: u32,
 }
 
-impl Place {
-    pub fn new(db: &dyn Db, FileSpan { file, span }: FileSpan) -> Place {
+impl SourceRange {
+    pub fn new(db: &dyn Db, FileSpan { file, span }: FileSpan) -> SourceRange {
         let (start, end) = (file.line_column(db, span.start), file.line_column(db, span.end));
-        Place { line: start.line, column: start.column, end_line: end.line, end_column: end.column }
+        SourceRange {
+            line: start.line,
+            column: start.column,
+            end_line: end.line,
+            end_column: end.column,
+        }
     }
 }
 
 pub fn diagnostic(db: &dyn Db, diagnostic: &FileDiagnostic) -> String {
     let placed = |span: FileSpan, key: &str, text: &str| {
-        let mut object = json!(Place::new(db, span));
+        let mut object = json!(SourceRange::new(db, span));
         object["file"] = span.file.path(db).to_string_lossy().into();
         object[key] = text.into();
         object

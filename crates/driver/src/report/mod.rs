@@ -1,4 +1,4 @@
-//! All that the compiler says on standard error.
+//! Errors, warnings and timings, on standard error.
 
 mod human;
 mod json;
@@ -15,7 +15,8 @@ use anstyle::{AnsiColor, Style};
 use crate::cli::{Cli, MessageFormat};
 use crate::failure::{Failure, Problem};
 
-pub use json::Place;
+pub use ambit_syntax::printable;
+pub use json::SourceRange;
 
 /// More reports than this would push the first, which matter most, out of any terminal.
 const MOST_REPORTS: usize = 100;
@@ -71,7 +72,7 @@ impl Console {
         let _ = anstream::stderr().lock().write_all(text.as_bytes());
     }
 
-    /// Says what is left to say of a failure, and gives its exit status.
+    /// Reports a failure unless that is done already, and gives its exit status.
     pub fn conclude(&self, failure: Failure) -> u8 {
         match failure {
             Failure::Status(status) => status,
@@ -124,19 +125,6 @@ impl Console {
         }
         text
     }
-}
-
-/// Replaces, one for one, each character that could command a terminal or reorder a line.
-pub fn printable(text: &str) -> String {
-    let replace = |character: char| match character {
-        '\n' | '\t' => character,
-        '\u{61C}' | '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' => {
-            '\u{FFFD}'
-        }
-        _ if character.is_control() => '\u{FFFD}',
-        _ => character,
-    };
-    text.chars().map(replace).collect()
 }
 
 /// "1 error", "2 errors".

@@ -195,3 +195,18 @@ fn gmp_is_embedded_shared_or_absent() {
     sandbox.run("./out").prints(TWO_TO_100);
     sandbox.run("ambit build big.amb --system-gmp --target wasm32").fails(2, "wasm32");
 }
+
+#[test]
+fn the_mir_is_shown_after_a_named_pass() {
+    let source = "fn twice(n: u8) -> u16 { 2 * n }\nfn main(n: u8) { print(twice(n)) }";
+    let sandbox = Sandbox::with(&[("a.amb", source)]);
+    let mir = |options: &str| sandbox.run(&format!("ambit build a.amb --emit mir -o - {options}"));
+    assert_has(&mir("--after simplify").success(), "Call twice");
+    assert_lacks(&mir("--after inlining").success(), "Call twice");
+    assert_eq!(mir("--after ownership").success(), mir("").success());
+    let refusal = mir("--after polishing").fails(2, "polishing").stderr;
+    for name in ["simplify", "inlining", "ownership"] {
+        assert_has(&refusal, name);
+    }
+    sandbox.run("ambit build a.amb --after simplify").fails(2, "only to --emit mir");
+}

@@ -40,6 +40,16 @@ fn only_a_change_of_content_or_options_compiles_again() {
 }
 
 #[test]
+fn a_program_compiled_without_the_verifier_is_compiled_again_with_it() {
+    let sandbox = Sandbox::with(&[("a.amb", HELLO)]);
+    let is_compiled = |verify: &str| {
+        let mut command = sandbox.command("ambit run --timings a.amb");
+        finish(command.env("AMBIT_VERIFY_MIR", verify)).with_status(0).stderr.contains("link")
+    };
+    assert_eq!(["0", "1", "1", "0"].map(is_compiled), [true, true, false, false]);
+}
+
+#[test]
 fn warnings_are_shown_on_every_run() {
     let sandbox = Sandbox::with(&[("a.amb", "fn main() { print(2 ^ 64) }")]);
     let first = sandbox.run("ambit run a.amb");

@@ -62,7 +62,7 @@ fn every_shape_crosses_to_javascript_in_constant_memory() {
     sandbox
         .run_with(
             &format!("{TSC} out/shapes.d.ts"),
-            &[repository("crates/driver/assets/library.mjs")],
+            &[repository("crates/bindgen/assets/host.mjs")],
         )
         .prints("");
 }

@@ -43,6 +43,7 @@ pub fn prefix(stem: &str) -> String {
     }
 }
 
+/// Why an export cannot have this name, if it cannot.
 pub fn why_reserved(name: &str, prefix: &str, is_wasm: bool) -> Option<&'static str> {
     let is_own =
         name.strip_prefix(prefix).is_some_and(|rest| rest == "_last_error" || rest == "_free");
@@ -71,7 +72,7 @@ fn is_in(words: &str, name: &str) -> bool {
 }
 
 /// Hands out names that differ from each other and from reserved words, by adding `_`.
-pub struct Namespace {
+pub(crate) struct Namespace {
     taken: FxHashSet<String>,
 }
 

@@ -1,12 +1,14 @@
 //! A library as its host sees it, in no particular language.
 
-use ambit_codegen_llvm::Needs;
-use ambit_hir::{Db, ItemId, SourceFile, ast};
+use std::rc::Rc;
+
+use ambit_hir::{Db, SourceFile, ast};
 use ambit_interval::{Interval, Number};
-use ambit_mir::{Entry, Foreign, Program};
+use ambit_mir::layout::{DataModel, Layout, RecordLayout};
+use ambit_mir::{Entry, Foreign, Instance, Program, Record};
 use ambit_types::ty::{FloatTy, Ty, short_range};
 
-use super::names;
+use crate::names;
 
 pub struct Interface {
     /// The source's stem, which names the files.
@@ -19,7 +21,8 @@ pub struct Interface {
     pub structs: Vec<Struct>,
     /// The status of each is its position plus 1.
     pub errors: Vec<String>,
-    pub needs: Needs,
+    /// Whether the code does input or output, and so on wasm32 imports WASI.
+    pub uses_system: bool,
 }
 
 pub struct Function {
@@ -28,35 +31,40 @@ pub struct Function {
     pub params: Vec<Member>,
     /// The value of a `result`, or else the whole result; `None` if there is none.
     pub result: Option<Member>,
+    /// The size of `result` in a wasm32 module's memory.
+    pub wasm32_result_bytes: u64,
     pub is_fallible: bool,
 }
 
 pub struct Struct {
-    item: ItemId,
+    instance: Instance,
     pub name: String,
     pub docs: Vec<String>,
     pub fields: Vec<Member>,
+    /// For JavaScript, which reads the fields from memory. A C compiler lays them out itself.
+    pub wasm32_layout: Rc<RecordLayout>,
 }
 
 /// A parameter, result or field.
 pub struct Member {
     pub name: String,
-    pub shape: Shape,
+    pub ty: ForeignType,
     pub is_inout: bool,
     /// Its Ambit type and range, and a field's doc comment.
     pub description: String,
 }
 
+/// A type that can cross to the host, with just what decides how it crosses.
 #[derive(Clone, PartialEq)]
-pub enum Shape {
+pub enum ForeignType {
     /// Also `Char` and `Codepoint`.
     Integer(Integer),
     /// An integer with an open end.
     Unbounded,
     Bool,
     Float(FloatTy),
-    Array(Box<Shape>, u64),
-    View(Box<Shape>),
+    Array(Box<ForeignType>, u64),
+    View(Box<ForeignType>),
     /// An index into [`Interface::structs`].
     Struct(usize),
 }
@@ -69,18 +77,13 @@ pub struct Integer {
     pub bytes: u64,
 }
 
-#[derive(Clone, Copy)]
-pub struct Layout {
-    pub size: u64,
-    pub alignment: u64,
-}
-
 impl Interface {
-    pub fn new(db: &dyn Db, root: SourceFile, program: &Program, needs: Needs) -> Interface {
+    pub fn new(db: &dyn Db, root: SourceFile, program: &Program, uses_system: bool) -> Interface {
         let Entry::Library(exports) = &program.entry else {
             unreachable!("only a library has an interface")
         };
-        let mut builder = Builder { db, structs: Vec::new() };
+        let mut builder =
+            Builder { db, wasm32: Layout::new(program, DataModel::WASM32), structs: Vec::new() };
         let stem = root.module_name(db);
         Interface {
             prefix: names::prefix(&stem),
@@ -93,7 +96,7 @@ impl Interface {
                 .collect(),
             structs: builder.structs,
             errors: program.errors.iter().map(|error| error.name.to_string()).collect(),
-            needs,
+            uses_system,
         }
     }
 
@@ -101,61 +104,33 @@ impl Interface {
         self.exports
             .iter()
             .filter_map(|export| export.result.as_ref())
-            .any(|result| result.shape == Shape::Unbounded)
-    }
-
-    /// As C lays it out.
-    pub fn layout(&self, shape: &Shape) -> Layout {
-        let scalar = |size: u64| Layout { size, alignment: size.min(8) };
-        match shape {
-            Shape::Integer(integer) => scalar(integer.bytes),
-            Shape::Bool => scalar(1),
-            Shape::Float(FloatTy::F32) => scalar(4),
-            Shape::Float(FloatTy::F64) => scalar(8),
-            Shape::Array(element, count) => {
-                let element = self.layout(element);
-                Layout { size: element.size.saturating_mul(*count), ..element }
-            }
-            Shape::Struct(index) => self.struct_layout(&self.structs[*index]).0,
-            Shape::Unbounded | Shape::View(_) => {
-                unreachable!("this never lies in the host's memory")
-            }
-        }
-    }
-
-    /// With the offset of each field.
-    pub fn struct_layout(&self, record: &Struct) -> (Layout, Vec<u64>) {
-        let (mut end, mut alignment, mut offsets) = (0_u64, 1, Vec::new());
-        for field in &record.fields {
-            let layout = self.layout(&field.shape);
-            let offset = end.next_multiple_of(layout.alignment);
-            offsets.push(offset);
-            (end, alignment) = (offset + layout.size, alignment.max(layout.alignment));
-        }
-        (Layout { size: end.next_multiple_of(alignment), alignment }, offsets)
+            .any(|result| result.ty == ForeignType::Unbounded)
     }
 }
 
-impl Shape {
+impl ForeignType {
     /// Whether it is passed by value.
     pub fn is_scalar(&self) -> bool {
         match self {
-            Shape::Integer(integer) => integer.bytes <= 8,
-            Shape::Bool | Shape::Float(_) => true,
-            Shape::Unbounded | Shape::Array(..) | Shape::View(_) | Shape::Struct(_) => false,
+            ForeignType::Integer(integer) => integer.bytes <= 8,
+            ForeignType::Bool | ForeignType::Float(_) => true,
+            ForeignType::Unbounded
+            | ForeignType::Array(..)
+            | ForeignType::View(_)
+            | ForeignType::Struct(_) => false,
         }
     }
 
     /// JavaScript's array of these, as they lie in memory.
     pub fn typed_array(&self) -> Option<String> {
         match self {
-            Shape::Integer(integer) if integer.bytes <= 8 => {
+            ForeignType::Integer(integer) if integer.bytes <= 8 => {
                 let big = if integer.bytes == 8 { "Big" } else { "" };
                 let sign = if integer.is_signed() { "Int" } else { "Uint" };
                 Some(format!("{big}{sign}{}Array", integer.bytes * 8))
             }
-            Shape::Float(FloatTy::F32) => Some("Float32Array".into()),
-            Shape::Float(FloatTy::F64) => Some("Float64Array".into()),
+            ForeignType::Float(FloatTy::F32) => Some("Float32Array".into()),
+            ForeignType::Float(FloatTy::F64) => Some("Float64Array".into()),
             _ => None,
         }
     }
@@ -183,12 +158,14 @@ impl Integer {
 
 struct Builder<'a> {
     db: &'a dyn Db,
+    wasm32: Layout<'a>,
     structs: Vec<Struct>,
 }
 
 impl Builder<'_> {
     /// The language's own types tell `Bool` from `u1`, which the MIR's do not.
-    fn function(&mut self, &Foreign { item, .. }: &Foreign) -> Function {
+    fn function(&mut self, foreign: &Foreign) -> Function {
+        let item = foreign.item;
         let signature = ambit_types::signature(self.db, item);
         let (value, is_fallible) = match &signature.result {
             Ty::Result(value) => (&**value, true),
@@ -204,6 +181,10 @@ impl Builder<'_> {
                 .collect(),
             result: (!matches!(value, Ty::Unit | Ty::Never))
                 .then(|| self.member("out", value, false)),
+            wasm32_result_bytes: self.wasm32.size(match &foreign.result {
+                ambit_mir::Ty::Record(Record::Result(value)) => value,
+                value => value,
+            }),
             is_fallible,
         }
     }
@@ -220,29 +201,31 @@ impl Builder<'_> {
                 description += &format!(" ({}{range})", if innermost == ty { "" } else { "each " });
             }
         }
-        Member { name: name.to_owned(), shape: self.shape(ty), is_inout, description }
+        Member { name: name.to_owned(), ty: self.foreign_type(ty), is_inout, description }
     }
 
-    fn shape(&mut self, ty: &Ty) -> Shape {
+    fn foreign_type(&mut self, ty: &Ty) -> ForeignType {
         match ty {
-            Ty::Bool => Shape::Bool,
-            Ty::Float(float) => Shape::Float(*float),
-            Ty::Array(element, count) => Shape::Array(Box::new(self.shape(element)), *count),
-            Ty::View(element) => Shape::View(Box::new(self.shape(element))),
-            Ty::Struct(item) => Shape::Struct(self.struct_index(item.item(self.db))),
+            Ty::Bool => ForeignType::Bool,
+            Ty::Float(float) => ForeignType::Float(*float),
+            Ty::Array(element, count) => {
+                ForeignType::Array(Box::new(self.foreign_type(element)), *count)
+            }
+            Ty::View(element) => ForeignType::View(Box::new(self.foreign_type(element))),
+            Ty::Struct(instance) => ForeignType::Struct(self.struct_index(*instance)),
             _ => {
                 let range = ty.range().expect("the type checker refuses types that cannot cross");
-                Integer::new(&range).map_or(Shape::Unbounded, Shape::Integer)
+                Integer::new(&range).map_or(ForeignType::Unbounded, ForeignType::Integer)
             }
         }
     }
 
-    fn struct_index(&mut self, item: ItemId) -> usize {
-        if let Some(index) = self.structs.iter().position(|known| known.item == item) {
+    fn struct_index(&mut self, instance: Instance) -> usize {
+        if let Some(index) = self.structs.iter().position(|known| known.instance == instance) {
             return index;
         }
-        let db = self.db;
-        let definition = ambit_types::struct_def(db, item);
+        let (db, item) = (self.db, instance.item(self.db));
+        let definition = ambit_types::struct_def(db, instance);
         let mut fields: Vec<_> = definition
             .fields
             .iter()
@@ -259,7 +242,8 @@ impl Builder<'_> {
             }
         }
         self.structs.push(Struct {
-            item,
+            instance,
+            wasm32_layout: self.wasm32.record(&Record::Struct(instance)),
             name: definition.name.to_string(),
             docs: doc_lines(item.docs(db)),
             fields,

@@ -1,14 +1,14 @@
 //! The TypeScript types of a wasm library.
 
-use super::comment;
-use super::interface::{Function, Interface, Member, Shape};
-use super::javascript::{is_boxed, quoted};
-use super::names::Namespace;
+use crate::comment::comment;
+use crate::interface::{ForeignType, Function, Interface, Member};
+use crate::javascript::{is_boxed, quoted};
+use crate::names::Namespace;
 
 const TAKEN_TYPE_NAMES: &str = "AmbitError Imports Library Options Array ArrayBuffer ArrayBufferView Error Promise \
     PromiseLike Response URL any bigint boolean never number object string symbol undefined unknown void";
 
-pub fn typescript(interface: &Interface) -> String {
+pub fn typescript_declarations(interface: &Interface) -> String {
     let mut names = Namespace::without(TAKEN_TYPE_NAMES);
     let struct_names = interface
         .structs
@@ -23,7 +23,7 @@ pub fn typescript(interface: &Interface) -> String {
             text += &format!("\n{}export interface {name} {{\n", comment(&record.docs, ""));
             for field in &record.fields {
                 text += &comment(std::slice::from_ref(&field.description), "  ");
-                text += &format!("  {}: {};\n", field.name, writer.ty(&field.shape, flow));
+                text += &format!("  {}: {};\n", field.name, writer.ty(&field.ty, flow));
             }
             text += "}\n";
         }
@@ -44,7 +44,7 @@ pub fn typescript(interface: &Interface) -> String {
         );
         ("  imports: Imports;\n", "")
     };
-    let wasi = match interface.needs.system {
+    let wasi = match interface.uses_system {
         true => {
             "  /** A `WASI` of `node:wasi`, for files and input. Without it, output goes to the console. */\n  wasi?: object;\n"
         }
@@ -95,7 +95,7 @@ impl Writer {
         let params = Vec::from_iter(params).join(", ");
         let back = if flow == Flow::ToHost { Flow::FromHost } else { Flow::ToHost };
         let result =
-            function.result.as_ref().map_or("void".into(), |result| self.ty(&result.shape, back));
+            function.result.as_ref().map_or("void".into(), |result| self.ty(&result.ty, back));
         docs.extend(
             function.result.iter().map(|result| format!("@returns {}", result.description)),
         );
@@ -110,23 +110,23 @@ impl Writer {
     }
 
     fn parameter(&self, param: &Member, flow: Flow) -> String {
-        let ty = self.ty(&param.shape, flow);
+        let ty = self.ty(&param.ty, flow);
         if is_boxed(param) { format!("{{ value: {ty} }}") } else { ty }
     }
 
-    fn ty(&self, shape: &Shape, flow: Flow) -> String {
-        match shape {
-            Shape::Integer(_) | Shape::Unbounded if flow == Flow::FromHost => {
+    fn ty(&self, ty: &ForeignType, flow: Flow) -> String {
+        match ty {
+            ForeignType::Integer(_) | ForeignType::Unbounded if flow == Flow::FromHost => {
                 "number | bigint".into()
             }
-            Shape::Integer(integer) if integer.is_safe() => "number".into(),
-            Shape::Integer(_) | Shape::Unbounded => "bigint".into(),
-            Shape::Bool => "boolean".into(),
-            Shape::Float(_) => "number".into(),
-            Shape::Struct(index) => self.struct_names[*index][flow as usize].clone(),
-            Shape::Array(element, _) | Shape::View(element) => {
+            ForeignType::Integer(integer) if integer.is_safe() => "number".into(),
+            ForeignType::Integer(_) | ForeignType::Unbounded => "bigint".into(),
+            ForeignType::Bool => "boolean".into(),
+            ForeignType::Float(_) => "number".into(),
+            ForeignType::Struct(index) => self.struct_names[*index][flow as usize].clone(),
+            ForeignType::Array(element, _) | ForeignType::View(element) => {
                 let plain = format!("Array<{}>", self.ty(element, flow));
-                let is_safe_word = matches!(&**element, Shape::Integer(integer) if integer.bytes == 8 && integer.is_safe());
+                let is_safe_word = matches!(&**element, ForeignType::Integer(integer) if integer.bytes == 8 && integer.is_safe());
                 match element.typed_array() {
                     Some(typed) if flow == Flow::FromHost => format!("{typed} | {plain}"),
                     Some(typed) if !is_safe_word => typed,

@@ -2,9 +2,9 @@
 
 use ambit_types::ty::FloatTy;
 
-use super::comment;
-use super::interface::{Function, Interface, Member, Shape, Struct};
-use super::names::{Namespace, is_in_libc, why_reserved};
+use crate::comment::comment;
+use crate::interface::{ForeignType, Function, Interface, Member, Struct};
+use crate::names::{Namespace, is_in_libc, why_reserved};
 
 const CONVENTIONS: &str = "\
 Each function returns a status, and on success stores its result through its last parameter.
@@ -13,7 +13,7 @@ library usable, but leaves the elements of an inout view unspecified. Threads ma
 An integer above 64 bits is an array of limbs, least significant first, in two's complement if it
 can be negative. An Int is the limbs of its magnitude, their count, and a sign.";
 
-pub fn header(interface: &Interface) -> String {
+pub fn c_header(interface: &Interface) -> String {
     let prefix = &interface.prefix;
     let mut names = Namespace::c();
     for function in interface.exports.iter().chain(&interface.externs) {
@@ -88,7 +88,7 @@ impl Writer {
         let mut names = Namespace::c();
         for field in &record.fields {
             text += &comment(std::slice::from_ref(&field.description), "    ");
-            text += &format!("    {};\n", self.declare(&field.shape, &names.claim(&field.name)));
+            text += &format!("    {};\n", self.declare(&field.ty, &names.claim(&field.name)));
         }
         text + &format!("}} {name};\n")
     }
@@ -109,14 +109,14 @@ impl Writer {
         let mut returned =
             if side == Side::Library { "int32_t".to_owned() } else { "void".to_owned() };
         match &function.result {
-            Some(result) if side == Side::Host && result.shape.is_scalar() => {
+            Some(result) if side == Side::Host && result.ty.is_scalar() => {
                 docs.push(format!("@return {}", result.description));
-                returned = self.declare(&result.shape, "").trim_end().to_owned();
+                returned = self.declare(&result.ty, "").trim_end().to_owned();
             }
             Some(result) => {
                 let name = names.claim(&result.name);
                 docs.push(format!("@param {name} receives {}", result.description));
-                params.extend(self.destination(&result.shape, &name, &mut names));
+                params.extend(self.destination(&result.ty, &name, &mut names));
             }
             None => {}
         }
@@ -130,71 +130,70 @@ impl Writer {
     fn parameter(&self, param: &Member, name: &str, names: &mut Namespace) -> Vec<String> {
         let constant = if param.is_inout { "" } else { "const " };
         let mut companion = |ending: &str| names.claim(&format!("{name}_{ending}"));
-        match &param.shape {
-            Shape::View(element) => {
+        match &param.ty {
+            ForeignType::View(element) => {
                 vec![
                     format!("{constant}{}", self.pointer(element, name)),
                     format!("size_t {}", companion("len")),
                 ]
             }
-            Shape::Unbounded => vec![
+            ForeignType::Unbounded => vec![
                 format!("const uint64_t *{name}"),
                 format!("size_t {}", companion("len")),
                 format!("bool {}", companion("negative")),
             ],
-            shape if shape.is_scalar() && !param.is_inout => vec![self.declare(shape, name)],
-            shape => vec![format!("{constant}{}", self.by_address(shape, name))],
+            ty if ty.is_scalar() && !param.is_inout => vec![self.declare(ty, name)],
+            ty => vec![format!("{constant}{}", self.by_address(ty, name))],
         }
     }
 
-    fn destination(&self, shape: &Shape, name: &str, names: &mut Namespace) -> Vec<String> {
+    fn destination(&self, ty: &ForeignType, name: &str, names: &mut Namespace) -> Vec<String> {
         let mut companion = |ending: &str| names.claim(&format!("{name}_{ending}"));
-        match shape {
-            Shape::Unbounded => vec![
+        match ty {
+            ForeignType::Unbounded => vec![
                 format!("uint64_t **{name}"),
                 format!("size_t *{}", companion("len")),
                 format!("bool *{}", companion("negative")),
             ],
-            _ => vec![self.by_address(shape, name)],
+            _ => vec![self.by_address(ty, name)],
         }
     }
 
     /// An array parameter is a pointer already, and shows its length.
-    fn by_address(&self, shape: &Shape, name: &str) -> String {
-        if is_array(shape) { self.declare(shape, name) } else { self.pointer(shape, name) }
+    fn by_address(&self, ty: &ForeignType, name: &str) -> String {
+        if is_array(ty) { self.declare(ty, name) } else { self.pointer(ty, name) }
     }
 
-    fn pointer(&self, shape: &Shape, name: &str) -> String {
-        self.declare(
-            shape,
-            &if is_array(shape) { format!("(*{name})") } else { format!("*{name}") },
-        )
+    fn pointer(&self, ty: &ForeignType, name: &str) -> String {
+        self.declare(ty, &if is_array(ty) { format!("(*{name})") } else { format!("*{name}") })
     }
 
-    fn declare(&self, shape: &Shape, declarator: &str) -> String {
-        match shape {
-            Shape::Integer(integer) if integer.bytes > 8 => {
+    fn declare(&self, ty: &ForeignType, declarator: &str) -> String {
+        match ty {
+            ForeignType::Integer(integer) if integer.bytes > 8 => {
                 format!("uint64_t {declarator}[{}]", integer.bytes / 8)
             }
-            Shape::Integer(integer) => {
+            ForeignType::Integer(integer) => {
                 format!(
                     "{}int{}_t {declarator}",
                     if integer.is_signed() { "" } else { "u" },
                     integer.bytes * 8
                 )
             }
-            Shape::Bool => format!("bool {declarator}"),
-            Shape::Float(FloatTy::F32) => format!("float {declarator}"),
-            Shape::Float(FloatTy::F64) => format!("double {declarator}"),
-            Shape::Array(element, count) => {
+            ForeignType::Bool => format!("bool {declarator}"),
+            ForeignType::Float(FloatTy::F32) => format!("float {declarator}"),
+            ForeignType::Float(FloatTy::F64) => format!("double {declarator}"),
+            ForeignType::Array(element, count) => {
                 self.declare(element, &format!("{declarator}[{count}]"))
             }
-            Shape::Struct(index) => format!("{} {declarator}", self.struct_names[*index]),
-            Shape::Unbounded | Shape::View(_) => unreachable!("this takes several parameters"),
+            ForeignType::Struct(index) => format!("{} {declarator}", self.struct_names[*index]),
+            ForeignType::Unbounded | ForeignType::View(_) => {
+                unreachable!("this takes several parameters")
+            }
         }
     }
 }
 
-fn is_array(shape: &Shape) -> bool {
-    !shape.is_scalar() && !matches!(shape, Shape::Struct(_))
+fn is_array(ty: &ForeignType) -> bool {
+    !ty.is_scalar() && !matches!(ty, ForeignType::Struct(_))
 }
