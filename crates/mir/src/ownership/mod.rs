@@ -28,6 +28,7 @@ pub fn add_ownership(program: &mut Program) {
     passing::choose(program);
     program.change_each(|_, function, program| {
         chosen_views::keep_owners(function);
+        overwrites::rebind_arrays(function, program);
         let cfg = Cfg::new(function);
         overwrites::empty_dead_elements(function, &cfg, program);
         borrows::copy_endangered(function, &cfg, program);

@@ -18,11 +18,12 @@ mod element;
 mod search;
 
 use la_arena::ArenaMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::element::Element;
 use self::search::Search;
 use super::liveness::Liveness;
+use super::uses;
 use crate::analysis::cfg::Cfg;
 use crate::{Block, Constant, Function, Inst, Op, Point, Program, Terminator, Ty, Value};
 
@@ -46,11 +47,30 @@ pub(super) fn empty_dead_elements(function: &mut Function, cfg: &Cfg, program: &
     }
 }
 
+/// An array variable is overwritten where it lies, which keeps its old value alive until then. For
+/// `a = f(a)`, where `f` takes the array over, the new value gets memory of its own instead.
+pub(super) fn rebind_arrays(function: &mut Function, program: &Program) {
+    let insts = function.blocks.values().flat_map(|block| &block.insts);
+    let calls = insts.filter(|inst| matches!(inst.op, Op::Call(_)));
+    let uses = calls.flat_map(|call| uses::of_inst(function, call, program));
+    let given_away: FxHashSet<Value> =
+        uses.filter(|used| used.consumes).map(|used| used.value).collect();
+    for inst in function.blocks.values_mut().flat_map(|block| &mut block.insts) {
+        if let Some(store) = inst.as_store()
+            && store.to.path.is_empty()
+            && given_away.contains(&store.to.root)
+        {
+            *inst = Inst::new(Op::Copy, &[store.value], &inst.results, inst.origin);
+        }
+    }
+}
+
 fn empty(ty: &Ty) -> Option<Constant> {
     match ty {
         Ty::Text => Some(Constant::Text("".into())),
         Ty::List(_) => Some(Constant::Items(Vec::new())),
         Ty::Table(..) => Some(Constant::Table(Vec::new())),
+        Ty::Array(element, count) => Some(Constant::Repeat(empty(element)?.into(), *count)),
         _ => None,
     }
 }

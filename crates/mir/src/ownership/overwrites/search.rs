@@ -68,7 +68,8 @@ impl<'a> Search<'a> {
     pub fn places_to_empty(&self, load: &Inst) -> Vec<(Point, Element)> {
         let loaded = self.paths.definitions[load.result()].point();
         let mut points = self.users(load.result()).to_vec();
-        points.retain(|&point| self.leads_to_change(load.result(), point, &mut Vec::new()));
+        points
+            .retain(|&point| self.leads_to_change(load.result(), point, &mut FxHashSet::default()));
         let Some(element) = self.paths.element(load).filter(|_| !points.is_empty()) else {
             return Vec::new();
         };
@@ -82,9 +83,12 @@ impl<'a> Search<'a> {
         points.into_iter().map(|point| (point, element.clone())).collect()
     }
 
-    /// Whether this use of the value may change it in place, at once or after jumps.
-    fn leads_to_change(&self, value: Value, point: Point, seen: &mut Vec<Value>) -> bool {
+    /// Whether this use of the value may change it in place, at once or under another name.
+    fn leads_to_change(&self, value: Value, point: Point, seen: &mut FxHashSet<Value>) -> bool {
         if let Some(inst) = self.inst(point) {
+            if inst.op == Op::Copy {
+                return self.is_changed(inst.result(), seen);
+            }
             return uses::of_inst(self.function, inst, self.program).iter().any(|used| {
                 let is_changed = used.position == 0 && !matches!(inst.op, Op::Elements | Op::Keep);
                 used.value == value
@@ -94,12 +98,12 @@ impl<'a> Search<'a> {
         }
         let Terminator::Jump(edge) = &self.function.blocks[point.block].end else { return false };
         let params = edge.args.iter().zip(&self.function.blocks[edge.to].params);
-        params.filter(|&(&arg, _)| arg == value).any(|(_, &param)| {
-            !seen.contains(&param) && {
-                seen.push(param);
-                self.users(param).iter().any(|&point| self.leads_to_change(param, point, seen))
-            }
-        })
+        params.filter(|&(&arg, _)| arg == value).any(|(_, &param)| self.is_changed(param, seen))
+    }
+
+    fn is_changed(&self, value: Value, seen: &mut FxHashSet<Value>) -> bool {
+        seen.insert(value)
+            && self.users(value).iter().any(|&point| self.leads_to_change(value, point, seen))
     }
 
     fn can_empty(&self, element: &Element, point: Point) -> bool {
