@@ -24,7 +24,7 @@ macro_rules! codes {
 
 codes! {
     /// A kind of error.
-    Mistake {
+    ErrorCode {
         UnreadableFile = 100,
         UnreadableImport = 101,
         ImportCycle = 102,
@@ -101,7 +101,7 @@ codes! {
 
 codes! {
     /// A kind of warning.
-    Warning {
+    WarningCode {
         XorAsPower = 280,
         UnusedResult = 281,
         UnusedValue = 282,

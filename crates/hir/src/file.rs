@@ -1,20 +1,17 @@
-//! Source files: their text, their items and the names that these declare.
+//! Source files: their text and their syntax.
 
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ambit_syntax::{DecodeError, Parse, ParseCache};
-use rustc_hash::FxHashMap;
 use salsa::{Durability, Setter};
 
-use crate::item::ItemKey;
 use crate::{
-    Database, Db, Diagnostic, FileDiagnostic, FileSpan, ItemId, ItemKind, ItemSpan, Mistake, Span,
-    ast, imports,
+    Database, Db, Diagnostic, ErrorCode, FileDiagnostic, FileSpan, ItemId, Span, ast, imports,
 };
 
-const SHELF_ITEMS: usize = 64;
+const GROUP_LEN: usize = 64;
 
 #[salsa::input(debug)]
 #[derive(PartialOrd, Ord)]
@@ -84,34 +81,8 @@ impl SourceFile {
         self.path(db).file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }
 
-    /// In the order of the source.
-    pub fn items(self, db: &dyn Db) -> &[ItemId] {
-        &scope(db, self).items
-    }
-
-    /// The item that `name` stands for at the top level of this file.
-    pub fn lookup(self, db: &dyn Db, name: &str) -> Option<ItemId> {
-        self.with_previous(db).find_map(|file| scope(db, file).names.get(name).copied())
-    }
-
-    /// Every item that [`Self::lookup`] can find.
-    pub fn named_items(self, db: &dyn Db) -> impl Iterator<Item = ItemId> {
-        let items = self.with_previous(db).flat_map(|file| file.items(db)).copied();
-        items.filter(move |&item| self.lookup(db, item.name(db)) == Some(item))
-    }
-
-    /// The names that [`Self::lookup`] can find.
-    pub fn names(self, db: &dyn Db) -> impl Iterator<Item = &str> {
-        self.with_previous(db).flat_map(|file| &scope(db, file).ordered_names).map(|name| &**name)
-    }
-
     pub fn imports(self, db: &dyn Db) -> &[ItemId] {
         imports::imports(db, self)
-    }
-
-    /// The function `main`.
-    pub fn main(self, db: &dyn Db) -> Option<ItemId> {
-        self.lookup(db, "main").filter(|item| item.kind(db) == ItemKind::Function)
     }
 
     /// The item around a byte offset, and the offset from the item's start.
@@ -134,14 +105,13 @@ impl SourceFile {
             Contents::Undecodable(error) => vec![error.diagnostic.clone()],
             Contents::Unreadable(reason) => {
                 let message = format!("cannot read {}: {reason}", self.path(db).display());
-                vec![Diagnostic::error(Mistake::UnreadableFile, Span::default(), message)]
+                vec![Diagnostic::error(ErrorCode::UnreadableFile, Span::default(), message)]
             }
         }
         .into_iter()
         .map(|diagnostic| diagnostic.map_spans(in_file))
         .collect::<Vec<_>>();
-        let duplicates = scope(db, self).duplicates.iter().map(|&pair| duplicate(db, pair));
-        let about_items = duplicates.chain(imports::diagnostics(db, self));
+        let about_items = self.duplicates(db).chain(imports::diagnostics(db, self));
         found.extend(about_items.map(|found| found.map_spans(|span| span.in_file(db))));
         found
     }
@@ -163,23 +133,18 @@ impl SourceFile {
 
     /// `None` for an item that an edit has removed.
     pub(crate) fn offset_of(self, db: &dyn Db, item: ItemId) -> Option<u32> {
-        let index = *scope(db, self).positions.get(&item)?;
+        let index = self.position_of(db, item)?;
         Some(self.parse(db).file.items[index].offset)
     }
 
     /// `None` for an item that an edit has removed.
     pub(crate) fn syntax_of(self, db: &dyn Db, item: ItemId) -> Option<&Arc<ast::Item>> {
-        let index = *scope(db, self).positions.get(&item)?;
-        shelf(db, self, index / SHELF_ITEMS).get(index % SHELF_ITEMS)
+        let index = self.position_of(db, item)?;
+        item_group(db, self, index / GROUP_LEN).get(index % GROUP_LEN)
     }
 
-    /// [`Self::lookup`] for many names.
-    pub(crate) fn resolver(self, db: &dyn Db) -> impl Fn(&str) -> Option<ItemId> {
-        let scopes: Vec<_> = self.with_previous(db).map(|file| scope(db, file)).collect();
-        move |name| scopes.iter().find_map(|scope| scope.names.get(name).copied())
-    }
-
-    fn with_previous(self, db: &dyn Db) -> impl Iterator<Item = SourceFile> {
+    /// This file, and for an entry of `ambit eval` those before it, the latest first.
+    pub(crate) fn with_previous(self, db: &dyn Db) -> impl Iterator<Item = SourceFile> {
         std::iter::successors(Some(self), move |file| match file.role(db) {
             Role::Module => None,
             Role::Entry { previous } => previous,
@@ -204,57 +169,10 @@ fn parse(db: &dyn Db, file: SourceFile) -> Parse {
     }
 }
 
-/// A run of neighbouring items. After an edit, only the items on its shelf are fetched again.
+/// A run of neighbouring items. It stands between the parse and each item's syntax, so that after an
+/// edit only the items of one group are compared with what they were.
 #[salsa::tracked]
-fn shelf(db: &dyn Db, file: SourceFile, number: usize) -> Vec<Arc<ast::Item>> {
-    let placed = file.parse(db).file.items.chunks(SHELF_ITEMS).nth(number).unwrap_or_default();
+fn item_group(db: &dyn Db, file: SourceFile, number: usize) -> Vec<Arc<ast::Item>> {
+    let placed = file.parse(db).file.items.chunks(GROUP_LEN).nth(number).unwrap_or_default();
     placed.iter().map(|placed| placed.item.clone()).collect()
-}
-
-/// All that [`scope`] is made from, and far cheaper to make again.
-#[salsa::tracked]
-fn outline(db: &dyn Db, file: SourceFile) -> Vec<(Arc<str>, ItemKind)> {
-    let items = file.parse(db).file.items.iter().map(|placed| &placed.item);
-    items.map(|item| (item.name.text.clone(), ItemKind::of(item))).collect()
-}
-
-/// The items of a file, without anything that an edit inside one of them changes.
-#[derive(Default, PartialEq, Eq)]
-struct Scope {
-    items: Vec<ItemId>,
-    positions: FxHashMap<ItemId, usize>,
-    names: FxHashMap<Arc<str>, ItemId>,
-    ordered_names: Vec<Arc<str>>,
-    /// Each with the item that had the name first.
-    duplicates: Vec<(ItemId, ItemId)>,
-}
-
-#[salsa::tracked]
-fn scope(db: &dyn Db, file: SourceFile) -> Scope {
-    let mut scope = Scope::default();
-    let mut repeats = FxHashMap::default();
-    for (position, &(ref name, kind)) in outline(db, file).iter().enumerate() {
-        let repeat = *repeats.entry((name, kind)).and_modify(|count| *count += 1).or_insert(0);
-        let item = ItemId::intern(db, ItemKey { file, kind, name: name.clone(), repeat });
-        scope.items.push(item);
-        scope.positions.insert(item, position);
-        if matches!(kind, ItemKind::Test | ItemKind::Bench) || matches!(&**name, "" | "_") {
-            continue;
-        }
-        let first = *scope.names.entry(name.clone()).or_insert(item);
-        if first == item {
-            scope.ordered_names.push(name.clone());
-        } else {
-            scope.duplicates.push((item, first));
-        }
-    }
-    scope
-}
-
-fn duplicate(db: &dyn Db, (item, first): (ItemId, ItemId)) -> Diagnostic<ItemSpan> {
-    let message = format!("`{}` is declared twice", item.name(db));
-    Diagnostic::error(Mistake::DuplicateName, item.name_span(db), message)
-        .with_label("declared again here")
-        .with_secondary(first.name_span(db), "first declared here")
-        .with_help("rename or remove one of them")
 }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Db, Diagnostic, ItemId, ItemKind, ItemSpan, Mistake, SourceFile};
+use crate::{Db, Diagnostic, ErrorCode, ItemId, ItemKind, ItemSpan, SourceFile};
 
 /// `root`, and then every readable file that it imports, directly or not.
 pub fn files_reached(db: &dyn Db, root: SourceFile) -> Vec<SourceFile> {
@@ -33,7 +33,7 @@ fn check(db: &dyn Db, file: SourceFile, import: ItemId) -> Option<Diagnostic<Ite
     if let Some(reason) = target.read_error(db) {
         let message = format!("cannot import `{name}`: {reason}");
         return Some(
-            Diagnostic::error(Mistake::UnreadableImport, import.name_span(db), message)
+            Diagnostic::error(ErrorCode::UnreadableImport, import.name_span(db), message)
                 .with_label(format!("this needs {}", target.path(db).display()))
                 .with_help(format!("put {name}.amb beside this file, or remove the import")),
         );
@@ -46,7 +46,7 @@ fn check(db: &dyn Db, file: SourceFile, import: ItemId) -> Option<Diagnostic<Ite
     let names: Vec<_> = cycle.iter().map(|file| file.module_name(db)).collect();
     let label = format!("{} imports {}", file.module_name(db), names.join(", which imports "));
     Some(
-        Diagnostic::error(Mistake::ImportCycle, import.name_span(db), "the imports form a cycle")
+        Diagnostic::error(ErrorCode::ImportCycle, import.name_span(db), "the imports form a cycle")
             .with_label(label)
             .with_help("move what the files share into a file that imports none of them"),
     )

@@ -121,6 +121,10 @@ impl ItemId {
 }
 
 impl ItemKind {
+    pub fn is_type(self) -> bool {
+        matches!(self, Self::TypeAlias | Self::Struct)
+    }
+
     /// How a message names it: "a function".
     pub fn described(self) -> &'static str {
         match self {
@@ -163,12 +167,13 @@ fn syntax(db: &dyn Db, item: ItemId) -> Arc<ast::Item> {
         len: 0,
         has_errors: true,
         exprs: Default::default(),
+        patterns: Default::default(),
     })
 }
 
 #[salsa::tracked]
 fn mentions(db: &dyn Db, item: ItemId) -> Mentions {
-    let lookup = item.file(db).resolver(db);
+    let lookup = item.file(db).lookup_many(db);
     let mention = |expr: &ast::Expr| match &expr.kind {
         ast::ExprKind::Name(name) => lookup(name).map(|found| (name.clone(), found)),
         _ => None,

@@ -23,16 +23,20 @@ mod database;
 mod file;
 mod imports;
 mod item;
-mod place;
+mod location;
+mod module;
+mod resolve;
 mod suggest;
 
 pub use ambit_syntax::{Code, Diagnostic, Edit, Fix, Label, Severity, Span, ast};
-pub use code::{Mistake, Warning};
+pub use code::{ErrorCode, WarningCode};
 pub use database::{DEFAULT_STEP_BUDGET, Database, Db, Loader, Settings};
 pub use file::SourceFile;
 pub use imports::{files_reached, imported_file};
 pub use item::{ItemFlags, ItemId, ItemKind, Mentions};
-pub use place::{FileSpan, ItemSpan, LineColumn, Location};
+pub use location::{FileSpan, ItemSpan, LineColumn, Location};
+pub use module::declared_twice;
+pub use resolve::{Environment, Namespace, Path, Resolution, Resolver};
 pub use suggest::closest;
 
 /// A diagnostic that is ready to be shown.

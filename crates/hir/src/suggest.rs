@@ -1,13 +1,17 @@
 //! Finds the name that a misspelt one was meant to be.
+//!
+//! The distance between two names counts insertions, deletions, replacements and swaps of neighbours,
+//! and ignores case. Two cheap lower bounds on it dismiss most candidates first.
 
 /// So that many unknown names in a huge file do not take quadratic time.
 const MAX_CANDIDATES: usize = 5000;
 
 /// The candidate nearest to `name`, if it is near enough to be a slip. The first wins a tie.
 pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let wanted: Vec<char> = name.to_lowercase().chars().collect();
+    let wanted = name.to_lowercase();
+    let length = wanted.chars().count();
     // Every short name is one step from every other, so there only the case may differ.
-    let allowed = (wanted.len() / 3).min(3);
+    let allowed = (length / 3).min(3);
     let own_letters = letters(name);
     let near = |candidate: &'a str| {
         let lacking = |a: u32, b: u32| (a & !b).count_ones() as usize;
@@ -18,10 +22,10 @@ pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         {
             return None;
         }
-        let distance = distance(&wanted, &candidate.to_lowercase().chars().collect::<Vec<_>>());
+        let distance = strsim::osa_distance(&wanted, &candidate.to_lowercase());
         (distance <= allowed).then_some((distance, candidate))
     };
-    if wanted.len() > 100 {
+    if length > 100 {
         return None;
     }
     let nearest = candidates
@@ -36,26 +40,6 @@ pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 /// only one name has costs an edit.
 fn letters(name: &str) -> u32 {
     name.bytes().fold(0, |set, byte| set | u32::from(byte.is_ascii()) << (byte % 32))
-}
-
-/// The number of insertions, deletions, replacements and swaps of neighbours from `a` to `b`.
-fn distance(a: &[char], b: &[char]) -> usize {
-    let mut before_last = vec![0; b.len() + 1];
-    let mut last: Vec<usize> = (0..=b.len()).collect();
-    let mut row = vec![0; b.len() + 1];
-    for i in 0..a.len() {
-        row[0] = i + 1;
-        for j in 0..b.len() {
-            let replaced = last[j] + usize::from(a[i] != b[j]);
-            row[j + 1] = replaced.min(last[j + 1] + 1).min(row[j] + 1);
-            if i > 0 && j > 0 && a[i] == b[j - 1] && a[i - 1] == b[j] {
-                row[j + 1] = row[j + 1].min(before_last[j - 1] + 1);
-            }
-        }
-        std::mem::swap(&mut before_last, &mut last);
-        std::mem::swap(&mut last, &mut row);
-    }
-    last[b.len()]
 }
 
 #[cfg(test)]

@@ -16,7 +16,10 @@ impl Lowering<'_> {
             if expr.ty == SourceTy::Never {
                 return Err(Diverged);
             }
-            if this.detail == Detail::Marked && matches!(expr.ty, SourceTy::Int(_)) {
+            if this.detail == Detail::Marked
+                && matches!(expr.ty, SourceTy::Int(_))
+                && !this.inner_steps.contains(&id)
+            {
                 this.b.effect(Op::Mark(Mark::Expression), &leaves);
             }
             Ok(leaves)

@@ -124,11 +124,6 @@ impl Lowering<'_> {
                 let raised = self.b.arith(Arith::Max, &[a, args[1]]);
                 return self.b.arith(Arith::Min, &[raised, args[2]]);
             }
-            IntOp::IsBetween => {
-                let above = self.b.compare(CompareOp::Le, args[1], a);
-                let below = self.b.compare(CompareOp::Le, a, args[2]);
-                return self.b.arith(Arith::And, &[above, below]);
-            }
             IntOp::Bit => {
                 let shifted = self.b.arith(Arith::Shr, args);
                 return self.b.arith_by(Arith::And, shifted, 1);

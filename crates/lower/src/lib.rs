@@ -24,11 +24,11 @@ use ambit_mir::{
     Builder, Constant, Function, Mark, Op, Origin, Output, Passing, Terminator, Value, Values,
 };
 use ambit_types::Instance;
-use ambit_types::tree::{Body, Expr, Local, LocalId};
+use ambit_types::tree::{Body, Expr, ExprId, Local, LocalId};
 use ambit_types::ty::Ty as SourceTy;
 use ambit_types::value::Value as SourceValue;
 use la_arena::{Arena, ArenaMap};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::flow::{LoopExits, Variable};
 pub use self::link::{Root, link};
@@ -63,6 +63,7 @@ fn function(db: &dyn Db, instance: Instance, body: &Body, detail: Detail) -> Fun
     let mut lowering =
         Lowering::new(db, item.name(db).into(), Origin::of(db, item), &body.exprs, &body.locals);
     lowering.detail = detail;
+    lowering.inner_steps.clone_from(&body.inner_steps);
     lowering.b.function.is_proven = item.flags(db).is_proven;
     lowering.set_result(&signature.result);
     for (&local, param) in body.params.iter().zip(&signature.params) {
@@ -83,6 +84,8 @@ struct Lowering<'a> {
     db: &'a dyn Db,
     b: Builder,
     detail: Detail,
+    /// The expressions that get no mark: [`Body::inner_steps`].
+    inner_steps: FxHashSet<ExprId>,
     exprs: &'a Arena<Expr>,
     locals: &'a Arena<Local>,
     bindings: ArenaMap<LocalId, Binding>,
@@ -116,6 +119,7 @@ impl<'a> Lowering<'a> {
             db,
             b: Builder::new(Function::new(name, origin)),
             detail: Detail::Plain,
+            inner_steps: FxHashSet::default(),
             exprs,
             locals,
             bindings: ArenaMap::new(),

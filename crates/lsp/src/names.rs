@@ -2,7 +2,7 @@
 
 use ambit_hir::{Db, ItemId, ItemKind, ItemSpan, SourceFile, Span, ast, imported_file};
 use ambit_types::annotations::{Definition as Target, annotations};
-use ambit_types::library::Routine;
+use ambit_types::library::BuiltinFunction;
 use ambit_types::ty::Ty;
 
 use crate::snapshot::Cursor;
@@ -33,12 +33,17 @@ pub struct Occurrence {
 #[derive(Clone, Copy)]
 pub enum Meaning {
     Declared(Definition),
-    BuiltIn(&'static Routine),
+    BuiltIn(&'static BuiltinFunction),
 }
 
 impl Definition {
     pub fn of_item(db: &dyn Db, item: ItemId) -> Self {
         Definition { name: item.name_span(db) }
+    }
+
+    pub fn of_field(db: &dyn Db, owner: ItemId, index: u32) -> Option<Self> {
+        let ast::ItemKind::Struct { fields } = &owner.syntax(db).kind else { return None };
+        Some(Definition { name: owner.at(fields.get(index as usize)?.name.span) })
     }
 
     pub fn kind(self, db: &dyn Db) -> DefinitionKind {
@@ -113,8 +118,8 @@ impl Meaning {
         Some(match target {
             Item(item) => Self::Declared(Definition::of_item(db, item)),
             Binding(name) => Self::Declared(Definition { name }),
-            Field(owner, index) => Self::Declared(*slots(db, owner).get(index as usize)?),
-            Routine(routine) => Self::BuiltIn(routine),
+            Field(owner, index) => Self::Declared(Definition::of_field(db, owner, index)?),
+            BuiltinFunction(function) => Self::BuiltIn(function),
         })
     }
 }

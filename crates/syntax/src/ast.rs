@@ -1,7 +1,8 @@
 //! The syntax tree.
 //!
-//! Each [`Item`] stands alone: it owns its expressions, and its spans count from its own start, so
-//! an edit elsewhere in the file leaves it equal. Types are expressions. Parentheses leave no node:
+//! Each [`Item`] stands alone: it owns its expressions and patterns, and its spans count from its
+//! own start, so an edit elsewhere in the file leaves it equal. Types are expressions, as `List(u8)`
+//! and `f(x)` differ only in what their names stand for. Parentheses leave no node:
 //! the span of `(a + b)` is that of `a + b`, but the span of `(a + b) / 2` starts at the `(`.
 //! A flat chain makes a deep tree, so a recursive walk needs `stacker::maybe_grow`.
 
@@ -38,8 +39,9 @@ pub struct Item {
     pub len: u32,
     /// Whether the item has a syntax error, so that parts of it may be lost.
     pub has_errors: bool,
-    /// Children come before their parents. Recovery may leave nodes that nothing refers to.
+    /// Children come before their parents. The parser may leave nodes that nothing refers to.
     pub exprs: Arena<Expr>,
+    pub patterns: Arena<Pattern>,
 }
 
 impl Index<ExprId> for Item {
@@ -47,6 +49,14 @@ impl Index<ExprId> for Item {
 
     fn index(&self, id: ExprId) -> &Expr {
         &self.exprs[id]
+    }
+}
+
+impl Index<PatternId> for Item {
+    type Output = Pattern;
+
+    fn index(&self, id: PatternId) -> &Pattern {
+        &self.patterns[id]
     }
 }
 
@@ -300,9 +310,28 @@ pub struct Branch {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Arm {
-    /// The alternatives between `or`s: each a value, an interval or the name `_`.
-    pub patterns: Vec<ExprId>,
+    pub pattern: PatternId,
     pub body: ExprId,
+}
+
+pub type PatternId = Idx<Pattern>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Pattern {
+    pub kind: PatternKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum PatternKind {
+    /// `_`
+    Wildcard,
+    /// A constant expression. Its value may be an interval.
+    Constant(ExprId),
+    /// `lo...hi` or `lo..<hi`, whose ends are constant expressions.
+    Range { lo: Option<ExprId>, hi: Option<ExprId>, is_inclusive: bool },
+    /// `P or Q or …`: two or more alternatives, none of which is an `Or`.
+    Or(Vec<PatternId>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

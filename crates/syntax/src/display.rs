@@ -3,8 +3,8 @@
 use std::fmt::{Display, Formatter, Result};
 
 use crate::ast::{
-    Arg, Binding, ExprId, ExprKind, File, Function, Item, ItemKind, Linkage, Stmt, TextPart,
-    UnaryOp,
+    Arg, Binding, ExprId, ExprKind, File, Function, Item, ItemKind, Linkage, PatternId,
+    PatternKind, Stmt, TextPart, UnaryOp,
 };
 
 impl Display for File {
@@ -96,8 +96,7 @@ impl Tree<'_> {
             ExprKind::Unary { op, operand } => self.list(op.spelling(), &[*operand], f),
             ExprKind::Binary { op, lhs, rhs, .. } => self.list(op.spelling(), &[*lhs, *rhs], f),
             ExprKind::Range { lo, hi, is_inclusive } => {
-                let dots = if *is_inclusive { "..." } else { "..<" };
-                write!(f, "({}{dots}{})", self.after("", *lo), self.after("", *hi))
+                write!(f, "{}", self.range(*lo, *hi, *is_inclusive))
             }
             ExprKind::Cast { value, ty } => self.list("as", &[*value, *ty], f),
             ExprKind::Call { callee, args } => {
@@ -127,8 +126,9 @@ impl Tree<'_> {
             }
             ExprKind::Match { subject, arms } => {
                 let arms = each(arms, |arm, f| {
-                    let patterns = each(&arm.patterns, |&pattern, f| self.expr(pattern).fmt(f));
-                    write!(f, "(arm{patterns} => {})", self.expr(arm.body))
+                    f.write_str("(arm")?;
+                    self.pattern(arm.pattern, f)?;
+                    write!(f, " => {})", self.expr(arm.body))
                 });
                 write!(f, "(match {}{arms})", self.expr(*subject))
             }
@@ -143,6 +143,25 @@ impl Tree<'_> {
             ExprKind::Return(value) => self.list("return", value.as_slice(), f),
             ExprKind::Break => f.write_str("break"),
             ExprKind::Continue => f.write_str("continue"),
+        }
+    }
+
+    fn range(self, lo: Option<ExprId>, hi: Option<ExprId>, is_inclusive: bool) -> impl Display {
+        let dots = if is_inclusive { "..." } else { "..<" };
+        std::fmt::from_fn(move |f| {
+            write!(f, "({}{dots}{})", self.after("", lo), self.after("", hi))
+        })
+    }
+
+    /// Shows each alternative after a space.
+    fn pattern(self, id: PatternId, f: &mut Formatter<'_>) -> Result {
+        match self.0[id].kind {
+            PatternKind::Wildcard => f.write_str(" _"),
+            PatternKind::Constant(value) => write!(f, " {}", self.expr(value)),
+            PatternKind::Range { lo, hi, is_inclusive } => {
+                write!(f, " {}", self.range(lo, hi, is_inclusive))
+            }
+            PatternKind::Or(ref all) => all.iter().try_for_each(|&one| self.pattern(one, f)),
         }
     }
 

@@ -1,6 +1,14 @@
 //! Tokens, parser, syntax tree and formatter.
 //!
-//! Bytes become a tree in these steps: [`decode`], `chunk`, `lexer`, `layout`, `parser`.
+//! Bytes become a tree in these steps:
+//!
+//! | Step | Gives |
+//! |---|---|
+//! | [`decode`] | Text with `\n` line ends |
+//! | `chunk` | Pieces of whole items, which are parsed and cached one by one |
+//! | `lexer` | Tokens |
+//! | `layout` | Tokens with balanced brackets, and only the newlines that end a statement |
+//! | `parser` | The [`ast`] |
 
 pub mod ast;
 mod chunk;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ambit_hir::{Db, ItemId, ItemSpan, Span};
 
 use crate::check::Checker;
-use crate::library::Routine;
+use crate::library::BuiltinFunction;
 use crate::ty::Ty;
 use crate::value::Value;
 
@@ -35,7 +35,7 @@ pub enum Definition {
     Binding(ItemSpan),
     /// A struct's field, by its position.
     Field(ItemId, u32),
-    Routine(&'static Routine),
+    BuiltinFunction(&'static BuiltinFunction),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

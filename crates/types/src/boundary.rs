@@ -1,9 +1,9 @@
 //! The types that may cross to the world outside: those of `main`, `export fn` and `extern fn`.
 
-use ambit_hir::{Db, Diagnostic, ItemId, Mistake, Span, ast};
+use ambit_hir::{Db, Diagnostic, ErrorCode, ItemId, Span, ast};
 use ambit_interval::Interval;
 
-use crate::layout::{Layout, layout};
+use crate::extent::{Measure, measure};
 use crate::ty::Ty;
 use crate::{Param, signature, struct_def};
 
@@ -18,7 +18,7 @@ pub(crate) fn diagnostics(db: &dyn Db, item: ItemId) -> Vec<Diagnostic> {
     let ast::ItemKind::Function(function) = &syntax.kind else { return Vec::new() };
     if is_main && function.linkage != ast::Linkage::Internal {
         let error = Diagnostic::error(
-            Mistake::BadMain,
+            ErrorCode::BadMain,
             syntax.name.span,
             "`main` cannot be `export` or `extern`",
         );
@@ -43,9 +43,13 @@ fn main_parameter(db: &dyn Db, param: &Param, span: Span) -> Option<Diagnostic> 
     let is_readable = matches!(param.ty, Ty::Int(_) | Ty::Float(_) | Ty::Text | Ty::Unknown);
     let what = if param.inout { "`inout`".into() } else { param.ty.short_name(db) };
     (param.inout || !is_readable).then(|| {
-        Diagnostic::error(Mistake::BadMain, span, format!("a parameter of `main` cannot be {what}"))
-            .with_label("each parameter is one word of the command line")
-            .with_help("use an integer type, a float type or `Text`")
+        Diagnostic::error(
+            ErrorCode::BadMain,
+            span,
+            format!("a parameter of `main` cannot be {what}"),
+        )
+        .with_label("each parameter is one word of the command line")
+        .with_help("use an integer type, a float type or `Text`")
     })
 }
 
@@ -55,7 +59,7 @@ fn main_result(db: &dyn Db, ty: &Ty, span: Span) -> Option<Diagnostic> {
         Ty::Int(status) if Interval::unsigned(8).includes(&status.range) => None,
         _ => Some(
             Diagnostic::error(
-                Mistake::BadMain,
+                ErrorCode::BadMain,
                 span,
                 format!("`main` cannot give {}", ty.short_name(db)),
             )
@@ -112,7 +116,7 @@ impl Boundary<'_> {
             format!("it is a part of {}", ty.short_name(self.db))
         };
         Some(
-            Diagnostic::error(Mistake::CannotCross, span, message)
+            Diagnostic::error(ErrorCode::CannotCross, span, message)
                 .with_label(label)
                 .with_help(help),
         )
@@ -123,7 +127,9 @@ impl Boundary<'_> {
             Ty::Bool | Ty::Float(_) | Ty::Unknown => None,
             Ty::Int(int) if int.range.is_bounded() => None,
             Ty::Array(element, 1..) => self.culprit(element),
-            Ty::Struct(instance) if !matches!(layout(self.db, *instance), Layout::Fits(_)) => None,
+            Ty::Struct(instance) if !matches!(measure(self.db, *instance), Measure::Fits(_)) => {
+                None
+            }
             Ty::Struct(instance) if !struct_def(self.db, *instance).fields.is_empty() => {
                 struct_def(self.db, *instance)
                     .fields

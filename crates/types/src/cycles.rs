@@ -1,8 +1,17 @@
 //! Definitions that depend on themselves: finds the plain cases, and reports each cycle once.
+//!
+//! A query that meets itself gives an empty value, and so does each query on its cycle. That finds
+//! every cycle, but slowly, so those that the syntax alone shows are found first: they are the
+//! strongly connected components (Kosaraju's algorithm) of the graph of which item mentions which.
+//!
+//! ```text
+//! const A = B + 1; const B = A    plain: the mentions form a cycle
+//! const C = f(); fn f() -> Int { C }    not plain: only running `f` shows that it needs `C`
+//! ```
 
 use std::collections::VecDeque;
 
-use ambit_hir::{Db, Diagnostic, ItemId, ItemKind, ItemSpan, Mistake, SourceFile, ast};
+use ambit_hir::{Db, Diagnostic, ErrorCode, ItemId, ItemKind, ItemSpan, SourceFile, ast};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -105,7 +114,7 @@ fn describe(db: &dyn Db, item: ItemId, route: &[(ItemSpan, ItemId)]) -> Diagnost
     let contains_itself = item.kind(db) == ItemKind::Struct && !is_cyclic(db, item);
     let mut error = if contains_itself {
         Diagnostic::error(
-            Mistake::RecursiveStruct,
+            ErrorCode::RecursiveStruct,
             span,
             format!("the struct `{name}` contains itself"),
         )
@@ -118,7 +127,7 @@ fn describe(db: &dyn Db, item: ItemId, route: &[(ItemSpan, ItemId)]) -> Diagnost
             }
             _ => "break the cycle: a constant is computed before anything that uses it",
         };
-        Diagnostic::error(Mistake::DefinitionCycle, span, format!("`{name}` depends on itself"))
+        Diagnostic::error(ErrorCode::DefinitionCycle, span, format!("`{name}` depends on itself"))
             .with_help(help)
     };
     for &(mention, target) in route.iter().take(STEPS_SHOWN) {

@@ -2,7 +2,7 @@
 
 use ambit_hir::{Db, Diagnostic, FileDiagnostic, ItemId, ItemKind, ItemSpan, SourceFile};
 
-use crate::layout::{Layout, layout};
+use crate::extent::{Measure, measure};
 use crate::queries::{body_findings, declaration_findings};
 use crate::{boundary, cycles};
 
@@ -43,12 +43,12 @@ fn summary(db: &dyn Db, item: ItemId) -> Summary {
             let found = boundary::diagnostics(db, item).into_iter();
             summary.diagnostics.extend(found.map(|found| found.map_spans(|span| item.at(span))));
         }
-        ItemKind::Struct => match layout(db, item.into()) {
-            Layout::Fits(_) => {}
-            Layout::Exceeds(excess) => {
+        ItemKind::Struct => match measure(db, item.into()) {
+            Measure::Fits(_) => {}
+            Measure::Exceeds(excess) => {
                 summary.diagnostics.push(excess.diagnostic(db, item.name_span(db)))
             }
-            Layout::Endless => summary.is_on_cycle = true,
+            Measure::Endless => summary.is_on_cycle = true,
         },
         _ => {}
     }

@@ -2,6 +2,7 @@
 
 use ambit_hir::Diagnostic;
 
+use crate::members::{Owner, Property};
 use crate::ty::Ty;
 
 #[derive(Clone, Copy)]
@@ -69,7 +70,7 @@ pub(crate) fn for_name(name: &str) -> Option<Advice> {
 /// For a field or a method that the type lacks.
 pub(crate) fn for_member(ty: &Ty, name: &str) -> Option<Advice> {
     let is_sequence = ty.element().is_some();
-    let has_len = is_sequence || matches!(ty, Ty::Text | Ty::Table(..));
+    let has_len = Owner::Value(ty).has(Property::Len);
     Some(match (ty, name) {
         (_, "clone" | "copy") => Explain("leave it out: an assignment copies"),
         (_, "to_string" | "to_text") => Explain("put the value into a text: `\"{x}\"`"),

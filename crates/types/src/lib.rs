@@ -1,26 +1,44 @@
 //! The type checker, the typed tree and its evaluator.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `queries` | What later stages ask, each keyed by an [`Instance`] |
+//! | `check` | Walks the syntax of one item: names, scopes, expected types, constants |
+//! | `build` | Types each operation on checked operands, and makes the nodes of the [`tree`] |
+//! | `typing` | The rules for integer types, as functions of types alone |
+//! | [`library`], [`members`] | What is built in, and what can follow a dot |
+//! | [`eval`] | Runs the tree: for constants, and as the oracle of compiled code |
 
 pub mod annotations;
 mod boundary;
+mod build;
 mod check;
 mod cycles;
 mod diagnostics;
 pub mod eval;
+mod extent;
 mod habits;
 mod instance;
-mod layout;
 pub mod library;
+pub mod members;
 mod queries;
 mod session;
 mod signature;
+mod stops;
 pub mod trap;
 pub mod tree;
 pub mod ty;
 mod typing;
 pub mod value;
+mod wording;
 
 pub use diagnostics::{file_diagnostics, program_diagnostics};
 pub use instance::{Application, GenericArgument, Instance};
 pub use queries::{Definitions, alias_type, body, const_value, signature, struct_def};
 pub use session::{Entry, Session};
 pub use signature::{Constant, Param, Signature};
+
+/// Runs `work` with stack to spare. A flat chain in the source is a deep recursion here.
+fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 8 << 20, work)
+}

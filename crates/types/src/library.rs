@@ -1,18 +1,19 @@
 //! Everything that is built in: types, constants, and the one table of functions and methods.
 //!
-//! To add a method, add its row to [`ROUTINES`], and its operation to the evaluator and the lowering.
+//! A method is a row of [`BUILTIN_FUNCTIONS`]. `docs/internals/extending.md` shows how to add one.
 
 use ambit_hir::{Db, Settings};
 use ambit_interval::{Interval, MAX_TYPE_BITS, Whole};
 
 use crate::Constant;
+use crate::build::expansions::{self, Expansion};
 use crate::tree::{BitsOp, Builtin, FitMode, FloatOp, IntOp, Mutation};
 use crate::ty::{FloatTy, IntTy, Policy, Ty};
 use crate::value::BuiltinError;
 
 /// A built-in function or method.
-#[derive(Debug, PartialEq, Eq)]
-pub struct Routine {
+#[derive(Debug)]
+pub struct BuiltinFunction {
     pub name: &'static str,
     pub receiver: Receiver,
     pub params: &'static [Parameter],
@@ -42,16 +43,22 @@ pub struct Parameter {
     pub(crate) absent: Absent,
 }
 
+/// What a parameter accepts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Takes {
     Integer,
     /// An integer, `Bool`, `Char` or `Codepoint`.
     Ordinal,
     Text,
+    /// A view of bytes, whatever their policy.
     Bytes,
+    /// An exit status: a `u8`.
     Status,
+    /// What can be stored into the receiver.
     Element,
+    /// What can be looked up in the receiver, a table.
     Key,
+    /// Any value, or a constant interval.
     Printable,
     Anything,
 }
@@ -66,8 +73,10 @@ pub(crate) enum Absent {
 }
 
 /// The node that a call becomes, and how it is typed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Rule {
+    /// Other operations, which type it and compute it.
+    Expand(Expansion),
     /// Under the operands' policy, like an operator.
     Operator(IntOp),
     /// Exact, whatever the policies.
@@ -76,12 +85,15 @@ pub(crate) enum Rule {
     Float(FloatOp),
     Fit(FitMode),
     TryFit,
-    Plain(Builtin, Gives),
-    Mutate(Mutation, Gives),
+    /// An operation of its own in the evaluator and the lowering.
+    Plain(Builtin, Returns),
+    /// Likewise, but it changes the receiver, which must be a place.
+    Mutate(Mutation, Returns),
 }
 
+/// The type of a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Gives {
+pub(crate) enum Returns {
     Nothing,
     Never,
     Bool,
@@ -93,24 +105,24 @@ pub(crate) enum Gives {
     Subject,
     /// The subject's element, or its value if it is a table or a result.
     Inner,
-    List(&'static Gives),
-    Result(&'static Gives),
+    List(&'static Returns),
+    Result(&'static Returns),
 }
 
 /// `name(parameter: Takes = Absent, …) => Rule, "docs";` under each receiver.
-macro_rules! routines {
+macro_rules! functions {
     (@absent) => { Absent::Error };
     (@absent $absent:ident) => { Absent::$absent };
     ($($receiver:ident {$(
         $name:ident($($param:ident: $takes:ident $(= $absent:ident)?),*) => $rule:expr, $docs:literal;
     )*})*) => {
-        &[$($(Routine {
+        &[$($(BuiltinFunction {
             name: stringify!($name),
             receiver: Receiver::$receiver,
             params: &[$(Parameter {
                 name: stringify!($param),
                 takes: Takes::$takes,
-                absent: routines!(@absent $($absent)?),
+                absent: functions!(@absent $($absent)?),
             }),*],
             docs: $docs,
             rule: $rule,
@@ -118,36 +130,36 @@ macro_rules! routines {
     };
 }
 
-use Rule::{Bits, Exact, Fit, Float, Mutate, Operator, Plain, TryFit};
+use Rule::{Bits, Exact, Expand, Fit, Float, Mutate, Operator, Plain, TryFit};
 
-pub static ROUTINES: &[Routine] = routines! {
+pub static BUILTIN_FUNCTIONS: &[BuiltinFunction] = functions! {
     Nothing {
-        print(x: Printable = EmptyText) => Plain(Builtin::Print, Gives::Nothing),
+        print(x: Printable = EmptyText) => Plain(Builtin::Print, Returns::Nothing),
             "Writes the value and a newline to standard output.";
-        eprint(x: Printable = EmptyText) => Plain(Builtin::Eprint, Gives::Nothing),
+        eprint(x: Printable = EmptyText) => Plain(Builtin::Eprint, Returns::Nothing),
             "Writes the value and a newline to standard error.";
-        write(x: Printable) => Plain(Builtin::Write, Gives::Nothing),
+        write(x: Printable) => Plain(Builtin::Write, Returns::Nothing),
             "Writes the value to standard output, without a newline.";
-        write_bytes(bytes: Bytes) => Plain(Builtin::WriteBytes, Gives::Nothing),
+        write_bytes(bytes: Bytes) => Plain(Builtin::WriteBytes, Returns::Nothing),
             "Writes the bytes to standard output.";
-        read_line() => Plain(Builtin::ReadLine, Gives::Result(&Gives::Text)),
+        read_line() => Plain(Builtin::ReadLine, Returns::Result(&Returns::Text)),
             "The next line of standard input without its line end, or `end_of_input`.";
-        read_stdin() => Plain(Builtin::ReadStdin, Gives::List(&Gives::Byte)),
+        read_stdin() => Plain(Builtin::ReadStdin, Returns::List(&Returns::Byte)),
             "All that is left of standard input.";
-        read_file(path: Text) => Plain(Builtin::ReadFile, Gives::Result(&Gives::List(&Gives::Byte))),
+        read_file(path: Text) => Plain(Builtin::ReadFile, Returns::Result(&Returns::List(&Returns::Byte))),
             "The file's bytes, or `io_error`.";
-        write_file(path: Text, bytes: Bytes) => Plain(Builtin::WriteFile, Gives::Result(&Gives::Usize)),
+        write_file(path: Text, bytes: Bytes) => Plain(Builtin::WriteFile, Returns::Result(&Returns::Usize)),
             "Replaces the file's contents. Gives the number of bytes, or `io_error`.";
-        exit(status: Status) => Plain(Builtin::Exit, Gives::Never),
+        exit(status: Status) => Plain(Builtin::Exit, Returns::Never),
             "Ends the program with this status.";
-        keep(x: Anything) => Plain(Builtin::Keep, Gives::Subject),
+        keep(x: Anything) => Plain(Builtin::Keep, Returns::Subject),
             "Gives the value back, hidden from the optimiser.";
     }
     IntegerType {
         to(x: Ordinal) => TryFit, "The value in this type, or `overflow_error`.";
         truncate(x: Ordinal) => Fit(FitMode::Wrap), "The value wrapped into this type's range.";
         saturate(x: Ordinal) => Fit(FitMode::Saturate), "The nearest value of this type.";
-        parse(text: Text, base: Integer = Skipped) => Plain(Builtin::Parse, Gives::Result(&Gives::Subject)),
+        parse(text: Text, base: Integer = Skipped) => Plain(Builtin::Parse, Returns::Result(&Returns::Subject)),
             "The number that the text spells, or `parse_error` or `overflow_error`.";
     }
     Integer {
@@ -171,11 +183,11 @@ pub static ROUTINES: &[Routine] = routines! {
         next_prime() => Exact(IntOp::NextPrime), "The smallest prime above this number.";
         prev_prime() => Exact(IntOp::PrevPrime), "The largest prime below this number.";
         is_prime() => Exact(IntOp::IsPrime), "Whether it is prime: certain below `2**64`, Baillie-PSW above.";
-        is_between(lo: Integer, hi: Integer) => Exact(IntOp::IsBetween), "Whether it lies in `lo...hi`.";
+        is_between(lo: Integer, hi: Integer) => Expand(expansions::is_between), "Whether it lies in `lo...hi`.";
         bit(i: Integer) => Exact(IntOp::Bit), "Whether bit `i` is set, counted from 0.";
-        hex(digits: Integer = Zero) => Plain(Builtin::Hex, Gives::Text), "The number in the form `0x7B`.";
-        octal(digits: Integer = Zero) => Plain(Builtin::Octal, Gives::Text), "The number in the form `0o173`.";
-        binary(digits: Integer = Zero) => Plain(Builtin::Binary, Gives::Text), "The number in the form `0b101`.";
+        hex(digits: Integer = Zero) => Plain(Builtin::Hex, Returns::Text), "The number in the form `0x7B`.";
+        octal(digits: Integer = Zero) => Plain(Builtin::Octal, Returns::Text), "The number in the form `0o173`.";
+        binary(digits: Integer = Zero) => Plain(Builtin::Binary, Returns::Text), "The number in the form `0b101`.";
         rotate_left(n: Integer) => Bits(BitsOp::RotateLeft), "The bit pattern rotated to the left.";
         rotate_right(n: Integer) => Bits(BitsOp::RotateRight), "The bit pattern rotated to the right.";
         swap_bytes() => Bits(BitsOp::SwapBytes), "The bytes in the opposite order.";
@@ -190,54 +202,46 @@ pub static ROUTINES: &[Routine] = routines! {
         floor() => Float(FloatOp::Floor), "The value rounded down, still as a float.";
     }
     Text {
-        bytes() => Plain(Builtin::Bytes, Gives::List(&Gives::Byte)), "The text's UTF-8 bytes.";
-        codepoints() => Plain(Builtin::Codepoints, Gives::List(&Gives::Codepoint)), "The text's characters.";
-        split(sep: Text) => Plain(Builtin::Split, Gives::List(&Gives::Text)), "The parts between the separators.";
-        trim() => Plain(Builtin::Trim, Gives::Text), "The text without white space at its ends.";
-        starts_with(t: Text) => Plain(Builtin::StartsWith, Gives::Bool), "Whether the text begins with `t`.";
+        bytes() => Plain(Builtin::Bytes, Returns::List(&Returns::Byte)), "The text's UTF-8 bytes.";
+        codepoints() => Plain(Builtin::Codepoints, Returns::List(&Returns::Codepoint)), "The text's characters.";
+        split(sep: Text) => Plain(Builtin::Split, Returns::List(&Returns::Text)), "The parts between the separators.";
+        trim() => Plain(Builtin::Trim, Returns::Text), "The text without white space at its ends.";
+        starts_with(t: Text) => Plain(Builtin::StartsWith, Returns::Bool), "Whether the text begins with `t`.";
     }
     List {
-        push(x: Element) => Mutate(Mutation::Push, Gives::Nothing), "Adds an element at the end.";
-        pop() => Mutate(Mutation::Pop, Gives::Result(&Gives::Inner)), "Takes off the last element, or gives `missing_key`.";
-        clear() => Mutate(Mutation::Clear, Gives::Nothing), "Removes all elements.";
+        push(x: Element) => Mutate(Mutation::Push, Returns::Nothing), "Adds an element at the end.";
+        pop() => Mutate(Mutation::Pop, Returns::Result(&Returns::Inner)), "Takes off the last element, or gives `missing_key`.";
+        clear() => Mutate(Mutation::Clear, Returns::Nothing), "Removes all elements.";
     }
     Table {
-        get(k: Key) => Plain(Builtin::TableGet, Gives::Result(&Gives::Inner)), "The key's value, or `missing_key`.";
-        remove(k: Key) => Mutate(Mutation::Remove, Gives::Nothing), "Removes the key, if it is there.";
+        get(k: Key) => Plain(Builtin::TableGet, Returns::Result(&Returns::Inner)), "The key's value, or `missing_key`.";
+        remove(k: Key) => Mutate(Mutation::Remove, Returns::Nothing), "Removes the key, if it is there.";
     }
     Result {
-        is_ok() => Plain(Builtin::IsOk, Gives::Bool), "Whether it holds a value and not an error.";
-        unwrap() => Plain(Builtin::Unwrap, Gives::Inner), "The value. An error traps.";
+        is_ok() => Plain(Builtin::IsOk, Returns::Bool), "Whether it holds a value and not an error.";
+        unwrap() => Plain(Builtin::Unwrap, Returns::Inner), "The value. An error traps.";
     }
 };
 
-/// The constants that follow an integer type and a dot.
-pub const TYPE_CONSTANTS: [&str; 5] = ["min", "max", "bits", "range", "name"];
-
 impl Receiver {
-    /// The kind of receiver that a value of this type is.
-    pub fn of(ty: &Ty) -> Option<Receiver> {
-        Some(match ty {
-            Ty::Int(_) => Receiver::Integer,
-            Ty::Float(_) => Receiver::Float,
-            Ty::Text => Receiver::Text,
-            Ty::List(_) => Receiver::List,
-            Ty::Table(..) => Receiver::Table,
-            Ty::Result(_) => Receiver::Result,
-            _ => return None,
-        })
+    pub fn functions(self) -> impl Iterator<Item = &'static BuiltinFunction> {
+        BUILTIN_FUNCTIONS.iter().filter(move |function| function.receiver == self)
     }
 
-    pub fn routines(self) -> impl Iterator<Item = &'static Routine> {
-        ROUTINES.iter().filter(move |routine| routine.receiver == self)
-    }
-
-    pub fn routine(self, name: &str) -> Option<&'static Routine> {
-        self.routines().find(|routine| routine.name == name)
+    pub fn function(self, name: &str) -> Option<&'static BuiltinFunction> {
+        self.functions().find(|function| function.name == name)
     }
 }
 
-impl Routine {
+impl PartialEq for BuiltinFunction {
+    fn eq(&self, other: &Self) -> bool {
+        (self.receiver, self.name) == (other.receiver, other.name)
+    }
+}
+
+impl Eq for BuiltinFunction {}
+
+impl BuiltinFunction {
     /// Its name and those of its parameters: `clamped(lo, hi)`.
     pub fn heading(&self) -> String {
         let params: Vec<_> = self.params.iter().map(|param| param.name).collect();
@@ -251,7 +255,7 @@ pub enum Predefined {
     /// `u0`, or a width past the limit.
     BadWidth,
     Constructor(Constructor),
-    Function(&'static Routine),
+    Function(&'static BuiltinFunction),
     Constant(Constant),
 }
 
@@ -310,7 +314,7 @@ pub fn predefined(db: &dyn Db, name: &str) -> Option<Predefined> {
         "no" => truth(false),
         _ => match BuiltinError::ALL.into_iter().find(|error| error.name() == name) {
             Some(error) => Predefined::Constant(Constant { ty: Ty::Error, value: error.into() }),
-            None => Predefined::Function(Receiver::Nothing.routine(name)?),
+            None => Predefined::Function(Receiver::Nothing.function(name)?),
         },
     })
 }
@@ -321,7 +325,7 @@ pub fn names() -> impl Iterator<Item = &'static str> {
         u8 u16 u32 u64 u128 u256 i8 i16 i32 i64 i128 i256 integer signed unsigned List Table \
         result type_of integer_interval yes no __u1__ __u8__ __u16__ __u32__ __u64__ __s8__ \
         __s16__ __s32__ __s64__ __ptr__ __idx__";
-    let functions = Receiver::Nothing.routines().map(|routine| routine.name);
+    let functions = Receiver::Nothing.functions().map(|function| function.name);
     functions.chain(others.split(' ')).chain(BuiltinError::ALL.map(BuiltinError::name))
 }
 

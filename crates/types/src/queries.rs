@@ -7,11 +7,11 @@ use std::sync::Arc;
 
 use ambit_hir::{Db, Diagnostic, ItemId, ItemKind, ItemSpan};
 
-use crate::check::{Checker, with_stack};
+use crate::check::Checker;
 use crate::cycles::is_plainly_cyclic;
 use crate::tree::Body;
 use crate::ty::{StructDef, Ty};
-use crate::{Constant, Instance, Signature, eval, layout};
+use crate::{Constant, Instance, Signature, eval, extent, with_stack};
 
 /// Of a function, test or benchmark.
 pub fn signature(db: &dyn Db, instance: impl Into<Instance>) -> &Signature {
@@ -25,7 +25,7 @@ pub fn body(db: &dyn Db, instance: impl Into<Instance>) -> Option<Arc<Body>> {
     check_body(db, instance)
         .value
         .clone()
-        .filter(|_| layout::all_fit(db, instance.item(db).file(db)))
+        .filter(|_| extent::all_fit(db, instance.item(db).file(db)))
 }
 
 pub fn struct_def(db: &dyn Db, instance: impl Into<Instance>) -> &StructDef {

@@ -3,7 +3,8 @@
 //! Every integer operator is an exact operation here, followed where needed by a [`Fit`], and
 //! every implicit conversion is a node. Operands are evaluated once, from left to right, by value.
 //! A node's value always lies in its type's range. An integer is used without a `Fit` wherever a
-//! type that includes its range is expected. An operand of type `Never` may stand anywhere.
+//! type that includes its range is expected. An operand of type `Never` may stand anywhere. A node
+//! that reads a local or is a constant may be the operand of several others.
 //!
 //! [`Fit`]: ExprKind::Fit
 
@@ -11,6 +12,7 @@ use std::sync::Arc;
 
 use ambit_hir::Span;
 use la_arena::{Arena, Idx};
+use rustc_hash::FxHashSet;
 
 use crate::Instance;
 use crate::ty::Ty;
@@ -27,6 +29,9 @@ pub struct Body {
     pub exprs: Arena<Expr>,
     /// Already stored into the result's type.
     pub root: ExprId,
+    /// The nodes inside the expansion of a built-in function. They have the span of the call, but
+    /// not its value, so a report of ranges leaves them out.
+    pub inner_steps: FxHashSet<ExprId>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -147,7 +152,7 @@ pub enum ExprKind {
         condition: ExprId,
         message: Option<ExprId>,
     },
-    /// Stands for code with a reported mistake; such a body is never run or lowered.
+    /// Stands for code with a reported error; such a body is never run or lowered.
     Invalid,
 }
 
@@ -189,8 +194,6 @@ pub enum IntOp {
     NextPrime,
     PrevPrime,
     IsPrime,
-    /// Both ends included; `x in lo...hi` too.
-    IsBetween,
     Bit,
 }
 

@@ -33,7 +33,7 @@ pub enum Ty {
     Unit,
     /// Of an expression that gives no value, such as `return`.
     Never,
-    /// Of an expression with a reported mistake.
+    /// Of an expression with a reported error.
     Unknown,
 }
 
@@ -129,7 +129,7 @@ impl Ty {
             }
     }
 
-    /// Whether a reported mistake has left a hole in the type.
+    /// Whether a reported error has left a hole in the type.
     pub fn has_unknown(&self) -> bool {
         self.any(&|ty| *ty == Ty::Unknown)
     }

@@ -54,7 +54,7 @@ pub(crate) fn exact_result(op: IntOp, ranges: &[&Interval]) -> Ty {
         IntOp::InverseMod => b.residues_of_modulus(),
         IntOp::NextPrime => Some(a.next_prime()),
         IntOp::PrevPrime => a.prev_prime(),
-        IntOp::IsPrime | IntOp::IsBetween | IntOp::Bit => return Ty::Bool,
+        IntOp::IsPrime | IntOp::Bit => return Ty::Bool,
     };
     // An operation that always traps gets the type that leads to no further error.
     let ty = Ty::exact(range.unwrap_or(Interval::ALL));

@@ -4,8 +4,8 @@ use ambit_hir::ast::{self, ExprId, ExprKind};
 use ambit_hir::{Db, ItemId, ItemKind, SourceFile};
 use ambit_syntax::{KEYWORDS, is_code_at, is_name};
 use ambit_types::annotations::annotations;
-use ambit_types::library::{self, Predefined, Receiver, Routine, TYPE_CONSTANTS};
-use ambit_types::ty::Ty;
+use ambit_types::library::{self, BuiltinFunction, Predefined};
+use ambit_types::members::{Member, Owner};
 use lsp_types::{
     CompletionItem, CompletionItemKind as Kind, Documentation, TextDocumentPositionParams,
 };
@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 
 use super::signature::{Call, parameter_name};
 use crate::describe;
-use crate::names::{Definition, Meaning, slots, type_at, written_type_at};
+use crate::names::{Definition, Meaning, type_at, written_type_at};
 use crate::snapshot::{Cursor, Snapshot};
 
 pub fn complete(snapshot: &Snapshot, at: TextDocumentPositionParams) -> Vec<CompletionItem> {
@@ -56,29 +56,22 @@ fn members(db: &dyn Db, Cursor { item, .. }: Cursor, base: ExprId) -> Vec<Comple
     if let Some(Meaning::Declared(definition)) = Meaning::of_expression(db, item, base)
         && let Some(module) = definition.module(db)
     {
-        let visible = module.named_items(db).filter(|item| item.flags(db).is_pub);
-        return visible.map(|item| of_item(db, item)).collect();
+        return module.public_items(db).map(|item| of_item(db, item)).collect();
     }
     let place = item.at(item.syntax(db)[base].span);
-    let (fields, receiver): (&[&str], _) = match (type_at(db, place), written_type_at(db, place)) {
-        (Some(&Ty::Struct(owner)), _) => {
-            return slots(db, owner.item(db))
-                .into_iter()
-                .map(|field| declared(db, field, Kind::FIELD))
-                .collect();
-        }
-        (Some(Ty::Interval), _) => (&["lo", "hi"], None),
-        (Some(ty @ (Ty::Text | Ty::Array(..) | Ty::List(_) | Ty::View(_) | Ty::Table(..))), _) => {
-            (&["len"], Receiver::of(ty))
-        }
-        (Some(ty), _) => (&[], Receiver::of(ty)),
-        (None, Some(Ty::Int(_))) => (&TYPE_CONSTANTS, Some(Receiver::IntegerType)),
-        (None, Some(_)) => (&["name"], None),
-        (None, None) => (&[], None),
+    let value = type_at(db, place).map(Owner::Value);
+    let Some(owner) = value.or(written_type_at(db, place).map(Owner::Type)) else {
+        return Vec::new();
     };
-    let methods =
-        receiver.into_iter().flat_map(Receiver::routines).map(|it| built_in(it, Kind::METHOD));
-    fields.iter().map(|&field| plain(field, Kind::FIELD)).chain(methods).collect()
+    let of_member = |member| match member {
+        Member::Field { owner, index, .. } => {
+            let field = Definition::of_field(db, owner.item(db), index)?;
+            Some(declared(db, field, Kind::FIELD))
+        }
+        Member::Property(_) => Some(plain(member.name(), Kind::FIELD)),
+        Member::Method(method) => Some(built_in(method, Kind::METHOD)),
+    };
+    owner.members(db).filter_map(of_member).collect()
 }
 
 /// The variables in scope, and the names that an argument can have.
@@ -97,7 +90,7 @@ fn in_item(db: &dyn Db, cursor: Cursor) -> impl Iterator<Item = CompletionItem> 
 
 fn everywhere(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = CompletionItem> {
     let built_ins = library::names().map(|name| match library::predefined(db, name) {
-        Some(Predefined::Function(routine)) => built_in(routine, Kind::FUNCTION),
+        Some(Predefined::Function(function)) => built_in(function, Kind::FUNCTION),
         Some(Predefined::Constant(_)) => plain(name, Kind::CONSTANT),
         _ => plain(name, Kind::STRUCT),
     });
@@ -121,8 +114,8 @@ fn declared(db: &dyn Db, definition: Definition, kind: Kind) -> CompletionItem {
     described(definition.text(db), kind, detail, docs)
 }
 
-fn built_in(routine: &Routine, kind: Kind) -> CompletionItem {
-    described(routine.name, kind, routine.heading(), Some(routine.docs))
+fn built_in(function: &BuiltinFunction, kind: Kind) -> CompletionItem {
+    described(function.name, kind, function.heading(), Some(function.docs))
 }
 
 fn described(label: &str, kind: Kind, detail: String, docs: Option<&str>) -> CompletionItem {

@@ -4,7 +4,7 @@ use ambit_hir::ast::ExprKind;
 use ambit_hir::{Db, ItemSpan, Span};
 use ambit_proofs::{ExplainedCheck, Explanation, Verdict, explain};
 use ambit_types::annotations::{Definition, annotations};
-use ambit_types::library::Routine;
+use ambit_types::library::BuiltinFunction;
 use ambit_types::ty::{Ty, short_range};
 use lsp_types::{Hover, HoverContents, TextDocumentPositionParams};
 
@@ -23,10 +23,10 @@ pub fn hover(snapshot: &Snapshot, at: TextDocumentPositionParams) -> Option<Hove
         (Some(Occurrence { definition, .. }), _) => {
             (describe::declaration(db, definition), describe::docs(db, definition))
         }
-        (None, Some(routine)) => {
+        (None, Some(function)) => {
             let result = type_at(db, place).filter(|ty| **ty != Ty::Unit);
             let result = result.map(|ty| format!(" -> {}", ty.short_name(db)));
-            (routine.heading() + &result.unwrap_or_default(), Some(routine.docs))
+            (function.heading() + &result.unwrap_or_default(), Some(function.docs))
         }
         (None, None) => (type_at(db, place).or(written_type_at(db, place))?.short_name(db), None),
     };
@@ -43,9 +43,9 @@ pub fn hover(snapshot: &Snapshot, at: TextDocumentPositionParams) -> Option<Hove
     })
 }
 
-fn built_in(db: &dyn Db, cursor: Cursor) -> Option<&'static Routine> {
+fn built_in(db: &dyn Db, cursor: Cursor) -> Option<&'static BuiltinFunction> {
     match annotations(db, cursor.item).reference_at(cursor.offset)? {
-        (span, Definition::Routine(routine)) if cursor.offset < span.end => Some(routine),
+        (span, Definition::BuiltinFunction(function)) if cursor.offset < span.end => Some(function),
         _ => None,
     }
 }

@@ -55,9 +55,9 @@ impl<'db> Call<'db> {
         })?;
         let (heading, docs, params): (_, _, Vec<String>) =
             match Meaning::of_expression(db, cursor.item, callee)? {
-                Meaning::BuiltIn(routine) => {
-                    let params = routine.params.iter().map(|param| param.name.into());
-                    (routine.heading(), Some(routine.docs), params.collect())
+                Meaning::BuiltIn(function) => {
+                    let params = function.params.iter().map(|param| param.name.into());
+                    (function.heading(), Some(function.docs), params.collect())
                 }
                 Meaning::Declared(definition) => {
                     let DefinitionKind::Item(item) = definition.kind(db) else { return None };

@@ -1,4 +1,18 @@
 //! Gives every bracket a partner, so that the grammar can recover by skipping whole groups.
+//!
+//! A stack finds *that* a bracket is missing, but blames the outermost one, at the end of the text.
+//! So on broken code the pass runs twice. The second run knows how many braces are missing or extra
+//! and which `(` and `[` stay open, and mends each at the first place where the layout suggests it:
+//!
+//! ```text
+//! fn f() {          first run: this `{` is never closed
+//!     if a {        second run: this one is, as the line `h()` is not indented beyond it
+//!         g()       so a `}` is supplied here
+//!     h()
+//! }
+//! ```
+//!
+//! Indentation plays no part in code whose brackets balance.
 
 use crate::error::{Report, respell};
 use crate::token::{Bracket, Kind, Token};

@@ -1,5 +1,12 @@
 //! Prepares tokens for the grammar: afterwards there are no comments, every bracket has its
 //! partner, each newline ends a statement, and a word is a keyword only where it acts as one.
+//!
+//! ```text
+//! let type = a +⏎ b mod 2 // sum⏎ type T = wrapping u8
+//! let Name = Name + Name Op(Mod) 2 Newline Type Name = Policy Name
+//! ```
+//!
+//! Ending statements by the token before a newline follows Go's rule for semicolons.
 
 mod brackets;
 mod habits;

@@ -10,7 +10,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::{Context, Input, hints, matched};
 use crate::Span;
-use crate::ast::{Expr, ExprId, ExprKind, Name};
+use crate::ast::{Expr, ExprId, ExprKind, Name, Pattern};
 use crate::error::Report;
 use crate::token::{Kind, Token};
 
@@ -19,6 +19,7 @@ pub(super) struct Builder<'a> {
     tokens: &'a [Token],
     pub report: Report<'a>,
     pub exprs: Arena<Expr>,
+    pub patterns: Arena<Pattern>,
     /// Where the current item starts. Nodes count from here, diagnostics from the start of the text.
     pub item_start: u32,
     /// Set from an unexpected token to the next separator, as more complaints would only be echoes.
@@ -33,7 +34,15 @@ pub(super) fn node(kind: ExprKind, context: &mut Context<'_, '_>) -> ExprId {
 
 impl<'a> Builder<'a> {
     pub fn new(text: &'a str, tokens: &'a [Token], report: Report<'a>) -> Self {
-        Builder { text, tokens, report, exprs: Arena::new(), item_start: 0, is_recovering: false }
+        Builder {
+            text,
+            tokens,
+            report,
+            exprs: Arena::new(),
+            patterns: Arena::new(),
+            item_start: 0,
+            is_recovering: false,
+        }
     }
 
     /// Beyond either end of the text there is, in effect, a newline.

@@ -1,4 +1,7 @@
-//! Expressions and their precedence.
+//! Expressions and their precedence, by Pratt's method ("Top Down Operator Precedence", 1973).
+//!
+//! An operator takes as its right side everything that binds more tightly than its own [`Level`],
+//! so `-a ** 2 + b << 1` is `(-(a ** 2)) + (b << 1)`.
 
 use chumsky::pratt::{Associativity, infix, left, postfix, prefix, right};
 use chumsky::prelude::*;

@@ -49,6 +49,7 @@ pub(super) fn bare_statements<'a>(grammar: &Grammar<'a>) -> Boxed<'a, Vec<(u32, 
                 len,
                 has_errors: false,
                 exprs,
+                patterns: std::mem::take(&mut context.state().patterns),
             },
         )]
     };
@@ -175,6 +176,7 @@ fn assemble(
         len: builder.span(tokens).len(),
         has_errors: false,
         exprs: std::mem::take(&mut builder.exprs),
+        patterns: std::mem::take(&mut builder.patterns),
     };
     (builder.item_start, item)
 }

@@ -9,6 +9,7 @@ mod expr;
 mod hints;
 mod item;
 mod literal;
+mod pattern;
 mod recovery;
 mod stmt;
 mod types;

@@ -1,4 +1,7 @@
 //! Rules that cannot fail: they report what is missing, and skip to a token that makes sense.
+//!
+//! This is panic-mode recovery (Aho, Lam, Sethi and Ullman, "Compilers", section 4.1). Brackets are
+//! balanced by then, so a skip never leaves the group that it started in.
 
 use chumsky::input::InputRef;
 use chumsky::prelude::*;

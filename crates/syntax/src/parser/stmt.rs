@@ -2,9 +2,10 @@
 
 use chumsky::prelude::*;
 
-use super::builder::{Builder, node};
+use super::builder::node;
+use super::pattern::pattern;
 use super::recovery::{Separator, close, expect, find_body, missing, required_name, separated};
-use super::{Boxed, Grammar, Rule, before, hints, matched, open};
+use super::{Boxed, Grammar, Rule, before, matched, open};
 use crate::ast::{Arm, BinaryOp, Binding, Branch, ExprId, ExprKind, Stmt};
 use crate::token::{Bracket, Kind};
 
@@ -95,18 +96,14 @@ pub(super) fn if_<'a>(grammar: &Grammar<'a>) -> Boxed<'a, ExprKind> {
 
 pub(super) fn match_<'a>(grammar: &Grammar<'a>) -> Boxed<'a, ExprKind> {
     let expr = || grammar.expr.clone();
-    let patterns = expr().map_with(|pattern, context| {
-        let tokens = context.span();
-        hints::refuse_bar_in_pattern(context.state(), tokens);
-        alternatives(context.state(), pattern)
-    });
     // A comma also ends an arm, so here the message of an `assert` must be a literal.
     let message = just(Kind::Comma)
         .ignore_then(before(|kind| kind == Kind::Open(Bracket::Quote)))
         .ignore_then(expr());
     let result = just(Kind::FatArrow).ignore_then(action(grammar, message.boxed()));
-    let arm =
-        patterns.then(result.or(missing("`=>`"))).map(|(patterns, body)| Arm { patterns, body });
+    let arm = pattern(expr())
+        .then(result.or(missing("`=>`")))
+        .map(|(pattern, body)| Arm { pattern, body });
     let arms = open(Bracket::Curly)
         .ignore_then(separated(arm, Separator::CommaOrLine))
         .then_ignore(close("`}`"));
@@ -115,17 +112,4 @@ pub(super) fn match_<'a>(grammar: &Grammar<'a>) -> Boxed<'a, ExprKind> {
         .then(find_body().ignore_then(arms.or_not()))
         .map(|(subject, arms)| ExprKind::Match { subject, arms: arms.unwrap_or_default() })
         .boxed()
-}
-
-/// Takes `a or b or c` apart.
-fn alternatives(builder: &Builder<'_>, pattern: ExprId) -> Vec<ExprId> {
-    let mut alternatives = Vec::new();
-    let mut pending = vec![pattern];
-    while let Some(pattern) = pending.pop() {
-        match builder.exprs[pattern].kind {
-            ExprKind::Binary { op: BinaryOp::Or, lhs, rhs, .. } => pending.extend([rhs, lhs]),
-            _ => alternatives.push(pattern),
-        }
-    }
-    alternatives
 }

@@ -1,8 +1,11 @@
 //! Tests of the syntax crate. `UPDATE_EXPECT=1 cargo test -p ambit-syntax` rewrites the snapshots.
 
+#![expect(clippy::disallowed_methods, reason = "the tests read their fixtures")]
+
 mod corpus;
 mod encodings;
 mod limits;
+mod patterns;
 mod reuse;
 mod snapshots;
 

@@ -1,10 +1,10 @@
 //! Which parameter each argument is for.
 
-use ambit_hir::{Diagnostic, ItemId, Mistake, Span, ast};
+use ambit_hir::{Diagnostic, ErrorCode, ItemId, Span, ast};
 
-use super::names::suggesting;
-use super::{Checker, counted, listed};
+use super::Checker;
 use crate::tree::ExprId;
+use crate::wording::{counted, listed, suggesting};
 
 /// A parameter, or a field of a struct that is being built.
 #[derive(Clone, Copy)]
@@ -33,7 +33,7 @@ impl Checker<'_> {
             Ok(positions) => return Some(positions),
             Err(error) => *error,
         };
-        self.report_unless(
+        self.b.report_unless(
             self.is_damaged(span) || item.is_some_and(|item| self.is_incomplete(item)),
             error,
         );
@@ -68,12 +68,12 @@ impl Checker<'_> {
         let mut statements = Vec::new();
         if !operands.is_sorted_by_key(|&(position, _)| position) {
             for (_, operand) in &mut operands {
-                *operand = self.hold(*operand, &mut statements);
+                *operand = self.b.hold(*operand, &mut statements);
             }
             operands.sort_by_key(|&(position, _)| position);
         }
         let built = build(self, operands.into_iter().map(|(_, operand)| operand).collect());
-        self.sequence(statements, built, span)
+        self.b.sequence(statements, built, span)
     }
 
     fn positions(
@@ -97,7 +97,7 @@ impl Checker<'_> {
                 Some(name) => names().position(|slot| slot == &*name.text).ok_or_else(|| {
                     let message = format!("`{callee}` takes no `{}`", name.text);
                     suggesting(
-                        Diagnostic::error(Mistake::UnknownArgument, name.span, message),
+                        Diagnostic::error(ErrorCode::UnknownArgument, name.span, message),
                         &name.text,
                         names(),
                     )
@@ -105,7 +105,7 @@ impl Checker<'_> {
             };
             if let Some(first) = given[position].replace(value_span) {
                 let message = format!("`{}` is given twice", slots[position].name);
-                return Err(Diagnostic::error(Mistake::RepeatedArgument, value_span, message)
+                return Err(Diagnostic::error(ErrorCode::RepeatedArgument, value_span, message)
                     .with_label("given again here")
                     .with_secondary(first, "first given here")
                     .with_help("remove one; an argument without a name goes by its position")
@@ -119,9 +119,13 @@ impl Checker<'_> {
         if missing.is_empty() {
             return Ok(positions);
         }
-        Err(Diagnostic::error(Mistake::MissingArgument, span, format!("this call lacks {missing}"))
-            .with_help(format!("`{callee}` takes {}", listed(names())))
-            .into())
+        Err(Diagnostic::error(
+            ErrorCode::MissingArgument,
+            span,
+            format!("this call lacks {missing}"),
+        )
+        .with_help(format!("`{callee}` takes {}", listed(names())))
+        .into())
     }
 }
 
@@ -136,7 +140,7 @@ fn too_many(callee: &str, slots: &[Slot], count: usize, span: Span) -> Diagnosti
         }
         _ => format!("it takes {}", listed(slots.iter().map(|slot| slot.name))),
     };
-    Diagnostic::error(Mistake::TooManyArguments, span, message)
+    Diagnostic::error(ErrorCode::TooManyArguments, span, message)
         .with_label("one too many")
         .with_help(help)
 }

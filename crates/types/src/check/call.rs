@@ -1,10 +1,10 @@
 //! Calls: what is called, and calls of the program's own functions.
 
-use ambit_hir::{Diagnostic, ItemId, ItemKind, Mistake, Span, ast};
+use ambit_hir::{Diagnostic, ErrorCode, ItemId, ItemKind, Namespace, Span, ast};
 
 use super::Checker;
 use super::argument::Slot;
-use super::names::{Named, Position};
+use super::names::Named;
 use crate::annotations::Definition;
 use crate::library::Predefined;
 use crate::tree::{Argument, ArgumentValue, ExprId, ExprKind};
@@ -30,7 +30,7 @@ impl Checker<'_> {
                 self.expr(arg.value, Some(&Ty::Unknown));
             }
         }
-        self.invalid(span)
+        self.b.invalid(span)
     }
 
     fn call_by_callee(
@@ -44,13 +44,13 @@ impl Checker<'_> {
             let ty = self.type_expr(callee);
             return self.construct(ty, args, span);
         }
-        let what = if self.is_path(callee, Position::Value) {
-            match self.resolve(callee, Position::Value)? {
+        let what = if self.is_path(callee, Namespace::Value) {
+            match self.resolve(callee, Namespace::Value)? {
                 Named::Item(item) if item.kind(self.db) == ItemKind::Function => {
                     return self.call_function(item.into(), args, span);
                 }
-                Named::Predefined(Predefined::Function(routine)) => {
-                    return self.call_builtin(routine, args, expected, span);
+                Named::Predefined(Predefined::Function(function)) => {
+                    return self.call_builtin(function, args, expected, span);
                 }
                 other => self.describe(&other),
             }
@@ -58,14 +58,14 @@ impl Checker<'_> {
             return self.call_method(*base, name, args, span);
         } else {
             let value = self.expr(callee, None);
-            if *self.ty(value) == Ty::Unknown {
+            if *self.b.ty(value) == Ty::Unknown {
                 return None;
             }
             "a value"
         };
         let span = self.syntax(callee).span;
-        let message = format!("`{}` is {what}, and cannot be called", self.quote(span));
-        self.refuse(Diagnostic::error(Mistake::NotCallable, span, message).with_help(
+        let message = format!("`{}` is {what}, and cannot be called", self.b.quote(span));
+        self.b.refuse(Diagnostic::error(ErrorCode::NotCallable, span, message).with_help(
             "only functions and types are called; a product needs `*`, and an element `[…]`",
         ))
     }
@@ -84,10 +84,10 @@ impl Checker<'_> {
         let lends = params.iter().any(|param| param.inout);
         let mut starts = Vec::new();
         let mut checked = Vec::with_capacity(params.len());
-        self.code.accesses.open(lends);
+        self.context.accesses.open(lends);
         for (arg, &position) in args.iter().zip(&positions) {
             self.note_label(arg, item, position);
-            starts.extend(lends.then(|| self.code.accesses.count()));
+            starts.extend(lends.then(|| self.context.accesses.count()));
             checked.push(Argument {
                 param: position as u32,
                 value: self.argument(arg, &params[position]),
@@ -96,7 +96,7 @@ impl Checker<'_> {
         if lends {
             self.forbid_overlaps(&checked, &starts);
         }
-        self.code.accesses.close(lends);
+        self.context.accesses.close(lends);
 
         for (position, param) in params.iter().enumerate() {
             if let Some(default) = param.default.as_ref().filter(|_| !positions.contains(&position))
@@ -105,7 +105,7 @@ impl Checker<'_> {
                 checked.push(Argument { param: position as u32, value });
             }
         }
-        Some(self.node(ExprKind::Call { callee, args: checked }, signature.result.clone(), span))
+        Some(self.b.node(ExprKind::Call { callee, args: checked }, signature.result.clone(), span))
     }
 
     fn argument(&mut self, arg: &ast::Arg, param: &Param) -> ArgumentValue {
@@ -115,7 +115,7 @@ impl Checker<'_> {
         }
         match self.inout_argument(arg, param) {
             Some(place) => ArgumentValue::Inout(place),
-            None => ArgumentValue::Value(self.invalid(self.syntax(arg.value).span)),
+            None => ArgumentValue::Value(self.b.invalid(self.syntax(arg.value).span)),
         }
     }
 
@@ -126,8 +126,8 @@ impl Checker<'_> {
             }
             _ => ty.clone(),
         };
-        let value = self.known(default.clone(), owner, span);
-        self.store(value, ty)
+        let value = self.b.known(default.clone(), owner, span);
+        self.b.store(value, ty)
     }
 
     fn note_label(&mut self, arg: &ast::Arg, callee: ItemId, position: usize) {

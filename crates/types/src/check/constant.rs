@@ -1,21 +1,22 @@
 //! Expressions that are evaluated while the program is compiled.
+//!
+//! Each is built as a body of its own, one `level` deeper, and run by the evaluator. It sees the
+//! variables around it, as `type_of(x)` and the `len` of an array need only their types. A read of
+//! one is logged in `outer_reads`, and is an error unless such a use takes it back.
 
-use ambit_hir::{Diagnostic, ItemId, ItemSpan, Mistake, Settings, Span, ast};
-use ambit_interval::{Interval, MAX_CONSTANT_BITS, MAX_TYPE_BITS, Number};
+use std::mem::{replace, take};
 
-use super::{Checker, Code};
+use ambit_hir::{Diagnostic, ErrorCode, Settings, Span, ast};
+use ambit_interval::{Interval, Number};
+
+use super::{Checker, Context};
 use crate::annotations::BindingKind;
-use crate::eval::{self, Reason, Stop};
-use crate::trap::TrapKind;
+use crate::build::Code;
+use crate::eval::{self};
 use crate::tree::ExprId;
 use crate::ty::{IntTy, Policy, Ty};
 use crate::value::Value;
-use crate::{Constant, Definitions};
-
-/// How many different calls an error shows of the stack.
-const CALLS_SHOWN: usize = 8;
-/// How many bits of a huge power take about as long as one step of the evaluator.
-const BITS_PER_STEP: u64 = 4;
+use crate::{Constant, Definitions, stops};
 
 /// Why an expression must be constant.
 #[derive(Clone, Copy)]
@@ -29,7 +30,7 @@ pub(super) enum Purpose {
     Flag,
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
     /// The value of a `const` declaration.
     pub(super) fn declared_constant(
         &mut self,
@@ -42,7 +43,7 @@ impl Checker<'_> {
         }
         let mut constant = self.constant(Purpose::Const, |this| {
             let value = this.expr(value, None);
-            if *this.ty(value) == Ty::Interval { value } else { this.storable(value) }
+            if *this.b.ty(value) == Ty::Interval { value } else { this.b.storable(value) }
         })?;
         if let (Ty::Int(IntTy { range, policy: Policy::Exact }), Value::Int(number)) =
             (&mut constant.ty, &constant.value)
@@ -67,18 +68,18 @@ impl Checker<'_> {
         if let Value::Int(number) = constant.value { Some(number) } else { None }
     }
 
-    /// Builds an expression as a body of its own, and runs it. `None` after a mistake.
+    /// Builds an expression as a body of its own, and runs it. `None` after an error.
     pub(super) fn constant(
         &mut self,
         purpose: Purpose,
         build: impl FnOnce(&mut Self) -> ExprId,
     ) -> Option<Constant> {
-        let flaws = self.flaws;
-        let (root, code) = self.apart(build);
-        if let Some((name, span, variable)) = code.outer_reads.first() {
+        let error_count = self.b.error_count;
+        let (root, code, context) = self.apart(build);
+        if let Some((name, span, variable)) = context.outer_reads.first() {
             let error = not_constant(name, *span, purpose)
                 .with_secondary(variable.declared, "this gets its value when the program runs");
-            return self.refuse(match variable.kind {
+            return self.b.refuse(match variable.kind {
                 BindingKind::Let { keyword } if holds_one_value(&variable.ty) => error
                     .with_help(format!("declare it with `const {name} = …`"))
                     .with_fix("make it a constant", keyword, "const"),
@@ -86,130 +87,44 @@ impl Checker<'_> {
             });
         }
         // What a syntax error has left of a `const` may be an endless loop.
-        if self.flaws > flaws
+        if self.b.error_count > error_count
             || self.ast.has_errors && matches!(purpose, Purpose::Const) && code.exprs.len() > 1
         {
-            self.flaws += 1;
+            self.b.taint();
             return None;
         }
         let (ty, span) = (code.exprs[root].ty.clone(), code.exprs[root].span);
-        let (body, steps) = (code.into_body(Vec::new(), root), Settings::get(self.db));
-        match eval::constant(&Definitions(self.db), self.item, &body, steps.step_budget(self.db)) {
+        let (body, settings) = (code.into_body(Vec::new(), root), Settings::get(self.db));
+        match eval::constant(&Definitions(self.db), self.item, &body, settings.step_budget(self.db))
+        {
             Ok(value) => Some(Constant { ty, value }),
             Err(stop) => {
-                self.flaws += 1;
-                self.diagnostics.extend(self.stopped(&stop, span));
+                self.b.taint();
+                self.b.diagnostics.extend(stops::diagnostic(self.db, &stop, self.item.at(span)));
                 None
             }
         }
     }
 
-    /// Operators on literals are worked out for their types. Huge results draw on the budget of
-    /// steps, which bounds their time and memory.
-    pub(super) fn pay_for_folding(&mut self, result: &Number, span: Span) {
-        if result.bit_length() <= u64::from(MAX_TYPE_BITS) {
-            return;
-        }
-        self.folded_bits += result.bit_length();
-        if self.has_folded_too_much()
-            && let Some((mistake, message, help)) = self.explain(&Reason::OutOfSteps)
-        {
-            let label = "too many huge numbers are computed at compile time up to here";
-            self.report(
-                Diagnostic::error(mistake, span, message).with_label(label).with_help(help),
-            );
-        }
-    }
-
-    pub(super) fn has_folded_too_much(&self) -> bool {
-        self.folded_bits > 0
-            && self.folded_bits / BITS_PER_STEP > Settings::get(self.db).step_budget(self.db)
-    }
-
     /// Checks code that never runs, and so may mention any variable.
     pub(super) fn unevaluated<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
-        let (outer_reads, accesses) = (self.code.outer_reads.len(), self.code.accesses.suspend());
-        let loops = self.code.loops.clone();
+        let (outer_reads, accesses) =
+            (self.context.outer_reads.len(), self.context.accesses.suspend());
+        let loops = self.context.loops.clone();
         let checked = check(self);
-        self.code.outer_reads.truncate(outer_reads);
-        self.code.accesses = accesses;
-        self.code.loops = loops;
+        self.context.outer_reads.truncate(outer_reads);
+        self.context.accesses = accesses;
+        self.context.loops = loops;
         checked
     }
 
-    /// `None` if a mistake elsewhere is the cause.
-    fn stopped(&self, stop: &Stop, span: Span) -> Option<Diagnostic<ItemSpan>> {
-        let at = |&(item, span): &(ItemId, Span)| item.at(span);
-        let place = stop.stack.last().map_or(self.item.at(span), at);
-        let (mistake, message, help) = self.explain(&stop.reason)?;
-        let mut error = Diagnostic::error(mistake, place, message)
-            .with_label("while computing this at compile time")
-            .with_help(help);
-        let mut shown = vec![place];
-        for (depth, call) in stop.stack.iter().map(at).enumerate() {
-            if !shown.contains(&call) && shown.len() <= CALLS_SHOWN {
-                let what = if depth == 0 { "it stopped here" } else { "by way of this call" };
-                error =
-                    error.with_secondary(call, format!("{what}, in `{}`", call.item.name(self.db)));
-                shown.push(call);
-            }
-        }
-        Some(error)
-    }
-
-    fn explain(&self, reason: &Reason) -> Option<(Mistake, String, String)> {
-        let at_run_time = "compute it when the program runs, with `let` in a function";
-        Some(match reason {
-            Reason::Trap(trap) if trap.kind == TrapKind::NumberTooLarge => {
-                let Diagnostic { message, help, .. } = number_too_large(Span::default());
-                (Mistake::NumberTooLarge, message, help?)
-            }
-            Reason::Trap(trap) => {
-                let help = match trap.kind {
-                    TrapKind::StackOverflow => "see that the recursion ends, or write it as a loop",
-                    TrapKind::OutOfMemory => at_run_time,
-                    _ => {
-                        "a trap in a constant stops the compilation; change the values or the types"
-                    }
-                };
-                (Mistake::ConstantTraps, format!("this constant traps: {trap}"), help.into())
-            }
-            Reason::OutOfSteps => {
-                let budget = Settings::get(self.db).step_budget(self.db);
-                let help = format!("if it does end, raise `--const-steps`, or {at_run_time}");
-                let message =
-                    format!("this constant did not finish within its budget of {budget} steps");
-                (Mistake::OutOfSteps, message, help)
-            }
-            Reason::NoBody(function) if function.flags(self.db).is_extern => {
-                let name = function.name(self.db);
-                let message = format!("a constant cannot call the `extern` function `{name}`");
-                (Mistake::ConstantInputOutput, message, at_run_time.into())
-            }
-            Reason::NoBody(_) => return None,
-            Reason::InputOutput | Reason::Exit(_) | Reason::WriteFailed(..) => {
-                let message = "a constant cannot do input or output, or exit".into();
-                (Mistake::ConstantInputOutput, message, at_run_time.into())
-            }
-        })
-    }
-}
-
-impl<'a> Checker<'a> {
-    fn apart(&mut self, build: impl FnOnce(&mut Self) -> ExprId) -> (ExprId, Code<'a>) {
-        let inner = Code { level: self.code.level + 1, ..Code::default() };
-        let outer = std::mem::replace(&mut self.code, inner);
+    /// Builds an expression in a body and a context of its own.
+    fn apart(&mut self, build: impl FnOnce(&mut Self) -> ExprId) -> (ExprId, Code, Context<'a>) {
+        let inner = Context { level: self.context.level + 1, ..Context::default() };
+        let (code, context) = (take(&mut self.b.code), replace(&mut self.context, inner));
         let root = build(self);
-        (root, std::mem::replace(&mut self.code, outer))
+        (root, replace(&mut self.b.code, code), replace(&mut self.context, context))
     }
-}
-
-pub(super) fn number_too_large(span: Span) -> Diagnostic {
-    let limit = MAX_CONSTANT_BITS.ilog2();
-    let message = format!("this number takes more than 2**{limit} bits, the limit at compile time");
-    Diagnostic::error(Mistake::NumberTooLarge, span, message).with_help(
-        "compute it when the program runs: in a function, with an `Int` operand such as `Int(9)`",
-    )
 }
 
 /// Whether the type shows that a variable was given a constant.
@@ -230,7 +145,7 @@ fn not_constant(name: &str, span: Span, purpose: Purpose) -> Diagnostic {
         ),
         Purpose::Flag => ("`truncate`", "choose between `T.truncate(x)` and `T(x)` with an `if`"),
     };
-    Diagnostic::error(Mistake::NotConstant, span, format!("`{name}` is not a constant"))
+    Diagnostic::error(ErrorCode::NotConstant, span, format!("`{name}` is not a constant"))
         .with_label(format!("{what} must be known at compile time"))
         .with_help(help)
 }

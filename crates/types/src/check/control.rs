@@ -1,6 +1,6 @@
 //! `if`, `assert`, `return` and the operators on results.
 
-use ambit_hir::{Diagnostic, ItemKind, Mistake, Span, ast};
+use ambit_hir::{Diagnostic, ErrorCode, ItemKind, Span, ast};
 
 use super::Checker;
 use crate::tree::{ExprId, ExprKind};
@@ -21,18 +21,21 @@ impl Checker<'_> {
             bodies.push(self.branch(branch.body, expected));
         }
         bodies.extend(otherwise.map(|otherwise| self.branch(otherwise, expected)));
-        let ty =
-            if otherwise.is_some() { self.branches_type(&mut bodies, expected) } else { Ty::Unit };
+        let ty = if otherwise.is_some() {
+            self.b.branches_type(&mut bodies, expected)
+        } else {
+            Ty::Unit
+        };
         let mut chain = otherwise.and_then(|_| bodies.pop());
         for (condition, then) in conditions.into_iter().zip(bodies).rev() {
             let choice =
-                self.node(ExprKind::If { condition, then, otherwise: chain }, ty.clone(), span);
+                self.b.node(ExprKind::If { condition, then, otherwise: chain }, ty.clone(), span);
             if expected.is_none() {
-                self.inherit_adaptability(choice);
+                self.b.inherit_adaptability(choice);
             }
             chain = Some(choice);
         }
-        chain.unwrap_or_else(|| self.invalid(span))
+        chain.unwrap_or_else(|| self.b.invalid(span))
     }
 
     /// One of the ways in which an expression gets its value.
@@ -41,14 +44,6 @@ impl Checker<'_> {
             None => self.expr(id, None),
             Some(Ty::Unit) => self.statement(id),
             Some(ty) => self.check(id, ty),
-        }
-    }
-
-    pub(super) fn branches_type(&mut self, branches: &mut [ExprId], expected: Option<&Ty>) -> Ty {
-        match expected {
-            _ if branches.iter().all(|&branch| *self.ty(branch) == Ty::Never) => Ty::Never,
-            Some(ty) => ty.clone(),
-            None => self.join(branches, "branches"),
         }
     }
 
@@ -61,7 +56,7 @@ impl Checker<'_> {
         let never_holds = self.syntax(condition).kind == ast::ExprKind::Bool(false);
         let condition = self.check(condition, &Ty::Bool);
         let message = message.map(|message| self.check(message, &Ty::Text));
-        self.node(
+        self.b.node(
             ExprKind::Assert { condition, message },
             if never_holds { Ty::Never } else { Ty::Unit },
             span,
@@ -69,25 +64,25 @@ impl Checker<'_> {
     }
 
     pub(super) fn return_expr(&mut self, value: Option<ast::ExprId>, span: Span) -> ExprId {
-        let Some(result) = self.code.result.clone() else {
-            return self.fail(
-                Diagnostic::error(Mistake::CannotReturn, span, "`return` outside a function")
+        let Some(result) = self.b.code.result.clone() else {
+            return self.b.fail(
+                Diagnostic::error(ErrorCode::CannotReturn, span, "`return` outside a function")
                     .with_help("the value of a block is its last expression"),
             );
         };
         let value = match value {
             None if result == Ty::Unit => None,
             None if matches!(&result, Ty::Result(value) if **value == Ty::Unit) => {
-                let nothing = self.node(ExprKind::Block(Vec::new(), None), Ty::Unit, span);
-                Some(self.store(nothing, &result))
+                let nothing = self.b.node(ExprKind::Block(Vec::new(), None), Ty::Unit, span);
+                Some(self.b.store(nothing, &result))
             }
-            None if result == Ty::Unknown => Some(self.invalid(span)),
+            None if result == Ty::Unknown => Some(self.b.invalid(span)),
             None => Some(
-                self.fail(
+                self.b.fail(
                     Diagnostic::error(
-                        Mistake::NoValue,
+                        ErrorCode::NoValue,
                         span,
-                        format!("this function must give {}", self.spell(&result)),
+                        format!("this function must give {}", self.b.spell(&result)),
                     )
                     .with_help("write the value after `return`"),
                 ),
@@ -95,15 +90,17 @@ impl Checker<'_> {
             Some(value) if result == Ty::Unit => Some(self.returned_nothing(value)),
             Some(value) => Some(self.check(value, &result)),
         };
-        self.node(ExprKind::Return(value), Ty::Never, span)
+        self.b.node(ExprKind::Return(value), Ty::Never, span)
     }
 
     /// `result?`
     pub(super) fn propagate(&mut self, result: ast::ExprId, span: Span) -> ExprId {
         let result = self.value(result);
-        let Some(ty) = self.success_type(result, "?") else { return self.invalid(span) };
-        let help = match &self.code.result {
-            Some(Ty::Result(_) | Ty::Unknown) => return self.node(ExprKind::Try(result), ty, span),
+        let Some(ty) = self.success_type(result, "?") else { return self.b.invalid(span) };
+        let help = match &self.b.code.result {
+            Some(Ty::Result(_) | Ty::Unknown) => {
+                return self.b.node(ExprKind::Try(result), ty, span);
+            }
             Some(Ty::Unit) if self.item.name(self.db) == "main" => {
                 "declare `fn main() -> result(u8)` and end it with `0`, or use".into()
             }
@@ -112,19 +109,19 @@ impl Checker<'_> {
             }
             Some(Ty::Unit) | None => "use".into(),
             Some(given) => {
-                format!("declare the function with `-> result({})`, or use", self.spell(given))
+                format!("declare the function with `-> result({})`, or use", self.b.spell(given))
             }
         };
-        self.report(
+        self.b.report(
             Diagnostic::error(
-                Mistake::CannotReturn,
+                ErrorCode::CannotReturn,
                 span,
                 "`?` needs a function that gives a result",
             )
             .with_label("this would return the error")
             .with_help(format!("{help} `??` or `.unwrap()`")),
         );
-        self.node(ExprKind::Invalid, ty, span)
+        self.b.node(ExprKind::Invalid, ty, span)
     }
 
     /// `result ?? otherwise`
@@ -137,25 +134,25 @@ impl Checker<'_> {
     ) -> ExprId {
         let result = self.value(result);
         let value_ty = self.success_type(result, "??").unwrap_or(Ty::Unknown);
-        let ok = self.temporary(value_ty.clone(), self.span(result));
-        let value = self.read(ok, self.span(result));
+        let ok = self.b.temporary(value_ty.clone(), self.b.span(result));
+        let value = self.b.read(ok, self.b.span(result));
         let then = match expected {
             None => value,
-            Some(Ty::Unit) => self.discarded(value),
-            Some(ty) => self.store(value, ty),
+            Some(Ty::Unit) => self.b.discarded(value),
+            Some(ty) => self.b.store(value, ty),
         };
         // As in `lists.get(key) ?? []`.
         let is_literal = matches!(self.syntax(otherwise).kind, ast::ExprKind::Array(_));
         let beside =
             Some(&value_ty).filter(|ty| is_literal && matches!(ty, Ty::List(_) | Ty::Unknown));
         let mut sides = [then, self.branch(otherwise, expected.or(beside))];
-        let ty = self.branches_type(&mut sides, expected);
+        let ty = self.b.branches_type(&mut sides, expected);
         let [then, otherwise] = sides;
-        self.node(ExprKind::Coalesce { result, ok, then, otherwise }, ty, span)
+        self.b.node(ExprKind::Coalesce { result, ok, then, otherwise }, ty, span)
     }
 
     fn success_type(&mut self, result: ExprId, operator: &str) -> Option<Ty> {
-        match self.ty(result) {
+        match self.b.ty(result) {
             Ty::Result(value) => Some(Ty::clone(value)),
             Ty::Unknown => None,
             other => {
@@ -164,9 +161,9 @@ impl Checker<'_> {
                     "remove the `{operator}`; `table.get(key)` and `T.to(x)` give a result \
                     where `table[key]` and `T(x)` trap"
                 );
-                let error = Diagnostic::error(Mistake::NotAResult, self.span(result), message);
-                self.refuse(
-                    error.with_label(format!("this is {}", self.spell(other))).with_help(help),
+                let error = Diagnostic::error(ErrorCode::NotAResult, self.b.span(result), message);
+                self.b.refuse(
+                    error.with_label(format!("this is {}", self.b.spell(other))).with_help(help),
                 )
             }
         }
@@ -175,21 +172,21 @@ impl Checker<'_> {
     /// What follows `return` in a function that gives nothing.
     fn returned_nothing(&mut self, id: ast::ExprId) -> ExprId {
         let value = self.expr(id, None);
-        let wanted = match self.ty(value) {
+        let wanted = match self.b.ty(value) {
             Ty::Unit | Ty::Never | Ty::Unknown => return value,
             Ty::Error => "result()".into(),
-            ty if self.as_number(value).is_some() && ty.as_int().is_some() => "Int".into(),
-            ty => self.spell(ty),
+            ty if self.b.as_number(value).is_some() && ty.as_int().is_some() => "Int".into(),
+            ty => self.b.spell(ty),
         };
         let error = Diagnostic::error(
-            Mistake::CannotReturn,
-            self.span(value),
+            ErrorCode::CannotReturn,
+            self.b.span(value),
             "this function gives no value",
         )
         .with_label("but this returns one")
         .with_help(format!("declare the type of its result, as in `-> {wanted}`"));
-        self.report_unless(
-            self.item.has_damaged_heading(self.db) || self.is_damaged(self.span(value)),
+        self.b.report_unless(
+            self.item.has_damaged_heading(self.db) || self.is_damaged(self.b.span(value)),
             error,
         );
         value

@@ -1,12 +1,12 @@
 //! Expressions by kind, and literals.
 
-use ambit_hir::{Diagnostic, Mistake, Span, ast};
+use ambit_hir::{Diagnostic, ErrorCode, Namespace, Span, ast};
 use ambit_interval::{Interval, MAX_CONSTANT_BITS, Number, Whole};
 
 use super::Checker;
-use super::constant::number_too_large;
-use super::float::Adaptable;
-use super::names::{Position, not_a_value};
+use super::names::not_a_value;
+use crate::build::Adaptable;
+use crate::stops::number_too_large;
 use crate::tree::{ExprId, ExprKind, Format, Piece, Style};
 use crate::ty::{IntTy, Policy, Ty};
 use crate::value::Value;
@@ -15,26 +15,26 @@ impl Checker<'_> {
     /// An expression stored into `ty`.
     pub(super) fn check(&mut self, id: ast::ExprId, ty: &Ty) -> ExprId {
         let value = self.expr(id, Some(ty));
-        self.store(value, ty)
+        self.b.store(value, ty)
     }
 
     /// An expression that must give a value.
     pub(super) fn value(&mut self, id: ast::ExprId) -> ExprId {
         let value = self.expr(id, None);
-        self.require_value(value)
+        self.b.require_value(value)
     }
 
     pub(super) fn integer(&mut self, id: ast::ExprId) -> ExprId {
         let value = self.value(id);
-        self.require_integer(value)
+        self.b.require_integer(value)
     }
 
     /// Branches and elements are stored into the expected type, but the caller stores the whole.
     /// Expecting `Unit` means that the value will be discarded.
     pub(super) fn expr(&mut self, id: ast::ExprId, expected: Option<&Ty>) -> ExprId {
-        let node = super::with_stack(|| self.expr_by_kind(id, expected));
+        let node = crate::with_stack(|| self.expr_by_kind(id, expected));
         if let Some(notes) = &mut self.annotations {
-            notes.types.push((self.ast[id].span, self.code.exprs[node].ty.clone()));
+            notes.types.push((self.ast[id].span, self.b.code.exprs[node].ty.clone()));
         }
         node
     }
@@ -47,14 +47,14 @@ impl Checker<'_> {
             return self.interval_value(ends, span);
         }
         match kind {
-            Kind::Missing | Kind::Range { .. } => self.invalid(span),
+            Kind::Missing | Kind::Range { .. } => self.b.invalid(span),
             Kind::Integer { value, suffix } => self.integer_literal(value, *suffix, span),
-            Kind::Float(digits) => self.float_literal(digits, span),
-            Kind::Bool(truth) => self.known((*truth).into(), Ty::Bool, span),
+            Kind::Float(digits) => self.b.float_literal(digits, span),
+            Kind::Bool(truth) => self.b.known((*truth).into(), Ty::Bool, span),
             Kind::Char { value, is_codepoint } => self.character(*value, *is_codepoint, span),
             Kind::Text(parts) => self.text(parts, span),
             Kind::Name(_) => self.path_value(id),
-            Kind::Field { .. } if self.is_path(id, Position::Value) => self.path_value(id),
+            Kind::Field { .. } if self.is_path(id, Namespace::Value) => self.path_value(id),
             Kind::Policy { .. } => self.type_as_value(id),
             Kind::Call { .. } | Kind::Array(_) | Kind::Repeat { .. } if self.is_type(id) => {
                 self.type_as_value(id)
@@ -84,20 +84,20 @@ impl Checker<'_> {
             }
             Kind::Assert { condition, message } => self.assertion(*condition, *message, span),
             Kind::Return(value) => self.return_expr(*value, span),
-            Kind::Break => self.leave_turn(ExprKind::Break, span),
-            Kind::Continue => self.leave_turn(ExprKind::Continue, span),
+            Kind::Break => self.loop_exit(ExprKind::Break, span),
+            Kind::Continue => self.loop_exit(ExprKind::Continue, span),
         }
     }
 
     fn type_as_value(&mut self, id: ast::ExprId) -> ExprId {
         let span = self.syntax(id).span;
         match self.type_expr(id) {
-            Ty::Unknown => self.invalid(span),
+            Ty::Unknown => self.b.invalid(span),
             ty => {
-                let error = not_a_value(self.quote(span), "a type", span);
-                self.fail(match ty {
+                let error = not_a_value(self.b.quote(span), "a type", span);
+                self.b.fail(match ty {
                     Ty::List(_) | Ty::Table(..) => error
-                        .with_help(format!("an empty one is `{}()`", self.quote(span)))
+                        .with_help(format!("an empty one is `{}()`", self.b.quote(span)))
                         .with_fix("make an empty one", Span::at(span.end), "()"),
                     Ty::Array(..) | Ty::View(_) => error
                         .with_help("write the elements: `[1, 2, 3]`, or `[0; 16]` for 16 zeros"),
@@ -115,28 +115,29 @@ impl Checker<'_> {
     ) -> ExprId {
         if value.bit_length() > MAX_CONSTANT_BITS {
             return self
+                .b
                 .fail(number_too_large(span).with_help("read it from a file with `Int.parse`"));
         }
-        let Some(suffix) = suffix else { return self.literal(value, span) };
+        let Some(suffix) = suffix else { return self.b.literal(value, span) };
         let signed = suffix == ast::IntegerSuffix::Signed;
         let bits = (value.bit_length() as u32 + u32::from(signed)).max(1);
         let range = Interval::from(Whole { bits, signed });
         let ty = self.declared_integer(IntTy { range, policy: Policy::Exact }, span);
-        self.known(Value::Int(value.clone()), ty.unwrap_or(Ty::Unknown), span)
+        self.b.known(Value::Int(value.clone()), ty.unwrap_or(Ty::Unknown), span)
     }
 
     fn character(&mut self, character: char, is_codepoint: bool, span: Span) -> ExprId {
         let ty = if is_codepoint { Ty::Codepoint } else { Ty::Char };
-        let literal = self.known(Value::Int(u32::from(character).into()), ty, span);
-        self.code.adaptable.insert(literal, Adaptable::Character);
+        let literal = self.b.known(Value::Int(u32::from(character).into()), ty, span);
+        self.b.code.adaptable.insert(literal, Adaptable::Character);
         literal
     }
 
     fn text(&mut self, parts: &[ast::TextPart], span: Span) -> ExprId {
         match parts {
-            [] => return self.known("".into(), Ty::Text, span),
+            [] => return self.b.known("".into(), Ty::Text, span),
             [ast::TextPart::Literal(text)] => {
-                return self.known(Value::Text(text.clone()), Ty::Text, span);
+                return self.b.known(Value::Text(text.clone()), Ty::Text, span);
             }
             _ => {}
         }
@@ -148,15 +149,15 @@ impl Checker<'_> {
             }
         });
         let pieces = pieces.collect();
-        self.node(ExprKind::Interpolate(pieces), Ty::Text, span)
+        self.b.node(ExprKind::Interpolate(pieces), Ty::Text, span)
     }
 
     pub(super) fn printable(&mut self, id: ast::ExprId) -> ExprId {
         let value = self.expr(id, None);
-        let Some(Value::Interval(range)) = self.as_known(value) else {
-            return self.require_value(value);
+        let Some(Value::Interval(range)) = self.b.as_known(value) else {
+            return self.b.require_value(value);
         };
-        self.known(range.to_string().as_str().into(), Ty::Text, self.span(value))
+        self.b.known(range.to_string().as_str().into(), Ty::Text, self.b.span(value))
     }
 
     fn format(&mut self, value: ExprId, written: ast::Format) -> Format {
@@ -176,7 +177,7 @@ impl Checker<'_> {
                 Format { zero: zeros, width, style }
             }
         };
-        let (ty, span) = (self.ty(value), self.span(value));
+        let (ty, span) = (self.b.ty(value), self.b.span(value));
         let (needs, help) = match (format.style, ty) {
             (_, Ty::Unknown | Ty::Never) | (Style::Decimals(_), Ty::Float(_)) => return format,
             (Style::Decimals(_), _) => ("a float", "convert an integer with `f64(x)`"),
@@ -185,9 +186,9 @@ impl Checker<'_> {
             (Style::Plain, _) => ("a number", "leave out the `0` to pad with spaces"),
             _ => ("an integer", "convert a character with `u32(c)`; print elements one by one"),
         };
-        self.report(
-            Diagnostic::error(Mistake::BadFormat, span, format!("this format needs {needs}"))
-                .with_label(format!("this is {}", self.spell(ty)))
+        self.b.report(
+            Diagnostic::error(ErrorCode::BadFormat, span, format!("this format needs {needs}"))
+                .with_label(format!("this is {}", self.b.spell(ty)))
                 .with_help(help),
         );
         format

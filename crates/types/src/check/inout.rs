@@ -1,6 +1,15 @@
 //! `inout` arguments, and what the other arguments of their call may do.
+//!
+//! While the arguments of such a call are checked, every use of a variable is logged, and *narrowed*
+//! to the part that it takes. Another argument may use the lent variable only for a scalar:
+//!
+//! ```text
+//! f(&xs, xs[0])    the read of `xs` narrows to an integer: allowed
+//! f(&xs, xs)       it stays a list: refused
+//! f(&xs, g(&xs))   it changes `xs`: refused
+//! ```
 
-use ambit_hir::{Diagnostic, Mistake, Span, ast};
+use ambit_hir::{Diagnostic, ErrorCode, Span, ast};
 use rustc_hash::FxHashMap;
 
 use super::Checker;
@@ -77,22 +86,22 @@ impl Checker<'_> {
     pub(super) fn inout_argument(&mut self, arg: &ast::Arg, param: &Param) -> Option<Place> {
         let read = self.expr(arg.value, None);
         let place = self.place(arg.value, read)?;
-        let (ty, span) = (self.ty(read), place.span);
+        let (ty, span) = (self.b.ty(read), place.span);
         let fits = match &param.ty {
             Ty::Unknown => return None,
             Ty::View(element) => ty.element() == Some(element),
             wanted => ty == wanted,
         };
         if !fits {
-            return self.refuse(self.inout_mismatch(read, &param.ty));
+            return self.b.refuse(self.inout_mismatch(read, &param.ty));
         }
         if arg.inout.is_none() {
             let message =
                 format!("the argument for the `inout` parameter `{}` needs a `&`", param.name);
-            self.report(
-                Diagnostic::error(Mistake::InoutMarker, span, message)
+            self.b.report(
+                Diagnostic::error(ErrorCode::InoutMarker, span, message)
                     .with_label("the call may change this")
-                    .with_help(format!("write `&{}`", self.quote(span)))
+                    .with_help(format!("write `&{}`", self.b.quote(span)))
                     .with_fix("add the `&`", Span::at(span.start), "&"),
             );
         }
@@ -101,7 +110,7 @@ impl Checker<'_> {
 
     /// `starts` holds, for each argument, the number of accesses before it.
     pub(super) fn forbid_overlaps(&mut self, args: &[Argument], starts: &[usize]) {
-        let accesses = &self.code.accesses;
+        let accesses = &self.context.accesses;
         let overlap = args.iter().enumerate().find_map(|(lent, arg)| {
             let ArgumentValue::Inout(place) = &arg.value else { return None };
             let end = starts.get(lent + 1).copied().unwrap_or(accesses.count());
@@ -109,14 +118,14 @@ impl Checker<'_> {
             let same = others.filter(|access| access.local == place.root);
             let mut parts = same.map(|access| (accesses.part_read(access.node), access.changes));
             let (part, changes) =
-                parts.rfind(|&(part, changes)| changes || !is_scalar(self.ty(part)))?;
+                parts.rfind(|&(part, changes)| changes || !is_scalar(self.b.ty(part)))?;
             Some((place, part, changes))
         });
         let Some((place, part, changes)) = overlap else { return };
-        let name = self.code.locals[place.root].name.as_deref().unwrap_or_default();
+        let name = self.b.code.locals[place.root].name.as_deref().unwrap_or_default();
         let message = format!("`{name}` is used here while the same call changes it");
-        self.report(
-            Diagnostic::error(Mistake::InoutOverlap, self.span(part), message)
+        self.b.report(
+            Diagnostic::error(ErrorCode::InoutOverlap, self.b.span(part), message)
                 .with_label(
                     "another argument may only read a number, a character or a `Bool` from it",
                 )
@@ -130,18 +139,18 @@ impl Checker<'_> {
     }
 
     fn inout_mismatch(&self, read: ExprId, wanted: &Ty) -> Diagnostic {
-        let ty = self.ty(read);
+        let ty = self.b.ty(read);
         let message =
-            format!("an `inout` argument must have exactly the type {}", self.spell(wanted));
-        let error = Diagnostic::error(Mistake::InoutType, self.span(read), message)
-            .with_label(format!("this is {}", self.spell(ty)));
+            format!("an `inout` argument must have exactly the type {}", self.b.spell(wanted));
+        let error = Diagnostic::error(ErrorCode::InoutType, self.b.span(read), message)
+            .with_label(format!("this is {}", self.b.spell(ty)));
         let annotation = match (ty, wanted) {
             (Ty::Array(_, count), Ty::View(element)) => Ty::Array(element.clone(), *count),
             (Ty::View(_), _) => wanted.clone(),
             (_, Ty::View(element)) => Ty::List(element.clone()),
             _ => wanted.clone(),
         };
-        self.suggest_annotation(error, read, &annotation)
+        self.b.suggest_annotation(error, read, &annotation)
     }
 }
 

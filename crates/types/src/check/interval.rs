@@ -1,6 +1,6 @@
 //! Intervals. Each use takes one apart into its ends; only a constant holds one whole.
 
-use ambit_hir::{Diagnostic, Mistake, Span, ast};
+use ambit_hir::{Diagnostic, ErrorCode, Span, ast};
 use ambit_interval::{Interval, Number};
 
 use super::Checker;
@@ -19,6 +19,17 @@ pub(super) struct Ends<T = ExprId> {
     pub inclusive: bool,
 }
 
+impl<T> Ends<T> {
+    /// Converts both ends even if the first fails, so that the errors of both are reported.
+    pub fn try_map<U>(self, mut convert: impl FnMut(T) -> Option<U>) -> Option<Ends<U>> {
+        let [start, end] = [self.start, self.end].map(|end| match end {
+            Some(end) => convert(end).map(Some),
+            None => Some(None),
+        });
+        Some(Ends { start: start?, end: end?, inclusive: self.inclusive })
+    }
+}
+
 /// What may follow `in`, or stand in the brackets of an index.
 pub(super) enum Operand {
     Interval(Ends),
@@ -26,7 +37,7 @@ pub(super) enum Operand {
 }
 
 impl Checker<'_> {
-    /// The ends, if the expression spells out an interval. `Some(None)` after a mistake.
+    /// The ends, if the expression spells out an interval. `Some(None)` after an error.
     pub(super) fn written_ends(&mut self, id: ast::ExprId) -> Option<Option<Ends<ast::ExprId>>> {
         let ast::Expr { kind, span } = self.syntax(id);
         if let ast::ExprKind::Range { lo, hi, is_inclusive } = *kind {
@@ -46,38 +57,38 @@ impl Checker<'_> {
                 let [start, end] = [start, end].map(|end| end.map(|end| self.value(end)));
                 return Operand::Interval(Ends { start, end, inclusive });
             }
-            Some(None) => return Operand::Value(self.invalid(span)),
+            Some(None) => return Operand::Value(self.b.invalid(span)),
             None => {}
         }
         let value = self.expr(id, expected);
-        let Some(Value::Interval(range)) = self.as_known(value).cloned() else {
-            return Operand::Value(self.require_value(value));
+        let Some(Value::Interval(range)) = self.b.as_known(value).cloned() else {
+            return Operand::Value(self.b.require_value(value));
         };
         let [start, end] =
-            [range.lo(), range.hi()].map(|end| end.map(|end| self.literal(end, span)));
+            [range.lo(), range.hi()].map(|end| end.map(|end| self.b.literal(end, span)));
         Operand::Interval(Ends { start, end, inclusive: true })
     }
 
     /// The ends, if those that are there are integers.
     pub(super) fn integer_ends(&mut self, ends: Ends) -> Option<Ends> {
         let [start, end] =
-            [ends.start, ends.end].map(|end| end.map(|end| self.require_integer(end)));
-        let sound = start.into_iter().chain(end).all(|end| self.ty(end).as_int().is_some());
+            [ends.start, ends.end].map(|end| end.map(|end| self.b.require_integer(end)));
+        let sound = start.into_iter().chain(end).all(|end| self.b.ty(end).as_int().is_some());
         sound.then_some(Ends { start, end, ..ends })
     }
 
     /// An integer plus a small constant, exactly.
     pub(super) fn offset(&mut self, value: ExprId, by: i8) -> ExprId {
-        let span = self.span(value);
-        let by = self.literal(by, span);
-        self.exact(IntOp::Add, &[value, by], span)
+        let span = self.b.span(value);
+        let by = self.b.literal(by, span);
+        self.b.exact(IntOp::Add, &[value, by], span)
     }
 
     /// An interval that is spelt out where a value stands.
     pub(super) fn interval_value(&mut self, ends: Option<Ends<ast::ExprId>>, span: Span) -> ExprId {
         match ends.and_then(|ends| self.evaluate_ends(ends, span, Purpose::Interval)) {
-            Some(range) => self.known(Value::Interval(range.into()), Ty::Interval, span),
-            None => self.invalid(span),
+            Some(range) => self.b.known(Value::Interval(range.into()), Ty::Interval, span),
+            None => self.b.invalid(span),
         }
     }
 
@@ -91,9 +102,9 @@ impl Checker<'_> {
         if let Value::Interval(range) = constant.value {
             return Some((*range).clone());
         }
-        self.refuse(
-            Diagnostic::error(Mistake::BadTypeArgument, span, "`integer` needs an interval")
-                .with_label(format!("this is {}", self.spell(&constant.ty)))
+        self.b.refuse(
+            Diagnostic::error(ErrorCode::BadTypeArgument, span, "`integer` needs an interval")
+                .with_label(format!("this is {}", self.b.spell(&constant.ty)))
                 .with_help("write `integer(lo...hi)`, or `unsigned(n)` or `signed(n)` for n bits"),
         )
     }
@@ -103,8 +114,8 @@ impl Checker<'_> {
         let last = ends.end.map(|end| end - u8::from(!ends.inclusive));
         Interval::new(ends.start.clone(), last.clone()).or_else(|| {
             let (first, last) = (short_number(&ends.start?), short_number(&last?));
-            self.refuse(
-                Diagnostic::error(Mistake::EmptyRange, span, "this range is empty")
+            self.b.refuse(
+                Diagnostic::error(ErrorCode::EmptyRange, span, "this range is empty")
                     .with_label(format!("it would start at {first} and end at {last}"))
                     .with_help(
                         "put the lower end first; `a...b` includes `b`, and `a..<b` does not",
@@ -119,10 +130,7 @@ impl Checker<'_> {
         span: Span,
         purpose: Purpose,
     ) -> Option<Interval> {
-        let [start, end] = [ends.start, ends.end].map(|end| match end {
-            Some(end) => self.constant_integer(end, purpose).map(Some),
-            None => Some(None),
-        });
-        self.between(Ends { start: start?, end: end?, inclusive: ends.inclusive }, span)
+        let ends = ends.try_map(|end| self.constant_integer(end, purpose))?;
+        self.between(ends, span)
     }
 }

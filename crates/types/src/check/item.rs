@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ambit_hir::{Db, Diagnostic, ItemId, Mistake, Span, ast};
+use ambit_hir::{Db, Diagnostic, ErrorCode, ItemId, Span, ast};
 use rustc_hash::FxHashMap;
 
 use super::Checker;
@@ -43,12 +43,12 @@ impl<'a> Checker<'a> {
             _ => return None,
         };
         let Signature { params, result } = signature(self.db, self.instance);
-        self.code.result = Some(result.clone());
+        self.b.code.result = Some(result.clone());
         let span = self.syntax(body).span;
         let (params, root) = self.scoped(span, |this| {
             let declare = |(index, written): (usize, &'a ast::Param)| {
                 let ty = params.get(index).map_or(Ty::Unknown, |param| param.ty.clone());
-                this.flaws += usize::from(ty == Ty::Unknown);
+                this.b.error_count += usize::from(ty == Ty::Unknown);
                 this.declare(&written.name, parameter_kind(written), ty, span.start)
             };
             let params = written.iter().enumerate().map(declare).collect();
@@ -110,7 +110,7 @@ impl<'a> Checker<'a> {
         statements.extend(self.statements(stmts));
         let value = match tail {
             Some(tail) => self.expr(*tail, None),
-            None => self.known(Value::Unit, Ty::Unit, *span),
+            None => self.b.known(Value::Unit, Ty::Unit, *span),
         };
         let mut names: Vec<_> = self.scope.names().collect();
         names.sort_unstable();
@@ -118,8 +118,8 @@ impl<'a> Checker<'a> {
         let (reads, variables): (Vec<_>, Vec<_>) =
             names.into_iter().filter_map(|name| self.remember(name)).unzip();
         let fields = (0..).zip([value].into_iter().chain(reads)).collect();
-        let outcome = self.node(ExprKind::Struct(fields), Ty::Unit, *span);
-        let (ty, root) = (self.ty(value).clone(), self.sequence(statements, outcome, *span));
+        let outcome = self.b.node(ExprKind::Struct(fields), Ty::Unit, *span);
+        let (ty, root) = (self.b.ty(value).clone(), self.b.sequence(statements, outcome, *span));
         Some((self.finish(Vec::new(), root)?, ty, variables))
     }
 
@@ -130,45 +130,45 @@ impl<'a> Checker<'a> {
             return None;
         }
         let mutable = kind.is_mutable();
-        let local = self.code.locals.alloc(Local {
+        let local = self.b.code.locals.alloc(Local {
             name: Some(name.clone()),
             ty: ty.clone(),
             mutable,
             span: declared,
         });
-        let value = self.known(constant.value.clone(), ty.clone(), declared);
+        let value = self.b.known(constant.value.clone(), ty.clone(), declared);
         let kind = if mutable { *kind } else { BindingKind::Let { keyword: declared } };
         self.scope
             .insert(name, Binding::Variable(Variable { local, ty, kind, declared, level: 0 }));
-        Some(self.node(ExprKind::Let(local, value), Ty::Unit, declared))
+        Some(self.b.node(ExprKind::Let(local, value), Ty::Unit, declared))
     }
 
     fn remember(&mut self, name: &str) -> Option<(ExprId, Remembered)> {
         let (read, kind) = match self.scope.get(name)?.clone() {
             Binding::Variable(variable) => {
-                (self.read(variable.local, variable.declared), variable.kind)
+                (self.b.read(variable.local, variable.declared), variable.kind)
             }
             Binding::Const { value, declared } => {
                 let Constant { ty, value } = value?;
-                (self.known(value, ty, declared), BindingKind::Const)
+                (self.b.known(value, ty, declared), BindingKind::Const)
             }
         };
-        let constant = Constant { ty: self.ty(read).clone(), value: Value::Unit };
+        let constant = Constant { ty: self.b.ty(read).clone(), value: Value::Unit };
         Some((read, Remembered { name: name.into(), kind, constant }))
     }
 
     fn finish(&mut self, params: Vec<LocalId>, root: ExprId) -> Option<Arc<Body>> {
-        let is_sound = self.flaws == 0 && !self.ast.has_errors;
-        is_sound.then(|| std::mem::take(&mut self.code).into_body(params, root).into())
+        let is_sound = self.b.error_count == 0 && !self.ast.has_errors;
+        is_sound.then(|| std::mem::take(&mut self.b.code).into_body(params, root).into())
     }
 
     fn parameter(&mut self, param: &'a ast::Param) -> Param {
         let mut ty = self.type_expr(param.ty);
         let default = param.default.map(|default| {
             if param.is_inout {
-                self.report(
+                self.b.report(
                     Diagnostic::error(
-                        Mistake::InoutDefault,
+                        ErrorCode::InoutDefault,
                         self.syntax(default).span,
                         "an `inout` parameter cannot have a default",
                     )
@@ -190,16 +190,7 @@ impl<'a> Checker<'a> {
         let mut seen = FxHashMap::default();
         for name in names.filter(|name| !matches!(&*name.text, "" | "_")) {
             if let Some(first) = seen.insert(&name.text, name.span) {
-                self.report(
-                    Diagnostic::error(
-                        Mistake::DuplicateName,
-                        name.span,
-                        format!("`{}` is declared twice", name.text),
-                    )
-                    .with_label("declared again here")
-                    .with_secondary(first, "first declared here")
-                    .with_help("rename or remove one of them"),
-                );
+                self.b.report(ambit_hir::declared_twice(&name.text, name.span, first));
             }
         }
     }

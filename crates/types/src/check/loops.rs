@@ -1,15 +1,15 @@
 //! `while`, `for`, `break` and `continue`.
 
-use ambit_hir::{Diagnostic, Mistake, Span, ast};
+use ambit_hir::{Diagnostic, ErrorCode, Namespace, Span, ast};
 use ambit_interval::Interval;
 
 use super::Checker;
 use super::argument::Slot;
 use super::interval::{Ends, Operand};
-use super::names::{Position, replacing};
 use crate::annotations::BindingKind;
 use crate::tree::{ExprId, ExprKind, LocalId, Source};
 use crate::ty::Ty;
+use crate::wording::replacing;
 
 /// What `.reverse()` and `.step(n)` say of a range.
 #[derive(Default)]
@@ -33,8 +33,8 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> ExprId {
         let condition = self.check(condition, &Ty::Bool);
-        let (body, ty) = self.loop_body(body, self.as_known(condition) == Some(&true.into()));
-        self.node(ExprKind::While { condition, body }, ty, span)
+        let (body, ty) = self.loop_body(body, self.b.as_known(condition) == Some(&true.into()));
+        self.b.node(ExprKind::While { condition, body }, ty, span)
     }
 
     pub(super) fn for_loop(
@@ -49,7 +49,7 @@ impl<'a> Checker<'a> {
         let mut tys = walked.as_ref().map_or_else(Vec::new, |walked| self.variable_types(walked));
         let names = Vec::from_iter([Some(first), second].into_iter().flatten());
         if !tys.is_empty() && tys.len() != names.len() {
-            self.report(wrong_variables(first, second));
+            self.b.report(wrong_variables(first, second));
             tys.clear();
         }
         let body_span = self.syntax(body).span;
@@ -67,32 +67,38 @@ impl<'a> Checker<'a> {
                 matches!(&walked, Some(Walked::Range { ends, .. }) if ends.end.is_none());
             let (body, ty) = this.loop_body(body, is_endless);
             match walked.filter(|_| !tys.is_empty()) {
-                Some(walked) => {
-                    this.node(ExprKind::For { source: source(walked, &variables), body }, ty, span)
-                }
-                None => this.invalid(span),
+                Some(walked) => this.b.node(
+                    ExprKind::For { source: source(walked, &variables), body },
+                    ty,
+                    span,
+                ),
+                None => this.b.invalid(span),
             }
         })
     }
 
     /// `break` or `continue`.
-    pub(super) fn leave_turn(&mut self, kind: ExprKind, span: Span) -> ExprId {
-        let Some(has_break) = self.code.loops.last_mut() else {
-            let message = format!("`{}` outside a loop", self.quote(span));
-            return self.fail(
-                Diagnostic::error(Mistake::OutsideLoop, span, message)
+    pub(super) fn loop_exit(&mut self, kind: ExprKind, span: Span) -> ExprId {
+        let Some(has_break) = self.context.loops.last_mut() else {
+            let message = format!("`{}` outside a loop", self.b.quote(span));
+            return self.b.fail(
+                Diagnostic::error(ErrorCode::OutsideLoop, span, message)
                     .with_help("`return` leaves a function"),
             );
         };
         *has_break |= kind == ExprKind::Break;
-        self.node(kind, Ty::Never, span)
+        self.b.node(kind, Ty::Never, span)
+    }
+
+    pub(super) fn is_in_loop(&self) -> bool {
+        !self.context.loops.is_empty()
     }
 
     /// The body, and the type of its loop.
     fn loop_body(&mut self, body: ast::ExprId, is_endless: bool) -> (ExprId, Ty) {
-        self.code.loops.push(false);
+        self.context.loops.push(false);
         let body = self.statement(body);
-        let has_break = self.code.loops.pop() == Some(true);
+        let has_break = self.context.loops.pop() == Some(true);
         (body, if is_endless && !has_break { Ty::Never } else { Ty::Unit })
     }
 
@@ -112,9 +118,9 @@ impl<'a> Checker<'a> {
                 ),
                 ends => return Some(Walked::Range { start: ends.start?, ends, step, order }),
             },
-            Operand::Value(value) => match self.ty(value) {
+            Operand::Value(value) => match self.b.ty(value) {
                 Ty::Unknown => return None,
-                Ty::Result(_) => return self.refuse(self.unhandled_result(value)),
+                Ty::Result(_) => return self.b.refuse(self.b.unhandled_result(value)),
                 Ty::Array(..) | Ty::List(_) | Ty::View(_) | Ty::Table(..) if inner == subject => {
                     return Some(Walked::Collection(value));
                 }
@@ -124,13 +130,13 @@ impl<'a> Checker<'a> {
                 ),
                 Ty::Text => ("a text".into(), "go through its `bytes()` or its `codepoints()`"),
                 other => {
-                    (self.kind_name(other), "give it a range, such as `0..<n`, or a collection")
+                    (self.b.kind_name(other), "give it a range, such as `0..<n`, or a collection")
                 }
             },
         };
-        self.refuse(
+        self.b.refuse(
             Diagnostic::error(
-                Mistake::NotIterable,
+                ErrorCode::NotIterable,
                 span,
                 format!("`for` cannot go through {message}"),
             )
@@ -144,9 +150,9 @@ impl<'a> Checker<'a> {
         while let ast::Expr { kind: ast::ExprKind::Call { callee, args }, span } =
             self.syntax(subject)
             && let ast::ExprKind::Field { base, name } = &self.syntax(*callee).kind
-            && !self.is_path(*callee, Position::Value)
+            && !self.is_path(*callee, Namespace::Value)
         {
-            let error = |message| Diagnostic::error(Mistake::NotIterable, name.span, message);
+            let error = |message| Diagnostic::error(ErrorCode::NotIterable, name.span, message);
             match &*name.text {
                 "reverse" if !order.reversed => {
                     self.arguments_by_slot("reverse", &[], args, *span)?;
@@ -158,7 +164,7 @@ impl<'a> Checker<'a> {
                     order.step_first = order.reversed;
                 }
                 "reverse" | "step" => {
-                    return self.refuse(
+                    return self.b.refuse(
                         error(format!("a range takes `{}` only once", name.text))
                             .with_help("combine the two"),
                     );
@@ -166,6 +172,7 @@ impl<'a> Checker<'a> {
                 habit @ ("rev" | "reversed" | "step_by") => {
                     let ours = if habit == "step_by" { "step" } else { "reverse" };
                     return self
+                        .b
                         .refuse(replacing(error(format!("a range has no `{habit}`")), ours));
                 }
                 _ => break,
@@ -178,15 +185,15 @@ impl<'a> Checker<'a> {
     fn variable_types(&self, walked: &Walked) -> Vec<Ty> {
         match walked {
             Walked::Range { start, ends, .. } => {
-                let starts = &self.int_ty(*start).range;
-                let last = ends.end.and_then(|end| self.int_ty(end).range.hi());
+                let starts = &self.b.int_ty(*start).range;
+                let last = ends.end.and_then(|end| self.b.int_ty(end).range.hi());
                 let range = Interval::new(
                     starts.lo().cloned(),
                     last.map(|last| last - u8::from(!ends.inclusive)),
                 );
                 vec![Ty::exact(range.map_or_else(|| starts.clone(), |range| range.capped()))]
             }
-            Walked::Collection(collection) => match self.ty(*collection) {
+            Walked::Collection(collection) => match self.b.ty(*collection) {
                 Ty::Table(key, value) => vec![Ty::clone(key), Ty::clone(value)],
                 other => Vec::from_iter(other.element().cloned()),
             },
@@ -213,15 +220,17 @@ fn source(walked: Walked, variables: &[LocalId]) -> Source {
 fn wrong_variables(first: &ast::Name, second: Option<&ast::Name>) -> Diagnostic {
     match second {
         Some(second) => Diagnostic::error(
-            Mistake::LoopVariables,
+            ErrorCode::LoopVariables,
             second.span,
             "only a table gives two variables",
         )
         .with_help("for positions and elements, write `for i in 0..<xs.len` and read `xs[i]`"),
-        None => {
-            Diagnostic::error(Mistake::LoopVariables, first.span, "a table gives a key and a value")
-                .with_help(format!("write `for {}, _ in …` to leave out the value", first.text))
-                .with_fix("leave out the value", Span::at(first.span.end), ", _")
-        }
+        None => Diagnostic::error(
+            ErrorCode::LoopVariables,
+            first.span,
+            "a table gives a key and a value",
+        )
+        .with_help(format!("write `for {}, _ in …` to leave out the value", first.text))
+        .with_fix("leave out the value", Span::at(first.span.end), ", _"),
     }
 }

@@ -1,30 +1,18 @@
-//! `match`: its patterns, and that they cover the subject's type.
+//! `match` and its patterns.
 
-use std::collections::BTreeMap;
-use std::ops::Bound;
-
-use ambit_hir::{Diagnostic, Mistake, Span, Warning, ast};
+use ambit_hir::{Diagnostic, ErrorCode, Span, WarningCode, ast};
 use ambit_interval::{Interval, Number};
-use rustc_hash::FxHashSet;
 
 use super::Checker;
 use super::constant::Purpose;
+use super::coverage::Uncovered;
 use super::interval::Ends;
 use crate::Constant;
 use crate::tree::{Arm, ExprId, ExprKind, Pattern};
 use crate::ty::{Ty, short_number, short_range};
 use crate::value::Value;
 
-/// Intervals that do not overlap, by their lower ends.
-type Ranges = BTreeMap<Option<Number>, Interval>;
-
-/// The values that no pattern has taken yet.
-enum Uncovered {
-    Ranges(Ranges),
-    AllBut(FxHashSet<Value>),
-}
-
-impl Checker<'_> {
+impl<'a> Checker<'a> {
     pub(super) fn match_expr(
         &mut self,
         subject: ast::ExprId,
@@ -33,19 +21,19 @@ impl Checker<'_> {
         span: Span,
     ) -> ExprId {
         let subject = self.value(subject);
-        let subject_ty = self.ty(subject).clone();
+        let subject_ty = self.b.ty(subject).clone();
         let mut uncovered = Uncovered::all_of(&subject_ty);
         let mut sound = subject_ty != Ty::Unknown;
         let (mut patterns, mut bodies) = (Vec::new(), Vec::new());
         for arm in arms {
             let mut alternatives = Vec::new();
-            for &written in &arm.patterns {
+            for written in self.alternatives(arm.pattern) {
                 let pattern = self.pattern(written, &subject_ty);
                 sound &= pattern.is_some();
                 let takes_nothing =
                     |pattern: &&Pattern| !uncovered.take(pattern) && **pattern != Pattern::Any;
                 if let Some(pattern) = pattern.as_ref().filter(takes_nothing) {
-                    self.report(self.unreachable(pattern, written, &subject_ty));
+                    self.b.report(self.unreachable(pattern, written, &subject_ty));
                 }
                 alternatives.extend(pattern);
             }
@@ -53,36 +41,47 @@ impl Checker<'_> {
             bodies.push(self.branch(arm.body, expected));
         }
         if sound && !uncovered.is_empty() {
-            self.report_unless(self.is_damaged(span), self.not_covered(subject, &uncovered));
+            self.b.report_unless(self.is_damaged(span), self.not_covered(subject, &uncovered));
         }
-        let ty = self.branches_type(&mut bodies, expected);
+        let ty = self.b.branches_type(&mut bodies, expected);
         let arms = patterns
             .into_iter()
             .zip(bodies)
             .map(|(patterns, body)| Arm { patterns, body })
             .collect();
-        let choice = self.node(ExprKind::Match { subject, arms }, ty, span);
+        let choice = self.b.node(ExprKind::Match { subject, arms }, ty, span);
         if expected.is_none() {
-            self.inherit_adaptability(choice);
+            self.b.inherit_adaptability(choice);
         }
         choice
     }
 
-    fn pattern(&mut self, id: ast::ExprId, subject: &Ty) -> Option<Pattern> {
-        let ast::Expr { kind, span } = self.syntax(id);
-        if matches!(kind, ast::ExprKind::Name(name) if &**name == "_") {
-            return Some(Pattern::Any);
+    fn alternatives(&self, id: ast::PatternId) -> Vec<&'a ast::Pattern> {
+        match &self.ast[id].kind {
+            ast::PatternKind::Or(all) => all.iter().map(|&one| &self.ast[one]).collect(),
+            _ => vec![&self.ast[id]],
         }
-        if let Some(ends) = self.written_ends(id) {
-            let Ends { start, end, inclusive } = ends?;
-            let [start, end] = [start, end].map(|end| match end {
-                Some(end) => self.pattern_end(end, subject).map(Some),
-                None => Some(None),
-            });
-            return self
-                .between(Ends { start: start?, end: end?, inclusive }, *span)
-                .map(Pattern::Within);
-        }
+    }
+
+    /// One alternative. `None` after an error.
+    fn pattern(&mut self, written: &ast::Pattern, subject: &Ty) -> Option<Pattern> {
+        let ends = match written.kind {
+            ast::PatternKind::Wildcard => return Some(Pattern::Any),
+            ast::PatternKind::Range { lo, hi, is_inclusive } => {
+                Ends { start: lo, end: hi, inclusive: is_inclusive }
+            }
+            // `integer_interval(lo, hi)` is a range too, and its ends may be characters.
+            ast::PatternKind::Constant(id) => match self.written_ends(id) {
+                Some(ends) => ends?,
+                None => return self.constant_pattern(id, subject),
+            },
+            ast::PatternKind::Or(_) => unreachable!("alternatives do not nest"),
+        };
+        let ends = ends.try_map(|end| self.pattern_end(end, subject))?;
+        self.between(ends, written.span).map(Pattern::Within)
+    }
+
+    fn constant_pattern(&mut self, id: ast::ExprId, subject: &Ty) -> Option<Pattern> {
         let constant = self.pattern_constant(id, subject)?;
         match (&constant.ty, subject, &constant.value) {
             (Ty::Interval, Ty::Int(_), Value::Interval(range)) => {
@@ -92,7 +91,7 @@ impl Checker<'_> {
                 Some(Pattern::Equal(constant.value))
             }
             _ => self
-                .pattern_number(constant, subject, *span)
+                .pattern_number(constant, subject, self.syntax(id).span)
                 .map(|only| Pattern::Within(Interval::singleton(only))),
         }
     }
@@ -100,7 +99,7 @@ impl Checker<'_> {
     fn pattern_constant(&mut self, id: ast::ExprId, subject: &Ty) -> Option<Constant> {
         self.constant(Purpose::Pattern, |this| {
             let value = this.expr(id, None);
-            this.adapt(value, subject);
+            this.b.adapt(value, subject);
             value
         })
     }
@@ -127,15 +126,15 @@ impl Checker<'_> {
                 "`match` works on integers, `Bool`, characters, texts and errors; use `if` for others"
             }
         };
-        let message = format!("this pattern cannot match {}", self.kind_name(subject));
-        self.refuse(
-            Diagnostic::error(Mistake::BadPattern, span, message)
-                .with_label(format!("this is {}", self.kind_name(&constant.ty)))
+        let message = format!("this pattern cannot match {}", self.b.kind_name(subject));
+        self.b.refuse(
+            Diagnostic::error(ErrorCode::BadPattern, span, message)
+                .with_label(format!("this is {}", self.b.kind_name(&constant.ty)))
                 .with_help(help),
         )
     }
 
-    fn unreachable(&self, pattern: &Pattern, written: ast::ExprId, subject: &Ty) -> Diagnostic {
+    fn unreachable(&self, pattern: &Pattern, written: &ast::Pattern, subject: &Ty) -> Diagnostic {
         let label = match (pattern, subject.range()) {
             (Pattern::Within(range), Some(all)) if !all.overlaps(range) => {
                 format!("this is outside {}", subject.trap_target())
@@ -143,8 +142,8 @@ impl Checker<'_> {
             _ => "the patterns before it take all of its values".into(),
         };
         Diagnostic::warning(
-            Warning::UnreachablePattern,
-            self.syntax(written).span,
+            WarningCode::UnreachablePattern,
+            written.span,
             "this pattern never matches",
         )
         .with_label(label)
@@ -153,7 +152,7 @@ impl Checker<'_> {
 
     fn not_covered(&self, subject: ExprId, uncovered: &Uncovered) -> Diagnostic {
         const SHOWN: usize = 4;
-        let ty = self.ty(subject);
+        let ty = self.b.ty(subject);
         let (missing, help) = match uncovered {
             Uncovered::Ranges(ranges) => {
                 let shown: Vec<_> =
@@ -167,48 +166,13 @@ impl Checker<'_> {
             Uncovered::AllBut(_) => ("every value".into(), "add the arm `_ => …`"),
         };
         Diagnostic::error(
-            Mistake::UncoveredMatch,
-            self.span(subject),
+            ErrorCode::UncoveredMatch,
+            self.b.span(subject),
             format!("this `match` does not cover {missing}"),
         )
-        .with_label(format!("this is {}", self.spell(ty)))
+        .with_label(format!("this is {}", self.b.spell(ty)))
         .with_help(help)
     }
-}
-
-impl Uncovered {
-    fn all_of(ty: &Ty) -> Self {
-        ty.range().map_or_else(
-            || Self::AllBut(FxHashSet::default()),
-            |range| Self::Ranges([(range.lo().cloned(), range)].into()),
-        )
-    }
-
-    fn is_empty(&self) -> bool {
-        matches!(self, Self::Ranges(ranges) if ranges.is_empty())
-    }
-
-    /// Removes what the pattern matches, and says whether that was anything.
-    fn take(&mut self, pattern: &Pattern) -> bool {
-        match (&mut *self, pattern) {
-            (Self::Ranges(ranges), Pattern::Within(taken)) => subtract(ranges, taken),
-            (Self::AllBut(values), Pattern::Equal(value)) => values.insert(value.clone()),
-            _ => !std::mem::replace(self, Self::Ranges(Ranges::new())).is_empty(),
-        }
-    }
-}
-
-fn subtract(ranges: &mut Ranges, taken: &Interval) -> bool {
-    let last_start = taken.hi().map_or(Bound::Unbounded, |hi| Bound::Included(Some(hi.clone())));
-    let downward = ranges.range((Bound::Unbounded, last_start)).rev().map(|(_, range)| range);
-    let hit: Vec<_> = downward.take_while(|range| range.overlaps(taken)).cloned().collect();
-    for range in &hit {
-        ranges.remove(&range.lo().cloned());
-        let below = taken.lo().and_then(|lo| range.meet(&Interval::at_most(lo - 1)));
-        let above = taken.hi().and_then(|hi| range.meet(&Interval::at_least(hi + 1)));
-        ranges.extend(below.into_iter().chain(above).map(|rest| (rest.lo().cloned(), rest)));
-    }
-    !hit.is_empty()
 }
 
 /// The pattern that would match the range.

@@ -1,52 +1,62 @@
-//! What a name, or a module's name and an item's, stands for.
+//! Uses of names: the resolver says what each stands for, and this reports those that do not suit.
 
 use ambit_hir::{
-    Diagnostic, ItemId, ItemKind, Mistake, Severity, Span, ast, closest, imported_file,
+    Diagnostic, Environment, ErrorCode, ItemId, ItemKind, Namespace, Path, Resolution, Severity,
+    Span, ast, closest, imported_file,
 };
 
 use super::Checker;
 use super::scope::Binding;
 use crate::annotations::Definition;
-use crate::habits;
 use crate::library::{self, Constructor, Predefined};
 use crate::tree::{ExprId, ExprKind};
 use crate::ty::Ty;
 use crate::value::{ErrorId, Value};
-use crate::{Constant, const_value};
+use crate::wording::{replacing, suggesting};
+use crate::{Constant, const_value, habits};
 
-pub(super) enum Named {
-    Local(Binding),
-    Item(ItemId),
-    Predefined(Predefined),
-}
+pub(super) type Named = Resolution<Binding, Predefined>;
 
-/// Where a name stands. In a type, a variable called `result` or `u1` hides nothing.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Position {
-    Value,
-    Type,
+impl Environment for Checker<'_> {
+    type Local = Binding;
+    type Predefined = Predefined;
+
+    /// The scope holds just what is visible at the expression at hand.
+    fn local(&self, name: &str, _: u32) -> Option<Binding> {
+        self.scope.get(name).cloned()
+    }
+
+    fn predefined(&self, name: &str) -> Option<Predefined> {
+        library::predefined(self.db, name)
+    }
 }
 
 impl<'a> Checker<'a> {
     /// Whether the expression is `name` or `module.name`.
-    pub(super) fn is_path(&self, id: ast::ExprId, position: Position) -> bool {
-        match &self.syntax(id).kind {
-            ast::ExprKind::Name(_) => true,
-            ast::ExprKind::Field { base, .. } => self.import_named(*base, position).is_some(),
-            _ => false,
-        }
+    pub(super) fn is_path(&self, id: ast::ExprId, namespace: Namespace) -> bool {
+        self.resolver.path(self, id, namespace).is_some()
     }
 
     /// What a path stands for, without any report.
-    pub(super) fn peek(&self, id: ast::ExprId, position: Position) -> Option<Named> {
-        match &self.syntax(id).kind {
-            ast::ExprKind::Name(name) => self.lookup(name, position),
-            ast::ExprKind::Field { base, name } => {
-                let file = imported_file(self.db, self.import_named(*base, position)?)?;
-                file.lookup(self.db, &name.text).map(Named::Item)
+    pub(super) fn peek(&self, id: ast::ExprId, namespace: Namespace) -> Option<Named> {
+        self.resolver.resolve(self, id, namespace)
+    }
+
+    /// What a path stands for. `None` after an error.
+    pub(super) fn resolve(&mut self, id: ast::ExprId, namespace: Namespace) -> Option<Named> {
+        let (span, named) = (self.syntax(id).span, self.peek(id, namespace));
+        match (self.resolver.path(self, id, namespace)?, &named) {
+            (Path::Name(name), None) => self.unknown_name(name, span, namespace),
+            (Path::Name(_), Some(named)) => self.note_use(span, named),
+            (Path::InModule { import, module, name }, _) => {
+                self.note_reference(module, Definition::Item(import));
+                match named {
+                    Some(Named::Item(item)) => self.use_imported(import, name, item),
+                    _ => self.not_in_module(import, name),
+                }
             }
-            _ => None,
         }
+        named
     }
 
     /// The type constructor that an expression calls, and the arguments.
@@ -55,50 +65,27 @@ impl<'a> Checker<'a> {
         id: ast::ExprId,
     ) -> Option<(Constructor, &'a [ast::Arg])> {
         let ast::ExprKind::Call { callee, args } = &self.syntax(id).kind else { return None };
-        match self.peek(*callee, Position::Value)? {
+        match self.peek(*callee, Namespace::Value)? {
             Named::Predefined(Predefined::Constructor(constructor)) => Some((constructor, args)),
             _ => None,
         }
     }
 
-    /// What a path stands for. `None` after a mistake.
-    pub(super) fn resolve(&mut self, id: ast::ExprId, position: Position) -> Option<Named> {
-        let expr = self.syntax(id);
-        if let ast::ExprKind::Field { base, name } = &expr.kind {
-            let import = self.import_named(*base, position)?;
-            self.note_reference(self.syntax(*base).span, Definition::Item(import));
-            return self.member_of_module(import, name).map(Named::Item);
-        }
-        let ast::ExprKind::Name(name) = &expr.kind else { return None };
-        let Some(named) = self.lookup(name, position) else {
-            self.unknown_name(name, expr.span, position);
-            return None;
-        };
-        let definition = match &named {
-            Named::Local(binding) => Definition::Binding(self.item.at(binding.declared())),
-            Named::Item(item) => Definition::Item(*item),
-            Named::Predefined(Predefined::Function(routine)) => Definition::Routine(routine),
-            Named::Predefined(_) => return Some(named),
-        };
-        self.note_reference(expr.span, definition);
-        Some(named)
-    }
-
     /// A path that stands where a value is needed.
     pub(super) fn path_value(&mut self, id: ast::ExprId) -> ExprId {
         let span = self.syntax(id).span;
-        let constant = match self.resolve(id, Position::Value) {
+        let constant = match self.resolve(id, Namespace::Value) {
             None => None,
             Some(Named::Local(Binding::Variable(variable))) => {
-                if variable.level == self.code.level {
-                    let read = self.read(variable.local, span);
-                    self.code.accesses.read(variable.local, read);
+                if variable.level == self.context.level {
+                    let read = self.b.read(variable.local, span);
+                    self.context.accesses.read(variable.local, read);
                     return read;
                 }
                 // Its type may be all that the constant needs, as in `type_of(x)`.
-                let stand_in = self.node(ExprKind::Invalid, variable.ty.clone(), span);
+                let stand_in = self.b.node(ExprKind::Invalid, variable.ty.clone(), span);
                 if let ast::ExprKind::Name(name) = &self.syntax(id).kind {
-                    self.code.outer_reads.push((name, span, variable));
+                    self.context.outer_reads.push((name, span, variable));
                 }
                 return stand_in;
             }
@@ -110,11 +97,13 @@ impl<'a> Checker<'a> {
                 Some(Constant { ty: Ty::Error, value: Value::Error(ErrorId::Declared(item)) })
             }
             Some(Named::Predefined(Predefined::Constant(constant))) => Some(constant),
-            Some(other) => self.refuse(not_a_value(self.quote(span), self.describe(&other), span)),
+            Some(other) => {
+                self.b.refuse(not_a_value(self.b.quote(span), self.describe(&other), span))
+            }
         };
         match constant {
-            Some(Constant { ty, value }) => self.known(value, ty, span),
-            None => self.invalid(span),
+            Some(Constant { ty, value }) => self.b.known(value, ty, span),
+            None => self.b.invalid(span),
         }
     }
 
@@ -131,59 +120,52 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn lookup(&self, name: &str, position: Position) -> Option<Named> {
-        let local = || self.scope.get(name).cloned().map(Named::Local);
-        let item = || self.mentions.get(name).copied();
-        let predefined = || library::predefined(self.db, name).map(Named::Predefined);
-        if position == Position::Value {
-            return local().or_else(|| item().map(Named::Item)).or_else(predefined);
-        }
-        let item = item();
-        let for_types = item.filter(|item| {
-            matches!(item.kind(self.db), ItemKind::TypeAlias | ItemKind::Struct | ItemKind::Import)
-        });
-        for_types.map(Named::Item).or_else(predefined).or_else(local).or(item.map(Named::Item))
-    }
-
-    fn import_named(&self, id: ast::ExprId, position: Position) -> Option<ItemId> {
-        let ast::ExprKind::Name(name) = &self.syntax(id).kind else { return None };
-        match self.lookup(name, position)? {
-            Named::Item(item) if item.kind(self.db) == ItemKind::Import => Some(item),
-            _ => None,
-        }
-    }
-
-    fn member_of_module(&mut self, import: ItemId, name: &ast::Name) -> Option<ItemId> {
-        let (db, module) = (self.db, import.name(self.db));
-        let file = imported_file(db, import).filter(|_| !name.text.is_empty())?;
-        let Some(item) = file.lookup(db, &name.text) else {
-            let public = file.named_items(db).filter(|item| item.flags(db).is_pub);
-            let message = format!("the module `{module}` has no `{}`", name.text);
-            let error = Diagnostic::error(Mistake::UnknownMember, name.span, message);
-            return self.refuse(suggesting(error, &name.text, public.map(|item| item.name(db))));
+    fn note_use(&mut self, span: Span, named: &Named) {
+        let definition = match named {
+            Named::Local(binding) => Definition::Binding(self.item.at(binding.declared())),
+            Named::Item(item) => Definition::Item(*item),
+            Named::Predefined(Predefined::Function(function)) => {
+                Definition::BuiltinFunction(function)
+            }
+            Named::Predefined(_) => return,
         };
+        self.note_reference(span, definition);
+    }
+
+    /// An import that cannot be read, and a dot without a name, have errors of their own.
+    fn not_in_module(&mut self, import: ItemId, name: &ast::Name) {
+        let db = self.db;
+        let Some(file) = imported_file(db, import).filter(|_| !name.text.is_empty()) else {
+            return;
+        };
+        let message = format!("the module `{}` has no `{}`", import.name(db), name.text);
+        let error = Diagnostic::error(ErrorCode::UnknownMember, name.span, message);
+        self.b.report(suggesting(error, &name.text, file.public_items(db).map(|it| it.name(db))));
+    }
+
+    fn use_imported(&mut self, import: ItemId, name: &ast::Name, item: ItemId) {
+        let (db, module) = (self.db, import.name(self.db));
         self.note_reference(name.span, Definition::Item(item));
         if !item.flags(db).is_pub {
             let message = format!("`{}` is private to the module `{module}`", name.text);
-            let error = Diagnostic::error(Mistake::PrivateItem, self.item.at(name.span), message)
+            let error = Diagnostic::error(ErrorCode::PrivateItem, self.item.at(name.span), message)
                 .with_label("used here")
                 .with_secondary(item.name_span(db), "declared without `pub`")
                 .with_help("write `pub` before its declaration")
                 .with_fix("make it public", item.at(Span::at(0)), "pub ");
-            self.report_across_items(error);
+            self.b.report_across_items(error);
         }
-        Some(item)
     }
 
-    fn unknown_name(&mut self, name: &str, span: Span, position: Position) {
-        if self.has_said_enough(Severity::Error) || self.item.may_have_lost(self.db, name) {
-            self.flaws += 1;
+    fn unknown_name(&mut self, name: &str, span: Span, namespace: Namespace) {
+        if self.b.has_said_enough(Severity::Error) || self.item.may_have_lost(self.db, name) {
+            self.b.taint();
             return;
         }
         let (db, file) = (self.db, self.item.file(self.db));
-        let what = if position == Position::Type { "type" } else { "name" };
+        let what = if namespace == Namespace::Type { "type" } else { "name" };
         let error =
-            Diagnostic::error(Mistake::UnknownName, span, format!("unknown {what} `{name}`"))
+            Diagnostic::error(ErrorCode::UnknownName, span, format!("unknown {what} `{name}`"))
                 .with_label("nothing in scope has this name");
         let importing = |import: &&ItemId| {
             imported_file(db, **import).is_some_and(|file| file.lookup(db, name).is_some())
@@ -191,14 +173,14 @@ impl<'a> Checker<'a> {
         let error = if let Some(import) = file.imports(db).iter().find(importing) {
             replacing(error, &format!("{}.{name}", import.name(db)))
         } else {
-            let locals = self.scope.names().filter(|_| position == Position::Value);
+            let locals = self.scope.names().filter(|_| namespace == Namespace::Value);
             let own = closest(name, locals.chain(file.names(db)));
             let habit = habits::for_name(name).filter(|_| own.is_none());
             match (habit, own.or_else(|| closest(name, library::names().map(|name| name as &str))))
             {
                 (Some(habit), _) => habit.applied(error),
                 (None, Some(near)) => replacing(error, near),
-                (None, None) if position == Position::Type => error.with_help(format!(
+                (None, None) if namespace == Namespace::Type => error.with_help(format!(
                     "declare it with `type {name} = …` or `struct {name} {{ … }}`"
                 )),
                 (None, None) => error.with_help(format!(
@@ -206,7 +188,7 @@ impl<'a> Checker<'a> {
                 )),
             }
         };
-        self.report(error);
+        self.b.report(error);
     }
 }
 
@@ -216,31 +198,7 @@ pub(super) fn not_a_value(text: &str, what: &str, span: Span) -> Diagnostic {
         "a module" => format!("name one of its items: `{text}.name`"),
         _ => format!("make a value of it: `{text}(…)`"),
     };
-    Diagnostic::error(Mistake::NotAValue, span, format!("`{text}` is {what}, not a value"))
+    Diagnostic::error(ErrorCode::NotAValue, span, format!("`{text}` is {what}, not a value"))
         .with_label("a value is needed here")
         .with_help(help)
-}
-
-/// Offers the candidate that `name` is a slip for, or else lists them all.
-pub(super) fn suggesting<'n>(
-    error: Diagnostic,
-    name: &str,
-    candidates: impl Iterator<Item = &'n str>,
-) -> Diagnostic {
-    let candidates: Vec<_> = candidates.collect();
-    match closest(name, candidates.iter().copied()) {
-        Some(near) => replacing(error, near),
-        None if candidates.is_empty() => error,
-        None => error.with_help(format!("it has {}", super::listed(candidates))),
-    }
-}
-
-/// Offers `name` in place of what the error points at.
-pub(super) fn replacing(error: Diagnostic, name: &str) -> Diagnostic {
-    let span = error.primary.span;
-    error.with_help(format!("did you mean `{name}`?")).with_fix(
-        format!("write `{name}`"),
-        span,
-        name,
-    )
 }

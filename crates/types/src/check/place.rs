@@ -1,37 +1,35 @@
 //! Places, and the assignments that change them.
 
 use ambit_hir::ast::BinaryOp;
-use ambit_hir::{Diagnostic, Mistake, Span, ast};
+use ambit_hir::{Diagnostic, ErrorCode, Namespace, Span, ast};
 
 use super::Checker;
-use super::names::{Named, Position};
-use super::operator::{OnIntegers, on_integers};
+use super::names::Named;
 use super::scope::{Binding, Variable};
 use crate::annotations::BindingKind;
-use crate::tree::{ExprId, ExprKind, FitMode, Gives, IntOp, LocalId, Place, PowerOp, Step};
+use crate::tree::{ExprId, ExprKind, Gives, IntOp, LocalId, Place, Step};
 use crate::ty::{IntTy, Policy, Ty};
-use crate::typing::Shift;
 
 impl Checker<'_> {
     /// `target = value`
     pub(super) fn assign(&mut self, target: ast::ExprId, value: ast::ExprId, span: Span) -> ExprId {
         if matches!(&self.syntax(target).kind, ast::ExprKind::Name(name) if &**name == "_") {
             let value = self.expr(value, None);
-            return self.discarded(value);
+            return self.b.discarded(value);
         }
         let (place, read) = self.assigned_place(target);
-        let ty = if place.is_some() { self.ty(read).clone() } else { Ty::Unknown };
+        let ty = if place.is_some() { self.b.ty(read).clone() } else { Ty::Unknown };
         let value = self.expr(value, Some(&ty));
-        let Some(mut place) = place else { return self.invalid(span) };
-        self.warn_of_exact_hash(&place, place.root, value);
-        let value = self.store(value, &ty);
-        if let ExprKind::Index(table, key) = self.code.exprs[read].kind
-            && let Ty::Table(key_ty, _) = self.ty(table).clone()
+        let Some(mut place) = place else { return self.b.invalid(span) };
+        self.b.warn_of_exact_hash(&place, place.root, value, self.is_in_loop());
+        let value = self.b.store(value, &ty);
+        if let ExprKind::Index(table, key) = self.b.code.exprs[read].kind
+            && let Ty::Table(key_ty, _) = self.b.ty(table).clone()
         {
             place.steps.pop();
-            place.steps.push(Step::Index(self.store(key, &key_ty)));
+            place.steps.push(Step::Index(self.b.store(key, &key_ty)));
         }
-        self.node(ExprKind::Assign(place, value), Ty::Unit, span)
+        self.b.node(ExprKind::Assign(place, value), Ty::Unit, span)
     }
 
     /// `target op= value`
@@ -46,8 +44,8 @@ impl Checker<'_> {
         let (place, read) = self.assigned_place(target);
         let operand = self.value(value);
         self.changed(place, read, Gives::Nothing, span, |this, old| {
-            let in_place = this.base_update(op, [old, operand], span);
-            in_place.unwrap_or_else(|| this.operate(op, op_span, [old, operand], span))
+            let in_place = this.b.base_update(op, [old, operand], span);
+            in_place.unwrap_or_else(|| this.b.operate(op, op_span, [old, operand], span))
         })
     }
 
@@ -61,22 +59,22 @@ impl Checker<'_> {
     ) -> ExprId {
         let (place, read) = self.assigned_place(target);
         self.changed(place, read, gives, span, |this, old| {
-            let one = this.literal(1, span);
-            match this.ty(old).clone() {
-                Ty::Int(IntTy { policy: Policy::Exact, .. }) => this.exact(op, &[old, one], span),
-                Ty::Int(ty) => this.fitted(op, &[old, one], ty, span),
-                _ => this.bad_operands(if op == IntOp::Add { "++" } else { "--" }, span, &[old]),
+            let one = this.b.literal(1, span);
+            match this.b.ty(old).clone() {
+                Ty::Int(IntTy { policy: Policy::Exact, .. }) => this.b.exact(op, &[old, one], span),
+                Ty::Int(ty) => this.b.fitted(op, &[old, one], ty, span),
+                _ => this.b.bad_operands(if op == IntOp::Add { "++" } else { "--" }, span, &[old]),
             }
         })
     }
 
     /// The place that `read`, the checked form of `id`, reads.
     pub(super) fn place(&mut self, id: ast::ExprId, read: ExprId) -> Option<Place> {
-        let span = self.span(read);
+        let span = self.b.span(read);
         let (mut written, mut node, mut steps) = (id, read, Vec::new());
-        while *self.ty(node) != Ty::Unknown {
+        while *self.b.ty(node) != Ty::Unknown {
             let (base, subject, step) =
-                match (&self.syntax(written).kind, &self.code.exprs[node].kind) {
+                match (&self.syntax(written).kind, &self.b.code.exprs[node].kind) {
                     (ast::ExprKind::Field { base, .. }, &ExprKind::Field(subject, field)) => {
                         (base, subject, Step::Field(field))
                     }
@@ -90,7 +88,7 @@ impl Checker<'_> {
                     _ => {
                         let root = self.changed_variable(written, span)?;
                         steps.reverse();
-                        self.code.accesses.change(root, read);
+                        self.context.accesses.change(root, read);
                         return Some(Place { root, steps, span });
                     }
                 };
@@ -104,13 +102,16 @@ impl Checker<'_> {
     fn assigned_place(&mut self, target: ast::ExprId) -> (Option<Place>, ExprId) {
         let read = self.expr(target, None);
         let place = self.place(target, read);
-        if place.is_none() || !matches!(self.ty(read), Ty::View(_)) {
+        if place.is_none() || !matches!(self.b.ty(read), Ty::View(_)) {
             return (place, read);
         }
-        let error =
-            Diagnostic::error(Mistake::NotAPlace, self.span(read), "cannot assign to a whole view")
-                .with_help("assign to its elements one by one, in a `for` loop");
-        (self.refuse(error), read)
+        let error = Diagnostic::error(
+            ErrorCode::NotAPlace,
+            self.b.span(read),
+            "cannot assign to a whole view",
+        )
+        .with_help("assign to its elements one by one, in a `for` loop");
+        (self.b.refuse(error), read)
     }
 
     fn changed(
@@ -121,73 +122,43 @@ impl Checker<'_> {
         span: Span,
         new_value: impl FnOnce(&mut Self, ExprId) -> ExprId,
     ) -> ExprId {
-        let Some(place) = place else { return self.invalid(span) };
-        let ty = self.ty(read).clone();
-        let old = self.temporary(ty.clone(), place.span);
-        let old_value = self.read(old, place.span);
+        let Some(place) = place else { return self.b.invalid(span) };
+        let ty = self.b.ty(read).clone();
+        let old = self.b.temporary(ty.clone(), place.span);
+        let old_value = self.b.read(old, place.span);
         let value = new_value(self, old_value);
-        self.warn_of_exact_hash(&place, old, value);
-        let value = self.store(value, &ty);
+        self.b.warn_of_exact_hash(&place, old, value, self.is_in_loop());
+        let value = self.b.store(value, &ty);
         let ty = if gives == Gives::Nothing { Ty::Unit } else { ty };
-        self.node(ExprKind::Update { place, old, value, gives }, ty, span)
-    }
-
-    /// `a op= b` on a base integer wraps, whatever the type of `b`.
-    fn base_update(&mut self, op: BinaryOp, operands: [ExprId; 2], span: Span) -> Option<ExprId> {
-        let [old, operand] = operands;
-        let ty = self.ty(old).as_int().filter(|ty| ty.policy == Policy::Base)?.clone();
-        let storage = self.ty(operand).as_int()?.range.storage_bits();
-        Some(match on_integers(op)? {
-            OnIntegers::Shift(Shift::Power) => {
-                self.fit_power(PowerOp::Pow, FitMode::Wrap, operands, span)
-            }
-            OnIntegers::Shift(_) => return None,
-            OnIntegers::Arithmetic(IntOp::Or | IntOp::Xor)
-                if storage.is_none() || storage > ty.range.storage_bits() =>
-            {
-                let message =
-                    format!("the right side of `{}=` is larger than the left", op.spelling());
-                let span = self.span(operand);
-                self.fail(
-                    Diagnostic::error(Mistake::OperandTooLarge, span, message)
-                        .with_label(format!("this is {}", self.spell(self.ty(operand))))
-                        .with_secondary(self.span(old), ty.short_name())
-                        .with_help(format!(
-                            "drop its upper bits with `{ty}.truncate({})`",
-                            self.quote(span)
-                        )),
-                )
-            }
-            OnIntegers::Arithmetic(op) => self.fitted(op, &operands, ty, span),
-        })
+        self.b.node(ExprKind::Update { place, old, value, gives }, ty, span)
     }
 
     fn changed_variable(&mut self, root: ast::ExprId, span: Span) -> Option<LocalId> {
         let root_span = self.syntax(root).span;
-        let error = match self.peek(root, Position::Value) {
+        let error = match self.peek(root, Namespace::Value) {
             Some(Named::Local(Binding::Variable(variable))) if variable.kind.is_mutable() => {
                 // A constant that reads a variable around it is refused for that.
-                return (variable.level == self.code.level).then_some(variable.local);
+                return (variable.level == self.context.level).then_some(variable.local);
             }
             Some(Named::Local(Binding::Variable(variable))) => {
-                immutable(self.quote(root_span), &variable, &self.spell(&variable.ty), span)
+                immutable(self.b.quote(root_span), &variable, &self.b.spell(&variable.ty), span)
             }
             Some(_) => {
-                let message = format!("cannot change the constant `{}`", self.quote(root_span));
-                Diagnostic::error(Mistake::Immutable, span, message).with_help(
+                let message = format!("cannot change the constant `{}`", self.b.quote(root_span));
+                Diagnostic::error(ErrorCode::Immutable, span, message).with_help(
                     "copy it into a `var`; functions share a variable through an `inout` parameter",
                 )
             }
-            None => Diagnostic::error(Mistake::NotAPlace, root_span, "this cannot be changed")
+            None => Diagnostic::error(ErrorCode::NotAPlace, root_span, "this cannot be changed")
                 .with_label("this is not a variable, or a field or an element of one")
                 .with_help("put the value into a `var` first"),
         };
-        self.refuse(error)
+        self.b.refuse(error)
     }
 }
 
 fn immutable(name: &str, variable: &Variable, ty: &str, span: Span) -> Diagnostic {
-    let error = Diagnostic::error(Mistake::Immutable, span, format!("cannot change `{name}`"));
+    let error = Diagnostic::error(ErrorCode::Immutable, span, format!("cannot change `{name}`"));
     match variable.kind {
         BindingKind::Let { keyword } => error
             .with_secondary(keyword, "declared with `let`")

@@ -19,9 +19,9 @@ pub(super) struct Scope<'a> {
 }
 
 #[derive(Clone)]
-pub(super) enum Binding {
+pub(crate) enum Binding {
     Variable(Variable),
-    /// The value is `None` after a mistake.
+    /// The value is `None` after an error.
     Const {
         value: Option<Constant>,
         declared: Span,
@@ -29,7 +29,7 @@ pub(super) enum Binding {
 }
 
 #[derive(Clone)]
-pub(super) struct Variable {
+pub(crate) struct Variable {
     pub local: LocalId,
     pub ty: Ty,
     pub kind: BindingKind,
@@ -89,14 +89,14 @@ impl<'a> Checker<'a> {
         ty: Ty,
         from: u32,
     ) -> LocalId {
-        let local = self.code.locals.alloc(Local {
+        let local = self.b.code.locals.alloc(Local {
             name: (&*name.text != "_").then(|| name.text.clone()),
             ty: ty.clone(),
             mutable: kind.is_mutable(),
             span: name.span,
         });
         self.note_binding(name, kind, &ty, None, from);
-        let variable = Variable { local, ty, kind, declared: name.span, level: self.code.level };
+        let variable = Variable { local, ty, kind, declared: name.span, level: self.context.level };
         self.scope.insert(&name.text, Binding::Variable(variable));
         local
     }

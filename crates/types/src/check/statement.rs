@@ -1,6 +1,6 @@
 //! Blocks and their statements.
 
-use ambit_hir::{Diagnostic, Span, Warning, ast};
+use ambit_hir::{Diagnostic, Span, WarningCode, ast};
 
 use super::Checker;
 use super::array::variable_type;
@@ -18,7 +18,7 @@ impl<'a> Checker<'a> {
     ) -> ExprId {
         self.scoped(span, |this| {
             let mut statements = this.statements(stmts);
-            let diverges = this.any_diverges(&statements);
+            let diverges = this.b.any_diverges(&statements);
             let last = match (tail, expected) {
                 (None, _) => None,
                 (Some(tail), Some(Ty::Unit)) => {
@@ -28,15 +28,15 @@ impl<'a> Checker<'a> {
                 (Some(tail), _) => Some(this.last_value(tail, expected, diverges, span)),
             };
             match last {
-                Some(last) if !diverges => this.sequence(statements, last, span),
+                Some(last) if !diverges => this.b.sequence(statements, last, span),
                 _ => {
                     statements.extend(last);
-                    let ty = if this.any_diverges(&statements) {
+                    let ty = if this.b.any_diverges(&statements) {
                         Ty::Never
                     } else {
                         this.silent_end(span)
                     };
-                    this.node(ExprKind::Block(statements, None), ty, span)
+                    this.b.node(ExprKind::Block(statements, None), ty, span)
                 }
             }
         })
@@ -55,19 +55,7 @@ impl<'a> Checker<'a> {
     pub(super) fn statement(&mut self, id: ast::ExprId) -> ExprId {
         let value = self.expr(id, Some(&Ty::Unit));
         self.warn_if_wasted(id, value);
-        self.discarded(value)
-    }
-
-    pub(super) fn discarded(&mut self, value: ExprId) -> ExprId {
-        match self.ty(value) {
-            Ty::Unit | Ty::Never | Ty::Unknown => value,
-            Ty::Interval => self.require_value(value),
-            _ => self.node(ExprKind::Block(vec![value], None), Ty::Unit, self.span(value)),
-        }
-    }
-
-    pub(super) fn any_diverges(&self, nodes: &[ExprId]) -> bool {
-        nodes.iter().any(|&node| *self.ty(node) == Ty::Never)
+        self.b.discarded(value)
     }
 
     /// The type of a block that ends without a value. A syntax error may have taken the value.
@@ -84,11 +72,11 @@ impl<'a> Checker<'a> {
         block: Span,
     ) -> ExprId {
         let value = self.expr(tail, expected);
-        match (expected, self.ty(value)) {
+        match (expected, self.b.ty(value)) {
             (_, Ty::Unit) if diverges => value,
-            (_, Ty::Unit) if self.is_damaged(block) => self.invalid(self.span(value)),
-            (Some(ty), _) => self.store(value, ty),
-            (None, Ty::Interval) => self.require_value(value),
+            (_, Ty::Unit) if self.is_damaged(block) => self.b.invalid(self.b.span(value)),
+            (Some(ty), _) => self.b.store(value, ty),
+            (None, Ty::Interval) => self.b.require_value(value),
             (None, _) => value,
         }
     }
@@ -112,40 +100,40 @@ impl<'a> Checker<'a> {
             }
             None if &*name.text == "_" => {
                 let value = self.expr(*value, None);
-                return Some(self.discarded(value));
+                return Some(self.b.discarded(value));
             }
             None => self.inferred(*value, kind),
         };
         let local = self.declare(name, kind, ty, span.end);
-        let ty = if self.any_diverges(&[value]) { Ty::Never } else { Ty::Unit };
-        Some(self.node(ExprKind::Let(local, value), ty, span))
+        let ty = if self.b.any_diverges(&[value]) { Ty::Never } else { Ty::Unit };
+        Some(self.b.node(ExprKind::Let(local, value), ty, span))
     }
 
     /// The first value of a variable without a declared type, and the variable's type.
     fn inferred(&mut self, id: ast::ExprId, kind: BindingKind) -> (ExprId, Ty) {
         let value = self.expr(id, None);
-        let value = self.storable(value);
+        let value = self.b.storable(value);
         if kind != BindingKind::Var {
-            return (value, self.ty(value).clone());
+            return (value, self.b.ty(value).clone());
         }
         let ty = self
-            .within_limits(variable_type(self.ty(value)), self.span(value))
+            .within_limits(variable_type(self.b.ty(value)), self.b.span(value))
             .unwrap_or(Ty::Unknown);
-        (self.widen(value, &ty), ty)
+        (self.b.widen(value, &ty), ty)
     }
 
     fn warn_if_wasted(&mut self, id: ast::ExprId, value: ExprId) {
         use ast::ExprKind as Kind;
         let ast::Expr { kind, span } = self.syntax(id);
         let unused = |help| {
-            Diagnostic::warning(Warning::UnusedValue, *span, "this value is not used")
+            Diagnostic::warning(WarningCode::UnusedValue, *span, "this value is not used")
                 .with_help(help)
         };
-        let warning = match (self.ty(value), kind) {
+        let warning = match (self.b.ty(value), kind) {
             (Ty::Unit | Ty::Never | Ty::Unknown | Ty::Interval, _) => return,
             _ if self.ast.has_errors => return,
             (Ty::Result(_) | Ty::Error, _) => {
-                Diagnostic::warning(Warning::UnusedResult, *span, "this result is not used")
+                Diagnostic::warning(WarningCode::UnusedResult, *span, "this result is not used")
                     .with_label("an error here would go unnoticed")
                     .with_help(
                         "handle it with `?`, `??` or `.unwrap()`, or discard it with `_ = …`",
@@ -160,7 +148,7 @@ impl<'a> Checker<'a> {
             ),
             // `a or b` may be there for what `b` does.
             (_, Kind::Binary { .. })
-                if matches!(self.code.exprs[value].kind, ExprKind::Logical(..)) =>
+                if matches!(self.b.code.exprs[value].kind, ExprKind::Logical(..)) =>
             {
                 return;
             }
@@ -169,6 +157,6 @@ impl<'a> Checker<'a> {
             }
             _ => return,
         };
-        self.report(warning);
+        self.b.report(warning);
     }
 }

@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use ambit_hir::{Diagnostic, ItemKind, Mistake, Span, ast};
-use ambit_interval::{Interval, MAX_TYPE_BITS, Whole};
+use ambit_hir::{Diagnostic, ErrorCode, ItemKind, Namespace, Span, ast};
+use ambit_interval::{MAX_TYPE_BITS, Whole};
 
 use super::Checker;
 use super::argument::Slot;
 use super::constant::Purpose;
-use super::names::{Named, Position};
+use super::names::Named;
 use crate::library::{Constructor, Predefined};
-use crate::ty::{IntTy, MAX_LEN, Policy, Ty, short_number, short_range};
-use crate::{alias_type, layout};
+use crate::ty::{IntTy, MAX_LEN, Policy, Ty, short_number};
+use crate::{alias_type, extent};
 
 impl Checker<'_> {
     /// Whether an expression that might be a value or a type is a type.
@@ -23,10 +23,8 @@ impl Checker<'_> {
             ast::ExprKind::Call { .. } => {
                 self.constructor_call(id).is_some_and(|(called, _)| called != Constructor::Interval)
             }
-            _ => match self.peek(id, Position::Value) {
-                Some(Named::Item(item)) => {
-                    matches!(item.kind(self.db), ItemKind::TypeAlias | ItemKind::Struct)
-                }
+            _ => match self.peek(id, Namespace::Value) {
+                Some(Named::Item(item)) => item.kind(self.db).is_type(),
                 Some(Named::Predefined(Predefined::Type(_) | Predefined::BadWidth)) => true,
                 _ => false,
             },
@@ -36,9 +34,9 @@ impl Checker<'_> {
     /// Any type, a view too.
     pub(super) fn type_expr(&mut self, id: ast::ExprId) -> Ty {
         let span = self.syntax(id).span;
-        let ty = super::with_stack(|| self.written_type(id)).filter(|ty| !ty.has_unknown());
+        let ty = crate::with_stack(|| self.written_type(id)).filter(|ty| !ty.has_unknown());
         let ty = ty.and_then(|ty| self.within_limits(ty, span)).unwrap_or(Ty::Unknown);
-        self.flaws += usize::from(ty == Ty::Unknown);
+        self.b.error_count += usize::from(ty == Ty::Unknown);
         self.note(|notes| notes.written_types.push((span, ty.clone())));
         ty
     }
@@ -47,10 +45,10 @@ impl Checker<'_> {
     pub(super) fn stored_type(&mut self, id: ast::ExprId) -> Ty {
         let ty = self.type_expr(id);
         let Ty::View(element) = &ty else { return ty };
-        let element = self.spell(element);
+        let element = self.b.spell(element);
         let message = "a view can only be the type of a parameter";
-        self.report(
-            Diagnostic::error(Mistake::MisplacedView, self.syntax(id).span, message)
+        self.b.report(
+            Diagnostic::error(ErrorCode::MisplacedView, self.syntax(id).span, message)
                 .with_label("this would keep a view of something that may be gone")
                 .with_help(format!("write `List({element})`, or `[{element}; N]` for N elements")),
         );
@@ -60,10 +58,9 @@ impl Checker<'_> {
     /// The type, unless it is too deep or its values are too large.
     pub(super) fn within_limits(&mut self, ty: Ty, span: Span) -> Option<Ty> {
         // The size of a struct is not known until the types of its fields are.
-        let declares_type =
-            matches!(self.item.kind(self.db), ItemKind::Struct | ItemKind::TypeAlias);
-        match layout::excess(self.db, &ty, !declares_type) {
-            Some(excess) => self.refuse(excess.diagnostic(self.db, span)),
+        let declares_type = self.item.kind(self.db).is_type();
+        match extent::excess(self.db, &ty, !declares_type) {
+            Some(excess) => self.b.refuse(excess.diagnostic(self.db, span)),
             None => Some(ty),
         }
     }
@@ -74,20 +71,20 @@ impl Checker<'_> {
         let span = self.syntax(id).span;
         let message = format!("an array cannot have {} elements", short_number(&length));
         let error = if length.is_negative() {
-            Diagnostic::error(Mistake::BadTypeArgument, span, message)
+            Diagnostic::error(ErrorCode::BadTypeArgument, span, message)
                 .with_help("give it a length of 0 or more")
         } else {
-            Diagnostic::error(Mistake::TypeTooLarge, span, message)
+            Diagnostic::error(ErrorCode::TypeTooLarge, span, message)
                 .with_help("keep only the elements that are in use, in a `List` or a `Table`")
         };
-        length.to_u64().filter(|&length| length <= MAX_LEN).or_else(|| self.refuse(error))
+        length.to_u64().filter(|&length| length <= MAX_LEN).or_else(|| self.b.refuse(error))
     }
 
     /// A declared integer type, unless it is too wide.
     pub(super) fn declared_integer(&mut self, int: IntTy, span: Span) -> Option<Ty> {
         match int.range.bits() {
             Some(bits) if bits > MAX_TYPE_BITS => {
-                self.refuse(bad_width(span, format!("this needs {bits} bits")))
+                self.b.refuse(bad_width(span, format!("this needs {bits} bits")))
             }
             _ => Some(Ty::Int(int)),
         }
@@ -97,7 +94,7 @@ impl Checker<'_> {
         let ast::Expr { kind, span } = self.syntax(id);
         match kind {
             ast::ExprKind::Missing => None,
-            _ if self.is_path(id, Position::Type) => self.named_type(id),
+            _ if self.is_path(id, Namespace::Type) => self.named_type(id),
             ast::ExprKind::Array(elements) if elements.len() == 1 => {
                 Some(Ty::View(self.stored_type(elements[0]).into()))
             }
@@ -106,8 +103,8 @@ impl Checker<'_> {
                 Some(Ty::Array(element.into(), self.array_length(*count)?))
             }
             ast::ExprKind::Policy { policy, ty } => self.with_policy(*policy, *ty, *span),
-            ast::ExprKind::Call { callee, args } if self.is_path(*callee, Position::Type) => {
-                match self.resolve(*callee, Position::Type)? {
+            ast::ExprKind::Call { callee, args } if self.is_path(*callee, Namespace::Type) => {
+                match self.resolve(*callee, Namespace::Type)? {
                     Named::Predefined(Predefined::Constructor(constructor)) => {
                         self.constructed(constructor, args, *span)
                     }
@@ -121,7 +118,7 @@ impl Checker<'_> {
 
     fn named_type(&mut self, id: ast::ExprId) -> Option<Ty> {
         let span = self.syntax(id).span;
-        match self.resolve(id, Position::Type)? {
+        match self.resolve(id, Namespace::Type)? {
             Named::Item(item) if item.kind(self.db) == ItemKind::Struct => {
                 Some(Ty::Struct(item.into()))
             }
@@ -130,12 +127,12 @@ impl Checker<'_> {
             }
             Named::Predefined(Predefined::Type(ty)) => Some(ty),
             Named::Predefined(Predefined::BadWidth) => {
-                self.refuse(bad_width(span, "there is no type of this width".into()))
+                self.b.refuse(bad_width(span, "there is no type of this width".into()))
             }
             Named::Predefined(Predefined::Constructor(constructor)) => {
-                let message = format!("`{}` is not a type by itself", self.quote(span));
-                self.refuse(
-                    Diagnostic::error(Mistake::NotAType, span, message)
+                let message = format!("`{}` is not a type by itself", self.b.quote(span));
+                self.b.refuse(
+                    Diagnostic::error(ErrorCode::NotAType, span, message)
                         .with_help(format!("write, for instance, `{}`", example(constructor))),
                 )
             }
@@ -144,7 +141,7 @@ impl Checker<'_> {
     }
 
     fn not_a_type(&mut self, what: &str, span: Span) -> Option<Ty> {
-        let text = self.quote(span);
+        let text = self.b.quote(span);
         let help = match what {
             "an interval" => format!("the type of these values is `integer({text})`"),
             "a constant" => {
@@ -153,9 +150,9 @@ impl Checker<'_> {
             "a variable" => format!("its type is `type_of({text})`"),
             _ => "write a type, such as `u32`, `Int`, `Text`, `[u8; 4]` or `List(i64)`".into(),
         };
-        self.refuse(
+        self.b.refuse(
             Diagnostic::error(
-                Mistake::NotAType,
+                ErrorCode::NotAType,
                 span,
                 format!("expected a type, but found {what}"),
             )
@@ -175,13 +172,16 @@ impl Checker<'_> {
         {
             let ty = Span::new(span.start, self.syntax(ty).span.end);
             let wrapped = format!("({})", self.item.text(self.db, ty));
-            return self.refuse(
+            return self.b.refuse(
                 Diagnostic::error(
-                    Mistake::NotAType,
+                    ErrorCode::NotAType,
                     span,
                     "a type with a policy needs parentheses here",
                 )
-                .with_help(format!("write `{wrapped}{}`", self.quote(Span::new(ty.end, span.end))))
+                .with_help(format!(
+                    "write `{wrapped}{}`",
+                    self.b.quote(Span::new(ty.end, span.end))
+                ))
                 .with_fix("add parentheses", ty, wrapped),
             );
         }
@@ -192,9 +192,9 @@ impl Checker<'_> {
             }
             other => {
                 let message = format!("`{word}` needs an integer type with both ends");
-                self.refuse(
-                    Diagnostic::error(Mistake::NeedsBounds, self.syntax(id).span, message)
-                        .with_label(format!("this is {}", self.spell(&other)))
+                self.b.refuse(
+                    Diagnostic::error(ErrorCode::NeedsBounds, self.syntax(id).span, message)
+                        .with_label(format!("this is {}", self.b.spell(&other)))
                         .with_help(format!("write, for instance, `{word} i64`")),
                 )
             }
@@ -239,7 +239,7 @@ impl Checker<'_> {
             Some(bits @ 1..=MAX_TYPE_BITS) => Some(Ty::exact(Whole { bits, signed }.into())),
             _ => {
                 let label = format!("this is {}", short_number(&width));
-                self.refuse(bad_width(self.syntax(id).span, label))
+                self.b.refuse(bad_width(self.syntax(id).span, label))
             }
         }
     }
@@ -247,9 +247,9 @@ impl Checker<'_> {
     fn table_type(&mut self, key: ast::ExprId, value: ast::ExprId) -> Option<Ty> {
         let (key_ty, value_ty) = (self.stored_type(key), self.stored_type(value));
         if key_ty.range().is_none() && !matches!(key_ty, Ty::Text | Ty::Unknown) {
-            let message = format!("a table's key cannot be {}", self.spell(&key_ty));
-            return self.refuse(
-                Diagnostic::error(Mistake::BadTypeArgument, self.syntax(key).span, message)
+            let message = format!("a table's key cannot be {}", self.b.spell(&key_ty));
+            return self.b.refuse(
+                Diagnostic::error(ErrorCode::BadTypeArgument, self.syntax(key).span, message)
                     .with_help("use an integer type, `Bool`, `Char`, `Codepoint` or `Text`"),
             );
         }
@@ -259,7 +259,7 @@ impl Checker<'_> {
     fn type_of(&mut self, id: ast::ExprId) -> Option<Ty> {
         let ty = self.unevaluated(|this| {
             let value = this.value(id);
-            this.ty(value).clone()
+            this.b.ty(value).clone()
         });
         if ty == Ty::Never {
             return self.not_a_type("an expression that gives no value", self.syntax(id).span);
@@ -268,18 +268,9 @@ impl Checker<'_> {
     }
 }
 
-/// A type's range in words, for the label on an integer.
-pub(super) fn range_label(range: &Interval) -> String {
-    match range.as_singleton() {
-        Some(only) => format!("this is {}", short_number(only)),
-        None if *range == Interval::ALL => "this can be any integer".into(),
-        None => format!("this lies in {}", short_range(range)),
-    }
-}
-
 fn bad_width(span: Span, label: String) -> Diagnostic {
     Diagnostic::error(
-        Mistake::BadWidth,
+        ErrorCode::BadWidth,
         span,
         format!("a bounded type has 1 to {MAX_TYPE_BITS} bits"),
     )

@@ -91,7 +91,6 @@ impl Machine<'_, '_> {
             IntOp::NextPrime => self.nearest_prime(a.max(&Number::ONE), 1)?,
             IntOp::PrevPrime => self.nearest_prime(require(Domain::PrevPrime, a)?, -1)?,
             IntOp::IsPrime => self.is_prime(a)?.into(),
-            IntOp::IsBetween => (b <= a && a <= c).into(),
             IntOp::Bit => a.bit(require(Domain::BitIndex, b)?.to_u64().unwrap_or(u64::MAX)).into(),
         };
         if number.bit_length() > limit {

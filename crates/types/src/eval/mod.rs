@@ -54,7 +54,7 @@ pub fn run(
 
 /// The items that running code refers to.
 pub trait Program {
-    /// `None` for an `extern fn`, and for a function with a mistake in it.
+    /// `None` for an `extern fn`, and for a function with an error in it.
     fn body(&self, function: Instance) -> Option<Arc<Body>>;
     fn struct_def(&self, instance: Instance) -> Arc<StructDef>;
     fn item(&self, instance: Instance) -> ItemId;
@@ -90,7 +90,7 @@ pub enum Reason {
     OutOfSteps,
     /// A constant tried input, output or `exit`.
     InputOutput,
-    /// The function is `extern`, or has a mistake in it.
+    /// The function is `extern`, or has an error in it.
     NoBody(ItemId),
 }
 

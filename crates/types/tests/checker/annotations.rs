@@ -45,7 +45,9 @@ fn references_lead_to_declarations() {
     assert_eq!(declared("sc|ale=missing"), at("|scale: u8"));
     assert_eq!(definition("ar|ea(size, "), Definition::Item(item));
     assert_eq!(definition("size.wi|dth"), Definition::Field(item.file(&db).items(&db)[1], 0));
-    assert!(matches!(definition(".m|in("), Definition::Routine(routine) if routine.name == "min"));
+    assert!(
+        matches!(definition(".m|in("), Definition::BuiltinFunction(function) if function.name == "min")
+    );
 }
 
 #[test]

@@ -1,7 +1,10 @@
 //! Tests of the checker, through its queries.
 
+#![expect(clippy::disallowed_methods, reason = "the tests read their fixtures")]
+
 mod annotations;
 mod documentation;
 mod incremental;
+mod members;
 mod mistakes;
 mod session;

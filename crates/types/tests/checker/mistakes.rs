@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use ambit_hir::{
-    Code, Database, Db, FileDiagnostic, FileSpan, Label, Mistake, SourceFile, Warning,
+    Code, Database, Db, ErrorCode, FileDiagnostic, FileSpan, Label, SourceFile, WarningCode,
 };
 use ambit_types::program_diagnostics;
 use expect_test::{expect, expect_file};
@@ -23,7 +23,7 @@ fn an_unreadable_file_is_named() {
     let db = Database::default();
     let found = program_diagnostics(&db, db.file("gone.amb".as_ref()));
     assert_eq!(found.len(), 1);
-    assert_eq!(found[0].code, Mistake::UnreadableFile.into());
+    assert_eq!(found[0].code, ErrorCode::UnreadableFile.into());
     assert_eq!(found[0].message, "cannot read gone.amb: there is no such file");
 }
 
@@ -82,11 +82,11 @@ fn huge_literal_arithmetic_draws_on_the_budget() {
 fn every_code_has_a_snapshot() {
     let snapshots: String =
         sources().map(|path| fs::read_to_string(path.with_extension("txt")).unwrap()).collect();
-    let tested_above = [Mistake::UnreadableFile, Mistake::TypeTooDeep];
-    let mistakes = Mistake::ALL.iter().filter(|mistake| !tested_above.contains(mistake));
+    let tested_above = [ErrorCode::UnreadableFile, ErrorCode::TypeTooDeep];
+    let mistakes = ErrorCode::ALL.iter().filter(|mistake| !tested_above.contains(mistake));
     let codes = mistakes
         .map(|&mistake| Code::from(mistake))
-        .chain(Warning::ALL.iter().map(|&warning| warning.into()));
+        .chain(WarningCode::ALL.iter().map(|&warning| warning.into()));
     let missing: Vec<_> = codes.filter(|code| !snapshots.contains(&format!("[{code}]"))).collect();
     assert_eq!(missing, []);
 }

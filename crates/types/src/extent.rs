@@ -1,11 +1,14 @@
 //! The limits on the size and depth of types, and structs that contain themselves.
+//!
+//! An extent is a lower bound without padding, so that a type is refused by the language's rules
+//! alone. Sizes and offsets in memory are in `ambit_mir::layout`; both start from
+//! `Interval::storage_bits`.
 
-use ambit_hir::{Db, Diagnostic, ItemKind, Mistake, Settings, SourceFile, files_reached};
+use ambit_hir::{Db, Diagnostic, ErrorCode, ItemKind, Settings, SourceFile, files_reached};
 
-use crate::check::with_stack;
 use crate::cycles::is_plainly_cyclic;
 use crate::ty::{FloatTy, Ty};
-use crate::{Instance, struct_def};
+use crate::{Instance, struct_def, with_stack};
 
 const MAX_DEPTH: u32 = 256;
 /// Generated code handles each field by itself, those of structs inside structs too.
@@ -29,7 +32,7 @@ pub(crate) enum Excess {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Layout {
+pub(crate) enum Measure {
     Fits(Extent),
     Exceeds(Excess),
     /// It contains itself.
@@ -47,9 +50,9 @@ pub(crate) fn excess(db: &dyn Db, ty: &Ty, enter_structs: bool) -> Option<Excess
 }
 
 #[salsa::tracked(returns(copy), cycle_result = endless)]
-pub(crate) fn layout(db: &dyn Db, instance: Instance) -> Layout {
+pub(crate) fn measure(db: &dyn Db, instance: Instance) -> Measure {
     if is_plainly_cyclic(db, instance.item(db)) {
-        return Layout::Endless;
+        return Measure::Endless;
     }
     let fields = struct_def(db, instance).fields.iter();
     let parts = fields.map(|field| with_stack(|| extent(db, &field.ty, true)));
@@ -58,7 +61,7 @@ pub(crate) fn layout(db: &dyn Db, instance: Instance) -> Layout {
         fields: whole.fields.saturating_add(part.fields),
         depth: whole.depth.max(part.depth + 1),
     });
-    whole.excess(db).map_or(Layout::Fits(whole), Layout::Exceeds)
+    whole.excess(db).map_or(Measure::Fits(whole), Measure::Exceeds)
 }
 
 /// Whether every struct that code in the file can meet is within the limits.
@@ -66,11 +69,11 @@ pub(crate) fn layout(db: &dyn Db, instance: Instance) -> Layout {
 pub(crate) fn all_fit(db: &dyn Db, file: SourceFile) -> bool {
     let items = files_reached(db, file).into_iter().flat_map(|file| file.items(db));
     let mut structs = items.filter(|item| item.kind(db) == ItemKind::Struct);
-    structs.all(|&item| matches!(layout(db, item.into()), Layout::Fits(_)))
+    structs.all(|&item| matches!(measure(db, item.into()), Measure::Fits(_)))
 }
 
-fn endless(_: &dyn Db, _: salsa::Id, _: Instance) -> Layout {
-    Layout::Endless
+fn endless(_: &dyn Db, _: salsa::Id, _: Instance) -> Measure {
+    Measure::Endless
 }
 
 fn extent(db: &dyn Db, ty: &Ty, enter_structs: bool) -> Extent {
@@ -88,8 +91,8 @@ fn extent(db: &dyn Db, ty: &Ty, enter_structs: bool) -> Extent {
             Extent { depth: extent(db, inner, false).depth + 1, ..scalar(HANDLE_BYTES) }
         }
         // A struct that does not fit has an error of its own.
-        Ty::Struct(instance) => match enter_structs.then(|| layout(db, *instance)) {
-            Some(Layout::Fits(extent)) => extent,
+        Ty::Struct(instance) => match enter_structs.then(|| measure(db, *instance)) {
+            Some(Measure::Fits(extent)) => extent,
             _ => scalar(1),
         },
         Ty::Float(FloatTy::F32) => scalar(4),
@@ -119,7 +122,7 @@ impl Extent {
 impl Excess {
     pub fn diagnostic<S>(self, db: &dyn Db, span: S) -> Diagnostic<S> {
         let too_large =
-            |span| Diagnostic::error(Mistake::TypeTooLarge, span, "this type is too large");
+            |span| Diagnostic::error(ErrorCode::TypeTooLarge, span, "this type is too large");
         match self {
             Excess::Bytes(bytes) => too_large(span)
                 .with_label(format!(
@@ -130,9 +133,11 @@ impl Excess {
             Excess::Fields(fields) => too_large(span)
                 .with_label(format!("it has {fields} fields in all, and the limit is {MAX_FIELDS}"))
                 .with_help("keep fields of one type in an array"),
-            Excess::Depth => Diagnostic::error(Mistake::TypeTooDeep, span, "this type is too deep")
-                .with_label(format!("it nests more than {MAX_DEPTH} types"))
-                .with_help("use fewer levels, for instance one flat list with a computed index"),
+            Excess::Depth => {
+                Diagnostic::error(ErrorCode::TypeTooDeep, span, "this type is too deep")
+                    .with_label(format!("it nests more than {MAX_DEPTH} types"))
+                    .with_help("use fewer levels, for instance one flat list with a computed index")
+            }
         }
     }
 }

@@ -1,18 +1,24 @@
 //! The warning for a hash or a random generator that was written for a type that wraps.
 
-use ambit_hir::{Diagnostic, Warning};
+use ambit_hir::{Diagnostic, WarningCode};
 use ambit_interval::Number;
 
-use super::Checker;
+use super::Builder;
 use crate::tree::{ExprId, ExprKind, IntOp, LocalId, Place};
 use crate::ty::Policy;
 
 /// The multipliers of the common string hashes. Other small ones are more likely a number's base.
 const SMALL_MULTIPLIERS: [u32; 4] = [31, 33, 131, 65599];
 
-impl Checker<'_> {
+impl Builder<'_> {
     /// For `value` about to be stored into `place`, whose old value the local `old` holds.
-    pub(super) fn warn_of_exact_hash(&mut self, place: &Place, old: LocalId, value: ExprId) {
+    pub fn warn_of_exact_hash(
+        &mut self,
+        place: &Place,
+        old: LocalId,
+        value: ExprId,
+        in_loop: bool,
+    ) {
         let variable = &self.code.locals[place.root];
         let Some(ty) = variable.ty.as_int().filter(|ty| ty.policy == Policy::Exact) else { return };
         let Some(bits) = ty.range.whole().map(|whole| whole.bits).filter(|&bits| bits >= 32) else {
@@ -22,15 +28,14 @@ impl Checker<'_> {
             let is_large = multiplier.bit_length() > u64::from(bits / 2);
             let is_known =
                 multiplier.to_u32().is_some_and(|small| SMALL_MULTIPLIERS.contains(&small));
-            multiplier.gcd(&10.into()) == Number::ONE
-                && (is_large || is_known && !self.code.loops.is_empty())
+            multiplier.gcd(&10.into()) == Number::ONE && (is_large || is_known && in_loop)
         };
         if !self.multiplier(value, old, 0).is_some_and(is_hashing) {
             return;
         }
         let message = format!("this looks like a hash, but {ty} does not wrap");
         self.report(
-            Diagnostic::warning(Warning::ExactHash, self.span(value), message)
+            Diagnostic::warning(WarningCode::ExactHash, self.span(value), message)
                 .with_label(format!("this traps as soon as it leaves {ty}"))
                 .with_secondary(variable.span, "declared with an exact type")
                 .with_help(format!(

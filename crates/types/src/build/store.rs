@@ -1,13 +1,13 @@
 //! Storing a value into a type.
 
-use super::Checker;
+use super::Builder;
 use super::float::{F32, F64};
 use crate::tree::{Arm, Conversion, ExprId, ExprKind, FitMode, Pattern};
 use crate::ty::{Policy, Ty};
 
-impl Checker<'_> {
+impl Builder<'_> {
     /// The value as a variable, an element, an argument or a result of type `target`.
-    pub(super) fn store(&mut self, value: ExprId, target: &Ty) -> ExprId {
+    pub fn store(&mut self, value: ExprId, target: &Ty) -> ExprId {
         self.adapt(value, target);
         let span = self.span(value);
         match (self.ty(value), target) {
@@ -35,11 +35,11 @@ impl Checker<'_> {
     }
 
     /// A key that is looked up. An integer outside the keys' range is simply absent.
-    pub(super) fn key(&mut self, value: ExprId, key: &Ty) -> ExprId {
+    pub fn key(&mut self, value: ExprId, key: &Ty) -> ExprId {
         if key.as_int().is_some() { self.require_integer(value) } else { self.store(value, key) }
     }
 
-    pub(super) fn converted(&mut self, conversion: Conversion, value: ExprId, ty: Ty) -> ExprId {
+    pub fn converted(&mut self, conversion: Conversion, value: ExprId, ty: Ty) -> ExprId {
         self.node(ExprKind::Convert(conversion, value), ty, self.span(value))
     }
 

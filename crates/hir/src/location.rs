@@ -1,4 +1,4 @@
-//! Places in the source: in an item, in a file, and as a line and a column.
+//! Locations in the source: in an item, in a file, and as a line and a column.
 
 use std::fmt;
 use std::path::Path;

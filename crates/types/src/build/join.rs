@@ -1,16 +1,16 @@
 //! The common type of branches, or of elements, where no type is expected.
 
-use ambit_hir::{Diagnostic, Mistake};
+use ambit_hir::{Diagnostic, ErrorCode};
 
-use super::Checker;
+use super::Builder;
 use super::float::F64;
 use crate::tree::ExprId;
 use crate::ty::Ty;
 use crate::typing;
 
-impl Checker<'_> {
+impl Builder<'_> {
     /// Brings the values into one type, and gives it. `what` names them in a message.
-    pub(super) fn join(&mut self, values: &mut [ExprId], what: &str) -> Ty {
+    pub fn join(&mut self, values: &mut [ExprId], what: &str) -> Ty {
         self.adapt_together(values);
         let giving = values.iter().copied().filter(|&value| *self.ty(value) != Ty::Never);
         let Some(ty) = self.common_type(giving.collect(), what) else { return Ty::Unknown };
@@ -18,6 +18,14 @@ impl Checker<'_> {
             *value = self.widen(*value, &ty);
         }
         ty
+    }
+
+    pub fn branches_type(&mut self, branches: &mut [ExprId], expected: Option<&Ty>) -> Ty {
+        match expected {
+            _ if branches.iter().all(|&branch| *self.ty(branch) == Ty::Never) => Ty::Never,
+            Some(ty) => ty.clone(),
+            None => self.join(branches, "branches"),
+        }
     }
 
     fn common_type(&mut self, mut values: Vec<ExprId>, what: &str) -> Option<Ty> {
@@ -63,7 +71,7 @@ impl Checker<'_> {
             _ => format!("this is {}", self.kind_name(ty)),
         };
         Diagnostic::error(
-            Mistake::BranchMismatch,
+            ErrorCode::BranchMismatch,
             self.span(value),
             format!("these {what} have no common type"),
         )

@@ -1,19 +1,20 @@
 //! Calls of built-in functions and methods, by their rows in the library's table.
 
-use ambit_hir::{Diagnostic, Mistake, Settings, Span, ast};
+use ambit_hir::{Diagnostic, ErrorCode, Settings, Span, ast};
 use ambit_interval::Interval;
 
 use super::Checker;
 use super::argument::Slot;
 use super::member::Use;
 use crate::annotations::Definition;
-use crate::library::{Absent, Gives, Receiver, Routine, Rule, Takes};
+use crate::library::{Absent, BuiltinFunction, Returns, Rule, Takes};
+use crate::members::{Member, Owner};
 use crate::tree::{Builtin, Conversion, ExprId, ExprKind};
 use crate::ty::Ty;
 
-/// A call whose routine is known.
+/// A call whose function is known.
 struct Call<'c> {
-    routine: &'static Routine,
+    function: &'static BuiltinFunction,
     /// The value before the dot.
     subject: Option<ExprId>,
     /// The type before the dot, or that of the value there.
@@ -26,12 +27,12 @@ struct Call<'c> {
 impl Checker<'_> {
     pub(super) fn call_builtin(
         &mut self,
-        routine: &'static Routine,
+        function: &'static BuiltinFunction,
         args: &[ast::Arg],
         expected: Option<&Ty>,
         span: Span,
     ) -> Option<ExprId> {
-        self.call_routine(&Call { routine, subject: None, subject_ty: None, args, expected, span })
+        self.call_known(&Call { function, subject: None, subject_ty: None, args, expected, span })
     }
 
     pub(super) fn call_method(
@@ -42,33 +43,30 @@ impl Checker<'_> {
         span: Span,
     ) -> Option<ExprId> {
         let (subject, ty) = self.owner(base);
-        let receiver = match subject {
-            Some(_) => Receiver::of(&ty),
-            None => ty.as_int().map(|_| Receiver::IntegerType),
-        };
-        let Some(routine) = receiver.and_then(|receiver| receiver.routine(&name.text)) else {
+        let owner = if subject.is_some() { Owner::Value(&ty) } else { Owner::Type(&ty) };
+        let Some(Member::Method(function)) = owner.member(self.db, &name.text) else {
             if ty == Ty::Never {
                 return subject;
             }
-            self.unknown_member(&ty, subject.is_none(), name, Use::Called(span));
+            self.unknown_member(owner, name, Use::Called(span));
             return None;
         };
-        self.note_reference(name.span, Definition::Routine(routine));
-        let call = Call { routine, subject, subject_ty: Some(ty), args, expected: None, span };
-        let Rule::Mutate(mutation, gives) = routine.rule else { return self.call_routine(&call) };
+        self.note_reference(name.span, Definition::BuiltinFunction(function));
+        let call = Call { function, subject, subject_ty: Some(ty), args, expected: None, span };
+        let Rule::Mutate(mutation, returns) = function.rule else { return self.call_known(&call) };
         let place = self.place(base, subject?);
         let operands =
             self.operands(&call)?.into_iter().skip(1).map(|(_, operand)| operand).collect();
-        let ty = self.given_type(gives, call.subject_ty.as_ref()?);
+        let ty = self.given_type(returns, call.subject_ty.as_ref()?);
         let kind =
             place.map_or(ExprKind::Invalid, |place| ExprKind::Mutate(mutation, place, operands));
-        Some(self.node(kind, ty, span))
+        Some(self.b.node(kind, ty, span))
     }
 
-    fn call_routine(&mut self, call: &Call) -> Option<ExprId> {
+    fn call_known(&mut self, call: &Call) -> Option<ExprId> {
         let operands = self.operands(call)?;
         let nodes: Vec<_> = operands.iter().map(|&(_, operand)| operand).collect();
-        let stand_in = self.cut_short(&nodes, call.span);
+        let stand_in = self.b.cut_short(&nodes, call.span);
         Some(stand_in.unwrap_or_else(|| {
             self.in_written_order(operands, call.span, |this, operands| this.apply(call, operands))
         }))
@@ -76,13 +74,13 @@ impl Checker<'_> {
 
     /// The subject and the arguments as they were written, each with its position.
     fn operands(&mut self, call: &Call) -> Option<Vec<(usize, ExprId)>> {
-        let Call { routine, args, span, .. } = *call;
-        let params = routine.params;
+        let Call { function, args, span, .. } = *call;
+        let params = function.params;
         let slots: Vec<_> = params
             .iter()
             .map(|param| Slot { name: param.name, is_optional: param.absent != Absent::Error })
             .collect();
-        let positions = self.match_arguments(routine.name, &slots, args, span, None)?;
+        let positions = self.match_arguments(function.name, &slots, args, span, None)?;
         let mut operands = Vec::from_iter(call.subject.map(|subject| (0, subject)));
         for (arg, &position) in args.iter().zip(&positions) {
             self.forbid_marker(arg);
@@ -91,8 +89,8 @@ impl Checker<'_> {
         for (position, param) in params.iter().enumerate().filter(|(at, _)| !positions.contains(at))
         {
             let default = match param.absent {
-                Absent::Zero => self.literal(0, span),
-                Absent::EmptyText => self.known("".into(), Ty::Text, span),
+                Absent::Zero => self.b.literal(0, span),
+                Absent::EmptyText => self.b.known("".into(), Ty::Text, span),
                 Absent::Skipped | Absent::Error => continue,
             };
             operands.push((position + 1, default));
@@ -106,14 +104,14 @@ impl Checker<'_> {
             (Takes::Integer, _) => self.integer(id),
             (Takes::Ordinal, _) => {
                 let value = self.value(id);
-                self.ordinal(value)
+                self.b.ordinal(value)
             }
             (Takes::Text, _) => self.check(id, &Ty::Text),
             (Takes::Bytes, _) => self.bytes(id),
             (Takes::Status, _) => self.check(id, &Ty::unsigned(8)),
             (Takes::Key, Ty::Table(key, _)) => {
                 let value = self.value(id);
-                self.key(value, key)
+                self.b.key(value, key)
             }
             (Takes::Element | Takes::Key, _) => self.check(id, inner(subject_ty)),
             (Takes::Printable, _) => self.printable(id),
@@ -135,30 +133,31 @@ impl Checker<'_> {
         let value = self.expr(id, Some(&bytes));
         let is_byte = |ty: &&Ty| ty.as_int().is_some_and(|int| int.range == Interval::unsigned(8));
         let own =
-            self.ty(value).element().filter(is_byte).map(|byte| Ty::View(byte.clone().into()));
-        self.store(value, &own.unwrap_or(bytes))
+            self.b.ty(value).element().filter(is_byte).map(|byte| Ty::View(byte.clone().into()));
+        self.b.store(value, &own.unwrap_or(bytes))
     }
 
     fn apply(&mut self, call: &Call, operands: Vec<ExprId>) -> ExprId {
         let span = call.span;
-        let first_ty = || operands.first().map(|&first| self.ty(first).clone());
+        let first_ty = || operands.first().map(|&first| self.b.ty(first).clone());
         let subject_ty = call.subject_ty.clone().or_else(first_ty).unwrap_or(Ty::Unit);
-        match call.routine.rule {
-            Rule::Operator(op) => self.arithmetic(op, &operands, span),
-            Rule::Exact(op) => self.exact(op, &operands, span),
-            Rule::Bits(op) => self.bits(op, call.routine.name, &operands, span),
-            Rule::Float(op) => self.float_operation(op, &operands, span),
-            Rule::Fit(mode) => self.force(mode, operands[0], subject_ty, span),
-            Rule::TryFit => self.node(
+        match call.function.rule {
+            Rule::Expand(expansion) => self.b.expand(expansion, &operands, span),
+            Rule::Operator(op) => self.b.arithmetic(op, &operands, span),
+            Rule::Exact(op) => self.b.exact(op, &operands, span),
+            Rule::Bits(op) => self.b.bits(op, call.function.name, &operands, span),
+            Rule::Float(op) => self.b.float_operation(op, &operands, span),
+            Rule::Fit(mode) => self.b.force(mode, operands[0], subject_ty, span),
+            Rule::TryFit => self.b.node(
                 ExprKind::Convert(Conversion::TryFit, operands[0]),
                 Ty::result(subject_ty),
                 span,
             ),
-            Rule::Plain(builtin, gives) => {
-                let ty = self.given_type(gives, &subject_ty);
-                let node = self.node(ExprKind::Builtin(builtin, operands), ty, span);
+            Rule::Plain(builtin, returns) => {
+                let ty = self.given_type(returns, &subject_ty);
+                let node = self.b.node(ExprKind::Builtin(builtin, operands), ty, span);
                 if let Some(table) = call.subject.filter(|_| builtin == Builtin::TableGet) {
-                    self.code.accesses.narrow(table, node);
+                    self.context.accesses.narrow(table, node);
                 }
                 node
             }
@@ -166,27 +165,27 @@ impl Checker<'_> {
         }
     }
 
-    fn given_type(&self, gives: Gives, subject: &Ty) -> Ty {
-        match gives {
-            Gives::Nothing => Ty::Unit,
-            Gives::Never => Ty::Never,
-            Gives::Bool => Ty::Bool,
-            Gives::Text => Ty::Text,
-            Gives::Byte => Ty::unsigned(8),
-            Gives::Codepoint => Ty::Codepoint,
-            Gives::Usize => Ty::unsigned(Settings::get(self.db).pointer_bits(self.db)),
-            Gives::Subject => subject.clone(),
-            Gives::Inner => inner(subject).clone(),
-            Gives::List(element) => Ty::list(self.given_type(*element, subject)),
-            Gives::Result(value) => Ty::result(self.given_type(*value, subject)),
+    fn given_type(&self, returns: Returns, subject: &Ty) -> Ty {
+        match returns {
+            Returns::Nothing => Ty::Unit,
+            Returns::Never => Ty::Never,
+            Returns::Bool => Ty::Bool,
+            Returns::Text => Ty::Text,
+            Returns::Byte => Ty::unsigned(8),
+            Returns::Codepoint => Ty::Codepoint,
+            Returns::Usize => Ty::unsigned(Settings::get(self.db).pointer_bits(self.db)),
+            Returns::Subject => subject.clone(),
+            Returns::Inner => inner(subject).clone(),
+            Returns::List(element) => Ty::list(self.given_type(*element, subject)),
+            Returns::Result(value) => Ty::result(self.given_type(*value, subject)),
         }
     }
 
     /// Refuses a `&` where nothing is changed.
     pub(super) fn forbid_marker(&mut self, arg: &ast::Arg) {
         if let Some(marker) = arg.inout {
-            self.report(
-                Diagnostic::error(Mistake::InoutMarker, marker, "this parameter is not `inout`")
+            self.b.report(
+                Diagnostic::error(ErrorCode::InoutMarker, marker, "this parameter is not `inout`")
                     .with_label("`&` marks an argument that the call may change")
                     .with_help("remove the `&`: passing a value copies nothing until it is changed")
                     .with_fix("remove the `&`", marker, ""),

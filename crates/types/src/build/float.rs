@@ -1,8 +1,12 @@
 //! Floats, and literals whose type depends on what is expected or stands beside them.
+//!
+//! A literal starts as an `f64` or a `Char`, and stays *adaptable*: a later use may still change the
+//! node to `f32` or `Codepoint`. An operation on adaptable operands is adaptable too. With `x: f32`,
+//! `x * (0.1 + 2)` first types the sum as `f64`; meeting `x` turns it and both literals into `f32`.
 
 use ambit_hir::Span;
 
-use super::Checker;
+use super::Builder;
 use crate::tree::{Conversion, ExprId, ExprKind, FloatOp};
 use crate::ty::{FloatTy, Ty};
 use crate::value::Value;
@@ -12,7 +16,7 @@ pub(super) const F64: Ty = Ty::Float(FloatTy::F64);
 
 /// A node that may still take another type.
 #[derive(Clone, Copy)]
-pub(super) enum Adaptable {
+pub(crate) enum Adaptable {
     /// An `f64` literal, with its reading as an `f32`: rounding it twice could give another.
     Literal(f32),
     /// An `f64` made from an integer, or from adaptable operands.
@@ -21,8 +25,8 @@ pub(super) enum Adaptable {
     Character,
 }
 
-impl Checker<'_> {
-    pub(super) fn float_literal(&mut self, digits: &str, span: Span) -> ExprId {
+impl Builder<'_> {
+    pub fn float_literal(&mut self, digits: &str, span: Span) -> ExprId {
         match (digits.parse(), digits.parse()) {
             (Ok(double), Ok(single)) => self.adaptable_float(double, single, span),
             _ => self.invalid(span),
@@ -30,7 +34,7 @@ impl Checker<'_> {
     }
 
     /// Gives a literal the type `ty`, if it can take it.
-    pub(super) fn adapt(&mut self, id: ExprId, ty: &Ty) {
+    pub fn adapt(&mut self, id: ExprId, ty: &Ty) {
         if !matches!(ty, &F32 | Ty::Codepoint) {
             return;
         }
@@ -41,7 +45,7 @@ impl Checker<'_> {
             }
             (Some(Adaptable::Computed), &F32) => {
                 for part in self.float_parts(id) {
-                    super::with_stack(|| self.adapt(part, ty));
+                    crate::with_stack(|| self.adapt(part, ty));
                 }
             }
             _ => return,
@@ -51,7 +55,7 @@ impl Checker<'_> {
     }
 
     /// Gives each literal the type of the others, if it can take it.
-    pub(super) fn adapt_together(&mut self, values: &[ExprId]) {
+    pub fn adapt_together(&mut self, values: &[ExprId]) {
         for ty in [F32, Ty::Codepoint] {
             if values.iter().any(|&value| *self.ty(value) == ty) {
                 values.iter().for_each(|&value| self.adapt(value, &ty));
@@ -60,7 +64,7 @@ impl Checker<'_> {
     }
 
     /// Two numbers, of which one or both are floats, in one float type.
-    pub(super) fn common_float(&mut self, operands: [ExprId; 2]) -> Option<[ExprId; 2]> {
+    pub fn common_float(&mut self, operands: [ExprId; 2]) -> Option<[ExprId; 2]> {
         let has = |this: &Self, ty: Ty| operands.iter().any(|&operand| *this.ty(operand) == ty);
         let is_number = |&operand| matches!(self.ty(operand), Ty::Int(_) | Ty::Float(_));
         if !operands.iter().all(is_number) || !(has(self, F32) || has(self, F64)) {
@@ -72,7 +76,7 @@ impl Checker<'_> {
     }
 
     /// An integer or a float as the nearest float of type `ty`.
-    pub(super) fn nearest_float(&mut self, value: ExprId, ty: &Ty) -> ExprId {
+    pub fn nearest_float(&mut self, value: ExprId, ty: &Ty) -> ExprId {
         self.adapt(value, ty);
         let span = self.span(value);
         match self.as_number(value) {
@@ -93,12 +97,7 @@ impl Checker<'_> {
     }
 
     /// The operands have one type.
-    pub(super) fn float_operation(
-        &mut self,
-        op: FloatOp,
-        operands: &[ExprId],
-        span: Span,
-    ) -> ExprId {
+    pub fn float_operation(&mut self, op: FloatOp, operands: &[ExprId], span: Span) -> ExprId {
         if op == FloatOp::Neg
             && let Some(&Adaptable::Literal(single)) = self.code.adaptable.get(&operands[0])
             && let Some(&Value::Float(bits)) = self.as_known(operands[0])
@@ -112,7 +111,7 @@ impl Checker<'_> {
     }
 
     /// An operation or a choice can become an `f32` if all of its parts can.
-    pub(super) fn inherit_adaptability(&mut self, id: ExprId) {
+    pub fn inherit_adaptability(&mut self, id: ExprId) {
         if *self.ty(id) == F64
             && self.float_parts(id).iter().all(|part| self.code.adaptable.contains_key(part))
         {

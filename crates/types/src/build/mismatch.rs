@@ -1,17 +1,17 @@
 //! What to say of a value whose type does not suit its place.
 
-use ambit_hir::{Diagnostic, Mistake, Span};
+use ambit_hir::{Diagnostic, ErrorCode, Span};
 use ambit_interval::{Interval, Whole};
 
+use super::Builder;
 use super::float::{F32, F64};
-use super::type_expr::range_label;
-use super::{Checker, counted};
 use crate::tree::{ExprId, ExprKind, IntOp};
 use crate::ty::{IntTy, Policy, Ty, short_number, short_range};
+use crate::wording::counted;
 
-impl Checker<'_> {
+impl Builder<'_> {
     /// Refuses what gives nothing, and an interval.
-    pub(super) fn require_value(&mut self, value: ExprId) -> ExprId {
+    pub fn require_value(&mut self, value: ExprId) -> ExprId {
         match self.ty(value) {
             Ty::Unit => self.fail(self.no_value(value, "a value")),
             Ty::Interval => self.fail(self.misplaced_interval(value)),
@@ -20,12 +20,12 @@ impl Checker<'_> {
     }
 
     /// Refuses what a variable or an element cannot hold.
-    pub(super) fn storable(&mut self, value: ExprId) -> ExprId {
+    pub fn storable(&mut self, value: ExprId) -> ExprId {
         let Ty::View(element) = self.ty(value) else { return self.require_value(value) };
         let span = self.span(value);
         let copy = format!("List({})({})", self.spell(element), self.quote(span));
         self.fail(
-            Diagnostic::error(Mistake::MisplacedView, span, "a view cannot be kept")
+            Diagnostic::error(ErrorCode::MisplacedView, span, "a view cannot be kept")
                 .with_label(
                     "a view exists only as a parameter, an argument or the subject of a `for`",
                 )
@@ -35,7 +35,7 @@ impl Checker<'_> {
         )
     }
 
-    pub(super) fn require_integer(&mut self, value: ExprId) -> ExprId {
+    pub fn require_integer(&mut self, value: ExprId) -> ExprId {
         match self.ty(value) {
             Ty::Int(_) | Ty::Unknown => value,
             Ty::Never => self.node(ExprKind::Block(vec![value], None), Ty::INT, self.span(value)),
@@ -44,7 +44,7 @@ impl Checker<'_> {
     }
 
     /// A type's name, but "an integer" where the range does not matter.
-    pub(super) fn kind_name(&self, ty: &Ty) -> String {
+    pub fn kind_name(&self, ty: &Ty) -> String {
         match ty {
             Ty::Int(_) => "an integer".into(),
             Ty::Error => "an error".into(),
@@ -53,7 +53,7 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn mismatch(&self, value: ExprId, target: &Ty) -> Diagnostic {
+    pub fn mismatch(&self, value: ExprId, target: &Ty) -> Diagnostic {
         self.expected(value, target, &self.spell(target))
     }
 
@@ -91,16 +91,16 @@ impl Checker<'_> {
             _ => format!("give {wanted} here, or change the declared type"),
         };
         let message = format!("expected {wanted}, but found {}", self.kind_name(from));
-        Diagnostic::error(Mistake::Mismatch, span, message)
+        Diagnostic::error(ErrorCode::Mismatch, span, message)
             .with_label(format!("this is {}", self.spell(from)))
             .with_help(help)
     }
 
-    pub(super) fn unhandled_result(&self, result: ExprId) -> Diagnostic {
+    pub fn unhandled_result(&self, result: ExprId) -> Diagnostic {
         let (span, text) = (self.span(result), self.operand_text(result));
         let passes = matches!(self.code.result, Some(Ty::Result(_)));
         let pass = if passes { format!("`{text}?` returns the error, ") } else { String::new() };
-        Diagnostic::error(Mistake::UnhandledResult, span, "this may be an error, and not a value")
+        Diagnostic::error(ErrorCode::UnhandledResult, span, "this may be an error, and not a value")
             .with_label(format!("this is {}", self.spell(self.ty(result))))
             .with_help(format!(
                 "{pass}`{text} ?? other` gives another value, and `{text}.unwrap()` traps"
@@ -108,7 +108,7 @@ impl Checker<'_> {
     }
 
     /// For a store or a conversion without overlap.
-    pub(super) fn never_fits(&self, value: ExprId, target: &Ty) -> Diagnostic {
+    pub fn never_fits(&self, value: ExprId, target: &Ty) -> Diagnostic {
         let (span, name) = (self.span(value), self.callable_name(target));
         let (text, range) = (self.quote(span), self.ty(value).range().unwrap_or(Interval::ALL));
         let subject = range.as_singleton().map_or_else(
@@ -129,17 +129,17 @@ impl Checker<'_> {
                 self.spell(&roomy(&range.join(&wanted)))
             ),
         };
-        Diagnostic::error(Mistake::NeverFits, span, format!("{subject} {}", target.trap_target()))
+        Diagnostic::error(ErrorCode::NeverFits, span, format!("{subject} {}", target.trap_target()))
             .with_label(range_label(&range))
             .with_help(help)
     }
 
     /// For a store into a fixed or base type that may not fit.
-    pub(super) fn needs_conversion(&self, value: ExprId, target: &Ty) -> Diagnostic {
+    pub fn needs_conversion(&self, value: ExprId, target: &Ty) -> Diagnostic {
         let (span, name) = (self.span(value), self.callable_name(target));
         let text = self.quote(span);
         let message = format!("this may not fit {}", target.trap_target());
-        Diagnostic::error(Mistake::NeedsConversion, span, message)
+        Diagnostic::error(ErrorCode::NeedsConversion, span, message)
             .with_label(range_label(&self.int_ty(value).range))
             .with_help(format!(
                 "say what happens then: `{name}({text})` traps, `{name}.truncate({text})` wraps, \
@@ -153,7 +153,7 @@ impl Checker<'_> {
     }
 
     /// For two integers that have no common type. The second is fixed.
-    pub(super) fn mixed(&self, first: (ExprId, &IntTy), second: (ExprId, &IntTy)) -> Diagnostic {
+    pub fn mixed(&self, first: (ExprId, &IntTy), second: (ExprId, &IntTy)) -> Diagnostic {
         let converts_first = !first.1.is_fixed() || second.1.range.includes(&first.1.range);
         let ((odd, odd_ty), (kept, kept_ty)) =
             if converts_first { (first, second) } else { (second, first) };
@@ -179,7 +179,7 @@ impl Checker<'_> {
             Some(_) => format!("{} ({})", ty.short_name(), short_range(&ty.range)),
             None => ty.short_name(),
         };
-        Diagnostic::error(Mistake::MixedIntegers, span, message)
+        Diagnostic::error(ErrorCode::MixedIntegers, span, message)
             .with_label(describe(odd_ty))
             .with_secondary(self.span(kept), describe(kept_ty))
             .with_help(format!(
@@ -189,10 +189,10 @@ impl Checker<'_> {
     }
 
     /// For an array, list or view that is stored into another.
-    pub(super) fn element_mismatch(&self, value: ExprId, target: &Ty) -> Diagnostic {
+    pub fn element_mismatch(&self, value: ExprId, target: &Ty) -> Diagnostic {
         let (from, span) = (self.ty(value), self.span(value));
         let message = format!("expected {}, but found {}", self.spell(target), self.spell(from));
-        let error = Diagnostic::error(Mistake::ElementMismatch, span, message);
+        let error = Diagnostic::error(ErrorCode::ElementMismatch, span, message);
         let annotation = match (from, target) {
             (Ty::Array(_, count), Ty::Array(_, wanted)) if count != wanted => {
                 return error
@@ -213,12 +213,7 @@ impl Checker<'_> {
     }
 
     /// Shows how to declare the variable that `value` reads with the type `ty`.
-    pub(super) fn suggest_annotation(
-        &self,
-        error: Diagnostic,
-        value: ExprId,
-        ty: &Ty,
-    ) -> Diagnostic {
+    pub fn suggest_annotation(&self, error: Diagnostic, value: ExprId, ty: &Ty) -> Diagnostic {
         let (ty, mut subject) = (self.spell(ty), value);
         if let ExprKind::Slice { subject: whole, .. } = self.code.exprs[value].kind {
             subject = whole;
@@ -240,7 +235,8 @@ impl Checker<'_> {
             return error.with_help(format!("declare `{name}` with elements of the expected type"));
         }
         let error = error.with_help(format!("declare it as `{name}: {ty}`"));
-        let following = self.item.text(self.db, Span::new(declared.end, self.ast.len));
+        let following =
+            self.item.text(self.db, Span::new(declared.end, self.item.syntax(self.db).len));
         if !following.trim_start().starts_with('=') {
             return error;
         }
@@ -248,7 +244,7 @@ impl Checker<'_> {
     }
 
     /// A type's name as it stands before `(` or `.`.
-    pub(super) fn callable_name(&self, ty: &Ty) -> String {
+    pub fn callable_name(&self, ty: &Ty) -> String {
         let name = self.spell(ty);
         let Some(int) = ty.as_int().filter(|int| int.is_fixed()) else { return name };
         match (int.policy, int.range.whole()) {
@@ -261,7 +257,7 @@ impl Checker<'_> {
     }
 
     /// A node's source, in parentheses if an operator after it would bind to only a part.
-    pub(super) fn operand_text(&self, value: ExprId) -> String {
+    pub fn operand_text(&self, value: ExprId) -> String {
         let expr = &self.code.exprs[value];
         let text = self.quote(expr.span);
         match expr.kind {
@@ -292,7 +288,7 @@ impl Checker<'_> {
             ),
         };
         Diagnostic::error(
-            Mistake::NoValue,
+            ErrorCode::NoValue,
             expr.span,
             format!("expected {wanted}, but there is no value"),
         )
@@ -302,7 +298,7 @@ impl Checker<'_> {
 
     fn misplaced_interval(&self, value: ExprId) -> Diagnostic {
         Diagnostic::error(
-            Mistake::MisplacedInterval,
+            ErrorCode::MisplacedInterval,
             self.span(value),
             "an interval cannot stand here",
         )
@@ -318,5 +314,14 @@ fn roomy(range: &Interval) -> Ty {
             Ty::exact(Whole { bits: bits.max(8), signed: range.can_be_negative() }.into())
         }
         _ => Ty::INT,
+    }
+}
+
+/// A type's range in words, for the label on an integer.
+pub(crate) fn range_label(range: &Interval) -> String {
+    match range.as_singleton() {
+        Some(only) => format!("this is {}", short_number(only)),
+        None if *range == Interval::ALL => "this can be any integer".into(),
+        None => format!("this lies in {}", short_range(range)),
     }
 }

@@ -1,19 +1,21 @@
 //! Integer operations: each is an exact operation, and then a fit if a policy asks for one.
 
-use ambit_hir::{Diagnostic, Mistake, Span};
+use ambit_hir::{Diagnostic, ErrorCode, Span};
 use ambit_interval::{Interval, Whole};
 
-use super::Checker;
-use super::constant::number_too_large;
-use super::type_expr::range_label;
+use super::{Builder, range_label};
+use crate::stops::number_too_large;
 use crate::tree::{BitsOp, ExprId, ExprKind, FitMode, IntOp, PowerOp};
 use crate::ty::{IntTy, Policy, Ty};
 use crate::typing::{self, Shift};
 use crate::value::Value;
 
-impl Checker<'_> {
+impl Builder<'_> {
     /// An operator, or a method that is typed like one. The operands are integers.
-    pub(super) fn arithmetic(&mut self, op: IntOp, operands: &[ExprId], span: Span) -> ExprId {
+    pub fn arithmetic(&mut self, op: IntOp, operands: &[ExprId], span: Span) -> ExprId {
+        if let Some(stand_in) = self.cut_short(operands, span) {
+            return stand_in;
+        }
         if let &[a, b] = operands
             && let Some(ty) = typing::base_result(op, self.int_ty(a), self.int_ty(b))
         {
@@ -27,7 +29,7 @@ impl Checker<'_> {
     }
 
     /// The fixed type that operands share, or `Some(None)` if they count as exact.
-    pub(super) fn common_fixed(&mut self, operands: &[ExprId]) -> Option<Option<IntTy>> {
+    pub fn common_fixed(&mut self, operands: &[ExprId]) -> Option<Option<IntTy>> {
         let mut common: Option<(ExprId, IntTy)> = None;
         // A checked operand may be promoted by any other, so the fixed ones come last.
         let fixed = |operand: &&ExprId| self.int_ty(**operand).is_fixed();
@@ -50,18 +52,16 @@ impl Checker<'_> {
     }
 
     /// The exact operation, brought into `ty` by that type's policy.
-    pub(super) fn fitted(
-        &mut self,
-        op: IntOp,
-        operands: &[ExprId],
-        ty: IntTy,
-        span: Span,
-    ) -> ExprId {
+    pub fn fitted(&mut self, op: IntOp, operands: &[ExprId], ty: IntTy, span: Span) -> ExprId {
         let exact = self.exact(op, operands, span);
         self.fit(typing::mode(&ty), exact, Ty::Int(ty), span)
     }
 
-    pub(super) fn exact(&mut self, op: IntOp, operands: &[ExprId], span: Span) -> ExprId {
+    /// The mathematical operation on integers, whatever their policies.
+    pub fn exact(&mut self, op: IntOp, operands: &[ExprId], span: Span) -> ExprId {
+        if let Some(stand_in) = self.cut_short(operands, span) {
+            return stand_in;
+        }
         if !self.can_succeed(op, operands) || self.has_folded_too_much() {
             return self.invalid(span);
         }
@@ -80,7 +80,7 @@ impl Checker<'_> {
     }
 
     /// Brings an integer, `Bool`, `Char` or `Codepoint` into the range of `ty`.
-    pub(super) fn fit(&mut self, mode: FitMode, value: ExprId, ty: Ty, span: Span) -> ExprId {
+    pub fn fit(&mut self, mode: FitMode, value: ExprId, ty: Ty, span: Span) -> ExprId {
         if let Some(stand_in) = self.cut_short(&[value], span) {
             return stand_in;
         }
@@ -99,13 +99,7 @@ impl Checker<'_> {
     }
 
     /// A shift or a power, whose left operand alone decides the policy.
-    pub(super) fn shift(
-        &mut self,
-        shift: Shift,
-        value: ExprId,
-        count: ExprId,
-        span: Span,
-    ) -> ExprId {
+    pub fn shift(&mut self, shift: Shift, value: ExprId, count: ExprId, span: Span) -> ExprId {
         let ty = self.int_ty(value).clone();
         let is_base = ty.policy == Policy::Base && shift != Shift::Power;
         if is_base && self.int_ty(count).range.can_be_negative() {
@@ -131,7 +125,7 @@ impl Checker<'_> {
     }
 
     /// The result has the type of the first operand.
-    pub(super) fn fit_power(
+    pub fn fit_power(
         &mut self,
         op: PowerOp,
         mode: FitMode,
@@ -146,7 +140,7 @@ impl Checker<'_> {
     }
 
     /// `~value`
-    pub(super) fn complement(&mut self, value: ExprId, span: Span) -> ExprId {
+    pub fn complement(&mut self, value: ExprId, span: Span) -> ExprId {
         let ty = self.int_ty(value).clone();
         if ty.policy == Policy::Exact {
             return self.exact(IntOp::Not, &[value], span);
@@ -159,13 +153,7 @@ impl Checker<'_> {
     }
 
     /// A method on the bit pattern of the first operand.
-    pub(super) fn bits(
-        &mut self,
-        op: BitsOp,
-        name: &str,
-        operands: &[ExprId],
-        span: Span,
-    ) -> ExprId {
+    pub fn bits(&mut self, op: BitsOp, name: &str, operands: &[ExprId], span: Span) -> ExprId {
         let (subject, counts) = (operands[0], &operands[1..]);
         if !counts.iter().all(|&count| self.can_count(count)) {
             return self.invalid(span);
@@ -178,7 +166,7 @@ impl Checker<'_> {
                 }
                 BitsOp::SwapBytes if width % 8 != 0 => this.fail(
                     Diagnostic::error(
-                        Mistake::NeedsBitPattern,
+                        ErrorCode::NeedsBitPattern,
                         span,
                         "`swap_bytes` needs whole bytes",
                     )
@@ -229,7 +217,7 @@ impl Checker<'_> {
         let why = if ty.policy == Policy::Exact { "is exact" } else { "does not fill its bits" };
         let message = format!("{operation} needs a type with a fixed pattern of bits");
         self.refuse(
-            Diagnostic::error(Mistake::NeedsBitPattern, span, message)
+            Diagnostic::error(ErrorCode::NeedsBitPattern, span, message)
                 .with_label(format!("this is {}, which {why}", ty.short_name()))
                 .with_help(help),
         )
@@ -246,9 +234,13 @@ impl Checker<'_> {
             return true;
         }
         self.report(
-            Diagnostic::error(Mistake::DivisionByZero, self.span(operands[1]), "division by zero")
-                .with_label("this is always 0")
-                .with_help("divide by something else; this would trap whenever it ran"),
+            Diagnostic::error(
+                ErrorCode::DivisionByZero,
+                self.span(operands[1]),
+                "division by zero",
+            )
+            .with_label("this is always 0")
+            .with_help("divide by something else; this would trap whenever it ran"),
         );
         false
     }
@@ -260,7 +252,7 @@ impl Checker<'_> {
         }
         self.report(
             Diagnostic::error(
-                Mistake::NegativeCount,
+                ErrorCode::NegativeCount,
                 self.span(count),
                 "this count is always negative",
             )
@@ -273,7 +265,7 @@ impl Checker<'_> {
     fn signed_count(&self, count: ExprId) -> Diagnostic {
         let span = self.span(count);
         let message = "a base integer is shifted only by a count that cannot be negative";
-        Diagnostic::error(Mistake::SignedCount, span, message)
+        Diagnostic::error(ErrorCode::SignedCount, span, message)
             .with_label(range_label(&self.int_ty(count).range))
             .with_help(format!("give it an unsigned type, as in `u32({})`", self.quote(span)))
     }

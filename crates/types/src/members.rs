@@ -1,0 +1,121 @@
+//! What can follow a dot. The checker, its messages and an editor's completion all ask here.
+
+use ambit_hir::Db;
+
+use crate::library::{BuiltinFunction, Receiver};
+use crate::ty::{Field, Ty};
+use crate::{Instance, struct_def};
+
+/// What stands before the dot.
+#[derive(Clone, Copy)]
+pub enum Owner<'t> {
+    /// A value of this type, as in `xs.len`.
+    Value(&'t Ty),
+    /// The type itself, as in `u8.max`.
+    Type(&'t Ty),
+}
+
+#[derive(Clone, Copy)]
+pub enum Member<'db> {
+    Field { owner: Instance, index: u32, field: &'db Field },
+    Property(Property),
+    Method(&'static BuiltinFunction),
+}
+
+/// A built-in member that is read like a field.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Property {
+    Len,
+    Lo,
+    Hi,
+    Min,
+    Max,
+    Bits,
+    Range,
+    Name,
+}
+
+impl<'t> Owner<'t> {
+    pub fn ty(self) -> &'t Ty {
+        let (Owner::Value(ty) | Owner::Type(ty)) = self;
+        ty
+    }
+
+    /// The members to offer: fields and properties first, then methods.
+    pub fn members(self, db: &dyn Db) -> impl Iterator<Item = Member<'_>> {
+        // The reference gives `min`, `max` and `bits` to integer types only.
+        let is_offered = move |member: &Member| match self {
+            Owner::Value(_) | Owner::Type(Ty::Int(_)) => true,
+            Owner::Type(_) => matches!(member, Member::Property(Property::Name)),
+        };
+        self.all(db).filter(is_offered)
+    }
+
+    pub fn member<'db>(self, db: &'db dyn Db, name: &str) -> Option<Member<'db>> {
+        self.all(db).find(|member| member.name() == name)
+    }
+
+    pub(crate) fn has(self, property: Property) -> bool {
+        self.properties().contains(&property)
+    }
+
+    fn all(self, db: &dyn Db) -> impl Iterator<Item = Member<'_>> + use<'_> {
+        let fields = self.as_struct().into_iter().flat_map(move |owner| {
+            let numbered = (0..).zip(&struct_def(db, owner).fields);
+            numbered.map(move |(index, field)| Member::Field { owner, index, field })
+        });
+        let properties = self.properties().iter().copied().map(Member::Property);
+        let methods = self.receiver().into_iter().flat_map(Receiver::functions);
+        fields.chain(properties).chain(methods.map(Member::Method))
+    }
+
+    fn as_struct(self) -> Option<Instance> {
+        if let Owner::Value(&Ty::Struct(instance)) = self { Some(instance) } else { None }
+    }
+
+    fn properties(self) -> &'static [Property] {
+        use Property::*;
+        match self {
+            Owner::Value(Ty::Text | Ty::Array(..) | Ty::List(_) | Ty::View(_) | Ty::Table(..)) => {
+                &[Len]
+            }
+            Owner::Value(Ty::Interval) => &[Lo, Hi],
+            Owner::Value(_) | Owner::Type(Ty::Unknown) => &[],
+            Owner::Type(Ty::Int(_)) => &[Min, Max, Bits, Range, Name],
+            Owner::Type(Ty::Bool | Ty::Char | Ty::Codepoint) => &[Min, Max, Bits, Name],
+            Owner::Type(Ty::Float(_)) => &[Bits, Name],
+            Owner::Type(_) => &[Name],
+        }
+    }
+
+    /// The section of the table of built-in functions that holds its methods.
+    fn receiver(self) -> Option<Receiver> {
+        Some(match self {
+            Owner::Type(Ty::Int(_)) => Receiver::IntegerType,
+            Owner::Value(Ty::Int(_)) => Receiver::Integer,
+            Owner::Value(Ty::Float(_)) => Receiver::Float,
+            Owner::Value(Ty::Text) => Receiver::Text,
+            Owner::Value(Ty::List(_)) => Receiver::List,
+            Owner::Value(Ty::Table(..)) => Receiver::Table,
+            Owner::Value(Ty::Result(_)) => Receiver::Result,
+            Owner::Value(_) | Owner::Type(_) => return None,
+        })
+    }
+}
+
+impl<'db> Member<'db> {
+    pub fn name(self) -> &'db str {
+        match self {
+            Member::Field { field, .. } => &field.name,
+            Member::Method(method) => method.name,
+            Member::Property(Property::Len) => "len",
+            Member::Property(Property::Lo) => "lo",
+            Member::Property(Property::Hi) => "hi",
+            Member::Property(Property::Min) => "min",
+            Member::Property(Property::Max) => "max",
+            Member::Property(Property::Bits) => "bits",
+            Member::Property(Property::Range) => "range",
+            Member::Property(Property::Name) => "name",
+        }
+    }
+}
