@@ -7,7 +7,6 @@
 //! [`PASSES`] lists the passes, and `docs/internals/passes.md` describes them.
 
 mod access;
-mod calls;
 mod checks;
 mod edit;
 mod loops;

@@ -30,8 +30,14 @@ impl<'a> Flat<'a> {
         Self { analyses, region, values: FxHashMap::default(), conditions: FxHashMap::default() }
     }
 
+    /// For a value from before the region, or a machine number that has been written.
     pub(crate) fn get(&self, original: Value) -> Value {
-        self.values.get(&original).copied().unwrap_or(original)
+        self.find(original).unwrap_or(original)
+    }
+
+    /// `None` if nothing stands for the value.
+    pub(crate) fn find(&self, original: Value) -> Option<Value> {
+        self.values.get(&original).copied()
     }
 
     pub(crate) fn set(&mut self, original: Value, value: Value) {

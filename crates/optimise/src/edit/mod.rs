@@ -8,7 +8,8 @@ mod versions;
 
 pub(crate) use ambit_mir::edit::{inline, rename, repair, retarget, split_before};
 use ambit_mir::{
-    Arith, Block, BlockData, Builder, CompareOp, Edge, Function, Odds, Op, Step, Terminator, Value,
+    Arith, Block, BlockData, Builder, CompareOp, Edge, Function, Odds, Op, Point, Step, Terminator,
+    Value,
 };
 
 pub(crate) use self::duplicate::{Duplicate, borrowed_memory, can_duplicate};
@@ -31,6 +32,21 @@ fn block_size(block: &BlockData) -> usize {
 
 pub(crate) fn region_size(function: &Function, region: &[Block]) -> usize {
     region.iter().map(|&block| block_size(&function.blocks[block])).sum()
+}
+
+/// Every value that the block uses.
+pub(crate) fn operands(block: &BlockData) -> impl Iterator<Item = Value> {
+    block.insts.iter().flat_map(|inst| &inst.args).chain(block.end.args()).copied()
+}
+
+/// Removes an instruction, and makes its result another name for `value`. Only an integer can be
+/// cast, so the name becomes the parameter of a new block, to which the later instructions move.
+pub(crate) fn replace_by(function: &mut Function, at: Point, value: Value) {
+    let rest = split_before(function, at.block, at.index + 1);
+    let data = &mut function.blocks[at.block];
+    let replaced = data.insts.pop().expect("it is last after the split");
+    data.end = Terminator::Jump(Edge { to: rest, args: vec![value] });
+    function.blocks[rest].params = vec![replaced.result()];
 }
 
 /// Continues in a new block where the condition holds, and otherwise takes the edge.

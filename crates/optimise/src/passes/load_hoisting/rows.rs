@@ -6,8 +6,8 @@
 use ambit_mir::analysis::Analyses;
 use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::{
-    Block, Builder, CompareOp, Constant, Edge, Function, Inst, Op, Path, Step, Terminator, Ty,
-    Value,
+    Block, Builder, CompareOp, Constant, Edge, Function, Inst, Op, Path, Point, Step, Terminator,
+    Ty, Value,
 };
 use indexmap::{IndexMap, IndexSet};
 
@@ -177,7 +177,8 @@ impl Fetcher<'_> {
     }
 
     fn shorten_paths(&self, function: &mut Function, original: Block, twin: Block) {
-        for index in 0..function.blocks[original].insts.len() {
+        // From the end, so that splitting the block leaves the earlier instructions where they are.
+        for index in (0..function.blocks[original].insts.len()).rev() {
             let result = function.blocks[original].insts[index].results.first();
             let Some(&row) = result.and_then(|result| self.rows.get(result)) else { continue };
             let inst = &mut function.blocks[twin].insts[index];
@@ -186,7 +187,8 @@ impl Fetcher<'_> {
             inst.args.remove(1);
             inst.args[0] = row.unwrap_or(inst.args[0]);
             if path.is_empty() {
-                inst.op = Op::Cast;
+                let row = inst.subject();
+                edit::replace_by(function, Point { block: twin, index }, row);
             }
         }
     }

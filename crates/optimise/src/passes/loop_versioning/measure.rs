@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bound::{Bound, Side};
 use super::bounds::Bounds;
-use super::scan::{READS_OF_EACH, Reach, Scan};
+use super::scan::{Level, READS_OF_EACH, Scan};
 use super::term::Term;
 
 pub(super) struct Measures<'a> {
@@ -33,8 +33,8 @@ impl<'a> Measures<'a> {
 /// The way from a value that the loop does not change to a part of it.
 struct Route {
     root: Value,
-    reaches: Vec<Reach>,
-    /// The part is a slice, so the last reach already covers whatever is taken from it.
+    levels: Vec<Level>,
+    /// The part is a slice, so the last level already covers whatever is taken from it.
     is_slice: bool,
 }
 
@@ -51,47 +51,49 @@ impl Bounds<'_> {
     }
 
     fn plan_scan(&mut self, loaded: Value) -> Option<Scan> {
-        let Route { root, reaches, .. } = self.route(loaded)?;
-        let (program, mut path) = (self.measures.as_ref()?.program, Vec::new());
-        let parts = reaches.into_iter().map(|reach| {
-            path.push(reach.step());
-            (reach, program.at_path(self.function.ty(root), &path))
+        let Route { root, levels, .. } = self.route(loaded)?;
+        let (program, mut ty) = (self.measures.as_ref()?.program, self.function.ty(root).clone());
+        let levels = levels.into_iter().map(|level| {
+            ty = program.at_path(&ty, &level.path);
+            (level, ty.clone())
         });
-        let parts: Vec<_> = parts.collect();
-        let range = parts.last()?.1.range().filter(|range| range.bits().is_some_and(|n| n <= 64));
+        let levels: Vec<_> = levels.collect();
+        let range = levels.last()?.1.range().filter(|range| range.bits().is_some_and(|n| n <= 64));
         let range = range?.clone();
         let steps = self.steps_around(self.place_of(loaded)?)?;
 
         let usual_reads = steps.iter().fold(Number::from(1), |all, steps| all * steps.estimate());
-        let usual_size = parts.iter().fold(Number::from(1), |all, part| all * part.0.usual_size());
-        (usual_size * READS_OF_EACH <= usual_reads).then_some(Scan { root, parts, range, steps })
+        let usual_size =
+            levels.iter().fold(Number::from(1), |all, (level, _)| all * level.usual_size());
+        (usual_size * READS_OF_EACH <= usual_reads).then_some(Scan { root, levels, range, steps })
     }
 
     fn route(&mut self, value: Value) -> Option<Route> {
         if !self.analyses.is_inside(self.id, value) {
-            return Some(Route { root: value, reaches: Vec::new(), is_slice: false });
+            return Some(Route { root: value, levels: Vec::new(), is_slice: false });
         }
         let (inst, here) = (self.analyses.inst(self.function, value)?, self.place_of(value)?);
-        let path = match &inst.op {
-            Op::Get(path) => &path[..],
-            Op::Cast => &[],
-            _ => return None,
+        if inst.op == Op::Cast {
+            return self.route(inst.subject());
+        }
+        let load = inst.as_load()?;
+        let mut route = self.route(load.root)?;
+        let level = |start: Bound, end: Bound| Level {
+            start: start.term,
+            end: end.term,
+            path: [Step::Index].into_iter().collect(),
         };
-        let mut route = self.route(inst.args[0])?;
-        let mut operands = &inst.args[1..];
-        for &step in path {
-            let own = operands.split_off(..step.arity())?;
-            match (step, own) {
+        for (step, operands) in load.steps() {
+            match (step, operands) {
                 (Step::Index | Step::Slice, _) if route.is_slice => {}
-                (Step::Field(field), _) => route.reaches.push(Reach::Field(field)),
-                (Step::Index, &[index]) => route.reaches.push(Reach::Indexes {
-                    start: self.ask(index, Side::Lo, here)?.term,
-                    end: self.ask(index, Side::Hi, here)?.arith_by(Arith::Add, 1)?.term,
-                }),
-                (Step::Slice, &[start, end]) => route.reaches.push(Reach::Indexes {
-                    start: self.ask(start, Side::Lo, here)?.term,
-                    end: self.ask(end, Side::Hi, here)?.term,
-                }),
+                (Step::Field(_), _) => route.levels.last_mut()?.path.push(step),
+                (Step::Index, &[index]) => route.levels.push(level(
+                    self.ask(index, Side::Lo, here)?,
+                    self.ask(index, Side::Hi, here)?.arith_by(Arith::Add, 1)?,
+                )),
+                (Step::Slice, &[start, end]) => route
+                    .levels
+                    .push(level(self.ask(start, Side::Lo, here)?, self.ask(end, Side::Hi, here)?)),
                 _ => return None,
             }
             route.is_slice = step == Step::Slice;

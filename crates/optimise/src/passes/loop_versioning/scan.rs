@@ -1,7 +1,7 @@
 //! Writes the loops that find the least and the greatest number in a part of a collection.
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::{Arith, Builder, CompareOp, Odds, Op, Step, Ty, Value};
+use ambit_mir::{Arith, Builder, CompareOp, Odds, Op, Path, Ty, Value};
 
 use super::term::{Term, Writer};
 
@@ -10,45 +10,35 @@ pub(super) const READS_OF_EACH: i32 = 8;
 
 pub(super) struct Scan {
     pub root: Value,
-    /// The steps from the root down to the numbers, each with the type that it leads to.
-    pub parts: Vec<(Reach, Ty)>,
+    /// From the root down to the numbers, each with the type that it leads to.
+    pub levels: Vec<(Level, Ty)>,
     /// That of the numbers' type.
     pub range: Interval,
     /// Their product is how often the loop loads one of the numbers.
     pub steps: Vec<Term>,
 }
 
-pub(super) enum Reach {
-    Field(u32),
-    /// Those of `start..<end` that exist.
-    Indexes {
-        start: Term,
-        end: Term,
-    },
+/// The elements `start..<end` of a collection, as far as they exist, or a field of each.
+pub(super) struct Level {
+    pub start: Term,
+    pub end: Term,
+    /// The index, and then the fields. One load takes it whole, as a struct cannot be a value.
+    pub path: Path,
 }
 
 /// The least and the greatest number so far.
 type Extremes = [Value; 2];
 
-/// A [`Reach`] whose terms have been written.
-enum Written {
-    Field(u32),
-    Indexes([Value; 2]),
+/// A [`Level`] whose terms have been written.
+struct Written<'a> {
+    span: [Value; 2],
+    path: &'a Path,
+    ty: &'a Ty,
 }
 
-impl Reach {
-    pub(super) fn step(&self) -> Step {
-        match *self {
-            Self::Field(field) => Step::Field(field),
-            Self::Indexes { .. } => Step::Index,
-        }
-    }
-
+impl Level {
     pub(super) fn usual_size(&self) -> Number {
-        match self {
-            Self::Field(_) => 1.into(),
-            Self::Indexes { start, end } => (end.estimate() - start.estimate()).max(1.into()),
-        }
+        (self.end.estimate() - self.start.estimate()).max(1.into())
     }
 }
 
@@ -60,17 +50,14 @@ impl Scan {
             let steps = writer.write(b, steps);
             reads = times(b, reads, steps);
         }
-        let parts = self.parts.iter().map(|(reach, ty)| match reach {
-            Reach::Field(field) => (Written::Field(*field), ty),
-            Reach::Indexes { start, end } => {
-                let [start, end] = [start, end].map(|term| writer.write(b, term));
-                let count = b.arith(Arith::Sub, &[end, start]);
-                let count = b.arith_by(Arith::Max, count, 1);
-                size = times(b, size, count);
-                (Written::Indexes([start, end]), ty)
-            }
+        let levels = self.levels.iter().map(|(Level { start, end, path }, ty)| {
+            let [start, end] = [start, end].map(|term| writer.write(b, term));
+            let count = b.arith(Arith::Sub, &[end, start]);
+            let count = b.arith_by(Arith::Max, count, 1);
+            size = times(b, size, count);
+            Written { span: [start, end], path, ty }
         });
-        let parts: Vec<_> = parts.collect();
+        let levels: Vec<_> = levels.collect();
         let cost = b.arith_by(Arith::Mul, size, READS_OF_EACH);
         let pays = b.compare(CompareOp::Le, cost, reads);
         let (scan, skip) = b.branch(pays, Odds::Likely);
@@ -83,7 +70,7 @@ impl Scan {
 
         b.block = scan;
         let middle = b.int(self.range.saturate(&Number::ZERO));
-        let found = self.descend(b, self.root, &parts, [middle; 2]);
+        let found = self.descend(b, self.root, &levels, [middle; 2]);
         b.jump(merge, found.into());
 
         b.block = merge;
@@ -94,19 +81,11 @@ impl Scan {
         &self,
         b: &mut Builder,
         whole: Value,
-        parts: &[(Written, &Ty)],
+        levels: &[Written],
         [least, most]: Extremes,
     ) -> Extremes {
-        let get = |step| Op::Get([step].into_iter().collect());
-        let (span, ty) = match *parts {
-            [] => {
-                return [b.arith(Arith::Min, &[least, whole]), b.arith(Arith::Max, &[most, whole])];
-            }
-            [(Written::Field(field), ty), ..] => {
-                let part = b.emit(get(Step::Field(field)), &[whole], ty.clone());
-                return self.descend(b, part, &parts[1..], [least, most]);
-            }
-            [(Written::Indexes(span), ty), ..] => (span, ty),
+        let Some((&Written { span, path, ty }, below)) = levels.split_first() else {
+            return [b.arith(Arith::Min, &[least, whole]), b.arith(Arith::Max, &[most, whole])];
         };
         let length = b.len(whole);
         let [start, end] = span.map(|index| {
@@ -123,8 +102,8 @@ impl Scan {
         let (body, done) = b.branch(is_left, Odds::Unknown);
 
         b.block = body;
-        let part = b.emit(get(Step::Index), &[whole, index], ty.clone());
-        let [least, most] = self.descend(b, part, &parts[1..], found);
+        let part = b.emit(Op::Get(path.clone()), &[whole, index], ty.clone());
+        let [least, most] = self.descend(b, part, below, found);
         let next = b.arith_by(Arith::Add, index, 1);
         let next = b.emit(Op::Cast, &[next], indexes);
         b.jump(header, vec![next, least, most]);

@@ -4,7 +4,7 @@ use ambit_interval::Interval;
 use ambit_mir::analysis::Analyses;
 use ambit_mir::analysis::affine::CountedLoop;
 use ambit_mir::analysis::cfg::LoopId;
-use ambit_mir::analysis::induction::Counter;
+use ambit_mir::analysis::induction::{Counter, SideExit};
 use ambit_mir::{Function, Inst, Op, Program, Terminator, Value, Values};
 use indexmap::IndexMap;
 
@@ -82,7 +82,7 @@ impl Memory {
         }
         let mut memory = Self { carried_at, linear, stores_wait, is_contiguous, update: None };
         memory.stores_wait |= memory.reads_what_it_stores(&counted, &accesses)?
-            || !memory.replay_overwrites(&counted, counter);
+            || !memory.replay_overwrites(&counted);
         memory.update = memory.stores_wait.then(|| Update::find(&counted)).flatten();
         memory.stores_wait &= memory.update.is_none();
         Some(memory)
@@ -126,18 +126,22 @@ impl Memory {
         Some(reads)
     }
 
-    /// Whether a replay repeats every store of the block, unless it ends in a trap.
-    fn replay_overwrites(&self, counted: &CountedLoop, counter: &Counter) -> bool {
-        let CountedLoop { function, analyses, id, .. } = *counted;
+    /// Whether a replay repeats every store of the strip, or else traps before anything can see the
+    /// stores that it did not get to.
+    fn replay_overwrites(&self, counted: &CountedLoop) -> bool {
+        let CountedLoop { function, analyses, id, counter } = *counted;
         let always_runs = |version: &Value| {
             analyses.cfg.dominates(analyses.definition(*version).block(), counter.latch)
         };
-        let exits = counter.side_exits(function, &analyses.cfg, id);
+        let traps_unseen = |exit: &SideExit| {
+            let data = &function.blocks[exit.to];
+            // The message of an `assert` can show the collection.
+            matches!(data.end, Terminator::Trap { .. })
+                && !edit::operands(data).any(|value| self.carried_at.contains_key(&value))
+        };
         self.carried_at.is_empty()
             || self.carried_at.keys().all(always_runs)
-                && exits
-                    .iter()
-                    .all(|exit| matches!(function.blocks[exit.to].end, Terminator::Trap { .. }))
+                && counter.side_exits(function, &analyses.cfg, id).iter().all(traps_unseen)
     }
 
     /// As a power of two. A second pass should find the block still in the nearest cache.

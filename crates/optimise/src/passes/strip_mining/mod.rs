@@ -53,9 +53,17 @@ struct Stop<'a> {
 
 pub(crate) fn run(function: &mut Function, cx: &mut Context) -> bool {
     each_loop(function, cx.cache, |function, analyses, id| {
-        let Some(plan) = plan(cx.program, function, analyses, id, cx.options) else { return false };
-        let written =
-            edit::try_ending(function, preheader(analyses, id), |b| write::fast_loop(b, &plan));
+        let Some(mut plan) = plan(cx.program, function, analyses, id, cx.options) else {
+            return false;
+        };
+        let mut attempt = |plan: &Plan| {
+            edit::try_ending(function, preheader(analyses, id), |b| write::fast_loop(b, plan))
+        };
+        let written = attempt(&plan).or_else(|| {
+            // Then the original runs the last iteration, and defines all that is used after it.
+            plan.counter.exit.take()?;
+            attempt(&plan)
+        });
         written.map(|stand_ins| edit::repair(function, stand_ins)).is_some()
     })
 }

@@ -1,6 +1,7 @@
 //! Writes the loop over the blocks, with its tests and its ways back into the loop as it was written.
 
-use ambit_mir::{Arith, Block, Builder, CompareOp, Edge, Odds, Op, Value};
+use ambit_mir::{Arith, Block, Builder, CompareOp, Edge, Function, Odds, Value};
+use indexmap::IndexSet;
 
 use super::direction::Direction;
 use super::lanes::Lanes;
@@ -40,7 +41,7 @@ pub(super) fn fast_loop(b: &mut Builder, plan: &Plan) -> Option<Vec<(Value, Valu
         b.jump(gate.to, state);
         b.block = done;
     }
-    Some(leave(b, plan, exit, &last_step))
+    leave(b, plan, exit, &last_step)
 }
 
 /// Runs all steps up to `last`, unless a block fails its test.
@@ -132,31 +133,41 @@ fn test_ends(b: &mut Builder, plan: &Plan, gate: &Edge, fewest: i32, last: Value
     Some(b.cast(last, &counted))
 }
 
-/// Goes on where the loop does after its last step.
-fn leave(b: &mut Builder, plan: &Plan, exit: Block, last_step: &Flat) -> Vec<(Value, Value)> {
-    let Plan { analyses, id, ref counter, .. } = *plan;
-    let mut stand_ins = Vec::new();
-    for &block in analyses
-        .cfg
-        .blocks_of(id)
-        .iter()
-        .filter(|&&block| analyses.cfg.dominates(block, counter.test))
-    {
-        let data = &b.function.blocks[block];
-        let defined: Vec<Value> = data
-            .params
-            .iter()
-            .chain(data.insts.iter().flat_map(|inst| &inst.results))
-            .copied()
-            .collect();
-        for original in defined.into_iter().filter(|&original| last_step.get(original) != original)
-        {
-            // A new name in this block, even for a value from before the loop.
-            let stand_in = b.emit(Op::Cast, &[last_step.get(original)], b.ty(original).clone());
-            stand_ins.push((original, stand_in));
-        }
-    }
+/// Goes on where the loop does after its last iteration. `None` if the code there needs a value
+/// that the fast version never makes: a text, list or `Int` that a branch chose, or a collection as
+/// it was between two stores.
+fn leave(
+    b: &mut Builder,
+    plan: &Plan,
+    exit: Block,
+    last_step: &Flat,
+) -> Option<Vec<(Value, Value)>> {
+    let needed = used_after(&b.function, plan, exit);
+    let values = needed.iter().map(|&original| last_step.find(original)).collect::<Option<_>>()?;
+    // Each gets a definition of its own here, even one that dates from before the loop.
+    let named = b.function.new_block();
+    b.jump(named, values);
+    b.block = named;
+    let stand_ins =
+        needed.into_iter().map(|original| (original, b.param(named, b.ty(original).clone())));
+    let stand_ins = stand_ins.collect();
     let shared = edit::split_before(&mut b.function, exit, 0);
     b.jump(shared, Vec::new());
-    stand_ins
+    Some(stand_ins)
+}
+
+/// The loop's values that are live at the start of `exit`.
+fn used_after(function: &Function, plan: &Plan, exit: Block) -> IndexSet<Value> {
+    let Plan { analyses, id, .. } = *plan;
+    let (mut reached, mut used) = (IndexSet::from([exit]), IndexSet::new());
+    let mut visited = 0;
+    while let Some(&block) = reached.get_index(visited) {
+        visited += 1;
+        let data = &function.blocks[block];
+        used.extend(edit::operands(data).filter(|&value| analyses.is_inside(id, value)));
+        // Entering the loop again defines them all anew.
+        let successors = data.end.successors().into_iter();
+        reached.extend(successors.filter(|&next| !analyses.cfg.contains(id, next)));
+    }
+    used
 }

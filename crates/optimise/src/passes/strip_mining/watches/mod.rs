@@ -61,7 +61,7 @@ struct Planner<'a> {
     watches: Watches,
     /// What its checks allow each sum.
     allowed: IndexMap<usize, Interval>,
-    /// The results of the checks.
+    /// The conditions of the checks that are branches.
     covered: Vec<Value>,
     opened: u32,
 }
@@ -106,7 +106,8 @@ impl Planner<'_> {
         for &block in self.analyses.cfg.blocks_of(id) {
             for check in checks::in_block(self.function, block) {
                 let Test::Within(range) = check.test else { return None };
-                self.covered.extend(&self.function.blocks[block].insts[check.place.index].results);
+                let inst = &self.function.blocks[block].insts[check.place.index];
+                self.covered.extend(matches!(inst.op, Op::Fits(_)).then(|| inst.result()));
                 match self.sums.partial.get(&check.tested[0]) {
                     Some(&position) => {
                         let allowed = self.allowed.entry(position).or_insert(Interval::ALL);
@@ -218,7 +219,10 @@ impl Planner<'_> {
     fn lone_sum(&self) -> Option<LoneSum> {
         let (&position, allowed) = self.allowed.first()?;
         let &[addend] = &self.sums.addends.get(&position)?[..] else { return None };
-        let [Watch { limit: Limit::Range(watched, range), .. }] = &self.watches.list[..] else {
+        // Only the limit that keeps the sum small may be left to the lanes, and not that of a check.
+        let [Watch { limit: Limit::Range(watched, range), scales: true, .. }] =
+            &self.watches.list[..]
+        else {
             return None;
         };
         let only_adds = self.sums.serial.iter().all(|value| match self.sums.partial.get(value) {
