@@ -9,6 +9,7 @@
 //! - `memory`, `text` and `trap` work with the runtime's objects;
 //! - `body` translates a MIR function, and `host` writes what the outside world calls.
 
+mod abi;
 mod body;
 mod bulk;
 mod data;

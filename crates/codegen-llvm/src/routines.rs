@@ -16,6 +16,7 @@ pub(crate) struct Routine {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum C {
     I32,
+    U32,
     I64,
     Size,
     Ptr,
@@ -84,7 +85,7 @@ macro_rules! routines {
             effects: Effects::$effects,
             part: Part::$part,
         };)*)*
-        const ALL: &[&Routine] = &[$($($constant),*),*];
+        pub(crate) const ALL: &[&Routine] = &[$($($constant),*),*];
     };
     (@result) => { None };
     (@result $result:ident) => { Some(C::$result) };
@@ -94,7 +95,7 @@ routines! {
     Core {
         TEXT_COMPARE = text_compare(Ptr, Size, Ptr, Size) -> I32, ReadsArguments;
         TEXT_STARTS_WITH = text_starts_with(Ptr, Size, Ptr, Size) -> I32, ReadsArguments;
-        PARSE_LIMBS = parse_limbs(Ptr, Size, Ptr, Size, I32) -> I32, ChangesArguments;
+        PARSE_LIMBS = parse_limbs(Ptr, Size, Ptr, Size, U32) -> I32, ChangesArguments;
         PARSE_F64 = parse_f64(Ptr, Ptr, Size) -> I32, Local;
         PARSE_F32 = parse_f32(Ptr, Ptr, Size) -> I32, Local;
 
@@ -153,15 +154,15 @@ routines! {
         TEXT_CODEPOINTS = text_codepoints(Ptr, Ptr, Size), Any;
         APPEND_BYTES = append_bytes(Ptr, Ptr, Size), Any;
         APPEND_QUOTED = append_quoted(Ptr, Ptr, Size), Any;
-        APPEND_CODEPOINT = append_codepoint(Ptr, I32), Any;
-        APPEND_WORD = append_word(Ptr, I64, I32, I64), Any;
-        APPEND_LIMBS = append_limbs(Ptr, Ptr, Size, I32, I64), Any;
+        APPEND_CODEPOINT = append_codepoint(Ptr, U32), Any;
+        APPEND_WORD = append_word(Ptr, I64, U32, I64), Any;
+        APPEND_LIMBS = append_limbs(Ptr, Ptr, Size, U32, I64), Any;
         APPEND_F64 = append_f64(Ptr, F64), Any;
         APPEND_F32 = append_f32(Ptr, F32), Any;
-        APPEND_DECIMALS = append_decimals(Ptr, F64, I32), Any;
+        APPEND_DECIMALS = append_decimals(Ptr, F64, U32), Any;
         PAD = pad(Ptr, Size, I64, I32), Any;
 
-        TABLE_NEW = table_new(I32, I32, I32) -> Ptr, Any;
+        TABLE_NEW = table_new(U32, U32, U32) -> Ptr, Any;
         TABLE_FIND = table_find(Ptr, Ptr) -> Ptr, Any;
         TABLE_INSERT = table_insert(Ptr, Ptr, Ptr) -> Ptr, Any;
         TABLE_REMOVE = table_remove(Ptr, Ptr), Any;
@@ -185,34 +186,34 @@ routines! {
         INT_BIT_LENGTH = int_bit_length(I64) -> I64, Reads;
         INT_IS_PRIME = int_is_prime(I64) -> I32, Numbers;
 
-        INT_ABS = int_abs(I64, I32, Ptr) -> I64, Numbers;
-        INT_SQRT = int_sqrt(I64, I32, Ptr) -> I64, Numbers;
-        INT_FACTORIAL = int_factorial(I64, I32, Ptr) -> I64, Numbers;
-        INT_NEXT_PRIME = int_next_prime(I64, I32, Ptr) -> I64, Numbers;
-        INT_PREV_PRIME = int_prev_prime(I64, I32, Ptr) -> I64, Numbers;
-        INT_ADD = int_add(I64, I64, I32, Ptr) -> I64, Numbers;
-        INT_SUB = int_sub(I64, I64, I32, Ptr) -> I64, Numbers;
-        INT_MUL = int_mul(I64, I64, I32, Ptr) -> I64, Numbers;
-        INT_DIV = int_div(I64, I64, I32, Ptr) -> I64, Numbers;
-        INT_MOD = int_mod(I64, I64, I32, Ptr) -> I64, Numbers;
-        INT_DIV_TRUNC = int_div_trunc(I64, I64, I32, Ptr) -> I64, Numbers;
-        INT_REM_TRUNC = int_rem_trunc(I64, I64, I32, Ptr) -> I64, Numbers;
-        INT_AND = int_and(I64, I64, I32, Ptr) -> I64, Numbers;
-        INT_OR = int_or(I64, I64, I32, Ptr) -> I64, Numbers;
-        INT_XOR = int_xor(I64, I64, I32, Ptr) -> I64, Numbers;
-        INT_SHL = int_shl(I64, I64, I32, Ptr) -> I64, Numbers;
-        INT_SHR = int_shr(I64, I64, I32, Ptr) -> I64, Numbers;
-        INT_POW = int_pow(I64, I64, I32, Ptr) -> I64, Numbers;
-        INT_GCD = int_gcd(I64, I64, I32, Ptr) -> I64, Numbers;
-        INT_LCM = int_lcm(I64, I64, I32, Ptr) -> I64, Numbers;
-        INT_CHOOSE = int_choose(I64, I64, I32, Ptr) -> I64, Numbers;
-        INT_INVERSE_MOD = int_inverse_mod(I64, I64, I32, Ptr) -> I64, Numbers;
-        INT_ADDMUL = int_addmul(I64, I64, I64, I32, Ptr) -> I64, Numbers;
-        INT_SUBMUL = int_submul(I64, I64, I64, I32, Ptr) -> I64, Numbers;
-        INT_POW_MOD = int_pow_mod(I64, I64, I64, I32, Ptr) -> I64, Numbers;
+        INT_ABS = int_abs(I64, U32, Ptr) -> I64, Numbers;
+        INT_SQRT = int_sqrt(I64, U32, Ptr) -> I64, Numbers;
+        INT_FACTORIAL = int_factorial(I64, U32, Ptr) -> I64, Numbers;
+        INT_NEXT_PRIME = int_next_prime(I64, U32, Ptr) -> I64, Numbers;
+        INT_PREV_PRIME = int_prev_prime(I64, U32, Ptr) -> I64, Numbers;
+        INT_ADD = int_add(I64, I64, U32, Ptr) -> I64, Numbers;
+        INT_SUB = int_sub(I64, I64, U32, Ptr) -> I64, Numbers;
+        INT_MUL = int_mul(I64, I64, U32, Ptr) -> I64, Numbers;
+        INT_DIV = int_div(I64, I64, U32, Ptr) -> I64, Numbers;
+        INT_MOD = int_mod(I64, I64, U32, Ptr) -> I64, Numbers;
+        INT_DIV_TRUNC = int_div_trunc(I64, I64, U32, Ptr) -> I64, Numbers;
+        INT_REM_TRUNC = int_rem_trunc(I64, I64, U32, Ptr) -> I64, Numbers;
+        INT_AND = int_and(I64, I64, U32, Ptr) -> I64, Numbers;
+        INT_OR = int_or(I64, I64, U32, Ptr) -> I64, Numbers;
+        INT_XOR = int_xor(I64, I64, U32, Ptr) -> I64, Numbers;
+        INT_SHL = int_shl(I64, I64, U32, Ptr) -> I64, Numbers;
+        INT_SHR = int_shr(I64, I64, U32, Ptr) -> I64, Numbers;
+        INT_POW = int_pow(I64, I64, U32, Ptr) -> I64, Numbers;
+        INT_GCD = int_gcd(I64, I64, U32, Ptr) -> I64, Numbers;
+        INT_LCM = int_lcm(I64, I64, U32, Ptr) -> I64, Numbers;
+        INT_CHOOSE = int_choose(I64, I64, U32, Ptr) -> I64, Numbers;
+        INT_INVERSE_MOD = int_inverse_mod(I64, I64, U32, Ptr) -> I64, Numbers;
+        INT_ADDMUL = int_addmul(I64, I64, I64, U32, Ptr) -> I64, Numbers;
+        INT_SUBMUL = int_submul(I64, I64, I64, U32, Ptr) -> I64, Numbers;
+        INT_POW_MOD = int_pow_mod(I64, I64, I64, U32, Ptr) -> I64, Numbers;
 
-        APPEND_INT = append_int(Ptr, I64, I32, I64), Any;
-        PARSE_INT = parse_int(Ptr, Ptr, Size, I32) -> I32, Any;
+        APPEND_INT = append_int(Ptr, I64, U32, I64), Any;
+        PARSE_INT = parse_int(Ptr, Ptr, Size, U32) -> I32, Any;
         TRAP_INT = trap_int(I64), Any;
         INT_IMPORT = int_import(Ptr, Size, I32) -> I64, Any;
         INT_EXPORT = int_export(I64, Ptr, Ptr) -> Ptr, Any;

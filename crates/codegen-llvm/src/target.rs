@@ -12,11 +12,13 @@ use inkwell::targets::{
     TargetTriple,
 };
 
+use crate::abi::Promotion;
 use crate::{Cpu, Emit, Error, Level, Options};
 
 pub(crate) struct Target {
     pub machine: TargetMachine,
     pub architecture: Architecture,
+    pub promotion: Promotion,
     pub cpu: String,
     pub features: String,
     pub address_bytes: u64,
@@ -52,7 +54,7 @@ impl Target {
     pub fn new(options: &Options, level: Level) -> Result<Self, Error> {
         let architecture = Architecture::of(&options.triple);
         let (cpu, features) = match &options.cpu {
-            Cpu::Baseline => architecture.baseline(),
+            Cpu::Baseline => architecture.baseline(&options.triple),
             Cpu::Host => (
                 TargetMachine::get_host_cpu_name().to_string(),
                 TargetMachine::get_host_cpu_features().to_string(),
@@ -76,6 +78,7 @@ impl Target {
             is_big_endian: data.get_byte_ordering() == ByteOrdering::BigEndian,
             machine,
             architecture,
+            promotion: Promotion::of(&options.triple),
             cpu,
             features,
         })
@@ -124,11 +127,18 @@ impl Architecture {
     }
 
     /// The processor's name and features.
-    fn baseline(self) -> (String, String) {
+    fn baseline(self, triple: &str) -> (String, String) {
         let (cpu, features) = match self {
             Self::X86_64 => ("x86-64", ""),
             Self::Aarch64 => ("generic", "+neon"),
             Self::Wasm => ("generic", "+simd128"),
+            // Linux passes floats in registers that LLVM's plainest processors lack.
+            Self::Other if triple.starts_with("riscv64") && triple.contains("-linux") => {
+                ("generic-rv64", "+m,+a,+f,+d,+c")
+            }
+            Self::Other if triple.starts_with("loongarch64") && triple.contains("-linux") => {
+                ("loongarch64", "+f,+d")
+            }
             Self::Other => ("", ""),
         };
         (cpu.into(), features.into())

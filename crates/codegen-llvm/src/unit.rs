@@ -15,6 +15,7 @@ use inkwell::types::{BasicMetadataTypeEnum, BasicType, FunctionType, IntType};
 use inkwell::values::FunctionValue;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::abi::Direction;
 use crate::data::Globals;
 use crate::debug::DebugInfo;
 use crate::emit::{Type, Val};
@@ -113,7 +114,7 @@ impl<'c> Unit<'c> {
 
     pub fn c_type(&self, ty: C) -> Type<'c> {
         match ty {
-            C::I32 => self.int_type(32).into(),
+            C::I32 | C::U32 => self.int_type(32).into(),
             C::I64 => self.int_type(64).into(),
             C::Size => self.int_type(self.address_bits()).into(),
             C::Ptr => self.context.ptr_type(AddressSpace::default()).into(),
@@ -170,6 +171,14 @@ impl<'c> Unit<'c> {
         let ty = self.function_type(&params, result.as_slice());
         let function = self.module.add_function(routine.name, ty, None);
         self.describe(function, routine);
+        let params = (0..).zip(routine.params).map(|(index, &ty)| (AttributeLoc::Param(index), ty));
+        for (place, ty) in params.chain(routine.result.map(|ty| (AttributeLoc::Return, ty))) {
+            let direction =
+                if place == AttributeLoc::Return { Direction::FromC } else { Direction::ToC };
+            if let Some(extension) = self.extension(direction, self.c_type(ty), ty == C::I32) {
+                function.add_attribute(place, extension);
+            }
+        }
         if routine.effects.may_trap() {
             self.note_trapping(function);
         }
@@ -198,6 +207,20 @@ impl<'c> Unit<'c> {
         function.add_attribute(AttributeLoc::Function, self.attribute("memory", touches));
         for (index, _) in (0..).zip(routine.params).filter(|(_, ty)| **ty == C::Ptr) {
             function.add_attribute(AttributeLoc::Param(index), self.attribute("captures", 0));
+        }
+    }
+
+    /// The attribute that C's ABI asks for on an argument or a result of this type.
+    pub fn extension(&self, direction: Direction, ty: Type<'c>, signed: bool) -> Option<Attribute> {
+        let Type::IntType(ty) = ty else { return None };
+        let name = self.target.promotion.attribute(direction, ty.get_bit_width(), signed)?;
+        Some(self.attribute(name, 0))
+    }
+
+    /// For a function that C calls, and that returns an `int32_t`.
+    pub fn return_status_to_c(&self, function: FunctionValue<'c>) {
+        if let Some(extension) = self.extension(Direction::ToC, self.c_type(C::I32), true) {
+            function.add_attribute(AttributeLoc::Return, extension);
         }
     }
 

@@ -1,9 +1,11 @@
 //! How values cross between Ambit and C, in either direction, and how they are checked.
 
 use ambit_interval::{Interval, Number, Whole};
-use ambit_mir::{ForeignParam, Odds, Record, Ty};
+use ambit_mir::{Foreign, ForeignParam, Odds, Record, Ty};
 use inkwell::IntPredicate;
+use inkwell::attributes::{Attribute, AttributeLoc};
 
+use crate::abi::Direction;
 use crate::emit::{Emitter, Region, Type, Val};
 use crate::integer::{Num, REGISTER_BITS, width_of};
 use crate::memory::Sequence;
@@ -61,6 +63,21 @@ impl<'c> Unit<'c> {
             Crossing::View => vec![address, size],
             Crossing::Unbounded => vec![address, size, self.c_value(&Ty::bool())],
         }
+    }
+
+    /// The attributes that C's ABI asks for on the narrow integers among a function's parameters.
+    pub(super) fn param_extensions(
+        &self,
+        signature: &Foreign,
+        direction: Direction,
+    ) -> Vec<(AttributeLoc, Attribute)> {
+        let types = signature.params.iter().flat_map(|param| {
+            self.c_params(param).into_iter().map(|ty| (ty, is_signed_in_c(&param.ty)))
+        });
+        let extension = |(index, (ty, signed))| {
+            Some((AttributeLoc::Param(index), self.extension(direction, ty, signed)?))
+        };
+        (0..).zip(types).filter_map(extension).collect()
     }
 
     /// wasm has no narrow integers, so there all 32 bits are the host's to get right.
@@ -190,6 +207,11 @@ impl<'c> Emitter<'_, 'c> {
             self.resize(negative, 8, false),
         ]
     }
+}
+
+/// An integer with an open end crosses as its magnitude, and so is not.
+pub(super) fn is_signed_in_c(ty: &Ty) -> bool {
+    ty.range().is_some_and(|range| range.is_bounded() && range.can_be_negative())
 }
 
 /// What so many bits can hold, with the sign that the range's storage has.

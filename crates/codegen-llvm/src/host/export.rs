@@ -11,6 +11,7 @@ use inkwell::values::BasicValue;
 
 use super::crossing::Crossing;
 use super::inlining;
+use crate::abi::Direction;
 use crate::emit::{Emitter, Region, Type, Val};
 use crate::integer::Num;
 use crate::memory::{Operand, Sequence, element_of};
@@ -51,7 +52,12 @@ fn define_export<'c>(unit: &Unit<'c>, export: &'c Export) -> String {
         emitter.on_trap.set(OnTrap::Return);
         Call::new(emitter, export, emitter.params()).run();
     });
-    unit.define(unit.public_function(&signature.name, ty), |emitter| {
+    let wrapper = unit.public_function(&signature.name, ty);
+    unit.return_status_to_c(wrapper);
+    for (place, extension) in unit.param_extensions(signature, Direction::FromC) {
+        wrapper.add_attribute(place, extension);
+    }
+    unit.define(wrapper, |emitter| {
         Call::new(emitter, export, emitter.params()).check_arguments();
         emitter.give_back(&[match unit.may_trap(body) {
             true => call_guarded(emitter, export),
@@ -68,6 +74,7 @@ fn call_guarded<'c>(wrapper: &Emitter<'_, 'c>, export: &'c Export) -> Val<'c> {
         &format!("{}.guarded", export.signature.name),
         unit.function_type(&[unit.c_type(C::Ptr)], &[unit.c_type(C::I32)]),
     );
+    unit.return_status_to_c(body);
     unit.define(body, |emitter| {
         let raw = (0..).zip(&arguments).map(|(index, argument)| {
             let place = emitter.offset(emitter.params()[0], index * ARGUMENT_BYTES);

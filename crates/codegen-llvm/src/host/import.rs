@@ -5,7 +5,8 @@ use inkwell::attributes::AttributeLoc;
 use inkwell::types::FunctionType;
 use inkwell::values::{BasicMetadataValueEnum, FunctionValue};
 
-use super::crossing::Crossing;
+use super::crossing::{Crossing, is_signed_in_c};
+use crate::abi::Direction;
 use crate::emit::{Emitter, Region, Type, Val, built};
 use crate::integer::Num;
 use crate::memory::{Operand, element_of};
@@ -162,30 +163,26 @@ impl<'c> Emitter<'_, 'c> {
         sent: &[Sent<'_, 'c>],
         destinations: &[Val<'c>],
     ) -> Option<Val<'c>> {
-        let is_signed = |param: &ForeignParam| {
-            param.ty.range().is_some_and(|range| range.is_bounded() && range.can_be_negative())
-        };
-        let given = sent.iter().flat_map(|argument| {
-            argument.raw.iter().map(|&value| (value, is_signed(argument.param)))
-        });
-        let args: Vec<(Val, bool)> =
-            given.chain(destinations.iter().map(|&address| (address, false))).collect();
-        let types: Vec<Type> = args.iter().map(|(value, _)| value.get_type()).collect();
+        let args =
+            Vec::from_iter(sent.iter().flat_map(|argument| &argument.raw).chain(destinations));
+        let types: Vec<Type> = args.iter().map(|value| value.get_type()).collect();
         let result = (Crossing::of(&signature.result) == Crossing::Value)
             .then(|| self.unit.c_value(&signature.result));
         let ty = self.unit.function_type(&types, result.as_slice());
 
         let callee = self.host_function(&signature.name, ty).as_global_value().as_pointer_value();
         self.unit.note_trapping(self.function);
-        let values: Vec<BasicMetadataValueEnum> =
-            args.iter().map(|&(value, _)| value.into()).collect();
+        let values: Vec<BasicMetadataValueEnum> = args.iter().map(|&&value| value.into()).collect();
         let site = built(self.builder.build_indirect_call(ty, callee, &values, ""));
         site.add_attribute(AttributeLoc::Function, self.unit.attribute("nobuiltin", 0));
-        for (index, &(value, signed)) in (0..).zip(&args) {
-            if value.is_int_value() && self.width(value) < 32 {
-                let extension = self.unit.attribute(if signed { "signext" } else { "zeroext" }, 0);
-                site.add_attribute(AttributeLoc::Param(index), extension);
-            }
+        for (place, extension) in self.unit.param_extensions(signature, Direction::ToC) {
+            site.add_attribute(place, extension);
+        }
+        let signed = is_signed_in_c(&signature.result);
+        if let Some(extension) =
+            result.and_then(|ty| self.unit.extension(Direction::FromC, ty, signed))
+        {
+            site.add_attribute(AttributeLoc::Return, extension);
         }
         site.try_as_basic_value().basic()
     }

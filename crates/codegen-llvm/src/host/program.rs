@@ -16,6 +16,7 @@ pub(super) fn define_main<'c>(
     usage: &str,
 ) {
     let main = unit.public_function("ambit_main", unit.function_type(&[], &[unit.c_type(C::I32)]));
+    unit.return_status_to_c(main);
     unit.define(main, |body| {
         let command_line = command_line(body, params, usage);
         let given = body.ask(routines::ARGUMENTS_CHECK, &[command_line]);
