@@ -6,23 +6,48 @@
 //! program is optimised as usual.
 
 use ambit_mir::analysis::cfg::reverse_postorder;
-use ambit_mir::{BlockData, Function, Inst, Mode, Op};
+use ambit_mir::{BlockData, Function, Inst, Mode, Op, Program, Terminator, Ty, Value};
+use inkwell::values::FunctionValue;
 
+use crate::call::MOST_REGISTERS;
 use crate::emit::{Emitter, Label};
+use crate::memory::is_buffer;
+use crate::pieces;
+use crate::unit::Unit;
 
 /// An instruction that branches or calls counts as this many plain ones.
 const BRANCH: usize = 10;
 const HUGE: usize = 5000 * BRANCH;
 /// The most arithmetic in one block for which instructions are selected in about a second.
 const LONGEST_BLOCK: usize = 10_000;
-/// A piece can end after this many instructions of a block.
-pub(crate) const SHORT_BLOCK: usize = 64;
+/// Copying a buffer counts as this much arithmetic.
+const BUFFER: usize = 25;
 
-pub(crate) fn is_huge(function: &Function) -> bool {
+pub(crate) fn is_huge(function: &Function, program: &Program) -> bool {
     let order = reverse_postorder(function);
     let blocks = || order.iter().map(|&block| &function.blocks[block]);
     blocks().map(|block| weight(function, block)).sum::<usize>() > HUGE
-        || blocks().any(|block| operations(block) > LONGEST_BLOCK)
+        || blocks().any(|block| operations(function, block, program) > LONGEST_BLOCK)
+}
+
+/// Like [`Unit::define`], for a function that may be huge.
+pub(crate) fn define<'c>(
+    unit: &Unit<'c>,
+    function: FunctionValue<'c>,
+    is_huge: bool,
+    write: impl FnOnce(&Emitter<'_, 'c>),
+) {
+    unit.define(function, |emitter| {
+        emitter.is_terse.set(is_huge);
+        write(emitter);
+    });
+    if is_huge {
+        unit.mark(function, &["optnone", "noinline"]);
+        pieces::shorten_blocks(unit, function);
+        if unit.debug.is_none() {
+            pieces::cut(unit, function);
+        }
+    }
 }
 
 impl<'c> Emitter<'_, 'c> {
@@ -33,17 +58,35 @@ impl<'c> Emitter<'_, 'c> {
             label.move_after(last).expect("both are in the function");
         }
     }
-
-    /// Goes on in a new block.
-    pub fn end_block(&self) {
-        let next = self.label();
-        self.jump(next);
-        self.enter(next);
-    }
 }
 
-fn operations(block: &BlockData) -> usize {
-    block.insts.iter().filter(|inst| matches!(inst.op, Op::Arith(_))).count()
+/// The arithmetic in a block, and the moves of the leaves of wide structs.
+fn operations(function: &Function, block: &BlockData, program: &Program) -> usize {
+    let moves = |values: &[Value], per_register| {
+        cost_of_moves(values.iter().map(|&value| function.ty(value)), per_register)
+    };
+    let of_inst = |inst: &Inst| match &inst.op {
+        Op::Arith(_) => 1,
+        // All of its leaves are in registers at once, and each that comes back is checked.
+        Op::Call(callee) if program.externs.contains_key(callee) => {
+            moves(&inst.args, LONGEST_BLOCK) + moves(&inst.results, LONGEST_BLOCK)
+        }
+        // Those of a long literal are mostly constants.
+        Op::Elements => moves(&inst.args, 0),
+        _ => moves(&inst.args, 1) + moves(&inst.results, 1),
+    };
+    let at_the_end = match &block.end {
+        Terminator::Return(_) => cost_of_moves(function.results.iter().map(|own| &own.ty), 1),
+        end => moves(end.args(), 1),
+    };
+    moves(&block.params, 1) + at_the_end + block.insts.iter().map(of_inst).sum::<usize>()
+}
+
+fn cost_of_moves<'t>(types: impl ExactSizeIterator<Item = &'t Ty>, per_register: usize) -> usize {
+    if types.len() <= MOST_REGISTERS {
+        return 0;
+    }
+    types.map(|ty| if is_buffer(ty) { BUFFER } else { per_register }).sum()
 }
 
 fn weight(function: &Function, block: &BlockData) -> usize {

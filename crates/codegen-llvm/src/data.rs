@@ -254,6 +254,8 @@ impl<'u, 'c> Image<'u, 'c> {
 
     fn elements(&mut self, constant: &Constant, element: &Ty) {
         match constant {
+            // However many there are.
+            _ if self.unit.layout.size(element) == 0 => {}
             Constant::Repeat(item, count) if is_zero(item, element) => {
                 self.zeros(count * self.unit.layout.size(element));
             }

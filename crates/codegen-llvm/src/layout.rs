@@ -49,6 +49,8 @@ pub(crate) fn check_sizes(layout: &Layout, program: &Program) -> Result<(), Erro
 fn fits(layout: &Layout, ty: &Ty, seen: &mut FxHashSet<Record>) -> bool {
     let inside = match ty {
         Ty::Int(_) | Ty::Float(_) | Ty::Text => return true,
+        // Empty elements take no room, but each still needs an index.
+        Ty::Array(_, count) if !layout.lengths().contains(&(*count).into()) => false,
         Ty::Array(inner, _) | Ty::List(inner) | Ty::View(inner) => fits(layout, inner, seen),
         // The runtime keeps an entry's size in 32 bits.
         Ty::Table(key, value) => {

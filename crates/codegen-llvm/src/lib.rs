@@ -12,6 +12,7 @@
 mod abi;
 mod body;
 mod bulk;
+mod call;
 mod data;
 mod debug;
 mod emit;
@@ -55,14 +56,15 @@ pub fn compile(
     };
 
     // For a debugger a huge function stays whole, and then LLVM is quick only if it optimises nothing.
-    let is_unwieldy = options.debug_info && program.functions.values().any(bulk::is_huge);
+    let is_unwieldy =
+        options.debug_info && program.functions.values().any(|own| bulk::is_huge(own, program));
     let level = if is_unwieldy { Level::O0 } else { options.level };
     let target = Target::new(options, level)?;
     let context = Context::create();
     let unit = Unit::new(&context, &target, program, options, sources);
     layout::check_sizes(&unit.layout, program)?;
-    body::define_all(&unit);
-    let exports = host::define_entry(&unit);
+    let functions = body::define_all(&unit);
+    let exports = host::define_entry(&unit, &functions);
     unit.finish()?;
     finished("generate IR");
 

@@ -23,6 +23,8 @@ use crate::unit::Unit;
 /// A piece ends with the block that brings it to this many instructions. So it has no more blocks
 /// than this either, and those of the n-th are numbered from n times this.
 const PIECE: u64 = 1024;
+/// No block is left with more instructions than this, but for its jump.
+const SHORT_BLOCK: usize = 128;
 /// In place of a block's number: the function returns.
 const RETURN: u64 = u32::MAX as u64;
 const FRAME_ALIGNMENT: u32 = 16;
@@ -36,26 +38,31 @@ struct Cutter<'u, 'c> {
     numbers: FxHashMap<Label<'c>, u64>,
     /// By number, the blocks that control can come to from outside their piece.
     entrances: BTreeMap<u64, Label<'c>>,
+    /// The first block of each block's extended basic block, which lies within one piece.
+    leaders: FxHashMap<Label<'c>, Label<'c>>,
     frame_bytes: u64,
     /// Where in the frame each value is kept, or each `alloca` has its memory.
     offsets: FxHashMap<Val<'c>, u64>,
 }
 
 /// The function has no debug information, and only `alloca`s of a fixed size.
-pub(crate) fn cut<'c>(unit: &Unit<'c>, name: &str, function: FunctionValue<'c>) {
+pub(crate) fn cut<'c>(unit: &Unit<'c>, function: FunctionValue<'c>) {
     let mut cutter = Cutter {
         unit,
         builder: unit.context.create_builder(),
         pieces: Vec::new(),
         numbers: FxHashMap::default(),
         entrances: BTreeMap::new(),
+        leaders: FxHashMap::default(),
         frame_bytes: 0,
         offsets: FxHashMap::default(),
     };
     let blocks = function.get_basic_blocks();
     let instructions = || blocks.iter().flat_map(|block| block.get_instructions());
     let all = |opcode| instructions().filter(|own| own.get_opcode() == opcode).collect::<Vec<_>>();
-    cutter.distribute(name, &blocks);
+    let name = function.get_name().to_string_lossy();
+    cutter.distribute(name.trim_start_matches("amb."), &blocks);
+    cutter.find_leaders(&blocks);
     cutter.entrances.insert(0, blocks[0]);
 
     let result = function.get_type().get_return_type().map(|ty| (ty, cutter.reserve(ty)));
@@ -97,6 +104,21 @@ impl<'c> Cutter<'_, 'c> {
         }
     }
 
+    fn find_leaders(&mut self, blocks: &[Label<'c>]) {
+        let mut only_predecessor = FxHashMap::default();
+        for &block in blocks {
+            for (_, next) in successors(block) {
+                only_predecessor.entry(next).and_modify(|own| *own = None).or_insert(Some(block));
+            }
+        }
+        for &block in blocks {
+            let before = only_predecessor.get(&block).copied().flatten();
+            let before = before.filter(|before| before.get_parent() == block.get_parent());
+            let leader = before.and_then(|before| self.leaders.get(&before).copied());
+            self.leaders.insert(block, leader.unwrap_or(block));
+        }
+    }
+
     fn place_in_frame(&mut self, alloca: InstructionValue<'c>) {
         let ty = alloca.get_allocated_type().expect("it is an `alloca`");
         let offset = self.reserve_aligned(ty, alloca.get_alignment().expect("it is an `alloca`"));
@@ -109,7 +131,7 @@ impl<'c> Cutter<'_, 'c> {
         let ty = phi.as_basic_value().get_type();
         let offset = self.reserve(ty);
         for (value, from) in phi.get_incomings() {
-            self.builder.position_before(&from.get_terminator().expect("each block is ended"));
+            self.builder.position_before(&terminator(from));
             self.store(self.frame(), offset, value);
         }
         self.builder.position_before(&instruction);
@@ -129,7 +151,7 @@ impl<'c> Cutter<'_, 'c> {
 
     /// Replaces each operand that the instruction's own piece does not have.
     fn make_local(&mut self, instruction: InstructionValue<'c>) {
-        let piece = owner(instruction);
+        let piece = block_of(instruction).get_parent().expect("it is in a function");
         for index in 0..instruction.get_num_operands() {
             match instruction.get_operand(index) {
                 Some(Operand::Value(value)) => {
@@ -138,10 +160,7 @@ impl<'c> Cutter<'_, 'c> {
                     }
                 }
                 Some(Operand::Block(target)) if target.get_parent() != Some(piece) => {
-                    let way_out = self.way_out(piece, target).as_mut_ptr();
-                    // SAFETY: this operand is a block, and a block is a value. inkwell has no
-                    // wrapper that sets one.
-                    unsafe { LLVMSetOperand(instruction.as_value_ref(), index, way_out.cast()) };
+                    set_target(instruction, index, self.way_out(piece, target));
                 }
                 _ => {}
             }
@@ -153,7 +172,8 @@ impl<'c> Cutter<'_, 'c> {
         let definition = value.as_instruction_value();
         let is_memory = definition.is_some_and(|own| own.get_opcode() == InstructionOpcode::Alloca);
         if let Some(definition) = definition.filter(|_| !is_memory) {
-            if owner(definition) == owner(user) {
+            // Between any two others, control may leave the piece and come back.
+            if self.leaders[&block_of(definition)] == self.leaders[&block_of(user)] {
                 return None;
             }
             self.save(value, definition);
@@ -275,8 +295,53 @@ impl<'c> Cutter<'_, 'c> {
     }
 }
 
-fn owner(instruction: InstructionValue<'_>) -> FunctionValue<'_> {
-    instruction.get_parent().and_then(Label::get_parent).expect("it is in a function")
+/// Divides each long block. LLVM takes quadratic time over one, and a piece holds whole blocks.
+pub(crate) fn shorten_blocks<'c>(unit: &Unit<'c>, function: FunctionValue<'c>) {
+    let builder = unit.context.create_builder();
+    let blocks = function.get_basic_blocks();
+    let mut starts = FxHashMap::default();
+    // The first block has the `alloca`s. Any other keeps its end, as `phi`s name it by that.
+    for &block in &blocks[1..] {
+        let instructions = Vec::from_iter(block.get_instructions());
+        let phis = instructions.iter().take_while(|own| own.get_opcode() == InstructionOpcode::Phi);
+        let step = SHORT_BLOCK.max(phis.count());
+        let mut next = block;
+        for run in instructions.chunks(step).rev().skip(1) {
+            let part = unit.context.prepend_basic_block(next, "");
+            builder.position_at_end(part);
+            for instruction in run {
+                instruction.remove_from_basic_block();
+                builder.insert_instruction(instruction, None);
+            }
+            built(builder.build_unconditional_branch(next));
+            next = part;
+        }
+        starts.insert(block, next);
+    }
+    for &block in &blocks {
+        for (index, target) in successors(block) {
+            set_target(terminator(block), index, starts[&target]);
+        }
+    }
+}
+
+/// Each with its position among the terminator's operands.
+fn successors(block: Label<'_>) -> Vec<(u32, Label<'_>)> {
+    let operands = (0..).zip(terminator(block).get_operands());
+    operands.filter_map(|(index, operand)| Some((index, operand?.block()?))).collect()
+}
+
+fn set_target(jump: InstructionValue<'_>, index: u32, target: Label<'_>) {
+    // SAFETY: this operand is a block, and a block is a value. inkwell has no wrapper that sets one.
+    unsafe { LLVMSetOperand(jump.as_value_ref(), index, target.as_mut_ptr().cast()) };
+}
+
+fn terminator(block: Label<'_>) -> InstructionValue<'_> {
+    block.get_terminator().expect("each block is ended")
+}
+
+fn block_of(instruction: InstructionValue<'_>) -> Label<'_> {
+    instruction.get_parent().expect("it is in a block")
 }
 
 fn align(access: InstructionValue<'_>, alignment: u32) {

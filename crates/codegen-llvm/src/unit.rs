@@ -5,7 +5,7 @@ use std::num::NonZeroU32;
 
 use ambit_interval::Number;
 use ambit_mir::layout::{DataModel, Layout};
-use ambit_mir::{Entry, FloatTy, FnRef, Program};
+use ambit_mir::{Entry, FloatTy, Program};
 use inkwell::AddressSpace;
 use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::context::Context;
@@ -35,9 +35,6 @@ pub(crate) struct Unit<'c> {
     pub sources: &'c dyn Sources,
     pub layout: Layout<'c>,
     pub globals: Globals<'c>,
-    pub functions: RefCell<FxHashMap<FnRef, FunctionValue<'c>>>,
-    /// In a library, a second form of some functions, which returns from a trap.
-    pub returning: RefCell<FxHashMap<FnRef, FunctionValue<'c>>>,
     pub glue: RefCell<FxHashMap<Glue, FunctionValue<'c>>>,
     callees: RefCell<FxHashMap<FunctionValue<'c>, Vec<FunctionValue<'c>>>>,
     trapping: RefCell<FxHashSet<FunctionValue<'c>>>,
@@ -80,8 +77,6 @@ impl<'c> Unit<'c> {
                 DataModel { address_bytes: target.address_bytes, word_alignment },
             ),
             globals: Globals::default(),
-            functions: RefCell::default(),
-            returning: RefCell::default(),
             glue: RefCell::default(),
             callees: RefCell::default(),
             trapping: RefCell::default(),

@@ -10,7 +10,7 @@ use la_arena::ArenaMap;
 use rustc_hash::FxHashSet;
 
 use super::Body;
-use super::signature::Delivery;
+use crate::call::Delivery;
 use crate::emit::Val;
 
 pub(super) struct Homes(ArenaMap<Value, Value>);
@@ -117,8 +117,8 @@ impl<'c> Body<'_, '_, 'c> {
             return;
         };
         for (index, (output, &value)) in self.mir.results.iter().zip(last.args()).enumerate() {
-            if let (Delivery::Memory, Ty::Array(..), Some(memory)) =
-                (Delivery::of(output), &output.ty, self.destinations[index])
+            if let (Delivery::Memory(_), Ty::Array(..), Some(memory)) =
+                (self.signature.outputs[index], &output.ty, self.destinations[index])
             {
                 self.placed.insert(self.homes.of(value), memory);
             }

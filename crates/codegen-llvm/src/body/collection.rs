@@ -35,7 +35,7 @@ impl<'c> Body<'_, '_, 'c> {
             Op::Push => Operand::Sequence(self.push(
                 first().sequence(),
                 &element_of(ty()),
-                &self.all_operands(&args[1..]),
+                self.each_operand(&args[1..]),
             )),
             Op::Truncate => {
                 Operand::Sequence(self.truncate(first().sequence(), position(1), &element_of(ty())))
@@ -49,7 +49,7 @@ impl<'c> Body<'_, '_, 'c> {
                     table.first_part(),
                     ty(),
                     &self.operand(args[1]),
-                    &self.all_operands(&args[2..]),
+                    self.each_operand(&args[2..]),
                 );
                 table
             }
@@ -107,7 +107,7 @@ impl<'c> Body<'_, '_, 'c> {
             false => self.repeat_into(
                 self.elements(&collection, ty),
                 &element,
-                &self.all_operands(leaves),
+                self.each_operand(leaves),
             ),
         }
         collection

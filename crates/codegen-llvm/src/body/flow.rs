@@ -1,14 +1,49 @@
 //! Blocks, their parameters, and the ways between them.
 
-use ambit_mir::{Block, Edge, Terminator, Value};
+use ambit_mir::{Block, Edge, Output, Terminator, Ty, Value};
+use rustc_hash::FxHashSet;
 
 use super::Body;
 use super::buffers::Move;
-use super::signature::Delivery;
-use crate::memory::{Operand, is_buffer};
+use crate::call::{Delivery, Transport};
+use crate::memory::{Location, Operand, SpillSlot, is_buffer};
 use crate::trap::OnTrap;
 
-impl Body<'_, '_, '_> {
+impl<'c> Body<'_, '_, 'c> {
+    pub(super) fn receive_arguments(&mut self) {
+        let mut parts = self.params().into_iter();
+        for (&param, &transport) in self.mir.params().iter().zip(&self.signature.params) {
+            match transport {
+                Transport::Registers => {
+                    self.keep(param, Operand::from_parts(self.ty(param), &mut parts));
+                }
+                Transport::Area(offset) if self.to_spill.contains(&param) => {
+                    self.locations.insert(param, Location::Spilled(self.in_area(offset)));
+                }
+                Transport::Area(offset) => {
+                    self.keep(param, self.reload(self.in_area(offset), self.ty(param)));
+                }
+                Transport::Omitted => {}
+            }
+        }
+        let destination = |(output, &delivery): (&Output, _)| match (delivery, &output.ty) {
+            (Delivery::Memory(Transport::Area(offset)), ty) => {
+                Some(self.reload(self.in_area(offset), ty).first_part())
+            }
+            (Delivery::Memory(_), _) => parts.next(),
+            (Delivery::InPlace(param), Ty::Array(..)) => {
+                Some(self.operand(self.mir.params()[param]).first_part())
+            }
+            _ => None,
+        };
+        self.destinations =
+            self.mir.results.iter().zip(&self.signature.outputs).map(destination).collect();
+    }
+
+    fn in_area(&self, offset: u64) -> SpillSlot<'c> {
+        SpillSlot { base: self.function.get_last_param().expect("the signature is wide"), offset }
+    }
+
     /// Gives each parameter its `phi`s or its memory, and goes to the entry.
     pub(super) fn prepare_blocks(&mut self) {
         self.place_results();
@@ -22,22 +57,22 @@ impl Body<'_, '_, '_> {
 
     fn prepare_param(&mut self, block: Block, param: Value) {
         let ty = self.ty(param);
-        if !is_buffer(ty) && self.is_terse.get() {
-            self.mailboxes.insert(param, self.stack_slot(self.unit.layout.size(ty)));
+        if !is_buffer(ty) && (self.is_terse.get() || self.to_spill.contains(&param)) {
+            self.locations.insert(param, Location::Spilled(self.spill_slot(ty)));
         } else if !is_buffer(ty) {
             let prologue = self.here();
             self.enter(self.labels[block]);
             let phis: Vec<_> =
                 self.unit.part_types(ty).into_iter().map(|part| self.phi(part)).collect();
             self.enter(prologue);
-            self.operands.insert(
+            self.keep(
                 param,
                 Operand::from_parts(ty, &mut phis.iter().map(|phi| phi.as_basic_value())),
             );
             self.phis.insert(param, phis);
         } else if self.homes.of(param) == param {
             let memory = self.memory_for(param, ty);
-            self.operands.insert(param, Operand::from_parts(ty, &mut [memory].into_iter()));
+            self.keep(param, Operand::from_parts(ty, &mut [memory].into_iter()));
         }
     }
 
@@ -48,10 +83,8 @@ impl Body<'_, '_, '_> {
         }
         self.enter(self.labels[block]);
         for &param in &self.mir.blocks[block].params {
-            if let Some(&mailbox) = self.mailboxes.get(param) {
-                self.operands.insert(param, self.load_leaf(mailbox, self.ty(param)));
-            } else if !self.operands.contains_idx(param) {
-                self.operands.insert(param, self.operand(self.homes.of(param)));
+            if self.homes.of(param) != param {
+                self.keep(param, self.operand(self.homes.of(param)));
             }
         }
         if let Some(scopes) = &mut self.scopes {
@@ -80,23 +113,26 @@ impl Body<'_, '_, '_> {
     }
 
     fn follow_edge(&self, edge: &Edge) {
-        let (mut incoming, mut moves) = (Vec::new(), Vec::new());
+        let (mut incoming, mut moves, mut spilled) = (Vec::new(), Vec::new(), Vec::new());
         for (&param, &arg) in self.mir.blocks[edge.to].params.iter().zip(&edge.args) {
+            if let Some(&Location::Spilled(slot)) = self.locations.get(param) {
+                spilled.extend((param != arg).then_some((param, slot, arg)));
+                continue;
+            }
             let ty = self.ty(param);
             let given = self.coerce(&self.operand(arg), ty);
             if let Some(phis) = self.phis.get(param) {
                 incoming.extend(phis.iter().zip(given.parts()));
-            } else if let Some(&mailbox) = self.mailboxes.get(param) {
-                self.store_leaf(mailbox, ty, &given);
             } else if self.homes.of(param) == param {
                 moves.push(Move {
-                    to: self.operands[param].first_part(),
+                    to: self.operand(param).first_part(),
                     from: given.first_part(),
                     ty,
                 });
             }
         }
         self.move_all(moves);
+        self.assign_spilled(&spilled);
         for (phi, value) in incoming {
             phi.add_incoming(&[(&value, self.here())]);
         }
@@ -110,16 +146,37 @@ impl Body<'_, '_, '_> {
         }
     }
 
+    /// Gives each parameter, in its slot, its argument. An argument may be another of the
+    /// parameters, so those are saved before any is overwritten.
+    fn assign_spilled(&self, assignments: &[(Value, SpillSlot<'c>, Value)]) {
+        let overwritten = FxHashSet::from_iter(assignments.iter().map(|&(param, ..)| param));
+        let save = |&(.., arg): &(Value, SpillSlot, Value)| {
+            overwritten.contains(&arg).then(|| {
+                let slot = self.spill_slot(self.ty(arg));
+                self.spill(slot, &self.operand(arg));
+                slot
+            })
+        };
+        let saved = Vec::from_iter(assignments.iter().map(save));
+        for (&(param, slot, arg), saved) in assignments.iter().zip(saved) {
+            let given = match saved {
+                Some(saved) => self.reload(saved, self.ty(arg)),
+                None => self.operand(arg),
+            };
+            self.spill(slot, &self.coerce(&given, self.ty(param)));
+        }
+    }
+
     fn return_values(&self, values: &[Value]) {
         let (mut registers, mut moves) = (Vec::new(), Vec::new());
-        for ((output, &value), destination) in
-            self.mir.results.iter().zip(values).zip(&self.destinations)
-        {
+        for (index, (output, &value)) in self.mir.results.iter().zip(values).enumerate() {
             let given = self.coerce(&self.operand(value), &output.ty);
-            if let Some(to) = *destination {
-                moves.push(Move { to, from: given.first_part(), ty: &output.ty });
-            } else if Delivery::of(output) == Delivery::Registers {
-                registers.extend(given.parts());
+            match (self.signature.outputs[index], self.destinations[index]) {
+                (Delivery::Registers, _) => registers.extend(given.parts()),
+                (Delivery::Area(offset), _) => self.spill(self.in_area(offset), &given),
+                (_, Some(to)) => moves.push(Move { to, from: given.first_part(), ty: &output.ty }),
+                // An `inout` view has changed where it lies.
+                (_, None) => {}
             }
         }
         self.move_all(moves);

@@ -4,7 +4,7 @@ use ambit_mir::analysis::cfg::Cfg;
 use ambit_mir::{Block, Function, Odds, Op, Terminator};
 use rustc_hash::FxHashSet;
 
-use super::Inlining;
+use crate::call::Inlining;
 
 /// A function with more calls than this would grow huge if it took in all of its callees.
 const MANY_CALLS: usize = 64;

@@ -1,9 +1,10 @@
 //! Instructions, by kind.
 
 use ambit_interval::Interval;
-use ambit_mir::{CompareOp, FnRef, Inst, Mark, Mode, Op, Test, Ty, Value};
+use ambit_mir::{CompareOp, Inst, Mark, Mode, Op, Test, Ty, Value};
 
 use super::Body;
+use crate::call::Declaration;
 use crate::emit::Val;
 use crate::integer::Num;
 use crate::memory::Operand;
@@ -17,7 +18,7 @@ impl<'c> Body<'_, '_, 'c> {
             | Op::Assume(_)
             | Op::Mark(Mark::Expression) => {}
             Op::Arith(_) if self.fusion.is_postponed(inst.results[0]) => {}
-            Op::Arith(_) if self.operands.contains_idx(inst.results[0]) => {}
+            Op::Arith(_) if self.locations.contains_idx(inst.results[0]) => {}
             &Op::Arith(op) if self.pairs.contains_idx(inst.results[0]) => {
                 self.locate(inst.origin);
                 self.divide_pair(op, inst);
@@ -32,6 +33,10 @@ impl<'c> Body<'_, '_, 'c> {
                         &self.operand(inst.args[0]),
                     );
                 }
+            }
+            Op::Call(name) if self.functions.get(name).is_some() => {
+                self.locate(inst.origin);
+                self.call_function(&self.functions[name], inst);
             }
             op => {
                 // A release has no place of its own in the source.
@@ -90,7 +95,10 @@ impl<'c> Body<'_, '_, 'c> {
                 })
             }
             Op::FloatToInt => Operand::Int(self.integer_part(float(0), range())),
-            Op::Call(callee) => return self.call_of(callee, inst),
+            Op::Call(callee) => {
+                return self
+                    .call_host(&self.unit.program.externs[callee], &self.all_operands(args));
+            }
             Op::Runtime(work) => return self.runtime(*work, &self.all_operands(args), result_ty),
             Op::Keep => self.hidden(&self.operand(args[0]), self.ty(inst.results[0])),
             _ => return self.collection_instruction(inst),
@@ -123,16 +131,16 @@ impl<'c> Body<'_, '_, 'c> {
         }
     }
 
-    fn call_of(&self, name: &FnRef, inst: &Inst) -> Vec<Operand<'c>> {
-        let args = self.all_operands(&inst.args);
-        match self.unit.program.functions.get(name) {
-            Some(callee) => self.call_function(
-                name,
-                &args,
-                self.heat.inlining(self.cfg, self.block, callee),
-                |index| self.memory_for(inst.results[index], &callee.results[index].ty),
-            ),
-            None => self.call_host(&self.unit.program.externs[name], &args),
+    fn call_function(&mut self, callee: &Declaration<'c>, inst: &Inst) {
+        let outputs = &callee.mir.results;
+        let locations = callee.call(
+            self,
+            |index| self.operand(inst.args[index]),
+            self.heat.inlining(self.cfg, self.block, callee.mir),
+            |index| self.memory_for(inst.results[index], &outputs[index].ty),
+        );
+        for ((&result, location), output) in inst.results.iter().zip(&locations).zip(outputs) {
+            self.define(result, self.fetch(location, &output.ty));
         }
     }
 

@@ -8,35 +8,38 @@ mod fusion;
 mod heat;
 mod instruction;
 mod pairs;
-mod recursion;
+mod pressure;
 mod relays;
-mod signature;
 
 use std::cell::RefCell;
 use std::ops::Deref;
 
+use ambit_mir::analysis::call_graph::CallGraph;
 use ambit_mir::analysis::cfg::Cfg;
-use ambit_mir::{Block, FnRef, Function, Inst, Op, Origin, Ty, Value};
+use ambit_mir::{Block, Function, Inst, Op, Origin, Ty, Value};
 use inkwell::values::PhiValue;
 use la_arena::ArenaMap;
+use rustc_hash::FxHashSet;
 
+use crate::bulk;
+use crate::call::{Declaration, Functions, Signature};
 use crate::debug::Scopes;
 use crate::emit::{Emitter, Label, Val};
 use crate::integer::Num;
-use crate::memory::Operand;
+use crate::memory::{Leaves, Location, Operand};
 use crate::trap::OnTrap;
 use crate::unit::Unit;
-use crate::{bulk, pieces};
 use buffers::Homes;
 use fused::Tested;
 use fusion::Fusion;
 use heat::Heat;
-pub(crate) use signature::Inlining;
 
 /// One function while it is translated.
 struct Body<'e, 'u, 'c> {
     emitter: &'e Emitter<'u, 'c>,
+    functions: &'e Functions<'c>,
     mir: &'c Function,
+    signature: &'e Signature,
     cfg: &'e Cfg,
     /// The block that is being translated.
     block: Block,
@@ -47,11 +50,10 @@ struct Body<'e, 'u, 'c> {
     homes: Homes,
     heat: Heat,
     /// Without constants and deferred values, which are made where they are used.
-    operands: ArenaMap<Value, Operand<'c>>,
+    locations: ArenaMap<Value, Location<'c>>,
+    to_spill: FxHashSet<Value>,
     labels: ArenaMap<Block, Label<'c>>,
     phis: ArenaMap<Value, Vec<PhiValue<'c>>>,
-    /// Where the parameters that have no `phi`s wait for their block.
-    mailboxes: ArenaMap<Value, Val<'c>>,
     /// Buffers whose memory is settled before their definition is reached.
     placed: ArenaMap<Value, Val<'c>>,
     /// For each output that is a buffer, where the caller wants it.
@@ -59,64 +61,46 @@ struct Body<'e, 'u, 'c> {
     scopes: Option<Scopes<'u, 'c>>,
 }
 
-pub(crate) fn define_all(unit: &Unit) {
-    let functions = &unit.program.functions;
-    for (name, function) in functions {
-        let declared = signature::declare(unit, function, OnTrap::Jump);
-        unit.functions.borrow_mut().insert(name.clone(), declared);
-    }
-    let recursive = recursion::recursive_functions(unit.program);
-    for (name, mir) in functions {
-        let function = unit.functions.borrow()[name];
-        let cfg = Cfg::new(mir);
-        let cycle = recursive.get(name);
-        if cycle.is_some_and(|cycle| {
-            recursion::is_endless(mir, &cfg, |callee| recursive.get(callee) == Some(cycle))
-        }) {
+pub(crate) fn define_all<'c>(unit: &Unit<'c>) -> Functions<'c> {
+    let mut functions = Functions::declare(unit);
+    let calls = CallGraph::new(unit.program);
+    for (name, mir) in &unit.program.functions {
+        let (function, cfg) = (functions[name].jumping, Cfg::new(mir));
+        if calls.always_recurses(name, mir, &cfg) {
             // As a loop it would hang, where it should run out of stack.
             unit.set(function, "disable-tail-calls", "true");
         }
-        let is_huge = bulk::is_huge(mir);
-        unit.define(function, |emitter| {
-            if is_huge {
-                unit.mark(function, &["optnone", "noinline"]);
-                emitter.is_terse.set(true);
-            }
-            let mut body = Body::new(emitter, mir, &cfg);
+        bulk::define(unit, function, bulk::is_huge(mir, unit.program), |emitter| {
+            let mut body = Body::new(emitter, &functions, &functions[name], &cfg);
             // A native program has a guard page instead.
-            if cycle.is_some() && (unit.is_library() || unit.target.is_wasm()) {
+            if calls.is_recursive(name) && (unit.is_library() || unit.target.is_wasm()) {
                 emitter.check_stack();
             }
             // A library's threads and traps would upset the count.
-            if cycle.is_some() && !unit.is_library() {
+            if calls.is_recursive(name) && !unit.is_library() {
                 emitter.count_heap_slots();
             }
             body.translate();
         });
-        if is_huge && unit.debug.is_none() {
-            pieces::cut(unit, &mir.name, function);
-        }
     }
     if unit.is_library() {
-        define_returning(unit, |name| recursive.contains_key(name));
+        define_returning(unit, &mut functions, &calls);
     }
+    functions
 }
 
 /// Adds the forms that return from a trap. Each export takes them if they are enough for it, and
 /// LLVM drops whichever form is left unused.
-fn define_returning(unit: &Unit, is_recursive: impl Fn(&FnRef) -> bool) {
-    let wanted = Vec::from_iter(unit.program.functions.iter().filter(|&(name, mir)| {
-        !is_recursive(name) && !bulk::is_huge(mir) && unit.may_trap(unit.functions.borrow()[name])
+fn define_returning<'c>(unit: &Unit<'c>, functions: &mut Functions<'c>, calls: &CallGraph) {
+    let wanted = Vec::from_iter(unit.program.functions.keys().filter(|&name| {
+        let Declaration { mir, jumping, .. } = functions[name];
+        !calls.is_recursive(name) && !bulk::is_huge(mir, unit.program) && unit.may_trap(jumping)
     }));
-    for &(name, mir) in &wanted {
-        let declared = signature::declare(unit, mir, OnTrap::Return);
-        unit.returning.borrow_mut().insert(name.clone(), declared);
-    }
-    for (name, mir) in wanted {
-        let function = unit.returning.borrow()[name];
-        unit.define(function, |emitter| {
+    wanted.iter().for_each(|name| functions.declare_returning(unit, name));
+    for own in wanted.into_iter().map(|name| &functions[name]) {
+        unit.define(own.returning.expect("it has been declared"), |emitter| {
             emitter.on_trap.set(OnTrap::Return);
-            Body::new(emitter, mir, &Cfg::new(mir)).translate();
+            Body::new(emitter, functions, own, &Cfg::new(own.mir)).translate();
         });
     }
 }
@@ -130,25 +114,33 @@ impl<'u, 'c> Deref for Body<'_, 'u, 'c> {
 }
 
 impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
-    fn new(emitter: &'e Emitter<'u, 'c>, mir: &'c Function, cfg: &'e Cfg) -> Self {
+    fn new(
+        emitter: &'e Emitter<'u, 'c>,
+        functions: &'e Functions<'c>,
+        Declaration { mir, signature, .. }: &'e Declaration<'c>,
+        cfg: &'e Cfg,
+    ) -> Self {
         let insts = cfg.order.iter().flat_map(|&block| &mir.blocks[block].insts);
         let definitions =
             insts.flat_map(|inst| inst.results.iter().map(move |&result| (result, inst))).collect();
+        let fusion = Fusion::new(mir, cfg, &definitions);
         Self {
             emitter,
+            functions,
             mir,
+            signature,
             cfg,
             block: mir.entry,
-            fusion: Fusion::new(mir, cfg, &definitions),
+            to_spill: pressure::values_to_spill(mir, cfg, &fusion),
+            fusion,
             tested: RefCell::default(),
             definitions,
             pairs: pairs::find(mir, cfg),
             homes: Homes::new(mir, cfg, emitter.unit.program),
             heat: Heat::new(mir, cfg),
-            operands: ArenaMap::new(),
+            locations: ArenaMap::new(),
             labels: cfg.order.iter().map(|&block| (block, emitter.label())).collect(),
             phis: ArenaMap::new(),
-            mailboxes: ArenaMap::new(),
             placed: ArenaMap::new(),
             destinations: Vec::new(),
             scopes: Scopes::new(emitter, mir, cfg),
@@ -160,14 +152,14 @@ impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
         self.prepare_blocks();
         for &block in &self.cfg.order {
             self.enter_block(block);
-            for (count, inst) in (1..).zip(&self.mir.blocks[block].insts) {
-                if self.is_terse.get() && count % bulk::SHORT_BLOCK == 0 {
-                    self.end_block();
-                }
+            for inst in &self.mir.blocks[block].insts {
                 self.instruction(inst);
                 let pair = inst.results.first().and_then(|&first| self.pairs.get(first));
                 let kept: Vec<Val> = (inst.results.iter().chain(pair.map(|pair| &pair.partner)))
-                    .filter_map(|&result| Some(self.operands.get(result)?.first_part()))
+                    .filter_map(|&result| match self.locations.get(result)? {
+                        Location::Registers(operand) => Some(operand.first_part()),
+                        Location::Spilled(_) => None,
+                    })
                     .collect();
                 self.recycle_scratch(|slot| kept.contains(&slot));
             }
@@ -189,8 +181,8 @@ impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
     }
 
     fn operand(&self, value: Value) -> Operand<'c> {
-        if let Some(operand) = self.operands.get(value) {
-            return operand.clone();
+        if let Some(location) = self.locations.get(value) {
+            return self.fetch(location, self.ty(value));
         }
         match (&self.definitions[value].op, self.ty(value)) {
             (Op::Int(number), Ty::Int(range)) if !range.is_bounded() => {
@@ -206,7 +198,11 @@ impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
     }
 
     fn all_operands(&self, values: &[Value]) -> Vec<Operand<'c>> {
-        values.iter().map(|&value| self.operand(value)).collect()
+        self.each_operand(values).collect()
+    }
+
+    fn each_operand(&self, values: &[Value]) -> impl Leaves<'c> {
+        values.iter().map(|&value| self.operand(value))
     }
 
     fn num(&self, value: Value) -> Num<'c> {
@@ -228,6 +224,18 @@ impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
             (Operand::Int(num), Ty::Int(range)) => Operand::Int(self.moved_into(num, range)),
             _ => operand,
         };
-        self.operands.insert(value, operand);
+        self.keep(value, operand);
+    }
+
+    /// The operand is represented as the value's type demands.
+    fn keep(&mut self, value: Value, operand: Operand<'c>) {
+        let location = if self.to_spill.contains(&value) {
+            let slot = self.spill_slot(self.ty(value));
+            self.spill(slot, &operand);
+            Location::Spilled(slot)
+        } else {
+            Location::Registers(operand)
+        };
+        self.locations.insert(value, location);
     }
 }

@@ -56,6 +56,20 @@ impl<'c> Emitter<'_, 'c> {
         self.describe_access(store, value.get_type(), region);
     }
 
+    /// A load that the optimiser neither moves, merges nor replaces by what was stored.
+    pub fn load_volatile(&self, ty: Type<'c>, address: Val<'c>) -> Val<'c> {
+        let value = self.load(ty, address, Region::Any);
+        instruction(value).set_volatile(true).expect("it is a load");
+        value
+    }
+
+    /// A store that the optimiser neither moves, merges nor removes.
+    pub fn store_volatile(&self, address: Val<'c>, value: Val<'c>) {
+        let store = built(self.builder.build_store(address.into_pointer_value(), value));
+        self.describe_access(store, value.get_type(), Region::Any);
+        store.set_volatile(true).expect("it is a store");
+    }
+
     /// Tells the optimiser the range of an integer that was just loaded.
     pub fn note_range(&self, load: Val<'c>, range: &Interval) {
         let width = self.width(load);

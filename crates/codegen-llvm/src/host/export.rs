@@ -5,13 +5,15 @@
 //! the call go through `ambit_call`. A library of proven functions needs nothing of the runtime but
 //! a place for its last message.
 
-use ambit_mir::{Export, ForeignParam, Odds, Passing, Record, TrapKind, Ty};
+use ambit_mir::{Export, Foreign, ForeignParam, Odds, Passing, Record, TrapKind, Ty};
 use inkwell::IntPredicate;
 use inkwell::values::BasicValue;
 
 use super::crossing::Crossing;
 use super::inlining;
 use crate::abi::Direction;
+use crate::bulk;
+use crate::call::{Declaration, Functions};
 use crate::emit::{Emitter, Region, Type, Val};
 use crate::integer::Num;
 use crate::memory::{Operand, Sequence, element_of};
@@ -22,8 +24,15 @@ use crate::unit::Unit;
 /// The room that each of C's arguments has on its way to the body.
 const ARGUMENT_BYTES: u64 = 8;
 
-pub(super) fn define_library<'c>(unit: &Unit<'c>, exports: &'c [Export]) -> Vec<String> {
-    let mut names: Vec<String> = exports.iter().map(|export| define_export(unit, export)).collect();
+pub(super) fn define_library<'c>(
+    unit: &Unit<'c>,
+    functions: &Functions<'c>,
+    exports: &'c [Export],
+) -> Vec<String> {
+    let mut names: Vec<String> = exports
+        .iter()
+        .map(|export| define_export(unit, &export.signature, &functions[&export.function]))
+        .collect();
     names.push(forward(unit, "last_error", routines::LAST_ERROR));
     if exports.iter().any(|export| success_ty(&export.signature.result).is_tagged()) {
         names.push(forward(unit, "free", routines::HOST_FREE));
@@ -39,8 +48,7 @@ fn forward(unit: &Unit, ending: &str, routine: &Routine) -> String {
     name
 }
 
-fn define_export<'c>(unit: &Unit<'c>, export: &'c Export) -> String {
-    let signature = &export.signature;
+fn define_export<'c>(unit: &Unit<'c>, signature: &'c Foreign, callee: &Declaration<'c>) -> String {
     let (address, status) = (unit.c_type(C::Ptr), unit.c_type(C::I32));
     let mut types: Vec<Type> =
         signature.params.iter().flat_map(|param| unit.c_params(param)).collect();
@@ -48,19 +56,19 @@ fn define_export<'c>(unit: &Unit<'c>, export: &'c Export) -> String {
     let ty = unit.function_type(&types, &[status]);
 
     let body = unit.internal_function(&format!("{}.body", signature.name), ty);
-    unit.define(body, |emitter| {
+    bulk::define(unit, body, callee.is_wide(), |emitter| {
         emitter.on_trap.set(OnTrap::Return);
-        Call::new(emitter, export, emitter.params()).run();
+        Call::new(emitter, signature, callee, emitter.params()).run();
     });
     let wrapper = unit.public_function(&signature.name, ty);
     unit.return_status_to_c(wrapper);
     for (place, extension) in unit.param_extensions(signature, Direction::FromC) {
         wrapper.add_attribute(place, extension);
     }
-    unit.define(wrapper, |emitter| {
-        Call::new(emitter, export, emitter.params()).check_arguments();
+    bulk::define(unit, wrapper, callee.is_wide(), |emitter| {
+        Call::new(emitter, signature, callee, emitter.params()).check_arguments();
         emitter.give_back(&[match unit.may_trap(body) {
-            true => call_guarded(emitter, export),
+            true => call_guarded(emitter, signature, callee),
             false => emitter.call(body, &emitter.params())[0],
         }]);
     });
@@ -68,19 +76,23 @@ fn define_export<'c>(unit: &Unit<'c>, export: &'c Export) -> String {
 }
 
 /// Passes the wrapper's arguments through `ambit_call`, to a body that a trap may jump out of.
-fn call_guarded<'c>(wrapper: &Emitter<'_, 'c>, export: &'c Export) -> Val<'c> {
+fn call_guarded<'c>(
+    wrapper: &Emitter<'_, 'c>,
+    signature: &'c Foreign,
+    callee: &Declaration<'c>,
+) -> Val<'c> {
     let (unit, arguments) = (wrapper.unit, wrapper.params());
     let body = unit.internal_function(
-        &format!("{}.guarded", export.signature.name),
+        &format!("{}.guarded", signature.name),
         unit.function_type(&[unit.c_type(C::Ptr)], &[unit.c_type(C::I32)]),
     );
     unit.return_status_to_c(body);
-    unit.define(body, |emitter| {
+    bulk::define(unit, body, callee.is_wide(), |emitter| {
         let raw = (0..).zip(&arguments).map(|(index, argument)| {
             let place = emitter.offset(emitter.params()[0], index * ARGUMENT_BYTES);
             emitter.load(argument.get_type(), place, Region::Any)
         });
-        Call::new(emitter, export, raw.collect()).run();
+        Call::new(emitter, signature, callee, raw.collect()).run();
     });
 
     let all = wrapper.slot(arguments.len() as u64 * ARGUMENT_BYTES);
@@ -101,7 +113,8 @@ fn success_ty(result: &Ty) -> &Ty {
 /// One call from the host.
 struct Call<'e, 'u, 'c> {
     emitter: &'e Emitter<'u, 'c>,
-    export: &'c Export,
+    signature: &'c Foreign,
+    callee: &'e Declaration<'c>,
     /// Each parameter with C's arguments for it.
     arguments: Vec<(&'c ForeignParam, Vec<Val<'c>>)>,
     destinations: Vec<Val<'c>>,
@@ -116,19 +129,24 @@ struct Extent<'c> {
 }
 
 impl<'e, 'u, 'c> Call<'e, 'u, 'c> {
-    fn new(emitter: &'e Emitter<'u, 'c>, export: &'c Export, raw: Vec<Val<'c>>) -> Self {
-        emitter.origin.set(Some(emitter.unit.program.functions[&export.function].origin));
+    fn new(
+        emitter: &'e Emitter<'u, 'c>,
+        signature: &'c Foreign,
+        callee: &'e Declaration<'c>,
+        raw: Vec<Val<'c>>,
+    ) -> Self {
+        emitter.origin.set(Some(callee.mir.origin));
         let mut raw = raw.into_iter();
         let own = |param| (param, raw.by_ref().take(emitter.unit.c_params(param).len()).collect());
-        let arguments = export.signature.params.iter().map(own).collect();
-        Self { emitter, export, arguments, destinations: raw.collect() }
+        let arguments = signature.params.iter().map(own).collect();
+        Self { emitter, signature, callee, arguments, destinations: raw.collect() }
     }
 
     fn check_arguments(&self) {
         let e = self.emitter;
         let mut extents: Vec<Extent> =
             self.arguments.iter().filter_map(|(param, raw)| self.extent(param, raw)).collect();
-        let result = success_ty(&self.export.signature.result);
+        let result = success_ty(&self.signature.result);
         if e.unit.layout.size(result) > 0 {
             let present =
                 e.all(self.destinations.iter().map(|&destination| e.is_nonzero(destination)));
@@ -220,25 +238,34 @@ impl<'e, 'u, 'c> Call<'e, 'u, 'c> {
     }
 
     fn message(&self, mistake: &str) -> Val<'c> {
-        let (kind, function) = (TrapKind::InvalidArgument.name(), &self.export.signature.name);
+        let (kind, function) = (TrapKind::InvalidArgument.name(), &self.signature.name);
         self.emitter.unit.c_string(&format!("{function}: {kind}: {mistake}"))
     }
 
     fn run(&self) {
-        let (e, signature) = (self.emitter, &self.export.signature);
-        let (layout, callee) = (&e.unit.layout, &e.unit.program.functions[&self.export.function]);
+        let (e, signature) = (self.emitter, self.signature);
+        let (layout, callee) = (&e.unit.layout, self.callee.mir);
         let args: Vec<Operand> =
             self.arguments.iter().flat_map(|(param, raw)| self.leaves(param, raw)).collect();
         // Results go to memory of their own first, as the host may want them where an argument is.
-        let outputs = e.call_function(&self.export.function, &args, inlining(e.unit), |index| {
-            e.slot(layout.size(&callee.results[index].ty))
-        });
+        let outputs = self.callee.call(
+            e,
+            |index| args[index].clone(),
+            inlining(e.unit),
+            |index| e.slot(layout.size(&callee.results[index].ty)),
+        );
         for ((arg, &param), passing) in args.iter().zip(callee.params()).zip(&callee.passing) {
             if *passing == Passing::Borrowed {
                 e.release(arg, callee.ty(param));
             }
         }
 
+        let outputs = Vec::from_iter(
+            outputs
+                .iter()
+                .zip(&callee.results)
+                .map(|(location, output)| e.fetch(location, &output.ty)),
+        );
         let (result, changed) = outputs.split_at(layout.leaves(&signature.result).len());
         let mut changed = changed.iter();
         for (param, raw) in self.arguments.iter().filter(|(param, _)| param.inout) {
@@ -290,7 +317,7 @@ impl<'e, 'u, 'c> Call<'e, 'u, 'c> {
         let e = self.emitter;
         match self.destinations[..] {
             [] => {}
-            [destination] => e.store_leaves(destination, ty, leaves),
+            [destination] => e.store_leaves(destination, ty, leaves.iter().cloned()),
             _ => {
                 for (&destination, part) in
                     self.destinations.iter().zip(e.export_integer(leaves[0].num()))

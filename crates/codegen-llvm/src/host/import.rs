@@ -96,7 +96,7 @@ impl<'c> Emitter<'_, 'c> {
             }
             (Crossing::Address, ty) => {
                 let memory = self.zeroed_slot(ty);
-                self.store_leaves(memory, ty, leaves);
+                self.store_leaves(memory, ty, leaves.iter().cloned());
                 vec![memory]
             }
         }

@@ -9,11 +9,11 @@ use ambit_mir::Entry;
 
 pub(crate) use import::inout_argument;
 
-use crate::body::Inlining;
+use crate::call::{Functions, Inlining};
 use crate::unit::Unit;
 
 /// Gives the symbols that a library's host may use.
-pub(crate) fn define_entry(unit: &Unit) -> Vec<String> {
+pub(crate) fn define_entry<'c>(unit: &Unit<'c>, functions: &Functions<'c>) -> Vec<String> {
     let name = unit.context.const_string(unit.sources.main_file().as_bytes(), true);
     let global = unit.module.add_global(name.get_type(), None, "ambit_source_name");
     global.set_initializer(&name);
@@ -22,10 +22,10 @@ pub(crate) fn define_entry(unit: &Unit) -> Vec<String> {
 
     match &unit.program.entry {
         Entry::Main { function, params, usage } => {
-            program::define_main(unit, function, params, usage);
+            program::define_main(unit, &functions[function], params, usage);
             Vec::new()
         }
-        Entry::Library(exports) => export::define_library(unit, exports),
+        Entry::Library(exports) => export::define_library(unit, functions, exports),
     }
 }
 

@@ -1,9 +1,10 @@
 //! `ambit_main`, which reads the command line and calls the program.
 
-use ambit_mir::{FnRef, MainParam, Odds, Passing, Ty};
+use ambit_mir::{MainParam, Odds, Passing, Ty};
 use inkwell::IntPredicate;
 
 use super::inlining;
+use crate::call::Declaration;
 use crate::emit::{Emitter, Val};
 use crate::memory::Operand;
 use crate::routines::{self, C};
@@ -11,7 +12,7 @@ use crate::unit::Unit;
 
 pub(super) fn define_main<'c>(
     unit: &Unit<'c>,
-    entry: &FnRef,
+    entry: &Declaration<'c>,
     params: &'c [MainParam],
     usage: &str,
 ) {
@@ -30,17 +31,19 @@ pub(super) fn define_main<'c>(
             Operand::from_parts(&param.ty, &mut parts.into_iter())
         };
         let args: Vec<Operand> = params.iter().enumerate().map(argument).collect();
-        let status = body.call_function(entry, &args, inlining(unit), |_| {
-            unreachable!("a status is not a buffer")
-        });
-        for ((arg, param), passing) in
-            args.iter().zip(params).zip(&unit.program.functions[entry].passing)
-        {
+        let outputs = entry.call(
+            body,
+            |index| args[index].clone(),
+            inlining(unit),
+            |_| unreachable!("a status is not a buffer"),
+        );
+        for ((arg, param), passing) in args.iter().zip(params).zip(&entry.mir.passing) {
             if *passing == Passing::Borrowed {
                 body.release(arg, &param.ty);
             }
         }
-        body.give_back(&[body.low_bits(status[0].num(), 32).value]);
+        let status = body.fetch(&outputs[0], &entry.mir.results[0].ty);
+        body.give_back(&[body.low_bits(status.num(), 32).value]);
     });
 }
 

@@ -32,7 +32,7 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     pub fn change_elements(&self, change: Change, elements: Sequence<'c>, element: &Ty) {
-        if self.unit.program.holds_heap(element) {
+        if self.unit.program.holds_heap(element) && self.unit.layout.size(element) > 0 {
             self.call(
                 self.glue(Glue::Elements(change, element.clone())),
                 &[elements.data, elements.length],

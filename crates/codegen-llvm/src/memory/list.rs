@@ -4,7 +4,7 @@ use ambit_mir::{Odds, Ty};
 use inkwell::IntPredicate;
 
 use super::counting::Change;
-use super::{Operand, Sequence};
+use super::{Leaves, Sequence};
 use crate::emit::{Emitter, Region, Val};
 use crate::layout::LIST_CAPACITY;
 use crate::routines::{self, C};
@@ -26,7 +26,10 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     /// Writes a copy of one borrowed value into each element.
-    pub fn repeat_into(&self, elements: Sequence<'c>, element: &Ty, leaves: &[Operand<'c>]) {
+    pub fn repeat_into(&self, elements: Sequence<'c>, element: &Ty, leaves: impl Leaves<'c>) {
+        if self.unit.layout.size(element) == 0 {
+            return;
+        }
         self.for_each(elements.length, |index| {
             self.store_leaves(self.element_at(elements.data, index, element), element, leaves);
         });
@@ -42,7 +45,7 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     /// The list has no other owner.
-    pub fn push(&self, list: Sequence<'c>, element: &Ty, leaves: &[Operand<'c>]) -> Sequence<'c> {
+    pub fn push(&self, list: Sequence<'c>, element: &Ty, leaves: impl Leaves<'c>) -> Sequence<'c> {
         let capacity = self.load(
             self.unit.c_type(C::I64),
             self.offset(list.data, LIST_CAPACITY),

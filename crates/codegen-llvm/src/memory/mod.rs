@@ -3,6 +3,7 @@
 mod counting;
 mod list;
 mod path;
+mod spill;
 mod table;
 
 use ambit_interval::Interval;
@@ -11,6 +12,7 @@ use smallvec::{SmallVec, smallvec};
 
 pub(crate) use counting::Change;
 pub(crate) use path::{Intent, Place};
+pub(crate) use spill::{Location, SpillSlot};
 pub(crate) use table::key_kind;
 
 use crate::data::{is_zero, length_of};
@@ -36,6 +38,12 @@ pub(crate) struct Sequence<'c> {
     pub data: Val<'c>,
     pub length: Val<'c>,
 }
+
+/// The leaves of a value. Each is asked for just before it is stored, so that those of a wide struct
+/// need not all be in registers at once.
+pub(crate) trait Leaves<'c>: Iterator<Item = Operand<'c>> {}
+
+impl<'c, I: Iterator<Item = Operand<'c>>> Leaves<'c> for I {}
 
 impl<'c> Operand<'c> {
     /// Takes as many registers as the type needs.
@@ -139,6 +147,7 @@ impl<'c> Emitter<'_, 'c> {
     /// Fills memory with a constant. One that repeats itself takes no room in the object file.
     pub fn store_constant(&self, address: Val<'c>, constant: &'c Constant, ty: &Ty) {
         match (constant, ty) {
+            _ if self.unit.layout.size(ty) == 0 => {}
             (_, Ty::Array(..)) if is_zero(constant, ty) => self.clear(address, ty),
             (Constant::Repeat(item, count), Ty::Array(element, _)) => {
                 self.for_each(self.size(*count), |index| {
@@ -193,9 +202,9 @@ impl<'c> Emitter<'_, 'c> {
             .collect()
     }
 
-    pub fn store_leaves(&self, address: Val<'c>, ty: &Ty, operands: &[Operand<'c>]) {
+    pub fn store_leaves(&self, address: Val<'c>, ty: &Ty, operands: impl Leaves<'c>) {
         for (leaf, operand) in self.unit.layout.leaves(ty).iter().zip(operands) {
-            self.store_leaf(self.offset(address, leaf.offset), &leaf.ty, operand);
+            self.store_leaf(self.offset(address, leaf.offset), &leaf.ty, &operand);
         }
     }
 

@@ -4,8 +4,8 @@ use ambit_mir::{Odds, Ty};
 use inkwell::IntPredicate;
 use inkwell::values::InstructionOpcode as Opcode;
 
-use super::Operand;
 use super::counting::Change;
+use super::{Leaves, Operand};
 use crate::emit::{Emitter, Region, Val};
 use crate::layout::{self, ENTRY_KEY, TableField};
 use crate::routines::{self, C};
@@ -52,12 +52,18 @@ impl<'c> Emitter<'_, 'c> {
             let removed = || self.not(self.is_live(self.entry(table, ty, slot)));
             self.choose(exists(slot), Odds::Unknown, removed, || self.truth(false))
         };
-        let [slot] = self.iterate([start], is_removed, |[slot]| [self.successor(slot)]);
+        // In place of its key, a removed entry tells how many entries on the search may go.
+        let skip = |[slot]: [Val<'c>; 1]| {
+            let key = self.offset(self.entry(table, ty, slot), ENTRY_KEY);
+            let count = self.load(self.unit.c_type(C::U32), key, Region::Any);
+            [self.add(slot, self.resize(count, self.unit.address_bits(), false))]
+        };
+        let [slot] = self.iterate([start], is_removed, skip);
         self.select(exists(slot), slot, self.size(-1))
     }
 
     /// Takes over the key and the value. The table has no other owner.
-    pub fn insert(&self, table: Val<'c>, ty: &Ty, key: &Operand<'c>, value: &[Operand<'c>]) {
+    pub fn insert(&self, table: Val<'c>, ty: &Ty, key: &Operand<'c>, value: impl Leaves<'c>) {
         let (key_ty, value_ty) = key_and_value(ty);
         let added = self.scratch(4);
         let entry = self.ask(routines::TABLE_INSERT, &[table, self.key_in_memory(ty, key), added]);

@@ -57,10 +57,7 @@ impl<'c> Wide<'_, '_, 'c> {
         let memory = self.scratch(8 * limbs.len() as u64);
         for (index, &limb) in limbs.iter().enumerate() {
             // Joined into vector stores, the limbs would take a slow way round to their reader.
-            let address = self.offset(memory, 8 * index).into_pointer_value();
-            built(self.builder.build_store(address, limb))
-                .set_volatile(true)
-                .expect("it is a store");
+            self.store_volatile(self.offset(memory, 8 * index), limb);
         }
         memory
     }
