@@ -21,7 +21,7 @@ impl Generator {
     /// Declares a variable and two values for it, which depend on the integer `seed`.
     pub fn declare_carried_values(&mut self, seed: &str) {
         self.line(format!("let flags = u8.truncate({seed})"));
-        let ty = self.any_value_type();
+        let ty = self.pick_recent(&self.value_types.clone()).expect("some are declared");
         for _ in 0..2 {
             // With nothing in scope to copy from, the two differ.
             let others = std::mem::take(&mut self.scope.values.variables);
@@ -41,16 +41,28 @@ impl Generator {
 
     /// One statement for a loop's body. The condition varies among the steps.
     pub fn carry_value(&mut self, condition: &str) {
-        let Some(target) = self.value_place(|place| place.mutable) else { return };
+        let [first, second, whole, ..] = &self.scope.values.variables.clone()[..] else { return };
+        // A choice between existing values costs a step nothing, so the loop is still transformed.
+        let (target, a, b) = match self.value_place(|place| place.mutable) {
+            Some(part) if self.chance(20) => {
+                let a = self.value_other_than(&part.text, &part.ty, 0);
+                let b = self.value_other_than(&a, &part.ty, 0);
+                (part, a, b)
+            }
+            _ => (
+                whole.clone(),
+                second.text.clone(),
+                self.pick(&[first, first, first, whole]).text.clone(),
+            ),
+        };
         let Place { text, ty, .. } = &target;
-        let [a, b] = [(); 2].map(|()| self.value_of(ty, 0));
         let choice = format!("if {condition} {{ {a} }} else {{ {b} }}");
-        match self.rng.u32(..12) {
-            0..4 => self.line(format!("{text} = {choice}")),
-            4 | 5 => self.line(format!("if {condition} {{ {text} = {a} }}")),
-            6 => self.line(format!("{text} = {a}")),
-            7 | 8 => drop(self.declare_value(ty, false, &choice)),
-            9 => self.change_value(&target, 0),
+        match self.rng.u32(..16) {
+            0..8 => self.line(format!("{text} = {choice}")),
+            8 | 9 => self.line(format!("if {condition} {{ {text} = {a} }}")),
+            10 => self.line(format!("{text} = {a}")),
+            11 | 12 => drop(self.declare_value(ty, false, &choice)),
+            13 => self.change_value(&target, 0),
             _ => self.take_snapshot(),
         }
     }

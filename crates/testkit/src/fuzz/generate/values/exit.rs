@@ -35,8 +35,10 @@ impl Generator {
         let rare = self.rare_flag();
         match self.rng.u32(..10) {
             0..4 => self.block(&format!("if {rare}"), |this| {
-                for _ in 0..this.rng.u32(1..=3) {
-                    this.show_some_value();
+                if this.chance(50) {
+                    this.show_values()
+                } else {
+                    this.show_some_value()
                 }
                 this.line(format!("exit({EXIT_STATUS})"));
             }),
@@ -78,7 +80,7 @@ impl Generator {
         let grows = |place: &Place| place.mutable && matches!(place.ty, Int | List(_) | Text);
         match self.value_place(grows).filter(|_| self.chance(40)) {
             Some(Place { text, ty: Int, .. }) => {
-                format!("{text} > 2 ** {}", self.pick(&[62, 100, 210, 260]))
+                format!("{text} > 2 ** {}", self.pick(&[62, 80, 130, 220]))
             }
             Some(Place { text, .. }) => format!("{text}.len > {}", self.pick(&[8, 20])),
             None => {

@@ -20,6 +20,12 @@ impl Generator {
         found.unwrap_or_else(|| self.constructed(ty, deeper))
     }
 
+    /// Seldom is it `usual` itself, as `a = a` and `a -= a` test little.
+    pub(super) fn value_other_than(&mut self, usual: &str, ty: &ValueType, depth: u32) -> String {
+        let value = self.value_of(ty, depth);
+        if value == usual && self.chance(85) { self.constructed(ty, None) } else { value }
+    }
+
     /// An `if` or a `match` with these arms. The last one may leave in place of giving a value.
     pub(super) fn chosen(&mut self, mut arm: impl FnMut(&mut Self) -> String) -> String {
         let first = arm(self);

@@ -1,6 +1,7 @@
 //! Functions on nested values, and calls that lend them variables or parts of variables.
 
 use super::super::scope::Scope;
+use super::ty::SIMPLE_TYPES;
 use super::{Generator, Place, ValueType};
 
 #[derive(Clone)]
@@ -30,36 +31,46 @@ impl Generator {
                 this.declare_value(ty, false, &early);
             }
             for lent in signature.parameters.iter().filter(|parameter| parameter.mutable) {
-                let is_within = |p: &Place| p.root() == lent.text && !p.ty.is_view();
-                let target = this.value_place(is_within).expect("a view has elements");
-                this.change_value(&target, 0);
+                this.change_within(lent);
             }
-            let extra = this.rng.u32(..=2);
+            let extra = this.pick(&[0, 0, 0, 1, 2]);
             this.value_statements(extra);
-            if this.chance(45) {
+            if this.chance(55) {
                 this.stop_at_times();
             }
         });
     }
 
-    /// A function with loops, and with variables to lend to the functions before it.
-    pub(super) fn declare_caller(&mut self) {
+    /// A function with loops, which makes sure to call each of `callees`.
+    pub(super) fn declare_caller(&mut self, callees: &[Signature]) {
         let signature = self.new_signature(false, None);
         self.declare_function(signature, |this, _| {
-            let callee = this.rng.choice(this.signatures.clone()).expect("the leaves come first");
-            this.declare_lendable_variables(&callee);
-            this.value_statements(1);
-            if callee.is_leaf && this.chance(60) {
-                this.long_loop(|this| this.call_statement_of(&callee));
-            } else {
-                this.call_statement_of(&callee);
-            }
+            callees.iter().for_each(|callee| this.exercise(callee));
             this.value_statements(3);
             // Printing a value keeps it alive, which hides a move that comes too early.
             if this.chance(75) {
                 this.show_values();
             }
         });
+    }
+
+    /// Declares variables to lend to the callee, calls it, and changes them.
+    fn exercise(&mut self, callee: &Signature) {
+        let lendable = self.declare_lendable_variables(callee);
+        if self.chance(25) {
+            self.value_statements(1);
+        }
+        if callee.is_leaf && self.chance(55) {
+            self.call_in_a_loop(callee);
+        } else {
+            (0..self.rng.u32(1..=2)).for_each(|_| self.call_statement_of(callee));
+        }
+        // A result that still points into what was lent shows these changes.
+        for variable in lendable {
+            if self.chance(60) {
+                self.change_within(&variable);
+            }
+        }
     }
 
     /// A function that takes a view and calls itself, with a quarter of its `flags`.
@@ -80,21 +91,26 @@ impl Generator {
 
     fn new_signature(&mut self, is_leaf: bool, first: Option<ValueType>) -> Signature {
         let mut types = Vec::from_iter(first);
-        for _ in types.len()..self.rng.usize(1..=if is_leaf { 3 } else { 2 }) {
-            types.push(match (self.rng.u32(..20), self.any_value_type()) {
-                (0..3, element) => ValueType::View(element.into()),
-                (3..6, _) if is_leaf => ValueType::Int,
-                (_, ty) => ty,
+        for _ in types.len()..self.rng.usize(1..=2) {
+            types.push(match self.rng.u32(..10) {
+                0 | 1 => ValueType::View(self.any_value_type().into()),
+                2..4 => self.any_value_type(),
+                _ => self.pick(&self.value_types.clone()[SIMPLE_TYPES..]),
             });
         }
         let own = self.pick(&types);
+        // Arithmetic on an `Int` makes the optimiser copy the loop that the leaf is inlined into.
+        if is_leaf && self.chance(40) {
+            types.insert(self.rng.usize(..=types.len()), ValueType::Int);
+        }
         let result = match self.rng.u32(..10) {
             0..2 => None,
             2..7 if !own.is_view() => Some(own),
             _ => Some(self.any_value_type()),
         };
         let result = result.map(|ty| if self.chance(25) { ty.fallible() } else { ty });
-        let parameter = |ty| Place { text: self.fresh("p"), ty, mutable: self.chance(55) };
+        let lent_share = if is_leaf { 70 } else { 40 };
+        let parameter = |ty| Place { text: self.fresh("p"), ty, mutable: self.chance(lent_share) };
         let parameters = types.into_iter().map(parameter).collect();
         Signature { name: self.fresh("function"), parameters, result, is_leaf }
     }
@@ -113,8 +129,10 @@ impl Generator {
             scope.is_leaf = *is_leaf;
             body(this, &signature);
             if let Some(ty) = result {
-                let depth = u32::from(this.chance(40));
-                let value = this.value_of(ty, depth);
+                let depth = u32::from(this.chance(if *is_leaf { 20 } else { 50 }));
+                let held = |place: &Place| place.ty == *ty || place.ty.clone().fallible() == *ty;
+                let held = this.value_place(held).filter(|_| this.chance(60));
+                let value = held.map_or_else(|| this.value_of(ty, depth), |place| place.text);
                 this.line(format!("return {value}"));
             }
         });
@@ -122,7 +140,8 @@ impl Generator {
     }
 
     /// For each view and `inout` parameter, a variable that holds a fit argument at some depth.
-    pub(super) fn declare_lendable_variables(&mut self, callee: &Signature) {
+    pub(super) fn declare_lendable_variables(&mut self, callee: &Signature) -> Vec<Place> {
+        let mut variables = Vec::new();
         for Place { ty, .. } in callee.parameters.iter().filter(|p| p.mutable || p.ty.is_view()) {
             let mut ty = match ty {
                 ValueType::View(element) if self.chance(70) => ValueType::List(element.clone()),
@@ -133,8 +152,9 @@ impl Generator {
                 ty = self.container_of(ty);
             }
             let value = self.constructed(&ty, None);
-            self.declare_value(&ty, true, &value);
+            variables.push(self.declare_value(&ty, true, &value));
         }
+        variables
     }
 
     pub(super) fn value_call_statement(&mut self) {
@@ -145,10 +165,22 @@ impl Generator {
     }
 
     fn call_statement_of(&mut self, callee: &Signature) {
-        let depth = u32::from(self.chance(40));
+        let depth = u32::from(self.chance(30));
         if let Some(call) = self.call_with_values(callee, depth) {
             self.use_result(callee, &call);
         }
+    }
+
+    /// At times the last step's result outlives the loop.
+    fn call_in_a_loop(&mut self, callee: &Signature) {
+        let kept = callee.result.as_ref().filter(|_| self.chance(80)).map(|ty| {
+            let value = self.value_of(ty, 0);
+            self.declare_value(ty, true, &value)
+        });
+        self.long_loop(|this| match kept.zip(this.call_with_values(callee, 0)) {
+            Some((kept, call)) => this.line(format!("{} = {call}", kept.text)),
+            None => this.call_statement_of(callee),
+        });
     }
 
     /// Mostly keeps the result, so that it outlives later changes to the arguments.
@@ -214,7 +246,10 @@ impl Generator {
             ValueType::View(element) => place.ty.element() == Some(element),
             ty => place.ty == *ty,
         };
-        let place = self.value_place(|place| parameter.mutable && place.mutable && fits(place))?;
+        let fits = |place: &Place| parameter.mutable && place.mutable && fits(place);
+        // Lending a part takes it out of its collection and puts it back, where more can go wrong.
+        let part = self.value_place(|place| fits(place) && place.text != place.root());
+        let place = part.filter(|_| self.chance(60)).or_else(|| self.value_place(fits))?;
         self.scope.values.variables.retain(|variable| variable.text != place.root());
         let text = if parameter.ty.is_view() { self.whole_or_slice(&place) } else { place.text };
         Some(format!("&{text}"))

@@ -19,12 +19,12 @@ impl Generator {
 
     /// Long enough for an `Int` to outgrow a word, and mostly plain enough to be transformed.
     pub(super) fn long_loop(&mut self, step: impl FnOnce(&mut Self)) {
-        let steps = format!("keep(u8({}))", self.pick(&[5, 12, 40]));
+        let steps = format!("keep(u8({}))", self.pick(&[8, 20, 40]));
         self.counted_loop(&steps, |this| {
             this.scope.values.is_quiet = this.chance(80);
             this.scope.nesting += 1;
             step(this);
-            let extra = this.pick(&[0, 0, 1, 2]);
+            let extra = this.pick(&[0, 0, 0, 1, 2]);
             this.value_statements(extra);
             if !this.scope.values.is_quiet {
                 this.show_some_value();

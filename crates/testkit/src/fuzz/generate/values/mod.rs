@@ -41,15 +41,19 @@ pub struct ValueScope {
 impl Generator {
     pub fn declare_values_program(&mut self) {
         self.declare_value_types();
-        for _ in 0..self.rng.u32(1..=3) {
+        for _ in 0..self.rng.u32(1..=2) {
             self.declare_leaf();
         }
+        let mut first_uncalled = 0;
         match self.rng.u32(..10) {
             0..2 => self.declare_recursive_over_view(),
-            2..4 => self.declare_caller(),
+            2 => {
+                first_uncalled = self.signatures.len();
+                self.declare_caller(&self.signatures.clone());
+            }
             _ => {}
         }
-        self.declare_caller();
+        self.declare_caller(&self.signatures.clone()[first_uncalled..]);
 
         // `main` calls only the last function, also in its arguments.
         let subject = self.signatures.pop().expect("it was just declared");

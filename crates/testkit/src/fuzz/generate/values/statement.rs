@@ -41,7 +41,12 @@ impl Generator {
 
     pub(super) fn nested_value_statements(&mut self) {
         self.scope.nesting += 1;
+        let outer = self.scope.values.variables.len();
         self.value_statements(2);
+        let declared = self.scope.values.variables.get(outer).map(|place| place.text.clone());
+        if let Some(name) = declared.filter(|_| !self.scope.values.is_quiet && self.chance(70)) {
+            self.line(format!("print({name})"));
+        }
     }
 
     pub(super) fn show_some_value(&mut self) {
@@ -52,6 +57,19 @@ impl Generator {
     pub(super) fn change_some_value(&mut self, depth: u32) {
         if let Some(target) = self.value_place(|place| place.mutable && !place.ty.is_view()) {
             self.change_value(&target, depth);
+        }
+    }
+
+    /// Changes the variable or a part of it. It seldom builds an array, which keeps a leaf from being inlined.
+    pub(super) fn change_within(&mut self, variable: &Place) {
+        let takes_arrays = self.chance(15);
+        let suits = |place: &Place| match place.ty {
+            ValueType::View(_) => false,
+            ValueType::Array(..) | ValueType::Struct(..) if !takes_arrays => false,
+            _ => place.root() == variable.text,
+        };
+        if let Some(target) = self.value_place(suits) {
+            self.change_value(&target, 0);
         }
     }
 
@@ -78,6 +96,9 @@ impl Generator {
                 let key = key.numbered(&self.number_below(4));
                 format!("{text}[{key}] = {}", self.value_of(value, depth))
             }
+            (Text, 0..14) if self.scope.values.is_quiet && self.chance(50) => {
+                format!("{text} = {}", self.value_other_than(text, ty, 0))
+            }
             (Text, 0..5) => format!("{text} += {}", self.constructed(ty, None)),
             (Text, 5..14) => {
                 let (tail, sum) = (self.value_of(ty, depth), format!("= {text} +"));
@@ -89,12 +110,19 @@ impl Generator {
             (Int, 0..7) => format!("{text} *= {}", self.pick(&["1000", "-77777", "flags + 2"])),
             (Int, 7) => format!("{text} += {} * {}", self.value_of(ty, 0), self.rng.u64(..)),
             (Int | I32 | Word | Wide, 0..16) => {
-                format!("{text} {}= {}", self.pick(&["+", "+", "-", "^"]), self.value_of(ty, depth))
+                format!(
+                    "{text} {}= {}",
+                    self.pick(&["+", "+", "-", "^"]),
+                    self.value_other_than(text, ty, depth)
+                )
             }
             _ => {
                 let call =
                     if depth > 0 && self.chance(50) { self.call_giving(ty, 0) } else { None };
-                format!("{text} = {}", call.unwrap_or_else(|| self.value_of(ty, depth)))
+                format!(
+                    "{text} = {}",
+                    call.unwrap_or_else(|| self.value_other_than(text, ty, depth))
+                )
             }
         }
     }

@@ -5,6 +5,9 @@ use std::rc::Rc;
 
 use super::Generator;
 
+/// A program's first types have no parts. At least one more follows them.
+pub const SIMPLE_TYPES: usize = 2;
+
 #[derive(Clone, PartialEq)]
 pub enum ValueType {
     Int,
@@ -101,8 +104,8 @@ impl Generator {
     /// Each type is built from those before it.
     pub fn declare_value_types(&mut self) {
         self.line("error refused");
-        for _ in 0..2 {
-            let simple = match self.rng.u32(..10) {
+        for _ in 0..SIMPLE_TYPES {
+            let simple = match self.rng.u32(..16) {
                 0 => self.declare_struct(Vec::new()),
                 _ => self.pick(&[Int, Int, Int, Text, Text, Text, I32, Word, Word, Wide]),
             };
@@ -111,7 +114,8 @@ impl Generator {
         for _ in 0..self.rng.u32(1..=2) {
             let inner = self.any_value_type();
             let ty = match self.rng.u32(..12) {
-                0..8 => self.collection_of(inner),
+                0..2 => Array(inner.into(), 2),
+                2..8 => self.collection_of(inner),
                 8 => inner.fallible(),
                 _ => {
                     let mut fields = vec![inner];

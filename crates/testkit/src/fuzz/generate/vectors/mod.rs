@@ -1,7 +1,12 @@
 //! One plain loop over two lists, or two nested ones, of a shape that is checked by the block,
 //! regrouped, or guarded by a scan.
 
+mod step;
+
+use std::sync::LazyLock;
+
 use ambit_interval::Interval;
+use regex_lite::{Captures, Regex};
 
 use super::Generator;
 use super::function::Parameter;
@@ -30,6 +35,10 @@ impl Generator {
             kind: CollectionKind::View,
             mutable: false,
         };
+        let record = (!carries_values && self.chance(15)).then(|| self.fresh("Record"));
+        if let Some(name) = &record {
+            self.line(format!("struct {name} {{ x: {}, y: {} }}", a.name, read.element.name));
+        }
         let head = format!(
             "fn subject(a: inout {}, b: {}, k: {}, first: {3}, d: u2) -> {3}",
             changed.type_name(),
@@ -46,16 +55,37 @@ impl Generator {
                 this.scope.result = Some(sum.clone());
                 this.declare_carried_values("k + d");
             }
-            if this.chance(if carries_values { 15 } else { 30 }) {
-                this.nested_loops(&a, &sum)
-            } else {
-                this.vector_loop()
+            let loops = |this: &mut Self| {
+                if this.chance(if carries_values { 15 } else { 30 }) {
+                    this.nested_loops(&a, &sum)
+                } else {
+                    this.vector_loop()
+                }
+            };
+            match &record {
+                Some(record) => this.through_records(record, loops),
+                None => loops(this),
             }
             this.show_values();
             this.line("sum");
         });
         let numbers = [k, sum, Type::unsigned(2)].map(Parameter::Integer);
         [changed, read].map(Parameter::Elements).into_iter().chain(numbers).collect()
+    }
+
+    /// Writes loops in which the two lists are the fields of one list of structs.
+    fn through_records(&mut self, record: &str, loops: impl FnOnce(&mut Self)) {
+        static ELEMENT: LazyLock<Regex> =
+            LazyLock::new(|| Regex::new(r"\b([ab])(\[[^\]]*\])").expect("it is valid"));
+        self.line(format!("var records = List({record})()"));
+        self.line(format!("for i in 0..<n {{ records.push({record}(a[i], b[i])) }}"));
+        let start = self.text.len();
+        loops(self);
+        let written = self.text.split_off(start);
+        self.text += &ELEMENT.replace_all(&written, |found: &Captures| {
+            format!("records{}.{}", &found[2], if &found[1] == "a" { "x" } else { "y" })
+        });
+        self.line("print(records)");
     }
 
     fn lane_type(&mut self) -> Type {
@@ -114,17 +144,60 @@ impl Generator {
     }
 
     fn vector_loop(&mut self) {
+        // A plain loop is nearly sure to be checked by the block, so what else it holds meets that pass.
+        let is_plain = self.chance(if self.has_carried_values() { 70 } else { 25 });
+        let keeps_version = self.has_carried_values() && self.chance(30);
         let (low, high) = self.pick(&[("0", "n"), ("0", "n"), ("3", "n - 3"), ("3", "n - 2")]);
-        let is_inner = low != "0";
         // Only a loop that tests at its end can leave with what the last step has computed.
-        let tests_last = self.chance(if self.has_carried_values() { 40 } else { 8 });
-        let (head, first, last) = match self.rng.u32(..18) {
-            _ if tests_last => ("while true".into(), "", ""),
+        let tests_last = self.chance(if keeps_version { 75 } else { 10 });
+        let (head, first, last) = match (tests_last, is_plain) {
+            (true, _) => ("while true".into(), "", ""),
+            (_, true) => (format!("for i in {low}..<{high}"), "", ""),
+            _ => self.vector_loop_head(low, high),
+        };
+        if head.starts_with("while") {
+            let end = if tests_last { format!("{high} - 1") } else { high.into() };
+            self.declare_cursors(if first.is_empty() { low } else { high }, &end);
+        }
+        self.block(&head, |this| {
+            this.line(first);
+            if this.chance(if is_plain { 30 } else { 10 }) {
+                this.vector_check();
+            }
+            let has_fixed_places = !is_plain && this.chance(15);
+            for _ in 0..if is_plain { 1 } else { this.pick(&[1, 1, 1, 2]) } {
+                let mut step =
+                    if is_plain { this.plain_vector_step() } else { this.vector_step(low != "0") };
+                if has_fixed_places {
+                    step = step.replace("a[i]", "a[1]").replace("sum", "a[d]");
+                }
+                this.line(step);
+                if !keeps_version {
+                    this.carry_through_step();
+                }
+            }
+            if keeps_version {
+                this.snapshot_and_store();
+            }
+            if this.has_carried_values() && this.chance(15) {
+                let condition = format!("if {} == k + 1", this.vector_term(1));
+                this.block(&condition, Self::leave_vector_loop);
+            }
+            this.line(last);
+            if tests_last {
+                this.test_at_end();
+            }
+        });
+    }
+
+    /// The loop's first line, and the statements that move its cursors before and after a step.
+    fn vector_loop_head(&mut self, low: &str, high: &str) -> (String, &'static str, &'static str) {
+        match self.rng.u32(..15) {
             0 | 1 => (format!("for i in ({low}..<{high}).reverse()"), "", ""),
             2 => (format!("while i < {high}"), "", "i += 1"),
             3 => (format!("while i > {low}"), "i -= 1", ""),
             // The index ends the loop if its bound is far away, or if the cursor misses it.
-            4 if !is_inner => ("while i > b[d]".into(), "i -= 1", "let seen = b[i]"),
+            4 if low == "0" => ("while i > b[d]".into(), "i -= 1", "let seen = b[i]"),
             5 => (format!("while i + 1 < {high}"), "", "i += 2"),
             6 => (format!("while i - 2 >= {low}"), "i -= 3", ""),
             7 => (format!("for i in ({low}..<{high}).step(2)"), "", ""),
@@ -136,60 +209,38 @@ impl Generator {
             10 => (format!("while end > {low}"), "", "i += 1; end -= 1"),
             11 => (format!("while i {} end", self.pick(&["<", "<="])), "", "i += 1; end -= 1"),
             _ => (format!("for i in {low}..<{high}"), "", ""),
-        };
-        if head.starts_with("while") {
-            let start = if first.is_empty() { low } else { high };
-            self.line(format!("var i = {start}; var end = {high}"));
-        }
-        self.block(&head, |this| {
-            this.line(first);
-            let has_fixed_places = this.chance(15);
-            for _ in 0..this.pick(&[1, 1, 1, 2]) {
-                let mut step = this.vector_step(is_inner);
-                if has_fixed_places {
-                    step = step.replace("a[i]", "a[1]").replace("sum", "a[d]");
-                }
-                this.line(step);
-                this.carry_through_step();
-            }
-            if this.has_carried_values() && this.chance(40) {
-                this.snapshot_and_store();
-            }
-            if this.has_carried_values() && this.chance(20) {
-                let condition = format!("if {} == k", this.vector_term(1));
-                this.block(&condition, Self::leave_vector_loop);
-            }
-            this.line(last);
-            if tests_last {
-                this.test_at_end();
-            }
-        });
-    }
-
-    fn carry_through_step(&mut self) {
-        if self.has_carried_values() && self.chance(70) {
-            let condition =
-                self.pick(&["b[i] > 0", "b[i] > k", "sum > k", "i mod 2 == 0", "d > 1"]);
-            self.carry_value(condition);
         }
     }
 
-    /// Keeps the list as it is in the middle of a step. The store after it loads nothing from that
-    /// list, as such a load would keep the loop from running in vectors.
-    fn snapshot_and_store(&mut self) {
-        self.take_snapshot();
-        let index = self.pick(&["i", "i", "i + d", "n - 1 - i"]);
-        let term = self.vector_term(1).replace("a[", "b[");
-        self.line(format!("a[{index}] = {term}"));
+    fn declare_cursors(&mut self, start: &str, end: &str) {
+        let ty = self.pick(&["Int", "Int", "i64", "i32", "u32", "u16"]);
+        // With this guard the cursors are known to lie within the lists, and without it they are not.
+        let is_guarded = self.chance(70);
+        if is_guarded {
+            self.line("if n < 7 { return sum }");
+        }
+        for (name, value) in [("i", start), ("end", end)] {
+            let fits = is_guarded || ty == "Int";
+            let value = if fits { value.into() } else { format!("{ty}.saturate({value})") };
+            self.line(format!("var {name}: {ty} = {value}"));
+        }
     }
 
+    /// Here `end` is the last index.
     fn test_at_end(&mut self) {
-        if self.chance(50) {
-            self.line("i += 1");
-            self.block("if i >= end", Self::leave_vector_loop);
-        } else {
-            self.block("if i < end - 1", |this| this.line("i += 1"));
-            self.chained_block("else", Self::leave_vector_loop);
+        match self.rng.u32(..4) {
+            0 => {
+                self.line("i += 1");
+                self.block("if i > end", Self::leave_vector_loop);
+            }
+            1 => {
+                self.block("if i >= end", Self::leave_vector_loop);
+                self.line("i += 1");
+            }
+            _ => {
+                self.block("if i < end", |this| this.line("i += 1"));
+                self.chained_block("else", Self::leave_vector_loop);
+            }
         }
     }
 
@@ -197,53 +248,5 @@ impl Generator {
         self.show_values();
         let exit = self.pick(&["break", "break", "return sum"]);
         self.line(exit);
-    }
-
-    fn vector_step(&mut self, has_neighbours: bool) -> String {
-        let (term, sign) = (self.vector_term(2), self.pick(&["+", "+", "-"]));
-        let extreme = self.pick(&["min", "max"]);
-        let near = self.pick(&["i - 1", "i - 1", "i + 1", "i - d", "i + d", "i - 2"]);
-        match self.rng.u32(..if has_neighbours { 16 } else { 10 }) {
-            0..4 => format!("sum {sign}= {term}"),
-            4 | 5 => format!("a[i] {sign}= {term}"),
-            6 => format!("a[i] = {term}"),
-            7 | 8 => {
-                let tested = self.pick(&["a[i]", "b[i]", "b[i]", "sum"]);
-                format!("if {tested} > k {{ {} }}", self.vector_step(has_neighbours))
-            }
-            9 => format!("if {term} == k {{ break }}; a[i] {sign}= b[i]"),
-            10 | 11 => format!("a[i] = a[i].{extreme}(a[{near}] {sign} {term})"),
-            12 => format!("a[i] {sign}= a[{near}]"),
-            13 => format!("sum = {term}.{extreme}((sum.{extreme}(b[i]) + k))"),
-            _ => {
-                let inner = if self.chance(80) { extreme } else { "max" };
-                format!("a[i] = {term}.{extreme}((a[{near}].{inner}(a[i]) {sign} 1))")
-            }
-        }
-    }
-
-    fn vector_term(&mut self, depth: u32) -> String {
-        if depth == 0 || self.chance(45) {
-            return self
-                .pick(&["b[i]", "b[i]", "b[i]", "b[i]", "a[i]", "a[i]", "k", "k", "b[d]", "a[d]"])
-                .into();
-        }
-        let [x, y] = [(); 2].map(|()| self.vector_term(depth - 1));
-        match self.rng.u32(..15) {
-            0..4 => format!("({x} * {y})"),
-            4 => format!("({x} * {})", self.pick(&[3, -5, 1 << 20])),
-            5..8 => format!("({x} {} {y})", self.pick(&["+", "-"])),
-            8 => format!("{x}.{}({y})", self.pick(&["min", "max"])),
-            9 => format!("({x} >> {})", self.pick(&[1, 8, 31])),
-            10 => format!("{x}.abs()"),
-            11 => format!(
-                "({x} {} ({y} & {}))",
-                self.pick(&[">>", ">>", "<<"]),
-                self.pick(&[7, 15, 31])
-            ),
-            12 => format!("({x} {} {y})", self.pick(&["&", "|", "^"])),
-            13 => format!("({x} {} {})", self.pick(&["/", "mod"]), self.pick(&[3, -7, 255, 1000])),
-            _ => format!("(if {} > 0 {{ {x} }} else {{ {y} }})", self.pick(&["b[i]", "sum"])),
-        }
     }
 }
