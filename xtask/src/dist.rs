@@ -171,3 +171,22 @@ fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     fs::create_dir_all(path.parent().context("a file needs a folder")?)?;
     fs::write(path, contents).with_context(|| format!("cannot write {}", path.display()))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A small program stands in for the compiler.
+    #[test]
+    fn the_package_names_its_maintainer_and_has_a_changelog() {
+        let work = tempfile::tempdir().unwrap();
+        let prefix = work.path().join("prefix");
+        write(&prefix.join("bin/ambit"), fs::read("/bin/true").unwrap()).unwrap();
+        write(&prefix.join("share/doc/ambit/copyright"), copyright::text().unwrap()).unwrap();
+        let maintainer = "Team <team@example.org>";
+        let package = debian_package(&prefix, work.path(), work.path(), maintainer).unwrap();
+        let ask = |option: &str| process::output(command("dpkg-deb").arg(option).arg(&package));
+        assert!(ask("--field").unwrap().contains(&format!("\nMaintainer: {maintainer}\n")));
+        assert!(ask("--contents").unwrap().contains("./usr/share/doc/ambit/changelog.gz\n"));
+    }
+}

@@ -25,9 +25,10 @@ const EXPAT: &str = "Expat";
 /// Debian's name for each, and its file in /usr/share/common-licenses.
 const COMMON_LICENCES: [(&str, &str); 2] = [("Apache-2.0", "Apache-2.0"), ("LGPL-3+", "LGPL-3")];
 
-/// The works that come neither as a crate nor as a Debian package, with their notices and licences.
-const OTHER_WORKS: [(&str, &str, &str); 2] = [
+/// The works that are neither a crate's own code nor a Debian package, with their notices and licences.
+const OTHER_WORKS: [(&str, &str, &str); 3] = [
     ("gmp", "1991-2023 Free Software Foundation, Inc.", "LGPL-3+"),
+    ("mimalloc-c-library", "2018-2025 Microsoft Corporation, Daan Leijen", EXPAT),
     ("rust-standard-library", "The Rust Project Contributors", "Expat or Apache-2.0"),
 ];
 
@@ -113,7 +114,7 @@ impl Crate {
         let own_texts = texts.iter().filter(|(file, _)| !file.contains("GPL"));
         let mut holders = BTreeSet::from_iter(own_texts.flat_map(|(_, text)| notices(text)));
         let unnamed = format!("The authors of {name}");
-        if holders.is_empty() {
+        if !holders.iter().any(|notice| notice.contains(char::is_alphabetic)) {
             holders.insert(&unnamed);
         }
         let terms = Vec::from_iter(required.iter().map(|choice| choice.join(" or ")));
