@@ -326,6 +326,10 @@ AMBIT_TRAPS void ambit_stack_overflow(void);
 /* A mark of 0 empties the stack. A host that calls from within an import takes a mark first. */
 uintptr_t ambit_stack_mark(void);
 void ambit_reset_stack(uintptr_t mark);
+#else
+/* In a library, the bytes left on the calling thread's stack, or SIZE_MAX if that is unknown. It never
+ * traps, and needs no `ambit_call`. */
+size_t ambit_stack_room(void);
 #endif
 
 /* ---- Input and output ---------------------------------------------------------------------- */

@@ -35,13 +35,13 @@ typedef jmp_buf JumpBuffer;
 #define JUMP(jump_buffer) _longjmp(jump_buffer, 1)
 #endif
 
-static AMBIT_PER_THREAD JumpBuffer *innermost;
-
 int32_t ambit_call(int32_t (*body)(void *), void *arguments) {
-    JumpBuffer jump_buffer, *outer = innermost;
+    JumpBuffer jump_buffer, *outer = ambit_stacks.jump_buffer;
     uintptr_t outer_limit = ambit_stack_limit;
-    ambit_stack_limit = ambit_find_stack_limit();
-    innermost = &jump_buffer;
+    if (UNLIKELY(ambit_stacks.size == 0)) ambit_find_stack();
+    // The extent of a coroutine's stack is unknown, so it gets no limit.
+    ambit_stack_limit = known_room() == 0 ? 0 : ambit_stacks.limit;
+    ambit_stacks.jump_buffer = &jump_buffer;
     ambit_call_depth++;
 
     int32_t status;
@@ -52,13 +52,13 @@ int32_t ambit_call(int32_t (*body)(void *), void *arguments) {
         status = -1;
         abandon_call();
     }
-    innermost = outer;
+    ambit_stacks.jump_buffer = outer;
     ambit_stack_limit = outer_limit;
-    ambit_free_spare_stack();
+    if (UNLIKELY(ambit_stacks.spare)) ambit_free_spare_stack();
     return status;
 }
 
-AMBIT_TRAPS static void leave(void) { JUMP(*innermost); }
+AMBIT_TRAPS static void leave(void) { JUMP(*(JumpBuffer *)ambit_stacks.jump_buffer); }
 
 #endif
 

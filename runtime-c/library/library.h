@@ -14,10 +14,25 @@ void *ambit_allocate_finished_by(size_t size, void (*finish)(void *block));
 __attribute__((weak)) void ambit_abandon_blocks(void);
 
 #ifndef __wasm__
-/* The value for `ambit_stack_limit` on the caller's stack; 0 on a coroutine's, whose extent is unknown. */
-uintptr_t ambit_find_stack_limit(void);
-/* The spare stack lasts until the end of the call that needed it. */
-void ambit_free_spare_stack(void);
+/* What a thread knows of its stacks. `ambit_call` reads it directly, to keep a call cheap. */
+typedef struct {
+    uintptr_t low, size;  /* the size is 0 until `ambit_find_stack` has run */
+    uintptr_t limit;      /* for `ambit_stack_limit` */
+    char *spare;          /* from `malloc`; it lasts until the end of the call that needed it */
+    AnyFunction *pending; /* what is about to run on the spare stack */
+    void *jump_buffer;    /* of the innermost call */
+} ThreadStacks;
+
+extern AMBIT_PER_THREAD ThreadStacks ambit_stacks;
+
+__attribute__((cold)) void ambit_find_stack(void);
+__attribute__((cold)) void ambit_free_spare_stack(void);
+
+/* The bytes below the caller's frame. It is 0 on a coroutine's stack, whose extent is unknown. */
+ALWAYS_INLINE uintptr_t known_room(void) {
+    uintptr_t room = (uintptr_t)__builtin_frame_address(0) - ambit_stacks.low;
+    return room < ambit_stacks.size ? room : 0;
+}
 #endif
 
 #endif

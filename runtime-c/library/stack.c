@@ -20,15 +20,10 @@
 #define SPARE_BLOCK (SPARE_MARGIN + AMPLE_STACK + SPARE_MARGIN)
 
 typedef uintptr_t Word;
-typedef Word WordFunction(Word, Word, Word, Word, Word, Word);
 
-static AMBIT_PER_THREAD struct {
-    uintptr_t low, size;
-    char *spare;
-    WordFunction *pending;
-} stack;
+AMBIT_PER_THREAD ThreadStacks ambit_stacks;
 
-__attribute__((noinline, cold)) static void find_stack(void) {
+void ambit_find_stack(void) {
     pthread_attr_t attributes;
     void *low = NULL;
     size_t size = 1;
@@ -36,30 +31,26 @@ __attribute__((noinline, cold)) static void find_stack(void) {
         pthread_attr_getstack(&attributes, &low, &size);
         pthread_attr_destroy(&attributes);
     }
-    stack.low = (uintptr_t)low;
-    stack.size = size;
+    ambit_stacks.low = (uintptr_t)low;
+    ambit_stacks.size = size;
+    ambit_stacks.limit = ambit_stacks.low + MIN(STACK_RESERVE, size / 2);
 }
 
-/* The bytes below the caller's frame. It is 0 on a coroutine's stack, whose extent is unknown. */
-ALWAYS_INLINE uintptr_t known_room(void) {
-    uintptr_t room = (uintptr_t)__builtin_frame_address(0) - stack.low;
-    return room < stack.size ? room : 0;
-}
-
-uintptr_t ambit_find_stack_limit(void) {
-    if (UNLIKELY(stack.size == 0)) find_stack();
-    return known_room() == 0 ? 0 : stack.low + MIN(STACK_RESERVE, stack.size / 2);
+size_t ambit_stack_room(void) {
+    if (UNLIKELY(ambit_stacks.size == 0)) ambit_find_stack();
+    return known_room() == 0 ? SIZE_MAX : known_room();
 }
 
 bool ambit_stack_is_short(void) {
     if (LIKELY(known_room() >= AMPLE_STACK)) return false;
-    bool is_on_spare = stack.spare && (uintptr_t)__builtin_frame_address(0) - (uintptr_t)stack.spare < SPARE_BLOCK;
+    uintptr_t spare = (uintptr_t)ambit_stacks.spare;
+    bool is_on_spare = spare && (uintptr_t)__builtin_frame_address(0) - spare < SPARE_BLOCK;
     // Outside `ambit_call` nothing would free the spare stack.
     return !is_on_spare && ambit_call_depth > 0;
 }
 
 /* Calls `function` with the first six arguments and the stack pointer at `top`. */
-Word ambit_call_on_stack(Word, Word, Word, Word, Word, Word, WordFunction *function, char *top);
+Word ambit_call_on_stack(Word, Word, Word, Word, Word, Word, AnyFunction *function, char *top);
 
 __asm__(".pushsection .text.ambit_call_on_stack, \"ax\", %progbits\n"
         ".globl ambit_call_on_stack\n"
@@ -100,19 +91,19 @@ __asm__(".pushsection .text.ambit_call_on_stack, \"ax\", %progbits\n"
 /* Up to six integers and pointers travel in the same registers whatever their types, and so does the
  * result. So this can stand in for any function that takes and gives only those. */
 static Word call_pending(Word a, Word b, Word c, Word d, Word e, Word f) {
-    return ambit_call_on_stack(a, b, c, d, e, f, stack.pending, stack.spare + SPARE_MARGIN + AMPLE_STACK);
+    char *top = ambit_stacks.spare + SPARE_MARGIN + AMPLE_STACK;
+    return ambit_call_on_stack(a, b, c, d, e, f, ambit_stacks.pending, top);
 }
 
 AnyFunction *ambit_on_spare_stack(AnyFunction *function) {
-    if (!stack.spare && !(stack.spare = malloc(SPARE_BLOCK))) ambit_out_of_memory();
-    stack.pending = (WordFunction *)function;
+    if (!ambit_stacks.spare && !(ambit_stacks.spare = malloc(SPARE_BLOCK))) ambit_out_of_memory();
+    ambit_stacks.pending = function;
     return (AnyFunction *)call_pending;
 }
 
 void ambit_free_spare_stack(void) {
-    if (LIKELY(!stack.spare)) return;
-    free(stack.spare);
-    stack.spare = NULL;
+    free(ambit_stacks.spare);
+    ambit_stacks.spare = NULL;
 }
 
 #endif
