@@ -1,28 +1,50 @@
 //! What a load or a store reaches within a collection.
 
-use ambit_mir::{Function, Inst, Op, Program, Step, Ty, Value};
+use ambit_mir::{Access, Builder, Function, Inst, Program, Step, Ty, Value};
 
-/// The type of the memory that is accessed. That of a value from it may rest on a check.
-pub(crate) fn element_ty(program: &Program, function: &Function, inst: &Inst) -> Option<Ty> {
-    let (Op::Get(path) | Op::Set(path)) = &inst.op else { return None };
-    Some(program.at_path(function.ty(inst.args[0]), path))
+/// One of the indexes in `root[i][j].field`.
+#[derive(Clone, Copy)]
+pub(crate) struct Subscript {
+    pub index: Value,
+    /// That of the array which it indexes; `None` if it indexes the root, a list or a view.
+    pub length: Option<u64>,
 }
 
-/// Each index of the access, with the length of the inner array that it is for. `None` for a path
-/// that leads through anything else.
-pub(crate) fn indexes(function: &Function, inst: &Inst) -> Option<Vec<(Value, Option<u64>)>> {
-    let (Op::Get(path) | Op::Set(path)) = &inst.op else { return None };
-    let count = path.iter().take_while(|step| **step == Step::Index).count();
-    let mut ty = function.ty(inst.args[0]);
-    let mut indexes = Vec::new();
-    for &index in &inst.args[1..=count] {
-        match *ty {
-            Ty::Array(_, length) => indexes.push((index, Some(length))),
-            _ if indexes.is_empty() => indexes.push((index, None)),
-            _ => return None,
+impl Subscript {
+    /// What the index must stay below.
+    pub(crate) fn write_length(self, b: &mut Builder, root: Value) -> Value {
+        match self.length {
+            Some(length) => b.int(length),
+            None => b.len(root),
         }
+    }
+}
+
+/// Unlike [`Inst::access`], leaves out the instructions that lend a part and give it back.
+pub(crate) fn load_or_store(inst: &Inst) -> Option<Access<'_>> {
+    inst.as_load().or_else(|| Some(inst.as_store()?.to))
+}
+
+/// The type of the memory that is accessed. That of a value loaded from it may rest on a check.
+pub(crate) fn element_ty(program: &Program, function: &Function, access: Access) -> Ty {
+    program.at_path(function.ty(access.root), access.path)
+}
+
+/// `None` unless the path is an index into the root, then any indexes into arrays, then any fields.
+/// So the part lies in the root's own memory, and each length is known without a load.
+pub(crate) fn subscripts(function: &Function, access: Access) -> Option<Vec<Subscript>> {
+    let mut ty = function.ty(access.root);
+    let mut subscripts = Vec::new();
+    let mut steps = access.steps().peekable();
+    while let Some((_, &[index])) = steps.next_if(|&(step, _)| step == Step::Index) {
+        let length = match *ty {
+            Ty::Array(_, length) => Some(length),
+            _ if subscripts.is_empty() => None,
+            _ => return None,
+        };
+        subscripts.push(Subscript { index, length });
         ty = ty.element()?;
     }
-    (count > 0 && path[count..].iter().all(|step| matches!(step, Step::Field(_))))
-        .then_some(indexes)
+    let ends_in_fields = steps.all(|(step, _)| matches!(step, Step::Field(_)));
+    (!subscripts.is_empty() && ends_in_fields).then_some(subscripts)
 }

@@ -10,6 +10,7 @@ mod access;
 mod checks;
 mod edit;
 mod loops;
+mod machine;
 mod passes;
 mod pipeline;
 mod ranges;

@@ -4,7 +4,7 @@ use ambit_mir::analysis::Analyses;
 use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::{Block, Function};
 
-use crate::edit;
+use crate::machine;
 
 /// A function's analyses, which are kept from pass to pass until one changes it.
 #[derive(Default)]
@@ -48,9 +48,9 @@ pub(crate) fn preheader(analyses: &Analyses, id: LoopId) -> Block {
     analyses.cfg.preheader(id).expect("only a loop with one entry is offered")
 }
 
-/// In the units of [`edit::size`].
+/// In the units of [`machine::size`].
 pub(crate) fn loop_size(function: &Function, analyses: &Analyses, id: LoopId) -> usize {
-    edit::region_size(function, analyses.cfg.blocks_of(id))
+    machine::region_size(function, analyses.cfg.blocks_of(id))
 }
 
 /// Whether the loop has no loop inside it, and is no larger than `size`.

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use ambit_mir::analysis::call_graph::CallGraph;
+use ambit_mir::edit::bound_lengths;
 use ambit_mir::simplify::simplify;
 use ambit_mir::{
     FnRef, Function, Program, Stage, VerifyError, add_ownership, verify, verify_function,
@@ -12,13 +13,13 @@ use ambit_range_analysis::Mode;
 use self::Run::{OnFunction, OnProgram};
 use self::When::{Always, FromLevel, WithoutInlining};
 use crate::loops::Cache;
+use crate::passes::load_hoisting::Loads;
 use crate::passes::{
-    base_cases, if_conversion, induction_variables, inlining, lengths, load_hoisting,
-    loop_versioning, reassociation, scalar_promotion, store_forwarding, strip_mining, unboxing,
-    unused_functions,
+    base_cases, if_conversion, induction_variables, inlining, load_hoisting, loop_versioning,
+    reassociation, scalar_promotion, store_forwarding, strip_mining, unboxing, unused_functions,
 };
 use crate::ranges::Ranges;
-use crate::{Options, edit};
+use crate::{Options, machine};
 
 /// In the order in which they run.
 pub const PASSES: &[Pass] = &[
@@ -27,11 +28,19 @@ pub const PASSES: &[Pass] = &[
     Pass::new("ranges", WithoutInlining, OnProgram(apply_ranges)),
     Pass::new("argument-ranges", FromLevel(1), OnProgram(apply_argument_ranges)),
     Pass::new("base-cases", FromLevel(2), OnProgram(|program, _, _| base_cases::run(program))),
-    Pass::new("load-hoisting", FromLevel(2), OnFunction(load_hoisting::numbers::run)),
+    Pass::new(
+        "load-hoisting",
+        FromLevel(2),
+        OnFunction(|function, cx| load_hoisting::run(function, cx, Loads::Numbers)),
+    ),
     Pass::new("scalar-promotion", FromLevel(2), OnFunction(scalar_promotion::run)),
     // After those two, so that what they hold in variables is unboxed too.
     Pass::new("unboxing", FromLevel(2), OnFunction(unboxing::run)),
-    Pass::new("load-hoisting-2", FromLevel(2), OnFunction(load_hoisting::rows::run)),
+    Pass::new(
+        "load-hoisting-2",
+        FromLevel(2),
+        OnFunction(|function, cx| load_hoisting::run(function, cx, Loads::Rows)),
+    ),
     // Again, for the elements of the rows that were hoisted.
     Pass::new("scalar-promotion-2", FromLevel(2), OnFunction(scalar_promotion::run)),
     // Store forwarding and strip-mining need a counter.
@@ -202,7 +211,7 @@ fn candidates(program: &Program) -> Vec<(FnRef, Cache)> {
     let often = CallGraph::new(program).called_often(program);
     let candidate = |(name, function): (&FnRef, &Function)| {
         let mut cache = Cache::default();
-        let is_worth_it = edit::size(function) <= LARGEST_FUNCTION
+        let is_worth_it = machine::size(function) <= LARGEST_FUNCTION
             && (often.contains(name) || !cache.get(function).cfg.loops.is_empty());
         is_worth_it.then(|| (name.clone(), cache))
     };
@@ -211,7 +220,7 @@ fn candidates(program: &Program) -> Vec<(FnRef, Cache)> {
 
 fn prepare(program: &mut Program, _: &mut Ranges, options: &Options) {
     for function in program.functions.values_mut() {
-        lengths::run(function, options.pointer_bits);
+        bound_lengths(function, options.pointer_bits);
         simplify(function);
     }
 }

@@ -1,9 +1,11 @@
 //! Changes to a function's graph that several transformations share.
 
+mod lengths;
 mod repair;
 
 use la_arena::ArenaMap;
 
+pub use self::lengths::bound_lengths;
 pub use self::repair::repair;
 use crate::analysis::cfg::reverse_postorder;
 use crate::{Block, BlockData, Edge, Function, Terminator, Value};

@@ -1,35 +1,40 @@
 //! Copies a part of a function.
 
-use ambit_mir::{Block, BlockData, Edge, Function, Inst, Op, Terminator, Ty, Value};
+use ambit_mir::analysis::Analyses;
+use ambit_mir::{Block, BlockData, Builder, Edge, Function, Inst, Operands, Terminator, Ty, Value};
 use indexmap::IndexMap;
 
-use super::{rename, retarget};
+use super::{StandIns, operands, rename, retarget};
 
 /// A copy of some blocks, which leaves for the same places as they do. Nothing enters it yet.
 /// Once something does, [`repair`](super::repair) must see its values.
 pub(crate) struct Duplicate {
+    /// Each block with its copy, its *twin*.
     pub blocks: IndexMap<Block, Block>,
     /// Each value that the blocks define, with its copy.
     pub values: IndexMap<Value, Value>,
     /// Each original block that branches out, with the block to which its copy does.
-    pub exits: Vec<(Block, Block)>,
+    exits: Vec<(Block, Block)>,
 }
 
-/// A borrowed array or view cannot be a block's parameter, so it must not outlive the region.
+/// Whether no array or view that the region borrows from a collection is used after it. There it
+/// would become a block's parameter, which for an array means a copy.
 pub(crate) fn can_duplicate(function: &Function, region: &[Block]) -> bool {
     let insts = region.iter().flat_map(|&block| &function.blocks[block].insts);
     let borrows: Vec<Value> = insts.filter_map(|inst| borrowed_memory(function, inst)).collect();
+    let outside = function.blocks.iter().filter(|(block, _)| !region.contains(block));
     borrows.is_empty()
-        || function.blocks.iter().filter(|(block, _)| !region.contains(block)).all(|(_, data)| {
-            let mut used = data.insts.iter().flat_map(|inst| &inst.args).chain(data.end.args());
-            !used.any(|value| borrows.contains(value))
-        })
+        || !outside.flat_map(|(_, data)| operands(data)).any(|value| borrows.contains(&value))
 }
 
 /// The result that points into another value's memory.
 pub(crate) fn borrowed_memory(function: &Function, inst: &Inst) -> Option<Value> {
-    let part = inst.results.last().filter(|_| matches!(inst.op, Op::Get(_) | Op::Take(_)));
-    part.copied().filter(|&part| matches!(function.ty(part), Ty::Array(..) | Ty::View(_)))
+    let part = match inst.view() {
+        Operands::Load(_) => inst.result(),
+        Operands::Take { part, .. } => part,
+        _ => return None,
+    };
+    matches!(function.ty(part), Ty::Array(..) | Ty::View(_)).then_some(part)
 }
 
 impl Duplicate {
@@ -65,6 +70,25 @@ impl Duplicate {
 
     pub(crate) fn value(&self, original: Value) -> Value {
         self.values.get(&original).copied().unwrap_or(original)
+    }
+
+    /// For a value that the copy holds in another form: has `rebuild` write it at each exit after
+    /// which it can be used, and takes it out of [`Self::values`].
+    pub(crate) fn rebuild_at_exits(
+        &mut self,
+        b: &mut Builder,
+        analyses: &Analyses,
+        original: Value,
+        mut rebuild: impl FnMut(&mut Builder) -> Value,
+    ) -> StandIns {
+        self.values.shift_remove(&original);
+        let home = analyses.definition(original).block();
+        let exits = self.exits.iter().filter(|&&(from, _)| analyses.cfg.dominates(home, from));
+        let stand_in = |&(_, exit): &(Block, Block)| {
+            b.block = exit;
+            (original, rebuild(b))
+        };
+        exits.map(stand_in).collect()
     }
 }
 

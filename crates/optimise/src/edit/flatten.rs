@@ -1,14 +1,15 @@
-//! Rewrites branching code as one straight run that skips its checks.
+//! Predication: rewrites branching code as one straight run that skips its checks.
 //!
-//! Every block runs, and selections stand where paths met. A value is exact if the real program
-//! would compute it before any check fails. Any other value is harmless, and lies within its type.
+//! Every block runs, and a `Select` stands wherever paths met. A value is exact if the original would
+//! compute it before any check fails. Any other value is harmless, and lies within its type, because
+//! types are [worked out afresh](super::recompute). The caller must make up for the checks.
 
-use ambit_interval::Interval;
 use ambit_mir::analysis::Analyses;
 use ambit_mir::{Arith, Block, Builder, CompareOp, Inst, Mode, Op, Terminator, Ty, Value, Values};
 use rustc_hash::FxHashMap;
 
 use super::recompute::speculate;
+use crate::machine::lane;
 
 pub(crate) struct Flat<'a> {
     analyses: &'a Analyses,
@@ -17,12 +18,6 @@ pub(crate) struct Flat<'a> {
     values: FxHashMap<Value, Value>,
     /// Whether the real program would run the block; absent if it always does.
     conditions: FxHashMap<Block, Value>,
-}
-
-/// All that the machine integer for this range holds, taking at least so many bits.
-pub(crate) fn lane(range: &Interval, least_bits: u32) -> Option<Interval> {
-    let bits = range.storage_bits()?.max(least_bits);
-    Some(if range.can_be_negative() { Interval::signed(bits) } else { Interval::unsigned(bits) })
 }
 
 impl<'a> Flat<'a> {
@@ -106,13 +101,13 @@ impl<'a> Flat<'a> {
         let args: Values = inst.args.iter().map(|&arg| self.get(arg)).collect();
         let mut value = speculate(b, inst, &args)?;
         // Where the original's type holds, wrapping into its lane changes nothing.
-        if let Some(range) = b.ty(inst.results[0]).range() {
+        if let Some(range) = b.ty(inst.result()).range() {
             let lane = lane(range, 32)?;
             if b.range(value).storage_bits() > lane.storage_bits() {
                 value = b.fit(value, &lane, Mode::Wrap);
             }
         }
-        self.set(inst.results[0], value);
+        self.set(inst.result(), value);
         Some(())
     }
 }

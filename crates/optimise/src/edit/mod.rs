@@ -1,4 +1,4 @@
-//! Surgery on a function's graph.
+//! Changes to a function's graph that several passes make.
 
 mod duplicate;
 mod flatten;
@@ -6,32 +6,36 @@ mod recompute;
 
 mod versions;
 
+use ambit_mir::analysis::Analyses;
+use ambit_mir::analysis::cfg::LoopId;
 pub(crate) use ambit_mir::edit::{inline, rename, repair, retarget, split_before};
 use ambit_mir::{
-    Arith, Block, BlockData, Builder, CompareOp, Edge, Function, Odds, Op, Point, Step, Terminator,
-    Value,
+    Arith, Block, BlockData, Builder, CompareOp, Edge, Function, Odds, Point, Terminator, Value,
 };
 
+use crate::loops::preheader;
+
 pub(crate) use self::duplicate::{Duplicate, borrowed_memory, can_duplicate};
-pub(crate) use self::flatten::{Flat, lane};
-pub(crate) use self::recompute::{Recompute, WIDEST_CHEAP};
+pub(crate) use self::flatten::Flat;
+pub(crate) use self::recompute::Recompute;
 
-pub(crate) use self::versions::versions;
+pub(crate) use self::versions::{accesses_of, versions};
 
-/// Roughly how many machine instructions the function takes.
-pub(crate) fn size(function: &Function) -> usize {
-    function.blocks.values().map(block_size).sum()
-}
+/// Values of a loop, each with a value of a faster version that stands for it; see [`repair`].
+pub(crate) type StandIns = Vec<(Value, Value)>;
 
-fn block_size(block: &BlockData) -> usize {
-    let counts =
-        |op: &Op| !matches!(op, Op::Int(_) | Op::Cast | Op::Assume(_) | Op::Len | Op::Mark(_));
-    block.insts.iter().filter(|inst| counts(&inst.op)).count()
-        + usize::from(matches!(block.end, Terminator::Branch { .. }))
-}
-
-pub(crate) fn region_size(function: &Function, region: &[Block]) -> usize {
-    region.iter().map(|&block| block_size(&function.blocks[block])).sum()
+/// Lets `write` put a faster version in front of a loop. It starts where the loop is entered, and
+/// gets the edge into the original. If it gives `None`, nothing changes.
+pub(crate) fn try_fast_version(
+    function: &mut Function,
+    analyses: &Analyses,
+    id: LoopId,
+    write: impl FnOnce(&mut Builder, Edge) -> Option<StandIns>,
+) -> bool {
+    let from = preheader(analyses, id);
+    let original = edge_of(function, from);
+    let stand_ins = try_ending(function, from, |b| write(b, original));
+    stand_ins.map(|stand_ins| repair(function, stand_ins)).is_some()
 }
 
 /// Every value that the block uses.
@@ -77,15 +81,6 @@ pub(crate) fn in_bounds(b: &mut Builder, index: Value, length: Value) -> Value {
     b.arith(Arith::And, &[above, below])
 }
 
-/// Goes on with the collection's element if there is one at the index, and otherwise takes the edge.
-pub(crate) fn fetch_element(b: &mut Builder, root: Value, index: Value, otherwise: &Edge) -> Value {
-    let length = b.len(root);
-    let exists = in_bounds(b, index, length);
-    require(b, exists, otherwise);
-    let element = b.ty(root).element().expect("it is indexed").clone();
-    b.emit(Op::Get([Step::Index].into_iter().collect()), &[root, index], element)
-}
-
 /// The edge of a block that is known to end in a jump.
 pub(crate) fn edge_of(function: &Function, block: Block) -> Edge {
     match &function.blocks[block].end {
@@ -94,7 +89,8 @@ pub(crate) fn edge_of(function: &Function, block: Block) -> Edge {
     }
 }
 
-/// Replaces the block's terminator with new code, unless `write` gives up by returning `None`.
+/// Replaces the block's terminator with new code, unless `write` gives up by returning `None`. Until it
+/// is sure not to, `write` must change no block but its own new ones.
 pub(crate) fn try_ending<T>(
     function: &mut Function,
     block: Block,

@@ -10,8 +10,7 @@ use ambit_mir::analysis::definitions::{constant, is_identity};
 use ambit_mir::{Arith, Builder, Inst, Mode, Op, Ty, Value, Values};
 use rustc_hash::FxHashMap;
 
-/// Room for a sum of a few products of words.
-pub(crate) const WIDEST_CHEAP: u32 = 132;
+use crate::machine::WIDEST_CHEAP;
 
 /// Writes the instruction for other operands, if it is cheap and defined for all that they can be.
 pub(crate) fn speculate(b: &mut Builder, inst: &Inst, args: &[Value]) -> Option<Value> {
@@ -19,24 +18,26 @@ pub(crate) fn speculate(b: &mut Builder, inst: &Inst, args: &[Value]) -> Option<
         return None;
     }
     let ty = b.ty(*inst.results.first()?).clone();
-    Some(match &inst.op {
-        op if is_identity(op) => args[0],
-        Op::Int(number) if ty.is_machine_number() => b.int(number.clone()),
-        Op::Fit(range, mode @ (Mode::Wrap | Mode::Saturate)) if range.is_bounded() => {
-            b.fit(args[0], range, mode.clone())
+    Some(match (&inst.op, args) {
+        (op, &[value]) if is_identity(op) => value,
+        (Op::Int(number), _) if ty.is_machine_number() => b.int(number.clone()),
+        (Op::Fit(range, mode @ (Mode::Wrap | Mode::Saturate)), &[value]) if range.is_bounded() => {
+            b.fit(value, range, mode.clone())
         }
-        Op::Arith(op) => {
+        (Op::Arith(op), _) => {
             let ranges: Vec<&Interval> = args.iter().map(|&arg| b.range(arg)).collect();
             let is_cheap = is_total(*op, &ranges) && op.range(&ranges)?.bits()? <= WIDEST_CHEAP;
             is_cheap.then(|| b.arith(*op, args))?
         }
-        Op::Compare(op) => b.compare(*op, args[0], args[1]),
-        Op::Fits(range) => b.fits(args[0], range),
-        Op::Select if ty.range().is_some() => b.select(args[0], args[1], args[2]),
-        Op::Select | Op::Float(_) | Op::FloatArith(_) | Op::ToFloat => {
+        (Op::Compare(op), &[left, right]) => b.compare(*op, left, right),
+        (Op::Fits(range), &[value]) => b.fits(value, range),
+        (Op::Select, &[condition, then, otherwise]) if ty.range().is_some() => {
+            b.select(condition, then, otherwise)
+        }
+        (Op::Select | Op::Float(_) | Op::FloatArith(_) | Op::ToFloat, _) => {
             b.emit(inst.op.clone(), args, ty)
         }
-        Op::Bits(_, width) => {
+        (Op::Bits(_, width), _) => {
             let pattern = Interval::unsigned(*width);
             let domains = [&pattern, &Interval::between(0, *width - 1)];
             let is_defined = args.iter().zip(domains).all(|(&arg, all)| all.includes(b.range(arg)));
@@ -46,6 +47,7 @@ pub(crate) fn speculate(b: &mut Builder, inst: &Inst, args: &[Value]) -> Option<
     })
 }
 
+/// Whether the operation is defined for all operands in these ranges.
 fn is_total(op: Arith, operands: &[&Interval]) -> bool {
     use Arith::*;
     match op {
@@ -73,6 +75,7 @@ impl<'a> Recompute<'a> {
         self
     }
 
+    /// `None` if the value depends on a load or on a variable of the loop, or cannot be computed early.
     pub(crate) fn value(&mut self, b: &mut Builder, original: Value) -> Option<Value> {
         if let Some(&known) = self.known.get(&original) {
             return known;
@@ -86,6 +89,7 @@ impl<'a> Recompute<'a> {
         if !self.analyses.is_inside(self.id, original) {
             return b.ty(original).is_machine_number().then_some(original);
         }
+        // The type may rest on a check, but then the constant is right wherever the original is used.
         if let Some(number) = constant(&b.function, original).cloned() {
             return Some(b.int(number));
         }

@@ -1,13 +1,22 @@
-//! Tries a recursive function's base cases before each call of itself.
+//! Tries a recursive function's base cases before each call of itself: a partial inlining.
 //!
-//! In a recursion that branches, most calls end in a base case, and cost more than the case does.
+//! ```text
+//! fn fib(n) {                         fn fib(n) {
+//!     if n < 2 { return n }               if n < 2 { return n }
+//!     fib(n - 1) + fib(n - 2)   =>        (if n - 1 < 2 { n - 1 } else { fib(n - 1) }) + ...
+//! }                                   }
+//! ```
+//!
+//! In a recursion that branches, about half of all calls end in a base case, and cost more than the
+//! case does. With a single call of itself, only one call does, so such a function is left alone.
 
 use ambit_mir::analysis::cfg::Cfg;
 use ambit_mir::simplify::simplify;
 use ambit_mir::{Block, Edge, FnRef, Function, Op, Program, Terminator};
 
-use crate::edit;
+use crate::{edit, machine};
 
+/// The size of the code that is copied to each call.
 const LARGEST_TEST: usize = 10;
 const MOST_CALLS: usize = 6;
 
@@ -51,10 +60,10 @@ fn shortcut(function: &Function, call: Op) -> Option<Function> {
     let (mut kept, mut returns) = (Vec::new(), false);
     for &block in &cfg.order {
         let data = &mut shortcut.blocks[block];
-        // What is kept may run a second time in the call.
+        // If no base case applies, the call runs these blocks again, so they must have no effect.
         let is_kept = cfg.predecessors(block).iter().all(|from| kept.contains(from))
             && data.insts.iter().all(|inst| inst.op.is_pure() || matches!(inst.op, Op::Assume(_)))
-            && edit::region_size(function, &[&kept[..], &[block]].concat()) <= LARGEST_TEST;
+            && machine::region_size(function, &[&kept[..], &[block]].concat()) <= LARGEST_TEST;
         if is_kept {
             kept.push(block);
             returns |= matches!(data.end, Terminator::Return(_));

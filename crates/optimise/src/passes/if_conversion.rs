@@ -1,18 +1,25 @@
-//! Takes the checks out of the arms of a small `if` in a loop.
+//! If-conversion: computes both arms of a small `if` in a loop, and selects the result.
 //!
-//! An arm that can trap stays behind a branch, which costs dearly when it cannot be predicted. So
-//! both arms are computed and tested, and the result selected. If a test fails, the `if` runs as it
-//! was written.
+//! ```text
+//! if even { n /= 2 }                  let a = n / 2; let b = 3 * n + 1
+//! else { n = 3 * n + 1 }      =>      if b fits { n = select(even, a, b) } else { the original if }
+//! ```
+//!
+//! LLVM does this for arms without checks. An arm that can trap stays behind its branch, which costs
+//! dearly when it cannot be predicted. Here the checks of both arms become branches that nearly always
+//! go one way. See Allen, Kennedy, Porterfield and Warren, "Conversion of Control Dependence to Data
+//! Dependence" (1983).
 
 use ambit_mir::analysis::Analyses;
 use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::analysis::definitions::constant;
 use ambit_mir::analysis::frequency::likely_successors;
-use ambit_mir::{Arith, Block, Builder, Edge, Function, Odds, Op, Terminator, Test, Value};
+use ambit_mir::{Block, Builder, Edge, Function, Odds, Terminator, Value};
 
 use crate::checks;
 use crate::edit::{self, Flat};
 use crate::loops::each_loop;
+use crate::machine::{division, region_size};
 use crate::pipeline::Context;
 
 /// Both arms together.
@@ -20,8 +27,8 @@ const LARGEST: usize = 12;
 const MOST_PER_LOOP: usize = 4;
 
 pub(crate) fn run(function: &mut Function, cx: &mut Context) -> bool {
-    let pass = |_| each_loop(function, cx.cache, in_loop);
-    (0..MOST_PER_LOOP).map(pass).take_while(|&changed| changed).count() > 0
+    let round = |_| each_loop(function, cx.cache, in_loop);
+    (0..MOST_PER_LOOP).map(round).take_while(|&changed| changed).count() > 0
 }
 
 fn in_loop(function: &mut Function, analyses: &Analyses, id: LoopId) -> bool {
@@ -49,9 +56,8 @@ fn diamond(
     for mut block in [then, otherwise] {
         while analyses.cfg.predecessors(block).len() == 1 && analyses.cfg.contains(id, block) {
             let [next] = likely_successors(&function.blocks[block].end)[..] else { return None };
-            let is_checked = checks::in_block(function, block).any(|check| {
-                matches!(function.blocks[block].insts[check.place.index].op, Op::Fits(_))
-            });
+            let is_checked =
+                checks::in_block(function, block).any(|check| check.condition.is_some());
             if !is_checked && !matches!(function.blocks[block].end, Terminator::Jump(_)) {
                 return None;
             }
@@ -69,23 +75,22 @@ fn diamond(
             .iter()
             .all(|&param| function.ty(param).is_machine_number());
     let mut insts = arms.iter().flat_map(|&block| &function.blocks[block].insts);
-    let divides = insts.any(|inst| {
-        matches!(inst.op, Op::Arith(Arith::Div | Arith::Mod | Arith::DivTrunc | Arith::RemTrunc))
-            && constant(function, inst.args[1]).is_none()
-    });
-    let has_check = arms.iter().any(|&block| checks::in_block(function, block).next().is_some());
-    (meets && has_check && !divides && edit::region_size(function, &arms) <= LARGEST)
+    let divides =
+        insts.any(|inst| division(inst).is_some_and(|(_, by)| constant(function, by).is_none()));
+    let has_check = checks::any_in(function, &arms);
+    (meets && has_check && !divides && region_size(function, &arms) <= LARGEST)
         .then(|| [&[fork], &arms[..], &[merge]].concat())
 }
 
+/// `written` is the branch as it was, which runs if a check of either arm fails.
 fn select(
     b: &mut Builder,
     analyses: &Analyses,
     region: &[Block],
     written: Terminator,
 ) -> Option<()> {
-    let as_written = Edge { to: b.function.new_block(), args: Vec::new() };
-    b.function.blocks[as_written.to].end = written;
+    let original = Edge { to: b.function.new_block(), args: Vec::new() };
+    b.function.blocks[original.to].end = written;
     let (&merge, arms) = region[1..].split_last()?;
     let mut flat = Flat::new(analyses, region);
     for &block in arms {
@@ -94,9 +99,9 @@ fn select(
             flat.compute(b, &inst)?;
         }
         for check in checks::in_block(&b.function, block).collect::<Vec<_>>() {
-            let Test::Within(range) = check.test else { return None };
-            let fits = b.fits(flat.get(check.tested[0]), &range);
-            edit::require(b, fits, &as_written);
+            let (value, range) = check.as_range()?;
+            let fits = b.fits(flat.get(value), range);
+            edit::require(b, fits, &original);
         }
     }
     flat.enter(b, merge);

@@ -1,6 +1,12 @@
 //! Inlines small functions, so that their checks meet their callers' ranges and loops.
 //!
-//! A function with a loop is left to LLVM, whose inliner keeps what is known about aliasing.
+//! ```text
+//! fn double(x: u8) -> u8 { x * 2 }          the product is checked
+//! double(n & 63)      =>      (n & 63) * 2  and here it is proved to fit
+//! ```
+//!
+//! It runs on one component of the call graph at a time, callees first, and never inlines within a
+//! component. A function with a loop is left to LLVM, whose inliner keeps what is known about aliasing.
 
 use ambit_mir::analysis::call_graph::Component;
 use ambit_mir::analysis::cfg::Cfg;
@@ -9,11 +15,12 @@ use ambit_mir::{FnRef, Function, Op, Program, Ty};
 
 use rustc_hash::FxHashMap;
 
-use crate::edit;
+use crate::{edit, machine};
 
 const LARGEST_CALLEE: usize = 120;
 /// Outside loops, inlining only pays for a callee that is hardly larger than its call.
 const LARGEST_COLD_CALLEE: usize = 24;
+/// Of one caller.
 const MOST_GROWTH: usize = 4000;
 
 pub(crate) fn run(program: &mut Program, component: &Component) {
@@ -54,8 +61,9 @@ pub(crate) fn run(program: &mut Program, component: &Component) {
     }
 }
 
+/// `None` if the function is never inlined.
 fn inlinable_size(name: &FnRef, function: &Function) -> Option<usize> {
-    let size = edit::size(function);
+    let size = machine::size(function);
     if size > LARGEST_CALLEE || matches!(name, FnRef::Helper(_)) {
         return None;
     }
@@ -66,7 +74,7 @@ fn inlinable_size(name: &FnRef, function: &Function) -> Option<usize> {
         Op::Call(callee) => callee == name,
         // Each inlined copy would add its arrays to the caller's frame.
         Op::Elements | Op::Repeat | Op::Copy => {
-            matches!(function.ty(inst.results[0]), Ty::Array(..))
+            matches!(function.ty(inst.result()), Ty::Array(..))
         }
         _ => false,
     });

@@ -1,7 +1,13 @@
-//! Regroups minima and maxima so that the operand which waits for the step before comes last.
+//! Reassociation: regroups minima and maxima so that the operand which waits for the iteration before
+//! comes last. That shortens the loop's critical path.
 //!
-//! In `min(a, min(b, left) + 1)` each step waits for three operations on `left`, and in
-//! `min(min(a, b + 1), left + 1)` for two. The operations are exact, so both are the same number.
+//! ```text
+//! left = min(a, min(b, left) + 1)     =>     left = min(min(a, b + 1), left + 1)
+//! ```
+//!
+//! Before, each iteration waits for three operations on `left`, and afterwards for two. The
+//! operations are exact, so both are the same number. LLVM cannot do this, as its sums may wrap.
+//! A value is *late* if it depends on the variable that the loop carries, and *early* otherwise.
 
 use ambit_mir::analysis::Analyses;
 use ambit_mir::analysis::cfg::LoopId;
@@ -10,10 +16,14 @@ use ambit_mir::{Arith, Function, Inst, Op, Value};
 use la_arena::ArenaMap;
 use rustc_hash::FxHashSet;
 
+use crate::access::load_or_store;
+use crate::edit::operands;
 use crate::loops::{each_loop, is_small_innermost};
+use crate::machine::is_word;
 use crate::pipeline::Context;
 
 const LARGEST_LOOP: usize = 80;
+/// How many operations are taken apart.
 const DEEPEST: usize = 6;
 
 /// An operand of the whole minimum or maximum: a value, and what is added to it.
@@ -26,6 +36,7 @@ struct Operand {
 struct Chain<'a> {
     function: &'a Function,
     analyses: &'a Analyses,
+    /// How often each value is used.
     uses: &'a ArenaMap<Value, u32>,
     /// What depends on one variable that the loop carries.
     late: FxHashSet<Value>,
@@ -48,18 +59,16 @@ fn find(
     id: LoopId,
 ) -> Option<(Value, Arith, Vec<Operand>)> {
     let mut uses = ArenaMap::new();
-    for data in analyses.cfg.order.iter().map(|&block| &function.blocks[block]) {
-        for &value in data.insts.iter().flat_map(|inst| &inst.args).chain(data.end.args()) {
-            *uses.entry(value).or_default() += 1;
-        }
+    for value in analyses.cfg.order.iter().flat_map(|&block| operands(&function.blocks[block])) {
+        *uses.entry(value).or_default() += 1;
     }
     let header = analyses.cfg.header(id);
     function.blocks[header].params.iter().enumerate().find_map(|(position, &variable)| {
         let mut chain =
             Chain { function, analyses, uses: &uses, late: [variable].into_iter().collect() };
         for inst in analyses.insts(function, id) {
-            let is_access = matches!(inst.op, Op::Get(_) | Op::Set(_));
-            if !is_access && inst.args.iter().any(|arg| chain.late.contains(arg)) {
+            if load_or_store(inst).is_none() && inst.args.iter().any(|arg| chain.late.contains(arg))
+            {
                 chain.late.extend(&inst.results);
             }
         }
@@ -84,6 +93,8 @@ impl Chain<'_> {
         }
     }
 
+    /// `None` unless there are at least three, all of one word. An inner result with another use is
+    /// left whole, as it would have to be computed anyway.
     fn operands(&self, root: &Inst, op: Arith) -> Option<Vec<Operand>> {
         let (mut inst, mut operands, mut addends) = (root, Vec::new(), Vec::new());
         let mut late = None;
@@ -104,8 +115,7 @@ impl Chain<'_> {
             }
         }
         operands.extend(late);
-        let is_word =
-            |&value: &Value| self.function.range(value).bits().is_some_and(|bits| bits <= 64);
+        let is_word = |&value: &Value| is_word(self.function, value);
         let are_words =
             operands.iter().all(|it| is_word(&it.value) && it.addends.iter().all(is_word));
         (operands.len() > 2 && are_words).then_some(operands)

@@ -1,7 +1,17 @@
-//! Keeps in variables the elements that a loop changes at fixed places, as in
-//! `for k in ks { sums[i] += k }`, and stores them when it ends.
+//! Scalar promotion: keeps in variables the elements that a loop changes at fixed places, and stores
+//! them when it ends. The later passes then see a plain sum.
 //!
-//! The other transformations then see a plain sum. After a trap, nothing may read the collection.
+//! ```text
+//! for x in xs {                       if 0 <= k < sums.len {
+//!     sums[k] += x            =>          var sum = sums[k]
+//! }                                       for x in xs { sum += x }
+//!                                         sums[k] = sum
+//!                                     } else { the original loop }
+//! ```
+//!
+//! It follows Cooper and Lu, "Register Promotion in C Programs" (1997). Whether two places are the
+//! same is tested before the loop. A check that traps stores nothing back, as nothing can read the
+//! collection afterwards; an `assert` leaves the loop first, and so does store.
 
 use ambit_mir::analysis::Analyses;
 use ambit_mir::analysis::cfg::LoopId;
@@ -11,153 +21,135 @@ use ambit_mir::{
 };
 use indexmap::{IndexMap, IndexSet};
 
-use crate::access::{element_ty, indexes};
-use crate::edit::{self, Duplicate, Recompute};
-use crate::loops::{each_loop, is_small_innermost, preheader};
+use crate::access::{element_ty, load_or_store, subscripts};
+use crate::edit::{self, Duplicate, Recompute, StandIns};
+use crate::loops::{each_loop, is_small_innermost};
 use crate::pipeline::Context;
 
 const LARGEST_LOOP: usize = 100;
-const MOST_CELLS: usize = 8;
+const MOST_SLOTS: usize = 8;
 
 pub(crate) fn run(function: &mut Function, cx: &mut Context) -> bool {
     each_loop(function, cx.cache, |function, analyses, id| {
-        let is_plain = is_small_innermost(function, analyses, id, LARGEST_LOOP)
-            && edit::can_duplicate(function, analyses.cfg.blocks_of(id));
         let mut positions = 0..function.blocks[analyses.cfg.header(id)].params.len();
-        is_plain && positions.any(|at| in_loop(function, cx.program, analyses, id, at).is_some())
+        is_small_innermost(function, analyses, id, LARGEST_LOOP)
+            && edit::can_duplicate(function, analyses.cfg.blocks_of(id))
+            && positions.any(|position| {
+                edit::try_fast_version(function, analyses, id, |b, original| {
+                    let (slots, reached) = Default::default();
+                    Promoter { analyses, id, original, position, slots, reached }
+                        .promote(b, cx.program)
+                })
+            })
     })
 }
 
-/// A number within the collection.
+/// A number at a fixed place within the collection.
 #[derive(PartialEq, Eq, Hash)]
-struct Cell {
+struct Slot {
     path: Path,
     indexes: Values,
 }
 
-struct Keeper<'a> {
+struct Promoter<'a> {
     analyses: &'a Analyses,
     id: LoopId,
-    as_written: Edge,
-    /// The collection as the loop finds it.
-    root: Value,
-    cells: IndexMap<Cell, Ty>,
-    /// The number of the cell that each load or store, named by its result, reaches.
+    /// The way into the original loop.
+    original: Edge,
+    /// That of the collection, among the header's parameters.
+    position: usize,
+    slots: IndexMap<Slot, Ty>,
+    /// The position in `slots` that each load or store, named by its result, reaches.
     reached: IndexMap<Value, usize>,
 }
 
-/// For the header's parameter at this position.
-fn in_loop(
-    function: &mut Function,
-    program: &Program,
-    analyses: &Analyses,
-    id: LoopId,
-    position: usize,
-) -> Option<()> {
-    function.ty(function.blocks[analyses.cfg.header(id)].params[position]).element()?;
-    let versions = edit::versions(function, analyses, id, position)?;
-    let is_version = |arg: &Value| versions.contains(arg);
-    let users = analyses.insts(function, id).filter(|inst| inst.args.iter().any(is_version));
-    let users: Vec<Inst> = users.cloned().collect();
-    users.iter().find(|inst| matches!(inst.op, Op::Set(_)))?;
-
-    let as_written = edit::edge_of(function, preheader(analyses, id));
-    let (root, cells, reached) = (as_written.args[position], IndexMap::new(), IndexMap::new());
-    let mut keeper = Keeper { analyses, id, as_written, root, cells, reached };
-    let stand_ins = edit::try_ending(function, preheader(analyses, id), |b| {
-        let mut fixed = Recompute::new(analyses, id);
-        for inst in &users {
-            (!inst.args[1..].iter().any(is_version)).then_some(())?;
-            keeper.add_access(b, program, &mut fixed, inst)?;
+impl Promoter<'_> {
+    fn promote(mut self, b: &mut Builder, program: &Program) -> Option<StandIns> {
+        b.ty(self.root()).element()?;
+        let versions = edit::versions(&b.function, self.analyses, self.id, self.position)?;
+        let insts: Vec<Inst> = self.analyses.insts(&b.function, self.id).cloned().collect();
+        let accesses = edit::accesses_of(&insts, &versions)?;
+        accesses.iter().find_map(|inst| inst.as_store())?;
+        let mut invariants = Recompute::new(self.analyses, self.id);
+        for inst in accesses {
+            self.add_access(b, program, &mut invariants, inst)?;
         }
-        (keeper.cells.len() <= MOST_CELLS).then_some(())?;
-        keeper.require_apart(b);
-        Some(keeper.copy_loop(b, &versions, position))
-    })?;
-    edit::repair(function, stand_ins);
-    Some(())
-}
+        (self.slots.len() <= MOST_SLOTS).then_some(())?;
+        self.require_apart(b);
+        Some(self.copy_loop(b, &versions))
+    }
 
-impl Keeper<'_> {
+    /// The collection as the loop finds it.
+    fn root(&self) -> Value {
+        self.original.args[self.position]
+    }
+
     /// `None` unless it loads or stores a number at a fixed place. Tests that the place exists.
     fn add_access(
         &mut self,
         b: &mut Builder,
         program: &Program,
-        fixed: &mut Recompute,
+        invariants: &mut Recompute,
         inst: &Inst,
     ) -> Option<()> {
-        let (Op::Get(path) | Op::Set(path)) = &inst.op else { return None };
-        let ty = element_ty(program, &b.function, inst).filter(|ty| ty.range().is_some())?;
-        let mut cell = Cell { path: path.clone(), indexes: Values::new() };
-        for (index, length) in indexes(&b.function, inst)? {
-            let index = fixed.value(b, index)?;
-            let length = match length {
-                Some(length) => b.int(length),
-                None => b.len(self.root),
-            };
+        let access = load_or_store(inst)?;
+        let ty =
+            Some(element_ty(program, &b.function, access)).filter(|ty| ty.range().is_some())?;
+        let mut slot = Slot { path: access.path.into(), indexes: Values::new() };
+        for subscript in subscripts(&b.function, access)? {
+            let index = invariants.value(b, subscript.index)?;
+            let length = subscript.write_length(b, self.root());
             let exists = edit::in_bounds(b, index, length);
-            edit::require(b, exists, &self.as_written);
-            cell.indexes.push(index);
+            edit::require(b, exists, &self.original);
+            slot.indexes.push(index);
         }
-        self.reached.insert(inst.results[0], self.cells.insert_full(cell, ty).0);
+        self.reached.insert(inst.result(), self.slots.insert_full(slot, ty).0);
         Some(())
     }
 
     /// Two variables must not stand for one number.
     fn require_apart(&self, b: &mut Builder) {
-        for (number, cell) in self.cells.keys().enumerate() {
-            for other in self.cells.keys().take(number).filter(|other| other.path == cell.path) {
+        for (number, slot) in self.slots.keys().enumerate() {
+            for other in self.slots.keys().take(number).filter(|other| other.path == slot.path) {
                 let mut is_apart = b.int(0);
-                for (&own, &other) in cell.indexes.iter().zip(&other.indexes) {
+                for (&own, &other) in slot.indexes.iter().zip(&other.indexes) {
                     let differs = b.compare(CompareOp::Ne, own, other);
                     is_apart = b.arith(Arith::Or, &[is_apart, differs]);
                 }
-                edit::require(b, is_apart, &self.as_written);
+                edit::require(b, is_apart, &self.original);
             }
         }
     }
 
-    /// Enters a copy of the loop that has the cells' values wherever it had one of the collection, and
-    /// gives the values that stand for the loop's.
-    fn copy_loop(
-        &self,
-        b: &mut Builder,
-        versions: &IndexSet<Value>,
-        position: usize,
-    ) -> Vec<(Value, Value)> {
+    /// Enters a copy of the loop that has the slots' values wherever the original has a version of
+    /// the collection.
+    fn copy_loop(&self, b: &mut Builder, versions: &IndexSet<Value>) -> StandIns {
         let mut copy = Duplicate::new(&mut b.function, self.analyses.cfg.blocks_of(self.id));
-        let mut args = self.as_written.args.clone();
-        let loads = self.cells.iter().map(|(cell, ty)| {
-            let operands = [&[self.root], &cell.indexes[..]].concat();
-            b.emit(Op::Get(cell.path.clone()), &operands, ty.clone())
+        let mut args = self.original.args.clone();
+        let loads = self.slots.iter().map(|(slot, ty)| {
+            let operands = [&[self.root()], &slot.indexes[..]].concat();
+            b.emit(Op::Get(slot.path.clone()), &operands, ty.clone())
         });
-        args.splice(position..=position, loads.collect::<Vec<_>>());
-        b.jump(copy.blocks[&self.as_written.to], args);
+        args.splice(self.position..=self.position, loads.collect::<Vec<_>>());
+        b.jump(copy.blocks[&self.original.to], args);
 
         let twins: IndexSet<Value> = versions.iter().map(|version| copy.values[version]).collect();
         let reached =
-            self.reached.iter().map(|(result, &cell)| (copy.values[result], cell)).collect();
+            self.reached.iter().map(|(result, &slot)| (copy.values[result], slot)).collect();
         let mut contents = IndexMap::new();
         for &twin in copy.blocks.values() {
             self.rewrite(&mut b.function, twin, (&twins, &reached), &mut contents);
         }
-        let mut stand_ins = Vec::new();
+        let mut stand_ins = StandIns::new();
         for &version in versions {
-            let values =
-                &contents[&copy.values.shift_remove(&version).expect("the loop defines it")];
-            let home = self.analyses.definition(version).block();
-            for &(_, exit) in
-                copy.exits.iter().filter(|exit| self.analyses.cfg.dominates(home, exit.0))
-            {
-                b.block = exit;
-                stand_ins.push((version, self.store_all(b, values)));
-            }
+            let values = &contents[&copy.value(version)];
+            let store_all = |b: &mut Builder| self.store_all(b, values);
+            stand_ins.extend(copy.rebuild_at_exits(b, self.analyses, version, store_all));
         }
         copy.values.into_iter().chain(stand_ins).collect()
     }
 
-    /// `contents` has the cells' values for each of the collection's that is defined so far.
+    /// `contents` has the slots' values for each version that is defined so far.
     fn rewrite(
         &self,
         function: &mut Function,
@@ -168,20 +160,20 @@ impl Keeper<'_> {
         let mut data = std::mem::take(&mut function.blocks[block]);
         for &param in data.params.iter().filter(|param| versions.contains(*param)) {
             let origin = function.values[param].origin;
-            let variables = self.cells.values().map(|ty| function.new_value(ty.clone(), origin));
+            let variables = self.slots.values().map(|ty| function.new_value(ty.clone(), origin));
             contents.insert(param, variables.collect());
         }
         data.insts.retain_mut(|inst| {
-            let Some(&cell) = inst.results.first().and_then(|result| reached.get(result)) else {
+            let Some(&slot) = inst.results.first().and_then(|result| reached.get(result)) else {
                 return true;
             };
-            let mut values = contents[&inst.args[0]].clone();
-            if matches!(inst.op, Op::Get(_)) {
-                *inst = Inst::new(Op::Cast, &[values[cell]], &inst.results, inst.origin);
+            let mut values = contents[&inst.subject()].clone();
+            let Some(store) = inst.as_store() else {
+                *inst = Inst::new(Op::Cast, &[values[slot]], &inst.results, inst.origin);
                 return true;
-            }
-            values[cell] = inst.args[inst.args.len() - 1];
-            contents.insert(inst.results[0], values);
+            };
+            values[slot] = store.value;
+            contents.insert(inst.result(), values);
             false
         });
         let spread = |values: &mut Vec<Value>| {
@@ -196,8 +188,8 @@ impl Keeper<'_> {
     }
 
     fn store_all(&self, b: &mut Builder, values: &[Value]) -> Value {
-        self.cells.keys().zip(values).fold(self.root, |root, (cell, &value)| {
-            b.change(Op::Set(cell.path.clone()), &[&[root], &cell.indexes[..], &[value]].concat())
+        self.slots.keys().zip(values).fold(self.root(), |root, (slot, &value)| {
+            b.change(Op::Set(slot.path.clone()), &[&[root], &slot.indexes[..], &[value]].concat())
         })
     }
 }

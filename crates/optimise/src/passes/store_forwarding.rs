@@ -1,17 +1,27 @@
-//! Keeps in a variable what one step stores and the next one loads, as in `row[j + 1] = f(row[j])`.
+//! Loop-carried store forwarding: keeps in a variable what one iteration stores and the next one
+//! loads. The later passes then see how that number changes, and can bound it.
 //!
-//! The other transformations then see how that number changes from step to step.
+//! ```text
+//!                                     var left = row[0]
+//! for j in 0..<n {                    for j in 0..<n {
+//!     row[j + 1] = f(row[j])    =>        left = f(left); row[j + 1] = left
+//! }                                   }
+//! ```
+//!
+//! This is scalar replacement at the distance 1 (Callahan, Carr and Kennedy, "Improving Register
+//! Allocation for Subscripted Variables", 1990). The load's bounds check stays where it is.
 
 use ambit_mir::analysis::Analyses;
 use ambit_mir::analysis::affine::CountedLoop;
 use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::analysis::induction::Counter;
-use ambit_mir::{Builder, Function, Inst, Odds, Op, Point, Step, Ty, Value};
+use ambit_mir::{Access, Builder, Function, Inst, Odds, Op, Point, Ty, Value};
 
 use crate::edit::{self, Recompute};
 use crate::loops::{each_loop, preheader};
 use crate::pipeline::Context;
 
+/// A load of what the iteration before has stored.
 struct Reload {
     counter: Counter,
     /// That of the collection, among the header's parameters.
@@ -23,7 +33,7 @@ struct Reload {
 pub(crate) fn run(function: &mut Function, cx: &mut Context) -> bool {
     each_loop(function, cx.cache, |function, analyses, id| {
         find(function, analyses, id)
-            .and_then(|reload| carry(function, analyses, id, &reload))
+            .and_then(|reload| forward(function, analyses, id, &reload))
             .is_some()
     })
 }
@@ -34,42 +44,41 @@ fn find(function: &Function, analyses: &Analyses, id: LoopId) -> Option<Reload> 
     let counted = CountedLoop { function, analyses, id, counter: &counter };
     let params = &function.blocks[analyses.cfg.header(id)].params;
     let (position, load, stored) = params.iter().enumerate().find_map(|(position, &root)| {
-        function
-            .ty(root)
-            .element()?
-            .range()
-            .filter(|range| range.bits().is_some_and(|bits| bits <= 64))?;
-        // The store makes the next step's collection straight from this step's.
-        let store = analyses.inst(function, function.blocks[counter.latch].end.args()[position])?;
-        let (Op::Set(path), &[_, written, stored]) = (&store.op, &store.args[..]) else {
-            return None;
-        };
-        (path[..] == [Step::Index] && store.args[0] == root).then_some(())?;
+        function.ty(root).element()?.range()?.bits().filter(|&bits| bits <= 64)?;
+        // One store makes the next iteration's collection from this one's, so no other interferes.
+        let next = function.blocks[counter.latch].end.args()[position];
+        let store = analyses.inst(function, next)?.as_store().filter(|it| it.to.root == root)?;
+        let written = store.to.index()?;
         let slope = counted.slope(written)?;
         let is_reload = |inst: &Inst| {
-            matches!(&inst.op, Op::Get(own) if own == path)
-                && inst.args[0] == root
-                && counted
-                    .distance(written, inst.args[1])
-                    .is_some_and(|lag| lag.as_singleton() == Some(&slope))
+            let index = inst.as_load().filter(|load| load.root == root).and_then(Access::index);
+            let lag = index.and_then(|index| counted.distance(written, index));
+            lag.is_some_and(|lag| lag.as_singleton() == Some(&slope))
         };
         let load = analyses.cfg.blocks_of(id).iter().find_map(|&block| {
             Some(Point { block, index: function.blocks[block].insts.iter().position(is_reload)? })
         })?;
-        Some((position, load, stored))
+        Some((position, load, store.value))
     })?;
     Some(Reload { counter, position, load, stored })
 }
 
-fn carry(function: &mut Function, analyses: &Analyses, id: LoopId, reload: &Reload) -> Option<()> {
+fn forward(
+    function: &mut Function,
+    analyses: &Analyses,
+    id: LoopId,
+    reload: &Reload,
+) -> Option<()> {
     let Reload { ref counter, position, load: Point { block, index }, stored } = *reload;
     let load = function.blocks[block].insts[index].clone();
-    let ty = function.ty(load.args[0]).element()?.clone();
+    let access = load.as_load()?;
+    let ty = function.ty(access.root).element()?.clone();
     let mut entering = edit::edge_of(function, preheader(analyses, id));
     let variable = edit::try_ending(function, preheader(analyses, id), |b| {
         let first = entering.args[counter.position];
-        let index =
-            Recompute::new(analyses, id).given(counter.variable, first).value(b, load.args[1])?;
+        let index = Recompute::new(analyses, id)
+            .given(counter.variable, first)
+            .value(b, access.index()?)?;
         let element = load_if_there(b, &load.op, entering.args[position], index, &ty)?;
         entering.args.push(element);
         b.jump(entering.to, entering.args);
@@ -83,7 +92,7 @@ fn carry(function: &mut Function, analyses: &Analyses, id: LoopId, reload: &Relo
     Some(())
 }
 
-/// If there is no such element, the first step does not get as far as its load.
+/// If there is no such element, any number will do: the first iteration does not get to its load.
 fn load_if_there(b: &mut Builder, get: &Op, root: Value, index: Value, ty: &Ty) -> Option<Value> {
     let (merge, length) = (b.function.new_block(), b.len(root));
     let exists = edit::in_bounds(b, index, length);

@@ -1,194 +1,161 @@
-//! Fetches the rows of a list of lists once, before a loop that stays in the same rows.
+//! Hoists the rows of a *grid*, a list of lists, out of a loop that stays in the same rows.
 //!
-//! The row that the loop stores into is moved out for that time, and put back at every exit. So the
-//! loop works on plain lists, whose lengths and owners are known.
+//! A row that the loop stores into is moved out of the grid for that time, and put back at every
+//! exit. So the loop works on plain lists, whose lengths and owners are known.
+//!
+//! ```text
+//!                                     var row = grid[i]; let above = grid[k]; grid[i] = []
+//! for j in 0..<n {                    for j in 0..<n {
+//!     grid[i][j] += grid[k][j]   =>       row[j] += above[j]
+//! }                                   }
+//!                                     grid[i] = row                  if both exist and i != k
+//! ```
 
-use ambit_mir::analysis::Analyses;
-use ambit_mir::analysis::cfg::LoopId;
-use ambit_mir::{
-    Block, Builder, CompareOp, Constant, Edge, Function, Inst, Op, Path, Point, Step, Terminator,
-    Ty, Value,
-};
+use ambit_mir::{Block, Builder, CompareOp, Constant, Function, Inst, Op, Point, Step, Ty, Value};
 use indexmap::{IndexMap, IndexSet};
 
-use crate::edit::{self, Duplicate, Recompute};
-use crate::loops::{each_loop, is_small_innermost, preheader};
-use crate::pipeline::Context;
+use super::Hoister;
+use crate::access::load_or_store;
+use crate::edit::{self, Duplicate, StandIns};
 
-const LARGEST_LOOP: usize = 200;
-
-pub(crate) fn run(function: &mut Function, cx: &mut Context) -> bool {
-    each_loop(function, cx.cache, |function, analyses, id| {
-        let is_plain = is_small_innermost(function, analyses, id, LARGEST_LOOP)
-            && analyses.insts(function, id).any(|inst| row_index(function, inst).is_some())
-            && edit::can_duplicate(function, analyses.cfg.blocks_of(id));
-        is_plain && in_loop(function, analyses, id).is_some()
-    })
+/// The row that a load or a store reaches into.
+#[derive(Clone, Copy)]
+enum Row {
+    Hoisted(Value),
+    /// The one that was moved out, whose versions take the place of the grid's.
+    Carried,
 }
 
-/// What stands for a grid in the copy of the loop.
+/// A grid that the loop carries, and of which it stores into one row.
 struct Stored {
-    /// The grid's values in the loop. In the copy they are values of the row.
-    versions: IndexSet<Value>,
+    /// Among the header's parameters.
+    position: usize,
+    /// That of the row.
     index: Value,
-    /// The grid while the row is out.
-    rest: Value,
+    versions: IndexSet<Value>,
 }
 
-struct Fetcher<'a> {
-    analyses: &'a Analyses,
-    id: LoopId,
-    as_written: Edge,
-    indexes: Recompute<'a>,
-    /// By grid and index.
-    fetched: IndexMap<(Value, Value), Value>,
-    /// The row that each instruction, named by its result, reaches into; `None` for its own operand.
-    rows: IndexMap<Value, Option<Value>>,
+struct RowHoister<'a> {
+    hoister: Hoister<'a>,
+    /// For each access, by its result.
+    rows: IndexMap<Value, Row>,
 }
 
-fn in_loop(function: &mut Function, analyses: &Analyses, id: LoopId) -> Option<()> {
-    let preheader = preheader(analyses, id);
-    let as_written = edit::edge_of(function, preheader);
-    let mut entering = as_written.clone();
-    let (fetched, rows) = (IndexMap::new(), IndexMap::new());
-    let mut fetcher =
-        Fetcher { analyses, id, as_written, indexes: Recompute::new(analyses, id), fetched, rows };
-    let insts: Vec<Inst> = analyses.insts(function, id).cloned().collect();
-    let stand_ins = edit::try_ending(function, preheader, |b| {
-        for inst in insts
-            .iter()
-            .filter(|inst| matches!(inst.op, Op::Get(_)) && !analyses.is_inside(id, inst.args[0]))
+pub(super) fn hoist(b: &mut Builder, hoister: Hoister) -> Option<StandIns> {
+    let Hoister { analyses, id, .. } = hoister;
+    analyses.insts(&b.function, id).find_map(|inst| row_index(&b.function, inst))?;
+    let insts: Vec<Inst> = analyses.insts(&b.function, id).cloned().collect();
+    let mut this = RowHoister { hoister, rows: IndexMap::new() };
+    for inst in &insts {
+        if let Some(load) = inst.as_load().filter(|load| !analyses.is_inside(id, load.root))
+            && let Some(index) = this.invariant_index(b, inst)
         {
-            if let Some(index) = fetcher.index_of(b, inst) {
-                let row = fetcher.fetch(b, inst.args[0], index);
-                fetcher.rows.insert(inst.results[0], Some(row));
-            }
+            let row = this.hoister.load(b, load.root, index);
+            this.rows.insert(inst.result(), Row::Hoisted(row));
         }
-        let plans: Vec<_> = (0..entering.args.len())
-            .filter_map(|position| fetcher.plan_stores(b, &insts, position))
-            .collect();
-        // After the last test, as the loop that was written needs its grids whole.
-        let stored: Vec<Stored> = plans
-            .into_iter()
-            .map(|(position, index, versions)| {
-                let grid = entering.args[position];
-                let row = fetcher.fetched[&(grid, index)];
-                let empty =
-                    b.emit(Op::Data(Constant::Items(Vec::new()).into()), &[], b.ty(row).clone());
-                entering.args[position] = row;
-                Stored {
-                    versions,
-                    index,
-                    rest: b.change(Op::Set(first_step()), &[grid, index, empty]),
-                }
-            })
-            .collect();
-        (!fetcher.rows.is_empty()).then(|| fetcher.copy_loop(b, entering, &stored))
-    })?;
-    edit::repair(function, stand_ins);
-    Some(())
+    }
+    let positions = 0..this.hoister.original.args.len();
+    let stored: Vec<Stored> =
+        positions.filter_map(|position| this.hoist_stored(b, &insts, position)).collect();
+    (!this.rows.is_empty()).then(|| this.copy_loop(b, &stored))
 }
 
-fn first_step() -> Path {
-    [Step::Index].into_iter().collect()
-}
-
-/// The operand that picks a row, if the instruction reads one or reads or stores within one.
+/// The operand that picks a row, if the instruction loads one, or loads or stores within one.
 fn row_index(function: &Function, inst: &Inst) -> Option<Value> {
-    let reaches = match &inst.op {
-        Op::Get(path) => path.first() == Some(&Step::Index),
-        Op::Set(path) => path.first() == Some(&Step::Index) && path.len() > 1,
-        _ => false,
-    };
-    (reaches && matches!(function.ty(inst.args[0]).element(), Some(Ty::List(_))))
-        .then(|| inst.args[1])
+    let access = load_or_store(inst)?;
+    let replaces_row = inst.as_store().is_some() && access.path.len() == 1;
+    access.first_index().filter(|_| !replaces_row && is_grid(function.ty(access.root)))
 }
 
-impl Fetcher<'_> {
-    fn index_of(&mut self, b: &mut Builder, inst: &Inst) -> Option<Value> {
+fn is_grid(ty: &Ty) -> bool {
+    matches!(ty.element(), Some(Ty::List(_)))
+}
+
+fn set_row(b: &mut Builder, grid: Value, index: Value, row: Value) -> Value {
+    b.change(Op::Set([Step::Index].into_iter().collect()), &[grid, index, row])
+}
+
+impl RowHoister<'_> {
+    fn invariant_index(&mut self, b: &mut Builder, inst: &Inst) -> Option<Value> {
         let index = row_index(&b.function, inst)?;
-        self.indexes.value(b, index)
+        self.hoister.indexes.value(b, index)
     }
 
-    fn fetch(&mut self, b: &mut Builder, grid: Value, index: Value) -> Value {
-        *self
-            .fetched
-            .entry((grid, index))
-            .or_insert_with(|| edit::fetch_element(b, grid, index, &self.as_written))
-    }
-
-    /// If the loop carries a grid at this position and stores into just one of its rows, fetches all
-    /// that it touches, and gives the position, that row's index and the grid's values.
-    fn plan_stores(
-        &mut self,
-        b: &mut Builder,
-        insts: &[Inst],
-        position: usize,
-    ) -> Option<(usize, Value, IndexSet<Value>)> {
-        let grid = self.as_written.args[position];
-        matches!(b.ty(grid).element(), Some(Ty::List(_))).then_some(())?;
-        let versions = edit::versions(&b.function, self.analyses, self.id, position)?;
-        let users = insts.iter().filter(|inst| inst.args.iter().any(|arg| versions.contains(arg)));
-        let users = users.map(|inst| {
-            let is_only_root = !inst.args[1..].iter().any(|arg| versions.contains(arg));
-            Some((inst, self.index_of(b, inst).filter(|_| is_only_root)?))
-        });
-        let users: Vec<(&Inst, Value)> = users.collect::<Option<_>>()?;
+    /// If the loop carries a grid at this position and stores into just one of its rows, loads all
+    /// the rows that it touches.
+    fn hoist_stored(&mut self, b: &mut Builder, insts: &[Inst], position: usize) -> Option<Stored> {
+        let Hoister { analyses, id, .. } = self.hoister;
+        let grid = Some(self.hoister.original.args[position]).filter(|&it| is_grid(b.ty(it)))?;
+        let versions = edit::versions(&b.function, analyses, id, position)?;
+        let accesses = edit::accesses_of(insts, &versions)?.into_iter();
+        let accesses: Vec<(&Inst, Value)> = accesses
+            .map(|inst| Some((inst, self.invariant_index(b, inst)?)))
+            .collect::<Option<_>>()?;
         let mut stored =
-            users.iter().filter(|(inst, _)| matches!(inst.op, Op::Set(_))).map(|&(_, index)| index);
+            accesses.iter().filter(|(inst, _)| inst.as_store().is_some()).map(|&(_, index)| index);
         let own = stored.next().filter(|&first| stored.all(|index| index == first))?;
-        for (inst, index) in users {
-            let row = self.fetch(b, grid, index);
-            if index != own {
+        for (inst, index) in accesses {
+            let mut row = Row::Hoisted(self.hoister.load(b, grid, index));
+            if index == own {
+                row = Row::Carried;
+            } else {
                 let differs = b.compare(CompareOp::Ne, index, own);
-                edit::require(b, differs, &self.as_written);
+                edit::require(b, differs, &self.hoister.original);
             }
-            self.rows.insert(inst.results[0], (index != own).then_some(row));
+            self.rows.insert(inst.result(), row);
         }
-        Some((position, own, versions))
+        Some(Stored { position, index: own, versions })
     }
 
-    /// Enters a copy of the loop that works on the rows, and gives the values that stand for the loop's.
-    fn copy_loop(&self, b: &mut Builder, entering: Edge, stored: &[Stored]) -> Vec<(Value, Value)> {
-        let mut copy = Duplicate::new(&mut b.function, self.analyses.cfg.blocks_of(self.id));
-        b.end(Terminator::Jump(Edge { to: copy.blocks[&entering.to], ..entering }));
-        for (&original, &twin) in &copy.blocks {
-            self.shorten_paths(&mut b.function, original, twin);
+    /// Enters a copy of the loop that works on the rows. No test may follow, as the original loop
+    /// needs its grids whole.
+    fn copy_loop(&self, b: &mut Builder, stored: &[Stored]) -> StandIns {
+        let Hoister { analyses, id, ref original, ref loaded, .. } = self.hoister;
+        let (mut args, mut emptied) = (original.args.clone(), Vec::new());
+        for &Stored { position, index, .. } in stored {
+            let grid = original.args[position];
+            args[position] = loaded[&(grid, index)];
+            let ty = b.ty(args[position]).clone();
+            let empty = b.emit(Op::Data(Constant::Items(Vec::new()).into()), &[], ty);
+            emptied.push(set_row(b, grid, index, empty));
         }
-        let mut stand_ins = Vec::new();
-        for grid in stored {
+        let mut copy = Duplicate::new(&mut b.function, analyses.cfg.blocks_of(id));
+        b.jump(copy.blocks[&original.to], args);
+        for (&block, &twin) in &copy.blocks {
+            self.shorten_paths(&mut b.function, block, twin);
+        }
+        let mut stand_ins = StandIns::new();
+        for (grid, emptied) in stored.iter().zip(emptied) {
             for &version in &grid.versions {
-                let row = copy.values.shift_remove(&version).expect("the loop defines it");
-                b.function.values[row].ty =
-                    b.ty(version).element().expect("a grid has rows").clone();
-                let home = self.analyses.definition(version).block();
-                for &(_, exit) in
-                    copy.exits.iter().filter(|(from, _)| self.analyses.cfg.dominates(home, *from))
-                {
-                    b.block = exit;
-                    stand_ins.push((
-                        version,
-                        b.change(Op::Set(first_step()), &[grid.rest, grid.index, row]),
-                    ));
-                }
+                let row = copy.value(version);
+                b.function.values[row].ty = b.ty(version).element().expect("it has rows").clone();
+                stand_ins.extend(copy.rebuild_at_exits(b, analyses, version, |b| {
+                    set_row(b, emptied, grid.index, row)
+                }));
             }
         }
         copy.values.into_iter().chain(stand_ins).collect()
     }
 
-    fn shorten_paths(&self, function: &mut Function, original: Block, twin: Block) {
-        // From the end, so that splitting the block leaves the earlier instructions where they are.
-        for index in (0..function.blocks[original].insts.len()).rev() {
-            let result = function.blocks[original].insts[index].results.first();
+    /// Makes each access in the block's twin start from its row.
+    fn shorten_paths(&self, function: &mut Function, block: Block, twin: Block) {
+        // From the end, so that splitting the twin leaves the earlier instructions where they are.
+        for index in (0..function.blocks[block].insts.len()).rev() {
+            let result = function.blocks[block].insts[index].results.first();
             let Some(&row) = result.and_then(|result| self.rows.get(result)) else { continue };
             let inst = &mut function.blocks[twin].insts[index];
+            let root = match row {
+                Row::Hoisted(row) => row,
+                Row::Carried => inst.subject(),
+            };
             let (Op::Get(path) | Op::Set(path)) = &mut inst.op else { continue };
             path.remove(0);
-            inst.args.remove(1);
-            inst.args[0] = row.unwrap_or(inst.args[0]);
             if path.is_empty() {
-                let row = inst.subject();
-                edit::replace_by(function, Point { block: twin, index }, row);
+                edit::replace_by(function, Point { block: twin, index }, root);
+            } else {
+                // The row takes the place of the grid and of the index into it.
+                inst.args.remove(0);
+                *inst.subject_mut() = root;
             }
         }
     }

@@ -1,19 +1,25 @@
-//! Bounds a loop's values, over all its steps, by terms that can be computed before it.
+//! Bounds a loop's values, over all its iterations, by terms that can be computed before it.
 //!
-//! A bound rests only on what has run before its place, so it holds up to the first check that fails.
+//! It works back from a value through its definition. With `0 <= i <= n - 1` known, the upper bound of
+//! `y * w + i` is `y * w + n - 1`.
+//!
+//! A bound may use types and facts that rest on earlier checks of the loop, even ones that the guard
+//! removes. That is sound by induction: the bound holds up to the first check that fails, and so shows
+//! that this is not the one.
 
 use std::mem::{replace, take};
 
 use ambit_mir::analysis::Analyses;
 use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::analysis::definitions::{Definition, constant, is_identity};
-use ambit_mir::{Arith, Block, Function, Op, Point, Value};
+use ambit_mir::{Arith, Binary, Block, Function, Point, Value};
 
 use super::bound::{Bound, Side};
 use super::facts::Facts;
-use super::measure::Measures;
+use super::loaded::Scans;
 use super::term::Term;
 
+/// How many definitions one question may visit. Past that, a value is bounded by its type.
 const STEPS_PER_QUESTION: usize = 400;
 const DEEPEST: usize = 48;
 
@@ -22,7 +28,7 @@ pub(super) struct Bounds<'a> {
     pub analyses: &'a Analyses,
     pub id: LoopId,
     /// `None` unless the guard may scan collections.
-    pub measures: Option<Measures<'a>>,
+    pub scans: Option<Scans<'a>>,
     pub facts: Facts<'a>,
     /// The questions that are being answered. One that comes up again gets no more than its type.
     open: Vec<(Value, Side)>,
@@ -32,9 +38,10 @@ pub(super) struct Bounds<'a> {
 impl<'a> Bounds<'a> {
     pub(super) fn new(function: &'a Function, analyses: &'a Analyses, id: LoopId) -> Self {
         let facts = Facts::new(function, analyses, id);
-        Self { function, analyses, id, measures: None, facts, open: Vec::new(), fuel: 0 }
+        Self { function, analyses, id, scans: None, facts, open: Vec::new(), fuel: 0 }
     }
 
+    /// Bounds the value as it is at that point, with a fresh budget.
     pub(super) fn ask(&mut self, value: Value, side: Side, at: Point) -> Option<Bound> {
         self.fuel = STEPS_PER_QUESTION;
         self.bound(value, side, at)
@@ -89,6 +96,7 @@ impl<'a> Bounds<'a> {
         tight.try_fold(first, |one, other| one.arith(side.inner(), &other))
     }
 
+    /// The bound that the value's definition gives.
     fn derived(&mut self, value: Value, side: Side, at: Point, is_compared: bool) -> Option<Bound> {
         let (block, index) = match self.analyses.definition(value) {
             Definition::Param { block, index } => (block, index),
@@ -122,12 +130,12 @@ impl<'a> Bounds<'a> {
     fn computed(&mut self, value: Value, side: Side, at: Point) -> Option<Bound> {
         let inst = self.analyses.inst(self.function, value)?;
         if is_identity(&inst.op) {
-            return self.within_type(value, inst.args[0], side, at);
+            return self.within_type(value, inst.subject(), side, at);
         }
-        if matches!(inst.op, Op::Get(_)) {
-            return self.measured(value, side);
+        if inst.as_load().is_some() {
+            return self.scanned(value, side);
         }
-        let (&Op::Arith(op), &[a, b]) = (&inst.op, &inst.args[..]) else { return None };
+        let Binary { op, left: a, right: b } = inst.as_arith()?;
         let is_natural = |value| !self.function.range(value).can_be_negative();
         match op {
             Arith::Add => self.bound(a, side, at)?.arith(op, &self.bound(b, side, at)?),

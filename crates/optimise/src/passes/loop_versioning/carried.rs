@@ -1,13 +1,16 @@
-//! Bounds a variable that a loop carries: where it starts, plus the steps taken times its change in one.
+//! Bounds a variable that a loop carries: where it starts, plus the number of iterations times the most
+//! that one adds.
 
 use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::analysis::definitions::Definition;
-use ambit_mir::{Arith, Op, Point, Value};
+use ambit_mir::{Arith, Binary, Point, Value};
 
 use super::bound::{Bound, Side};
 use super::bounds::Bounds;
 
 impl Bounds<'_> {
+    /// For the header's parameter at `index`. If a comparison bounds it already, only a variable
+    /// that never moves toward that side gets a second bound.
     pub(super) fn carried(
         &mut self,
         id: LoopId,
@@ -25,7 +28,7 @@ impl Bounds<'_> {
         if is_compared {
             return None;
         }
-        start.arith(Arith::Add, &self.steps_taken(id, at)?.arith(Arith::Mul, &change)?)
+        start.arith(Arith::Add, &self.trips_made(id, at)?.arith(Arith::Mul, &change)?)
     }
 
     fn start(&mut self, id: LoopId, index: usize, side: Side, at: Point) -> Option<Bound> {
@@ -33,7 +36,7 @@ impl Bounds<'_> {
         self.bound(self.function.blocks[entry].end.args()[index], side, at)
     }
 
-    /// Bounds what one step adds to the variable.
+    /// Bounds what one iteration adds to the variable.
     fn change(&mut self, id: LoopId, index: usize, side: Side) -> Option<Bound> {
         let variable = self.function.blocks[self.analyses.cfg.header(id)].params[index];
         let analyses = self.analyses;
@@ -43,7 +46,7 @@ impl Bounds<'_> {
         changes.reduce(|one, other| one?.arith(side.outer(), &other?))?
     }
 
-    /// Bounds `value - variable` within one step.
+    /// Bounds `value - variable` within one iteration.
     fn added(&mut self, id: LoopId, variable: Value, value: Value, side: Side) -> Option<Bound> {
         let value = self.analyses.uncast(self.function, value);
         if value == variable {
@@ -59,14 +62,14 @@ impl Bounds<'_> {
             {
                 return None;
             }
-            // Not every step need take the way that adds the most.
+            // Not every iteration need take the way that adds the most.
             Definition::Param { block, index } => {
                 let added = |this: &mut Self, _, given| this.added(id, variable, given, side);
                 return self.weakest(side, block, index, added).map(Bound::loosened);
             }
         };
         let (inst, here) = (&self.function.blocks[block].insts[index], Point { block, index });
-        let (&Op::Arith(op), &[a, b]) = (&inst.op, &inst.args[..]) else { return None };
+        let Binary { op, left: a, right: b } = inst.as_arith()?;
         if op == side.inner() {
             // A minimum is at most either operand.
             let either = [a, b].into_iter().find_map(|one| self.added(id, variable, one, side));
@@ -83,7 +86,7 @@ impl Bounds<'_> {
     }
 
     /// Bounds how often the loop has gone round, by a variable that moves toward a limit.
-    pub(super) fn steps_taken(&mut self, id: LoopId, at: Point) -> Option<Bound> {
+    pub(super) fn trips_made(&mut self, id: LoopId, at: Point) -> Option<Bound> {
         let params = &self.function.blocks[self.analyses.cfg.header(id)].params;
         let mut candidates =
             params.iter().enumerate().flat_map(|param| [(param, Side::Hi), (param, Side::Lo)]);
@@ -96,9 +99,9 @@ impl Bounds<'_> {
                 Side::Lo => (start.arith(Arith::Sub, &limit)?, least.arith_by(Arith::Mul, -1)?),
             };
             stride.term.range().lo().filter(|stride| stride.is_positive())?;
-            let mut steps = distance.arith_by(Arith::Max, 0)?.arith(Arith::Div, &stride)?;
-            steps.term = steps.term.as_count();
-            Some(steps)
+            let mut trips = distance.arith_by(Arith::Max, 0)?.arith(Arith::Div, &stride)?;
+            trips.term = trips.term.as_count();
+            Some(trips)
         })
     }
 }

@@ -1,12 +1,12 @@
-//! The comparisons that are known to hold at places in a loop.
+//! The comparisons that are known to hold at points in a loop.
 
 use ambit_mir::analysis::Analyses;
 use ambit_mir::analysis::cfg::LoopId;
-use ambit_mir::{CompareOp, Function, Op, Point, Terminator, Test, Value};
+use ambit_mir::{Binary, CompareOp, Function, Inst, Op, Point, Terminator, Test, Tested, Value};
 
 use super::bound::Side;
 
-/// `lower + gap <= upper`, at every place that `from` dominates.
+/// `lower + gap <= upper`, at every point that `from` dominates.
 struct Fact {
     from: Point,
     lower: Value,
@@ -26,33 +26,37 @@ impl<'a> Facts<'a> {
         for &block in analyses.cfg.blocks_of(id) {
             let data = &function.blocks[block];
             for (index, inst) in data.insts.iter().enumerate() {
-                if inst.op == Op::Assume(Test::Ordered) {
-                    let from = Point { block, index: index + 1 };
-                    all.push(Fact { from, lower: inst.args[0], upper: inst.args[1], gap: 0 });
+                if let Some(Tested { test: Test::Ordered, tested: &[lower, upper], .. }) =
+                    inst.as_test().filter(|_| matches!(inst.op, Op::Assume(_)))
+                {
+                    all.push(Fact { from: Point { block, index }.next(), lower, upper, gap: 0 });
                 }
             }
             let Terminator::Branch { condition, then, otherwise, .. } = data.end else { continue };
-            let Some(inst) = analyses.inst(function, condition) else { continue };
-            let (lower, upper, gap) = match inst.op {
-                Op::Compare(CompareOp::Lt) => (inst.args[0], inst.args[1], 1),
-                Op::Compare(CompareOp::Le) => (inst.args[0], inst.args[1], 0),
-                Op::Compare(CompareOp::Gt) => (inst.args[1], inst.args[0], 1),
-                Op::Compare(CompareOp::Ge) => (inst.args[1], inst.args[0], 0),
-                _ => continue,
+            let comparison = analyses.inst(function, condition).and_then(Inst::as_compare);
+            let Some(Binary { op, left, right }) = comparison else { continue };
+            let (lower, upper, gap) = match op {
+                CompareOp::Lt => (left, right, 1),
+                CompareOp::Le => (left, right, 0),
+                CompareOp::Gt => (right, left, 1),
+                CompareOp::Ge => (right, left, 0),
+                CompareOp::Eq | CompareOp::Ne => continue,
             };
-            let start = |block| Point { block, index: 0 };
-            all.push(Fact { from: start(then), lower, upper, gap });
-            all.push(Fact { from: start(otherwise), lower: upper, upper: lower, gap: 1 - gap });
+
+            all.push(Fact { from: Point::start(then), lower, upper, gap });
+            all.push(Fact {
+                from: Point::start(otherwise),
+                lower: upper,
+                upper: lower,
+                gap: 1 - gap,
+            });
         }
         Self { function, analyses, all }
     }
 
-    /// The values that, with an offset added, lie on that side of `value` just before the place.
-    pub(super) fn beside(&self, value: Value, side: Side, place: Point) -> Vec<(Value, i32)> {
-        let holds = |fact: &&Fact| match fact.from.block == place.block {
-            true => fact.from.index <= place.index,
-            false => self.analyses.cfg.dominates(fact.from.block, place.block),
-        };
+    /// The values that, with an offset added, lie on that side of `value` just before the point.
+    pub(super) fn beside(&self, value: Value, side: Side, point: Point) -> Vec<(Value, i32)> {
+        let holds = |fact: &&Fact| fact.from.dominates(point, &self.analyses.cfg);
         let beside = |fact: &Fact| {
             let (own, other, offset) = match side {
                 Side::Lo => (fact.upper, fact.lower, fact.gap),

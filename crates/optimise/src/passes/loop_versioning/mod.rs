@@ -1,11 +1,24 @@
-//! Tests before a loop what would let all its steps pass their checks, and then runs a copy of the
-//! loop without them. Where the test fails, the loop runs as it was written.
+//! Loop versioning: one test before a loop, its *guard*, shows that no iteration can fail a check. Then
+//! a copy without those checks runs, and otherwise the original.
+//!
+//! ```text
+//! for i in 0..<n {                if at + n - 1 < to.len {
+//!     to[at + i] = 0        =>        for i in 0..<n { to[at + i] = 0 }      without a check
+//! }                               } else { the original loop }
+//! ```
+//!
+//! [`bounds`] expresses the least and the greatest value of each checked number in [terms](term) that
+//! are known before the loop. [`plan`] chooses the checks to cover, and gives the differences that must
+//! not be negative. With *scans* ([`loaded`], [`scan`]), the guard also reads the data, to bound the
+//! numbers that the loop will load.
+//!
+//! See Midkiff, Moreira and Snir, "Optimizing Array Reference Checking in Java Programs" (1998).
 
 mod bound;
 mod bounds;
 mod carried;
 mod facts;
-mod measure;
+mod loaded;
 mod plan;
 mod scan;
 mod term;
@@ -16,7 +29,7 @@ use ambit_mir::{Arith, CompareOp, Function, Odds, Op, Point, Program, Test, Ty};
 use rustc_hash::FxHashSet;
 
 use self::bounds::Bounds;
-use self::measure::Measures;
+use self::loaded::Scans;
 use self::plan::{Gain, Plan, hot_checks};
 use self::term::Writer;
 use crate::checks::{self, Check};
@@ -36,7 +49,7 @@ pub(crate) fn run(function: &mut Function, cx: &mut Context) -> bool {
 }
 
 /// The same for checks that only a scan of the data can rule out. Ordinary data may fail such a guard,
-/// so the loop as it was written stays hot, and later passes make the best of it.
+/// so the original loop stays hot, and later passes make the best of it.
 pub(crate) fn run_with_scans(function: &mut Function, cx: &mut Context) -> bool {
     let mut served = FxHashSet::default();
     each_loop(function, cx.cache, |function, analyses, id| {
@@ -68,7 +81,7 @@ fn choose(function: &Function, analyses: &Analyses, id: LoopId) -> Option<Plan> 
     (is_best && edit::can_duplicate(function, analyses.cfg.blocks_of(id))).then_some(plan)
 }
 
-/// Scans serve an inner loop if they rule out all its overflows, and a guard without them does not.
+/// Scans pay for an inner loop if they rule out all its overflows, and a guard without them does not.
 fn choose_with_scans(
     function: &Function,
     analyses: &Analyses,
@@ -80,15 +93,15 @@ fn choose_with_scans(
     }
     let plan_with_scans = |innermost: &[LoopId]| {
         let mut bounds = Bounds::new(function, analyses, id);
-        bounds.measures = Some(Measures::new(program));
+        bounds.scans = Some(Scans::new(program));
         Plan::new(bounds, innermost)
     };
     let mut served = tight_loops(function, analyses, id);
     served.retain(|&inner| {
         let clears = |plan: Plan| {
             let mut checks = hot_checks(function, analyses, inner);
-            checks.all(|Check { place, test, .. }| {
-                !matches!(test, Test::Within(_)) || plan.gains.contains(&Gain::Check(place))
+            checks.all(|Check { point, test, .. }| {
+                !matches!(test, Test::Within(_)) || plan.gains.contains(&Gain::Check(point))
             })
         };
         !clears(Plan::new(Bounds::new(function, analyses, inner), &[inner]))
@@ -113,6 +126,7 @@ fn tight_loops(function: &Function, analyses: &Analyses, id: LoopId) -> Vec<Loop
     headed.filter(is_tight).collect()
 }
 
+/// Writes the guard, with these odds of holding, and the copy behind it.
 fn version(function: &mut Function, analyses: &Analyses, id: LoopId, plan: &Plan, odds: Odds) {
     let copy = Duplicate::new(function, analyses.cfg.blocks_of(id));
     for gain in &plan.gains {
@@ -126,7 +140,7 @@ fn version(function: &mut Function, analyses: &Analyses, id: LoopId, plan: &Plan
         }
     }
     let preheader = preheader(analyses, id);
-    let as_written = edit::edge_of(function, preheader);
+    let original = edit::edge_of(function, preheader);
     function.build(preheader, |b| {
         let mut writer = Writer::default();
         let mut holds = b.int(1);
@@ -136,9 +150,9 @@ fn version(function: &mut Function, analyses: &Analyses, id: LoopId, plan: &Plan
             holds = b.arith(Arith::And, &[holds, is_enough]);
         }
         let (yes, no) = b.branch(holds, odds);
-        for (block, to) in [(yes, copy.blocks[&as_written.to]), (no, as_written.to)] {
+        for (block, to) in [(yes, copy.blocks[&original.to]), (no, original.to)] {
             b.block = block;
-            b.jump(to, as_written.args.clone());
+            b.jump(to, original.args.clone());
         }
     });
     edit::repair(function, copy.values);

@@ -5,12 +5,13 @@
 use ambit_interval::Interval;
 use ambit_mir::analysis::Analyses;
 use ambit_mir::analysis::cfg::LoopId;
-use ambit_mir::{Arith, Function, Op, Point, Test, Value};
+use ambit_mir::{Arith, Binary, Function, Inst, Point, Test, Value};
 
 use super::bound::{Bound, Side};
 use super::bounds::Bounds;
 use super::term::Term;
 use crate::checks::{self, Check};
+use crate::machine::word_for;
 
 #[derive(Default)]
 pub(super) struct Plan {
@@ -19,8 +20,10 @@ pub(super) struct Plan {
     pub gains: Vec<Gain>,
 }
 
+/// What the copy of the loop may take for granted.
 #[derive(PartialEq)]
 pub(super) enum Gain {
+    /// The check at this point can go.
     Check(Point),
     /// A variable that a loop carries stays in this range, which one register holds.
     Word(Value, Interval),
@@ -33,7 +36,7 @@ impl Plan {
         let mut plan = Self::default();
         for &inner in innermost {
             for check in hot_checks(function, analyses, inner) {
-                plan.add(Gain::Check(check.place), for_check(&mut bounds, &check));
+                plan.add(Gain::Check(check.point), for_check(&mut bounds, &check));
             }
             let header = analyses.cfg.header(inner);
             for (index, &variable) in function.blocks[header].params.iter().enumerate() {
@@ -70,12 +73,12 @@ pub(super) fn hot_checks(
 
 /// The part of a two-word range that one word holds.
 fn word_of(range: &Interval) -> Option<Interval> {
-    let word = if range.can_be_negative() { Interval::signed(64) } else { Interval::unsigned(64) };
-    range.meet(&word).filter(|_| range.storage_bits() == Some(128))
+    range.meet(&word_for(range)).filter(|_| range.storage_bits() == Some(128))
 }
 
+/// The slacks that, if none is negative, let the check pass in every iteration.
 fn for_check(bounds: &mut Bounds, check: &Check) -> Option<Vec<Bound>> {
-    let at = check.place;
+    let at = check.point;
     let natural = |bounds: &mut Bounds, value| {
         within(bounds, value, &Interval::NON_NEGATIVE, at)
             .filter(|slacks| slacks.iter().all(Bound::is_tight))
@@ -129,9 +132,10 @@ fn ordered(
 /// Whether `end` is `start` plus something that is not negative.
 fn is_further(bounds: &Bounds, start: Value, end: Value) -> bool {
     let uncast = |value| bounds.analyses.uncast(bounds.function, value);
-    bounds.analyses.inst(bounds.function, uncast(end)).is_some_and(|inst| {
-        inst.op == Op::Arith(Arith::Add)
-            && uncast(inst.args[0]) == uncast(start)
-            && !bounds.function.range(inst.args[1]).can_be_negative()
+    let sum = bounds.analyses.inst(bounds.function, uncast(end)).and_then(Inst::as_arith);
+    sum.is_some_and(|Binary { op, left, right }| {
+        op == Arith::Add
+            && uncast(left) == uncast(start)
+            && !bounds.function.range(right).can_be_negative()
     })
 }

@@ -15,7 +15,7 @@ pub(super) struct Scan {
     /// That of the numbers' type.
     pub range: Interval,
     /// Their product is how often the loop loads one of the numbers.
-    pub steps: Vec<Term>,
+    pub trips: Vec<Term>,
 }
 
 /// The elements `start..<end` of a collection, as far as they exist, or a field of each.
@@ -46,9 +46,9 @@ impl Scan {
     /// Where the loops turn out too short for a scan, the ends of the type stand in for its results.
     pub(super) fn write(&self, b: &mut Builder, writer: &mut Writer) -> Extremes {
         let (mut size, mut reads) = (b.int(1), b.int(1));
-        for steps in &self.steps {
-            let steps = writer.write(b, steps);
-            reads = times(b, reads, steps);
+        for trips in &self.trips {
+            let trips = writer.write(b, trips);
+            reads = times(b, reads, trips);
         }
         let levels = self.levels.iter().map(|(Level { start, end, path }, ty)| {
             let [start, end] = [start, end].map(|term| writer.write(b, term));

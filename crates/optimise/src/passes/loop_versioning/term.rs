@@ -1,4 +1,4 @@
-//! Expressions over values that are known before a loop.
+//! *Terms*: expressions over values that are known before a loop, from which its guard is written.
 
 use std::rc::Rc;
 
@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::bound::Side;
 use super::scan::Scan;
-use crate::edit::WIDEST_CHEAP;
+use crate::machine::WIDEST_CHEAP;
 
 #[derive(Clone)]
 pub(super) struct Term(Rc<Data>);
@@ -17,6 +17,7 @@ struct Data {
     node: Node,
     range: Interval,
     /// Its value if every length and count were about a million, and every scanned number small.
+    /// It tells whether a guard is likely to hold, and has no bearing on what is proved.
     estimate: Number,
 }
 

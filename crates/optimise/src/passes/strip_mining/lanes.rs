@@ -1,23 +1,25 @@
-//! Adds up a few vectors' worth of terms at a time, each in a lane with a sum of its own.
+//! For a loop that only adds up numbers of either sign: adds a few vectors' worth of terms at a time,
+//! each in a lane with a sum of its own.
 //!
 //! Every running total of the loop is made of one running total from each lane. So it is enough to
-//! watch those, which takes one operation for each vector, where terms with a sign would take two.
+//! watch those. Each starts from a bias that keeps it positive, and so needs one `or` for each vector,
+//! where a term with a sign would need an addition too. The test comes once, after the whole loop.
 
 use ambit_interval::{Interval, Number};
 use ambit_mir::{Arith, Builder, CompareOp, Edge, Function, Mode, Odds, Ty, Value};
 
 use super::direction::Direction;
-use super::step::Step;
+use super::iteration::Iteration;
 use super::update::opposite;
 use super::watches::{LoneSum, lane_bits, magnitude_bits, starts};
-use super::{Plan, Stop};
+use super::{Finish, Plan};
 use crate::edit;
 use crate::loops::loop_size;
 
 const LARGEST_LOOP: usize = 14;
 const BITS_AT_ONCE: i32 = 1024;
-/// Few enough marks that they and the sums fit sixteen registers of 128 bits.
-const LANES_TO_A_MARK: usize = 2;
+/// Few enough accumulators that they and the sums fit sixteen registers of 128 bits.
+const LANES_PER_ACCUMULATOR: usize = 2;
 
 pub(super) struct Lanes<'a> {
     plan: &'a Plan<'a>,
@@ -46,23 +48,23 @@ impl<'a> Lanes<'a> {
         suits.then_some(Self { plan, sum, bits, tagged })
     }
 
-    /// The steps that run at once.
-    pub(super) fn steps(&self) -> i32 {
+    /// The iterations that run at once.
+    pub(super) fn iterations(&self) -> i32 {
         BITS_AT_ONCE / self.bits as i32
     }
 
     /// LLVM weighs one turn of the loop against taking the vectors apart after it. Where they are
     /// short, it only makes them if each lane takes two terms in a turn.
     fn count(&self) -> i32 {
-        if self.plan.has_long_vectors { self.steps() } else { self.steps() / 2 }
+        if self.plan.has_long_vectors { self.iterations() } else { self.iterations() / 2 }
     }
 
-    /// Runs steps for as long as there are enough for a turn, as there must be at first. `gate`
-    /// enters the loop as it was written, with its first state.
+    /// Runs iterations for as long as there are enough for a turn, as there must be at first. `gate`
+    /// enters the original loop, with its first state.
     ///
     /// The lanes' sums wrap. But two that are small and a term that fits the lane are congruent
     /// only if they are exact.
-    pub(super) fn write(&self, b: &mut Builder, gate: &Edge, last: Value) -> Option<Stop<'a>> {
+    pub(super) fn write(&self, b: &mut Builder, gate: &Edge, last: Value) -> Option<Finish<'a>> {
         let (counter, sum, mut state) = (&self.plan.counter, self.sum, gate.args.clone());
         let (start, pattern) = (state[sum.position], Interval::unsigned(lane_bits(&sum.allowed)));
         let room = magnitude_bits(&sum.allowed)?.checked_sub(1)?;
@@ -73,7 +75,7 @@ impl<'a> Lanes<'a> {
 
         let (header, count) = (b.function.new_block(), self.count() as usize);
         let (biased, blank) = (b.int(bias.clone()), b.int(0));
-        let blanks = [vec![biased; count], vec![blank; count / LANES_TO_A_MARK]].concat();
+        let blanks = [vec![biased; count], vec![blank; count / LANES_PER_ACCUMULATOR]].concat();
         b.jump(header, [&[state[counter.position]], &blanks[..]].concat());
         b.block = header;
         let first = b.param(header, b.ty(counter.variable).clone());
@@ -81,18 +83,18 @@ impl<'a> Lanes<'a> {
             blanks.iter().map(|_| b.param(header, Ty::Int(pattern.clone()))).collect();
         state[counter.position] = first;
         let mut term = blank;
-        for (index, offset) in (0..count).cycle().zip(0..self.steps()) {
-            let step = self.step(b, &state, offset)?;
-            term = step.flat.get(sum.addend.value);
+        for (index, offset) in (0..count).cycle().zip(0..self.iterations()) {
+            let iteration = self.iteration(b, &state, offset)?;
+            term = iteration.flat.get(sum.addend.value);
             let added =
-                self.tagged.map_or(Some(term), |tagged| step.words.get(&tagged).copied())?;
+                self.tagged.map_or(Some(term), |tagged| iteration.words.get(&tagged).copied())?;
             let exact = b.arith(sum.addend.op, &[words[index], added]);
             words[index] = b.fit(exact, &pattern, Mode::Wrap);
-            let mark = count + index % (count / LANES_TO_A_MARK);
-            words[mark] = b.arith(Arith::Or, &[words[mark], words[index]]);
+            let accumulator = count + index % (count / LANES_PER_ACCUMULATOR);
+            words[accumulator] = b.arith(Arith::Or, &[words[accumulator], words[index]]);
         }
-        let next = counter.after(b, first, self.steps());
-        let latest = counter.after(b, last, 1 - self.steps());
+        let next = counter.after(b, first, self.iterations());
+        let latest = counter.after(b, last, 1 - self.iterations());
         let more = b.compare(CompareOp::Le, next, latest);
         let (again, done) = b.branch(more, Odds::Unknown);
         b.block = again;
@@ -105,9 +107,10 @@ impl<'a> Lanes<'a> {
                 b.fit(exact, &pattern, Mode::Wrap)
             })
         };
-        let (added, mark) = (fold(Arith::Add, &words[..count]), fold(Arith::Or, &words[count..]));
+        let (added, accumulator) =
+            (fold(Arith::Add, &words[..count]), fold(Arith::Or, &words[count..]));
         let tag = i32::from(self.tagged.is_some());
-        let stray = b.arith_by(Arith::And, mark, &Number::from(tag) - &(&bias << 1));
+        let stray = b.arith_by(Arith::And, accumulator, &Number::from(tag) - &(&bias << 1));
         let passed = b.compare_to(CompareOp::Eq, stray, 0);
         edit::require(b, passed, gate);
 
@@ -118,18 +121,18 @@ impl<'a> Lanes<'a> {
         let added = b.arith_by(Arith::Shr, added, tag);
         let total = b.arith(Arith::Add, &[start, added]);
         let total = b.fit(total, &own, Mode::Wrap);
-        // What follows the loop may use any value of its last step, so that is written once more.
+        // What follows the loop may use any value of its last iteration, so that is written once more.
         let before = b.arith(opposite(sum.addend.op), &[total, term]);
         state[sum.position] = b.fit(before, &own, Mode::Wrap);
-        let last_step = self.step(b, &state, self.steps() - 1)?.flat;
+        let last_iteration = self.iteration(b, &state, self.iterations() - 1)?.flat;
         (state[sum.position], state[counter.position]) = (total, next);
-        Some(Stop { state, last_step })
+        Some(Finish { state, last_iteration })
     }
 
-    fn step(&self, b: &mut Builder, state: &[Value], offset: i32) -> Option<Step<'a>> {
+    fn iteration(&self, b: &mut Builder, state: &[Value], offset: i32) -> Option<Iteration<'a>> {
         let (counter, mut state) = (&self.plan.counter, state.to_vec());
         let index = counter.after(b, state[counter.position], offset);
         state[counter.position] = b.cast(index, &b.range(counter.variable).clone());
-        Step::compute(b, self.plan, &state)
+        Iteration::compute(b, self.plan, &state)
     }
 }

@@ -1,23 +1,28 @@
-//! What a loop reads and writes, and whether its steps are independent enough to be checked together.
+//! What a loop loads and stores, and whether its iterations are independent enough to be checked together.
+//!
+//! A strip that fails its test must leave no trace of its stores. There are three ways, the first being
+//! the cheapest: the replay overwrites them; they are an [`Update`], which can be undone; or they wait
+//! for a second sweep.
 
 use ambit_interval::Interval;
 use ambit_mir::analysis::Analyses;
 use ambit_mir::analysis::affine::CountedLoop;
 use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::analysis::induction::{Counter, SideExit};
-use ambit_mir::{Function, Inst, Op, Program, Terminator, Value, Values};
+use ambit_mir::{Access, Function, Inst, Program, Terminator, Value, Values};
 use indexmap::IndexMap;
 
 use super::update::Update;
-use crate::access::{element_ty, indexes};
+use crate::access::{Subscript, element_ty, load_or_store, subscripts};
 use crate::edit;
+use crate::machine::fills_lane;
 
 pub(super) struct Memory {
-    /// For each value of a collection that is stored into, the header's parameter that carries it.
+    /// For each version of a collection that is stored into, the header's parameter that carries it.
     pub carried_at: IndexMap<Value, usize>,
-    /// The indexes that lie on a line through the counter's values, so that its ends bound them.
-    pub linear: Vec<LinearIndex>,
-    /// Whether a block's stores must wait until it is known to pass.
+    /// The indexes that are affine in the counter, and so lie between their first and last values.
+    pub affine: Vec<AffineIndex>,
+    /// Whether a strip's stores must wait until it is known to pass.
     pub stores_wait: bool,
     /// Whether each access stays where it is, or goes on to the next element.
     pub is_contiguous: bool,
@@ -25,11 +30,9 @@ pub(super) struct Memory {
     pub update: Option<Update>,
 }
 
-pub(super) struct LinearIndex {
-    pub index: Value,
+pub(super) struct AffineIndex {
     pub root: Value,
-    /// The length of the inner array that it indexes; `None` if it indexes the root.
-    pub length: Option<u64>,
+    pub subscript: Subscript,
 }
 
 impl Memory {
@@ -49,64 +52,66 @@ impl Memory {
             }
         }
         let counted = CountedLoop { function, analyses, id, counter };
-        let accesses: Vec<&Inst> = analyses
-            .insts(function, id)
-            .filter(|inst| matches!(inst.op, Op::Get(_) | Op::Set(_)))
-            .collect();
-        let (mut linear, mut stores_wait) = (Vec::new(), false);
+        let loads: Vec<Access> = analyses.insts(function, id).filter_map(Inst::as_load).collect();
+        let stores = analyses.insts(function, id).filter_map(|inst| Some(inst.as_store()?.to));
+        let stores: Vec<Access> = stores.collect();
+        let (mut affine, mut stores_wait) = (Vec::new(), false);
         let mut is_contiguous = true;
-        for inst in &accesses {
-            let (root, is_store) = (inst.args[0], matches!(inst.op, Op::Set(_)));
+        for inst in analyses.insts(function, id) {
+            let Some(access) = load_or_store(inst) else { continue };
+            let (root, is_store) = (access.root, inst.as_store().is_some());
             let is_known =
                 carried_at.contains_key(&root) || !is_store && !analyses.is_inside(id, root);
-            let element = element_ty(program, function, inst)
-                .filter(|ty| is_known && (ty.is_machine_number() || ty.is_tagged() && !is_store))?;
+            let element = element_ty(program, function, access);
+            (is_known && (element.is_machine_number() || element.is_tagged() && !is_store))
+                .then_some(())?;
             // Not even for a moment may an element lie outside its type.
-            stores_wait |= is_store
-                && element
-                    .range()
-                    .is_some_and(|range| edit::lane(range, 1).as_ref() != Some(range));
-            let indexes = indexes(function, inst)?;
-            let is_plain =
-                matches!(&inst.op, Op::Get(path) | Op::Set(path) if path.len() == indexes.len());
-            for (depth, &(index, length)) in indexes.iter().enumerate() {
-                let (slope, most) = (counted.slope(index), is_plain && depth + 1 == indexes.len());
+            stores_wait |= is_store && element.range().is_some_and(|range| !fills_lane(range));
+            for (depth, subscript) in subscripts(function, access)?.into_iter().enumerate() {
+                let is_last = depth + 1 == access.path.len();
+                let slope = counted.slope(subscript.index);
                 is_contiguous &=
-                    slope.as_ref().is_some_and(|slope| Interval::between(0, most).contains(slope));
+                    slope.as_ref().is_some_and(|it| Interval::between(0, is_last).contains(it));
                 match slope {
-                    Some(_) => linear.push(LinearIndex { index, root, length }),
+                    Some(_) => affine.push(AffineIndex { root, subscript }),
                     None if is_store => return None,
                     None => {}
                 }
             }
         }
-        let mut memory = Self { carried_at, linear, stores_wait, is_contiguous, update: None };
-        memory.stores_wait |= memory.reads_what_it_stores(&counted, &accesses)?
+        let mut memory = Self { carried_at, affine, stores_wait, is_contiguous, update: None };
+        memory.stores_wait |= memory.reads_what_it_stores(&counted, &loads, &stores)?
             || !memory.replay_overwrites(&counted);
         memory.update = memory.stores_wait.then(|| Update::find(&counted)).flatten();
         memory.stores_wait &= memory.update.is_none();
         Some(memory)
     }
 
-    /// `None` if a step may read what an earlier one stores.
-    fn reads_what_it_stores(&self, counted: &CountedLoop, accesses: &[&Inst]) -> Option<bool> {
+    /// What stands for the root in this state of the loop's variables.
+    pub(super) fn root_in(&self, state: &[Value], root: Value) -> Value {
+        self.carried_at.get(&root).map_or(root, |&position| state[position])
+    }
+
+    /// Whether the loop loads from a collection that it stores into. `None` if an iteration may
+    /// load what an earlier one has stored.
+    fn reads_what_it_stores(
+        &self,
+        counted: &CountedLoop,
+        loads: &[Access],
+        stores: &[Access],
+    ) -> Option<bool> {
         let CountedLoop { function, analyses, id, .. } = *counted;
-        let place = |inst: &Inst| -> Option<Values> {
-            Some(
-                indexes(function, inst)?
-                    .into_iter()
-                    .map(|(index, _)| analyses.uncast(function, index))
-                    .collect(),
-            )
+        let indexes = |access: Access| -> Option<Values> {
+            let subscripts = subscripts(function, access)?.into_iter();
+            Some(subscripts.map(|subscript| analyses.uncast(function, subscript.index)).collect())
         };
         let mut reads = false;
-        for load in accesses.iter().filter(|inst| matches!(inst.op, Op::Get(_))) {
-            let Some(&position) = self.carried_at.get(&load.args[0]) else { continue };
-            let own = place(load)?;
-            let mut stores = accesses.iter().filter(|other| {
-                matches!(other.op, Op::Set(_))
-                    && self.carried_at.get(&other.args[0]) == Some(&position)
-            });
+        for &load in loads {
+            let Some(&position) = self.carried_at.get(&load.root) else { continue };
+            let own = indexes(load)?;
+            let mut stores =
+                stores.iter().filter(|store| self.carried_at.get(&store.root) == Some(&position));
+            // The load must stay level with the store, or ahead of it.
             let is_harmless = |stored: Values| match (&own[..], &stored[..]) {
                 (&[load], &[store]) => {
                     counted.distance(load, store).zip(counted.slope(load)).is_some_and(
@@ -115,12 +120,11 @@ impl Memory {
                 }
                 _ => own == stored,
             };
-            let is_independent = load.args[0]
+            let moves = |&index: &Value| counted.slope(index).is_some_and(|slope| !slope.is_zero());
+            let is_independent = load.root
                 == function.blocks[analyses.cfg.header(id)].params[position]
-                && own
-                    .iter()
-                    .any(|&index| counted.slope(index).is_some_and(|slope| !slope.is_zero()))
-                && stores.all(|store| place(store).is_some_and(is_harmless));
+                && own.iter().any(moves)
+                && stores.all(|&store| indexes(store).is_some_and(is_harmless));
             reads = is_independent.then_some(true)?;
         }
         Some(reads)
@@ -144,8 +148,8 @@ impl Memory {
                 && counter.side_exits(function, &analyses.cfg, id).iter().all(traps_unseen)
     }
 
-    /// As a power of two. A second pass should find the block still in the nearest cache.
-    pub(super) fn longest_block(&self) -> u32 {
+    /// As a power of two. A second sweep should find the strip still in the nearest cache.
+    pub(super) fn longest_strip(&self) -> u32 {
         if self.stores_wait { 10 } else { 14 }
     }
 }

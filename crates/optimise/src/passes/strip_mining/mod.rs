@@ -1,17 +1,38 @@
-//! Checks a block of a loop's steps at once, so that the loop can be vectorised.
+//! Strip-mining with deferred checks: runs a loop in *strips* of up to 16384 iterations, and checks each
+//! strip at once. The loop within a strip has no checks or branches, so LLVM can vectorise it.
 //!
-//! The steps run without checks or branches, and meanwhile or together the values that must stay
-//! small. If these show that a check may have failed, the loop runs as it was written from the start
-//! of that block on, and so traps where it should. Stores that such a replay would not overwrite
-//! are taken back first, or else wait for a second pass over the block.
+//! ```text
+//!                             for each strip {
+//!                                 if sum is near the end of i32 { go on in the original loop }
+//! for x in xs {                   var seen = 0; var next = sum
+//!     sum += x          =>        for x in strip { next = wrap(next + x); seen |= wrap(x + 2**19) }
+//! }                               if seen >= 2**20 { go on in the original loop }
+//!                                 sum = next
+//!                             }
+//! ```
+//!
+//! If a strip's test fails, a check *may* have failed. The original loop then *replays* from the start
+//! of that strip, and traps where it should, or not at all.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | [`sums`] | Finds the variables that the loop only adds to |
+//! | [`watches`] | Turns each check into *watches*: limits on values that no earlier iteration affects |
+//! | [`memory`], [`update`] | Decide what becomes of a failed strip's stores: overwritten, undone or never made |
+//! | [`write`](mod@write) | Writes the tests before the strips, the loop over them, and the ways out |
+//! | [`sweep`], [`iteration`] | Write one *sweep*, a loop over the iterations of one strip |
+//! | [`accumulators`] | Gather the watched values of a sweep in a few words |
+//! | [`lanes`] | Writes a faster loop, in place of strips, for a lone sum of numbers of either sign |
+//!
+//! For strip-mining see Allen and Kennedy, *Optimizing Compilers for Modern Architectures* (2001).
 
+mod accumulators;
 mod direction;
+mod iteration;
 mod lanes;
-mod marks;
 mod memory;
-mod pass;
-mod step;
 mod sums;
+mod sweep;
 mod update;
 mod watches;
 mod write;
@@ -26,15 +47,17 @@ use self::memory::Memory;
 use self::watches::Watches;
 use crate::Options;
 use crate::edit::{self, Flat};
-use crate::loops::{each_loop, is_small_innermost, preheader};
+use crate::loops::{each_loop, is_small_innermost};
+use crate::machine::{WIDEST_CHEAP, division};
 use crate::pipeline::Context;
 
 const LARGEST_LOOP: usize = 80;
 /// A shorter loop is not worth the tests before it.
-const FEWEST_STEPS: i32 = 16;
+const FEWEST_ITERATIONS: i32 = 16;
 /// A sum or a small multiple of 32-bit numbers, which is likely to fit 32 bits itself.
 const WIDEST_DIVIDEND: u32 = 40;
 
+/// All that is known about a loop before any code is written for it.
 struct Plan<'a> {
     program: &'a Program,
     analyses: &'a Analyses,
@@ -45,10 +68,10 @@ struct Plan<'a> {
     has_long_vectors: bool,
 }
 
-/// The loop's state where the fast version ends, and the values of its last step.
-struct Stop<'a> {
+/// The loop's state where the fast version ends, and the values of its last iteration.
+struct Finish<'a> {
     state: Vec<Value>,
-    last_step: Flat<'a>,
+    last_iteration: Flat<'a>,
 }
 
 pub(crate) fn run(function: &mut Function, cx: &mut Context) -> bool {
@@ -57,14 +80,12 @@ pub(crate) fn run(function: &mut Function, cx: &mut Context) -> bool {
             return false;
         };
         let mut attempt = |plan: &Plan| {
-            edit::try_ending(function, preheader(analyses, id), |b| write::fast_loop(b, plan))
+            edit::try_fast_version(function, analyses, id, |b, original| {
+                write::fast_loop(b, plan, original)
+            })
         };
-        let written = attempt(&plan).or_else(|| {
-            // Then the original runs the last iteration, and defines all that is used after it.
-            plan.counter.exit.take()?;
-            attempt(&plan)
-        });
-        written.map(|stand_ins| edit::repair(function, stand_ins)).is_some()
+        // Without `exit` the original runs the last iteration, and so defines all that is used later.
+        attempt(&plan) || plan.counter.exit.take().is_some() && attempt(&plan)
     })
 }
 
@@ -78,9 +99,10 @@ fn plan<'a>(
     let is_simple = is_small_innermost(function, analyses, id, LARGEST_LOOP)
         && analyses.insts(function, id).all(|inst| can_be_vectorised(function, inst));
     let counter = is_simple.then(|| Counter::find(function, analyses, id))??;
-    (function.ty(counter.variable).range()?.size()? > (2 * FEWEST_STEPS).into()).then_some(())?;
+    (function.ty(counter.variable).range()?.size()? > (2 * FEWEST_ITERATIONS).into())
+        .then_some(())?;
     let memory = Memory::new(program, function, analyses, id, &counter)?;
-    let watches = Watches::new(function, analyses, id, &counter, memory.longest_block())?;
+    let watches = Watches::new(function, analyses, id, &counter, memory.longest_strip())?;
     Some(Plan { program, analyses, id, counter, memory, watches, has_long_vectors })
 }
 
@@ -91,22 +113,20 @@ fn can_be_vectorised(function: &Function, inst: &Inst) -> bool {
         let mut ranges = inst.args.iter().filter_map(|&arg| function.ty(arg).range());
         ranges.all(|range| range.bits().is_some_and(|own| own <= bits))
     };
-    match inst.op {
-        _ if divides(inst) => constant(function, inst.args[1]).is_some_and(|divisor| {
+    if let Some((_, divisor)) = division(inst) {
+        return constant(function, divisor).is_some_and(|divisor| {
             has_at_most(if divisor.exact_log2().is_some() { 64 } else { WIDEST_DIVIDEND })
-        }),
+        });
+    }
+    match inst.op {
         // An element without bounds is watched to be small.
-        Op::Fit(..) | Op::Fits(_) | Op::Cast if function.ty(inst.args[0]).is_tagged() => true,
+        Op::Fit(..) | Op::Fits(_) | Op::Cast if function.ty(inst.subject()).is_tagged() => true,
         // Once checked, these are cut to a word.
         Op::Arith(Arith::Add | Arith::Sub | Arith::Mul)
         | Op::Fit(..)
         | Op::Fits(_)
         | Op::Cast
-        | Op::Assume(_) => has_at_most(edit::WIDEST_CHEAP),
+        | Op::Assume(_) => has_at_most(WIDEST_CHEAP),
         _ => has_at_most(64),
     }
-}
-
-fn divides(inst: &Inst) -> bool {
-    matches!(inst.op, Op::Arith(Arith::Div | Arith::Mod | Arith::DivTrunc | Arith::RemTrunc))
 }

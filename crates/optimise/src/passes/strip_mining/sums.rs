@@ -4,9 +4,11 @@ use ambit_mir::analysis::Analyses;
 use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::analysis::definitions::is_identity;
 use ambit_mir::analysis::induction::Counter;
-use ambit_mir::{Arith, Block, Function, Op, Value};
+use ambit_mir::{Arith, Binary, Block, Function, Value};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::access::load_or_store;
 
 #[derive(Default)]
 pub(super) struct Sums {
@@ -14,7 +16,7 @@ pub(super) struct Sums {
     pub addends: IndexMap<usize, Vec<Addend>>,
     /// The position of the sum that a value is a partial result of.
     pub partial: FxHashMap<Value, usize>,
-    /// The values that depend on the step before, other than through the counter.
+    /// The values that depend on the iteration before, other than through the counter.
     pub serial: FxHashSet<Value>,
 }
 
@@ -68,24 +70,26 @@ impl Sums {
 
     fn follow_insts(&mut self, function: &Function, block: Block) -> Option<()> {
         for inst in &function.blocks[block].insts {
-            let serial: Vec<usize> =
-                (0..inst.args.len()).filter(|&at| self.serial.contains(&inst.args[at])).collect();
-            let Some(&at) = serial.first() else { continue };
-            self.serial.extend(&inst.results);
-            let position = self.partial.get(&inst.args[at]).copied().filter(|_| serial.len() == 1);
-            match (&inst.op, position) {
-                (Op::Get(_) | Op::Set(_), _) => return None,
-                (op, Some(_)) if is_identity(op) => {}
-                (&Op::Arith(op @ (Arith::Add | Arith::Sub)), Some(position))
-                    if op == Arith::Add || at == 0 =>
-                {
-                    let addend =
-                        Addend { op, value: inst.args[1 - at], result: inst.results[0], block };
-                    self.addends.entry(position).or_default().push(addend);
-                }
-                _ => continue,
+            let serial: Vec<Value> =
+                inst.args.iter().copied().filter(|arg| self.serial.contains(arg)).collect();
+            let Some(&earlier) = serial.first() else { continue };
+            if load_or_store(inst).is_some() {
+                return None;
             }
-            self.partial.extend(position.map(|position| (inst.results[0], position)));
+            self.serial.extend(&inst.results);
+            let position = self.partial.get(&earlier).copied().filter(|_| serial.len() == 1);
+            let Some(position) = position else { continue };
+            if !is_identity(&inst.op) {
+                let Some(Binary { op, left, right }) = inst.as_arith() else { continue };
+                let value = match op {
+                    Arith::Add | Arith::Sub if left == earlier => right,
+                    Arith::Add => left,
+                    _ => continue,
+                };
+                let addend = Addend { op, value, result: inst.result(), block };
+                self.addends.entry(position).or_default().push(addend);
+            }
+            self.partial.insert(inst.result(), position);
         }
         Some(())
     }

@@ -1,11 +1,11 @@
-//! Recognises `xs[i] += e` and `xs[i] -= e`. Such a store need not wait for the block's test: it
+//! Recognises `xs[i] += e` and `xs[i] -= e`. Such a store need not wait for the strip's test: it
 //! wraps, so the opposite operation takes it back.
 
 use ambit_mir::analysis::affine::CountedLoop;
-use ambit_mir::{Arith, Op, Terminator, Value};
+use ambit_mir::{Arith, Inst, Terminator, Value};
 use rustc_hash::FxHashSet;
 
-use crate::edit::lane;
+use crate::machine::fills_lane;
 
 pub(super) struct Update {
     /// `Add` or `Sub`.
@@ -15,38 +15,30 @@ pub(super) struct Update {
 }
 
 impl Update {
-    /// For a loop in which no step reads what an earlier one stores.
+    /// For a loop in which no iteration reads what an earlier one stores.
     pub(super) fn find(counted: &CountedLoop) -> Option<Self> {
         let CountedLoop { function, analyses, id, .. } = *counted;
-        let stores: Vec<_> =
-            analyses.insts(function, id).filter(|inst| matches!(inst.op, Op::Set(_))).collect();
-        let ([store], [_, _]) = (&stores[..], &function.blocks[analyses.cfg.header(id)].params[..])
+        let stores: Vec<_> = analyses.insts(function, id).filter_map(Inst::as_store).collect();
+        // The loop carries only the counter and the collection.
+        let (&[store], [_, _]) =
+            (&stores[..], &function.blocks[analyses.cfg.header(id)].params[..])
         else {
             return None;
         };
-        let (&stored, place) = store.args.split_last()?;
-        let sum = analyses.inst(function, analyses.uncast(function, stored))?;
-        let is_old = |value| {
-            analyses.inst(function, value).is_some_and(|load| {
-                matches!((&load.op, &store.op), (Op::Get(from), Op::Set(to)) if from == to)
-                    && load.args[..] == *place
-            })
-        };
-        let update = match (&sum.op, &sum.args[..]) {
-            (&Op::Arith(op @ (Arith::Add | Arith::Sub)), &[old, addend]) if is_old(old) => {
-                Self { op, old, addend }
-            }
-            (Op::Arith(Arith::Add), &[addend, old]) if is_old(old) => {
-                Self { op: Arith::Add, old, addend }
-            }
+        let sum = analyses.inst(function, analyses.uncast(function, store.value))?.as_arith()?;
+        let is_old =
+            |value| analyses.inst(function, value).and_then(Inst::as_load) == Some(store.to);
+        let (old, addend) = match sum.op {
+            Arith::Add | Arith::Sub if is_old(sum.left) => (sum.left, sum.right),
+            Arith::Add if is_old(sum.right) => (sum.right, sum.left),
             _ => return None,
         };
-        let element = function.ty(store.args[0]).element()?;
-        let wraps = place.len() == 2 && lane(element.range()?, 1).as_ref() == element.range();
-        (wraps && update.repeats(counted, store.args[0])).then_some(update)
+        let update = Self { op: sum.op, old, addend };
+        let wraps = fills_lane(function.ty(store.to.root).element()?.range()?);
+        (wraps && update.repeats(counted, store.to.root)).then_some(update)
     }
 
-    /// Whether the same steps add the same again, whatever the collection holds by then.
+    /// Whether the same iterations add the same again, whatever the collection holds by then.
     fn repeats(&self, counted: &CountedLoop, root: Value) -> bool {
         let CountedLoop { function, analyses, id, .. } = *counted;
         let mut changed: FxHashSet<Value> = [root].into_iter().collect();

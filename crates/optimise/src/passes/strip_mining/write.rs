@@ -1,33 +1,37 @@
-//! Writes the loop over the blocks, with its tests and its ways back into the loop as it was written.
+//! Writes the loop over the strips, with its tests and its ways back into the original loop.
 
 use ambit_mir::{Arith, Block, Builder, CompareOp, Edge, Function, Odds, Value};
 use indexmap::IndexSet;
 
+use super::accumulators::Accumulators;
 use super::direction::Direction;
+use super::iteration::Iteration;
 use super::lanes::Lanes;
-use super::marks::Marks;
-use super::pass::{self, Purpose};
-use super::step::Step;
-use super::{FEWEST_STEPS, Plan, Stop};
-use crate::edit::{self, Flat, Recompute};
-use crate::loops::preheader;
+use super::sweep::{self, Purpose};
+use super::{FEWEST_ITERATIONS, Finish, Plan};
+use crate::edit::{self, Flat, Recompute, StandIns};
 
-/// Gives the values that stand for the loop's after it.
-pub(super) fn fast_loop(b: &mut Builder, plan: &Plan) -> Option<Vec<(Value, Value)>> {
+pub(super) fn fast_loop(b: &mut Builder, plan: &Plan, original: Edge) -> Option<StandIns> {
     let Plan { analyses, id, ref counter, .. } = *plan;
-    let entering = edit::edge_of(&b.function, preheader(analyses, id));
-    let gate = Edge { to: edit::gate(&mut b.function, entering.to), args: entering.args };
+    let gate = Edge { to: edit::gate(&mut b.function, original.to), args: original.args };
     let lanes = Lanes::of(&b.function, plan);
 
     let bound = Recompute::new(analyses, id).value(b, counter.bound)?;
+    // The counter in the last iteration that the fast version runs.
     let last = if counter.exit.is_some() { bound } else { counter.after(b, bound, -1) };
-    let last = test_ends(b, plan, &gate, lanes.as_ref().map_or(FEWEST_STEPS, Lanes::steps), last)?;
-    if plan.watches.is_a_bet {
-        test_first_step(b, plan, &gate, last)?;
+    let last = test_ends(
+        b,
+        plan,
+        &gate,
+        lanes.as_ref().map_or(FEWEST_ITERATIONS, Lanes::iterations),
+        last,
+    )?;
+    if plan.watches.is_speculative {
+        test_first_iteration(b, plan, &gate, last)?;
     }
-    let Stop { state, last_step } = match &lanes {
+    let Finish { state, last_iteration } = match &lanes {
         Some(lanes) => lanes.write(b, &gate, last)?,
-        None => blocks(b, plan, &gate, last)?,
+        None => strips(b, plan, &gate, last)?,
     };
     let Some(exit) = counter.exit else {
         b.jump(gate.to, state);
@@ -35,17 +39,17 @@ pub(super) fn fast_loop(b: &mut Builder, plan: &Plan) -> Option<Vec<(Value, Valu
     };
     if lanes.is_some() {
         let more = counter.compare(b, CompareOp::Le, state[counter.position], last);
-        // Too few steps are left for the loop as it was written to count as hot.
+        // Too few iterations are left for the original loop to count as hot.
         let (rest, done) = b.branch(more, Odds::Unlikely);
         b.block = rest;
         b.jump(gate.to, state);
         b.block = done;
     }
-    leave(b, plan, exit, &last_step)
+    leave(b, plan, exit, &last_iteration)
 }
 
-/// Runs all steps up to `last`, unless a block fails its test.
-fn blocks<'a>(b: &mut Builder, plan: &'a Plan<'a>, gate: &Edge, last: Value) -> Option<Stop<'a>> {
+/// Runs all iterations up to `last`, unless a strip fails its test.
+fn strips<'a>(b: &mut Builder, plan: &'a Plan<'a>, gate: &Edge, last: Value) -> Option<Finish<'a>> {
     let counter = &plan.counter;
     let replay = |state: &[Value]| Edge { to: gate.to, args: state.to_vec() };
     let header = edit::gate(&mut b.function, gate.to);
@@ -57,10 +61,10 @@ fn blocks<'a>(b: &mut Builder, plan: &'a Plan<'a>, gate: &Edge, last: Value) -> 
         let has_room = b.fits(before[*position], starts);
         edit::require(b, has_room, &replay(&before));
     }
-    let end = end_of_block(b, plan, before[counter.position], last);
+    let end = end_of_strip(b, plan, before[counter.position], last);
     let purpose = if plan.memory.stores_wait { Purpose::Watch } else { Purpose::Both };
-    let mut outcome = pass::write(b, plan, purpose, &before, end)?;
-    // The numbers go back to the block's start. What has been stored will be overwritten, or is undone.
+    let mut outcome = sweep::write(b, plan, purpose, &before, end)?;
+    // The numbers go back to the strip's start. What has been stored will be overwritten, or is undone.
     let undone = before
         .iter()
         .zip(&outcome.state)
@@ -69,12 +73,12 @@ fn blocks<'a>(b: &mut Builder, plan: &'a Plan<'a>, gate: &Edge, last: Value) -> 
     let (passed, failed) = b.branch(outcome.passed, Odds::Likely);
     b.block = failed;
     if plan.memory.update.is_some() {
-        undone = pass::write(b, plan, Purpose::Undo, &undone, end)?.state;
+        undone = sweep::write(b, plan, Purpose::Undo, &undone, end)?.state;
     }
     b.jump(gate.to, undone);
     b.block = passed;
     if plan.memory.stores_wait {
-        outcome = pass::write(b, plan, Purpose::Store, &before, end)?;
+        outcome = sweep::write(b, plan, Purpose::Store, &before, end)?;
     }
 
     let more = counter.compare(b, CompareOp::Lt, end, last);
@@ -83,27 +87,27 @@ fn blocks<'a>(b: &mut Builder, plan: &'a Plan<'a>, gate: &Edge, last: Value) -> 
     b.block = again;
     b.jump(header, outcome.state.clone());
     b.block = done;
-    Some(Stop { state: outcome.state, last_step: outcome.last_step })
+    Some(Finish { state: outcome.state, last_iteration: outcome.last_iteration })
 }
 
-fn end_of_block(b: &mut Builder, plan: &Plan, first: Value, last: Value) -> Value {
+fn end_of_strip(b: &mut Builder, plan: &Plan, first: Value, last: Value) -> Value {
     let full = plan.counter.after(b, first, (1 << plan.watches.length) - 1);
     plan.counter.earlier(b, full, last)
 }
 
-/// Where the first term is too large, most are likely to be, and a pass over them would be wasted.
-fn test_first_step(b: &mut Builder, plan: &Plan, gate: &Edge, last: Value) -> Option<()> {
+/// Where the first term is too large, most are likely to be, and a sweep over them would be wasted.
+fn test_first_iteration(b: &mut Builder, plan: &Plan, gate: &Edge, last: Value) -> Option<()> {
     let first = gate.args[plan.counter.position];
-    let block = plan.counter.sorted(first, end_of_block(b, plan, first, last));
-    let mut marks = Marks::new(b, &plan.watches, block, None);
-    let step = Step::compute(b, plan, &gate.args)?;
-    marks.update(b, &step)?;
-    let passed = marks.passed(b);
+    let strip = plan.counter.sorted(first, end_of_strip(b, plan, first, last));
+    let mut accumulators = Accumulators::new(b, &plan.watches, strip, None);
+    let iteration = Iteration::compute(b, plan, &gate.args)?;
+    accumulators.update(b, &iteration)?;
+    let passed = accumulators.passed(b);
     edit::require(b, passed, gate);
     Some(())
 }
 
-/// Tests that there are enough steps, and that every linear index is in bounds in the first and the
+/// Tests that there are enough iterations, and that every affine index is in bounds in the first and the
 /// last. The loop's own proofs do not count, as they may rest on the checks that are skipped.
 fn test_ends(b: &mut Builder, plan: &Plan, gate: &Edge, fewest: i32, last: Value) -> Option<Value> {
     let (state, first) = (&gate.args, gate.args[plan.counter.position]);
@@ -114,17 +118,9 @@ fn test_ends(b: &mut Builder, plan: &Plan, gate: &Edge, fewest: i32, last: Value
     holds = b.arith(Arith::And, &[holds, is_counted]);
     for end in [first, last] {
         let mut exact = Recompute::new(plan.analyses, plan.id).given(plan.counter.variable, end);
-        for linear in &plan.memory.linear {
-            let index = exact.value(b, linear.index)?;
-            let length = match linear.length {
-                Some(length) => b.int(length),
-                None => b.len(
-                    plan.memory
-                        .carried_at
-                        .get(&linear.root)
-                        .map_or(linear.root, |&position| state[position]),
-                ),
-            };
+        for affine in &plan.memory.affine {
+            let index = exact.value(b, affine.subscript.index)?;
+            let length = affine.subscript.write_length(b, plan.memory.root_in(state, affine.root));
             let exists = edit::in_bounds(b, index, length);
             holds = b.arith(Arith::And, &[holds, exists]);
         }
@@ -136,14 +132,10 @@ fn test_ends(b: &mut Builder, plan: &Plan, gate: &Edge, fewest: i32, last: Value
 /// Goes on where the loop does after its last iteration. `None` if the code there needs a value
 /// that the fast version never makes: a text, list or `Int` that a branch chose, or a collection as
 /// it was between two stores.
-fn leave(
-    b: &mut Builder,
-    plan: &Plan,
-    exit: Block,
-    last_step: &Flat,
-) -> Option<Vec<(Value, Value)>> {
+fn leave(b: &mut Builder, plan: &Plan, exit: Block, last_iteration: &Flat) -> Option<StandIns> {
     let needed = used_after(&b.function, plan, exit);
-    let values = needed.iter().map(|&original| last_step.find(original)).collect::<Option<_>>()?;
+    let values =
+        needed.iter().map(|&original| last_iteration.find(original)).collect::<Option<_>>()?;
     // Each gets a definition of its own here, even one that dates from before the loop.
     let named = b.function.new_block();
     b.jump(named, values);

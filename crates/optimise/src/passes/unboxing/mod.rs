@@ -1,8 +1,19 @@
-//! Runs code on integers without bounds in machine words, for as long as they are small.
+//! Speculative unboxing: runs code on `Int`s in machine words, for as long as they are small.
 //!
-//! An innermost loop, or a function without loops, gets a copy in which every such integer is a
-//! word. The copy is entered if all that it starts from is small. When a result is not, the original
-//! takes over in the middle of that step, and the next step tries the copy again.
+//! ```text
+//!                                 while true {
+//! while x != 0 {                      if x and y are small {
+//!     y = y * 3 + x         =>            the loop in words; where y * 3 + x outgrows one, bail out
+//!     x /= 2                          }
+//! }                                   the rest of one iteration, on tagged integers
+//!                                 }
+//! ```
+//!
+//! An innermost loop, or a function without loops, gets a copy in which every tagged integer is a
+//! word. The copy is entered if all that it starts from is small. When a result is not, the copy
+//! *bails out*: the original takes over in the middle of that iteration, and the next one tries the
+//! copy again. Compilers for dynamic languages call this deoptimisation; see Hölzle, Chambers and
+//! Ungar, "Debugging Optimized Code with Dynamic Deoptimization" (1992).
 
 mod narrow;
 mod uses;
@@ -13,17 +24,13 @@ use ambit_mir::analysis::cfg::{LoopId, reverse_postorder};
 use ambit_mir::{Arith, Block, Edge, Function, Op, Terminator, Value};
 use indexmap::{IndexMap, IndexSet};
 
-use self::narrow::{Narrower, Retreat};
+use self::narrow::{Bailout, Narrower};
 use crate::edit::{self, Duplicate};
 use crate::loops::each_loop;
+use crate::machine::{region_size, small};
 use crate::pipeline::Context;
 
 const LARGEST_REGION: usize = 300;
-
-/// What a tagged word holds without a number on the heap.
-pub(crate) fn small() -> Interval {
-    Interval::signed(63)
-}
 
 fn word() -> Interval {
     Interval::signed(64)
@@ -63,6 +70,7 @@ fn in_function(function: &mut Function) -> bool {
     true
 }
 
+/// Whether the region computes with tagged integers that can all be small.
 fn pays(function: &Function, region: &[Block]) -> bool {
     let insts = || region.iter().flat_map(|&block| &function.blocks[block].insts);
     let is_tagged = |value: &Value| function.ty(*value).is_tagged();
@@ -71,7 +79,7 @@ fn pays(function: &Function, region: &[Block]) -> bool {
             && inst.args.iter().chain(&inst.results).any(is_tagged)
     });
     let is_slow_anyway = insts().any(|inst| matches!(inst.op, Op::Runtime(_)));
-    // The original could not take such a borrow over from the copy.
+    // At a bailout, such a borrow would have to become a block's parameter.
     let borrows = insts().any(|inst| edit::borrowed_memory(function, inst).is_some());
     let in_blocks = region.iter().map(|&block| &function.blocks[block]);
     let values = in_blocks.flat_map(|data| data.params.iter().chain(data.end.args()));
@@ -83,13 +91,13 @@ fn pays(function: &Function, region: &[Block]) -> bool {
         && can_be_small
         && !is_slow_anyway
         && !borrows
-        && edit::region_size(function, region) <= LARGEST_REGION
+        && region_size(function, region) <= LARGEST_REGION
 }
 
 /// `gate` jumps to the original's first block, and is to choose between it and the copy.
 fn speculate(function: &mut Function, gate: Block, copy: Duplicate) {
     let general = edit::edge_of(function, gate);
-    let (retreats, stand_ins) = function.build(gate, |b| {
+    let (bailouts, stand_ins) = function.build(gate, |b| {
         let inputs = tagged_inputs(&b.function, &general, &copy);
         let mut all_small = b.int(1);
         for &input in &inputs {
@@ -103,33 +111,31 @@ fn speculate(function: &mut Function, gate: Block, copy: Duplicate) {
         b.jump(copy.blocks[0], args);
         Narrower::run(b, &copy, &words)
     });
-    connect(function, retreats);
+    connect(function, bailouts);
     edit::repair(function, copy.values.into_iter().chain(stand_ins));
 }
 
 /// The tagged values that come into the region from outside.
 fn tagged_inputs(function: &Function, entering: &Edge, copy: &Duplicate) -> IndexSet<Value> {
     let blocks = copy.blocks.keys().map(|&block| &function.blocks[block]);
-    let used = blocks
-        .flat_map(|data| data.insts.iter().flat_map(|inst| &inst.args).chain(data.end.args()));
-    let outer = used.filter(|value| !copy.values.contains_key(*value));
+    let outer = blocks.flat_map(edit::operands).filter(|value| !copy.values.contains_key(value));
     entering
         .args
         .iter()
-        .chain(outer)
         .copied()
+        .chain(outer)
         .filter(|&value| function.ty(value).is_tagged())
         .collect()
 }
 
-/// Opens the original wherever the copy has to give up.
-fn connect(function: &mut Function, mut retreats: Vec<Retreat>) {
-    // From the back, so that a split moves no place that is still to come.
-    retreats.sort_by_key(|retreat| std::cmp::Reverse((retreat.to.block, retreat.to.index)));
-    for same in retreats.chunk_by(|one, other| one.to == other.to) {
+/// Splits the original at each point where the copy bails out, and jumps there.
+fn connect(function: &mut Function, mut bailouts: Vec<Bailout>) {
+    // From the back, so that a split moves no point that is still to come.
+    bailouts.sort_by_key(|bailout| std::cmp::Reverse((bailout.to.block, bailout.to.index)));
+    for same in bailouts.chunk_by(|one, other| one.to == other.to) {
         let to = edit::split_before(function, same[0].to.block, same[0].to.index);
-        for retreat in same {
-            function.blocks[retreat.from].end = Terminator::Jump(Edge { to, args: Vec::new() });
+        for bailout in same {
+            function.blocks[bailout.from].end = Terminator::Jump(Edge { to, args: Vec::new() });
         }
     }
 }

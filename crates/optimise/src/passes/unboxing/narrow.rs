@@ -7,11 +7,12 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::uses::Uses;
-use super::{small, word};
-use crate::edit::{Duplicate, WIDEST_CHEAP};
+use super::word;
+use crate::edit::{self, Duplicate, StandIns};
+use crate::machine::{WIDEST_CHEAP, small};
 
 /// A block of the copy from which the original is to go on.
-pub(super) struct Retreat {
+pub(super) struct Bailout {
     pub from: Block,
     pub to: Point,
 }
@@ -19,12 +20,13 @@ pub(super) struct Retreat {
 pub(super) struct Narrower<'a> {
     b: &'a mut Builder,
     uses: Uses,
+    /// For each value of the copy.
     originals: FxHashMap<Value, Value>,
-    /// The earliest place of the original since which nothing has run that must not run twice.
-    /// Going back that far leaves the original's expressions whole, to be fused and done in place.
+    /// The earliest point of the original since which nothing has run that must not run twice.
+    /// Going back that far leaves the original's expressions whole, to be fused and done in point.
     resume: Point,
-    retreats: Vec<Retreat>,
-    stand_ins: Vec<(Value, Value)>,
+    bailouts: Vec<Bailout>,
+    stand_ins: StandIns,
 }
 
 impl<'a> Narrower<'a> {
@@ -34,16 +36,16 @@ impl<'a> Narrower<'a> {
         b: &'a mut Builder,
         copy: &Duplicate,
         inputs: &IndexMap<Value, Value>,
-    ) -> (Vec<Retreat>, Vec<(Value, Value)>) {
+    ) -> (Vec<Bailout>, StandIns) {
         let twins: Vec<Block> = copy.blocks.values().copied().collect();
         let uses = Uses::new(&b.function, &twins);
         let originals = copy.values.iter().map(|(&original, &twin)| (twin, original)).collect();
         let resume = Point { block: b.block, index: 0 };
         let mut this =
-            Self { b, uses, originals, resume, retreats: Vec::new(), stand_ins: Vec::new() };
+            Self { b, uses, originals, resume, bailouts: Vec::new(), stand_ins: Vec::new() };
         let mut words = Vec::new();
         for &twin in &twins {
-            crate::edit::rename(&mut this.b.function.blocks[twin], |value| {
+            edit::rename(&mut this.b.function.blocks[twin], |value| {
                 *inputs.get(&value).unwrap_or(&value)
             });
             let params = this.b.function.blocks[twin].params.iter().copied();
@@ -55,7 +57,7 @@ impl<'a> Narrower<'a> {
         for (&original, &twin) in &copy.blocks {
             this.block(original, twin, &words);
         }
-        (this.retreats, this.stand_ins)
+        (this.bailouts, this.stand_ins)
     }
 
     fn block(&mut self, original: Block, twin: Block, words: &[Value]) {
@@ -76,7 +78,7 @@ impl<'a> Narrower<'a> {
                 edge.args.iter_mut().zip(self.b.function.blocks[edge.to].params.clone())
             {
                 if words.contains(&param) && !word().includes(self.b.range(*arg)) {
-                    self.retreat_unless(*arg, &word());
+                    self.bail_out_unless(*arg, &word());
                     *arg = self.b.cast(*arg, &word());
                 }
             }
@@ -84,6 +86,7 @@ impl<'a> Narrower<'a> {
         self.b.end(end);
     }
 
+    /// Writes the instruction, and after it a test of each tagged result that may not fit its word.
     fn inst(&mut self, mut inst: Inst, can_run_twice: bool) {
         self.b.origin = inst.origin;
         let mut tests = Vec::new();
@@ -111,7 +114,7 @@ impl<'a> Narrower<'a> {
         }
         self.push(inst);
         for (raw, result, kept) in tests {
-            self.retreat_unless(raw, &kept);
+            self.bail_out_unless(raw, &kept);
             self.retype(result, &self.b.range(raw).meet(&kept).unwrap_or(kept));
             self.push(Inst::new(Op::Cast, &[raw], &[result], self.b.origin));
         }
@@ -123,23 +126,24 @@ impl<'a> Narrower<'a> {
             Op::Arith(op) => {
                 op.range(&inst.args.iter().map(|&arg| self.b.range(arg)).collect::<Vec<_>>())?
             }
-            op if is_identity(op) => self.b.ty(inst.args[0]).range()?.clone(),
+            op if is_identity(op) => self.b.ty(inst.subject()).range()?.clone(),
             _ => return None,
         };
-        let range = range.meet(self.b.range(inst.results[0]))?;
+        let range = range.meet(self.b.range(inst.result()))?;
         (range.bits()? <= WIDEST_CHEAP && range.overlaps(&small())).then_some(range)
     }
 
+    /// Whether the result may take two words, because it is about to be reduced, as in `a * b mod m`.
     fn stays_wide(&self, inst: &Inst) -> bool {
         let has_wide_operand = inst.args.iter().any(|&arg| !word().includes(self.b.range(arg)));
         (inst.op == Op::Arith(Arith::Mul) || has_wide_operand)
-            && self.uses.is_reduced(inst.results[0])
+            && self.uses.is_reduced(inst.result())
     }
 
-    fn retreat_unless(&mut self, value: Value, range: &Interval) {
+    fn bail_out_unless(&mut self, value: Value, range: &Interval) {
         let fits = self.b.fits(value, range);
         let (next, from) = self.b.branch(fits, Odds::Likely);
-        self.retreats.push(Retreat { from, to: self.resume });
+        self.bailouts.push(Bailout { from, to: self.resume });
         self.b.block = next;
     }
 

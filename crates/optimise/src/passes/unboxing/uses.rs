@@ -22,12 +22,12 @@ impl Uses {
             }
             for inst in data.insts.iter().rev() {
                 let reduced = uses.reduced_operands(function, inst);
-                uses.unreduced.extend(&inst.args[reduced..]);
-                uses.tagged_again.extend(match inst.op {
-                    Op::Set(_) => &inst.args[inst.args.len() - 1..],
-                    Op::Push | Op::Insert | Op::Find | Op::Elements | Op::Call(_) => &inst.args,
-                    _ => &[],
-                });
+                uses.unreduced.extend(inst.args.iter().skip(reduced));
+                uses.tagged_again.extend(inst.as_store().map(|store| store.value));
+                if matches!(inst.op, Op::Push | Op::Insert | Op::Find | Op::Elements | Op::Call(_))
+                {
+                    uses.tagged_again.extend(&inst.args);
+                }
             }
         }
         uses
@@ -36,10 +36,11 @@ impl Uses {
     /// How many of the first operands may well be wide while the result is not.
     fn reduced_operands(&self, function: &Function, inst: &Inst) -> usize {
         match inst.op {
-            Op::Arith(Arith::Add | Arith::Sub) if self.is_reduced(inst.results[0]) => 2,
+            Op::Arith(Arith::Add | Arith::Sub) if self.is_reduced(inst.result()) => 2,
             // A product of two residues of a small modulus fits a word.
             Op::Arith(Arith::Mod | Arith::RemTrunc) => {
-                usize::from(!Interval::signed(32).includes(function.range(inst.args[1])))
+                let is_small = |modulus| Interval::signed(32).includes(function.range(modulus));
+                usize::from(inst.as_arith().is_some_and(|it| !is_small(it.right)))
             }
             Op::Arith(Arith::Shr) | Op::Fit(_, Mode::Wrap) => 1,
             Op::Arith(Arith::And) => 2,

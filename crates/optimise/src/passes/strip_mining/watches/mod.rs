@@ -1,4 +1,10 @@
-//! Turns a loop's checks into limits that single values must keep to, whatever the other steps do.
+//! Turns a loop's checks into *watches*: limits that single values must keep to, whatever the other
+//! iterations do.
+//!
+//! A check of a value that depends on no earlier iteration is a watch as it stands. A check of a running
+//! sum is not, so its range is shared out. For an `i32` and strips of 2**10 iterations, each term is
+//! watched to stay below 2**20 in magnitude. The sum then *drifts* by at most 2**30 in a strip, and is
+//! tested to start at least that far from both ends.
 
 mod room;
 
@@ -7,28 +13,27 @@ use ambit_mir::analysis::Analyses;
 use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::analysis::definitions::constant;
 use ambit_mir::analysis::induction::Counter;
-use ambit_mir::{Arith, Block, Function, Op, Test, Value};
+use ambit_mir::{Arith, Block, Function, Op, Value};
 use indexmap::IndexMap;
 
 use self::room::Room;
 use super::sums::{Addend, Sums};
 use crate::checks;
-use crate::edit::lane;
-use crate::passes::unboxing;
+use crate::machine::{division, is_word, lane, small, word_for};
 
 #[derive(Default)]
 pub(super) struct Watches {
     pub list: Vec<Watch>,
     /// Results that fit a narrower lane than their types, if the watches pass.
     pub narrowed: IndexMap<Value, Interval>,
-    /// For the position of each checked sum, the values from which it survives a block.
+    /// For the position of each checked sum, the values from which it survives a strip.
     pub starts: Vec<(usize, Interval)>,
-    /// A block has two to this power of steps.
+    /// A strip has two to this power of iterations.
     pub length: u32,
-    /// Whether tagged elements are checked.
+    /// Whether the loop checks that elements of `Int` are small.
     has_tags: bool,
     /// Whether a sum or a dividend that needs no check is taken to fit a narrower lane.
-    pub is_a_bet: bool,
+    pub is_speculative: bool,
     /// The sum, if the loop does no more than add up numbers of either sign.
     pub lone_sum: Option<LoneSum>,
 }
@@ -37,7 +42,7 @@ pub(super) struct Watch {
     pub limit: Limit,
     /// The limit holds whenever this runs.
     pub block: Block,
-    /// Whether it serves a term of a sum, so that a block half as long allows twice as much.
+    /// Whether it serves a term of a sum, so that a strip half as long allows twice as much.
     pub scales: bool,
 }
 
@@ -63,6 +68,7 @@ struct Planner<'a> {
     allowed: IndexMap<usize, Interval>,
     /// The conditions of the checks that are branches.
     covered: Vec<Value>,
+    /// How many operations are watched through their operands.
     opened: u32,
 }
 
@@ -82,7 +88,7 @@ impl Watches {
         planner.narrow_wide_sums(id)?;
         planner.narrow_dividends(id)?;
         let checked = planner.allowed.clone();
-        // Longer blocks leave less room for each addend.
+        // Longer strips leave less room for each addend.
         planner.watches.length = checked
             .values()
             .filter_map(|range| Some(range.bits()? / 4 + 2))
@@ -105,15 +111,14 @@ impl Planner<'_> {
     fn watch_checks(&mut self, id: LoopId) -> Option<()> {
         for &block in self.analyses.cfg.blocks_of(id) {
             for check in checks::in_block(self.function, block) {
-                let Test::Within(range) = check.test else { return None };
-                let inst = &self.function.blocks[block].insts[check.place.index];
-                self.covered.extend(matches!(inst.op, Op::Fits(_)).then(|| inst.result()));
-                match self.sums.partial.get(&check.tested[0]) {
+                let (value, range) = check.as_range()?;
+                self.covered.extend(check.condition);
+                match self.sums.partial.get(&value) {
                     Some(&position) => {
                         let allowed = self.allowed.entry(position).or_insert(Interval::ALL);
-                        *allowed = allowed.meet(&range)?;
+                        *allowed = allowed.meet(range)?;
                     }
-                    None => self.watch_fit(check.tested[0], &range, block)?,
+                    None => self.watch_fit(value, range, block)?,
                 }
             }
         }
@@ -129,20 +134,19 @@ impl Planner<'_> {
     /// A sum of words is given a check of its own, that it fits a word too.
     fn narrow_wide_sums(&mut self, id: LoopId) -> Option<()> {
         let function = self.function;
-        let is_word = |value| function.range(value).bits().is_some_and(|bits| bits <= 64);
+        let is_word = |value| is_word(function, value);
         for &variable in &function.blocks[self.analyses.cfg.header(id)].params {
             let Some(&position) = self.sums.partial.get(&variable).filter(|_| !is_word(variable))
             else {
                 continue;
             };
             self.sums.addends.get(&position)?.iter().all(|it| is_word(it.value)).then_some(())?;
-            let is_signed = function.range(variable).can_be_negative();
-            let word = if is_signed { Interval::signed(64) } else { Interval::unsigned(64) };
+            let word = word_for(function.range(variable));
             let allowed = self.allowed.entry(position).or_insert(Interval::ALL);
             *allowed = allowed.meet(&word)?;
             let partial = self.sums.partial.iter().filter(|&(_, &of)| of == position);
             self.watches.narrowed.extend(partial.map(|(&value, _)| (value, word.clone())));
-            self.watches.is_a_bet = true;
+            self.watches.is_speculative = true;
         }
         Some(())
     }
@@ -150,9 +154,8 @@ impl Planner<'_> {
     /// A dividend is watched to fit 32 bits, unless a shift does for the division.
     fn narrow_dividends(&mut self, id: LoopId) -> Option<()> {
         let (function, analyses) = (self.function, self.analyses);
-        for inst in analyses.insts(function, id).filter(|inst| super::divides(inst)) {
-            let is_shift = constant(function, inst.args[1])?.exact_log2().is_some();
-            let dividend = inst.args[0];
+        for (dividend, divisor) in analyses.insts(function, id).filter_map(division) {
+            let is_shift = constant(function, divisor)?.exact_log2().is_some();
             if is_shift || function.range(dividend).bits()? <= 32 {
                 continue;
             }
@@ -160,7 +163,7 @@ impl Planner<'_> {
                 analyses.is_inside(id, dividend).then(|| analyses.definition(dividend).block())?;
             self.watch_operands(dividend, Room { bits: 31, lane: 32, block, scales: false })?;
             (self.watches.narrowed.get(&dividend)?.bits()? <= 32).then_some(())?;
-            self.watches.is_a_bet = true;
+            self.watches.is_speculative = true;
         }
         Some(())
     }
@@ -173,7 +176,7 @@ impl Planner<'_> {
         let Some(own) = self.function.range(value).storage_bits() else {
             // Each tagged element is seen to be small as it is loaded.
             self.watches.has_tags = true;
-            let is_all = allowed.includes(&unboxing::small());
+            let is_all = allowed.includes(&small());
             return if is_all {
                 Some(())
             } else {
@@ -194,18 +197,18 @@ impl Planner<'_> {
             .then(|| self.watch(Limit::Range(value, allowed.clone()), block, false))?
     }
 
-    /// Finds the values from which the sum stays within what is allowed for a whole block.
+    /// Finds the values from which the sum stays within what is allowed for a whole strip.
     fn watch_sum(&mut self, position: usize, allowed: &Interval) -> Option<()> {
         (self.sums.partial.get(&self.next(position)) == Some(&position)).then_some(())?;
         let addends = self.sums.addends.get(&position).map_or(&[][..], Vec::as_slice);
         let (count, length) = (addends.len().next_power_of_two().ilog2(), self.watches.length);
         let bits = magnitude_bits(allowed)?.checked_sub(length + count + 1)?;
-        let mut step = Interval::singleton(0);
+        let mut iteration = Interval::singleton(0);
         for &Addend { op, value, block, .. } in addends {
             let room = Room { bits, lane: lane_bits(allowed), block, scales: true };
-            step = op.range(&[&step, &self.watch_magnitude(value, room)?])?;
+            iteration = op.range(&[&iteration, &self.watch_magnitude(value, room)?])?;
         }
-        let drift = step.mul(&Interval::singleton(Number::pow2(length)));
+        let drift = iteration.mul(&Interval::singleton(Number::pow2(length)));
         // A sum without a sign that may fall would never be far enough from zero.
         (allowed.can_be_negative() || !drift.can_be_negative()).then_some(())?;
         self.watches.starts.push((position, starts(allowed, &drift)?));
@@ -236,6 +239,7 @@ impl Planner<'_> {
         is_lone.then(|| LoneSum { position, addend, allowed: allowed.clone() })
     }
 
+    /// `None` if the limit is on a value that depends on an earlier iteration.
     fn watch(&mut self, limit: Limit, block: Block, scales: bool) -> Option<()> {
         let watched = match &limit {
             Limit::Range(value, _) => std::slice::from_ref(value),
@@ -258,6 +262,7 @@ pub(super) fn magnitude_bits(range: &Interval) -> Option<u32> {
     u32::try_from(above.bit_length() - 1).ok().filter(|&bits| bits <= 64)
 }
 
+/// The width in which a sum or a result with this range is computed.
 pub(super) fn lane_bits(range: &Interval) -> u32 {
     range.storage_bits().map_or(64, |bits| bits.clamp(32, 64))
 }

@@ -1,11 +1,14 @@
-//! Shares the room that a value has among its operands, so that narrower lanes can watch it.
+//! Shares the *room* that a value has, the bits that it may fill, among its operands.
+//!
+//! To watch a product of two `i32` for 31 bits, a sweep would have to compute it in 64-bit lanes.
+//! Watching the factors instead lets it use 32-bit lanes, twice as many to a vector.
 
 use ambit_interval::{Interval, Number};
 use ambit_mir::analysis::definitions::constant;
 use ambit_mir::{Arith, Block, Op, Value};
 
 use super::{Limit, Planner};
-use crate::edit::lane;
+use crate::machine::lane;
 
 /// How many operations of one loop may be watched through their operands.
 const MOST_OPENED: u32 = 32;
@@ -23,7 +26,7 @@ pub(super) struct Room {
 
 impl Planner<'_> {
     /// Gives the range that is left to the value. One that scales holds zero, and is multiplied as
-    /// the block's length is divided.
+    /// the strip's length is divided.
     pub(super) fn watch_magnitude(&mut self, value: Value, room: Room) -> Option<Interval> {
         let range = self.function.range(value);
         let wanted = room.range(range);
@@ -67,7 +70,7 @@ impl Planner<'_> {
             }
             _ => return None,
         };
-        // In a step that skips the block nothing is watched, so no other use may see the cut value.
+        // In an iteration that skips the block nothing is watched, so no other use may see the cut value.
         let is_always_watched = self.analyses.definition(value).block() == room.block
             || self.analyses.cfg.dominates(room.block, self.counter.latch);
         let scale = Number::pow2(if room.scales { self.watches.length } else { 0 });

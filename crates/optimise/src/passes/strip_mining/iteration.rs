@@ -1,25 +1,27 @@
-//! Writes one step of the loop, without checks or branches.
+//! Writes one iteration of the loop, without checks or branches.
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::{Arith, Block, Builder, Inst, Mode, Op, Ty, Value, Values};
+use ambit_mir::{Access, Arith, Block, Builder, Inst, Mode, Op, Ty, Value, Values};
 use indexmap::IndexMap;
 
 use super::Plan;
 use super::update::{Update, opposite};
-use crate::access::{element_ty, indexes};
-use crate::edit::{Flat, Recompute, lane};
+use crate::access::{Subscript, element_ty, subscripts};
+use crate::edit::{Flat, Recompute};
+use crate::machine::lane;
 
-pub(super) struct Step<'a> {
+pub(super) struct Iteration<'a> {
     plan: &'a Plan<'a>,
     pub flat: Flat<'a>,
     /// For each tagged element that is loaded. Its value in `flat` is right if the word is even.
     pub words: IndexMap<Value, Value>,
+    /// Computes affine indexes without wrapping.
     exact: Recompute<'a>,
-    /// They come after the loads, which all see a collection as it was before the step.
+    /// They come after the loads, which all see a collection as it was before the iteration.
     stores: Vec<(Inst, Block)>,
 }
 
-impl<'a> Step<'a> {
+impl<'a> Iteration<'a> {
     /// Loads and computes. The state has a value for each of the header's parameters.
     pub(super) fn compute(b: &mut Builder, plan: &'a Plan<'a>, state: &[Value]) -> Option<Self> {
         let Plan { analyses, id, ref counter, .. } = *plan;
@@ -29,24 +31,24 @@ impl<'a> Step<'a> {
             flat.set(param, value);
         }
         let exact = Recompute::new(analyses, id).given(counter.variable, state[counter.position]);
-        let mut step = Self { plan, flat, words: IndexMap::new(), exact, stores: Vec::new() };
+        let mut iteration = Self { plan, flat, words: IndexMap::new(), exact, stores: Vec::new() };
         for &block in analyses.cfg.blocks_of(id) {
             if block != analyses.cfg.header(id) {
-                step.flat.enter(b, block);
+                iteration.flat.enter(b, block);
             }
             for inst in b.function.blocks[block].insts.clone() {
                 match inst.op {
-                    Op::Set(_) => step.stores.push((inst, block)),
-                    Op::Get(_) => step.load(b, state, &inst)?,
+                    Op::Set(_) => iteration.stores.push((inst, block)),
+                    Op::Get(_) => iteration.load(b, state, &inst)?,
                     Op::Data(_) => {
-                        let data = b.emit(inst.op, &[], b.ty(inst.results[0]).clone());
-                        step.flat.set(inst.results[0], data);
+                        let data = b.emit(inst.op.clone(), &[], b.ty(inst.result()).clone());
+                        iteration.flat.set(inst.result(), data);
                     }
-                    _ => step.operate(b, &inst)?,
+                    _ => iteration.operate(b, &inst)?,
                 }
             }
         }
-        Some(step)
+        Some(iteration)
     }
 
     /// Changes the state's collections, or takes back an update that has been made already.
@@ -62,14 +64,15 @@ impl<'a> Step<'a> {
                     let op = if undoes { opposite(op) } else { op };
                     b.arith(op, &[self.flat.get(old), self.flat.get(addend)])
                 }
-                None => self.flat.get(*store.args.last()?),
+                None => self.flat.get(store.as_store()?.value),
             };
             self.store(b, state, &store, block, value)?;
         }
         Some(())
     }
 
-    /// Gives the state's numbers, other than the counter, their values for the next step.
+    /// Gives the state's numbers, other than the counter, their values for the next iteration, and
+    /// lets each collection, as it is after all stores, stand for the original's last version.
     pub(super) fn carry(&mut self, b: &mut Builder, state: &mut [Value]) {
         let counter = &self.plan.counter;
         let next = b.function.blocks[counter.latch].end.args().to_vec();
@@ -94,19 +97,14 @@ impl<'a> Step<'a> {
     }
 
     /// The root and the indexes of an access, which are in bounds even if a check has failed.
-    fn operands(&mut self, b: &mut Builder, state: &[Value], inst: &Inst) -> Option<Values> {
+    fn operands(&mut self, b: &mut Builder, state: &[Value], access: Access) -> Option<Values> {
         let memory = &self.plan.memory;
-        let root = memory
-            .carried_at
-            .get(&inst.args[0])
-            .map_or(self.flat.get(inst.args[0]), |&position| state[position]);
-        let mut operands = Values::from_slice(&[root]);
-        for (index, length) in indexes(&b.function, inst)? {
-            let all = Interval::new(
-                Some(0.into()),
-                Some(&Number::from(length.unwrap_or(1 << 48)) - &Number::ONE),
-            )?;
-            operands.push(if memory.linear.iter().any(|linear| linear.index == index) {
+        let mut operands = Values::from_slice(&[memory.root_in(state, access.root)]);
+        for Subscript { index, length } in subscripts(&b.function, access)? {
+            let end = length.map(Number::from).or_else(|| Ty::length().range()?.hi().cloned())?;
+            let all = Interval::new(Some(0.into()), Some(&end - &Number::ONE))?;
+            // An affine index has been tested at both ends. Any other must fit an array by its type.
+            operands.push(if memory.affine.iter().any(|affine| affine.subscript.index == index) {
                 let index = self.exact.value(b, index)?;
                 b.cast(index, &all)
             } else {
@@ -118,17 +116,18 @@ impl<'a> Step<'a> {
     }
 
     fn load(&mut self, b: &mut Builder, state: &[Value], inst: &Inst) -> Option<()> {
-        let operands = self.operands(b, state, inst)?;
-        let element =
-            b.emit(inst.op.clone(), &operands, element_ty(self.plan.program, &b.function, inst)?);
+        let load = inst.as_load()?;
+        let operands = self.operands(b, state, load)?;
+        let ty = element_ty(self.plan.program, &b.function, load);
+        let element = b.emit(inst.op.clone(), &operands, ty);
         let value = if b.ty(element).is_tagged() {
             let word = b.emit(Op::Word, &[element], Ty::Int(Interval::signed(64)));
-            self.words.insert(inst.results[0], word);
+            self.words.insert(inst.result(), word);
             b.arith_by(Arith::Shr, word, 1)
         } else {
             element
         };
-        self.flat.set(inst.results[0], value);
+        self.flat.set(inst.result(), value);
         Some(())
     }
 
@@ -140,18 +139,19 @@ impl<'a> Step<'a> {
         block: Block,
         mut value: Value,
     ) -> Option<()> {
-        let Op::Set(path) = &inst.op else { return None };
-        let mut operands = self.operands(b, state, inst)?;
-        let ty = element_ty(self.plan.program, &b.function, inst)?;
+        let to = inst.as_store()?.to;
+        let mut operands = self.operands(b, state, to)?;
+        let ty = element_ty(self.plan.program, &b.function, to);
         if let Some(range) = ty.range() {
             value = b.fit(value, &lane(range, 1)?, Mode::Wrap);
         }
+        // A store that the original would skip puts the old element back.
         if self.flat.condition(block).is_some() {
-            let old = b.emit(Op::Get(path.clone()), &operands, ty);
+            let old = b.emit(Op::Get(to.path.into()), &operands, ty);
             value = self.flat.when(b, block, value, old);
         }
         operands.push(value);
-        state[self.plan.memory.carried_at[&inst.args[0]]] = b.change(inst.op.clone(), &operands);
+        state[self.plan.memory.carried_at[&to.root]] = b.change(inst.op.clone(), &operands);
         Some(())
     }
 }

@@ -18,15 +18,16 @@ use super::bounds::Bounds;
 use super::scan::{Level, READS_OF_EACH, Scan};
 use super::term::Term;
 
-pub(super) struct Measures<'a> {
+/// The scans that have been planned for one guard.
+pub(super) struct Scans<'a> {
     program: &'a Program,
     /// By the loaded value.
-    scans: FxHashMap<Value, Option<Rc<Scan>>>,
+    planned: FxHashMap<Value, Option<Rc<Scan>>>,
 }
 
-impl<'a> Measures<'a> {
+impl<'a> Scans<'a> {
     pub(super) fn new(program: &'a Program) -> Self {
-        Self { program, scans: FxHashMap::default() }
+        Self { program, planned: FxHashMap::default() }
     }
 }
 
@@ -39,20 +40,20 @@ struct Route {
 }
 
 impl Bounds<'_> {
-    pub(super) fn measured(&mut self, loaded: Value, side: Side) -> Option<Bound> {
-        if let Entry::Vacant(entry) = self.measures.as_mut()?.scans.entry(loaded) {
+    pub(super) fn scanned(&mut self, loaded: Value, side: Side) -> Option<Bound> {
+        if let Entry::Vacant(entry) = self.scans.as_mut()?.planned.entry(loaded) {
             // An index may depend on the load itself.
             entry.insert(None);
             let scan = self.aside(|this| this.plan_scan(loaded)).map(Rc::new);
-            self.measures.as_mut()?.scans.insert(loaded, scan);
+            self.scans.as_mut()?.planned.insert(loaded, scan);
         }
-        let scan = self.measures.as_ref()?.scans[&loaded].clone()?;
+        let scan = self.scans.as_ref()?.planned[&loaded].clone()?;
         Some(Bound::exact(Term::extreme(scan, side)).loosened())
     }
 
     fn plan_scan(&mut self, loaded: Value) -> Option<Scan> {
         let Route { root, levels, .. } = self.route(loaded)?;
-        let (program, mut ty) = (self.measures.as_ref()?.program, self.function.ty(root).clone());
+        let (program, mut ty) = (self.scans.as_ref()?.program, self.function.ty(root).clone());
         let levels = levels.into_iter().map(|level| {
             ty = program.at_path(&ty, &level.path);
             (level, ty.clone())
@@ -60,19 +61,19 @@ impl Bounds<'_> {
         let levels: Vec<_> = levels.collect();
         let range = levels.last()?.1.range().filter(|range| range.bits().is_some_and(|n| n <= 64));
         let range = range?.clone();
-        let steps = self.steps_around(self.place_of(loaded)?)?;
+        let trips = self.trips_around(self.point_of(loaded)?)?;
 
-        let usual_reads = steps.iter().fold(Number::from(1), |all, steps| all * steps.estimate());
+        let usual_reads = trips.iter().fold(Number::from(1), |all, trips| all * trips.estimate());
         let usual_size =
             levels.iter().fold(Number::from(1), |all, (level, _)| all * level.usual_size());
-        (usual_size * READS_OF_EACH <= usual_reads).then_some(Scan { root, levels, range, steps })
+        (usual_size * READS_OF_EACH <= usual_reads).then_some(Scan { root, levels, range, trips })
     }
 
     fn route(&mut self, value: Value) -> Option<Route> {
         if !self.analyses.is_inside(self.id, value) {
             return Some(Route { root: value, levels: Vec::new(), is_slice: false });
         }
-        let (inst, here) = (self.analyses.inst(self.function, value)?, self.place_of(value)?);
+        let (inst, here) = (self.analyses.inst(self.function, value)?, self.point_of(value)?);
         if inst.op == Op::Cast {
             return self.route(inst.subject());
         }
@@ -101,20 +102,20 @@ impl Bounds<'_> {
         Some(route)
     }
 
-    fn place_of(&self, value: Value) -> Option<Point> {
+    fn point_of(&self, value: Value) -> Option<Point> {
         match self.analyses.definition(value) {
             Definition::Inst { block, index } => Some(Point { block, index }),
             Definition::Param { .. } => None,
         }
     }
 
-    /// The most steps of each loop from the place out to the guard, if they can be expected to run.
-    fn steps_around(&mut self, at: Point) -> Option<Vec<Term>> {
+    /// The most iterations of each loop from the point out to the guard, if they can be expected to run.
+    fn trips_around(&mut self, at: Point) -> Option<Vec<Term>> {
         let (mut id, mut inner) = (self.analyses.cfg.loop_of(at.block)?, at.block);
         let mut all = Vec::new();
         loop {
             self.always_passes(id, inner).then_some(())?;
-            let taken = self.aside(|this| this.steps_taken(id, at))?;
+            let taken = self.aside(|this| this.trips_made(id, at))?;
             all.push(taken.arith_by(Arith::Add, 1)?.term.as_count());
             if id == self.id {
                 return Some(all);

@@ -1,39 +1,42 @@
-//! Gathers what the watched values of many steps come to, in a few words that are tested once.
+//! Gathers what the watched values of a sweep come to, in a few words that are tested once after it.
+//!
+//! To test that every `x` lies in `-128...127`, each iteration does `seen |= wrap(x + 128)`, and the
+//! test is `seen <= 255`. An `or` vectorises, where a branch would not.
 
 use ambit_interval::{Interval, Number};
 use ambit_mir::{Arith, Block, Builder, CompareOp, Mode, Ty, Value};
 use indexmap::IndexMap;
 
-use super::step::Step;
+use super::iteration::Iteration;
 use super::watches::{Limit, Watch, Watches};
 
-pub(super) struct Marks<'a> {
+pub(super) struct Accumulators<'a> {
     watches: &'a Watches,
-    /// How often this block's length could be doubled before it passed a whole one.
+    /// How often this strip's length could be doubled before it passed a whole one.
     spare: Value,
-    /// That of the loop which carries the marks, if there is more than one step.
+    /// That of the loop which carries the accumulators, if there is more than one iteration.
     header: Option<Block>,
-    marks: IndexMap<Kind, Value>,
+    accumulators: IndexMap<Kind, Value>,
 }
 
-/// Values of one kind share a mark.
+/// Values of one kind share an accumulator.
 #[derive(PartialEq, Eq, Hash)]
 enum Kind {
     /// How far values lie above the lower ends of their ranges, ored together.
     Distance {
         bits: u32,
-        /// The most that the mark may be, after it is shifted right.
+        /// The most that the accumulator may be, after it is shifted right.
         highest: Number,
         shift: Option<Value>,
     },
     /// The words of tagged elements, ored together.
     Tags,
-    /// At least the magnitude of this factor, in the steps that run this block.
+    /// At least the magnitude of this factor, in the iterations that run this block.
     Magnitude(Value, Block),
 }
 
-impl<'a> Marks<'a> {
-    /// For the steps between two values of the counter, which are no more than one block.
+impl<'a> Accumulators<'a> {
+    /// For the iterations between two values of the counter, which are no more than one strip.
     pub(super) fn new(
         b: &mut Builder,
         watches: &'a Watches,
@@ -43,12 +46,17 @@ impl<'a> Marks<'a> {
         let repeats = b.arith(Arith::Sub, &[highest, lowest]);
         let repeats = b.cast(repeats, &Interval::unsigned(watches.length));
         let lengths = [b.int(watches.length), b.arith(Arith::BitLength, &[repeats])];
-        Self { watches, spare: b.arith(Arith::Sub, &lengths), header, marks: IndexMap::new() }
+        Self {
+            watches,
+            spare: b.arith(Arith::Sub, &lengths),
+            header,
+            accumulators: IndexMap::new(),
+        }
     }
 
-    /// Adds one step's values.
-    pub(super) fn update(&mut self, b: &mut Builder, step: &Step) -> Option<()> {
-        let (words, step) = (&step.words, &step.flat);
+    /// Adds one iteration's values.
+    pub(super) fn update(&mut self, b: &mut Builder, iteration: &Iteration) -> Option<()> {
+        let (words, iteration) = (&iteration.words, &iteration.flat);
         for &word in words.values() {
             let pattern = b.fit(word, &Interval::unsigned(64), Mode::Wrap);
             self.add(b, Kind::Tags, pattern)?;
@@ -57,18 +65,18 @@ impl<'a> Marks<'a> {
         for watch in &self.watches.list {
             match watch.limit {
                 Limit::Range(value, ref range) => {
-                    let value = step.get(value);
+                    let value = iteration.get(value);
                     let (kind, excess) = distance(b, value, range, self.shift(watch))
                         .unwrap_or_else(|| stray(b, value, range));
-                    let excess = step.when(b, watch.block, excess, zero);
+                    let excess = iteration.when(b, watch.block, excess, zero);
                     self.add(b, kind, excess)?;
                 }
                 Limit::Product(factors, _) => {
                     for factor in factors {
                         let (kind, value) =
-                            (Kind::Magnitude(factor, watch.block), step.get(factor));
+                            (Kind::Magnitude(factor, watch.block), iteration.get(factor));
                         let magnitude = b.arith(Arith::Abs, &[value]);
-                        let magnitude = step.when(b, watch.block, magnitude, zero);
+                        let magnitude = iteration.when(b, watch.block, magnitude, zero);
                         self.add(b, kind, magnitude)?;
                     }
                 }
@@ -86,8 +94,8 @@ impl<'a> Marks<'a> {
         };
         let zero = b.int(0);
         let blank = || self.header.map_or(zero, |header| b.param(header, Ty::unsigned(bits)));
-        let mark = self.marks.entry(kind).or_insert_with(blank);
-        *mark = b.arith(op, &[*mark, value]);
+        let accumulator = self.accumulators.entry(kind).or_insert_with(blank);
+        *accumulator = b.arith(op, &[*accumulator, value]);
         Some(())
     }
 
@@ -96,25 +104,30 @@ impl<'a> Marks<'a> {
     }
 
     pub(super) fn values(&self) -> impl Iterator<Item = Value> {
-        self.marks.values().copied()
+        self.accumulators.values().copied()
     }
 
     /// Whether every value kept to its limit.
     pub(super) fn passed(&self, b: &mut Builder) -> Value {
         let mut tests = Vec::new();
-        for (kind, &mark) in &self.marks {
+        for (kind, &accumulator) in &self.accumulators {
             match kind {
                 Kind::Distance { highest, shift, .. } => {
-                    tests.push((mark, *shift, highest.clone()))
+                    tests.push((accumulator, *shift, highest.clone()))
                 }
-                Kind::Tags => tests.push((b.arith_by(Arith::And, mark, 1), None, 0.into())),
+                Kind::Tags => tests.push((b.arith_by(Arith::And, accumulator, 1), None, 0.into())),
                 Kind::Magnitude(..) => {}
             }
         }
-        for watch in self.watches.list.iter().filter(|_| !self.marks.is_empty()) {
+        for watch in self.watches.list.iter().filter(|_| !self.accumulators.is_empty()) {
             if let Limit::Product(factors, highest) = &watch.limit {
-                let marks = factors.map(|factor| self.marks[&Kind::Magnitude(factor, watch.block)]);
-                tests.push((b.arith(Arith::Mul, &marks), self.shift(watch), highest.clone()));
+                let accumulators =
+                    factors.map(|factor| self.accumulators[&Kind::Magnitude(factor, watch.block)]);
+                tests.push((
+                    b.arith(Arith::Mul, &accumulators),
+                    self.shift(watch),
+                    highest.clone(),
+                ));
             }
         }
         tests.into_iter().fold(b.int(1), |passed, (value, shift, highest)| {
