@@ -1,5 +1,7 @@
 //! Runs the range analysis over the whole program, carrying ranges across calls in both directions.
 
+mod call_proofs;
+
 use std::sync::Arc;
 
 use ambit_interval::Interval;
@@ -8,6 +10,8 @@ use ambit_mir::simplify::simplify;
 use ambit_mir::{FnRef, Function, Inst, Op, Point, Program, Test, Ty};
 use ambit_range_analysis::{Analysis, Effort, Mode, Summary, analyse, analyse_component, apply};
 use rustc_hash::FxHashMap;
+
+pub(crate) use self::call_proofs::remove_checks_proved_by_callers;
 
 #[derive(Default)]
 pub(crate) struct Ranges {

@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use ambit_hir::{Db, ItemId, ItemKind, Span};
 use ambit_interval::Interval;
-use ambit_lower::{Detail, lower};
+use ambit_lower::Detail;
 use ambit_mir::{Function, Mark, Op, Point, TrapKind};
-use ambit_range_analysis::{Analysis, Effort, Verdict, machine_range};
+use ambit_range_analysis::{Analysis, Check, Effort, Verdict, machine_range};
 use indexmap::IndexMap;
 
-use crate::queries::analyse_item;
-use crate::wording::findings;
+use crate::entries::is_entry;
+use crate::queries::{analyse_alone, body, can_trap};
+use crate::wording::{Finding, findings};
 
 /// What is known of one function, test or benchmark. Spans are relative to it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -65,13 +66,28 @@ pub enum MachineType {
 /// `None` for an item that has no code, or has errors.
 #[salsa::tracked(returns(clone))]
 pub fn explain(db: &dyn Db, item: ItemId) -> Option<Arc<Explanation>> {
-    let function = lower(db, item, Detail::Marked).filter(|_| has_code(db, item))?;
-    let analysis = analyse_item(db, &function, Effort::Full);
-    let (variables, expressions) = marked(&function, &analysis);
-    let plain = lower(db, item, Detail::Plain)?;
-    let checks = findings(db, &plain, &analyse_item(db, &plain, Effort::Explained), |_| true);
-    let checks = checks.into_iter().map(|finding| finding.check).collect();
+    let function = body(db, item.into(), Detail::Marked).filter(|_| has_code(db, item))?;
+    let (variables, expressions) = marked(&function, &analyse_alone(db, &function, Effort::Full));
+    let checks = checks(db, item, &*body(db, item.into(), Detail::Plain)?);
     Some(Arc::new(Explanation { variables, expressions, checks }))
+}
+
+fn checks(db: &dyn Db, item: ItemId, function: &Function) -> Vec<ExplainedCheck> {
+    let analysis = analyse_alone(db, function, Effort::Explained);
+    let is_proved_by_calls = |check: &Check| {
+        check.verdict != Verdict::Proved && !can_trap(db, item).contains(&check.point)
+    };
+    let alone = findings(db, function, &analysis, |check| !is_proved_by_calls(check));
+    let mut checks: Vec<_> = alone.into_iter().map(|finding| finding.check).collect();
+    for Finding { check, .. } in findings(db, function, &analysis, is_proved_by_calls) {
+        let reason = match is_entry(db, item) {
+            true => "it follows from what is stored and called on the way here".into(),
+            false => format!("it holds in every call of `{}` that can run", item.name(db)),
+        };
+        checks.push(ExplainedCheck { verdict: Verdict::Proved, reason, help: None, ..check });
+    }
+    checks.sort_by_key(|check| (check.span.start, check.span.end));
+    checks
 }
 
 pub(crate) fn has_code(db: &dyn Db, item: ItemId) -> bool {

@@ -1,6 +1,8 @@
 //! The analysis as users see it: refusals, warnings and the annotated source.
 
+mod calls;
 mod diagnostics;
+mod entries;
 mod explanation;
 mod phrases;
 mod queries;

@@ -26,19 +26,29 @@ struct Narrator<'a> {
     analysis: &'a Analysis,
 }
 
-/// One for each check whose verdict is wanted, in the order of the source.
+/// One for each check that is wanted, in the order of the source.
 pub(crate) fn findings(
     db: &dyn Db,
     function: &Function,
     analysis: &Analysis,
-    wanted: impl Fn(Verdict) -> bool,
+    wanted: impl Fn(&Check) -> bool,
 ) -> Vec<Finding> {
     let narrator = Narrator { source: Source { db, function, analysis }, analysis };
-    let checks = analysis.checks().iter().filter(|check| wanted(check.verdict));
+    let checks = analysis.checks().iter().filter(|check| wanted(check));
     let mut findings: Vec<Finding> = checks.filter_map(|check| narrator.finding(check)).collect();
     findings.sort_by_key(|finding| (finding.check.span.start, finding.check.span.end));
     findings.dedup_by(|a, b| a.check == b.check);
     findings
+}
+
+/// The one for the check at a point.
+pub(crate) fn finding(
+    db: &dyn Db,
+    function: &Function,
+    analysis: &Analysis,
+    point: Point,
+) -> Option<Finding> {
+    findings(db, function, analysis, |check| check.point == point).pop()
 }
 
 impl Narrator<'_> {

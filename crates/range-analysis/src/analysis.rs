@@ -15,7 +15,7 @@ use crate::check::{Gap, judge_all};
 use crate::intervals::{self, Prior, Ranges, ValueSet, rules};
 use crate::prover::{self, Invariants, Refined};
 use crate::structure::{Quantity, Structure};
-use crate::{Check, Limit, Summary, Verdict};
+use crate::{Check, Limit, Summary, Verdict, limits};
 
 /// Gives the summary of a callee, if one is known.
 pub type Summaries<'a> = &'a dyn Fn(&FnRef) -> Option<Arc<Summary>>;
@@ -27,8 +27,17 @@ pub enum Effort {
     /// Gives up much sooner, for a function that has had a full analysis and was then rearranged.
     Again,
     Full,
-    /// Also finds by how much each check that stays is missed.
+    /// With more steps and more kinds of candidate invariant.
+    Thorough,
+    /// As `Full`, and also finds by how much each check that stays is missed.
     Explained,
+}
+
+impl Effort {
+    /// A cap, as this effort has it.
+    pub(crate) fn scaled(self, cap: usize) -> usize {
+        if self == Self::Thorough { cap * limits::THOROUGH_FACTOR } else { cap }
+    }
 }
 
 /// What is known of one function. It describes the function as it was when it was analysed.
@@ -47,12 +56,22 @@ pub struct Analysis {
 
 /// Finds the ranges of a function's values and a verdict for each of its checks.
 pub fn analyse(function: &Function, summaries: Summaries, effort: Effort) -> Analysis {
+    analyse_some(function, summaries, effort, &|_| true)
+}
+
+/// The same where the checks that are not `wanted` have been proved some other way.
+pub(crate) fn analyse_some(
+    function: &Function,
+    summaries: Summaries,
+    effort: Effort,
+    wanted: &dyn Fn(Point) -> bool,
+) -> Analysis {
     let structure = Structure::new(function, summaries);
     let ranges = intervals::ranges(&structure, &Prior::default(), effort);
     let mut checks = judge_all(&structure, &ranges);
     let Refined { ranges, summary, invariants, gaps } = match effort {
         Effort::Intervals => Refined::unchanged(function, ranges),
-        _ => prover::refine(&structure, ranges, &mut checks, effort),
+        _ => prover::refine(&structure, ranges, &mut checks, effort, wanted),
     };
     let Structure { cfg, definitions, leaders, steps, limits_hit, .. } = structure;
     let limits_hit = limits_hit.into_set();

@@ -34,6 +34,8 @@ pub enum Limit {
     Candidates,
     /// The function, or its postcondition, was too large for a full summary.
     SummarySize,
+    /// There was too much code to inline every callee.
+    InlinedSize,
 }
 
 /// The limits that the analysis of one function has hit so far.
@@ -229,7 +231,41 @@ pub(crate) const CASES_PER_EXIT: usize = 4;
 pub(crate) const SUMMARY_ALTERNATIVES: usize = 8;
 /// Constraints in a postcondition, and in each alternative.
 pub(crate) const SUMMARY_CONSTRAINTS: usize = 12;
-/// Parameters whose facts a postcondition starts from.
-pub(crate) const SUMMARY_PARAMETERS: usize = 8;
 /// Elements this narrow are data and not positions, so their ceiling is left out.
 pub(crate) const PLAIN_ELEMENT_BITS: u64 = 8;
+
+// Proofs across functions.
+
+/// Instructions that may be inlined into a function that must be judged for all arguments. Calls
+/// that fan out would make that exponential.
+pub(crate) const INLINED_IN_ENTRY: usize = 12_000;
+/// Instructions on top of those for each of its own, so that more calls bring more room.
+pub(crate) const INLINED_PER_INSTRUCTION: usize = 16;
+/// The same for any other function. What it cannot discharge, its callers try again.
+pub(crate) const INLINED_IN_HELPER: usize = 1500;
+/// Levels of calls through which each function tries an obligation. Further up only entries do,
+/// which keeps a long chain linear.
+pub(crate) const HANDED_ON_LEVELS: usize = 8;
+/// Rounds of jump threading. Each sees through one more level of `and` or `or` around a call.
+pub(crate) const THREADING_ROUNDS: usize = 4;
+/// Paths into a merge that is threaded. Each gets a copy of it.
+pub(crate) const THREADED_PATHS: usize = 32;
+/// Instructions of such a merge.
+pub(crate) const THREADED_BLOCK_SIZE: usize = 24;
+/// Fields of one struct that get a ghost for each pair of them, of which there are three kinds.
+pub(crate) const PAIRED_FIELDS: usize = 4;
+/// Instructions and checks of candidates in a recursion whose postconditions are sought.
+pub(crate) const INDUCTION_SIZE: usize = 4000;
+/// Rounds in which those candidates must settle. Each analyses the whole recursion.
+pub(crate) const INDUCTION_ROUNDS: usize = 8;
+
+// A thorough analysis, which only an entry gets, and only for what all else has left.
+
+/// How many times the usual steps, candidates, variables and proposing facts it may have.
+pub(crate) const THOROUGH_FACTOR: usize = 4;
+/// For its candidate invariants, which must pass the merges of inlined code.
+pub(crate) const THOROUGH_BUDGET: Budget = Budget { steps: 40_000, atoms: 20, depth: 8 };
+/// Versions followed backwards from a check that can lie far behind the loop.
+pub(crate) const THOROUGH_EARLIER_VERSIONS: u32 = 96;
+/// Values that a variable may have for conditions to be tried value by value.
+pub(crate) const MODE_VALUES: usize = 16;

@@ -74,6 +74,19 @@ fn what_grows_without_a_bound_stays_an_int() {
 }
 
 #[test]
+fn a_private_function_is_judged_by_its_calls() {
+    check(
+        "fn main(x: u8) { print(share(x, 3) ^ share(7, x)) }\nfn share(a: u16, b: u8) -> u8 { a / b }",
+        expect![[r#"
+            a: 0...65535 in u16
+            b: 0...255 in u8
+            Kept: the divisor `b` is not 0: the divisor is 0...255, which includes 0
+            Proved: `a / b` fits u8: it holds in every call of `share` that can run
+        "#]],
+    );
+}
+
+#[test]
 fn each_use_of_a_variable_has_the_range_of_its_place() {
     let source = "fn f(x: u8) -> u8 { if x < 10 { x } else { x } }";
     let (db, file) = crate::open(source);

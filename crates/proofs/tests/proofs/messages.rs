@@ -207,12 +207,12 @@ fn a_result_a_key_and_a_float() {
 #[test]
 fn a_check_two_calls_away() {
     check(
-        "fn narrow(x: u16) -> u8 { x }\nfn pass(x: u16) -> u8 { narrow(x) }\nproven fn f(x: u8) -> u8 { pass(x) }",
+        "fn narrow(x: u16) -> u8 { x }\nfn pass(x: u16) -> u8 { narrow(x) }\nproven fn f(y: u9) -> u8 { pass(y) }",
         expect![[r#"
             Error E0307: cannot prove that this call of `pass` never traps
-              at `pass(x)`: a check remains in `pass`, through its call of `narrow`
-              `x`: cannot prove that `x` fits u8: needs 0...255, but can be as large as 65535
-              help: a proof knows only the types of a function's parameters: give those of `narrow` tighter ones, or write `proven fn narrow` to see how else to mend it
+              at `pass(y)`: a check remains in `pass`, through its call of `narrow`
+              `x`: cannot prove that `x` fits u8: needs 0...255, but can be as large as 511
+              help: test what `narrow` needs before this call, or give the parameters of `f` narrower types
         "#]],
     );
 }
@@ -242,6 +242,36 @@ fn denying_checks_reports_each_once() {
           help: test `x <= 255` first, use a wider type such as u16, or write `u8.saturate(x)`
     "#]],
     );
+}
+
+#[test]
+fn denying_checks_judges_a_private_function_by_its_calls() {
+    let source = "fn narrow(x: u16) -> u8 { x }\nfn f(x: u8) -> u8 { narrow(x) }";
+    check_with(Demand::DenyChecks, source, expect![""]);
+    for unsafe_use in
+        [format!("pub {source}"), format!("{source}\nfn g(x: u9) -> u8 {{ narrow(x) }}")]
+    {
+        let (db, file) = crate::open(&unsafe_use);
+        assert_eq!(diagnostics(&db, file, Demand::DenyChecks).len(), 1, "{unsafe_use}");
+    }
+}
+
+#[test]
+fn denying_checks_passes_over_what_runs_only_at_compile_time() {
+    let source = "fn square(x: u8) -> u8 { x * x }\nconst NINE = square(3)";
+    check_with(Demand::DenyChecks, source, expect![""]);
+    let (db, file) = crate::open(&format!("{source}\nfn main(x: u8) {{ print(square(x)) }}"));
+    assert_eq!(diagnostics(&db, file, Demand::DenyChecks).len(), 1);
+}
+
+#[test]
+fn a_length_fits_the_targets_usize_and_nothing_narrower() {
+    for (result, errors) in [("usize", 0), ("u31", 1)] {
+        let (mut db, file) =
+            crate::open(&format!("proven fn f(xs: [u8]) -> {result} {{ xs.len }}"));
+        db.set_pointer_bits(32);
+        assert_eq!(diagnostics(&db, file, Demand::Declared).len(), errors, "{result}");
+    }
 }
 
 #[test]

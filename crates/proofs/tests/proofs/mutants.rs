@@ -150,9 +150,9 @@ impl Arguments<'_> {
     }
 }
 
-/// Describes a call of `f` that traps, if one is found.
+/// Describes a call of the last `proven fn` that traps, if one is found.
 fn trapping_call(db: &Database, file: SourceFile, random: &mut Random) -> Option<String> {
-    let item: ItemId = file.lookup(db, "f")?;
+    let item: ItemId = *file.items(db).iter().rfind(|item| item.flags(db).is_proven)?;
     let body = ambit_types::body(db, item)?;
     let source = file.text(db);
     let written = tokens(source).into_iter().filter_map(|token| token.parse().ok());

@@ -53,13 +53,17 @@ impl Auditor<'_> {
                 self.b.check(Test::Within(Interval::NON_NEGATIVE), failure, &[margin], &[margin]);
             }
         }
-        for inst in insts {
+        for mut inst in insts {
             if !self.arrive(point, &defined, &inst.args) {
                 return;
             }
             self.b.origin = inst.origin;
             defined = inst.results.to_vec();
-            let inst = self.blamed(inst, point);
+            if matches!(inst.op, Op::Assume(_))
+                || self.analysis.verdict(point) == Some(Verdict::Proved)
+            {
+                blame_compiler(&mut inst);
+            }
             self.b.function.blocks[block].insts.push(inst);
             point = point.next();
         }
@@ -71,9 +75,7 @@ impl Auditor<'_> {
     /// is thought to be reachable; if not, the block ends here.
     fn arrive(&mut self, point: Point, defined: &[Value], used: &[Value]) -> bool {
         if !self.analysis.ranges.reaches(point) {
-            let shown = vec![self.b.int(1)];
-            let failure = Arc::new(false_fact("that this code runs 0 times"));
-            self.b.end(Terminator::Trap { failure, shown, origin: self.b.origin });
+            end_as_unreached(self.b);
             return false;
         }
         for &value in defined {
@@ -106,22 +108,25 @@ impl Auditor<'_> {
         let failure = false_fact(format!("the range {}", short_range(&range)));
         self.b.check(Test::Within(range), failure, &[number], &[number]);
     }
+}
 
-    /// A check that was proved, or an assumption, can only fail by the compiler's fault.
-    fn blamed(&self, mut inst: Inst, point: Point) -> Inst {
-        let proved = self.analysis.verdict(point) == Some(Verdict::Proved);
-        let failure = || Arc::new(false_fact("that this check cannot fail"));
-        match &mut inst.op {
-            Op::Fit(_, Mode::Trap(own)) if proved => *own = failure(),
-            Op::Check(..) if !proved => {}
-            Op::Check(test, _) | Op::Assume(test) => {
-                let test = test.clone();
-                inst.args.truncate(test.arity());
-                inst.args.push(inst.subject());
-                inst.op = Op::Check(test, failure());
-            }
-            _ => {}
+/// Makes a check that was proved, or an assumption, report the compiler's fault if it fails.
+pub(super) fn blame_compiler(inst: &mut Inst) {
+    let failure = Arc::new(false_fact("that this check cannot fail"));
+    match inst.op.clone() {
+        Op::Fit(range, Mode::Trap(_)) => inst.op = Op::Fit(range, Mode::Trap(failure)),
+        Op::Check(test, _) | Op::Assume(test) => {
+            inst.args.truncate(test.arity());
+            inst.args.push(inst.subject());
+            inst.op = Op::Check(test, failure);
         }
-        inst
+        _ => {}
     }
+}
+
+/// Ends the block with a report that the compiler took it for unreachable.
+pub(super) fn end_as_unreached(b: &mut Builder) {
+    let shown = vec![b.int(1)];
+    let failure = Arc::new(false_fact("that this code runs 0 times"));
+    b.end(Terminator::Trap { failure, shown, origin: b.origin });
 }

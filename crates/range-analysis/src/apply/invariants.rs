@@ -71,7 +71,7 @@ impl<'a> Evaluator<'a> {
 }
 
 /// An integer itself, or a collection's length.
-pub(super) fn number_of(b: &mut Builder, value: Value) -> Value {
+pub(crate) fn number_of(b: &mut Builder, value: Value) -> Value {
     if b.ty(value).range().is_some() { value } else { b.len(value) }
 }
 

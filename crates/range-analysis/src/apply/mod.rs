@@ -4,9 +4,11 @@ mod audit;
 mod invariants;
 mod narrow;
 
-use ambit_mir::Function;
+use ambit_mir::{Function, Point, Terminator};
 
+pub(crate) use self::invariants::number_of;
 pub use self::narrow::machine_range;
+pub(crate) use self::narrow::remove_dead_branches;
 use crate::Analysis;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,5 +30,17 @@ pub fn apply(function: &mut Function, analysis: &Analysis, mode: Mode) {
             narrow::results(function, analysis);
         }
         Mode::KeepChecks => audit::add_tests(function, analysis),
+    }
+}
+
+/// Treats the checks at these points as proved. Simplify the function afterwards.
+pub fn remove_checks(function: &mut Function, points: impl Iterator<Item = Point>, mode: Mode) {
+    for Point { block, index } in points {
+        match (function.blocks[block].insts.get_mut(index), mode) {
+            (Some(check), Mode::KeepChecks) => audit::blame_compiler(check),
+            (None, Mode::KeepChecks) => function.build(block, audit::end_as_unreached),
+            (Some(check), _) => narrow::assume(check),
+            (None, _) => function.blocks[block].end = Terminator::Unreachable,
+        }
     }
 }

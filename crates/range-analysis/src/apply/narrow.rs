@@ -62,6 +62,25 @@ fn narrower(ty: &Ty, found: Option<Interval>) -> Option<Ty> {
     (Some(&range) != ty.range()).then(|| Ty::int(range))
 }
 
+/// Turns a check that cannot fail into what it establishes.
+pub(super) fn assume(check: &mut Inst) {
+    match &check.op {
+        Op::Check(test, _) => {
+            check.args.truncate(test.arity());
+            check.op = Op::Assume(test.clone());
+        }
+        _ => check.op = Op::Cast,
+    }
+}
+
+/// Turns each branch that can go only one way into a jump.
+pub(crate) fn remove_dead_branches(function: &mut Function, analysis: &Analysis) {
+    for &block in &analysis.cfg.order {
+        let end = &mut function.blocks[block].end;
+        *end = decided(std::mem::replace(end, Terminator::Unreachable), analysis);
+    }
+}
+
 fn decided(end: Terminator, analysis: &Analysis) -> Terminator {
     let Terminator::Branch { then, otherwise, .. } = end else { return end };
     let jump = |to: Block| Terminator::Jump(Edge { to, args: Vec::new() });
@@ -121,12 +140,9 @@ impl Writer<'_> {
                 .is_some_and(|found| range.includes(&found))
         };
         match &inst.op {
-            Op::Fit(_, Mode::Trap(_)) if proved() => inst.op = Op::Cast,
+            Op::Fit(_, Mode::Trap(_)) | Op::Check(..) if proved() => assume(inst),
             Op::Fit(range, Mode::Wrap | Mode::Saturate) if fits(range) => inst.op = Op::Cast,
-            Op::Check(test, _) if proved() => {
-                inst.args.truncate(test.arity());
-                inst.op = Op::Assume(test.clone());
-            }
+
             _ => {}
         }
     }

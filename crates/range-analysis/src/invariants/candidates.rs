@@ -8,6 +8,7 @@ use ambit_mir::{Arith, Binary, Block, Op, Point};
 
 use super::Inference;
 use super::{Loop, Variable};
+use crate::Effort;
 use crate::facts::Fact;
 use crate::limits::{self, Limit};
 use crate::solver::{Atom, Linear, Term};
@@ -24,10 +25,11 @@ pub(super) struct Candidate {
 }
 
 #[derive(Default)]
-struct Candidates(Vec<Candidate>);
+pub(super) struct Candidates(Vec<Candidate>);
 
 impl Candidates {
-    fn add(&mut self, constraint: Linear, near: &[i32], is_guard: bool) {
+    /// Proposes the constraint, with each of the `near` numbers added to its bound.
+    pub fn add(&mut self, constraint: Linear, near: &[i32], is_guard: bool) {
         let constraint = constraint.tightened();
         let sum = constraint.without_constant();
         let at = self.0.iter().position(|candidate| candidate.sum == sum).unwrap_or_else(|| {
@@ -45,7 +47,12 @@ impl Candidates {
 
 impl Inference<'_, '_> {
     /// `outer` has the candidates of the loop around this one.
-    pub(super) fn candidates(&mut self, lp: &Loop, outer: &[Candidate]) -> Vec<Candidate> {
+    pub(super) fn candidates(
+        &mut self,
+        lp: &Loop,
+        outer: &[Candidate],
+        open: &[Point],
+    ) -> Vec<Candidate> {
         let mut candidates = Candidates::default();
         self.propose_from_conditions(lp, &mut candidates);
         self.propose_from_flags(lp, &mut candidates);
@@ -56,6 +63,9 @@ impl Inference<'_, '_> {
                 candidates.add(&sum - &start, &[0], false);
             }
         }
+        if self.effort == Effort::Thorough {
+            self.propose_from_templates(lp, open, &mut candidates);
+        }
         candidates.0.retain(|candidate| {
             candidate.sum.is_small()
                 && candidate.sum.atoms().all(|atom| self.is_at_header(lp, atom))
@@ -63,17 +73,27 @@ impl Inference<'_, '_> {
         self.structure.limits_hit.truncate(
             Limit::Candidates,
             &mut candidates.0,
-            limits::CANDIDATES,
+            self.effort.scaled(limits::CANDIDATES),
         );
         candidates.0
     }
 
     /// What a branch or a check says, in and after the loop, tends to hold at its header, or nearly.
     fn propose_from_conditions(&mut self, lp: &Loop, candidates: &mut Candidates) {
+        for (_, constraint, is_guard) in self.conditions_at_header(lp) {
+            candidates.add(constraint.without_constant(), &[-1, 0], false);
+            candidates.add(constraint, &[-1, 0], is_guard);
+        }
+    }
+
+    /// The constraints in and after the loop that speak of its variables, as seen from its header. Each
+    /// comes with its block, and with whether every iteration tests it.
+    pub(super) fn conditions_at_header(&mut self, lp: &Loop) -> Vec<(Block, Linear, bool)> {
+        let mut found = Vec::new();
         let cfg = &self.structure.cfg;
         let positions = &cfg.loops[lp.id].positions;
-        let blocks = &cfg.order
-            [positions.start..cfg.order.len().min(positions.end + limits::BLOCKS_AFTER_LOOP)];
+        let blocks = &cfg.order[positions.start
+            ..cfg.order.len().min(positions.end + self.effort.scaled(limits::BLOCKS_AFTER_LOOP))];
         // A `for` already says all there is to say of its iterations.
         let is_counted = self.counted_range(lp).next().is_some();
         let stated = |&block: &Block| self.facts.index.in_block(block).map(move |id| (block, id));
@@ -82,7 +102,7 @@ impl Inference<'_, '_> {
                 || self.facts.index.point(id) != Some(Point::start(block))
         });
         let stated: Vec<(Block, Fact)> = stated
-            .take(limits::PROPOSING_FACTS)
+            .take(self.effort.scaled(limits::PROPOSING_FACTS))
             .map(|(block, id)| (block, self.facts.index[id].clone()))
             .collect();
         for (block, fact) in stated {
@@ -100,11 +120,11 @@ impl Inference<'_, '_> {
                 let varies =
                     |atom: Atom| !(self.is_fixed(lp, atom) || is_counted && atom == lp.iterations);
                 if constraint.atoms().any(varies) {
-                    candidates.add(constraint.without_constant(), &[-1, 0], false);
-                    candidates.add(constraint, &[-1, 0], is_guard);
+                    found.push((block, constraint, is_guard));
                 }
             }
         }
+        found
     }
 
     /// A flag such as `found` tends to make one of the other candidates strict.
@@ -257,7 +277,7 @@ impl Inference<'_, '_> {
 
     /// The sum with each later version of a variable replaced by the one at the header, and without
     /// whatever else does not exist there.
-    fn seen_from_header(&mut self, lp: &Loop, sum: &Linear, steps: &mut u32) -> Linear {
+    pub(super) fn seen_from_header(&mut self, lp: &Loop, sum: &Linear, steps: &mut u32) -> Linear {
         sum.replace(|atom| {
             if self.is_at_header(lp, atom) {
                 return atom.into();

@@ -94,7 +94,7 @@ impl Inference<'_, '_> {
                     Some(point),
                     end,
                     goal.up_to(&least),
-                    limits::LOW_BUDGET,
+                    self.solver.usual_budget,
                 )
                 .min(least)
         })

@@ -10,6 +10,7 @@
 //! ```
 
 use ambit_interval::Number;
+use ambit_mir::Point;
 
 use super::Inference;
 use super::Loop;
@@ -30,12 +31,17 @@ struct Assumption<'a> {
 }
 
 impl Inference<'_, '_> {
-    /// `nest` is a loop and the loops inside it, outer ones first.
-    pub(crate) fn find_invariants(&mut self, nest: &[Loop]) {
+    /// `nest` is a loop and the loops inside it, outer ones first. `open` has the checks from there on
+    /// that are not proved.
+    pub(crate) fn find_invariants(&mut self, nest: &[Loop], open: &[Point]) {
         let mut candidates: Vec<Vec<Candidate>> = Vec::new();
         for (at, lp) in nest.iter().enumerate() {
             let outer = nest[..at].iter().rposition(|outer| outer.holds(lp, &self.structure.cfg));
-            candidates.push(self.candidates(lp, outer.map_or(&[], |outer| &candidates[outer])));
+            candidates.push(self.candidates(
+                lp,
+                outer.map_or(&[], |outer| &candidates[outer]),
+                open,
+            ));
         }
         let mut assumptions = Vec::new();
         for (lp, candidates) in nest.iter().zip(candidates) {

@@ -3,7 +3,7 @@
 //! | Source | Finds | Module |
 //! |---|---|---|
 //! | What an iteration adds | `sum <= 255 * iterations` | `rates` |
-//! | Candidates that are inductive | `lo <= hi`, `written <= read` | `candidates`, `paths`, `induction` |
+//! | Candidates that are inductive | `lo <= hi`, `written <= read` | `candidates`, `paths`, `templates`, `induction` |
 //! | A loop that visits every element | `xs[k] < limit` for each `k` | `validation`, `extremes` |
 
 mod candidates;
@@ -14,6 +14,7 @@ mod narrowing;
 mod paths;
 mod rates;
 mod relevance;
+mod templates;
 mod validation;
 
 use ambit_interval::{Interval, Number};
@@ -26,6 +27,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use self::rates::Growth;
 pub(crate) use self::relevance::Relevance;
+use crate::Effort;
 use crate::facts::{Fact, FactId, Facts};
 use crate::limits::{self, Limit};
 use crate::solver::{Atom, Linear, Solver, Term};
@@ -49,6 +51,7 @@ pub(crate) struct Inference<'f, 'a> {
     pub structure: &'a Structure<'a>,
     pub facts: &'f mut Facts<'a>,
     pub solver: &'f mut Solver,
+    pub effort: Effort,
     pub found: &'f mut LoopFacts,
 }
 
@@ -114,6 +117,7 @@ impl<'a> Inference<'_, 'a> {
         if !self.facts.ranges.reaches(Point::start(header)) {
             return None;
         }
+        let most = self.effort.scaled(limits::LOOP_VARIABLES);
         let variable = |(index, quantity)| {
             let atom = self.facts.form(quantity).as_atom()?;
             (*self.facts.terms.term(atom) == Term::Quantity(quantity)).then_some(Variable {
@@ -122,8 +126,8 @@ impl<'a> Inference<'_, 'a> {
                 atom,
             })
         };
-        let mut variables = wanted.filter_map(variable).take(limits::LOOP_VARIABLES + 1).collect();
-        structure.limits_hit.truncate(Limit::LoopVariables, &mut variables, limits::LOOP_VARIABLES);
+        let mut variables = wanted.filter_map(variable).take(most + 1).collect();
+        structure.limits_hit.truncate(Limit::LoopVariables, &mut variables, most);
         let latches = self.facts.sources(header).filter(|&from| from != preheader).collect();
         Some(Loop {
             id,

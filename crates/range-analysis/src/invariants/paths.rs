@@ -23,8 +23,12 @@ impl Inference<'_, '_> {
     /// Sums of two or more variables that may never fall.
     pub(super) fn conserved_sums(&mut self, lp: &Loop) -> Vec<Linear> {
         let is_own = |variable: &&Variable| matches!(variable.quantity, Quantity::Own(_));
-        let variables: Vec<&Variable> =
-            lp.variables.iter().filter(is_own).take(limits::CONSERVED_VARIABLES).collect();
+        let variables: Vec<&Variable> = lp
+            .variables
+            .iter()
+            .filter(is_own)
+            .take(self.effort.scaled(limits::CONSERVED_VARIABLES))
+            .collect();
         if variables.len() < 2 {
             return Vec::new();
         }

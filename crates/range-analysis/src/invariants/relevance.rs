@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use crate::check::{Requirement, has_open};
 use crate::intervals::{Ranges, sources};
 use crate::structure::{Quantity, Structure};
-use crate::{Check, Verdict};
+use crate::{Check, Effort, Verdict};
 
 /// The quantities that an open check, an unbounded `Int` or the function's results depend on.
 pub(crate) struct Relevance<'a> {
@@ -25,6 +25,7 @@ impl<'a> Relevance<'a> {
         ranges: &Ranges,
         checks: &[Check],
         summarised: bool,
+        effort: Effort,
     ) -> Self {
         let mut relevance = Self {
             structure,
@@ -54,6 +55,13 @@ impl<'a> Relevance<'a> {
             }
         });
         relevance.mark(tested.chain(headers.copied().filter(is_unbounded)), true);
+        if effort == Effort::Thorough {
+            // A ghost value bears on a check only through what is assumed of it.
+            let assumed = structure
+                .insts(&structure.cfg.order)
+                .filter(|(_, inst)| matches!(inst.op, Op::Assume(_)));
+            relevance.mark(assumed.flat_map(|(_, inst)| inst.args.iter().copied()), true);
+        }
         let operands = std::mem::take(&mut relevance.operands);
         if summarised {
             let mut returned =

@@ -8,16 +8,16 @@
 //! There are no quantifiers. Each later read is told: its index lies before the part that the loop
 //! visited, or after it, or its element passed the test.
 
-use ambit_mir::{Access, Block, Inst, Point, Terminator, Value};
+use ambit_interval::Number;
+use ambit_mir::{Access, Block, Inst, Op, Point, Terminator, Value};
 use rustc_hash::FxHashMap;
 
 use super::Inference;
 use super::Loop;
-use crate::facts::Fact;
-use crate::limits;
-use crate::solver::Goal;
-use crate::solver::{Atom, Linear, LowerBound};
+use crate::facts::{Fact, lemmas};
+use crate::solver::{Atom, Goal, Linear, LowerBound, Term};
 use crate::structure::Quantity;
+use crate::{Effort, limits};
 
 /// A read that visits the next element in each iteration of a loop.
 pub(super) struct Scan<'a> {
@@ -46,7 +46,7 @@ impl Inference<'_, '_> {
             let later = &all[all.partition_point(|other| {
                 structure.cfg.position(structure.definition_point(other.result()).block) < end
             })..];
-            if let Some(lp) = (!later.is_empty())
+            if let Some(lp) = (!later.is_empty() || self.effort == Effort::Thorough)
                 .then(|| self.describe_loop(id, |own| matches!(own, Quantity::Own(_))))
                 .flatten()
             {
@@ -79,6 +79,9 @@ impl Inference<'_, '_> {
                 .all(|atom| atom == scan.element || self.facts.exists_at(atom, Point::start(done)))
             {
                 continue;
+            }
+            if self.effort == Effort::Thorough {
+                self.lower_ceiling(&scan, get.subject(), &constraints, Point::start(done));
             }
             for read in later {
                 let point = structure.definition_point(read.result());
@@ -119,9 +122,12 @@ impl Inference<'_, '_> {
     }
 
     /// The constraints about the element that hold at all of these points.
-    fn shown(&self, scan: &Scan, points: &[Point]) -> Vec<Linear> {
+    fn shown(&mut self, scan: &Scan, points: &[Point]) -> Vec<Linear> {
         let cfg = &self.structure.cfg;
         let Some(&first) = points.first() else { return Vec::new() };
+        if self.effort == Effort::Thorough {
+            return self.implied(scan, points);
+        }
         let everywhere = |from: Point| points.iter().all(|&point| from.dominates(point, cfg));
         let stated = self.facts.index.about(cfg, scan.element, first).into_iter();
         let stated = stated.filter(|&id| self.facts.index.point(id).is_some_and(everywhere));
@@ -142,6 +148,65 @@ impl Inference<'_, '_> {
             .chain(bounds)
             .filter(is_about_element)
             .collect()
+    }
+
+    /// The same by projection, which also sees through the values computed from the element.
+    fn implied(&mut self, scan: &Scan, points: &[Point]) -> Vec<Linear> {
+        let structure = self.structure;
+        let (element, entry) =
+            (self.facts.terms.term(scan.element).clone(), structure.end(scan.lp.preheader));
+        let is_kept = |leaf: &Term| {
+            *leaf == element
+                || matches!(*leaf, Term::Quantity(own) if structure.definition_point(own.value()).dominates(entry, &structure.cfg))
+        };
+        let mut cases = Vec::new();
+        for &point in points {
+            let range =
+                lemmas::fits(&scan.element.into(), &self.facts.range_at(scan.read, point), true);
+            cases.extend(self.solver.project(self.facts, &range, &[scan.element], point, is_kept));
+        }
+        let is_about_element = |constraint: &Linear| {
+            constraint.factor(scan.element).is_some()
+                && constraint
+                    .atoms()
+                    .all(|atom| atom == scan.element || self.is_fixed(scan.lp, atom))
+        };
+        let mut shared: Vec<Linear> =
+            cases.iter().flatten().filter(|own| is_about_element(own)).cloned().collect();
+        for case in &cases {
+            self.solver.retain_implied(&self.facts.terms, &mut shared, case);
+        }
+        self.solver.irredundant(&self.facts.terms, shared, &[])
+    }
+
+    /// If the loop has visited all of a collection, an upper bound of the element is one of the
+    /// ceiling. That holds only of a ceiling that nothing else defines, and so can be the least one.
+    fn lower_ceiling(
+        &mut self,
+        scan: &Scan,
+        collection: Value,
+        constraints: &[Linear],
+        done: Point,
+    ) {
+        let structure = self.structure;
+        let length = match structure.inst(collection) {
+            Some(ghost) if ghost.op == Op::Keep => self.facts.own(ghost.subject()),
+            None if structure.parameter_of(collection).0 == structure.function.entry => {
+                self.facts.own(collection)
+            }
+            _ => return,
+        };
+        if scan.first != Linear::default() || scan.count != length {
+            return;
+        }
+        let ceiling = self.facts.form(Quantity::Elements(collection));
+        for constraint in
+            constraints.iter().filter(|own| own.factor(scan.element) == Some(&Number::MINUS_ONE))
+        {
+            let bound = constraint + &scan.element.into();
+            let bound = self.facts.terms.max(&bound, &Linear::number(-1));
+            self.facts.state(lemmas::at_most(&ceiling, &bound), done);
+        }
     }
 
     /// The blocks where the code goes on after the loop.

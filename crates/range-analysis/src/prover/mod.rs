@@ -5,7 +5,7 @@
 mod verdicts;
 
 use ambit_interval::Number;
-use ambit_mir::{Block, Function, Point};
+use ambit_mir::{Block, Function, Point, Terminator};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::{Gap, has_open, judge_all};
@@ -42,6 +42,7 @@ impl Refined {
 struct Prover<'a> {
     facts: Facts<'a>,
     solver: Solver,
+    effort: Effort,
     loops: LoopFacts,
     /// The blocks that control never enters.
     dead: FxHashSet<Block>,
@@ -53,26 +54,39 @@ pub(crate) fn refine(
     ranges: Ranges,
     checks: &mut [Check],
     effort: Effort,
+    wanted: &dyn Fn(Point) -> bool,
 ) -> Refined {
     let size = structure.size(&structure.cfg.order);
+    let returns =
+        |&block: &Block| matches!(structure.function.blocks[block].end, Terminator::Return(_));
     let summarised = (has_open(checks) || !structure.function.results.is_empty())
+        && structure.cfg.order.iter().any(returns)
         && structure.limits_hit.allows(Limit::SummarySize, size, limits::SUMMARISED_SIZE);
     let (spare, budget) = match effort {
         Effort::Again => (0, limits::LOW_BUDGET),
         _ => (limits::FUNCTION_STEPS, limits::HIGH_BUDGET),
     };
+    let usual_budget =
+        if effort == Effort::Thorough { limits::THOROUGH_BUDGET } else { limits::LOW_BUDGET };
     let mut prover = Prover {
         facts: Facts::new(structure, ranges),
-        solver: Solver::new(spare + limits::STEPS_PER_INSTRUCTION * size),
+        solver: Solver::new(
+            effort.scaled(spare + limits::STEPS_PER_INSTRUCTION * size),
+            usual_budget,
+        ),
+        effort,
         loops: LoopFacts::default(),
         dead: FxHashSet::default(),
     };
     if summarised
         || has_open(checks)
-        || !Relevance::new(structure, &prover.facts.ranges, checks, false).is_empty()
+        || !Relevance::new(structure, &prover.facts.ranges, checks, false, effort).is_empty()
     {
         prover.facts.read_function();
         prover.prove(checks, limits::QUICK_BUDGET);
+        for check in checks.iter_mut().filter(|check| !wanted(check.point)) {
+            check.verdict = Verdict::Proved;
+        }
         if has_open(checks) {
             prover.inference().find_validations();
         }
@@ -93,14 +107,15 @@ pub(crate) fn refine(
 
 impl<'a> Prover<'a> {
     fn inference(&mut self) -> Inference<'_, 'a> {
-        let Self { facts, solver, loops, .. } = self;
-        Inference { structure: facts.structure, facts, solver, found: loops }
+        let Self { facts, solver, loops, effort, .. } = self;
+        Inference { structure: facts.structure, facts, solver, effort: *effort, found: loops }
     }
 
     /// One round of finding invariants and using them. Tells whether another could find more.
     fn study_loops(&mut self, checks: &mut [Check], summarised: bool) -> bool {
         let structure = self.facts.structure;
-        let relevance = Relevance::new(structure, &self.facts.ranges, checks, summarised);
+        let relevance =
+            Relevance::new(structure, &self.facts.ranges, checks, summarised, self.effort);
         let loops = self.inference().relevant_loops(&relevance);
         let (cfg, nests) = (&structure.cfg, nests(structure, &loops));
         let first_check = |checks: &[Check], nest: &[Loop]| {
@@ -136,7 +151,9 @@ impl<'a> Prover<'a> {
         use_invariants(self, checks);
         let known = self.loops.invariants.len();
         if relevance.returns_from_loops || has_open(checks) {
-            self.inference().find_invariants(nest);
+            let open = checks.iter().filter(|check| check.verdict != Verdict::Proved);
+            self.inference()
+                .find_invariants(nest, &open.map(|check| check.point).collect::<Vec<_>>());
         }
         let progressed = self.loops.invariants.len() > known;
         if progressed {

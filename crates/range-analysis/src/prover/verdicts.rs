@@ -29,7 +29,7 @@ impl Prover<'_> {
 
     /// By how much each check that stays can be missed.
     pub(super) fn gaps(&mut self, checks: &[Check]) -> FxHashMap<Point, Gap> {
-        self.solver = Solver::new(limits::FUNCTION_STEPS);
+        self.solver = Solver::new(limits::FUNCTION_STEPS, limits::LOW_BUDGET);
         let gap = |&Check { point, .. }: &Check| {
             let (test, tested) = Requirement::at(self.facts.structure.function, point)?.test?;
             let (demand, fact) = self.first_unproved(&test, tested, point, limits::HIGH_BUDGET)?;

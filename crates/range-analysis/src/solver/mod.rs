@@ -38,11 +38,13 @@ pub(crate) struct Budget {
 /// Answers the questions about one function, which share its steps.
 pub(crate) struct Solver {
     steps: usize,
+    /// For a question that is not given one.
+    pub usual_budget: Budget,
 }
 
 impl Solver {
-    pub fn new(steps: usize) -> Self {
-        Self { steps }
+    pub fn new(steps: usize, usual_budget: Budget) -> Self {
+        Self { steps, usual_budget }
     }
 
     /// Whether the `assumed` facts cannot all hold at the point.
@@ -80,7 +82,7 @@ impl Solver {
         point: Point,
         goal: Goal,
     ) -> LowerBound {
-        self.lowest_past(facts, sum, None, point, goal, limits::LOW_BUDGET)
+        self.lowest_past(facts, sum, None, point, goal, self.usual_budget)
     }
 
     /// The same where control has passed another point on its way.

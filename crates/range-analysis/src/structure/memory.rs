@@ -133,6 +133,12 @@ impl Structure<'_> {
         {
             return Some(value);
         }
+        if let Some(Operands::Elements(all)) = self.inst(read.root).map(Inst::view)
+            && let Some(position) = read.index().and_then(|index| self.constant(index)?.to_usize())
+            && self.has_plain_elements(read.root)
+        {
+            return all.get(position).copied();
+        }
         let history = self.history(read).filter(|history| history.stored.is_empty());
         let version = match history.as_ref().map(|history| &history.origins[..]) {
             Some(&[origin]) => origin,

@@ -54,7 +54,37 @@ pub(crate) struct Exit {
     pub values: Vec<Value>,
 }
 
+/// The returns whose first result is 0, or the others.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Side {
+    Zero,
+    NonZero,
+}
+
 impl Summary {
+    /// Adds constraints on the slots that hold at all returns, or at those of one side.
+    pub(crate) fn add_constraints(&mut self, added: &[(Option<Side>, Linear)]) {
+        let sides = match added.iter().any(|(side, _)| side.is_some()) {
+            true => vec![Some(Side::Zero), Some(Side::NonZero)],
+            false => vec![None],
+        };
+        let on_side = |case: &Case, side: Option<Side>| {
+            let mut case = case.clone();
+            if let Some(side) = side {
+                let set = if side == Side::Zero { ValueSet::exactly(0) } else { ValueSet::NONZERO };
+                case.results[0] = case.results[0].meet(&set)?;
+            }
+            let holding = added.iter().filter(|(own, _)| own.is_none() || *own == side);
+            case.postcondition
+                .constraints
+                .extend(holding.map(|(_, constraint)| constraint.clone()));
+            Some(case)
+        };
+        let parts =
+            self.cases.iter().flat_map(|case| sides.iter().filter_map(|&side| on_side(case, side)));
+        self.cases = parts.collect();
+    }
+
     /// What the signature alone says, for a function that has not been analysed yet.
     pub(crate) fn of_signature(function: &Function) -> Self {
         let any = || ValueSet::from(Interval::ALL);
@@ -158,6 +188,10 @@ fn add_exits(structure: &Structure, ranges: &Ranges, exit: Exit, exits: &mut Vec
 /// The slots of a summary are each parameter and then each result: first its number, then its ceiling.
 pub(crate) fn slot(position: usize, quantity: Quantity) -> Term {
     Term::Slot(2 * position + usize::from(matches!(quantity, Quantity::Elements(_))))
+}
+
+pub(crate) fn number_slot(position: usize) -> Term {
+    Term::Slot(2 * position)
 }
 
 pub(crate) fn slot_quantity(slot: usize, values: &[Value]) -> Quantity {

@@ -56,9 +56,11 @@ fn at_exit(facts: &mut Facts, solver: &mut Solver, exit: &Exit) -> Vec<Vec<Linea
         }
     }
     let numbers = params.iter().filter(|&&param| structure.quantities(param).next().is_some());
-    let forms: Vec<Linear> =
-        numbers.take(limits::SUMMARY_PARAMETERS).map(|&param| facts.own(param)).collect();
-    let atoms: Vec<Atom> = forms.iter().flat_map(Linear::atoms).collect();
+    let forms: Vec<Linear> = numbers.map(|&param| facts.own(param)).collect();
+    // A parameter of which nothing is known would only take up room in the question.
+    let is_tested = |&atom: &Atom| facts.index.naming(atom).next().is_some();
+    let mut atoms: Vec<Atom> = forms.iter().flat_map(Linear::atoms).filter(is_tested).collect();
+    structure.limits_hit.truncate(Limit::SummarySize, &mut atoms, limits::HIGH_BUDGET.atoms);
     let end = structure.end(exit.block);
     solver.project(facts, &results, &atoms, end, |term| is_interface(structure, term))
 }

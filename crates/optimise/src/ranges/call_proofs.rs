@@ -1,0 +1,154 @@
+//! Removes the checks that are proved by what a function's callers pass.
+//!
+//! A check that no caller can fail goes from the function itself. A call that cannot trap, of a
+//! function that others can make trap, goes to a copy without any check.
+//!
+//! ```text
+//! fn at(xs, i) { check i < xs.len; xs[i] }          fn at(xs, i) { check i < xs.len; xs[i] }
+//!                                           =>      fn at'(xs, i) { xs[i] }
+//! at(xs, unknown); if xs.len > 0 { at(xs, 0) }      at(xs, unknown); if xs.len > 0 { at'(xs, 0) }
+//! ```
+
+use std::sync::Arc;
+
+use ambit_mir::analysis::call_graph::CallGraph;
+use ambit_mir::simplify::simplify;
+use ambit_mir::{FnRef, Function, Instance, Op, Point, Program, Record, Ty};
+use ambit_range_analysis::{
+    Functions, Member, Mode, Obligations, OpenPoints, Summary, analyse_component, find_obligations,
+    open_points, remove_checks,
+};
+use indexmap::IndexSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// With `keep_checks` they stay, and report a fault of the compiler if they fail.
+pub(crate) fn remove_checks_proved_by_callers(program: &mut Program, keep_checks: bool) {
+    let mode = if keep_checks { Mode::KeepChecks } else { Mode::Optimise };
+    let (analysed, open) = Prover::run(program);
+    let made = program.functions.keys().filter_map(|name| match *name {
+        FnRef::Made(number) => Some(number + 1),
+        FnRef::Item(_) | FnRef::Helper(_) => None,
+    });
+    let first_copy = made.max().unwrap_or(0);
+    let copy_name = |index: usize| FnRef::Made(first_copy + index as u32);
+    let stripped = |name: &FnRef, kept: Option<&FxHashSet<Point>>, copied: &mut IndexSet<FnRef>| {
+        let is_safe = |point: &Point| kept.is_none_or(|kept| !kept.contains(point));
+        let mut function = Function::clone(&analysed[name].body);
+        for (block, data) in function.blocks.iter_mut() {
+            for (index, inst) in data.insts.iter_mut().enumerate() {
+                if let Op::Call(callee) = &mut inst.op
+                    && is_safe(&Point { block, index })
+                    && open.contains_key(callee)
+                {
+                    *callee = copy_name(copied.insert_full(callee.clone()).0);
+                }
+            }
+        }
+        remove_checks(
+            &mut function,
+            analysed[name].open_checks.iter().copied().filter(is_safe),
+            mode,
+        );
+        simplify(&mut function);
+        function
+    };
+    let mut copied = IndexSet::new();
+    for (name, function) in
+        program.functions.iter_mut().filter(|(name, _)| analysed.contains_key(*name))
+    {
+        *function = stripped(name, open.get(name), &mut copied);
+    }
+    let mut next = 0;
+    while let Some(name) = copied.get_index(next).cloned() {
+        program.functions.insert(copy_name(next), stripped(&name, None, &mut copied));
+        next += 1;
+    }
+}
+
+struct Analysed {
+    body: Arc<Function>,
+    summary: Arc<Summary>,
+    open_checks: Vec<Point>,
+}
+
+/// The program's own functions, as far as they have been analysed.
+struct Prover<'a> {
+    program: &'a Program,
+    graph: &'a CallGraph,
+    entries: FxHashSet<FnRef>,
+    analysed: FxHashMap<FnRef, Analysed>,
+    obligations: FxHashMap<FnRef, Arc<Obligations>>,
+}
+
+impl Prover<'_> {
+    fn run(program: &Program) -> (FxHashMap<FnRef, Analysed>, OpenPoints) {
+        let graph = &CallGraph::new(program);
+        let is_written = |name: &FnRef| matches!(name, FnRef::Item(_));
+        // An entry point that the lowering made passes on whatever it is given.
+        let entered = |root: FnRef| {
+            if is_written(&root) { vec![root] } else { program.functions[&root].callees() }
+        };
+        let entries = program.roots().into_iter().flat_map(entered).collect();
+        let mut prover = Prover {
+            program,
+            graph,
+            entries,
+            analysed: FxHashMap::default(),
+            obligations: FxHashMap::default(),
+        };
+        for component in graph.components.iter().filter(|own| own.members.iter().all(is_written)) {
+            prover.add(&component.members, component.is_recursive);
+        }
+        let open = open_points(prover.entries.iter().cloned(), &prover);
+        (prover.analysed, open)
+    }
+
+    fn add(&mut self, names: &[FnRef], is_recursive: bool) {
+        let bodies: Vec<_> =
+            names.iter().map(|name| (name, &self.program.functions[name])).collect();
+        let analyses = analyse_component(&bodies, is_recursive, &|callee| self.summary(callee));
+        for (&(name, body), analysis) in bodies.iter().zip(analyses) {
+            let (summary, open_checks) = (analysis.summary(), analysis.open_checks().collect());
+            self.analysed
+                .insert(name.clone(), Analysed { body: body.clone().into(), summary, open_checks });
+        }
+        let members = bodies.iter().map(|&(name, function)| Member {
+            name,
+            function,
+            open_checks: &self.analysed[name].open_checks,
+        });
+        let found = find_obligations(&members.collect::<Vec<_>>(), is_recursive, self);
+        self.obligations.extend(names.iter().cloned().zip(found.into_iter().map(Arc::new)));
+    }
+}
+
+impl Functions for Prover<'_> {
+    fn body(&self, name: &FnRef) -> Option<Arc<Function>> {
+        Some(self.analysed.get(name)?.body.clone())
+    }
+
+    fn summary(&self, name: &FnRef) -> Option<Arc<Summary>> {
+        Some(self.analysed.get(name)?.summary.clone())
+    }
+
+    fn obligations(&self, name: &FnRef) -> Option<Arc<Obligations>> {
+        self.obligations.get(name).cloned()
+    }
+
+    fn is_recursive(&self, name: &FnRef) -> bool {
+        self.graph.is_recursive(name)
+    }
+
+    fn is_entry(&self, name: &FnRef) -> bool {
+        self.entries.contains(name) || self.program.functions[name].is_proven
+    }
+
+    /// Those checks belong to the back end, and are never removed.
+    fn is_checked_host(&self, _: &FnRef) -> bool {
+        false
+    }
+
+    fn fields(&self, instance: Instance) -> Vec<Ty> {
+        self.program.fields(&Record::Struct(instance))
+    }
+}

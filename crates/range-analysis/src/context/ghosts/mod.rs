@@ -1,0 +1,276 @@
+//! Ghost values: what the analysis should follow of a collection, written as more code.
+//!
+//! The analysis knows plain collections of integers and plain variables. So a list of structs is
+//! split into one *column* for each field that is read, as if it were a struct of lists, and a
+//! table's values become a column too:
+//!
+//! ```text
+//! spans.push(Span(a, b))      =>      starts.push(a); ends.push(b)
+//! x = spans[i].end                    x = ends[i]
+//! ```
+//!
+//! A *pair* is a column of the sum or difference of two fields, so that a bound on its elements
+//! relates them. A *total* is a variable that holds the sum of a column. Each ghost is defined by
+//! what the code does to its collection, so nothing is assumed that could be false.
+
+mod define;
+mod shapes;
+
+use ambit_interval::Interval;
+use ambit_mir::analysis::cfg::Cfg;
+use ambit_mir::analysis::definitions::{Definition, Definitions};
+use ambit_mir::{
+    Access, Arith, Block, Builder, Function, Inst, Op, Path, Point, Step, Test, Ty, Value,
+};
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::shapes::{Shapes, indexes};
+use super::Functions;
+use crate::limits;
+use crate::structure::innermost;
+
+/// Each path leads from the collection to an integer.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Ghost {
+    Column(Path),
+    /// Both paths are one index and then fields. The operation is `Add` or `Sub`.
+    Pair(Arith, Path, Path),
+    Total(Path),
+}
+
+struct Ghosts<'a> {
+    /// The function as it was.
+    original: &'a Function,
+    cfg: &'a Cfg,
+    definitions: &'a Definitions,
+    shapes: Shapes<'a>,
+    /// Writes into a block of its own, from which [`Self::place`] takes the code.
+    b: Builder,
+    /// In the order in which they were first asked for.
+    values: IndexMap<(Value, Ghost), Value>,
+    /// The code to insert before each point of the original.
+    inserted: FxHashMap<Point, Vec<Inst>>,
+}
+
+/// Whether the function reads a field of an element, or from a table.
+pub(super) fn may_apply(function: &Function) -> bool {
+    let mut reads =
+        function.blocks.values().flat_map(|block| &block.insts).filter_map(Inst::access);
+    reads.any(|read| indexes(read.path)[..] != *read.path)
+}
+
+/// Adds a column for each field that is read. If there are `relevant` values, it also adds the pairs
+/// and totals that can bear on them. Tells whether it added any ghost.
+pub(super) fn add(function: &mut Function, functions: &dyn Functions, relevant: &[Value]) -> bool {
+    let cfg = &Cfg::new(function);
+    let definitions = &Definitions::new(function, cfg);
+    let mut b = Builder::new(function.clone());
+    b.block = b.function.new_block();
+    let (shapes, values, inserted) = (Shapes(functions), IndexMap::new(), FxHashMap::default());
+    let mut ghosts = Ghosts { original: function, cfg, definitions, shapes, b, values, inserted };
+    ghosts.read_from_columns();
+    ghosts.relate_elements(&ghosts.sources_of(relevant));
+    let mut next = 0;
+    while let Some(((collection, ghost), &value)) = ghosts.values.get_index(next) {
+        ghosts.define(*collection, &ghost.clone(), value);
+        next += 1;
+    }
+    *function = ghosts.finish();
+    next > 0
+}
+
+impl<'a> Ghosts<'a> {
+    fn loads(&self) -> impl Iterator<Item = (Point, Access<'a>, Value)> + use<'a> {
+        let function = self.original;
+        self.cfg.order.iter().flat_map(move |&block| {
+            let insts = function.blocks[block].insts.iter().enumerate();
+            insts.filter_map(move |(index, inst)| {
+                Some((Point { block, index }, inst.as_load()?, inst.result()))
+            })
+        })
+    }
+
+    /// The ghost of a collection. It is defined later, where the collection is.
+    fn ghost(&mut self, collection: Value, ghost: Ghost) -> Value {
+        if matches!(&ghost, Ghost::Column(path) if path.iter().all(|&step| step == Step::Index)) {
+            return collection;
+        }
+        let data = &self.original.values[collection];
+        *self.values.entry((collection, ghost)).or_insert_with_key(|(_, ghost)| {
+            self.b.function.new_value(self.shapes.ghost_ty(&data.ty, ghost), data.origin)
+        })
+    }
+
+    /// Moves what the builder has written to just before a point.
+    fn place(&mut self, point: Point) {
+        let written = std::mem::take(&mut self.b.function.blocks[self.b.block].insts);
+        self.inserted.entry(point).or_default().extend(written);
+    }
+
+    fn finish(mut self) -> Function {
+        for &block in &self.cfg.order {
+            let old = std::mem::take(&mut self.b.function.blocks[block].insts);
+            let mut before =
+                |index| self.inserted.remove(&Point { block, index }).unwrap_or_default();
+            let mut insts = before(0);
+            for (index, inst) in old.into_iter().enumerate() {
+                insts.push(inst);
+                insts.extend(before(index + 1));
+            }
+            self.b.function.blocks[block].insts = insts;
+        }
+        self.b.function
+    }
+
+    fn read_from_columns(&mut self) {
+        for (point, read, result) in self.loads() {
+            let ty = self.original.ty(result);
+            if ty.range().is_none() && innermost(ty).is_none() {
+                continue;
+            }
+            let depth = std::iter::successors(ty.element(), |inner| inner.element()).count();
+            let mut path: Path = without_slice(read.path).into();
+            path.extend(std::iter::repeat_n(Step::Index, depth));
+            if self.shapes.integers(self.original.ty(read.root), &path).is_some() {
+                let column = self.ghost(read.root, Ghost::Column(path));
+                let load = &mut self.b.function.blocks[point.block].insts[point.index];
+                (load.op, *load.subject_mut()) = (Op::Get(indexes(read.path)), column);
+            }
+        }
+    }
+
+    /// The values and all that they are computed from, or were chosen by.
+    fn sources_of(&self, values: &[Value]) -> FxHashSet<Value> {
+        let (mut found, mut pending) = (FxHashSet::default(), values.to_vec());
+        while let Some(value) = pending.pop() {
+            match self.definitions[value] {
+                _ if !found.insert(value) => {}
+                Definition::Inst { block, index } => {
+                    pending.extend(&self.original.blocks[block].insts[index].args)
+                }
+                Definition::Param { block, index } => {
+                    pending.extend(
+                        self.cfg
+                            .inputs(self.original, block, index)
+                            .iter()
+                            .map(|&(_, given)| given),
+                    );
+                    // The bounds of a `for`.
+                    let tests = self.original.blocks[block].insts.iter().filter_map(Inst::as_test);
+                    pending.extend(
+                        tests.filter(|own| own.tested.contains(&value)).flat_map(|own| own.tested),
+                    );
+                }
+            }
+        }
+        found
+    }
+
+    /// Says at each read of an element what its pairs and its total are. Only fields that are read
+    /// into `relevant` values get any.
+    fn relate_elements(&mut self, relevant: &FxHashSet<Value>) {
+        let function = self.original;
+        let is_element = |read: &Access| {
+            read.first_index().is_some()
+                && read.path[1..].iter().all(|step| matches!(step, Step::Field(_)))
+        };
+        let is_number = |read: &Access| {
+            self.shapes
+                .integers(function.ty(read.root), read.path)
+                .is_some_and(|range| range.bits().is_some_and(|bits| bits > 1))
+        };
+        let reads: Vec<_> =
+            self.loads().filter(|(_, read, _)| is_element(read) && is_number(read)).collect();
+        let element = |access: &Access| function.ty(access.root).element();
+        let mut fields: FxHashMap<Option<&Ty>, Vec<&[Step]>> = FxHashMap::default();
+        for (_, read, _) in reads.iter().filter(|(.., result)| relevant.contains(result)) {
+            let known = fields.entry(element(read)).or_default();
+            known.extend((!known.contains(&read.path)).then_some(read.path));
+        }
+        let updated = self.updated_in_place();
+        for (point, read, result) in reads {
+            let Some(related) = fields.get(&element(&read)).filter(|own| own.contains(&read.path))
+            else {
+                continue;
+            };
+            let index = read.operands[0];
+            for &other in related
+                .iter()
+                .filter(|&&other| other != read.path && related.len() <= limits::PAIRED_FIELDS)
+            {
+                let mut paths: [Path; 2] = [read.path.into(), other.into()];
+                paths.sort_by_key(|path| related.iter().position(|own| *own == &path[..]));
+                let [a, b] = paths;
+                for pair in [
+                    Ghost::Pair(Arith::Sub, a.clone(), b.clone()),
+                    Ghost::Pair(Arith::Sub, b.clone(), a.clone()),
+                    Ghost::Pair(Arith::Add, a, b),
+                ] {
+                    self.assume_pair(read.root, index, pair);
+                }
+            }
+            if updated.contains(&(element(&read), read.path)) {
+                self.assume_rest_of_total(read, result);
+            }
+            self.place(point.next());
+        }
+    }
+
+    /// The kinds of element, with the path to a field, that are overwritten just after being read.
+    fn updated_in_place(&self) -> FxHashSet<(Option<&'a Ty>, &'a [Step])> {
+        let function = self.original;
+        let place = |access: Access<'a>| {
+            let operands: Vec<_> =
+                access.operands.iter().map(|&own| self.definitions.uncast(function, own)).collect();
+            (access.root, access.path, operands)
+        };
+        let read: FxHashSet<_> = self.loads().map(|(_, read, _)| place(read)).collect();
+        let insts = self.cfg.order.iter().flat_map(|&block: &Block| &function.blocks[block].insts);
+        let stores =
+            insts.filter_map(Inst::as_store).filter(|store| read.contains(&place(store.to)));
+        stores.map(|store| (function.ty(store.to.root).element(), store.to.path)).collect()
+    }
+
+    /// Writes a read of one element's field, from its column.
+    fn field(&mut self, collection: Value, index: Value, path: &Path) -> Value {
+        let column = self.ghost(collection, Ghost::Column(path.clone()));
+        self.element(column, index)
+    }
+
+    fn element(&mut self, column: Value, index: Value) -> Value {
+        let ty = self.b.ty(column).element().expect("a column is a collection").clone();
+        self.b.emit(Op::Get(indexes(&[Step::Index])), &[column, index], ty)
+    }
+
+    fn assume_pair(&mut self, collection: Value, index: Value, pair: Ghost) {
+        let Ghost::Pair(op, a, b) = &pair else { unreachable!("only a pair relates two fields") };
+        let operands = [a, b].map(|path| self.field(collection, index, path));
+        let computed = self.b.arith(*op, &operands);
+        let column = self.ghost(collection, pair);
+        let stored = self.element(column, index);
+        self.b.effect(Op::Assume(Test::Ordered), &[computed, stored]);
+        self.b.effect(Op::Assume(Test::Ordered), &[stored, computed]);
+    }
+
+    /// Without one element, a total is the sum of all the others.
+    fn assume_rest_of_total(&mut self, read: Access, element: Value) {
+        let total = self.ghost(read.root, Ghost::Total(read.path.into()));
+        let rest = self.b.arith(Arith::Sub, &[total, element]);
+        let length = self.b.len(read.root);
+        let others = self.b.arith_by(Arith::Sub, length, 1);
+        self.assume_sum_of(rest, others, &self.original.range(element).clone());
+    }
+
+    /// That a sum of so many numbers in the range is no larger and no smaller than they allow.
+    fn assume_sum_of(&mut self, sum: Value, count: Value, range: &Interval) {
+        let (lo, hi) = range.bounds().expect("only a bounded field has a total");
+        let [least, most] = [lo, hi].map(|end| self.b.arith_by(Arith::Mul, count, end));
+        self.b.effect(Op::Assume(Test::Ordered), &[least, sum]);
+        self.b.effect(Op::Assume(Test::Ordered), &[sum, most]);
+    }
+}
+
+fn without_slice(path: &[Step]) -> &[Step] {
+    path.strip_suffix(&[Step::Slice]).unwrap_or(path)
+}
