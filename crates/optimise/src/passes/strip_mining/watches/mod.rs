@@ -222,9 +222,7 @@ impl Planner<'_> {
     fn lone_sum(&self) -> Option<LoneSum> {
         let (&position, allowed) = self.allowed.first()?;
         let &[addend] = &self.sums.addends.get(&position)?[..] else { return None };
-        // Only the limit that keeps the sum small may be left to the lanes, and not that of a check.
-        let [Watch { limit: Limit::Range(watched, range), scales: true, .. }] =
-            &self.watches.list[..]
+        let [Watch { limit: Limit::Range(watched, ref range), scales, .. }] = self.watches.list[..]
         else {
             return None;
         };
@@ -232,8 +230,10 @@ impl Planner<'_> {
             Some(&of) => of == position,
             None => self.covered.contains(value),
         });
+        // The lanes make up for a watch that keeps the sum small, but not for that of a check.
         let is_lone = only_adds
-            && *watched == addend.value
+            && scales
+            && watched == addend.value
             && range.can_be_negative()
             && self.analyses.uncast(self.function, self.next(position)) == addend.result;
         is_lone.then(|| LoneSum { position, addend, allowed: allowed.clone() })
