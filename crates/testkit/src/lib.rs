@@ -1,4 +1,4 @@
-//! Tests the `ambit` binary from outside, as `docs/testing.md` describes.
+//! Tests the `ambit` binary from outside, as `docs/internals/testing.md` describes.
 //!
 //! Nothing here links the compiler, so any build of it can be tested.
 

@@ -26,6 +26,10 @@ pub struct Options {
     /// Give up on a fault after this many programs
     #[arg(long, default_value_t = 3000)]
     count: usize,
+
+    /// Hunt nothing: print the faulty compiler's path, then each fault's number, file and title
+    #[arg(long)]
+    list: bool,
 }
 
 /// An expression in the compiler's source, and a wrong one for its place.
@@ -44,16 +48,25 @@ struct Fault<'t> {
 /// Fails if a fault is missed.
 pub fn run(options: &Options) -> Result<()> {
     let faults = faults()?;
-    let compiler = build_with(&faults)?;
+    // The verifier would catch some faults in programs whose output shows nothing of them.
+    let compiler = build_with(&faults)?.without_verifier();
+    let chosen =
+        faults.iter().enumerate().filter(|(_, fault)| fault.title.contains(&options.filter));
+    if options.list {
+        println!("{}", compiler.path().display());
+        chosen.for_each(|(number, fault)| println!("{number}\t{}\t{}", fault.path, fault.title));
+        return Ok(());
+    }
     let mut missed = 0;
-    for (number, fault) in faults.iter().enumerate() {
-        if fault.title.contains(&options.filter) {
-            let caught = hunt(&compiler.with_variable(SWITCH, number), fault, options.count)?;
-            missed += usize::from(caught.is_none());
-            let verdict = caught.map_or("MISSED".into(), |(count, seed)| {
-                format!("caught by seed {seed}, after {count} programs")
-            });
-            println!("{}: {verdict}", fault.title);
+    for (number, fault) in chosen {
+        match hunt(&compiler.with_variable(SWITCH, number), fault, options.count)? {
+            Some((count, seed)) => {
+                println!("{}: caught by seed {seed}, after {count} programs", fault.title)
+            }
+            None => {
+                println!("{}: MISSED", fault.title);
+                missed += 1;
+            }
         }
     }
     ensure!(missed == 0, "{missed} faults were missed");
@@ -118,7 +131,9 @@ fn build_with(faults: &[Fault]) -> Result<Compiler> {
         }
     }
     let mut cargo = Command::new("cargo");
-    cargo.args(["build", "--quiet", "--release", "--package", "ambit", "--target-dir", "target"]);
+    // With the features of `cargo xtask build`, a copy of the checkout's own `target` is a warm start.
+    cargo.args(["build", "--quiet", "--release", "--workspace", "--bin", "ambit", "--examples"]);
+    cargo.args(["--target-dir", "target"]);
     ensure!(cargo.current_dir(copy).status()?.success(), "the compiler with faults does not build");
     Compiler::at(&copy.join("target/release/ambit"))
 }
@@ -127,7 +142,7 @@ impl Fault<'_> {
     fn planted(&self, number: usize, source: &str) -> Result<String> {
         let Fault { title, path, before, right, wrong, after, .. } = self;
         let original = format!("{before}{right}{after}");
-        ensure!(source.matches(&original).count() == 1, "`{title}` no longer fits {path}");
+        ensure!(source.matches(&original).count() == 1, "`{title}` does not fit {path}");
         let is_on = format!("std::env::var({SWITCH:?}).is_ok_and(|on| on == \"{number}\")");
         let switched = format!(
             "{before}std::convert::identity(if {is_on} {{ {wrong} }} else {{ {right} }}){after}"
@@ -139,8 +154,10 @@ impl Fault<'_> {
 #[test]
 fn each_fault_fits_the_source() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
-    for fault in faults().unwrap() {
-        let source = fs::read_to_string(root.join(fault.path)).unwrap();
-        assert!(fault.planted(0, &source).unwrap().contains(SWITCH));
-    }
+    let misfit = |fault: &Fault| {
+        let source = fs::read_to_string(root.join(fault.path)).unwrap_or_default();
+        fault.planted(0, &source).err().map(|error| format!("{error}\n"))
+    };
+    let misfits: String = faults().unwrap().iter().filter_map(misfit).collect();
+    assert!(misfits.is_empty(), "mend these in crates/testkit/assets/faults.txt:\n{misfits}");
 }

@@ -52,7 +52,8 @@ pub struct Compiler {
     path: PathBuf,
     /// The back ends that the user asked for, if any.
     chosen: Option<Vec<Backend>>,
-    variable: Option<(&'static str, String)>,
+    /// For its environment. Of two with one name, the later counts.
+    variables: Vec<(&'static str, String)>,
     /// A cap on each run's processor time, in place of the usual one.
     seconds: Option<u64>,
 }
@@ -69,12 +70,22 @@ impl Compiler {
         })?;
         let names = std::env::var("AMBIT_BACKENDS").ok();
         let chosen = names.map(|names| names.split(',').map(str::parse).collect()).transpose()?;
-        Ok(Compiler { path, chosen, variable: None, seconds: None })
+        Ok(Compiler { path, chosen, variables: vec![(VERIFY_MIR, "1".into())], seconds: None })
     }
 
     /// The same binary, started with this in its environment.
     pub(crate) fn with_variable(&self, name: &'static str, value: impl ToString) -> Compiler {
-        Compiler { variable: Some((name, value.to_string())), ..self.clone() }
+        let mut compiler = self.clone();
+        compiler.variables.push((name, value.to_string()));
+        compiler
+    }
+
+    pub(crate) fn without_verifier(&self) -> Compiler {
+        self.with_variable(VERIFY_MIR, "0")
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
     }
 
     pub(crate) fn with_time_limit(&self, seconds: u64) -> Compiler {
@@ -127,8 +138,7 @@ impl Compiler {
 
     fn command(&self, folder: &Path, subcommand: &str) -> Command {
         let mut command = Command::new(&self.path);
-        command.current_dir(folder).arg(subcommand);
-        command.env(VERIFY_MIR, "1").envs(self.variable.clone());
+        command.current_dir(folder).arg(subcommand).envs(self.variables.clone());
         command
     }
 }
