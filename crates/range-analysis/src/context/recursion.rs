@@ -27,7 +27,7 @@ use crate::summary::{Side, number_slot};
 use crate::{Summary, limits};
 
 /// Of the integer or the length that a function returns at `result`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Candidate {
     result: usize,
     bound: Bound,
@@ -36,7 +36,7 @@ struct Candidate {
 }
 
 /// Each number is the position of a parameter.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Bound {
     AtLeast(usize),
     Below(usize),
@@ -158,6 +158,12 @@ fn strengthened(summary: &Summary, function: &Function, candidates: &[Candidate]
     let added: Vec<_> =
         candidates.iter().map(|own| (own.side, constraint(&mut summary.terms, own))).collect();
     summary.add_constraints(&added);
+    for (result, output) in function.results.iter().enumerate() {
+        let always = |bound| candidates.contains(&Candidate { result, bound, side: None });
+        let is_unchanged =
+            |&own: &usize| always(Bound::AtLeast(own)) && always(Bound::AtMost(own, own));
+        summary.unchanged.extend(output.inout.filter(is_unchanged).map(|own| (result, own)));
+    }
     summary
 }
 

@@ -256,7 +256,7 @@ impl<'a> Structure<'a> {
                 self.finds.entry((table, self.key(key))).or_default().push(inst.result())
             }
             (Op::Call(_), _) => {
-                let kept = self.callee(point).into_iter().flat_map(|callee| &callee.kept_lengths);
+                let kept = self.callee(point).into_iter().flat_map(|callee| &callee.unchanged);
                 same.extend(kept.map(|&(result, param)| (inst.results[result], inst.args[param])));
             }
             _ => {}

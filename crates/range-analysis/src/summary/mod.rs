@@ -22,8 +22,8 @@ use crate::structure::{Quantity, Structure};
 /// The ways in which a function returns, whatever its arguments are.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Summary {
-    /// The results that are `inout` views, each with the parameter whose length it keeps.
-    pub(crate) kept_lengths: Vec<(usize, usize)>,
+    /// The `inout` results whose integer or length is always that of their parameter, each with it.
+    pub(crate) unchanged: Vec<(usize, usize)>,
     /// Each return is described by one of these. There are none if the function never returns.
     pub(crate) cases: Vec<Case>,
     /// The atoms of the postconditions.
@@ -91,7 +91,7 @@ impl Summary {
         let is_view = |ty: &Ty| matches!(ty, Ty::View(_));
         let outputs = function.results.iter().enumerate().filter(|(_, output)| is_view(&output.ty));
         Self {
-            kept_lengths: outputs.filter_map(|(at, output)| Some((at, output.inout?))).collect(),
+            unchanged: outputs.filter_map(|(at, output)| Some((at, output.inout?))).collect(),
             cases: vec![Case {
                 params: vec![any(); function.params().len()],
                 results: vec![any(); function.results.len()],
