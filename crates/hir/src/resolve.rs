@@ -61,7 +61,12 @@ impl<'db> Resolver<'db> {
         Resolver { db, syntax: item.syntax(db), mentions: item.mentions(db) }
     }
 
+    pub fn syntax(self) -> &'db ast::Item {
+        self.syntax
+    }
+
     /// `a.b` is a path only if `a` stands for an import; otherwise `b` is a member.
+    #[inline]
     pub fn path(
         self,
         environment: &impl Environment,
@@ -87,6 +92,7 @@ impl<'db> Resolver<'db> {
     }
 
     /// `None` if the expression is no path, or nothing has its name.
+    #[inline]
     pub fn resolve<E: Environment>(
         self,
         environment: &E,

@@ -47,6 +47,7 @@ pub struct Item {
 impl Index<ExprId> for Item {
     type Output = Expr;
 
+    #[inline]
     fn index(&self, id: ExprId) -> &Expr {
         &self.exprs[id]
     }
@@ -55,6 +56,7 @@ impl Index<ExprId> for Item {
 impl Index<PatternId> for Item {
     type Output = Pattern;
 
+    #[inline]
     fn index(&self, id: PatternId) -> &Pattern {
         &self.patterns[id]
     }

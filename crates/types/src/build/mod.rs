@@ -78,7 +78,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn node(&mut self, kind: ExprKind, ty: Ty, span: Span) -> ExprId {
-        self.error_count += usize::from(ty == Ty::Unknown);
+        self.error_count += usize::from(matches!(ty, Ty::Unknown));
         self.code.exprs.alloc(Expr { kind, ty, span })
     }
 
@@ -115,11 +115,12 @@ impl<'a> Builder<'a> {
 
     /// What an operation comes to if one of its operands has an error or never gives a value.
     pub fn cut_short(&mut self, operands: &[ExprId], span: Span) -> Option<ExprId> {
-        let has = |ty: Ty| operands.iter().any(|&operand| *self.ty(operand) == ty);
-        if has(Ty::Unknown) {
+        let tys = || operands.iter().map(|&operand| self.ty(operand));
+        if tys().any(|ty| matches!(ty, Ty::Unknown)) {
             return Some(self.invalid(span));
         }
-        has(Ty::Never).then(|| self.node(ExprKind::Block(operands.to_vec(), None), Ty::Never, span))
+        self.any_diverges(operands)
+            .then(|| self.node(ExprKind::Block(operands.to_vec(), None), Ty::Never, span))
     }
 
     pub fn temporary(&mut self, ty: Ty, span: Span) -> LocalId {
@@ -155,6 +156,6 @@ impl<'a> Builder<'a> {
     }
 
     pub fn any_diverges(&self, nodes: &[ExprId]) -> bool {
-        nodes.iter().any(|&node| *self.ty(node) == Ty::Never)
+        nodes.iter().any(|&node| matches!(self.ty(node), Ty::Never))
     }
 }

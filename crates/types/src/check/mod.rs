@@ -70,12 +70,13 @@ struct Context<'a> {
 impl<'a> Checker<'a> {
     pub fn new(db: &'a dyn Db, instance: Instance) -> Self {
         let item = instance.item(db);
+        let resolver = Resolver::new(db, item);
         Checker {
             db,
             instance,
             item,
-            ast: item.syntax(db),
-            resolver: Resolver::new(db, item),
+            ast: resolver.syntax(),
+            resolver,
             scope: scope::Scope::default(),
             context: Context::default(),
             b: Builder::new(db, item),
