@@ -80,12 +80,12 @@ impl<'db> Resolver<'db> {
                 else {
                     return None;
                 };
-                match self.lookup(environment, first, span.start, namespace)? {
-                    Resolution::Item(import) if import.kind(self.db) == ItemKind::Import => {
-                        Some(Path::InModule { import, module: *span, name })
-                    }
-                    _ => None,
-                }
+                let is_import = |item: &&ItemId| item.kind(self.db) == ItemKind::Import;
+                let import = *self.mentions.get(first).filter(is_import)?;
+                // A local may hide it.
+                let meaning = self.lookup(environment, first, span.start, namespace)?;
+                let path = Path::InModule { import, module: *span, name };
+                matches!(meaning, Resolution::Item(_)).then_some(path)
             }
             _ => None,
         }
