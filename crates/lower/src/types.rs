@@ -138,31 +138,45 @@ pub(crate) fn range_of(ty: &SourceTy) -> Interval {
     ty.range().expect("the checker gave this an integer type")
 }
 
+/// For each field of a struct the index of its first leaf, and then the number of all leaves.
+#[salsa::tracked(returns(deref))]
+fn leaf_starts(db: &dyn Db, instance: Instance) -> Vec<usize> {
+    let mut starts = vec![0];
+    for (index, field) in ambit_types::struct_def(db, instance).fields.iter().enumerate() {
+        starts.push(starts[index] + leaves(db, &field.ty).len());
+    }
+    starts
+}
+
+fn leaves(db: &dyn Db, ty: &SourceTy) -> Vec<Leaf> {
+    let inside = |index: usize, name: String, ty: &SourceTy| {
+        leaves(db, ty).into_iter().map(move |mut leaf| {
+            leaf.path.insert(0, Step::Field(index as u32));
+            leaf.suffix.insert_str(0, &name);
+            leaf
+        })
+    };
+    match ty {
+        SourceTy::Struct(item) => {
+            let definition = ambit_types::struct_def(db, *item);
+            let fields = definition.fields.iter().enumerate();
+            fields
+                .flat_map(|(index, field)| inside(index, format!(".{}", field.name), &field.ty))
+                .collect()
+        }
+        SourceTy::Result(value) => inside(0, ".error".into(), &SourceTy::Error)
+            .chain(inside(1, ".value".into(), value))
+            .collect(),
+        _ => match memory_ty(ty) {
+            Ty::Record(_) => Vec::new(),
+            ty => vec![Leaf { ty, path: Path::new(), suffix: String::new() }],
+        },
+    }
+}
+
 impl Lowering<'_> {
     pub(crate) fn leaves(&self, ty: &SourceTy) -> Vec<Leaf> {
-        let inside = |index: usize, name: String, ty: &SourceTy| {
-            self.leaves(ty).into_iter().map(move |mut leaf| {
-                leaf.path.insert(0, Step::Field(index as u32));
-                leaf.suffix.insert_str(0, &name);
-                leaf
-            })
-        };
-        match ty {
-            SourceTy::Struct(item) => {
-                let definition = ambit_types::struct_def(self.db, *item);
-                let fields = definition.fields.iter().enumerate();
-                fields
-                    .flat_map(|(index, field)| inside(index, format!(".{}", field.name), &field.ty))
-                    .collect()
-            }
-            SourceTy::Result(value) => inside(0, ".error".into(), &SourceTy::Error)
-                .chain(inside(1, ".value".into(), value))
-                .collect(),
-            _ => match memory_ty(ty) {
-                Ty::Record(_) => Vec::new(),
-                ty => vec![Leaf { ty, path: Path::new(), suffix: String::new() }],
-            },
-        }
+        leaves(self.db, ty)
     }
 
     pub(crate) fn leaf_tys(&self, ty: &SourceTy) -> Vec<Ty> {
@@ -171,11 +185,10 @@ impl Lowering<'_> {
 
     /// A field's type, and which of the struct's leaves are its own.
     pub(crate) fn field(&self, ty: &SourceTy, index: u32) -> (SourceTy, Range<usize>) {
-        let SourceTy::Struct(item) = ty else { unreachable!("only a struct has fields") };
-        let definition = ambit_types::struct_def(self.db, *item);
-        let (before, rest) = definition.fields.split_at(index as usize);
-        let start = before.iter().map(|field| self.leaves(&field.ty).len()).sum();
-        (rest[0].ty.clone(), start..start + self.leaves(&rest[0].ty).len())
+        let &SourceTy::Struct(instance) = ty else { unreachable!("only a struct has fields") };
+        let (index, starts) = (index as usize, leaf_starts(self.db, instance));
+        let field = &ambit_types::struct_def(self.db, instance).fields[index];
+        (field.ty.clone(), starts[index]..starts[index + 1])
     }
 
     pub(crate) fn value(&mut self, value: &SourceValue, ty: &SourceTy) -> Values {
