@@ -7,7 +7,7 @@
 use ambit_hir::{Db, Diagnostic, ErrorCode, ItemKind, Settings, SourceFile, files_reached};
 
 use crate::cycles::is_plainly_cyclic;
-use crate::ty::{FloatTy, Ty};
+use crate::ty::{FloatTy, MAX_LEN, Ty};
 use crate::{Instance, struct_def, with_stack};
 
 const MAX_DEPTH: u32 = 256;
@@ -28,6 +28,7 @@ pub(crate) struct Extent {
 pub(crate) enum Excess {
     Bytes(u64),
     Fields(u64),
+    Elements(u64),
     Depth,
 }
 
@@ -42,7 +43,11 @@ pub(crate) enum Measure {
 /// The limit that a type passes. Unless `enter_structs`, each struct counts as one byte.
 pub(crate) fn excess(db: &dyn Db, ty: &Ty, enter_structs: bool) -> Option<Excess> {
     match ty {
-        Ty::Array(..) | Ty::List(_) | Ty::View(_) | Ty::Table(..) | Ty::Result(_) => {
+        // Elements that take no room escape the limit on bytes, but a view must hold their number.
+        &Ty::Array(_, count) => extent(db, ty, enter_structs)
+            .excess(db)
+            .or((count > max_elements(db)).then_some(Excess::Elements(count))),
+        Ty::List(_) | Ty::View(_) | Ty::Table(..) | Ty::Result(_) => {
             extent(db, ty, enter_structs).excess(db)
         }
         _ => None,
@@ -107,6 +112,10 @@ fn max_bytes(db: &dyn Db) -> u64 {
     if Settings::get(db).pointer_bits(db) > 32 { 1 << 32 } else { 1 << 30 }
 }
 
+fn max_elements(db: &dyn Db) -> u64 {
+    if Settings::get(db).pointer_bits(db) > 32 { MAX_LEN } else { (1 << 31) - 1 }
+}
+
 impl Extent {
     fn excess(self, db: &dyn Db) -> Option<Excess> {
         if self.depth > MAX_DEPTH {
@@ -133,6 +142,12 @@ impl Excess {
             Excess::Fields(fields) => too_large(span)
                 .with_label(format!("it has {fields} fields in all, and the limit is {MAX_FIELDS}"))
                 .with_help("keep fields of one type in an array"),
+            Excess::Elements(count) => too_large(span)
+                .with_label(format!(
+                    "it has {count} elements, and the limit on this target is {}",
+                    max_elements(db)
+                ))
+                .with_help("its elements take no room, so keep only their number"),
             Excess::Depth => {
                 Diagnostic::error(ErrorCode::TypeTooDeep, span, "this type is too deep")
                     .with_label(format!("it nests more than {MAX_DEPTH} types"))

@@ -44,6 +44,26 @@ fn aliases_do_not_hide_the_depth_of_a_type() {
 }
 
 #[test]
+fn an_array_that_takes_no_room_is_no_longer_than_the_target_can_count() {
+    let uses = [
+        "fn f() { _ = [E(); N] }",
+        "fn f(xs: List([[u8; 0]; N])) {}",
+        "struct S { a: [[u8; 0]; N] }",
+    ];
+    for code in uses {
+        for (bits, count, is_refused) in
+            [(32, "2**31 - 1", false), (32, "2**31", true), (64, "2**33", false)]
+        {
+            let (mut db, root) = program(&format!("struct E {{}}\nconst N = {count}\n{code}"));
+            db.set_pointer_bits(bits);
+            let codes = Vec::from_iter(program_diagnostics(&db, root).iter().map(|it| it.code));
+            let expected = Vec::from_iter(is_refused.then(|| Code::from(ErrorCode::TypeTooLarge)));
+            assert_eq!(codes, expected, "{code} with {count} on {bits} bits");
+        }
+    }
+}
+
+#[test]
 fn no_later_stage_sees_a_struct_that_contains_itself() {
     let (db, root) = program("struct A { a: A }\nfn copy(a: A) -> A { a }");
     assert!(ambit_types::body(&db, root.items(&db)[1]).is_none());
