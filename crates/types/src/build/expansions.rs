@@ -41,7 +41,7 @@ impl Builder<'_> {
         let value = expansion(self, &operands, span);
         let whole = self.sequence(statements, value, span);
         let new = (first_new..self.code.exprs.len() as u32).map(|raw| ExprId::from_raw(raw.into()));
-        self.code.inner_steps.extend(new.filter(|&node| node != whole));
+        self.code.inner_steps.extend(new.filter(|&node| node != value && node != whole));
         whole
     }
 }
