@@ -6,6 +6,7 @@ mod dist;
 mod lint;
 mod packages;
 mod process;
+mod smt;
 
 use std::ffi::OsString;
 use std::os::unix::process::CommandExt;
@@ -43,6 +44,8 @@ enum Task {
     /// Plant faults in a copy of the compiler, and see the fuzzer catch each
     #[command(disable_help_flag = true)]
     Faults(Forwarded),
+    /// Have Z3 check every proof in tests/proofs
+    Smt(smt::Options),
 }
 
 /// Arguments that another program reads.
@@ -63,6 +66,7 @@ fn main() -> Result<()> {
         Task::Test(Forwarded { arguments }) => compiler::test(&arguments),
         Task::Lint(options) => lint::run(&options),
         Task::Bench(options) => bench::run(&options),
+        Task::Smt(options) => smt::run(&options),
         Task::Dist(options) => dist::run(&options),
         Task::Conformance(Forwarded { arguments }) => compiler::testkit("conformance", &arguments),
         Task::Fuzz(Forwarded { arguments }) => compiler::testkit("fuzz", &arguments),

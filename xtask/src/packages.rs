@@ -13,17 +13,19 @@ pub enum Purpose {
     Test,
     Bench,
     Lint,
+    Smt,
 }
 
 impl Purpose {
-    pub const ALL: [Purpose; 4] = [Self::Build, Self::Test, Self::Bench, Self::Lint];
+    pub const ALL: [Purpose; 5] = [Self::Build, Self::Test, Self::Bench, Self::Lint, Self::Smt];
 
     fn packages(self) -> Vec<Package> {
         match self {
             Self::Build => [BUILD, CROSS].concat(),
-            Self::Test => [TEST, PEERS].concat(),
+            Self::Test => [TEST, PEERS, SMT].concat(),
             Self::Bench => [BENCH, PEERS].concat(),
             Self::Lint => LINT.to_vec(),
+            Self::Smt => SMT.to_vec(),
         }
     }
 }
@@ -67,6 +69,8 @@ const TEST: &[Package] = &[
 const PEERS: &[Package] = &[("libgmp-dev", None), ("libsodium-dev", None)];
 
 const BENCH: &[Package] = &[("time", Some("time"))];
+
+const SMT: &[Package] = &[("z3", Some("z3"))];
 
 const LINT: &[Package] = &[
     ("shellcheck", Some("shellcheck")),

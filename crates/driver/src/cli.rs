@@ -245,6 +245,7 @@ pub enum Emit {
     Asm,
     Obj,
     Mir,
+    Smt,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

@@ -1,6 +1,7 @@
 //! The analysis as users see it: refusals, warnings and the annotated source.
 
 mod calls;
+mod claims;
 mod diagnostics;
 mod entries;
 mod explanation;
@@ -11,6 +12,7 @@ mod wording;
 
 pub use ambit_range_analysis::Verdict;
 
+pub use self::claims::{Proof, proofs};
 pub use self::diagnostics::{Demand, Refusal, diagnostics};
 pub use self::explanation::{
     ExplainedCheck, Explanation, Expression, MachineType, Variable, explain,

@@ -9,9 +9,10 @@ use ambit_mir::analysis::definitions::Definitions;
 use ambit_mir::analysis::induction::Steps;
 use ambit_mir::{Block, FnRef, Function, Point, Test, Value};
 use la_arena::ArenaMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::{Gap, judge_all};
+use crate::claims::Hint;
 use crate::intervals::{self, Prior, Ranges, ValueSet, rules};
 use crate::prover::{self, Invariants, Refined};
 use crate::structure::{Quantity, Structure};
@@ -48,9 +49,12 @@ pub struct Analysis {
     steps: Steps,
     pub(crate) ranges: Ranges,
     pub(crate) invariants: Invariants,
+    pub(crate) hints: Vec<(Block, Hint)>,
     gaps: FxHashMap<Point, Gap>,
     limits_hit: BTreeSet<Limit>,
     checks: Vec<Check>,
+    /// The checks that count as proved although this analysis was not asked about them.
+    pub(crate) granted: FxHashSet<Point>,
     pub(crate) summary: Arc<Summary>,
 }
 
@@ -73,7 +77,7 @@ pub(crate) fn analyse_some(
         Effort::Intervals => Refined::unchanged(function, ranges),
         _ => prover::refine(&structure, ranges, &mut checks, effort, wanted),
     };
-    let Structure { cfg, definitions, leaders, steps, limits_hit, .. } = structure;
+    let Structure { cfg, definitions, leaders, steps, limits_hit, hints, .. } = structure;
     let limits_hit = limits_hit.into_set();
     Analysis {
         cfg,
@@ -82,8 +86,10 @@ pub(crate) fn analyse_some(
         steps,
         ranges,
         invariants,
+        hints: hints.into_vec(),
         gaps,
         limits_hit,
+        granted: checks.iter().map(|check| check.point).filter(|&point| !wanted(point)).collect(),
         checks,
         summary: summary.into(),
     }

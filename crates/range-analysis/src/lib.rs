@@ -7,6 +7,7 @@
 mod analysis;
 mod apply;
 mod check;
+pub mod claims;
 mod context;
 mod facts;
 mod intervals;

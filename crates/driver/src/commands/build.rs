@@ -22,9 +22,14 @@ pub fn run(project: &Project, options: &Build) -> Result<()> {
         return Err(Kind::Usage.because("--after applies only to --emit mir"));
     }
     let file = project.open(&options.file)?;
-    project.check(file)?;
+    if options.emit == Some(Emit::Smt) {
+        check_types(project, file)?;
+    } else {
+        project.check(file)?;
+    }
     let compiler = Compiler::to_ship(project, file, &options.code);
     let mut products = match options.emit {
+        Some(Emit::Smt) => vec![conditions(project, file, options)],
         Some(form) => vec![unlinked(project, file, &compiler, options, form)?],
         None if options.lib => library(project, file, &compiler, options)?,
         None => vec![executable(project, file, &compiler, options)?],
@@ -49,6 +54,18 @@ pub fn run(project: &Project, options: &Build) -> Result<()> {
         output::create_folder(folder)?;
     }
     output::write_all(&products)
+}
+
+/// A file with a refusal still has proofs to check.
+fn check_types(project: &Project, file: SourceFile) -> Result<()> {
+    let files = ambit_hir::files_reached(project.db(), file).into_iter();
+    let found = files.flat_map(|file| ambit_types::file_diagnostics(project.db(), file));
+    project.report(&found.collect::<Vec<_>>()).map(drop)
+}
+
+fn conditions(project: &Project, file: SourceFile, options: &Build) -> Product {
+    let bytes = ambit_smt::script(project.db(), file).to_string().into_bytes();
+    Product { path: single_output(options, ".smt2"), bytes, mode: Mode::Data }
 }
 
 fn executable(
@@ -90,6 +107,7 @@ fn unlinked(
         Emit::LlvmIr => (".ll", emit(codegen::Emit::LlvmIr)?),
         Emit::Asm => (".s", emit(codegen::Emit::Assembly)?),
         Emit::Obj => (".o", emit(codegen::Emit::Object)?),
+        Emit::Smt => unreachable!("the conditions of proofs need no program"),
     };
     Ok(Product { path: single_output(options, ending), bytes, mode: Mode::Data })
 }

@@ -17,6 +17,7 @@ mod limits;
 mod run;
 mod sandbox;
 mod signals;
+mod smt;
 mod sources;
 mod table_growth;
 mod tools;

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::loops::{Phase, joined, met};
 use super::{Pass, State, ValueSet, join_all};
+use crate::claims::Hint;
 use crate::limits;
 use crate::structure::Quantity;
 
@@ -35,7 +36,9 @@ impl Pass<'_> {
         let mark = self.ranges.mark();
         let (mut state, mut visited) = (entry.clone(), entry.clone());
         let (mut seen, mut results) = (FxHashMap::default(), FxHashMap::default());
+        let mut trace = Vec::new();
         for iterations in 0..=limits::UNROLLED_ITERATIONS {
+            trace.push(state.clone());
             let back = self.repeat(id, state.clone(), Phase::Falling);
             self.note_branches(id, &mut seen);
             self.note_results(id, &mut results);
@@ -44,6 +47,7 @@ impl Pass<'_> {
                 back.filter(|_| most != Some(iterations)).map(|back| met(&back, bounds))
             else {
                 self.ranges.iterations.insert(header, iterations.into());
+                self.structure.hints.record(header, Hint::Trace(trace));
                 self.unrolled.extend(seen);
                 self.unrolled_results.extend(results);
                 return Some(visited);

@@ -19,6 +19,13 @@ pub(super) struct Extreme<'a> {
     sign: Number,
 }
 
+impl Extreme<'_> {
+    /// What holds at the header of each element that has been visited.
+    pub fn constraint(&self, scan: &Scan) -> Linear {
+        (&Linear::from(self.variable.atom) - &scan.element.into()).times(&self.sign)
+    }
+}
+
 impl Inference<'_, '_> {
     pub(super) fn running_extremes<'a>(&mut self, scan: &Scan<'a>) -> Vec<Extreme<'a>> {
         let (lp, element) = (scan.lp, Linear::from(scan.element));

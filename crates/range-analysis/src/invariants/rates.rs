@@ -10,6 +10,7 @@ use ambit_mir::{Arith, Block, Inst};
 
 use super::Inference;
 use super::{Loop, Variable};
+use crate::claims::Hint;
 use crate::limits;
 use crate::solver::Goal;
 use crate::solver::{Atom, Linear, LowerBound};
@@ -168,6 +169,12 @@ impl Inference<'_, '_> {
         }
         let first =
             self.least_gain(lp, variable, sign, &Linear::from(lp.iterations).times(&drift))?;
+        let gained = &Linear::from(variable.atom) - &self.given(variable, lp.preheader);
+        let (gained, rate) = (gained.times(&(2 * sign).into()), &first * 2 - &drift);
+        let rate = Linear::from(lp.iterations).times(&drift).plus(rate);
+        if let Some(total) = self.facts.terms.product(&rate, &lp.iterations.into()) {
+            self.structure.hints.record(lp.header, Hint::Constraint(&gained - &total));
+        }
         self.state_rate(lp, variable, 2 * sign, &Linear::number(first * 2 + drift * (most - 1)));
         Some(())
     }

@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::Inference;
 use super::Loop;
+use crate::claims::Hint;
 use crate::facts::{Fact, lemmas};
 use crate::solver::{Atom, Goal, Linear, LowerBound, Term};
 use crate::structure::Quantity;
@@ -61,8 +62,15 @@ impl Inference<'_, '_> {
         let scan = self.scan(lp, get)?;
         let latches: Vec<Point> = lp.latches.iter().map(|&latch| structure.end(latch)).collect();
         let extremes = self.running_extremes(&scan);
-        if extremes.is_empty() && self.shown(&scan, &latches).is_empty() {
+        let mut kept = self.shown(&scan, &latches);
+        kept.extend(extremes.iter().map(|extreme| extreme.constraint(&scan)));
+        if kept.is_empty() {
             return None;
+        }
+        for constraint in kept {
+            let (collection, first, element) = (get.subject(), scan.first.clone(), scan.element);
+            let visited = Hint::Visited { collection, first, element, constraint };
+            structure.hints.record(lp.header, visited);
         }
         for done in self.ways_out(lp) {
             let Some(last_steps) = self.completed(&scan, done) else { continue };

@@ -15,6 +15,8 @@ pub(crate) struct History {
     pub origins: SmallVec<[Value; 2]>,
     /// What may have been stored there since.
     pub stored: SmallVec<[Value; 2]>,
+    /// Every version from the origins to the one that is read.
+    pub versions: SmallVec<[Value; 8]>,
 }
 
 /// A version of a collection, a path into it, and the leaders of the path's operands.
@@ -65,7 +67,7 @@ impl Structure<'_> {
                 }
             }
         }
-        Some(history)
+        Some(History { versions, ..history })
     }
 
     /// The elements with which a new list or array starts, if the function spells them out.

@@ -15,6 +15,7 @@ use ambit_mir::{
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
 
+use crate::claims::Hints;
 use crate::limits::LimitsHit;
 use crate::{Summaries, Summary};
 
@@ -43,6 +44,7 @@ pub(crate) struct Structure<'a> {
     /// The slots found for each table and key.
     finds: FxHashMap<(Value, Value), Vec<Value>>,
     pub(crate) limits_hit: LimitsHit,
+    pub(crate) hints: Hints,
 }
 
 impl Quantity {
@@ -89,6 +91,7 @@ impl<'a> Structure<'a> {
             reads: FxHashMap::default(),
             finds: FxHashMap::default(),
             limits_hit: LimitsHit::default(),
+            hints: Hints::default(),
         };
         for block in structure.cfg.order.clone() {
             for (index, inst) in function.blocks[block].insts.iter().enumerate() {

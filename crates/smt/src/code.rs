@@ -1,0 +1,156 @@
+//! A function and its claims, with the tables that all its queries share.
+
+use ambit_interval::Interval;
+use ambit_mir::analysis::cfg::Cfg;
+use ambit_mir::analysis::definitions::{Definition, Definitions};
+use ambit_mir::{Block, Function, Instance, Op, Point, Record, Ty, Value};
+use ambit_range_analysis::claims::{Claim, Claims, Expr, Formula, Role, Selector};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Gives the types of a struct's fields.
+pub type Fields<'a> = &'a dyn Fn(Instance) -> Vec<Ty>;
+
+pub(crate) struct Code<'a> {
+    pub function: &'a Function,
+    pub cfg: Cfg,
+    pub definitions: Definitions,
+    pub claims: &'a [Claim],
+    pub proved: FxHashSet<Point>,
+    /// The positions of the claims that bear on each subject, in order.
+    pub about: FxHashMap<Subject, Vec<usize>>,
+    fields: Fields<'a>,
+}
+
+/// A query takes a claim only once it has one of the claim's subjects.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Subject {
+    /// Control has passed through the block.
+    Block(Block),
+    Number(Value),
+    /// Any part of the collection, for a claim about each of them.
+    Parts(Value),
+    Ceiling(Value),
+    Iterations(Block),
+}
+
+/// The collection and the path over which a formula ranges, if it does.
+pub(crate) fn pattern(formula: &Formula) -> Option<(Value, &[Selector])> {
+    formula.leaves().into_iter().find_map(|leaf| match leaf {
+        Expr::Part(collection, path) => Some((*collection, &path[..])),
+        _ => None,
+    })
+}
+
+fn subjects(claim: &Claim) -> Vec<Subject> {
+    if let Some((collection, _)) = pattern(&claim.formula) {
+        return vec![Subject::Parts(collection)];
+    }
+    let subject = |leaf: &Expr| match *leaf {
+        Expr::Value(value) => Some(Subject::Number(value)),
+        Expr::Ceiling(value) => Some(Subject::Ceiling(value)),
+        Expr::Iterations(header) => Some(Subject::Iterations(header)),
+        _ => None,
+    };
+    let named: Vec<Subject> = claim.formula.leaves().into_iter().filter_map(subject).collect();
+    match (claim.role, named.first()) {
+        // That a call has returned says something of its arguments, whatever becomes of its results.
+        (Role::Given, _) | (_, None) => vec![Subject::Block(claim.point.block)],
+        (Role::Invariant, _) => named,
+        // It follows from the rest, and so only saves the solver some work.
+        (Role::Fact | Role::Summary, Some(&first)) => vec![first],
+    }
+}
+
+impl<'a> Code<'a> {
+    pub fn new(function: &'a Function, claims: &'a Claims, fields: Fields<'a>) -> Self {
+        let cfg = Cfg::new(function);
+        assert!(claims.claims.is_sorted_by_key(|claim| claim.point.rank(&cfg)));
+        let mut about: FxHashMap<Subject, Vec<usize>> = FxHashMap::default();
+        for (position, claim) in claims.claims.iter().enumerate() {
+            for subject in subjects(claim) {
+                about.entry(subject).or_default().push(position);
+            }
+        }
+        Self {
+            function,
+            definitions: Definitions::new(function, &cfg),
+            cfg,
+            claims: &claims.claims,
+            proved: claims.proved.iter().copied().collect(),
+            about,
+            fields,
+        }
+    }
+
+    pub fn end(&self, block: Block) -> Point {
+        Point { block, index: self.function.blocks[block].insts.len() }
+    }
+
+    /// The predecessors but for those that repeat a loop.
+    pub fn entries(&self, block: Block) -> impl Iterator<Item = Block> {
+        let all = self.cfg.predecessors(block).iter().copied();
+        all.filter(move |&from| !self.cfg.is_back_edge(from, block))
+    }
+
+    /// How many claims stand at or before the point.
+    pub fn claims_up_to(&self, point: Point) -> usize {
+        self.claims.partition_point(|claim| claim.point.rank(&self.cfg) <= point.rank(&self.cfg))
+    }
+
+    /// What the type and the claims say of an integer at a point.
+    pub fn range_at(&self, value: Value, point: Point) -> Interval {
+        let typed = self.function.ty(value).range().cloned().unwrap_or(Interval::ALL);
+        let about = self.about.get(&Subject::Number(value)).into_iter().flatten();
+        let claims = about.map(|&position| &self.claims[position]);
+        let formulas = claims.filter(|claim| claim.point.dominates(point, &self.cfg));
+        let parts = formulas.flat_map(|claim| match &claim.formula {
+            Formula::All(parts) => &parts[..],
+            whole => std::slice::from_ref(whole),
+        });
+        parts.fold(typed, |known, part| match part {
+            Formula::Within(Expr::Value(own), range) if *own == value => {
+                known.meet(range).unwrap_or(known)
+            }
+            _ => known,
+        })
+    }
+
+    /// Whether the integer can come from a search of a table.
+    pub fn is_slot(&self, value: Value) -> bool {
+        let (mut pending, mut seen) = (vec![value], FxHashSet::default());
+        while let Some(value) = pending.pop() {
+            let value = self.definitions.uncast(self.function, value);
+            match self.definitions[value] {
+                _ if !seen.insert(value) => {}
+                Definition::Param { block, index } => pending.extend(
+                    self.cfg.inputs(self.function, block, index).iter().map(|&(_, given)| given),
+                ),
+                Definition::Inst { block, index } => {
+                    if matches!(
+                        self.function.blocks[block].insts[index].op,
+                        Op::Find | Op::NextSlot
+                    ) {
+                        return true;
+                    }
+                }
+            }
+        }
+        false
+    }
+
+    pub fn fields(&self, record: &Record) -> Vec<Ty> {
+        match record {
+            Record::Unit => Vec::new(),
+            Record::Struct(instance) => (self.fields)(*instance),
+            Record::Result(value) => vec![Ty::error_code(), Ty::clone(value)],
+        }
+    }
+
+    /// How many values make up one of this type.
+    pub fn leaf_count(&self, ty: &Ty) -> usize {
+        match ty {
+            Ty::Record(record) => self.fields(record).iter().map(|ty| self.leaf_count(ty)).sum(),
+            _ => 1,
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! The conditions of one proof: a query for each claim, and for each check that is removed.
+
+use ambit_mir::{Block, Function, Op, Origin, Point, Terminator};
+use ambit_range_analysis::claims::{Claim, Claims, Expr, Role};
+
+use crate::code::{Code, Fields};
+use crate::problem::Problem;
+use crate::query::Query;
+use crate::wording::Wording;
+
+/// A statement that is true if its problem has no solution.
+pub struct Condition {
+    pub origin: Origin,
+    /// Its kind, a colon, and what it claims.
+    pub statement: String,
+    pub(crate) problem: Problem,
+}
+
+/// If all of these hold, then so do all the claims, and no check that is proved can fail.
+pub fn conditions(function: &Function, claims: &Claims, fields: Fields) -> Vec<Condition> {
+    let code = &Code::new(function, claims, fields);
+    let of_claims = (0..claims.claims.len()).flat_map(|position| of_claim(code, position));
+    of_claims.chain(claims.proved.iter().map(|&point| of_check(code, point))).collect()
+}
+
+fn of_claim(code: &Code, position: usize) -> Vec<Condition> {
+    let claim @ Claim { point, role, formula } = &code.claims[position];
+    let (origin, words) = (origin_of(code, claim), Wording(code.function).formula(formula));
+    let here = |kind: &str| {
+        let mut query = Query::new(code, *point, position);
+        let goal = query.holds(formula);
+        vec![Condition {
+            origin,
+            statement: format!("{kind}: {words}"),
+            problem: query.against(goal),
+        }]
+    };
+    let along_edge = |&from: &Block| {
+        let Terminator::Jump(edge) = &code.function.blocks[from].end else {
+            unreachable!("only a jump leads to a header")
+        };
+        let end = code.end(from);
+        let mut query = Query::new(code, end, code.claims_up_to(end));
+        let goal = query.holds_after(formula, from, edge);
+        let when = if code.cfg.is_back_edge(from, edge.to) { "is kept" } else { "holds at first" };
+        let statement = format!("invariant: {words} {when}");
+        Condition { origin, statement, problem: query.against(goal) }
+    };
+    match role {
+        Role::Fact => here("fact"),
+        Role::Summary => here("summary"),
+        Role::Invariant => code.cfg.predecessors(point.block).iter().map(along_edge).collect(),
+        Role::Given => Vec::new(),
+    }
+}
+
+fn of_check(code: &Code, point: Point) -> Condition {
+    let mut query = Query::new(code, point, code.claims_up_to(point));
+    let goal = query.passes(point);
+    let statement = format!("check: {}", Wording(code.function).check(point));
+    Condition { origin: origin_at(code, point), statement, problem: query.against(goal) }
+}
+
+fn origin_of(code: &Code, claim: &Claim) -> Origin {
+    let defined_here = claim.formula.leaves().into_iter().find_map(|leaf| match *leaf {
+        Expr::Value(value) | Expr::Part(value, _) => {
+            (code.definitions[value].point() == claim.point).then_some(value)
+        }
+        _ => None,
+    });
+    match (claim.role, defined_here) {
+        (Role::Summary, _) => code.function.origin,
+        (_, Some(value)) => code.function.values[value].origin,
+        (_, None) => origin_at(code, claim.point),
+    }
+}
+
+/// That of the code at the point, or else of what comes just before it.
+fn origin_at(code: &Code, point: Point) -> Origin {
+    let (function, block) = (code.function, &code.function.blocks[point.block]);
+    match (block.insts.get(point.index), &block.end) {
+        (Some(inst), _) => inst.origin,
+        (None, Terminator::Trap { origin, .. }) => *origin,
+        (None, _) => {
+            let last = block.insts.iter().rev().find(|inst| !matches!(inst.op, Op::Int(_)));
+            let param = block.params.first().map(|&param| function.values[param].origin);
+            last.map(|inst| inst.origin).or(param).unwrap_or(function.origin)
+        }
+    }
+}
