@@ -13,12 +13,13 @@ use inkwell::attributes::AttributeLoc;
 use inkwell::values::FunctionValue;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::emit::{Emitter, Type, Val, range_attribute};
+use crate::builder::range_attribute;
+use crate::emit::{CodeSize, Emitter, OnTrap};
+use crate::handles::{Type, Val};
 use crate::integer::width_of;
 use crate::memory::{Location, Operand, SpillSlot, is_buffer};
-use crate::routines::C;
+use crate::runtime::CType;
 use crate::target::Architecture;
-use crate::trap::OnTrap;
 use crate::unit::Unit;
 
 /// LLVM's `fastcc`.
@@ -120,10 +121,10 @@ impl Signature {
             delivered(Delivery::Memory(Transport::Registers)).map(|ty| (ty, Passing::Owned)),
         ));
         let mut params: Vec<Type> = inputs.iter().flat_map(|(ty, _)| unit.part_types(ty)).collect();
-        params.extend((self.area_bytes > 0).then(|| unit.c_type(C::Ptr)));
+        params.extend((self.area_bytes > 0).then(|| unit.c_type(CType::Ptr)));
         let mut results: Vec<Type> =
             delivered(Delivery::Registers).flat_map(|ty| unit.part_types(ty)).collect();
-        results.extend((on_trap == OnTrap::Return).then(|| unit.c_type(C::I32)));
+        results.extend((on_trap == OnTrap::Return).then(|| unit.c_type(CType::I32)));
         let function = unit.internal_function(&mir.name, unit.function_type(&params, &results));
         if unit.target.architecture != Architecture::Other {
             function.set_call_conventions(FAST_CALL);
@@ -232,9 +233,10 @@ impl<'c> std::ops::Index<&FnRef> for Functions<'c> {
 }
 
 impl<'c> Declaration<'c> {
-    /// Whether it has so many parameters or outputs that converting them is a huge function.
-    pub fn is_wide(&self) -> bool {
-        self.mir.params().len().max(self.mir.results.len()) > MOST_REGISTERS
+    /// That of code which converts each of the function's parameters and outputs.
+    pub fn wrapper_size(&self) -> CodeSize {
+        let leaves = self.mir.params().len().max(self.mir.results.len());
+        if leaves > MOST_REGISTERS { CodeSize::Huge } else { CodeSize::Ordinary }
     }
 
     /// Gives the outputs; those in the argument area last as long as scratch memory does.
@@ -247,7 +249,7 @@ impl<'c> Declaration<'c> {
         memory: impl Fn(usize) -> Val<'c>,
     ) -> Vec<Location<'c>> {
         let Self { mir, signature, .. } = self;
-        let area = (signature.area_bytes > 0).then(|| caller.scratch(signature.area_bytes));
+        let area = (signature.area_bytes > 0).then(|| caller.frame.scratch(signature.area_bytes));
         let in_area = |offset| SpillSlot { base: area.expect("the signature is wide"), offset };
         let mut parts = Vec::new();
         let mut pass = |transport: Transport, given: &dyn Fn() -> Operand<'c>| match transport {
@@ -269,7 +271,7 @@ impl<'c> Declaration<'c> {
         }
         parts.extend(area);
 
-        let returning = self.returning.filter(|_| caller.on_trap.get() == OnTrap::Return);
+        let returning = self.returning.filter(|_| caller.on_trap == OnTrap::Return);
         let site = caller.call_site(returning.unwrap_or(self.jumping), &parts);
         if inlining == Inlining::Never {
             site.add_attribute(AttributeLoc::Function, caller.unit.attribute("noinline", 0));
@@ -277,7 +279,7 @@ impl<'c> Declaration<'c> {
         let mut registers = caller.results(site).into_iter();
         if returning.is_some() {
             let status = registers.next_back().expect("the last result is the status");
-            caller.ensure(caller.equals(status, 0), || caller.give_up());
+            caller.ensure(caller.equals(status, 0), || caller.return_failure());
         }
         let mut buffers = buffers.into_iter();
         let output = |(output, &delivery): (&Output, _)| {

@@ -1,43 +1,61 @@
 //! LLVM IR, optimisation and object files.
 //!
 //! This is the only crate that knows LLVM, and it proves nothing: a value's machine type follows
-//! from the range that the MIR gives it. From the bottom up:
+//! from the range that the MIR gives it. `docs/internals/codegen.md` is the guide.
 //!
-//! - `unit` is one LLVM module, and `emit` writes instructions into one of its functions;
-//! - `integer` computes with integers in registers, in `limbs` or tagged, and `wide` writes
-//!   straight-line products and reductions of a few limbs;
-//! - `memory`, `text` and `trap` work with the runtime's objects;
-//! - `body` translates a MIR function, and `host` writes what the outside world calls.
+//! The modules are declared from the bottom up. Each uses only those before it, which
+//! `tests/layers.rs` checks; the blank lines keep rustfmt from sorting them.
 
+// The target, and what is fixed about LLVM and the runtime.
 mod abi;
-mod body;
-mod bulk;
-mod call;
-mod data;
-mod debug;
-mod emit;
-mod glue;
-mod host;
-mod integer;
-mod layout;
-mod limbs;
-mod memory;
+mod handles;
 mod options;
-mod passes;
-mod pieces;
-mod routines;
+mod runtime;
+
+mod glue;
+mod objects;
 mod target;
+
+// A module, and transformations of finished LLVM IR.
+mod unit;
+
+mod passes;
+mod split;
+mod wasm_shifts;
+
+// A function.
+mod builder;
+
+mod frame;
+
+mod emit;
+
+// The language's values.
+mod integer;
+
+mod memory;
+
+mod call;
+mod debug;
 mod text;
 mod trap;
-mod unit;
-mod wasm_shifts;
-mod wide;
+
+// The program.
+mod huge;
+
+mod host;
+
+mod body;
+
+mod program;
 
 use std::time::Instant;
 
 use ambit_mir::Program;
 use inkwell::context::Context;
 
+use debug::DebugInfo;
+use emit::CodeSize;
 pub use options::*;
 use target::Target;
 pub use target::{address_bits, host_cpu, host_triple};
@@ -56,23 +74,27 @@ pub fn compile(
     };
 
     // For a debugger a huge function stays whole, and then LLVM is quick only if it optimises nothing.
-    let is_unwieldy =
-        options.debug_info && program.functions.values().any(|own| bulk::is_huge(own, program));
+    let is_unwieldy = options.debug_info
+        && program.functions.values().any(|own| huge::size_of(own, program) == CodeSize::Huge);
     let level = if is_unwieldy { Level::O0 } else { options.level };
     let target = Target::new(options, level)?;
     let context = Context::create();
     let unit = Unit::new(&context, &target, program, options, sources);
-    layout::check_sizes(&unit.layout, program)?;
-    let functions = body::define_all(&unit);
+    objects::check_sizes(&unit.layout, program)?;
+    let debug = options.debug_info.then(|| DebugInfo::new(&unit.module, options, sources));
+    let functions = program::define_all(&unit, debug.as_ref());
     let exports = host::define_entry(&unit, &functions);
-    unit.finish()?;
+    if let Some(debug) = &debug {
+        debug.finish();
+    }
+    unit.verify()?;
     finished("generate IR");
 
     passes::optimise(&unit.module, &target, level)?;
     if target.is_wasm() {
         wasm_shifts::take_apart(&unit.module);
     }
-    let needs = routines::needs(&unit.module);
+    let needs = runtime::needs(&unit.module);
     finished("optimise IR");
 
     let bytes = target.emit(&unit.module, options.emit)?;

@@ -3,11 +3,12 @@
 use ambit_interval::Interval;
 use ambit_mir::{FloatTy, Format, Odds, Runtime, Style, Ty};
 
-use crate::emit::{Emitter, Region, Val};
-use crate::integer::{Num, width_of};
-use crate::limbs::FEW_LIMBS;
+use crate::builder::AliasClass;
+use crate::emit::Emitter;
+use crate::handles::Val;
+use crate::integer::{FEW_LIMBS, Num, width_of};
 use crate::memory::{Operand, Sequence};
-use crate::routines::{self, C, Routine};
+use crate::runtime::{self, CType, RuntimeFunction};
 
 /// The `AMBIT_FORMAT_` flags, which go with a radix.
 const UPPER: u32 = 1 << 8;
@@ -34,15 +35,17 @@ impl<'c> Emitter<'_, 'c> {
         last: Option<&Ty>,
     ) -> Vec<Operand<'c>> {
         let parts: Vec<Val> = args.iter().flat_map(Operand::parts).collect();
-        let answer = |routine: &Routine| Operand::Int(self.signed(self.ask(routine, &parts)));
-        let list = |routine: &Routine| {
+        let answer = |callee: &RuntimeFunction| {
+            Operand::Int(self.signed(self.runtime_result(callee, &parts)))
+        };
+        let list = |callee: &RuntimeFunction| {
             let (list, code) =
-                self.receive_list(|out| self.run(routine, &[&[out], &parts[..]].concat()));
+                self.receive_list(|out| self.call_runtime(callee, &[&[out], &parts[..]].concat()));
             let code = code.map(|code| Operand::Int(self.unsigned(code)));
             code.into_iter().chain([Operand::Sequence(list)]).collect()
         };
-        let effect = |routine: &Routine, args: &[Val<'c>]| {
-            self.run(routine, args);
+        let effect = |callee: &RuntimeFunction, args: &[Val<'c>]| {
+            self.call_runtime(callee, args);
             Vec::new()
         };
         match work {
@@ -58,18 +61,18 @@ impl<'c> Emitter<'_, 'c> {
                 });
                 vec![Operand::Sequence(longer)]
             }
-            Runtime::CompareText => vec![answer(routines::TEXT_COMPARE)],
-            Runtime::StartsWith => vec![answer(routines::TEXT_STARTS_WITH)],
-            Runtime::WriteFile => vec![answer(routines::WRITE_FILE)],
+            Runtime::CompareText => vec![answer(runtime::TEXT_COMPARE)],
+            Runtime::StartsWith => vec![answer(runtime::TEXT_STARTS_WITH)],
+            Runtime::WriteFile => vec![answer(runtime::WRITE_FILE)],
             Runtime::Clock => {
-                vec![Operand::Int(self.unsigned(self.ask(routines::NANOSECONDS, &[])))]
+                vec![Operand::Int(self.unsigned(self.runtime_result(runtime::NANOSECONDS, &[])))]
             }
-            Runtime::Trim => list(routines::TEXT_TRIM),
-            Runtime::Split => list(routines::TEXT_SPLIT),
-            Runtime::Codepoints => list(routines::TEXT_CODEPOINTS),
-            Runtime::ReadLine => list(routines::READ_LINE),
-            Runtime::ReadStdin => list(routines::READ_STDIN),
-            Runtime::ReadFile => list(routines::READ_FILE),
+            Runtime::Trim => list(runtime::TEXT_TRIM),
+            Runtime::Split => list(runtime::TEXT_SPLIT),
+            Runtime::Codepoints => list(runtime::TEXT_CODEPOINTS),
+            Runtime::ReadLine => list(runtime::READ_LINE),
+            Runtime::ReadStdin => list(runtime::READ_STDIN),
+            Runtime::ReadFile => list(runtime::READ_FILE),
             Runtime::Bytes => {
                 self.retain(&args[0], &Ty::Text);
                 vec![args[0].clone()]
@@ -80,15 +83,15 @@ impl<'c> Emitter<'_, 'c> {
                     self.parse(args[0].sequence(), base, last.expect("it has a result"));
                 vec![Operand::Int(self.unsigned(code)), value]
             }
-            Runtime::WriteOut => effect(routines::WRITE, &parts),
-            Runtime::WriteErr => effect(routines::WRITE_ERROR, &parts),
-            Runtime::Exit => effect(routines::EXIT, &[self.low_bits(args[0].num(), 32).value]),
+            Runtime::WriteOut => effect(runtime::WRITE, &parts),
+            Runtime::WriteErr => effect(runtime::WRITE_ERROR, &parts),
+            Runtime::Exit => effect(runtime::EXIT, &[self.low_bits(args[0].num(), 32).value]),
         }
     }
 
     /// The list that `write` leaves at the address that it is given, and what `write` gives.
     pub fn receive_list<T>(&self, write: impl FnOnce(Val<'c>) -> T) -> (Sequence<'c>, T) {
-        let out = self.scratch(self.unit.layout.size(&Ty::Text));
+        let out = self.frame.scratch(self.unit.layout.size(&Ty::Text));
         let outcome = write(out);
         (self.load_sequence(out), outcome)
     }
@@ -101,15 +104,21 @@ impl<'c> Emitter<'_, 'c> {
         let read = match width.filter(|&width| width <= FEW_LIMBS * 64) {
             Some(width) => {
                 let limbs = self.written_limbs(width, |limbs, count| {
-                    code = self
-                        .ask(routines::PARSE_LIMBS, &[limbs, count, text.data, text.length, base]);
+                    code = self.runtime_result(
+                        runtime::PARSE_LIMBS,
+                        &[limbs, count, text.data, text.length, base],
+                    );
                 });
                 Num::new(limbs.value, &Interval::signed(width))
             }
             None => {
-                let out = self.scratch(8);
-                code = self.ask(routines::PARSE_INT, &[out, text.data, text.length, base]);
-                Num::new(self.load(self.unit.c_type(C::I64), out, Region::Any), &Interval::ALL)
+                let out = self.frame.scratch(8);
+                code =
+                    self.runtime_result(runtime::PARSE_INT, &[out, text.data, text.length, base]);
+                Num::new(
+                    self.load(self.unit.c_type(CType::I64), out, AliasClass::Any),
+                    &Interval::ALL,
+                )
             }
         };
         let outside = self.select(self.within(&read, range), code, self.int(32, OVERFLOW_ERROR));
@@ -129,22 +138,25 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     fn parse_float(&self, text: Sequence<'c>, ty: &Ty) -> (Val<'c>, Operand<'c>) {
-        let routine =
-            if *ty == Ty::Float(FloatTy::F32) { routines::PARSE_F32 } else { routines::PARSE_F64 };
-        let out = self.scratch(8);
+        let callee =
+            if *ty == Ty::Float(FloatTy::F32) { runtime::PARSE_F32 } else { runtime::PARSE_F64 };
+        let out = self.frame.scratch(8);
         self.clear(out, ty);
-        (self.ask(routine, &[out, text.data, text.length]), self.load_leaf(out, ty))
+        (self.runtime_result(callee, &[out, text.data, text.length]), self.load_leaf(out, ty))
     }
 
     /// `text` is the address of the text that grows; the first of `args` is what it was.
     fn append(&self, text: Val<'c>, work: Runtime, args: &[Operand<'c>]) {
         let word = |index: usize| self.capped_word(args[index].num(), u64::MAX);
-        let bytes =
-            |routine: &Routine| _ = self.run(routine, &[&[text], &args[1].parts()[..]].concat());
+        let bytes = |callee: &RuntimeFunction| {
+            _ = self.call_runtime(callee, &[&[text], &args[1].parts()[..]].concat())
+        };
         match (work, &args[1]) {
-            (Runtime::Append, _) => bytes(routines::APPEND_BYTES),
-            (Runtime::AppendQuoted, _) => bytes(routines::APPEND_QUOTED),
-            (Runtime::AppendChar, _) => _ = self.run(routines::APPEND_CODEPOINT, &[text, word(1)]),
+            (Runtime::Append, _) => bytes(runtime::APPEND_BYTES),
+            (Runtime::AppendQuoted, _) => bytes(runtime::APPEND_QUOTED),
+            (Runtime::AppendChar, _) => {
+                _ = self.call_runtime(runtime::APPEND_CODEPOINT, &[text, word(1)])
+            }
             (Runtime::AppendPrefixed(radix), _) => {
                 self.append_integer(text, args[1].num(), u32::from(radix) | PREFIX | UPPER, word(2))
             }
@@ -165,12 +177,15 @@ impl<'c> Emitter<'_, 'c> {
     fn append_integer(&self, text: Val<'c>, num: &Num<'c>, flags: u32, width: Val<'c>) {
         let format = self.int(32, if num.is_signed() { flags | SIGNED } else { flags });
         if num.is_tagged() {
-            self.run(routines::APPEND_INT, &[text, num.value, format, width]);
+            self.call_runtime(runtime::APPEND_INT, &[text, num.value, format, width]);
         } else if num.width() <= 64 {
-            self.run(routines::APPEND_WORD, &[text, self.low_bits(num, 64).value, format, width]);
+            self.call_runtime(
+                runtime::APPEND_WORD,
+                &[text, self.low_bits(num, 64).value, format, width],
+            );
         } else if width_of(&num.range) <= FEW_LIMBS * 64 {
             let [limbs, count] = self.as_limbs(num);
-            self.run(routines::APPEND_LIMBS, &[text, limbs, count, format, width]);
+            self.call_runtime(runtime::APPEND_LIMBS, &[text, limbs, count, format, width]);
         } else {
             let tagged = self.convert(num, &Interval::ALL);
             self.append_integer(text, &tagged, flags, width);
@@ -182,15 +197,15 @@ impl<'c> Emitter<'_, 'c> {
         match (style, self.float_ty(value)) {
             (Style::Decimals(decimals), _) => {
                 let value = self.resize_float(value, FloatTy::F64);
-                self.run(routines::APPEND_DECIMALS, &[text, value, self.int(32, decimals)])
+                self.call_runtime(runtime::APPEND_DECIMALS, &[text, value, self.int(32, decimals)])
             }
-            (_, FloatTy::F32) => self.run(routines::APPEND_F32, &[text, value]),
-            (_, FloatTy::F64) => self.run(routines::APPEND_F64, &[text, value]),
+            (_, FloatTy::F32) => self.call_runtime(runtime::APPEND_F32, &[text, value]),
+            (_, FloatTy::F64) => self.call_runtime(runtime::APPEND_F64, &[text, value]),
         };
     }
 
     fn pad(&self, text: Val<'c>, start: Val<'c>, width: Val<'c>, padding: Padding) {
-        self.run(routines::PAD, &[text, start, width, self.int(32, padding as u32)]);
+        self.call_runtime(runtime::PAD, &[text, start, width, self.int(32, padding as u32)]);
     }
 }
 

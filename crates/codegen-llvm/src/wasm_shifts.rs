@@ -3,6 +3,10 @@
 //! wasm shifts all lanes of a vector by one count, so with a count for each lane, LLVM shifts them one
 //! by one in 32 bits. It does not clear the bits above a narrower lane first, and a right shift brings
 //! them in: `65535 >> xs[i]` would give 65535. So such shifts are taken apart before it sees them.
+//!
+//! ```text
+//! lshr <8 x i16> a, counts    =>    eight times: extractelement twice, lshr i16, insertelement
+//! ```
 
 use inkwell::builder::Builder;
 use inkwell::intrinsics::Intrinsic;
@@ -13,7 +17,7 @@ use inkwell::values::{
     InstructionValue, IntValue, VectorValue,
 };
 
-use crate::emit::built;
+use crate::handles::built;
 
 /// A shift with a count for each lane.
 struct Shift<'c> {

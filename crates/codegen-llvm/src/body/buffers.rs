@@ -3,15 +3,23 @@
 //! Changing an array gives a new MIR value in the same memory. An array's *home* is the value that
 //! this memory was provided for. A block's parameter keeps the home that all of its arguments
 //! have; only if they differ does it get memory of its own, which each jump copies into.
+//!
+//! ```text
+//! loop(xs):  ys = set xs[i], 0; jump loop(ys)     xs and ys share a home, and nothing is copied
+//! loop(a, b):  jump loop(b, a)                    a and b get memory of their own
+//! ```
+//!
+//! This is copy coalescing on the way out of SSA form. It is optimistic: it starts by supposing that
+//! no parameter needs memory, and gives that up for one parameter after another.
 
 use ambit_mir::analysis::cfg::Cfg;
-use ambit_mir::{Block, Function, Inst, Op, Program, Terminator, Ty, Value};
+use ambit_mir::{Block, Function, Program, Terminator, Ty, Value};
 use la_arena::ArenaMap;
 use rustc_hash::FxHashSet;
 
 use super::Body;
 use crate::call::Delivery;
-use crate::emit::Val;
+use crate::handles::Val;
 
 pub(super) struct Homes(ArenaMap<Value, Value>);
 
@@ -32,7 +40,9 @@ impl Homes {
             for &block in &cfg.order {
                 let differs = |&(index, param): &(usize, Value)| {
                     homes.of(param) != param
-                        && arguments(function, cfg, block, index)
+                        && cfg
+                            .inputs(function, block, index)
+                            .into_iter()
                             .any(|(_, arg)| homes.of(arg) != homes.of(param))
                 };
                 separate
@@ -59,8 +69,10 @@ impl Homes {
             for (index, param) in
                 array_params(function, block).filter(|(_, param)| !separate.contains(param))
             {
-                let earlier = arguments(function, cfg, block, index)
-                    .filter(|&(from, _)| cfg.position(from) < cfg.position(block));
+                let earlier = cfg
+                    .inputs(function, block, index)
+                    .into_iter()
+                    .filter(|&(from, _)| !cfg.is_back_edge(from, block));
                 let given: Vec<Value> = earlier.map(|(_, arg)| homes.of(arg)).collect();
                 if let Some(&home) =
                     given.first().filter(|&first| given.iter().all(|home| home == first))
@@ -69,11 +81,9 @@ impl Homes {
                 }
             }
             for inst in &function.blocks[block].insts {
-                for (index, &result) in inst.results.iter().enumerate() {
-                    if matches!(function.ty(result), Ty::Array(..))
-                        && let Some(changed) = changed_in_place(inst, index, program)
-                    {
-                        homes.0.insert(result, homes.of(inst.args[changed]));
+                for (result, changed) in program.changed_in_place(function, inst) {
+                    if matches!(function.ty(result), Ty::Array(..)) {
+                        homes.0.insert(result, homes.of(changed));
                     }
                 }
             }
@@ -85,28 +95,6 @@ impl Homes {
 fn array_params(function: &Function, block: Block) -> impl Iterator<Item = (usize, Value)> {
     let params = function.blocks[block].params.iter().copied().enumerate();
     params.filter(|&(_, param)| matches!(function.ty(param), Ty::Array(..)))
-}
-
-/// What each predecessor passes for a block's parameter.
-fn arguments(
-    function: &Function,
-    cfg: &Cfg,
-    block: Block,
-    index: usize,
-) -> impl Iterator<Item = (Block, Value)> {
-    cfg.predecessors(block).iter().map(move |&from| (from, function.blocks[from].end.args()[index]))
-}
-
-/// The operand whose memory an array result has.
-fn changed_in_place(inst: &Inst, result: usize, program: &Program) -> Option<usize> {
-    match &inst.op {
-        Op::Set(_) | Op::Take(_) | Op::Restore(_) | Op::Keep => (result == 0).then_some(0),
-        Op::Call(callee) => match program.functions.get(callee) {
-            Some(callee) => callee.results[result].inout,
-            None => crate::host::inout_argument(program, &program.externs[callee], result),
-        },
-        _ => None,
-    }
 }
 
 impl<'c> Body<'_, '_, 'c> {
@@ -127,7 +115,10 @@ impl<'c> Body<'_, '_, 'c> {
 
     /// Memory for a value that is its own home.
     pub(super) fn memory_for(&self, value: Value, ty: &Ty) -> Val<'c> {
-        self.placed.get(value).copied().unwrap_or_else(|| self.slot(self.unit.layout.size(ty)))
+        self.placed
+            .get(value)
+            .copied()
+            .unwrap_or_else(|| self.frame.slot(self.unit.layout.size(ty)))
     }
 
     /// Makes the copies as if all at once.
@@ -135,7 +126,7 @@ impl<'c> Body<'_, '_, 'c> {
         moves.retain(|copy| copy.to != copy.from);
         let overwritten: FxHashSet<Val> = moves.iter().map(|copy| copy.to).collect();
         for copy in moves.iter_mut().filter(|copy| overwritten.contains(&copy.from)) {
-            let saved = self.slot(self.unit.layout.size(copy.ty));
+            let saved = self.frame.slot(self.unit.layout.size(copy.ty));
             self.copy_value(saved, std::mem::replace(&mut copy.from, saved), copy.ty);
         }
         for Move { to, from, ty } in moves {

@@ -6,8 +6,8 @@ use rustc_hash::FxHashSet;
 use super::Body;
 use super::buffers::Move;
 use crate::call::{Delivery, Transport};
+use crate::emit::OnTrap;
 use crate::memory::{Location, Operand, SpillSlot, is_buffer};
-use crate::trap::OnTrap;
 
 impl<'c> Body<'_, '_, 'c> {
     pub(super) fn receive_arguments(&mut self) {
@@ -57,7 +57,7 @@ impl<'c> Body<'_, '_, 'c> {
 
     fn prepare_param(&mut self, block: Block, param: Value) {
         let ty = self.ty(param);
-        if !is_buffer(ty) && (self.is_terse.get() || self.to_spill.contains(&param)) {
+        if !is_buffer(ty) && (self.is_huge() || self.to_spill.contains(&param)) {
             self.locations.insert(param, Location::Spilled(self.spill_slot(ty)));
         } else if !is_buffer(ty) {
             let prologue = self.here();
@@ -78,7 +78,7 @@ impl<'c> Body<'_, '_, 'c> {
 
     pub(super) fn enter_block(&mut self, block: Block) {
         self.block = block;
-        if self.is_terse.get() {
+        if self.is_huge() {
             self.put_last(self.labels[block]);
         }
         self.enter(self.labels[block]);
@@ -137,10 +137,11 @@ impl<'c> Body<'_, '_, 'c> {
             phi.add_incoming(&[(&value, self.here())]);
         }
         let to = self.labels[edge.to];
-        if self.heat.repeats_cold_loop(self.cfg, self.block, edge.to) {
+        // A cold loop only stands by for a faster version of itself, so it is not worth LLVM's time.
+        if self.cfg.is_back_edge(self.block, edge.to) && !self.frequency.is_hot(edge.to) {
             self.repeat_plainly(to);
-        } else if let Some(steps) = self.steps_in_a_row(edge) {
-            self.repeat_unrolled(to, steps);
+        } else if let Some(count) = self.unroll_count(edge) {
+            self.repeat_unrolled(to, count);
         } else {
             self.jump(to);
         }
@@ -180,7 +181,7 @@ impl<'c> Body<'_, '_, 'c> {
             }
         }
         self.move_all(moves);
-        registers.extend((self.on_trap.get() == OnTrap::Return).then(|| self.int(32, 0)));
-        self.give_back(&registers);
+        registers.extend((self.on_trap == OnTrap::Return).then(|| self.int(32, 0)));
+        self.frame.ret(&registers);
     }
 }

@@ -1,11 +1,12 @@
 //! The uses of a deferred operation. Each writes just as much of it as it needs.
 
 use ambit_interval::{Interval, Number, Whole};
-use ambit_mir::{Arith, Block, CompareOp, Failure, Inst, Value};
+use ambit_mir::{Arith, Binary, Block, CompareOp, Failure, Inst, Value};
 
 use super::Body;
 use super::fusion::{Deferred, is_costly};
-use crate::emit::{NoWrap, Val};
+use crate::builder::NoWrap;
+use crate::handles::Val;
 use crate::integer::{Num, REGISTER_BITS, SMALL, exact_range, restricted, width_of};
 
 /// What a deferred value is if it lies in the range, as a test in the block has computed it.
@@ -20,19 +21,23 @@ impl<'c> Body<'_, '_, 'c> {
         self.known(value, &self.fusion.deferred[value].range)
     }
 
+    /// An operation that is not deferred, together with a product that it has taken over.
     pub(super) fn fused_arith(&self, op: Arith, inst: &Inst) -> Num<'c> {
-        let range = self.mir.range(inst.results[0]);
-        let Some(at) = inst.args.iter().position(|&arg| self.fusion.accumulated.contains_idx(arg))
-        else {
-            return self.arith(op, &self.nums(&inst.args), range, inst.takes);
+        let range = self.mir.range(inst.result());
+        let is_product = |value: Value| self.fusion.accumulated.contains_idx(value);
+        let (product, term, position) = match inst.as_arith() {
+            Some(Binary { left, right, .. }) if is_product(left) => (left, right, 1),
+            Some(Binary { left, right, .. }) if is_product(right) => (right, left, 0),
+            _ => return self.arith(op, &self.nums(&inst.args), range, inst.takes),
         };
-        let product = self.definitions[inst.args[at]];
+        let product = self.definition(product).expect("an instruction defines it");
+        let factors = product.as_arith().expect("it is a product");
         self.origin.set(Some(product.origin));
-        let args = [inst.args[1 - at], product.args[0], product.args[1]].map(|arg| self.num(arg));
-        self.accumulate(op, &args, range, inst.takes >> (1 - at) & 1 | product.takes << 1)
+        let args = [term, factors.left, factors.right].map(|arg| self.num(arg));
+        self.accumulate(op, &args, range, u8::from(inst.takes_over(position)) | product.takes << 1)
     }
 
-    /// The integer, which is known to lie in the range. A tagged result is owned.
+    /// The value, which is known to lie in the range here. A tagged result is owned.
     pub(super) fn known(&self, value: Value, range: &Interval) -> Num<'c> {
         let Some(deferred) = self.fusion.deferred.get(value) else {
             return self.owned_in(&self.num(value), range);
@@ -131,7 +136,7 @@ impl<'c> Body<'_, '_, 'c> {
         });
         let operands = |deferred: &Deferred| [self.num(deferred.a), self.num(deferred.b)];
         if let Some(deferred) =
-            on_words.filter(|_| self.is_terse.get() && target.bits().is_some_and(|bits| bits <= 64))
+            on_words.filter(|_| self.is_huge() && target.bits().is_some_and(|bits| bits <= 64))
         {
             return self.checked_by_call(failure, deferred.op, &operands(deferred), target);
         }

@@ -3,10 +3,19 @@
 //! The MIR has `fit(trap, a + b)`, whose sum may take 65 bits. Such a result is *deferred*: nothing
 //! is written where it is defined, and each use asks for just what it needs, be that the low bits,
 //! or whether the value lies in a range. Only a trap's message needs all of it.
+//!
+//! ```text
+//! s: i65 = a + b                    r, overflowed = sadd.with.overflow.i64 a, b
+//! r = fit(trap, i64) s        =>    if overflowed { trap, showing the exact a + b }
+//! ```
+//!
+//! The function is read once from its end, so that all uses of a value are known when its
+//! definition is reached. [`super::fused`] writes the uses.
 
 use ambit_interval::Interval;
 use ambit_mir::analysis::cfg::Cfg;
-use ambit_mir::{Arith, Function, Inst, Op, Value};
+use ambit_mir::analysis::definitions::Definitions;
+use ambit_mir::{Arith, Binary, Function, Inst, Op, Value};
 use la_arena::ArenaMap;
 
 use crate::integer::{exact_range, lies_in_memory, restricted, width_of};
@@ -41,11 +50,12 @@ struct Uses {
 }
 
 impl Fusion {
-    pub fn new(function: &Function, cfg: &Cfg, definitions: &ArenaMap<Value, &Inst>) -> Self {
+    pub fn new(function: &Function, cfg: &Cfg, definitions: &Definitions) -> Self {
         let mut fusion = Self { deferred: ArenaMap::new(), accumulated: ArenaMap::new() };
         let mut uses: ArenaMap<Value, Uses> = ArenaMap::new();
-        let is_constant =
-            |value: Value| definitions.get(value).is_some_and(|inst| matches!(inst.op, Op::Int(_)));
+        let is_constant = |value: Value| {
+            definitions.inst(function, value).is_some_and(|inst| matches!(inst.op, Op::Int(_)))
+        };
         for data in cfg.order.iter().rev().map(|&block| &function.blocks[block]) {
             for &arg in data.end.args() {
                 uses.entry(arg).or_default().add(true, 0);
@@ -58,24 +68,23 @@ impl Fusion {
                 .filter(|inst| !matches!(inst.op, Op::Int(_) | Op::Mark(_) | Op::Assume(_)))
             {
                 let depth = match inst.op {
-                    Op::Arith(op) => fusion.decide(
+                    Op::Arith(_) => fusion.decide(
                         function,
-                        op,
                         inst,
-                        uses.get(inst.results[0]).copied().unwrap_or_default(),
+                        uses.get(inst.result()).copied().unwrap_or_default(),
                         next,
                     ),
                     _ => None,
                 };
                 for &arg in inst.args.iter().filter(|_| inst.op != Op::Release) {
-                    let is_shifted = || {
+                    let has_constant_operand = || {
                         definitions
-                            .get(arg)
+                            .inst(function, arg)
                             .is_some_and(|inst| inst.args.iter().any(|&arg| is_constant(arg)))
                     };
                     let needs_all = match inst.op {
                         Op::Fit(..) | Op::Fits(_) | Op::Cast | Op::Check(..) => false,
-                        Op::Compare(_) => !is_shifted(),
+                        Op::Compare(_) => !has_constant_operand(),
                         _ => depth.is_none(),
                     };
                     uses.entry(arg).or_default().add(needs_all, depth.unwrap_or(0));
@@ -95,12 +104,11 @@ impl Fusion {
     fn decide(
         &mut self,
         function: &Function,
-        op: Arith,
         inst: &Inst,
         uses: Uses,
         next: Option<&Inst>,
     ) -> Option<u8> {
-        let (result, &[a, b]) = (inst.results[0], &inst.args[..]) else { return None };
+        let (result, Binary { op, left: a, right: b }) = (inst.result(), inst.as_arith()?);
         let next_use = next.filter(|next| uses.count == 1 && next.args.contains(&result));
         let Some(exact) = exact_range(op, function.range(a), function.range(b)) else {
             if op == Arith::Mul && next_use.is_some_and(|next| accumulates(function, next, result))
@@ -137,7 +145,8 @@ pub(super) fn is_costly(op: Arith, range: &Interval) -> bool {
 
 /// Whether the instruction adds the tagged product to something, or subtracts it.
 fn accumulates(function: &Function, inst: &Inst, product: Value) -> bool {
-    let adds = inst.op == Op::Arith(Arith::Add)
-        || inst.op == Op::Arith(Arith::Sub) && inst.args[1] == product;
-    adds && function.ty(product).is_tagged() && function.ty(inst.results[0]).is_tagged()
+    let adds = inst.as_arith().is_some_and(|Binary { op, right, .. }| {
+        op == Arith::Add || op == Arith::Sub && right == product
+    });
+    adds && function.ty(product).is_tagged() && function.ty(inst.result()).is_tagged()
 }

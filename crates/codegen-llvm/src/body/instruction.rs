@@ -1,13 +1,13 @@
 //! Instructions, by kind.
 
 use ambit_interval::Interval;
-use ambit_mir::{CompareOp, Inst, Mark, Mode, Op, Test, Ty, Value};
+use ambit_mir::{Binary, CompareOp, Inst, Mark, Mode, Op, Operands, Test, Tested, Ty, Value};
 
 use super::Body;
 use crate::call::Declaration;
-use crate::emit::Val;
+use crate::handles::Val;
 use crate::integer::Num;
-use crate::memory::Operand;
+use crate::memory::{Intent, Operand, Sequence, element_of};
 
 impl<'c> Body<'_, '_, 'c> {
     pub(super) fn instruction(&mut self, inst: &'c Inst) {
@@ -17,20 +17,20 @@ impl<'c> Body<'_, '_, 'c> {
             | Op::Data(_)
             | Op::Assume(_)
             | Op::Mark(Mark::Expression) => {}
-            Op::Arith(_) if self.fusion.is_postponed(inst.results[0]) => {}
-            Op::Arith(_) if self.locations.contains_idx(inst.results[0]) => {}
-            &Op::Arith(op) if self.pairs.contains_idx(inst.results[0]) => {
+            Op::Arith(_) if self.fusion.is_postponed(inst.result()) => {}
+            Op::Arith(_) if self.locations.contains_idx(inst.result()) => {}
+            Op::Arith(_) if self.pairs.contains_idx(inst.result()) => {
                 self.locate(inst.origin);
-                self.divide_pair(op, inst);
+                self.divide_pair(inst);
             }
-            Op::Release if self.fusion.is_postponed(inst.args[0]) => {}
+            Op::Release if self.fusion.is_postponed(inst.subject()) => {}
             Op::Mark(Mark::Variable { name, declared }) => {
                 if let Some(scopes) = &self.scopes {
                     scopes.assign(
                         self,
                         inst.origin,
                         (name, *declared),
-                        &self.operand(inst.args[0]),
+                        &self.operand(inst.subject()),
                     );
                 }
             }
@@ -51,58 +51,149 @@ impl<'c> Body<'_, '_, 'c> {
     }
 
     fn results_of(&self, inst: &'c Inst) -> Vec<Operand<'c>> {
-        let args = &inst.args[..];
-        let result_ty = inst.results.last().map(|&result| self.ty(result));
-        let range = || self.mir.range(inst.results[0]);
-        let float = |index: usize| self.operand(args[index]).first_part();
+        let float = |value: Value| self.operand(value).first_part();
         let is_float = |value: Value| matches!(self.ty(value), Ty::Float(_));
-        let truth = |holds: Val<'c>| Operand::Int(self.unsigned(holds));
+        vec![match inst.view() {
+            Operands::Arith(Binary { op, .. }) => Operand::Int(self.fused_arith(op, inst)),
+            Operands::Compare(Binary { op, left, right }) if is_float(left) => {
+                self.bool(self.compare_floats(op, float(left), float(right)))
+            }
+            Operands::Compare(Binary { op, left, right }) => {
+                self.bool(self.fused_compare(op, left, right))
+            }
+            Operands::Select { condition, then, otherwise } if is_float(then) => Operand::Float(
+                self.select(self.condition(condition), float(then), float(otherwise)),
+            ),
+            Operands::Select { condition, then, otherwise } => Operand::Int(self.select_num(
+                self.condition(condition),
+                &self.num(then),
+                &self.num(otherwise),
+                self.mir.range(inst.result()),
+            )),
+            Operands::Test(Tested { test, tested, shown }) => {
+                if let Op::Check(_, failure) = &inst.op {
+                    let trap = || self.trap(failure, &self.all_operands(shown));
+                    self.ensure(self.holds(test, tested), trap);
+                }
+                return Vec::new();
+            }
+            Operands::Load(from) => {
+                self.read(self.reach(&self.operand(from.root), from, Intent::Read))
+            }
+            Operands::Take { from, .. } => {
+                let root = self.changeable(from.root);
+                let part = self.read(self.reach(&root, from, Intent::Change));
+                return vec![root, part];
+            }
+            Operands::Store(store) => self.set(store),
+            Operands::Restore(store) => self.restore(store),
+            Operands::Elements(leaves) => self.literal(inst.result(), leaves),
+            Operands::Repeat { count, element } => self.repeated(inst.result(), count, element),
+            Operands::Push { list, element } => Operand::Sequence(self.push(
+                self.operand(list).sequence(),
+                &element_of(self.ty(list)),
+                self.each_operand(element),
+            )),
+            Operands::Truncate { list, length } => Operand::Sequence(self.truncate(
+                self.operand(list).sequence(),
+                self.position_of(length),
+                &element_of(self.ty(list)),
+            )),
+            Operands::Find { table, key } => {
+                let address = self.operand(table).first_part();
+                Operand::Int(self.signed(self.find(address, self.ty(table), &self.operand(key))))
+            }
+            Operands::NextSlot { table, slot } => {
+                let address = self.operand(table).first_part();
+                let next = self.next_slot(address, self.ty(table), self.position_of(slot));
+                Operand::Int(self.signed(next))
+            }
+            Operands::Insert { table, key, value } => {
+                let (own, ty) = (self.changeable(table), self.ty(table));
+                self.insert(own.first_part(), ty, &self.operand(key), self.each_operand(value));
+                own
+            }
+            Operands::Remove { table, slot } => {
+                let own = self.changeable(table);
+                self.remove(own.first_part(), self.ty(table), self.position_of(slot));
+                own
+            }
+            Operands::Plain(args) => return self.plain_results(inst, args),
+        }]
+    }
+
+    /// Of an operation whose operands have no names of their own.
+    fn plain_results(&self, inst: &'c Inst, args: &[Value]) -> Vec<Operand<'c>> {
+        let (subject, ty) = (|| self.operand(inst.subject()), || self.ty(inst.subject()));
+        let result_ty = inst.results.last().map(|&result| self.ty(result));
+        let range = || self.mir.range(inst.result());
         vec![match &inst.op {
             Op::Arith(op) => Operand::Int(self.fused_arith(*op, inst)),
             Op::Bits(op, bits) => Operand::Int(self.bits(*op, *bits, &self.nums(args))),
-            Op::Compare(op) if is_float(args[0]) => {
-                truth(self.compare_floats(*op, float(0), float(1)))
-            }
-            Op::Compare(op) => truth(self.fused_compare(*op, args[0], args[1])),
-            Op::Select if is_float(args[1]) => {
-                Operand::Float(self.select(self.condition(args[0]), float(1), float(2)))
-            }
-            Op::Select => Operand::Int(self.select_num(
-                self.condition(args[0]),
-                &self.num(args[1]),
-                &self.num(args[2]),
-                range(),
-            )),
-            Op::Fit(target, mode) => Operand::Int(self.fit(args[0], target, mode, range())),
-            Op::Fits(target) => truth(self.fits_before_cast(args[0], target)),
-            Op::Cast => Operand::Int(self.known(args[0], range())),
-            Op::Word => Operand::Int(self.signed(self.num(args[0]).value)),
-            Op::Check(test, failure) => {
-                let (tested, shown) = args.split_at(test.arity());
-                self.ensure(self.holds(test, tested), || {
-                    self.trap(failure, &self.all_operands(shown))
-                });
-                return Vec::new();
-            }
+            Op::Fit(target, mode) => Operand::Int(self.fit(inst.subject(), target, mode, range())),
+            Op::Fits(target) => self.bool(self.fits_before_cast(inst.subject(), target)),
+            Op::Cast => Operand::Int(self.known(inst.subject(), range())),
+            Op::Word => Operand::Int(self.signed(subject().first_part())),
             Op::FloatArith(op) => {
-                Operand::Float(self.float_arith(*op, &Vec::from_iter((0..args.len()).map(float))))
+                let floats = Vec::from_iter(self.each_operand(args).map(|own| own.first_part()));
+                Operand::Float(self.float_arith(*op, &floats))
             }
             Op::ToFloat => {
                 let Some(&Ty::Float(ty)) = result_ty else { unreachable!("the result is a float") };
-                Operand::Float(match self.operand(args[0]) {
+                Operand::Float(match subject() {
                     Operand::Int(num) => self.nearest_float(&num, ty),
                     other => self.resize_float(other.first_part(), ty),
                 })
             }
-            Op::FloatToInt => Operand::Int(self.integer_part(float(0), range())),
+            Op::FloatToInt => Operand::Int(self.integer_part(subject().first_part(), range())),
             Op::Call(callee) => {
                 return self
                     .call_host(&self.unit.program.externs[callee], &self.all_operands(args));
             }
             Op::Runtime(work) => return self.runtime(*work, &self.all_operands(args), result_ty),
-            Op::Keep => self.hidden(&self.operand(args[0]), self.ty(inst.results[0])),
-            _ => return self.collection_instruction(inst),
+            Op::Keep => self.opaque(&subject(), self.ty(inst.result())),
+            Op::ToList => Operand::Sequence(
+                self.list_from(self.elements(&subject(), ty()), &element_of(ty())),
+            ),
+            Op::Len => Operand::Int(self.length(match subject() {
+                Operand::Table(table) => self.table_length(table),
+                other => self.elements(&other, ty()).length,
+            })),
+            Op::NewTable => Operand::Table(self.new_table(self.ty(inst.result()))),
+            Op::Copy => self.owned_copy(inst.subject(), inst.result()),
+            Op::Release => {
+                self.release(&subject(), ty());
+                return Vec::new();
+            }
+            Op::Unshare => {
+                let list = subject();
+                let data = self.unshared(&list, ty(), |_| {});
+                Operand::Sequence(Sequence { data, ..list.sequence() })
+            }
+            Op::Int(_) | Op::Float(_) | Op::Data(_) | Op::Mark(_) => {
+                unreachable!("this writes no code where it stands")
+            }
+            Op::Compare(_)
+            | Op::Select
+            | Op::Check(..)
+            | Op::Assume(_)
+            | Op::Get(_)
+            | Op::Set(_)
+            | Op::Take(_)
+            | Op::Restore(_)
+            | Op::Elements
+            | Op::Repeat
+            | Op::Push
+            | Op::Truncate
+            | Op::Find
+            | Op::NextSlot
+            | Op::Insert
+            | Op::Remove => unreachable!("the operands of this have names"),
         }]
+    }
+
+    fn bool(&self, holds: Val<'c>) -> Operand<'c> {
+        Operand::Int(self.unsigned(holds))
     }
 
     fn fit(&self, value: Value, target: &Interval, mode: &Mode, range: &Interval) -> Num<'c> {
@@ -115,19 +206,17 @@ impl<'c> Body<'_, '_, 'c> {
 
     fn holds(&self, test: &Test, tested: &[Value]) -> Val<'c> {
         let ordered = |a: Value, b: Value| self.fused_compare(CompareOp::Le, a, b);
-        match test {
-            Test::Within(range) => self.fits_before_cast(tested[0], range),
-            Test::NonZero => self.not(self.fits(tested[0], &Interval::singleton(0))),
-            Test::Ordered => ordered(tested[0], tested[1]),
-            Test::Index => self.is_index(&self.num(tested[0]), &self.num(tested[1])),
-            Test::Slice => {
-                let starts_inside = self.fits(tested[0], &Interval::NON_NEGATIVE);
-                self.all([
-                    starts_inside,
-                    ordered(tested[0], tested[1]),
-                    ordered(tested[1], tested[2]),
-                ])
-            }
+        match (test, tested) {
+            (Test::Within(range), &[x]) => self.fits_before_cast(x, range),
+            (Test::NonZero, &[x]) => self.not(self.fits(x, &Interval::singleton(0))),
+            (Test::Ordered, &[a, b]) => ordered(a, b),
+            (Test::Index, &[index, length]) => self.is_index(&self.num(index), &self.num(length)),
+            (Test::Slice, &[start, end, length]) => self.all([
+                self.fits(start, &Interval::NON_NEGATIVE),
+                ordered(start, end),
+                ordered(end, length),
+            ]),
+            _ => unreachable!("a test has as many operands as its arity"),
         }
     }
 
@@ -136,7 +225,7 @@ impl<'c> Body<'_, '_, 'c> {
         let locations = callee.call(
             self,
             |index| self.operand(inst.args[index]),
-            self.heat.inlining(self.cfg, self.block, callee.mir),
+            self.inlining.for_call(self.cfg, self.block, callee.mir),
             |index| self.memory_for(inst.results[index], &outputs[index].ty),
         );
         for ((&result, location), output) in inst.results.iter().zip(&locations).zip(outputs) {
@@ -145,12 +234,12 @@ impl<'c> Body<'_, '_, 'c> {
     }
 
     /// The same value, of which the optimiser knows nothing but its type.
-    fn hidden(&self, operand: &Operand<'c>, ty: &Ty) -> Operand<'c> {
+    fn opaque(&self, operand: &Operand<'c>, ty: &Ty) -> Operand<'c> {
         if let Operand::Array(elements) = operand {
             self.expose(*elements);
             return operand.clone();
         }
-        let memory = self.scratch(self.unit.layout.size(ty));
+        let memory = self.frame.scratch(self.unit.layout.size(ty));
         self.store_leaf(memory, ty, operand);
         self.expose(memory);
         self.load_leaf(memory, ty)

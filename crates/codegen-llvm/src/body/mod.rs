@@ -1,41 +1,40 @@
-//! Translating the MIR's functions.
+//! Translating the body of one MIR function.
 
 mod buffers;
 mod collection;
+mod divrem;
 mod flow;
 mod fused;
 mod fusion;
-mod heat;
+mod inlining;
 mod instruction;
-mod pairs;
 mod pressure;
-mod relays;
+mod unroll;
 
 use std::cell::RefCell;
 use std::ops::Deref;
 
-use ambit_mir::analysis::call_graph::CallGraph;
 use ambit_mir::analysis::cfg::Cfg;
+use ambit_mir::analysis::definitions::Definitions;
+use ambit_mir::analysis::frequency::Frequency;
 use ambit_mir::{Block, Function, Inst, Op, Origin, Ty, Value};
 use inkwell::values::PhiValue;
 use la_arena::ArenaMap;
 use rustc_hash::FxHashSet;
 
-use crate::bulk;
 use crate::call::{Declaration, Functions, Signature};
-use crate::debug::Scopes;
-use crate::emit::{Emitter, Label, Val};
+use crate::debug::{DebugInfo, Scopes};
+use crate::emit::Emitter;
+use crate::handles::{Label, Val};
 use crate::integer::Num;
 use crate::memory::{Leaves, Location, Operand};
-use crate::trap::OnTrap;
-use crate::unit::Unit;
 use buffers::Homes;
 use fused::Tested;
 use fusion::Fusion;
-use heat::Heat;
+use inlining::InliningPolicy;
 
 /// One function while it is translated.
-struct Body<'e, 'u, 'c> {
+pub(crate) struct Body<'e, 'u, 'c> {
     emitter: &'e Emitter<'u, 'c>,
     functions: &'e Functions<'c>,
     mir: &'c Function,
@@ -43,12 +42,13 @@ struct Body<'e, 'u, 'c> {
     cfg: &'e Cfg,
     /// The block that is being translated.
     block: Block,
-    definitions: ArenaMap<Value, &'c Inst>,
+    definitions: Definitions,
+    frequency: Frequency,
     fusion: Fusion,
     tested: RefCell<ArenaMap<Value, Tested<'c>>>,
-    pairs: ArenaMap<Value, pairs::Pair>,
+    pairs: ArenaMap<Value, divrem::Pair>,
     homes: Homes,
-    heat: Heat,
+    inlining: InliningPolicy,
     /// Without constants and deferred values, which are made where they are used.
     locations: ArenaMap<Value, Location<'c>>,
     to_spill: FxHashSet<Value>,
@@ -58,51 +58,7 @@ struct Body<'e, 'u, 'c> {
     placed: ArenaMap<Value, Val<'c>>,
     /// For each output that is a buffer, where the caller wants it.
     destinations: Vec<Option<Val<'c>>>,
-    scopes: Option<Scopes<'u, 'c>>,
-}
-
-pub(crate) fn define_all<'c>(unit: &Unit<'c>) -> Functions<'c> {
-    let mut functions = Functions::declare(unit);
-    let calls = CallGraph::new(unit.program);
-    for (name, mir) in &unit.program.functions {
-        let (function, cfg) = (functions[name].jumping, Cfg::new(mir));
-        if calls.always_recurses(name, mir, &cfg) {
-            // As a loop it would hang, where it should run out of stack.
-            unit.set(function, "disable-tail-calls", "true");
-        }
-        bulk::define(unit, function, bulk::is_huge(mir, unit.program), |emitter| {
-            let mut body = Body::new(emitter, &functions, &functions[name], &cfg);
-            // A native program has a guard page instead.
-            if calls.is_recursive(name) && (unit.is_library() || unit.target.is_wasm()) {
-                emitter.check_stack();
-            }
-            // A library's threads and traps would upset the count.
-            if calls.is_recursive(name) && !unit.is_library() {
-                emitter.count_heap_slots();
-            }
-            body.translate();
-        });
-    }
-    if unit.is_library() {
-        define_returning(unit, &mut functions, &calls);
-    }
-    functions
-}
-
-/// Adds the forms that return from a trap. Each export takes them if they are enough for it, and
-/// LLVM drops whichever form is left unused.
-fn define_returning<'c>(unit: &Unit<'c>, functions: &mut Functions<'c>, calls: &CallGraph) {
-    let wanted = Vec::from_iter(unit.program.functions.keys().filter(|&name| {
-        let Declaration { mir, jumping, .. } = functions[name];
-        !calls.is_recursive(name) && !bulk::is_huge(mir, unit.program) && unit.may_trap(jumping)
-    }));
-    wanted.iter().for_each(|name| functions.declare_returning(unit, name));
-    for own in wanted.into_iter().map(|name| &functions[name]) {
-        unit.define(own.returning.expect("it has been declared"), |emitter| {
-            emitter.on_trap.set(OnTrap::Return);
-            Body::new(emitter, functions, own, &Cfg::new(own.mir)).translate();
-        });
-    }
+    scopes: Option<Scopes<'e, 'c>>,
 }
 
 impl<'u, 'c> Deref for Body<'_, 'u, 'c> {
@@ -114,15 +70,14 @@ impl<'u, 'c> Deref for Body<'_, 'u, 'c> {
 }
 
 impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
-    fn new(
+    pub fn new(
         emitter: &'e Emitter<'u, 'c>,
         functions: &'e Functions<'c>,
         Declaration { mir, signature, .. }: &'e Declaration<'c>,
         cfg: &'e Cfg,
+        debug: Option<&'e DebugInfo<'c>>,
     ) -> Self {
-        let insts = cfg.order.iter().flat_map(|&block| &mir.blocks[block].insts);
-        let definitions =
-            insts.flat_map(|inst| inst.results.iter().map(move |&result| (result, inst))).collect();
+        let definitions = Definitions::new(mir, cfg);
         let fusion = Fusion::new(mir, cfg, &definitions);
         Self {
             emitter,
@@ -135,19 +90,20 @@ impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
             fusion,
             tested: RefCell::default(),
             definitions,
-            pairs: pairs::find(mir, cfg),
+            pairs: divrem::find(mir, cfg),
             homes: Homes::new(mir, cfg, emitter.unit.program),
-            heat: Heat::new(mir, cfg),
+            frequency: Frequency::new(mir, cfg),
+            inlining: InliningPolicy::new(mir, cfg),
             locations: ArenaMap::new(),
             labels: cfg.order.iter().map(|&block| (block, emitter.label())).collect(),
             phis: ArenaMap::new(),
             placed: ArenaMap::new(),
             destinations: Vec::new(),
-            scopes: Scopes::new(emitter, mir, cfg),
+            scopes: debug.map(|info| Scopes::new(info, emitter, mir, cfg)),
         }
     }
 
-    fn translate(&mut self) {
+    pub fn translate(&mut self) {
         self.receive_arguments();
         self.prepare_blocks();
         for &block in &self.cfg.order {
@@ -161,10 +117,10 @@ impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
                         Location::Spilled(_) => None,
                     })
                     .collect();
-                self.recycle_scratch(|slot| kept.contains(&slot));
+                self.frame.recycle_scratch(|slot| kept.contains(&slot));
             }
             self.terminator(&self.mir.blocks[block].end);
-            self.recycle_scratch(|_| false);
+            self.frame.recycle_scratch(|_| false);
         }
     }
 
@@ -180,11 +136,17 @@ impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
         self.mir.ty(value)
     }
 
+    /// `None` for a parameter.
+    fn definition(&self, value: Value) -> Option<&'c Inst> {
+        self.definitions.inst(self.mir, value)
+    }
+
     fn operand(&self, value: Value) -> Operand<'c> {
         if let Some(location) = self.locations.get(value) {
             return self.fetch(location, self.ty(value));
         }
-        match (&self.definitions[value].op, self.ty(value)) {
+        let definition = self.definition(value).expect("a parameter has a location");
+        match (&definition.op, self.ty(value)) {
             (Op::Int(number), Ty::Int(range)) if !range.is_bounded() => {
                 Operand::Int(self.number_in(number, range))
             }

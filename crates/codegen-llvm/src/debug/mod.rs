@@ -75,9 +75,12 @@ impl<'c> DebugInfo<'c> {
 }
 
 impl<'u, 'c> Scopes<'u, 'c> {
-    /// `None` if no debug information is wanted.
-    pub fn new(emitter: &Emitter<'u, 'c>, mir: &'c Function, cfg: &Cfg) -> Option<Self> {
-        let info = emitter.unit.debug.as_ref()?;
+    pub fn new(
+        info: &'u DebugInfo<'c>,
+        emitter: &Emitter<'_, 'c>,
+        mir: &'c Function,
+        cfg: &Cfg,
+    ) -> Self {
         let start = emitter.unit.sources.place(mir.origin);
         let file = info.builder.create_file(&start.file, &info.directory);
         let ty = info.builder.create_subroutine_type(file, None, &[], DIFlags::ZERO);
@@ -97,7 +100,7 @@ impl<'u, 'c> Scopes<'u, 'c> {
         );
         emitter.function.set_subprogram(subprogram);
         let outermost = subprogram.as_debug_info_scope();
-        Some(Self {
+        Self {
             info,
             start,
             file,
@@ -106,7 +109,7 @@ impl<'u, 'c> Scopes<'u, 'c> {
             block: None,
             at_end: ArenaMap::new(),
             variables: Variables::new(mir, cfg, &emitter.unit.layout),
-        })
+        }
     }
 
     pub fn enter(&mut self, block: Block, dominator: Option<Block>) {
@@ -119,14 +122,14 @@ impl<'u, 'c> Scopes<'u, 'c> {
     }
 
     pub fn locate(&self, emitter: &Emitter<'_, 'c>, origin: Origin) {
-        emitter.builder.set_current_debug_location(self.location(emitter, origin));
+        emitter.raw.set_current_debug_location(self.location(emitter, origin));
     }
 
     /// Code that was inlined from another file counts as the function's first line.
     fn location(&self, emitter: &Emitter<'_, 'c>, origin: Origin) -> DILocation<'c> {
-        let place =
-            Some(emitter.unit.sources.place(origin)).filter(|place| place.file == self.start.file);
-        let SourceLocation { line, column, .. } = *place.as_ref().unwrap_or(&self.start);
+        let own =
+            Some(emitter.unit.sources.place(origin)).filter(|own| own.file == self.start.file);
+        let SourceLocation { line, column, .. } = *own.as_ref().unwrap_or(&self.start);
         self.info.builder.create_debug_location(
             emitter.unit.context,
             line,

@@ -132,8 +132,8 @@ impl<'c> DebugInfo<'c> {
         let (name, names) = match record {
             Record::Unit => ("", Vec::new()),
             Record::Result(_) => ("result", vec!["error", "value"]),
-            Record::Struct(item) => {
-                let definition = &unit.program.structs[item];
+            Record::Struct(instance) => {
+                let definition = &unit.program.structs[instance];
                 (&*definition.name, definition.fields.iter().map(|(name, _)| &**name).collect())
             }
         };

@@ -11,11 +11,13 @@ use indexmap::IndexMap;
 use inkwell::debug_info::{AsDIScope, DIFlags, DIFlagsConstants, DIType};
 use inkwell::llvm_sys::debuginfo::LLVMDIBuilderInsertDeclareRecordAtEnd;
 use inkwell::values::AsValueRef;
+use rustc_hash::FxHashSet;
 
 use super::Scopes;
 use super::types::{LARGE, Member};
-use crate::emit::{Emitter, Region, Val};
-
+use crate::builder::AliasClass;
+use crate::emit::Emitter;
+use crate::handles::Val;
 use crate::memory::Operand;
 
 /// The variables of a function, by the place of their declaration and their name.
@@ -45,14 +47,16 @@ struct Leaf {
 impl<'c> Variables<'c> {
     pub fn new(function: &'c Function, cfg: &Cfg, layout: &Layout) -> Self {
         let mut all: IndexMap<_, Variable> = IndexMap::new();
+        let params = FxHashSet::from_iter(
+            function.params().iter().map(|&param| function.values[param].origin),
+        );
         for inst in cfg.order.iter().flat_map(|&block| &function.blocks[block].insts) {
             let Op::Mark(Mark::Variable { name, declared }) = &inst.op else { continue };
             let key @ (origin, _) = key(inst.origin, name, *declared);
-            let is_param =
-                function.params().iter().any(|&param| function.values[param].origin == origin);
+            let is_param = params.contains(&origin);
             let variable =
                 all.entry(key).or_insert_with(|| Variable { is_param, ..Variable::default() });
-            let ty = shown_ty(function.ty(inst.args[0]));
+            let ty = shown_ty(function.ty(inst.subject()));
             let leaf =
                 variable.leaves.entry(name).or_insert(Leaf { ty: ty.clone(), offset: 0, size: 0 });
             if let (Ty::Int(known), Ty::Int(more)) = (&mut leaf.ty, ty) {
@@ -95,7 +99,7 @@ impl<'c> Scopes<'_, 'c> {
         let leaf = &variable.leaves[name];
         let address = emitter.offset(slot, leaf.offset);
         match value {
-            Operand::Array(elements) => emitter.store(address, *elements, Region::Any),
+            Operand::Array(elements) => emitter.store(address, *elements, AliasClass::Any),
             Operand::Int(num) if leaf.ty.is_tagged() => {
                 let (is_small, word) = match num.is_tagged() {
                     true => (emitter.is_small(num.value), emitter.untag(num.value)),
@@ -107,7 +111,7 @@ impl<'c> Scopes<'_, 'c> {
                 emitter.store(
                     address,
                     emitter.select(is_small, word, emitter.word(LARGE)),
-                    Region::Any,
+                    AliasClass::Any,
                 );
             }
             _ => emitter.store_leaf(address, &leaf.ty, value),
@@ -154,9 +158,9 @@ impl<'c> Scopes<'_, 'c> {
                 0,
             )
         };
-        let slot = emitter.stack_slot(variable.size);
-        // SAFETY: all of these belong to the builder's module. The safe wrapper takes the record
-        // that this gives for an instruction.
+        let slot = emitter.frame.stack_slot(variable.size);
+        // SAFETY: all of these belong to the builder's module. inkwell's wrapper would mistake
+        // the debug record that this gives for an instruction.
         unsafe {
             LLVMDIBuilderInsertDeclareRecordAtEnd(
                 builder.as_mut_ptr(),

@@ -6,10 +6,12 @@ use inkwell::IntPredicate;
 use inkwell::attributes::{Attribute, AttributeLoc};
 
 use crate::abi::Direction;
-use crate::emit::{Emitter, Region, Type, Val};
+use crate::builder::AliasClass;
+use crate::emit::Emitter;
+use crate::handles::{Type, Val};
 use crate::integer::{Num, REGISTER_BITS, width_of};
 use crate::memory::Sequence;
-use crate::routines::{self, C};
+use crate::runtime::{self, CType};
 use crate::unit::Unit;
 
 /// Ends a block where an integer lies outside its range. It is given the integer, its name,
@@ -56,7 +58,7 @@ impl Crossing {
 
 impl<'c> Unit<'c> {
     pub(super) fn c_params(&self, param: &ForeignParam) -> Vec<Type<'c>> {
-        let [address, size] = [C::Ptr, C::Size].map(|ty| self.c_type(ty));
+        let [address, size] = [CType::Ptr, CType::Size].map(|ty| self.c_type(ty));
         match Crossing::of_param(param) {
             Crossing::Value => vec![self.c_value(&param.ty)],
             Crossing::Address => vec![address],
@@ -115,7 +117,7 @@ impl<'c> Emitter<'_, 'c> {
         let value = if width > REGISTER_BITS {
             address
         } else {
-            self.load_register(address, width, Region::Any)
+            self.load_register(address, width, AliasClass::Any)
         };
         Num::new(value, &storable(range, width))
     }
@@ -133,8 +135,8 @@ impl<'c> Emitter<'_, 'c> {
                     refuse,
                 );
             }
-            Ty::Record(record @ Record::Struct(item)) => {
-                let names = self.unit.program.structs[item].fields.iter().map(|(name, _)| name);
+            Ty::Record(record @ Record::Struct(instance)) => {
+                let names = self.unit.program.structs[instance].fields.iter().map(|(name, _)| name);
                 for (field, own) in self.unit.layout.record(record).fields.iter().zip(names) {
                     self.check_at(
                         self.offset(address, field.offset),
@@ -191,19 +193,22 @@ impl<'c> Emitter<'_, 'c> {
     /// An owned integer from the host's limbs, their number and its sign.
     pub(super) fn import_integer(&self, parts: &[Val<'c>]) -> Num<'c> {
         Num::new(
-            self.ask(routines::INT_IMPORT, &[parts[0], parts[1], self.is_nonzero(parts[2])]),
+            self.runtime_result(
+                runtime::INT_IMPORT,
+                &[parts[0], parts[1], self.is_nonzero(parts[2])],
+            ),
             &Interval::ALL,
         )
     }
 
     /// The limbs, which are the host's to free, their number, and the sign as one byte.
     pub(super) fn export_integer(&self, num: &Num<'c>) -> [Val<'c>; 3] {
-        let (count, negative) = (self.scratch(8), self.scratch(4));
-        let limbs = self.ask(routines::INT_EXPORT, &[num.value, count, negative]);
-        let negative = self.load(self.unit.c_type(C::I32), negative, Region::Any);
+        let (count, negative) = (self.frame.scratch(8), self.frame.scratch(4));
+        let limbs = self.runtime_result(runtime::INT_EXPORT, &[num.value, count, negative]);
+        let negative = self.load(self.unit.c_type(CType::I32), negative, AliasClass::Any);
         [
             limbs,
-            self.load(self.unit.c_type(C::Size), count, Region::Any),
+            self.load(self.unit.c_type(CType::Size), count, AliasClass::Any),
             self.resize(negative, 8, false),
         ]
     }

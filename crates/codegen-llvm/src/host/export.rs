@@ -12,13 +12,14 @@ use inkwell::values::BasicValue;
 use super::crossing::Crossing;
 use super::inlining;
 use crate::abi::Direction;
-use crate::bulk;
+use crate::builder::AliasClass;
 use crate::call::{Declaration, Functions};
-use crate::emit::{Emitter, Region, Type, Val};
+use crate::emit::{self, CodeSize, Emitter, OnTrap};
+use crate::handles::{Type, Val};
+use crate::huge;
 use crate::integer::Num;
 use crate::memory::{Operand, Sequence, element_of};
-use crate::routines::{self, C, Routine};
-use crate::trap::OnTrap;
+use crate::runtime::{self, CType, RuntimeFunction};
 use crate::unit::Unit;
 
 /// The room that each of C's arguments has on its way to the body.
@@ -33,31 +34,32 @@ pub(super) fn define_library<'c>(
         .iter()
         .map(|export| define_export(unit, &export.signature, &functions[&export.function]))
         .collect();
-    names.push(forward(unit, "last_error", routines::LAST_ERROR));
+    names.push(forward(unit, "last_error", runtime::LAST_ERROR));
     if exports.iter().any(|export| success_ty(&export.signature.result).is_tagged()) {
-        names.push(forward(unit, "free", routines::HOST_FREE));
+        names.push(forward(unit, "free", runtime::HOST_FREE));
     }
     names
 }
 
-/// Offers a routine under the library's own name.
-fn forward(unit: &Unit, ending: &str, routine: &Routine) -> String {
+/// Offers a runtime function under the library's own name.
+fn forward(unit: &Unit, ending: &str, callee: &RuntimeFunction) -> String {
     let name = format!("{}_{ending}", unit.sources.library_name());
-    let function = unit.public_function(&name, unit.routine(routine).get_type());
-    unit.define(function, |body| body.give_back(body.run(routine, &body.params()).as_slice()));
+    let function = unit.public_function(&name, unit.runtime_function(callee).get_type());
+    emit::define(unit, function, OnTrap::Jump, CodeSize::Ordinary, |body| {
+        body.frame.ret(body.call_runtime(callee, &body.params()).as_slice())
+    });
     name
 }
 
 fn define_export<'c>(unit: &Unit<'c>, signature: &'c Foreign, callee: &Declaration<'c>) -> String {
-    let (address, status) = (unit.c_type(C::Ptr), unit.c_type(C::I32));
+    let (address, status) = (unit.c_type(CType::Ptr), unit.c_type(CType::I32));
     let mut types: Vec<Type> =
         signature.params.iter().flat_map(|param| unit.c_params(param)).collect();
     types.extend(vec![address; Crossing::destinations(success_ty(&signature.result))]);
     let ty = unit.function_type(&types, &[status]);
 
     let body = unit.internal_function(&format!("{}.body", signature.name), ty);
-    bulk::define(unit, body, callee.is_wide(), |emitter| {
-        emitter.on_trap.set(OnTrap::Return);
+    huge::define(unit, body, OnTrap::Return, callee.wrapper_size(), |emitter| {
         Call::new(emitter, signature, callee, emitter.params()).run();
     });
     let wrapper = unit.public_function(&signature.name, ty);
@@ -65,9 +67,9 @@ fn define_export<'c>(unit: &Unit<'c>, signature: &'c Foreign, callee: &Declarati
     for (place, extension) in unit.param_extensions(signature, Direction::FromC) {
         wrapper.add_attribute(place, extension);
     }
-    bulk::define(unit, wrapper, callee.is_wide(), |emitter| {
+    huge::define(unit, wrapper, OnTrap::Jump, callee.wrapper_size(), |emitter| {
         Call::new(emitter, signature, callee, emitter.params()).check_arguments();
-        emitter.give_back(&[match unit.may_trap(body) {
+        emitter.frame.ret(&[match unit.calls.may_trap(body) {
             true => call_guarded(emitter, signature, callee),
             false => emitter.call(body, &emitter.params())[0],
         }]);
@@ -84,22 +86,22 @@ fn call_guarded<'c>(
     let (unit, arguments) = (wrapper.unit, wrapper.params());
     let body = unit.internal_function(
         &format!("{}.guarded", signature.name),
-        unit.function_type(&[unit.c_type(C::Ptr)], &[unit.c_type(C::I32)]),
+        unit.function_type(&[unit.c_type(CType::Ptr)], &[unit.c_type(CType::I32)]),
     );
     unit.return_status_to_c(body);
-    bulk::define(unit, body, callee.is_wide(), |emitter| {
+    huge::define(unit, body, OnTrap::Jump, callee.wrapper_size(), |emitter| {
         let raw = (0..).zip(&arguments).map(|(index, argument)| {
-            let place = emitter.offset(emitter.params()[0], index * ARGUMENT_BYTES);
-            emitter.load(argument.get_type(), place, Region::Any)
+            let address = emitter.offset(emitter.params()[0], index * ARGUMENT_BYTES);
+            emitter.load(argument.get_type(), address, AliasClass::Any)
         });
         Call::new(emitter, signature, callee, raw.collect()).run();
     });
 
-    let all = wrapper.slot(arguments.len() as u64 * ARGUMENT_BYTES);
+    let all = wrapper.frame.slot(arguments.len() as u64 * ARGUMENT_BYTES);
     for (index, &argument) in (0..).zip(&arguments) {
-        wrapper.store(wrapper.offset(all, index * ARGUMENT_BYTES), argument, Region::Any);
+        wrapper.store(wrapper.offset(all, index * ARGUMENT_BYTES), argument, AliasClass::Any);
     }
-    wrapper.ask(routines::CALL, &[body.as_global_value().as_basic_value_enum(), all])
+    wrapper.runtime_result(runtime::CALL, &[body.as_global_value().as_basic_value_enum(), all])
 }
 
 /// What the host receives on success.
@@ -207,11 +209,11 @@ impl<'e, 'u, 'c> Call<'e, 'u, 'c> {
                 self.message(&format!("{name} is ")),
                 e.unit.c_string(&format!(", outside {range}")),
             );
-            e.run(
-                routines::SET_ERROR_NUMBER,
+            e.call_runtime(
+                runtime::SET_ERROR_NUMBER,
                 &[before, e.low_bits(num, 64).value, e.truth(num.is_signed()), after],
             );
-            e.give_up();
+            e.return_failure();
         };
         match (Crossing::of_param(param), ty) {
             (Crossing::Value, Ty::Int(range)) => {
@@ -233,8 +235,8 @@ impl<'e, 'u, 'c> Call<'e, 'u, 'c> {
     }
 
     fn refuse(&self, mistake: &str) {
-        self.emitter.run(routines::SET_ERROR, &[self.message(mistake)]);
-        self.emitter.give_up();
+        self.emitter.call_runtime(runtime::SET_ERROR, &[self.message(mistake)]);
+        self.emitter.return_failure();
     }
 
     fn message(&self, mistake: &str) -> Val<'c> {
@@ -252,7 +254,7 @@ impl<'e, 'u, 'c> Call<'e, 'u, 'c> {
             e,
             |index| args[index].clone(),
             inlining(e.unit),
-            |index| e.slot(layout.size(&callee.results[index].ty)),
+            |index| e.frame.slot(layout.size(&callee.results[index].ty)),
         );
         for ((arg, &param), passing) in args.iter().zip(callee.params()).zip(&callee.passing) {
             if *passing == Passing::Borrowed {
@@ -278,16 +280,15 @@ impl<'e, 'u, 'c> Call<'e, 'u, 'c> {
         }
         let Ty::Record(Record::Result(ty)) = &signature.result else {
             self.deliver(result, &signature.result);
-            return e.give_back(&[e.int(32, 0)]);
+            return e.frame.ret(&[e.int(32, 0)]);
         };
         let code = e.low_bits(result[0].num(), 32).value;
         let success = || {
             self.deliver(&result[1..], ty);
             e.int(32, 0)
         };
-        e.give_back(
-            &[e.choose(e.equals(code, 0), Odds::Unknown, success, || self.status_of(code))],
-        );
+        e.frame
+            .ret(&[e.choose(e.equals(code, 0), Odds::Unknown, success, || self.status_of(code))]);
     }
 
     fn leaves(&self, param: &ForeignParam, raw: &[Val<'c>]) -> Vec<Operand<'c>> {
@@ -322,7 +323,7 @@ impl<'e, 'u, 'c> Call<'e, 'u, 'c> {
                 for (&destination, part) in
                     self.destinations.iter().zip(e.export_integer(leaves[0].num()))
                 {
-                    e.store(destination, part, Region::Any);
+                    e.store(destination, part, AliasClass::Any);
                 }
                 e.release(&leaves[0], ty);
             }
@@ -338,7 +339,7 @@ impl<'e, 'u, 'c> Call<'e, 'u, 'c> {
             status = e.select(is_this, e.int(32, own), status);
             name = e.select(is_this, e.unit.c_string(&error.name), name);
         }
-        e.run(routines::SET_ERROR, &[name]);
+        e.call_runtime(runtime::SET_ERROR, &[name]);
         status
     }
 }

@@ -1,30 +1,16 @@
 //! Calls of the functions that the host supplies. What comes back is checked like an argument.
 
-use ambit_mir::{Foreign, ForeignParam, Program, TrapKind, Ty};
+use ambit_mir::{Foreign, ForeignParam, TrapKind, Ty};
 use inkwell::attributes::AttributeLoc;
 use inkwell::types::FunctionType;
 use inkwell::values::{BasicMetadataValueEnum, FunctionValue};
 
 use super::crossing::{Crossing, is_signed_in_c};
 use crate::abi::Direction;
-use crate::emit::{Emitter, Region, Type, Val, built};
+use crate::emit::Emitter;
+use crate::handles::{Type, Val, built};
 use crate::integer::Num;
 use crate::memory::{Operand, element_of};
-use crate::routines::{self, C};
-
-/// The leaf among the arguments whose final value this output is.
-pub(crate) fn inout_argument(
-    program: &Program,
-    signature: &Foreign,
-    output: usize,
-) -> Option<usize> {
-    let leaves = signature
-        .params
-        .iter()
-        .flat_map(|param| vec![param.inout; program.leaves(&param.ty).len()]);
-    let changed = output.checked_sub(program.leaves(&signature.result).len())?;
-    leaves.enumerate().filter(|(_, inout)| *inout).nth(changed).map(|(index, _)| index)
-}
 
 /// One argument on its way to the host.
 struct Sent<'a, 'c> {
@@ -44,39 +30,20 @@ impl<'c> Emitter<'_, 'c> {
             sent.push(Sent { param, leaves, raw: self.send(param, leaves) });
         }
         let result = &signature.result;
-        let destinations = match Crossing::of(result) {
-            Crossing::Value => Vec::new(),
-            _ => Vec::from_iter(
-                (0..Crossing::destinations(result)).map(|_| self.zeroed_slot(result)),
-            ),
-        };
-        let returned = self.call_c(signature, &sent, &destinations);
+        let destination = (Crossing::of(result) == Crossing::Address
+            && Crossing::destinations(result) > 0)
+            .then(|| self.zeroed_slot(result));
+        let returned = self.call_c(signature, &sent, destination);
 
         let what = format!("{}()", signature.name);
-        let mut outputs = match (returned, result, &destinations[..]) {
+        let mut outputs = match (returned, result, destination) {
             (Some(value), Ty::Int(range), _) => {
                 vec![self.accept(self.unchecked(value, range), result, &what)]
             }
             (Some(value), ..) => vec![Operand::Float(value)],
-            (None, _, []) => Vec::new(),
-            (None, _, [address]) => self.accept_at(*address, result, &what),
-            (None, _, parts) => {
-                let types = [
-                    self.unit.c_type(C::Ptr),
-                    self.unit.c_type(C::Size),
-                    self.unit.int_type(8).into(),
-                ];
-                let parts = Vec::from_iter(
-                    parts.iter().zip(types).map(|(&part, ty)| self.load(ty, part, Region::Any)),
-                );
-                vec![self.accept(self.import_integer(&parts), result, &what)]
-            }
+            (None, _, Some(address)) => self.accept_at(address, result, &what),
+            (None, _, None) => Vec::new(),
         };
-        for argument in &sent {
-            if Crossing::of_param(argument.param) == Crossing::Unbounded {
-                self.run(routines::HOST_FREE, &argument.raw[..1]);
-            }
-        }
         for argument in sent.iter().filter(|argument| argument.param.inout) {
             outputs.extend(self.take_back(argument, &argument.param.name));
         }
@@ -84,16 +51,15 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     fn send(&self, param: &ForeignParam, leaves: &[Operand<'c>]) -> Vec<Val<'c>> {
-        let width = |index: usize| self.unit.c_params(param)[index].into_int_type().get_bit_width();
         match (Crossing::of_param(param), &param.ty) {
-            (Crossing::Value, Ty::Int(_)) => vec![self.low_bits(leaves[0].num(), width(0)).value],
+            (Crossing::Value, ty @ Ty::Int(_)) => {
+                let width = self.unit.c_value(ty).into_int_type().get_bit_width();
+                vec![self.low_bits(leaves[0].num(), width).value]
+            }
             (Crossing::Value | Crossing::View, _) | (_, Ty::Array(..)) => {
                 leaves[0].parts().to_vec()
             }
-            (Crossing::Unbounded, _) => {
-                let [limbs, count, negative] = self.export_integer(leaves[0].num());
-                vec![limbs, count, self.resize(negative, width(2), false)]
-            }
+            (Crossing::Unbounded, _) => unreachable!("an `extern` function takes no `Int`"),
             (Crossing::Address, ty) => {
                 let memory = self.zeroed_slot(ty);
                 self.store_leaves(memory, ty, leaves.iter().cloned());
@@ -119,14 +85,14 @@ impl<'c> Emitter<'_, 'c> {
             Crossing::Value | Crossing::Unbounded => return argument.leaves.to_vec(),
         }
         let mut changed = self.accept_at(argument.raw[0], ty, what);
-        for ((now, before), leaf) in
+        for ((after, before), leaf) in
             changed.iter_mut().zip(argument.leaves).zip(self.unit.layout.leaves(ty))
         {
-            if let (&mut Operand::Array(copy), &Operand::Array(home)) = (&mut *now, before)
+            if let (&mut Operand::Array(copy), &Operand::Array(home)) = (&mut *after, before)
                 && copy != home
             {
                 self.copy_value(home, copy, &leaf.ty);
-                *now = before.clone();
+                *after = before.clone();
             }
         }
         changed
@@ -151,7 +117,7 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     fn zeroed_slot(&self, ty: &Ty) -> Val<'c> {
-        let memory = self.slot(self.unit.layout.size(ty));
+        let memory = self.frame.slot(self.unit.layout.size(ty));
         self.clear(memory, ty);
         memory
     }
@@ -161,19 +127,19 @@ impl<'c> Emitter<'_, 'c> {
         &self,
         signature: &Foreign,
         sent: &[Sent<'_, 'c>],
-        destinations: &[Val<'c>],
+        destination: Option<Val<'c>>,
     ) -> Option<Val<'c>> {
         let args =
-            Vec::from_iter(sent.iter().flat_map(|argument| &argument.raw).chain(destinations));
+            Vec::from_iter(sent.iter().flat_map(|argument| &argument.raw).chain(&destination));
         let types: Vec<Type> = args.iter().map(|value| value.get_type()).collect();
         let result = (Crossing::of(&signature.result) == Crossing::Value)
             .then(|| self.unit.c_value(&signature.result));
         let ty = self.unit.function_type(&types, result.as_slice());
 
         let callee = self.host_function(&signature.name, ty).as_global_value().as_pointer_value();
-        self.unit.note_trapping(self.function);
+        self.unit.calls.note_trapping(self.function);
         let values: Vec<BasicMetadataValueEnum> = args.iter().map(|&&value| value.into()).collect();
-        let site = built(self.builder.build_indirect_call(ty, callee, &values, ""));
+        let site = built(self.raw.build_indirect_call(ty, callee, &values, ""));
         site.add_attribute(AttributeLoc::Function, self.unit.attribute("nobuiltin", 0));
         for (place, extension) in self.unit.param_extensions(signature, Direction::ToC) {
             site.add_attribute(place, extension);

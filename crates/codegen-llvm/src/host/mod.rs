@@ -7,8 +7,6 @@ mod program;
 
 use ambit_mir::Entry;
 
-pub(crate) use import::inout_argument;
-
 use crate::call::{Functions, Inlining};
 use crate::unit::Unit;
 
@@ -31,5 +29,5 @@ pub(crate) fn define_entry<'c>(unit: &Unit<'c>, functions: &Functions<'c>) -> Ve
 
 /// A wrapper has no debug information, so what is inlined into it would lose its own.
 fn inlining(unit: &Unit) -> Inlining {
-    if unit.debug.is_some() { Inlining::Never } else { Inlining::Allowed }
+    if unit.has_debug_info { Inlining::Never } else { Inlining::Allowed }
 }

@@ -5,9 +5,10 @@ use inkwell::IntPredicate;
 
 use super::inlining;
 use crate::call::Declaration;
-use crate::emit::{Emitter, Val};
+use crate::emit::{self, CodeSize, Emitter, OnTrap};
+use crate::handles::Val;
 use crate::memory::Operand;
-use crate::routines::{self, C};
+use crate::runtime::{self, CType};
 use crate::unit::Unit;
 
 pub(super) fn define_main<'c>(
@@ -16,11 +17,12 @@ pub(super) fn define_main<'c>(
     params: &'c [MainParam],
     usage: &str,
 ) {
-    let main = unit.public_function("ambit_main", unit.function_type(&[], &[unit.c_type(C::I32)]));
+    let main =
+        unit.public_function("ambit_main", unit.function_type(&[], &[unit.c_type(CType::I32)]));
     unit.return_status_to_c(main);
-    unit.define(main, |body| {
+    emit::define(unit, main, OnTrap::Jump, CodeSize::Ordinary, |body| {
         let command_line = command_line(body, params, usage);
-        let given = body.ask(routines::ARGUMENTS_CHECK, &[command_line]);
+        let given = body.runtime_result(runtime::ARGUMENTS_CHECK, &[command_line]);
         let argument = |(index, param): (usize, &'c MainParam)| {
             let read = || read_argument(body, command_line, index, &param.ty);
             let Some(default) = &param.default else { return read() };
@@ -43,7 +45,7 @@ pub(super) fn define_main<'c>(
             }
         }
         let status = body.fetch(&outputs[0], &entry.mir.results[0].ty);
-        body.give_back(&[body.low_bits(status.num(), 32).value]);
+        body.frame.ret(&[body.low_bits(status.num(), 32).value]);
     });
 }
 
@@ -68,15 +70,16 @@ fn read_argument<'c>(
     index: usize,
     ty: &Ty,
 ) -> Operand<'c> {
-    let (text, _) = body
-        .receive_list(|out| body.run(routines::ARGUMENT, &[out, command_line, body.size(index)]));
+    let (text, _) = body.receive_list(|out| {
+        body.call_runtime(runtime::ARGUMENT, &[out, command_line, body.size(index)])
+    });
     if *ty == Ty::Text {
         return Operand::Sequence(text);
     }
     let (code, value) = body.parse(text, body.int(32, 0), ty);
     body.release(&Operand::Sequence(text), &Ty::Text);
     body.ensure(body.equals(code, 0), || {
-        body.run(routines::ARGUMENT_REFUSE, &[command_line, body.size(index)]);
+        body.call_runtime(runtime::ARGUMENT_REFUSE, &[command_line, body.size(index)]);
     });
     value
 }

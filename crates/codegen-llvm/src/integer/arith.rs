@@ -1,11 +1,16 @@
 //! Exact arithmetic. An operation runs in the narrowest width that decides its result.
+//!
+//! The low bits of a sum, a product or a bitwise operation depend only on the operands' low bits. So
+//! if `a * b + c` is known to lie in `u16`, all of it runs in 16 bits, however wide `a * b` may be.
 
 use ambit_interval::{Interval, MAX_TYPE_BITS, Number};
 use ambit_mir::{Arith, CompareOp};
 use inkwell::values::InstructionOpcode as Opcode;
 
 use super::{Num, Pattern, REGISTER_BITS, fits_signed, fits_unsigned, restricted, width_of};
-use crate::emit::{Emitter, NoWrap, Val};
+use crate::builder::NoWrap;
+use crate::emit::Emitter;
+use crate::handles::Val;
 
 /// Whether the low bits of the result follow from the low bits of the operands, a count aside.
 fn is_ring_operation(op: Arith) -> bool {
@@ -123,7 +128,7 @@ impl<'c> Emitter<'_, 'c> {
         };
         let result = self.combined(opcode, self.low_bits(a, width), self.low_bits(b, width));
         if matches!(op, Arith::Add | Arith::Sub) && !result.is_in_memory() {
-            self.promise(result.value, no_wrap);
+            self.without_wrap(result.value, no_wrap);
         }
         result
     }
@@ -131,7 +136,7 @@ impl<'c> Emitter<'_, 'c> {
     fn product(&self, a: &Num<'c>, b: &Num<'c>, width: u32, no_wrap: NoWrap) -> Pattern<'c> {
         if width <= 128 {
             let product = self.mul(self.low_bits(a, width).value, self.low_bits(b, width).value);
-            return self.register(self.promise(product, no_wrap));
+            return self.register(self.without_wrap(product, no_wrap));
         }
         // Extending a negative factor would fill every limb with work.
         let split = |num: &Num<'c>| match num.is_tagged() || num.is_signed() && num.width() >= width
@@ -155,7 +160,7 @@ impl<'c> Emitter<'_, 'c> {
         let (count, is_below) = self.shift_count(count, width);
         let shifted = self.shifted(Opcode::Shl, self.low_bits(a, width), count);
         if !shifted.is_in_memory() {
-            self.promise(shifted.value, no_wrap);
+            self.without_wrap(shifted.value, no_wrap);
         }
         self.or_zero(is_below, shifted)
     }

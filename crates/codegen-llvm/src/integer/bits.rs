@@ -5,7 +5,8 @@ use ambit_mir::{Arith, BitsOp};
 use inkwell::values::InstructionOpcode as Opcode;
 
 use super::{Num, Pattern, width_of};
-use crate::emit::{Emitter, Val};
+use crate::emit::Emitter;
+use crate::handles::Val;
 
 impl<'c> Emitter<'_, 'c> {
     /// The first operand is an unsigned pattern of so many bits.

@@ -5,7 +5,8 @@ use ambit_mir::{CompareOp, Odds};
 use inkwell::IntPredicate;
 
 use super::{Num, SMALL, fits_signed, width_of};
-use crate::emit::{Emitter, Val};
+use crate::emit::Emitter;
+use crate::handles::Val;
 
 impl<'c> Emitter<'_, 'c> {
     pub fn compare(&self, op: CompareOp, a: &Num<'c>, b: &Num<'c>) -> Val<'c> {
@@ -91,7 +92,7 @@ impl<'c> Emitter<'_, 'c> {
             return against_small(y.value, &|size| by_order(self.sub(self.like(size, 0), size)));
         }
         let general = || {
-            let order = self.ask(crate::routines::INT_COMPARE, &[x.value, y.value]);
+            let order = self.runtime_result(crate::runtime::INT_COMPARE, &[x.value, y.value]);
             for (_, made) in [(a, &x), (b, &y)].into_iter().filter(|(given, _)| !given.is_tagged())
             {
                 self.discard(made);

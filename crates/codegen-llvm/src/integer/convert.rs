@@ -5,7 +5,10 @@ use ambit_mir::Odds;
 use inkwell::values::BasicValue;
 
 use super::{Num, Pattern, fits_signed, fits_unsigned, restricted, width_of};
-use crate::emit::{Emitter, NoWrap, Val};
+use crate::builder::NoWrap;
+use crate::emit::Emitter;
+use crate::glue::Change;
+use crate::handles::Val;
 
 impl<'c> Emitter<'_, 'c> {
     /// The same integer, which is known to lie in the range. A tagged result is new if the integer
@@ -29,7 +32,7 @@ impl<'c> Emitter<'_, 'c> {
     /// Like [`Self::convert`], but a tagged result is always a reference of its own.
     pub fn owned_in(&self, num: &Num<'c>, range: &Interval) -> Num<'c> {
         if num.is_tagged() && !range.is_bounded() {
-            self.retain_tagged(num.value);
+            self.change_tagged(Change::Retain, num.value);
         }
         self.convert(num, range)
     }
@@ -46,7 +49,7 @@ impl<'c> Emitter<'_, 'c> {
     /// Releases the integer if it is tagged.
     pub fn discard(&self, num: &Num<'c>) {
         if num.is_tagged() {
-            self.release_tagged(num.value);
+            self.change_tagged(Change::Release, num.value);
         }
     }
 
@@ -62,7 +65,7 @@ impl<'c> Emitter<'_, 'c> {
         if width < pattern.width && !pattern.is_in_memory() {
             let no_wrap =
                 NoWrap { signed: fits_signed(range, width), unsigned: fits_unsigned(range, width) };
-            self.promise(cut.value, no_wrap);
+            self.without_wrap(cut.value, no_wrap);
         }
         Num::new(cut.value, range)
     }

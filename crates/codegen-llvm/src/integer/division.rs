@@ -1,12 +1,18 @@
 //! Division of bounded integers. Signs are taken off first, so the lowest value divided by -1 is
 //! no special case, and a constant divisor gets the cheaper unsigned reciprocal.
+//!
+//! The dividend's range makes that reciprocal shorter than LLVM's, which must serve a whole machine
+//! type: for `x` in `0...255`, `x / 10` is `x * 205 >> 11`, in 16 bits. See Granlund and Montgomery,
+//! "Division by invariant integers using multiplication" (1994).
 
 use ambit_interval::{Interval, Number};
 use ambit_mir::{Arith, Odds};
 use inkwell::values::InstructionOpcode as Opcode;
 
 use super::{Num, Pattern, exact_range, fits_signed, restricted, width_of};
-use crate::emit::{Emitter, NoWrap, Val};
+use crate::builder::NoWrap;
+use crate::emit::Emitter;
+use crate::handles::Val;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Part {
@@ -119,7 +125,7 @@ impl<'c> Emitter<'_, 'c> {
         if !a.is_signed() {
             return self.divide_unsigned(part, a, b);
         }
-        if let Some(result) = self.divide_raised(part, a, b) {
+        if let Some(result) = self.divide_shifted(part, a, b) {
             return result;
         }
         // For a negative `a`, the quotient is the complement of that of `a`'s complement.
@@ -142,7 +148,7 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     /// Adds a multiple of a constant divisor that makes the dividend positive, if that has room.
-    fn divide_raised(&self, part: Part, a: &Num<'c>, b: &Num<'c>) -> Option<Num<'c>> {
+    fn divide_shifted(&self, part: Part, a: &Num<'c>, b: &Num<'c>) -> Option<Num<'c>> {
         let divisor = b.constant()?;
         let steps = -bounds(a).0.div_floor(divisor);
         let lift = self.number(&steps * divisor);
@@ -208,7 +214,7 @@ impl<'c> Emitter<'_, 'c> {
             with_twos(0).or_else(|| with_twos(divisor.trailing_zeros()? as u32))?;
         let dividend = self.shift(Opcode::LShr, self.low_bits(a, width).value, twos);
         let no_wrap = NoWrap { signed: false, unsigned: true };
-        let product = self.promise(self.mul(dividend, self.int(width, factor)), no_wrap);
+        let product = self.without_wrap(self.mul(dividend, self.int(width, factor)), no_wrap);
         let quotients = Interval::between(0, bounds(a).1.div_floor(divisor));
         Some(self.narrowed(self.register(self.shift(Opcode::LShr, product, shift)), &quotients))
     }

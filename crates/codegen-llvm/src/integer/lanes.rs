@@ -1,13 +1,15 @@
 //! Choosing between narrow and 32-bit arithmetic.
 //!
 //! Narrow data is best computed with in narrow lanes. But a small value that comes from a 32-bit
-//! one gains nothing by that: each change of width in a vector costs a shuffle.
+//! one gains nothing by that: each change of width in a vector costs a shuffle. So for
+//! `x: u32`, `(x >> 24) + 1` is computed in 32 bits, although 16 would hold it.
 
 use inkwell::llvm_sys::core::{LLVMGetNSW, LLVMGetNUW};
 use inkwell::values::{AsValueRef, BasicValue, InstructionOpcode as Opcode};
 
 use super::Num;
-use crate::emit::{Emitter, Val};
+use crate::emit::Emitter;
+use crate::handles::Val;
 
 const LANE: u32 = 32;
 

@@ -6,8 +6,9 @@ use inkwell::IntPredicate;
 use inkwell::values::InstructionOpcode as Opcode;
 
 use super::{Num, Part, fits_signed, fits_unsigned, width_of};
-use crate::emit::{Emitter, Val};
-use crate::routines::{self, Routine};
+use crate::emit::Emitter;
+use crate::handles::Val;
+use crate::runtime::{self, RuntimeFunction};
 
 impl<'c> Emitter<'_, 'c> {
     /// Squares and multiplies modulo the result's width, which holds the exact power.
@@ -25,7 +26,7 @@ impl<'c> Emitter<'_, 'c> {
         Num::new(power, range)
     }
 
-    /// A method of bounded integers, or `None` if they are too wide for the routines on words.
+    /// A method of bounded integers, or `None` if they are too wide for the runtime functions on words.
     pub(super) fn method(&self, op: Arith, args: &[Num<'c>]) -> Option<Num<'c>> {
         let (a, b) = (&args[0], &args[args.len() - 1]);
         if op == Arith::BitLength {
@@ -38,14 +39,14 @@ impl<'c> Emitter<'_, 'c> {
         let residue = || self.divide_flooring(Part::Remainder, a, &modulus());
         let not_below_zero = || self.saturated(a, &Interval::NON_NEGATIVE);
         Some(match op {
-            Arith::Sqrt => self.on_words(routines::WORD_SQRT, &[a]),
+            Arith::Sqrt => self.on_words(runtime::WORD_SQRT, &[a]),
             Arith::Gcd => {
-                self.on_words(routines::WORD_GCD, &[&self.magnitude(a), &self.magnitude(b)])
+                self.on_words(runtime::WORD_GCD, &[&self.magnitude(a), &self.magnitude(b)])
             }
             Arith::Lcm => self.least_common_multiple(&self.magnitude(a), &self.magnitude(b)),
-            Arith::PowMod => self.on_words(routines::WORD_POW_MOD, &[&residue(), &args[1], b]),
+            Arith::PowMod => self.on_words(runtime::WORD_POW_MOD, &[&residue(), &args[1], b]),
             Arith::InverseMod => {
-                let inverse = self.on_words(routines::WORD_INVERSE_MOD, &[&residue(), b]);
+                let inverse = self.on_words(runtime::WORD_INVERSE_MOD, &[&residue(), b]);
                 let outcomes = Interval::between(-1, u64::MAX - 1);
                 self.select_num(
                     self.equals(inverse.value, -1),
@@ -54,24 +55,24 @@ impl<'c> Emitter<'_, 'c> {
                     &outcomes,
                 )
             }
-            Arith::IsPrime => self.on_words(routines::WORD_IS_PRIME, &[&not_below_zero()]),
-            Arith::PrevPrime => self.on_words(routines::WORD_PREV_PRIME, &[a]),
+            Arith::IsPrime => self.on_words(runtime::WORD_IS_PRIME, &[&not_below_zero()]),
+            Arith::PrevPrime => self.on_words(runtime::WORD_PREV_PRIME, &[a]),
             Arith::NextPrime if fits_signed(&a.range, 64) => {
-                self.on_words(routines::WORD_NEXT_PRIME, &[&not_below_zero()])
+                self.on_words(runtime::WORD_NEXT_PRIME, &[&not_below_zero()])
             }
             Arith::Factorial if a.range.hi() <= Some(&Number::new(20)) => self.factorial(a),
             _ => return None,
         })
     }
 
-    fn on_words(&self, routine: &Routine, args: &[&Num<'c>]) -> Num<'c> {
+    fn on_words(&self, callee: &RuntimeFunction, args: &[&Num<'c>]) -> Num<'c> {
         let words: Vec<Val> = args.iter().map(|arg| self.low_bits(arg, 64).value).collect();
-        self.unsigned(self.ask(routine, &words))
+        self.unsigned(self.runtime_result(callee, &words))
     }
 
     fn least_common_multiple(&self, a: &Num<'c>, b: &Num<'c>) -> Num<'c> {
         let divisor =
-            self.saturated(&self.on_words(routines::WORD_GCD, &[a, b]), &Interval::POSITIVE);
+            self.saturated(&self.on_words(runtime::WORD_GCD, &[a, b]), &Interval::POSITIVE);
         self.exact(Arith::Mul, &self.divide_flooring(Part::Quotient, a, &divisor), b)
     }
 

@@ -3,6 +3,8 @@
 //! A bounded integer is a [`Pattern`] of its storage width: an LLVM integer up to
 //! [`REGISTER_BITS`], and above that the address of limbs that never change. An integer with an
 //! open end is a tagged word. A tagged result is owned unless a method says otherwise.
+//!
+//! A *limb* is one 64-bit digit. `limbs` works on those in memory, and `wide` on a few in registers.
 
 mod arith;
 mod bits;
@@ -12,26 +14,26 @@ mod division;
 mod fit;
 mod float;
 mod lanes;
+mod limbs;
 mod methods;
 mod overflow;
 mod pattern;
 mod tagged;
-
-use std::sync::LazyLock;
+mod wide;
 
 use ambit_interval::{Interval, Number};
 
 pub(crate) use arith::exact_range;
 pub(crate) use division::Part;
+pub(crate) use limbs::FEW_LIMBS;
 pub(crate) use pattern::Pattern;
 
-use crate::emit::{Emitter, Val};
+use crate::emit::Emitter;
+use crate::handles::Val;
+pub(crate) use crate::objects::SMALL;
 
 /// The widest integer that is kept in registers.
 pub(crate) const REGISTER_BITS: u32 = 576;
-
-/// The values that a tagged word holds by itself.
-pub(crate) static SMALL: LazyLock<Interval> = LazyLock::new(|| Interval::signed(63));
 
 /// An integer that is known to lie in the range, which decides how it is represented.
 #[derive(Clone, Debug)]

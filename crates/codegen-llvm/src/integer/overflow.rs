@@ -4,7 +4,8 @@ use ambit_interval::{Interval, Whole};
 use ambit_mir::{Arith, Odds};
 
 use super::Num;
-use crate::emit::{Emitter, Val};
+use crate::emit::Emitter;
+use crate::handles::Val;
 
 impl<'c> Emitter<'_, 'c> {
     /// The low bits of a sum, difference or product, and whether they are all of it.
@@ -13,7 +14,7 @@ impl<'c> Emitter<'_, 'c> {
         let general = || self.intrinsic_over(&name, &[args[0].get_type()], &args);
         let outcome =
             if op == Arith::Mul && self.width(args[0]) == 64 && self.unit.address_bits() < 64 {
-                // Here the general test calls a routine for the 128-bit product.
+                // Here the general test calls a runtime function for the 128-bit product.
                 let [words, halves] = [64, 32].map(|bits| Interval::from(Whole { bits, signed }));
                 let are_short =
                     self.all(args.map(|arg| self.within(&Num::new(arg, &words), &halves)));

@@ -5,7 +5,9 @@ use inkwell::IntPredicate;
 use inkwell::values::InstructionOpcode as Opcode;
 
 use super::REGISTER_BITS;
-use crate::emit::{Emitter, Region, Val};
+use crate::builder::AliasClass;
+use crate::emit::Emitter;
+use crate::handles::Val;
 
 /// So many bits: 1, 8, 16, 32 or a multiple of 64.
 #[derive(Clone, Copy, Debug)]
@@ -84,12 +86,12 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     /// Reads a register of at least 8 bits from where it lies as limbs.
-    pub fn load_register(&self, address: Val<'c>, width: u32, region: Region) -> Val<'c> {
-        self.in_limb_order(self.load(self.unit.int_type(width).into(), address, region))
+    pub fn load_register(&self, address: Val<'c>, width: u32, class: AliasClass) -> Val<'c> {
+        self.in_limb_order(self.load(self.unit.int_type(width).into(), address, class))
     }
 
-    pub fn store_register(&self, address: Val<'c>, value: Val<'c>, region: Region) {
-        self.store(address, self.in_limb_order(value), region);
+    pub fn store_register(&self, address: Val<'c>, value: Val<'c>, class: AliasClass) {
+        self.store(address, self.in_limb_order(value), class);
     }
 
     /// Limbs lie least significant first, even where bytes do not.

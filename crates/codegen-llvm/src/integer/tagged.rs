@@ -1,16 +1,23 @@
 //! Integers with an open end. A small one is `value << 1`, and is computed with inline; a large
 //! one is the address of an `AmbitNumber` plus 1, and is left to the runtime.
+//!
+//! ```text
+//! a + b    =>    if (a | b) & 1 == 0 and a + b does not overflow { a + b } else { ambit_int_add(a, b) }
+//! ```
+//!
+//! As a small integer's tag is 0, sums and differences need no shift, and a product needs one.
 
 use ambit_interval::{Interval, Number};
 use ambit_mir::{Arith, Odds};
 use inkwell::values::InstructionOpcode as Opcode;
 
 use super::{Num, Pattern, SMALL, restricted, width_of};
-use crate::emit::{Emitter, Label, NoWrap, Region, Val};
-use crate::routines::{self, C, Routine};
-
-/// Where `size` lies in an `AmbitNumber`.
-const NUMBER_SIZE: u64 = 12;
+use crate::builder::{AliasClass, NoWrap};
+use crate::emit::Emitter;
+use crate::glue::{Change, Glue};
+use crate::handles::{Label, Val};
+use crate::objects::NUMBER_SIZE;
+use crate::runtime::{self, CType, RuntimeFunction};
 
 impl<'c> Emitter<'_, 'c> {
     pub fn is_small(&self, tagged: Val<'c>) -> Val<'c> {
@@ -23,16 +30,35 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     /// The `AmbitNumber` of a large integer, which starts with its reference count.
-    pub fn number_object(&self, tagged: Val<'c>) -> Val<'c> {
-        self.cast(Opcode::IntToPtr, self.sub(tagged, self.word(1)), self.unit.c_type(C::Ptr))
+    fn number_object(&self, tagged: Val<'c>) -> Val<'c> {
+        self.cast(Opcode::IntToPtr, self.sub(tagged, self.word(1)), self.unit.c_type(CType::Ptr))
+    }
+
+    /// Retains or releases a tagged integer, if it is large.
+    pub fn change_tagged(&self, change: Change, tagged: Val<'c>) {
+        let write = |body: &Emitter<'_, 'c>| {
+            let tagged = body.params()[0];
+            let object = body.number_object(tagged);
+            match change {
+                Change::Retain => body.increment(object, AliasClass::Number),
+                Change::Release => body.decrement(object, AliasClass::Number, || {
+                    body.call_runtime(runtime::INT_FREE, &[tagged]);
+                }),
+            }
+            body.frame.ret(&[]);
+        };
+        self.when(self.not(self.is_small(tagged)), Odds::Unlikely, || {
+            let site = self.call_site(self.glue(Glue::Number(change), write), &[tagged]);
+            self.confine_call(site, AliasClass::Number);
+        });
     }
 
     /// A number with the sign of a large integer.
     pub(super) fn signed_size(&self, tagged: Val<'c>) -> Val<'c> {
         self.load(
-            self.unit.c_type(C::I32),
+            self.unit.c_type(CType::I32),
             self.offset(self.number_object(tagged), NUMBER_SIZE),
-            Region::Number,
+            AliasClass::Number,
         )
     }
 
@@ -46,17 +72,20 @@ impl<'c> Emitter<'_, 'c> {
     pub(super) fn tag_bounded(&self, num: &Num<'c>) -> Val<'c> {
         let small = || {
             let word = self.low_bits(&self.known_within(num, &SMALL), 64).value;
-            self.promise(
+            self.without_wrap(
                 self.shift(Opcode::Shl, word, 1),
                 NoWrap { signed: true, unsigned: !num.is_signed() },
             )
         };
         let large = || match num.width() {
-            ..=64 if num.is_signed() => self.ask(routines::INT_FROM_I64, &[num.value]),
-            ..=64 => self.ask(routines::INT_FROM_U64, &[num.value]),
+            ..=64 if num.is_signed() => self.runtime_result(runtime::INT_FROM_I64, &[num.value]),
+            ..=64 => self.runtime_result(runtime::INT_FROM_U64, &[num.value]),
             _ => {
                 let [limbs, count] = self.as_limbs(num);
-                self.ask(routines::INT_FROM_LIMBS, &[limbs, count, self.truth(num.is_signed())])
+                self.runtime_result(
+                    runtime::INT_FROM_LIMBS,
+                    &[limbs, count, self.truth(num.is_signed())],
+                )
             }
         };
         if num.width() > 128 {
@@ -76,12 +105,12 @@ impl<'c> Emitter<'_, 'c> {
         let small = || self.resize(self.untag(tagged), width, true);
         let large = || match width {
             ..=64 => self.register(self.resize(
-                self.ask(routines::INT_LOW_WORD, &[tagged]),
+                self.runtime_result(runtime::INT_LOW_WORD, &[tagged]),
                 width,
                 false,
             )),
             _ => self.written_limbs(width, |limbs, count| {
-                self.run(routines::INT_TO_LIMBS, &[limbs, count, tagged, self.truth(true)]);
+                self.call_runtime(runtime::INT_TO_LIMBS, &[limbs, count, tagged, self.truth(true)]);
             }),
         };
         if width > 128 {
@@ -138,8 +167,8 @@ impl<'c> Emitter<'_, 'c> {
         range: &Interval,
         takes: u8,
     ) -> Num<'c> {
-        let routine = if op == Arith::Add { routines::INT_ADDMUL } else { routines::INT_SUBMUL };
-        let general = || vec![self.call_with_operands(routine, args, takes)];
+        let callee = if op == Arith::Add { runtime::INT_ADDMUL } else { runtime::INT_SUBMUL };
+        let general = || vec![self.call_with_operands(callee, args, takes)];
         let Some(domains) = self.inline_domains(op, args) else {
             return Num::new(general()[0], range);
         };
@@ -207,7 +236,7 @@ impl<'c> Emitter<'_, 'c> {
                 let operands: Vec<Num> = (0..args.len()).map(machine).collect();
                 let own = op.range(&Vec::from_iter(domains)).unwrap_or_else(|| SMALL.clone());
                 let result = self.machine_arith(op, &operands, &restricted(&own, range));
-                let result = result.expect("the operation has a routine for words");
+                let result = result.expect("the operation has a callee for words");
                 if range.is_bounded() {
                     return self.convert(&result, range);
                 }
@@ -221,27 +250,28 @@ impl<'c> Emitter<'_, 'c> {
     fn general_arith(&self, op: Arith, args: &[Num<'c>], range: &Interval, takes: u8) -> Num<'c> {
         if let Arith::BitLength | Arith::IsPrime = op {
             let tagged = self.convert(&args[0], &Interval::ALL);
-            let answer = self.unsigned(self.ask(routine_for(op), &[tagged.value]));
+            let answer =
+                self.unsigned(self.runtime_result(runtime_function_for(op), &[tagged.value]));
             self.discard_taken(&[tagged], takes | u8::from(!args[0].is_tagged()));
             return self.convert(&answer, range);
         }
-        let result = self.call_with_operands(routine_for(op), args, takes);
+        let result = self.call_with_operands(runtime_function_for(op), args, takes);
         self.moved_into(&Num::new(result, &Interval::ALL), range)
     }
 
-    fn call_with_operands(&self, routine: &Routine, args: &[Num<'c>], takes: u8) -> Val<'c> {
+    fn call_with_operands(&self, callee: &RuntimeFunction, args: &[Num<'c>], takes: u8) -> Val<'c> {
         let made = (0..).zip(args).filter(|(_, arg)| !arg.is_tagged());
         let owned = made.fold(takes, |owned, (index, _)| owned | 1 << index);
         let mut words: Vec<Val> =
             args.iter().map(|arg| self.convert(arg, &Interval::ALL).value).collect();
-        words.extend([self.int(32, owned), self.place_of_failure()]);
-        self.ask(routine, &words)
+        words.extend([self.int(32, owned), self.failure_site()]);
+        self.runtime_result(callee, &words)
     }
 
     /// For each operand, the values for which the operation is written inline; `None` if it never is.
     fn inline_domains(&self, op: Arith, args: &[Num]) -> Option<Vec<Interval>> {
         use Arith::*;
-        if self.is_terse.get() || matches!(op, Pow | Factorial | Choose | NextPrime) {
+        if self.is_huge() || matches!(op, Pow | Factorial | Choose | NextPrime) {
             return None;
         }
         let domain = |(index, arg): (usize, &Num)| match (op, index) {
@@ -254,33 +284,33 @@ impl<'c> Emitter<'_, 'c> {
     }
 }
 
-fn routine_for(op: Arith) -> &'static Routine {
+fn runtime_function_for(op: Arith) -> &'static RuntimeFunction {
     match op {
-        Arith::Add => routines::INT_ADD,
-        Arith::Sub => routines::INT_SUB,
-        Arith::Mul => routines::INT_MUL,
-        Arith::Div => routines::INT_DIV,
-        Arith::Mod => routines::INT_MOD,
-        Arith::DivTrunc => routines::INT_DIV_TRUNC,
-        Arith::RemTrunc => routines::INT_REM_TRUNC,
-        Arith::And => routines::INT_AND,
-        Arith::Or => routines::INT_OR,
-        Arith::Xor => routines::INT_XOR,
-        Arith::Shl => routines::INT_SHL,
-        Arith::Shr => routines::INT_SHR,
-        Arith::Pow => routines::INT_POW,
-        Arith::Abs => routines::INT_ABS,
-        Arith::Sqrt => routines::INT_SQRT,
-        Arith::BitLength => routines::INT_BIT_LENGTH,
-        Arith::Gcd => routines::INT_GCD,
-        Arith::Lcm => routines::INT_LCM,
-        Arith::Factorial => routines::INT_FACTORIAL,
-        Arith::Choose => routines::INT_CHOOSE,
-        Arith::PowMod => routines::INT_POW_MOD,
-        Arith::InverseMod => routines::INT_INVERSE_MOD,
-        Arith::NextPrime => routines::INT_NEXT_PRIME,
-        Arith::PrevPrime => routines::INT_PREV_PRIME,
-        Arith::IsPrime => routines::INT_IS_PRIME,
+        Arith::Add => runtime::INT_ADD,
+        Arith::Sub => runtime::INT_SUB,
+        Arith::Mul => runtime::INT_MUL,
+        Arith::Div => runtime::INT_DIV,
+        Arith::Mod => runtime::INT_MOD,
+        Arith::DivTrunc => runtime::INT_DIV_TRUNC,
+        Arith::RemTrunc => runtime::INT_REM_TRUNC,
+        Arith::And => runtime::INT_AND,
+        Arith::Or => runtime::INT_OR,
+        Arith::Xor => runtime::INT_XOR,
+        Arith::Shl => runtime::INT_SHL,
+        Arith::Shr => runtime::INT_SHR,
+        Arith::Pow => runtime::INT_POW,
+        Arith::Abs => runtime::INT_ABS,
+        Arith::Sqrt => runtime::INT_SQRT,
+        Arith::BitLength => runtime::INT_BIT_LENGTH,
+        Arith::Gcd => runtime::INT_GCD,
+        Arith::Lcm => runtime::INT_LCM,
+        Arith::Factorial => runtime::INT_FACTORIAL,
+        Arith::Choose => runtime::INT_CHOOSE,
+        Arith::PowMod => runtime::INT_POW_MOD,
+        Arith::InverseMod => runtime::INT_INVERSE_MOD,
+        Arith::NextPrime => runtime::INT_NEXT_PRIME,
+        Arith::PrevPrime => runtime::INT_PREV_PRIME,
+        Arith::IsPrime => runtime::INT_IS_PRIME,
         Arith::Min | Arith::Max => unreachable!("this is a comparison and a choice"),
     }
 }

@@ -1,18 +1,15 @@
-//! Reference counts.
+//! Retaining, releasing and unsharing values of each type.
 
 use ambit_mir::{Odds, Ty};
+use inkwell::values::FunctionValue;
 
 use super::{Operand, Sequence, element_of};
-use crate::emit::{Emitter, Region, Val};
-use crate::glue::Glue;
-use crate::layout::LIST_COUNT;
-use crate::routines::{self, C};
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Change {
-    Retain,
-    Release,
-}
+use crate::builder::AliasClass;
+use crate::emit::Emitter;
+use crate::glue::{Change, Glue};
+use crate::handles::Val;
+use crate::objects::LIST_COUNT;
+use crate::runtime;
 
 impl<'c> Emitter<'_, 'c> {
     pub fn retain(&self, operand: &Operand<'c>, ty: &Ty) {
@@ -23,20 +20,16 @@ impl<'c> Emitter<'_, 'c> {
         self.change(Change::Release, operand, ty);
     }
 
-    pub fn retain_tagged(&self, tagged: Val<'c>) {
-        self.change_tagged(Change::Retain, tagged);
-    }
-
-    pub fn release_tagged(&self, tagged: Val<'c>) {
-        self.change_tagged(Change::Release, tagged);
-    }
-
     pub fn change_elements(&self, change: Change, elements: Sequence<'c>, element: &Ty) {
         if self.unit.program.holds_heap(element) && self.unit.layout.size(element) > 0 {
-            self.call(
-                self.glue(Glue::Elements(change, element.clone())),
-                &[elements.data, elements.length],
-            );
+            let glue = self.glue(Glue::Elements(change, element.clone()), |body| {
+                let Sequence { data, length } = body.sequence_param();
+                body.for_each(length, |index| {
+                    body.change_at(change, body.element_at(data, index, element), element);
+                });
+                body.frame.ret(&[]);
+            });
+            self.call(glue, &[elements.data, elements.length]);
         }
     }
 
@@ -63,14 +56,14 @@ impl<'c> Emitter<'_, 'c> {
     ) -> Val<'c> {
         let copy = || {
             let glue = match ty {
-                Ty::Table(..) => Glue::UnshareTable(ty.clone()),
-                _ => Glue::UnshareList(element_of(ty)),
+                Ty::Table(..) => self.table_unsharer(ty),
+                _ => self.list_unsharer(&element_of(ty)),
             };
-            let fresh = self.call(self.glue(glue), &operand.parts())[0];
+            let fresh = self.call(glue, &operand.parts())[0];
             replaced(fresh);
             fresh
         };
-        let count = self.count(self.count_address(operand), Region::Count);
+        let count = self.load_count(self.count_address(operand), AliasClass::Count);
         self.choose(self.equals(count, 1), Odds::Likely, || operand.first_part(), copy)
     }
 
@@ -86,23 +79,14 @@ impl<'c> Emitter<'_, 'c> {
             (_, Ty::Array(element, _)) => {
                 self.change_elements(change, self.elements(operand, ty), element)
             }
-            (Change::Retain, _) => self.increment(self.count_address(operand), Region::Count),
+            (Change::Retain, _) => self.increment(self.count_address(operand), AliasClass::Count),
             (Change::Release, Ty::Table(..)) => {
-                _ = self.call(self.glue(Glue::ReleaseTable(ty.clone())), &operand.parts())
+                _ = self.call(self.table_releaser(ty), &operand.parts())
             }
             (Change::Release, _) => {
-                _ = self.call(self.glue(Glue::ReleaseList(element_of(ty))), &operand.parts())
+                _ = self.call(self.list_releaser(&element_of(ty)), &operand.parts())
             }
         }
-    }
-
-    fn change_tagged(&self, change: Change, tagged: Val<'c>) {
-        self.when(self.not(self.is_small(tagged)), Odds::Unlikely, || {
-            self.confine_call(
-                self.call_site(self.glue(Glue::Number(change)), &[tagged]),
-                Region::Number,
-            );
-        });
     }
 
     fn count_address(&self, operand: &Operand<'c>) -> Val<'c> {
@@ -112,67 +96,48 @@ impl<'c> Emitter<'_, 'c> {
         }
     }
 
-    fn count(&self, address: Val<'c>, region: Region) -> Val<'c> {
-        self.load(self.unit.c_type(C::I64), address, region)
+    fn list_releaser(&self, element: &Ty) -> FunctionValue<'c> {
+        self.glue(Glue::ReleaseList(element.clone()), |body| {
+            let list = body.sequence_param();
+            body.decrement(body.offset(list.data, LIST_COUNT), AliasClass::Count, || {
+                body.change_elements(Change::Release, list, element);
+                body.call_runtime(runtime::LIST_FREE, &[list.data]);
+            });
+            body.frame.ret(&[]);
+        })
     }
 
-    /// A count of 0 marks a constant, which may not be writable.
-    fn add_to_count(&self, address: Val<'c>, count: Val<'c>, step: i8, region: Region) {
-        self.when(self.is_nonzero(count), Odds::Unknown, || {
-            self.store(address, self.add(count, self.word(step)), region);
-        });
+    fn list_unsharer(&self, element: &Ty) -> FunctionValue<'c> {
+        self.glue(Glue::UnshareList(element.clone()), |body| {
+            let list = body.sequence_param();
+            let copy = body.reserve(list, list.length, element);
+            body.change_elements(Change::Retain, Sequence { data: copy, ..list }, element);
+            body.frame.ret(&[copy]);
+        })
     }
 
-    fn increment(&self, address: Val<'c>, region: Region) {
-        self.add_to_count(address, self.count(address, region), 1, region);
+    fn table_releaser(&self, ty: &Ty) -> FunctionValue<'c> {
+        self.glue(Glue::ReleaseTable(ty.clone()), |body| {
+            let table = body.params()[0];
+            body.decrement(table, AliasClass::Count, || {
+                body.change_entries(Change::Release, table, ty);
+                body.call_runtime(runtime::TABLE_FREE, &[table]);
+            });
+            body.frame.ret(&[]);
+        })
     }
 
-    fn decrement(&self, address: Val<'c>, region: Region, free: impl FnOnce()) {
-        let count = self.count(address, region);
-        self.when(self.equals(count, 1), Odds::Unknown, free);
-        let others = self.select(self.equals(count, 1), self.word(0), count);
-        self.add_to_count(address, others, -1, region);
+    fn table_unsharer(&self, ty: &Ty) -> FunctionValue<'c> {
+        self.glue(Glue::UnshareTable(ty.clone()), |body| {
+            let copy = body.runtime_result(runtime::TABLE_UNSHARE, &body.params());
+            body.change_entries(Change::Retain, copy, ty);
+            body.frame.ret(&[copy]);
+        })
     }
 
-    /// The body of a function that counts references, but for its return.
-    pub fn write_counting(&self, glue: &Glue) -> Option<Val<'c>> {
+    /// What glue for a list or for elements is given.
+    fn sequence_param(&self) -> Sequence<'c> {
         let params = self.params();
-        let first = params[0];
-        let list = || Sequence { data: first, length: params[1] };
-        match glue {
-            Glue::Number(Change::Retain) => {
-                self.increment(self.number_object(first), Region::Number)
-            }
-            Glue::Number(Change::Release) => {
-                self.decrement(self.number_object(first), Region::Number, || {
-                    self.run(routines::INT_FREE, &[first]);
-                })
-            }
-            Glue::Elements(change, element) => self.for_each(list().length, |index| {
-                self.change_at(*change, self.element_at(first, index, element), element);
-            }),
-            Glue::ReleaseList(element) => {
-                self.decrement(self.offset(first, LIST_COUNT), Region::Count, || {
-                    self.change_elements(Change::Release, list(), element);
-                    self.run(routines::LIST_FREE, &[first]);
-                })
-            }
-            Glue::UnshareList(element) => {
-                let copy = self.reserve(list(), list().length, element);
-                self.change_elements(Change::Retain, Sequence { data: copy, ..list() }, element);
-                return Some(copy);
-            }
-            Glue::ReleaseTable(ty) => self.decrement(first, Region::Count, || {
-                self.change_entries(Change::Release, first, ty);
-                self.run(routines::TABLE_FREE, &[first]);
-            }),
-            Glue::UnshareTable(ty) => {
-                let copy = self.ask(routines::TABLE_UNSHARE, &[first]);
-                self.change_entries(Change::Retain, copy, ty);
-                return Some(copy);
-            }
-            Glue::Overflow(..) | Glue::Checked(..) => unreachable!("this counts nothing"),
-        }
-        None
+        Sequence { data: params[0], length: params[1] }
     }
 }

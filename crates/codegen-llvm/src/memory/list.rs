@@ -3,11 +3,13 @@
 use ambit_mir::{Odds, Ty};
 use inkwell::IntPredicate;
 
-use super::counting::Change;
 use super::{Leaves, Sequence};
-use crate::emit::{Emitter, Region, Val};
-use crate::layout::LIST_CAPACITY;
-use crate::routines::{self, C};
+use crate::builder::AliasClass;
+use crate::emit::Emitter;
+use crate::glue::Change;
+use crate::handles::Val;
+use crate::objects::LIST_CAPACITY;
+use crate::runtime::{self, CType};
 
 impl<'c> Emitter<'_, 'c> {
     /// A list whose elements are yet to be written.
@@ -15,13 +17,14 @@ impl<'c> Emitter<'_, 'c> {
         if length == self.like(length, 0) {
             return Sequence { data: self.unit.empty_list(), length: self.size(0) };
         }
-        let data = self.ask(routines::LIST_NEW, &[length, self.element_size(element)]);
+        let data = self.runtime_result(runtime::LIST_NEW, &[length, self.element_size(element)]);
         Sequence { data, length: self.resize(length, self.unit.address_bits(), false) }
     }
 
     /// A list of so many elements whose bits are all zero.
     pub fn zeroed_list(&self, length: Val<'c>, element: &Ty) -> Sequence<'c> {
-        let data = self.ask(routines::LIST_NEW_ZEROED, &[length, self.element_size(element)]);
+        let data =
+            self.runtime_result(runtime::LIST_NEW_ZEROED, &[length, self.element_size(element)]);
         Sequence { data, length: self.resize(length, self.unit.address_bits(), false) }
     }
 
@@ -47,9 +50,9 @@ impl<'c> Emitter<'_, 'c> {
     /// The list has no other owner.
     pub fn push(&self, list: Sequence<'c>, element: &Ty, leaves: impl Leaves<'c>) -> Sequence<'c> {
         let capacity = self.load(
-            self.unit.c_type(C::I64),
+            self.unit.c_type(CType::I64),
             self.offset(list.data, LIST_CAPACITY),
-            Region::Capacity,
+            AliasClass::Capacity,
         );
         let used = self.resize(list.length, 64, false);
         let grow = || self.reserve(list, self.successor(used), element);
@@ -74,8 +77,8 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     pub(super) fn reserve(&self, list: Sequence<'c>, needed: Val<'c>, element: &Ty) -> Val<'c> {
-        self.ask(
-            routines::LIST_RESERVE,
+        self.runtime_result(
+            runtime::LIST_RESERVE,
             &[list.data, list.length, needed, self.element_size(element)],
         )
     }

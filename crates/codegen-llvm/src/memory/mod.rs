@@ -10,16 +10,16 @@ use ambit_interval::Interval;
 use ambit_mir::{Constant, Ty};
 use smallvec::{SmallVec, smallvec};
 
-pub(crate) use counting::Change;
-pub(crate) use path::{Intent, Place};
+pub(crate) use path::{Intent, PathEnd};
 pub(crate) use spill::{Location, SpillSlot};
-pub(crate) use table::key_kind;
 
-use crate::data::{is_zero, length_of};
-use crate::emit::{Emitter, Region, Type, Val};
+use crate::builder::AliasClass;
+use crate::emit::Emitter;
+use crate::handles::{Type, Val};
 use crate::integer::{Num, lies_in_memory, width_of};
-use crate::routines::C;
+use crate::runtime::CType;
 use crate::unit::Unit;
+use crate::unit::{is_zero, length_of};
 
 /// A MIR value at run time.
 #[derive(Clone, Debug)]
@@ -112,9 +112,9 @@ impl<'c> Unit<'c> {
             }
             Ty::Float(float) => smallvec![self.float_type(*float)],
             Ty::Text | Ty::List(_) | Ty::View(_) => {
-                smallvec![self.c_type(C::Ptr), self.c_type(C::Size)]
+                smallvec![self.c_type(CType::Ptr), self.c_type(CType::Size)]
             }
-            _ => smallvec![self.c_type(C::Ptr)],
+            _ => smallvec![self.c_type(CType::Ptr)],
         }
     }
 }
@@ -165,14 +165,16 @@ impl<'c> Emitter<'_, 'c> {
 
     /// Borrows what lies there: nothing is retained, and an array is not copied.
     pub fn load_leaf(&self, address: Val<'c>, ty: &Ty) -> Operand<'c> {
-        let region = self.region(ty);
+        let class = self.class(ty);
         match ty {
-            Ty::Int(range) => Operand::Int(self.load_integer(address, range, region)),
+            Ty::Int(range) => Operand::Int(self.load_integer(address, range, class)),
             Ty::Float(float) => {
-                Operand::Float(self.load(self.unit.float_type(*float), address, region))
+                Operand::Float(self.load(self.unit.float_type(*float), address, class))
             }
             Ty::Array(..) => Operand::Array(address),
-            Ty::Table(..) => Operand::Table(self.load(self.unit.c_type(C::Ptr), address, region)),
+            Ty::Table(..) => {
+                Operand::Table(self.load(self.unit.c_type(CType::Ptr), address, class))
+            }
             Ty::Text | Ty::List(_) | Ty::View(_) => Operand::Sequence(self.load_sequence(address)),
             Ty::Record(_) => unreachable!("a record is not a leaf"),
         }
@@ -184,10 +186,10 @@ impl<'c> Emitter<'_, 'c> {
             Operand::Int(num) if num.is_in_memory() => self.copy_limbs(address, num.pattern()),
             Operand::Int(num) => {
                 let bytes = self.resize(num.value, num.width().max(8), num.is_signed());
-                self.store_register(address, bytes, self.region(ty));
+                self.store_register(address, bytes, self.class(ty));
             }
             Operand::Float(value) | Operand::Table(value) => {
-                self.store(address, value, self.region(ty))
+                self.store(address, value, self.class(ty))
             }
             Operand::Array(elements) => self.copy_value(address, elements, ty),
             Operand::Sequence(sequence) => self.store_sequence(address, sequence),
@@ -209,16 +211,19 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     pub fn load_sequence(&self, address: Val<'c>) -> Sequence<'c> {
-        let data = self.load(self.unit.c_type(C::Ptr), address, Region::Handle);
-        let length =
-            self.load(self.unit.c_type(C::Size), self.length_address(address), Region::Handle);
+        let data = self.load(self.unit.c_type(CType::Ptr), address, AliasClass::Handle);
+        let length = self.load(
+            self.unit.c_type(CType::Size),
+            self.length_address(address),
+            AliasClass::Handle,
+        );
         self.note_range(length, &self.unit.layout.lengths());
         Sequence { data, length }
     }
 
     pub fn store_sequence(&self, address: Val<'c>, sequence: Sequence<'c>) {
-        self.store(address, sequence.data, Region::Handle);
-        self.store(self.length_address(address), sequence.length, Region::Handle);
+        self.store(address, sequence.data, AliasClass::Handle);
+        self.store(self.length_address(address), sequence.length, AliasClass::Handle);
     }
 
     pub fn copy_value(&self, to: Val<'c>, from: Val<'c>, ty: &Ty) {
@@ -244,12 +249,12 @@ impl<'c> Emitter<'_, 'c> {
         }
     }
 
-    fn load_integer(&self, address: Val<'c>, range: &Interval, region: Region) -> Num<'c> {
+    fn load_integer(&self, address: Val<'c>, range: &Interval, class: AliasClass) -> Num<'c> {
         let width = width_of(range);
         if lies_in_memory(range) {
             return Num::new(self.own_limbs(self.read_limbs(address, width)).value, range);
         }
-        let bytes = self.load_register(address, width.max(8), region);
+        let bytes = self.load_register(address, width.max(8), class);
         if !range.is_bounded() {
             return Num::new(bytes, range);
         }
@@ -263,11 +268,11 @@ impl<'c> Emitter<'_, 'c> {
         self.offset(sequence, self.unit.target.address_bytes)
     }
 
-    fn region(&self, ty: &Ty) -> Region {
+    fn class(&self, ty: &Ty) -> AliasClass {
         match ty {
-            _ if ty.is_tagged() => Region::Tagged,
-            Ty::Int(_) | Ty::Float(_) => Region::Scalar(self.unit.layout.size(ty)),
-            _ => Region::Handle,
+            _ if ty.is_tagged() => AliasClass::Tagged,
+            Ty::Int(_) | Ty::Float(_) => AliasClass::Scalar(self.unit.layout.size(ty)),
+            _ => AliasClass::Handle,
         }
     }
 }

@@ -4,12 +4,15 @@ use ambit_mir::{Step, Ty};
 
 use super::table::key_and_value;
 use super::{Operand, Sequence, element_of};
-use crate::emit::{Emitter, NoWrap, Region, Val};
-use crate::layout::{self, ENTRY_KEY};
+use crate::builder::{AliasClass, NoWrap};
+use crate::emit::Emitter;
+use crate::handles::Val;
+use crate::objects::{self, ENTRY_KEY};
 
-pub(crate) enum Place<'c> {
+/// What a path leads to.
+pub(crate) enum PathEnd<'c> {
     /// A value of this type lies at the address.
-    At(Val<'c>, Ty),
+    Address(Val<'c>, Ty),
     View(Sequence<'c>),
 }
 
@@ -28,7 +31,7 @@ impl<'c> Emitter<'_, 'c> {
         path: &[Step],
         positions: &[Val<'c>],
         intent: Intent,
-    ) -> Place<'c> {
+    ) -> PathEnd<'c> {
         let mut positions = positions.iter().copied();
         let mut next = || positions.next().expect("each step has its operands");
         let (mut address, mut ty) = (root.first_part(), root_ty.clone());
@@ -46,7 +49,7 @@ impl<'c> Emitter<'_, 'c> {
                     (self.element_at(collection().first_part(), next(), &element), element)
                 }
                 (Step::Slice, _) => {
-                    return Place::View(self.slice(
+                    return PathEnd::View(self.slice(
                         self.elements(&collection(), &ty),
                         next(),
                         next(),
@@ -58,7 +61,7 @@ impl<'c> Emitter<'_, 'c> {
                     let (offset, part) = if step == Step::Key {
                         (ENTRY_KEY, key)
                     } else {
-                        (layout::entry_value(&self.unit.layout, key), value)
+                        (objects::entry_value(&self.unit.layout, key), value)
                     };
                     (
                         self.offset(self.entry(collection().first_part(), &ty, next()), offset),
@@ -67,7 +70,7 @@ impl<'c> Emitter<'_, 'c> {
                 }
             };
         }
-        Place::At(address, ty)
+        PathEnd::Address(address, ty)
     }
 
     pub(super) fn slice(
@@ -77,7 +80,8 @@ impl<'c> Emitter<'_, 'c> {
         end: Val<'c>,
         element: &Ty,
     ) -> Sequence<'c> {
-        let length = self.promise(self.sub(end, start), NoWrap { signed: true, unsigned: true });
+        let length =
+            self.without_wrap(self.sub(end, start), NoWrap { signed: true, unsigned: true });
         Sequence { data: self.element_at(elements.data, start, element), length }
     }
 
@@ -88,7 +92,7 @@ impl<'c> Emitter<'_, 'c> {
             return collection;
         }
         let data =
-            self.unshared(&collection, ty, |fresh| self.store(address, fresh, Region::Handle));
+            self.unshared(&collection, ty, |fresh| self.store(address, fresh, AliasClass::Handle));
         match collection {
             Operand::Sequence(list) => Operand::Sequence(Sequence { data, ..list }),
             _ => Operand::Table(data),

@@ -5,7 +5,8 @@
 use ambit_mir::Ty;
 
 use super::Operand;
-use crate::emit::{Emitter, Type, Val};
+use crate::emit::Emitter;
+use crate::handles::{Type, Val};
 use crate::unit::Unit;
 
 /// Memory for the registers of one value.
@@ -34,7 +35,7 @@ impl<'c> Unit<'c> {
 
 impl<'c> Emitter<'_, 'c> {
     pub fn spill_slot(&self, ty: &Ty) -> SpillSlot<'c> {
-        SpillSlot { base: self.stack_slot(self.unit.spill_size(ty)), offset: 0 }
+        SpillSlot { base: self.frame.stack_slot(self.unit.spill_size(ty)), offset: 0 }
     }
 
     /// The operand is represented as the slot's type demands.

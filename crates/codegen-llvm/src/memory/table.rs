@@ -4,16 +4,13 @@ use ambit_mir::{Odds, Ty};
 use inkwell::IntPredicate;
 use inkwell::values::InstructionOpcode as Opcode;
 
-use super::counting::Change;
 use super::{Leaves, Operand};
-use crate::emit::{Emitter, Region, Val};
-use crate::layout::{self, ENTRY_KEY, TableField};
-use crate::routines::{self, C};
-
-/// How the runtime hashes and compares a key: `AMBIT_KEY_BYTES`, `_INT` or `_TEXT`.
-pub(crate) fn key_kind(key: &Ty) -> u64 {
-    if *key == Ty::Text { 2 } else { key.is_tagged().into() }
-}
+use crate::builder::AliasClass;
+use crate::emit::Emitter;
+use crate::glue::Change;
+use crate::handles::Val;
+use crate::objects::{self, ENTRY_KEY, TableField, key_kind};
+use crate::runtime::{self, CType};
 
 pub(super) fn key_and_value(table: &Ty) -> (&Ty, &Ty) {
     match table {
@@ -26,18 +23,18 @@ impl<'c> Emitter<'_, 'c> {
     pub fn new_table(&self, ty: &Ty) -> Val<'c> {
         let key = key_and_value(ty).0;
         let shape = [key_kind(key), self.unit.layout.size(key), self.entry_size(ty)];
-        self.ask(routines::TABLE_NEW, &shape.map(|number| self.int(32, number)))
+        self.runtime_result(runtime::TABLE_NEW, &shape.map(|number| self.int(32, number)))
     }
 
     pub fn table_length(&self, table: Val<'c>) -> Val<'c> {
-        self.table_member(table, TableField::Length, C::Size)
+        self.table_member(table, TableField::Length, CType::Size)
     }
 
     /// The key's slot, or -1.
     pub fn find(&self, table: Val<'c>, ty: &Ty, key: &Operand<'c>) -> Val<'c> {
-        let entry = self.ask(routines::TABLE_FIND, &[table, self.key_in_memory(ty, key)]);
+        let entry = self.runtime_result(runtime::TABLE_FIND, &[table, self.key_in_memory(ty, key)]);
         let slot = || {
-            let entries = self.table_member(table, TableField::Entries, C::Ptr);
+            let entries = self.table_member(table, TableField::Entries, CType::Ptr);
             let bytes = self.sub(self.address_of(entry), self.address_of(entries));
             self.exactly(self.binary(Opcode::SDiv, bytes, self.size(self.entry_size(ty))))
         };
@@ -46,7 +43,7 @@ impl<'c> Emitter<'_, 'c> {
 
     /// The first slot from `start` on that is in use, or -1.
     pub fn next_slot(&self, table: Val<'c>, ty: &Ty, start: Val<'c>) -> Val<'c> {
-        let used = self.table_member(table, TableField::Used, C::Size);
+        let used = self.table_member(table, TableField::Used, CType::Size);
         let exists = |slot: Val<'c>| self.icmp(IntPredicate::ULT, slot, used);
         let is_removed = |[slot]: [Val<'c>; 1]| {
             let removed = || self.not(self.is_live(self.entry(table, ty, slot)));
@@ -55,7 +52,7 @@ impl<'c> Emitter<'_, 'c> {
         // In place of its key, a removed entry tells how many entries on the search may go.
         let skip = |[slot]: [Val<'c>; 1]| {
             let key = self.offset(self.entry(table, ty, slot), ENTRY_KEY);
-            let count = self.load(self.unit.c_type(C::U32), key, Region::Any);
+            let count = self.load(self.unit.c_type(CType::U32), key, AliasClass::Any);
             [self.add(slot, self.resize(count, self.unit.address_bits(), false))]
         };
         let [slot] = self.iterate([start], is_removed, skip);
@@ -65,27 +62,28 @@ impl<'c> Emitter<'_, 'c> {
     /// Takes over the key and the value. The table has no other owner.
     pub fn insert(&self, table: Val<'c>, ty: &Ty, key: &Operand<'c>, value: impl Leaves<'c>) {
         let (key_ty, value_ty) = key_and_value(ty);
-        let added = self.scratch(4);
-        let entry = self.ask(routines::TABLE_INSERT, &[table, self.key_in_memory(ty, key), added]);
-        let place = self.offset(entry, layout::entry_value(&self.unit.layout, key_ty));
-        let added = self.load(self.unit.c_type(C::I32), added, Region::Any);
+        let added = self.frame.scratch(4);
+        let entry = self
+            .runtime_result(runtime::TABLE_INSERT, &[table, self.key_in_memory(ty, key), added]);
+        let address = self.offset(entry, objects::entry_value(&self.unit.layout, key_ty));
+        let added = self.load(self.unit.c_type(CType::I32), added, AliasClass::Any);
         self.when(self.equals(added, 0), Odds::Unknown, || {
             self.release(key, key_ty);
-            self.change_at(Change::Release, place, value_ty);
+            self.change_at(Change::Release, address, value_ty);
         });
-        self.store_leaves(place, value_ty, value);
+        self.store_leaves(address, value_ty, value);
     }
 
     /// The table has no other owner.
     pub fn remove(&self, table: Val<'c>, ty: &Ty, slot: Val<'c>) {
         let entry = self.entry(table, ty, slot);
         self.change_entry(Change::Release, entry, ty);
-        self.run(routines::TABLE_REMOVE, &[table, entry]);
+        self.call_runtime(runtime::TABLE_REMOVE, &[table, entry]);
     }
 
     pub(super) fn entry(&self, table: Val<'c>, ty: &Ty, slot: Val<'c>) -> Val<'c> {
         self.indexed(
-            self.table_member(table, TableField::Entries, C::Ptr),
+            self.table_member(table, TableField::Entries, CType::Ptr),
             slot,
             self.entry_size(ty),
         )
@@ -94,7 +92,7 @@ impl<'c> Emitter<'_, 'c> {
     pub(super) fn change_entries(&self, change: Change, table: Val<'c>, ty: &Ty) {
         let (key, value) = key_and_value(ty);
         if self.unit.program.holds_heap(key) || self.unit.program.holds_heap(value) {
-            self.for_each(self.table_member(table, TableField::Used, C::Size), |slot| {
+            self.for_each(self.table_member(table, TableField::Used, CType::Size), |slot| {
                 let entry = self.entry(table, ty, slot);
                 self.when(self.is_live(entry), Odds::Unknown, || {
                     self.change_entry(change, entry, ty)
@@ -108,33 +106,33 @@ impl<'c> Emitter<'_, 'c> {
         self.change_at(change, self.offset(entry, ENTRY_KEY), key);
         self.change_at(
             change,
-            self.offset(entry, layout::entry_value(&self.unit.layout, key)),
+            self.offset(entry, objects::entry_value(&self.unit.layout, key)),
             value,
         );
     }
 
     /// A removed entry has a hash of 0.
     fn is_live(&self, entry: Val<'c>) -> Val<'c> {
-        self.is_nonzero(self.load(self.unit.c_type(C::I64), entry, Region::Table))
+        self.is_nonzero(self.load(self.unit.c_type(CType::I64), entry, AliasClass::Table))
     }
 
     fn key_in_memory(&self, ty: &Ty, key: &Operand<'c>) -> Val<'c> {
         let key_ty = key_and_value(ty).0;
-        let address = self.scratch(self.unit.layout.size(key_ty));
+        let address = self.frame.scratch(self.unit.layout.size(key_ty));
         self.store_leaf(address, key_ty, key);
         address
     }
 
     fn entry_size(&self, ty: &Ty) -> u64 {
         let (key, value) = key_and_value(ty);
-        layout::entry_size(&self.unit.layout, key, value)
+        objects::entry_size(&self.unit.layout, key, value)
     }
 
-    fn table_member(&self, table: Val<'c>, field: TableField, ty: C) -> Val<'c> {
+    fn table_member(&self, table: Val<'c>, field: TableField, ty: CType) -> Val<'c> {
         self.load(
             self.unit.c_type(ty),
             self.offset(table, field.offset(self.unit.target.address_bytes)),
-            Region::Table,
+            AliasClass::Table,
         )
     }
 }

@@ -5,11 +5,14 @@ use inkwell::attributes::Attribute;
 use inkwell::context::Context;
 use inkwell::values::{AsValueRef, BasicValue, CallSiteValue, InstructionValue, MetadataValue};
 
-use super::{Emitter, Type, Val, built};
+use super::Builder;
+use crate::handles::{Type, Val, built};
 
-/// A kind of memory. Two accesses of different kinds never touch the same bytes.
+/// A kind of memory, for LLVM's type-based alias analysis: two accesses of different classes never
+/// touch the same bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Region {
+pub(crate) enum AliasClass {
+    /// May overlap any class.
     Any,
     /// An integer or float of so many bytes, as an element or field.
     Scalar(u64),
@@ -27,7 +30,7 @@ pub(crate) enum Region {
     StackLimit,
 }
 
-impl<'c> Emitter<'_, 'c> {
+impl<'c> Builder<'_, 'c> {
     /// The address so many bytes on, within the same object.
     pub fn offset(&self, base: Val<'c>, bytes: impl Into<Number>) -> Val<'c> {
         let bytes = bytes.into();
@@ -42,31 +45,31 @@ impl<'c> Emitter<'_, 'c> {
         };
         let (base, index) = (base.into_pointer_value(), index.into_int_value());
         // SAFETY: one index suits a pointer to any sized type.
-        built(unsafe { self.builder.build_in_bounds_gep(item, base, &[index], "") }).into()
+        built(unsafe { self.raw.build_in_bounds_gep(item, base, &[index], "") }).into()
     }
 
-    pub fn load(&self, ty: Type<'c>, address: Val<'c>, region: Region) -> Val<'c> {
-        let value = built(self.builder.build_load(ty, address.into_pointer_value(), ""));
-        self.describe_access(instruction(value), ty, region);
+    pub fn load(&self, ty: Type<'c>, address: Val<'c>, class: AliasClass) -> Val<'c> {
+        let value = built(self.raw.build_load(ty, address.into_pointer_value(), ""));
+        self.describe_access(instruction(value), ty, class);
         value
     }
 
-    pub fn store(&self, address: Val<'c>, value: Val<'c>, region: Region) {
-        let store = built(self.builder.build_store(address.into_pointer_value(), value));
-        self.describe_access(store, value.get_type(), region);
+    pub fn store(&self, address: Val<'c>, value: Val<'c>, class: AliasClass) {
+        let store = built(self.raw.build_store(address.into_pointer_value(), value));
+        self.describe_access(store, value.get_type(), class);
     }
 
     /// A load that the optimiser neither moves, merges nor replaces by what was stored.
     pub fn load_volatile(&self, ty: Type<'c>, address: Val<'c>) -> Val<'c> {
-        let value = self.load(ty, address, Region::Any);
+        let value = self.load(ty, address, AliasClass::Any);
         instruction(value).set_volatile(true).expect("it is a load");
         value
     }
 
     /// A store that the optimiser neither moves, merges nor removes.
     pub fn store_volatile(&self, address: Val<'c>, value: Val<'c>) {
-        let store = built(self.builder.build_store(address.into_pointer_value(), value));
-        self.describe_access(store, value.get_type(), Region::Any);
+        let store = built(self.raw.build_store(address.into_pointer_value(), value));
+        self.describe_access(store, value.get_type(), AliasClass::Any);
         store.set_volatile(true).expect("it is a store");
     }
 
@@ -83,39 +86,39 @@ impl<'c> Emitter<'_, 'c> {
     pub fn copy(&self, to: Val<'c>, from: Val<'c>, size: Val<'c>, alignment: u64) {
         let (to, from) = (to.into_pointer_value(), from.into_pointer_value());
         let alignment = alignment as u32;
-        built(self.builder.build_memcpy(to, alignment, from, alignment, size.into_int_value()));
+        built(self.raw.build_memcpy(to, alignment, from, alignment, size.into_int_value()));
     }
 
     pub fn fill(&self, to: Val<'c>, byte: Val<'c>, size: Val<'c>) {
         let (byte, size) = (byte.into_int_value(), size.into_int_value());
-        built(self.builder.build_memset(to.into_pointer_value(), 1, byte, size));
+        built(self.raw.build_memset(to.into_pointer_value(), 1, byte, size));
     }
 
     /// Promises that a call touches no other memory that generated code sees.
-    pub fn confine_call(&self, site: CallSiteValue<'c>, region: Region) {
+    pub fn confine_call(&self, site: CallSiteValue<'c>, class: AliasClass) {
         // SAFETY: a call site is an instruction.
-        self.tag(unsafe { InstructionValue::new(site.as_value_ref()) }, region);
+        self.tag(unsafe { InstructionValue::new(site.as_value_ref()) }, class);
     }
 
-    fn describe_access(&self, access: InstructionValue<'c>, ty: Type<'c>, region: Region) {
+    fn describe_access(&self, access: InstructionValue<'c>, ty: Type<'c>, class: AliasClass) {
         let size = self.unit.target.machine.get_target_data().get_store_size(&ty);
         let alignment = self.unit.layout.scalar_alignment(size);
         access.set_alignment(alignment as u32).expect("an access has an alignment");
-        self.tag(access, region);
+        self.tag(access, class);
     }
 
-    fn tag(&self, access: InstructionValue<'c>, region: Region) {
-        if region != Region::Any {
+    fn tag(&self, access: InstructionValue<'c>, class: AliasClass) {
+        if class != AliasClass::Any {
             let kind = self.unit.context.get_kind_id("tbaa");
-            access.set_metadata(self.alias_tag(region), kind).expect("the tag is a node");
+            access.set_metadata(self.alias_tag(class), kind).expect("the tag is a node");
         }
     }
 
-    fn alias_tag(&self, region: Region) -> MetadataValue<'c> {
+    fn alias_tag(&self, class: AliasClass) -> MetadataValue<'c> {
         let context = self.unit.context;
         let zero = self.word(0).into();
         let root = context.metadata_node(&[context.metadata_string("Ambit").into()]);
-        let name = context.metadata_string(&format!("{region:?}"));
+        let name = context.metadata_string(&format!("{class:?}"));
         let kind = context.metadata_node(&[name.into(), root.into(), zero]);
         context.metadata_node(&[kind.into(), kind.into(), zero])
     }

@@ -4,8 +4,9 @@ use ambit_interval::Number;
 use inkwell::IntPredicate;
 use inkwell::values::{BasicValue, InstructionOpcode as Opcode};
 
-use super::{Emitter, Type, Val, built};
-use crate::routines::C;
+use super::Builder;
+use crate::handles::{Type, Val, built};
+use crate::runtime::CType;
 
 /// The ways in which an operation is known not to wrap.
 #[derive(Clone, Copy, Default)]
@@ -14,7 +15,7 @@ pub(crate) struct NoWrap {
     pub unsigned: bool,
 }
 
-impl<'c> Emitter<'_, 'c> {
+impl<'c> Builder<'_, 'c> {
     pub fn int(&self, width: u32, number: impl Into<Number>) -> Val<'c> {
         self.unit.int(width, number)
     }
@@ -33,7 +34,7 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     pub fn null(&self) -> Val<'c> {
-        self.unit.c_type(C::Ptr).const_zero()
+        self.unit.c_type(CType::Ptr).const_zero()
     }
 
     /// A constant of another value's type.
@@ -46,11 +47,11 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     pub fn binary(&self, opcode: Opcode, a: Val<'c>, b: Val<'c>) -> Val<'c> {
-        built(self.builder.build_binop(opcode, a, b, ""))
+        built(self.raw.build_binop(opcode, a, b, ""))
     }
 
     /// Flags the `add`, `sub`, `mul`, `shl` or `trunc` that was just made, unless it was folded.
-    pub fn promise(&self, result: Val<'c>, no_wrap: NoWrap) -> Val<'c> {
+    pub fn without_wrap(&self, result: Val<'c>, no_wrap: NoWrap) -> Val<'c> {
         use inkwell::llvm_sys::core::{LLVMSetNSW, LLVMSetNUW};
         use inkwell::values::AsValueRef;
         if result.as_instruction_value().is_some() {
@@ -103,7 +104,10 @@ impl<'c> Emitter<'_, 'c> {
 
     /// The next count or index, which is known to exist.
     pub fn successor(&self, value: Val<'c>) -> Val<'c> {
-        self.promise(self.add(value, self.like(value, 1)), NoWrap { signed: true, unsigned: true })
+        self.without_wrap(
+            self.add(value, self.like(value, 1)),
+            NoWrap { signed: true, unsigned: true },
+        )
     }
 
     /// Whether all of the conditions hold.
@@ -115,11 +119,11 @@ impl<'c> Emitter<'_, 'c> {
     pub fn icmp(&self, predicate: IntPredicate, a: Val<'c>, b: Val<'c>) -> Val<'c> {
         match (a, b) {
             (Val::PointerValue(a), Val::PointerValue(b)) => {
-                built(self.builder.build_int_compare(predicate, a, b, "")).into()
+                built(self.raw.build_int_compare(predicate, a, b, "")).into()
             }
             _ => {
                 let (a, b) = (a.into_int_value(), b.into_int_value());
-                built(self.builder.build_int_compare(predicate, a, b, "")).into()
+                built(self.raw.build_int_compare(predicate, a, b, "")).into()
             }
         }
     }
@@ -134,7 +138,7 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     pub fn select(&self, condition: Val<'c>, then: Val<'c>, otherwise: Val<'c>) -> Val<'c> {
-        built(self.builder.build_select(condition.into_int_value(), then, otherwise, ""))
+        built(self.raw.build_select(condition.into_int_value(), then, otherwise, ""))
     }
 
     /// A choice that goes either way, so that it must not become a branch.
@@ -148,7 +152,7 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     pub fn cast(&self, opcode: Opcode, value: Val<'c>, to: Type<'c>) -> Val<'c> {
-        built(self.builder.build_cast(opcode, value, to, ""))
+        built(self.raw.build_cast(opcode, value, to, ""))
     }
 
     pub fn resize(&self, value: Val<'c>, width: u32, signed: bool) -> Val<'c> {
@@ -162,6 +166,6 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     pub fn address_of(&self, pointer: Val<'c>) -> Val<'c> {
-        self.cast(Opcode::PtrToInt, pointer, self.unit.c_type(C::Size))
+        self.cast(Opcode::PtrToInt, pointer, self.unit.c_type(CType::Size))
     }
 }

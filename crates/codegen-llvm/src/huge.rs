@@ -1,61 +1,51 @@
 //! Functions that are too large to optimise.
 //!
 //! Several of LLVM's passes take quadratic time in a function's branches, or in the length of a
-//! block. So a huge function is left as it is written, and is written tersely: with calls in place of
-//! inline paths, and without `phi`s. Then it is cut into [pieces](crate::pieces). The rest of the
-//! program is optimised as usual.
+//! block. So a *huge* function is marked `optnone`, is written with calls in place of inline paths
+//! and without `phi`s, and is then [split](crate::split). The rest of the program is optimised as
+//! usual.
 
 use ambit_mir::analysis::cfg::reverse_postorder;
 use ambit_mir::{BlockData, Function, Inst, Mode, Op, Program, Terminator, Ty, Value};
 use inkwell::values::FunctionValue;
 
 use crate::call::MOST_REGISTERS;
-use crate::emit::{Emitter, Label};
+use crate::emit::{self, CodeSize, Emitter, OnTrap};
 use crate::memory::is_buffer;
-use crate::pieces;
+use crate::split;
 use crate::unit::Unit;
 
 /// An instruction that branches or calls counts as this many plain ones.
 const BRANCH: usize = 10;
+/// A function of more plain instructions than this is huge.
 const HUGE: usize = 5000 * BRANCH;
 /// The most arithmetic in one block for which instructions are selected in about a second.
 const LONGEST_BLOCK: usize = 10_000;
 /// Copying a buffer counts as this much arithmetic.
 const BUFFER: usize = 25;
 
-pub(crate) fn is_huge(function: &Function, program: &Program) -> bool {
+pub(crate) fn size_of(function: &Function, program: &Program) -> CodeSize {
     let order = reverse_postorder(function);
     let blocks = || order.iter().map(|&block| &function.blocks[block]);
-    blocks().map(|block| weight(function, block)).sum::<usize>() > HUGE
-        || blocks().any(|block| operations(function, block, program) > LONGEST_BLOCK)
+    let is_huge = blocks().map(|block| weight(function, block)).sum::<usize>() > HUGE
+        || blocks().any(|block| operations(function, block, program) > LONGEST_BLOCK);
+    if is_huge { CodeSize::Huge } else { CodeSize::Ordinary }
 }
 
-/// Like [`Unit::define`], for a function that may be huge.
+/// Like [`emit::define`], for a function that may be huge.
 pub(crate) fn define<'c>(
     unit: &Unit<'c>,
     function: FunctionValue<'c>,
-    is_huge: bool,
+    on_trap: OnTrap,
+    size: CodeSize,
     write: impl FnOnce(&Emitter<'_, 'c>),
 ) {
-    unit.define(function, |emitter| {
-        emitter.is_terse.set(is_huge);
-        write(emitter);
-    });
-    if is_huge {
+    emit::define(unit, function, on_trap, size, write);
+    if size == CodeSize::Huge {
         unit.mark(function, &["optnone", "noinline"]);
-        pieces::shorten_blocks(unit, function);
-        if unit.debug.is_none() {
-            pieces::cut(unit, function);
-        }
-    }
-}
-
-impl<'c> Emitter<'_, 'c> {
-    /// Puts a block after all that has been written, so that a piece holds code that runs together.
-    pub fn put_last(&self, label: Label<'c>) {
-        let last = self.function.get_last_basic_block().expect("the label is a block");
-        if last != label {
-            label.move_after(last).expect("both are in the function");
+        split::shorten_blocks(unit, function);
+        if !unit.has_debug_info {
+            split::split(unit, function);
         }
     }
 }

@@ -4,17 +4,17 @@ use inkwell::module::Module;
 
 use crate::Needs;
 
-pub(crate) struct Routine {
+pub(crate) struct RuntimeFunction {
     pub name: &'static str,
-    pub params: &'static [C],
-    pub result: Option<C>,
+    pub params: &'static [CType],
+    pub result: Option<CType>,
     pub effects: Effects,
-    part: Part,
+    component: Component,
 }
 
 /// The type of a parameter or result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum C {
+pub(crate) enum CType {
     I32,
     U32,
     I64,
@@ -24,7 +24,7 @@ pub(crate) enum C {
     F64,
 }
 
-/// What a call may do. The first five never trap.
+/// What a call may do, for LLVM's optimiser and for [`Self::may_trap`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Effects {
     Pure,
@@ -47,9 +47,9 @@ pub(crate) enum Effects {
     Any,
 }
 
-/// The part of the runtime that a routine brings into a program.
+/// The component of the runtime that a runtime function brings into a program.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Part {
+enum Component {
     Core,
     Heap,
     Gmp,
@@ -66,32 +66,33 @@ impl Effects {
 
 /// What the code that is left after optimisation calls.
 pub(crate) fn needs(module: &Module) -> Needs {
-    let uses = |part: Part| {
-        ALL.iter()
-            .any(|routine| routine.part == part && module.get_function(routine.name).is_some())
+    let uses = |component: Component| {
+        ALL.iter().any(|callee| {
+            callee.component == component && module.get_function(callee.name).is_some()
+        })
     };
-    let (gmp, system) = (uses(Part::Gmp), uses(Part::System));
-    Needs { gmp, allocator: gmp || system || uses(Part::Heap), system }
+    let (gmp, system) = (uses(Component::Gmp), uses(Component::System));
+    Needs { gmp, allocator: gmp || system || uses(Component::Heap), system }
 }
 
-macro_rules! routines {
-    ($($part:ident {
+macro_rules! runtime_functions {
+    ($($component:ident {
         $($constant:ident = $name:ident($($param:ident),*) $(-> $result:ident)?, $effects:ident;)*
     })*) => {
-        $($(pub(crate) const $constant: &Routine = &Routine {
+        $($(pub(crate) const $constant: &RuntimeFunction = &RuntimeFunction {
             name: concat!("ambit_", stringify!($name)),
-            params: &[$(C::$param),*],
-            result: routines!(@result $($result)?),
+            params: &[$(CType::$param),*],
+            result: runtime_functions!(@result $($result)?),
             effects: Effects::$effects,
-            part: Part::$part,
+            component: Component::$component,
         };)*)*
-        pub(crate) const ALL: &[&Routine] = &[$($($constant),*),*];
+        const ALL: &[&RuntimeFunction] = &[$($($constant),*),*];
     };
     (@result) => { None };
-    (@result $result:ident) => { Some(C::$result) };
+    (@result $result:ident) => { Some(CType::$result) };
 }
 
-routines! {
+runtime_functions! {
     Core {
         TEXT_COMPARE = text_compare(Ptr, Size, Ptr, Size) -> I32, ReadsArguments;
         TEXT_STARTS_WITH = text_starts_with(Ptr, Size, Ptr, Size) -> I32, ReadsArguments;

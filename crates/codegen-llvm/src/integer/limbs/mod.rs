@@ -9,10 +9,12 @@ use ambit_interval::Number;
 use inkwell::IntPredicate;
 use inkwell::values::InstructionOpcode as Opcode;
 
-use crate::emit::{Emitter, Region, Val};
+use crate::builder::AliasClass;
+use crate::emit::Emitter;
+use crate::handles::Val;
+use crate::integer::wide::Wide;
 use crate::integer::{Num, Pattern, REGISTER_BITS};
-use crate::routines::{self, C};
-use crate::wide::Wide;
+use crate::runtime::{self, CType};
 
 /// Up to this many limbs, the runtime prints and parses without GMP; it divides twice as many.
 pub(crate) const FEW_LIMBS: u32 = 16;
@@ -26,7 +28,7 @@ impl<'c> Emitter<'_, 'c> {
             None if num.is_in_memory() => num.value,
             None => {
                 let limbs = self.limb_space(width);
-                self.store_register(limbs, self.low_bits(num, width).value, Region::Any);
+                self.store_register(limbs, self.low_bits(num, width).value, AliasClass::Any);
                 limbs
             }
         };
@@ -46,14 +48,14 @@ impl<'c> Emitter<'_, 'c> {
             return Pattern { value: limbs, width };
         }
         self.register(self.resize(
-            self.load_register(limbs, width.max(64), Region::Any),
+            self.load_register(limbs, width.max(64), AliasClass::Any),
             width,
             false,
         ))
     }
 
-    /// The pattern, copied if it lies in memory. Whatever may be one of several places needs this,
-    /// as a move between slots tells them apart by their addresses alone.
+    /// The pattern, copied if it lies in memory. The result of a `select` or a `phi` needs this:
+    /// the copies at a jump find out which overlap by comparing addresses at compile time.
     pub fn own_limbs(&self, pattern: Pattern<'c>) -> Pattern<'c> {
         if !pattern.is_in_memory() {
             return pattern;
@@ -71,7 +73,7 @@ impl<'c> Emitter<'_, 'c> {
         self.written_limbs(width, |limbs, _| {
             match low.is_in_memory() {
                 true => self.copy_limbs(limbs, low),
-                false => self.store_register(limbs, low.value, Region::Any),
+                false => self.store_register(limbs, low.value, AliasClass::Any),
             }
             let negative = if signed { self.has_sign(low) } else { self.truth(false) };
             let rest = self.size((width - low.width) / 8);
@@ -85,12 +87,16 @@ impl<'c> Emitter<'_, 'c> {
 
     pub fn combined_limbs(&self, opcode: Opcode, a: Pattern<'c>, b: Pattern<'c>) -> Pattern<'c> {
         self.written_limbs(a.width, |out, count| match opcode {
-            Opcode::Add => _ = self.run(routines::LIMBS_ADD, &[out, a.value, b.value, count]),
-            Opcode::Sub => _ = self.run(routines::LIMBS_SUB, &[out, a.value, b.value, count]),
+            Opcode::Add => {
+                _ = self.call_runtime(runtime::LIMBS_ADD, &[out, a.value, b.value, count])
+            }
+            Opcode::Sub => {
+                _ = self.call_runtime(runtime::LIMBS_SUB, &[out, a.value, b.value, count])
+            }
             _ => self.for_each(count, |index| {
                 let limb =
                     self.binary(opcode, self.limb(a.value, index), self.limb(b.value, index));
-                self.store(self.indexed(out, index, 8), limb, Region::Any);
+                self.store(self.indexed(out, index, 8), limb, AliasClass::Any);
             }),
         })
     }
@@ -104,8 +110,11 @@ impl<'c> Emitter<'_, 'c> {
         self.written_limbs(pattern.width, |out, count| {
             let signed = self.truth(opcode == Opcode::AShr);
             match opcode {
-                Opcode::Shl => self.run(routines::LIMBS_SHL, &[out, pattern.value, count, shift]),
-                _ => self.run(routines::LIMBS_SHR, &[out, pattern.value, count, shift, signed]),
+                Opcode::Shl => {
+                    self.call_runtime(runtime::LIMBS_SHL, &[out, pattern.value, count, shift])
+                }
+                _ => self
+                    .call_runtime(runtime::LIMBS_SHR, &[out, pattern.value, count, shift, signed]),
             };
         })
     }
@@ -127,8 +136,10 @@ impl<'c> Emitter<'_, 'c> {
             other => other,
         };
         if let EQ | NE = predicate {
-            let equal =
-                self.ask(routines::LIMBS_EQUAL, &[a.value, b.value, self.limb_count(a.width)]);
+            let equal = self.runtime_result(
+                runtime::LIMBS_EQUAL,
+                &[a.value, b.value, self.limb_count(a.width)],
+            );
             return self.icmp(predicate, equal, self.like(equal, 1));
         }
         let of_order = match predicate {
@@ -139,8 +150,10 @@ impl<'c> Emitter<'_, 'c> {
             other => other,
         };
         let signed = self.truth(of_order == predicate);
-        let order = self
-            .ask(routines::LIMBS_COMPARE, &[a.value, b.value, self.limb_count(a.width), signed]);
+        let order = self.runtime_result(
+            runtime::LIMBS_COMPARE,
+            &[a.value, b.value, self.limb_count(a.width), signed],
+        );
         self.icmp(of_order, order, self.like(order, 0))
     }
 
@@ -151,7 +164,7 @@ impl<'c> Emitter<'_, 'c> {
         }
         let ([a, a_count], [b, b_count]) = (self.as_limbs(a), self.as_limbs(b));
         self.written_limbs(width, |out, count| {
-            self.run(routines::LIMBS_MUL, &[out, count, a, a_count, b, b_count]);
+            self.call_runtime(runtime::LIMBS_MUL, &[out, count, a, a_count, b, b_count]);
         })
     }
 
@@ -162,7 +175,7 @@ impl<'c> Emitter<'_, 'c> {
             self.for_each(count, |index| {
                 let limb =
                     self.intrinsic(intrinsic, &[self.limb(pattern.value, self.sub(last, index))]);
-                self.store(self.indexed(out, index, 8), limb, Region::Any);
+                self.store(self.indexed(out, index, 8), limb, AliasClass::Any);
             });
         })
     }
@@ -187,11 +200,11 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     pub fn limb(&self, limbs: Val<'c>, index: Val<'c>) -> Val<'c> {
-        self.load(self.unit.c_type(C::I64), self.indexed(limbs, index, 8), Region::Any)
+        self.load(self.unit.c_type(CType::I64), self.indexed(limbs, index, 8), AliasClass::Any)
     }
 
     fn limb_space(&self, width: u32) -> Val<'c> {
-        self.scratch((width / 8).into())
+        self.frame.scratch((width / 8).into())
     }
 
     fn limb_count(&self, width: u32) -> Val<'c> {

@@ -1,4 +1,7 @@
 //! The instructions of x86-64 that LLVM does not choose by itself.
+//!
+//! `mulx` changes no flag, `adcx` only the carry flag and `adox` only the overflow flag. So one row
+//! of a product can add its low and its high halves in two chains of carries that run side by side.
 
 use ambit_interval::Number;
 use inkwell::attributes::AttributeLoc;
@@ -6,8 +9,8 @@ use inkwell::values::InstructionOpcode as Opcode;
 
 use super::Wide;
 use super::natural::{Limb, bits_in};
-use crate::emit::{Val, built};
-use crate::routines::C;
+use crate::handles::{Val, built};
+use crate::runtime::CType;
 use crate::unit::memory;
 
 /// With its four other registers, a row this long leaves room for a frame and a base pointer.
@@ -54,7 +57,7 @@ impl<'c> Wide<'_, '_, 'c> {
         if let Some(number) = known {
             return self.unit.constant_limbs(&number, bits_in(limbs.len()));
         }
-        let memory = self.scratch(8 * limbs.len() as u64);
+        let memory = self.frame.scratch(8 * limbs.len() as u64);
         for (index, &limb) in limbs.iter().enumerate() {
             // Joined into vector stores, the limbs would take a slow way round to their reader.
             self.store_volatile(self.offset(memory, 8 * index), limb);
@@ -100,7 +103,7 @@ impl<'c> Wide<'_, '_, 'c> {
     fn assemble(&self, assembly: Assembly, args: &[Val<'c>]) -> Vec<Limb<'c>> {
         let Assembly { lines, constraints, results, may_fault } = assembly;
         let params: Vec<_> = args.iter().map(Val::get_type).collect();
-        let ty = self.unit.function_type(&params, &vec![self.unit.c_type(C::I64); results]);
+        let ty = self.unit.function_type(&params, &vec![self.unit.c_type(CType::I64); results]);
         let text = lines.join("\n\t");
         let code = self.unit.context.create_inline_asm(
             ty,
@@ -112,7 +115,7 @@ impl<'c> Wide<'_, '_, 'c> {
             false,
         );
         let args: Vec<_> = args.iter().map(|&arg| arg.into()).collect();
-        let site = built(self.builder.build_indirect_call(ty, code, &args, ""));
+        let site = built(self.raw.build_indirect_call(ty, code, &args, ""));
         for (name, value) in
             [("memory", memory::READS_ARGUMENTS), ("nounwind", 0), ("willreturn", 0)]
         {

@@ -1,7 +1,12 @@
-//! Finds loops whose variables hand their values on, as in `d = c; c = b; b = a; a = mix(a, b, c, d)`.
+//! An unroll hint, for loops whose variables hand their values on, as the rounds of a hash do.
 //!
-//! Each such assignment is a move between registers. With several steps in a row, the registers
-//! take turns instead.
+//! Each such assignment is a move between registers. Unrolled, the loop needs none, because the
+//! registers take turns. LLVM does not count those moves as a reason to unroll, so it is told to:
+//!
+//! ```text
+//! t = mix(a, b, c, d)                         =>    d = mix(a, b, c, d); c = mix(d, a, b, c)
+//! d = c; c = b; b = a; a = t                        b = mix(c, d, a, b); a = mix(b, c, d, a)
+//! ```
 
 use ambit_mir::{Block, Edge, Inst, Op, Terminator, Value};
 use rustc_hash::FxHashSet;
@@ -9,14 +14,15 @@ use rustc_hash::FxHashSet;
 use super::Body;
 
 const FEWEST_MOVES: usize = 3;
-const STEPS_IN_A_ROW: u32 = 4;
+const UNROLL_COUNT: u32 = 4;
+/// In instructions.
 const LARGEST_LOOP: usize = 150;
-/// LLVM writes out all steps of a loop with fewer instructions in all, unless it is given a count.
+/// LLVM fully unrolls a loop that runs fewer instructions in all, and a hint would stop that.
 const SHORT_RUN: usize = 1000;
 
 impl Body<'_, '_, '_> {
-    /// How many steps to write in a row, if the edge repeats such a loop.
-    pub(super) fn steps_in_a_row(&self, edge: &Edge) -> Option<u32> {
+    /// If the edge repeats such a loop.
+    pub(super) fn unroll_count(&self, edge: &Edge) -> Option<u32> {
         let id = self.cfg.loop_with_header(edge.to)?;
         let variables = &self.mir.blocks[edge.to].params;
         let (last, others) = self.cfg.blocks_of(id).split_last()?;
@@ -38,12 +44,15 @@ impl Body<'_, '_, '_> {
         let is_word = |value| {
             self.ty(value).range().and_then(|range| range.bits()).is_some_and(|bits| bits <= 64)
         };
-        let next = variables.iter().zip(&edge.args).map(|(&own, &next)| (own, self.uncast(next)));
+        let next = variables
+            .iter()
+            .zip(&edge.args)
+            .map(|(&own, &next)| (own, self.definitions.uncast(self.mir, next)));
         let (moved, computed): (Vec<_>, Vec<_>) =
             next.filter(|(own, next)| own != next).partition(|(_, next)| variables.contains(next));
         let moves = moved.iter().filter(|&&(own, _)| is_word(own)).count();
 
-        // A line of values that nothing feeds back into is better left to be vectorised.
+        // If the newest value does not depend on the older ones, the loop is better vectorised.
         let mut fed: FxHashSet<Value> = moved.iter().map(|&(own, _)| own).collect();
         for inst in insts {
             if inst.args.iter().any(|arg| fed.contains(arg)) {
@@ -53,13 +62,6 @@ impl Body<'_, '_, '_> {
         let is_handed_on = |own| moved.iter().any(|&(_, next)| next == own);
         let feeds_back =
             computed.iter().any(|(own, next)| is_handed_on(*own) && fed.contains(next));
-        (moves >= FEWEST_MOVES && feeds_back).then_some(STEPS_IN_A_ROW)
-    }
-
-    fn uncast(&self, mut value: Value) -> Value {
-        while let Some(inst) = self.definitions.get(value).filter(|inst| inst.op == Op::Cast) {
-            value = inst.args[0];
-        }
-        value
+        (moves >= FEWEST_MOVES && feeds_back).then_some(UNROLL_COUNT)
     }
 }

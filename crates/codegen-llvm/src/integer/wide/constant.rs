@@ -1,4 +1,13 @@
 //! Quotients and remainders by a constant, through multiplication.
+//!
+//! - *Folding* suits a modulus just below a power of two. Modulo `2**255 - 19`, `2**255` is 19, so
+//!   `high * 2**255 + low` becomes the far shorter `high * 19 + low`. See Menezes, van Oorschot and
+//!   Vanstone, "Handbook of Applied Cryptography", section 14.3.4.
+//! - *Barrett reduction* suits any other: the top of `x` times a reciprocal of the divisor is an
+//!   estimate of the quotient that is never too high. See section 14.3.3 there.
+//!
+//! Either leaves a number a little above the modulus. Its largest value is known exactly, and that
+//! decides how many conditional subtractions follow.
 
 use ambit_interval::Number;
 use ambit_mir::Odds;
@@ -7,7 +16,7 @@ use inkwell::values::InstructionOpcode as Opcode;
 
 use super::Wide;
 use super::natural::{LIMB_BITS, Natural, bits_in, bits_of, count_for};
-use crate::emit::Val;
+use crate::handles::Val;
 
 /// A correction that fewer than one in `2**RARE_BITS` values need is worth a branch.
 const RARE_BITS: u32 = 8;

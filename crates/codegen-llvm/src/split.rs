@@ -1,9 +1,15 @@
-//! Cuts a finished LLVM function into small ones.
+//! Function splitting: cuts a finished LLVM function into small ones.
 //!
-//! Parts of LLVM take quadratic time in a function's size even when it is not optimised, and a wasm
-//! engine limits that size. Each piece holds a run of the blocks, and all share one frame, which has
-//! the function's own memory and each value that passes between pieces. To go to another's block, a
-//! piece returns that block's number. What is left of the function calls the piece that holds it.
+//! Some of LLVM takes quadratic time in a function's size even when it does not optimise, and a wasm
+//! engine limits that size. Each *part* holds a run of the blocks. All share one frame, which has the
+//! function's own memory and each value that may pass between parts. To go to another part's block,
+//! a part returns that block's number. What is left of the function is a trampoline:
+//!
+//! ```text
+//! f:  a: x = ...; jump b        f:    next = a; while next != RETURN { next = part(next)(frame, next) }
+//!     b: use x; return     =>   f.0:  a: x = ...; frame.x = x; return b
+//!                               f.1:  b: use frame.x; return RETURN
+//! ```
 
 use std::collections::BTreeMap;
 
@@ -16,13 +22,13 @@ use inkwell::values::{
 };
 use rustc_hash::FxHashMap;
 
-use crate::emit::{Label, Type, Val, built};
-use crate::routines::C;
+use crate::handles::{Label, Type, Val, built};
+use crate::runtime::CType;
 use crate::unit::Unit;
 
-/// A piece ends with the block that brings it to this many instructions. So it has no more blocks
+/// A part ends with the block that brings it to this many instructions. So it has no more blocks
 /// than this either, and those of the n-th are numbered from n times this.
-const PIECE: u64 = 1024;
+const PART: u64 = 1024;
 /// No block is left with more instructions than this, but for its jump.
 const SHORT_BLOCK: usize = 128;
 /// In place of a block's number: the function returns.
@@ -30,15 +36,15 @@ const RETURN: u64 = u32::MAX as u64;
 const FRAME_ALIGNMENT: u32 = 16;
 const VALUE_ALIGNMENT: u32 = 8;
 
-struct Cutter<'u, 'c> {
+struct Splitter<'u, 'c> {
     unit: &'u Unit<'c>,
     builder: Builder<'c>,
     /// Each takes the frame and a block's number, and its first block goes to that one.
-    pieces: Vec<FunctionValue<'c>>,
+    parts: Vec<FunctionValue<'c>>,
     numbers: FxHashMap<Label<'c>, u64>,
-    /// By number, the blocks that control can come to from outside their piece.
+    /// By number, the blocks that control can come to from outside their part.
     entrances: BTreeMap<u64, Label<'c>>,
-    /// The first block of each block's extended basic block, which lies within one piece.
+    /// The first block of each block's extended basic block, which lies within one part.
     leaders: FxHashMap<Label<'c>, Label<'c>>,
     frame_bytes: u64,
     /// Where in the frame each value is kept, or each `alloca` has its memory.
@@ -46,11 +52,11 @@ struct Cutter<'u, 'c> {
 }
 
 /// The function has no debug information, and only `alloca`s of a fixed size.
-pub(crate) fn cut<'c>(unit: &Unit<'c>, function: FunctionValue<'c>) {
-    let mut cutter = Cutter {
+pub(crate) fn split<'c>(unit: &Unit<'c>, function: FunctionValue<'c>) {
+    let mut splitter = Splitter {
         unit,
         builder: unit.context.create_builder(),
-        pieces: Vec::new(),
+        parts: Vec::new(),
         numbers: FxHashMap::default(),
         entrances: BTreeMap::new(),
         leaders: FxHashMap::default(),
@@ -61,41 +67,41 @@ pub(crate) fn cut<'c>(unit: &Unit<'c>, function: FunctionValue<'c>) {
     let instructions = || blocks.iter().flat_map(|block| block.get_instructions());
     let all = |opcode| instructions().filter(|own| own.get_opcode() == opcode).collect::<Vec<_>>();
     let name = function.get_name().to_string_lossy();
-    cutter.distribute(name.trim_start_matches("amb."), &blocks);
-    cutter.find_leaders(&blocks);
-    cutter.entrances.insert(0, blocks[0]);
+    splitter.distribute(name.trim_start_matches("amb."), &blocks);
+    splitter.find_leaders(&blocks);
+    splitter.entrances.insert(0, blocks[0]);
 
-    let result = function.get_type().get_return_type().map(|ty| (ty, cutter.reserve(ty)));
+    let result = function.get_type().get_return_type().map(|ty| (ty, splitter.reserve(ty)));
     for param in function.get_param_iter() {
-        let offset = cutter.reserve(param.get_type());
-        cutter.offsets.insert(param, offset);
+        let offset = splitter.reserve(param.get_type());
+        splitter.offsets.insert(param, offset);
     }
     let allocas = all(InstructionOpcode::Alloca);
-    allocas.iter().for_each(|&alloca| cutter.place_in_frame(alloca));
-    all(InstructionOpcode::Phi).into_iter().for_each(|phi| cutter.replace_phi(phi));
+    allocas.iter().for_each(|&alloca| splitter.place_in_frame(alloca));
+    all(InstructionOpcode::Phi).into_iter().for_each(|phi| splitter.replace_phi(phi));
     for exit in all(InstructionOpcode::Return) {
-        cutter.replace_return(exit, result.map(|(_, offset)| offset));
+        splitter.replace_return(exit, result.map(|(_, offset)| offset));
     }
-    instructions().collect::<Vec<_>>().into_iter().for_each(|own| cutter.make_local(own));
+    instructions().collect::<Vec<_>>().into_iter().for_each(|own| splitter.make_local(own));
     allocas.into_iter().for_each(InstructionValue::erase_from_basic_block);
-    cutter.open_entrances();
-    cutter.call_pieces(function, result);
+    splitter.open_entrances();
+    splitter.call_parts(function, result);
 }
 
-impl<'c> Cutter<'_, 'c> {
+impl<'c> Splitter<'_, 'c> {
     /// Moves the blocks, in their order, to new functions.
     fn distribute(&mut self, name: &str, blocks: &[Label<'c>]) {
-        let [frame, number] = [C::Ptr, C::I32].map(|ty| self.unit.c_type(ty));
+        let [frame, number] = [CType::Ptr, CType::I32].map(|ty| self.unit.c_type(ty));
         let ty = self.unit.function_type(&[frame, number], &[number]);
         let mut blocks = blocks.iter().copied().peekable();
         while blocks.peek().is_some() {
-            let index = self.pieces.len() as u64;
-            let piece = self.unit.internal_function(&format!("{name}.{index}"), ty);
-            self.unit.mark(piece, &["optnone", "noinline"]);
-            self.pieces.push(piece);
-            let (mut last, mut size) = (self.unit.context.append_basic_block(piece, ""), 0);
-            for number in index * PIECE.. {
-                let Some(block) = blocks.next_if(|_| size < PIECE) else { break };
+            let index = self.parts.len() as u64;
+            let part = self.unit.internal_function(&format!("{name}.{index}"), ty);
+            self.unit.mark(part, &["optnone", "noinline"]);
+            self.parts.push(part);
+            let (mut last, mut size) = (self.unit.context.append_basic_block(part, ""), 0);
+            for number in index * PART.. {
+                let Some(block) = blocks.next_if(|_| size < PART) else { break };
                 block.move_after(last).expect("both are in functions");
                 self.numbers.insert(block, number);
                 size += block.get_instructions().count() as u64;
@@ -149,9 +155,9 @@ impl<'c> Cutter<'_, 'c> {
         exit.erase_from_basic_block();
     }
 
-    /// Replaces each operand that the instruction's own piece does not have.
+    /// Replaces each operand that the instruction's own part does not have.
     fn make_local(&mut self, instruction: InstructionValue<'c>) {
-        let piece = block_of(instruction).get_parent().expect("it is in a function");
+        let part = block_of(instruction).get_parent().expect("it is in a function");
         for index in 0..instruction.get_num_operands() {
             match instruction.get_operand(index) {
                 Some(Operand::Value(value)) => {
@@ -159,8 +165,8 @@ impl<'c> Cutter<'_, 'c> {
                         instruction.set_operand(index, local);
                     }
                 }
-                Some(Operand::Block(target)) if target.get_parent() != Some(piece) => {
-                    set_target(instruction, index, self.way_out(piece, target));
+                Some(Operand::Block(target)) if target.get_parent() != Some(part) => {
+                    set_target(instruction, index, self.way_out(part, target));
                 }
                 _ => {}
             }
@@ -172,7 +178,7 @@ impl<'c> Cutter<'_, 'c> {
         let definition = value.as_instruction_value();
         let is_memory = definition.is_some_and(|own| own.get_opcode() == InstructionOpcode::Alloca);
         if let Some(definition) = definition.filter(|_| !is_memory) {
-            // Between any two others, control may leave the piece and come back.
+            // Between any two others, control may leave the part and come back.
             if self.leaders[&block_of(definition)] == self.leaders[&block_of(user)] {
                 return None;
             }
@@ -197,29 +203,29 @@ impl<'c> Cutter<'_, 'c> {
         }
     }
 
-    /// A new block of the piece that leaves it for the target.
-    fn way_out(&mut self, piece: FunctionValue<'c>, target: Label<'c>) -> Label<'c> {
+    /// A new block of the part that leaves it for the target.
+    fn way_out(&mut self, part: FunctionValue<'c>, target: Label<'c>) -> Label<'c> {
         let number = self.numbers[&target];
         self.entrances.insert(number, target);
-        let block = self.begin_block(piece);
+        let block = self.begin_block(part);
         built(self.builder.build_return(Some(&self.number(number))));
         block
     }
 
     fn open_entrances(&self) {
-        for (index, &piece) in (0..).zip(&self.pieces) {
-            let entrances = self.entrances.range(index * PIECE..(index + 1) * PIECE);
+        for (index, &part) in (0..).zip(&self.parts) {
+            let entrances = self.entrances.range(index * PART..(index + 1) * PART);
             let cases: Vec<_> = entrances.map(|(&number, &to)| (self.number(number), to)).collect();
-            let never = self.begin_block(piece);
+            let never = self.begin_block(part);
             built(self.builder.build_unreachable());
-            self.builder.position_at_end(piece.get_first_basic_block().expect("it was added"));
-            let wanted = piece.get_last_param().expect("it takes a number").into_int_value();
+            self.builder.position_at_end(part.get_first_basic_block().expect("it was added"));
+            let wanted = part.get_last_param().expect("it takes a number").into_int_value();
             built(self.builder.build_switch(wanted, never, &cases));
         }
     }
 
     /// Writes the function's new body. `result` is the type and the offset of what it returns.
-    fn call_pieces(&self, function: FunctionValue<'c>, result: Option<(Type<'c>, u64)>) {
+    fn call_parts(&self, function: FunctionValue<'c>, result: Option<(Type<'c>, u64)>) {
         let (builder, bytes) = (&self.builder, self.unit.int_type(8));
         let entry = self.begin_block(function);
         let frame = built(builder.build_alloca(bytes.array_type(self.frame_bytes as u32), ""));
@@ -232,16 +238,16 @@ impl<'c> Cutter<'_, 'c> {
         let next = built(builder.build_phi(self.unit.int_type(32), ""));
         next.add_incoming(&[(&self.number(0), entry)]);
         let number = next.as_basic_value().into_int_value();
-        let wanted = built(builder.build_int_unsigned_div(number, self.number(PIECE), ""));
-        let call = |(index, &piece)| {
+        let wanted = built(builder.build_int_unsigned_div(number, self.number(PART), ""));
+        let call = |(index, &part)| {
             let block = self.begin_block(function);
-            let site = built(builder.build_call(piece, &[frame.into(), number.into()], ""));
-            let returned = site.try_as_basic_value().basic().expect("a piece gives a number");
+            let site = built(builder.build_call(part, &[frame.into(), number.into()], ""));
+            let returned = site.try_as_basic_value().basic().expect("a part gives a number");
             next.add_incoming(&[(&returned, block)]);
             built(builder.build_unconditional_branch(choice));
             (self.number(index), block)
         };
-        let calls: Vec<_> = (0..).zip(&self.pieces).map(call).collect();
+        let calls: Vec<_> = (0..).zip(&self.parts).map(call).collect();
 
         let exit = self.begin_block(function);
         let result = result.map(|(ty, offset)| self.load(frame, offset, ty));
@@ -272,10 +278,10 @@ impl<'c> Cutter<'_, 'c> {
         offset
     }
 
-    /// As the piece that is being written has it.
+    /// As the part that is being written has it.
     fn frame(&self) -> PointerValue<'c> {
-        let piece = self.builder.get_insert_block().and_then(Label::get_parent);
-        piece.and_then(|piece| piece.get_first_param()).expect("it is a piece").into_pointer_value()
+        let part = self.builder.get_insert_block().and_then(Label::get_parent);
+        part.and_then(|part| part.get_first_param()).expect("it is a part").into_pointer_value()
     }
 
     fn address(&self, frame: PointerValue<'c>, offset: u64) -> PointerValue<'c> {
@@ -295,7 +301,7 @@ impl<'c> Cutter<'_, 'c> {
     }
 }
 
-/// Divides each long block. LLVM takes quadratic time over one, and a piece holds whole blocks.
+/// Divides each long block. LLVM takes quadratic time over one, and a part holds whole blocks.
 pub(crate) fn shorten_blocks<'c>(unit: &Unit<'c>, function: FunctionValue<'c>) {
     let builder = unit.context.create_builder();
     let blocks = function.get_basic_blocks();

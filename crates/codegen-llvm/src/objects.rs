@@ -1,6 +1,9 @@
-//! Where the parts of the runtime's lists and tables lie, and whether a program's values fit the
-//! target. The layout of values themselves is [`ambit_mir::layout`].
+//! Where the parts of the runtime's lists, tables and numbers lie, and whether a program's values
+//! fit the target. The layout of values themselves is [`ambit_mir::layout`].
 
+use std::sync::LazyLock;
+
+use ambit_interval::Interval;
 use ambit_mir::layout::Layout;
 use ambit_mir::{Program, Record, Ty};
 use rustc_hash::FxHashSet;
@@ -12,6 +15,12 @@ pub(crate) const LIST_COUNT: i64 = -16;
 pub(crate) const LIST_CAPACITY: i64 = -8;
 /// Where the key lies in a table's entry, after the hash.
 pub(crate) const ENTRY_KEY: u64 = 8;
+
+/// Where `size` lies in an `AmbitNumber`.
+pub(crate) const NUMBER_SIZE: u64 = 12;
+
+/// The values that a tagged word holds by itself.
+pub(crate) static SMALL: LazyLock<Interval> = LazyLock::new(|| Interval::signed(63));
 
 /// The members of `AmbitTable` that generated code reads, by position after the count.
 #[derive(Clone, Copy)]
@@ -25,6 +34,11 @@ impl TableField {
     pub fn offset(self, address_bytes: u64) -> u64 {
         8 + self as u64 * address_bytes
     }
+}
+
+/// How the runtime hashes and compares a key: `AMBIT_KEY_BYTES`, `_INT` or `_TEXT`.
+pub(crate) fn key_kind(key: &Ty) -> u64 {
+    if *key == Ty::Text { 2 } else { key.is_tagged().into() }
 }
 
 /// Where the value lies in an entry of a table with this key.

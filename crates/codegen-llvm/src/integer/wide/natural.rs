@@ -5,7 +5,8 @@ use inkwell::IntPredicate;
 use inkwell::values::InstructionOpcode as Opcode;
 
 use super::{Wide, largest};
-use crate::emit::{Region, Val};
+use crate::builder::AliasClass;
+use crate::handles::Val;
 use crate::integer::{Num, Pattern, REGISTER_BITS, width_of};
 use crate::target::Architecture;
 
@@ -76,7 +77,7 @@ impl<'c> Wide<'_, '_, 'c> {
             true => self.register(self.join(limbs, own_width)),
             false => self.written_limbs(own_width, |out, _| {
                 for (at, &limb) in (0..own_width / 8).step_by(8).zip(limbs) {
-                    self.store(self.offset(out, at), limb, Region::Any);
+                    self.store(self.offset(out, at), limb, AliasClass::Any);
                 }
             }),
         };

@@ -3,7 +3,7 @@
 //! LLVM would divide these bit by bit, and knows neither squaring nor the two carry chains of
 //! `adx`. Every value here carries the largest number that it can be, so that only the limbs and
 //! the correction steps that its range needs are emitted. No operand is negative. Each function
-//! gives `None` past the size from which a routine of the runtime is the better choice.
+//! gives `None` past the size from which a function of the runtime is the better choice.
 
 mod constant;
 mod divide;

@@ -1,4 +1,7 @@
 //! Division by one limb that is known only at run time.
+//!
+//! This is short division, from the top limb down: each step divides `rest:limb` by the divisor,
+//! which gives a limb of the quotient and the next `rest`.
 
 use ambit_mir::Odds;
 use inkwell::IntPredicate;

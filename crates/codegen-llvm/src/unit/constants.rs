@@ -9,19 +9,17 @@ use inkwell::module::Linkage;
 use inkwell::values::{BasicValue, GlobalValue};
 use rustc_hash::FxHashMap;
 
-use crate::emit::Val;
-use crate::integer::SMALL;
-use crate::layout::{self, ENTRY_KEY, LIST_COUNT};
-use crate::memory::key_kind;
-use crate::routines::C;
-use crate::unit::Unit;
+use super::Unit;
+use crate::handles::Val;
+use crate::objects::{self, ENTRY_KEY, LIST_COUNT, SMALL, key_kind};
+use crate::runtime::CType;
 
 /// A run of zeros that is this long is not spelt out.
 const LONG_RUN: u64 = 64;
 
 /// The constants that have been written, so that each is written once.
 #[derive(Default)]
-pub(crate) struct Globals<'c> {
+pub(super) struct Globals<'c> {
     strings: RefCell<FxHashMap<String, Val<'c>>>,
     limbs: RefCell<FxHashMap<(Number, u32), Val<'c>>>,
     numbers: RefCell<FxHashMap<Number, Val<'c>>>,
@@ -104,13 +102,13 @@ impl<'c> Unit<'c> {
 
     /// An `AmbitTable` that the runtime indexes at its first search.
     fn table(&self, entries: &[(Constant, Constant)], key_ty: &Ty, value_ty: &Ty) -> Val<'c> {
-        let entry_size = layout::entry_size(&self.layout, key_ty, value_ty);
+        let entry_size = objects::entry_size(&self.layout, key_ty, value_ty);
         let mut rows = Image::new(self);
         for (key, value) in entries {
             let start = rows.length;
             rows.integer(&Number::ONE, ENTRY_KEY);
             rows.value(key, key_ty);
-            rows.pad_to(start + layout::entry_value(&self.layout, key_ty));
+            rows.pad_to(start + objects::entry_value(&self.layout, key_ty));
             rows.value(value, value_ty);
             rows.pad_to(start + entry_size);
         }
@@ -149,7 +147,7 @@ impl<'c> Unit<'c> {
     }
 
     fn constant_offset(&self, base: Val<'c>, bytes: u64) -> Val<'c> {
-        let bytes = self.c_type(C::Size).into_int_type().const_int(bytes, false);
+        let bytes = self.c_type(CType::Size).into_int_type().const_int(bytes, false);
         // SAFETY: one index suits a pointer to bytes.
         unsafe { base.into_pointer_value().const_in_bounds_gep(self.int_type(8), &[bytes]) }.into()
     }

@@ -1,5 +1,8 @@
 //! One LLVM module, and what its functions share.
 
+mod calls;
+mod constants;
+
 use std::cell::RefCell;
 use std::num::NonZeroU32;
 
@@ -13,31 +16,30 @@ use inkwell::llvm_sys::core::LLVMContextSetDiscardValueNames;
 use inkwell::module::{Linkage, Module};
 use inkwell::types::{BasicMetadataTypeEnum, BasicType, FunctionType, IntType};
 use inkwell::values::FunctionValue;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::abi::Direction;
-use crate::data::Globals;
-use crate::debug::DebugInfo;
-use crate::emit::{Type, Val};
 use crate::glue::Glue;
+use crate::handles::{Type, Val};
 
-use crate::routines::{C, Effects, Routine};
+use crate::runtime::{CType, Effects, RuntimeFunction};
 use crate::target::{Architecture, Target};
 use crate::{Emit, Error, Options, Sources};
+use calls::Calls;
+use constants::Globals;
+pub(crate) use constants::{is_zero, length_of};
 
 pub(crate) struct Unit<'c> {
-    /// Before the module, which it must not outlive.
-    pub debug: Option<DebugInfo<'c>>,
     pub module: Module<'c>,
     pub context: &'c Context,
     pub target: &'c Target,
     pub program: &'c Program,
     pub sources: &'c dyn Sources,
     pub layout: Layout<'c>,
-    pub globals: Globals<'c>,
+    pub has_debug_info: bool,
+    pub calls: Calls<'c>,
     pub glue: RefCell<FxHashMap<Glue, FunctionValue<'c>>>,
-    callees: RefCell<FxHashMap<FunctionValue<'c>, Vec<FunctionValue<'c>>>>,
-    trapping: RefCell<FxHashSet<FunctionValue<'c>>>,
+    globals: Globals<'c>,
 }
 
 /// LLVM's `memory` attribute has two bits, read and write, for each kind of location.
@@ -66,7 +68,7 @@ impl<'c> Unit<'c> {
         module.set_data_layout(&data.get_data_layout());
         let word_alignment = data.get_abi_alignment(&context.i64_type()).into();
         Self {
-            debug: options.debug_info.then(|| DebugInfo::new(&module, options, sources)),
+            has_debug_info: options.debug_info,
             module,
             context,
             target,
@@ -78,15 +80,11 @@ impl<'c> Unit<'c> {
             ),
             globals: Globals::default(),
             glue: RefCell::default(),
-            callees: RefCell::default(),
-            trapping: RefCell::default(),
+            calls: Calls::default(),
         }
     }
 
-    pub fn finish(&self) -> Result<(), Error> {
-        if let Some(debug) = &self.debug {
-            debug.finish();
-        }
+    pub fn verify(&self) -> Result<(), Error> {
         self.module.verify().map_err(|message| Error::Internal(message.to_string()))
     }
 
@@ -104,17 +102,17 @@ impl<'c> Unit<'c> {
     }
 
     pub fn float_type(&self, float: FloatTy) -> Type<'c> {
-        self.c_type(if float == FloatTy::F32 { C::F32 } else { C::F64 })
+        self.c_type(if float == FloatTy::F32 { CType::F32 } else { CType::F64 })
     }
 
-    pub fn c_type(&self, ty: C) -> Type<'c> {
+    pub fn c_type(&self, ty: CType) -> Type<'c> {
         match ty {
-            C::I32 | C::U32 => self.int_type(32).into(),
-            C::I64 => self.int_type(64).into(),
-            C::Size => self.int_type(self.address_bits()).into(),
-            C::Ptr => self.context.ptr_type(AddressSpace::default()).into(),
-            C::F32 => self.context.f32_type().into(),
-            C::F64 => self.context.f64_type().into(),
+            CType::I32 | CType::U32 => self.int_type(32).into(),
+            CType::I64 => self.int_type(64).into(),
+            CType::Size => self.int_type(self.address_bits()).into(),
+            CType::Ptr => self.context.ptr_type(AddressSpace::default()).into(),
+            CType::F32 => self.context.f32_type().into(),
+            CType::F64 => self.context.f64_type().into(),
         }
     }
 
@@ -157,32 +155,32 @@ impl<'c> Unit<'c> {
         function
     }
 
-    pub fn routine(&self, routine: &Routine) -> FunctionValue<'c> {
-        if let Some(function) = self.module.get_function(routine.name) {
+    pub fn runtime_function(&self, callee: &RuntimeFunction) -> FunctionValue<'c> {
+        if let Some(function) = self.module.get_function(callee.name) {
             return function;
         }
-        let params: Vec<Type> = routine.params.iter().map(|&ty| self.c_type(ty)).collect();
-        let result = routine.result.map(|ty| self.c_type(ty));
+        let params: Vec<Type> = callee.params.iter().map(|&ty| self.c_type(ty)).collect();
+        let result = callee.result.map(|ty| self.c_type(ty));
         let ty = self.function_type(&params, result.as_slice());
-        let function = self.module.add_function(routine.name, ty, None);
-        self.describe(function, routine);
-        let params = (0..).zip(routine.params).map(|(index, &ty)| (AttributeLoc::Param(index), ty));
-        for (place, ty) in params.chain(routine.result.map(|ty| (AttributeLoc::Return, ty))) {
+        let function = self.module.add_function(callee.name, ty, None);
+        self.describe(function, callee);
+        let params = (0..).zip(callee.params).map(|(index, &ty)| (AttributeLoc::Param(index), ty));
+        for (place, ty) in params.chain(callee.result.map(|ty| (AttributeLoc::Return, ty))) {
             let direction =
                 if place == AttributeLoc::Return { Direction::FromC } else { Direction::ToC };
-            if let Some(extension) = self.extension(direction, self.c_type(ty), ty == C::I32) {
+            if let Some(extension) = self.extension(direction, self.c_type(ty), ty == CType::I32) {
                 function.add_attribute(place, extension);
             }
         }
-        if routine.effects.may_trap() {
-            self.note_trapping(function);
+        if callee.effects.may_trap() {
+            self.calls.note_trapping(function);
         }
         function
     }
 
-    fn describe(&self, function: FunctionValue<'c>, routine: &Routine) {
+    fn describe(&self, function: FunctionValue<'c>, callee: &RuntimeFunction) {
         use memory::*;
-        let (touches, marks): (Option<u64>, &[&str]) = match routine.effects {
+        let (touches, marks): (Option<u64>, &[&str]) = match callee.effects {
             Effects::Pure => (Some(0), &["willreturn"]),
             Effects::ReadsArguments => (Some(READS_ARGUMENTS), &["willreturn"]),
             Effects::ChangesArguments => (Some(CHANGES_ARGUMENTS), &["willreturn"]),
@@ -195,12 +193,12 @@ impl<'c> Unit<'c> {
         };
         self.mark(function, &["nounwind"]);
         self.mark(function, marks);
-        if routine.effects == Effects::Allocates {
+        if callee.effects == Effects::Allocates {
             function.add_attribute(AttributeLoc::Return, self.attribute("noalias", 0));
         }
         let Some(touches) = touches else { return };
         function.add_attribute(AttributeLoc::Function, self.attribute("memory", touches));
-        for (index, _) in (0..).zip(routine.params).filter(|(_, ty)| **ty == C::Ptr) {
+        for (index, _) in (0..).zip(callee.params).filter(|(_, ty)| **ty == CType::Ptr) {
             function.add_attribute(AttributeLoc::Param(index), self.attribute("captures", 0));
         }
     }
@@ -214,7 +212,7 @@ impl<'c> Unit<'c> {
 
     /// For a function that C calls, and that returns an `int32_t`.
     pub fn return_status_to_c(&self, function: FunctionValue<'c>) {
-        if let Some(extension) = self.extension(Direction::ToC, self.c_type(C::I32), true) {
+        if let Some(extension) = self.extension(Direction::ToC, self.c_type(CType::I32), true) {
             function.add_attribute(AttributeLoc::Return, extension);
         }
     }
@@ -234,28 +232,5 @@ impl<'c> Unit<'c> {
             let attribute = self.context.create_string_attribute(key, value);
             function.add_attribute(AttributeLoc::Function, attribute);
         }
-    }
-
-    pub fn note_call(&self, caller: FunctionValue<'c>, callee: FunctionValue<'c>) {
-        self.callees.borrow_mut().entry(caller).or_default().push(callee);
-    }
-
-    pub fn note_trapping(&self, function: FunctionValue<'c>) {
-        self.trapping.borrow_mut().insert(function);
-    }
-
-    /// Whether a call of a finished function can jump out at a trap, allocate or reach the host.
-    pub fn may_trap(&self, function: FunctionValue<'c>) -> bool {
-        let (callees, trapping) = (self.callees.borrow(), self.trapping.borrow());
-        let mut seen = FxHashSet::default();
-        let mut pending = vec![function];
-        while let Some(function) = pending.pop() {
-            if trapping.contains(&function) {
-                return true;
-            }
-            let direct = callees.get(&function).into_iter().flatten();
-            pending.extend(direct.filter(|&&callee| seen.insert(callee)));
-        }
-        false
     }
 }

@@ -1,11 +1,20 @@
-//! Schoolbook products, one row at a time.
+//! Schoolbook products, one row at a time: Knuth, "The Art of Computer Programming", volume 2,
+//! section 4.3.1, algorithm M.
+//!
+//! ```text
+//! [a0 a1] * [b0 b1]    =>    sum = [a0 a1] * b0;  sum[1..] += [a0 a1] * b1
+//! ```
+//!
+//! A *column* holds the products `a[i] * b[j]` with one `i + j`. Columns above the result's width are
+//! left out, and so are those too low to matter to an estimate.
 
 use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::Wide;
 use super::natural::{Limb, Natural, count_for};
-use crate::emit::{NoWrap, Val};
+use crate::builder::NoWrap;
+use crate::handles::Val;
 
 /// In a shorter row there are too few carries for a second chain to pay.
 const SHORTEST_ADX_ROW: usize = 3;
@@ -99,7 +108,8 @@ impl<'c> Wide<'_, '_, 'c> {
     /// The low and the high limb.
     fn limb_product(&self, a: Limb<'c>, b: Limb<'c>) -> [Limb<'c>; 2] {
         let product = self.mul(self.resize(a, 128, false), self.resize(b, 128, false));
-        let halves = self.split(self.promise(product, NoWrap { signed: false, unsigned: true }), 2);
+        let halves =
+            self.split(self.without_wrap(product, NoWrap { signed: false, unsigned: true }), 2);
         [halves[0], halves[1]]
     }
 }

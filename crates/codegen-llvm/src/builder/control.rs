@@ -2,30 +2,28 @@
 
 use ambit_mir::Odds;
 use inkwell::IntPredicate;
-use inkwell::basic_block::BasicBlock;
 use inkwell::llvm_sys::core::{LLVMMDNodeInContext2, LLVMMetadataAsValue, LLVMValueAsMetadata};
 use inkwell::llvm_sys::debuginfo::{LLVMMetadataReplaceAllUsesWith, LLVMTemporaryMDNode};
 use inkwell::values::{AsValueRef, MetadataValue, PhiValue};
 
-use super::{Emitter, Type, Val, built};
-
-pub(crate) type Label<'c> = BasicBlock<'c>;
+use super::Builder;
+use crate::handles::{Label, Type, Val, built};
 
 /// How much more often the likely side of a branch is taken; the same as `__builtin_expect`.
 const LIKELY_WEIGHT: u32 = 2000;
 
-impl<'c> Emitter<'_, 'c> {
+impl<'c> Builder<'_, 'c> {
     pub fn label(&self) -> Label<'c> {
         self.unit.context.append_basic_block(self.function, "")
     }
 
     /// Goes on writing at the end of this block.
     pub fn enter(&self, label: Label<'c>) {
-        self.builder.position_at_end(label);
+        self.raw.position_at_end(label);
     }
 
     pub fn here(&self) -> Label<'c> {
-        self.builder.get_insert_block().expect("the builder is in a block")
+        self.raw.get_insert_block().expect("the builder is in a block")
     }
 
     /// A new block that comes right after the current one, so that code stays in order.
@@ -33,8 +31,16 @@ impl<'c> Emitter<'_, 'c> {
         self.unit.context.insert_basic_block_after(self.here(), "")
     }
 
+    /// Puts a block after all that has been written, so that a part of a split function holds code that runs together.
+    pub fn put_last(&self, label: Label<'c>) {
+        let last = self.function.get_last_basic_block().expect("the label is a block");
+        if last != label {
+            label.move_after(last).expect("both are in the function");
+        }
+    }
+
     pub fn jump(&self, to: Label<'c>) {
-        built(self.builder.build_unconditional_branch(to));
+        built(self.raw.build_unconditional_branch(to));
     }
 
     /// Jumps back to the header of a loop that is not to be unrolled or vectorised.
@@ -42,13 +48,13 @@ impl<'c> Emitter<'_, 'c> {
         self.repeat_with_hint(header, "llvm.loop.disable_nonforced", None);
     }
 
-    /// Jumps back to the header of a loop that is to have so many steps in a row.
-    pub fn repeat_unrolled(&self, header: Label<'c>, steps: u32) {
-        self.repeat_with_hint(header, "llvm.loop.unroll.count", Some(self.int(32, steps)));
+    /// Jumps back to the header of a loop that is to be unrolled so many times.
+    pub fn repeat_unrolled(&self, header: Label<'c>, count: u32) {
+        self.repeat_with_hint(header, "llvm.loop.unroll.count", Some(self.int(32, count)));
     }
 
     fn repeat_with_hint(&self, header: Label<'c>, name: &str, value: Option<Val<'c>>) {
-        let jump = built(self.builder.build_unconditional_branch(header));
+        let jump = built(self.raw.build_unconditional_branch(header));
         let context = self.unit.context;
         let name = [context.metadata_string(name).into()].into_iter();
         let hint = context.metadata_node(&Vec::from_iter(name.chain(value.map(Into::into))));
@@ -66,7 +72,7 @@ impl<'c> Emitter<'_, 'c> {
 
     pub fn branch(&self, condition: Val<'c>, odds: Odds, then: Label<'c>, otherwise: Label<'c>) {
         let condition = condition.into_int_value();
-        let branch = built(self.builder.build_conditional_branch(condition, then, otherwise));
+        let branch = built(self.raw.build_conditional_branch(condition, then, otherwise));
         let [yes, no] = match odds {
             Odds::Unknown => return,
             Odds::Likely => [LIKELY_WEIGHT, 1],
@@ -80,11 +86,11 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     pub fn unreachable(&self) {
-        built(self.builder.build_unreachable());
+        built(self.raw.build_unreachable());
     }
 
     pub fn phi(&self, ty: Type<'c>) -> PhiValue<'c> {
-        built(self.builder.build_phi(ty, ""))
+        built(self.raw.build_phi(ty, ""))
     }
 
     /// Goes on if the condition holds, which it nearly always does.

@@ -6,10 +6,12 @@ use ambit_mir::{Arith, Odds};
 use inkwell::values::InstructionOpcode as Opcode;
 
 use super::FEW_LIMBS;
-use crate::emit::{Emitter, NoWrap, Val};
+use crate::builder::NoWrap;
+use crate::emit::Emitter;
+use crate::handles::Val;
+use crate::integer::wide::{Wide, folding_point, largest};
 use crate::integer::{Num, Part, width_of};
-use crate::routines;
-use crate::wide::{Wide, folding_point, largest};
+use crate::runtime;
 
 /// By a longer divisor, GMP's inner loops are quicker than those of the runtime.
 const WIDEST_FEW_DIVISOR: u32 = 576;
@@ -65,28 +67,31 @@ impl<'c> Emitter<'_, 'c> {
             return [Some(q), remainder.then_some(r)];
         }
         let is_few = a.width() <= 2 * FEW_LIMBS * 64 && b.width() <= WIDEST_FEW_DIVISOR;
-        let routine = match (is_few, self.unit.target.has_adx()) {
-            (true, true) => routines::LIMBS_DIVIDE_FEW_MULX,
-            (true, false) => routines::LIMBS_DIVIDE_FEW,
-            (false, _) => routines::LIMBS_DIVIDE,
+        let callee = match (is_few, self.unit.target.has_adx()) {
+            (true, true) => runtime::LIMBS_DIVIDE_FEW_MULX,
+            (true, false) => runtime::LIMBS_DIVIDE_FEW,
+            (false, _) => runtime::LIMBS_DIVIDE,
         };
         // A quotient is as long as the dividend, and a remainder as the divisor.
         let results = [(quotient, a), (remainder, b)].map(|(is_wanted, model)| {
             is_wanted.then(|| (self.limb_space(model.width().max(64)), model))
         });
-        let places: [Val; 2] = results.map(|result| result.map_or(self.null(), |(place, _)| place));
-        self.run(routine, &[places, self.as_limbs(a), self.as_limbs(b)].concat());
-        results.map(|result| result.map(|(place, model)| self.read_like(place, model)))
+        let addresses: [Val; 2] =
+            results.map(|result| result.map_or(self.null(), |(address, _)| address));
+        self.call_runtime(callee, &[addresses, self.as_limbs(a), self.as_limbs(b)].concat());
+        results.map(|result| result.map(|(address, model)| self.read_like(address, model)))
     }
 
-    /// Writes the quotient at the given place, which may be that of the dividend.
+    /// Writes the quotient at the given address, which may be that of the dividend.
     pub fn divide_by_word(&self, quotient: Val<'c>, a: &Num<'c>, b: &Num<'c>) -> [Num<'c>; 2] {
+        // The reciprocal of Möller and Granlund, "Improved division by invariant integers" (2011).
+        // The runtime computes it where it is given as 0.
         let inverse = b.constant().and_then(Number::to_u64).map_or(0, |divisor| {
             (u128::MAX / u128::from(divisor << divisor.leading_zeros())) as u64
         });
         let [limbs, count] = self.as_limbs(a);
         let args = [quotient, limbs, count, self.low_bits(b, 64).value, self.word(inverse)];
-        let remainder = self.unsigned(self.ask(routines::LIMBS_DIVIDE_WORD, &args));
+        let remainder = self.unsigned(self.runtime_result(runtime::LIMBS_DIVIDE_WORD, &args));
         [self.read_like(quotient, a), remainder]
     }
 
