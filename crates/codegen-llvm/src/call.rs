@@ -33,6 +33,8 @@ pub(crate) struct Functions<'c>(FxHashMap<&'c FnRef, Declaration<'c>>);
 pub(crate) struct Declaration<'c> {
     pub mir: &'c Function,
     pub signature: Signature,
+    /// Of the blocks that can be reached.
+    pub block_count: usize,
     /// The form that jumps out at a trap.
     pub jumping: FunctionValue<'c>,
     /// In a library, some functions have a second form, which returns from a trap.
@@ -207,7 +209,8 @@ impl<'c> Functions<'c> {
         let declared = unit.program.functions.iter().map(|(name, mir)| {
             let signature = Signature::new(unit, mir);
             let jumping = signature.declare(unit, mir, OnTrap::Jump);
-            (name, Declaration { mir, signature, jumping, returning: None })
+            let block_count = reverse_postorder(mir).len();
+            (name, Declaration { mir, signature, block_count, jumping, returning: None })
         });
         Self(declared.collect())
     }

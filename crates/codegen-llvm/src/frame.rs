@@ -19,6 +19,8 @@ const LARGEST_SLOT: u64 = 64 << 10;
 /// Once a frame has this many bytes, only small slots are added to it.
 const LARGEST_FRAME: u64 = 160 << 10;
 const SMALL_SLOT: u64 = 256;
+/// So much stack is taken for granted on a host's thread. More is tested for before it is used.
+pub(crate) const UNTESTED_STACK: u64 = 8 << 10;
 /// The heap slots of recursive functions stand for stack, and overflow past this many bytes.
 const MOST_COUNTED_BYTES: u64 = 2 << 30;
 
@@ -158,8 +160,8 @@ impl<'u, 'c> Frame<'u, 'c> {
         Some(before)
     }
 
-    /// Traps if the stack is nearly used up.
-    pub fn check_stack(&self) {
+    /// Traps if the stack is nearly used up, or would be with `margin` bytes more.
+    pub fn check_stack(&self, margin: Option<Val<'c>>) {
         const LIMIT: &str = "ambit_stack_limit";
         let (module, size) = (&self.unit.module, self.unit.c_type(CType::Size));
         let limit = module.get_global(LIMIT).unwrap_or_else(|| {
@@ -168,6 +170,7 @@ impl<'u, 'c> Frame<'u, 'c> {
             limit
         });
         let limit = self.load(size, limit.as_basic_value_enum(), AliasClass::StackLimit);
+        let limit = margin.map_or(limit, |margin| self.add(limit, margin));
         let top = self.intrinsic_over("llvm.stacksave", &[self.unit.c_type(CType::Ptr)], &[])[0];
         self.overflow_unless(self.icmp(IntPredicate::UGE, self.address_of(top), limit));
     }
@@ -210,6 +213,12 @@ impl<'u, 'c> Frame<'u, 'c> {
             built(self.entry.build_unconditional_branch(self.start));
             (std::mem::take(&mut state.exits), std::mem::take(&mut state.heap_slots))
         };
+        let bytes = self.state.borrow().bytes;
+        self.unit.calls.note_frame(self.function, bytes);
+        if bytes > UNTESTED_STACK && self.unit.runs_on_host_stack() {
+            // Inlined, its frame would be taken before the caller has tested the stack.
+            self.unit.mark(self.function, &["noinline"]);
+        }
         let exits = if join && exits.len() > 1 { vec![self.join_exits(&exits)] } else { exits };
         for Exit { label, results, location } in exits {
             self.enter(label);

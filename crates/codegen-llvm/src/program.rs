@@ -2,17 +2,23 @@
 
 use ambit_mir::analysis::call_graph::CallGraph;
 use ambit_mir::analysis::cfg::Cfg;
+use inkwell::module::Linkage;
+use inkwell::values::{BasicValue, FunctionValue, GlobalValue};
 
 use crate::body::Body;
+use crate::builder::AliasClass;
 use crate::call::{Declaration, Functions};
 use crate::debug::DebugInfo;
 use crate::emit::{self, CodeSize, OnTrap};
+use crate::frame::UNTESTED_STACK;
 use crate::huge;
+use crate::runtime::CType;
 use crate::unit::Unit;
 
 pub(crate) fn define_all<'c>(unit: &Unit<'c>, debug: Option<&DebugInfo<'c>>) -> Functions<'c> {
     let mut functions = Functions::declare(unit);
     let calls = CallGraph::new(unit.program);
+    let mut margins = Vec::new();
     for (name, mir) in &unit.program.functions {
         let (function, cfg) = (functions[name].jumping, Cfg::new(mir));
         if calls.always_recurses(name, mir, &cfg) {
@@ -23,7 +29,13 @@ pub(crate) fn define_all<'c>(unit: &Unit<'c>, debug: Option<&DebugInfo<'c>>) -> 
             let mut body = Body::new(emitter, &functions, &functions[name], &cfg, debug);
             // A native program has a guard page instead.
             if calls.is_recursive(name) && (unit.is_library() || unit.target.is_wasm()) {
-                emitter.frame.check_stack();
+                let margin = unit.runs_on_host_stack().then(|| {
+                    let size = unit.c_type(CType::Size);
+                    let margin = unit.module.add_global(size, None, "amb.stack.margin");
+                    margins.push((function, margin));
+                    emitter.load(size, margin.as_basic_value_enum(), AliasClass::StackLimit)
+                });
+                emitter.frame.check_stack(margin);
             }
             // A library's threads and traps would upset the count.
             if calls.is_recursive(name) && !unit.is_library() {
@@ -32,10 +44,23 @@ pub(crate) fn define_all<'c>(unit: &Unit<'c>, debug: Option<&DebugInfo<'c>>) -> 
             body.translate();
         });
     }
+    settle_margins(unit, &margins);
     if unit.is_library() {
         define_returning(unit, &mut functions, &calls, debug);
     }
     functions
+}
+
+/// A recursive function needs room for the frames of its callees, which are known only once all
+/// functions are written. So it reads their size from a constant that gets its value here.
+fn settle_margins<'c>(unit: &Unit<'c>, margins: &[(FunctionValue<'c>, GlobalValue<'c>)]) {
+    let functions = Vec::from_iter(margins.iter().map(|&(function, _)| function));
+    for ((_, margin), bytes) in margins.iter().zip(unit.calls.stack_below(&functions)) {
+        let bytes = if bytes > UNTESTED_STACK { bytes } else { 0 };
+        margin.set_initializer(&unit.int(unit.address_bits(), bytes));
+        margin.set_constant(true);
+        margin.set_linkage(Linkage::Private);
+    }
 }
 
 /// Adds the forms that return from a trap. Each export takes them if they are enough for it, and

@@ -30,7 +30,7 @@ pub(crate) enum Effects {
     Pure,
     ReadsArguments,
     ChangesArguments,
-    /// Stores its argument in the runtime's own state.
+    /// May change the runtime's own state, and keep its argument there.
     Keeps,
     /// Adds its arguments to a trap's line.
     Reports,
@@ -133,6 +133,7 @@ runtime_functions! {
         STACK_OVERFLOW = stack_overflow(), Ends;
 
         CALL = call(Ptr, Ptr) -> I32, Any;
+        STACK_ROOM = stack_room() -> Size, Keeps;
         REPORT = report(Ptr), Reports;
         REPORT1 = report1(Ptr, I64, I64), Reports;
         REPORT2 = report2(Ptr, I64, I64, I64, I64), Reports;

@@ -3,7 +3,7 @@
 use ambit_mir::analysis::cfg::Cfg;
 use ambit_mir::{Block, Function, Op};
 
-use crate::call::Inlining;
+use crate::call::{Declaration, Inlining};
 
 /// A function with more calls than this would grow huge if it took in all of its callees.
 const MANY_CALLS: usize = 64;
@@ -21,8 +21,8 @@ impl InliningPolicy {
         Self { has_many_calls: calls.count() > MANY_CALLS }
     }
 
-    pub fn for_call(&self, cfg: &Cfg, block: Block, callee: &Function) -> Inlining {
-        let pays = cfg.loop_of(block).is_some() || callee.blocks.len() <= FEW_BLOCKS;
+    pub fn for_call(&self, cfg: &Cfg, block: Block, callee: &Declaration) -> Inlining {
+        let pays = cfg.loop_of(block).is_some() || callee.block_count <= FEW_BLOCKS;
         if pays || !self.has_many_calls { Inlining::Allowed } else { Inlining::Never }
     }
 }

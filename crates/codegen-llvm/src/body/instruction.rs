@@ -225,7 +225,7 @@ impl<'c> Body<'_, '_, 'c> {
         let locations = callee.call(
             self,
             |index| self.operand(inst.args[index]),
-            self.inlining.for_call(self.cfg, self.block, callee.mir),
+            self.inlining.for_call(self.cfg, self.block, callee),
             |index| self.memory_for(inst.results[index], &outputs[index].ty),
         );
         for ((&result, location), output) in inst.results.iter().zip(&locations).zip(outputs) {

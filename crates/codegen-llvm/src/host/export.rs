@@ -7,7 +7,7 @@
 
 use ambit_mir::{Export, Foreign, ForeignParam, Odds, Passing, Record, TrapKind, Ty};
 use inkwell::IntPredicate;
-use inkwell::values::BasicValue;
+use inkwell::values::{BasicValue, FunctionValue};
 
 use super::crossing::Crossing;
 use super::inlining;
@@ -15,6 +15,7 @@ use crate::abi::Direction;
 use crate::builder::AliasClass;
 use crate::call::{Declaration, Functions};
 use crate::emit::{self, CodeSize, Emitter, OnTrap};
+use crate::frame::UNTESTED_STACK;
 use crate::handles::{Type, Val};
 use crate::huge;
 use crate::integer::Num;
@@ -24,6 +25,8 @@ use crate::unit::Unit;
 
 /// The room that each of C's arguments has on its way to the body.
 const ARGUMENT_BYTES: u64 = 8;
+/// Stack for what is not counted in a frame's slots: saved registers, and the runtime's functions.
+const STACK_SLACK: u64 = 16 << 10;
 
 pub(super) fn define_library<'c>(
     unit: &Unit<'c>,
@@ -68,35 +71,46 @@ fn define_export<'c>(unit: &Unit<'c>, signature: &'c Foreign, callee: &Declarati
         wrapper.add_attribute(place, extension);
     }
     huge::define(unit, wrapper, OnTrap::Jump, callee.wrapper_size(), |emitter| {
-        Call::new(emitter, signature, callee, emitter.params()).check_arguments();
-        emitter.frame.ret(&[match unit.calls.may_trap(body) {
-            true => call_guarded(emitter, signature, callee),
-            false => emitter.call(body, &emitter.params())[0],
-        }]);
+        let call = Call::new(emitter, signature, callee, emitter.params());
+        call.check_arguments();
+        let status = if unit.calls.may_trap(body) {
+            let guarded = define_guarded(unit, signature, callee, &types);
+            call.check_stack(guarded);
+            call_guarded(emitter, guarded)
+        } else {
+            call.check_stack(body);
+            emitter.call(body, &emitter.params())[0]
+        };
+        emitter.frame.ret(&[status]);
     });
     signature.name.to_string()
 }
 
-/// Passes the wrapper's arguments through `ambit_call`, to a body that a trap may jump out of.
-fn call_guarded<'c>(
-    wrapper: &Emitter<'_, 'c>,
+/// A body that a trap may jump out of. It takes the address of C's arguments, which have these types.
+fn define_guarded<'c>(
+    unit: &Unit<'c>,
     signature: &'c Foreign,
     callee: &Declaration<'c>,
-) -> Val<'c> {
-    let (unit, arguments) = (wrapper.unit, wrapper.params());
+    types: &[Type<'c>],
+) -> FunctionValue<'c> {
     let body = unit.internal_function(
         &format!("{}.guarded", signature.name),
         unit.function_type(&[unit.c_type(CType::Ptr)], &[unit.c_type(CType::I32)]),
     );
     unit.return_status_to_c(body);
     huge::define(unit, body, OnTrap::Jump, callee.wrapper_size(), |emitter| {
-        let raw = (0..).zip(&arguments).map(|(index, argument)| {
+        let raw = (0..).zip(types).map(|(index, &ty)| {
             let address = emitter.offset(emitter.params()[0], index * ARGUMENT_BYTES);
-            emitter.load(argument.get_type(), address, AliasClass::Any)
+            emitter.load(ty, address, AliasClass::Any)
         });
         Call::new(emitter, signature, callee, raw.collect()).run();
     });
+    body
+}
 
+/// Passes the wrapper's arguments through `ambit_call`.
+fn call_guarded<'c>(wrapper: &Emitter<'_, 'c>, body: FunctionValue<'c>) -> Val<'c> {
+    let arguments = wrapper.params();
     let all = wrapper.frame.slot(arguments.len() as u64 * ARGUMENT_BYTES);
     for (index, &argument) in (0..).zip(&arguments) {
         wrapper.store(wrapper.offset(all, index * ARGUMENT_BYTES), argument, AliasClass::Any);
@@ -166,6 +180,25 @@ impl<'e, 'u, 'c> Call<'e, 'u, 'c> {
         for (param, raw) in &self.arguments {
             self.check_ranges(param, raw);
         }
+    }
+
+    /// Fails at once if the body's frames are large, and the calling thread has no room for them.
+    fn check_stack(&self, body: FunctionValue<'c>) {
+        let (e, calls) = (self.emitter, &self.emitter.unit.calls);
+        let needed = calls.frame_bytes(body) + calls.stack_below(&[body])[0];
+        if needed <= UNTESTED_STACK || !e.unit.runs_on_host_stack() {
+            return;
+        }
+        let room = e.runtime_result(runtime::STACK_ROOM, &[]);
+        e.ensure(e.icmp(IntPredicate::UGE, room, e.size(needed + STACK_SLACK)), || {
+            let message = format!(
+                "{}: stack overflow: the call needs {} KiB of the thread's stack",
+                self.signature.name,
+                (needed + STACK_SLACK).div_ceil(1024)
+            );
+            e.call_runtime(runtime::SET_ERROR, &[e.unit.c_string(&message)]);
+            e.return_failure();
+        });
     }
 
     /// Checks that the argument's memory can exist.

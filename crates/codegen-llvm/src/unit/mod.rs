@@ -92,6 +92,11 @@ impl<'c> Unit<'c> {
         matches!(self.program.entry, Entry::Library(_))
     }
 
+    /// Whether the code runs on a thread of a native host, whose stack may be small.
+    pub fn runs_on_host_stack(&self) -> bool {
+        self.is_library() && !self.target.is_wasm()
+    }
+
     pub fn int_type(&self, width: u32) -> IntType<'c> {
         let width = NonZeroU32::new(width).expect("an integer has a bit");
         self.context.custom_width_int_type(width).expect("the width is within LLVM's limit")

@@ -5,6 +5,7 @@ mod abi;
 #[expect(dead_code, reason = "the tests of the command use the rest")]
 mod sandbox;
 mod splitting;
+mod stack;
 mod transformations;
 mod wide_structs;
 
