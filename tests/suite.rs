@@ -1,4 +1,4 @@
-//! Runs the files in this folder, the manual's examples and the kernels; see `docs/testing.md`.
+//! Runs the files in this folder, the manual's examples and the kernels; see `docs/internals/testing.md`.
 
 use std::path::Path;
 use std::process::ExitCode;
