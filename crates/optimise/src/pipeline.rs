@@ -11,19 +11,26 @@ use ambit_mir::{
 use ambit_range_analysis::Mode;
 
 use self::Run::{OnFunction, OnProgram};
-use self::When::{Always, FromLevel, WithoutInlining};
+use self::When::{Always, FromLevel, OptimisingOrAuditing, WithoutInlining};
 use crate::loops::Cache;
 use crate::passes::load_hoisting::Loads;
 use crate::passes::{
     base_cases, if_conversion, induction_variables, inlining, load_hoisting, loop_versioning,
     reassociation, scalar_promotion, store_forwarding, strip_mining, unboxing, unused_functions,
 };
-use crate::ranges::Ranges;
+use crate::ranges::{Ranges, remove_checks_proved_by_callers};
 use crate::{Options, machine};
 
 /// In the order in which they run.
 pub const PASSES: &[Pass] = &[
     Pass::new("simplify", Always, OnProgram(prepare)),
+    Pass::new(
+        "call-proofs",
+        OptimisingOrAuditing,
+        OnProgram(|program, _, options| {
+            remove_checks_proved_by_callers(program, options.keep_checks)
+        }),
+    ),
     Pass::new("inlining", FromLevel(1), OnProgram(inline_and_apply_ranges)),
     Pass::new("ranges", WithoutInlining, OnProgram(apply_ranges)),
     Pass::new("argument-ranges", FromLevel(1), OnProgram(apply_argument_ranges)),
@@ -77,6 +84,8 @@ enum When {
     Always,
     /// At this level and above, unless every check is kept.
     FromLevel(u8),
+    /// From level 1 on, and wherever every check is kept, so that its proofs are tested.
+    OptimisingOrAuditing,
     /// Exactly when `FromLevel(1)` does not hold.
     WithoutInlining,
 }
@@ -138,6 +147,7 @@ impl When {
         match self {
             Always => true,
             FromLevel(level) => options.level >= level && !options.keep_checks,
+            OptimisingOrAuditing => options.level >= 1 || options.keep_checks,
             WithoutInlining => !FromLevel(1).holds(options),
         }
     }

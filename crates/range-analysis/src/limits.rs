@@ -243,6 +243,9 @@ pub(crate) const INLINED_IN_ENTRY: usize = 12_000;
 pub(crate) const INLINED_PER_INSTRUCTION: usize = 16;
 /// The same for any other function. What it cannot discharge, its callers try again.
 pub(crate) const INLINED_IN_HELPER: usize = 1500;
+/// The largest inlined code that is analysed thoroughly for an entry that is not `proven`. Every
+/// build pays for that.
+pub(crate) const THOROUGH_SIZE_UNLESS_PROVEN: usize = 600;
 /// Levels of calls through which each function tries an obligation. Further up only entries do,
 /// which keeps a long chain linear.
 pub(crate) const HANDED_ON_LEVELS: usize = 8;
@@ -267,5 +270,14 @@ pub(crate) const THOROUGH_FACTOR: usize = 4;
 pub(crate) const THOROUGH_BUDGET: Budget = Budget { steps: 40_000, atoms: 20, depth: 8 };
 /// Versions followed backwards from a check that can lie far behind the loop.
 pub(crate) const THOROUGH_EARLIER_VERSIONS: u32 = 96;
+/// Facts that are carried into a merge or a loop, for each of its parameters. Each costs a question
+/// for every way in.
+pub(crate) const CARRIED_PER_PARAMETER: usize = 8;
+/// Terms of such a fact. Longer ones are seldom the rule that a variable keeps.
+pub(crate) const CARRIED_TERMS: usize = 4;
+/// Open checks in and after a loop whose demands are proposed under the branches before them.
+pub(crate) const GUARDED_CHECKS: usize = 8;
+/// The nearest of those branches.
+pub(crate) const GUARDING_BRANCHES: usize = 6;
 /// Values that a variable may have for conditions to be tried value by value.
 pub(crate) const MODE_VALUES: usize = 16;

@@ -35,14 +35,16 @@ use crate::analysis::analyse_some;
 use crate::{Analysis, Effort, Limit, Requirement, Summary, apply, branch_condition, limits};
 
 /// The ways to discharge obligations, from the cheapest on. Each takes what those before it left.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Attempt {
     /// Inlines only the callees that owe something, which keeps the questions small.
     Narrow,
     /// Inlines every callee, as a body says more than its summary, and splits structs into columns.
     Wide,
-    /// Also adds the other ghosts and the postconditions of recursions, and analyses thoroughly.
+    /// Also finds the postconditions of recursions, and analyses thoroughly.
     Thorough,
+    /// Also adds the ghosts for pairs of fields and for totals, which crowd out other facts.
+    Related,
 }
 
 /// A function with callees inlined, and where each of its checks and calls came from.
@@ -122,7 +124,7 @@ impl Expansion {
     ) -> Self {
         let expansion = Self {
             function: Function::new(function.name.clone(), function.origin),
-            is_new: attempt == Attempt::Thorough,
+            is_new: attempt >= Attempt::Thorough,
             attempt,
             is_over_budget: false,
             copies: Vec::new(),
@@ -163,13 +165,21 @@ impl Expansion {
         }
     }
 
+    pub fn size(&self) -> usize {
+        size(&self.function)
+    }
+
     fn add_ghosts(&mut self, functions: &dyn Functions) {
         let relevant = match self.attempt {
             Attempt::Narrow => return,
-            Attempt::Wide => Vec::new(),
-            Attempt::Thorough => self.owed_operands(),
+            Attempt::Wide | Attempt::Thorough => Vec::new(),
+            Attempt::Related => self.owed_operands(),
         };
-        self.is_new |= ghosts::add(&mut self.function, functions, &relevant);
+        let added = ghosts::add(&mut self.function, functions, &relevant);
+        self.is_new = match self.attempt {
+            Attempt::Related => added.has_relations,
+            _ => self.is_new || added.has_columns,
+        };
         simplify(&mut self.function);
     }
 
@@ -209,7 +219,7 @@ impl Expansion {
             return before.clone();
         }
         let effort =
-            if self.attempt == Attempt::Thorough { Effort::Thorough } else { Effort::Full };
+            if self.attempt >= Attempt::Thorough { Effort::Thorough } else { Effort::Full };
         let analysis = self.analyse(effort, functions);
 
         let frame = |copy: &BodyCopy| Frame {
@@ -283,7 +293,7 @@ pub(super) fn branch_either_way(b: &mut Builder) -> (Block, Block) {
     b.branch(unknown, Odds::Unknown)
 }
 
-fn stop_at_returns(function: &mut Function) {
+pub(super) fn stop_at_returns(function: &mut Function) {
     for block in function.blocks.values_mut() {
         if let Terminator::Return(_) = block.end {
             block.end = Terminator::Unreachable;
@@ -384,6 +394,11 @@ impl Expander<'_> {
         };
         // Until something better is found, the call owes all that the callee does.
         self.expansion.calls[site].target = owed.as_ref().map(|_| Target::Function(callee.clone()));
+        if owed.as_ref().is_some_and(|owed| owed.obligations.is_too_costly())
+            && !self.expansion.function.is_proven
+        {
+            return;
+        }
         let Some(body) = self.callees.functions.body(&callee) else { return };
         let is_recursive = self.callees.functions.is_recursive(&callee);
         if let Some(active) =

@@ -13,6 +13,7 @@
 mod copies;
 mod expansion;
 mod ghosts;
+mod needs;
 mod obligations;
 mod recursion;
 mod threading;
@@ -70,26 +71,7 @@ pub fn find_obligations(
         own_component: own.collect(),
         ..Callees::assuming(functions, FxHashMap::default())
     };
-    let discharged = |(member, obligations): (&Member, Obligations)| {
-        let is_cheap = !is_recursive
-            && obligations.size <= limits::INLINED_IN_HELPER
-            && obligations.depth <= limits::HANDED_ON_LEVELS;
-        match functions.is_entry(member.name) {
-            true => callees.discharge(
-                member,
-                obligations,
-                &[Attempt::Narrow, Attempt::Wide, Attempt::Thorough],
-                entry_budget(member.function),
-            ),
-            false if is_cheap => callees.discharge(
-                member,
-                obligations,
-                &[Attempt::Narrow, Attempt::Wide],
-                limits::INLINED_IN_HELPER,
-            ),
-            false => obligations,
-        }
-    };
+    let discharged = |(member, obligations)| callees.discharge(member, obligations, is_recursive);
     members.iter().zip(initial).map(discharged).collect()
 }
 
@@ -124,7 +106,7 @@ impl<'a> Callees<'a> {
 
     fn summary(&self, name: &FnRef, attempt: Attempt) -> Option<Arc<Summary>> {
         let is_known = self.is_in_induction || self.inductive.borrow().contains_key(name);
-        if !is_known && attempt == Attempt::Thorough && self.functions.is_recursive(name) {
+        if !is_known && attempt >= Attempt::Thorough && self.functions.is_recursive(name) {
             let found = recursion::inductive_summaries(name, self.functions);
             let plain = || {
                 FxHashMap::from_iter(self.functions.summary(name).map(|own| (name.clone(), own)))
@@ -134,18 +116,40 @@ impl<'a> Callees<'a> {
         self.inductive.borrow().get(name).cloned().or_else(|| self.functions.summary(name))
     }
 
+    /// An entry gets every attempt, as far as it is worth the time. Any other function gets the cheap
+    /// ones, which keep the proofs close to the code that they are about.
     fn discharge(
         &self,
         member: &Member,
         mut obligations: Obligations,
-        attempts: &[Attempt],
-        budget: usize,
+        is_recursive: bool,
     ) -> Obligations {
-        for &attempt in attempts {
-            if !obligations.is_empty() {
-                obligations = Expansion::new(self, member.function, &obligations, attempt, budget)
-                    .discharge(&obligations, self.functions);
+        let function = member.function;
+        let is_small = obligations.size <= limits::INLINED_IN_HELPER
+            && obligations.depth <= limits::HANDED_ON_LEVELS;
+        let (last, budget) = match self.functions.is_entry(member.name) {
+            true => (Attempt::Related, entry_budget(function)),
+            false if is_small && !is_recursive => (Attempt::Wide, limits::INLINED_IN_HELPER),
+            false => return obligations,
+        };
+        if obligations.size > budget {
+            obligations = needs::discharge(self, function, obligations);
+        }
+        for attempt in [Attempt::Narrow, Attempt::Wide, Attempt::Thorough, Attempt::Related] {
+            if attempt > last
+                || obligations.is_empty()
+                || obligations.is_too_costly() && !function.is_proven
+            {
+                break;
             }
+            let expansion = Expansion::new(self, function, &obligations, attempt, budget);
+            if attempt >= Attempt::Thorough
+                && !function.is_proven
+                && expansion.size() > limits::THOROUGH_SIZE_UNLESS_PROVEN
+            {
+                break;
+            }
+            obligations = expansion.discharge(&obligations, self.functions);
         }
         obligations
     }

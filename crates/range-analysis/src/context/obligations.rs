@@ -49,6 +49,12 @@ impl Obligations {
         self.frames.is_empty()
     }
 
+    /// Whether an attempt at them has used up its steps. Each caller would spend as many again, so
+    /// only a `proven` one tries.
+    pub(super) fn is_too_costly(&self) -> bool {
+        self.limits_hit.contains(&Limit::FunctionSteps)
+    }
+
     /// Before anything is discharged: the member's open checks, and all that its callees owe.
     pub(super) fn initial(
         member: &Member,

@@ -6,6 +6,8 @@
 use ambit_interval::{Interval, Number};
 use ambit_mir::{Arith, Binary, Block, Op, Point};
 
+use smallvec::SmallVec;
+
 use super::Inference;
 use super::{Loop, Variable};
 use crate::Effort;
@@ -28,6 +30,10 @@ pub(super) struct Candidate {
 pub(super) struct Candidates(Vec<Candidate>);
 
 impl Candidates {
+    pub fn into_vec(self) -> Vec<Candidate> {
+        self.0
+    }
+
     /// Proposes the constraint, with each of the `near` numbers added to its bound.
     pub fn add(&mut self, constraint: Linear, near: &[i32], is_guard: bool) {
         let constraint = constraint.tightened();
@@ -45,6 +51,16 @@ impl Candidates {
     }
 }
 
+/// The constraints of a fact, or of the sides of one such as `a != b`.
+pub(super) fn stated_by(fact: &Fact) -> SmallVec<[Linear; 2]> {
+    match fact {
+        Fact::Either(cases) if cases.iter().all(|case| case.len() == 1) => {
+            cases.iter().flatten().flat_map(Fact::constraints).collect()
+        }
+        fact => fact.constraints(),
+    }
+}
+
 impl Inference<'_, '_> {
     /// `outer` has the candidates of the loop around this one.
     pub(super) fn candidates(
@@ -59,7 +75,7 @@ impl Inference<'_, '_> {
         self.propose_from_assignments(lp, &mut candidates);
         self.propose_from_outer(lp, outer, &mut candidates);
         for sum in self.conserved_sums(lp) {
-            if let Some(start) = self.after_edge(lp, &sum, lp.preheader) {
+            if let Some(start) = self.after_edge(lp.header, &sum, lp.preheader) {
                 candidates.add(&sum - &start, &[0], false);
             }
         }
@@ -108,13 +124,9 @@ impl Inference<'_, '_> {
         for (block, fact) in stated {
             let is_guard = cfg.contains(lp.id, block)
                 && lp.latches.iter().any(|&latch| cfg.dominates(block, latch));
-            let constraints = match &fact {
-                Fact::Either(cases) if cases.iter().all(|case| case.len() == 1) => {
-                    cases.iter().flatten().flat_map(Fact::constraints).collect()
-                }
-                fact => fact.constraints(),
-            };
-            for constraint in constraints {
+            let constraints = stated_by(&fact);
+            let undivided = constraints.iter().filter_map(|own| self.without_quotient(own));
+            for constraint in undivided.collect::<Vec<_>>().into_iter().chain(constraints) {
                 let constraint =
                     self.seen_from_header(lp, &constraint, &mut { limits::EARLIER_VERSIONS });
                 let varies =
@@ -125,6 +137,18 @@ impl Inference<'_, '_> {
             }
         }
         found
+    }
+
+    /// For a thorough analysis, `a - b / 8 >= 0` as `8 * a - b >= 0`, which a loop can keep.
+    fn without_quotient(&self, constraint: &Linear) -> Option<Linear> {
+        let mut terms = constraint.terms().iter().filter(|_| self.effort == Effort::Thorough);
+        terms.find_map(|(atom, factor)| {
+            let Term::Quotient(dividend, divisor) = self.facts.terms.term(*atom) else {
+                return None;
+            };
+            let rest = constraint.add_multiple(&(*atom).into(), &-factor);
+            Some(rest.times(divisor).add_multiple(dividend, factor))
+        })
     }
 
     /// A flag such as `found` tends to make one of the other candidates strict.

@@ -1,4 +1,4 @@
-//! What a sum of a header's atoms becomes along the edges to that header.
+//! What a sum of a block's parameters becomes along the edges to that block.
 
 use ambit_mir::{Block, Op, Point, Value};
 
@@ -11,12 +11,12 @@ use crate::solver::{Linear, LowerBound, Term};
 use crate::structure::Quantity;
 
 impl Inference<'_, '_> {
-    /// The sum once control has come from `from`.
-    pub(super) fn after_edge(&mut self, lp: &Loop, sum: &Linear, from: Block) -> Option<Linear> {
+    /// The sum once control has come to the block from `from`.
+    pub(super) fn after_edge(&mut self, block: Block, sum: &Linear, from: Block) -> Option<Linear> {
         let structure = self.structure;
         let mut own = Vec::new();
         let mut note = |leaf: &Term| {
-            if let (&Term::Quantity(quantity), true) = (leaf, self.is_own_leaf(lp, leaf)) {
+            if let (&Term::Quantity(quantity), true) = (leaf, self.is_own_leaf(block, leaf)) {
                 own.push(quantity);
             }
             true
@@ -31,12 +31,13 @@ impl Inference<'_, '_> {
             .into_iter()
             .map(|own| (Term::Quantity(own), self.facts.form(passed(own))))
             .collect();
-        let iterations = if from == lp.preheader {
-            Linear::default()
-        } else {
-            Linear::from(lp.iterations).plus(1)
-        };
-        given.push((Term::Iterations(lp.id), iterations));
+        if let Some(id) = structure.cfg.loop_with_header(block) {
+            let iterations = match structure.cfg.contains(id, from) {
+                true => Linear::from(self.facts.iterations(id)).plus(1),
+                false => Linear::default(),
+            };
+            given.push((Term::Iterations(id), iterations));
+        }
         self.facts.terms.rebuild(sum, None, &mut |_, atom, term| {
             Some(
                 given
@@ -56,7 +57,7 @@ impl Inference<'_, '_> {
         goal: Goal,
     ) -> LowerBound {
         let lower = |least: LowerBound, &latch: &Block| {
-            self.lowest_after(lp, next, now, latch, goal.up_to(&least)).min(least)
+            self.lowest_after(lp.header, next, now, latch, goal.up_to(&least)).min(least)
         };
         lp.latches.iter().fold(LowerBound::Impossible, lower)
     }
@@ -65,24 +66,27 @@ impl Inference<'_, '_> {
     /// it is taken store by store; as cases, a few `if`s would give too many.
     pub(super) fn lowest_after(
         &mut self,
-        lp: &Loop,
+        block: Block,
         next: &Linear,
         now: &Linear,
         from: Block,
         goal: Goal,
     ) -> LowerBound {
         let end = self.structure.end(from);
-        let ceiling = lp.variables.iter().find_map(|variable| {
-            let factor = next.factor(variable.atom).filter(|factor| factor.is_negative())?;
-            let Quantity::Elements(_) = variable.quantity else { return None };
-            Some((variable.atom, factor, self.stores(self.structure.passed(from, variable.index))?))
+        let ceiling = next.terms().iter().find_map(|(atom, factor)| {
+            let leaf = self.facts.terms.term(*atom);
+            let &Term::Quantity(Quantity::Elements(param)) = leaf else { return None };
+            let falls = factor.is_negative() && self.is_own_leaf(block, leaf);
+            let given =
+                falls.then(|| self.structure.passed(from, self.structure.parameter_of(param).1))?;
+            Some((*atom, factor, self.stores(given)?))
         });
         let Some((atom, factor, stores)) = ceiling else {
-            let Some(next) = self.after_edge(lp, next, from) else { return LowerBound::Unknown };
+            let Some(next) = self.after_edge(block, next, from) else { return LowerBound::Unknown };
             return self.solver.lowest(self.facts, &(&next + now), end, goal);
         };
         let rest = next.add_multiple(&atom.into(), &-factor);
-        let Some(rest) = self.after_edge(lp, &rest, from).map(|rest| &rest + now) else {
+        let Some(rest) = self.after_edge(block, &rest, from).map(|rest| &rest + now) else {
             return LowerBound::Unknown;
         };
         stores.into_iter().fold(LowerBound::Impossible, |least, (stored, point)| {

@@ -4,12 +4,14 @@
 //! |---|---|---|
 //! | What an iteration adds | `sum <= 255 * iterations` | `rates` |
 //! | Candidates that are inductive | `lo <= hi`, `written <= read` | `candidates`, `paths`, `templates`, `induction` |
+//! | Facts on the ways into a merge | `at <= len` after `if at < len { at += 1 }` | `merges` |
 //! | A loop that visits every element | `xs[k] < limit` for each `k` | `validation`, `extremes` |
 
 mod candidates;
 mod edges;
 mod extremes;
 mod induction;
+mod merges;
 mod narrowing;
 mod paths;
 mod rates;
@@ -36,7 +38,7 @@ use crate::structure::{Quantity, Structure};
 /// What has been shown of a function's loops.
 #[derive(Default)]
 pub(crate) struct LoopFacts {
-    /// Each with the header at which it holds.
+    /// Each with the header at which it holds, or in a thorough analysis the merge.
     pub invariants: IndexSet<(Block, Linear), FxBuildHasher>,
     /// Ranges that the interval analysis has not been told yet.
     pub narrowed: Vec<(Quantity, Interval)>,
@@ -81,9 +83,9 @@ impl Variable {
 }
 
 impl Loop {
-    /// Where its header is in the order of the blocks.
-    pub fn position(&self, cfg: &Cfg) -> usize {
-        cfg.position(self.header)
+    /// Where it lies in the order of the blocks.
+    pub fn positions(&self, cfg: &Cfg) -> std::ops::Range<usize> {
+        cfg.loops[self.id].positions.clone()
     }
 
     pub fn holds(&self, inner: &Self, cfg: &Cfg) -> bool {
@@ -178,22 +180,17 @@ impl<'a> Inference<'_, 'a> {
             .map(|last| last.plus(1))
     }
 
-    fn is_own_leaf(&self, lp: &Loop, term: &Term) -> bool {
-        match *term {
-            Term::Quantity(quantity) => {
-                self.structure.header_of(quantity.value()).is_some_and(|(id, _)| id == lp.id)
-            }
-            Term::Iterations(id) => id == lp.id,
-            _ => false,
-        }
+    /// Whether the leaf gets its value on entry to the block.
+    fn is_own_leaf(&self, block: Block, term: &Term) -> bool {
+        self.facts.definition_point(term) == Some(Point::start(block))
     }
 
-    /// States a fact at the header. It also joins the definitions of the loop's own atoms, so that a
+    /// States a fact at a block's start. It also joins the definitions of the block's own atoms, so that a
     /// question which reaches one of them through a merge finds it.
-    fn state_at_header(&mut self, lp: &Loop, fact: Fact) -> Option<FactId> {
-        let id = self.facts.state(fact, Point::start(lp.header))?;
+    fn state_at_start(&mut self, block: Block, fact: Fact) -> Option<FactId> {
+        let id = self.facts.state(fact, Point::start(block))?;
         for atom in self.facts.index.atoms_of(id).to_vec() {
-            if self.is_own_leaf(lp, self.facts.terms.term(atom)) {
+            if self.is_own_leaf(block, self.facts.terms.term(atom)) {
                 self.facts.definitions(atom).push(id);
             }
         }
@@ -203,7 +200,7 @@ impl<'a> Inference<'_, 'a> {
     /// Records a constraint that has been shown to hold at the header.
     fn establish(&mut self, lp: &Loop, constraint: Linear) {
         if constraint.is_small() && self.found.invariants.insert((lp.header, constraint.clone())) {
-            self.state_at_header(lp, Fact::Constraint(constraint));
+            self.state_at_start(lp.header, Fact::Constraint(constraint));
         }
     }
 }

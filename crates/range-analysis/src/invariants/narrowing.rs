@@ -50,7 +50,8 @@ impl Inference<'_, '_> {
     fn bound_above(&mut self, lp: &Loop, sum: &Linear, known: Option<Number>) -> Option<Number> {
         let known = known.map_or(LowerBound::Unknown, LowerBound::At);
         let goal = Goal { useful: known.clone(), ..Goal::BEST };
-        let first = self.lowest_after(lp, sum, &Linear::default(), lp.preheader, goal.clone());
+        let first =
+            self.lowest_after(lp.header, sum, &Linear::default(), lp.preheader, goal.clone());
         if first <= known {
             return None;
         }

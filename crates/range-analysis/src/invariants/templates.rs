@@ -4,14 +4,16 @@
 //! |---|---|
 //! | A variable stays within what some open check compares with | every `links[k] < nodes.len` |
 //! | A variable stays on one side of another, or of its start | `tokens <= capacity` |
-//! | A condition holds while a variable that is only set to constants has some value | `state == 2` implies `got < need` |
+//! | What a check demands holds once a branch before it is taken | `count > 0` implies `lowest <= highest` |
+//! | A condition holds while a variable with few values has one of them | `state == 2` implies `got < need` |
 
 use ambit_interval::Interval;
 use ambit_mir::{Point, Test};
 
-use super::candidates::Candidates;
+use super::candidates::{Candidates, stated_by};
 use super::{Inference, Loop, Variable};
 use crate::check::Requirement;
+use crate::facts::Fact;
 use crate::limits;
 use crate::solver::Linear;
 use crate::structure::Quantity;
@@ -40,6 +42,7 @@ impl Inference<'_, '_> {
                 candidates.add(limit - &own, &[0, 1], false);
             }
         }
+        self.propose_guarded_demands(lp, open, candidates);
         let modes: Vec<&Variable> =
             lp.variables.iter().filter(|own| self.is_mode(lp, own)).collect();
         for (block, constraint, _) in self.conditions_at_header(lp) {
@@ -53,6 +56,52 @@ impl Inference<'_, '_> {
                 }
             }
         }
+    }
+
+    fn propose_guarded_demands(&mut self, lp: &Loop, open: &[Point], candidates: &mut Candidates) {
+        let structure = self.structure;
+        for &point in open.iter().take(limits::GUARDED_CHECKS) {
+            let Some((test, tested)) =
+                Requirement::at(structure.function, point).and_then(|own| own.test)
+            else {
+                continue;
+            };
+            let demands = self.facts.open_demands(&test, tested, point);
+            let demands = self
+                .varying(lp, demands.iter().flat_map(|(_, demand)| stated_by(demand)).collect());
+            let above =
+                std::iter::successors(Some(point.block), |&below| structure.cfg.dominator(below));
+            let branches = above
+                .filter_map(|block| structure.condition(block))
+                .take(limits::GUARDING_BRANCHES);
+            let conditions: Vec<Fact> = branches
+                .flat_map(|(condition, truth)| self.facts.meaning(condition, truth))
+                .collect();
+            for guard in self.varying(lp, conditions.iter().flat_map(stated_by).collect()) {
+                for demand in demands.iter().filter(|demand| demand.terms() != guard.terms()) {
+                    candidates.add(self.facts.terms.max(demand, &guard.denied()), &[0], false);
+                }
+            }
+        }
+    }
+
+    /// The sum with the header's version of each variable, whatever constants were added on the way.
+    fn renamed_to_header(&mut self, lp: &Loop, sum: &Linear) -> Linear {
+        let seen = self.seen_from_header(lp, sum, &mut { limits::THOROUGH_EARLIER_VERSIONS });
+        seen.without_constant().plus(&sum.constant)
+    }
+
+    /// Those of the constraints that the loop can make true or false, as seen from its header.
+    fn varying(&mut self, lp: &Loop, constraints: Vec<Linear>) -> Vec<Linear> {
+        let seen = constraints.iter().map(|own| self.renamed_to_header(lp, own));
+        let mut seen: Vec<Linear> = seen.collect();
+        let terms = &self.facts.terms;
+        seen.retain(|own| {
+            lp.variables.iter().any(|variable| own.factor(variable.atom).is_some())
+                && !terms.is_evident(own)
+                && !terms.is_evident(&own.denied())
+        });
+        seen
     }
 
     /// What the open checks compare their operands with, such as lengths, as seen from the header.
@@ -74,8 +123,7 @@ impl Inference<'_, '_> {
                 }
                 _ => continue,
             };
-            let seen =
-                self.seen_from_header(lp, &limit, &mut { limits::THOROUGH_EARLIER_VERSIONS });
+            let seen = self.renamed_to_header(lp, &limit);
             if (seen.as_constant().is_none() || limit.as_constant().is_some())
                 && !found.contains(&seen)
             {

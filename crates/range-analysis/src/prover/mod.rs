@@ -119,15 +119,24 @@ impl<'a> Prover<'a> {
         let loops = self.inference().relevant_loops(&relevance);
         let (cfg, nests) = (&structure.cfg, nests(structure, &loops));
         let first_check = |checks: &[Check], nest: &[Loop]| {
-            checks.partition_point(|check| cfg.position(check.point.block) < nest[0].position(cfg))
+            checks.partition_point(|check| {
+                cfg.position(check.point.block) < nest[0].positions(cfg).start
+            })
         };
         let mut progressed = false;
         self.loops.growths.clear();
+        let mut passed = 0;
         // In the order of the code, so that each question finds what it needs close by.
         for (at, nest) in nests.iter().enumerate() {
-            let start = first_check(checks, nest);
+            let (start, positions) = (first_check(checks, nest), nest[0].positions(cfg));
+            self.inference().find_merge_facts(&cfg.order[passed..positions.start], &relevance);
+            passed = positions.end;
             let end = nests.get(at + 1).map_or(checks.len(), |next| first_check(checks, next));
             progressed |= self.study_nest(nest, &relevance, &mut checks[start..], end - start);
+        }
+        self.inference().find_merge_facts(&cfg.order[passed..], &relevance);
+        if has_open(checks) {
+            self.inference().find_element_facts(&cfg.order, &relevance);
         }
         relevance.operands.iter().for_each(|&operand| self.inference().narrow_value(operand));
         self.rerun_intervals(checks);
@@ -152,8 +161,11 @@ impl<'a> Prover<'a> {
         let known = self.loops.invariants.len();
         if relevance.returns_from_loops || has_open(checks) {
             let open = checks.iter().filter(|check| check.verdict != Verdict::Proved);
-            self.inference()
-                .find_invariants(nest, &open.map(|check| check.point).collect::<Vec<_>>());
+            self.inference().find_invariants(
+                nest,
+                &open.map(|check| check.point).collect::<Vec<_>>(),
+                relevance,
+            );
         }
         let progressed = self.loops.invariants.len() > known;
         if progressed {

@@ -53,6 +53,12 @@ struct Ghosts<'a> {
     inserted: FxHashMap<Point, Vec<Inst>>,
 }
 
+/// Which kinds of ghost a function has been given.
+pub(super) struct Added {
+    pub has_columns: bool,
+    pub has_relations: bool,
+}
+
 /// Whether the function reads a field of an element, or from a table.
 pub(super) fn may_apply(function: &Function) -> bool {
     let mut reads =
@@ -61,8 +67,8 @@ pub(super) fn may_apply(function: &Function) -> bool {
 }
 
 /// Adds a column for each field that is read. If there are `relevant` values, it also adds the pairs
-/// and totals that can bear on them. Tells whether it added any ghost.
-pub(super) fn add(function: &mut Function, functions: &dyn Functions, relevant: &[Value]) -> bool {
+/// and totals that can bear on them.
+pub(super) fn add(function: &mut Function, functions: &dyn Functions, relevant: &[Value]) -> Added {
     let cfg = &Cfg::new(function);
     let definitions = &Definitions::new(function, cfg);
     let mut b = Builder::new(function.clone());
@@ -76,8 +82,9 @@ pub(super) fn add(function: &mut Function, functions: &dyn Functions, relevant: 
         ghosts.define(*collection, &ghost.clone(), value);
         next += 1;
     }
+    let has_relations = ghosts.values.keys().any(|(_, ghost)| !matches!(ghost, Ghost::Column(_)));
     *function = ghosts.finish();
-    next > 0
+    Added { has_columns: next > 0, has_relations }
 }
 
 impl<'a> Ghosts<'a> {
@@ -189,6 +196,7 @@ impl<'a> Ghosts<'a> {
             known.extend((!known.contains(&read.path)).then_some(read.path));
         }
         let updated = self.updated_in_place();
+        let mut paired = FxHashSet::default();
         for (point, read, result) in reads {
             let Some(related) = fields.get(&element(&read)).filter(|own| own.contains(&read.path))
             else {
@@ -207,7 +215,9 @@ impl<'a> Ghosts<'a> {
                     Ghost::Pair(Arith::Sub, b.clone(), a.clone()),
                     Ghost::Pair(Arith::Add, a, b),
                 ] {
-                    self.assume_pair(read.root, index, pair);
+                    if paired.insert((point.block, read.root, index, pair.clone())) {
+                        self.assume_pair(read.root, index, pair);
+                    }
                 }
             }
             if updated.contains(&(element(&read), read.path)) {
@@ -217,13 +227,13 @@ impl<'a> Ghosts<'a> {
         }
     }
 
-    /// The kinds of element, with the path to a field, that are overwritten just after being read.
+    /// The kinds of element, with the path to a field, that are read and overwritten at one index.
     fn updated_in_place(&self) -> FxHashSet<(Option<&'a Ty>, &'a [Step])> {
         let function = self.original;
         let place = |access: Access<'a>| {
             let operands: Vec<_> =
                 access.operands.iter().map(|&own| self.definitions.uncast(function, own)).collect();
-            (access.root, access.path, operands)
+            (function.ty(access.root).element(), access.path, operands)
         };
         let read: FxHashSet<_> = self.loads().map(|(_, read, _)| place(read)).collect();
         let insts = self.cfg.order.iter().flat_map(|&block: &Block| &function.blocks[block].insts);
