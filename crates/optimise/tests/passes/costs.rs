@@ -1,26 +1,22 @@
-//! What is left in the loops that a function is expected to run.
-//!
-//! That the transformed programs give the right results is tested in `tests/optimise`.
+//! What all the passes together leave in the loops that a function is expected to run.
 
-use ambit_hir::Database;
-use ambit_lower::{Detail, Root};
-use ambit_mir::analysis::cfg::{Cfg, LoopId};
-use ambit_mir::{
-    Arith, Block, BlockData, Function, Mode, Odds, Op, Program, Terminator, Ty, Value,
-};
-use ambit_optimise::{Options, optimise};
+use ambit_mir::analysis::Analyses;
+use ambit_mir::analysis::cfg::LoopId;
+use ambit_mir::{Arith, BlockData, Function, Mode, Odds, Op, Program, Terminator, Ty, Value};
+
+use crate::{O3, after, f};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Cost {
-    /// A trap or a retreat to slower code.
+    /// A trap or a bailout to slower code.
     Check,
-    /// A branch within one step.
+    /// A branch within one iteration.
     Fork,
     /// An integer that may live on the heap.
     Tagged,
-    /// An integer of several words that goes from one step to the next.
+    /// An integer of several words that goes from one iteration to the next.
     Wide,
-    /// The fetching of a list from a list.
+    /// The load of a list from a list.
     Row,
 }
 
@@ -29,29 +25,17 @@ use Cost::*;
 const ALL: [Cost; 5] = [Check, Fork, Tagged, Wide, Row];
 
 fn optimised(source: &str) -> Program {
-    let mut db = Database::default();
-    let file = db.set_file("test.amb".as_ref(), source);
-    assert_eq!(ambit_types::file_diagnostics(&db, file), []);
-    let mut program = ambit_lower::link(&db, file, Root::Library, Detail::Plain);
-    optimise(
-        &mut program,
-        &Options { level: 3, keep_checks: false, pointer_bits: 64, has_long_vectors: true },
-    );
-    program
+    after("ownership", source, &O3)
 }
 
 /// The costs in each likely innermost loop of the function `f`, and its code.
 fn costs(source: &str) -> (Vec<Vec<Cost>>, String) {
     let program = optimised(source);
-    let function = program.functions.values().find(|function| &*function.name == "f").unwrap();
-    let cfg = Cfg::new(function);
-    let likely = likely_blocks(function, &cfg);
-    let innermost = cfg.loops.iter().map(|(id, _)| id).filter(|&id| {
-        likely.contains(&cfg.loops[id].header)
-            && cfg.loops.values().all(|other| other.parent != Some(id))
-    });
-    let costs = innermost.map(|id| {
-        ALL.into_iter().filter(|&cost| has_cost(function, &cfg, id, &likely, cost)).collect()
+    let function = f(&program);
+    let analyses = Analyses::new(function);
+    let loops = analyses.cfg.loops.iter().filter(|(_, data)| analyses.is_hot(data.header));
+    let costs = loops.filter(|&(id, _)| analyses.cfg.is_innermost(id)).map(|(id, _)| {
+        ALL.into_iter().filter(|&cost| has_cost(function, &analyses, id, cost)).collect()
     });
     (costs.collect(), function.to_string())
 }
@@ -65,25 +49,11 @@ fn check(source: &str, expected: &[Cost]) {
     assert_eq!(ALL.into_iter().filter(has).collect::<Vec<_>>(), expected, "{code}");
 }
 
-fn likely_blocks(function: &Function, cfg: &Cfg) -> Vec<Block> {
-    let mut likely = vec![function.entry];
-    for block in &cfg.order {
-        match function.blocks[*block].end {
-            _ if !likely.contains(block) => {}
-            Terminator::Branch { then, odds: Odds::Likely, .. } => likely.push(then),
-            Terminator::Branch { otherwise, odds: Odds::Unlikely, .. } => likely.push(otherwise),
-            ref end => likely.extend(end.successors()),
-        }
-    }
-    likely
-}
-
-fn has_cost(function: &Function, cfg: &Cfg, id: LoopId, likely: &[Block], cost: Cost) -> bool {
+fn has_cost(function: &Function, analyses: &Analyses, id: LoopId, cost: Cost) -> bool {
+    let cfg = &analyses.cfg;
     let blocks = || {
-        cfg.blocks_of(id)
-            .iter()
-            .filter(|block| likely.contains(block))
-            .map(|&block| &function.blocks[block])
+        let hot = cfg.blocks_of(id).iter().filter(|&&block| analyses.is_hot(block));
+        hot.map(|&block| &function.blocks[block])
     };
     let mut insts = blocks().flat_map(|data| &data.insts);
     let is_wide =
@@ -104,7 +74,7 @@ fn has_cost(function: &Function, cfg: &Cfg, id: LoopId, likely: &[Block], cost: 
         }),
         Wide => function.blocks[cfg.loops[id].header].params.iter().any(is_wide),
         Row => insts.any(|inst| {
-            matches!(inst.op, Op::Get(_)) && matches!(function.ty(inst.results[0]), Ty::List(_))
+            matches!(inst.op, Op::Get(_)) && matches!(function.ty(inst.result()), Ty::List(_))
         }),
     }
 }
@@ -120,7 +90,7 @@ fn a_guard_covers_the_indexes_of_nested_loops() {
 }
 
 #[test]
-fn a_guard_follows_a_second_cursor() {
+fn a_guard_follows_a_second_induction_variable() {
     check(
         "export fn f(from: [u8], to: inout [u8], start: u32) {
             var at = start + 0
@@ -158,19 +128,19 @@ fn a_sum_of_double_words_stays_wide() {
 }
 
 #[test]
-fn a_list_of_int_is_summed_by_block_and_not_behind_a_hopeless_guard() {
+fn a_list_of_int_is_summed_by_strip_and_not_behind_a_hopeless_guard() {
     let program = optimised(
         "fn f(xs: [Int]) -> Int { var sum = 0; for x in xs { sum += x }; sum }
         export fn g(x: Int) -> Int { f(List(Int)(2048, x)) }",
     );
-    let function = program.functions.values().find(|it| &*it.name == "f").unwrap();
+    let function = f(&program);
     let blocks = function.blocks.values();
     let loads = blocks.flat_map(|data| &data.insts).filter(|inst| inst.op == Op::Word);
     assert!(loads.count() >= 16, "{function}");
 }
 
 #[test]
-fn a_sum_in_an_element_is_checked_by_block_unless_its_place_moves() {
+fn a_sum_in_an_element_is_checked_by_strip_unless_its_place_moves() {
     let source = "export fn f(xs: [i64], sums: inout [i64], at: u32) {
         for x in xs { sums[at] += x }
     }";
@@ -190,7 +160,7 @@ fn a_dividend_is_tried_in_32_bits_unless_it_is_a_whole_product() {
 }
 
 #[test]
-fn a_sum_is_checked_by_block() {
+fn a_sum_is_checked_by_strip() {
     check("export fn f(xs: [i64]) -> i64 { var sum: i64 = 0; for x in xs { sum += x }; sum }", &[]);
     check(
         "export fn f(a: [i64], b: [i64]) -> i64 {
@@ -220,14 +190,14 @@ fn the_form_of_a_counting_loop_does_not_matter() {
         "while j > 0 { sum += xs[i]; i += 1; j -= 1 }",
         "while i < j { sum += xs[i]; i += 1; j -= 1 }",
     ] {
-        // The checked loop follows the blocks, to make the test that ends it.
+        // The checked loop follows the strips, to make the test that ends it.
         let (loops, code) = costs(&sum_in(loop_));
         assert!(loops.contains(&vec![]), "{loop_}\n{code}");
     }
 }
 
 #[test]
-fn a_cursor_that_may_miss_its_bound_is_not_counted() {
+fn a_variable_that_may_miss_its_bound_is_not_counted() {
     for loop_ in [
         "while i != j { sum += xs[i]; i += 2 }",
         "i = start; while i != j { sum += xs[i]; i += 1 }",
@@ -237,13 +207,13 @@ fn a_cursor_that_may_miss_its_bound_is_not_counted() {
 }
 
 #[test]
-fn stores_are_checked_by_block() {
+fn stores_are_checked_by_strip() {
     check("export fn f(a: [u8], b: inout [u8]) { for i in 0..<a.len { b[i] = a[i] + 7 } }", &[]);
     check("export fn f(a: [i32], b: inout [i32]) { for i in 0..<a.len { b[i] += a[i] } }", &[]);
 }
 
 #[test]
-fn steps_that_feed_each_other_keep_their_checks() {
+fn iterations_that_feed_each_other_keep_their_checks() {
     check("export fn f(a: inout [i32]) { for i in 1..<a.len { a[i] += a[i - 1] } }", &[Check]);
     check(
         "export fn f(a: [u8]) -> u64 { var n: u64 = 0; for d in a { n = n * 10 + d }; n }",
@@ -285,7 +255,7 @@ fn an_unbounded_loop_runs_in_words() {
 }
 
 #[test]
-fn a_loop_fetches_its_rows_once() {
+fn a_loop_hoists_its_rows_once() {
     check(
         "fn f(grid: inout List(List(u8)), i: u32, n: u32) {
             for j in 0..<n { grid[i][j] = grid[i][j] ^ grid[i + 1][j] }
@@ -302,7 +272,7 @@ fn a_loop_fetches_its_rows_once() {
 /// How many loops of `f` do nothing with what they load but take its minimum and maximum.
 fn scans(source: &str) -> usize {
     let program = optimised(source);
-    let function = program.functions.values().find(|it| &*it.name == "f").unwrap();
+    let function = f(&program);
     let is_scan = |data: &&BlockData| {
         let ops: Vec<&Op> = data.insts.iter().map(|inst| &inst.op).collect();
         matches!(ops[..], [Op::Get(_), Op::Arith(Arith::Min), Op::Arith(Arith::Max), ..])
