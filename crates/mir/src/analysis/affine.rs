@@ -10,7 +10,7 @@ use super::Analyses;
 use super::cfg::LoopId;
 use super::definitions::{constant, is_identity};
 use super::induction::Counter;
-use crate::{Arith, Function, Op, Value};
+use crate::{Arith, Binary, Function, Value};
 
 /// How deep an expression may be. Both operands are visited, so the time is exponential in it.
 const DEEPEST: u32 = 8;
@@ -60,9 +60,9 @@ impl CountedLoop<'_> {
         }
         let inst = self.analyses.inst(self.function, value)?;
         if is_identity(&inst.op) {
-            return self.affine(inst.args[0], depth);
+            return self.affine(inst.subject(), depth);
         }
-        let (&Op::Arith(op), &[a, b]) = (&inst.op, &inst.args[..]) else { return None };
+        let Binary { op, left: a, right: b } = inst.as_arith()?;
         let depth = depth.checked_sub(1)?;
         let (left, right) = (self.affine(a, depth)?, self.affine(b, depth)?);
         let is_invariant = |sum: &Affine| sum.factor(self.counter.variable).is_zero();

@@ -2,7 +2,6 @@
 
 use la_arena::{Arena, ArenaMap, Idx};
 
-pub use super::definitions::Definition;
 use crate::{Block, Function, Value};
 
 pub type LoopId = Idx<Loop>;
@@ -138,22 +137,6 @@ impl Cfg {
             .iter()
             .copied()
             .filter(move |&from| !self.contains(id, from))
-    }
-
-    pub fn definitions(&self, function: &Function) -> ArenaMap<Value, Definition> {
-        let mut definitions = ArenaMap::with_capacity(function.values.len());
-        for &block in &self.order {
-            let data = &function.blocks[block];
-            for (index, &param) in data.params.iter().enumerate() {
-                definitions.insert(param, Definition::Param { block, index });
-            }
-            for (index, inst) in data.insts.iter().enumerate() {
-                for &result in &inst.results {
-                    definitions.insert(result, Definition::Inst { block, index });
-                }
-            }
-        }
-        definitions
     }
 
     /// One pass is enough, because back edges never change a dominator in a reducible graph.

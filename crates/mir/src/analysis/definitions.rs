@@ -38,7 +38,19 @@ pub struct Definitions(ArenaMap<Value, Definition>);
 
 impl Definitions {
     pub fn new(function: &Function, cfg: &Cfg) -> Self {
-        Self(cfg.definitions(function))
+        let mut definitions = ArenaMap::with_capacity(function.values.len());
+        for &block in &cfg.order {
+            let data = &function.blocks[block];
+            for (index, &param) in data.params.iter().enumerate() {
+                definitions.insert(param, Definition::Param { block, index });
+            }
+            for (index, inst) in data.insts.iter().enumerate() {
+                for &result in &inst.results {
+                    definitions.insert(result, Definition::Inst { block, index });
+                }
+            }
+        }
+        Self(definitions)
     }
 
     /// `None` if no reachable block defines the value.
@@ -57,7 +69,7 @@ impl Definitions {
     /// The value that this one is a copy of, through any casts and range checks.
     pub fn uncast(&self, function: &Function, mut value: Value) -> Value {
         while let Some(inst) = self.inst(function, value).filter(|inst| is_identity(&inst.op)) {
-            value = inst.args[0];
+            value = inst.subject();
         }
         value
     }

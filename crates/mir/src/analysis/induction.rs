@@ -15,7 +15,9 @@ use super::Analyses;
 use super::cfg::{Cfg, LoopId};
 use super::definitions::{Definition, Definitions, constant};
 use super::frequency::likely_successors;
-use crate::{Arith, Block, CompareOp, Function, Inst, Op, Terminator, Test, Value};
+use crate::{
+    Arith, Binary, Block, CompareOp, Function, Inst, Op, Operands, Terminator, Test, Value,
+};
 
 /// How many definitions [`Offsets::of`] looks at. It bounds the search, which branches at each merge.
 const LONGEST_CHAIN: u32 = 64;
@@ -84,13 +86,17 @@ impl<S: Fn(Value) -> Value> Offsets<'_, S> {
             };
         }
         let inst = self.definitions.inst(self.function, value)?;
-        let (base, added) = match (&inst.op, &inst.args[..]) {
-            (Op::Arith(Arith::Add), &[a, b]) => match constant(self.function, a) {
-                Some(added) => (b, added.clone()),
-                None => (a, constant(self.function, b)?.clone()),
-            },
-            (Op::Arith(Arith::Sub), &[a, b]) => (a, -constant(self.function, b)?),
-            (Op::Push, &[list, ..]) => (list, Number::ONE),
+        let (base, added) = match inst.view() {
+            Operands::Arith(Binary { op: Arith::Add, left, right }) => {
+                match constant(self.function, left) {
+                    Some(added) => (right, added.clone()),
+                    None => (left, constant(self.function, right)?.clone()),
+                }
+            }
+            Operands::Arith(Binary { op: Arith::Sub, left, right }) => {
+                (left, -constant(self.function, right)?)
+            }
+            Operands::Push { list, .. } => (list, Number::ONE),
             _ => return None,
         };
         let (root, earlier) = self.trace(base, steps, fuel);
@@ -163,10 +169,7 @@ impl ExitTest {
         else {
             return None;
         };
-        let comparison = analyses.inst(function, condition)?;
-        let (&Op::Compare(op), &[left, right]) = (&comparison.op, &comparison.args[..]) else {
-            return None;
-        };
+        let Binary { op, left, right } = analyses.inst(function, condition)?.as_compare()?;
         let (op, stay, leave) = match cfg.contains(id, then) {
             true => (op, then, otherwise),
             false => (op.negated(), otherwise, then),

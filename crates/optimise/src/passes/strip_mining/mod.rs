@@ -2,11 +2,11 @@
 //! strip at once. The loop within a strip has no checks or branches, so LLVM can vectorise it.
 //!
 //! ```text
-//!                             for each strip {
-//!                                 if sum is near the end of i32 { go on in the original loop }
-//! for x in xs {                   var seen = 0; var next = sum
-//!     sum += x          =>        for x in strip { next = wrap(next + x); seen |= wrap(x + 2**19) }
-//! }                               if seen >= 2**20 { go on in the original loop }
+//!                             for each strip of 2**10 {
+//!                                 if sum >= 2**31 { go on in the original loop }
+//! for x in xs {   // u32          var seen = 0; var next = sum
+//!     sum += x          =>        for x in strip { next = wrap(next + x); seen |= x }
+//! }                               if seen >= 2**21 { go on in the original loop }
 //!                                 sum = next
 //!                             }
 //! ```
