@@ -88,7 +88,6 @@ enum When {
     OptimisingOrAuditing,
     /// Exactly when `FromLevel(1)` does not hold.
     WithoutInlining,
-    FromLevel1OrKeepingChecks,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -147,7 +146,6 @@ impl When {
     fn holds(self, options: &Options) -> bool {
         match self {
             Always => true,
-            FromLevel1OrKeepingChecks => options.level > 0 || options.keep_checks,
             FromLevel(level) => options.level >= level && !options.keep_checks,
             OptimisingOrAuditing => options.level >= 1 || options.keep_checks,
             WithoutInlining => !FromLevel(1).holds(options),
@@ -235,10 +233,6 @@ fn prepare(program: &mut Program, _: &mut Ranges, options: &Options) {
         bound_lengths(function, options.pointer_bits);
         simplify(function);
     }
-}
-
-fn apply_call_proofs(program: &mut Program, _: &mut Ranges, options: &Options) {
-    remove_checks_proved_by_callers(program, options.keep_checks);
 }
 
 /// One step, because a callee is only as small as it gets once its own ranges are applied.
