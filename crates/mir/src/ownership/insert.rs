@@ -19,7 +19,8 @@ use crate::{Block, Function, Inst, Op, Origin, Program, Terminator, Ty, Value};
 
 pub(super) fn copies_and_releases(function: &mut Function, cfg: &Cfg, program: &Program) {
     let (lenders, loans) = (Lenders::new(function, cfg), Loans::new(function, cfg, program));
-    let liveness = Liveness::new(function, cfg, |value| lenders.chain(value));
+    // Only owners are followed, as it does not matter where a borrowed value dies.
+    let liveness = Liveness::new(function, cfg, |value| lenders.owners(value));
     let mut inserter = Inserter { function, program, lenders, loans, moved: Aliases::default() };
     for &block in &cfg.order {
         // Whatever the branch before this block needed for its other side ends here.
