@@ -52,25 +52,25 @@ impl Problem {
             self.abstracted.insert("bitwise operations");
             return and.at_most(&low);
         }
-        let both = (0..bits).map(|index| {
-            let (own, other) = (self.bit(narrow, index, bits), self.bit(other, index, bits));
+        let pairs = self.low_bits(narrow, bits).into_iter().zip(self.low_bits(other, bits));
+        let both = pairs.zip(0..).map(|((own, other), index)| {
             all([own, other]).choose(&int(Number::pow2(index)), &int(0))
         });
         all([and.at_most(&low), and.equals(&sum(both))])
     }
 
-    /// Whether a bit is set, of those below `bits`.
-    fn bit(&mut self, a: &Term, index: u32, bits: u32) -> Term {
-        let flag = |this: &mut Self, word: &Term, index: u32| {
-            this.unknown(&format!("{word}.{index}"), &[], "Bool")
-        };
-        let word = self.defined("word", &[a, &int(bits)], |this, word| {
-            let low = this.remainder(a, &int(Number::pow2(bits)));
-            let weights = (0..bits)
-                .map(|index| flag(this, word, index).choose(&int(Number::pow2(index)), &int(0)));
-            vec![word.equals(&low), word.equals(&sum(weights))]
-        });
-        flag(self, &word, index)
+    /// Whether each of the lowest `count` bits is set. They are taken off from the top, which leaves
+    /// the solver nothing to guess.
+    fn low_bits(&mut self, a: &Term, count: u32) -> Vec<Term> {
+        let mut rest = self.remainder(a, &int(Number::pow2(count)));
+        let mut bits = Vec::new();
+        for weight in (0..count).rev().map(|index| int(Number::pow2(index))) {
+            let is_set = weight.at_most(&rest);
+            let lower = is_set.choose(&(&rest - &weight), &rest);
+            rest = self.defined("low_bits", &[&lower], |_, own| vec![own.equals(&lower)]);
+            bits.insert(0, is_set);
+        }
+        bits
     }
 
     /// Each run of ones in the mask keeps what lies between two powers of 2.
@@ -105,7 +105,7 @@ impl Problem {
         match op {
             BitsOp::LeadingZeros => &int(width) - &self.bit_length(&operands[0]),
             BitsOp::CountOnes if width <= SPELLED_BITS => {
-                sum((0..width).map(|index| self.bit(a, index, width).as_bit()))
+                sum(self.low_bits(a, width).iter().map(Term::as_bit))
             }
             BitsOp::CountOnes => {
                 let length = self.bit_length(&operands[0]);

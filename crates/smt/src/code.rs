@@ -8,7 +8,7 @@ use ambit_range_analysis::claims::{Claim, Claims, Expr, Formula, Role, Selector}
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Gives the types of a struct's fields.
-pub type Fields<'a> = &'a dyn Fn(Instance) -> Vec<Ty>;
+pub(crate) type Fields<'a> = &'a dyn Fn(Instance) -> Vec<Ty>;
 
 pub(crate) struct Code<'a> {
     pub function: &'a Function,

@@ -1,26 +1,55 @@
 //! The conditions of one proof: a query for each claim, and for each check that is removed.
 
-use ambit_mir::{Block, Function, Op, Origin, Point, Terminator};
-use ambit_range_analysis::claims::{Claim, Claims, Expr, Role};
+use std::collections::btree_map::{BTreeMap, Entry};
+
+use ambit_mir::{Block, Op, Origin, Point, Terminator};
+use ambit_proofs::Proof;
+use ambit_range_analysis::claims::{Claim, Expr, Formula, Role};
+use rustc_hash::FxHashSet;
 
 use crate::code::{Code, Fields};
 use crate::problem::Problem;
 use crate::query::Query;
+use crate::term::Term;
 use crate::wording::Wording;
 
 /// A statement that is true if its problem has no solution.
-pub struct Condition {
+pub(crate) struct Condition {
     pub origin: Origin,
     /// Its kind, a colon, and what it claims.
     pub statement: String,
-    pub(crate) problem: Problem,
+    pub problem: Problem,
+    /// The positions of the claims that it assumes.
+    premises: FxHashSet<usize>,
 }
 
-/// If all of these hold, then so do all the claims, and no check that is proved can fail.
-pub fn conditions(function: &Function, claims: &Claims, fields: Fields) -> Vec<Condition> {
-    let code = &Code::new(function, claims, fields);
-    let of_claims = (0..claims.claims.len()).flat_map(|position| of_claim(code, position));
-    of_claims.chain(claims.proved.iter().map(|&point| of_check(code, point))).collect()
+/// If all of these hold, then no check that is proved can fail, and the claims hold.
+///
+/// Of an inlined copy only the verdicts and the dead code are used, so there a claim is left out unless
+/// those rest on it.
+pub(crate) fn conditions(proof: &Proof, fields: Fields) -> Vec<Condition> {
+    let code = &Code::new(&proof.function, &proof.claims, fields);
+    let checks: Vec<Condition> =
+        proof.claims.proved.iter().map(|&point| of_check(code, point)).collect();
+    let is_used =
+        |&position: &usize| !proof.is_inlined || code.claims[position].formula == Formula::FALSE;
+    let mut pending: Vec<usize> = (0..code.claims.len()).filter(is_used).collect();
+    pending.extend(checks.iter().flat_map(|check| &check.premises));
+    let mut of_claims = BTreeMap::new();
+    while let Some(position) = pending.pop() {
+        if let Entry::Vacant(entry) = of_claims.entry(position) {
+            let added = entry.insert(of_claim(code, position));
+            pending.extend(added.iter().flat_map(|condition| &condition.premises));
+        }
+    }
+    of_claims.into_values().flatten().chain(checks).collect()
+}
+
+impl Condition {
+    fn new(origin: Origin, statement: String, mut query: Query, goal: Term) -> Self {
+        query.deny(goal);
+        Self { origin, statement, problem: query.problem, premises: query.premises }
+    }
 }
 
 fn of_claim(code: &Code, position: usize) -> Vec<Condition> {
@@ -29,11 +58,7 @@ fn of_claim(code: &Code, position: usize) -> Vec<Condition> {
     let here = |kind: &str| {
         let mut query = Query::new(code, *point, position);
         let goal = query.holds(formula);
-        vec![Condition {
-            origin,
-            statement: format!("{kind}: {words}"),
-            problem: query.against(goal),
-        }]
+        vec![Condition::new(origin, format!("{kind}: {words}"), query, goal)]
     };
     let along_edge = |&from: &Block| {
         let Terminator::Jump(edge) = &code.function.blocks[from].end else {
@@ -44,7 +69,7 @@ fn of_claim(code: &Code, position: usize) -> Vec<Condition> {
         let goal = query.holds_after(formula, from, edge);
         let when = if code.cfg.is_back_edge(from, edge.to) { "is kept" } else { "holds at first" };
         let statement = format!("invariant: {words} {when}");
-        Condition { origin, statement, problem: query.against(goal) }
+        Condition::new(origin, statement, query, goal)
     };
     match role {
         Role::Fact => here("fact"),
@@ -58,7 +83,7 @@ fn of_check(code: &Code, point: Point) -> Condition {
     let mut query = Query::new(code, point, code.claims_up_to(point));
     let goal = query.passes(point);
     let statement = format!("check: {}", Wording(code.function).check(point));
-    Condition { origin: origin_at(code, point), statement, problem: query.against(goal) }
+    Condition::new(origin_at(code, point), statement, query, goal)
 }
 
 fn origin_of(code: &Code, claim: &Claim) -> Origin {

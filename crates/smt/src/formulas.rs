@@ -59,7 +59,7 @@ impl Query<'_> {
     /// Assumes the claims that came before the goal and bear on the subject.
     pub fn assume_claims(&mut self, subject: Subject) {
         for position in self.claims_about(subject) {
-            if self.assumed.insert(position) {
+            if self.premises.insert(position) {
                 let claim = &self.code.claims[position];
                 let term = self.formula(&claim.formula, &Reading::default());
                 self.assume_in(claim.point.block, &term);
@@ -72,6 +72,7 @@ impl Query<'_> {
             let claim = &self.code.claims[position];
             let (_, selectors) = pattern(&claim.formula).expect("the claim is about parts");
             if let Some(matches) = matching(selectors, &cell.path) {
+                self.premises.insert(position);
                 let term =
                     self.of_part(&claim.formula, &Reading { after: None, part: cell.path.clone() });
                 self.assume_in(claim.point.block, &matches.implies(&term));

@@ -34,7 +34,8 @@ pub(crate) struct Query<'a> {
     /// The proved checks of each integer, which add nothing to a query that does not name it.
     idle_checks: FxHashMap<Value, Vec<Point>>,
     pub subjects: FxHashSet<Subject>,
-    pub assumed: FxHashSet<usize>,
+    /// The positions of the claims that are assumed.
+    pub premises: FxHashSet<usize>,
     pub pending: Vec<Task>,
 }
 
@@ -56,7 +57,7 @@ impl<'a> Query<'a> {
             parts: FxHashMap::default(),
             idle_checks: FxHashMap::default(),
             subjects: FxHashSet::default(),
-            assumed: FxHashSet::default(),
+            premises: FxHashSet::default(),
             pending: Vec::new(),
         };
         let mut blocks = vec![point.block];
@@ -69,8 +70,8 @@ impl<'a> Query<'a> {
         query
     }
 
-    /// The problem that has a solution if the goal can be false.
-    pub fn against(mut self, goal: Term) -> Problem {
+    /// Completes the problem, so that it has a solution if the goal can be false.
+    pub fn deny(&mut self, goal: Term) {
         while let Some(task) = self.pending.pop() {
             match task {
                 Task::Cell(cell) => self.describe(&cell),
@@ -78,7 +79,6 @@ impl<'a> Query<'a> {
             }
         }
         self.problem.assert(&!goal);
-        self.problem
     }
 
     /// Whether control has passed the block on its way to the point.

@@ -40,9 +40,7 @@ impl Script {
     pub fn add(&mut self, db: &dyn Db, proof: &Proof) {
         let fields = |instance| ambit_lower::struct_fields(db, instance);
         let context = if proof.is_inlined { " with its callees" } else { "" };
-        for Condition { origin, statement, problem } in
-            conditions(&proof.function, &proof.claims, &fields)
-        {
+        for Condition { origin, statement, problem, .. } in conditions(proof, &fields) {
             let place = origin.item.location(db, origin.span);
             self.push(
                 format!("{place}: in {}{context}: {statement}", proof.function.name),
