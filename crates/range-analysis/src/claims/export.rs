@@ -35,7 +35,7 @@ pub fn claims(function: &Function, analysis: &Analysis, summaries: Summaries) ->
 struct Exporter<'a> {
     structure: &'a Structure<'a>,
     analysis: &'a Analysis,
-    /// By header, all but the ranges of its parameters.
+    /// By header or merge, all but the ranges of its parameters.
     invariants: FxHashMap<Block, Vec<Formula>>,
     /// The latest set that was claimed of each value where it is used.
     narrowed: FxHashMap<Value, (Point, ValueSet)>,
@@ -62,7 +62,7 @@ impl Exporter<'_> {
         let role = if is_header { Role::Invariant } else { Role::Fact };
         data.params.iter().for_each(|&param| self.defined(param, point, role));
         for invariant in self.invariants.remove(&block).unwrap_or_default() {
-            self.claim(point, Role::Invariant, invariant);
+            self.claim(point, role, invariant);
         }
         for inst in &data.insts {
             inst.args.iter().for_each(|&arg| self.used(arg, point));
