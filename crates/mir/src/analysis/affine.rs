@@ -1,7 +1,7 @@
 //! Values that are affine functions of a loop's counter: `slope * counter + invariant`.
 //!
-//! With the counter `i`, the index `2 * i + row * width` has the slope 2, and lies at the distance 1
-//! from `2 * i + row * width - 1`. Arithmetic is exact, so no wrap-around has to be ruled out.
+//! With the counter `i`, the index `2 * i + row * width` has the slope 2, and lies at the distance
+//! 1 from `2 * i + row * width - 1`. Arithmetic is exact, so no wrap-around has to be ruled out.
 
 use ambit_interval::{Interval, Number};
 use indexmap::IndexMap;

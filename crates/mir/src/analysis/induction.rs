@@ -19,7 +19,8 @@ use crate::{
     Arith, Binary, Block, CompareOp, Function, Inst, Op, Operands, Terminator, Test, Value,
 };
 
-/// How many definitions [`Offsets::of`] looks at. It bounds the search, which branches at each merge.
+/// How many definitions [`Offsets::of`] looks at. It bounds the search, which branches at each
+/// merge.
 const LONGEST_CHAIN: u32 = 64;
 
 /// The step of each induction variable. That of a list is the change in its length.
@@ -113,8 +114,9 @@ fn agreed<T: PartialEq>(mut items: impl Iterator<Item = T>) -> Option<T> {
     items.next().filter(|first| items.all(|other| other == *first))
 }
 
-/// The range of a `for` over integers or elements: the instructions `Assume Ordered [lowest, i]` and
-/// `Assume Ordered [i, limit]` of its header, where `i` is a parameter and the other operand is fixed.
+/// The range of a `for` over integers or elements: the instructions `Assume Ordered [lowest, i]`
+/// and `Assume Ordered [i, limit]` of its header, where `i` is a parameter and the other operand is
+/// fixed.
 pub fn range_assumptions<'f>(
     function: &'f Function,
     cfg: &Cfg,

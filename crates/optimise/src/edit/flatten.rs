@@ -1,8 +1,8 @@
 //! Predication: rewrites branching code as one straight run that skips its checks.
 //!
-//! Every block runs, and a `Select` stands wherever paths met. A value is exact if the original would
-//! compute it before any check fails. Any other value is harmless, and lies within its type, because
-//! types are [worked out afresh](super::recompute). The caller must make up for the checks.
+//! Every block runs, and a `Select` stands wherever paths met. A value is exact if the original
+//! would compute it before any check fails. Any other value is harmless, and lies within its type,
+//! because types are [worked out afresh](super::recompute). The caller must make up for the checks.
 
 use ambit_mir::analysis::Analyses;
 use ambit_mir::{Arith, Block, Builder, CompareOp, Inst, Mode, Op, Terminator, Ty, Value, Values};
@@ -43,7 +43,8 @@ impl<'a> Flat<'a> {
         self.conditions.get(&block).copied()
     }
 
-    /// Begins a block after the first, and gives values to those of its parameters that are numbers.
+    /// Begins a block after the first, and gives values to those of its parameters that are
+    /// numbers.
     pub(crate) fn enter(&mut self, b: &mut Builder, block: Block) {
         let from = self.analyses.cfg.predecessors(block);
         if !self.analyses.cfg.dominates(block, self.region[self.region.len() - 1]) {

@@ -89,8 +89,8 @@ pub(crate) fn edge_of(function: &Function, block: Block) -> Edge {
     }
 }
 
-/// Replaces the block's terminator with new code, unless `write` gives up by returning `None`. Until it
-/// is sure not to, `write` must change no block but its own new ones.
+/// Replaces the block's terminator with new code, unless `write` gives up by returning `None`.
+/// Until it is sure not to, `write` must change no block but its own new ones.
 pub(crate) fn try_ending<T>(
     function: &mut Function,
     block: Block,

@@ -75,7 +75,8 @@ impl<'a> Recompute<'a> {
         self
     }
 
-    /// `None` if the value depends on a load or on a variable of the loop, or cannot be computed early.
+    /// `None` if the value depends on a load or on a variable of the loop, or cannot be computed
+    /// early.
     pub(crate) fn value(&mut self, b: &mut Builder, original: Value) -> Option<Value> {
         if let Some(&known) = self.known.get(&original) {
             return known;
@@ -89,7 +90,8 @@ impl<'a> Recompute<'a> {
         if !self.analyses.is_inside(self.id, original) {
             return b.ty(original).is_machine_number().then_some(original);
         }
-        // The type may rest on a check, but then the constant is right wherever the original is used.
+        // The type may rest on a check, but then the constant is right wherever the original is
+        // used.
         if let Some(number) = constant(&b.function, original).cloned() {
             return Some(b.int(number));
         }

@@ -1,5 +1,5 @@
-//! The *versions* of a collection in a loop. A store gives a new value, so one variable of the source
-//! is a chain of values: the header's parameter, each store's result, and their merges.
+//! The *versions* of a collection in a loop. A store gives a new value, so one variable of the
+//! source is a chain of values: the header's parameter, each store's result, and their merges.
 
 use ambit_mir::analysis::Analyses;
 use ambit_mir::analysis::cfg::LoopId;

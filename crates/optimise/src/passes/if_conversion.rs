@@ -5,10 +5,10 @@
 //! else { n = 3 * n + 1 }      =>      if b fits { n = select(even, a, b) } else { the original if }
 //! ```
 //!
-//! LLVM does this for arms without checks. An arm that can trap stays behind its branch, which costs
-//! dearly when it cannot be predicted. Here the checks of both arms become branches that nearly always
-//! go one way. See Allen, Kennedy, Porterfield and Warren, "Conversion of Control Dependence to Data
-//! Dependence" (1983).
+//! LLVM does this for arms without checks. An arm that can trap stays behind its branch, which
+//! costs dearly when it cannot be predicted. Here the checks of both arms become branches that
+//! nearly always go one way. See Allen, Kennedy, Porterfield and Warren, "Conversion of Control
+//! Dependence to Data Dependence" (1983).
 
 use ambit_mir::analysis::Analyses;
 use ambit_mir::analysis::cfg::LoopId;

@@ -1,6 +1,6 @@
-//! Induction-variable canonicalisation: gives a loop a counter that goes from 0 up by one, and makes
-//! its other induction variables affine functions of that. Store forwarding and strip-mining look for
-//! this form.
+//! Induction-variable canonicalisation: gives a loop a counter that goes from 0 up by one, and
+//! makes its other induction variables affine functions of that. Store forwarding and strip-mining
+//! look for this form.
 //!
 //! ```text
 //! while low < high {                  for k in 0..<max(high0 - low0 + 1, 0) / 2 {

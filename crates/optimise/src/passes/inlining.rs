@@ -6,7 +6,8 @@
 //! ```
 //!
 //! It runs on one component of the call graph at a time, callees first, and never inlines within a
-//! component. A function with a loop is left to LLVM, whose inliner keeps what is known about aliasing.
+//! component. A function with a loop is left to LLVM, whose inliner keeps what is known about
+//! aliasing.
 
 use ambit_mir::analysis::call_graph::Component;
 use ambit_mir::analysis::cfg::Cfg;

@@ -1,5 +1,5 @@
-//! Reassociation: regroups minima and maxima so that the operand which waits for the iteration before
-//! comes last. That shortens the loop's critical path.
+//! Reassociation: regroups minima and maxima so that the operand which waits for the iteration
+//! before comes last. That shortens the loop's critical path.
 //!
 //! ```text
 //! left = min(a, min(b, left) + 1)     =>     left = min(min(a, b + 1), left + 1)

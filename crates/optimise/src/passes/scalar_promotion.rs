@@ -1,5 +1,5 @@
-//! Scalar promotion: keeps in variables the elements that a loop changes at fixed places, and stores
-//! them when it ends. The later passes then see a plain sum.
+//! Scalar promotion: keeps in variables the elements that a loop changes at fixed places, and
+//! stores them when it ends. The later passes then see a plain sum.
 //!
 //! ```text
 //! for x in xs {                       if 0 <= k < sums.len {

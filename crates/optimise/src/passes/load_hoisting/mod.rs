@@ -35,9 +35,11 @@ pub(crate) enum Loads {
     Rows,
 }
 
+/// Writes the loads and a copy of the loop that uses them, unless there is nothing to hoist.
+type Hoist = fn(&mut Builder, Hoister) -> Option<StandIns>;
+
 pub(crate) fn run(function: &mut Function, cx: &mut Context, loads: Loads) -> bool {
-    let (largest_loop, hoist): (usize, fn(&mut Builder, Hoister) -> Option<StandIns>) = match loads
-    {
+    let (largest_loop, hoist): (usize, Hoist) = match loads {
         Loads::Numbers => (100, numbers::hoist),
         Loads::Rows => (200, rows::hoist),
     };

@@ -1,4 +1,5 @@
-//! A lower or an upper bound of a value over all the iterations of a loop, and arithmetic on bounds.
+//! A lower or an upper bound of a value over all the iterations of a loop, and arithmetic on
+//! bounds.
 //!
 //! A bound is *tight* if some iteration can be expected to reach it. That is only a guide to which
 //! guards are likely to hold: every bound is true.
@@ -63,7 +64,8 @@ impl Bound {
         self
     }
 
-    /// Whether some iteration can be expected to reach it. No iteration has a variable at both its ends.
+    /// Whether some iteration can be expected to reach it. No iteration has a variable at both its
+    /// ends.
     pub(super) fn is_tight(&self) -> bool {
         self.extremes.as_ref().is_some_and(|extremes| {
             extremes.iter().all(|&(variable, side)| !extremes.contains(&(variable, side.other())))

@@ -1,11 +1,11 @@
 //! Bounds a loop's values, over all its iterations, by terms that can be computed before it.
 //!
-//! It works back from a value through its definition. With `0 <= i <= n - 1` known, the upper bound of
-//! `y * w + i` is `y * w + n - 1`.
+//! It works back from a value through its definition. With `0 <= i <= n - 1` known, the upper bound
+//! of `y * w + i` is `y * w + n - 1`.
 //!
-//! A bound may use types and facts that rest on earlier checks of the loop, even ones that the guard
-//! removes. That is sound by induction: the bound holds up to the first check that fails, and so shows
-//! that this is not the one.
+//! A bound may use types and facts that rest on earlier checks of the loop, even ones that the
+//! guard removes. That is sound by induction: the bound holds up to the first check that fails, and
+//! so shows that this is not the one.
 
 use std::mem::{replace, take};
 

@@ -1,5 +1,5 @@
-//! Bounds a variable that a loop carries: where it starts, plus the number of iterations times the most
-//! that one adds.
+//! Bounds a variable that a loop carries: where it starts, plus the number of iterations times the
+//! most that one adds.
 
 use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::analysis::definitions::Definition;

@@ -109,7 +109,8 @@ impl Bounds<'_> {
         }
     }
 
-    /// The most iterations of each loop from the point out to the guard, if they can be expected to run.
+    /// The most iterations of each loop from the point out to the guard, if they can be expected to
+    /// run.
     fn trips_around(&mut self, at: Point) -> Option<Vec<Term>> {
         let (mut id, mut inner) = (self.analyses.cfg.loop_of(at.block)?, at.block);
         let mut all = Vec::new();

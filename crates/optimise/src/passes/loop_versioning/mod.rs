@@ -1,5 +1,5 @@
-//! Loop versioning: one test before a loop, its *guard*, shows that no iteration can fail a check. Then
-//! a copy without those checks runs, and otherwise the original.
+//! Loop versioning: one test before a loop, its *guard*, shows that no iteration can fail a check.
+//! Then a copy without those checks runs, and otherwise the original.
 //!
 //! ```text
 //! for i in 0..<n {                if at + n - 1 < to.len {
@@ -7,10 +7,10 @@
 //! }                               } else { the original loop }
 //! ```
 //!
-//! [`bounds`] expresses the least and the greatest value of each checked number in [terms](term) that
-//! are known before the loop. [`plan`] chooses the checks to cover, and gives the differences that must
-//! not be negative. With *scans* ([`loaded`], [`scan`]), the guard also reads the data, to bound the
-//! numbers that the loop will load.
+//! [`bounds`] expresses the least and the greatest value of each checked number in [terms](term)
+//! that are known before the loop. [`plan`] chooses the checks to cover, and gives the differences
+//! that must not be negative. With *scans* ([`loaded`], [`scan`]), the guard also reads the data,
+//! to bound the numbers that the loop will load.
 //!
 //! See Midkiff, Moreira and Snir, "Optimizing Array Reference Checking in Java Programs" (1998).
 
@@ -48,8 +48,8 @@ pub(crate) fn run(function: &mut Function, cx: &mut Context) -> bool {
     })
 }
 
-/// The same for checks that only a scan of the data can rule out. Ordinary data may fail such a guard,
-/// so the original loop stays hot, and later passes make the best of it.
+/// The same for checks that only a scan of the data can rule out. Ordinary data may fail such a
+/// guard, so the original loop stays hot, and later passes make the best of it.
 pub(crate) fn run_with_scans(function: &mut Function, cx: &mut Context) -> bool {
     let mut served = FxHashSet::default();
     each_loop(function, cx.cache, |function, analyses, id| {
@@ -81,7 +81,8 @@ fn choose(function: &Function, analyses: &Analyses, id: LoopId) -> Option<Plan> 
     (is_best && edit::can_duplicate(function, analyses.cfg.blocks_of(id))).then_some(plan)
 }
 
-/// Scans pay for an inner loop if they rule out all its overflows, and a guard without them does not.
+/// Scans pay for an inner loop if they rule out all its overflows, and a guard without them does
+/// not.
 fn choose_with_scans(
     function: &Function,
     analyses: &Analyses,

@@ -43,7 +43,8 @@ impl Level {
 }
 
 impl Scan {
-    /// Where the loops turn out too short for a scan, the ends of the type stand in for its results.
+    /// Where the loops turn out too short for a scan, the ends of the type stand in for its
+    /// results.
     pub(super) fn write(&self, b: &mut Builder, writer: &mut Writer) -> Extremes {
         let (mut size, mut reads) = (b.int(1), b.int(1));
         for trips in &self.trips {

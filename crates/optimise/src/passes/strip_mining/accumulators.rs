@@ -1,7 +1,8 @@
-//! Gathers what the watched values of a sweep come to, in a few words that are tested once after it.
+//! Gathers what the watched values of a sweep come to, in a few words that are tested once after
+//! it.
 //!
-//! To test that every `x` lies in `-128...127`, each iteration does `seen |= wrap(x + 128)`, and the
-//! test is `seen <= 255`. An `or` vectorises, where a branch would not.
+//! To test that every `x` lies in `-128...127`, each iteration does `seen |= wrap(x + 128)`, and
+//! the test is `seen <= 255`. An `or` vectorises, where a branch would not.
 
 use ambit_interval::{Interval, Number};
 use ambit_mir::{Arith, Block, Builder, CompareOp, Mode, Ty, Value};
@@ -89,7 +90,8 @@ impl<'a> Accumulators<'a> {
         let (bits, op) = match (&kind, b.range(value).storage_bits()?) {
             (&Kind::Distance { bits, .. }, _) => (bits, Arith::Or),
             (Kind::Tags, _) => (64, Arith::Or),
-            // Short numbers have no bit to spare, and every vector unit finds their maximum quickly.
+            // Short numbers have no bit to spare, and every vector unit finds their maximum
+            // quickly.
             (Kind::Magnitude(..), bits) => (bits, if bits <= 16 { Arith::Max } else { Arith::Or }),
         };
         let zero = b.int(0);

@@ -103,7 +103,8 @@ impl<'a> Iteration<'a> {
         for Subscript { index, length } in subscripts(&b.function, access)? {
             let end = length.map(Number::from).or_else(|| Ty::length().range()?.hi().cloned())?;
             let all = Interval::new(Some(0.into()), Some(&end - &Number::ONE))?;
-            // An affine index has been tested at both ends. Any other must fit an array by its type.
+            // An affine index has been tested at both ends. Any other must fit an array by its
+            // type.
             operands.push(if memory.affine.iter().any(|affine| affine.subscript.index == index) {
                 let index = self.exact.value(b, index)?;
                 b.cast(index, &all)

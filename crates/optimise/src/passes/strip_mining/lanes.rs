@@ -1,9 +1,10 @@
-//! For a loop that only adds up numbers of either sign: adds a few vectors' worth of terms at a time,
-//! each in a lane with a sum of its own.
+//! For a loop that only adds up numbers of either sign: adds a few vectors' worth of terms at a
+//! time, each in a lane with a sum of its own.
 //!
 //! Every running total of the loop is made of one running total from each lane. So it is enough to
-//! watch those. Each starts from a bias that keeps it positive, and so needs one `or` for each vector,
-//! where a term with a sign would need an addition too. The test comes once, after the whole loop.
+//! watch those. Each starts from a bias that keeps it positive, and so needs one `or` for each
+//! vector, where a term with a sign would need an addition too. The test comes once, after the
+//! whole loop.
 
 use ambit_interval::{Interval, Number};
 use ambit_mir::{Arith, Builder, CompareOp, Edge, Function, Mode, Odds, Ty, Value};
@@ -25,8 +26,8 @@ pub(super) struct Lanes<'a> {
     plan: &'a Plan<'a>,
     sum: &'a LoneSum,
     bits: u32,
-    /// The term, if it is a tagged element. Then the lanes add up the words as they are, and the first
-    /// odd one makes its lane's sum odd.
+    /// The term, if it is a tagged element. Then the lanes add up the words as they are, and the
+    /// first odd one makes its lane's sum odd.
     tagged: Option<Value>,
 }
 
@@ -59,8 +60,8 @@ impl<'a> Lanes<'a> {
         if self.plan.has_long_vectors { self.iterations() } else { self.iterations() / 2 }
     }
 
-    /// Runs iterations for as long as there are enough for a turn, as there must be at first. `gate`
-    /// enters the original loop, with its first state.
+    /// Runs iterations for as long as there are enough for a turn, as there must be at first.
+    /// `gate` enters the original loop, with its first state.
     ///
     /// The lanes' sums wrap. But two that are small and a term that fits the lane are congruent
     /// only if they are exact.
@@ -121,7 +122,8 @@ impl<'a> Lanes<'a> {
         let added = b.arith_by(Arith::Shr, added, tag);
         let total = b.arith(Arith::Add, &[start, added]);
         let total = b.fit(total, &own, Mode::Wrap);
-        // What follows the loop may use any value of its last iteration, so that is written once more.
+        // What follows the loop may use any value of its last iteration, so that is written once
+        // more.
         let before = b.arith(opposite(sum.addend.op), &[total, term]);
         state[sum.position] = b.fit(before, &own, Mode::Wrap);
         let last_iteration = self.iteration(b, &state, self.iterations() - 1)?.flat;

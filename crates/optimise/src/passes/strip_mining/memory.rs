@@ -1,8 +1,9 @@
-//! What a loop loads and stores, and whether its iterations are independent enough to be checked together.
+//! What a loop loads and stores, and whether its iterations are independent enough to be checked
+//! together.
 //!
-//! A strip that fails its test must leave no trace of its stores. There are three ways, the first being
-//! the cheapest: the replay overwrites them; they are an [`Update`], which can be undone; or they wait
-//! for a second sweep.
+//! A strip that fails its test must leave no trace of its stores. There are three ways, the first
+//! being the cheapest: the replay overwrites them; they are an [`Update`], which can be undone; or
+//! they wait for a second sweep.
 
 use ambit_interval::Interval;
 use ambit_mir::analysis::Analyses;
@@ -18,7 +19,8 @@ use crate::edit;
 use crate::machine::fills_lane;
 
 pub(super) struct Memory {
-    /// For each version of a collection that is stored into, the header's parameter that carries it.
+    /// For each version of a collection that is stored into, the header's parameter that carries
+    /// it.
     pub carried_at: IndexMap<Value, usize>,
     /// The indexes that are affine in the counter, and so lie between their first and last values.
     pub affine: Vec<AffineIndex>,

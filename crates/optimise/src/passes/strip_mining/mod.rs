@@ -1,5 +1,5 @@
-//! Strip-mining with deferred checks: runs a loop in *strips* of up to 16384 iterations, and checks each
-//! strip at once. The loop within a strip has no checks or branches, so LLVM can vectorise it.
+//! Strip-mining with deferred checks: runs a loop in *strips* of up to 16384 iterations, and checks
+//! each strip at once. The loop within a strip has no checks or branches, so LLVM can vectorise it.
 //!
 //! ```text
 //!                             for each strip of 2**10 {
@@ -11,8 +11,8 @@
 //!                             }
 //! ```
 //!
-//! If a strip's test fails, a check *may* have failed. The original loop then *replays* from the start
-//! of that strip, and traps where it should, or not at all.
+//! If a strip's test fails, a check *may* have failed. The original loop then *replays* from the
+//! start of that strip, and traps where it should, or not at all.
 //!
 //! | Module | Job |
 //! |---|---|
@@ -84,7 +84,8 @@ pub(crate) fn run(function: &mut Function, cx: &mut Context) -> bool {
                 write::fast_loop(b, plan, original)
             })
         };
-        // Without `exit` the original runs the last iteration, and so defines all that is used later.
+        // Without `exit` the original runs the last iteration, and so defines all that is used
+        // later.
         attempt(&plan) || plan.counter.exit.take().is_some() && attempt(&plan)
     })
 }

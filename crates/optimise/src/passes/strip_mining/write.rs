@@ -64,7 +64,8 @@ fn strips<'a>(b: &mut Builder, plan: &'a Plan<'a>, gate: &Edge, last: Value) -> 
     let end = end_of_strip(b, plan, before[counter.position], last);
     let purpose = if plan.memory.stores_wait { Purpose::Watch } else { Purpose::Both };
     let mut outcome = sweep::write(b, plan, purpose, &before, end)?;
-    // The numbers go back to the strip's start. What has been stored will be overwritten, or is undone.
+    // The numbers go back to the strip's start. What has been stored will be overwritten, or is
+    // undone.
     let undone = before
         .iter()
         .zip(&outcome.state)
@@ -107,8 +108,9 @@ fn test_first_iteration(b: &mut Builder, plan: &Plan, gate: &Edge, last: Value) 
     Some(())
 }
 
-/// Tests that there are enough iterations, and that every affine index is in bounds in the first and the
-/// last. The loop's own proofs do not count, as they may rest on the checks that are skipped.
+/// Tests that there are enough iterations, and that every affine index is in bounds in the first
+/// and the last. The loop's own proofs do not count, as they may rest on the checks that are
+/// skipped.
 fn test_ends(b: &mut Builder, plan: &Plan, gate: &Edge, fewest: i32, last: Value) -> Option<Value> {
     let (state, first) = (&gate.args, gate.args[plan.counter.position]);
     let earliest = plan.counter.after(b, first, fewest - 1);

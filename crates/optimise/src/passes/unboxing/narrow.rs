@@ -1,4 +1,5 @@
-//! Gives each tagged integer of a copied region a machine type, with a test wherever it may not fit.
+//! Gives each tagged integer of a copied region a machine type, with a test wherever it may not
+//! fit.
 
 use ambit_interval::Interval;
 use ambit_mir::analysis::definitions::is_identity;
@@ -133,7 +134,8 @@ impl<'a> Narrower<'a> {
         (range.bits()? <= WIDEST_CHEAP && range.overlaps(&small())).then_some(range)
     }
 
-    /// Whether the result may take two words, because it is about to be reduced, as in `a * b mod m`.
+    /// Whether the result may take two words, because it is about to be reduced, as in `a * b mod
+    /// m`.
     fn stays_wide(&self, inst: &Inst) -> bool {
         let has_wide_operand = inst.args.iter().any(|&arg| !word().includes(self.b.range(arg)));
         (inst.op == Op::Arith(Arith::Mul) || has_wide_operand)

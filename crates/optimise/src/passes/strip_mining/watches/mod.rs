@@ -1,10 +1,10 @@
 //! Turns a loop's checks into *watches*: limits that single values must keep to, whatever the other
 //! iterations do.
 //!
-//! A check of a value that depends on no earlier iteration is a watch as it stands. A check of a running
-//! sum is not, so its range is shared out. For an `i32` and strips of 2**10 iterations, each term is
-//! watched to stay below 2**20 in magnitude. The sum then *drifts* by at most 2**30 in a strip, and is
-//! tested to start at least that far from both ends.
+//! A check of a value that depends on no earlier iteration is a watch as it stands. A check of a
+//! running sum is not, so its range is shared out. For an `i32` and strips of 2**10 iterations,
+//! each term is watched to stay below 2**20 in magnitude. The sum then *drifts* by at most 2**30 in
+//! a strip, and is tested to start at least that far from both ends.
 
 mod room;
 

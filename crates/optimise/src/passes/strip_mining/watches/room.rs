@@ -70,7 +70,8 @@ impl Planner<'_> {
             }
             _ => return None,
         };
-        // In an iteration that skips the block nothing is watched, so no other use may see the cut value.
+        // In an iteration that skips the block nothing is watched, so no other use may see the cut
+        // value.
         let is_always_watched = self.analyses.definition(value).block() == room.block
             || self.analyses.cfg.dominates(room.block, self.counter.latch);
         let scale = Number::pow2(if room.scales { self.watches.length } else { 0 });
