@@ -44,7 +44,15 @@ impl Frame<'_, '_, '_> {
     }
 
     pub fn select(&mut self, subject: ExprId, arms: &[Arm]) -> Flow {
-        let subject = self.eval(subject)?;
+        let (operand, subject) = (subject, self.eval(subject)?);
+        if let (true, Value::Int(number)) = (self.is_observed(), &subject) {
+            let ranges =
+                arms.iter().flat_map(|arm| &arm.patterns).filter_map(|pattern| match pattern {
+                    Pattern::Within(range) => Some(range),
+                    _ => None,
+                });
+            self.observe_ends(operand, number, ranges)?;
+        }
         self.machine.spend(arms.len() as u64 / 4)?;
         let arm = arms
             .iter()

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use ambit_interval::Number;
 use smallvec::SmallVec;
 
-use super::Reason;
 use super::machine::{Flow, Frame, Unwind, fail_showing};
 use super::show::{shortened_text, show_in_trap};
+use super::{Reason, Role};
 use crate::trap::Failure;
 use crate::tree::{CompareOp, Expr, ExprId, ExprKind, LogicalOp, Piece};
 use crate::ty::Ty;
@@ -35,7 +35,16 @@ impl Frame<'_, '_, '_> {
     }
 
     pub fn condition(&mut self, id: ExprId) -> Flow<bool> {
-        Ok(!self.number(id)?.is_zero())
+        let truth = self.number(id)?;
+        if self.is_observed()
+            && !matches!(
+                self.body.exprs[id].kind,
+                ExprKind::Compare(..) | ExprKind::Logical(..) | ExprKind::Value(_)
+            )
+        {
+            self.observe(id, 5, Role::Branch, [&(&truth * 2), &Number::ONE])?;
+        }
+        Ok(!truth.is_zero())
     }
 
     pub fn operands(&mut self, ids: &[ExprId]) -> Flow<SmallVec<[Value; 3]>> {
@@ -97,7 +106,8 @@ impl Frame<'_, '_, '_> {
     }
 
     fn comparison(&mut self, op: CompareOp, left: ExprId, right: ExprId) -> Flow {
-        let (left, right) = (self.eval(left)?, self.eval(right)?);
+        let (operand, left, right) = (right, self.eval(left)?, self.eval(right)?);
+        self.observe_values(operand, &left, &right)?;
         self.machine.spend(left.length() as u64)?;
         Ok(holds(op, &left, &right).into())
     }
@@ -150,6 +160,7 @@ impl Frame<'_, '_, '_> {
         let (passed, operator, sides) = match exprs[condition].kind {
             ExprKind::Compare(op, left, right) if !is_negation(op, &exprs[left], &exprs[right]) => {
                 let sides = vec![(left, self.eval(left)?), (right, self.eval(right)?)];
+                self.observe_values(right, &sides[0].1, &sides[1].1)?;
                 (holds(op, &sides[0].1, &sides[1].1), Some(op.symbol()), sides)
             }
             _ => (self.condition(condition)?, None, Vec::new()),

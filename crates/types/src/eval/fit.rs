@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use ambit_interval::{Interval, Number};
 
+use super::Role;
 use super::integer::{cost, count};
 use super::machine::{Flow, Frame, fail, fail_showing};
 use super::show::show_in_trap;
@@ -16,6 +17,9 @@ impl Frame<'_, '_, '_> {
     pub fn fit(&mut self, mode: FitMode, operand: ExprId, ty: &Ty) -> Flow {
         let number = self.number(operand)?;
         let range = range_of(ty);
+        if mode == FitMode::Trap {
+            self.observe_within(operand, &number, &range)?;
+        }
         if range.contains(&number) {
             return Ok(Value::Int(number));
         }
@@ -57,6 +61,14 @@ impl Frame<'_, '_, '_> {
         // Any number of the right sign beyond the range can stand for a result that is too long.
         let sign = if op == PowerOp::Pow && !n.is_odd() { 1 } else { base.signum() };
         let result = exact.unwrap_or_else(|| Number::pow2(bits) * sign);
+        if mode == FitMode::Trap && self.is_observed() {
+            self.observe(
+                operands[1],
+                2,
+                Role::AtMost,
+                [&result.signed_bits().into(), &bits.into()],
+            )?;
+        }
         if mode == FitMode::Trap && !range.contains(&result) {
             return Err(fail(
                 Failure::PowerOverflow { operator, target: ty.trap_target() },
@@ -85,7 +97,12 @@ impl Frame<'_, '_, '_> {
                     fail_showing(Failure::Overflow { target: ty.trap_target() }, [shown])
                 })?)
             }
-            Conversion::TryFit => try_fit(value.number().clone(), ty).into(),
+            Conversion::TryFit => {
+                if self.is_observed() {
+                    self.observe_ends(operand, value.number(), [&*range_of(ty)].into_iter())?;
+                }
+                try_fit(value.number().clone(), ty).into()
+            }
             Conversion::Ok => value.ok(),
             Conversion::ToView | Conversion::ToList | Conversion::Err => value,
         })

@@ -6,6 +6,9 @@ use crate::value::{BuiltinError, Value};
 
 impl<'host> Machine<'_, 'host> {
     pub fn write(&mut self, bytes: &[u8]) -> Flow {
+        if self.observer.is_some() {
+            return self.spend(bytes.len() as u64).map(|()| Value::Unit);
+        }
         self.host()?
             .write(bytes)
             .map_err(|error| Reason::WriteFailed(error.kind(), error.to_string()))?;
@@ -13,6 +16,9 @@ impl<'host> Machine<'_, 'host> {
     }
 
     pub fn write_error(&mut self, text: &str) -> Flow {
+        if self.observer.is_some() {
+            return self.write(text.as_bytes());
+        }
         self.host()?.write_error(text.as_bytes());
         Ok(Value::Unit)
     }

@@ -1,7 +1,8 @@
 //! Exact operations on integers, and operations on bit patterns.
 
-use ambit_interval::Number;
+use ambit_interval::{Interval, Number};
 
+use super::Role;
 use super::machine::{Flow, Frame, Machine, fail};
 use crate::trap::{Domain, Failure};
 use crate::tree::{BitsOp, ExprId, IntOp};
@@ -13,7 +14,35 @@ impl Frame<'_, '_, '_> {
         for (number, &operand) in numbers.iter_mut().zip(operands) {
             *number = self.number(operand)?;
         }
+        if self.is_observed() {
+            self.observe_domain(op, operands, &numbers)?;
+        }
         self.machine.integer(op, &numbers)
+    }
+
+    fn observe_domain(
+        &mut self,
+        op: IntOp,
+        operands: &[ExprId],
+        [a, b, c]: &[Number; 3],
+    ) -> Flow<()> {
+        use IntOp::*;
+        match op {
+            Div | Mod | Mod1 | DivTrunc | RemTrunc | DivFloor | ModFloor | DivCeil
+                if self.body.exprs[operands[1]]
+                    .ty
+                    .range()
+                    .is_some_and(|range| range.can_be_zero()) =>
+            {
+                self.observe(operands[1], 3, Role::Differs, [b, &Number::ZERO])
+            }
+            Pow | Shl | Shr | Bit | Choose | PowMod => {
+                self.observe_within(operands[1], b, &Interval::NON_NEGATIVE)
+            }
+            Sqrt | Factorial => self.observe_within(operands[0], a, &Interval::NON_NEGATIVE),
+            Clamped => self.observe(operands[1], 3, Role::AtMost, [b, c]),
+            _ => Ok(()),
+        }
     }
 
     pub fn bits(&mut self, op: BitsOp, width: u32, operands: &[ExprId]) -> Flow {

@@ -7,7 +7,7 @@ use ambit_interval::{MAX_CONSTANT_BITS, Number};
 use rustc_hash::FxHashMap;
 
 use super::show::shortened;
-use super::{Host, Program, Reason, Stop, Trap};
+use super::{Allowance, Host, Observer, Program, Reason, Stop, Trap};
 use crate::Instance;
 use crate::trap::{Failure, TrapKind};
 use crate::tree::{Body, LocalId};
@@ -27,20 +27,34 @@ const STEPS_BETWEEN_POLLS: u64 = 1 << 16;
 pub(super) struct Limits {
     steps: u64,
     calls: u32,
+    /// Without a limit of their own, elements are paid for in steps.
+    elements: Option<u64>,
     pub number_bits: u64,
 }
 
 impl Limits {
-    pub const RUN_TIME: Limits = Limits { steps: u64::MAX, calls: u32::MAX, number_bits: 1 << 32 };
+    pub const RUN_TIME: Limits =
+        Limits { steps: u64::MAX, calls: u32::MAX, elements: None, number_bits: 1 << 32 };
 
     pub fn compile_time(steps: u64) -> Limits {
-        Limits { steps, calls: 200_000, number_bits: MAX_CONSTANT_BITS }
+        Limits { steps, calls: 200_000, elements: None, number_bits: MAX_CONSTANT_BITS }
+    }
+
+    /// A number may be twice as long as any bounded type, which holds a product.
+    pub fn trial(Allowance { steps, elements }: Allowance) -> Limits {
+        Limits { steps, calls: 2_000, elements: Some(elements), number_bits: 1 << 17 }
+    }
+
+    pub fn used(self, of: Allowance) -> Allowance {
+        let elements = self.elements.map_or(0, |left| of.elements - left);
+        Allowance { steps: of.steps - self.steps, elements }
     }
 }
 
 pub(super) struct Machine<'a, 'host> {
     pub program: &'a dyn Program,
     pub host: Option<&'a mut (dyn Host + 'host)>,
+    pub observer: Option<&'a mut (dyn Observer + 'host)>,
     /// What is left of each.
     pub limits: Limits,
     pub has_read_input: bool,
@@ -79,6 +93,7 @@ impl<'a, 'host> Machine<'a, 'host> {
         Machine {
             program,
             host,
+            observer: None,
             limits,
             has_read_input: false,
             stack_segments: 0,
@@ -153,7 +168,10 @@ impl<'a, 'host> Machine<'a, 'host> {
     /// Makes room for more elements, or traps.
     pub fn reserve<T>(&mut self, elements: &mut Vec<T>, more: u64) -> Flow<()> {
         let more = usize::try_from(more).map_err(|_| out_of_memory())?;
-        self.spend((more as u64).saturating_mul(STEPS_PER_ELEMENT))?;
+        match &mut self.limits.elements {
+            Some(left) => *left = left.checked_sub(more as u64).ok_or(Reason::OutOfSteps)?,
+            None => self.spend((more as u64).saturating_mul(STEPS_PER_ELEMENT))?,
+        }
         elements.try_reserve(more).map_err(|_| out_of_memory())
     }
 

@@ -11,6 +11,7 @@ mod fit;
 mod input_output;
 mod integer;
 mod machine;
+mod observe;
 mod parse;
 mod place;
 mod show;
@@ -22,6 +23,7 @@ use std::sync::Arc;
 use ambit_hir::{ItemId, Span};
 
 pub use command_line::{CommandLine, Parameter, Refusal};
+pub use observe::{Allowance, Comparison, Observer, Role, Trial, trial};
 pub use show::{debug_suffix, show};
 
 use crate::Instance;

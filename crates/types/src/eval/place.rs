@@ -38,14 +38,17 @@ impl<'f> Frame<'f, '_, '_> {
     pub fn index(&mut self, subject: ExprId, index: ExprId) -> Flow {
         let subject = self.eval(subject)?;
         let key = self.key(index)?;
+        self.observe_index(index, &subject, &key.value)?;
         self.machine.part(&subject, &key).cloned()
     }
 
     pub fn slice(&mut self, subject: ExprId, start: ExprId, end: Option<ExprId>) -> Flow {
         let subject = self.eval(subject)?;
-        let (start, end) = (self.number(start)?, self.optional_number(end)?);
+        let (operand, start, end) = (start, self.number(start)?, self.optional_number(end)?);
         let items = subject.items();
-        let range = slice_range(&start, &end.unwrap_or(items.len().into()), items.len())?;
+        let end = end.unwrap_or(items.len().into());
+        self.observe_slice(operand, [&start, &end], items.len())?;
+        let range = slice_range(&start, &end, items.len())?;
         Ok(self.machine.copy(&items[range])?.into())
     }
 
@@ -130,6 +133,7 @@ impl<'f> Frame<'f, '_, '_> {
                 Step::Index(index) => {
                     let key = self.key(index)?;
                     let subject = self.read(&found)?;
+                    self.observe_index(index, &subject, &key.value)?;
                     let may_add = absent == Absent::IsAdded && position + 1 == place.steps.len();
                     if !(may_add && matches!(subject, Value::Table(_))) {
                         self.machine.part(&subject, &key).map_err(self.locator(place))?;
@@ -137,9 +141,11 @@ impl<'f> Frame<'f, '_, '_> {
                     found.keys.push(key);
                 }
                 Step::Slice { start, end } => {
-                    let (start, end) = (self.number(start)?, self.optional_number(end)?);
+                    let (operand, start, end) =
+                        (start, self.number(start)?, self.optional_number(end)?);
                     let length = self.read(&found)?.length();
                     let end = end.unwrap_or(length.into());
+                    self.observe_slice(operand, [&start, &end], length)?;
                     slice_range(&start, &end, length).map_err(self.locator(place))?;
                     found.slice = Some((start, end));
                 }

@@ -1,0 +1,185 @@
+//! Trials: single calls that are bounded in steps, and that report each comparison that they make.
+//!
+//! A search for arguments steers by these reports. What a trial prints is dropped, and it stops at
+//! any other input or output.
+
+use ambit_hir::ItemSpan;
+use ambit_interval::{Interval, Number};
+
+use super::machine::{Flow, Frame, Limits, Machine, Unwind};
+use super::{Program, Stop};
+use crate::Instance;
+use crate::tree::ExprId;
+use crate::value::Value;
+
+/// The most that a trial may use, or what it has used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Allowance {
+    pub steps: u64,
+    /// Those that are made or copied.
+    pub elements: u64,
+}
+
+pub struct Trial {
+    /// `None` if the function returned.
+    pub stop: Option<Stop>,
+    pub used: Allowance,
+}
+
+pub trait Observer {
+    fn compared(&mut self, comparison: Comparison);
+}
+
+/// Takes no notice.
+impl Observer for () {
+    fn compared(&mut self, _: Comparison) {}
+}
+
+/// Two integers that a branch or a check is about to compare.
+pub struct Comparison<'a> {
+    /// The expression that gives one of them, and its place.
+    pub operand: ExprId,
+    pub place: ItemSpan,
+    /// Tells apart the comparisons of one operand, such as those with the two ends of a range.
+    pub part: u8,
+    pub role: Role,
+    pub left: &'a Number,
+    pub right: &'a Number,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Branch,
+    /// A check that needs `left <= right`.
+    AtMost,
+    /// A check that needs `left < right`.
+    Below,
+    /// A check that needs `left != right`.
+    Differs,
+}
+
+pub fn trial(
+    program: &dyn Program,
+    observer: &mut dyn Observer,
+    function: Instance,
+    mut arguments: Vec<Value>,
+    allowance: Allowance,
+) -> Trial {
+    let mut machine = Machine::new(program, None, Limits::trial(allowance));
+    machine.observer = Some(observer);
+    let stop = match machine.call(function, &mut arguments) {
+        Err(Unwind::Raised(stop) | Unwind::Placed(stop)) => Some(*stop),
+        _ => None,
+    };
+    Trial { stop, used: machine.limits.used(allowance) }
+}
+
+impl Frame<'_, '_, '_> {
+    #[inline]
+    pub(super) fn is_observed(&self) -> bool {
+        self.machine.observer.is_some()
+    }
+
+    #[inline]
+    pub(super) fn observe(
+        &mut self,
+        operand: ExprId,
+        part: u8,
+        role: Role,
+        [left, right]: [&Number; 2],
+    ) -> Flow<()> {
+        let Some(observer) = &mut self.machine.observer else { return Ok(()) };
+        let place = self.item.at(self.body.exprs[operand].span);
+        observer.compared(Comparison { operand, place, part, role, left, right });
+        self.machine.spend(1)
+    }
+
+    /// Texts and collections count by their lengths.
+    #[inline]
+    pub(super) fn observe_values(
+        &mut self,
+        operand: ExprId,
+        left: &Value,
+        right: &Value,
+    ) -> Flow<()> {
+        match (left, right) {
+            _ if !self.is_observed() => Ok(()),
+            (Value::Int(left), Value::Int(right)) => {
+                self.observe(operand, 0, Role::Branch, [left, right])
+            }
+            (Value::Float(_), _) => {
+                let [left, right] =
+                    [left, right].map(|side| Number::from_f64(side.float()).unwrap_or_default());
+                self.observe(operand, 0, Role::Branch, [&left, &right])
+            }
+            _ => self.observe(
+                operand,
+                0,
+                Role::Branch,
+                [&left.length().into(), &right.length().into()],
+            ),
+        }
+    }
+
+    /// A check that the operand's value lies in a range, but for an end that its type never passes.
+    #[inline]
+    pub(super) fn observe_within(
+        &mut self,
+        operand: ExprId,
+        value: &Number,
+        range: &Interval,
+    ) -> Flow<()> {
+        if !self.is_observed() {
+            return Ok(());
+        }
+        let own = self.body.exprs[operand].ty.range().unwrap_or(Interval::ALL);
+        if let Some(lo) = range.lo().filter(|&lo| own.lo().is_none_or(|own| own < lo)) {
+            self.observe(operand, 1, Role::AtMost, [lo, value])?;
+        }
+        if let Some(hi) = range.hi().filter(|&hi| own.hi().is_none_or(|own| own > hi)) {
+            self.observe(operand, 2, Role::AtMost, [value, hi])?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn observe_index(
+        &mut self,
+        index: ExprId,
+        subject: &Value,
+        key: &Value,
+    ) -> Flow<()> {
+        match (subject, key) {
+            (Value::Items(items), Value::Int(position)) if self.is_observed() => {
+                self.observe_within(index, position, &Interval::NON_NEGATIVE)?;
+                self.observe(index, 3, Role::Below, [position, &items.len().into()])
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn observe_slice(
+        &mut self,
+        operand: ExprId,
+        [start, end]: [&Number; 2],
+        length: usize,
+    ) -> Flow<()> {
+        self.observe_within(operand, start, &Interval::NON_NEGATIVE)?;
+        self.observe(operand, 3, Role::AtMost, [start, end])?;
+        self.observe(operand, 4, Role::AtMost, [end, &length.into()])
+    }
+
+    /// The first ends of a `match`'s ranges, each as a branch.
+    pub(super) fn observe_ends<'r>(
+        &mut self,
+        subject: ExprId,
+        value: &Number,
+        ranges: impl Iterator<Item = &'r Interval>,
+    ) -> Flow<()> {
+        let ends =
+            ranges.flat_map(|range| [range.lo(), range.hi().filter(|&hi| Some(hi) != range.lo())]);
+        (8..64)
+            .zip(ends.flatten())
+            .try_for_each(|(part, end)| self.observe(subject, part, Role::Branch, [value, end]))
+    }
+}
