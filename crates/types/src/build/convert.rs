@@ -26,13 +26,13 @@ impl Builder<'_> {
                 }
                 return self.fit(FitMode::Trap, value, target, span);
             }
-            (Ty::Float(_), Ty::Int(_)) => {
+            (Ty::Float(_), Ty::Int(_)) => self.whole_float_help(value).unwrap_or_else(|| {
                 format!(
                     "a float becomes an integer only through `as`: `{} as {}`",
                     self.operand_text(value),
                     self.spell(&target)
                 )
-            }
+            }),
             (Ty::Int(_), Ty::Bool) => format!("compare it: `{text} != 0`"),
             (Ty::Bool, Ty::Float(_)) => format!("make it an integer first: `u1({text})`"),
             _ => {

@@ -1,11 +1,11 @@
 //! What to say of a value whose type does not suit its place.
 
-use ambit_hir::{Diagnostic, ErrorCode, Span};
-use ambit_interval::{Interval, Whole};
+use ambit_hir::{Diagnostic, ErrorCode, Span, ast};
+use ambit_interval::{Interval, Number, Whole};
 
 use super::Builder;
 use super::float::{F32, F64};
-use crate::tree::{ExprId, ExprKind, IntOp};
+use crate::tree::{Expr, ExprId, ExprKind, FloatOp, IntOp};
 use crate::ty::{IntTy, Policy, Ty, short_number, short_range};
 use crate::wording::counted;
 
@@ -68,13 +68,13 @@ impl Builder<'_> {
                 format!("only a result holds an error: declare the type as `result({wanted})`")
             }
             (Ty::Int(_), Ty::Bool) => format!("compare it: `{text} != 0`"),
-            (Ty::Float(_), Ty::Int(_)) => {
+            (Ty::Float(_), Ty::Int(_)) => self.whole_float_help(value).unwrap_or_else(|| {
                 format!(
                     "`{} as {}` rounds toward zero",
                     self.operand_text(value),
                     self.spell(target)
                 )
-            }
+            }),
             (&F64, &F32) => format!("`f32({text})` rounds it to the nearest"),
             (Ty::Char, Ty::Int(_)) if text.starts_with('\'') => format!("its number is `b{text}`"),
             (Ty::Text, Ty::Int(_)) => {
@@ -83,6 +83,17 @@ impl Builder<'_> {
             (Ty::Text, Ty::Char | Ty::Codepoint) => "a character has single quotes: `'a'`".into(),
             (Ty::Text, _) if target.element().is_some() => {
                 format!("its bytes are `{text}.bytes()`")
+            }
+            (_, Ty::Text) if from.element().is_some_and(can_be_character) => {
+                let character = if from.element().is_some_and(|ty| ty.as_int().is_some()) {
+                    "Char(c)"
+                } else {
+                    "c"
+                };
+                let ascii = if character == "c" { "" } else { ", if they are ASCII" };
+                format!(
+                    "to read the elements as characters{ascii}, add each to a text: `for c in {text} {{ text += \"{{{character}}}\" }}`"
+                )
             }
             (_, Ty::Text) => format!("put it into a text: `\"{{{text}}}\"`"),
             _ if *target != Ty::Bool && from.range().is_some() && target.range().is_some() => {
@@ -94,6 +105,47 @@ impl Builder<'_> {
         Diagnostic::error(ErrorCode::Mismatch, span, message)
             .with_label(format!("this is {}", self.spell(from)))
             .with_help(help)
+    }
+
+    /// For a float that is one only because a whole number is written like one. Converting it would
+    /// keep the rounding error: `1e24 as u256` is not `10**24`.
+    pub fn whole_float_help(&self, value: ExprId) -> Option<String> {
+        let span = self.span(value);
+        let is_inside = |own: Span| span.start <= own.start && own.end <= span.end;
+        let is_named =
+            |expr: &Expr| self.item.text(self.db, expr.span).starts_with(char::is_alphabetic);
+        let is_other_float = |expr: &Expr| {
+            if let (ExprKind::Value(_), Ty::Float(_)) = (&expr.kind, &expr.ty) {
+                return is_named(expr);
+            }
+
+            matches!(expr.ty, Ty::Float(_))
+                && !matches!(
+                    expr.kind,
+                    ExprKind::Convert(..)
+                        | ExprKind::Float(
+                            FloatOp::Add
+                                | FloatOp::Sub
+                                | FloatOp::Mul
+                                | FloatOp::Div
+                                | FloatOp::Neg,
+                            _
+                        )
+                )
+        };
+        if self.code.exprs.values().any(|expr| is_inside(expr.span) && is_other_float(expr)) {
+            return None;
+        }
+        let literals =
+            self.item.syntax(self.db).exprs.values().filter(|expr| {
+                is_inside(expr.span) && matches!(expr.kind, ast::ExprKind::Float(_))
+            });
+        let pairs = literals.map(|literal| {
+            let text = self.item.text(self.db, literal.span);
+            Some(format!("`{}` for `{text}`", as_integer(text)?))
+        });
+        let pairs = pairs.collect::<Option<Vec<_>>>().filter(|pairs| !pairs.is_empty())?;
+        Some(format!("write {}: a float keeps only about 16 digits", pairs.join(", and ")))
     }
 
     pub fn unhandled_result(&self, result: ExprId) -> Diagnostic {
@@ -198,6 +250,11 @@ impl Builder<'_> {
                 return error
                     .with_label(format!("this has {}, not {wanted}", counted(*count, "element")))
                     .with_help("make the lengths agree; a view or a `List` can have any length");
+            }
+            (Ty::View(_) | Ty::List(_), Ty::Array(element, count)) => {
+                let view = self.spell(&Ty::View(element.clone()));
+                return error.with_label("its length is not part of its type").with_help(format!(
+"declare a parameter as the view `{view}`, or copy the {} into an array one by one", counted(*count, "element")));
             }
             (_, Ty::List(element)) if from.element() == Some(element) => {
                 let copy = format!("{}({})", self.spell(target), self.quote(span));
@@ -305,6 +362,25 @@ impl Builder<'_> {
         .with_label("an interval serves in `integer(…)`, `for`, `match`, a slice and after `in`")
         .with_help("only a `const` holds one; its ends are `.lo` and `.hi`")
     }
+}
+
+fn can_be_character(ty: &Ty) -> bool {
+    *ty == Ty::Codepoint || ty.range() == Some(Interval::unsigned(8))
+}
+
+/// A float literal whose value is whole, as an integer: `2.5e6` is `25 * 10**5`.
+fn as_integer(literal: &str) -> Option<String> {
+    let literal = literal.replace('_', "").to_ascii_lowercase();
+    let (digits, exponent) = literal.split_once('e').unwrap_or((&literal, "0"));
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    let fraction = fraction.trim_end_matches('0');
+    let zeros = exponent.parse::<u32>().ok()?.checked_sub(fraction.len() as u32)?;
+    let digits = Number::from_digits(&format!("{whole}{fraction}"), 10)?;
+    Some(match zeros {
+        0 => digits.to_string(),
+        _ if digits == Number::ONE => format!("10**{zeros}"),
+        _ => format!("{digits} * 10**{zeros}"),
+    })
 }
 
 /// The smallest usual type that holds a range.
