@@ -3,7 +3,7 @@
 use ambit_proofs::Demand;
 
 use crate::cli::Explain;
-use crate::explain::{self, Annotations};
+use crate::explain::{self, Program};
 use crate::failure::Result;
 use crate::output::{self, Mode};
 use crate::project::Project;
@@ -17,18 +17,14 @@ pub fn run(project: &Project, options: &Explain) -> Result<()> {
     if ambit_types::program_diagnostics(db, file).iter().any(|found| found.is_error()) {
         return verdict.map(drop);
     }
-    let annotations = project.console.time("proofs", || Annotations::new(db, file));
+    let program = project.console.time("proofs", || Program::new(db, file));
     match &options.html {
         Some(path) => {
             output::protect_sources(path, &project.sources(file))?;
-            output::write(
-                path,
-                explain::html(file.text(db), &annotations).into_bytes(),
-                Mode::Data,
-            )?;
+            output::write(path, explain::html(&program).into_bytes(), Mode::Data)?;
         }
-        None if options.json => output::print(explain::json(&annotations))?,
-        None => output::print_styled(&explain::terminal(file.text(db), &annotations))?,
+        None if options.json => output::print(explain::json(&program))?,
+        None => output::print_styled(&explain::terminal(&program))?,
     }
     verdict.map(drop)
 }

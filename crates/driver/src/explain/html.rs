@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use ambit_hir::Span;
 
-use super::{Annotations, Check, Function, Verdict};
+use super::{Annotations, Check, Function, Program, Verdict};
 use crate::report::printable;
 
 const STYLE: &str = include_str!("../../assets/explain.css");
@@ -20,10 +20,11 @@ struct Mark {
     hover: Vec<String>,
 }
 
-pub fn html(source: &str, annotations: &Annotations) -> String {
-    let (file, summary) = (escape(&annotations.file), annotations.summary.sentence());
-    let functions: String = annotations.functions.iter().map(function_link).collect();
-    let rows = rows(source, annotations);
+pub fn html(program: &Program) -> String {
+    let file = escape(&program.root.file);
+    let sections: String = program.files().enumerate().map(section).collect();
+    let total = program.total_sentence().map(|total| format!("<footer>{total}</footer>\n"));
+    let total = total.unwrap_or_default();
     format!(
         r#"<!DOCTYPE html>
 <html lang="en">
@@ -36,29 +37,43 @@ pub fn html(source: &str, annotations: &Annotations) -> String {
 {STYLE}</style>
 </head>
 <body>
-<header>
-<h1>{file}</h1>
-<p>{summary}. A <span class="proved">proved</span> check costs nothing; a <span class="kept">kept</span> one runs. Point at an expression to see its range.</p>
-<nav>{functions}</nav>
-</header>
 <main>
-{rows}</main>
-</body>
+{sections}</main>
+{total}</body>
 </html>
 "#
     )
 }
 
-fn function_link(function: &Function) -> String {
+fn section((number, annotations): (usize, &Annotations)) -> String {
+    // A line of the root is `#L7`, and one of its second import `#F2L7`.
+    let anchor = if number == 0 { "L".into() } else { format!("F{number}L") };
+    let (file, summary) = (escape(&annotations.file), annotations.summary.sentence());
+    let links = annotations.functions.iter().map(|function| function_link(function, &anchor));
+    let (functions, rows) = (String::from_iter(links), rows(annotations, &anchor));
+    format!(
+        r#"<header>
+<h1>{file}</h1>
+<p>{summary}. A <span class="proved">proved</span> check costs nothing; a <span class="kept">kept</span> one runs. Point at an expression to see its range.</p>
+<nav>{functions}</nav>
+</header>
+<section>
+{rows}</section>
+"#
+    )
+}
+
+fn function_link(function: &Function, anchor: &str) -> String {
     let class = if function.summary.kept == 0 { "clean" } else { "checked" };
     let (line, name, summary) = (function.at.range.line, escape(&function.name), &function.summary);
     format!(
-        r##"<a class="{class}" href="#L{line}">{name} <small>{}/{} proved</small></a>"##,
+        r##"<a class="{class}" href="#{anchor}{line}">{name} <small>{}/{} proved</small></a>"##,
         summary.proved, summary.checks
     )
 }
 
-fn rows(source: &str, annotations: &Annotations) -> String {
+fn rows(annotations: &Annotations, anchor: &str) -> String {
+    let source = annotations.source;
     let marks = marks(annotations);
     let mut marks =
         marks.iter().map(|(&(start, Reverse(end)), mark)| (Span::new(start, end), mark)).peekable();
@@ -85,7 +100,7 @@ fn rows(source: &str, annotations: &Annotations) -> String {
         let code = marked_line(source, line, on_line);
         let notes = notes.get(&number).map_or("", String::as_str);
         text += &format!(
-            "<div id=\"L{number}\" data-line=\"{number}\"><code>{code}</code><aside>{notes}</aside></div>\n"
+            "<div id=\"{anchor}{number}\" data-line=\"{number}\"><code>{code}</code><aside>{notes}</aside></div>\n"
         );
     }
     text

@@ -1,9 +1,9 @@
-//! What the range analysis found in one file, for a terminal, a tool or a browser.
+//! What the range analysis found in a file and its imports, for a terminal, a tool or a browser.
 
 mod html;
 mod terminal;
 
-use ambit_hir::{Db, ItemId, SourceFile, Span};
+use ambit_hir::{Db, ItemId, SourceFile, Span, files_reached};
 use ambit_interval::Interval;
 use ambit_proofs::{self as analysis, Explanation};
 use ambit_types::ty::short_range;
@@ -16,9 +16,21 @@ pub use terminal::terminal;
 
 /// Serialises as `ambit explain --json`, whose shape `docs/commands.md` gives.
 #[derive(Serialize)]
-pub struct Annotations {
+pub struct Program<'a> {
     version: u32,
+    #[serde(flatten)]
+    root: Annotations<'a>,
+    /// Every file that the root imports, directly or not.
+    imports: Vec<Annotations<'a>>,
+    total: Summary,
+}
+
+/// Those of one file.
+#[derive(Serialize)]
+struct Annotations<'a> {
     file: String,
+    #[serde(skip)]
+    source: &'a str,
     summary: Summary,
     functions: Vec<Function>,
 }
@@ -80,21 +92,40 @@ enum Verdict {
     Fails,
 }
 
-pub fn json(annotations: &Annotations) -> String {
-    serde_json::to_string(annotations).expect("annotations are plain data") + "\n"
+pub fn json(program: &Program) -> String {
+    serde_json::to_string(program).expect("annotations are plain data") + "\n"
 }
 
-impl Annotations {
-    pub fn new(db: &dyn Db, file: SourceFile) -> Annotations {
+impl<'a> Program<'a> {
+    pub fn new(db: &'a dyn Db, root: SourceFile) -> Self {
+        let mut files = files_reached(db, root).into_iter().map(|file| Annotations::new(db, file));
+        let (root, imports) = (files.next().expect("the root is first"), Vec::from_iter(files));
+        let total = Summary::of([&root].into_iter().chain(&imports).flat_map(Annotations::checks));
+        Program { version: 1, root, imports, total }
+    }
+
+    fn files(&self) -> impl Iterator<Item = &Annotations<'a>> {
+        [&self.root].into_iter().chain(&self.imports)
+    }
+
+    /// `None` for a program of one file, whose summary says it all.
+    fn total_sentence(&self) -> Option<String> {
+        let count = self.files().count();
+        (count > 1).then(|| format!("in all {count} files: {}", self.total.sentence()))
+    }
+}
+
+impl<'a> Annotations<'a> {
+    fn new(db: &'a dyn Db, file: SourceFile) -> Self {
         let explain = |&item| Some(Function::new(db, item, &*analysis::explain(db, item)?));
         let functions: Vec<_> = file.items(db).iter().filter_map(explain).collect();
         let summary = Summary::of(functions.iter().flat_map(|function| &function.checks));
-        Annotations {
-            version: 1,
-            file: file.path(db).to_string_lossy().into_owned(),
-            summary,
-            functions,
-        }
+        let path = file.path(db).to_string_lossy().into_owned();
+        Annotations { file: path, source: file.text(db), summary, functions }
+    }
+
+    fn checks(&self) -> impl Iterator<Item = &Check> {
+        self.functions.iter().flat_map(|function| &function.checks)
     }
 }
 

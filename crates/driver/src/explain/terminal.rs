@@ -3,7 +3,7 @@
 use anstyle::Style;
 use unicode_width::UnicodeWidthStr;
 
-use super::{Annotations, Check, Position, Verdict};
+use super::{Annotations, Check, Position, Program, Verdict};
 use crate::report::{BOLD, CYAN, FAINT, GREEN, RED, YELLOW, printable};
 
 /// Past this column a note gives its place as a number, so that it is never a screen of spaces.
@@ -17,7 +17,17 @@ struct Note<'a> {
     lines: Vec<String>,
 }
 
-pub fn terminal(source: &str, annotations: &Annotations) -> String {
+pub fn terminal(program: &Program) -> String {
+    let total = program.total_sentence().map(|total| format!("{BOLD}{total}{BOLD:#}\n"));
+    let listings = program.files().map(|annotations| {
+        let heading = format!("{BOLD}{}{BOLD:#}\n", printable(&annotations.file));
+        if total.is_some() { heading + &listing(annotations) } else { listing(annotations) }
+    });
+    Vec::from_iter(listings.chain(total.clone())).join("\n")
+}
+
+fn listing(annotations: &Annotations) -> String {
+    let source = annotations.source;
     let mut notes = notes(annotations).into_iter().peekable();
     let width = source.lines().count().to_string().len();
     let margin = |number: &str| format!("{FAINT}{number:>width$} │{FAINT:#}");
@@ -38,7 +48,7 @@ pub fn terminal(source: &str, annotations: &Annotations) -> String {
     )
 }
 
-fn notes(annotations: &Annotations) -> Vec<Note<'_>> {
+fn notes<'a>(annotations: &'a Annotations) -> Vec<Note<'a>> {
     let mut notes = Vec::new();
     for function in &annotations.functions {
         notes.extend(function.variables.iter().map(|variable| {
@@ -62,7 +72,10 @@ fn check_note(check: &Check) -> Note<'_> {
         return Note { at: &check.at, style: GREEN, rule: "─", lines };
     }
     lines.extend(check.reason.lines().map(str::to_owned));
-    lines.extend(check.help.iter().map(|help| format!("help: {}", help.replace('\n', " "))));
+    let offers = check.help.iter().flat_map(|help| help.lines()).enumerate();
+    lines.extend(
+        offers.map(|(row, offer)| format!("{:6}{offer}", if row == 0 { "help:" } else { "" })),
+    );
     Note {
         at: &check.at,
         style: if check.verdict == Verdict::Kept { YELLOW } else { RED },

@@ -74,3 +74,31 @@ fn the_page_marks_checks_and_keeps_source_as_text() {
         assert_lacks(&page, outside);
     }
 }
+
+#[test]
+fn every_form_covers_the_imports() {
+    let sandbox = Sandbox::with(&[
+        ("main.amb", "import dep\nfn main(a: u8) { print(dep.add(a, a)) }"),
+        ("dep.amb", "import deep\npub fn add(a: u8, b: u8) -> u8 { a + b }"),
+        ("deep.amb", "pub fn half(a: u9) -> u8 { if a < 9 { a } else { 0 } }"),
+    ]);
+    let text = sandbox.run("ambit explain --json main.amb").success();
+    let all: Value = serde_json::from_str(&text).unwrap();
+    assert_eq!((&all["file"], &all["summary"]["checks"]), (&json!("main.amb"), &json!(0)));
+    assert_eq!(all["functions"].as_array().unwrap().len(), 1);
+    assert_eq!(all["total"], json!({ "checks": 2, "proved": 1, "kept": 1 }));
+    let add = &find(&all["imports"], "file", json!("dep.amb"))["functions"][0];
+    assert_eq!((&add["name"], &add["checks"][0]["verdict"]), (&json!("add"), &json!("kept")));
+
+    let text = sandbox.run("ambit explain main.amb").success();
+    assert_has(&text, "dep.amb: 1 check: 0 proved, 1 kept");
+    assert_has(&text, "in all 3 files: 2 checks: 1 proved, 1 kept");
+
+    sandbox.run("ambit explain main.amb --html index.html").prints("");
+    let page = rendered(&sandbox, "index.html");
+    for part in
+        ["<h1>deep.amb</h1>", "href=\"#F1L2\"", "id=\"F1L2\"", "<span class=\"kept\" data-range="]
+    {
+        assert_has(&page, part);
+    }
+}
