@@ -66,9 +66,7 @@ impl<'a> Project<'a> {
                 || !ambit_hir::files_reached(db, file).iter().any(|file| broken.contains(file))
         };
         for (file, found) in by_file.iter_mut().filter(|(file, _)| is_sound(*file)) {
-            found.extend(
-                self.console.time("proofs", || ambit_proofs::diagnostics(db, *file, demand)),
-            );
+            found.extend(self.console.time("proofs", || ambit_proofs::report(db, *file, demand)));
             found.sort_by_key(|found| {
                 (found.primary.span.file != *file, found.primary.span.span.start)
             });

@@ -46,7 +46,7 @@ impl Publisher {
 /// What `ambit check` says about this file.
 pub fn of_file(db: &dyn Db, file: SourceFile) -> Vec<FileDiagnostic> {
     let mut found = ambit_types::file_diagnostics(db, file);
-    found.extend(ambit_proofs::diagnostics(db, file, Demand::Declared));
+    found.extend(ambit_proofs::report(db, file, Demand::Declared));
     found
 }
 
@@ -55,6 +55,8 @@ pub fn convert(snapshot: &Snapshot, diagnostic: &FileDiagnostic) -> Diagnostic {
     if !diagnostic.primary.text.is_empty() {
         message += &format!("\n{}", diagnostic.primary.text);
     }
+    message.extend(diagnostic.witness.iter().map(|call| format!("\nit traps for: {call}")));
+    message.extend(diagnostic.notes.iter().map(|note| format!("\nnote: {note}")));
     if let Some(help) = &diagnostic.help {
         message += &format!("\nhelp: {help}");
     }

@@ -13,8 +13,10 @@ use ambit_types::Instance;
 use rustc_hash::FxHashSet;
 
 use crate::diagnostics::Refusal;
+use crate::help::Offers;
 use crate::queries::{Program, analyse_alone, body};
 use crate::wording::finding;
+use crate::written::Written;
 
 /// The nearest thing under a call that can fail.
 enum Culprit {
@@ -125,16 +127,12 @@ fn check_refusal(
     context: &InContext,
 ) -> Diagnostic<ItemSpan> {
     let label = format!("a check remains in `{}`{}", callee.name(db), through(db, callee, owner));
-    let error = Diagnostic::error(Refusal::Callee, at, message(db, callee))
-        .with_label(label)
-        .with_help(format!(
-            "test what `{}` needs before this call, or give the parameters of `{}` narrower types",
-            owner.name(db),
-            caller.name(db)
-        ));
+    let error = Diagnostic::error(Refusal::Callee, at, message(db, callee)).with_label(label);
     let alone = body(db, owner, Detail::Plain).and_then(|function| {
         finding(db, &function, &analyse_alone(db, &function, Effort::Explained), source.point)
     });
+    let need = alone.as_ref().and_then(|alone| alone.need.as_deref()).filter(|_| callee == owner);
+    let error = error.with_help(help(db, caller, owner, at, need));
     let Some(check) = alone.map(|alone| alone.check) else { return error };
     let copy = context.open_checks.iter().find(|(_, own)| own == source);
     let inlined =
@@ -143,5 +141,25 @@ fn check_refusal(
     error.with_secondary(
         owner.item(db).at(check.span),
         format!("cannot prove that {}: {reason}", check.claim),
+    )
+}
+
+/// `need` is a condition on the parameters of `owner`, which holds the check.
+fn help(db: &dyn Db, caller: ItemId, owner: Instance, at: ItemSpan, need: Option<&str>) -> String {
+    let at_call = Written::new(db, caller).zip(need).and_then(|(written, need)| {
+        let condition =
+            written.at_call(at.span, need).filter(|condition| condition.is_repeatable())?;
+        Some(
+            Offers { condition: Some(condition), ..Offers::default() }
+                .text(written.returns_result()),
+        )
+    });
+    let owner = owner.name(db);
+    let test = at_call.unwrap_or_else(|| {
+        format!("test what `{owner}` needs before this call, and return an error if it fails")
+    });
+    format!(
+        "{test}\nor let `{owner}` make that test and return a `result`\nor give the parameters of `{}` narrower types",
+        caller.name(db)
     )
 }

@@ -5,10 +5,13 @@ mod claims;
 mod diagnostics;
 mod entries;
 mod explanation;
+mod help;
 mod phrases;
 mod queries;
 mod source;
+mod witnesses;
 mod wording;
+mod written;
 
 pub use ambit_range_analysis::Verdict;
 
@@ -17,3 +20,4 @@ pub use self::diagnostics::{Demand, Refusal, diagnostics};
 pub use self::explanation::{
     ExplainedCheck, Explanation, Expression, MachineType, Variable, explain,
 };
+pub use self::witnesses::report;

@@ -1,75 +1,8 @@
 //! The sentences of refusals, from plain ranges and texts.
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::Failure;
 use ambit_range_analysis::{Gap, Verdict};
 use ambit_types::ty::{short_number, short_range};
-
-/// What a check asks, what is wrong if it stays, and the mend for that.
-pub(crate) struct Words {
-    pub claim: String,
-    pub fault: String,
-    pub help: String,
-}
-
-/// `test` is a condition that would prove it, and `around` holds all that the value can be.
-pub(crate) fn of_range(
-    text: &str,
-    test: &str,
-    around: &Interval,
-    needed: &Interval,
-    failure: &Failure,
-    fault: String,
-) -> Words {
-    let subject = or_x(text);
-    let (Failure::Overflow { target } | Failure::PowerOverflow { target, .. }) = failure else {
-        let role = if *failure == Failure::NegativeCount { "count" } else { "argument" };
-        let help =
-            format!("test `{test}` first, or give it the type `integer({})`", short_range(needed));
-        return Words {
-            claim: format!("the {role} {} is {}", quoted(text), range_words(needed)),
-            fault,
-            help,
-        };
-    };
-    let target = target.split(" (").next().unwrap_or(target);
-    let receiver = if target.contains(' ') { format!("({target})") } else { target.to_owned() };
-    let wider = type_around(around);
-    Words {
-        claim: format!("{} fits {target}", quoted(text)),
-        fault,
-        help: format!(
-            "test `{test}` first, use a wider type such as {wider}, or write `{receiver}.saturate({subject})`"
-        ),
-    }
-}
-
-pub(crate) fn of_trap(failure: &Failure, comparison: Option<String>, verdict: Verdict) -> Words {
-    let can = if verdict == Verdict::MustFail { "is always" } else { "can be" };
-    let (claim, fault, help) = match failure {
-        Failure::MissingKey => (
-            "the key is in the table".into(),
-            format!("the key {can} absent"),
-            "test it with `in` first, or write `table.get(key) ?? fallback`",
-        ),
-        Failure::Unwrap => (
-            "this result is not an error".into(),
-            format!("it {can} an error here"),
-            "give a fallback with `??`, or pass the error on with `?`",
-        ),
-        Failure::Overflow { target } => (
-            format!("this float fits {}", target.split(" (").next().unwrap_or(target)),
-            "the range of a float is not followed, and it can be a NaN".into(),
-            "compute in integers, or convert it in a function that is not proven",
-        ),
-        _ => (
-            comparison.map_or("this assertion holds".into(), |text| format!("`{text}` holds")),
-            format!("the condition {can} false"),
-            "test the condition with `if` and return an error, or narrow the parameters' types",
-        ),
-    };
-    Words { claim, fault, help: help.into() }
-}
 
 pub(crate) fn is_low(found: &Interval, needed: &Interval) -> bool {
     needed.lo().is_some_and(|lo| found.lo().is_none_or(|own| own < lo))
@@ -118,7 +51,7 @@ pub(crate) fn extent(
 
 /// How `a` can pass `b`, which it must stay below if `strict`, and otherwise at or below.
 pub(crate) fn disorder(
-    [a, b]: [&String; 2],
+    [a, b]: [&str; 2],
     ranges: &[Interval; 2],
     strict: bool,
     gap: Option<&Gap>,
@@ -158,11 +91,6 @@ pub(crate) fn quoted(text: &str) -> String {
     if text == "…" { "this value".into() } else { format!("`{text}`") }
 }
 
-/// A stand-in for a value that cannot be spelt.
-pub(crate) fn or_x(text: &str) -> &str {
-    if text == "…" { "x" } else { text }
-}
-
 pub(crate) fn need_words(range: &Interval) -> String {
     if range.is_bounded() { short_range(range) } else { format!("to be {}", range_words(range)) }
 }
@@ -178,7 +106,7 @@ pub(crate) fn range_words(range: &Interval) -> String {
 }
 
 /// The smallest `uN` or `iN` that holds the range, or `Int`.
-fn type_around(range: &Interval) -> String {
+pub(crate) fn type_around(range: &Interval) -> String {
     let letter = if range.can_be_negative() { 'i' } else { 'u' };
     range.bits().map_or("Int".into(), |bits| format!("{letter}{bits}"))
 }

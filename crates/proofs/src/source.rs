@@ -2,13 +2,15 @@
 
 use ambit_hir::{Db, Span};
 use ambit_interval::Number;
-use ambit_mir::analysis::definitions::constant;
+use ambit_mir::analysis::definitions::{Definition, constant};
 use ambit_mir::analysis::induction::{is_for_loop, range_assumptions};
 use ambit_mir::{
     Arith, Binary, Block, CompareOp, FnRef, Function, Inst, Mode, Op, Origin, Point, Step, Value,
 };
 use ambit_range_analysis::{Analysis, branch_condition};
 use ambit_types::ty::short_number;
+
+use crate::written::Written;
 
 /// How many operators deep an expression is spelt out.
 const DEPTH: u32 = 4;
@@ -46,14 +48,18 @@ impl<'a> Source<'a> {
 
     /// The variable that holds the value, if it has one of its own.
     pub fn name(&self, value: Value) -> Option<String> {
-        let name = self.function.values[value].name.as_deref()?;
-        self.constant(value).is_none().then(|| name.trim_end_matches(".value").to_owned())
+        let own = &self.function.values[value];
+        let name = own.name.as_deref().filter(|_| self.constant(value).is_none())?;
+        match name.contains(".value") {
+            true => Some(Written::new(self.db, own.origin.item)?.part_name(name)),
+            false => Some(name.into()),
+        }
     }
 
     /// The expression that defines the value, even if it has a name.
     pub fn formula(&self, value: Value) -> Option<String> {
         Some(self.operation(self.inst(value)?, DEPTH)?.0)
-            .filter(|text| Some(text) != self.name(value).as_ref() && !text.contains("[…]"))
+            .filter(|text| Some(text) != self.name(value).as_ref() && !is_garbled(text))
     }
 
     /// In brackets if it binds more loosely than `level`.
@@ -81,7 +87,13 @@ impl<'a> Source<'a> {
     fn operation(&self, inst: &Inst, depth: u32) -> Option<(String, u8)> {
         let operand = |at: usize, level: u8| self.spelt(inst.args[at], level, depth);
         let whole = |at: usize| operand(at, COMPARISON);
+        let written = || Some((Written::number_at(self.db, inst.origin)?, TIGHT));
+        let gives_number = || self.function.ty(inst.result()).range().is_some();
         Some(match &inst.op {
+            Op::Fit(_, Mode::Wrap | Mode::Saturate) => return written(),
+            Op::Get(path) if path.iter().any(|step| !matches!(step, Step::Index | Step::Slice)) => {
+                return written().filter(|_| inst.results.len() == 1 && gives_number());
+            }
             Op::Arith(Arith::Sub) if self.constant(inst.subject()).is_some_and(|n| n.is_zero()) => {
                 (format!("-{}", operand(1, TIGHT)), PREFIX)
             }
@@ -95,10 +107,7 @@ impl<'a> Source<'a> {
                 }
             },
             Op::Compare(_) => (self.comparison(inst.as_compare()?), COMPARISON),
-            Op::Cast
-            | Op::Copy
-            | Op::Fit(_, Mode::Trap(_) | Mode::Wrap | Mode::Saturate)
-            | Op::ToList => {
+            Op::Cast | Op::Copy | Op::Fit(_, Mode::Trap(_)) | Op::ToList => {
                 let inner = self.name(inst.subject()).map(|name| (name, TIGHT));
                 return inner.or_else(|| self.operation(self.inst(inst.subject())?, depth));
             }
@@ -108,14 +117,14 @@ impl<'a> Source<'a> {
                 let mut operands = (1..inst.args.len()).map(whole);
                 let mut next = || operands.next().unwrap_or_default();
                 let step = |step: &Step| match step {
-                    Step::Index => format!("[{}]", next()),
                     Step::Slice => format!("[{}..<{}]", next(), next()),
-                    Step::Field(_) => ".…".into(),
-                    Step::Key | Step::Entry => "[…]".into(),
+                    _ => format!("[{}]", next()),
                 };
                 (operand(0, TIGHT) + &path.iter().map(step).collect::<String>(), TIGHT)
             }
-            Op::Call(FnRef::Item(callee)) => (format!("{}(…)", callee.name(self.db)), TIGHT),
+            Op::Call(FnRef::Item(callee)) if inst.results.len() == 1 => {
+                (format!("{}(…)", callee.name(self.db)), TIGHT)
+            }
             _ => return None,
         })
     }
@@ -157,7 +166,7 @@ impl<'a> Source<'a> {
     pub fn guards(&self, values: &[Value], point: Point) -> Vec<Guard> {
         const MOST: usize = 3;
         const SEARCHED: usize = 64;
-        let Analysis { cfg, definitions, .. } = self.analysis;
+        let cfg = &self.analysis.cfg;
         let leaders = |values: &[Value]| {
             self.ingredients(values).into_iter().map(|value| self.analysis.leader(value))
         };
@@ -165,18 +174,10 @@ impl<'a> Source<'a> {
         let above = std::iter::successors(Some(point.block), |&below| cfg.dominator(below));
         let mut guards = Vec::new();
         for block in above.take(SEARCHED) {
-            let ranges = cfg.loop_with_header(block).into_iter();
-            let ranges =
-                ranges.flat_map(|id| range_assumptions(self.function, cfg, definitions, id));
-            let ranges = ranges.filter_map(|inst| {
-                let &[left, right] = inst.as_test()?.tested else { return None };
-                Some((inst.origin.span, Binary { op: CompareOp::Le, left, right }))
-            });
-            for (span, compared @ Binary { left, right, .. }) in
-                ranges.rev().chain(self.condition(block))
-            {
+            for (span, compared @ Binary { left, right, .. }) in self.comparisons(block) {
                 // A copy keeps the name of its source, so two sides can read alike.
                 let is_new = self.text(left) != self.text(right)
+                    && !is_garbled(&self.comparison(compared))
                     && guards.iter().all(|guard: &Guard| guard.span != span);
                 if is_new && leaders(&[left, right]).any(|leader| wanted.contains(&leader)) {
                     guards.push(Guard { span, text: self.comparison(compared) });
@@ -185,6 +186,67 @@ impl<'a> Source<'a> {
         }
         guards.truncate(MOST);
         guards
+    }
+
+    /// The parameters among the ingredients.
+    pub fn parameters(&self, values: &[Value]) -> Vec<String> {
+        let params = &self.function.blocks[self.function.entry].params;
+        let ingredients = self.ingredients(values);
+        let used = params.iter().filter(|&param| {
+            ingredients.contains(param) && self.function.ty(*param).range().is_some()
+        });
+        used.filter_map(|&param| self.name(param)).collect()
+    }
+
+    /// Whether a loop changes the value, and no test in it keeps the value near `limit`. Then only
+    /// the check stops the value, and its range says nothing of how far it would go.
+    pub fn is_unstopped(&self, value: Value, limit: Option<Value>, point: Point) -> bool {
+        let Analysis { cfg, definitions, .. } = self.analysis;
+        let header = |value: Value| match definitions[value] {
+            Definition::Param { block, .. } => cfg.loop_with_header(block).map(|_| block),
+            _ => None,
+        };
+        let Some(header) = self.ingredients(&[value]).into_iter().find_map(header) else {
+            return false;
+        };
+        let reach = self.analysis.range_at(value, point).and_then(|range| Some(range.hi()? + 1));
+        let limits = Vec::from_iter(
+            self.ingredients(limit.as_slice()).into_iter().map(|own| self.analysis.leader(own)),
+        );
+        let stops = |Binary { left, right, .. }: Binary<CompareOp>| {
+            let is_near = |side| {
+                let top = self.analysis.range_at(side, point).and_then(|range| range.hi().cloned());
+                top.zip(reach.as_ref()).is_some_and(|(top, reach)| top <= *reach)
+            };
+            match limits.is_empty() {
+                true => is_near(left) && is_near(right),
+                false => self
+                    .ingredients(&[left, right])
+                    .into_iter()
+                    .any(|own| limits.contains(&self.analysis.leader(own))),
+            }
+        };
+        let inside = std::iter::successors(Some(point.block), |&below| {
+            cfg.dominator(below).filter(|_| below != header)
+        });
+        let is_bound = |compared: &Binary<CompareOp>| self.constant(compared.left).is_none();
+        !inside
+            .flat_map(|block| self.comparisons(block))
+            .map(|(_, compared)| compared)
+            .filter(is_bound)
+            .any(stops)
+    }
+
+    /// What the way into a block tells: the ends of a `for`'s range, or a branch's condition.
+    fn comparisons(&self, block: Block) -> Vec<(Span, Binary<CompareOp>)> {
+        let Analysis { cfg, definitions, .. } = self.analysis;
+        let ranges = cfg.loop_with_header(block).into_iter();
+        let ranges = ranges.flat_map(|id| range_assumptions(self.function, cfg, definitions, id));
+        let ranges = ranges.filter_map(|inst| {
+            let &[left, right] = inst.as_test()?.tested else { return None };
+            Some((inst.origin.span, Binary { op: CompareOp::Le, left, right }))
+        });
+        ranges.rev().chain(self.condition(block)).collect()
     }
 
     /// The span of a loop is cut to its keyword, so that a label does not cover all its lines.
@@ -200,6 +262,11 @@ impl<'a> Source<'a> {
         let keyword = if is_for_loop(function, cfg, definitions, id) { "for" } else { "while" };
         Span::new(span.start, span.start + keyword.len() as u32)
     }
+}
+
+/// Whether a part is missing, other than the arguments of a call.
+fn is_garbled(text: &str) -> bool {
+    text.replace("(…)", "").contains('…')
 }
 
 /// An operator with its level, or a method.

@@ -29,6 +29,10 @@ pub struct Diagnostic<S = Span> {
     /// The place of the fault. Its text may be empty.
     pub primary: Label<S>,
     pub secondary: Vec<Label<S>>,
+    /// For a refused proof, a call that traps, as source.
+    pub witness: Option<String>,
+    /// What else is known, that belongs to no place.
+    pub notes: Vec<String>,
     pub help: Option<String>,
     pub fix: Option<Fix<S>>,
 }
@@ -60,6 +64,8 @@ impl<S> Diagnostic<S> {
             message: message.into(),
             primary: Label { span, text: String::new() },
             secondary: Vec::new(),
+            witness: None,
+            notes: Vec::new(),
             help: None,
             fix: None,
         }
@@ -121,6 +127,8 @@ impl<S> Diagnostic<S> {
             message: self.message,
             primary,
             secondary,
+            witness: self.witness,
+            notes: self.notes,
             help: self.help,
             fix,
         }

@@ -12,6 +12,8 @@ use super::{CYAN, FAINT, printable, title};
 
 /// A longer line is cut down to the part around its first label.
 const WIDEST_LINE: usize = 200;
+/// A longer call is cut.
+const LONGEST_WITNESS: usize = 1000;
 
 pub fn render(db: &dyn Db, diagnostic: &FileDiagnostic) -> String {
     let color = if diagnostic.severity == Severity::Error { Color::Red } else { Color::Yellow };
@@ -26,10 +28,25 @@ pub fn render(db: &dyn Db, diagnostic: &FileDiagnostic) -> String {
     let mut text = title(diagnostic.severity, diagnostic.code, &diagnostic.message);
     while let Some(file) = marks.first().map(|mark| mark.at.file) {
         let (in_file, rest): (Vec<_>, _) = marks.into_iter().partition(|mark| mark.at.file == file);
-        text += &draw(db, file, &in_file, diagnostic.help.as_deref().filter(|_| rest.is_empty()));
+        let remarks = if rest.is_empty() { remarks(diagnostic) } else { Vec::new() };
+        text += &draw(db, file, &in_file, &remarks);
         marks = rest;
     }
     text + "\n"
+}
+
+/// A heading and its text, under the excerpt.
+type Remark = (&'static str, String);
+
+fn remarks(diagnostic: &FileDiagnostic) -> Vec<Remark> {
+    let witness =
+        diagnostic.witness.iter().map(|call| match call.char_indices().nth(LONGEST_WITNESS) {
+            Some((cut, _)) => format!("{}…\n(`--message-format json` has all of it)", &call[..cut]),
+            None => call.clone(),
+        });
+    let witness = witness.map(|call| ("it traps for", call));
+    let notes = diagnostic.notes.iter().map(|note| ("note", note.clone()));
+    witness.chain(notes).chain(diagnostic.help.iter().map(|help| ("help", help.clone()))).collect()
 }
 
 /// A label, cut to its first line. Lines and columns count from 0.
@@ -58,10 +75,10 @@ impl<'a> Mark<'a> {
 }
 
 /// Draws the marks of one file under a heading that gives the place of the first.
-fn draw(db: &dyn Db, file: SourceFile, marks: &[Mark], help: Option<&str>) -> String {
+fn draw(db: &dyn Db, file: SourceFile, marks: &[Mark], remarks: &[Remark]) -> String {
     let place = printable(&marks[0].at.location(db).to_string());
     if file.text(db).is_empty() {
-        return format!("  at {place}\n") + &help_lines(help, "  ");
+        return format!("  at {place}\n") + &remark_lines(remarks, "  ");
     }
     let excerpt = Excerpt::new(db, file, marks);
     // From the right on each line, so that no label's arrow crosses another.
@@ -89,13 +106,17 @@ fn draw(db: &dyn Db, file: SourceFile, marks: &[Mark], help: Option<&str>) -> St
         text += &join_colors(line);
     }
     let width = strip_str(closing).to_string().chars().count();
-    text + &help_lines(help, &format!("{FAINT}{:>width$}{FAINT:#} ", "│")) + &join_colors(closing)
+    text + &remark_lines(remarks, &format!("{FAINT}{:>width$}{FAINT:#} ", "│"))
+        + &join_colors(closing)
 }
 
-fn help_lines(help: Option<&str>, margin: &str) -> String {
-    let Some(help) = help else { return String::new() };
-    let help = printable(help).replace('\n', &format!("\n{margin}      "));
-    format!("{margin}{CYAN}help:{CYAN:#} {help}\n")
+fn remark_lines(remarks: &[Remark], margin: &str) -> String {
+    let lines = |(heading, text): &Remark| {
+        let indent = " ".repeat(heading.len() + 2);
+        let text = printable(text).replace('\n', &format!("\n{margin}{indent}"));
+        format!("{margin}{CYAN}{heading}:{CYAN:#} {text}\n")
+    };
+    remarks.iter().map(lines).collect()
 }
 
 /// ariadne colours each character by itself; this joins runs of one colour, to keep logs small.

@@ -40,6 +40,8 @@ pub fn diagnostic(db: &dyn Db, diagnostic: &FileDiagnostic) -> String {
     object["code"] = diagnostic.code.to_string().into();
     object["message"] = diagnostic.message.as_str().into();
     object["help"] = json!(diagnostic.help);
+    object["witness"] = json!(diagnostic.witness);
+    object["notes"] = json!(diagnostic.notes);
     object["related"] =
         diagnostic.secondary.iter().map(|label| placed(label.span, "label", &label.text)).collect();
     object["fix"] = diagnostic.fix.as_ref().map_or(Value::Null, |fix| {

@@ -162,3 +162,15 @@ fn timings_name_each_phase() {
         );
     }
 }
+
+#[test]
+fn a_refusal_shows_a_witness_that_traps_when_compiled() {
+    let source = "fn bump(counts: inout [u8], i: u8) { if i < counts.len { counts[i] += 1 } }";
+    let sandbox = Sandbox::with(&[("a.amb", &format!("proven {source}"))]);
+    let report = sandbox.run("ambit check --message-format json a.amb").with_status(1).stderr;
+    let refusal: serde_json::Value = serde_json::from_str(&report).unwrap();
+    let call = refusal["witness"].as_str().unwrap();
+    sandbox.run("ambit check a.amb").fails(1, &format!("it traps for: {call}"));
+    sandbox.write("b.amb", format!("{source}\nfn main() {{ _ = {call} }}"));
+    sandbox.run("ambit run b.amb").fails(70, "256 does not fit u8");
+}

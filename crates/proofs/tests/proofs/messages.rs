@@ -23,7 +23,9 @@ fn check_with(demand: Demand, source: &str, expected: Expect) {
         )
         .unwrap();
         found.secondary.iter().for_each(|cause| writeln!(text, "  {}", label(cause)).unwrap());
-        found.help.iter().for_each(|help| writeln!(text, "  help: {help}").unwrap());
+        found.help.iter().for_each(|help| {
+            writeln!(text, "  help: {}", help.replace('\n', "\n        ")).unwrap()
+        });
     }
     expected.assert_eq(&text);
 }
@@ -37,13 +39,16 @@ fn a_store_that_can_overflow() {
     check(
         "proven fn blend(a: u8, b: u8) -> u8 {\n let total = a + b\n return total\n}",
         expect![[r#"
-        Error E0301: cannot prove that `total` fits u8
-          at `total`: needs 0...255, but can be as large as 510
-          `a`: `a` can be 0...255
-          `b`: `b` can be 0...255
-          `a + b`: `total` is `a + b`, which is 0...510
-          help: test `total <= 255` first, use a wider type such as u9, or write `u8.saturate(total)`
-    "#]],
+            Error E0301: cannot prove that `total` fits u8
+              at `total`: needs 0...255, but can be as large as 510
+              `a`: `a` can be 0...255
+              `b`: `b` can be 0...255
+              `a + b`: `total` is `a + b`, which is 0...510
+              help: return an error with `u8.to(total)?`, and make the result a `result`
+                    or test `total <= 255` first
+                    or give `a` or `b` a narrower type
+                    or use a wider type, such as u9
+        "#]],
     );
 }
 
@@ -52,13 +57,16 @@ fn a_guard_that_is_off_by_one() {
     check(
         "proven fn f(a: u32, b: u32) -> u32 { if a + 1 >= b { a - b } else { 0 } }",
         expect![[r#"
-        Error E0301: cannot prove that `a - b` fits u32
-          at `a - b`: needs 0...4294967295, but can be as small as -1
-          `a`: `a` can be 0...4294967295
-          `b`: `b` can be 0...4294967295
-          `a + 1 >= b`: this gives only `a + 1 >= b`
-          help: test `a >= b` first, use a wider type such as i33, or write `u32.saturate(a - b)`
-    "#]],
+            Error E0301: cannot prove that `a - b` fits u32
+              at `a - b`: needs 0...4294967295, but can be as small as -1
+              `a`: `a` can be 0...4294967295
+              `b`: `b` can be 0...4294967295
+              `a + 1 >= b`: this gives only `a + 1 >= b`
+              help: return an error with `u32.to(a - b)?`, and make the result a `result`
+                    or test `a >= b` first
+                    or give `a` or `b` a narrower type
+                    or use a wider type, such as i33
+        "#]],
     );
 }
 
@@ -67,11 +75,13 @@ fn a_sum_in_a_loop() {
     check(
         "proven fn f(xs: [u8; 258]) -> u16 {\n var sum: u16 = 0\n for x in xs { sum += x }\n sum\n}",
         expect![[r#"
-        Error E0301: cannot prove that `sum + x` fits u16
-          at `sum += x`: needs 0...65535, but can be as large as 65790
-          `for`: `sum` is 0...65535 in this loop of up to 258 steps; `x` is 0...255
-          help: test `sum + x <= 65535` first, use a wider type such as u17, or write `u16.saturate(sum + x)`
-    "#]],
+            Error E0301: cannot prove that `sum + x` fits u16
+              at `sum += x`: needs 0...65535, but can be as large as 65790
+              `for`: `sum` is 0...65535 in this loop of up to 258 steps; `x` is 0...255
+              help: return an error with `sum = u16.to(sum + x)?`, and make the result a `result`
+                    or test `sum + x <= 65535` first
+                    or use a wider type, such as u17
+        "#]],
     );
 }
 
@@ -80,11 +90,14 @@ fn a_checked_operation() {
     check(
         "proven fn f(a: Int8) -> Int8 { a * 2 }",
         expect![[r#"
-        Error E0301: cannot prove that `a * 2` fits checked i8
-          at `a * 2`: needs -128...127, but can be -256...254
-          `a`: `a` can be -128...127
-          help: test `a * 2 in -128...127` first, use a wider type such as i9, or write `(checked i8).saturate(a * 2)`
-    "#]],
+            Error E0301: cannot prove that `a * 2` fits Int8
+              at `a * 2`: needs -128...127, but can be -256...254
+              `a`: `a` can be -128...127
+              help: return an error with `Int8.to(Int(a) * 2)?`, and make the result a `result`
+                    or test `Int(a) * 2 in -128...127` first
+                    or give `a` a narrower type
+                    or use a wider type, such as i9
+        "#]],
     );
 }
 
@@ -93,12 +106,12 @@ fn an_index_one_step_too_far() {
     check(
         "proven fn f(xs: inout [u8]) {\n var i = 0\n while i <= xs.len { xs[i] = 0; i += 1 }\n}",
         expect![[r#"
-        Error E0302: cannot prove that the index `i` is in bounds
-          at `xs[i]`: needs `i < xs.len`, but the two can be equal
-          `while`: `i` is 0...281474976710656 in this loop
-          `i <= xs.len`: this gives only `i <= xs.len`
-          help: test `i < xs.len` first
-    "#]],
+            Error E0302: cannot prove that the index `i` is in bounds
+              at `xs[i]`: needs `i < xs.len`, but the two can be equal
+              `while`: `i` is 0...281474976710656 in this loop
+              `i <= xs.len`: this gives only `i <= xs.len`
+              help: test `i < xs.len` first, and return an error if it fails
+        "#]],
     );
 }
 
@@ -107,18 +120,20 @@ fn indexes_without_a_guard() {
     check(
         "proven fn f(xs: [u8], table: [u8; 10], i: u8) -> Int { xs[i] + table[i] + xs[xs.len - 300] }",
         expect![[r#"
-        Error E0302: cannot prove that the index `i` is in bounds
-          at `xs[i]`: needs `i < xs.len`, but `i` is 0...255 and `xs.len` can be as small as 0
-          `i`: `i` can be 0...255
-          help: test `i < xs.len` first
-        Error E0302: cannot prove that the index `i` is in bounds
-          at `table[i]`: needs to be below 10, but can be as large as 255
-          `i`: `i` can be 0...255
-          help: test `i < 10` first
-        Error E0302: cannot prove that the index `xs.len - 300` is in bounds
-          at `xs[xs.len - 300]`: needs to be at least 0, but can be as small as -299
-          help: test `xs.len >= 300` first
-    "#]],
+            Error E0302: cannot prove that the index `i` is in bounds
+              at `xs[i]`: needs `i < xs.len`, but `i` is 0...255 and `xs.len` can be as small as 0
+              `i`: `i` can be 0...255
+              help: test `i < xs.len` first, and return an error if it fails
+                    or give `i` a narrower type
+            Error E0302: cannot prove that the index `i` is in bounds
+              at `table[i]`: needs to be below 10, but can be as large as 255
+              `i`: `i` can be 0...255
+              help: test `i < table.len` first, and return an error if it fails
+                    or give `i` a narrower type
+            Error E0302: cannot prove that the index `xs.len - 300` is in bounds
+              at `xs[xs.len - 300]`: needs to be at least 0, but can be as small as -299
+              help: test `xs.len >= 300` first, and return an error if it fails
+        "#]],
     );
 }
 
@@ -132,7 +147,8 @@ fn a_slice() {
               `from`: `from` can be 0...255
               `to`: `to` can be 0...255
               `to > xs.len`: this gives only `to <= xs.len`
-              help: test `from <= to` first
+              help: test `from <= to` first, and return an error if it fails
+                    or give `from` or `to` a narrower type
         "#]],
     );
 }
@@ -142,10 +158,10 @@ fn a_divisor() {
     check(
         "proven fn mean(total: u64, xs: [u8]) -> u64 { total / xs.len }",
         expect![[r#"
-        Error E0303: cannot prove that the divisor `xs.len` is not 0
-          at `total / xs.len`: the divisor is 0...281474976710656, which includes 0
-          help: test `xs.len != 0` first
-    "#]],
+            Error E0303: cannot prove that the divisor `xs.len` is not 0
+              at `total / xs.len`: the divisor is 0...281474976710656, which includes 0
+              help: test `xs.len != 0` first, and return an error if it fails
+        "#]],
     );
 }
 
@@ -154,20 +170,23 @@ fn counts_and_arguments() {
     check(
         "proven fn f(x: i8, n: i8, m: i8) -> Int { (1 << n) + x.sqrt() + x.clamped(n, m) }",
         expect![[r#"
-        Error E0304: cannot prove that the count `n` is at least 0
-          at `1 << n`: needs to be at least 0, but can be as small as -128
-          `n`: `n` can be -128...127
-          help: test `n >= 0` first, or give it the type `integer(0...)`
-        Error E0304: cannot prove that the argument `x` is at least 0
-          at `x.sqrt()`: needs to be at least 0, but can be as small as -128
-          `x`: `x` can be -128...127
-          help: test `x >= 0` first, or give it the type `integer(0...)`
-        Error E0304: cannot prove that the range `n...m` is not empty
-          at `x.clamped(n, m)`: needs `n <= m`, but `n` is 0...127 and `m` can be as small as -128
-          `n`: `n` can be -128...127
-          `m`: `m` can be -128...127
-          help: test `n <= m` first
-    "#]],
+            Error E0304: cannot prove that the count `n` is at least 0
+              at `1 << n`: needs to be at least 0, but can be as small as -128
+              `n`: `n` can be -128...127
+              help: test `n >= 0` first, and return an error if it fails
+                    or give `n` a narrower type
+            Error E0304: cannot prove that the argument `x` is at least 0
+              at `x.sqrt()`: needs to be at least 0, but can be as small as -128
+              `x`: `x` can be -128...127
+              help: test `x >= 0` first, and return an error if it fails
+                    or give `x` a narrower type
+            Error E0304: cannot prove that the range `n...m` is not empty
+              at `x.clamped(n, m)`: needs `n <= m`, but `n` is 0...127 and `m` can be as small as -128
+              `n`: `n` can be -128...127
+              `m`: `m` can be -128...127
+              help: test `n <= m` first, and return an error if it fails
+                    or give `n` or `m` a narrower type
+        "#]],
     );
 }
 
@@ -176,13 +195,14 @@ fn an_assertion() {
     check(
         "proven fn f(a: u8, b: u8) { if a <= b { assert a < b } }",
         expect![[r#"
-        Error E0305: cannot prove that `a < b` holds
-          at `assert a < b`: the condition can be false
-          `a`: `a` can be 0...255
-          `b`: `b` can be 0...255
-          `a <= b`: this gives only `a <= b`
-          help: test the condition with `if` and return an error, or narrow the parameters' types
-    "#]],
+            Error E0305: cannot prove that `a < b` holds
+              at `assert a < b`: the condition can be false
+              `a`: `a` can be 0...255
+              `b`: `b` can be 0...255
+              `a <= b`: this gives only `a <= b`
+              help: test the condition with `if`, and return an error
+                    or give `a` or `b` a narrower type
+        "#]],
     );
 }
 
@@ -191,16 +211,17 @@ fn a_result_a_key_and_a_float() {
     check(
         "proven fn f(x: u16, t: Table(u8, u8), y: f64) -> Int { u8.to(x).unwrap() + t[1] + (y as u8) }",
         expect![[r#"
-        Error E0306: cannot prove that this result is not an error
-          at `u8.to(x).unwrap()`: it can be an error here
-          help: give a fallback with `??`, or pass the error on with `?`
-        Error E0306: cannot prove that the key is in the table
-          at `t[1]`: the key can be absent
-          help: test it with `in` first, or write `table.get(key) ?? fallback`
-        Error E0301: cannot prove that this float fits u8
-          at `y as u8`: the range of a float is not followed, and it can be a NaN
-          help: compute in integers, or convert it in a function that is not proven
-    "#]],
+            Error E0306: cannot prove that this result is not an error
+              at `u8.to(x).unwrap()`: it can be an error here
+              help: return an error with `u8.to(x)?`, and make the result a `result`
+            Error E0306: cannot prove that the key is in the table
+              at `t[1]`: the key can be absent
+              help: return an error with `t.get(1)?`, and make the result a `result`
+                    or test `1 in t` first
+            Error E0301: cannot prove that this float fits u8
+              at `y as u8`: the range of a float is not followed, and it can be a NaN
+              help: compute in integers, or convert it in a function that is not proven
+        "#]],
     );
 }
 
@@ -212,7 +233,9 @@ fn a_check_two_calls_away() {
             Error E0307: cannot prove that this call of `pass` never traps
               at `pass(y)`: a check remains in `pass`, through its call of `narrow`
               `x`: cannot prove that `x` fits u8: needs 0...255, but can be as large as 511
-              help: test what `narrow` needs before this call, or give the parameters of `f` narrower types
+              help: test what `narrow` needs before this call, and return an error if it fails
+                    or let `narrow` make that test and return a `result`
+                    or give the parameters of `f` narrower types
         "#]],
     );
 }
@@ -236,11 +259,14 @@ fn denying_checks_reports_each_once() {
         Demand::DenyChecks,
         "fn narrow(x: u16) -> u8 { x }\nfn f(x: u16) -> u8 { narrow(x) }",
         expect![[r#"
-        Error E0301: cannot prove that `x` fits u8
-          at `x`: needs 0...255, but can be as large as 65535
-          `x`: `x` can be 0...65535
-          help: test `x <= 255` first, use a wider type such as u16, or write `u8.saturate(x)`
-    "#]],
+            Error E0301: cannot prove that `x` fits u8
+              at `x`: needs 0...255, but can be as large as 65535
+              `x`: `x` can be 0...65535
+              help: return an error with `u8.to(x)?`, and make the result a `result`
+                    or test `x <= 255` first
+                    or give `x` a narrower type
+                    or use a wider type, such as u16
+        "#]],
     );
 }
 
@@ -317,5 +343,163 @@ fn the_manual_explains_every_code() {
     let manual = include_str!("../../../../docs/proofs.md");
     for code in Refusal::ALL {
         assert!(manual.contains(&format!("| {} |", ambit_hir::Code::from(code))), "{code:?}");
+    }
+}
+
+#[test]
+fn an_expression_with_an_effect_is_moved_but_never_repeated() {
+    check(
+        "fn read(pos: inout u16) -> u16 { pos = u16.truncate(pos + 1); pos }
+proven fn store(pos: inout u16) -> u4 { read(&pos) }
+proven fn divide(pos: inout u16) -> u8 { 100 / read(&pos) }
+proven fn bump(xs: inout [u8; 4], i: inout wrapping u2) { xs[i++] += 1 }
+proven fn index(xs: [u8], i: inout Byte) -> u8 { xs[i++] }",
+        expect![[r#"
+            Error E0301: cannot prove that `read(&pos)` fits u4
+              at `read(&pos)`: needs 0...15, but can be as large as 65535
+              help: return an error with `u4.to(read(&pos))?`, and make the result a `result`
+                    or use a wider type, such as u16
+            Error E0303: cannot prove that the divisor `read(&pos)` is not 0
+              at `100 / read(&pos)`: the divisor is 0...65535, which includes 0
+              help: keep the value in a `let`, and test it first
+            Error E0301: cannot prove that `xs[i++] + 1` fits u8
+              at `xs[i++] += 1`: needs 0...255, but can be as large as 256
+              help: keep the value in a `let`, and test it first
+                    or use a wider type, such as u9
+            Error E0302: cannot prove that the index `i++` is in bounds
+              at `xs[i++]`: needs `i++ < xs.len`, but `i++` is 0...255 and `xs.len` can be as small as 0
+              `i`: `i` can be 0...255
+              help: keep the value in a `let`, and test it first
+                    or give `i` a narrower type
+        "#]],
+    );
+}
+
+#[test]
+fn fields_constants_and_conversions_are_quoted_as_written() {
+    check(
+        "struct Entry { value: u16, kind: u8 }
+const SIZE = 4
+fn get(x: u16) -> Entry { Entry(x, 0) }
+proven fn field(x: u16) -> u8 { let entry = get(x); entry.value }
+proven fn element(es: [Entry; 2]) -> u8 { if es[1].kind > 3 { es[1].value % (SIZE * 100) } else { 0 } }
+proven fn cut(x: u32, xs: [u8; 9]) -> u8 { xs[u4.truncate(x)] }",
+        expect![[r#"
+            Error E0301: cannot prove that `entry.value` fits u8
+              at `entry.value`: needs 0...255, but can be as large as 65535
+              `get(x)`: `entry.value` is 0...65535
+              help: return an error with `u8.to(entry.value)?`, and make the result a `result`
+                    or test `entry.value <= 255` first
+                    or use a wider type, such as u16
+            Error E0301: cannot prove that `es[1].value % (SIZE * 100)` fits u8
+              at `es[1].value % (SIZE * 100)`: needs 0...255, but can be as large as 399
+              help: return an error with `u8.to(es[1].value % (SIZE * 100))?`, and make the result a `result`
+                    or test `es[1].value % (SIZE * 100) <= 255` first
+                    or use a wider type, such as u9
+            Error E0302: cannot prove that the index `u4.truncate(x)` is in bounds
+              at `xs[u4.truncate(x)]`: needs to be below 9, but can be as large as 15
+              `x`: `x` can be 0...4294967295
+              help: test `u4.truncate(x) < xs.len` first, and return an error if it fails
+                    or give `x` a narrower type
+        "#]],
+    );
+}
+
+#[test]
+fn a_type_keeps_the_name_that_its_declaration_uses() {
+    check(
+        "type Cents = integer(0...999_999_999_999)
+type Id = u8
+struct Row { id: Id, flags: u8 }
+proven fn deposit(balance: Cents, amount: Cents) -> result(Cents) { balance + amount }
+proven fn next(row: inout Row) -> result() { row.id += 1; row.flags *= 2 }
+proven fn size(n: usize) -> result(usize) { n + 1 }",
+        expect![[r#"
+            Error E0301: cannot prove that `balance + amount` fits Cents
+              at `balance + amount`: needs 0...999999999999, but can be as large as 1999999999998
+              `balance`: `balance` can be 0...999999999999
+              `amount`: `amount` can be 0...999999999999
+              help: return an error with `Cents.to(balance + amount)?`
+                    or test `balance + amount <= 999999999999` first
+                    or give `balance` or `amount` a narrower type
+                    or use a wider type, such as u41
+            Error E0301: cannot prove that `row.id + 1` fits Id
+              at `row.id += 1`: needs 0...255, but can be as large as 256
+              `row`: `row.id` can be 0...255
+              help: return an error with `row.id = Id.to(row.id + 1)?`
+                    or test `row.id + 1 <= 255` first
+                    or give `row.id` a narrower type
+                    or use a wider type, such as u9
+            Error E0301: cannot prove that `row.flags * 2` fits u8
+              at `row.flags *= 2`: needs 0...255, but can be as large as 510
+              `row`: `row.flags` can be 0...255
+              help: return an error with `row.flags = u8.to(row.flags * 2)?`
+                    or test `row.flags * 2 <= 255` first
+                    or give `row.flags` a narrower type
+                    or use a wider type, such as u9
+            Error E0301: cannot prove that `n + 1` fits usize
+              at `n + 1`: needs 0...18446744073709551615, but can be as large as 18446744073709551616
+              `n`: `n` can be 0...18446744073709551615
+              help: return an error with `usize.to(n + 1)?`
+                    or test `n + 1 <= 18446744073709551615` first
+                    or give `n` a narrower type
+                    or use a wider type, such as u65
+        "#]],
+    );
+}
+
+#[test]
+fn a_loop_that_only_the_check_stops_is_not_off_by_one() {
+    check(
+        "proven fn far(n: u16, xs: inout [u8; 19]) { for i in 0..<n { xs[i] = 0 } }
+proven fn near(xs: inout [u8; 19]) { var i = 0; while i <= 19 { xs[i] = 0; i += 1 } }
+proven fn count(xs: [u8]) -> u8 { var n: u8 = 0; for _ in xs { n += 1 }; n }",
+        expect![[r#"
+            Error E0302: cannot prove that the index `i` is in bounds
+              at `xs[i]`: needs `i < xs.len`, but nothing here stops the loop from going past that
+              `for`: `i` counts in this loop; this gives only `i <= n - 1`
+              help: test `n <= xs.len` first, and return an error if it fails
+            Error E0302: cannot prove that the index `i` is in bounds
+              at `xs[i]`: needs to be below 19, but can be as large as 19
+              `while`: `i` is 0...19 in this loop
+              `i <= 19`: this gives only `i <= 19`
+              help: test `i < xs.len` first, and return an error if it fails
+            Error E0301: cannot prove that `n + 1` fits u8
+              at `n += 1`: needs 0...255, but nothing here stops the loop from going past that
+              `for`: `n` counts in this loop
+              help: return an error with `n = u8.to(n + 1)?`, and make the result a `result`
+                    or test `n + 1 <= 255` first
+                    or use a wider type, such as u9
+        "#]],
+    );
+}
+
+#[test]
+fn what_a_callee_needs_is_put_in_the_callers_words() {
+    check(
+        "fn le16(d: [u8], at: usize) -> u16 { d[at + 1] << 8 | d[at] }
+proven fn header(data: [u8], base: u8) -> result(u16) { le16(data, base + 2) }",
+        expect![[r#"
+            Error E0307: cannot prove that this call of `le16` never traps
+              at `le16(data, base + 2)`: a check remains in `le16`
+              `d[at + 1]`: cannot prove that the index `at + 1` is in bounds: needs `at + 1 < d.len`, but `at + 1` is 3...258 and `d.len` can be as small as 0
+              help: test `(base + 2) + 1 < data.len` first, and return an error if it fails
+                    or let `le16` make that test and return a `result`
+                    or give the parameters of `header` narrower types
+        "#]],
+    );
+}
+
+#[test]
+fn no_help_in_the_corpus_changes_a_value_to_make_it_fit() {
+    for case in crate::cases::cases().iter().filter(|case| !case.proved) {
+        let (db, file) = crate::open(&case.source);
+        for help in
+            diagnostics(&db, file, Demand::Declared).into_iter().filter_map(|found| found.help)
+        {
+            let hides = ["saturate", "truncate", "clamp", "??", ".min(", ".max("];
+            let is_offered = |word: &&str| help.contains(word) && !case.source.contains(word);
+            assert!(!hides.iter().any(is_offered), "{}: {help}", case.title);
+        }
     }
 }

@@ -1,0 +1,62 @@
+//! The unsafe twins of `tests/proofs`. With `--nocapture` this prints each witness, and the score.
+
+use std::path::Path;
+
+use crate::Program;
+
+/// The title and the source of each case in the folder that must be refused.
+fn twins(folder: &str) -> Vec<(String, String)> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/proofs").join(folder);
+    let mut paths = Vec::from_iter(folder.read_dir().unwrap().map(|entry| entry.unwrap().path()));
+    paths.retain(|path| path.extension().is_some_and(|end| end == "cases"));
+    paths.sort();
+    let mut twins = Vec::new();
+    for path in paths {
+        let text = format!("\n{}", std::fs::read_to_string(&path).unwrap());
+        for case in text.split("\n=== ").skip(1) {
+            let (title, rest) = case.split_once('\n').unwrap();
+            let (source, outcome) = rest.split_once("\n--- ").unwrap();
+            if outcome.starts_with("unproved ") {
+                twins.push((
+                    format!("{}: {title}", path.file_stem().unwrap().display()),
+                    source.into(),
+                ));
+            }
+        }
+    }
+    twins
+}
+
+fn check(folder: &str) {
+    let (twins, mut missed) = (twins(folder), Vec::new());
+    let (mut refusals, mut on_target) = (0, 0);
+    for (title, source) in &twins {
+        let found = Program(source, &[]).refusals();
+        let witnesses = Vec::from_iter(
+            found.iter().map(|refusal| refusal.witness.as_deref().unwrap_or("none")),
+        );
+        println!("{title}: {}", witnesses.join(" | "));
+        refusals += found.len();
+        on_target +=
+            found.iter().filter(|refusal| refusal.notes[0].starts_with("that call gives")).count();
+        if found.iter().all(|refusal| refusal.witness.is_none()) {
+            missed.push(title);
+        }
+    }
+    let shown = twins.len() - missed.len();
+    println!(
+        "{folder}: {shown} of {} twins have a witness; {on_target} of {refusals} refusals have one at their own check",
+        twins.len()
+    );
+    assert!(shown * 100 >= twins.len() * 95, "none for {missed:#?}");
+}
+
+#[test]
+fn nearly_every_twin_of_the_corpus_has_a_witness_and_each_traps() {
+    check("corpus");
+}
+
+#[test]
+fn nearly_every_twin_of_a_rule_has_a_witness_and_each_traps() {
+    check("rules");
+}
