@@ -27,7 +27,9 @@ impl Generator {
             let others = std::mem::take(&mut self.scope.values.variables);
             let value = self.constructed(&ty, None);
             self.scope.values.variables = others;
-            self.declare_value(&ty, false, &value);
+            let name = self.declare_value(&ty, false, &value).text;
+            // An `Int` whose range is known would be a plain number, like the loop's own.
+            self.line(format!("let {name} = keep({name})"));
         }
         let first = self.scope.values.variables[0].text.clone();
         self.declare_value(&ty, true, &format!("keep({first})"));

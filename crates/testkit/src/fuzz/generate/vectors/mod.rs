@@ -19,7 +19,11 @@ impl Generator {
         let common = self.lane_type();
         let [a, b, k, sum] =
             [(); 4].map(|()| if self.chance(60) { common.clone() } else { self.lane_type() });
-        let sum = if self.chance(25) { Type::exact(Interval::ALL) } else { sum };
+        let sum = match self.rng.u32(..100) {
+            0..25 => Type::exact(Interval::ALL),
+            25..45 => Type::exact(Interval::signed(64)),
+            _ => sum,
+        };
         let carries_values = !self.value_types.is_empty();
         let kind = match self.rng.u32(..10) {
             0 => CollectionKind::Array(100),
@@ -161,13 +165,15 @@ impl Generator {
         }
         self.block(&head, |this| {
             this.line(first);
-            if this.chance(if is_plain { 30 } else { 10 }) {
-                this.vector_check();
-            }
+            let has_check = this.chance(if is_plain { 30 } else { 10 });
+            let checked = if has_check { this.vector_check() } else { None };
             let has_fixed_places = !is_plain && this.chance(15);
             for _ in 0..if is_plain { 1 } else { this.pick(&[1, 1, 1, 2]) } {
-                let mut step =
-                    if is_plain { this.plain_vector_step() } else { this.vector_step(low != "0") };
+                let mut step = if is_plain {
+                    this.plain_vector_step(checked.as_deref())
+                } else {
+                    this.vector_step(low != "0")
+                };
                 if has_fixed_places {
                     step = step.replace("a[i]", "a[1]").replace("sum", "a[d]");
                 }

@@ -3,20 +3,27 @@
 use super::Generator;
 
 impl Generator {
-    /// A check whose value nothing uses. The message of an `assert` shows how far the stores had come.
-    pub(super) fn vector_check(&mut self) {
+    /// A store into a narrow variable that nothing uses, for which it gives the stored term; or an
+    /// `assert` whose message shows how far the stores had come.
+    pub(super) fn vector_check(&mut self) -> Option<String> {
         let term = if self.chance(70) { "b[i]".into() } else { self.vector_term(1) };
-        let line = if self.chance(50) {
-            format!("let checked_only: {} = {term}", self.lane_type().name)
-        } else {
-            let limit = self.pick(&[9, 100, 30_000]);
-            format!("assert {term} <= {limit}, \"{{sum}} {{a[i]}} {{a[(i + 1).min(n - 1)]}}\"")
-        };
-        self.line(line);
+        if self.chance(50) {
+            let ty = self.pick(&["i8", "i8", "i8", "u8", "i16", "i32"]);
+            self.line(format!("let checked_only: {ty} = {term}"));
+            return Some(term);
+        }
+        let limit = self.pick(&[9, 100, 30_000]);
+        let message = "{sum} {a[i]} {a[(i + 1).min(n - 1)]}";
+        self.line(format!("assert {term} <= {limit}, \"{message}\""));
+        None
     }
 
-    /// A sum or a store that needs nothing from other steps, but for the sum itself.
-    pub(super) fn plain_vector_step(&mut self) -> String {
+    /// A sum or a store that needs nothing from other steps, but for the sum itself. It mostly adds
+    /// up a term that is already `checked`, so that two checks meet on one value.
+    pub(super) fn plain_vector_step(&mut self, checked: Option<&str>) -> String {
+        if let Some(term) = checked.filter(|_| self.chance(60)) {
+            return format!("sum += {term}");
+        }
         let target = self.pick(&["sum +=", "sum +=", "sum -=", "a[i] +=", "a[i] =", "a[i] ="]);
         let term = self.pick(&["b[i]", "b[i]", "b[i] * 3", "b[i] * k", "b[i] + k", "a[i] + b[i]"]);
         format!("{target} {term}")
