@@ -16,10 +16,10 @@ use std::time::{Duration, Instant, SystemTime};
 
 use anyhow::{Result, ensure};
 
-use crate::run::{Backend, Compiler, Host};
+use crate::run::{Backend, Compiler, Host, Outcome, Program};
 use compare::{Finding, Tally};
 pub use generate::Profile;
-use generate::Sample;
+use generate::{PROVEN, Sample};
 
 const PROGRAMS_IN_A_BATCH: usize = 20;
 const BACKENDS: [Backend; 4] = [Backend::O0, Backend::O3, Backend::KeepChecks, Backend::Wasm32];
@@ -147,6 +147,19 @@ pub(crate) fn verify(compiler: &Compiler, seeds: &[u64]) -> Result<()> {
     Ok(())
 }
 
+/// The seed's sample, with plain functions in place of `proven` ones if the compiler refuses a proof.
+fn sample(compiler: &Compiler, seed: u64) -> Result<Sample> {
+    Ok(match generate::sample(seed) {
+        Sample::Program(source)
+            if source.contains(PROVEN)
+                && compiler.check(&Program::new(&source))?.status == Outcome::REFUSED =>
+        {
+            Sample::Program(source.replace(PROVEN, "fn"))
+        }
+        sample => sample,
+    })
+}
+
 /// The programs among the seeds share one compile for each back end.
 fn findings(
     compiler: &Compiler,
@@ -156,7 +169,7 @@ fn findings(
 ) -> Result<BTreeMap<u64, Finding>> {
     let (mut found, mut programs) = (BTreeMap::new(), Vec::new());
     for &seed in seeds {
-        match generate::sample(seed) {
+        match sample(compiler, seed)? {
             Sample::Program(source) => programs.push((seed, source)),
             Sample::Library(library) => {
                 let finding = library::compare(compiler, &library, backends, tally)?;
@@ -183,7 +196,7 @@ fn files_of(sample: &Sample) -> Vec<(&'static str, String)> {
 }
 
 fn report(compiler: &Compiler, seed: u64, finding: &Finding, options: &Options) -> Result<()> {
-    let (folder, sample) = (options.out.join(seed.to_string()), generate::sample(seed));
+    let (folder, sample) = (options.out.join(seed.to_string()), sample(compiler, seed)?);
     fs::create_dir_all(&folder)?;
     for (name, text) in files_of(&sample) {
         fs::write(folder.join(name), text)?;

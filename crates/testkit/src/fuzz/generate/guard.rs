@@ -7,6 +7,9 @@ use super::exact::Term;
 use super::scope::Loop;
 use super::ty::Type;
 
+/// The generator cannot know whether such a function is proved, so the compiler is asked.
+pub const PROVEN: &str = "proven fn";
+
 /// A statement, and what must hold for it not to trap.
 struct Hazard {
     statement: String,
@@ -32,8 +35,39 @@ impl Generator {
             8 => self.difference_hazard(&operand),
             _ => self.divisor_hazard(&operand),
         };
-        if let Some(hazard) = hazard {
-            self.write_guarded(&hazard, &operand);
+        match hazard {
+            Some(hazard) if self.chance(50) => self.write_across_functions(hazard, &operand),
+            Some(hazard) => self.write_guarded(&hazard, &operand),
+            None => {}
+        }
+    }
+
+    /// The operation stands in a helper, or at the end of a chain of them, and its guard elsewhere.
+    fn write_across_functions(&mut self, mut hazard: Hazard, operand: &Term) {
+        if self.chance(20)
+            && let Some(change) = self.interference(operand)
+        {
+            hazard.statement = format!("{change}; {}", hazard.statement);
+        }
+        for _ in 0..self.pick(&[1, 1, 1, 2, 3]) {
+            hazard.statement = self.extracted("fn", "", &hazard.statement);
+        }
+        if self.chance(25) {
+            hazard.conditions =
+                vec![self.extracted("fn", " -> Bool", &hazard.conditions.join(" and "))];
+        }
+        // One proof to a program, as a refusal takes `proven` from all its functions.
+        if !self.later_items.contains(PROVEN) && self.chance(50) {
+            let guarded =
+                format!("if {} {{ {} }}", hazard.conditions.join(" and "), hazard.statement);
+            let call = self.extracted(PROVEN, "", &guarded);
+            self.line(call);
+        } else {
+            self.write_guarded(&hazard, operand);
+        }
+        // The helper must keep its checks for a caller that has no guard.
+        if self.takes_risk() {
+            self.line(&hazard.statement);
         }
     }
 
@@ -68,20 +102,24 @@ impl Generator {
         }
     }
 
-    /// At times, changes something that the guard has spoken of.
-    fn interfere(&mut self, operand: &Term) {
+    /// At times, a change to something that the guard has spoken of.
+    fn interference(&mut self, operand: &Term) -> Option<String> {
         let is_read = |place: &str| operand.text.contains(place);
         let variable = self.variable(|variable| variable.mutable && is_read(&variable.place));
         let list = self.collection(|collection| collection.can_resize());
-        let change = match (self.rng.u32(..16), variable, list) {
+        Some(match (self.rng.u32(..16), variable, list) {
             (0..3, Some(variable), _) => format!("{}{}", variable.place, self.pick(&["++", "--"])),
             (3, Some(variable), _) => {
                 format!("{} = {}", variable.place, self.value(&variable.ty, 1))
             }
-            (4, Some(variable), _) => self.call_changing(&variable).unwrap_or_default(),
+            (4, Some(variable), _) => self.call_changing(&variable)?,
             (5 | 6, _, Some(list)) => format!("_ = {}.pop()", list.name),
-            _ => return,
-        };
+            _ => return None,
+        })
+    }
+
+    fn interfere(&mut self, operand: &Term) {
+        let Some(change) = self.interference(operand) else { return };
         if self.chance(30) {
             let condition = self.condition(0);
             self.block(&format!("if {condition}"), |this| this.line(change));

@@ -8,6 +8,7 @@ mod collection;
 mod condition;
 mod corners;
 mod exact;
+mod extract;
 mod fixed;
 mod function;
 mod guard;
@@ -26,6 +27,7 @@ use ambit_interval::Number;
 use fastrand::Rng;
 
 use function::Helper;
+pub use guard::PROVEN;
 pub use inputs::ROUNDS;
 pub use library::Library;
 pub use profile::Profile;
@@ -56,6 +58,7 @@ pub fn sample(seed: u64) -> Sample {
         constants: Vec::new(),
         scope: Scope::default(),
         text: format!("// seed {seed}, {profile:?}\n"),
+        later_items: String::new(),
         indent: 0,
         names: 0,
     };
@@ -76,7 +79,7 @@ pub fn sample(seed: u64) -> Sample {
             generator.declare_main(&parameters);
         }
     }
-    Sample::Program(generator.text)
+    Sample::Program(generator.text + &generator.later_items)
 }
 
 pub fn profile_of(seed: u64) -> Profile {
@@ -99,6 +102,8 @@ struct Generator {
     constants: Vec<Number>,
     scope: Scope,
     text: String,
+    /// Functions and structs that were made while another function was being written.
+    later_items: String,
     indent: usize,
     names: u32,
 }
