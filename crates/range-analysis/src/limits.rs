@@ -225,7 +225,10 @@ pub(crate) const LOOP_EXITS: usize = 8;
 pub(crate) const SUMMARISED_SIZE: usize = 600;
 /// Paths to the returns that are described one by one.
 pub(crate) const SUMMARY_EXITS: usize = 16;
-/// Cases into which one of those is split.
+/// Parameters times returns up to which a summary has the parameters' ranges. Comparing two wide
+/// structs has thousands of each.
+pub(crate) const SUMMARY_PARAMETER_RANGES: usize = 20_000;
+/// Cases into which one path to a return is split.
 pub(crate) const CASES_PER_EXIT: usize = 4;
 /// Alternatives that a postcondition keeps apart. Of more it keeps what they share.
 pub(crate) const SUMMARY_ALTERNATIVES: usize = 8;

@@ -5,6 +5,7 @@ mod explanations;
 mod families;
 mod messages;
 mod mutants;
+mod orders;
 
 use ambit_hir::{Database, SourceFile};
 

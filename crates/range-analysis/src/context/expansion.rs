@@ -29,7 +29,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::obligations::pruned;
 use super::{
-    Callees, CheckSource, Frame, Functions, Obligations, Target, copies, ghosts, threading,
+    Callees, CheckSource, Frame, Functions, Obligations, Target, copies, ghosts, rereads, threading,
 };
 use crate::analysis::analyse_some;
 use crate::{Analysis, Effort, Limit, Requirement, Summary, apply, branch_condition, limits};
@@ -43,7 +43,7 @@ pub(super) enum Attempt {
     Wide,
     /// Also finds the postconditions of recursions, and analyses thoroughly.
     Thorough,
-    /// Also adds the ghosts for pairs of fields and for totals, which crowd out other facts.
+    /// Also adds the ghosts for pairs of fields, totals and repeated reads, which crowd out other facts.
     Related,
 }
 
@@ -175,9 +175,10 @@ impl Expansion {
             Attempt::Wide | Attempt::Thorough => Vec::new(),
             Attempt::Related => self.owed_operands(),
         };
+        let is_reread = self.attempt == Attempt::Related && rereads::tie(&mut self.function);
         let added = ghosts::add(&mut self.function, functions, &relevant);
         self.is_new = match self.attempt {
-            Attempt::Related => added.has_relations,
+            Attempt::Related => is_reread || added.has_relations,
             _ => self.is_new || added.has_columns,
         };
         simplify(&mut self.function);

@@ -16,6 +16,7 @@ mod ghosts;
 mod needs;
 mod obligations;
 mod recursion;
+mod rereads;
 mod threading;
 
 use std::cell::RefCell;

@@ -7,7 +7,7 @@
 //! | What a check demands holds once a branch before it is taken | `count > 0` implies `lowest <= highest` |
 //! | A condition holds while a variable with few values has one of them | `state == 2` implies `got < need` |
 
-use ambit_interval::Interval;
+use ambit_interval::{Interval, Number};
 use ambit_mir::{Point, Test};
 
 use super::candidates::{Candidates, stated_by};
@@ -15,7 +15,7 @@ use super::{Inference, Loop, Variable};
 use crate::check::Requirement;
 use crate::facts::Fact;
 use crate::limits;
-use crate::solver::Linear;
+use crate::solver::{Atom, Linear};
 use crate::structure::Quantity;
 
 impl Inference<'_, '_> {
@@ -26,11 +26,12 @@ impl Inference<'_, '_> {
         candidates: &mut Candidates,
     ) {
         let limits = self.compared_limits(lp, open);
-        for variable in &lp.variables {
+        let is_flag = |atom: &Atom| *self.facts.terms.bounds(*atom) == Interval::unsigned(1);
+        let flags: Vec<Atom> =
+            lp.variables.iter().map(|variable| variable.atom).filter(is_flag).collect();
+        for variable in lp.variables.iter().filter(|variable| !flags.contains(&variable.atom)) {
             let own = Linear::from(variable.atom);
-            if *self.facts.terms.bounds(variable.atom) == Interval::unsigned(1) {
-                continue;
-            }
+
             let start = self.given(variable, lp.preheader);
             for &sign in variable.signs() {
                 candidates.add((&own - &start).times(&sign.into()), &[0], false);
@@ -39,7 +40,17 @@ impl Inference<'_, '_> {
                 candidates.add(-&own, &[0, 1], false);
             }
             for limit in limits.iter().filter(|limit| limit.factor(variable.atom).is_none()) {
-                candidates.add(limit - &own, &[0, 1], false);
+                let room = limit - &own;
+                // A position that starts at 0 is below the length only once a flag says that it is set.
+                flags.iter().for_each(|&flag| candidates.add(&room - &flag.into(), &[0], false));
+                candidates.add(room, &[0, 1], false);
+                // Or it keeps its start while the length is still 0.
+                if start.as_constant().is_some_and(|start| !start.is_negative())
+                    && limit.as_constant().is_none()
+                {
+                    let highest = self.facts.terms.max(&limit.clone().plus(-1), &start);
+                    candidates.add(&highest - &own, &[0], false);
+                }
             }
         }
         self.propose_guarded_demands(lp, open, candidates);
@@ -54,6 +65,17 @@ impl Inference<'_, '_> {
                     let either = self.facts.terms.max(&constraint.clone().plus(strict), &outside);
                     candidates.add(either, &[0], false);
                 }
+            }
+        }
+        self.propose_orders(lp, &flags, candidates);
+    }
+
+    /// That one variable stays below another. There are many of these, so they come last.
+    fn propose_orders(&self, lp: &Loop, flags: &[Atom], candidates: &mut Candidates) {
+        let variables = || lp.variables.iter().filter(|variable| !flags.contains(&variable.atom));
+        for high in variables().filter(|variable| matches!(variable.quantity, Quantity::Own(_))) {
+            for low in variables().filter(|low| low.atom != high.atom) {
+                candidates.add(&Linear::from(high.atom) - &low.atom.into(), &[0, 1], false);
             }
         }
     }
@@ -114,7 +136,13 @@ impl Inference<'_, '_> {
                 continue;
             };
             let limit = match (&*test, tested) {
-                (Test::Index | Test::Slice | Test::Ordered, &[.., limit]) => self.facts.own(limit),
+                (Test::Index | Test::Slice | Test::Ordered, &[.., below, limit]) => {
+                    // An index such as `code - 256` moves the limit of `code`.
+                    let (below, limit) = (self.facts.own(below), self.facts.own(limit));
+                    let is_shifted =
+                        below.constant < Number::MINUS_ONE && below.as_constant().is_none();
+                    if is_shifted { limit.plus(-below.constant) } else { limit }
+                }
                 // For a difference that must not be negative, what is subtracted from.
                 (Test::Within(_), &[value]) => {
                     let form = self.facts.own(value);

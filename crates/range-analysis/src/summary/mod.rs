@@ -15,7 +15,7 @@ use ambit_mir::{Block, Function, Terminator, Ty, Value};
 pub use self::component::analyse_component;
 pub(crate) use self::postconditions::add_postconditions;
 use crate::intervals::{Ranges, ValueSet, join_all};
-use crate::limits;
+use crate::limits::{self, Limit};
 use crate::solver::{Linear, Term, Terms};
 use crate::structure::{Quantity, Structure};
 
@@ -125,9 +125,18 @@ impl Case {
         let own = |value: &dyn Fn(&Exit) -> Value| {
             over_exits(&|exit| Quantity::Own(value(exit))).unwrap_or(Interval::ALL.into())
         };
+        let params = structure.function.params();
+        let has_room = structure.limits_hit.allows(
+            Limit::SummarySize,
+            params.len() * exits.len(),
+            limits::SUMMARY_PARAMETER_RANGES,
+        );
         let positions = 0..structure.function.results.len();
         Self {
-            params: structure.function.params().iter().map(|&param| own(&|_| param)).collect(),
+            params: params
+                .iter()
+                .map(|&param| if has_room { own(&|_| param) } else { Interval::ALL.into() })
+                .collect(),
             postcondition: Postcondition::default(),
             results: positions.clone().map(|at| own(&|exit| exit.values[at])).collect(),
             elements: positions

@@ -66,8 +66,8 @@ pub(super) fn may_apply(function: &Function) -> bool {
     reads.any(|read| indexes(read.path)[..] != *read.path)
 }
 
-/// Adds a column for each field that is read. If there are `relevant` values, it also adds the pairs
-/// and totals that can bear on them.
+/// Adds a column for each field that is read. If there are `relevant` values, it also adds totals,
+/// and the pairs that can bear on them.
 pub(super) fn add(function: &mut Function, functions: &dyn Functions, relevant: &[Value]) -> Added {
     let cfg = &Cfg::new(function);
     let definitions = &Definitions::new(function, cfg);
@@ -76,7 +76,9 @@ pub(super) fn add(function: &mut Function, functions: &dyn Functions, relevant: 
     let (shapes, values, inserted) = (Shapes(functions), IndexMap::new(), FxHashMap::default());
     let mut ghosts = Ghosts { original: function, cfg, definitions, shapes, b, values, inserted };
     ghosts.read_from_columns();
-    ghosts.relate_elements(&ghosts.sources_of(relevant));
+    if !relevant.is_empty() {
+        ghosts.relate_elements(&ghosts.sources_of(relevant));
+    }
     let mut next = 0;
     while let Some(((collection, ghost), &value)) = ghosts.values.get_index(next) {
         ghosts.define(*collection, &ghost.clone(), value);
@@ -175,7 +177,7 @@ impl<'a> Ghosts<'a> {
     }
 
     /// Says at each read of an element what its pairs and its total are. Only fields that are read
-    /// into `relevant` values get any.
+    /// into `relevant` values get pairs.
     fn relate_elements(&mut self, relevant: &FxHashSet<Value>) {
         let function = self.original;
         let is_element = |read: &Access| {
@@ -198,10 +200,8 @@ impl<'a> Ghosts<'a> {
         let updated = self.updated_in_place();
         let mut paired = FxHashSet::default();
         for (point, read, result) in reads {
-            let Some(related) = fields.get(&element(&read)).filter(|own| own.contains(&read.path))
-            else {
-                continue;
-            };
+            let related = fields.get(&element(&read)).filter(|own| own.contains(&read.path));
+            let related = related.map_or(&[][..], Vec::as_slice);
             let index = read.operands[0];
             for &other in related
                 .iter()
@@ -270,6 +270,13 @@ impl<'a> Ghosts<'a> {
         let length = self.b.len(read.root);
         let others = self.b.arith_by(Arith::Sub, length, 1);
         self.assume_sum_of(rest, others, &self.original.range(element).clone());
+        if self.b.range(others).as_singleton().is_some() {
+            // The unknown index is that of the greatest element, which may be far below its type's end.
+            let index = self.b.emit(Op::Keep, &[others], Ty::length());
+            let greatest = self.field(read.root, index, &read.path.into());
+            let most = self.b.arith(Arith::Mul, &[others, greatest]);
+            self.b.effect(Op::Assume(Test::Ordered), &[rest, most]);
+        }
     }
 
     /// That a sum of so many numbers in the range is no larger and no smaller than they allow.
