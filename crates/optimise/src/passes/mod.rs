@@ -4,7 +4,6 @@ pub(crate) mod base_cases;
 pub(crate) mod if_conversion;
 pub(crate) mod induction_variables;
 pub(crate) mod inlining;
-
 pub(crate) mod load_hoisting;
 pub(crate) mod loop_versioning;
 pub(crate) mod reassociation;

@@ -41,8 +41,11 @@ fn each_pass_does_what_its_file_shows() {
         };
         let text = format!("\n{text}");
         let cases: Vec<Case> = text.split("\n=== ").skip(1).map(Case::parse).collect();
+        // A pass over loops never sees a function without one, so such a case shows nothing of it.
+        let needs_loop = cases.iter().filter(|case| case.claim.fires()).all(Case::has_loop);
         for fires in [true, false] {
-            let exists = cases.iter().any(|case| case.claim.fires() == fires);
+            let mut telling = cases.iter().filter(|case| case.has_loop() || !needs_loop);
+            let exists = telling.any(|case| case.claim.fires() == fires);
             assert!(
                 exists,
                 "`{}` needs a case where it fires, and one where it must not",
@@ -76,6 +79,10 @@ impl<'a> Case<'a> {
         }
         let claim = claim.unwrap_or_else(|| panic!("{title}: the case claims nothing"));
         Self { written, source, options, claim }
+    }
+
+    fn has_loop(&self) -> bool {
+        self.source.contains("for ") || self.source.contains("while ")
     }
 
     /// Tests the claim of the pass at this position, and gives the case as its file should have it.
