@@ -160,7 +160,7 @@ impl Ty {
         }
     }
 
-    fn spell(&self, db: &dyn Db, int_name: &dyn Fn(&IntTy) -> String) -> String {
+    pub(crate) fn spell(&self, db: &dyn Db, int_name: &dyn Fn(&IntTy) -> String) -> String {
         let part = |ty: &Ty| ty.spell(db, int_name);
         match self {
             Ty::Int(int) => int_name(int),

@@ -181,16 +181,20 @@ impl Builder<'_> {
                 self.spell(&roomy(&range.join(&wanted)))
             ),
         };
-        Diagnostic::error(ErrorCode::NeverFits, span, format!("{subject} {}", target.trap_target()))
-            .with_label(range_label(&range))
-            .with_help(help)
+        Diagnostic::error(
+            ErrorCode::NeverFits,
+            span,
+            format!("{subject} {}", self.target_name(target)),
+        )
+        .with_label(range_label(&range))
+        .with_help(help)
     }
 
     /// For a store into a fixed or base type that may not fit.
     pub fn needs_conversion(&self, value: ExprId, target: &Ty) -> Diagnostic {
         let (span, name) = (self.span(value), self.callable_name(target));
         let text = self.quote(span);
-        let message = format!("this may not fit {}", target.trap_target());
+        let message = format!("this may not fit {}", self.target_name(target));
         Diagnostic::error(ErrorCode::NeedsConversion, span, message)
             .with_label(range_label(&self.int_ty(value).range))
             .with_help(format!(
@@ -219,24 +223,25 @@ impl Builder<'_> {
         } else {
             format!("`Int({other})`")
         };
+        let spell = |ty: &IntTy| self.spell(&Ty::Int(ty.clone()));
         let message = match odd_ty.range.as_singleton() {
             Some(only) => format!(
                 "{} does not fit {}",
                 short_number(only),
-                Ty::Int(kept_ty.clone()).trap_target()
+                self.target_name(&Ty::Int(kept_ty.clone()))
             ),
-            None => format!("cannot mix {} with {}", kept_ty.short_name(), odd_ty.short_name()),
+            None => format!("cannot mix {} with {}", spell(kept_ty), spell(odd_ty)),
         };
         let describe = |ty: &IntTy| match ty.range.whole() {
             Some(_) => format!("{} ({})", ty.short_name(), short_range(&ty.range)),
-            None => ty.short_name(),
+            None => spell(ty),
         };
         Diagnostic::error(ErrorCode::MixedIntegers, span, message)
             .with_label(describe(odd_ty))
             .with_secondary(self.span(kept), describe(kept_ty))
             .with_help(format!(
                 "write `{conversion}({text})` to compute in {}, or {exactly} to compute exactly",
-                kept_ty.short_name()
+                spell(kept_ty)
             ))
     }
 
@@ -300,6 +305,15 @@ impl Builder<'_> {
         error.with_fix("add the type", Span::at(declared.end), format!(": {ty}"))
     }
 
+    /// A type that a value does not fit, with its range.
+    fn target_name(&self, ty: &Ty) -> String {
+        let name = self.spell(ty);
+        match ty.range().filter(|_| name != ty.short_name(self.db)) {
+            Some(range) => format!("{name} ({})", short_range(&range)),
+            None => ty.trap_target().to_string(),
+        }
+    }
+
     /// A type's name as it stands before `(` or `.`.
     pub fn callable_name(&self, ty: &Ty) -> String {
         let name = self.spell(ty);
@@ -309,7 +323,8 @@ impl Builder<'_> {
             (Policy::Checked, Some(Whole { bits: bits @ (8 | 16 | 32 | 64), signed: true })) => {
                 format!("Int{bits}")
             }
-            _ => format!("({name})"),
+            _ if name.contains(' ') => format!("({name})"),
+            _ => name,
         }
     }
 

@@ -1,10 +1,12 @@
 //! Reporting errors, and the words that their messages are made of.
 
-use ambit_hir::{Diagnostic, ItemSpan, Severity, Span};
+use ambit_hir::{Diagnostic, ItemId, ItemKind, ItemSpan, Severity, Span, imported_file};
+use ambit_interval::Interval;
 
 use super::Builder;
+use crate::alias_type;
 use crate::tree::ExprId;
-use crate::ty::Ty;
+use crate::ty::{IntTy, Ty};
 
 /// Past this many in one item, further diagnostics tell nothing new.
 const MAX_DIAGNOSTICS: usize = 100;
@@ -18,7 +20,36 @@ impl<'a> Builder<'a> {
 
     /// A type's name for a message.
     pub fn spell(&self, ty: &Ty) -> String {
-        ty.short_name(self.db)
+        ty.spell(self.db, &|int| self.alias(int).unwrap_or_else(|| int.short_name()))
+    }
+
+    /// The program's name for a range that has no short one. Only a function's body asks, and only
+    /// among the aliases that it rests on anyway, so a message never closes a cycle of queries.
+    fn alias(&self, int: &IntTy) -> Option<String> {
+        let db = self.db;
+        if self.code.result.is_none() || int.range.whole().is_some() || int.range == Interval::ALL {
+            return None;
+        }
+        let mut candidates = Vec::new();
+        for (name, &item) in self.item.mentions(db) {
+            match item.kind(db) {
+                ItemKind::Struct => candidates.extend(
+                    item.mentions(db).iter().map(|(name, &own)| (true, name.to_string(), own)),
+                ),
+                ItemKind::Import => {
+                    let items =
+                        imported_file(db, item).into_iter().flat_map(|file| file.public_items(db));
+                    candidates
+                        .extend(items.map(|own| (true, format!("{name}.{}", own.name(db)), own)))
+                }
+                _ => candidates.push((false, name.to_string(), item)),
+            }
+        }
+        let is_alias = |item: ItemId| {
+            item.kind(db) == ItemKind::TypeAlias && alias_type(db, item).as_int() == Some(int)
+        };
+        let aliases = candidates.into_iter().filter(|&(.., item)| is_alias(item));
+        aliases.map(|(is_indirect, name, _)| (is_indirect, name)).min().map(|(_, name)| name)
     }
 
     pub fn report(&mut self, diagnostic: Diagnostic) {
