@@ -14,6 +14,8 @@ use crate::written::Written;
 
 /// How many operators deep an expression is spelt out.
 const DEPTH: u32 = 4;
+/// The blocks before a point that are searched for tests.
+const SEARCHED_BLOCKS: usize = 64;
 /// The levels of the language's operators; a higher one binds more loosely.
 const TIGHT: u8 = 1;
 const PREFIX: u8 = 3;
@@ -165,7 +167,7 @@ impl<'a> Source<'a> {
     /// The nearest branches and `for` ranges before the point that speak of these values' ingredients.
     pub fn guards(&self, values: &[Value], point: Point) -> Vec<Guard> {
         const MOST: usize = 3;
-        const SEARCHED: usize = 64;
+
         let cfg = &self.analysis.cfg;
         let leaders = |values: &[Value]| {
             self.ingredients(values).into_iter().map(|value| self.analysis.leader(value))
@@ -173,7 +175,7 @@ impl<'a> Source<'a> {
         let wanted: Vec<Value> = leaders(values).collect();
         let above = std::iter::successors(Some(point.block), |&below| cfg.dominator(below));
         let mut guards = Vec::new();
-        for block in above.take(SEARCHED) {
+        for block in above.take(SEARCHED_BLOCKS) {
             for (span, compared @ Binary { left, right, .. }) in self.comparisons(block) {
                 // A copy keeps the name of its source, so two sides can read alike.
                 let is_new = self.text(left) != self.text(right)
@@ -231,6 +233,7 @@ impl<'a> Source<'a> {
         });
         let is_bound = |compared: &Binary<CompareOp>| self.constant(compared.left).is_none();
         !inside
+            .take(SEARCHED_BLOCKS)
             .flat_map(|block| self.comparisons(block))
             .map(|(_, compared)| compared)
             .filter(is_bound)
