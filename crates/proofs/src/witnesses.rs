@@ -16,7 +16,7 @@ use crate::queries::{body, obligations};
 
 /// Steps of the evaluator for one function, once the file's earlier functions have used so many.
 /// The first is about a quarter of a second. The others keep a file of many refusals quick.
-const STEPS_AFTER: [(u64, u64); 3] = [(0, 6_000_000), (20_000_000, 200_000), (30_000_000, 10_000)];
+const STEPS_AFTER: [(u64, u64); 3] = [(0, 6_000_000), (20_000_000, 200_000), (30_000_000, 20_000)];
 
 /// The [`diagnostics`] as users see them, with witnesses.
 pub fn report(db: &dyn Db, file: SourceFile, demand: Demand) -> Vec<FileDiagnostic> {

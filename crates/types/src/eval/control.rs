@@ -79,7 +79,9 @@ impl Frame<'_, '_, '_> {
     }
 
     pub fn propagate(&mut self, result: ExprId) -> Flow {
-        match self.eval(result)? {
+        let value = self.eval(result)?;
+        self.observe_truth(result, matches!(value, Value::Ok(_)))?;
+        match value {
             Value::Ok(value) => Ok(Value::clone(&value)),
             error => {
                 self.returned = error;

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use ambit_interval::Number;
 use smallvec::SmallVec;
 
+use super::Reason;
 use super::machine::{Flow, Frame, Unwind, fail_showing};
 use super::show::{shortened_text, show_in_trap};
-use super::{Reason, Role};
 use crate::trap::Failure;
 use crate::tree::{CompareOp, Expr, ExprId, ExprKind, LogicalOp, Piece};
 use crate::ty::Ty;
@@ -35,16 +35,8 @@ impl Frame<'_, '_, '_> {
     }
 
     pub fn condition(&mut self, id: ExprId) -> Flow<bool> {
-        let truth = self.number(id)?;
-        if self.is_observed()
-            && !matches!(
-                self.body.exprs[id].kind,
-                ExprKind::Compare(..) | ExprKind::Logical(..) | ExprKind::Value(_)
-            )
-        {
-            self.observe(id, 5, Role::Branch, [&(&truth * 2), &Number::ONE])?;
-        }
-        Ok(!truth.is_zero())
+        let truth = !self.number(id)?.is_zero();
+        self.observe_truth(id, truth).map(|()| truth)
     }
 
     pub fn operands(&mut self, ids: &[ExprId]) -> Flow<SmallVec<[Value; 3]>> {

@@ -9,7 +9,8 @@ use ambit_interval::{Interval, Number};
 use super::machine::{Flow, Frame, Limits, Machine, Unwind};
 use super::{Program, Stop};
 use crate::Instance;
-use crate::tree::ExprId;
+use crate::tree::{ExprId, ExprKind};
+use crate::ty::Ty;
 use crate::value::Value;
 
 /// The most that a trial may use, or what it has used.
@@ -50,6 +51,8 @@ pub struct Comparison<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Branch,
+    /// A branch on what is no number, as a comparison of 1 or -1 with 0.
+    Truth,
     /// A check that needs `left <= right`.
     AtMost,
     /// A check that needs `left < right`.
@@ -94,6 +97,21 @@ impl Frame<'_, '_, '_> {
         self.machine.spend(1)
     }
 
+    #[inline]
+    pub(super) fn observe_truth(&mut self, operand: ExprId, truth: bool) -> Flow<()> {
+        let is_seen = || {
+            matches!(
+                self.body.exprs[operand].kind,
+                ExprKind::Compare(..) | ExprKind::Logical(..) | ExprKind::Value(_)
+            )
+        };
+        if !self.is_observed() || is_seen() {
+            return Ok(());
+        }
+        let sign = Number::from(if truth { 1 } else { -1 });
+        self.observe(operand, 5, Role::Truth, [&sign, &Number::ZERO])
+    }
+
     /// Texts and collections count by their lengths.
     #[inline]
     pub(super) fn observe_values(
@@ -104,6 +122,10 @@ impl Frame<'_, '_, '_> {
     ) -> Flow<()> {
         match (left, right) {
             _ if !self.is_observed() => Ok(()),
+            _ if self.body.exprs[operand].ty == Ty::Bool => {
+                let sign = Number::from(if left == right { 1 } else { -1 });
+                self.observe(operand, 0, Role::Truth, [&sign, &Number::ZERO])
+            }
             (Value::Int(left), Value::Int(right)) => {
                 self.observe(operand, 0, Role::Branch, [left, right])
             }

@@ -1,5 +1,6 @@
 //! The search for calls that trap at given checks.
 
+mod descent;
 mod explore;
 mod feedback;
 mod scale;
@@ -131,7 +132,12 @@ pub fn search(
 
 impl Search<'_> {
     fn is_done(&self) -> bool {
-        self.runner.steps >= self.max_steps || (0..self.hits.len()).all(|at| self.is_settled(at))
+        self.progress() >= self.max_steps || (0..self.hits.len()).all(|at| self.is_settled(at))
+    }
+
+    /// A long run of one scale takes nothing from the others, so the search is as far as the last of them.
+    fn progress(&self) -> u64 {
+        self.scales.iter().map(Scale::progress).min().unwrap_or(0)
     }
 
     fn is_settled(&self, target: usize) -> bool {
@@ -140,22 +146,20 @@ impl Search<'_> {
 
     /// Gives a turn to the scale that is furthest behind its share.
     fn take_turn(&mut self) {
-        let usage = |&at: &usize| self.scales[at].spent / self.scales[at].share;
+        let usage = |&at: &usize| self.scales[at].progress();
         self.scale = (0..self.scales.len()).min_by_key(usage).expect("there are scales");
         self.generator.max_length = self.scales[self.scale].max_length;
-        let before = self.runner.steps;
         // A turn that runs nothing must still bring the end nearer.
-        self.runner.steps += STEPS_PER_RUN / 4;
+        self.scales[self.scale].spent += STEPS_PER_RUN / 4;
         self.explore();
-        self.scales[self.scale].spent += self.runner.steps - before;
     }
 
     fn run(&mut self, input: &Input) {
         self.feedback.start_run();
         let (scale, size) = (&self.scales[self.scale], self.shapes.size(input));
         let added = size.saturating_sub(self.least_size);
-        if added > scale.max_size() || self.is_done() {
-            self.runner.steps += size.min(scale.max_size()) / ELEMENTS_PER_STEP;
+        if added > scale.max_size() || scale.progress() >= self.max_steps {
+            self.scales[self.scale].spent += size.min(scale.max_size()) / ELEMENTS_PER_STEP;
             return;
         }
         // A loop over a fixed array must be able to finish at every scale.
@@ -164,13 +168,19 @@ impl Search<'_> {
         let (before, known) = (self.runner.steps, self.feedback.sites.len());
         let (stop, steps) = self.runner.run(input, allowance, &mut self.feedback);
         let cost = self.runner.steps - before;
+        self.scales[self.scale].spent += cost;
 
         let (is_new, may_drift) = (self.feedback.cover(), self.generator.one_in(8));
         for (at, scale) in self.scales.iter_mut().enumerate() {
             let is_small = steps < scale.allowance.steps && added <= scale.max_length as u64;
-            if at >= self.scale || is_small {
-                scale.corpus.extend(is_new.then(|| input.clone()));
-                for &site in &self.feedback.reached {
+            if at < self.scale && !is_small {
+                continue;
+            }
+            // Changing an input that ran out of steps gives more of the kind, which use up the scale's share.
+            let is_slow = at == self.scale && steps >= allowance.steps;
+            scale.corpus.extend((is_new && !is_slow).then(|| input.clone()));
+            for &site in &self.feedback.reached {
+                if !is_slow || scale.nearest(site).is_none() {
                     let sides = self.feedback.sites[site].nearest().expect("the run reached it");
                     scale.offer(site, input, sides, cost, may_drift && at == self.scale);
                 }
@@ -191,7 +201,8 @@ impl Search<'_> {
                 !self.is_settled(at)
                     && site.place.item == check.item
                     && (outer.start <= inner.start && inner.end <= outer.end)
-                    && (site.role != Role::Branch || target.allows(TrapKind::AssertionFailed))
+                    && (!matches!(site.role, Role::Branch | Role::Truth)
+                        || target.allows(TrapKind::AssertionFailed))
             };
             if self.targets.iter().enumerate().any(belongs) {
                 self.aimed.push(id);
@@ -209,7 +220,7 @@ impl Search<'_> {
         let target = (0..fits.len()).find(is_gain).filter(|_| is_first || fit > Fit::Elsewhere);
         let Some(target) = target else { return false };
         if is_first {
-            let rest = self.runner.steps + self.max_steps / LATER_TARGETS_DIVISOR;
+            let rest = self.progress() + self.max_steps / LATER_TARGETS_DIVISOR;
             self.max_steps = self.max_steps.min(rest);
         }
         self.hits[target] = Some(Hit { input: input.clone(), fit, stop, allowance });

@@ -12,8 +12,8 @@ pub(super) struct Scale {
     pub max_length: usize,
     /// For one run.
     pub allowance: Allowance,
-    /// Its part of the steps, relative to the other scales.
-    pub share: u64,
+    /// Its part of the steps, in percent.
+    share: u64,
     /// The steps that it counts as having used. A start above 0 makes it wait for the smaller ones.
     pub spent: u64,
     /// The inputs that each did something new.
@@ -43,11 +43,16 @@ impl Scale {
             sites: Vec::new(),
         };
         [
-            scale(40, 4_000, 140_000, 3, 0),
-            scale(1_100, 60_000, 300_000, 2, 20_000),
+            scale(40, 4_000, 140_000, 55, 0),
+            scale(1_100, 60_000, 300_000, 20, 15_000),
             // Enough for `u16` elements to overflow a `u32` sum.
-            scale(140_000, 2_500_000, 2_000_000, 2, 150_000),
+            scale(140_000, 2_500_000, 2_000_000, 25, 120_000),
         ]
+    }
+
+    /// The steps of a whole search in which this scale would have had what it has spent.
+    pub fn progress(&self) -> u64 {
+        self.spent * 100 / self.share
     }
 
     /// The most numbers in one input, beyond those that its types demand.

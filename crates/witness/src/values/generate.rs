@@ -8,7 +8,7 @@ use ambit_types::value::Value;
 use fastrand::Rng;
 
 use super::Constants;
-use super::shape::{Form, Input, Shape, ShapeId, Shapes, number};
+use super::shape::{Form, Input, Shape, ShapeId, Shapes, number, parts};
 
 /// An open end of a range is taken to lie at least this many bits out, which is past a word.
 const OPEN_END_BITS: u64 = 66;
@@ -28,6 +28,8 @@ pub struct Generator<'a> {
     open_end: Number,
     /// The most elements that a list gets.
     pub max_length: usize,
+    /// Positions in sequences that changes should favour, the likeliest first.
+    pub focus: Vec<usize>,
 }
 
 impl<'a> Generator<'a> {
@@ -42,6 +44,7 @@ impl<'a> Generator<'a> {
             floats: constants.floats.into_iter().map(f64::from_bits).chain(special).collect(),
             texts: constants.texts.into_iter().collect(),
             max_length: 32,
+            focus: Vec::new(),
         }
     }
 
@@ -77,7 +80,8 @@ impl<'a> Generator<'a> {
     pub fn length(&mut self, most: usize) -> usize {
         let length = match self.below(10) {
             0..5 => self.below(6),
-            5 | 6 => self.below(most + 1),
+            5 => self.below(most + 1),
+            6 => most - self.below(most / 2 + 1),
             _ => {
                 let near = self.near_constant(&Interval::between(0, most));
                 near.and_then(|near| near.to_usize()).unwrap_or(most)
@@ -114,16 +118,21 @@ impl<'a> Generator<'a> {
         depth: u32,
     ) -> Vec<Value> {
         let is_long = length * self.shapes.least_size(id) as usize > LONGEST_VARIED;
-        match (self.below(if is_long { 3 } else { 8 }), &self.shapes.arena[id]) {
+        match self.below(if is_long { 3 } else { 9 }) {
             _ if length == 0 => Vec::new(),
-            (0, _) => vec![self.shapes.simplest(id); length],
-            (1 | 2, _) => vec![self.value(id, room, depth); length],
-            (3, Shape::Number(range)) => {
-                let (first, step) = (self.number(range), if self.one_in(3) { -1 } else { 1 });
-                let nth = |at: usize| Value::Int(range.saturate(&(&first + at as i64 * step)));
-                (0..length).map(nth).collect()
+            0 => vec![self.shapes.simplest(id); length],
+            1 | 2 => vec![self.value(id, room, depth); length],
+            3 | 5 => {
+                let first = if self.one_in(2) {
+                    self.shapes.simplest(id)
+                } else {
+                    self.value(id, room, depth)
+                };
+                let (sign, steps) =
+                    (if self.one_in(4) { -1 } else { 1 }, self.rng.u64(..) | self.rng.u64(..) | 1);
+                (0..length).map(|at| self.shifted(id, &first, at as i64 * sign, steps)).collect()
             }
-            (4, _) => {
+            4 => {
                 let few: [Value; 3] = std::array::from_fn(|_| self.value(id, room, depth));
                 (0..length).map(|_| few[self.below(few.len())].clone()).collect()
             }
@@ -170,30 +179,52 @@ impl<'a> Generator<'a> {
 
     /// The codepoints or bytes of a few of the program's texts, characters and numbers.
     pub(super) fn text(&mut self, element: ShapeId) -> Vec<Value> {
-        let mut text = String::new();
-        for _ in 0..=self.below(3) {
-            let at = self.below(2 * self.texts.len() + 1);
-            match self.texts.get(at).cloned() {
-                Some(own) => text += &own,
-                None if self.one_in(3) => {
-                    let code = self
-                        .near_constant(&Interval::between(b' ', b'}'))
-                        .and_then(|code| code.to_u32());
-                    text.push(
-                        code.and_then(char::from_u32).unwrap_or_else(|| self.rng.alphanumeric()),
-                    )
-                }
-                None if self.one_in(2) => {
-                    text.extend(self.near_constant(&Interval::ALL).map(|number| number.to_string()))
-                }
-                None => text += &self.number(&Interval::ALL).to_string(),
-            }
-        }
+        let count = if self.one_in(2) { 1 } else { 1 + self.below(5) };
+        let shortest =
+            self.texts.iter().filter(|text| text.len() == 1).cloned().collect::<Vec<_>>();
+        let separator = self.choose(&shortest).filter(|_| count > 1).cloned().unwrap_or_default();
+        let separator = if self.one_in(4) { "" } else { &separator };
+        let text = Vec::from_iter((0..count).map(|_| self.word())).join(separator);
         match self.shapes.is_byte(element) {
             true => text.bytes().map(|byte| Value::Int(byte.into())).collect(),
             false => {
                 text.chars().map(|character| Value::Int(u32::from(character).into())).collect()
             }
+        }
+    }
+
+    fn word(&mut self) -> String {
+        let at = self.below(2 * self.texts.len() + 1);
+        match (self.texts.get(at).cloned(), self.below(6)) {
+            (Some(text), _) => text.to_string(),
+            (None, 0) => {
+                let code = self.near_constant(&Interval::between(b' ', b'}'));
+                let character = code.and_then(|code| code.to_u32()).and_then(char::from_u32);
+                character.unwrap_or_else(|| self.rng.alphanumeric()).into()
+            }
+            (None, 1) => self.below(3).to_string(),
+            (None, 2) => self.number(&Interval::ALL).to_string(),
+            (None, _) => self.near_constant(&Interval::ALL).unwrap_or_default().to_string(),
+        }
+    }
+
+    /// The value with each of its numbers moved by `by` steps. The bits of `steps` choose a step of 0
+    /// or 1 for each field, so that a list of structs can be sorted by some of its fields.
+    fn shifted(&self, id: ShapeId, value: &Value, by: i64, steps: u64) -> Value {
+        match &self.shapes.arena[id] {
+            Shape::Number(range) => {
+                Value::Int(range.saturate(&(number(value) + by * (steps & 1) as i64)))
+            }
+            Shape::Record { fields, .. } => {
+                let fields = fields.iter().zip(parts(value)).zip(1..);
+                Vec::from_iter(
+                    fields.map(|((&id, field), at)| {
+                        self.shifted(id, field, by, steps.rotate_right(at))
+                    }),
+                )
+                .into()
+            }
+            Shape::Float(_) | Shape::Sequence { .. } => value.clone(),
         }
     }
 

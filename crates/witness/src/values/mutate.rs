@@ -54,7 +54,7 @@ impl Generator<'_> {
             (4.., &Shape::Sequence { element, length, form }) => {
                 let elements = parts_mut(input.at_mut(&path));
                 match length {
-                    None if elements.is_empty() || !self.one_in(4) => {
+                    None if elements.is_empty() || !self.one_in(3) => {
                         self.resize(elements, element, form, path.len() as u32)
                     }
                     _ => self.rearrange(elements, element, path.len() as u32),
@@ -129,6 +129,13 @@ impl Generator<'_> {
     }
 
     fn position(&mut self, length: usize) -> usize {
+        if !self.focus.is_empty() && !self.one_in(3) {
+            let among = 1 + self.below(self.focus.len());
+            let at = self.below(among);
+            if self.focus[at] < length {
+                return self.focus[at];
+            }
+        }
         match self.below(5) {
             0 => self.below(length.min(4)),
             1 => length - 1 - self.below(length.min(2)),
@@ -180,6 +187,10 @@ impl Generator<'_> {
         let (a, b) = (self.position(elements.len()), self.position(elements.len()));
         let stretch = if self.one_in(2) { 0..elements.len() } else { a.min(b)..a.max(b) + 1 };
         match self.below(5) {
+            _ if self.shapes.is_byte(id) && self.one_in(3) => {
+                let text = self.text(id);
+                elements[a..].iter_mut().zip(text).for_each(|(old, new)| *old = new)
+            }
             0 => elements.swap(a, b),
             1 => elements[a] = elements[b].clone(),
             2 => {
@@ -207,10 +218,6 @@ impl Dial {
             Dial::Length(_) | Dial::Lengths => Interval::between(0, max_length),
             Dial::Word { width, .. } => Interval::unsigned(8 * *width as u32),
         }
-    }
-
-    pub fn is_length(&self) -> bool {
-        matches!(self, Dial::Length(_) | Dial::Lengths)
     }
 
     pub fn get(&self, shapes: &Shapes, input: &Input) -> Number {

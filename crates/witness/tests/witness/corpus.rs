@@ -1,4 +1,4 @@
-//! The unsafe twins of `tests/proofs`. With `--nocapture` this prints each witness, and the score.
+//! Unsafe programs, most of them the twins of `tests/proofs`. With `--nocapture` this prints each witness, and the score.
 
 use std::path::Path;
 
@@ -6,7 +6,7 @@ use crate::Program;
 
 /// The title and the source of each case in the folder that must be refused.
 fn twins(folder: &str) -> Vec<(String, String)> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/proofs").join(folder);
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder);
     let mut paths = Vec::from_iter(folder.read_dir().unwrap().map(|entry| entry.unwrap().path()));
     paths.retain(|path| path.extension().is_some_and(|end| end == "cases"));
     paths.sort();
@@ -16,7 +16,7 @@ fn twins(folder: &str) -> Vec<(String, String)> {
         for case in text.split("\n=== ").skip(1) {
             let (title, rest) = case.split_once('\n').unwrap();
             let (source, outcome) = rest.split_once("\n--- ").unwrap();
-            if outcome.starts_with("unproved ") {
+            if outcome.starts_with("unproved") {
                 twins.push((
                     format!("{}: {title}", path.file_stem().unwrap().display()),
                     source.into(),
@@ -27,7 +27,7 @@ fn twins(folder: &str) -> Vec<(String, String)> {
     twins
 }
 
-fn check(folder: &str) {
+fn check(folder: &str, least_percent: usize) {
     let (twins, mut missed) = (twins(folder), Vec::new());
     let (mut refusals, mut on_target) = (0, 0);
     for (title, source) in &twins {
@@ -48,15 +48,21 @@ fn check(folder: &str) {
         "{folder}: {shown} of {} twins have a witness; {on_target} of {refusals} refusals have one at their own check",
         twins.len()
     );
-    assert!(shown * 100 >= twins.len() * 95, "none for {missed:#?}");
+    assert!(shown * 100 >= twins.len() * least_percent, "none for {missed:#?}");
 }
 
 #[test]
 fn nearly_every_twin_of_the_corpus_has_a_witness_and_each_traps() {
-    check("corpus");
+    check("../../tests/proofs/corpus", 95);
 }
 
 #[test]
 fn nearly_every_twin_of_a_rule_has_a_witness_and_each_traps() {
-    check("rules");
+    check("../../tests/proofs/rules", 95);
+}
+
+/// These were written to be hard: each bug lies behind many tests, or needs a long input.
+#[test]
+fn most_bugs_behind_guards_have_a_witness_and_each_traps() {
+    check("tests/witness/guarded", 75);
 }
