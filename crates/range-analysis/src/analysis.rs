@@ -51,6 +51,8 @@ pub struct Analysis {
     pub(crate) invariants: Invariants,
     pub(crate) hints: Vec<(Block, Hint)>,
     gaps: FxHashMap<Point, Gap>,
+    /// The checks that were proved by running the function, which no range or invariant shows.
+    pub(crate) executed: Vec<Point>,
     limits_hit: BTreeSet<Limit>,
     checks: Vec<Check>,
     /// The checks that count as proved although this analysis was not asked about them.
@@ -73,7 +75,7 @@ pub(crate) fn analyse_some(
     let structure = Structure::new(function, summaries);
     let ranges = intervals::ranges(&structure, &Prior::default(), effort);
     let mut checks = judge_all(&structure, &ranges);
-    let Refined { ranges, summary, invariants, gaps } = match effort {
+    let Refined { ranges, summary, invariants, gaps, executed } = match effort {
         Effort::Intervals => Refined::unchanged(function, ranges),
         _ => prover::refine(&structure, ranges, &mut checks, effort, wanted),
     };
@@ -88,6 +90,7 @@ pub(crate) fn analyse_some(
         invariants,
         hints: hints.into_vec(),
         gaps,
+        executed,
         limits_hit,
         granted: checks.iter().map(|check| check.point).filter(|&point| !wanted(point)).collect(),
         checks,

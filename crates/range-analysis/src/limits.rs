@@ -97,6 +97,31 @@ pub(crate) const TABLE_ENTRIES: usize = 64;
 pub(crate) const TABLE_VERSIONS: u32 = 24;
 /// The latest lookups of a key that are tried, so that many lookups stay linear.
 pub(crate) const KEY_LOOKUPS: usize = 4;
+/// Gaps in a set, which is enough for the states of a small machine. Each slows every operation on it.
+pub(crate) const GAPS: usize = 8;
+/// The largest factorial, and the most things chosen, whose exact value bounds a range.
+pub(crate) const COUNTED_THINGS: u32 = 256;
+
+// Running a function on sets.
+
+/// Visits of instructions for the loops of one function, and as many again for its enumerations.
+pub(crate) const EXECUTED_VISITS: usize = 100_000;
+/// Visits on top of those for each instruction, which keeps the time linear.
+pub(crate) const EXECUTED_VISITS_PER_INSTRUCTION: usize = 40;
+/// Iterations of a loop that is run: enough to fill the largest array that has cells.
+pub(crate) const EXECUTED_ITERATIONS: usize = 1024;
+/// Cells of one collection. Each store copies those on its path.
+pub(crate) const CELLS: usize = 1600;
+/// Cells whose copying or joining counts as one visit.
+pub(crate) const CELLS_PER_VISIT: usize = 32;
+/// Values that are tried one by one: those of a byte, or the counts of a shift in 256 bits.
+pub(crate) const ENUMERATED_VALUES: usize = 300;
+/// Operands that are tried so for one check, the smallest first.
+pub(crate) const ENUMERATED_OPERANDS: usize = 4;
+/// Definitions behind a check that are searched for a reason to run the function.
+pub(crate) const SLICED_VALUES: usize = 48;
+/// Blocks above a trap whose conditions start that search.
+pub(crate) const SLICED_BLOCKS: usize = 6;
 
 // What is read off a function.
 
@@ -180,6 +205,43 @@ pub(crate) const QUICK_BUDGET: Budget = Budget { steps: 2500, atoms: 10, depth: 
 pub(crate) const LOW_BUDGET: Budget = Budget { steps: 8000, atoms: 12, depth: 4 };
 /// For the last attempt at a check.
 pub(crate) const HIGH_BUDGET: Budget = Budget { steps: 150_000, atoms: 26, depth: 10 };
+
+// The nonlinear search, which has steps of its own so that it takes none from the linear one.
+
+/// For one check. The depth has room to halve two small ranges after some other cases.
+pub(crate) const NONLINEAR_BUDGET: Budget = Budget { steps: 1_000_000, atoms: 26, depth: 32 };
+/// For one function: three checks that use up their steps.
+pub(crate) const NONLINEAR_STEPS: usize = 3_000_000;
+/// Steps on top of those for each instruction, which keeps the time linear.
+pub(crate) const NONLINEAR_STEPS_PER_INSTRUCTION: usize = 1000;
+/// Atoms up to which lemmas may grow a question. A pivot costs their square.
+pub(crate) const NONLINEAR_ATOMS: usize = 72;
+/// Factors of a product in a lemma: a quotient of a product, times a divisor that is one too.
+pub(crate) const NONLINEAR_DEGREE: usize = 5;
+/// Terms that multiplying two of the longest constraints gives.
+pub(crate) const NONLINEAR_EXPANDED_PRODUCTS: usize = MULTIPLIED_TERMS * MULTIPLIED_TERMS;
+/// Rounds of multiplying constraints in one case. They need not come to an end.
+pub(crate) const NONLINEAR_PRODUCT_ROUNDS: u32 = 12;
+/// The same while a disjunction is still to be split.
+pub(crate) const EARLY_PRODUCT_ROUNDS: u32 = 3;
+/// Products of two constraints added in one round. There can be quadratically many.
+pub(crate) const NONLINEAR_PRODUCTS_PER_ROUND: usize = 8;
+/// Atoms that one of those may bring. With more, each round would ask for another.
+pub(crate) const NEW_PRODUCTS: usize = 1;
+/// Rounds of applying the operations' rules in one case. A bound can creep for ever.
+pub(crate) const PROPAGATION_ROUNDS: u32 = 6;
+/// How often one case works out the bounds of its factors, at two minimisations each.
+pub(crate) const TIGHTENINGS: u32 = 2;
+/// Ways of a disjunction that are each tested before it is split: less, equal or greater.
+pub(crate) const PROBED_WAYS: usize = 3;
+/// Powers in one question of which every pair is related.
+pub(crate) const RELATED_POWERS: usize = 8;
+/// Values of an operand whose range is halved. With more, the steps run out before the halves do.
+pub(crate) const HALVED_VALUES: usize = 300;
+/// The longest modulus whose prime factors are sought. A test of primality is cubic in its length.
+pub(crate) const FACTORED_BITS: u64 = 4096;
+/// The largest divisor that is tried on it.
+pub(crate) const TRIAL_DIVISOR: u32 = 256;
 
 // Loop invariants. Each candidate costs a question in every round of induction.
 

@@ -196,3 +196,59 @@ fn summaries() {
         }",
     );
 }
+
+#[test]
+fn an_element_and_its_sum() {
+    sweep(
+        "var sum = «0¦-1»
+        for i in «0¦1»..<xs.len { «sum += xs[i]¦sum += xs[i] - 1¦if xs[i] != b { sum += xs[i] }¦sum += xs[i]; if sum > a { break }» }
+        for x in xs { assert x «<=¦<» sum }
+        sum",
+        "",
+    );
+}
+
+#[test]
+fn loops_that_are_run() {
+    sweep(
+        "var cells: [Int; 4] = [1; 4]
+        for i in 1«..<¦...»3 { «¦if i > b { break }; »cells[«i¦b»] = cells[i - 1] + cells[«0¦i - 1»] }
+        assert cells[«2¦3¦b»] «<= 4¦>= 2»
+        0",
+        "",
+    );
+}
+
+#[test]
+fn tables_by_enumeration() {
+    sweep(
+        "var at: u2 = b
+        var last = «0¦LOW[b]»
+        for x in xs { assert «LOW[at]¦last» «<¦<=» HIGH[«at¦x¦b»]; last = LOW[at]; at = «x¦at» }
+        0",
+        "const LOW = [0, 5, 9, 3]\nconst HIGH = [0, 6, 10, 4]",
+    );
+}
+
+#[test]
+fn small_sets() {
+    sweep(
+        "if a == «2¦3» or a > 5 { return 0 }
+        var state = if b > 1 { a } else { 9 }
+        for x in xs { if x == 1 { state = «3¦7¦state + 1» } }
+        assert state != «2¦3¦7¦8»
+        0",
+        "",
+    );
+}
+
+#[test]
+fn powers_and_divisors() {
+    sweep(
+        "let n = xs.len.min(3)
+        if «b > n¦b >= a» { return 0 }
+        assert «a * 3**b / 3**n¦a * b / n.max(1)¦a.gcd(b)¦1 << a.bit_length()¦a >> b << n» «<¦<=» «a¦2 * a + 1»
+        0",
+        "",
+    );
+}

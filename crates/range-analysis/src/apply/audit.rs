@@ -99,8 +99,10 @@ impl Auditor<'_> {
         if !found.range.includes(&given.range) {
             self.require(number, found.range.clone());
         }
-        if found.range.can_be_zero() && !found.can_be_zero() {
-            self.b.check(Test::NonZero, false_fact("a value other than 0"), &[number], &[number]);
+        for gap in found.gaps().iter().filter(|gap| !given.gaps().contains(gap)) {
+            let is_inside = self.b.fits(number, gap);
+            let failure = false_fact(format!("a value outside {}", short_range(gap)));
+            self.b.check(Test::Within(Interval::singleton(0)), failure, &[is_inside], &[number]);
         }
     }
 

@@ -51,7 +51,10 @@ impl<'a> Evaluator<'a> {
                 let factor = self.atom(b, factor)?;
                 Some(b.arith(Arith::Mul, &[all, factor]))
             }),
-            Term::Quantity(Quantity::Elements(_)) | Term::Ratio(..) | Term::Slot(_) => None,
+            Term::Quantity(Quantity::Elements(_))
+            | Term::Ratio(..)
+            | Term::Applied(..)
+            | Term::Slot(_) => None,
         }
     }
 

@@ -28,7 +28,9 @@ pub fn claims(function: &Function, analysis: &Analysis, summaries: Summaries) ->
     exporter.gather_invariants();
     structure.cfg.order.iter().for_each(|&block| exporter.block(block));
     let proved = analysis.checks().iter().filter(|check| check.verdict == Verdict::Proved);
-    let proved = proved.map(|check| check.point).filter(|point| !analysis.granted.contains(point));
+    let proved = proved
+        .map(|check| check.point)
+        .filter(|point| !analysis.granted.contains(point) && !analysis.executed.contains(point));
     Claims { claims: exporter.claims, proved: proved.collect() }
 }
 
@@ -54,7 +56,12 @@ impl Exporter<'_> {
         if !self.analysis.reaches(point) {
             let sources = self.structure.cfg.predecessors(block);
             if sources.iter().any(|&from| self.analysis.reaches(self.structure.end(from))) {
-                self.claim(point, Role::Fact, Formula::FALSE);
+                let is_executed = self.analysis.executed.contains(&self.structure.end(block));
+                self.claim(
+                    point,
+                    if is_executed { Role::Given } else { Role::Fact },
+                    Formula::FALSE,
+                );
             }
             return;
         }
@@ -300,6 +307,7 @@ impl Sums<'_> {
             Term::Quotient(a, b) => Expr::Quotient([self.sum(a), Expr::Number(b.clone())].into()),
             Term::Ratio(a, b) => Expr::Quotient([self.sum(a), self.sum(b)].into()),
             Term::Min(a, b) => Expr::Min([self.sum(a), self.sum(b)].into()),
+            Term::Applied(..) => unreachable!("it occurs only inside a question"),
             Term::Product(factors) => {
                 Expr::Product(factors.iter().map(|&factor| self.atom(factor)).collect())
             }

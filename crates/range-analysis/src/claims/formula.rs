@@ -55,10 +55,11 @@ impl Formula {
             return Self::Not(is_any.into());
         };
         let within = Self::Within(number.clone(), set.range.clone());
-        if set.can_be_zero() || !set.range.can_be_zero() {
+        if set.gaps().is_empty() {
             return within;
         }
-        Self::All(vec![within, Self::Not(Self::Within(number, Interval::singleton(0)).into())])
+        let outside = |gap: &Interval| Self::Not(Self::Within(number.clone(), gap.clone()).into());
+        Self::All([within].into_iter().chain(set.gaps().iter().map(outside)).collect())
     }
 
     pub(super) fn not_negative(number: Expr) -> Self {

@@ -39,6 +39,7 @@ pub enum Role {
     Invariant,
     /// It stands at a return, and callers rely on it.
     Summary,
-    /// It is not shown here: a callee's summary, or the length that an `inout` view keeps.
+    /// It is not shown here: a callee's summary, the length that an `inout` view keeps, or a trap
+    /// that no run of the function on sets came to.
     Given,
 }

@@ -1,7 +1,7 @@
 //! Collects what branches, checks and calls establish.
 
 use ambit_interval::Interval;
-use ambit_mir::{Arith, Block, Inst, Mode, Op, Point, Test, Value};
+use ambit_mir::{Arith, BitsOp, Block, Inst, Mode, Op, Point, Test, Value};
 use smallvec::SmallVec;
 
 use super::{Fact, FactId};
@@ -126,7 +126,15 @@ impl Facts<'_> {
             return self.terms.term(atom).operands();
         };
         match self.structure.inst(value) {
-            Some(inst) if matches!(inst.op, Op::Arith(_) | Op::Fit(..) | Op::Select) => {
+            Some(inst)
+                if matches!(
+                    inst.op,
+                    Op::Arith(_)
+                        | Op::Bits(BitsOp::LeadingZeros | BitsOp::TrailingZeros, _)
+                        | Op::Fit(..)
+                        | Op::Select
+                ) =>
+            {
                 let forms: SmallVec<[_; 3]> = inst.args.iter().map(|&arg| self.own(arg)).collect();
                 forms.iter().flat_map(|form| form.atoms()).collect()
             }

@@ -31,7 +31,11 @@ pub(crate) fn of_term(terms: &mut Terms, atom: Atom) -> Vec<Fact> {
             let reached = Fact::either([vec![at_most(a, &own)], vec![at_most(b, &own)]]);
             vec![at_most(&own, a), at_most(&own, b), reached]
         }
-        Term::Quantity(_) | Term::Iterations(_) | Term::Slot(_) | Term::Product(_) => Vec::new(),
+        Term::Quantity(_)
+        | Term::Iterations(_)
+        | Term::Slot(_)
+        | Term::Product(_)
+        | Term::Applied(..) => Vec::new(),
     }
 }
 
@@ -132,7 +136,7 @@ pub(crate) fn at_most(a: &Linear, b: &Linear) -> Fact {
     Fact::Constraint(b - a)
 }
 
-fn below(a: &Linear, b: &Linear) -> Fact {
+pub(crate) fn below(a: &Linear, b: &Linear) -> Fact {
     Fact::Constraint((b - a).plus(-1))
 }
 

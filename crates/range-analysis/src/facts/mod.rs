@@ -16,6 +16,8 @@ mod fact;
 mod forms;
 mod index;
 pub(crate) mod lemmas;
+mod operations;
+pub(crate) mod theory;
 
 use ambit_interval::Interval;
 use ambit_mir::Point;
@@ -25,6 +27,7 @@ use smallvec::SmallVec;
 pub(crate) use self::fact::Fact;
 pub(crate) use self::index::FactId;
 use self::index::FactIndex;
+pub(crate) use self::operations::Operation;
 use crate::intervals::Ranges;
 use crate::solver::{Atom, Linear, Terms};
 use crate::structure::{Quantity, Structure};

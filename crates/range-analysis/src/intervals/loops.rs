@@ -143,6 +143,9 @@ impl Pass<'_> {
             grew = true;
             let both = join_all([state.header[at].clone(), back[at].clone()]);
             state.header[at] = match (&state.header[at], both) {
+                // A few values, such as the states of a machine, are gathered one by one.
+                (Some(_), Some(new)) if self.is_small_set(quantity, &new) => Some(new),
+                (Some(old), Some(new)) if old.filled() == new.filled() => Some(new.filled()),
                 (Some(old), Some(new)) => {
                     state.growths[at] = state.growths[at].saturating_add(1);
                     Some(self.widened(id, quantity, old, &new, state.growths[at]))
@@ -151,6 +154,13 @@ impl Pass<'_> {
             };
         }
         grew
+    }
+
+    fn is_small_set(&self, quantity: Quantity, set: &ValueSet) -> bool {
+        !set.gaps().is_empty()
+            && set.count(limits::GAPS + 1).is_some()
+            && self.structure.step(quantity.value()).is_none()
+            && self.steps_left > 0
     }
 
     fn widened(

@@ -1,6 +1,8 @@
 //! The interval analysis: a range for each value, narrowed by branches and widened at loop headers.
 
+mod cells;
 mod contents;
+mod execution;
 mod keys;
 mod loops;
 mod ranges;
@@ -12,11 +14,13 @@ mod value_set;
 
 use ambit_interval::Number;
 use ambit_mir::analysis::cfg::LoopId;
-use ambit_mir::{Block, Point, Terminator};
+use ambit_mir::{Block, Inst, Point, Terminator};
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::cells::Cells;
 pub(crate) use self::contents::sources;
+pub(crate) use self::execution::execute;
 use self::loops::{LoopState, Phase};
 pub(crate) use self::ranges::{Ranges, Table, declared};
 pub(crate) use self::value_set::{ValueSet, join_all};
@@ -34,17 +38,9 @@ pub(crate) struct Prior {
 
 /// The ranges of a function, within what is already known.
 pub(crate) fn ranges(structure: &Structure, prior: &Prior, effort: Effort) -> Ranges {
-    let mut pass = Pass {
-        structure,
-        prior,
-        effort,
-        ranges: Ranges::default(),
-        loops: ArenaMap::new(),
-        unrolled: FxHashMap::default(),
-        unrolled_results: FxHashMap::default(),
-        steps_left: limits::INTERVAL_SPARE_VISITS
-            + limits::INTERVAL_VISITS_PER_INSTRUCTION * structure.size(&structure.cfg.order),
-    };
+    let visits = limits::INTERVAL_SPARE_VISITS
+        + limits::INTERVAL_VISITS_PER_INSTRUCTION * structure.size(&structure.cfg.order);
+    let mut pass = Pass::new(structure, prior, effort, visits);
     pass.visit_all(&structure.cfg.order, None);
     pass.count_iterations();
     if pass.steps_left == 0 {
@@ -70,7 +66,20 @@ struct Pass<'a> {
     steps_left: usize,
 }
 
-impl Pass<'_> {
+impl<'a> Pass<'a> {
+    fn new(structure: &'a Structure, prior: &'a Prior, effort: Effort, steps_left: usize) -> Self {
+        Self {
+            structure,
+            prior,
+            effort,
+            ranges: Ranges::default(),
+            loops: ArenaMap::new(),
+            unrolled: FxHashMap::default(),
+            unrolled_results: FxHashMap::default(),
+            steps_left,
+        }
+    }
+
     /// Visits blocks that lie in no loop, or those after the header of a loop in some phase.
     fn visit_all(&mut self, mut blocks: &[Block], phase: Option<Phase>) {
         let cfg = &self.structure.cfg;
@@ -116,6 +125,16 @@ impl Pass<'_> {
     }
 
     fn visit(&mut self, block: Block, state: Option<State>) {
+        self.visit_with(block, state, |_, _, _| Some(()));
+    }
+
+    /// Calls `before` ahead of each instruction. Where it gives `None`, control goes no further.
+    fn visit_with(
+        &mut self,
+        block: Block,
+        state: Option<State>,
+        mut before: impl FnMut(&mut Self, &Inst, Point) -> Option<()>,
+    ) {
         let structure = self.structure;
         let data = &structure.function.blocks[block];
         self.ranges.begin(block);
@@ -132,7 +151,7 @@ impl Pass<'_> {
             for &arg in &inst.args {
                 self.ranges.refresh(&structure.cfg, structure.leader(arg), point);
             }
-            if self.execute(inst, point).is_none() {
+            if before(self, inst, point).and_then(|()| self.execute(inst, point)).is_none() {
                 break;
             }
             point = point.next();

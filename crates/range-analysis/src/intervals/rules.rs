@@ -4,6 +4,7 @@ use ambit_interval::{Interval, MAX_TYPE_BITS, Number};
 use ambit_mir::{Arith, BitsOp, CompareOp, Op, Test};
 
 use super::ValueSet;
+use crate::limits;
 
 /// The results of an operation; `None` if no operands lie in its domain.
 pub(crate) fn arith(op: Arith, operands: &[ValueSet], same_operands: bool) -> Option<ValueSet> {
@@ -15,7 +16,10 @@ pub(crate) fn arith(op: Arith, operands: &[ValueSet], same_operands: bool) -> Op
         Arith::Mul if same_operands => a.range.abs().mul(&a.range.abs()),
         Arith::Sub | Arith::Xor if same_operands => Interval::singleton(0),
         Arith::Mod | Arith::RemTrunc if is_below_divisor(&a.range, &b.range) => a.range.clone(),
-        _ => op.range(&ranges)?,
+        _ => match closer_range(op, a, b) {
+            Some(closer) => closer.meet(&op.range(&ranges)?)?,
+            None => op.range(&ranges)?,
+        },
     };
     let nonzero = match op {
         Arith::Mul | Arith::Lcm | Arith::Min | Arith::Max => !a.can_be_zero() && !b.can_be_zero(),
@@ -26,6 +30,49 @@ pub(crate) fn arith(op: Arith, operands: &[ValueSet], same_operands: bool) -> Op
     };
     let result = ValueSet::from(range.capped());
     if nonzero { result.without(&Number::ZERO) } else { Some(result) }
+}
+
+/// A range around the results of a method whose type, by the language's rule, is coarse.
+fn closer_range(op: Arith, a: &ValueSet, b: &ValueSet) -> Option<Interval> {
+    let constants = a.range.as_singleton().zip(b.range.as_singleton());
+    let small = |end: Option<&Number>| end?.to_u32().filter(|&n| n <= limits::COUNTED_THINGS);
+    let naturals = |set: &ValueSet| set.range.meet(&Interval::NON_NEGATIVE);
+    match (op, constants) {
+        (Arith::Gcd, Some((a, b))) => Some(Interval::singleton(a.gcd(b))),
+        (Arith::Gcd, None) => {
+            let nonzero = [a, b].into_iter().filter(|set| !set.can_be_zero());
+            nonzero.filter_map(|set| set.range.magnitude()).min().map(Interval::at_most)
+        }
+        (Arith::Lcm, Some((a, b))) => Some(Interval::singleton(a.lcm(b))),
+        (Arith::Lcm, None) if !a.can_be_zero() && !b.can_be_zero() => {
+            a.range.abs().max(&b.range.abs()).lo().cloned().map(Interval::at_least)
+        }
+        (Arith::Factorial, _) => {
+            let counts = naturals(a)?;
+            Interval::new(
+                small(counts.lo()).map(Number::factorial),
+                small(counts.hi()).map(Number::factorial),
+            )
+        }
+        (Arith::Choose, _) => {
+            // It rises with `n`, and toward the middle `k`.
+            let (all, chosen) = (naturals(a)?, naturals(b)?);
+            let ways = |n: &Number, k: Option<&Number>| Some(n.choose(small(k)?));
+            let n = all.lo().filter(|n| n.bit_length() <= 64)?;
+            let least = ways(n, chosen.lo()).min(ways(n, chosen.hi()));
+            let n = all.hi().filter(|n| n.bit_length() <= 64);
+            Interval::new(
+                least,
+                n.and_then(|n| ways(n, Some(&chosen.saturate(&n.div_floor(&2.into()))))),
+            )
+        }
+        // Bertrand's postulate: there is a prime above `n` and at most `2 * n`.
+        (Arith::NextPrime, _) => Interval::new(
+            a.range.lo().map(|lo| lo + 1),
+            a.range.hi().map(|hi| hi.max(&Number::ONE) * 2),
+        ),
+        _ => None,
+    }
 }
 
 /// Whether the result is so long that working it out would only cost time.
@@ -91,7 +138,7 @@ pub(crate) fn passing(test: &Test, operands: &[ValueSet]) -> Option<Vec<ValueSet
     let natural = || operands[0].meet(&Interval::NON_NEGATIVE.into());
     Some(match test {
         Test::Within(range) => vec![operands[0].meet(&range.clone().into())?],
-        Test::NonZero => vec![operands[0].meet(&ValueSet::NONZERO)?],
+        Test::NonZero => vec![operands[0].clone().without(&Number::ZERO)?],
         Test::Ordered => ordered(&operands[0], &operands[1], 0)?.into(),
         Test::Index => ordered(&natural()?, &operands[1], 1)?.into(),
         Test::Slice => {
@@ -125,6 +172,12 @@ pub(crate) fn operands(op: &Op, sets: &[ValueSet], result: &ValueSet) -> Option<
         }
         (Op::Fits(range), Some(true)) => vec![range.clone().into()],
         (Op::Fits(range), Some(false)) => vec![outside(&sets[0], range)?],
+        (&Op::Bits(BitsOp::LeadingZeros, width), _) => {
+            vec![
+                with_lengths(&sets[0].range, &Interval::singleton(width).sub(&result.range))?
+                    .into(),
+            ]
+        }
         (&Op::Arith(op), _) if sets.len() <= 2 => (0..sets.len())
             .map(|position| operand(op, position, sets, result))
             .collect::<Option<_>>()?,
@@ -170,10 +223,36 @@ fn operand(
         (Arith::Min, ..) => Interval::new(lo.cloned(), None)?,
         (Arith::Max, ..) => Interval::new(None, hi.cloned())?,
         (Arith::Abs, ..) => Interval::new(hi.map(|hi| -hi), hi.cloned())?,
+        (Arith::BitLength, ..) => with_lengths(own, &result.range)?,
+        (Arith::Sqrt, ..) => {
+            let roots = result.range.meet(&Interval::NON_NEGATIVE)?;
+            Interval::new(roots.lo().map(|lo| lo * lo), roots.hi().map(|hi| hi * (hi + 2)))?
+        }
+        (Arith::IsPrime, ..) if !result.can_be_zero() => Interval::at_least(2),
+        // Each step of the count adds so many bits at least.
+        (Arith::Shl | Arith::Pow, 1, _) if Interval::POSITIVE.includes(other) => {
+            let bits = |end: Option<&Number>| end.map(|end| end.bit_length().saturating_sub(1));
+            let steps = bits(hi).zip(bits(other.lo())).and_then(|(all, own)| match op {
+                Arith::Shl => Some(all.saturating_sub(own)),
+                _ => all.checked_div(own),
+            });
+            steps.map_or(Interval::ALL, Interval::at_most)
+        }
         _ => Interval::ALL,
     };
     let nonzero = matches!(op, Arith::Mul | Arith::And | Arith::Abs) && !result.can_be_zero();
     if nonzero { ValueSet::from(range).without(&Number::ZERO) } else { Some(range.into()) }
+}
+
+/// A range around those of the numbers whose magnitude has so many bits.
+fn with_lengths(numbers: &Interval, lengths: &Interval) -> Option<Interval> {
+    let largest =
+        |bits: Number| bits.to_u32().filter(|&bits| bits <= MAX_TYPE_BITS).map(Number::mask);
+    let most = lengths.hi().cloned().and_then(largest);
+    match lengths.lo().and_then(|lo| largest(lo - 1)).filter(|_| !numbers.can_be_negative()) {
+        Some(shorter) => Interval::new(Some(shorter + 1), most),
+        None => Interval::new(most.as_ref().map(|most| -most), most),
+    }
 }
 
 /// The numbers that give these quotients, for a positive divisor.

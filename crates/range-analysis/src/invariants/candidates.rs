@@ -74,6 +74,9 @@ impl Inference<'_, '_> {
         self.propose_from_flags(lp, &mut candidates);
         self.propose_from_assignments(lp, &mut candidates);
         self.propose_from_outer(lp, outer, &mut candidates);
+        for bound in self.bounds_of_averages(lp) {
+            candidates.add(bound, &[0], false);
+        }
         for sum in self.conserved_sums(lp) {
             if let Some(start) = self.after_edge(lp.header, &sum, lp.preheader) {
                 candidates.add(&sum - &start, &[0], false);

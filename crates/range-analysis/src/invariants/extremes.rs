@@ -1,6 +1,7 @@
-//! Facts about elements from a loop that has kept the greatest or the least of them.
+//! Facts about elements from a loop that has kept the greatest or the least of them, or their sum.
 //!
-//! After `for x in xs { top = top.max(x) }`, every `xs[k]` is at most `top`.
+//! After `for x in xs { top = top.max(x) }`, every `xs[k]` is at most `top`. A sum of elements
+//! that are not negative is such a bound too, as it never falls and is at least the latest of them.
 
 use ambit_interval::Number;
 use ambit_mir::{Block, Point};
@@ -47,13 +48,15 @@ impl Inference<'_, '_> {
         extremes
     }
 
-    /// Whether an iteration seems able to give the variable the element. It only saves asking.
+    /// Whether an iteration seems able to give the variable the element, or to add it. It only saves asking.
     fn may_take(&mut self, scan: &Scan, variable: &Variable) -> bool {
         let latches = scan.lp.latches.iter();
         let mut pending: Vec<Linear> = latches.map(|&latch| self.given(variable, latch)).collect();
         for _ in 0..limits::EXTREME_CHOICES {
             let Some(given) = pending.pop() else { break };
-            if given.factor(scan.element).is_some() && given.terms().len() == 1 {
+            if given.factor(scan.element).is_some()
+                && (given.terms().len() == 1 || given.factor(variable.atom).is_some())
+            {
                 return true;
             }
             pending.extend(self.options(scan.lp, &given).unwrap_or_default());
@@ -107,6 +110,11 @@ impl Inference<'_, '_> {
         };
         let (last, _) =
             finals.iter().find(|(_, given)| ways.iter().zip(given).all(&mut is_bound))?;
-        Some((last - &element).times(sign))
+        let mut last = last.times(sign);
+        // In the constraint the element stands for any, so a sum must keep its own last one inside a term.
+        if last.factor(scan.element).is_some() {
+            last = self.facts.terms.max(&last, &own.times(sign));
+        }
+        last.factor(scan.element).is_none().then(|| &last - &element.times(sign))
     }
 }

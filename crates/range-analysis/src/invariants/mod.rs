@@ -3,10 +3,11 @@
 //! | Source | Finds | Module |
 //! |---|---|---|
 //! | What an iteration adds | `sum <= 255 * iterations` | `rates` |
-//! | Candidates that are inductive | `lo <= hi`, `written <= read` | `candidates`, `paths`, `templates`, `induction` |
+//! | Candidates that are inductive | `lo <= hi`, `written <= read` | `candidates`, `averages`, `paths`, `templates`, `induction` |
 //! | Facts on the ways into a merge | `at <= len` after `if at < len { at += 1 }` | `merges` |
 //! | A loop that visits every element | `xs[k] < limit` for each `k` | `validation`, `extremes` |
 
+mod averages;
 mod candidates;
 mod edges;
 mod extremes;

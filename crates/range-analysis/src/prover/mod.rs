@@ -2,6 +2,7 @@
 //!
 //! It is asked only for what the interval analysis has left open, and hands back narrower ranges.
 
+mod last_attempts;
 mod verdicts;
 
 use ambit_interval::Number;
@@ -30,12 +31,19 @@ pub(crate) struct Refined {
     pub summary: Summary,
     pub invariants: Invariants,
     pub gaps: FxHashMap<Point, Gap>,
+    pub executed: Vec<Point>,
 }
 
 impl Refined {
     pub fn unchanged(function: &Function, ranges: Ranges) -> Self {
         let summary = Summary::of_signature(function);
-        Self { ranges, summary, invariants: Invariants::default(), gaps: FxHashMap::default() }
+        Self {
+            ranges,
+            summary,
+            invariants: Invariants::default(),
+            gaps: FxHashMap::default(),
+            executed: Vec::new(),
+        }
     }
 }
 
@@ -46,6 +54,8 @@ struct Prover<'a> {
     loops: LoopFacts,
     /// The blocks that control never enters.
     dead: FxHashSet<Block>,
+    /// The steps that the nonlinear search has left.
+    nonlinear_steps: usize,
 }
 
 /// Improves on the ranges and the verdicts of the interval analysis.
@@ -77,6 +87,7 @@ pub(crate) fn refine(
         effort,
         loops: LoopFacts::default(),
         dead: FxHashSet::default(),
+        nonlinear_steps: limits::NONLINEAR_STEPS + limits::NONLINEAR_STEPS_PER_INSTRUCTION * size,
     };
     if summarised
         || has_open(checks)
@@ -99,10 +110,12 @@ pub(crate) fn refine(
     }
     prover.settle_ranges();
     let summary = prover.summary(summarised);
+    let executed =
+        if effort == Effort::Thorough { prover.make_last_attempts(checks) } else { Vec::new() };
     let gaps = if effort == Effort::Explained { prover.gaps(checks) } else { FxHashMap::default() };
     let Prover { facts: Facts { ranges, terms, .. }, loops, .. } = prover;
     let invariants = Invariants { terms, constraints: loops.invariants.into_iter().collect() };
-    Refined { ranges, summary, invariants, gaps }
+    Refined { ranges, summary, invariants, gaps, executed }
 }
 
 impl<'a> Prover<'a> {

@@ -7,22 +7,39 @@ use rustc_hash::FxHashMap;
 use super::Prover;
 use crate::check::{Gap, Requirement};
 use crate::facts::{Fact, lemmas};
-use crate::solver::{Budget, Goal, Linear, Solver};
+use crate::solver::{Budget, Goal, Linear, Solver, refutes_nonlinear};
 use crate::{Check, Verdict, limits};
+
+/// Which search answers a question.
+#[derive(Clone, Copy)]
+pub(super) enum Method {
+    Linear(Budget),
+    Nonlinear,
+}
 
 impl Prover<'_> {
     pub(super) fn prove(&mut self, checks: &mut [Check], budget: Budget) {
         for check in checks.iter_mut().filter(|check| check.verdict != Verdict::Proved) {
-            let point = check.point;
-            let holds = match Requirement::at(self.facts.structure.function, point)
-                .and_then(|own| own.test)
-            {
-                Some((test, tested)) => self.first_unproved(&test, tested, point, budget).is_none(),
-                None => self.rule_out(point.block, limits::DEAD_MERGES, budget),
-            };
-            if holds {
+            if self.holds(check.point, Method::Linear(budget)) {
                 check.verdict = Verdict::Proved;
-                self.facts.forget_check(point);
+                self.facts.forget_check(check.point);
+            }
+        }
+    }
+
+    /// Whether the check at the point is shown never to fail.
+    pub(super) fn holds(&mut self, point: Point, method: Method) -> bool {
+        match Requirement::at(self.facts.structure.function, point).and_then(|own| own.test) {
+            Some((test, tested)) => self.first_unproved(&test, tested, point, method).is_none(),
+            None => self.rule_out(point.block, limits::DEAD_MERGES, method),
+        }
+    }
+
+    fn refutes(&mut self, assumed: &[Fact], point: Point, method: Method) -> bool {
+        match method {
+            Method::Linear(budget) => self.solver.refutes(&mut self.facts, assumed, point, budget),
+            Method::Nonlinear => {
+                refutes_nonlinear(&mut self.facts, assumed, point, &mut self.nonlinear_steps)
             }
         }
     }
@@ -32,7 +49,8 @@ impl Prover<'_> {
         self.solver = Solver::new(limits::FUNCTION_STEPS, limits::LOW_BUDGET);
         let gap = |&Check { point, .. }: &Check| {
             let (test, tested) = Requirement::at(self.facts.structure.function, point)?.test?;
-            let (demand, fact) = self.first_unproved(&test, tested, point, limits::HIGH_BUDGET)?;
+            let (demand, fact) =
+                self.first_unproved(&test, tested, point, Method::Linear(limits::HIGH_BUDGET))?;
             let Fact::Constraint(constraint) = fact else { return None };
             let shortfall = self
                 .solver
@@ -49,7 +67,7 @@ impl Prover<'_> {
         test: &Test,
         tested: &[Value],
         point: Point,
-        budget: Budget,
+        method: Method,
     ) -> Option<(usize, Fact)> {
         self.facts.open_demands(test, tested, point).into_iter().find(|(_, demand)| {
             let mut facts = vec![match demand {
@@ -64,7 +82,7 @@ impl Prover<'_> {
                     true,
                 ));
             }
-            !self.solver.refutes(&mut self.facts, &facts, point, budget)
+            !self.refutes(&facts, point, method)
         })
     }
 
@@ -83,7 +101,7 @@ impl Prover<'_> {
     }
 
     /// Shows that control never enters a block, if it can, and notes that.
-    fn rule_out(&mut self, block: Block, depth: u32, budget: Budget) -> bool {
+    fn rule_out(&mut self, block: Block, depth: u32, method: Method) -> bool {
         let (structure, start) = (self.facts.structure, Point::start(block));
         if !self.facts.ranges.reaches(start) || self.dead.contains(&block) {
             return true;
@@ -97,14 +115,14 @@ impl Prover<'_> {
                 .in_block(block)
                 .filter(|&id| self.facts.index.point(id) == Some(start));
             facts.extend(first.map(|id| self.facts.index[id].clone()));
-            self.solver.refutes(&mut self.facts, &facts, start, budget)
+            self.refutes(&facts, start, method)
         } else {
             let sources = structure.cfg.predecessors(block);
             let jumps =
                 |&from: &Block| matches!(structure.function.blocks[from].end, Terminator::Jump(_));
             depth > 0
                 && !sources.is_empty()
-                && sources.iter().all(|from| jumps(from) && self.rule_out(*from, depth - 1, budget))
+                && sources.iter().all(|from| jumps(from) && self.rule_out(*from, depth - 1, method))
         };
         self.dead.extend(is_dead.then_some(block));
         is_dead

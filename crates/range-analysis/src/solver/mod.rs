@@ -6,6 +6,8 @@
 mod eliminate;
 mod goal;
 mod linear;
+mod multiplication;
+mod nonlinear;
 mod products;
 mod projection;
 mod search;
@@ -19,9 +21,10 @@ use ambit_mir::Point;
 pub(crate) use self::eliminate::eliminate;
 pub(crate) use self::goal::Goal;
 pub(crate) use self::linear::{Atom, Linear};
+pub(crate) use self::nonlinear::refutes_nonlinear;
 use self::search::{Case, Search};
 pub(crate) use self::simplex::{LowerBound, Simplex};
-pub(crate) use self::terms::{Term, Terms};
+pub(crate) use self::terms::{Term, Terms, power_range};
 use crate::facts::{Fact, Facts};
 use crate::limits::{self, Limit};
 

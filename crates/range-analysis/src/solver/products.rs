@@ -14,13 +14,8 @@ use crate::limits;
 impl Search<'_, '_> {
     /// Adds products of constraints that the current solution breaks. Tells whether there were any.
     pub(super) fn refine_products(&mut self, case: &mut Case) -> bool {
-        let is_wrong = |&atom: &Atom| {
-            matches!(self.facts.terms.term(atom), Term::Product(_))
-                && self.scaled_value(case, atom) != self.scaled_product(case, atom)
-        };
-        let wrong: Vec<Atom> = case.simplex.atoms().iter().copied().filter(is_wrong).collect();
         let mut lemmas: Vec<Linear> = Vec::new();
-        for product in wrong {
+        for product in self.wrong_products(case) {
             for (a, b) in self.constraint_pairs(case, product) {
                 self.steps = self.steps.saturating_sub(8);
                 let lemma = self.facts.terms.product(&a, &b);
@@ -83,29 +78,41 @@ impl Search<'_, '_> {
             && constraint.atoms().all(|atom| self.facts.terms.factors(atom).len() <= degree)
     }
 
-    fn is_broken(&self, case: &Case, lemma: &Linear) -> bool {
-        let scale = case.simplex.denominator().pow(limits::HIGHEST_DEGREE as u32);
+    /// The products whose value in the solution is not what their factors multiply to.
+    pub(super) fn wrong_products(&self, case: &Case) -> Vec<Atom> {
+        let is_wrong = |&atom: &Atom| match self.facts.terms.term(atom) {
+            Term::Product(factors) => {
+                self.scaled_value(case, atom, factors.len())
+                    != self.scaled_product(case, atom, factors.len())
+            }
+            _ => false,
+        };
+        case.simplex.atoms().iter().copied().filter(is_wrong).collect()
+    }
+
+    pub(super) fn is_broken(&self, case: &Case, lemma: &Linear) -> bool {
+        let degree =
+            lemma.atoms().map(|atom| self.facts.terms.factors(atom).len()).max().unwrap_or(1);
+        let scale = case.simplex.denominator().pow(degree as u32);
         let value =
             lemma.terms().iter().try_fold(&lemma.constant * scale, |sum, (atom, factor)| {
-                let value =
-                    self.scaled_value(case, *atom).or_else(|| self.scaled_product(case, *atom))?;
+                let value = self
+                    .scaled_value(case, *atom, degree)
+                    .or_else(|| self.scaled_product(case, *atom, degree))?;
                 Some(sum + value * factor)
             });
         value.is_some_and(|value| value.is_negative())
     }
 
-    /// An atom's value in the solution, times the highest power of the denominator that can occur.
-    fn scaled_value(&self, case: &Case, atom: Atom) -> Option<Number> {
-        Some(
-            case.simplex.coordinate(atom)?
-                * case.simplex.denominator().pow(limits::HIGHEST_DEGREE as u32 - 1),
-        )
+    /// An atom's value in the solution, times this power of the denominator.
+    fn scaled_value(&self, case: &Case, atom: Atom, degree: usize) -> Option<Number> {
+        Some(case.simplex.coordinate(atom)? * case.simplex.denominator().pow(degree as u32 - 1))
     }
 
     /// The same for what a product's factors really multiply to.
-    fn scaled_product(&self, case: &Case, atom: Atom) -> Option<Number> {
+    fn scaled_product(&self, case: &Case, atom: Atom, degree: usize) -> Option<Number> {
         let factors = self.facts.terms.factors(atom);
-        let scale = case.simplex.denominator().pow((limits::HIGHEST_DEGREE - factors.len()) as u32);
+        let scale = case.simplex.denominator().pow((degree - factors.len()) as u32);
         factors.iter().try_fold(scale, |all, &factor| Some(all * case.simplex.coordinate(factor)?))
     }
 }

@@ -45,7 +45,7 @@ pub(super) struct Case {
     entered: SmallVec<[(Block, Block); 4]>,
     seen: Vec<FactId>,
     /// The disjunctions that are still open, nearest to the question first.
-    choices: Vec<Fact>,
+    pub choices: Vec<Fact>,
     /// How many atoms have had their facts gathered.
     gathered: usize,
     pub most_atoms: usize,
@@ -68,7 +68,7 @@ impl Case {
         }
     }
 
-    fn satisfies(&self, fact: &Fact) -> bool {
+    pub fn satisfies(&self, fact: &Fact) -> bool {
         match fact {
             Fact::Constraint(constraint) => self.simplex.satisfies(constraint),
             Fact::Equation(sum) => self.simplex.satisfies(sum) && self.simplex.satisfies(&-sum),

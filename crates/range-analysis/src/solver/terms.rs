@@ -1,6 +1,7 @@
 //! What the atoms stand for. Equal terms share one atom, so `x / 8` and `x >> 3` are the same.
 
 use ambit_interval::{Interval, Number};
+use ambit_mir::Arith;
 use ambit_mir::analysis::cfg::LoopId;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -26,6 +27,9 @@ pub(crate) enum Term {
     Min(Linear, Linear),
     /// Sorted; none of the factors is a product.
     Product(Factors),
+    /// A power, which is 0 for a negative exponent, a `Gcd`, or an `IsPrime` of either of two equal
+    /// operands. Only the nonlinear search makes these, so none is in an invariant or a summary.
+    Applied(Arith, Linear, Linear),
 }
 
 pub(crate) type Factors = SmallVec<[Atom; limits::HIGHEST_DEGREE]>;
@@ -42,7 +46,9 @@ impl Term {
         match self {
             Self::Quantity(_) | Self::Iterations(_) | Self::Slot(_) => SmallVec::new(),
             Self::Quotient(dividend, _) => dividend.atoms().collect(),
-            Self::Ratio(a, b) | Self::Min(a, b) => a.atoms().chain(b.atoms()).collect(),
+            Self::Ratio(a, b) | Self::Min(a, b) | Self::Applied(_, a, b) => {
+                a.atoms().chain(b.atoms()).collect()
+            }
             Self::Product(factors) => factors[..].into(),
         }
     }
@@ -143,15 +149,51 @@ impl Terms {
         -&self.min(&-a, &-b)
     }
 
+    pub fn applied(&mut self, op: Arith, a: &Linear, b: &Linear) -> Linear {
+        let (a, b) = if op == Arith::Gcd { (a.min(b), a.max(b)) } else { (a, b) };
+        let bounds = match op {
+            Arith::Pow => power_range(&self.range(a), &self.range(b)),
+            _ => op.range(&[&self.range(a), &self.range(b)]).unwrap_or(Interval::ALL),
+        };
+        match bounds.as_singleton() {
+            Some(number) => Linear::number(number),
+            None => self.intern(Term::Applied(op, a.clone(), b.clone()), |_| bounds.clone()).into(),
+        }
+    }
+
+    /// `base ** exponent`, or 0 for a negative exponent.
+    pub fn power(&mut self, base: &Linear, exponent: &Linear) -> Linear {
+        match exponent.as_constant() == Some(&Number::ONE) {
+            true => base.clone(),
+            false => self.applied(Arith::Pow, base, exponent),
+        }
+    }
+
     /// Multiplied out; `None` if that is too long or of too high a degree.
     pub fn product(&mut self, a: &Linear, b: &Linear) -> Option<Linear> {
-        if a.terms().len() * b.terms().len() > limits::EXPANDED_PRODUCTS {
+        self.product_within(a, b, limits::EXPANDED_PRODUCTS, limits::HIGHEST_DEGREE)
+    }
+
+    /// The same with the wider limits of the nonlinear search.
+    pub fn long_product(&mut self, a: &Linear, b: &Linear) -> Option<Linear> {
+        self.product_within(a, b, limits::NONLINEAR_EXPANDED_PRODUCTS, limits::NONLINEAR_DEGREE)
+    }
+
+    fn product_within(
+        &mut self,
+        a: &Linear,
+        b: &Linear,
+        length: usize,
+        degree: usize,
+    ) -> Option<Linear> {
+        if a.terms().len() * b.terms().len() > length {
             return None;
         }
         let mut sum = a.times(&b.constant).add_multiple(&b.without_constant(), &a.constant);
         for (left, left_factor) in a.terms() {
             for (right, right_factor) in b.terms() {
-                let both = self.monomial([self.factors(*left), self.factors(*right)].concat())?;
+                let factors = [self.factors(*left), self.factors(*right)].concat();
+                let both = self.monomial(Some(factors).filter(|all| all.len() <= degree)?)?;
                 sum = sum.add_multiple(&both.into(), &(left_factor * right_factor));
             }
         }
@@ -174,7 +216,7 @@ impl Terms {
         };
         match factors.len() {
             1 => Some(factors[0]),
-            2..=limits::HIGHEST_DEGREE => {
+            2..=limits::NONLINEAR_DEGREE => {
                 Some(self.intern(Term::Product(factors[..].into()), bounds))
             }
             _ => None,
@@ -206,6 +248,24 @@ impl Terms {
     }
 }
 
+/// A range around the powers, with 0 for a negative exponent. It has no end that would slow a pivot.
+pub(crate) fn power_range(base: &Interval, exponent: &Interval) -> Interval {
+    let short =
+        |end: Option<&Number>| end.filter(|end| end.bit_length() <= limits::FACTOR_BITS).cloned();
+    let is_small = |count: &&Number| **count <= limits::FACTOR_BITS.into();
+    let counts = Interval::new(
+        exponent.lo().filter(is_small).cloned(),
+        exponent.hi().filter(is_small).cloned(),
+    );
+    let Some(mut all) = counts.and_then(|counts| base.pow(&counts)) else {
+        return Interval::singleton(0);
+    };
+    if exponent.can_be_negative() {
+        all = all.join(&Interval::singleton(0));
+    }
+    Interval::new(short(all.lo()), short(all.hi())).expect("the ends are still in order")
+}
+
 struct Rebuilder<'a> {
     target: &'a mut Terms,
     source: Option<&'a Terms>,
@@ -232,6 +292,10 @@ impl Rebuilder<'_> {
             Term::Min(a, b) => {
                 let (a, b) = (self.sum(a)?, self.sum(b)?);
                 Some(self.target.min(&a, &b))
+            }
+            Term::Applied(op, a, b) => {
+                let (a, b) = (self.sum(a)?, self.sum(b)?);
+                Some(self.target.applied(*op, &a, &b))
             }
             Term::Product(factors) => factors.iter().try_fold(Linear::number(1), |all, &factor| {
                 let factor = self.atom(factor)?;

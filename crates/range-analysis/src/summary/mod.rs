@@ -71,7 +71,8 @@ impl Summary {
         let on_side = |case: &Case, side: Option<Side>| {
             let mut case = case.clone();
             if let Some(side) = side {
-                let set = if side == Side::Zero { ValueSet::exactly(0) } else { ValueSet::NONZERO };
+                let set =
+                    if side == Side::Zero { ValueSet::exactly(0) } else { ValueSet::nonzero() };
                 case.results[0] = case.results[0].meet(&set)?;
             }
             let holding = added.iter().filter(|(own, _)| own.is_none() || *own == side);

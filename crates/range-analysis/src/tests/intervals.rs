@@ -1,10 +1,10 @@
 //! The rules of the interval analysis.
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::{Arith, BitsOp, Op};
+use ambit_mir::{Arith, BitsOp, Op, Step};
 
 use super::{COMPARISONS, OPERATIONS, choices, compare, exact, is_unary, passes, tests};
-use crate::intervals::{ValueSet, rules};
+use crate::intervals::{Cells, ValueSet, join_all, rules};
 
 /// Each set with ends within `lo...hi`, with and without its zero, and its members.
 fn sets(lo: i64, hi: i64) -> Vec<(ValueSet, Vec<i64>)> {
@@ -21,7 +21,7 @@ fn sets(lo: i64, hi: i64) -> Vec<(ValueSet, Vec<i64>)> {
 }
 
 fn has(set: &ValueSet, number: i64) -> bool {
-    set.range.contains(&number.into()) && (number != 0 || set.can_be_zero())
+    set.contains(&number.into())
 }
 
 fn all_have(sets: &Option<Vec<ValueSet>>, numbers: &[i64]) -> bool {
@@ -55,6 +55,59 @@ fn sets_meet_join_and_include_as_their_members_do() {
             );
         }
         assert_eq!(a.includes(b), in_b.iter().all(|n| in_a.contains(n)), "{a:?} {b:?}");
+    }
+}
+
+/// The union of the numbers, among -3 and those above it, whose bits are set.
+fn subset(bits: u64) -> Option<ValueSet> {
+    join_all((0..64).map(|at| (bits >> at & 1 == 1).then(|| ValueSet::exactly(at - 3))))
+}
+
+#[test]
+fn sets_with_few_gaps_are_exact() {
+    for (a, b) in (1..128u64).flat_map(|a| (1..128).map(move |b| (a, b))) {
+        let (left, right) = (subset(a).unwrap(), subset(b).unwrap());
+        assert_eq!(left.meet(&right), subset(a & b));
+        assert_eq!(Some(left.join(&right)), subset(a | b));
+        assert_eq!(left.includes(&right), b & !a == 0);
+        let members: Vec<Number> =
+            (0..7).filter(|at| a >> at & 1 == 1).map(|at| (at - 3).into()).collect();
+        assert_eq!(left.members(7), Some(members));
+        let lowest = b.trailing_zeros();
+        assert_eq!(left.without(&(i64::from(lowest) - 3).into()), subset(a & !(1 << lowest)));
+    }
+}
+
+#[test]
+fn a_set_with_too_many_gaps_keeps_its_members_and_its_hole() {
+    let odd = subset(0x5555_5555_5555).unwrap();
+    assert!((-3..=43).step_by(2).all(|n| has(&odd, n)));
+    assert!(!odd.can_be_zero() && odd.gaps().len() <= crate::limits::GAPS);
+}
+
+#[test]
+fn cells_hold_whatever_a_store_and_a_load_can_give() {
+    let cell = |n: i64| Cells::Integer(ValueSet::exactly(n));
+    let before = Cells::Parts([10, 11, 12].map(cell).into());
+    for (sets, points) in operands(2, 0, 2) {
+        let after = before.store(&[Step::Index], &sets[..1], &cell(99));
+        let Cells::Integer(found) = after.load(&[Step::Index], &sets[1..]) else {
+            panic!("{sets:?}")
+        };
+        let read = |point: &Vec<i64>| if point[0] == point[1] { 99 } else { 10 + point[1] };
+        assert_eq!(
+            Some(found),
+            join_all(points.iter().map(|point| Some(ValueSet::exactly(read(point)))))
+        );
+    }
+}
+
+#[test]
+fn the_ways_to_choose_have_their_exact_range() {
+    for (sets, points) in operands(2, 0, 7) {
+        let ways = points.iter().filter_map(|point| exact(Arith::Choose, point[0], point[1]));
+        let expected = Interval::between(ways.clone().min().unwrap(), ways.max().unwrap());
+        assert_eq!(rules::arith(Arith::Choose, &sets, false).unwrap().range, expected, "{sets:?}");
     }
 }
 
@@ -95,7 +148,8 @@ fn a_modular_power_lies_in_its_range() {
 fn a_result_keeps_every_operand_that_gives_it() {
     use Arith::*;
     let results = sets(-2, 5);
-    for op in [Add, Sub, Mul, Div, Shr, And, Or, Min, Max, Abs] {
+    for op in [Add, Sub, Mul, Div, Shl, Shr, Pow, And, Or, Min, Max, Abs, Sqrt, BitLength, IsPrime]
+    {
         for (sets, points) in operands(if is_unary(op) { 1 } else { 2 }, -2, 4) {
             for (wanted, _) in &results {
                 let found = rules::operands(&Op::Arith(op), &sets, wanted);
@@ -177,6 +231,12 @@ fn counts_of_bits_lie_in_their_ranges() {
             ];
             for (op, count) in counts {
                 assert!(rules::bits(op, 4, &set).contains(&count.into()), "{op:?} {set:?} {n}");
+                let found = rules::operands(
+                    &Op::Bits(op, 4),
+                    std::slice::from_ref(&set),
+                    &ValueSet::exactly(count),
+                );
+                assert!(all_have(&found, &[n]), "{op:?} {set:?} {n}");
             }
         }
     }

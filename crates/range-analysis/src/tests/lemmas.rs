@@ -17,16 +17,16 @@ fn holds(terms: &Terms, fact: &Fact, point: &[i64]) -> bool {
     }
 }
 
-fn all_hold(terms: &Terms, facts: &[Fact], point: &[i64]) -> bool {
+pub(super) fn all_hold(terms: &Terms, facts: &[Fact], point: &[i64]) -> bool {
     facts.iter().all(|fact| holds(terms, fact, point))
 }
 
-fn members(range: &Interval) -> Vec<i64> {
+pub(super) fn members(range: &Interval) -> Vec<i64> {
     SPAN.filter(|&n| range.contains(&n.into())).collect()
 }
 
 /// The ranges that switch a lemma's side conditions on and off.
-fn ranges() -> Vec<Interval> {
+pub(super) fn ranges() -> Vec<Interval> {
     vec![
         Interval::ALL,
         Interval::NON_NEGATIVE,

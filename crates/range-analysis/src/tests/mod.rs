@@ -3,6 +3,7 @@
 mod intervals;
 mod lemmas;
 mod solver;
+mod theory;
 
 use ambit_interval::{Interval, Number};
 use ambit_mir::{Arith, CompareOp, Test};
@@ -126,6 +127,8 @@ fn atom_value(terms: &Terms, atom: Atom, point: &[i64]) -> i64 {
         Term::Product(factors) => {
             factors.iter().map(|&factor| atom_value(terms, factor, point)).product()
         }
+        Term::Applied(Arith::Pow, _, exponent) if value(exponent) < 0 => 0,
+        Term::Applied(op, a, b) => exact(*op, value(a), value(b)).expect("it is total"),
         Term::Quantity(_) | Term::Iterations(_) => unreachable!("the tests have no function"),
     }
 }
