@@ -311,6 +311,8 @@ pub(crate) const INLINED_IN_HELPER: usize = 1500;
 /// The largest inlined code that is analysed thoroughly for an entry that is not `proven`. Every
 /// build pays for that.
 pub(crate) const THOROUGH_SIZE_UNLESS_PROVEN: usize = 600;
+/// Steps of that analysis, for the same reason.
+pub(crate) const THOROUGH_STEPS_UNLESS_PROVEN: usize = 1_000_000;
 /// Levels of calls through which each function tries an obligation. Further up only entries do,
 /// which keeps a long chain linear.
 pub(crate) const HANDED_ON_LEVELS: usize = 8;

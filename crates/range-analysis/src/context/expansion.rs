@@ -123,7 +123,10 @@ impl Expansion {
         budget: usize,
     ) -> Self {
         let expansion = Self {
-            function: Function::new(function.name.clone(), function.origin),
+            function: Function {
+                is_proven: function.is_proven,
+                ..Function::new(function.name.clone(), function.origin)
+            },
             is_new: attempt >= Attempt::Thorough,
             attempt,
             is_over_budget: false,
@@ -257,7 +260,9 @@ impl Expansion {
         }
         let mut limits_hit = analysis.limits_hit() | &before.limits_hit;
         limits_hit.extend(self.is_over_budget.then_some(Limit::InlinedSize));
-        Obligations { frames, limits_hit, ..*before }
+        let is_too_costly = before.is_too_costly
+            || self.attempt <= Attempt::Wide && limits_hit.contains(&Limit::FunctionSteps);
+        Obligations { frames, limits_hit, is_too_costly, ..*before }
     }
 
     /// Where the check at a point comes from, if it is still owed.
@@ -312,6 +317,7 @@ struct Expander<'a> {
 impl Expander<'_> {
     /// The body, with an identity for each of its checks and calls.
     fn add_copy(&mut self, copy: BodyCopy, body: &Function) -> Function {
+        let is_proven = self.expansion.function.is_proven;
         let Expansion { copies, checks, calls, .. } = &mut self.expansion;
         let frame = copy.owed.as_ref().map(FrameRef::frame);
         let owed_checks: FxHashSet<Point> =
@@ -337,7 +343,7 @@ impl Expander<'_> {
                     Op::Call(callee) => {
                         let callee = std::mem::replace(callee, FnRef::Made(calls.len() as u32));
                         let (summary, target) = (
-                            self.callees.summary(&callee, self.attempt),
+                            self.callees.summary(&callee, self.attempt, is_proven),
                             targets.get(&point).cloned(),
                         );
                         calls.push(CallSite {
@@ -395,7 +401,7 @@ impl Expander<'_> {
         };
         // Until something better is found, the call owes all that the callee does.
         self.expansion.calls[site].target = owed.as_ref().map(|_| Target::Function(callee.clone()));
-        if owed.as_ref().is_some_and(|owed| owed.obligations.is_too_costly())
+        if owed.as_ref().is_some_and(|owed| owed.obligations.is_too_costly)
             && !self.expansion.function.is_proven
         {
             return;

@@ -27,7 +27,7 @@ use rustc_hash::FxHashMap;
 
 use self::expansion::{Attempt, Expansion};
 pub use self::obligations::{Frame, Obligations, OpenPoints, Target, open_points};
-use crate::{Analysis, Effort, Summaries, Summary, limits};
+use crate::{Analysis, Effort, Limit, Summaries, Summary, limits};
 
 /// What a proof asks about the other functions of its program.
 pub trait Functions {
@@ -105,10 +105,10 @@ impl<'a> Callees<'a> {
         self.own_component.get(name).cloned().or_else(|| self.functions.obligations(name))
     }
 
-    fn summary(&self, name: &FnRef, attempt: Attempt) -> Option<Arc<Summary>> {
+    fn summary(&self, name: &FnRef, attempt: Attempt, for_proven: bool) -> Option<Arc<Summary>> {
         let is_known = self.is_in_induction || self.inductive.borrow().contains_key(name);
         if !is_known && attempt >= Attempt::Thorough && self.functions.is_recursive(name) {
-            let found = recursion::inductive_summaries(name, self.functions);
+            let found = recursion::inductive_summaries(name, self.functions, for_proven);
             let plain = || {
                 FxHashMap::from_iter(self.functions.summary(name).map(|own| (name.clone(), own)))
             };
@@ -126,6 +126,8 @@ impl<'a> Callees<'a> {
         is_recursive: bool,
     ) -> Obligations {
         let function = member.function;
+        // They may have been found for another member, with fewer steps.
+        self.inductive.borrow_mut().clear();
         let is_small = obligations.size <= limits::INLINED_IN_HELPER
             && obligations.depth <= limits::HANDED_ON_LEVELS;
         let (last, budget) = match self.functions.is_entry(member.name) {
@@ -137,10 +139,8 @@ impl<'a> Callees<'a> {
             obligations = needs::discharge(self, function, obligations);
         }
         for attempt in [Attempt::Narrow, Attempt::Wide, Attempt::Thorough, Attempt::Related] {
-            if attempt > last
-                || obligations.is_empty()
-                || obligations.is_too_costly() && !function.is_proven
-            {
+            let is_spent = obligations.limits_hit.contains(&Limit::FunctionSteps);
+            if attempt > last || obligations.is_empty() || is_spent && !function.is_proven {
                 break;
             }
             let expansion = Expansion::new(self, function, &obligations, attempt, budget);

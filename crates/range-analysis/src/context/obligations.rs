@@ -23,6 +23,9 @@ pub struct Obligations {
     pub(super) size: usize,
     /// At most how many levels of calls that takes.
     pub(super) depth: usize,
+    /// Whether even a cheap attempt at them has used up its steps. Each caller would spend as many
+    /// again, so only a `proven` one tries.
+    pub(super) is_too_costly: bool,
 }
 
 /// One function, as some chain of calls reaches it.
@@ -49,12 +52,6 @@ impl Obligations {
         self.frames.is_empty()
     }
 
-    /// Whether an attempt at them has used up its steps. Each caller would spend as many again, so
-    /// only a `proven` one tries.
-    pub(super) fn is_too_costly(&self) -> bool {
-        self.limits_hit.contains(&Limit::FunctionSteps)
-    }
-
     /// Before anything is discharged: the member's open checks, and all that its callees owe.
     pub(super) fn initial(
         member: &Member,
@@ -76,7 +73,7 @@ impl Obligations {
         }
         let frame =
             Frame { function: member.name.clone(), checks: member.open_checks.into(), calls };
-        Self { frames: vec![frame], limits_hit: BTreeSet::new(), size, depth }
+        Self { frames: vec![frame], limits_hit: BTreeSet::new(), size, depth, is_too_costly: false }
     }
 
     /// Whether there is nothing but calls of these functions.

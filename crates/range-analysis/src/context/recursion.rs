@@ -45,10 +45,12 @@ enum Bound {
 }
 
 /// The summaries of a recursive function and of those that it is recursive with, each with the
-/// candidates that are inductive. `None` if that takes too much work.
+/// candidates that are inductive. `None` if that takes too much work. A `proven` caller is
+/// worth more steps.
 pub(super) fn inductive_summaries(
     name: &FnRef,
     functions: &dyn Functions,
+    for_proven: bool,
 ) -> Option<FxHashMap<FnRef, Arc<Summary>>> {
     let graph = CallGraph::discover([name.clone()], |caller| {
         let callees = functions.body(caller).into_iter().flat_map(|body| body.callees());
@@ -56,7 +58,7 @@ pub(super) fn inductive_summaries(
     });
     let mut members = Vec::new();
     for member in &graph.components.last()?.members {
-        let body = functions.body(member)?;
+        let body = Function { is_proven: for_proven, ..Function::clone(&*functions.body(member)?) };
         members.push((member, candidates(&body), body, functions.summary(member)?));
     }
     let goals: usize = members

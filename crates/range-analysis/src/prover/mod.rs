@@ -76,14 +76,15 @@ pub(crate) fn refine(
         Effort::Again => (0, limits::LOW_BUDGET),
         _ => (limits::FUNCTION_STEPS, limits::HIGH_BUDGET),
     };
+    let steps = match effort {
+        Effort::Thorough if !structure.function.is_proven => limits::THOROUGH_STEPS_UNLESS_PROVEN,
+        _ => effort.scaled(spare + limits::STEPS_PER_INSTRUCTION * size),
+    };
     let usual_budget =
         if effort == Effort::Thorough { limits::THOROUGH_BUDGET } else { limits::LOW_BUDGET };
     let mut prover = Prover {
         facts: Facts::new(structure, ranges),
-        solver: Solver::new(
-            effort.scaled(spare + limits::STEPS_PER_INSTRUCTION * size),
-            usual_budget,
-        ),
+        solver: Solver::new(steps, usual_budget),
         effort,
         loops: LoopFacts::default(),
         dead: FxHashSet::default(),
