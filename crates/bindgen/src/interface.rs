@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
-use ambit_hir::{Db, SourceFile, ast};
+use ambit_hir::{Db, ItemId, SourceFile, ast};
 use ambit_interval::{Interval, Number};
 use ambit_mir::layout::{DataModel, Layout, RecordLayout};
 use ambit_mir::{Entry, Foreign, Instance, Program, Record};
+use ambit_types::UnprovenAssert;
 use ambit_types::ty::{FloatTy, Ty, short_range};
 
 use crate::names;
@@ -173,7 +174,7 @@ impl Builder<'_> {
         };
         Function {
             name: item.name(self.db).to_owned(),
-            docs: doc_lines(item.docs(self.db)),
+            docs: self.docs(item, "Requires"),
             params: signature
                 .params
                 .iter()
@@ -187,6 +188,25 @@ impl Builder<'_> {
             }),
             is_fallible,
         }
+    }
+
+    /// The item's doc comment, then its `where` after `lead_in`, then the `unproven assert`s that it
+    /// can reach.
+    fn docs(&self, item: ItemId, lead_in: &str) -> Vec<String> {
+        let db = self.db;
+        let condition = ambit_types::condition(db, item);
+        let mut notes = Vec::from_iter(condition.map(|own| format!("{lead_in} `{}`.", own.text)));
+        let asserts = ambit_types::unproven_asserts_reached(db, item.into());
+        notes
+            .extend((!asserts.is_empty()).then(|| "It can trap at these unproven asserts:".into()));
+        notes.extend(asserts.iter().map(|UnprovenAssert { place, condition, reason }| {
+            let place = place.in_file(db);
+            let (file, line) = (place.file.module_name(db), place.location(db).line);
+            format!("- {file}.amb:{line}: `{condition}`, because {reason}")
+        }));
+        let mut lines = doc_lines(item.docs(db));
+        lines.extend((!lines.is_empty() && !notes.is_empty()).then(String::new));
+        [lines, notes].concat()
     }
 
     fn member(&mut self, name: &str, ty: &Ty, is_inout: bool) -> Member {
@@ -231,7 +251,7 @@ impl Builder<'_> {
             .iter()
             .map(|field| self.member(&field.name, &field.ty, false))
             .collect();
-        if let ast::ItemKind::Struct { fields: written } = &item.syntax(db).kind {
+        if let ast::ItemKind::Struct { fields: written, .. } = &item.syntax(db).kind {
             for (field, docs) in fields
                 .iter_mut()
                 .zip(written)
@@ -245,7 +265,7 @@ impl Builder<'_> {
             instance,
             wasm32_layout: self.wasm32.record(&Record::Struct(instance)),
             name: definition.name.to_string(),
-            docs: doc_lines(item.docs(db)),
+            docs: self.docs(item, "Its fields must meet"),
             fields,
         });
         self.structs.len() - 1

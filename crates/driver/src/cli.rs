@@ -127,6 +127,10 @@ pub struct Check {
     #[arg(long)]
     pub deny_checks: bool,
 
+    /// Refuse every `unproven assert`, as --deny-checks does too
+    #[arg(long)]
+    pub deny_unproven: bool,
+
     /// Check again on each save
     #[arg(long)]
     pub watch: bool,

@@ -96,6 +96,10 @@ codes! {
         BadMain = 240,
         CannotCross = 241,
         InoutDefault = 242,
+
+        ConditionChanges = 260,
+        ConditionInputOutput = 261,
+        EndlessCondition = 262,
     }
 }
 

@@ -46,6 +46,8 @@ pub struct ItemFlags {
     pub is_proven: bool,
     pub is_export: bool,
     pub is_extern: bool,
+    /// Whether a function or a struct has a `where`.
+    pub has_condition: bool,
 }
 
 impl ItemId {
@@ -191,13 +193,15 @@ fn source(db: &dyn Db, item: ItemId) -> Box<str> {
 #[salsa::tracked(returns(copy))]
 fn flags(db: &dyn Db, item: ItemId) -> ItemFlags {
     let syntax = item.syntax(db);
+    let has_condition = syntax.condition().is_some();
     let ast::ItemKind::Function(function) = &syntax.kind else {
-        return ItemFlags { is_pub: syntax.is_pub, ..ItemFlags::default() };
+        return ItemFlags { is_pub: syntax.is_pub, has_condition, ..ItemFlags::default() };
     };
     ItemFlags {
         is_pub: syntax.is_pub,
         is_proven: function.is_proven,
         is_export: function.linkage == ast::Linkage::Export,
         is_extern: function.linkage == ast::Linkage::Extern,
+        has_condition,
     }
 }

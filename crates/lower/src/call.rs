@@ -9,24 +9,41 @@ use ambit_types::ty::Ty as SourceTy;
 use ambit_types::value::BuiltinError;
 use smallvec::smallvec;
 
+use crate::host::holds_guarded;
 use crate::place::Found;
 use crate::types::{element_ty, memory_ty, range_of, success_ty};
-use crate::walk::indexes;
 use crate::{Diverged, Lowered, Lowering};
 
-enum Evaluated {
+pub(crate) enum Evaluated {
     Value(Values),
     Inout(Box<Found>),
 }
 
+impl Evaluated {
+    /// A place has none until it is lent.
+    pub(crate) fn leaves(&self) -> &[Value] {
+        if let Self::Value(leaves) = self { leaves } else { &[] }
+    }
+}
+
 impl Lowering<'_> {
     pub(crate) fn call(&mut self, callee: Instance, args: &[Argument]) -> Lowered {
+        let arguments = self.arguments(callee, args)?;
+        Ok(self.invoke(callee, arguments))
+    }
+
+    /// Evaluates them in the order given, and gives them in that of the parameters.
+    pub(crate) fn arguments(
+        &mut self,
+        callee: Instance,
+        args: &[Argument],
+    ) -> Lowered<Vec<Evaluated>> {
         let signature = ambit_types::signature(self.db, callee);
         let mut evaluated = Vec::new();
         for (at, argument) in args.iter().enumerate() {
             let later = args[at + 1..].iter().flat_map(|later| match &later.value {
                 ArgumentValue::Value(value) => vec![*value],
-                ArgumentValue::Inout(place) => indexes(place).collect(),
+                ArgumentValue::Inout(place) => place.indexes().collect(),
             });
             let value = match &argument.value {
                 ArgumentValue::Value(value) => Evaluated::Value(self.operand(*value, later)?),
@@ -41,19 +58,24 @@ impl Lowering<'_> {
             evaluated.push((argument.param, value));
         }
         evaluated.sort_by_key(|(param, _)| *param);
+        Ok(evaluated.into_iter().map(|(_, argument)| argument).collect())
+    }
 
-        let mut tys = self.leaf_tys(&signature.result);
+    pub(crate) fn invoke(&mut self, callee: Instance, mut arguments: Vec<Evaluated>) -> Values {
+        let result_ty = &ambit_types::signature(self.db, callee).result;
+        self.test_arguments(callee, &mut arguments);
+        let mut tys = self.leaf_tys(result_ty);
         let result_leaves = tys.len();
-        let (mut operands, mut lent) = (Vec::new(), Vec::new());
-        for (_, argument) in evaluated {
+        let (mut operands, mut lent, mut places) = (Vec::new(), Vec::new(), Vec::new());
+        for argument in arguments {
             match argument {
                 Evaluated::Value(leaves) => operands.extend(leaves),
-                Evaluated::Inout(mut found) => {
-                    self.recheck(&mut found);
+                Evaluated::Inout(found) => {
                     let (leaves, loans) = self.lend(&found);
                     lent.push((loans, tys.len()));
                     tys.extend(self.leaf_tys(&found.ty));
                     operands.extend(leaves);
+                    places.push(found);
                 }
             }
         }
@@ -61,7 +83,34 @@ impl Lowering<'_> {
         for (loans, first) in lent {
             self.take_back(loans, &outputs[first..]);
         }
-        Ok(outputs[..result_leaves].into())
+        let result = Values::from(&outputs[..result_leaves]);
+        if callee.item(self.db).flags(self.db).is_extern {
+            self.test_deeply(&result, result_ty);
+            let db = self.db;
+            for found in places.iter().filter(|found| holds_guarded(db, &found.ty)) {
+                let leaves = self.load(found);
+                self.test_deeply(&leaves, &found.ty);
+            }
+        }
+        places.iter().for_each(|found| self.test_guards(found));
+        result
+    }
+
+    /// Checks the places again, and then tests the callee's condition.
+    fn test_arguments(&mut self, callee: Instance, arguments: &mut [Evaluated]) {
+        for argument in arguments.iter_mut() {
+            if let Evaluated::Inout(found) = argument {
+                self.prepare_change(found);
+            }
+        }
+        if self.condition_of(callee).is_some() {
+            let read = |argument: &Evaluated| match argument {
+                Evaluated::Value(leaves) => leaves.clone(),
+                Evaluated::Inout(found) => self.load(found),
+            };
+            let operands: Vec<Values> = arguments.iter().map(read).collect();
+            self.test(callee, &operands);
+        }
     }
 
     pub(crate) fn builtin(&mut self, builtin: Builtin, ids: &[ExprId], ty: &SourceTy) -> Lowered {
@@ -96,6 +145,7 @@ impl Lowering<'_> {
                 self.repeated(count, &args[1..], ty)
             }
             Builtin::NewTable => self.b.emit(Op::NewTable, &[], memory_ty(ty)),
+            Builtin::ElementGet => return self.element_if_any(args[0], args[1], ty),
             Builtin::TableGet => {
                 let (slot, present) = self.find_key(args[0], args[1]);
                 let value =

@@ -7,7 +7,7 @@ use ambit_types::ty::Ty as SourceTy;
 use ambit_types::value::BuiltinError;
 use smallvec::smallvec;
 
-use crate::types::{constant, element_ty, memory_ty};
+use crate::types::{constant, element_ty, memory_ty, success_ty};
 use crate::{Lowered, Lowering};
 
 impl Lowering<'_> {
@@ -55,6 +55,32 @@ impl Lowering<'_> {
         let ty = &self.exprs[subject].ty;
         let (step, operands) = self.checked_index(collection, ty, index);
         Ok(self.get(collection, &[step], &operands, element_ty(ty)))
+    }
+
+    /// `collection.get(index)`, a result of type `ty`.
+    pub(crate) fn element_if_any(
+        &mut self,
+        collection: Value,
+        index: Value,
+        ty: &SourceTy,
+    ) -> Lowered {
+        let (mut absent, mut done) = (self.merge(Vec::new()), self.merge(self.leaf_tys(ty)));
+        let (zero, len) = (self.b.int(0), self.b.len(collection));
+        let is_natural = !self.b.range(index).can_be_negative();
+        for (op, bound) in
+            [(CompareOp::Ge, zero), (CompareOp::Lt, len)].into_iter().skip(is_natural.into())
+        {
+            let holds = self.b.compare(op, index, bound);
+            self.unless(holds, Odds::Unknown, |this| this.reach(&mut absent, &[]));
+        }
+        let index = self.position(index);
+        let element = self.get(collection, &[Step::Index], &[index], success_ty(ty));
+        let found = self.success(&element);
+        self.reach(&mut done, &found);
+        self.enter(absent)?;
+        let missing = self.builtin_failure(BuiltinError::MissingKey, ty);
+        self.reach(&mut done, &missing);
+        self.enter(done)
     }
 
     /// The step to an element or to a table's value.

@@ -7,6 +7,7 @@ use ambit_types::tree::{Arm, CompareOp, ExprId, ExprKind, LocalId, LogicalOp, Pa
 use ambit_types::ty::Ty as SourceTy;
 use ambit_types::value::Value as SourceValue;
 
+use crate::conditions::changes_nothing;
 use crate::flow::Merge;
 use crate::types::{element_ty, memory_ty};
 use crate::{Lowered, Lowering};
@@ -45,6 +46,9 @@ impl Lowering<'_> {
                 }
                 ExprKind::Value(SourceValue::Int(ref truth)) => {
                     this.reach(if truth.is_zero() { otherwise } else { then }, &[]);
+                }
+                ExprKind::Call { callee, ref args } if changes_nothing(args) => {
+                    let _ = this.predicate(callee, args, then, otherwise);
                 }
                 _ => {
                     if let Ok(value) = this.scalar(id) {
@@ -202,7 +206,12 @@ impl Lowering<'_> {
         self.reach(then, &[]);
     }
 
-    pub(crate) fn assertion(&mut self, condition: ExprId, message: Option<ExprId>) -> Lowered {
+    pub(crate) fn assertion(
+        &mut self,
+        condition: ExprId,
+        message: Option<ExprId>,
+        is_unproven: bool,
+    ) -> Lowered {
         let (mut holds, mut fails) = (self.merge(Vec::new()), self.merge(Vec::new()));
         let mut sides = None;
         match self.exprs[condition].kind {
@@ -221,7 +230,8 @@ impl Lowering<'_> {
                 sides.map(|(side, leaves)| self.shown(&leaves, &self.exprs[side].ty)).collect();
             if let Ok(text) = message.map(|message| self.scalar(message)).transpose() {
                 let shown = text.into_iter().chain(sides).collect();
-                self.trap(Failure::Assertion { message: message.is_some(), operator }, shown);
+                let message = message.is_some();
+                self.trap(Failure::Assertion { message, operator, is_unproven }, shown);
             }
         }
         self.enter(holds)

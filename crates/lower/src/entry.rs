@@ -16,12 +16,13 @@ use crate::loops::Direction;
 pub(crate) fn main_entry(db: &dyn Db, main: ItemId) -> Function {
     entry(db, main, |this| {
         let signature = ambit_types::signature(db, main);
-        let args: Vec<Value> = signature
+        let args: Vec<Values> = signature
             .params
             .iter()
-            .flat_map(|param| this.parameter_leaves(&param.ty, Passing::Borrowed))
+            .map(|param| this.parameter_leaves(&param.ty, Passing::Borrowed))
             .collect();
-        this.run(main, &args).first().copied()
+        this.test_on_entry(main, &args);
+        this.run(main, &args.concat()).first().copied()
     })
 }
 
@@ -102,7 +103,7 @@ pub(crate) fn helper(
     }
 }
 
-fn made(
+pub(crate) fn made(
     db: &dyn Db,
     name: &str,
     anchor: ItemId,

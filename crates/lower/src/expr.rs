@@ -22,13 +22,15 @@ impl Lowering<'_> {
             {
                 this.b.effect(Op::Mark(Mark::Expression), &leaves);
             }
+            this.assume_struct(&leaves, &expr.ty);
             Ok(leaves)
         })
     }
 
     /// Runs `write` with the expression's place as the origin.
     pub(crate) fn at<T>(&mut self, id: ExprId, write: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.b.origin.span, self.exprs[id].span);
+        let place = self.place_of(self.exprs[id].span);
+        let outer = std::mem::replace(&mut self.b.origin.span, place);
         let written = stacker::maybe_grow(128 << 10, 4 << 20, || write(self));
         self.b.origin.span = outer;
         written
@@ -141,7 +143,9 @@ impl Lowering<'_> {
                 let mut fields: Vec<(u32, Values)> =
                     fields.iter().map(evaluate).collect::<Lowered<_>>()?;
                 fields.sort_by_key(|(index, _)| *index);
-                Ok(fields.into_iter().flat_map(|(_, leaves)| leaves).collect())
+                let leaves: Values = fields.into_iter().flat_map(|(_, leaves)| leaves).collect();
+                self.test_struct(&leaves, ty);
+                Ok(leaves)
             }
             ExprKind::Field(subject, index) => {
                 let leaves = self.expr(*subject)?;
@@ -170,7 +174,9 @@ impl Lowering<'_> {
                 let value = value.map_or_else(|| Ok(Values::new()), |value| self.expr(value))?;
                 Err(self.give_back(&value))
             }
-            ExprKind::Assert { condition, message } => self.assertion(*condition, *message),
+            ExprKind::Assert { condition, message, is_unproven } => {
+                self.assertion(*condition, *message, *is_unproven)
+            }
             ExprKind::Invalid => unreachable!("a body with mistakes is not lowered"),
         }
     }
@@ -200,7 +206,11 @@ impl Lowering<'_> {
             Conversion::FloatToInt => smallvec![self.float_to_int(value[0], ty)],
             Conversion::TryFit => self.try_fit(value[0], &range_of(success_ty(ty)), ty),
             Conversion::ToView if matches!(self.b.ty(value[0]), Ty::View(_)) => value.into(),
-            Conversion::ToView => smallvec![self.b.whole_view(value[0])],
+            Conversion::ToView => {
+                let view = self.b.whole_view(value[0]);
+                self.whole_views.insert(view, value[0]);
+                smallvec![view]
+            }
             Conversion::ToList => smallvec![self.b.copy_to_list(value[0])],
             Conversion::Ok => self.success(value),
             Conversion::Err => self.failure(value[0], ty),

@@ -6,6 +6,7 @@ use ambit_hir::Span;
 use ambit_mir::{Block, Odds, Terminator, Ty, Value, Values};
 use ambit_types::trap::Failure;
 
+use crate::known::Known;
 use crate::{Diverged, Lowered, Lowering};
 
 #[derive(Clone)]
@@ -23,6 +24,8 @@ pub(crate) struct Merge {
     pub tys: Vec<Ty>,
     /// Each path's last block, with its variables' values and then the leaves that it brings.
     paths: Vec<(Block, Vec<Value>)>,
+    /// What all the paths know.
+    known: Known,
 }
 
 pub(crate) struct LoopExits {
@@ -38,11 +41,15 @@ pub(crate) struct Header {
 
 impl Lowering<'_> {
     pub(crate) fn merge(&self, tys: Vec<Ty>) -> Merge {
-        Merge { depth: self.variables.len(), tys, paths: Vec::new() }
+        Merge { depth: self.variables.len(), tys, paths: Vec::new(), known: Known::default() }
     }
 
     /// Leaves the current block for the merge. A statement's merge ignores the leaves.
     pub(crate) fn reach(&self, merge: &mut Merge, leaves: &[Value]) {
+        match merge.paths.is_empty() {
+            true => merge.known.clone_from(&self.known),
+            false => merge.known.intersect(&self.known),
+        }
         merge.paths.push((
             self.b.block,
             [&self.current[..merge.depth], &leaves[..merge.tys.len()]].concat(),
@@ -51,7 +58,8 @@ impl Lowering<'_> {
 
     /// Continues at the merge, and gives the leaves that were brought there.
     pub(crate) fn enter(&mut self, merge: Merge) -> Lowered {
-        let Merge { depth, tys, paths } = merge;
+        let Merge { depth, tys, paths, known } = merge;
+        self.known = known;
         self.leave_scope(depth);
         let (first_block, first) = paths.first().ok_or(Diverged)?;
         let mut values = first.clone();
@@ -103,8 +111,10 @@ impl Lowering<'_> {
     pub(crate) fn unless(&mut self, condition: Value, odds: Odds, leave: impl FnOnce(&mut Self)) {
         let (then, otherwise) = self.b.branch(condition, odds);
         let (variables, current) = (self.variables.len(), self.current.clone());
+        let known = self.known.clone();
         self.b.block = otherwise;
         leave(self);
+        self.known = known;
         self.variables.truncate(variables);
         self.current = current;
         self.b.block = then;
@@ -158,6 +168,11 @@ impl Lowering<'_> {
 impl Merge {
     /// Another point in the same scope, which no path reaches yet.
     pub(crate) fn like(other: &Self) -> Self {
-        Self { depth: other.depth, tys: other.tys.clone(), paths: Vec::new() }
+        Self {
+            depth: other.depth,
+            tys: other.tys.clone(),
+            paths: Vec::new(),
+            known: Known::default(),
+        }
     }
 }

@@ -2,12 +2,15 @@
 
 mod call;
 mod collection;
+mod conditions;
 mod control;
 mod entry;
 mod equal;
 mod expr;
 mod flow;
+mod host;
 mod integer;
+mod known;
 mod link;
 mod loops;
 mod place;
@@ -30,7 +33,9 @@ use ambit_types::value::Value as SourceValue;
 use la_arena::{Arena, ArenaMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::conditions::Inlining;
 use self::flow::{LoopExits, Variable};
+use self::known::Known;
 pub use self::link::{Root, link};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -69,6 +74,8 @@ fn function(db: &dyn Db, instance: Instance, body: &Body, detail: Detail) -> Fun
     for (&local, param) in body.params.iter().zip(&signature.params) {
         lowering.parameter(local, param.inout);
     }
+    let arguments: Vec<Values> = body.params.iter().map(|&local| lowering.read(local)).collect();
+    lowering.assume_on_entry(instance, &arguments);
     if let Ok(result) = lowering.expr(body.root) {
         lowering.give_back(&result);
     }
@@ -99,6 +106,11 @@ struct Lowering<'a> {
     inout_leaves: usize,
     /// Each large constant is converted once, however often it is used.
     data: FxHashMap<*const Vec<SourceValue>, Arc<Constant>>,
+    /// The conditions whose code is being written, if any.
+    inlining: Inlining,
+    known: Known,
+    /// For each view of a whole collection, that collection.
+    whole_views: FxHashMap<Value, Value>,
 }
 
 #[derive(Clone)]
@@ -129,6 +141,9 @@ impl<'a> Lowering<'a> {
             result: SourceTy::Unit,
             inout_leaves: 0,
             data: FxHashMap::default(),
+            inlining: Inlining::default(),
+            known: Known::default(),
+            whole_views: FxHashMap::default(),
         }
     }
 
@@ -140,9 +155,15 @@ impl<'a> Lowering<'a> {
 
     fn parameter(&mut self, local: LocalId, inout: bool) {
         self.b.origin.span = self.locals[local].span;
+        let leaves = self.receive(&self.locals[local].ty, inout);
+        self.bind(local, leaves, inout);
+    }
+
+    /// Adds a parameter to the signature, and gives its leaves.
+    fn receive(&mut self, ty: &SourceTy, inout: bool) -> Values {
         let passing = if inout { Passing::Owned } else { Passing::Borrowed };
         let first = self.b.function.passing.len();
-        let leaves = self.parameter_leaves(&self.locals[local].ty, passing);
+        let leaves = self.parameter_leaves(ty, passing);
         if inout {
             self.inout_leaves += leaves.len();
             for (offset, &leaf) in leaves.iter().enumerate() {
@@ -150,7 +171,7 @@ impl<'a> Lowering<'a> {
                 self.b.function.results.push(output);
             }
         }
-        self.bind(local, leaves, inout);
+        leaves
     }
 
     fn parameter_leaves(&mut self, ty: &SourceTy, passing: Passing) -> Values {

@@ -10,6 +10,7 @@ use ambit_types::eval::{CommandLine, Parameter};
 use ambit_types::value::{BuiltinError, ErrorId};
 use indexmap::IndexMap;
 
+use crate::host::guarded_export;
 use crate::types::{constant, error_code, memory_ty};
 use crate::{Detail, entry};
 
@@ -61,14 +62,16 @@ pub fn link(db: &dyn Db, file: SourceFile, root: Root, detail: Detail) -> Progra
         ),
         Root::Library => {
             let exported = file.items(db).iter().filter(|item| item.flags(db).is_export);
-            Entry::Library(
-                exported
-                    .map(|&item| Export {
-                        function: FnRef::Item(item.into()),
-                        signature: foreign(db, item),
-                    })
-                    .collect(),
-            )
+            let export = |&item: &ItemId| {
+                let function =
+                    guarded_export(db, item).map_or(FnRef::Item(item.into()), |guarded| {
+                        let name = FnRef::Made(functions.len() as u32);
+                        functions.insert(name.clone(), guarded);
+                        name
+                    });
+                Export { function, signature: foreign(db, item) }
+            };
+            Entry::Library(exported.map(export).collect())
         }
     };
     let errors = errors(db, file);

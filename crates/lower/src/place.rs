@@ -23,6 +23,18 @@ pub(crate) struct Found {
     operands: Values,
     /// The version of the collection that the steps were checked against.
     checked: Option<Value>,
+    /// From the outermost in.
+    guards: Vec<Guard>,
+}
+
+/// A struct around a place, whose condition reads the field that leads there.
+struct Guard {
+    ty: SourceTy,
+    /// As in [`Found`].
+    slots: Range<usize>,
+    /// How much of the place's path and operands lead to it.
+    steps: usize,
+    operands: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -51,7 +63,7 @@ impl Lowering<'_> {
             self.store(&mut found, &value);
             return Ok(Values::new());
         };
-        let mut table = self.find(&Place { steps: outer.to_vec(), ..*place })?;
+        let mut table = self.find(&Place { steps: outer.to_vec(), ..place.clone() })?;
         let (key, value) = (self.scalar(key)?, self.expr(value)?);
         self.modify(&mut table, |this, table| {
             this.b.change(Op::Insert, &[&[table, key], &value[..]].concat())
@@ -95,9 +107,14 @@ impl Lowering<'_> {
         };
         let ty = self.locals[place.root].ty.clone();
         let (path, operands) = (Path::new(), Values::new());
-        let mut found =
-            Found { slots, ty, span: place.span, steps: Vec::new(), path, operands, checked: None };
+        let (span, steps, guards) = (self.place_of(place.span), Vec::new(), Vec::new());
+        let mut found = Found { slots, ty, span, steps, path, operands, checked: None, guards };
         for step in &place.steps {
+            if let (&tree::Step::Field(index), &SourceTy::Struct(owner)) = (step, &found.ty)
+                && self.condition_of(owner).is_some_and(|own| own.reads[index as usize])
+            {
+                self.add_guard(&mut found);
+            }
             let evaluated = match *step {
                 tree::Step::Field(index) if found.steps.is_empty() => {
                     let (ty, own) = self.field(&found.ty, index);
@@ -115,6 +132,44 @@ impl Lowering<'_> {
             self.extend(&mut found, evaluated);
         }
         Ok(found)
+    }
+
+    /// Notes that what has been found so far is a guard of the place, and is valid.
+    fn add_guard(&mut self, found: &mut Found) {
+        let (steps, operands) = (found.path.len(), found.operands.len());
+        let guard = Guard { ty: found.ty.clone(), slots: found.slots.clone(), steps, operands };
+        let leaves = self.load_guard(found, &guard);
+        self.assume_struct(&leaves, &guard.ty);
+        found.guards.push(guard);
+    }
+
+    fn load_guard(&mut self, found: &Found, guard: &Guard) -> Values {
+        if guard.steps == 0 {
+            return self.current[guard.slots.clone()].into();
+        }
+        let (path, operands) = (&found.path[..guard.steps], &found.operands[..guard.operands]);
+        self.get(self.current[guard.slots.start], path, operands, &guard.ty)
+    }
+
+    /// Catches up with what has happened since the place was found. [`Self::test_guards`] must
+    /// follow the change.
+    pub(crate) fn prepare_change(&mut self, found: &mut Found) {
+        let checked = found.checked;
+        self.recheck(found);
+        for guard in
+            found.guards.iter().filter(|guard| guard.steps == 0 || checked != found.checked)
+        {
+            let leaves = self.load_guard(found, guard);
+            self.assume_struct(&leaves, &guard.ty);
+        }
+    }
+
+    /// Tests the structs around a place that has been changed, the innermost first.
+    pub(crate) fn test_guards(&mut self, found: &Found) {
+        for guard in found.guards.iter().rev() {
+            let leaves = self.load_guard(found, guard);
+            self.test_struct(&leaves, &guard.ty);
+        }
     }
 
     /// Makes the place of an array or a list that of a view of all of it.
@@ -137,7 +192,7 @@ impl Lowering<'_> {
     }
 
     /// Checks the place again if its collection has changed since it was found.
-    pub(crate) fn recheck(&mut self, found: &mut Found) {
+    fn recheck(&mut self, found: &mut Found) {
         if found.checked.is_none_or(|checked| checked == self.current[found.slots.start]) {
             return;
         }
@@ -170,7 +225,7 @@ impl Lowering<'_> {
         found.operands.extend(operands);
     }
 
-    fn load(&mut self, found: &Found) -> Values {
+    pub(crate) fn load(&mut self, found: &Found) -> Values {
         if found.steps.is_empty() {
             return self.current[found.slots.clone()].into();
         }
@@ -178,7 +233,12 @@ impl Lowering<'_> {
     }
 
     fn store(&mut self, found: &mut Found, leaves: &[Value]) {
-        self.recheck(found);
+        self.prepare_change(found);
+        self.overwrite(found, leaves);
+        self.test_guards(found);
+    }
+
+    fn overwrite(&mut self, found: &Found, leaves: &[Value]) {
         if found.steps.is_empty() {
             for (slot, &value) in found.slots.clone().zip(leaves) {
                 // An array is overwritten where it lies, so that its variable keeps one buffer.
@@ -207,10 +267,11 @@ impl Lowering<'_> {
         found: &mut Found,
         change: impl FnOnce(&mut Self, Value) -> Value,
     ) {
-        self.recheck(found);
+        self.prepare_change(found);
         let (leaves, loans) = self.lend(found);
         let changed = change(self, leaves[0]);
         self.take_back(loans, &[changed]);
+        self.test_guards(found);
     }
 
     /// Gives the place's leaves to be changed; [`Self::take_back`] must follow.

@@ -31,7 +31,7 @@ pub fn of_local(db: &dyn Db, local: &Binding) -> String {
         (BindingKind::Var, _) => "var ",
         (BindingKind::Const, _) => "const ",
         (BindingKind::Loop, _) => "for ",
-        (BindingKind::Parameter | BindingKind::Inout, _) => "",
+        (BindingKind::Parameter | BindingKind::Inout | BindingKind::Tested, _) => "",
     };
     if local.ty.has_unknown() {
         return format!("{keyword}{}", local.name);
@@ -44,7 +44,7 @@ pub fn docs(db: &dyn Db, definition: Definition) -> Option<&str> {
     let syntax = definition.name.item.syntax(db);
     match (definition.kind(db), &syntax.kind) {
         (DefinitionKind::Item(_), _) => syntax.docs.as_deref(),
-        (DefinitionKind::Slot, ast::ItemKind::Struct { fields }) => {
+        (DefinitionKind::Slot, ast::ItemKind::Struct { fields, .. }) => {
             fields.iter().find(|field| field.name.span == definition.name.span)?.docs.as_deref()
         }
         _ => None,
@@ -63,13 +63,21 @@ pub fn markdown(value: impl Into<String>) -> MarkupContent {
 fn of_item(db: &dyn Db, item: ItemId) -> String {
     let (syntax, name) = (item.syntax(db), item.name(db));
     let head = source(db, item, Span::new(0, syntax.name.span.end));
+    let condition = syntax.condition().map(|id| source(db, item, syntax[id].span));
+    let condition = condition.map_or(String::new(), |text| format!(" where {text}"));
     match &syntax.kind {
         ast::ItemKind::Function(function) => {
             let result =
                 function.return_type.map(|ty| format!(" -> {}", source(db, item, syntax[ty].span)));
-            format!("{head}({}){}", slot_list(db, item).join(", "), result.unwrap_or_default())
+            format!(
+                "{head}({}){}{condition}",
+                slot_list(db, item).join(", "),
+                result.unwrap_or_default()
+            )
         }
-        ast::ItemKind::Struct { .. } => format!("{head} {{ {} }}", slot_list(db, item).join(", ")),
+        ast::ItemKind::Struct { .. } => {
+            format!("{head} {{ {} }}{condition}", slot_list(db, item).join(", "))
+        }
         ast::ItemKind::Const { .. } => match ambit_types::const_value(db, item) {
             Some(constant) => of_constant(db, name, &constant.ty, &constant.value),
             None => head,
@@ -108,7 +116,7 @@ fn of_slot(db: &dyn Db, slot: Definition) -> String {
                 format!("{inout}{}{}", written(param.ty), default.unwrap_or_default())
             })
         }
-        ast::ItemKind::Struct { fields } => {
+        ast::ItemKind::Struct { fields, .. } => {
             fields.iter().find(|field| is_it(&field.name)).map(|field| written(field.ty))
         }
         _ => None,
@@ -120,5 +128,5 @@ fn source(db: &dyn Db, item: ItemId, span: Span) -> String {
     let text = item.text(db, span);
     let shown = &text[..text.floor_char_boundary(MAX_BYTES)];
     let cut = if shown.len() < text.len() { "…" } else { "" };
-    shown.lines().map(str::trim).collect::<Vec<_>>().join(" ") + cut
+    ambit_syntax::on_one_line(shown) + cut
 }

@@ -42,7 +42,7 @@ impl Definition {
     }
 
     pub fn of_field(db: &dyn Db, owner: ItemId, index: u32) -> Option<Self> {
-        let ast::ItemKind::Struct { fields } = &owner.syntax(db).kind else { return None };
+        let ast::ItemKind::Struct { fields, .. } = &owner.syntax(db).kind else { return None };
         Some(Definition { name: owner.at(fields.get(index as usize)?.name.span) })
     }
 
@@ -131,7 +131,9 @@ pub fn slots(db: &dyn Db, item: ItemId) -> Vec<Definition> {
         ast::ItemKind::Function(function) => {
             function.params.iter().map(|param| slot(&param.name)).collect()
         }
-        ast::ItemKind::Struct { fields } => fields.iter().map(|field| slot(&field.name)).collect(),
+        ast::ItemKind::Struct { fields, .. } => {
+            fields.iter().map(|field| slot(&field.name)).collect()
+        }
         _ => Vec::new(),
     }
 }

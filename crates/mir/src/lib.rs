@@ -1,6 +1,7 @@
 //! The control-flow graph of exact operations, and ownership of its values.
 
 pub mod analysis;
+pub mod assumptions;
 mod builder;
 pub mod edit;
 mod ir;

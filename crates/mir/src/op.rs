@@ -46,6 +46,8 @@ pub enum Op {
     Check(Test, Arc<Failure>),
     /// `[tested...] -> nothing`: the test is known to hold here.
     Assume(Test),
+    /// `[] -> nothing`: one end of [code that only states a fact](crate::assumptions).
+    Assumption(Boundary),
 
     /// `[x, ...] -> x`.
     FloatArith(FloatOp),
@@ -179,6 +181,12 @@ impl Test {
             Self::Slice => 3,
         }
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Boundary {
+    Start,
+    End,
 }
 
 pub type Path = SmallVec<[Step; 4]>;

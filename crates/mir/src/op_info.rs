@@ -85,9 +85,11 @@ impl Op {
             Self::Arith(arith) => (arith.effect(), Nothing, New),
             Self::Data(_) => (Pure, Nothing, Constant),
             Self::Get(_) => (Pure, Nothing, Part),
-            Self::Fit(_, Mode::Trap(_)) | Self::Check(..) | Self::Assume(_) | Self::Mark(_) => {
-                (Required, Nothing, New)
-            }
+            Self::Fit(_, Mode::Trap(_))
+            | Self::Check(..)
+            | Self::Assume(_)
+            | Self::Assumption(_)
+            | Self::Mark(_) => (Required, Nothing, New),
             Self::Elements => (Removable, AllStored, New),
             Self::Repeat => (CanBeTooLong, Nothing, New),
             Self::ToList | Self::NewTable => (Removable, Nothing, New),

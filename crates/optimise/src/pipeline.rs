@@ -3,6 +3,7 @@
 use std::fmt;
 
 use ambit_mir::analysis::call_graph::CallGraph;
+use ambit_mir::assumptions::test_assumptions;
 use ambit_mir::edit::bound_lengths;
 use ambit_mir::simplify::simplify;
 use ambit_mir::{
@@ -230,6 +231,9 @@ fn candidates(program: &Program) -> Vec<(FnRef, Cache)> {
 
 fn prepare(program: &mut Program, _: &mut Ranges, options: &Options) {
     for function in program.functions.values_mut() {
+        if options.keep_checks {
+            test_assumptions(function);
+        }
         bound_lengths(function, options.pointer_bits);
         simplify(function);
     }

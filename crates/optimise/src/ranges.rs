@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use ambit_interval::Interval;
 use ambit_mir::analysis::call_graph::{CallGraph, Component};
+use ambit_mir::assumptions::remove_assumptions;
 use ambit_mir::simplify::simplify;
 use ambit_mir::{FnRef, Function, Inst, Op, Point, Program, Test, Ty};
 use ambit_range_analysis::{Analysis, Effort, Mode, Summary, analyse, analyse_component, apply};
@@ -84,6 +85,7 @@ impl Ranges {
     fn finish(&mut self, name: &FnRef, function: &mut Function, analysis: &Analysis, mode: Mode) {
         self.summaries.insert(name.clone(), analysis.summary());
         apply(function, analysis, mode);
+        remove_assumptions(function);
         simplify(function);
     }
 

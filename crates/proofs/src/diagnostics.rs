@@ -4,6 +4,7 @@ use ambit_hir::{Code, Db, Diagnostic, FileDiagnostic, ItemId, ItemKind, ItemSpan
 use ambit_lower::Detail;
 use ambit_mir::{Function, Point, TrapKind};
 use ambit_range_analysis::{Effort, Requirement, Verdict, analyse};
+use ambit_types::{UnprovenAssert, unproven_asserts};
 use rustc_hash::FxHashSet;
 
 use crate::calls;
@@ -16,6 +17,9 @@ use crate::wording::{Finding, findings};
 pub enum Demand {
     /// Those that are declared `proven`.
     Declared,
+    /// The same, and there may be no `unproven assert`.
+    DenyUnproven,
+    /// All of them, without an `unproven assert`.
     DenyChecks,
 }
 
@@ -30,14 +34,19 @@ pub enum Refusal {
     Absent = 306,
     Callee = 307,
     Extern = 308,
+    Condition = 309,
+    Unproven = 310,
     /// A warning.
     MustFail = 380,
 }
 
 impl Refusal {
-    pub const ALL: [Self; 9] = {
+    pub const ALL: [Self; 11] = {
         use Refusal::*;
-        [Overflow, Index, Divisor, Argument, Assertion, Absent, Callee, Extern, MustFail]
+        [
+            Overflow, Index, Divisor, Argument, Assertion, Absent, Callee, Extern, Condition,
+            Unproven, MustFail,
+        ]
     };
 }
 
@@ -59,7 +68,19 @@ pub fn diagnostics(db: &dyn Db, file: SourceFile, demand: Demand) -> Vec<FileDia
             found.extend(warnings(db, item));
         }
     }
+    if demand != Demand::Declared {
+        found
+            .extend(file.items(db).iter().flat_map(|&item| unproven_asserts(db, item)).map(denied));
+    }
     found.into_iter().map(|found| found.map_spans(|span| span.in_file(db))).collect()
+}
+
+fn denied(assert: UnprovenAssert) -> Diagnostic<ItemSpan> {
+    Diagnostic::error(Refusal::Unproven, assert.place, "this `unproven assert` is not allowed here")
+        .with_label(format!("it can trap unless `{}`", assert.condition))
+        .with_help(
+            "return an error where it is false, or state it as a `where` that the callers meet",
+        )
 }
 
 /// The errors of a `proven fn`: its own checks that remain, and its calls that can trap.
@@ -144,6 +165,7 @@ fn code(kind: TrapKind) -> Refusal {
         TrapKind::DivisionByZero => Refusal::Divisor,
         TrapKind::NegativeCount | TrapKind::InvalidArgument => Refusal::Argument,
         TrapKind::AssertionFailed => Refusal::Assertion,
+        TrapKind::ConditionFailed => Refusal::Condition,
         TrapKind::MissingKey | TrapKind::UnwrappedError => Refusal::Absent,
         _ => Refusal::Overflow,
     }

@@ -14,7 +14,11 @@ fn is_declared_entry(db: &dyn Db, item: ItemId) -> bool {
     let flags = item.flags(db);
     match item.kind(db) {
         ItemKind::Function => {
-            flags.is_pub || flags.is_export || flags.is_proven || item.name(db) == "main"
+            flags.is_pub
+                || flags.is_export
+                || flags.is_proven
+                || item.name(db) == "main"
+                || ambit_types::called_by_conditions(db, item.file(db)).contains(&item)
         }
         kind => matches!(kind, ItemKind::Test | ItemKind::Bench),
     }

@@ -9,6 +9,7 @@ use ambit_lower::Detail;
 use ambit_mir::{Function, Mark, Op, Point, TrapKind};
 use ambit_range_analysis::{Analysis, Check, Effort, Verdict, machine_range};
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
 use crate::entries::is_entry;
 use crate::queries::{analyse_alone, body, can_trap};
@@ -74,9 +75,9 @@ pub fn explain(db: &dyn Db, item: ItemId) -> Option<Arc<Explanation>> {
 
 fn checks(db: &dyn Db, item: ItemId, function: &Function) -> Vec<ExplainedCheck> {
     let analysis = analyse_alone(db, function, Effort::Explained);
-    let is_proved_by_calls = |check: &Check| {
-        check.verdict != Verdict::Proved && !can_trap(db, item).contains(&check.point)
-    };
+    let open: FxHashSet<Point> = analysis.open_checks().collect();
+    let is_proved_by_calls =
+        |check: &Check| open.contains(&check.point) && !can_trap(db, item).contains(&check.point);
     let alone = findings(db, function, &analysis, |check| !is_proved_by_calls(check));
     let mut checks: Vec<_> = alone.into_iter().map(|finding| finding.check).collect();
     for Finding { check, .. } in findings(db, function, &analysis, is_proved_by_calls) {

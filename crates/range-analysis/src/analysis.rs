@@ -16,7 +16,7 @@ use crate::claims::Hint;
 use crate::intervals::{self, Prior, Ranges, ValueSet, rules};
 use crate::prover::{self, Invariants, Refined};
 use crate::structure::{Quantity, Structure};
-use crate::{Check, Limit, Summary, Verdict, limits};
+use crate::{Check, Limit, Requirement, Summary, Verdict, limits};
 
 /// Gives the summary of a callee, if one is known.
 pub type Summaries<'a> = &'a dyn Fn(&FnRef) -> Option<Arc<Summary>>;
@@ -55,6 +55,8 @@ pub struct Analysis {
     pub(crate) executed: Vec<Point>,
     limits_hit: BTreeSet<Limit>,
     checks: Vec<Check>,
+    /// The traps of `unproven assert`s.
+    unproven: FxHashSet<Point>,
     /// The checks that count as proved although this analysis was not asked about them.
     pub(crate) granted: FxHashSet<Point>,
     pub(crate) summary: Arc<Summary>,
@@ -81,7 +83,11 @@ pub(crate) fn analyse_some(
     };
     let Structure { cfg, definitions, leaders, steps, limits_hit, hints, .. } = structure;
     let limits_hit = limits_hit.into_set();
+    let is_unproven = |&point: &Point| {
+        Requirement::at(function, point).is_some_and(|it| it.failure.is_unproven())
+    };
     Analysis {
+        unproven: checks.iter().map(|check| check.point).filter(is_unproven).collect(),
         cfg,
         definitions,
         leaders,
@@ -146,9 +152,10 @@ impl Analysis {
         &self.checks
     }
 
-    /// The points of the checks that are not proved.
+    /// The points of the checks that are not proved, and have to be. An `unproven assert` need not.
     pub fn open_checks(&self) -> impl Iterator<Item = Point> {
-        self.checks.iter().filter(|check| check.verdict != Verdict::Proved).map(|check| check.point)
+        let kept = self.checks.iter().filter(|check| check.verdict != Verdict::Proved);
+        kept.map(|check| check.point).filter(|point| !self.unproven.contains(point))
     }
 
     /// `None` if there is no check at the point.

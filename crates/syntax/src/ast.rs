@@ -44,6 +44,18 @@ pub struct Item {
     pub patterns: Arena<Pattern>,
 }
 
+impl Item {
+    /// What follows the `where` of a function or a struct.
+    pub fn condition(&self) -> Option<ExprId> {
+        match self.kind {
+            ItemKind::Function(Function { condition, .. }) | ItemKind::Struct { condition, .. } => {
+                condition
+            }
+            _ => None,
+        }
+    }
+}
+
 impl Index<ExprId> for Item {
     type Output = Expr;
 
@@ -74,6 +86,8 @@ pub enum ItemKind {
     },
     Struct {
         fields: Vec<Field>,
+        /// What follows `where`.
+        condition: Option<ExprId>,
     },
     /// `error bad_header`
     Error,
@@ -92,6 +106,8 @@ pub struct Function {
     pub linkage: Linkage,
     pub params: Vec<Param>,
     pub return_type: Option<ExprId>,
+    /// What follows `where`.
+    pub condition: Option<ExprId>,
     /// A block, or [`ExprKind::Missing`]. `None` exactly for [`Linkage::Extern`].
     pub body: Option<ExprId>,
 }
@@ -238,7 +254,9 @@ pub enum ExprKind {
     },
     Assert {
         condition: ExprId,
+        /// For an `unproven assert`, its reason.
         message: Option<ExprId>,
+        is_unproven: bool,
     },
     Return(Option<ExprId>),
     Break,

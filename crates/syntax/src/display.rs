@@ -23,11 +23,11 @@ impl Display for Item {
                 write!(f, "const {name}{} = {}", tree.after(": ", *ty), tree.expr(*value))
             }
             ItemKind::TypeAlias { ty } => write!(f, "type {name} = {}", tree.expr(*ty)),
-            ItemKind::Struct { fields } => {
+            ItemKind::Struct { fields, condition } => {
                 let fields = each(fields, |field, f| {
                     write!(f, "{}: {}", field.name.text, tree.expr(field.ty))
                 });
-                write!(f, "struct {name}{fields}")
+                write!(f, "struct {name}{fields}{}", tree.after(" where ", *condition))
             }
             ItemKind::Error => write!(f, "error {name}"),
             ItemKind::Import => write!(f, "import {name}"),
@@ -55,7 +55,8 @@ impl Tree<'_> {
         });
         let (result, body) =
             (self.after(" -> ", function.return_type), self.after(" ", function.body));
-        write!(f, "{proven}fn {}{params}{result}{body}", self.0.name.text)
+        let condition = self.after(" where ", function.condition);
+        write!(f, "{proven}fn {}{params}{result}{condition}{body}", self.0.name.text)
     }
 
     fn expr(self, id: ExprId) -> impl Display {
@@ -137,8 +138,14 @@ impl Tree<'_> {
                 let second = each(second.as_slice(), |name, f| f.write_str(&name.text));
                 self.list(format_args!("for {}{second} in", first.text), &[*subject, *body], f)
             }
-            ExprKind::Assert { condition, message } => {
-                write!(f, "(assert {}{})", self.expr(*condition), self.after(" ", *message))
+            ExprKind::Assert { condition, message, is_unproven } => {
+                let unproven = if *is_unproven { "unproven " } else { "" };
+                write!(
+                    f,
+                    "({unproven}assert {}{})",
+                    self.expr(*condition),
+                    self.after(" ", *message)
+                )
             }
             ExprKind::Return(value) => self.list("return", value.as_slice(), f),
             ExprKind::Break => f.write_str("break"),

@@ -3,7 +3,7 @@
 use crate::error::Report;
 use crate::layout::line_continues;
 use crate::lexer::lex;
-use crate::token::{Bracket, Kind};
+use crate::token::{Bracket, Kind, Token};
 
 /// The reserved words, and those that are keywords only where no name could stand.
 pub const KEYWORDS: &[&str] = &[
@@ -40,7 +40,9 @@ pub const KEYWORDS: &[&str] = &[
     "test",
     "true",
     "type",
+    "unproven",
     "var",
+    "where",
     "while",
     "wrapping",
     "xor",
@@ -71,6 +73,19 @@ pub fn is_code_at(line: &str, offset: u32) -> bool {
         }
         _ => true,
     })
+}
+
+/// Code as a message quotes it: without comments, and with one space for each gap.
+pub fn on_one_line(code: &str) -> String {
+    let (mut line, mut end) = (String::new(), 0);
+    for Token { kind, span } in lex(code, &mut Report::new(code)) {
+        if !matches!(kind, Kind::Comment | Kind::Newline) {
+            line += if span.start > end && !line.is_empty() { " " } else { "" };
+            line += &code[span.range()];
+            end = span.end;
+        }
+    }
+    line
 }
 
 fn kinds(text: &str) -> Vec<Kind> {

@@ -44,6 +44,7 @@ syntax_errors! {
     Chain = 19: "Comparisons and intervals do not chain.",
     Modifier = 20: "`pub`, `export`, `extern` or `proven` does not apply to this item.",
     Pattern = 21: "The alternatives of a `match` arm are separated by `or`.",
+    MissingReason = 22: "An `unproven assert` does not say why its condition holds.",
 }
 
 impl From<SyntaxError> for Code {

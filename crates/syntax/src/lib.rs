@@ -28,7 +28,7 @@ mod span;
 mod token;
 
 pub use diagnostic::{Code, Diagnostic, Edit, Fix, Label, Severity};
-pub use editing::{KEYWORDS, is_code_at, is_incomplete, is_name};
+pub use editing::{KEYWORDS, is_code_at, is_incomplete, is_name, on_one_line};
 pub use error::SyntaxError;
 pub use format::{format, format_bytes};
 pub use parse::{Parse, ParseCache, parse, parse_entry};

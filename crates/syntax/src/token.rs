@@ -75,6 +75,8 @@ pub enum Kind {
     Policy(Policy),
     Test,
     Type,
+    Unproven,
+    Where,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -53,12 +53,16 @@ pub struct Binding {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BindingKind {
-    Let { keyword: Span },
+    Let {
+        keyword: Span,
+    },
     Var,
     Const,
     Parameter,
     Inout,
     Loop,
+    /// A parameter or a field, as its `where` sees it.
+    Tested,
 }
 
 impl BindingKind {

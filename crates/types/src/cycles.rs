@@ -16,7 +16,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::queries::is_cyclic;
+use crate::queries::{condition_findings, is_cyclic};
 
 const STEPS_SHOWN: usize = 8;
 
@@ -49,7 +49,7 @@ fn plain_needs(db: &dyn Db, item: ItemId) -> Vec<ItemId> {
         return Vec::new();
     }
     let (syntax, mentions) = (item.syntax(db), item.mentions(db));
-    if let ast::ItemKind::Struct { fields } = &syntax.kind {
+    if let ast::ItemKind::Struct { fields, .. } = &syntax.kind {
         let inner = |field: &ast::Field| {
             let mut ty = &syntax[field.ty].kind;
             while let Repeat { element, .. } = ty {
@@ -111,7 +111,9 @@ fn route(
 
 fn describe(db: &dyn Db, item: ItemId, route: &[(ItemSpan, ItemId)]) -> Diagnostic<ItemSpan> {
     let (name, span) = (item.name(db), item.name_span(db));
-    let contains_itself = item.kind(db) == ItemKind::Struct && !is_cyclic(db, item);
+    let contains_itself = item.kind(db) == ItemKind::Struct
+        && !is_cyclic(db, item)
+        && !condition_findings(db, item).is_some_and(|findings| findings.is_cyclic);
     let mut error = if contains_itself {
         Diagnostic::error(
             ErrorCode::RecursiveStruct,

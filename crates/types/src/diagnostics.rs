@@ -3,8 +3,8 @@
 use ambit_hir::{Db, Diagnostic, FileDiagnostic, ItemId, ItemKind, ItemSpan, SourceFile};
 
 use crate::extent::{Measure, measure};
-use crate::queries::{body_findings, declaration_findings};
-use crate::{boundary, cycles};
+use crate::queries::{body_findings, condition_findings, declaration_findings};
+use crate::{boundary, conditions, cycles};
 
 /// The errors and warnings of one file, in the order of the source.
 pub fn file_diagnostics(db: &dyn Db, file: SourceFile) -> Vec<FileDiagnostic> {
@@ -34,10 +34,12 @@ struct Summary {
 
 fn summary(db: &dyn Db, item: ItemId) -> Summary {
     let mut summary = Summary { diagnostics: Vec::new(), is_on_cycle: false };
-    for findings in declaration_findings(db, item).into_iter().chain(body_findings(db, item)) {
+    let parts = [declaration_findings, condition_findings, body_findings];
+    for findings in parts.into_iter().filter_map(|part| part(db, item)) {
         summary.diagnostics.extend(findings.diagnostics.iter().cloned());
         summary.is_on_cycle |= findings.is_cyclic;
     }
+    summary.diagnostics.extend(conditions::diagnostic(db, item));
     match item.kind(db) {
         ItemKind::Function => {
             let found = boundary::diagnostics(db, item).into_iter();

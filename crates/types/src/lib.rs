@@ -7,12 +7,14 @@
 //! | `build` | Types each operation on checked operands, and makes the nodes of the [`tree`] |
 //! | `typing` | The rules for integer types, as functions of types alone |
 //! | [`library`], [`members`] | What is built in, and what can follow a dot |
+//! | `conditions`, `uses` | What a `where` may do, through the calls that it makes |
 //! | [`eval`] | Runs the tree: for constants, and as the oracle of compiled code |
 
 pub mod annotations;
 mod boundary;
 mod build;
 mod check;
+mod conditions;
 mod cycles;
 mod diagnostics;
 pub mod eval;
@@ -29,14 +31,17 @@ pub mod trap;
 pub mod tree;
 pub mod ty;
 mod typing;
+mod uses;
 pub mod value;
 mod wording;
 
+pub use conditions::{Condition, called_by_conditions};
 pub use diagnostics::{file_diagnostics, program_diagnostics};
 pub use instance::{Application, GenericArgument, Instance};
-pub use queries::{Definitions, alias_type, body, const_value, signature, struct_def};
+pub use queries::{Definitions, alias_type, body, condition, const_value, signature, struct_def};
 pub use session::{Entry, Session};
 pub use signature::{Constant, Param, Signature};
+pub use uses::{UnprovenAssert, unproven_asserts, unproven_asserts_reached};
 
 /// Runs `work` with stack to spare. A flat chain in the source is a deep recursion here.
 fn with_stack<T>(work: impl FnOnce() -> T) -> T {

@@ -31,6 +31,8 @@ pub enum Receiver {
     IntegerType,
     Float,
     Text,
+    /// An array, a list or a view.
+    Sequence,
     List,
     Table,
     Result,
@@ -207,6 +209,10 @@ pub static BUILTIN_FUNCTIONS: &[BuiltinFunction] = functions! {
         split(sep: Text) => Plain(Builtin::Split, Returns::List(&Returns::Text)), "The parts between the separators.";
         trim() => Plain(Builtin::Trim, Returns::Text), "The text without white space at its ends.";
         starts_with(t: Text) => Plain(Builtin::StartsWith, Returns::Bool), "Whether the text begins with `t`.";
+    }
+    Sequence {
+        get(i: Integer) => Plain(Builtin::ElementGet, Returns::Result(&Returns::Inner)),
+            "The element at `i`, or `missing_key` if there is none.";
     }
     List {
         push(x: Element) => Mutate(Mutation::Push, Returns::Nothing), "Adds an element at the end.";

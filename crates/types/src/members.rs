@@ -65,7 +65,7 @@ impl<'t> Owner<'t> {
             numbered.map(move |(index, field)| Member::Field { owner, index, field })
         });
         let properties = self.properties().iter().copied().map(Member::Property);
-        let methods = self.receiver().into_iter().flat_map(Receiver::functions);
+        let methods = self.receivers().iter().copied().flat_map(Receiver::functions);
         fields.chain(properties).chain(methods.map(Member::Method))
     }
 
@@ -88,18 +88,19 @@ impl<'t> Owner<'t> {
         }
     }
 
-    /// The section of the table of built-in functions that holds its methods.
-    fn receiver(self) -> Option<Receiver> {
-        Some(match self {
-            Owner::Type(Ty::Int(_)) => Receiver::IntegerType,
-            Owner::Value(Ty::Int(_)) => Receiver::Integer,
-            Owner::Value(Ty::Float(_)) => Receiver::Float,
-            Owner::Value(Ty::Text) => Receiver::Text,
-            Owner::Value(Ty::List(_)) => Receiver::List,
-            Owner::Value(Ty::Table(..)) => Receiver::Table,
-            Owner::Value(Ty::Result(_)) => Receiver::Result,
-            Owner::Value(_) | Owner::Type(_) => return None,
-        })
+    /// The sections of the table of built-in functions that hold its methods.
+    fn receivers(self) -> &'static [Receiver] {
+        match self {
+            Owner::Type(Ty::Int(_)) => &[Receiver::IntegerType],
+            Owner::Value(Ty::Int(_)) => &[Receiver::Integer],
+            Owner::Value(Ty::Float(_)) => &[Receiver::Float],
+            Owner::Value(Ty::Text) => &[Receiver::Text],
+            Owner::Value(Ty::Array(..) | Ty::View(_)) => &[Receiver::Sequence],
+            Owner::Value(Ty::List(_)) => &[Receiver::Sequence, Receiver::List],
+            Owner::Value(Ty::Table(..)) => &[Receiver::Table],
+            Owner::Value(Ty::Result(_)) => &[Receiver::Result],
+            Owner::Value(_) | Owner::Type(_) => &[],
+        }
     }
 }
 

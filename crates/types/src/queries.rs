@@ -11,7 +11,7 @@ use crate::check::Checker;
 use crate::cycles::is_plainly_cyclic;
 use crate::tree::Body;
 use crate::ty::{StructDef, Ty};
-use crate::{Constant, Instance, Signature, eval, extent, with_stack};
+use crate::{Condition, Constant, Instance, Signature, conditions, eval, extent, with_stack};
 
 /// Of a function, test or benchmark.
 pub fn signature(db: &dyn Db, instance: impl Into<Instance>) -> &Signature {
@@ -22,10 +22,22 @@ pub fn signature(db: &dyn Db, instance: impl Into<Instance>) -> &Signature {
 pub fn body(db: &dyn Db, instance: impl Into<Instance>) -> Option<Arc<Body>> {
     let instance = instance.into();
     // Later stages take structs apart, which would not end for one that contains itself.
-    check_body(db, instance)
-        .value
-        .clone()
-        .filter(|_| extent::all_fit(db, instance.item(db).file(db)))
+    // They also rely on conditions, and write them out where they are tested.
+    let file = instance.item(db).file(db);
+    let is_usable = || extent::all_fit(db, file) && conditions::all_sound(db, file);
+    checked_body(db, instance).cloned().filter(|_| is_usable())
+}
+
+/// Like [`body`], whatever errors other items have.
+pub(crate) fn checked_body(db: &dyn Db, instance: Instance) -> Option<&Arc<Body>> {
+    check_body(db, instance).value.as_ref()
+}
+
+/// The `where` of a function or a struct. `None` if there is none, or it has errors.
+pub fn condition(db: &dyn Db, instance: impl Into<Instance>) -> Option<&Arc<Condition>> {
+    let instance = instance.into();
+    let has_one = instance.item(db).flags(db).has_condition;
+    has_one.then(|| check_condition(db, instance))?.value.as_ref()
 }
 
 pub fn struct_def(db: &dyn Db, instance: impl Into<Instance>) -> &StructDef {
@@ -51,6 +63,14 @@ impl eval::Program for Definitions<'_> {
 
     fn struct_def(&self, instance: Instance) -> Arc<StructDef> {
         check_struct(self.0, instance).value.clone()
+    }
+
+    fn has_condition(&self, instance: Instance) -> bool {
+        instance.item(self.0).flags(self.0).has_condition
+    }
+
+    fn condition(&self, instance: Instance) -> Option<Arc<Condition>> {
+        condition(self.0, instance).cloned()
     }
 
     fn item(&self, instance: Instance) -> ItemId {
@@ -94,6 +114,10 @@ pub(crate) fn body_findings(db: &dyn Db, item: ItemId) -> Option<&Findings> {
     has_code.then(|| &check_body(db, item.into()).findings)
 }
 
+pub(crate) fn condition_findings(db: &dyn Db, item: ItemId) -> Option<&Findings> {
+    item.flags(db).has_condition.then(|| &check_condition(db, item.into()).findings)
+}
+
 /// Whether the item's declaration depends on itself.
 pub(crate) fn is_cyclic(db: &dyn Db, item: ItemId) -> bool {
     declaration_findings(db, item).is_some_and(|findings| findings.is_cyclic)
@@ -107,6 +131,11 @@ fn check_signature(db: &dyn Db, instance: Instance) -> Checked<Signature> {
 #[salsa::tracked(cycle_result = cyclic_absence)]
 fn check_body(db: &dyn Db, instance: Instance) -> Checked<Option<Arc<Body>>> {
     checked(db, instance, Checker::body)
+}
+
+#[salsa::tracked(cycle_result = cyclic_absence)]
+fn check_condition(db: &dyn Db, instance: Instance) -> Checked<Option<Arc<Condition>>> {
+    checked(db, instance, Checker::condition)
 }
 
 #[salsa::tracked(cycle_result = cyclic_struct)]

@@ -15,6 +15,7 @@ pub enum TrapKind {
     MissingKey,
     UnwrappedError,
     AssertionFailed,
+    ConditionFailed,
     NumberTooLarge,
     OutOfMemory,
     StackOverflow,
@@ -33,6 +34,7 @@ impl TrapKind {
             Self::MissingKey => "missing key",
             Self::UnwrappedError => "unwrapped error",
             Self::AssertionFailed => "assertion failed",
+            Self::ConditionFailed => "condition failed",
             Self::NumberTooLarge => "number too large",
             Self::OutOfMemory => "out of memory",
             Self::StackOverflow => "stack overflow",
@@ -65,7 +67,9 @@ pub enum Failure {
     /// Shows the error's name.
     Unwrap,
     /// Shows the message, if any, and then both sides of the comparison, if the condition is one.
-    Assertion { message: bool, operator: Option<&'static str> },
+    Assertion { message: bool, operator: Option<&'static str>, is_unproven: bool },
+    /// The `where` of the function or struct `owner` is false. Shows a value for each name.
+    Condition { owner: Arc<str>, text: Arc<str>, names: Arc<[String]> },
     /// Shows the value that lies outside the derived range.
     FalseFact { fact: Arc<str> },
 }
@@ -135,8 +139,14 @@ impl Failure {
             Self::MissingKey => TrapKind::MissingKey,
             Self::Unwrap => TrapKind::UnwrappedError,
             Self::Assertion { .. } => TrapKind::AssertionFailed,
+            Self::Condition { .. } => TrapKind::ConditionFailed,
             Self::FalseFact { .. } => TrapKind::CompilerBug,
         }
+    }
+
+    /// Whether it is that of an `unproven assert`, which no proof has to rule out.
+    pub fn is_unproven(&self) -> bool {
+        matches!(self, Self::Assertion { is_unproven: true, .. })
     }
 
     pub fn template(&self) -> String {
@@ -161,12 +171,17 @@ impl Failure {
             Self::ClampOrder => "cannot clamp to the empty range {}...{}".into(),
             Self::MissingKey => "{} is not in the table".into(),
             Self::Unwrap => "{}".into(),
-            Self::Assertion { message, operator } => match (message, operator) {
+            Self::Assertion { message, operator, .. } => match (message, operator) {
                 (false, None) => "the condition is false".into(),
                 (true, None) => "{}".into(),
                 (false, Some(operator)) => format!("{{}} {operator} {{}} is false"),
                 (true, Some(operator)) => format!("{{}} ({{}} {operator} {{}} is false)"),
             },
+            Self::Condition { owner, text, names } => {
+                let values: Vec<_> = names.iter().map(|name| format!("{name} = {{}}")).collect();
+                let but = if values.is_empty() { "" } else { ", but " };
+                format!("{owner} needs {}{but}{}", text.replace("{}", "{ }"), values.join(", "))
+            }
             Self::FalseFact { fact } => {
                 format!("the analysis derived {fact}, but found {{}}; please report this program")
             }

@@ -177,6 +177,7 @@ impl<'c> Body<'_, '_, 'c> {
             | Op::Select
             | Op::Check(..)
             | Op::Assume(_)
+            | Op::Assumption(_)
             | Op::Get(_)
             | Op::Set(_)
             | Op::Take(_)

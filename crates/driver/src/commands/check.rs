@@ -42,7 +42,11 @@ fn check(project: &Project, options: &Check) -> Counts {
             }
         }
     }
-    let demand = if options.deny_checks { Demand::DenyChecks } else { Demand::Declared };
+    let demand = match (options.deny_checks, options.deny_unproven) {
+        (true, _) => Demand::DenyChecks,
+        (false, true) => Demand::DenyUnproven,
+        (false, false) => Demand::Declared,
+    };
     let diagnostics = project.diagnostics(&roots, demand);
     project.console.say(&project.console.render(project.db(), &diagnostics));
     counts.warnings = diagnostics.iter().filter(|found| !found.is_error()).count();

@@ -91,6 +91,10 @@ fn rows(annotations: &Annotations, anchor: &str) -> String {
                 &format!(r#"<p class="why {class}">{text}</p>"#);
         }
     }
+    for assert in &annotations.unproven {
+        *notes.entry(assert.range.line).or_default() +=
+            &format!(r#"<p class="why kept">{}</p>"#, prose(&assert.sentence()));
+    }
 
     let (mut text, mut start) = (String::new(), 0);
     for (number, whole) in (1..).zip(source.split_inclusive('\n')) {

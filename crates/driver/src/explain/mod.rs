@@ -7,6 +7,7 @@ use ambit_hir::{Db, ItemId, SourceFile, Span, files_reached};
 use ambit_interval::Interval;
 use ambit_proofs::{self as analysis, Explanation};
 use ambit_types::ty::short_range;
+use ambit_types::{UnprovenAssert, unproven_asserts};
 use serde::{Serialize, Serializer};
 
 use crate::report::{SourceRange, counted};
@@ -33,6 +34,17 @@ struct Annotations<'a> {
     source: &'a str,
     summary: Summary,
     functions: Vec<Function>,
+    unproven: Vec<Unproven>,
+}
+
+/// An `unproven assert`.
+#[derive(Serialize)]
+struct Unproven {
+    function: String,
+    #[serde(flatten)]
+    range: SourceRange,
+    condition: String,
+    reason: String,
 }
 
 #[derive(Default, Serialize)]
@@ -121,7 +133,15 @@ impl<'a> Annotations<'a> {
         let functions: Vec<_> = file.items(db).iter().filter_map(explain).collect();
         let summary = Summary::of(functions.iter().flat_map(|function| &function.checks));
         let path = file.path(db).to_string_lossy().into_owned();
-        Annotations { file: path, source: file.text(db), summary, functions }
+        let asserts = file.items(db).iter().flat_map(|&item| unproven_asserts(db, item));
+        let unproven = asserts.map(|UnprovenAssert { place, condition, reason }| Unproven {
+            function: place.item.name(db).to_owned(),
+            range: SourceRange::new(db, place.in_file(db)),
+            condition,
+            reason,
+        });
+        let unproven = unproven.collect();
+        Annotations { file: path, source: file.text(db), summary, functions, unproven }
     }
 
     fn checks(&self) -> impl Iterator<Item = &Check> {
@@ -170,6 +190,15 @@ impl Function {
             expressions: expressions.collect(),
             checks,
         }
+    }
+}
+
+impl Unproven {
+    fn sentence(&self) -> String {
+        format!(
+            "unproven assert in `{}`: `{}`, because {}",
+            self.function, self.condition, self.reason
+        )
     }
 }
 

@@ -41,11 +41,13 @@ fn listing(annotations: &Annotations) -> String {
             }
         }
     }
-    text + &format!(
-        "\n{BOLD}{}: {}{BOLD:#}\n",
-        printable(&annotations.file),
-        annotations.summary.sentence()
-    )
+    let file = printable(&annotations.file);
+    text.push('\n');
+    for assert in &annotations.unproven {
+        let (line, sentence) = (assert.range.line, printable(&assert.sentence()));
+        text += &format!("{YELLOW}{file}:{line}: {sentence}{YELLOW:#}\n");
+    }
+    text + &format!("{BOLD}{file}: {}{BOLD:#}\n", annotations.summary.sentence())
 }
 
 fn notes<'a>(annotations: &'a Annotations) -> Vec<Note<'a>> {

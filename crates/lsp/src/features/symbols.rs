@@ -22,7 +22,7 @@ fn of_item(snapshot: &Snapshot, item: ItemId) -> Option<DocumentSymbol> {
         ItemKind::Test | ItemKind::Bench => SymbolKind::METHOD,
     };
     let mut whole = symbol(snapshot, item, &syntax.name, kind, Span::new(0, syntax.len))?;
-    if let ast::ItemKind::Struct { fields } = &syntax.kind {
+    if let ast::ItemKind::Struct { fields, .. } = &syntax.kind {
         let of_field = |field: &ast::Field| {
             symbol(snapshot, item, &field.name, SymbolKind::FIELD, syntax[field.ty].span)
         };

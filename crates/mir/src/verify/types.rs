@@ -138,6 +138,9 @@ impl Types<'_> {
                 is(&[&[Int; 3][..count], &shown].concat(), &[])?;
                 self.shown(&inst.args[count..])
             }
+            // One that is left once ownership is added would run.
+            Op::Assumption(_) if self.stage == Stage::Functional => is(&[], &[]),
+            Op::Assumption(_) => is(&[Any], &[]),
             Op::FloatArith(FloatOp::Add | FloatOp::Sub | FloatOp::Mul | FloatOp::Div) => {
                 is(&[Float, Float], &[Float])
             }

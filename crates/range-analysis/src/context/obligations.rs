@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use ambit_mir::analysis::cfg::reverse_postorder;
+use ambit_mir::assumptions::assumed_points;
 use ambit_mir::{FnRef, Function, Op, Point};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -119,14 +120,17 @@ pub(super) fn pruned(frames: Vec<Frame>) -> Vec<Frame> {
         .collect()
 }
 
+/// The calls that run, which those in an assumption do not.
 fn calls_of(function: &Function) -> impl Iterator<Item = (Point, &FnRef)> {
-    reverse_postorder(function).into_iter().flat_map(move |block| {
+    let assumed = assumed_points(function);
+    let calls = reverse_postorder(function).into_iter().flat_map(move |block| {
         let insts = function.blocks[block].insts.iter().enumerate();
         insts.filter_map(move |(index, inst)| match &inst.op {
             Op::Call(callee) => Some((Point { block, index }, callee)),
             _ => None,
         })
-    })
+    });
+    calls.filter(move |(point, _)| !assumed.contains(point))
 }
 
 /// For each function, the points of its checks and calls that can trap. One that is absent has none.

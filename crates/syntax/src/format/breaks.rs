@@ -64,6 +64,8 @@ struct Settler<'a> {
     after_tall_block: bool,
     /// Whether the next `{` is the body of a function, a branch or a loop.
     awaits_body: bool,
+    /// Whether the item's `where` starts a line, so that a body's `{` may start one too.
+    has_tall_heading: bool,
 }
 
 struct Group {
@@ -92,6 +94,9 @@ impl<'a> Settler<'a> {
         if piece.starts_line() || piece.kind != Kind::Comment {
             self.after_tall_block = piece.kind == BLOCK_END && piece.starts_line();
         }
+        if piece.kind == Kind::Where || piece.kind.starts_item() {
+            self.has_tall_heading = piece.kind == Kind::Where && piece.starts_line();
+        }
         match (piece.kind, self.groups.last_mut()) {
             (Kind::Open(bracket), _) => self.open(bracket),
             (Kind::Comma, Some(group)) => group.has_comma = true,
@@ -113,6 +118,13 @@ impl<'a> Settler<'a> {
             (Kind::Close(_), Kind::Arrow) => Gap::SameLine,
             (BLOCK_END, Kind::Else) if self.after_tall_block => Gap::SameLine,
             (Kind::Else, Kind::If | Kind::Open(Bracket::Curly)) => Gap::SameLine,
+            (BLOCK_END, Kind::Where) if self.after_tall_block => Gap::SameLine,
+            (Kind::Where, _) | (_, Kind::Where) => piece.gap.min(Gap::NewLine),
+            (_, Kind::Open(Bracket::Curly))
+                if is_top_level && self.awaits_body && self.has_tall_heading =>
+            {
+                piece.gap.min(Gap::NewLine)
+            }
             (before, Kind::Open(Bracket::Curly)) if self.awaits_body && ends_head(before) => {
                 Gap::SameLine
             }
@@ -183,6 +195,15 @@ fn only_starts_statement(kind: Kind) -> bool {
     use Kind::*;
     matches!(
         kind,
-        Name | Binding(_) | If | Match | While | For | Assert | Return | Break | Continue
+        Name | Binding(_)
+            | If
+            | Match
+            | While
+            | For
+            | Assert
+            | Unproven
+            | Return
+            | Break
+            | Continue
     )
 }

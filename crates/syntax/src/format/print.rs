@@ -86,12 +86,14 @@ impl<'a> Printer<'a> {
     fn starts_element(&self, piece: &Piece<'_>) -> bool {
         let first = self.group.element.map(|(first, _)| first);
         match piece.follows {
-            Kind::Comma if first == Some(Kind::Assert) => piece.kind != Kind::TextRun,
+            Kind::Comma if matches!(first, Some(Kind::Assert | Kind::Unproven)) => {
+                piece.kind != Kind::TextRun
+            }
             Kind::Comma | Kind::Newline | Kind::Semicolon => true,
             // A closing brace can end a statement by itself.
             Kind::Close(Bracket::Curly) => !matches!(
                 piece.kind,
-                Kind::Else | Kind::Op(_) | Kind::Dot | Kind::As | Kind::Open(_)
+                Kind::Else | Kind::Where | Kind::Op(_) | Kind::Dot | Kind::As | Kind::Open(_)
             ),
             _ => false,
         }

@@ -9,6 +9,7 @@
 //! Ending statements by the token before a newline follows Go's rule for semicolons.
 
 mod brackets;
+mod conditions;
 mod habits;
 
 use crate::ast::{BinaryOp, Policy};
@@ -20,7 +21,9 @@ pub(crate) fn tokens(text: &str, report: &mut Report<'_>) -> Vec<Token> {
     let mut tokens = lex(text, report);
     tokens.retain(|token| token.kind != Kind::Comment);
     tokens.dedup_by(|next, previous| next.kind == Kind::Newline && previous.kind == Kind::Newline);
-    let mut tokens = join_lines(text, &brackets::balance(text, &tokens, report));
+    let mut tokens = brackets::balance(text, &tokens, report);
+    conditions::mark_where(text, &mut tokens);
+    let mut tokens = join_lines(text, &tokens);
     mark_keywords(text, &mut tokens);
     habits::translate(text, &tokens, report)
 }
@@ -66,12 +69,12 @@ fn join_lines(text: &str, tokens: &[Token]) -> Vec<Token> {
 pub(crate) fn line_continues(last: Kind, next: Option<Kind>) -> bool {
     use Kind::*;
     match next {
-        Some(Else) => true,
+        Some(Else | Where) => true,
         // No expression goes on with these, so the line is unfinished, and the next one is sound.
         Some(Binding(_) | Fn | Struct) | None => last == Newline,
         Some(_) => matches!(
             last,
-            Newline | Op(_) | Assign(_) | UpTo | As | Not | Comma | Arrow | FatArrow | Else
+            Newline | Op(_) | Assign(_) | UpTo | As | Not | Comma | Arrow | FatArrow | Else | Where
         ),
     }
 }
@@ -91,7 +94,8 @@ fn mark_keywords(text: &str, tokens: &mut [Token]) {
     use Kind::*;
     for index in 0..tokens.len().saturating_sub(1) {
         let (token, next) = (tokens[index], tokens[index + 1].kind);
-        if token.kind != Name || !matches!(next, Name | Fn | Struct | Binding(_) | Open(_)) {
+        if token.kind != Name || !matches!(next, Name | Fn | Struct | Binding(_) | Open(_) | Assert)
+        {
             continue;
         }
         let previous = index.checked_sub(1).map_or(Newline, |previous| tokens[previous].kind);
@@ -100,7 +104,8 @@ fn mark_keywords(text: &str, tokens: &mut [Token]) {
             ("inout", Open(Bracket::Square | Bracket::Round)) if previous == Colon => Inout,
             ("test", Open(Bracket::Quote)) => Test,
             ("bench", Open(Bracket::Quote)) => Bench,
-            (_, Open(_)) => Name,
+            ("unproven", Assert) => Unproven,
+            (_, Open(_) | Assert) => Name,
             (word, _) => keyword_before_word(word).unwrap_or(Name),
         };
     }

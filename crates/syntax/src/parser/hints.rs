@@ -140,7 +140,7 @@ impl Spot<'_, '_> {
                 "`&` marks an `inout` argument; there are no pointers",
             ("an expression", (Open(_) | Assign(_) | Comma, Op(BinaryOp::BitOr | BinaryOp::LogicalOr), _)) =>
                 "Ambit has no closures: write a function",
-            ("an expression", (_, While | For | Assert | Binding(_), _)) =>
+            ("an expression", (_, While | For | Assert | Unproven | Binding(_), _)) =>
                 "this is a statement and has no value",
             (_, (_, Else, _)) =>
                 "`else` follows the `}` of an `if`",

@@ -9,7 +9,10 @@ use super::recovery::{
     required_name, separated, skip_blank_lines, skip_to_item,
 };
 use super::{Boxed, Context, Grammar, Rule, before, index, literal, matched, open, stmt, token};
-use crate::ast::{BindingKind, Field, Function, Item, ItemKind, Linkage, Name, Param};
+use crate::ast::{
+    BindingKind, ExprId, ExprKind, Field, Function, Item, ItemKind, Linkage, Name, Param,
+};
+use crate::error::respell;
 use crate::token::{Bracket, Kind, Modifier};
 use crate::{Diagnostic, Span, SyntaxError};
 
@@ -61,12 +64,14 @@ fn declaration<'a>(grammar: &Grammar<'a>) -> Boxed<'a, (Name, ItemKind)> {
     let titled = |keyword| just(keyword).ignore_then(title());
     let aliased =
         just(Kind::Assign(None)).ignore_then(grammar.ty.clone()).or(missing("`=` and a type"));
+    let record = fields(grammar).then(condition(grammar).or_not());
     choice((
         named(Kind::Fn).then(function(grammar).map(ItemKind::Function)),
         named(Kind::Binding(BindingKind::Const))
             .then(stmt::initialiser(grammar).map(|(ty, value)| ItemKind::Const { ty, value })),
         named(Kind::Type).then(aliased.map(|ty| ItemKind::TypeAlias { ty })),
-        named(Kind::Struct).then(fields(grammar).map(|fields| ItemKind::Struct { fields })),
+        named(Kind::Struct)
+            .then(record.map(|(fields, condition)| ItemKind::Struct { fields, condition })),
         named(Kind::Error).map(|name| (name, ItemKind::Error)),
         named(Kind::Import).map(|name| (name, ItemKind::Import)),
         titled(Kind::Test).then(stmt::body(grammar).map(|body| ItemKind::Test { body })),
@@ -104,16 +109,31 @@ fn function<'a>(grammar: &Grammar<'a>) -> Boxed<'a, Function> {
     group((
         params.or(expected("`(`").to(Vec::new())),
         return_type.or_not(),
+        condition(grammar).or_not(),
         no_body.or(stmt::body(grammar).map(Some)),
     ))
-    .map(|(params, return_type, body)| Function {
+    .map(|(params, return_type, condition, body)| Function {
         is_proven: false,
         linkage: Linkage::Internal,
         params,
         return_type,
+        condition,
         body,
     })
     .boxed()
+}
+
+/// `where` and what follows it.
+fn condition<'a>(grammar: &Grammar<'a>) -> Boxed<'a, ExprId> {
+    let comma = token(Kind::Comma).map_with(|at, context: &mut Context<'a, '_>| {
+        let builder = context.state();
+        let message = "there is one condition, whose parts are joined by `and`";
+        let error = respell(SyntaxError::ForeignSpelling, builder.token_span(at), message, " and");
+        builder.report.error(error);
+    });
+    let further = comma.then(grammar.expr.clone()).repeated().collect::<Vec<_>>();
+    // `then_ignore` would pass over the commas without reporting them.
+    just(Kind::Where).ignore_then(grammar.expr.clone()).then(further).map(|(own, _)| own).boxed()
 }
 
 fn fields<'a>(grammar: &Grammar<'a>) -> Boxed<'a, Vec<Field>> {
@@ -161,8 +181,16 @@ fn assemble(
         if modifiers.contains(&Modifier::Export) {
             function.linkage = Linkage::Export;
         }
+        let is_block = |id: &mut ExprId| matches!(builder.exprs[*id].kind, ExprKind::Block { .. });
         if function.body.is_none() && modifiers.contains(&Modifier::Extern) {
             function.linkage = Linkage::Extern;
+        } else if function.body.is_none()
+            && let Some(body) = function.condition.take_if(is_block)
+        {
+            let start = Span::at(builder.exprs[body].span.start + builder.item_start);
+            let error = Diagnostic::error(SyntaxError::Expected, start, "expected a condition");
+            builder.report.error(error.with_help("write it between `where` and the body's `{`"));
+            function.body = Some(body);
         } else if function.body.is_none() {
             builder.expected("the function's body", tokens.end);
             function.body = Some(builder.hole(tokens.end));

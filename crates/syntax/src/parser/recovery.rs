@@ -126,7 +126,10 @@ fn follows_block(input: &mut Cursor<'_, '_>) -> bool {
     let builder = input.state();
     let next = builder.kind(at);
     let starts_statement = next.starts_operand()
-        || matches!(next, Kind::Binding(_) | Kind::For | Kind::While | Kind::Assert);
+        || matches!(
+            next,
+            Kind::Binding(_) | Kind::For | Kind::While | Kind::Assert | Kind::Unproven
+        );
     builder.kind(at.wrapping_sub(1)) == Kind::Close(Bracket::Curly)
         && starts_statement
         && !builder.is_recovering

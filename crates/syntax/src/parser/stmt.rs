@@ -5,9 +5,10 @@ use chumsky::prelude::*;
 use super::builder::node;
 use super::pattern::pattern;
 use super::recovery::{Separator, close, expect, find_body, missing, required_name, separated};
-use super::{Boxed, Grammar, Rule, before, matched, open};
+use super::{Boxed, Context, Grammar, Rule, before, matched, open};
 use crate::ast::{Arm, BinaryOp, Binding, Branch, ExprId, ExprKind, Stmt};
 use crate::token::{Bracket, Kind};
+use crate::{Diagnostic, SyntaxError};
 
 pub(super) fn block<'a>(grammar: &Grammar<'a>) -> Boxed<'a, ExprId> {
     open(Bracket::Curly)
@@ -65,10 +66,30 @@ fn action<'a>(grammar: &Grammar<'a>, assert_message: Boxed<'a, ExprId>) -> Boxed
             body(grammar),
         )))
         .map(|(first, second, subject, body)| ExprKind::For { first, second, subject, body });
-    let assert = just(Kind::Assert)
-        .ignore_then(expr().then(assert_message.or_not()))
-        .map(|(condition, message)| ExprKind::Assert { condition, message });
+    let assert = just(Kind::Unproven)
+        .or_not()
+        .then_ignore(just(Kind::Assert))
+        .then(expr().then(assert_message.or_not()))
+        .map_with(|(unproven, (condition, message)), context| {
+            if unproven.is_some() {
+                require_reason(message, context);
+            }
+            ExprKind::Assert { condition, message, is_unproven: unproven.is_some() }
+        });
     choice((while_, for_, assert)).map_with(node).or(assignment(expr())).boxed()
+}
+
+fn require_reason(reason: Option<ExprId>, context: &mut Context<'_, '_>) {
+    let tokens = context.span();
+    let builder = context.state();
+    let is_given = reason.is_some_and(|id| builder.exprs[id].kind != ExprKind::Text(Vec::new()));
+    if !is_given && !builder.is_recovering {
+        let message = "an `unproven assert` needs a reason";
+        let error = Diagnostic::error(SyntaxError::MissingReason, builder.span(tokens), message);
+        builder.report.error(error.with_help(
+            "say why it holds, for whoever relies on the proof: `unproven assert condition, \"reason\"`",
+        ));
+    }
 }
 
 fn assignment<'a>(expr: Boxed<'a, ExprId>) -> impl Rule<'a, ExprId> {

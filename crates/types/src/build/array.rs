@@ -72,7 +72,8 @@ impl Builder<'_> {
         let [from_index, to_index] = [(); 2].map(|()| self.read(variable, span));
         let read = self.node(ExprKind::Index(from, from_index), from_element, span);
         let widened = self.widen(read, element);
-        let place = Place { root: to, steps: vec![Step::Index(to_index)], span };
+        let place =
+            Place { root: to, steps: vec![Step::Index(to_index)], guards: Vec::new(), span };
         let body = self.node(ExprKind::Assign(place, widened), Ty::Unit, span);
         let (start, end) = (self.literal(0, span), Some(self.literal(count, span)));
         let source = Source::Range {

@@ -156,8 +156,9 @@ impl Checker<'_> {
             Rule::Plain(builtin, returns) => {
                 let ty = self.given_type(returns, &subject_ty);
                 let node = self.b.node(ExprKind::Builtin(builtin, operands), ty, span);
-                if let Some(table) = call.subject.filter(|_| builtin == Builtin::TableGet) {
-                    self.context.accesses.narrow(table, node);
+                let takes_part = matches!(builtin, Builtin::ElementGet | Builtin::TableGet);
+                if let Some(collection) = call.subject.filter(|_| takes_part) {
+                    self.context.accesses.narrow(collection, node);
                 }
                 node
             }
@@ -196,7 +197,7 @@ impl Checker<'_> {
 
 fn inner(ty: &Ty) -> &Ty {
     match ty {
-        Ty::List(inner) | Ty::Table(_, inner) | Ty::Result(inner) => inner,
-        _ => &Ty::Unknown,
+        Ty::Table(_, inner) | Ty::Result(inner) => inner,
+        _ => ty.element().unwrap_or(&Ty::Unknown),
     }
 }

@@ -51,13 +51,14 @@ impl Checker<'_> {
         &mut self,
         condition: ast::ExprId,
         message: Option<ast::ExprId>,
+        is_unproven: bool,
         span: Span,
     ) -> ExprId {
         let never_holds = self.syntax(condition).kind == ast::ExprKind::Bool(false);
         let condition = self.check(condition, &Ty::Bool);
         let message = message.map(|message| self.check(message, &Ty::Text));
         self.b.node(
-            ExprKind::Assert { condition, message },
+            ExprKind::Assert { condition, message, is_unproven },
             if never_holds { Ty::Never } else { Ty::Unit },
             span,
         )

@@ -81,7 +81,9 @@ impl Checker<'_> {
         }
         let mut in_order = fields.clone();
         in_order.sort_by_key(|&(position, _)| position);
-        Some(match self.b.all_known(in_order.into_iter().map(|(_, value)| value)) {
+        let known = self.b.all_known(in_order.into_iter().map(|(_, value)| value));
+        // A condition is tested when the constructor runs, whatever its arguments are.
+        Some(match known.filter(|_| !item.flags(self.db).has_condition) {
             Some(known) => self.b.known(known, Ty::Struct(instance), span),
             None => self.b.node(ExprKind::Struct(fields), Ty::Struct(instance), span),
         })

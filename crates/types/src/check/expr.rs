@@ -82,7 +82,9 @@ impl Checker<'_> {
             Kind::For { first, second, subject, body } => {
                 self.for_loop(first, second.as_ref(), *subject, *body, span)
             }
-            Kind::Assert { condition, message } => self.assertion(*condition, *message, span),
+            Kind::Assert { condition, message, is_unproven } => {
+                self.assertion(*condition, *message, *is_unproven, span)
+            }
             Kind::Return(value) => self.return_expr(*value, span),
             Kind::Break => self.loop_exit(ExprKind::Break, span),
             Kind::Continue => self.loop_exit(ExprKind::Continue, span),

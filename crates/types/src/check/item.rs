@@ -9,10 +9,11 @@ use super::Checker;
 use super::constant::Purpose;
 use super::scope::{Binding, Variable};
 use crate::annotations::{Annotations, BindingKind};
+use crate::build::Code;
 use crate::tree::{Body, ExprId, ExprKind, Local, LocalId};
 use crate::ty::{Field, StructDef, Ty};
 use crate::value::Value;
-use crate::{Constant, Param, Signature, signature};
+use crate::{Condition, Constant, Param, Signature, signature, struct_def};
 
 /// A variable that an entry of `ambit eval` leaves to those after it.
 #[derive(Clone)]
@@ -58,8 +59,11 @@ impl<'a> Checker<'a> {
     }
 
     pub fn struct_def(&mut self) -> StructDef {
-        let written =
-            if let ast::ItemKind::Struct { fields } = &self.ast.kind { &fields[..] } else { &[] };
+        let written = if let ast::ItemKind::Struct { fields, .. } = &self.ast.kind {
+            &fields[..]
+        } else {
+            &[]
+        };
         self.forbid_repeats(written.iter().map(|field| &field.name));
         let field = |field: &ast::Field| Field {
             name: field.name.text.clone(),
@@ -67,6 +71,35 @@ impl<'a> Checker<'a> {
         };
         let fields = written.iter().map(field).collect();
         StructDef { name: self.ast.name.text.clone(), fields }
+    }
+
+    /// `None` if there is none, or it must not run.
+    pub fn condition(&mut self) -> Option<Arc<Condition>> {
+        let (db, written) = (self.db, self.ast.condition()?);
+        let (names, tys): (Vec<_>, Vec<_>) = match &self.ast.kind {
+            ast::ItemKind::Function(function) => (
+                function.params.iter().map(|param| &param.name).collect(),
+                signature(db, self.instance).params.iter().map(|param| &param.ty).collect(),
+            ),
+            ast::ItemKind::Struct { fields, .. } => (
+                fields.iter().map(|field| &field.name).collect(),
+                struct_def(db, self.instance).fields.iter().map(|field| &field.ty).collect(),
+            ),
+            _ => return None,
+        };
+        self.b.code = Code::default();
+        let span = self.syntax(written).span;
+        let (params, root) = self.scoped(span, |this| {
+            let declare = |(index, name)| {
+                let ty = tys.get(index).map_or(Ty::Unknown, |&ty: &&Ty| ty.clone());
+                this.b.error_count += usize::from(ty.has_unknown());
+                this.declare(name, BindingKind::Tested, ty, span.start)
+            };
+            let params = names.into_iter().enumerate().map(declare).collect();
+            (params, this.check(written, &Ty::Bool))
+        });
+        let body = Arc::unwrap_or_clone(self.finish(params, root)?);
+        Some(Condition::new(db, self.item, body, span).into())
     }
 
     pub fn alias_type(&mut self) -> Ty {
@@ -94,6 +127,7 @@ impl<'a> Checker<'a> {
         checker.struct_def();
         checker.alias_type();
         checker.const_value();
+        checker.condition();
         checker.annotations.unwrap_or_default()
     }
 

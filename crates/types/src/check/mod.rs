@@ -40,6 +40,7 @@ use crate::Instance;
 use crate::annotations::Annotations;
 use crate::build::Builder;
 use crate::queries::is_cyclic;
+use crate::ty::Ty;
 
 pub(crate) struct Checker<'a> {
     db: &'a dyn Db,
@@ -90,6 +91,12 @@ impl<'a> Checker<'a> {
 
     fn syntax(&self, id: ast::ExprId) -> &'a ast::Expr {
         &self.ast[id]
+    }
+
+    /// The struct that the type is, if it has a condition.
+    fn guarded_struct(&self, ty: &Ty) -> Option<Instance> {
+        let &Ty::Struct(instance) = ty else { return None };
+        instance.item(self.db).flags(self.db).has_condition.then_some(instance)
     }
 
     /// Whether a syntax error may have taken something from the lines of a span.

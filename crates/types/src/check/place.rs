@@ -6,6 +6,7 @@ use ambit_hir::{Diagnostic, ErrorCode, Namespace, Span, ast};
 use super::Checker;
 use super::names::Named;
 use super::scope::{Binding, Variable};
+use crate::Instance;
 use crate::annotations::BindingKind;
 use crate::tree::{ExprId, ExprKind, Gives, IntOp, LocalId, Place, Step};
 use crate::ty::{IntTy, Policy, Ty};
@@ -72,6 +73,8 @@ impl Checker<'_> {
     pub(super) fn place(&mut self, id: ast::ExprId, read: ExprId) -> Option<Place> {
         let span = self.b.span(read);
         let (mut written, mut node, mut steps) = (id, read, Vec::new());
+        // Each with the number of steps from it to the place.
+        let mut guards: Vec<(usize, Instance)> = Vec::new();
         while *self.b.ty(node) != Ty::Unknown {
             let (base, subject, step) =
                 match (&self.syntax(written).kind, &self.b.code.exprs[node].kind) {
@@ -89,10 +92,12 @@ impl Checker<'_> {
                         let root = self.changed_variable(written, span)?;
                         steps.reverse();
                         self.context.accesses.change(root, read);
-                        return Some(Place { root, steps, span });
+                        guards.iter_mut().for_each(|(depth, _)| *depth = steps.len() - *depth);
+                        return Some(Place { root, steps, guards, span });
                     }
                 };
             steps.push(step);
+            guards.extend(self.guarded_struct(self.b.ty(subject)).map(|it| (steps.len(), it)));
             (written, node) = (*base, subject);
         }
         None
@@ -164,6 +169,13 @@ fn immutable(name: &str, variable: &Variable, ty: &str, span: Span) -> Diagnosti
             .with_secondary(keyword, "declared with `let`")
             .with_help(format!("declare it with `var {name}`"))
             .with_fix("write `var`", keyword, "var"),
+        BindingKind::Tested => Diagnostic::error(
+            ErrorCode::ConditionChanges,
+            span,
+            "a condition cannot change anything",
+        )
+        .with_label(format!("this would change `{name}`"))
+        .with_help("only read the values; a test that is proved does not run"),
         BindingKind::Loop => {
             error.with_secondary(variable.declared, "the loop gives it each value").with_help(
                 "change the collection by index (`xs[i] = …`), or use a `while` loop with a `var`",

@@ -68,6 +68,10 @@ impl Machine<'_, '_> {
                 self.filled(count.to_u64().ok_or_else(out_of_memory)?, b.clone())?
             }
             Builtin::NewTable => Value::Table(Arc::default()),
+            Builtin::ElementGet => {
+                let element = b.number().to_usize().and_then(|index| a.items().get(index));
+                element.cloned().ok_or(BuiltinError::MissingKey).into()
+            }
             Builtin::TableGet => a.table().get(b).cloned().ok_or(BuiltinError::MissingKey).into(),
             Builtin::TableHas => b.table().contains_key(a).into(),
             Builtin::Contains => {

@@ -69,7 +69,7 @@ impl Frame<'_, '_, '_> {
             ExprKind::Interpolate(pieces) => self.interpolate(pieces),
             ExprKind::Elements(elements) => self.elements(elements),
             ExprKind::Repeat { element, count } => self.repeat(*element, *count),
-            ExprKind::Struct(fields) => self.construct(fields),
+            ExprKind::Struct(fields) => self.construct(fields, ty),
             ExprKind::Field(subject, index) => self.field(*subject, *index),
             ExprKind::Index(subject, index) => self.index(*subject, *index),
             ExprKind::Slice { subject, start, end } => self.slice(*subject, *start, *end),
@@ -92,7 +92,9 @@ impl Frame<'_, '_, '_> {
             ExprKind::Break => Err(Unwind::Break),
             ExprKind::Continue => Err(Unwind::Continue),
             ExprKind::Return(value) => self.leave(*value),
-            ExprKind::Assert { condition, message } => self.assert(*condition, *message),
+            ExprKind::Assert { condition, message, is_unproven } => {
+                self.assert(*condition, *message, *is_unproven)
+            }
             ExprKind::Invalid => Err(Reason::NoBody(self.item).into()),
         }
     }
@@ -135,10 +137,13 @@ impl Frame<'_, '_, '_> {
         self.machine.filled(count, element)
     }
 
-    fn construct(&mut self, fields: &[(u32, ExprId)]) -> Flow {
+    fn construct(&mut self, fields: &[(u32, ExprId)], ty: &Ty) -> Flow {
         let mut values = vec![Value::Unit; fields.len()];
         for &(index, field) in fields {
             values[index as usize] = self.eval(field)?;
+        }
+        if let &Ty::Struct(instance) = ty {
+            self.machine.test(instance, &mut values)?;
         }
         Ok(values.into())
     }
@@ -147,7 +152,7 @@ impl Frame<'_, '_, '_> {
         Ok(self.eval(subject)?.items()[index as usize].clone())
     }
 
-    fn assert(&mut self, condition: ExprId, message: Option<ExprId>) -> Flow {
+    fn assert(&mut self, condition: ExprId, message: Option<ExprId>, is_unproven: bool) -> Flow {
         let exprs = &self.body.exprs;
         let (passed, operator, sides) = match exprs[condition].kind {
             ExprKind::Compare(op, left, right) if !is_negation(op, &exprs[left], &exprs[right]) => {
@@ -165,7 +170,8 @@ impl Frame<'_, '_, '_> {
             .iter()
             .map(|(id, value)| show_in_trap(self.machine.program, value, &exprs[*id].ty));
         let shown = text.iter().map(|text| shortened_text(text.text())).chain(sides);
-        Err(fail_showing(Failure::Assertion { message: message.is_some(), operator }, shown))
+        let failure = Failure::Assertion { message: message.is_some(), operator, is_unproven };
+        Err(fail_showing(failure, shown))
     }
 }
 

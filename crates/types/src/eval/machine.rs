@@ -8,10 +8,10 @@ use rustc_hash::FxHashMap;
 
 use super::show::shortened;
 use super::{Allowance, Host, Observer, Program, Reason, Stop, Trap};
-use crate::Instance;
 use crate::trap::{Failure, TrapKind};
 use crate::tree::{Body, LocalId};
 use crate::value::Value;
+use crate::{Condition, Instance};
 
 /// The evaluator's own stack grows by a segment whenever less than the margin is left.
 const STACK_MARGIN: usize = 256 << 10;
@@ -60,6 +60,7 @@ pub(super) struct Machine<'a, 'host> {
     pub has_read_input: bool,
     stack_segments: u32,
     bodies: FxHashMap<Instance, Arc<Body>>,
+    pub conditions: FxHashMap<Instance, Option<Arc<Condition>>>,
 }
 
 /// One call of a function.
@@ -98,6 +99,7 @@ impl<'a, 'host> Machine<'a, 'host> {
             has_read_input: false,
             stack_segments: 0,
             bodies: FxHashMap::default(),
+            conditions: FxHashMap::default(),
         }
     }
 
@@ -112,6 +114,7 @@ impl<'a, 'host> Machine<'a, 'host> {
 
     /// Afterwards `arguments` holds the last values of the parameters, for those that are `inout`.
     pub fn call(&mut self, function: Instance, arguments: &mut [Value]) -> Flow {
+        self.test(function, arguments)?;
         let body = self.body(function)?;
         self.limits.calls = self.limits.calls.checked_sub(1).ok_or_else(stack_overflow)?;
         let outcome = self.enter(self.program.item(function), &body, arguments);
@@ -125,8 +128,7 @@ impl<'a, 'host> Machine<'a, 'host> {
         body: &Body,
         arguments: &mut [Value],
     ) -> Result<Value, Box<Stop>> {
-        let locals = vec![Value::Unit; body.locals.len()];
-        let mut frame = Frame { machine: self, item, body, locals, returned: Value::Unit };
+        let mut frame = Frame::new(item, body, self);
         frame.swap_parameters(arguments);
         let outcome = frame.eval(body.root);
         frame.swap_parameters(arguments);
@@ -205,7 +207,12 @@ impl<'a, 'host> Machine<'a, 'host> {
     }
 }
 
-impl<'a, 'host> Frame<'_, 'a, 'host> {
+impl<'f, 'a, 'host> Frame<'f, 'a, 'host> {
+    pub fn new(item: ItemId, body: &'f Body, machine: &'f mut Machine<'a, 'host>) -> Self {
+        let locals = vec![Value::Unit; body.locals.len()];
+        Frame { machine, item, body, locals, returned: Value::Unit }
+    }
+
     #[inline]
     pub fn local(&mut self, local: LocalId) -> &mut Value {
         self.machine_and_local(local).1
@@ -216,7 +223,7 @@ impl<'a, 'host> Frame<'_, 'a, 'host> {
         (self.machine, &mut self.locals[u32::from(local.into_raw()) as usize])
     }
 
-    fn swap_parameters(&mut self, arguments: &mut [Value]) {
+    pub fn swap_parameters(&mut self, arguments: &mut [Value]) {
         for (&parameter, argument) in self.body.params.iter().zip(arguments) {
             std::mem::swap(self.local(parameter), argument);
         }
@@ -266,7 +273,8 @@ pub(super) fn fail_showing(failure: Failure, shown: impl IntoIterator<Item = Str
     let template = failure.template();
     let pieces =
         template.split("{}").map(|words| words.to_owned() + &shown.next().unwrap_or_default());
-    trap(failure.kind(), pieces.collect())
+    let (kind, is_unproven) = (failure.kind(), failure.is_unproven());
+    Reason::Trap(Trap { kind, text: pieces.collect(), is_unproven }).into()
 }
 
 pub(super) fn out_of_memory() -> Unwind {
@@ -278,5 +286,5 @@ fn stack_overflow() -> Unwind {
 }
 
 fn trap(kind: TrapKind, text: String) -> Unwind {
-    Reason::Trap(Trap { kind, text }).into()
+    Reason::Trap(Trap { kind, text, is_unproven: false }).into()
 }

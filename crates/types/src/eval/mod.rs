@@ -5,6 +5,7 @@
 
 mod builtin;
 mod command_line;
+mod condition;
 mod control;
 mod expression;
 mod fit;
@@ -26,12 +27,12 @@ pub use command_line::{CommandLine, Parameter, Refusal};
 pub use observe::{Allowance, Comparison, Observer, Role, Trial, trial};
 pub use show::{debug_suffix, show};
 
-use crate::Instance;
 use crate::trap::TrapKind;
 use crate::tree::Body;
 use crate::ty::StructDef;
 use crate::value::Value;
-use machine::{Limits, Machine};
+use crate::{Condition, Instance};
+use machine::{Limits, Machine, Unwind};
 
 /// Computes a constant, which has no input or output and at most `steps` steps.
 pub fn constant(
@@ -49,9 +50,16 @@ pub fn run(
     host: &mut dyn Host,
     item: ItemId,
     body: &Body,
-    arguments: Vec<Value>,
+    mut arguments: Vec<Value>,
 ) -> Result<Value, Stop> {
-    Machine::new(program, Some(host), Limits::RUN_TIME).run(item, body, arguments)
+    let mut machine = Machine::new(program, Some(host), Limits::RUN_TIME);
+    if let Some(condition) = program.condition(item.into())
+        && let Err(unwind) = machine.test(item.into(), &mut arguments)
+        && let Unwind::Placed(stop) = unwind.at(item, condition.span)
+    {
+        return Err(*stop);
+    }
+    machine.run(item, body, arguments)
 }
 
 /// The items that running code refers to.
@@ -59,6 +67,9 @@ pub trait Program {
     /// `None` for an `extern fn`, and for a function with an error in it.
     fn body(&self, function: Instance) -> Option<Arc<Body>>;
     fn struct_def(&self, instance: Instance) -> Arc<StructDef>;
+    fn has_condition(&self, instance: Instance) -> bool;
+    /// `None` also for one with an error in it.
+    fn condition(&self, instance: Instance) -> Option<Arc<Condition>>;
     fn item(&self, instance: Instance) -> ItemId;
     fn error_name(&self, item: ItemId) -> Arc<str>;
     /// Called now and then while a constant is computed. It unwinds if the result is no longer wanted.
@@ -100,6 +111,8 @@ pub enum Reason {
 pub struct Trap {
     pub kind: TrapKind,
     pub text: String,
+    /// Whether an `unproven assert` failed.
+    pub is_unproven: bool,
 }
 
 impl Trap {

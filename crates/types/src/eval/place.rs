@@ -56,6 +56,7 @@ impl<'f> Frame<'f, '_, '_> {
         let found = self.find(place, Absent::IsAdded)?;
         let value = self.eval(value)?;
         *self.target(&found, Absent::IsAdded)? = value;
+        self.test_guards(&found)?;
         Ok(Value::Unit)
     }
 
@@ -70,6 +71,7 @@ impl<'f> Frame<'f, '_, '_> {
             Gives::New => new.clone(),
         };
         *self.target(&found, Absent::Traps)? = new;
+        self.test_guards(&found)?;
         Ok(given)
     }
 
@@ -79,6 +81,7 @@ impl<'f> Frame<'f, '_, '_> {
         let mut collection = std::mem::replace(self.target(&found, Absent::Traps)?, Value::Unit);
         let given = self.machine.change(mutation, &mut collection, operand)?;
         *self.target(&found, Absent::Traps)? = collection;
+        self.test_guards(&found)?;
         Ok(given)
     }
 
@@ -101,7 +104,20 @@ impl<'f> Frame<'f, '_, '_> {
         for (param, found) in lent.iter().rev() {
             self.exchange(found, &mut values[*param])?;
         }
+        lent.sort_by_key(|&(param, _)| param);
+        lent.iter().try_for_each(|(_, found)| self.test_guards(found))?;
         Ok(result)
+    }
+
+    /// Tests the conditions of the structs around a place that has been changed.
+    fn test_guards(&mut self, found: &Found) -> Flow<()> {
+        for &(depth, owner) in &found.place.guards {
+            let (machine, root) = self.machine_and_local(found.place.root);
+            let mut keys = found.keys[..depth].iter();
+            let whole = keys.try_fold(&*root, |value, key| machine.part(value, key))?;
+            machine.test(owner, &mut whole.items().to_vec())?;
+        }
+        Ok(())
     }
 
     fn exchange(&mut self, found: &Found, value: &mut Value) -> Flow<()> {

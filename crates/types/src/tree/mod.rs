@@ -6,7 +6,12 @@
 //! type that includes its range is expected. An operand of type `Never` may stand anywhere. A node
 //! that reads a local or is a constant may be the operand of several others.
 //!
+//! The test of a [`Condition`](crate::Condition) is no node. It is part of each `Call` and `Struct`,
+//! and of each change of a [`Place`] that has guards.
+//!
 //! [`Fit`]: ExprKind::Fit
+
+mod walk;
 
 use std::sync::Arc;
 
@@ -151,6 +156,7 @@ pub enum ExprKind {
     Assert {
         condition: ExprId,
         message: Option<ExprId>,
+        is_unproven: bool,
     },
     /// Stands for code with a reported error; such a body is never run or lowered.
     Invalid,
@@ -313,6 +319,9 @@ pub enum ArgumentValue {
 pub struct Place {
     pub root: LocalId,
     pub steps: Vec<Step>,
+    /// The structs with a condition that it is a part of, each with the number of steps that lead
+    /// to it. The innermost comes first.
+    pub guards: Vec<(usize, Instance)>,
     /// Where a failed index or key is reported.
     pub span: Span,
 }
@@ -359,6 +368,8 @@ pub enum Builtin {
     /// `()` or `(count, fill)`.
     NewList,
     NewTable,
+    /// `(collection, index)`, of an array, list or view.
+    ElementGet,
     /// `(table, key)`. The key may be any integer where the table's keys are integers.
     TableGet,
     /// `(key, table)`, likewise.
