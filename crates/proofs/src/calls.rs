@@ -16,7 +16,7 @@ use crate::diagnostics::Refusal;
 use crate::help::Offers;
 use crate::queries::{Program, analyse_alone, body};
 use crate::wording::finding;
-use crate::written::Written;
+use crate::written::{Quote, Written};
 
 /// The nearest thing under a call that can fail.
 enum Culprit {
@@ -146,20 +146,20 @@ fn check_refusal(
 
 /// `need` is a condition on the parameters of `owner`, which holds the check.
 fn help(db: &dyn Db, caller: ItemId, owner: Instance, at: ItemSpan, need: Option<&str>) -> String {
-    let at_call = Written::new(db, caller).zip(need).and_then(|(written, need)| {
-        let condition =
-            written.at_call(at.span, need).filter(|condition| condition.is_repeatable())?;
-        Some(
-            Offers { condition: Some(condition), ..Offers::default() }
-                .text(written.returns_result()),
-        )
-    });
-    let owner = owner.name(db);
-    let test = at_call.unwrap_or_else(|| {
-        format!("test what `{owner}` needs before this call, and return an error if it fails")
-    });
-    format!(
-        "{test}\nor let `{owner}` make that test and return a `result`\nor give the parameters of `{}` narrower types",
-        caller.name(db)
-    )
+    let at_call = Written::new(db, caller)
+        .zip(need)
+        .and_then(|(written, need)| written.at_call(at.span, need));
+    let (condition, owner) = (at_call.filter(Quote::is_repeatable), owner.name(db));
+    let test = match &condition {
+        Some(condition) => format!("`{}` first", condition.text),
+        None => format!("what `{owner}` needs before this call"),
+    };
+    let advice = format!(
+        "test {test}, and return an error if it fails\nor let `{owner}` make that test and return a `result`"
+    );
+    let rest = match condition {
+        Some(_) => String::new(),
+        None => format!("\nor give `{}` narrower parameter types, or a `where`", caller.name(db)),
+    };
+    Offers { condition, advice: Some(advice + &rest), ..Offers::default() }.text(db, caller)
 }

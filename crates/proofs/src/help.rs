@@ -3,6 +3,10 @@
 //! No offer changes a value so that it fits. Saturating, truncating or clamping would turn the trap
 //! that `proven` is there to find into a wrong result.
 
+use ambit_hir::{Db, ItemId, ItemKind};
+use ambit_types::signature;
+use ambit_types::ty::Ty;
+
 use crate::written::{Quote, QuoteKind};
 
 /// The ways to be rid of one check.
@@ -16,35 +20,52 @@ pub(crate) struct Offers {
     pub parameters: Vec<String>,
     /// A type that holds every value that was found.
     pub wider: Option<String>,
-    pub is_assertion: bool,
+    /// What to do in place of testing the condition first.
+    pub advice: Option<String>,
+}
+
+/// How the last offer starts.
+const TRUST: &str = "if it is always true, write";
+
+/// A help less its offer of an `unproven assert`, for a check that has been seen to fail.
+pub(crate) fn without_trust(help: &str) -> String {
+    Vec::from_iter(help.lines().filter(|offer| !offer.contains(TRUST))).join("\n")
 }
 
 impl Offers {
-    pub fn text(&self, returns_result: bool) -> String {
+    /// For a check in this item.
+    pub fn text(&self, db: &dyn Db, item: ItemId) -> String {
         let condition = self.condition.as_ref().filter(|condition| condition.is_repeatable());
         let mut lines = Vec::new();
         if let Some(code) = &self.fallible {
+            let returns_result = matches!(signature(db, item).result, Ty::Result(_));
             let result = if returns_result { "" } else { ", and make the result a `result`" };
             lines.push(format!("return an error with `{code}`{result}"));
         }
-        match condition {
-            _ if self.is_assertion => {
-                lines.push("test the condition with `if`, and return an error".into())
-            }
-            Some(condition) => {
-                let then = if lines.is_empty() { ", and return an error if it fails" } else { "" };
-                lines.push(format!("test `{}` first{then}", condition.text))
-            }
-            None if lines.is_empty() => {
+        let then = if lines.is_empty() { ", and return an error if it fails" } else { "" };
+        match (condition, &self.advice) {
+            (_, Some(advice)) => lines.push(advice.clone()),
+            (Some(condition), None) => lines.push(format!("test `{}` first{then}", condition.text)),
+            (None, None) if lines.is_empty() => {
                 lines.push("keep the value in a `let`, and test it first".into())
             }
-            None => {}
+            (None, None) => {}
         }
         if !self.parameters.is_empty() {
             let names = Vec::from_iter(self.parameters.iter().map(|name| format!("`{name}`")));
             lines.push(format!("give {} a narrower type", names.join(" or ")));
         }
+        let flags = item.flags(db);
+        if let Some(need) = self.need().filter(|_| item.kind(db) == ItemKind::Function) {
+            lines.push(match flags.has_condition {
+                true => format!("add `{need}` to the function's `where`"),
+                false => format!("leave it to the callers, with `where {need}`"),
+            });
+        }
         lines.extend(self.wider.iter().map(|wider| format!("use a wider type, such as {wider}")));
+        if let Some(condition) = condition.filter(|_| flags.is_proven) {
+            lines.push(format!("{TRUST} `unproven assert {}, \"reason\"`", condition.text));
+        }
         lines.join("\nor ")
     }
 

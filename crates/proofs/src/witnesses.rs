@@ -12,6 +12,7 @@ use ambit_witness::{Findings, Target, Witness, search};
 use indexmap::IndexMap;
 
 use crate::diagnostics::{Demand, Refusal, diagnostics};
+use crate::help::without_trust;
 use crate::queries::{body, obligations};
 
 /// Steps of the evaluator for one function, once the file's earlier functions have used so many.
@@ -22,9 +23,11 @@ const STEPS_AFTER: [(u64, u64); 3] = [(0, 6_000_000), (20_000_000, 200_000), (30
 pub fn report(db: &dyn Db, file: SourceFile, demand: Demand) -> Vec<FileDiagnostic> {
     let mut found = diagnostics(db, file, demand);
     let mut by_item: IndexMap<ItemId, Vec<&mut FileDiagnostic>> = IndexMap::new();
-    for refusal in
-        found.iter_mut().filter(|found| found.is_error() && found.code != Refusal::Extern.into())
-    {
+    let wants_witness = |found: &&mut FileDiagnostic| {
+        found.is_error()
+            && ![Refusal::Extern, Refusal::Unproven].map(Code::from).contains(&found.code)
+    };
+    for refusal in found.iter_mut().filter(wants_witness) {
         let item = in_item(db, refusal.primary.span).map(|place| place.item);
         if let Some(item) = item.filter(|item| item.flags(db).is_proven) {
             by_item.entry(item).or_default().push(refusal);
@@ -81,6 +84,7 @@ fn target(db: &dyn Db, refusal: &FileDiagnostic) -> Option<Target> {
         Refusal::Divisor => &[DivisionByZero],
         Refusal::Argument => &[NegativeCount, InvalidArgument],
         Refusal::Assertion => &[AssertionFailed],
+        Refusal::Condition => &[ConditionFailed],
         Refusal::Absent => &[MissingKey, UnwrappedError],
         _ => &[],
     };
@@ -93,6 +97,9 @@ fn target(db: &dyn Db, refusal: &FileDiagnostic) -> Option<Target> {
 
 fn show(db: &dyn Db, refusal: &mut FileDiagnostic, witness: &Witness) {
     refusal.witness = Some(witness.source.clone());
+    if witness.is_on_target {
+        refusal.help = refusal.help.as_deref().map(without_trust);
+    }
     refusal.notes.push(match witness.is_on_target {
         true => format!("that call gives `{}`", witness.trap),
         false => {

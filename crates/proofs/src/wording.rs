@@ -113,9 +113,10 @@ impl Narrator<'_> {
                     Failure::Overflow { .. } if test.is_none() => {
                         "compute in integers, or convert it in a function that is not proven".into()
                     }
-                    _ => words.offers.text(written.returns_result()),
+                    _ => words.offers.text(self.source.db, origin.item),
                 };
-                (words.fault, Some(help), self.causes(&values, before, origin.span, verdict))
+                let help = Some(help).filter(|_| !failure.is_unproven());
+                (words.fault, help, self.causes(&values, before, origin.span, verdict))
             }
             Verdict::MustFail => {
                 let help = match failure {
@@ -205,6 +206,7 @@ impl Narrator<'_> {
                 let claim = format!("the index {} is in bounds", quoted(&first.text));
                 let mut words =
                     words(claim, if starts_low { negative() } else { ordered(0, 1, true) });
+                words.offers.fallible = tested.written.lookup(tested.span);
                 // One test before a `for` serves all its indexes.
                 let end = index.and_then(|index| tested.written.loop_end(index));
                 if let Some((end, is_included)) = end
@@ -375,8 +377,7 @@ fn of_trap(failure: &Failure, written: &Written, span: Span, verdict: Verdict) -
         Failure::MissingKey => {
             if let Some((table, key)) = written.indexing(span) {
                 let key = written.quote(key);
-                let lookup = format!("{}.get({})?", table.text, key.text);
-                offers.fallible = written.read_element(span).map(|_| lookup);
+                offers.fallible = written.lookup(span);
                 offers.condition = Some(key.join("in", &table));
             }
             ("the key is in the table".into(), format!("the key {can} absent"))
@@ -390,10 +391,19 @@ fn of_trap(failure: &Failure, written: &Written, span: Span, verdict: Verdict) -
             format!("this float fits {}", target.split(" (").next().unwrap_or(target)),
             "the range of a float is not followed, and it can be a NaN".into(),
         ),
+        Failure::Condition { owner, text, .. } => {
+            offers.condition = written.callee_condition(span, owner);
+            offers.advice = offers.condition.is_none().then(|| {
+                format!(
+                    "test first that the values meet `{text}`, and return an error if they do not"
+                )
+            });
+            (format!("the condition `{text}` of `{owner}` holds"), format!("it {can} false here"))
+        }
         _ => {
             offers.condition = written.assertion(span).filter(|own| own.kind != QuoteKind::Elided);
             let claim = offers.condition.as_ref().map(|own| format!("`{}` holds", own.text));
-            offers.is_assertion = true;
+            offers.advice = Some("test the condition with `if`, and return an error".into());
             (claim.unwrap_or("this assertion holds".into()), format!("the condition {can} false"))
         }
     };

@@ -67,8 +67,13 @@ impl<'a> Written<'a> {
         Some((Quote { text, kind }, index))
     }
 
-    /// The collection and the index of an element that is read, and not assigned.
-    pub fn read_element(&self, span: Span) -> Option<(ExprId, ExprId)> {
+    /// `xs.get(i)?` for an element that is read, and not assigned.
+    pub fn lookup(&self, span: Span) -> Option<String> {
+        let (subject, index) = self.read_element(span)?;
+        Some(format!("{}.get({})?", self.tight_quote(subject).text, self.quote(index).text))
+    }
+
+    fn read_element(&self, span: Span) -> Option<(ExprId, ExprId)> {
         self.nodes_at(span).find_map(|expr| match expr.kind {
             ExprKind::Index(subject, index) => Some((subject, index)),
             _ => None,
@@ -138,8 +143,14 @@ impl<'a> Written<'a> {
         Some(whole)
     }
 
-    pub fn returns_result(&self) -> bool {
-        matches!(ambit_types::signature(self.db, self.item).result, Ty::Result(_))
+    /// The `where` of the function that is called at the span, in terms of the call's arguments.
+    pub fn callee_condition(&self, span: Span, name: &str) -> Option<Quote> {
+        let callee = self.nodes_at(span).find_map(|expr| match expr.kind {
+            ExprKind::Call { callee, .. } if callee.name(self.db) == name => Some(callee),
+            _ => None,
+        })?;
+        let condition = ambit_types::condition(self.db, callee)?;
+        self.at_call(span, &condition.text).filter(|_| !condition.text.contains(['{', '"']))
     }
 
     /// The text of a field, an element or a conversion that gives a number, if it has no effect.

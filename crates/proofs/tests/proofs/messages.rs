@@ -48,6 +48,7 @@ fn a_store_that_can_overflow() {
                     or test `total <= 255` first
                     or give `a` or `b` a narrower type
                     or use a wider type, such as u9
+                    or if it is always true, write `unproven assert total <= 255, "reason"`
         "#]],
     );
 }
@@ -65,7 +66,9 @@ fn a_guard_that_is_off_by_one() {
               help: return an error with `u32.to(a - b)?`, and make the result a `result`
                     or test `a >= b` first
                     or give `a` or `b` a narrower type
+                    or leave it to the callers, with `where a >= b`
                     or use a wider type, such as i33
+                    or if it is always true, write `unproven assert a >= b, "reason"`
         "#]],
     );
 }
@@ -81,6 +84,7 @@ fn a_sum_in_a_loop() {
               help: return an error with `sum = u16.to(sum + x)?`, and make the result a `result`
                     or test `sum + x <= 65535` first
                     or use a wider type, such as u17
+                    or if it is always true, write `unproven assert sum + x <= 65535, "reason"`
         "#]],
     );
 }
@@ -96,7 +100,9 @@ fn a_checked_operation() {
               help: return an error with `Int8.to(Int(a) * 2)?`, and make the result a `result`
                     or test `Int(a) * 2 in -128...127` first
                     or give `a` a narrower type
+                    or leave it to the callers, with `where Int(a) * 2 in -128...127`
                     or use a wider type, such as i9
+                    or if it is always true, write `unproven assert Int(a) * 2 in -128...127, "reason"`
         "#]],
     );
 }
@@ -110,7 +116,9 @@ fn an_index_one_step_too_far() {
               at `xs[i]`: needs `i < xs.len`, but the two can be equal
               `while`: `i` is 0...281474976710656 in this loop
               `i <= xs.len`: this gives only `i <= xs.len`
-              help: test `i < xs.len` first, and return an error if it fails
+              help: return an error with `xs.get(i)?`, and make the result a `result`
+                    or test `i < xs.len` first
+                    or if it is always true, write `unproven assert i < xs.len, "reason"`
         "#]],
     );
 }
@@ -123,16 +131,25 @@ fn indexes_without_a_guard() {
             Error E0302: cannot prove that the index `i` is in bounds
               at `xs[i]`: needs `i < xs.len`, but `i` is 0...255 and `xs.len` can be as small as 0
               `i`: `i` can be 0...255
-              help: test `i < xs.len` first, and return an error if it fails
+              help: return an error with `xs.get(i)?`, and make the result a `result`
+                    or test `i < xs.len` first
                     or give `i` a narrower type
+                    or leave it to the callers, with `where i < xs.len`
+                    or if it is always true, write `unproven assert i < xs.len, "reason"`
             Error E0302: cannot prove that the index `i` is in bounds
               at `table[i]`: needs to be below 10, but can be as large as 255
               `i`: `i` can be 0...255
-              help: test `i < table.len` first, and return an error if it fails
+              help: return an error with `table.get(i)?`, and make the result a `result`
+                    or test `i < table.len` first
                     or give `i` a narrower type
+                    or leave it to the callers, with `where i < table.len`
+                    or if it is always true, write `unproven assert i < table.len, "reason"`
             Error E0302: cannot prove that the index `xs.len - 300` is in bounds
               at `xs[xs.len - 300]`: needs to be at least 0, but can be as small as -299
-              help: test `xs.len >= 300` first, and return an error if it fails
+              help: return an error with `xs.get(xs.len - 300)?`, and make the result a `result`
+                    or test `xs.len >= 300` first
+                    or leave it to the callers, with `where xs.len >= 300`
+                    or if it is always true, write `unproven assert xs.len >= 300, "reason"`
         "#]],
     );
 }
@@ -149,6 +166,7 @@ fn a_slice() {
               `to > xs.len`: this gives only `to <= xs.len`
               help: test `from <= to` first, and return an error if it fails
                     or give `from` or `to` a narrower type
+                    or if it is always true, write `unproven assert from <= to, "reason"`
         "#]],
     );
 }
@@ -161,6 +179,8 @@ fn a_divisor() {
             Error E0303: cannot prove that the divisor `xs.len` is not 0
               at `total / xs.len`: the divisor is 0...281474976710656, which includes 0
               help: test `xs.len != 0` first, and return an error if it fails
+                    or leave it to the callers, with `where xs.len != 0`
+                    or if it is always true, write `unproven assert xs.len != 0, "reason"`
         "#]],
     );
 }
@@ -175,17 +195,23 @@ fn counts_and_arguments() {
               `n`: `n` can be -128...127
               help: test `n >= 0` first, and return an error if it fails
                     or give `n` a narrower type
+                    or leave it to the callers, with `where n >= 0`
+                    or if it is always true, write `unproven assert n >= 0, "reason"`
             Error E0304: cannot prove that the argument `x` is at least 0
               at `x.sqrt()`: needs to be at least 0, but can be as small as -128
               `x`: `x` can be -128...127
               help: test `x >= 0` first, and return an error if it fails
                     or give `x` a narrower type
+                    or leave it to the callers, with `where x >= 0`
+                    or if it is always true, write `unproven assert x >= 0, "reason"`
             Error E0304: cannot prove that the range `n...m` is not empty
               at `x.clamped(n, m)`: needs `n <= m`, but `n` is 0...127 and `m` can be as small as -128
               `n`: `n` can be -128...127
               `m`: `m` can be -128...127
               help: test `n <= m` first, and return an error if it fails
                     or give `n` or `m` a narrower type
+                    or leave it to the callers, with `where n <= m`
+                    or if it is always true, write `unproven assert n <= m, "reason"`
         "#]],
     );
 }
@@ -202,6 +228,8 @@ fn an_assertion() {
               `a <= b`: this gives only `a <= b`
               help: test the condition with `if`, and return an error
                     or give `a` or `b` a narrower type
+                    or leave it to the callers, with `where a < b`
+                    or if it is always true, write `unproven assert a < b, "reason"`
         "#]],
     );
 }
@@ -218,6 +246,8 @@ fn a_result_a_key_and_a_float() {
               at `t[1]`: the key can be absent
               help: return an error with `t.get(1)?`, and make the result a `result`
                     or test `1 in t` first
+                    or leave it to the callers, with `where 1 in t`
+                    or if it is always true, write `unproven assert 1 in t, "reason"`
             Error E0301: cannot prove that this float fits u8
               at `y as u8`: the range of a float is not followed, and it can be a NaN
               help: compute in integers, or convert it in a function that is not proven
@@ -235,7 +265,7 @@ fn a_check_two_calls_away() {
               `x`: cannot prove that `x` fits u8: needs 0...255, but can be as large as 511
               help: test what `narrow` needs before this call, and return an error if it fails
                     or let `narrow` make that test and return a `result`
-                    or give the parameters of `f` narrower types
+                    or give `f` narrower parameter types, or a `where`
         "#]],
     );
 }
@@ -265,6 +295,7 @@ fn denying_checks_reports_each_once() {
               help: return an error with `u8.to(x)?`, and make the result a `result`
                     or test `x <= 255` first
                     or give `x` a narrower type
+                    or leave it to the callers, with `where x <= 255`
                     or use a wider type, such as u16
         "#]],
     );
@@ -369,7 +400,7 @@ proven fn index(xs: [u8], i: inout Byte) -> u8 { xs[i++] }",
             Error E0302: cannot prove that the index `i++` is in bounds
               at `xs[i++]`: needs `i++ < xs.len`, but `i++` is 0...255 and `xs.len` can be as small as 0
               `i`: `i` can be 0...255
-              help: keep the value in a `let`, and test it first
+              help: return an error with `xs.get(i++)?`, and make the result a `result`
                     or give `i` a narrower type
         "#]],
     );
@@ -391,16 +422,21 @@ proven fn cut(x: u32, xs: [u8; 9]) -> u8 { xs[u4.truncate(x)] }",
               help: return an error with `u8.to(entry.value)?`, and make the result a `result`
                     or test `entry.value <= 255` first
                     or use a wider type, such as u16
+                    or if it is always true, write `unproven assert entry.value <= 255, "reason"`
             Error E0301: cannot prove that `es[1].value % (SIZE * 100)` fits u8
               at `es[1].value % (SIZE * 100)`: needs 0...255, but can be as large as 399
               help: return an error with `u8.to(es[1].value % (SIZE * 100))?`, and make the result a `result`
                     or test `es[1].value % (SIZE * 100) <= 255` first
                     or use a wider type, such as u9
+                    or if it is always true, write `unproven assert es[1].value % (SIZE * 100) <= 255, "reason"`
             Error E0302: cannot prove that the index `u4.truncate(x)` is in bounds
               at `xs[u4.truncate(x)]`: needs to be below 9, but can be as large as 15
               `x`: `x` can be 0...4294967295
-              help: test `u4.truncate(x) < xs.len` first, and return an error if it fails
+              help: return an error with `xs.get(u4.truncate(x))?`, and make the result a `result`
+                    or test `u4.truncate(x) < xs.len` first
                     or give `x` a narrower type
+                    or leave it to the callers, with `where u4.truncate(x) < xs.len`
+                    or if it is always true, write `unproven assert u4.truncate(x) < xs.len, "reason"`
         "#]],
     );
 }
@@ -422,7 +458,9 @@ proven fn size(n: usize) -> result(usize) { n + 1 }",
               help: return an error with `Cents.to(balance + amount)?`
                     or test `balance + amount <= 999999999999` first
                     or give `balance` or `amount` a narrower type
+                    or leave it to the callers, with `where balance + amount <= 999999999999`
                     or use a wider type, such as u41
+                    or if it is always true, write `unproven assert balance + amount <= 999999999999, "reason"`
             Error E0301: cannot prove that `row.id + 1` fits Id
               at `row.id += 1`: needs 0...255, but can be as large as 256
               `row`: `row.id` can be 0...255
@@ -430,6 +468,7 @@ proven fn size(n: usize) -> result(usize) { n + 1 }",
                     or test `row.id + 1 <= 255` first
                     or give `row.id` a narrower type
                     or use a wider type, such as u9
+                    or if it is always true, write `unproven assert row.id + 1 <= 255, "reason"`
             Error E0301: cannot prove that `row.flags * 2` fits u8
               at `row.flags *= 2`: needs 0...255, but can be as large as 510
               `row`: `row.flags` can be 0...255
@@ -437,13 +476,16 @@ proven fn size(n: usize) -> result(usize) { n + 1 }",
                     or test `row.flags * 2 <= 255` first
                     or give `row.flags` a narrower type
                     or use a wider type, such as u9
+                    or if it is always true, write `unproven assert row.flags * 2 <= 255, "reason"`
             Error E0301: cannot prove that `n + 1` fits usize
               at `n + 1`: needs 0...18446744073709551615, but can be as large as 18446744073709551616
               `n`: `n` can be 0...18446744073709551615
               help: return an error with `usize.to(n + 1)?`
                     or test `n + 1 <= 18446744073709551615` first
                     or give `n` a narrower type
+                    or leave it to the callers, with `where n + 1 <= 18446744073709551615`
                     or use a wider type, such as u65
+                    or if it is always true, write `unproven assert n + 1 <= 18446744073709551615, "reason"`
         "#]],
     );
 }
@@ -458,18 +500,24 @@ proven fn count(xs: [u8]) -> u8 { var n: u8 = 0; for _ in xs { n += 1 }; n }",
             Error E0302: cannot prove that the index `i` is in bounds
               at `xs[i]`: needs `i < xs.len`, but nothing here stops the loop from going past that
               `for`: `i` counts in this loop; this gives only `i <= n - 1`
-              help: test `n <= xs.len` first, and return an error if it fails
+              help: return an error with `xs.get(i)?`, and make the result a `result`
+                    or test `n <= xs.len` first
+                    or leave it to the callers, with `where n <= xs.len`
+                    or if it is always true, write `unproven assert n <= xs.len, "reason"`
             Error E0302: cannot prove that the index `i` is in bounds
               at `xs[i]`: needs to be below 19, but can be as large as 19
               `while`: `i` is 0...19 in this loop
               `i <= 19`: this gives only `i <= 19`
-              help: test `i < xs.len` first, and return an error if it fails
+              help: return an error with `xs.get(i)?`, and make the result a `result`
+                    or test `i < xs.len` first
+                    or if it is always true, write `unproven assert i < xs.len, "reason"`
             Error E0301: cannot prove that `n + 1` fits u8
               at `n += 1`: needs 0...255, but nothing here stops the loop from going past that
               `for`: `n` counts in this loop
               help: return an error with `n = u8.to(n + 1)?`, and make the result a `result`
                     or test `n + 1 <= 255` first
                     or use a wider type, such as u9
+                    or if it is always true, write `unproven assert n + 1 <= 255, "reason"`
         "#]],
     );
 }
@@ -485,7 +533,8 @@ proven fn header(data: [u8], base: u8) -> result(u16) { le16(data, base + 2) }",
               `d[at + 1]`: cannot prove that the index `at + 1` is in bounds: needs `at + 1 < d.len`, but `at + 1` is 3...258 and `d.len` can be as small as 0
               help: test `(base + 2) + 1 < data.len` first, and return an error if it fails
                     or let `le16` make that test and return a `result`
-                    or give the parameters of `header` narrower types
+                    or leave it to the callers, with `where (base + 2) + 1 < data.len`
+                    or if it is always true, write `unproven assert (base + 2) + 1 < data.len, "reason"`
         "#]],
     );
 }
@@ -502,4 +551,24 @@ fn no_help_in_the_corpus_changes_a_value_to_make_it_fit() {
             assert!(!hides.iter().any(is_offered), "{}: {help}", case.title);
         }
     }
+}
+
+#[test]
+fn the_conditions_of_a_function_and_of_a_struct() {
+    check(
+        "fn le16(d: [u8], at: usize) -> u16 where at + 2 <= d.len { d[at + 1] << 8 | d[at] }
+struct Span { lo: u8, hi: u8 } where lo <= hi
+proven fn call(data: [u8]) -> u16 where data.len > 2 { le16(data, 2) }
+proven fn build(a: u8, b: u8) -> Span { Span(a, b) }",
+        expect![[r#"
+            Error E0309: cannot prove that the condition `at + 2 <= d.len` of `le16` holds
+              at `le16(data, 2)`: it can be false here
+              help: test `2 + 2 <= data.len` first, and return an error if it fails
+                    or add `2 + 2 <= data.len` to the function's `where`
+                    or if it is always true, write `unproven assert 2 + 2 <= data.len, "reason"`
+            Error E0309: cannot prove that the condition `lo <= hi` of `Span` holds
+              at `Span(a, b)`: it can be false here
+              help: test first that the values meet `lo <= hi`, and return an error if they do not
+        "#]],
+    );
 }

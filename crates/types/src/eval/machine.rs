@@ -142,7 +142,7 @@ impl<'a, 'host> Machine<'a, 'host> {
         }
     }
 
-    fn body(&mut self, function: Instance) -> Flow<Arc<Body>> {
+    pub fn body(&mut self, function: Instance) -> Flow<Arc<Body>> {
         if let Some(body) = self.bodies.get(&function) {
             return Ok(body.clone());
         }

@@ -61,6 +61,7 @@ pub enum Role {
     Differs,
 }
 
+/// Arguments that do not meet the function's `where`, or that of a struct in them, give no stop.
 pub fn trial(
     program: &dyn Program,
     observer: &mut dyn Observer,
@@ -68,13 +69,65 @@ pub fn trial(
     mut arguments: Vec<Value>,
     allowance: Allowance,
 ) -> Trial {
+    let mut admission = Admission(observer);
     let mut machine = Machine::new(program, None, Limits::trial(allowance));
+    machine.observer = Some(&mut admission);
+    let (is_admitted, limits) = (machine.admit(function, &mut arguments).is_ok(), machine.limits);
+    if !is_admitted {
+        return Trial { stop: None, used: limits.used(allowance) };
+    }
+    let mut machine = Machine::new(program, None, limits);
     machine.observer = Some(observer);
     let stop = match machine.call(function, &mut arguments) {
         Err(Unwind::Raised(stop) | Unwind::Placed(stop)) => Some(*stop),
         _ => None,
     };
     Trial { stop, used: machine.limits.used(allowance) }
+}
+
+/// Keeps the comparisons that test the arguments apart from the same ones in the function's run.
+struct Admission<'a>(&'a mut dyn Observer);
+
+impl Observer for Admission<'_> {
+    fn compared(&mut self, comparison: Comparison) {
+        self.0.compared(Comparison { part: comparison.part | 0x80, ..comparison });
+    }
+}
+
+impl Machine<'_, '_> {
+    fn admit(&mut self, function: Instance, arguments: &mut [Value]) -> Flow<()> {
+        let body = self.body(function)?;
+        for (&param, argument) in body.params.iter().zip(&*arguments) {
+            self.admit_value(argument, &body.locals[param].ty)?;
+        }
+        self.test(function, arguments)
+    }
+
+    /// The innermost struct comes first, as an outer condition may rely on it.
+    fn admit_value(&mut self, value: &Value, ty: &Ty) -> Flow<()> {
+        if !ty.any(&|part| matches!(part, Ty::Struct(_))) {
+            return Ok(());
+        }
+        self.spend(1)?;
+        match (value, ty) {
+            (Value::Items(fields), &Ty::Struct(instance)) => {
+                let definition = self.program.struct_def(instance);
+                for (value, field) in fields.iter().zip(&definition.fields) {
+                    self.admit_value(value, &field.ty)?;
+                }
+                self.test(instance, &mut fields.to_vec())
+            }
+            (Value::Items(elements), Ty::Array(ty, _) | Ty::List(ty) | Ty::View(ty)) => {
+                let mut distinct = elements.chunk_by(PartialEq::eq);
+                distinct.try_for_each(|run| self.admit_value(&run[0], ty))
+            }
+            (Value::Table(table), Ty::Table(_, ty)) => {
+                table.values().try_for_each(|value| self.admit_value(value, ty))
+            }
+            (Value::Ok(value), Ty::Result(ty)) => self.admit_value(value, ty),
+            _ => Ok(()),
+        }
+    }
 }
 
 impl Frame<'_, '_, '_> {

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::VecDeque;
 
-use ambit_hir::{ItemId, ItemSpan};
+use ambit_hir::ItemSpan;
 use ambit_interval::Number;
 use ambit_types::eval::{Comparison, Observer, Role};
 use ambit_types::tree::ExprId;
@@ -51,7 +51,7 @@ pub(super) enum Spot {
 
 #[derive(Default)]
 pub(super) struct Feedback {
-    ids: FxHashMap<(ItemId, ExprId, u8), SiteId>,
+    ids: FxHashMap<(ItemSpan, ExprId, u8), SiteId>,
     pub sites: Vec<Site>,
     /// The sites that the latest run reached.
     pub reached: Vec<SiteId>,
@@ -135,7 +135,7 @@ impl Sides {
 impl Observer for Feedback {
     fn compared(&mut self, comparison: Comparison) {
         let Comparison { place, operand, part, role, left, right } = comparison;
-        let id = *self.ids.entry((place.item, operand, part)).or_insert_with(|| {
+        let id = *self.ids.entry((place, operand, part)).or_insert_with(|| {
             let nearest = Sides::default();
             self.sites.push(Site { place, role, covered: [0; 3], counts: [0; 3], nearest });
             self.sites.len() - 1

@@ -251,7 +251,9 @@ impl Target {
 fn trap(stop: &Stop) -> Option<&eval::Trap> {
     use TrapKind::{NumberTooLarge, OutOfMemory, StackOverflow};
     let Reason::Trap(trap) = &stop.reason else { return None };
-    (!matches!(trap.kind, NumberTooLarge | OutOfMemory | StackOverflow)).then_some(trap)
+    let is_exempt =
+        trap.is_unproven || matches!(trap.kind, NumberTooLarge | OutOfMemory | StackOverflow);
+    (!is_exempt).then_some(trap)
 }
 
 impl Runner<'_> {

@@ -1,18 +1,18 @@
-//! The constants of a function and its callees. A bug tends to lie next to one of them.
+//! The constants of a function, its callees and the conditions that it meets. A bug tends to lie next to one of them.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use ambit_hir::Db;
+use ambit_hir::{Db, ItemKind};
 use ambit_interval::{Interval, Number};
 use ambit_types::tree::{Expr, ExprKind, Pattern};
 use ambit_types::ty::Ty;
 use ambit_types::value::Value;
-use ambit_types::{Instance, body};
+use ambit_types::{Instance, body, condition};
 use indexmap::IndexSet;
 
-/// The nearest callees that are read, so that many callers of a large library stay cheap.
-const MAX_FUNCTIONS: usize = 64;
+/// The nearest functions and structs that are read, so that many callers of a large library stay cheap.
+const MAX_OWNERS: usize = 64;
 /// The first elements of a constant table that are read.
 const MAX_ELEMENTS: usize = 16;
 
@@ -27,15 +27,24 @@ pub struct Constants {
 impl Constants {
     pub fn of(db: &dyn Db, function: Instance) -> Constants {
         let mut constants = Constants::default();
-        let mut functions = IndexSet::from([function]);
-        for next in 0..MAX_FUNCTIONS {
-            let Some(&function) = functions.get_index(next) else { break };
-            let Some(body) = body(db, function) else { continue };
-            for expr in body.exprs.values() {
-                if let ExprKind::Call { callee, .. } = expr.kind {
-                    functions.insert(callee);
+        let mut owners = IndexSet::from([function]);
+        for next in 0..MAX_OWNERS {
+            let Some(&owner) = owners.get_index(next) else { break };
+            let is_function = owner.item(db).kind(db) == ItemKind::Function;
+            let code = is_function.then(|| body(db, owner)).flatten();
+            let condition = condition(db, owner).map(|condition| &condition.body);
+            for body in code.as_deref().into_iter().chain(condition) {
+                let types = body.params.iter().map(|&param| &body.locals[param].ty);
+                owners.extend(types.filter_map(innermost_struct));
+                for expr in body.exprs.values() {
+                    match (&expr.kind, &expr.ty) {
+                        (&ExprKind::Call { callee: used, .. }, _) | (_, &Ty::Struct(used)) => {
+                            owners.extend([used])
+                        }
+                        _ => {}
+                    }
+                    constants.add_expr(expr);
                 }
-                constants.add_expr(expr);
             }
         }
         constants
@@ -79,5 +88,12 @@ impl Constants {
             }
             _ => {}
         }
+    }
+}
+
+fn innermost_struct(ty: &Ty) -> Option<Instance> {
+    match ty {
+        &Ty::Struct(instance) => Some(instance),
+        _ => innermost_struct(ty.element()?),
     }
 }

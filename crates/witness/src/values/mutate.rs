@@ -277,17 +277,21 @@ impl Shapes {
     }
 
     /// The lists that are arguments, or fields of them.
-    fn outer_lists(&self) -> Vec<Path> {
-        let (mut lists, mut pending) = (Vec::new(), vec![Vec::new()]);
+    pub(super) fn outer_lists(&self) -> Vec<Path> {
+        self.outer_parts(|shape| matches!(shape, Shape::Sequence { length: None, .. }))
+    }
+
+    pub(super) fn outer_parts(&self, is_wanted: impl Fn(&Shape) -> bool) -> Vec<Path> {
+        let (mut found, mut pending) = (Vec::new(), vec![Vec::new()]);
         while let Some(path) = pending.pop() {
             match &self.arena[self.at(&path)] {
-                Shape::Sequence { length: None, .. } => lists.push(path),
+                shape if is_wanted(shape) => found.push(path),
                 Shape::Record { fields, .. } => {
                     pending.extend((0..fields.len()).map(|field| [&path[..], &[field]].concat()))
                 }
                 _ => {}
             }
         }
-        lists
+        found
     }
 }

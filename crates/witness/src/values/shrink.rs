@@ -13,6 +13,8 @@ use super::shape::{Input, Shape, Shapes, number, parts};
 const MAX_PASSES: usize = 4;
 /// A sequence is cut into at most this many stretches, and only so many elements are shrunk.
 const MAX_PIECES: usize = 64;
+/// So many lists are each shrunk together with so many numbers.
+const MAX_PAIRED: usize = 6;
 /// From this length on, a sequence of equal elements is left so, as it is short to write.
 const SHORTEST_RUN: usize = 5;
 
@@ -25,9 +27,7 @@ pub fn shrink(
     let mut shrinker = Shrinker { shapes, best: input, holds };
     for _ in 0..MAX_PASSES {
         let before = shrinker.best.clone();
-        let finished =
-            shrinker.lower(&Dial::Lengths, Number::ZERO).and_then(|()| shrinker.part(&[]));
-        if finished.is_none() || shrinker.best == before {
+        if shrinker.pass().is_none() || shrinker.best == before {
             break;
         }
     }
@@ -42,6 +42,34 @@ struct Shrinker<'a> {
 }
 
 impl Shrinker<'_> {
+    fn pass(&mut self) -> Option<()> {
+        self.lower(&Dial::Lengths, Number::ZERO)?;
+        self.part(&[])?;
+        let numbers = self.shapes.outer_parts(|shape| matches!(shape, Shape::Number(_)));
+        for list in self.shapes.outer_lists().into_iter().take(MAX_PAIRED) {
+            for number in numbers.iter().take(MAX_PAIRED) {
+                self.lower_both([Dial::Length(list.clone()), Dial::Number(number.clone())])?;
+            }
+        }
+        Some(())
+    }
+
+    /// A position at the end of a list can shrink only together with the list.
+    fn lower_both(&mut self, dials: [Dial; 2]) -> Option<()> {
+        let (shapes, mut step) = (self.shapes, dials[0].get(self.shapes, &self.best));
+        while step.is_positive() {
+            let lowered = dials.iter().try_fold(self.best.clone(), |input, dial| {
+                let to = dial.get(shapes, &input) - &step;
+                (!to.is_negative() && dial.range(shapes, usize::MAX).contains(&to))
+                    .then(|| dial.set(shapes, &input, &to))
+            });
+            if !lowered.map_or(Some(false), |lowered| self.attempt(lowered))? {
+                step = step >> 1;
+            }
+        }
+        Some(())
+    }
+
     fn attempt(&mut self, candidate: Input) -> Option<bool> {
         let holds = candidate == self.best || (self.holds)(&candidate)?;
         if holds {

@@ -1,6 +1,7 @@
 //! Witnesses, from source text to the call that a refusal shows.
 
 mod arguments;
+mod conditions;
 mod corpus;
 mod search;
 
