@@ -12,6 +12,9 @@ use indexmap::IndexSet;
 
 use super::Generator;
 
+/// The generator cannot know whether such a function is proved, so the compiler is asked.
+pub const PROVEN: &str = "proven fn";
+
 /// A variable of the caller that moved code uses.
 struct Capture {
     name: String,
@@ -26,21 +29,32 @@ enum Mode {
     Changed,
 }
 
+/// A function to be made of code that stood in its caller.
+#[derive(Default)]
+pub struct Moved<'t> {
+    pub body: &'t str,
+    pub is_proven: bool,
+    /// Whether the body is a condition, and not a statement.
+    pub gives_bool: bool,
+    /// The `where` of the function, or of the struct that holds its integers.
+    pub condition: Option<&'t str>,
+}
+
 impl Generator {
-    /// A call of a new function with this body, or the body itself if it cannot be moved. `head` is
-    /// what stands before the function's name, and `tail` what stands after its parameters.
-    pub fn extracted(&mut self, head: &str, tail: &str, body: &str) -> String {
-        let Some(mut captures) = self.captures(&format!("{body} {tail}")) else {
-            return body.into();
-        };
+    /// A call of the new function, or else the body itself if it cannot be moved.
+    pub fn extracted(&mut self, Moved { body, is_proven, gives_bool, condition }: Moved) -> String {
+        let code = format!("{body} {}", condition.unwrap_or_default());
+        let statement = if gives_bool { "" } else { body };
+        let Some(mut captures) = self.captures(&code, statement) else { return body.into() };
         self.rng.shuffle(&mut captures);
-        let name = self.fresh("moved");
+        let is_field = |capture: &Capture| capture.mode == Mode::Integer;
+        let mut clause = condition.map_or(String::new(), |condition| format!(" where {condition}"));
         let (mut parameters, mut arguments, mut first_lines) =
             (Vec::new(), Vec::new(), String::new());
-        // A condition in the tail needs the integers under their own names.
-        if !tail.contains("where") && self.chance(25) {
-            let fields = captures.extract_if(.., |capture| capture.mode == Mode::Integer).collect();
-            let [parameter, argument, lines] = self.packed(fields);
+        // A struct's condition can speak only of its fields.
+        if (condition.is_none() || captures.iter().all(is_field)) && self.chance(30) {
+            let fields = captures.extract_if(.., |capture| is_field(capture)).collect();
+            let [parameter, argument, lines] = self.packed(fields, &std::mem::take(&mut clause));
             parameters.push(parameter);
             arguments.push(argument);
             first_lines = lines;
@@ -50,18 +64,20 @@ impl Generator {
             parameters.push(format!("{name}: {keyword}{ty}"));
             arguments.push(format!("{sign}{name}"));
         }
-        let list = parameters.join(", ");
+        let (name, list) = (self.fresh("moved"), parameters.join(", "));
+        let keyword = if is_proven { PROVEN } else { "fn" };
+        let arrow = if gives_bool { " -> Bool" } else { "" };
         self.later_items +=
-            &format!("{head} {name}({list}){tail} {{\n{first_lines}    {body}\n}}\n");
+            &format!("{keyword} {name}({list}){arrow}{clause} {{\n{first_lines}    {body}\n}}\n");
         format!("{name}({})", arguments.join(", "))
     }
 
     /// Declares a struct of the integers. Gives its parameter, its argument, and lines that unpack it.
-    fn packed(&mut self, fields: Vec<Capture>) -> [String; 3] {
+    fn packed(&mut self, fields: Vec<Capture>, clause: &str) -> [String; 3] {
         let record = self.fresh("State");
         let list = |spell: fn(&Capture) -> String| Vec::from_iter(fields.iter().map(spell));
         let declared = list(|field| format!("{}: {}", field.name, field.ty)).join(", ");
-        self.later_items += &format!("struct {record} {{ {declared} }}\n");
+        self.later_items += &format!("struct {record} {{ {declared} }}{clause}\n");
         [
             format!("state: {record}"),
             format!("{record}({})", list(|field| field.name.clone()).join(", ")),
@@ -70,7 +86,8 @@ impl Generator {
     }
 
     /// `None` if the code uses a variable that is known only by its parts, such as a row of a grid.
-    fn captures(&self, code: &str) -> Option<Vec<Capture>> {
+    /// Only the part of the code that is a `statement` can change a variable.
+    fn captures(&self, code: &str, statement: &str) -> Option<Vec<Capture>> {
         let is_in_a_name = |character: char| character.is_alphanumeric() || character == '_';
         let words: IndexSet<_> = code.split(|character| !is_in_a_name(character)).collect();
         let is_used = |place: &str| words.contains(place.split(['.', '[']).next().unwrap_or(place));
@@ -85,7 +102,7 @@ impl Generator {
             integers.chain(collections).filter(|(name, ..)| is_used(name))
         {
             name.chars().all(is_in_a_name).then_some(())?;
-            let mode = if mutable && changes(code, name) { Mode::Changed } else { mode };
+            let mode = if mutable && changes(statement, name) { Mode::Changed } else { mode };
             captures.retain(|earlier| earlier.name != *name);
             captures.push(Capture { name: name.clone(), ty, mode });
         }

@@ -4,11 +4,9 @@ use ambit_interval::Interval;
 
 use super::Generator;
 use super::exact::Term;
+use super::extract::{Moved, PROVEN};
 use super::scope::Loop;
 use super::ty::Type;
-
-/// The generator cannot know whether such a function is proved, so the compiler is asked.
-pub const PROVEN: &str = "proven fn";
 
 /// A statement, and what must hold for it not to trap.
 struct Hazard {
@@ -49,25 +47,42 @@ impl Generator {
         {
             hazard.statement = format!("{change}; {}", hazard.statement);
         }
+        let needed = hazard.conditions.join(" and ");
         for _ in 0..self.pick(&[1, 1, 1, 2, 3]) {
-            hazard.statement = self.extracted("fn", "", &hazard.statement);
+            let condition = self.chance(20).then_some(&*needed);
+            hazard.statement =
+                self.extracted(Moved { body: &hazard.statement, condition, ..Moved::default() });
         }
         if self.chance(25) {
-            hazard.conditions =
-                vec![self.extracted("fn", " -> Bool", &hazard.conditions.join(" and "))];
+            let test = Moved { body: &needed, gives_bool: true, ..Moved::default() };
+            hazard.conditions = vec![self.extracted(test)];
         }
         // One proof to a program, as a refusal takes `proven` from all its functions.
         if !self.later_items.contains(PROVEN) && self.chance(50) {
-            let guarded =
-                format!("if {} {{ {} }}", hazard.conditions.join(" and "), hazard.statement);
-            let call = self.extracted(PROVEN, "", &guarded);
-            self.line(call);
+            self.write_proven(&hazard, operand);
         } else {
             self.write_guarded(&hazard, operand);
         }
         // The helper must keep its checks for a caller that has no guard.
         if self.takes_risk() {
             self.line(&hazard.statement);
+        }
+    }
+
+    /// A `proven fn` learns what the operation needs from its own test, its `where`, or an `unproven assert`.
+    fn write_proven(&mut self, Hazard { statement, conditions }: &Hazard, operand: &Term) {
+        let (needed, ticket) = (conditions.join(" and "), self.rng.u32(..4));
+        let (body, condition) = match ticket {
+            0 => (statement.clone(), Some(&*needed)),
+            1 => (format!("unproven assert {needed}, \"guarded\"; {statement}"), None),
+            _ => (format!("if {needed} {{ {statement} }}"), None),
+        };
+        let statement =
+            self.extracted(Moved { body: &body, is_proven: true, gives_bool: false, condition });
+        if ticket < 2 {
+            self.write_guarded(&Hazard { statement, conditions: conditions.clone() }, operand);
+        } else {
+            self.line(statement);
         }
     }
 

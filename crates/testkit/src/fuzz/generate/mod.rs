@@ -26,8 +26,8 @@ mod vectors;
 use ambit_interval::Number;
 use fastrand::Rng;
 
+pub use extract::PROVEN;
 use function::Helper;
-pub use guard::PROVEN;
 pub use inputs::ROUNDS;
 pub use library::Library;
 pub use profile::Profile;

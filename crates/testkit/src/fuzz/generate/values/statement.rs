@@ -60,7 +60,8 @@ impl Generator {
         }
     }
 
-    /// Changes the variable or a part of it. It seldom builds an array, which keeps a leaf from being inlined.
+    /// Changes the variable or a part of it. It seldom builds an array, as a function that does
+    /// is not inlined.
     pub(super) fn change_within(&mut self, variable: &Place) {
         let takes_arrays = self.chance(15);
         let suits = |place: &Place| match place.ty {
