@@ -17,7 +17,7 @@ use ambit_hir::Span;
 use ambit_mir::{Block, BlockData, Boundary, Mode, Odds, Op, Terminator, Value, Values};
 use ambit_types::tree::{Argument, ArgumentValue};
 use ambit_types::ty::Ty as SourceTy;
-use ambit_types::{Condition, Instance};
+use ambit_types::{Condition, Instance, Reads};
 
 use crate::flow::Merge;
 use crate::known::{Claim, Fact};
@@ -106,7 +106,8 @@ impl<'a> Lowering<'a> {
     /// The owner's condition and what it says of these operands, unless that is known already.
     fn open_question(&self, owner: Instance, operands: &[Values]) -> Option<(&'a Condition, Fact)> {
         let condition = self.condition_of(owner)?;
-        let read = operands.iter().zip(&condition.reads).filter(|(_, is_read)| **is_read);
+        let read =
+            operands.iter().zip(&condition.reads).filter(|(_, reads)| **reads != Reads::Nothing);
         let leaves = read.flat_map(|(leaves, _)| leaves).copied();
         let fact = self.fact(Claim::ConditionHolds(owner), leaves);
         (!self.known.has(&fact)).then_some((condition, fact))

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use ambit_hir::Span;
 use ambit_mir::{Op, Path, Step, Ty, Value, Values};
+use ambit_types::Reads;
 use ambit_types::tree::{self, ExprId, Gives, LocalId, Place};
 use ambit_types::ty::Ty as SourceTy;
 use smallvec::smallvec;
@@ -35,6 +36,17 @@ struct Guard {
     /// How much of the place's path and operands lead to it.
     steps: usize,
     operands: usize,
+    /// What the condition reads of that field.
+    reads: Reads,
+}
+
+impl Guard {
+    /// A change inside an element leaves the length of its collection as it is.
+    fn is_affected(&self, place: &Found) -> bool {
+        // The fields of a variable are its leaves, and no steps of the path.
+        let steps_to_field = self.steps + usize::from(self.steps > 0);
+        self.reads == Reads::Anything || place.path.len() == steps_to_field
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -111,9 +123,10 @@ impl Lowering<'_> {
         let mut found = Found { slots, ty, span, steps, path, operands, checked: None, guards };
         for step in &place.steps {
             if let (&tree::Step::Field(index), &SourceTy::Struct(owner)) = (step, &found.ty)
-                && self.condition_of(owner).is_some_and(|own| own.reads[index as usize])
+                && let Some(reads) = self.condition_of(owner).map(|own| own.reads[index as usize])
+                && reads != Reads::Nothing
             {
-                self.add_guard(&mut found);
+                self.add_guard(&mut found, reads);
             }
             let evaluated = match *step {
                 tree::Step::Field(index) if found.steps.is_empty() => {
@@ -135,9 +148,10 @@ impl Lowering<'_> {
     }
 
     /// Notes that what has been found so far is a guard of the place, and is valid.
-    fn add_guard(&mut self, found: &mut Found) {
+    fn add_guard(&mut self, found: &mut Found, reads: Reads) {
         let (steps, operands) = (found.path.len(), found.operands.len());
-        let guard = Guard { ty: found.ty.clone(), slots: found.slots.clone(), steps, operands };
+        let guard =
+            Guard { ty: found.ty.clone(), slots: found.slots.clone(), steps, operands, reads };
         let leaves = self.load_guard(found, &guard);
         self.assume_struct(&leaves, &guard.ty);
         found.guards.push(guard);
@@ -166,7 +180,7 @@ impl Lowering<'_> {
 
     /// Tests the structs around a place that has been changed, the innermost first.
     pub(crate) fn test_guards(&mut self, found: &Found) {
-        for guard in found.guards.iter().rev() {
+        for guard in found.guards.iter().rev().filter(|guard| guard.is_affected(found)) {
             let leaves = self.load_guard(found, guard);
             self.test_struct(&leaves, &guard.ty);
         }

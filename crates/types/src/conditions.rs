@@ -34,9 +34,17 @@ pub struct Condition {
     pub failure: Failure,
     /// The nodes whose values the failure shows. They read a parameter or a part of one, and never trap.
     pub shown: Vec<ExprId>,
-    /// For each parameter, whether the value can depend on it.
-    pub reads: Vec<bool>,
+    /// One for each parameter.
+    pub reads: Vec<Reads>,
     pub(crate) uses: Uses,
+}
+
+/// How much of a parameter or field the value of a condition can depend on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reads {
+    Nothing,
+    Length,
+    Anything,
 }
 
 impl Condition {
@@ -50,10 +58,13 @@ impl Condition {
                 _ => return None,
             };
         };
-        let (mut reads, mut shown) = (vec![false; body.params.len()], Vec::new());
+        let (mut reads, mut shown) = (vec![Reads::Nothing; body.params.len()], Vec::new());
         body.walk(|id, _| {
             let Some(position): Option<usize> = parameter_under(id) else { return true };
-            reads[position] = true;
+            let is_length = matches!(&body.exprs[id].kind, ExprKind::Builtin(Builtin::Len, subject)
+                if matches!(body.exprs[subject[0]].kind, ExprKind::Local(_)));
+            let read = if is_length { Reads::Length } else { Reads::Anything };
+            reads[position] = reads[position].max(read);
             shown.push(id);
             false
         });

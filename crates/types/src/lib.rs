@@ -35,7 +35,7 @@ mod uses;
 pub mod value;
 mod wording;
 
-pub use conditions::{Condition, called_by_conditions};
+pub use conditions::{Condition, Reads, called_by_conditions};
 pub use diagnostics::{file_diagnostics, program_diagnostics};
 pub use instance::{Application, GenericArgument, Instance};
 pub use queries::{Definitions, alias_type, body, condition, const_value, signature, struct_def};

@@ -10,6 +10,8 @@ syntax keyword ambitType Bool Byte Char Codepoint Int Int8 Int16 Int32 Int64 Lis
 syntax match ambitType /\<\([ui]\d\+\|__\([us]\d\+\|ptr\|idx\)__\)\>/
 syntax match ambitType /\<\(integer\|signed\|unsigned\|result\)\ze(/
 syntax match ambitKeyword /\<\(bench\|checked\|error\|export\|extern\|import\|inout\|proven\|pub\|saturating\|test\|type\|wrapping\)\ze\s\+[[:keyword:]"[]/
+syntax match ambitKeyword /\<unproven\ze\s\+assert\>/
+syntax match ambitKeyword /\<where\ze\s\+\(\(and\|as\|in\|mod1\=\|or\|xor\)\>\)\@![[:keyword:](]/
 syntax match ambitNumber /\<\(0[xob][0-9A-Fa-f_]\+\|\d[0-9_]*\(\.\d[0-9_]*\)\=\([eE][+-]\=\d\+\)\=\)[US]\=\>/
 syntax match ambitCharacter /\(\<b\)\='\([^\\']\|\\.\|\\u{\x\+}\)'/
 syntax region ambitText start=/"/ end=/"/ oneline contains=ambitInsertion,ambitEscape

@@ -152,6 +152,18 @@ function tests.rename_changes_every_use_and_no_other()
   contains(client.text("geometry.amb"), "(w: u8, height: u8 = 1) -> u16 { w * height }")
 end
 
+function tests.a_condition_is_shown_and_renamed_with_what_it_names()
+  local source = [[
+struct Span { OLD: u8, hi: u8 } where OLD <= hi
+fn f(s: Span, WAS: u8) -> u8 where WAS <= s.OLD { s.OLD - WAS }
+]]
+  open("a.amb", source)
+  contains(hover("fn |f"), "-> u8 where WAS <= s.OLD")
+  equal(rename("where |OLD", "lo"), nil)
+  equal(rename("where |WAS", "by"), nil)
+  equal(client.text() .. "\n", (source:gsub("OLD", "lo"):gsub("WAS", "by")))
+end
+
 function tests.rename_reaches_into_broken_code()
   local source = [[
 const OLD = 1
@@ -267,8 +279,9 @@ function tests.odd_requests_leave_the_server_running()
 end
 
 function tests.highlighting()
-  open("a.amb", 'proven fn f(type: u8) { print("a{type + 1}") } // c\n')
+  open("a.amb", 'proven fn f(type: u8) where type > 0 { print("a{type + 1}") } // c\n')
   for marked, group in pairs({
+    ["|where"] = "ambitKeyword",
     ["|proven"] = "ambitKeyword",
     ["|type:"] = "",
     ["|u8"] = "ambitType",

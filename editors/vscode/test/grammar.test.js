@@ -11,6 +11,17 @@ const grammar = new Registry({
 }).loadGrammar("source.ambit");
 
 const cases = {
+  'fn f(n: u8) -> u8 where n > 0 { unproven assert n < 9, "why" }': {
+    where: "keyword.other.where",
+    unproven: "storage.modifier",
+  },
+  "} where lo <= hi": { where: "keyword.other.where" },
+  "    where lo <= hi": { where: "keyword.other.where" },
+  "    where = unproven + 1": {
+    where: "variable.other",
+    unproven: "variable.other",
+  },
+  "for where in xs {": { where: "variable.other" },
   "proven fn mid(a: inout [u64]) // c": {
     proven: "storage.modifier",
     mid: "entity.name.function",

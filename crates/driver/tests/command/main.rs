@@ -3,6 +3,7 @@
 mod browser;
 mod build;
 mod cache;
+mod conditions;
 mod decoders;
 mod diagnostics;
 mod editor;
