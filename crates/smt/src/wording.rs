@@ -7,6 +7,8 @@ use ambit_range_analysis::claims::{Expr, Formula, Selector};
 
 /// The most alternatives that a label lists.
 const ALTERNATIVES: usize = 4;
+/// The longest number that it gives in full.
+const PRINTED_BITS: u64 = 256;
 
 pub(crate) struct Wording<'a>(pub &'a Function);
 
@@ -53,7 +55,7 @@ impl Wording<'_> {
             _ => self.expr(expr),
         };
         match expr {
-            Expr::Number(number) => number.to_string(),
+            Expr::Number(number) => digits(number),
             &Expr::Value(value) => self.number(value),
             Expr::Part(collection, path) => {
                 path.iter().enumerate().fold(self.name(*collection), |text, step| match step {
@@ -83,7 +85,7 @@ impl Wording<'_> {
 
     fn number(&self, value: Value) -> String {
         match (constant(self.0, value), self.0.ty(value).range()) {
-            (Some(number), _) => number.to_string(),
+            (Some(number), _) => digits(number),
             (None, Some(_)) => self.name(value),
             (None, None) => format!("{}.len", self.name(value)),
         }
@@ -98,9 +100,16 @@ impl Wording<'_> {
     }
 }
 
+fn digits(number: &Number) -> String {
+    match number.bit_length() {
+        ..=PRINTED_BITS => number.to_string(),
+        bits => format!("{}<{bits} bits>", if number.is_negative() { "-" } else { "" }),
+    }
+}
+
 fn within(number: &str, range: &Interval) -> String {
-    match (range.lo(), range.hi()) {
-        (Some(lo), Some(hi)) if lo == hi => format!("{number} == {lo}"),
+    match (range.lo().map(digits), range.hi().map(digits)) {
+        (Some(lo), _) if range.as_singleton().is_some() => format!("{number} == {lo}"),
         (Some(lo), Some(hi)) => format!("{lo} <= {number} <= {hi}"),
         (Some(lo), None) => format!("{number} >= {lo}"),
         (None, Some(hi)) => format!("{number} <= {hi}"),
