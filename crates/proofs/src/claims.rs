@@ -8,7 +8,7 @@ use ambit_mir::analysis::call_graph::CallGraph;
 use ambit_mir::{FnRef, Function, Instance, Point, Ty};
 use ambit_range_analysis::claims::{Claims, claims};
 use ambit_range_analysis::{
-    Analysis, Functions, Member, Obligations, Summaries, Summary, analyse_component,
+    Analysis, Effort, Functions, Member, Obligations, Summaries, Summary, analyse_component,
     find_obligations,
 };
 
@@ -97,6 +97,9 @@ impl Functions for Recorder<'_> {
     }
 
     fn observe(&self, function: &Function, analysis: &Analysis, summaries: Summaries) {
-        self.record(function, claims(function, analysis, summaries), true);
+        let mut claims = claims(function, analysis, summaries);
+        // Intervals alone serve to drop dead branches, and a later analysis gives the verdicts.
+        claims.proved.retain(|_| analysis.effort != Effort::Intervals);
+        self.record(function, claims, true);
     }
 }

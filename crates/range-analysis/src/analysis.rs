@@ -45,6 +45,7 @@ impl Effort {
 pub struct Analysis {
     pub cfg: Cfg,
     pub definitions: Definitions,
+    pub effort: Effort,
     leaders: ArenaMap<Value, Value>,
     steps: Steps,
     pub(crate) ranges: Ranges,
@@ -90,6 +91,7 @@ pub(crate) fn analyse_some(
         unproven: checks.iter().map(|check| check.point).filter(is_unproven).collect(),
         cfg,
         definitions,
+        effort,
         leaders,
         steps,
         ranges,
