@@ -15,7 +15,8 @@ pub(crate) struct Code<'a> {
     pub cfg: Cfg,
     pub definitions: Definitions,
     pub claims: &'a [Claim],
-    pub proved: FxHashSet<Point>,
+    /// The checks that the claims imply.
+    pub implied: FxHashSet<Point>,
     /// The positions of the claims that bear on each subject, in order.
     pub about: FxHashMap<Subject, Vec<usize>>,
     fields: Fields<'a>,
@@ -76,7 +77,12 @@ impl<'a> Code<'a> {
             definitions: Definitions::new(function, &cfg),
             cfg,
             claims: &claims.claims,
-            proved: claims.proved.iter().copied().collect(),
+            implied: claims
+                .proved
+                .iter()
+                .copied()
+                .filter(|point| !claims.executed.contains(point))
+                .collect(),
             about,
             fields,
         }

@@ -29,8 +29,12 @@ pub(crate) struct Condition {
 /// those rest on it.
 pub(crate) fn conditions(proof: &Proof, fields: Fields) -> Vec<Condition> {
     let code = &Code::new(&proof.function, &proof.claims, fields);
-    let checks: Vec<Condition> =
-        proof.claims.proved.iter().map(|&point| of_check(code, point)).collect();
+    let checks: Vec<Condition> = proof
+        .claims
+        .proved
+        .iter()
+        .map(|&point| of_check(code, point, proof.claims.executed.contains(&point)))
+        .collect();
     let is_used =
         |&position: &usize| !proof.is_inlined || code.claims[position].formula == Formula::FALSE;
     let mut pending: Vec<usize> = (0..code.claims.len()).filter(is_used).collect();
@@ -79,8 +83,9 @@ fn of_claim(code: &Code, position: usize) -> Vec<Condition> {
     }
 }
 
-fn of_check(code: &Code, point: Point) -> Condition {
+fn of_check(code: &Code, point: Point, is_executed: bool) -> Condition {
     let mut query = Query::new(code, point, code.claims_up_to(point));
+    query.problem.abstracted.extend(is_executed.then_some("a run of the function"));
     let goal = query.passes(point);
     let statement = format!("check: {}", Wording(code.function).check(point));
     Condition::new(origin_at(code, point), statement, query, goal)

@@ -129,7 +129,7 @@ impl<'a> Query<'a> {
         for (point, inst) in self.executed(block) {
             match &inst.op {
                 Op::Check(Test::Within(_), _) | Op::Fit(_, Mode::Trap(_))
-                    if code.proved.contains(&point) =>
+                    if code.implied.contains(&point) =>
                 {
                     self.idle_checks.entry(inst.subject()).or_default().push(point);
                 }

@@ -28,10 +28,12 @@ pub fn claims(function: &Function, analysis: &Analysis, summaries: Summaries) ->
     exporter.gather_invariants();
     structure.cfg.order.iter().for_each(|&block| exporter.block(block));
     let proved = analysis.checks().iter().filter(|check| check.verdict == Verdict::Proved);
-    let proved = proved
-        .map(|check| check.point)
-        .filter(|point| !analysis.granted.contains(point) && !analysis.executed.contains(point));
-    Claims { claims: exporter.claims, proved: proved.collect() }
+    let proved = proved.map(|check| check.point).filter(|point| !analysis.granted.contains(point));
+    Claims {
+        claims: exporter.claims,
+        proved: proved.collect(),
+        executed: analysis.executed.clone(),
+    }
 }
 
 struct Exporter<'a> {
@@ -55,13 +57,11 @@ impl Exporter<'_> {
         let (data, mut point) = (&self.structure.function.blocks[block], Point::start(block));
         if !self.analysis.reaches(point) {
             let sources = self.structure.cfg.predecessors(block);
-            if sources.iter().any(|&from| self.analysis.reaches(self.structure.end(from))) {
-                let is_executed = self.analysis.executed.contains(&self.structure.end(block));
-                self.claim(
-                    point,
-                    if is_executed { Role::Given } else { Role::Fact },
-                    Formula::FALSE,
-                );
+            let is_executed = self.analysis.executed.contains(&self.structure.end(block));
+            if !is_executed
+                && sources.iter().any(|&from| self.analysis.reaches(self.structure.end(from)))
+            {
+                self.claim(point, Role::Fact, Formula::FALSE);
             }
             return;
         }

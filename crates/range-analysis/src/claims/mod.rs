@@ -21,6 +21,8 @@ pub struct Claims {
     pub claims: Vec<Claim>,
     /// The checks that this analysis shows can never fail.
     pub proved: Vec<Point>,
+    /// Those among them that were proved by running the function, so that the claims may not imply them.
+    pub executed: Vec<Point>,
 }
 
 /// The formula holds whenever control is at the point.
@@ -39,7 +41,6 @@ pub enum Role {
     Invariant,
     /// It stands at a return, and callers rely on it.
     Summary,
-    /// It is not shown here: a callee's summary, the length that an `inout` view keeps, or a trap
-    /// that no run of the function on sets came to.
+    /// It is not shown here: a callee's summary, or the length that an `inout` view keeps.
     Given,
 }
