@@ -155,7 +155,8 @@ fn help(db: &dyn Db, caller: ItemId, owner: Instance, at: ItemSpan, need: Option
         None => format!("what `{owner}` needs before this call"),
     };
     let advice = format!(
-        "test {test}, and return an error if it fails\nor let `{owner}` make that test and return a `result`"
+        "test {test}, and return an error if it fails\n\
+         or let `{owner}` make that test and return a `result`"
     );
     let rest = match condition {
         Some(_) => String::new(),

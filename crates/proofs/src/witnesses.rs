@@ -116,7 +116,8 @@ fn excuses(db: &dyn Db, item: ItemId, findings: &Findings, steps: u64) -> Vec<St
     let search = match runs {
         0 => "no call that traps was found, as the arguments are too large to try".into(),
         _ if steps < STEPS_AFTER[0].1 => format!(
-            "no call that traps{here} was found in {runs} tries; the file's earlier refusals used up most of the search's budget"
+            "no call that traps{here} was found in {runs} tries; \
+             the file's earlier refusals used up most of the search's budget"
         ),
         _ => format!(
             "no call that traps{here} was found in {runs} tries, so this may be safe and beyond the prover"

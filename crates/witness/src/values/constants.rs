@@ -1,4 +1,5 @@
-//! The constants of a function, its callees and the conditions that it meets. A bug tends to lie next to one of them.
+//! The constants of a function, its callees and the conditions that it meets.
+//! A bug tends to lie next to one of them.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

@@ -1,4 +1,5 @@
-//! Unsafe programs, most of them the twins of `tests/proofs`. With `--nocapture` this prints each witness, and the score.
+//! Unsafe programs, most of them the twins of `tests/proofs`.
+//! With `--nocapture` this prints each witness, and the score.
 
 use std::path::Path;
 
