@@ -316,6 +316,12 @@ pub(crate) const THOROUGH_STEPS_UNLESS_PROVEN: usize = 1_000_000;
 /// Levels of calls through which each function tries an obligation. Further up only entries do,
 /// which keeps a long chain linear.
 pub(crate) const HANDED_ON_LEVELS: usize = 8;
+/// The largest callee without results that is inlined although it owes nothing. All that it can show
+/// is that the program would have stopped.
+pub(crate) const INLINED_WITHOUT_RESULTS: usize = 60;
+/// The largest member of a recursion that is inlined into another while their postconditions are
+/// sought. One that only passes the call on has no postcondition of the kinds that are tried.
+pub(crate) const INLINED_IN_RECURSION: usize = 40;
 /// Rounds of jump threading. Each sees through one more level of `and` or `or` around a call.
 pub(crate) const THREADING_ROUNDS: usize = 4;
 /// Paths into a merge that is threaded. Each gets a copy of it.
@@ -335,6 +341,8 @@ pub(crate) const INDUCTION_ROUNDS: usize = 8;
 pub(crate) const THOROUGH_FACTOR: usize = 4;
 /// For its candidate invariants, which must pass the merges of inlined code.
 pub(crate) const THOROUGH_BUDGET: Budget = Budget { steps: 40_000, atoms: 20, depth: 8 };
+/// Steps that each nest of loops of a `proven fn` is sure to have, beyond those for its size.
+pub(crate) const STEPS_PER_NEST: usize = 2_000_000;
 /// Versions followed backwards from a check that can lie far behind the loop.
 pub(crate) const THOROUGH_EARLIER_VERSIONS: u32 = 96;
 /// Facts that are carried into a merge or a loop, for each of its parameters. Each costs a question

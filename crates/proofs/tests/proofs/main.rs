@@ -3,6 +3,7 @@
 mod cases;
 mod explanations;
 mod families;
+mod helpers;
 mod messages;
 mod mutants;
 mod orders;

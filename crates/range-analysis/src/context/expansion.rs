@@ -407,7 +407,12 @@ impl Expander<'_> {
             return;
         }
         let Some(body) = self.callees.functions.body(&callee) else { return };
-        let is_recursive = self.callees.functions.is_recursive(&callee);
+        let is_passed_through = owed.is_none()
+            && self.callees.is_in_induction
+            && size(&body) <= limits::INLINED_IN_RECURSION
+            && self.callers(caller).all(|copy| self.expansion.copies[copy].function != callee);
+        let is_recursive = self.callees.functions.is_recursive(&callee) && !is_passed_through;
+        let says_little = body.results.is_empty() && size(&body) > limits::INLINED_WITHOUT_RESULTS;
         if let Some(active) =
             owed.as_ref().filter(|_| is_recursive).and_then(|owed| self.active(caller, owed))
         {
@@ -421,9 +426,7 @@ impl Expander<'_> {
             }
             return;
         }
-        if owed.is_none()
-            && (is_recursive || self.attempt == Attempt::Narrow || body.results.is_empty())
-        {
+        if owed.is_none() && (is_recursive || self.attempt == Attempt::Narrow || says_little) {
             return;
         }
         let Some(left) = self.budget.checked_sub(size(&body)) else {
@@ -450,14 +453,18 @@ impl Expander<'_> {
         self.expansion.copies.last_mut().expect("it was just added").header = Some(header);
     }
 
+    /// A copy, and those on the way to it.
+    fn callers(&self, from: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(from), |&copy| Some(self.expansion.copies[copy].caller?.0))
+    }
+
     /// The copy on the way to this one that already covers the frame.
     fn active(&self, from: usize, owed: &FrameRef) -> Option<usize> {
         let copies = &self.expansion.copies;
         if copies[0].function == owed.frame().function {
             return Some(0);
         }
-        let mut callers = std::iter::successors(Some(from), |&copy| Some(copies[copy].caller?.0));
-        callers.find(|&copy| copies[copy].owed.as_ref().is_some_and(|own| own.is(owed)))
+        self.callers(from).find(|&copy| copies[copy].owed.as_ref().is_some_and(|own| own.is(owed)))
     }
 
     /// Lets control leave for a new block just before a call. Gives that block and the arguments.

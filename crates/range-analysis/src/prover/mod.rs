@@ -103,10 +103,14 @@ pub(crate) fn refine(
             prover.inference().find_validations();
         }
         let progressed = prover.study_loops(checks, summarised);
+        prover.reserve_for(checks);
         prover.prove(checks, budget);
         // The rates can rest on the invariants, and those on the new ranges.
         if progressed && has_open(checks) && effort != Effort::Again {
             prover.study_loops(checks, false);
+            if prover.reserve_for(checks) {
+                prover.prove(checks, budget);
+            }
         }
     }
     prover.settle_ranges();
@@ -123,6 +127,23 @@ impl<'a> Prover<'a> {
     fn inference(&mut self) -> Inference<'_, 'a> {
         let Self { facts, solver, loops, effort, .. } = self;
         Inference { structure: facts.structure, facts, solver, effort: *effort, found: loops }
+    }
+
+    /// In the thorough analysis of a `proven fn`, sets steps aside for the next piece of work, so that
+    /// no hard loop or check takes those of the others. Tells whether it is such an analysis.
+    fn reserve(&mut self, steps: usize) -> bool {
+        let is_worth_it =
+            self.effort == Effort::Thorough && self.facts.structure.function.is_proven;
+        if is_worth_it {
+            self.solver.top_up(steps);
+        }
+        is_worth_it
+    }
+
+    /// The same for one hard question about each open check.
+    fn reserve_for(&mut self, checks: &[Check]) -> bool {
+        let open = checks.iter().filter(|check| check.verdict != Verdict::Proved).count();
+        self.reserve(open * 2 * limits::HIGH_BUDGET.steps)
     }
 
     /// One round of finding invariants and using them. Tells whether another could find more.
@@ -145,6 +166,11 @@ impl<'a> Prover<'a> {
             let (start, positions) = (first_check(checks, nest), nest[0].positions(cfg));
             self.inference().find_merge_facts(&cfg.order[passed..positions.start], &relevance);
             passed = positions.end;
+            self.reserve(
+                limits::STEPS_PER_NEST
+                    + self.effort.scaled(limits::STEPS_PER_INSTRUCTION)
+                        * structure.size(&cfg.order[positions]),
+            );
             let end = nests.get(at + 1).map_or(checks.len(), |next| first_check(checks, next));
             progressed |= self.study_nest(nest, &relevance, &mut checks[start..], end - start);
         }

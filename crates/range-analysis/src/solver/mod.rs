@@ -50,6 +50,11 @@ impl Solver {
         Self { steps, usual_budget }
     }
 
+    /// Makes sure that at least so many steps are left.
+    pub fn top_up(&mut self, steps: usize) {
+        self.steps = self.steps.max(steps);
+    }
+
     /// Whether the `assumed` facts cannot all hold at the point.
     pub fn refutes(
         &mut self,

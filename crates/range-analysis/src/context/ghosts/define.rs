@@ -66,6 +66,7 @@ impl Ghosts<'_> {
         match (&inst.op, ghost) {
             (Op::Cast | Op::Unshare, _) => Some(same_as(self.ghost(inst.subject(), ghost.clone()))),
             (_, Ghost::Total(path)) => self.total(inst, path),
+            (_, Ghost::Excess(path)) => self.excess(inst, path),
             (Op::Data(constant), _) => {
                 Some((Op::Data(ghost_of_constant(constant, ghost)?.into()), Vec::new()))
             }
@@ -139,7 +140,7 @@ impl Ghosts<'_> {
             self.ghost(leaf, Ghost::Column(rest.into()))
         };
         match ghost {
-            Ghost::Column(path) | Ghost::Total(path) => at(path),
+            Ghost::Column(path) | Ghost::Total(path) | Ghost::Excess(path) => at(path),
             Ghost::Pair(op, a, b) => {
                 let operands = [at(a), at(b)];
                 self.b.arith(*op, &operands)
@@ -159,9 +160,9 @@ impl Ghosts<'_> {
                 Some(rest) => self.ghost(value, Ghost::Column(rest.into())),
                 None => return Some(same_as(self.ghost(to.root, ghost.clone()))),
             },
+            Ghost::Total(_) | Ghost::Excess(_) => return None,
             _ if to.path == [Step::Slice] => self.ghost(value, ghost.clone()),
             Ghost::Pair(op, a, b) => return self.stored_pair(inst, ghost, *op, [a, b]),
-            Ghost::Total(_) => return None,
         };
         Some((
             op(indexes(to.path)),
@@ -205,6 +206,27 @@ impl Ghosts<'_> {
         Some((Op::Set(indexes(&[Step::Index])), vec![column, index, self.b.arith(op, &operands)]))
     }
 
+    fn excess(&mut self, inst: &Inst, path: &Path) -> Option<Recipe> {
+        let (ty, ghost) = (self.original.ty(inst.result()), Ghost::Excess(path.clone()));
+        match inst.view() {
+            // No index is negative, so the element itself will do.
+            Operands::Repeat { count, element } => {
+                Some((Op::Repeat, vec![count, self.part(ty, element, &ghost)]))
+            }
+            Operands::Store(Store { to, value }) => {
+                let (index, before) = (to.first_index()?, self.ghost(to.root, ghost));
+                if to.path != &path[..] {
+                    return Some(same_as(before));
+                }
+                Some((
+                    Op::Set(indexes(&[Step::Index])),
+                    vec![before, index, self.b.arith(Arith::Sub, &[value, index])],
+                ))
+            }
+            _ => None,
+        }
+    }
+
     fn total(&mut self, inst: &Inst, path: &Path) -> Option<Recipe> {
         let (ty, ghost) = (self.original.ty(inst.result()), Ghost::Total(path.clone()));
         let add = Op::Arith(Arith::Add);
@@ -242,7 +264,9 @@ impl Ghosts<'_> {
 /// For a total, the column.
 fn ghost_of_constant(collection: &Constant, ghost: &Ghost) -> Option<Constant> {
     match ghost {
-        Ghost::Column(path) | Ghost::Total(path) => column_of(collection, path),
+        Ghost::Column(path) | Ghost::Total(path) | Ghost::Excess(path) => {
+            column_of(collection, path)
+        }
         Ghost::Pair(op, a, b) => each_element(collection, &|element| {
             let (Constant::Int(a), Constant::Int(b)) =
                 (column_of(element, &a[1..])?, column_of(element, &b[1..])?)

@@ -10,7 +10,8 @@
 //! ```
 //!
 //! A *pair* is a column of the sum or difference of two fields, so that a bound on its elements
-//! relates them. A *total* is a variable that holds the sum of a column. Each ghost is defined by
+//! relates them. An *excess* does the same for a field and its index, as in `fail[i] <= i`. A *total*
+//! is a variable that holds the sum of a column. Each ghost is defined by
 //! what the code does to its collection, so nothing is assumed that could be false.
 
 mod define;
@@ -37,6 +38,8 @@ enum Ghost {
     /// Both paths are one index and then fields. The operation is `Add` or `Sub`.
     Pair(Arith, Path, Path),
     Total(Path),
+    /// At least each element less its index.
+    Excess(Path),
 }
 
 struct Ghosts<'a> {
@@ -198,6 +201,10 @@ impl<'a> Ghosts<'a> {
             known.extend((!known.contains(&read.path)).then_some(read.path));
         }
         let updated = self.updated_in_place();
+        let stores =
+            function.blocks.values().flat_map(|block| &block.insts).filter_map(Inst::as_store);
+        let stored: FxHashSet<_> =
+            stores.map(|store| (element(&store.to), store.to.path)).collect();
         let mut paired = FxHashSet::default();
         for (point, read, result) in reads {
             let related = fields.get(&element(&read)).filter(|own| own.contains(&read.path));
@@ -219,6 +226,12 @@ impl<'a> Ghosts<'a> {
                         self.assume_pair(read.root, index, pair);
                     }
                 }
+            }
+            if relevant.contains(&result) && stored.contains(&(element(&read), read.path)) {
+                let own = self.b.arith(Arith::Sub, &[result, index]);
+                let column = self.ghost(read.root, Ghost::Excess(read.path.into()));
+                let bound = self.element(column, index);
+                self.b.effect(Op::Assume(Test::Ordered), &[own, bound]);
             }
             if updated.contains(&(element(&read), read.path)) {
                 self.assume_rest_of_total(read, result);

@@ -58,6 +58,9 @@ impl Shapes<'_> {
             Ghost::Pair(op, a, b) => {
                 list(Ty::int(op.range(&[&range(a), &range(b)]).unwrap_or(Interval::ALL)))
             }
+            Ghost::Excess(path) => list(Ty::int(
+                range(path).sub(Ty::length().range().expect("a length is an integer")),
+            )),
             Ghost::Total(path) => {
                 Ty::int(range(path).mul(Ty::length().range().expect("a length is an integer")))
             }
