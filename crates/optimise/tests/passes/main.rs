@@ -1,6 +1,8 @@
 //! What the passes do to the MIR. That the programs then give the right results is tested in the
 //! suite's `tests/optimise`.
 
+#![expect(clippy::disallowed_methods, reason = "the tests read their fixtures")]
+
 mod analyses;
 mod costs;
 mod pipeline;

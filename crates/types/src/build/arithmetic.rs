@@ -13,8 +13,8 @@ use crate::value::Value;
 impl Builder<'_> {
     /// An operator, or a method that is typed like one. The operands are integers.
     pub fn arithmetic(&mut self, op: IntOp, operands: &[ExprId], span: Span) -> ExprId {
-        if let Some(stand_in) = self.cut_short(operands, span) {
-            return stand_in;
+        if let Some(substitute) = self.cut_short(operands, span) {
+            return substitute;
         }
         if let &[a, b] = operands
             && let Some(ty) = typing::base_result(op, self.int_ty(a), self.int_ty(b))
@@ -59,8 +59,8 @@ impl Builder<'_> {
 
     /// The mathematical operation on integers, whatever their policies.
     pub fn exact(&mut self, op: IntOp, operands: &[ExprId], span: Span) -> ExprId {
-        if let Some(stand_in) = self.cut_short(operands, span) {
-            return stand_in;
+        if let Some(substitute) = self.cut_short(operands, span) {
+            return substitute;
         }
         if !self.can_succeed(op, operands) || self.has_folded_too_much() {
             return self.invalid(span);
@@ -81,8 +81,8 @@ impl Builder<'_> {
 
     /// Brings an integer, `Bool`, `Char` or `Codepoint` into the range of `ty`.
     pub fn fit(&mut self, mode: FitMode, value: ExprId, ty: Ty, span: Span) -> ExprId {
-        if let Some(stand_in) = self.cut_short(&[value], span) {
-            return stand_in;
+        if let Some(substitute) = self.cut_short(&[value], span) {
+            return substitute;
         }
         let folded = self.as_number(value).and_then(|number| {
             let range = ty.range()?;

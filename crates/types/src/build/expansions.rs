@@ -28,8 +28,8 @@ pub(crate) fn is_between(b: &mut Builder, operands: &[ExprId], span: Span) -> Ex
 impl Builder<'_> {
     /// Evaluates each operand once, from left to right, and then the expansion.
     pub fn expand(&mut self, expansion: Expansion, operands: &[ExprId], span: Span) -> ExprId {
-        if let Some(stand_in) = self.cut_short(operands, span) {
-            return stand_in;
+        if let Some(substitute) = self.cut_short(operands, span) {
+            return substitute;
         }
         let first_new = self.code.exprs.len() as u32;
         let mut statements = Vec::new();

@@ -53,8 +53,8 @@ impl Builder<'_> {
             },
             _ => {}
         }
-        if let Some(stand_in) = self.cut_short(&operands, span) {
-            return stand_in;
+        if let Some(substitute) = self.cut_short(&operands, span) {
+            return substitute;
         }
         if let Some(comparison) = self.comparison(op, op_span, operands, span) {
             return comparison;

@@ -38,8 +38,8 @@ impl Checker<'_> {
         let expected = expected_collection(expected);
         let element = self.element(element, expected);
         let Some(count) = self.array_length(count) else { return self.b.invalid(span) };
-        if let Some(stand_in) = self.b.cut_short(&[element], span) {
-            return stand_in;
+        if let Some(substitute) = self.b.cut_short(&[element], span) {
+            return substitute;
         }
         let element_ty = expected.map_or(self.b.ty(element), element_of).clone();
         let ty = self.literal_type(element_ty, count, expected, span);

@@ -66,8 +66,8 @@ impl Checker<'_> {
     fn call_known(&mut self, call: &Call) -> Option<ExprId> {
         let operands = self.operands(call)?;
         let nodes: Vec<_> = operands.iter().map(|&(_, operand)| operand).collect();
-        let stand_in = self.b.cut_short(&nodes, call.span);
-        Some(stand_in.unwrap_or_else(|| {
+        let substitute = self.b.cut_short(&nodes, call.span);
+        Some(substitute.unwrap_or_else(|| {
             self.in_written_order(operands, call.span, |this, operands| this.apply(call, operands))
         }))
     }

@@ -31,8 +31,8 @@ impl Checker<'_> {
             Operand::Interval(ends) => return self.within(value, ends, span),
             Operand::Value(collection) => collection,
         };
-        if let Some(stand_in) = self.b.cut_short(&[value, collection], span) {
-            return stand_in;
+        if let Some(substitute) = self.b.cut_short(&[value, collection], span) {
+            return substitute;
         }
         let ty = self.b.ty(collection).clone();
         let (builtin, value) = match (&ty, ty.element()) {
@@ -59,8 +59,8 @@ impl Checker<'_> {
 
     fn within(&mut self, value: ExprId, ends: Ends, span: Span) -> ExprId {
         let operands: Vec<_> = [Some(value), ends.start, ends.end].into_iter().flatten().collect();
-        if let Some(stand_in) = self.b.cut_short(&operands, span) {
-            return stand_in;
+        if let Some(substitute) = self.b.cut_short(&operands, span) {
+            return substitute;
         }
         self.b.adapt_together(&operands);
         let differs = |&&end: &&ExprId| !comparable(self.b.ty(value), self.b.ty(end));

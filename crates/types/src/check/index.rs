@@ -21,8 +21,8 @@ impl Checker<'_> {
     }
 
     fn element_at(&mut self, subject: ExprId, index: ExprId, span: Span) -> ExprId {
-        if let Some(stand_in) = self.b.cut_short(&[subject], span) {
-            return stand_in;
+        if let Some(substitute) = self.b.cut_short(&[subject], span) {
+            return substitute;
         }
         let ty = self.b.ty(subject).clone();
         let (index, element) = match (&ty, ty.element()) {
@@ -53,8 +53,8 @@ impl Checker<'_> {
     fn slice(&mut self, subject: ExprId, ends: Ends, span: Span) -> ExprId {
         let operands: Vec<_> =
             [Some(subject), ends.start, ends.end].into_iter().flatten().collect();
-        if let Some(stand_in) = self.b.cut_short(&operands, span) {
-            return stand_in;
+        if let Some(substitute) = self.b.cut_short(&operands, span) {
+            return substitute;
         }
         let Some(element) = self.b.ty(subject).element().cloned() else {
             return self.not_indexable(subject);

@@ -83,11 +83,11 @@ impl<'a> Checker<'a> {
                     return read;
                 }
                 // Its type may be all that the constant needs, as in `type_of(x)`.
-                let stand_in = self.b.node(ExprKind::Invalid, variable.ty.clone(), span);
+                let substitute = self.b.node(ExprKind::Invalid, variable.ty.clone(), span);
                 if let ast::ExprKind::Name(name) = &self.syntax(id).kind {
                     self.context.outer_reads.push((name, span, variable));
                 }
-                return stand_in;
+                return substitute;
             }
             Some(Named::Local(Binding::Const { value, .. })) => value,
             Some(Named::Item(item)) if item.kind(self.db) == ItemKind::Const => {

@@ -32,8 +32,8 @@ impl Checker<'_> {
             UnaryOp::Neg | UnaryOp::Complement | UnaryOp::LogicalNot | UnaryOp::Not => {}
         }
         let value = self.value(operand);
-        if let Some(stand_in) = self.b.cut_short(&[value], span) {
-            return stand_in;
+        if let Some(substitute) = self.b.cut_short(&[value], span) {
+            return substitute;
         }
         match (op, self.b.ty(value)) {
             (UnaryOp::Neg, Ty::Int(_)) => self.b.arithmetic(IntOp::Neg, &[value], span),
