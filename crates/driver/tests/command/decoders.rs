@@ -21,9 +21,8 @@ fn builds(example: &str, symbol: &str) -> [*mut c_void; 2] {
     ["", "--keep-checks"].map(|options| {
         let sandbox = Sandbox::copy_of("examples");
         sandbox.run(&format!("ambit build --lib {example}.amb {options}")).prints("");
-        let path =
-            CString::new(sandbox.path(format!("lib{example}.so")).into_os_string().into_vec())
-                .unwrap();
+        let library = sandbox.path(format!("lib{}.so", example.rsplit('/').next().unwrap()));
+        let path = CString::new(library.into_os_string().into_vec()).unwrap();
         let symbol = CString::new(symbol).unwrap();
         // SAFETY: both are C strings, and the library runs nothing when it is loaded.
         let function =
@@ -128,6 +127,29 @@ fn base64_agrees_with_the_base64_crate() {
 fn lz4_agrees_with_lz4_flex() {
     let reference = |block: &[u8], capacity| lz4_flex::block::decompress(block, capacity).ok();
     compare_decoder(builds("lz4", "lz4_decompress"), lz4_flex::block::compress, reference);
+}
+
+/// Decoders differ in which incomplete codes they allow, so damaged input may be refused by just one.
+#[test]
+fn inflate_agrees_with_miniz() {
+    let functions = builds("inflate/inflate", "inflate_raw");
+    let mut random = Rng::with_seed(1);
+    for _ in 0..MESSAGES {
+        // Few letters of very different frequencies make for long codes.
+        let mut message = message(&mut random);
+        message.extend((0..random.usize(..3000)).map(|_| random.u16(..).leading_zeros() as u8));
+        let encoded = miniz_oxide::deflate::compress_to_vec(&message, random.u8(..10));
+        assert_eq!(decode(functions[0], &encoded, message.len()).as_ref(), Some(&message));
+        for input in with_damaged(&mut random, &encoded) {
+            let [found, tested] = functions.map(|f| decode(f, &input, message.len() + 300));
+            assert_eq!(found, tested, "{input:02x?}");
+            if let (Some(found), Ok(expected)) =
+                (found, miniz_oxide::inflate::decompress_to_vec(&input))
+            {
+                assert_eq!(found, expected, "{input:02x?}");
+            }
+        }
+    }
 }
 
 #[test]
