@@ -328,6 +328,9 @@ pub(crate) const THREADING_ROUNDS: usize = 4;
 pub(crate) const THREADED_PATHS: usize = 32;
 /// Instructions of such a merge.
 pub(crate) const THREADED_BLOCK_SIZE: usize = 24;
+/// Indexes and fields from a collection to the integers of a ghost column. A loop that walks down a
+/// tree would ask for ever longer paths.
+pub(crate) const COLUMN_STEPS: usize = 8;
 /// Fields of one struct that get a ghost for each pair of them, of which there are three kinds.
 pub(crate) const PAIRED_FIELDS: usize = 4;
 /// Instructions and checks of candidates in a recursion whose postconditions are sought.

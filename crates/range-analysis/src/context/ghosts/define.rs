@@ -8,6 +8,7 @@ use ambit_mir::{
 
 use super::shapes::indexes;
 use super::{Ghost, Ghosts, without_slice};
+use crate::limits;
 
 /// An operation and its operands.
 type Recipe = (Op, Vec<Value>);
@@ -110,7 +111,9 @@ impl Ghosts<'_> {
                 Operands::Load(read) => {
                     let outer = match ghost {
                         Ghost::Column(path) => {
-                            Ghost::Column([without_slice(read.path), path].concat().into())
+                            let whole = [without_slice(read.path), path].concat();
+                            (whole.len() <= limits::COLUMN_STEPS)
+                                .then(|| Ghost::Column(whole.into()))?
                         }
                         _ if read.path == [Step::Slice] => ghost.clone(),
                         _ => return None,
@@ -189,9 +192,8 @@ impl Ghosts<'_> {
         let earlier = |store: &Store| {
             definitions.inst(function, store.to.root)?.as_store().filter(is_same_element)
         };
-        let run: Vec<Store> = std::iter::successors(last.as_store(), earlier)
-            .take(crate::limits::READ_VERSIONS)
-            .collect();
+        let run: Vec<Store> =
+            std::iter::successors(last.as_store(), earlier).take(limits::READ_VERSIONS).collect();
         let base = run.last()?.to.root;
         let latest = paths.map(|path| {
             run.iter().find(|store| store.to.path == &path[..]).map(|store| store.value)
