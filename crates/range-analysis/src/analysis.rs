@@ -30,6 +30,8 @@ pub enum Effort {
     Full,
     /// With more steps and more kinds of candidate invariant.
     Thorough,
+    /// With yet more candidates, bounds by powers, and what a loop has shown of the elements so far.
+    Exhaustive,
     /// As `Full`, and also finds by how much each check that stays is missed.
     Explained,
 }
@@ -37,7 +39,15 @@ pub enum Effort {
 impl Effort {
     /// A cap, as this effort has it.
     pub(crate) fn scaled(self, cap: usize) -> usize {
-        if self == Self::Thorough { cap * limits::THOROUGH_FACTOR } else { cap }
+        match self {
+            Self::Intervals | Self::Again | Self::Full | Self::Explained => cap,
+            Self::Thorough => cap * limits::THOROUGH_FACTOR,
+            Self::Exhaustive => cap * limits::EXHAUSTIVE_FACTOR,
+        }
+    }
+
+    pub(crate) fn is_thorough(self) -> bool {
+        matches!(self, Self::Thorough | Self::Exhaustive)
     }
 }
 

@@ -359,3 +359,28 @@ pub(crate) const GUARDED_CHECKS: usize = 8;
 pub(crate) const GUARDING_BRANCHES: usize = 6;
 /// Values that a variable may have for conditions to be tried value by value.
 pub(crate) const MODE_VALUES: usize = 16;
+
+// An exhaustive analysis, which only a `proven fn` gets, and only before it would be refused.
+
+/// How many times the usual steps, candidates, variables and proposing facts it may have.
+pub(crate) const EXHAUSTIVE_FACTOR: usize = 8;
+/// Lower bounds tried for the sum of one candidate. Inlined checks can propose several of no use.
+pub(crate) const EXHAUSTIVE_BOUNDS_PER_CANDIDATE: usize = 20;
+/// Reads before a loop with which a read in it is compared. Each is a case of a question.
+pub(crate) const READS_BEFORE_LOOP: usize = 2;
+/// Reads in one loop of which each is tried as the tag of each other.
+pub(crate) const TAGGED_FIELDS: usize = 6;
+/// Ranges of one tag that are tried. Each can add a disjunction to every later read.
+pub(crate) const TAG_RANGES: usize = 12;
+/// Candidate bounds by a power in one function.
+pub(crate) const POWER_BOUNDS: usize = 64;
+/// Bases that are tried for one variable.
+pub(crate) const POWER_BASES: usize = 3;
+/// Definitions behind a variable that are searched for those bases.
+pub(crate) const SCALING_DEFINITIONS: usize = 64;
+/// The highest counter that is tried as an exponent: the width of the widest usual type.
+pub(crate) const HIGHEST_EXPONENT: u32 = 256;
+/// Steps of the nonlinear search for one such candidate on one edge.
+pub(crate) const POWER_QUESTION_STEPS: usize = 300_000;
+/// The same for all of them.
+pub(crate) const POWER_STEPS: usize = 12_000_000;

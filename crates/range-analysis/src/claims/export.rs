@@ -250,16 +250,21 @@ impl Exporter<'_> {
                 }
                 formulas
             }
-            Hint::Visited { collection, first, element, constraint } => {
+            Hint::Visited { collection, first, element, constraint, tag } => {
                 let sums = Sums { element: Some((*element, *collection)), ..*sums };
                 let ahead = Expr::Sum(vec![Expr::Position, sums.sum(&-first)]);
                 let to_come =
                     Expr::Sum(vec![ahead.clone(), multiple(&Number::MINUS_ONE, iterations())]);
-                vec![Formula::Any(vec![
+                let mut ways = vec![
                     sums.constraint(constraint),
                     Formula::Within(ahead, Interval::NEGATIVE),
                     Formula::not_negative(to_come),
-                ])]
+                ];
+                if let Some((tags, values)) = tag {
+                    let own = Expr::Part(*tags, vec![Selector::Each]);
+                    ways.push(Formula::Not(Formula::Within(own, values.clone()).into()));
+                }
+                vec![Formula::Any(ways)]
             }
         }
     }

@@ -5,6 +5,7 @@
 
 use std::cell::RefCell;
 
+use ambit_interval::Interval;
 use ambit_mir::{Block, Value};
 
 use crate::intervals::ValueSet;
@@ -15,8 +16,15 @@ pub(crate) enum Hint {
     Constraint(Linear),
     /// For each iteration there is, the sets of the header's quantities.
     Trace(Vec<Vec<Option<ValueSet>>>),
-    /// Each element that the loop has visited, from index `first` on, meets the constraint.
-    Visited { collection: Value, first: Linear, element: Atom, constraint: Linear },
+    /// Each element that the loop has visited, from index `first` on, meets the constraint. With a
+    /// `tag`, only where that other collection has one of those values at the same index.
+    Visited {
+        collection: Value,
+        first: Linear,
+        element: Atom,
+        constraint: Linear,
+        tag: Option<(Value, Interval)>,
+    },
 }
 
 /// Each with the header at which it holds.

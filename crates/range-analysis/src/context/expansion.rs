@@ -29,7 +29,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::obligations::pruned;
 use super::{
-    Callees, CheckSource, Frame, Functions, Obligations, Target, copies, ghosts, rereads, threading,
+    Callees, CheckSource, Frame, Functions, Obligations, Target, copies, ghosts, neighbours,
+    rereads, threading,
 };
 use crate::analysis::analyse_some;
 use crate::{Analysis, Effort, Limit, Requirement, Summary, apply, branch_condition, limits};
@@ -45,6 +46,8 @@ pub(super) enum Attempt {
     Thorough,
     /// Also adds the ghosts for pairs of fields, totals and repeated reads, which crowd out other facts.
     Related,
+    /// Also adds the ghosts for neighbouring elements, and analyses exhaustively. Only for a `proven fn`.
+    Exhaustive,
 }
 
 /// A function with callees inlined, and where each of its checks and calls came from.
@@ -101,6 +104,11 @@ struct CallSite {
 pub(super) fn size(function: &Function) -> usize {
     let blocks = reverse_postorder(function);
     blocks.into_iter().map(|block| function.blocks[block].insts.len() + 1).sum()
+}
+
+impl Attempt {
+    pub const ALL: [Self; 5] =
+        [Self::Narrow, Self::Wide, Self::Thorough, Self::Related, Self::Exhaustive];
 }
 
 impl FrameRef {
@@ -176,15 +184,18 @@ impl Expansion {
         let relevant = match self.attempt {
             Attempt::Narrow => return,
             Attempt::Wide | Attempt::Thorough => Vec::new(),
-            Attempt::Related => self.owed_operands(),
+            Attempt::Related | Attempt::Exhaustive => self.owed_operands(),
         };
-        let is_reread = self.attempt == Attempt::Related && rereads::tie(&mut self.function);
+        let is_reread = self.attempt >= Attempt::Related && rereads::tie(&mut self.function);
         let added = ghosts::add(&mut self.function, functions, &relevant);
         self.is_new = match self.attempt {
             Attempt::Related => is_reread || added.has_relations,
             _ => self.is_new || added.has_columns,
         };
         simplify(&mut self.function);
+        if self.attempt == Attempt::Exhaustive {
+            neighbours::relate(&mut self.function);
+        }
     }
 
     /// The values that the owed checks test.
@@ -222,8 +233,11 @@ impl Expansion {
         if !self.is_new {
             return before.clone();
         }
-        let effort =
-            if self.attempt >= Attempt::Thorough { Effort::Thorough } else { Effort::Full };
+        let effort = match self.attempt {
+            Attempt::Narrow | Attempt::Wide => Effort::Full,
+            Attempt::Thorough | Attempt::Related => Effort::Thorough,
+            Attempt::Exhaustive => Effort::Exhaustive,
+        };
         let analysis = self.analyse(effort, functions);
 
         let frame = |copy: &BodyCopy| Frame {

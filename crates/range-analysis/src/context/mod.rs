@@ -14,6 +14,7 @@ mod copies;
 mod expansion;
 mod ghosts;
 mod needs;
+mod neighbours;
 mod obligations;
 mod recursion;
 mod rereads;
@@ -131,6 +132,7 @@ impl<'a> Callees<'a> {
         let is_small = obligations.size <= limits::INLINED_IN_HELPER
             && obligations.depth <= limits::HANDED_ON_LEVELS;
         let (last, budget) = match self.functions.is_entry(member.name) {
+            true if function.is_proven => (Attempt::Exhaustive, entry_budget(function)),
             true => (Attempt::Related, entry_budget(function)),
             false if is_small && !is_recursive => (Attempt::Wide, limits::INLINED_IN_HELPER),
             false => return obligations,
@@ -138,7 +140,7 @@ impl<'a> Callees<'a> {
         if obligations.size > budget {
             obligations = needs::discharge(self, function, obligations);
         }
-        for attempt in [Attempt::Narrow, Attempt::Wide, Attempt::Thorough, Attempt::Related] {
+        for attempt in Attempt::ALL {
             let is_spent = obligations.limits_hit.contains(&Limit::FunctionSteps);
             if attempt > last || obligations.is_empty() || is_spent && !function.is_proven {
                 break;

@@ -26,25 +26,36 @@ pub(super) struct Candidate {
     pub is_guard: bool,
 }
 
-#[derive(Default)]
-pub(super) struct Candidates(Vec<Candidate>);
+pub(super) struct Candidates {
+    all: Vec<Candidate>,
+    /// For each of them.
+    most_bounds: usize,
+}
 
 impl Candidates {
+    pub fn new(effort: Effort) -> Self {
+        let most_bounds = match effort {
+            Effort::Exhaustive => limits::EXHAUSTIVE_BOUNDS_PER_CANDIDATE,
+            _ => limits::BOUNDS_PER_CANDIDATE,
+        };
+        Self { all: Vec::new(), most_bounds }
+    }
+
     pub fn into_vec(self) -> Vec<Candidate> {
-        self.0
+        self.all
     }
 
     /// Proposes the constraint, with each of the `near` numbers added to its bound.
     pub fn add(&mut self, constraint: Linear, near: &[i32], is_guard: bool) {
         let constraint = constraint.tightened();
         let sum = constraint.without_constant();
-        let at = self.0.iter().position(|candidate| candidate.sum == sum).unwrap_or_else(|| {
-            self.0.push(Candidate { sum, bounds: Vec::new(), is_guard });
-            self.0.len() - 1
+        let at = self.all.iter().position(|candidate| candidate.sum == sum).unwrap_or_else(|| {
+            self.all.push(Candidate { sum, bounds: Vec::new(), is_guard });
+            self.all.len() - 1
         });
-        let candidate = &mut self.0[at];
+        let candidate = &mut self.all[at];
         candidate.is_guard |= is_guard;
-        let room = limits::BOUNDS_PER_CANDIDATE.saturating_sub(candidate.bounds.len());
+        let room = self.most_bounds.saturating_sub(candidate.bounds.len());
         candidate.bounds.extend(near.iter().take(room).map(|&step| -&constraint.constant + step));
         candidate.bounds.sort();
         candidate.bounds.dedup();
@@ -69,7 +80,7 @@ impl Inference<'_, '_> {
         outer: &[Candidate],
         open: &[Point],
     ) -> Vec<Candidate> {
-        let mut candidates = Candidates::default();
+        let mut candidates = Candidates::new(self.effort);
         self.propose_from_conditions(lp, &mut candidates);
         self.propose_from_flags(lp, &mut candidates);
         self.propose_from_assignments(lp, &mut candidates);
@@ -82,19 +93,19 @@ impl Inference<'_, '_> {
                 candidates.add(&sum - &start, &[0], false);
             }
         }
-        if self.effort == Effort::Thorough {
+        if self.effort.is_thorough() {
             self.propose_from_templates(lp, open, &mut candidates);
         }
-        candidates.0.retain(|candidate| {
+        candidates.all.retain(|candidate| {
             candidate.sum.is_small()
                 && candidate.sum.atoms().all(|atom| self.is_at_header(lp, atom))
         });
         self.structure.limits_hit.truncate(
             Limit::Candidates,
-            &mut candidates.0,
+            &mut candidates.all,
             self.effort.scaled(limits::CANDIDATES),
         );
-        candidates.0
+        candidates.all
     }
 
     /// What a branch or a check says, in and after the loop, tends to hold at its header, or nearly.
@@ -144,7 +155,7 @@ impl Inference<'_, '_> {
 
     /// For a thorough analysis, `a - b / 8 >= 0` as `8 * a - b >= 0`, which a loop can keep.
     fn without_quotient(&self, constraint: &Linear) -> Option<Linear> {
-        let mut terms = constraint.terms().iter().filter(|_| self.effort == Effort::Thorough);
+        let mut terms = constraint.terms().iter().filter(|_| self.effort.is_thorough());
         terms.find_map(|(atom, factor)| {
             let Term::Quotient(dividend, divisor) = self.facts.terms.term(*atom) else {
                 return None;
@@ -164,7 +175,7 @@ impl Inference<'_, '_> {
         };
         let relates = |sum: &&Linear| sum.terms().len() > 1 && sum.factor(flag).is_none();
         let sums: Vec<Linear> = candidates
-            .0
+            .all
             .iter()
             .map(|candidate| &candidate.sum)
             .filter(relates)

@@ -16,8 +16,8 @@ use super::candidates::Candidate;
 use super::{Inference, Loop, Relevance};
 use crate::facts::lemmas::by_sign;
 use crate::facts::{Fact, FactId};
+use crate::limits;
 use crate::solver::{Goal, Linear, LowerBound};
-use crate::{Effort, limits};
 
 /// Where a candidate is claimed.
 #[derive(Clone, Copy)]
@@ -57,7 +57,7 @@ impl Inference<'_, '_> {
                 None if self.is_merge(block) => (Site::Merge(block), Vec::new()),
                 None => continue,
             };
-            if self.effort == Effort::Thorough {
+            if self.effort.is_thorough() {
                 let mut carried = self.carried_to(block, relevance);
                 carried.retain(|new| own.iter().all(|old| old.sum != new.sum));
                 own.extend(carried);
@@ -87,7 +87,7 @@ impl Inference<'_, '_> {
     pub(crate) fn find_merge_facts(&mut self, blocks: &[Block], relevance: &Relevance) {
         let mut assumptions = Vec::new();
         for &block in blocks {
-            if self.effort == Effort::Thorough && self.is_merge(block) {
+            if self.effort.is_thorough() && self.is_merge(block) {
                 for candidate in self.carried_to(block, relevance) {
                     self.admit(Site::Merge(block), candidate, &mut assumptions);
                 }
@@ -96,7 +96,7 @@ impl Inference<'_, '_> {
         self.keep(assumptions);
     }
 
-    fn is_merge(&self, block: Block) -> bool {
+    pub(super) fn is_merge(&self, block: Block) -> bool {
         let structure = self.structure;
         structure.function.blocks[block]
             .params

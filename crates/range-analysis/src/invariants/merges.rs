@@ -15,7 +15,6 @@ use ambit_mir::{Block, Point};
 
 use super::candidates::{Candidate, Candidates};
 use super::{Inference, Relevance};
-use crate::Effort;
 use crate::facts::Fact;
 use crate::limits::{self, Limit};
 use crate::solver::{Atom, Goal, Linear, LowerBound, Term};
@@ -62,7 +61,7 @@ impl Inference<'_, '_> {
         };
         found.retain(is_useful);
         found.sort_by_key(|constraint| constraint.terms().len());
-        let mut candidates = Candidates::default();
+        let mut candidates = Candidates::new(self.effort);
         for constraint in found {
             candidates.add(constraint.without_constant(), &[0], false);
             candidates.add(constraint, &[0], false);
@@ -78,7 +77,7 @@ impl Inference<'_, '_> {
     pub(crate) fn find_element_facts(&mut self, blocks: &[Block], relevance: &Relevance) {
         let structure = self.structure;
         for (point, inst) in
-            structure.insts(blocks).filter(|_| self.effort == Effort::Thorough).collect::<Vec<_>>()
+            structure.insts(blocks).filter(|_| self.effort.is_thorough()).collect::<Vec<_>>()
         {
             let Some(read) = inst.as_load().filter(|_| structure.is_integer(inst.result())) else {
                 continue;

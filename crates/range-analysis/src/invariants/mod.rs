@@ -5,7 +5,8 @@
 //! | What an iteration adds | `sum <= 255 * iterations` | `rates` |
 //! | Candidates that are inductive | `lo <= hi`, `written <= read` | `candidates`, `averages`, `paths`, `templates`, `induction` |
 //! | Facts on the ways into a merge | `at <= len` after `if at < len { at += 1 }` | `merges` |
-//! | A loop that visits every element | `xs[k] < limit` for each `k` | `validation`, `extremes` |
+//! | A loop that visits every element | `xs[k] < limit` for each `k` | `validation`, `extremes`, `tags` |
+//! | A factor that a counter counts | `value < 10 ** digits` | `powers` |
 
 mod averages;
 mod candidates;
@@ -15,8 +16,10 @@ mod induction;
 mod merges;
 mod narrowing;
 mod paths;
+mod powers;
 mod rates;
 mod relevance;
+mod tags;
 mod templates;
 mod validation;
 

@@ -55,7 +55,7 @@ impl<'a> Relevance<'a> {
             }
         });
         relevance.mark(tested.chain(headers.copied().filter(is_unbounded)), true);
-        if effort == Effort::Thorough {
+        if effort.is_thorough() {
             // A ghost value bears on a check only through what is assumed of it.
             let assumed = structure
                 .insts(&structure.cfg.order)

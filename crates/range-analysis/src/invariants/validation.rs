@@ -9,11 +9,13 @@
 //! visited, or after it, or its element passed the test.
 
 use ambit_interval::Number;
+use ambit_mir::analysis::cfg::LoopId;
 use ambit_mir::{Access, Block, Inst, Op, Point, Terminator, Value};
 use rustc_hash::FxHashMap;
 
 use super::Inference;
 use super::Loop;
+use super::tags::Reads;
 use crate::claims::Hint;
 use crate::facts::{Fact, lemmas};
 use crate::solver::{Atom, Goal, Linear, LowerBound, Term};
@@ -25,9 +27,9 @@ pub(super) struct Scan<'a> {
     pub lp: &'a Loop,
     read: Value,
     pub element: Atom,
-    first: Linear,
+    pub first: Linear,
     /// How many elements the loop visits if nothing stops it.
-    count: Linear,
+    pub count: Linear,
 }
 
 impl Inference<'_, '_> {
@@ -40,6 +42,7 @@ impl Inference<'_, '_> {
             || structure.insts(&structure.cfg.order).filter(|(_, inst)| is_plain_read(inst));
         let mut by_collection: FxHashMap<Value, Vec<&Inst>> = FxHashMap::default();
         reads().for_each(|(_, get)| by_collection.entry(get.subject()).or_default().push(get));
+        let mut in_loop: FxHashMap<LoopId, Vec<Reads>> = FxHashMap::default();
         for (point, get) in reads() {
             let Some(id) = structure.cfg.loop_of(point.block) else { continue };
             let (all, end) =
@@ -47,11 +50,24 @@ impl Inference<'_, '_> {
             let later = &all[all.partition_point(|other| {
                 structure.cfg.position(structure.definition_point(other.result()).block) < end
             })..];
-            if let Some(lp) = (!later.is_empty() || self.effort == Effort::Thorough)
+            if let Some(lp) = (!later.is_empty() || self.effort.is_thorough())
                 .then(|| self.describe_loop(id, |own| matches!(own, Quantity::Own(_))))
                 .flatten()
             {
-                self.pass_on(&lp, get, &later[..later.len().min(limits::VALIDATED_READS)]);
+                let later = &later[..later.len().min(limits::VALIDATED_READS)];
+                self.pass_on(&lp, get, later);
+                if self.effort == Effort::Exhaustive {
+                    self.look_back(&lp, get, &all[..all.len().min(limits::VALIDATED_READS)]);
+                    let (own, others) =
+                        (Reads { inside: get, later }, in_loop.entry(id).or_default());
+                    if !later.is_empty() && others.len() < limits::TAGGED_FIELDS {
+                        for &other in others.iter() {
+                            self.pass_on_by_tag(&lp, other, own);
+                            self.pass_on_by_tag(&lp, own, other);
+                        }
+                        others.push(own);
+                    }
+                }
             }
         }
     }
@@ -69,7 +85,7 @@ impl Inference<'_, '_> {
         }
         for constraint in kept {
             let (collection, first, element) = (get.subject(), scan.first.clone(), scan.element);
-            let visited = Hint::Visited { collection, first, element, constraint };
+            let visited = Hint::Visited { collection, first, element, constraint, tag: None };
             structure.hints.record(lp.header, visited);
         }
         for done in self.ways_out(lp) {
@@ -78,17 +94,10 @@ impl Inference<'_, '_> {
             for extreme in &extremes {
                 constraints.extend(self.final_extreme(&scan, extreme, done, &last_steps));
             }
-            if constraints.is_empty() {
+            if !self.can_be_stated(&scan, &constraints, done) {
                 continue;
             }
-            let sums = constraints.iter().chain([&scan.first, &scan.count]);
-            if !sums
-                .flat_map(Linear::atoms)
-                .all(|atom| atom == scan.element || self.facts.exists_at(atom, Point::start(done)))
-            {
-                continue;
-            }
-            if self.effort == Effort::Thorough {
+            if self.effort.is_thorough() {
                 self.lower_ceiling(&scan, get.subject(), &constraints, Point::start(done));
             }
             for read in later {
@@ -96,26 +105,85 @@ impl Inference<'_, '_> {
                 if Point::start(done).dominates(point, &structure.cfg)
                     && self.facts.ranges.reaches(point)
                 {
-                    let (element, ahead) = (
-                        self.facts.own(read.result()),
-                        &self.facts.own(read.as_load()?.index()?) - &scan.first,
-                    );
-                    let own = |constraint: &Linear| {
-                        constraint.replace(|atom| {
-                            if atom == scan.element { element.clone() } else { atom.into() }
-                        })
-                    };
-                    let tested = constraints.iter().map(own).map(Fact::Constraint).collect();
-                    let [before, after] = [ahead.denied(), &ahead - &scan.count]
-                        .map(|constraint| vec![Fact::Constraint(constraint)]);
-                    self.facts.state(Fact::either([before, after, tested]), point);
+                    let fact = self.visited(&scan, read, &constraints, &scan.count, &[]);
+                    self.facts.state(fact, point);
                 }
             }
         }
         Some(())
     }
 
-    fn scan<'a>(&mut self, lp: &'a Loop, get: &Inst) -> Option<Scan<'a>> {
+    /// Tells the reads in the loop, and after any way out of it, about the elements that it has left
+    /// behind. `reads` are those of the collection.
+    fn look_back(&mut self, lp: &Loop, get: &Inst, reads: &[&Inst]) -> Option<()> {
+        let structure = self.structure;
+        let point_of = |read: &Inst| structure.definition_point(read.result());
+        let is_other = |read: &&&Inst| {
+            read.result() != get.result()
+                && Point::start(lp.header).dominates(point_of(read), &structure.cfg)
+                && self.facts.ranges.reaches(point_of(read))
+        };
+        let others: Vec<&Inst> = reads.iter().filter(is_other).copied().collect();
+        let scan = self.scan(lp, get).filter(|_| !others.is_empty())?;
+        let latches: Vec<Point> = lp.latches.iter().map(|&latch| structure.end(latch)).collect();
+        let constraints = Some(self.shown(&scan, &latches)).filter(|own| !own.is_empty())?;
+        for constraint in constraints.iter().cloned() {
+            let (collection, first, element) = (get.subject(), scan.first.clone(), scan.element);
+            let visited = Hint::Visited { collection, first, element, constraint, tag: None };
+            structure.hints.record(lp.header, visited);
+        }
+        let entry = structure.end(lp.preheader);
+        let is_before = |read: &&&Inst| point_of(read).dominates(entry, &structure.cfg);
+        for read in others {
+            let fact = self.visited(&scan, read, &constraints, &lp.iterations.into(), &[]);
+            self.facts.state(fact, point_of(read));
+            // The element before the first is often tested ahead of the loop.
+            for earlier in reads.iter().rev().filter(is_before).take(limits::READS_BEFORE_LOOP) {
+                let apart = &self.index_of(read) - &self.index_of(earlier);
+                let gap = &self.facts.own(read.result()) - &self.facts.own(earlier.result());
+                let [below, above] =
+                    [apart.denied(), apart.plus(-1)].map(|side| vec![Fact::Constraint(side)]);
+                let same = vec![Fact::Equation(gap)];
+                self.facts.state(Fact::either([below, above, same]), point_of(read));
+            }
+        }
+        Some(())
+    }
+
+    pub(super) fn index_of(&mut self, read: &Inst) -> Linear {
+        let index = read.as_load().and_then(Access::index);
+        self.facts.own(index.expect("only plain reads are gathered"))
+    }
+
+    /// Whether there are any constraints, and all that they name exists once the loop is done.
+    pub(super) fn can_be_stated(&self, scan: &Scan, constraints: &[Linear], done: Block) -> bool {
+        let exists = |atom| atom == scan.element || self.facts.exists_at(atom, Point::start(done));
+        let sums = constraints.iter().chain([&scan.first, &scan.count]);
+        !constraints.is_empty() && sums.flat_map(Linear::atoms).all(exists)
+    }
+
+    /// That a read's element meets the constraints if it is among the first `count` of the scan,
+    /// unless one of the `exceptions` holds.
+    pub(super) fn visited(
+        &mut self,
+        scan: &Scan,
+        read: &Inst,
+        constraints: &[Linear],
+        count: &Linear,
+        exceptions: &[Linear],
+    ) -> Fact {
+        let (element, ahead) = (self.facts.own(read.result()), &self.index_of(read) - &scan.first);
+        let own = |constraint: &Linear| {
+            constraint
+                .replace(|atom| if atom == scan.element { element.clone() } else { atom.into() })
+        };
+        let tested = constraints.iter().map(own).map(Fact::Constraint).collect();
+        let untested =
+            [ahead.denied(), &ahead - count].into_iter().chain(exceptions.iter().cloned());
+        Fact::Either(untested.map(|way| vec![Fact::Constraint(way)]).chain([tested]).collect())
+    }
+
+    pub(super) fn scan<'a>(&mut self, lp: &'a Loop, get: &Inst) -> Option<Scan<'a>> {
         let (structure, read) = (self.structure, get.result());
         let first = &self.facts.own(get.as_load()?.index()?) - &lp.iterations.into();
         let dominates = |from: Value, to: Block| {
@@ -133,8 +201,8 @@ impl Inference<'_, '_> {
     fn shown(&mut self, scan: &Scan, points: &[Point]) -> Vec<Linear> {
         let cfg = &self.structure.cfg;
         let Some(&first) = points.first() else { return Vec::new() };
-        if self.effort == Effort::Thorough {
-            return self.implied(scan, points);
+        if self.effort.is_thorough() {
+            return self.implied(scan, points, &[]);
         }
         let everywhere = |from: Point| points.iter().all(|&point| from.dominates(point, cfg));
         let stated = self.facts.index.about(cfg, scan.element, first).into_iter();
@@ -158,8 +226,14 @@ impl Inference<'_, '_> {
             .collect()
     }
 
-    /// The same by projection, which also sees through the values computed from the element.
-    fn implied(&mut self, scan: &Scan, points: &[Point]) -> Vec<Linear> {
+    /// The same by projection, which also sees through the values computed from the element. It
+    /// speaks only of the visits in which `assumed` holds.
+    pub(super) fn implied(
+        &mut self,
+        scan: &Scan,
+        points: &[Point],
+        assumed: &[Fact],
+    ) -> Vec<Linear> {
         let structure = self.structure;
         let (element, entry) =
             (self.facts.terms.term(scan.element).clone(), structure.end(scan.lp.preheader));
@@ -171,7 +245,8 @@ impl Inference<'_, '_> {
         for &point in points {
             let range =
                 lemmas::fits(&scan.element.into(), &self.facts.range_at(scan.read, point), true);
-            cases.extend(self.solver.project(self.facts, &range, &[scan.element], point, is_kept));
+            let known = [&range[..], assumed].concat();
+            cases.extend(self.solver.project(self.facts, &known, &[scan.element], point, is_kept));
         }
         let is_about_element = |constraint: &Linear| {
             constraint.factor(scan.element).is_some()
@@ -218,7 +293,7 @@ impl Inference<'_, '_> {
     }
 
     /// The blocks where the code goes on after the loop.
-    fn ways_out(&self, lp: &Loop) -> Vec<Block> {
+    pub(super) fn ways_out(&self, lp: &Loop) -> Vec<Block> {
         let (blocks, cfg) = (&self.structure.function.blocks, &self.structure.cfg);
         let targets = cfg.blocks_of(lp.id).iter().flat_map(|&block| blocks[block].end.successors());
         let onward = |exit: Block| match &blocks[exit].end {
@@ -249,7 +324,7 @@ impl Inference<'_, '_> {
 
     /// If every element has been visited on each way into a block, those ways that come straight
     /// from the visit of the last element.
-    fn completed(&mut self, scan: &Scan, done: Block) -> Option<Vec<Point>> {
+    pub(super) fn completed(&mut self, scan: &Scan, done: Block) -> Option<Vec<Point>> {
         let (structure, lp) = (self.structure, scan.lp);
         let mut last_steps = Vec::new();
         for way in self.ways_into(done) {

@@ -7,7 +7,8 @@ use super::Prover;
 use super::verdicts::Method;
 use crate::check::has_open;
 use crate::intervals::execute;
-use crate::{Check, Verdict};
+use crate::invariants::Relevance;
+use crate::{Check, Effort, Verdict, limits};
 
 impl Prover<'_> {
     /// Gives the points of the checks that were proved by running the function.
@@ -24,7 +25,14 @@ impl Prover<'_> {
                 (check.point == structure.end(check.point.block)).then_some(check.point.block),
             );
         }
-        if has_open(checks) && self.read_nonlinear_operands() {
+        let has_operations = has_open(checks) && self.read_nonlinear_operands();
+        let has_powers = has_open(checks) && self.effort == Effort::Exhaustive && {
+            let relevance =
+                Relevance::new(structure, &self.facts.ranges, checks, false, self.effort);
+            self.reserve(limits::STEPS_PER_NEST);
+            self.inference().find_power_bounds(&relevance)
+        };
+        if has_operations || has_powers {
             for check in checks.iter_mut().filter(|check| check.verdict == Verdict::Kept) {
                 if self.holds(check.point, Method::Nonlinear) {
                     check.verdict = Verdict::Proved;

@@ -81,7 +81,7 @@ pub(crate) fn refine(
         _ => effort.scaled(spare + limits::STEPS_PER_INSTRUCTION * size),
     };
     let usual_budget =
-        if effort == Effort::Thorough { limits::THOROUGH_BUDGET } else { limits::LOW_BUDGET };
+        if effort.is_thorough() { limits::THOROUGH_BUDGET } else { limits::LOW_BUDGET };
     let mut prover = Prover {
         facts: Facts::new(structure, ranges),
         solver: Solver::new(steps, usual_budget),
@@ -116,7 +116,7 @@ pub(crate) fn refine(
     prover.settle_ranges();
     let summary = prover.summary(summarised);
     let executed =
-        if effort == Effort::Thorough { prover.make_last_attempts(checks) } else { Vec::new() };
+        if effort.is_thorough() { prover.make_last_attempts(checks) } else { Vec::new() };
     let gaps = if effort == Effort::Explained { prover.gaps(checks) } else { FxHashMap::default() };
     let Prover { facts: Facts { ranges, terms, .. }, loops, .. } = prover;
     let invariants = Invariants { terms, constraints: loops.invariants.into_iter().collect() };
@@ -132,8 +132,7 @@ impl<'a> Prover<'a> {
     /// In the thorough analysis of a `proven fn`, sets steps aside for the next piece of work, so that
     /// no hard loop or check takes those of the others. Tells whether it is such an analysis.
     fn reserve(&mut self, steps: usize) -> bool {
-        let is_worth_it =
-            self.effort == Effort::Thorough && self.facts.structure.function.is_proven;
+        let is_worth_it = self.effort.is_thorough() && self.facts.structure.function.is_proven;
         if is_worth_it {
             self.solver.top_up(steps);
         }

@@ -28,7 +28,7 @@ pub(crate) enum Term {
     /// Sorted; none of the factors is a product.
     Product(Factors),
     /// A power, which is 0 for a negative exponent, a `Gcd`, or an `IsPrime` of either of two equal
-    /// operands. Only the nonlinear search makes these, so none is in an invariant or a summary.
+    /// operands. Only the last attempts make these, so none is in a summary or a recorded invariant.
     Applied(Arith, Linear, Linear),
 }
 
