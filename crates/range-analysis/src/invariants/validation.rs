@@ -146,6 +146,13 @@ impl Inference<'_, '_> {
                 let same = vec![Fact::Equation(gap)];
                 self.facts.state(Fact::either([below, above, same]), point_of(read));
             }
+            // A question about a product has no steps left to take those cases.
+            for constraint in self.restated(&scan, read, &constraints) {
+                let (point, goal) = (point_of(read), Goal::NOT_NEGATIVE);
+                if self.solver.lowest(self.facts, &constraint, point, goal) >= LowerBound::ZERO {
+                    self.facts.state(Fact::Constraint(constraint), point);
+                }
+            }
         }
         Some(())
     }
@@ -172,15 +179,19 @@ impl Inference<'_, '_> {
         count: &Linear,
         exceptions: &[Linear],
     ) -> Fact {
-        let (element, ahead) = (self.facts.own(read.result()), &self.index_of(read) - &scan.first);
-        let own = |constraint: &Linear| {
-            constraint
-                .replace(|atom| if atom == scan.element { element.clone() } else { atom.into() })
-        };
-        let tested = constraints.iter().map(own).map(Fact::Constraint).collect();
+        let ahead = &self.index_of(read) - &scan.first;
+        let tested =
+            self.restated(scan, read, constraints).into_iter().map(Fact::Constraint).collect();
         let untested =
             [ahead.denied(), &ahead - count].into_iter().chain(exceptions.iter().cloned());
         Fact::Either(untested.map(|way| vec![Fact::Constraint(way)]).chain([tested]).collect())
+    }
+
+    /// The constraints with a read's element in the place of the scan's.
+    fn restated(&mut self, scan: &Scan, read: &Inst, constraints: &[Linear]) -> Vec<Linear> {
+        let element = self.facts.own(read.result());
+        let own = |atom: Atom| if atom == scan.element { element.clone() } else { atom.into() };
+        constraints.iter().map(|constraint| constraint.replace(own)).collect()
     }
 
     pub(super) fn scan<'a>(&mut self, lp: &'a Loop, get: &Inst) -> Option<Scan<'a>> {
