@@ -80,6 +80,8 @@ fn mutated(source: &str, random: &mut Random) -> String {
 
 /// Makes arguments that favour small numbers, the ends of types and the numbers in the source.
 struct Arguments<'a> {
+    /// How many structs lie around the value that is being made.
+    depth: usize,
     db: &'a Database,
     numbers: Vec<i64>,
     random: &'a mut Random,
@@ -101,12 +103,17 @@ impl Arguments<'_> {
         match ty {
             Ty::Array(element, count) => self.items(element, *count as usize),
             Ty::List(element) | Ty::View(element) => {
-                let count = self.integer(&Interval::between(0, 13)).to_usize().unwrap();
+                // Structs inside structs come in ever shorter lists, so that a tree ends.
+                let longest = [13, 13, 2].get(self.depth).copied().unwrap_or(0);
+                let count = self.integer(&Interval::between(0, longest)).to_usize().unwrap();
                 self.items(element, count)
             }
             Ty::Struct(item) => {
                 let fields = &ambit_types::struct_def(self.db, *item).fields;
-                fields.iter().map(|field| self.value(&field.ty)).collect::<Vec<_>>().into()
+                self.depth += 1;
+                let values: Vec<_> = fields.iter().map(|field| self.value(&field.ty)).collect();
+                self.depth -= 1;
+                values.into()
             }
             Ty::Table(key, value) => Value::Table(Arc::new(
                 (0..2).map(|_| (self.value(key), self.value(value))).collect(),
@@ -158,8 +165,12 @@ fn trapping_call(db: &Database, file: SourceFile, random: &mut Random) -> Option
     let written = tokens(source).into_iter().filter_map(|token| token.parse().ok());
     let characters =
         source.split("b'").skip(1).filter_map(|rest| rest.bytes().next().map(i64::from));
-    let mut arguments =
-        Arguments { db, numbers: written.chain(characters).chain([127, 255]).collect(), random };
+    let mut arguments = Arguments {
+        db,
+        depth: 0,
+        numbers: written.chain(characters).chain([127, 255]).collect(),
+        random,
+    };
     (0..CALLS).find_map(|_| {
         let (body, values) = arguments.bound(&body);
         match eval::constant(&ambit_types::Definitions(db), item, &body, STEPS).err()?.reason {
