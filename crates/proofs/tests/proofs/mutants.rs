@@ -175,7 +175,9 @@ fn trapping_call(db: &Database, file: SourceFile, random: &mut Random) -> Option
         let (body, values) = arguments.bound(&body);
         match eval::constant(&ambit_types::Definitions(db), item, &body, STEPS).err()?.reason {
             Reason::Trap(trap)
-                if trap.has_place() && !trap.to_string().starts_with("number too large") =>
+                if trap.has_place()
+                    && !trap.is_unproven
+                    && !trap.to_string().starts_with("number too large") =>
             {
                 Some(format!("{trap}, with {values:?}"))
             }
@@ -189,7 +191,9 @@ fn a_mutant_that_is_proved_never_traps() {
     let count = std::env::var("AMBIT_MUTANTS").map_or(1, |count| count.parse().unwrap());
     let mut random = Random(count as u64);
     let (mut proved, mut wrong) = (0, Vec::new());
-    for Case { source, .. } in cases().iter().filter(|case| case.proved) {
+    // Random arguments need not meet a `where`, and a proof says nothing of those that do not.
+    let is_chosen = |case: &&Case| case.proved && !tokens(&case.source).contains(&"where");
+    for Case { source, .. } in cases().iter().filter(is_chosen) {
         for source in (0..count).map(|_| mutated(source, &mut random)).collect::<Vec<_>>() {
             let (db, file) = crate::open(&source);
             let is_clean =
