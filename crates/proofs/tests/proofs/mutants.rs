@@ -192,7 +192,8 @@ fn a_mutant_that_is_proved_never_traps() {
     let mut random = Random(count as u64);
     let (mut proved, mut wrong) = (0, Vec::new());
     // Random arguments need not meet a `where`, and a proof says nothing of those that do not.
-    let is_chosen = |case: &&Case| case.proved && !tokens(&case.source).contains(&"where");
+    let is_chosen =
+        |case: &&Case| case.proved && !tokens(&case.source).iter().any(|token| token == "where");
     for Case { source, .. } in cases().iter().filter(is_chosen) {
         for source in (0..count).map(|_| mutated(source, &mut random)).collect::<Vec<_>>() {
             let (db, file) = crate::open(&source);
