@@ -2,11 +2,10 @@
 #![no_main]
 
 use ambit_fuzz::check_places;
-use ambit_hir::Database;
 use ambit_proofs::Demand;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let mut db = Database::default();
+    let mut db = ambit_sources::in_memory();
     db.set_step_budget(10_000);
     let file = db.set_file("fuzz.amb".as_ref(), text);
     let mut found = ambit_types::file_diagnostics(&db, file);

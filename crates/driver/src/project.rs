@@ -1,7 +1,5 @@
 //! The sources that a command works on, and their diagnostics.
 
-use std::fs::File;
-use std::io::{self, Read};
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
@@ -24,7 +22,7 @@ pub struct Project<'a> {
 impl<'a> Project<'a> {
     pub fn new(cli: &Cli, target: &TargetOption, console: &'a Console) -> Result<Self> {
         let target = Target::new(target)?;
-        let mut db = Database::new(read_source);
+        let mut db = ambit_sources::on_disk();
         db.set_pointer_bits(target.pointer_bits);
         if let Some(steps) = cli.const_steps {
             db.set_step_budget(steps);
@@ -65,7 +63,11 @@ impl<'a> Project<'a> {
             broken.is_empty()
                 || !ambit_hir::files_reached(db, file).iter().any(|file| broken.contains(file))
         };
-        for (file, found) in by_file.iter_mut().filter(|(file, _)| is_sound(*file)) {
+        // The standard library was proved before it was embedded.
+        let is_asked = |file: SourceFile| !file.is_std(db) || roots.contains(&file);
+        for (file, found) in
+            by_file.iter_mut().filter(|&&mut (file, _)| is_asked(file) && is_sound(file))
+        {
             found.extend(self.console.time("proofs", || ambit_proofs::report(db, *file, demand)));
             found.sort_by_key(|found| {
                 (found.primary.span.file != *file, found.primary.span.span.start)
@@ -88,10 +90,11 @@ impl<'a> Project<'a> {
         Ok(text)
     }
 
-    /// The paths of the root and its imports, the root first.
+    /// The paths of the root and its imports, the root first, without the standard library.
     pub fn sources(&self, root: SourceFile) -> Vec<PathBuf> {
         let files = ambit_hir::files_reached(self.db(), root);
-        files.iter().map(|file| file.path(self.db()).to_owned()).collect()
+        let own = files.iter().filter(|file| !file.is_std(self.db()));
+        own.map(|file| file.path(self.db()).to_owned()).collect()
     }
 
     pub fn main(&self, root: SourceFile) -> Result<ItemId> {
@@ -118,16 +121,6 @@ impl<'a> Project<'a> {
             |item: &ItemId| item.kind(db) == kind && item.name(db).contains(filter.unwrap_or(""));
         root.items(db).iter().copied().filter(is_wanted).collect()
     }
-}
-
-/// Reads just enough of an endless or oversized file for the decoder to refuse it.
-pub fn read_source(path: &Path) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| {
-        file.take(ambit_syntax::MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes)
-    });
-    read.map(|_| bytes)
-        .map_err(|error| io::Error::new(error.kind(), crate::failure::reason(&error)))
 }
 
 /// A line, counted from 0, without its end.

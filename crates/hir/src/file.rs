@@ -1,6 +1,7 @@
 //! Source files: their text and their syntax.
 
 use std::io;
+use std::io::ErrorKind::{NotADirectory, NotFound};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -13,10 +14,12 @@ use crate::{
 
 const GROUP_LEN: usize = 64;
 
+const NO_SUCH_FILE: &str = "there is no such file";
+
 #[salsa::input(debug)]
 #[derive(PartialOrd, Ord)]
 pub struct SourceFile {
-    /// As it was given; an import's is its importer's folder and then `name.amb`.
+    /// As it was first spelt; an import's starts from its importer's folder.
     #[returns(deref)]
     pub path: PathBuf,
     #[returns(copy)]
@@ -29,6 +32,8 @@ pub struct SourceFile {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Module,
+    /// A module of the standard library.
+    Std,
     /// An entry of `ambit eval`, which sees the items of the entries before it.
     Entry {
         previous: Option<SourceFile>,
@@ -40,6 +45,7 @@ pub enum Contents {
     Text(Arc<str>),
     Undecodable(Box<DecodeError>),
     Unreadable(String),
+    Missing,
 }
 
 impl Contents {
@@ -47,15 +53,35 @@ impl Contents {
         match read {
             Ok(bytes) => ambit_syntax::decode(&bytes)
                 .map_or_else(Self::Undecodable, |text| Self::Text(text.into())),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                Self::Unreadable("there is no such file".into())
+            Err(error) if matches!(error.kind(), NotFound | NotADirectory) => Self::Missing,
+            Err(error) => {
+                let words = error.to_string();
+                Self::Unreadable(words.split(" (os error").next().unwrap_or_default().into())
             }
-            Err(error) => Self::Unreadable(error.to_string()),
         }
     }
 }
 
 impl SourceFile {
+    /// The folder of the standard library, in paths and so in messages.
+    pub const STD_FOLDER: &str = "<std>";
+
+    /// The module `std.name`, where the name may have dots. It is read on the first call.
+    pub fn std_module(db: &dyn Db, name: &str) -> Option<Self> {
+        let path = format!("{}/{}.amb", Self::STD_FOLDER, name.replace('.', "/"));
+        Some(db.file(path.as_ref())).filter(|file| file.exists(db))
+    }
+
+    /// Whether it is a module of the standard library.
+    pub fn is_std(self, db: &dyn Db) -> bool {
+        self.role(db) == Role::Std
+    }
+
+    /// A file that exists may still be unreadable.
+    pub fn exists(self, db: &dyn Db) -> bool {
+        self.read_error(db) != Some(NO_SUCH_FILE)
+    }
+
     /// An entry of `ambit eval`: either items, or statements that make up one nameless item.
     pub fn entry(db: &dyn Db, name: &str, text: &str, previous: Option<SourceFile>) -> Self {
         let contents = Contents::Text(ambit_syntax::normalise(text).into());
@@ -67,7 +93,7 @@ impl SourceFile {
         match self.contents(db) {
             Contents::Text(text) => text,
             Contents::Undecodable(error) => &error.text,
-            Contents::Unreadable(_) => "",
+            Contents::Unreadable(_) | Contents::Missing => "",
         }
     }
 
@@ -103,7 +129,8 @@ impl SourceFile {
         let mut found = match self.contents(db) {
             Contents::Text(_) => self.parse(db).diagnostics.clone(),
             Contents::Undecodable(error) => vec![error.diagnostic.clone()],
-            Contents::Unreadable(reason) => {
+            Contents::Unreadable(_) | Contents::Missing => {
+                let reason = self.read_error(db).unwrap_or_default();
                 let message = format!("cannot read {}: {reason}", self.path(db).display());
                 vec![Diagnostic::error(ErrorCode::UnreadableFile, Span::default(), message)]
             }
@@ -116,7 +143,15 @@ impl SourceFile {
         found
     }
 
-    pub(crate) fn create(db: &dyn Db, path: &Path, role: Role, contents: Contents) -> Self {
+    pub(crate) fn module(db: &dyn Db, path: &Path, real: &Path, contents: Contents) -> Self {
+        if real.starts_with(Self::STD_FOLDER) {
+            Self::create(db, real, Role::Std, contents)
+        } else {
+            Self::create(db, path, Role::Module, contents)
+        }
+    }
+
+    fn create(db: &dyn Db, path: &Path, role: Role, contents: Contents) -> Self {
         Self::builder(path.to_owned(), role, contents, ParseCache::default())
             .path_durability(Durability::NEVER_CHANGE)
             .role_durability(Durability::NEVER_CHANGE)
@@ -146,7 +181,7 @@ impl SourceFile {
     /// This file, and for an entry of `ambit eval` those before it, the latest first.
     pub(crate) fn with_previous(self, db: &dyn Db) -> impl Iterator<Item = SourceFile> {
         std::iter::successors(Some(self), move |file| match file.role(db) {
-            Role::Module => None,
+            Role::Module | Role::Std => None,
             Role::Entry { previous } => previous,
         })
     }
@@ -156,6 +191,7 @@ impl SourceFile {
 fn read_error(db: &dyn Db, file: SourceFile) -> Option<String> {
     match file.contents(db) {
         Contents::Unreadable(reason) => Some(reason.clone()),
+        Contents::Missing => Some(NO_SUCH_FILE.into()),
         Contents::Text(_) | Contents::Undecodable(_) => None,
     }
 }
@@ -163,9 +199,11 @@ fn read_error(db: &dyn Db, file: SourceFile) -> Option<String> {
 #[salsa::tracked(no_eq)]
 fn parse(db: &dyn Db, file: SourceFile) -> Parse {
     match (file.contents(db), file.role(db)) {
-        (Contents::Text(text), Role::Module) => file.parse_cache(db).parse(text),
+        (Contents::Text(text), Role::Module | Role::Std) => file.parse_cache(db).parse(text),
         (Contents::Text(text), Role::Entry { .. }) => ambit_syntax::parse_entry(text),
-        (Contents::Undecodable(_) | Contents::Unreadable(_), _) => Parse::default(),
+        (Contents::Undecodable(_) | Contents::Unreadable(_) | Contents::Missing, _) => {
+            Parse::default()
+        }
     }
 }
 

@@ -11,7 +11,7 @@ use lsp_types::{
 };
 
 use crate::uri;
-use crate::workspace::{self, Document};
+use crate::workspace::Document;
 
 pub struct Snapshot {
     pub db: Database,
@@ -80,7 +80,7 @@ impl Snapshot {
         let path = file.path(&self.db);
         match self.open.get(path) {
             Some(document) => document.text.as_bytes().into(),
-            None => workspace::read(path).unwrap_or_default(),
+            None => ambit_sources::read(path).unwrap_or_default(),
         }
     }
 

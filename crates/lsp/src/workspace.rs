@@ -1,13 +1,10 @@
 //! The database, and which of its files the editor holds instead of the disk.
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use ambit_hir::Database;
-use ambit_syntax::MAX_SOURCE_BYTES;
+use ambit_hir::{Database, Db};
 use lsp_types::Uri;
 use salsa::Database as _;
 
@@ -33,7 +30,7 @@ pub struct Workspace {
 impl Workspace {
     pub fn new() -> Self {
         Workspace {
-            db: Database::new(read),
+            db: ambit_sources::on_disk(),
             open: Arc::default(),
             spellings: Arc::default(),
             is_changed: false,
@@ -68,10 +65,13 @@ impl Workspace {
 
     /// Reads the files that are not open from the disk again.
     pub fn reload(&mut self) {
-        let files = self.db.known_files().into_iter();
-        let paths: Vec<PathBuf> = files.map(|file| file.path(&self.db).to_owned()).collect();
-        for path in paths.iter().filter(|&path| !self.open.contains_key(path)) {
-            self.is_changed |= self.db.reload(path);
+        self.is_changed |= self.db.relink();
+        let open = Vec::from_iter(self.open.keys().map(|path| self.db.file(path)));
+        for file in self.db.known_files() {
+            let path = file.path(&self.db).to_owned();
+            if !open.contains(&self.db.file(&path)) {
+                self.is_changed |= self.db.reload(&path);
+            }
         }
     }
 
@@ -80,11 +80,4 @@ impl Workspace {
         self.db.trigger_cancellation();
         self.is_changed = true;
     }
-}
-
-/// One byte beyond the limit is enough to refuse a file.
-pub fn read(path: &Path) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    File::open(path)?.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    Ok(bytes)
 }

@@ -3,7 +3,6 @@
 use std::path::Path;
 use std::process::Command;
 
-use ambit_hir::Database;
 use ambit_interval::Interval;
 use ambit_mir::Point;
 use ambit_proofs::{Proof, proofs};
@@ -21,7 +20,7 @@ struct Answers {
 
 /// Z3's answers on the sources' proofs, once each has been changed.
 fn judge<'s>(sources: impl IntoIterator<Item = &'s str>, change: impl Fn(&mut Proof)) -> Answers {
-    let (mut db, mut script) = (Database::default(), Script::default());
+    let (mut db, mut script) = (ambit_sources::in_memory(), Script::default());
     for (number, source) in sources.into_iter().enumerate() {
         let file = db.set_file(format!("{number}.amb").as_ref(), source);
         let mistakes = ambit_types::file_diagnostics(&db, file);

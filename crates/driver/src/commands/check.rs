@@ -87,7 +87,7 @@ fn stamp(path: &Path) -> Stamp {
 
 /// Missing imports are watched too, so creating one counts as a change.
 fn reload_changed(project: &mut Project, stamps: &mut FxHashMap<PathBuf, Stamp>) -> bool {
-    let mut has_changed = false;
+    let mut has_changed = project.db.relink();
     for file in project.db.known_files() {
         let path = file.path(project.db()).to_owned();
         let now = stamp(&path);

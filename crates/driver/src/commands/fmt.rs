@@ -7,7 +7,6 @@ use ambit_hir::{Database, FileSpan};
 use crate::cli::Fmt;
 use crate::failure::{Failure, Result, end_with, status};
 use crate::output::{self, Mode};
-use crate::project::read_source;
 use crate::report::{Console, printable};
 
 pub fn run(console: &Console, options: &Fmt) -> Result<()> {
@@ -19,7 +18,7 @@ pub fn run(console: &Console, options: &Fmt) -> Result<()> {
 fn format_file(console: &Console, path: &Path, only_check: bool) -> Result<()> {
     let is_stream = output::is_standard_stream(path);
     let source = if is_stream { Path::new("/dev/stdin") } else { path };
-    let bytes = read_source(source).map_err(|error| Failure::unreadable(path, &error))?;
+    let bytes = ambit_sources::read(source).map_err(|error| Failure::unreadable(path, &error))?;
     let formatted = ambit_syntax::format_bytes(&bytes).map_err(|diagnostics| {
         let mut db = Database::default();
         let file = db.set_file(path, bytes.as_slice());

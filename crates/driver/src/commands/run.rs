@@ -69,13 +69,17 @@ fn run_compiled(
 
 fn key(project: &Project, root: SourceFile, options: &Run, cli: &Cli) -> Option<Key> {
     let db = project.db();
-    let files = ambit_hir::files_reached(db, root);
+    let mut files = ambit_hir::files_reached(db, root);
     // A file that cannot be read or decoded may have the same text as one that compiles.
     let is_broken = |file: &SourceFile| {
         file.read_error(db).is_some() || file.diagnostics(db).iter().any(|found| found.is_error())
     };
     if files.iter().any(is_broken) {
         return None;
+    }
+    // The embedded library is a part of the compiler, which every key covers.
+    if ambit_sources::std_override().is_some() {
+        files.extend(db.std_files());
     }
     let folder = options.code.debug_info.then(std::env::current_dir);
     let settings = (

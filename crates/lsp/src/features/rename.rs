@@ -48,7 +48,7 @@ fn subject(snapshot: &Snapshot, at: &TextDocumentPositionParams) -> Result<Occur
 
 /// A database with `files` and their imports, and `name` at each of the `places`, which are in order.
 fn renamed_copy(db: &dyn Db, files: &[SourceFile], places: &[FileSpan], name: &str) -> Database {
-    let mut copy = Database::default();
+    let mut copy = ambit_sources::in_memory();
     for file in files.iter().flat_map(|&file| files_reached(db, file)) {
         let mut text = file.text(db).to_owned();
         for place in places.iter().rev().filter(|place| place.file == file) {

@@ -3,13 +3,12 @@
 mod ownership;
 mod verifier;
 
-use ambit_hir::Database;
 use ambit_lower::{Detail, Root};
 use ambit_mir::{Function, Inst, Program, Stage, add_ownership, edit, simplify, verify};
 
 /// The program at the stage, with `inlined` inlined wherever `f` calls it in its first block.
 fn program(source: &str, stage: Stage) -> Program {
-    let mut db = Database::default();
+    let mut db = ambit_sources::in_memory();
     let file = db.set_file("test.amb".as_ref(), format!("{source}\nfn main() {{ start() }}"));
     let diagnostics = ambit_types::file_diagnostics(&db, file);
     assert!(diagnostics.is_empty(), "{diagnostics:?}");

@@ -8,7 +8,6 @@ mod costs;
 mod pipeline;
 mod snapshots;
 
-use ambit_hir::Database;
 use ambit_lower::{Detail, Root};
 use ambit_mir::{Function, Program};
 use ambit_optimise::{Inspection, Options, Pass};
@@ -18,7 +17,7 @@ const O3: Options =
 
 /// The library with this source, as it is before any pass.
 fn lowered(source: &str) -> Program {
-    let mut db = Database::default();
+    let mut db = ambit_sources::in_memory();
     let file = db.set_file("test.amb".as_ref(), source);
     assert_eq!(ambit_types::file_diagnostics(&db, file), [], "{source}");
     ambit_lower::link(&db, file, Root::Library, Detail::Plain)

@@ -11,7 +11,7 @@ mod orders;
 use ambit_hir::{Database, SourceFile};
 
 fn open(source: &str) -> (Database, SourceFile) {
-    let mut db = Database::default();
+    let mut db = ambit_sources::in_memory();
     let file = db.set_file("case.amb".as_ref(), source);
     (db, file)
 }

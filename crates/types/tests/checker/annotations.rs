@@ -11,7 +11,7 @@ const PROGRAM: &str = "fn area(size: Size, scale: u8) -> u64 {
 struct Size { width: u8 }";
 
 fn function() -> (Database, ItemId) {
-    let mut db = Database::default();
+    let mut db = ambit_sources::in_memory();
     let item = db.set_file("main.amb".as_ref(), PROGRAM).items(&db)[0];
     (db, item)
 }

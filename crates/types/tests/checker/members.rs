@@ -1,6 +1,6 @@
 //! What is offered after a dot is what the checker accepts there.
 
-use ambit_hir::{Database, ErrorCode};
+use ambit_hir::ErrorCode;
 use ambit_types::members::{Member, Owner};
 use ambit_types::{file_diagnostics, signature};
 
@@ -19,7 +19,7 @@ const TYPES: [&str; 10] = [
 
 #[test]
 fn every_member_that_is_offered_is_known_to_the_checker() {
-    let mut db = Database::default();
+    let mut db = ambit_sources::in_memory();
     for ty in TYPES {
         let source =
             |body| format!("fn f(x: inout {ty}) {{ {body} }}\nstruct S {{ len: u8, b: u8 }}");

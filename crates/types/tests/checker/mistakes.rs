@@ -20,7 +20,7 @@ fn diagnostics_match_their_snapshots() {
 
 #[test]
 fn an_unreadable_file_is_named() {
-    let db = Database::default();
+    let db = ambit_sources::in_memory();
     let found = program_diagnostics(&db, db.file("gone.amb".as_ref()));
     assert_eq!(found.len(), 1);
     assert_eq!(found[0].code, ErrorCode::UnreadableFile.into());
@@ -159,7 +159,7 @@ fn sources() -> impl Iterator<Item = PathBuf> {
 }
 
 fn program(text: &str) -> (Database, SourceFile) {
-    let mut db = Database::default();
+    let mut db = ambit_sources::in_memory();
     db.set_step_budget(100_000);
     db.set_file("geometry.amb".as_ref(), "pub fn square(x: u8) -> u16 { x * x }\nconst secret = 1");
     db.set_file("circular.amb".as_ref(), "import main");

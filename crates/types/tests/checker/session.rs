@@ -1,12 +1,11 @@
 //! Entries of `ambit eval` that build on each other.
 
-use ambit_hir::Database;
 use ambit_types::value::Value;
 use ambit_types::{Definitions, Session, eval};
 
 /// Each entry, with what it shows or the code of its first error.
 fn check(entries: &[(&str, &str)]) {
-    let db = Database::default();
+    let db = ambit_sources::in_memory();
     let mut session = Session::default();
     for (text, expected) in entries {
         let entry = session.check(&db, text);

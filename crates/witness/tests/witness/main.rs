@@ -16,7 +16,7 @@ struct Program<'a>(&'a str, &'a [(&'a str, &'a str)]);
 
 impl Program<'_> {
     fn open(self) -> (Database, SourceFile) {
-        let mut db = Database::default();
+        let mut db = ambit_sources::in_memory();
         for (name, source) in self.1 {
             db.set_file(name.as_ref(), *source);
         }
