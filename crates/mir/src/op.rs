@@ -82,6 +82,9 @@ pub enum Op {
     Push,
     /// `[list*, n] -> list`: keeps the first `n <= len` elements.
     Truncate,
+    /// `[list*, n] -> list` of `n >= len` elements, which own nothing. Each new one is stored
+    /// before it is read, or else cut off again.
+    Lengthen,
     /// `[] -> table`.
     NewTable,
     /// `[table, key] -> slot`, or -1. The key lies in the key type. A slot stays valid until the

@@ -99,6 +99,7 @@ impl Op {
             Self::Restore(_) => (Required, FirstAndLent, Updated),
             // These can be `out of memory`.
             Self::Push | Self::Insert => (Required, AllStored, Resized),
+            Self::Lengthen => (Required, First, Resized),
             Self::Truncate | Self::Remove => (Removable, First, Resized),
             Self::Call(_) => (Required, ByCallee, New),
             Self::Runtime(runtime) if runtime.appends() => (Required, First, New),

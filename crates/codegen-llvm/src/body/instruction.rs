@@ -155,6 +155,11 @@ impl<'c> Body<'_, '_, 'c> {
             Op::ToList => Operand::Sequence(
                 self.list_from(self.elements(&subject(), ty()), &element_of(ty())),
             ),
+            Op::Lengthen => Operand::Sequence(self.lengthen(
+                subject().sequence(),
+                self.capped_word(&self.num(args[1]), u64::MAX),
+                &element_of(ty()),
+            )),
             Op::Len => Operand::Int(self.length(match subject() {
                 Operand::Table(table) => self.table_length(table),
                 other => self.elements(&other, ty()).length,

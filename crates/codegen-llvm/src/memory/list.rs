@@ -49,21 +49,29 @@ impl<'c> Emitter<'_, 'c> {
 
     /// The list has no other owner.
     pub fn push(&self, list: Sequence<'c>, element: &Ty, leaves: impl Leaves<'c>) -> Sequence<'c> {
-        let capacity = self.load(
-            self.unit.c_type(CType::I64),
-            self.offset(list.data, LIST_CAPACITY),
-            AliasClass::Capacity,
-        );
         let used = self.resize(list.length, 64, false);
         let grow = || self.reserve(list, self.successor(used), element);
         let data = self.choose(
-            self.icmp(IntPredicate::ULT, used, capacity),
+            self.icmp(IntPredicate::ULT, used, self.capacity(list)),
             Odds::Likely,
             || list.data,
             grow,
         );
         self.store_leaves(self.element_at(data, list.length, element), element, leaves);
         Sequence { data, length: self.successor(list.length) }
+    }
+
+    /// The list has no other owner. The new length is a 64-bit word.
+    pub fn lengthen(&self, list: Sequence<'c>, length: Val<'c>, element: &Ty) -> Sequence<'c> {
+        let has_room = self.icmp(IntPredicate::ULE, length, self.capacity(list));
+        let grow = || self.reserve(list, length, element);
+        let data = self.choose(has_room, Odds::Likely, || list.data, grow);
+        Sequence { data, length: self.resize(length, self.unit.address_bits(), false) }
+    }
+
+    fn capacity(&self, list: Sequence<'c>) -> Val<'c> {
+        let address = self.offset(list.data, LIST_CAPACITY);
+        self.load(self.unit.c_type(CType::I64), address, AliasClass::Capacity)
     }
 
     /// The list has no other owner.

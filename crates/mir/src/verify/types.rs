@@ -148,6 +148,7 @@ impl Types<'_> {
             Op::ToFloat => is(&[Number], &[Float]),
             Op::FloatToInt => is(&[Float], &[Int]),
             Op::ToList => is(&[Sequence], &[List]),
+            Op::Lengthen => is(&[List, Int], &[List]),
             Op::Len => is(&[Collection], &[Machine]),
             Op::NewTable => is(&[], &[Table]),
             Op::Elements
