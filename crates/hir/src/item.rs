@@ -1,5 +1,6 @@
 //! Items: the unit that every later stage works on.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -8,7 +9,7 @@ use salsa::plumbing::AsId;
 
 use crate::{Db, FileSpan, ItemSpan, Location, SourceFile, Span, ast};
 
-/// A function, constant, type, struct, error, import, test or benchmark.
+/// A function or method, constant, type, struct, enum, error, import, test or benchmark.
 ///
 /// It stays the same across edits for as long as its file, kind and name do.
 #[salsa::input(debug)]
@@ -24,16 +25,22 @@ pub struct ItemKey {
     pub(crate) file: SourceFile,
     pub(crate) kind: ItemKind,
     pub(crate) name: Arc<str>,
-    /// How many items of the file before this one have the same kind and name.
+    /// For a method, the name of its type.
+    pub(crate) receiver: Option<Arc<str>>,
+    /// How many items of the file before this one have the same kind, receiver and name.
     pub(crate) repeat: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ItemKind {
+    /// Also a method.
     Function,
     Const,
     TypeAlias,
+    /// `type Usd = distinct …`
+    Distinct,
     Struct,
+    Enum,
     Error,
     Import,
     Test,
@@ -48,6 +55,8 @@ pub struct ItemFlags {
     pub is_extern: bool,
     /// Whether a function or a struct has a `where`.
     pub has_condition: bool,
+    /// Whether it has compile-time parameters, or is a method of a type that has.
+    pub is_generic: bool,
 }
 
 impl ItemId {
@@ -59,6 +68,19 @@ impl ItemId {
     /// For a test or a benchmark, its title.
     pub fn name(self, db: &dyn Db) -> &str {
         &self.key(db).name
+    }
+
+    /// For a method, the name of its type, as [`ast::Method::type_name`] has it.
+    pub fn receiver(self, db: &dyn Db) -> Option<&str> {
+        self.key(db).receiver.as_deref()
+    }
+
+    /// Its name; for a method, `Type.name`.
+    pub fn qualified_name(self, db: &dyn Db) -> Cow<'_, str> {
+        match self.receiver(db) {
+            Some(receiver) => format!("{receiver}.{}", self.name(db)).into(),
+            None => self.name(db).into(),
+        }
     }
 
     pub fn kind(self, db: &dyn Db) -> ItemKind {
@@ -124,7 +146,7 @@ impl ItemId {
 
 impl ItemKind {
     pub fn is_type(self) -> bool {
-        matches!(self, Self::TypeAlias | Self::Struct)
+        matches!(self, Self::TypeAlias | Self::Distinct | Self::Struct | Self::Enum)
     }
 
     /// How a message names it: "a function".
@@ -132,7 +154,8 @@ impl ItemKind {
         match self {
             Self::Function => "a function",
             Self::Const => "a constant",
-            Self::TypeAlias => "a type",
+            Self::TypeAlias | Self::Distinct => "a type",
+            Self::Enum => "an enum",
             Self::Struct => "a struct",
             Self::Error => "an error",
             Self::Import => "a module",
@@ -145,10 +168,12 @@ impl ItemKind {
         match item.kind {
             ast::ItemKind::Function(_) => Self::Function,
             ast::ItemKind::Const { .. } => Self::Const,
-            ast::ItemKind::TypeAlias { .. } => Self::TypeAlias,
+            ast::ItemKind::TypeAlias { is_distinct: false, .. } => Self::TypeAlias,
+            ast::ItemKind::TypeAlias { is_distinct: true, .. } => Self::Distinct,
+            ast::ItemKind::Enum { .. } => Self::Enum,
             ast::ItemKind::Struct { .. } => Self::Struct,
-            ast::ItemKind::Error => Self::Error,
-            ast::ItemKind::Import => Self::Import,
+            ast::ItemKind::Error { .. } => Self::Error,
+            ast::ItemKind::Import { .. } => Self::Import,
             ast::ItemKind::Test { .. } => Self::Test,
             ast::ItemKind::Bench { .. } => Self::Bench,
         }
@@ -163,7 +188,8 @@ fn syntax(db: &dyn Db, item: ItemId) -> Arc<ast::Item> {
     // The item is gone, but results that mention it are still being tested for changes.
     Arc::new(ast::Item {
         name: ast::Name { text: item.key(db).name.clone(), span: Span::default() },
-        kind: ast::ItemKind::Error,
+        generics: Vec::new(),
+        kind: ast::ItemKind::Error { parts: Vec::new() },
         is_pub: false,
         docs: None,
         len: 0,
@@ -193,15 +219,17 @@ fn source(db: &dyn Db, item: ItemId) -> Box<str> {
 #[salsa::tracked(returns(copy))]
 fn flags(db: &dyn Db, item: ItemId) -> ItemFlags {
     let syntax = item.syntax(db);
-    let has_condition = syntax.condition().is_some();
-    let ast::ItemKind::Function(function) = &syntax.kind else {
-        return ItemFlags { is_pub: syntax.is_pub, has_condition, ..ItemFlags::default() };
-    };
-    ItemFlags {
+    let common = ItemFlags {
         is_pub: syntax.is_pub,
+        has_condition: syntax.condition().is_some(),
+        is_generic: syntax.is_generic(),
+        ..ItemFlags::default()
+    };
+    let ast::ItemKind::Function(function) = &syntax.kind else { return common };
+    ItemFlags {
         is_proven: function.is_proven,
         is_export: function.linkage == ast::Linkage::Export,
         is_extern: function.linkage == ast::Linkage::Extern,
-        has_condition,
+        ..common
     }
 }

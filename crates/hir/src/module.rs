@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::item::ItemKey;
-use crate::{Db, Diagnostic, ErrorCode, ItemId, ItemKind, ItemSpan, SourceFile};
+use crate::{Db, Diagnostic, ErrorCode, ItemId, ItemKind, ItemSpan, SourceFile, ast};
 
 impl SourceFile {
     /// In the order of the source.
@@ -33,6 +33,29 @@ impl SourceFile {
             .map(|name| &**name)
     }
 
+    /// The method that this file declares as `fn receiver.name`.
+    pub fn method(self, db: &dyn Db, receiver: &str, name: &str) -> Option<ItemId> {
+        self.member(db, receiver, &Member::Named(name.into()))
+    }
+
+    /// The operator that this file declares for the type named `receiver`.
+    pub fn operator(self, db: &dyn Db, receiver: &str, operator: ast::Operator) -> Option<ItemId> {
+        self.member(db, receiver, &Member::Operator(operator))
+    }
+
+    /// The methods and operators that this file declares for the type, in the order of the source.
+    pub fn methods(self, db: &dyn Db, receiver: &str) -> impl Iterator<Item = ItemId> {
+        let of_type = self
+            .with_previous(db)
+            .filter_map(move |file| module_map(db, file).members.get(receiver));
+        of_type.flat_map(|members| members.ordered.iter().copied())
+    }
+
+    fn member(self, db: &dyn Db, receiver: &str, member: &Member) -> Option<ItemId> {
+        self.with_previous(db)
+            .find_map(|file| module_map(db, file).members.get(receiver)?.found.get(member).copied())
+    }
+
     /// The function `main`.
     pub fn main(self, db: &dyn Db) -> Option<ItemId> {
         self.lookup(db, "main").filter(|item| item.kind(db) == ItemKind::Function)
@@ -51,7 +74,7 @@ impl SourceFile {
     /// An error for each name that is declared again.
     pub(crate) fn duplicates(self, db: &dyn Db) -> impl Iterator<Item = Diagnostic<ItemSpan>> {
         module_map(db, self).duplicates.iter().map(move |&(item, first)| {
-            declared_twice(item.name(db), item.name_span(db), first.name_span(db))
+            declared_twice(&item.qualified_name(db), item.name_span(db), first.name_span(db))
         })
     }
 
@@ -64,9 +87,36 @@ impl SourceFile {
 
 /// All that [`module_map`] is made from, and far cheaper to make again.
 #[salsa::tracked]
-fn outline(db: &dyn Db, file: SourceFile) -> Vec<(Arc<str>, ItemKind)> {
+fn outline(db: &dyn Db, file: SourceFile) -> Vec<Heading> {
     let items = file.parse(db).file.items.iter().map(|placed| &placed.item);
-    items.map(|item| (item.name.text.clone(), ItemKind::of(item))).collect()
+    let heading = |item: &Arc<ast::Item>| Heading {
+        name: item.name.text.clone(),
+        kind: ItemKind::of(item),
+        receiver: item.method().map(|method| method.type_name.text.clone()),
+        operator: item.method().and_then(|method| method.operator),
+    };
+    items.map(heading).collect()
+}
+
+#[derive(PartialEq, Eq)]
+struct Heading {
+    name: Arc<str>,
+    kind: ItemKind,
+    receiver: Option<Arc<str>>,
+    operator: Option<ast::Operator>,
+}
+
+/// What tells the methods of a type apart. A name would not: there are two operators `-`.
+#[derive(PartialEq, Eq, Hash)]
+enum Member {
+    Named(Arc<str>),
+    Operator(ast::Operator),
+}
+
+#[derive(Default, PartialEq, Eq)]
+struct Members {
+    found: FxHashMap<Member, ItemId>,
+    ordered: Vec<ItemId>,
 }
 
 /// The items of a file, without anything that an edit inside one of them changes.
@@ -76,6 +126,8 @@ struct ModuleMap {
     positions: FxHashMap<ItemId, usize>,
     names: FxHashMap<Arc<str>, ItemId>,
     ordered_names: Vec<Arc<str>>,
+    /// By the name of their type.
+    members: FxHashMap<Arc<str>, Members>,
     /// Each with the item that had the name first.
     duplicates: Vec<(ItemId, ItemId)>,
 }
@@ -84,22 +136,49 @@ struct ModuleMap {
 fn module_map(db: &dyn Db, file: SourceFile) -> ModuleMap {
     let mut map = ModuleMap::default();
     let mut repeats = FxHashMap::default();
-    for (position, &(ref name, kind)) in outline(db, file).iter().enumerate() {
-        let repeat = *repeats.entry((name, kind)).and_modify(|count| *count += 1).or_insert(0);
-        let item = ItemId::intern(db, ItemKey { file, kind, name: name.clone(), repeat });
+    for (position, heading) in outline(db, file).iter().enumerate() {
+        let &Heading { ref name, kind, ref receiver, operator } = heading;
+        let repeat =
+            *repeats.entry((receiver, name, kind)).and_modify(|count| *count += 1).or_insert(0);
+        let key = ItemKey { file, kind, name: name.clone(), receiver: receiver.clone(), repeat };
+        let item = ItemId::intern(db, key);
         map.items.push(item);
         map.positions.insert(item, position);
         if matches!(kind, ItemKind::Test | ItemKind::Bench) || matches!(&**name, "" | "_") {
             continue;
         }
-        let first = *map.names.entry(name.clone()).or_insert(item);
-        if first == item {
-            map.ordered_names.push(name.clone());
-        } else {
+        let first = match receiver {
+            Some(receiver) => {
+                let member = operator.map_or_else(|| Member::Named(name.clone()), Member::Operator);
+                map.members.entry(receiver.clone()).or_default().declare(member, item)
+            }
+            None => map.declare(name, item),
+        };
+        if first != item {
             map.duplicates.push((item, first));
         }
     }
     map
+}
+
+impl ModuleMap {
+    /// Gives the item that has the name, which is an earlier one if there is any.
+    fn declare(&mut self, name: &Arc<str>, item: ItemId) -> ItemId {
+        *self.names.entry(name.clone()).or_insert_with(|| {
+            self.ordered_names.push(name.clone());
+            item
+        })
+    }
+}
+
+impl Members {
+    /// As [`ModuleMap::declare`].
+    fn declare(&mut self, member: Member, item: ItemId) -> ItemId {
+        *self.found.entry(member).or_insert_with(|| {
+            self.ordered.push(item);
+            item
+        })
+    }
 }
 
 /// The error for an item, a parameter or a field that has the name of an earlier one.

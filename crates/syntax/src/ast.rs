@@ -29,8 +29,11 @@ pub struct PlacedItem {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Item {
-    /// For a `test` or a `bench`, its title. Empty if the parser found none.
+    /// For a `test` or a `bench`, its title; for a method, what follows the dot; for an import,
+    /// what the file calls the module. Empty if the parser found none.
     pub name: Name,
+    /// The compile-time parameters. Those of a method's type are in its [`Method`].
+    pub generics: Vec<GenericParam>,
     pub kind: ItemKind,
     pub is_pub: bool,
     /// The `///` lines above the item, without their slashes.
@@ -51,6 +54,27 @@ impl Item {
             ItemKind::Function(Function { condition, .. }) | ItemKind::Struct { condition, .. } => {
                 condition
             }
+            _ => None,
+        }
+    }
+
+    pub fn method(&self) -> Option<&Method> {
+        match &self.kind {
+            ItemKind::Function(function) => function.method.as_ref(),
+            _ => None,
+        }
+    }
+
+    /// Whether it has compile-time parameters, or is a method of a type that has.
+    pub fn is_generic(&self) -> bool {
+        !self.generics.is_empty()
+            || self.method().is_some_and(|method| !method.type_params.is_empty())
+    }
+
+    /// The name, if that is the whole pattern of a binding or a `for`.
+    pub fn bound_name(&self, id: PatternId) -> Option<&Name> {
+        match &self[id].kind {
+            PatternKind::Binding(name) => Some(name),
             _ => None,
         }
     }
@@ -83,16 +107,29 @@ pub enum ItemKind {
     },
     TypeAlias {
         ty: ExprId,
+        /// `type Usd = distinct ty`
+        is_distinct: bool,
     },
     Struct {
         fields: Vec<Field>,
         /// What follows `where`.
         condition: Option<ExprId>,
     },
-    /// `error bad_header`
-    Error,
-    Import,
+    Enum {
+        variants: Vec<Variant>,
+    },
+    /// `error bad_header` or `error bad_amount(line: u32)`
+    Error {
+        parts: Vec<Part>,
+    },
+    /// `import a.b`, whose item is named `b`, or `import a.b as c`, whose item is named `c`.
+    Import {
+        /// Never empty.
+        path: Vec<Name>,
+    },
     Test {
+        /// With any, it is a property test.
+        params: Vec<Param>,
         body: ExprId,
     },
     Bench {
@@ -100,8 +137,17 @@ pub enum ItemKind {
     },
 }
 
+/// `T`, which is a type, or `N: ty`, which is a constant.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct GenericParam {
+    pub name: Name,
+    pub ty: Option<ExprId>,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Function {
+    /// For `fn Type.name`.
+    pub method: Option<Method>,
     pub is_proven: bool,
     pub linkage: Linkage,
     pub params: Vec<Param>,
@@ -110,6 +156,34 @@ pub struct Function {
     pub condition: Option<ExprId>,
     /// A block, or [`ExprKind::Missing`]. `None` exactly for [`Linkage::Extern`].
     pub body: Option<ExprId>,
+}
+
+/// What makes a function a method: `fn Stack(T).push(inout self, x: T)`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Method {
+    /// `Stack`. For `fn [T].name` it is [`Method::OF_SEQUENCES`].
+    pub type_name: Name,
+    /// `T`: the method's names for the type's compile-time parameters.
+    pub type_params: Vec<Name>,
+    /// `Stack(T)` as an expression, which is what `Self` stands for.
+    pub ty: ExprId,
+    /// Whether the first parameter is `self`. Its type is `ty`, unless another is written.
+    pub has_self: bool,
+    /// The item's name is then the operator's spelling.
+    pub operator: Option<Operator>,
+}
+
+impl Method {
+    pub const OF_SEQUENCES: &str = "[]";
+}
+
+/// An operator that a type can declare.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operator {
+    /// One of `+ - * / mod ** <=>`.
+    Binary(BinaryOp),
+    /// Prefix `-`.
+    Neg,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -130,8 +204,26 @@ pub struct Param {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Field {
     pub name: Name,
+    pub is_private: bool,
     pub ty: ExprId,
+    pub default: Option<ExprId>,
     pub docs: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Variant {
+    pub name: Name,
+    pub parts: Vec<Part>,
+    /// The `255` of `Halt = 255`.
+    pub number: Option<ExprId>,
+    pub docs: Option<String>,
+}
+
+/// What a variant or an error carries: `u32` or `width: u32`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Part {
+    pub name: Option<Name>,
+    pub ty: ExprId,
 }
 
 /// An identifier where it is declared or selected. `_` is a name like any other here.
@@ -139,6 +231,13 @@ pub struct Field {
 pub struct Name {
     pub text: Arc<str>,
     pub span: Span,
+}
+
+impl Name {
+    /// The number, for the `0` of `t.0`.
+    pub fn position(&self) -> Option<usize> {
+        self.text.parse().ok()
+    }
 }
 
 pub type ExprId = Idx<Expr>;
@@ -173,6 +272,19 @@ pub enum ExprKind {
     Name(Arc<str>),
     /// `[a, b]`, and the view type `[T]`.
     Array(Vec<ExprId>),
+    /// `(a, b)`, the type `(A, B)`, and the places of `(p, q) = …`. It has two or more parts.
+    Tuple(Vec<ExprId>),
+    /// `fn(T, T) -> Bool`
+    FunctionType {
+        params: Vec<ParamType>,
+        return_type: Option<ExprId>,
+    },
+    /// `fn(a, b) { a < b }`. The body is a block.
+    FunctionLiteral {
+        params: Vec<LiteralParam>,
+        return_type: Option<ExprId>,
+        body: ExprId,
+    },
     /// `[0; 256]`, and the array type `[T; N]`.
     Repeat {
         element: ExprId,
@@ -213,7 +325,8 @@ pub enum ExprKind {
         base: ExprId,
         index: ExprId,
     },
-    /// A field, a method, a constant of a type or an item of a module. The name is empty in `a.`.
+    /// A field, a method, a variant, a constant of a type, an item of a module, or a part of a
+    /// tuple, whose name has a [`Name::position`]. The name is empty in `a.`.
     Field {
         base: ExprId,
         name: Name,
@@ -247,8 +360,8 @@ pub enum ExprKind {
     },
     /// `for first in subject`, or `for first, second in subject`.
     For {
-        first: Name,
-        second: Option<Name>,
+        first: PatternId,
+        second: Option<PatternId>,
         subject: ExprId,
         body: ExprId,
     },
@@ -261,6 +374,20 @@ pub enum ExprKind {
     Return(Option<ExprId>),
     Break,
     Continue,
+}
+
+/// A parameter of a function type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ParamType {
+    pub is_inout: bool,
+    pub ty: ExprId,
+}
+
+/// A parameter of a function literal. Its type need not be written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LiteralParam {
+    pub name: Name,
+    pub ty: Option<ParamType>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -288,29 +415,36 @@ pub enum TextPart {
     },
 }
 
-/// What follows the colon in `{value:format}`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Format {
-    Plain,
-    /// `08x`, `5`, `b`. A width that is left out is 0.
-    Padded {
-        zeros: bool,
-        width: u32,
-        radix: Radix,
-    },
-    /// `.3`
-    Decimals(u32),
-    /// `?`
-    Debug,
+/// What follows the colon in `{value:format}`: `>08.2` has all four parts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Format {
+    pub align: Option<Align>,
+    pub zeros: bool,
+    /// 0 if it is left out.
+    pub width: u32,
+    pub style: Style,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Radix {
-    Decimal,
+pub enum Align {
+    /// `<`
+    Left,
+    /// `>`
+    Right,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Style {
+    #[default]
+    Plain,
     LowerHex,
     UpperHex,
     Octal,
     Binary,
+    /// `.3`
+    Decimals(u32),
+    /// `?`
+    Debug,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -331,6 +465,8 @@ pub struct Branch {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Arm {
     pub pattern: PatternId,
+    /// The condition of `pattern if condition`.
+    pub guard: Option<ExprId>,
     pub body: ExprId,
 }
 
@@ -346,8 +482,19 @@ pub struct Pattern {
 pub enum PatternKind {
     /// `_`
     Wildcard,
-    /// A constant expression. Its value may be an interval.
+    /// A name that `let`, `var`, `const` or `for` declares; `_` too. Their patterns hold only
+    /// these and tuples, and those of a `match` hold none.
+    Binding(Name),
+    /// A bare name in a `match`, as an [`ExprKind::Name`]: a variant, an error or a constant; or else,
+    /// inside a [`PatternKind::Call`] or a tuple, a new variable.
+    Name(ExprId),
+    /// Any other expression: a constant, whose value may be an interval, or `Shape.Empty`.
     Constant(ExprId),
+    /// `callee(P, Q)`: a variant, `ok` or an error, with its parts. If the callee is none of these, as
+    /// in `u8(n)`, the pattern is the constant `whole`, an [`ExprKind::Call`] with one argument for each part.
+    Call { callee: ExprId, parts: Vec<PatternId>, whole: ExprId },
+    /// `(P, Q)`, with two or more parts.
+    Tuple(Vec<PatternId>),
     /// `lo...hi` or `lo..<hi`, whose ends are constant expressions.
     Range { lo: Option<ExprId>, hi: Option<ExprId>, is_inclusive: bool },
     /// `P or Q or …`: two or more alternatives, none of which is an `Or`.
@@ -366,7 +513,8 @@ pub struct Binding {
     pub kind: BindingKind,
     /// The `let`, `var` or `const`.
     pub keyword: Span,
-    pub name: Name,
+    /// For a `const`, always a name.
+    pub pattern: PatternId,
     pub ty: Option<ExprId>,
     pub value: ExprId,
 }

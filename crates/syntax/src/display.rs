@@ -3,8 +3,8 @@
 use std::fmt::{Display, Formatter, Result};
 
 use crate::ast::{
-    Arg, Binding, ExprId, ExprKind, File, Function, Item, ItemKind, Linkage, PatternId,
-    PatternKind, Stmt, TextPart, UnaryOp,
+    Align, Arg, Binding, ExprId, ExprKind, File, Format, Function, Item, ItemKind, Linkage, Param,
+    ParamType, Part, PatternId, PatternKind, Stmt, TextPart, UnaryOp,
 };
 
 impl Display for File {
@@ -16,22 +16,41 @@ impl Display for File {
 impl Display for Item {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         let (tree, name) = (Tree(self), &self.name.text);
+        let generics = tree.generics();
         f.write_str(if self.is_pub { "pub " } else { "" })?;
         match &self.kind {
             ItemKind::Function(function) => tree.function(function, f),
             ItemKind::Const { ty, value } => {
                 write!(f, "const {name}{} = {}", tree.after(": ", *ty), tree.expr(*value))
             }
-            ItemKind::TypeAlias { ty } => write!(f, "type {name} = {}", tree.expr(*ty)),
+            ItemKind::TypeAlias { ty, is_distinct } => {
+                let distinct = if *is_distinct { "distinct " } else { "" };
+                write!(f, "type {name}{generics} = {distinct}{}", tree.expr(*ty))
+            }
             ItemKind::Struct { fields, condition } => {
                 let fields = each(fields, |field, f| {
-                    write!(f, "{}: {}", field.name.text, tree.expr(field.ty))
+                    let private = if field.is_private { "private " } else { "" };
+                    let (ty, default) = (tree.expr(field.ty), tree.after(" = ", field.default));
+                    write!(f, "{private}{}: {ty}{default}", field.name.text)
                 });
-                write!(f, "struct {name}{fields}{}", tree.after(" where ", *condition))
+                write!(f, "struct {name}{generics}{fields}{}", tree.after(" where ", *condition))
             }
-            ItemKind::Error => write!(f, "error {name}"),
-            ItemKind::Import => write!(f, "import {name}"),
-            ItemKind::Test { body } => write!(f, "test {name:?} {}", tree.expr(*body)),
+            ItemKind::Enum { variants } => {
+                let variants = each(variants, |variant, f| {
+                    let (parts, number) =
+                        (tree.parts(&variant.parts), tree.after(" = ", variant.number));
+                    write!(f, "({}{parts}{number})", variant.name.text)
+                });
+                write!(f, "enum {name}{generics}{variants}")
+            }
+            ItemKind::Error { parts } => write!(f, "error {name}{}", tree.parts(parts)),
+            ItemKind::Import { path } => match &path[..] {
+                [only] if only.text == *name => write!(f, "import {name}"),
+                _ => write!(f, "import{} as {name}", each(path, |step, f| f.write_str(&step.text))),
+            },
+            ItemKind::Test { params, body } => {
+                write!(f, "test {name:?}{} {}", tree.params(params), tree.expr(*body))
+            }
             ItemKind::Bench { body } => write!(f, "bench {name:?} {}", tree.expr(*body)),
         }
     }
@@ -48,21 +67,44 @@ impl Tree<'_> {
             Linkage::Extern => "extern ",
         })?;
         let proven = if function.is_proven { "proven " } else { "" };
-        let params = each(&function.params, |param, f| {
-            let inout = if param.is_inout { "inout " } else { "" };
-            let (ty, default) = (self.expr(param.ty), self.after(" = ", param.default));
-            write!(f, "({}: {inout}{ty}{default})", param.name.text)
-        });
+        let params = self.params(&function.params);
         let (result, body) =
             (self.after(" -> ", function.return_type), self.after(" ", function.body));
         let condition = self.after(" where ", function.condition);
-        write!(f, "{proven}fn {}{params}{result}{condition}{body}", self.0.name.text)
+        write!(f, "{proven}fn ")?;
+        if let Some(method) = &function.method {
+            write!(f, "{}.", self.expr(method.ty))?;
+        }
+        write!(f, "{}{}{params}{result}{condition}{body}", self.0.name.text, self.generics())
+    }
+
+    fn generics(self) -> impl Display {
+        each(&self.0.generics, move |param, f| {
+            write!(f, "<{}{}>", param.name.text, self.after(": ", param.ty))
+        })
+    }
+
+    fn params(self, params: &[Param]) -> impl Display {
+        each(params, move |&Param { ref name, is_inout, ty, default }, f| {
+            let ty = self.param_type(ParamType { is_inout, ty });
+            write!(f, "({}: {ty}{})", name.text, self.after(" = ", default))
+        })
+    }
+
+    fn param_type(self, ParamType { is_inout, ty }: ParamType) -> impl Display {
+        let inout = if is_inout { "inout " } else { "" };
+        std::fmt::from_fn(move |f| write!(f, "{inout}{}", self.expr(ty)))
+    }
+
+    fn parts(self, parts: &[Part]) -> impl Display {
+        each(parts, move |part, f| {
+            part.name.iter().try_for_each(|name| write!(f, "{}: ", name.text))?;
+            self.expr(part.ty).fmt(f)
+        })
     }
 
     fn expr(self, id: ExprId) -> impl Display {
-        std::fmt::from_fn(move |f| {
-            stacker::maybe_grow(256 << 10, 4 << 20, || self.write(&self.0[id].kind, f))
-        })
+        std::fmt::from_fn(move |f| with_stack(|| self.write(&self.0[id].kind, f)))
     }
 
     fn after(self, prefix: &'static str, id: Option<ExprId>) -> impl Display {
@@ -86,6 +128,18 @@ impl Tree<'_> {
                 write!(f, "(text{})", each(parts, |part, f| self.text_part(part, f)))
             }
             ExprKind::Array(elements) => self.list("array", elements, f),
+            ExprKind::Tuple(parts) => self.list("tuple", parts, f),
+            ExprKind::FunctionType { params, return_type } => {
+                let params = each(params, |&param, f| self.param_type(param).fmt(f));
+                write!(f, "(fn-type{params}{})", self.after(" -> ", *return_type))
+            }
+            ExprKind::FunctionLiteral { params, return_type, body } => {
+                let params = each(params, |param, f| {
+                    f.write_str(&param.name.text)?;
+                    param.ty.iter().try_for_each(|&ty| write!(f, ": {}", self.param_type(ty)))
+                });
+                write!(f, "(fn{params}{} {})", self.after(" -> ", *return_type), self.expr(*body))
+            }
             ExprKind::Repeat { element, count } => self.list("repeat", &[*element, *count], f),
             ExprKind::Policy { policy, ty } => self.list(format_args!("{policy:?}"), &[*ty], f),
             ExprKind::Unary {
@@ -127,16 +181,20 @@ impl Tree<'_> {
             }
             ExprKind::Match { subject, arms } => {
                 let arms = each(arms, |arm, f| {
-                    f.write_str("(arm")?;
-                    self.pattern(arm.pattern, f)?;
-                    write!(f, " => {})", self.expr(arm.body))
+                    let (pattern, guard) =
+                        (self.pattern(arm.pattern), self.after(" if ", arm.guard));
+                    write!(f, "(arm {pattern}{guard} => {})", self.expr(arm.body))
                 });
                 write!(f, "(match {}{arms})", self.expr(*subject))
             }
             ExprKind::While { condition, body } => self.list("while", &[*condition, *body], f),
             ExprKind::For { first, second, subject, body } => {
-                let second = each(second.as_slice(), |name, f| f.write_str(&name.text));
-                self.list(format_args!("for {}{second} in", first.text), &[*subject, *body], f)
+                let second = each(second.as_slice(), |&second, f| self.pattern(second).fmt(f));
+                self.list(
+                    format_args!("for {}{second} in", self.pattern(*first)),
+                    &[*subject, *body],
+                    f,
+                )
             }
             ExprKind::Assert { condition, message, is_unproven } => {
                 let unproven = if *is_unproven { "unproven " } else { "" };
@@ -160,25 +218,34 @@ impl Tree<'_> {
         })
     }
 
-    /// Shows each alternative after a space.
-    fn pattern(self, id: PatternId, f: &mut Formatter<'_>) -> Result {
-        match self.0[id].kind {
-            PatternKind::Wildcard => f.write_str(" _"),
-            PatternKind::Constant(value) => write!(f, " {}", self.expr(value)),
-            PatternKind::Range { lo, hi, is_inclusive } => {
-                write!(f, " {}", self.range(lo, hi, is_inclusive))
+    fn pattern(self, id: PatternId) -> impl Display {
+        std::fmt::from_fn(move |f| with_stack(|| self.write_pattern(&self.0[id].kind, f)))
+    }
+
+    fn write_pattern(self, kind: &PatternKind, f: &mut Formatter<'_>) -> Result {
+        let all = |parts| each(parts, |&part, f| self.pattern(part).fmt(f));
+        match kind {
+            PatternKind::Wildcard => f.write_str("_"),
+            PatternKind::Binding(name) => f.write_str(&name.text),
+            PatternKind::Name(value) | PatternKind::Constant(value) => self.expr(*value).fmt(f),
+            PatternKind::Call { callee, parts, .. } => {
+                write!(f, "(of {}{})", self.expr(*callee), all(parts))
             }
-            PatternKind::Or(ref all) => all.iter().try_for_each(|&one| self.pattern(one, f)),
+            PatternKind::Tuple(parts) => write!(f, "(tuple{})", all(parts)),
+            PatternKind::Range { lo, hi, is_inclusive } => {
+                self.range(*lo, *hi, *is_inclusive).fmt(f)
+            }
+            PatternKind::Or(alternatives) => write!(f, "(any{})", all(alternatives)),
         }
     }
 
     fn statement(self, stmt: &Stmt, f: &mut Formatter<'_>) -> Result {
         match stmt {
-            Stmt::Binding(Binding { kind, name, ty, value, .. }) => {
+            Stmt::Binding(Binding { kind, pattern, ty, value, .. }) => {
                 write!(
                     f,
                     "({kind:?} {}{} {});",
-                    name.text,
+                    self.pattern(*pattern),
                     self.after(": ", *ty),
                     self.expr(*value)
                 )
@@ -197,11 +264,26 @@ impl Tree<'_> {
     fn text_part(self, part: &TextPart, f: &mut Formatter<'_>) -> Result {
         match part {
             TextPart::Literal(text) => write!(f, "{text:?}"),
-            TextPart::Insert { value, format } => {
-                self.list(format_args!("{format:?}"), &[*value], f)
-            }
+            TextPart::Insert { value, format } => self.list(show_format(*format), &[*value], f),
         }
     }
+}
+
+fn with_stack(show: impl FnOnce() -> Result) -> Result {
+    stacker::maybe_grow(256 << 10, 4 << 20, show)
+}
+
+fn show_format(Format { align, zeros, width, style }: Format) -> impl Display {
+    std::fmt::from_fn(move |f| {
+        write!(f, "{style:?}")?;
+        if let Some(align) = align {
+            f.write_str(if align == Align::Left { "<" } else { ">" })?;
+        }
+        if zeros || width > 0 {
+            write!(f, ":{}{width}", if zeros { "0" } else { "" })?;
+        }
+        Ok(())
+    })
 }
 
 /// Shows each element after a space.

@@ -103,9 +103,11 @@ pub(crate) fn declaration_findings(db: &dyn Db, item: ItemId) -> Option<&Finding
     Some(match item.kind(db) {
         ItemKind::Function => &check_signature(db, item.into()).findings,
         ItemKind::Const => &check_const(db, item.into()).findings,
-        ItemKind::TypeAlias => &check_alias(db, item.into()).findings,
+        ItemKind::TypeAlias | ItemKind::Distinct => &check_alias(db, item.into()).findings,
         ItemKind::Struct => &check_struct(db, item.into()).findings,
-        ItemKind::Error | ItemKind::Import | ItemKind::Test | ItemKind::Bench => return None,
+        ItemKind::Enum | ItemKind::Error | ItemKind::Import | ItemKind::Test | ItemKind::Bench => {
+            return None;
+        }
     })
 }
 

@@ -101,7 +101,8 @@ fn everywhere(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = CompletionI
 fn of_item(db: &dyn Db, item: ItemId) -> CompletionItem {
     let kind = match item.kind(db) {
         ItemKind::Const => Kind::CONSTANT,
-        ItemKind::TypeAlias | ItemKind::Struct => Kind::STRUCT,
+        ItemKind::Enum => Kind::ENUM,
+        ItemKind::TypeAlias | ItemKind::Distinct | ItemKind::Struct => Kind::STRUCT,
         ItemKind::Error => Kind::ENUM_MEMBER,
         ItemKind::Import => Kind::MODULE,
         ItemKind::Function | ItemKind::Test | ItemKind::Bench => Kind::FUNCTION,

@@ -54,10 +54,10 @@ fn without_annotation(db: &dyn Db, item: ItemId) -> FxHashSet<Span> {
             ExprKind::Block { stmts, .. } => names.extend(stmts.iter().filter_map(|stmt| {
                 let Stmt::Binding(binding) = stmt else { return None };
                 let is_literal = matches!(syntax[binding.value].kind, ExprKind::Integer { .. });
-                (binding.ty.is_none() && !is_literal).then_some(binding.name.span)
+                (binding.ty.is_none() && !is_literal).then_some(syntax[binding.pattern].span)
             })),
             ExprKind::For { first, second, .. } => {
-                names.extend(std::iter::once(first).chain(second).map(|name| name.span));
+                names.extend(std::iter::once(first).chain(second).map(|&id| syntax[id].span));
             }
             _ => {}
         }

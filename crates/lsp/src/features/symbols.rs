@@ -15,7 +15,8 @@ fn of_item(snapshot: &Snapshot, item: ItemId) -> Option<DocumentSymbol> {
     let kind = match item.kind(&snapshot.db) {
         ItemKind::Function => SymbolKind::FUNCTION,
         ItemKind::Const => SymbolKind::CONSTANT,
-        ItemKind::TypeAlias => SymbolKind::TYPE_PARAMETER,
+        ItemKind::Enum => SymbolKind::ENUM,
+        ItemKind::TypeAlias | ItemKind::Distinct => SymbolKind::TYPE_PARAMETER,
         ItemKind::Struct => SymbolKind::STRUCT,
         ItemKind::Error => SymbolKind::ENUM_MEMBER,
         ItemKind::Import => SymbolKind::MODULE,

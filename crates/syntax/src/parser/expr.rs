@@ -11,7 +11,7 @@ use super::recovery::{Cursor, Separator, close, missing, position, required_name
 use super::{
     Boxed, Context, Grammar, Rule, before, hints, index, literal, matched, name, open, stmt, token,
 };
-use crate::ast::{Arg, BinaryOp, ExprId, ExprKind, Format, Name, TextPart, UnaryOp};
+use crate::ast::{Arg, BinaryOp, ExprId, ExprKind, Name, TextPart, UnaryOp};
 use crate::token::{Bracket, Kind};
 
 /// An expression, or a report that there is none.
@@ -213,7 +213,7 @@ fn text<'a>(expr: Boxed<'a, ExprId>) -> Boxed<'a, ExprKind> {
         .ignore_then(expr)
         .then(format.or_not())
         .then_ignore(close("`}`"))
-        .map(|(value, format)| TextPart::Insert { value, format: format.unwrap_or(Format::Plain) });
+        .map(|(value, format)| TextPart::Insert { value, format: format.unwrap_or_default() });
     open(Bracket::Quote)
         .ignore_then(run.or(insertion).repeated().collect())
         .then_ignore(close("`\"`"))

@@ -46,7 +46,8 @@ pub(super) fn bare_statements<'a>(grammar: &Grammar<'a>) -> Boxed<'a, Vec<(u32, 
             0,
             Item {
                 name,
-                kind: ItemKind::Test { body },
+                generics: Vec::new(),
+                kind: ItemKind::Test { params: Vec::new(), body },
                 is_pub: false,
                 docs: None,
                 len,
@@ -69,12 +70,13 @@ fn declaration<'a>(grammar: &Grammar<'a>) -> Boxed<'a, (Name, ItemKind)> {
         named(Kind::Fn).then(function(grammar).map(ItemKind::Function)),
         named(Kind::Binding(BindingKind::Const))
             .then(stmt::initialiser(grammar).map(|(ty, value)| ItemKind::Const { ty, value })),
-        named(Kind::Type).then(aliased.map(|ty| ItemKind::TypeAlias { ty })),
+        named(Kind::Type).then(aliased.map(|ty| ItemKind::TypeAlias { ty, is_distinct: false })),
         named(Kind::Struct)
             .then(record.map(|(fields, condition)| ItemKind::Struct { fields, condition })),
-        named(Kind::Error).map(|name| (name, ItemKind::Error)),
-        named(Kind::Import).map(|name| (name, ItemKind::Import)),
-        titled(Kind::Test).then(stmt::body(grammar).map(|body| ItemKind::Test { body })),
+        named(Kind::Error).map(|name| (name, ItemKind::Error { parts: Vec::new() })),
+        named(Kind::Import).map(|name| (name.clone(), ItemKind::Import { path: vec![name] })),
+        titled(Kind::Test)
+            .then(stmt::body(grammar).map(|body| ItemKind::Test { params: Vec::new(), body })),
         titled(Kind::Bench).then(stmt::body(grammar).map(|body| ItemKind::Bench { body })),
     ))
     .boxed()
@@ -113,6 +115,7 @@ fn function<'a>(grammar: &Grammar<'a>) -> Boxed<'a, Function> {
         no_body.or(stmt::body(grammar).map(Some)),
     ))
     .map(|(params, return_type, condition, body)| Function {
+        method: None,
         is_proven: false,
         linkage: Linkage::Internal,
         params,
@@ -142,7 +145,7 @@ fn fields<'a>(grammar: &Grammar<'a>) -> Boxed<'a, Vec<Field>> {
         .then(grammar.ty.clone());
     let field = field.map_with(|(name, ty), context| {
         let at = index(context);
-        Field { name, ty, docs: context.state().docs(at) }
+        Field { name, is_private: false, ty, default: None, docs: context.state().docs(at) }
     });
     let fields = open(Bracket::Curly)
         .ignore_then(separated(field, Separator::CommaOrLine))
@@ -198,6 +201,7 @@ fn assemble(
     }
     let item = Item {
         name,
+        generics: Vec::new(),
         kind,
         is_pub: modifiers.contains(&Modifier::Pub),
         docs: builder.docs(tokens.start),
@@ -215,9 +219,10 @@ fn misplaced(modifier: Modifier, earlier: &[Modifier], kind: &ItemKind) -> Optio
         |a, b| (modifier == a && earlier.contains(&b)) || (modifier == b && earlier.contains(&a));
     Some(match (modifier, kind) {
         _ if earlier.contains(&modifier) => "this modifier is repeated",
-        (Modifier::Pub, ItemKind::Import | ItemKind::Test { .. } | ItemKind::Bench { .. }) => {
-            "this item cannot be `pub`"
-        }
+        (
+            Modifier::Pub,
+            ItemKind::Import { .. } | ItemKind::Test { .. } | ItemKind::Bench { .. },
+        ) => "this item cannot be `pub`",
         (Modifier::Pub, _) => return None,
         _ if clashes(Modifier::Export, Modifier::Extern) => {
             "a function is either `export` or `extern`"

@@ -5,7 +5,7 @@ use chumsky::prelude::*;
 
 use super::builder::Builder;
 use super::{Rule, index};
-use crate::ast::{ExprKind, Format, IntegerSuffix, Radix};
+use crate::ast::{Align, ExprKind, Format, IntegerSuffix, Style};
 use crate::error::{excerpt, respell};
 use crate::token::Kind;
 use crate::{Diagnostic, Span, SyntaxError};
@@ -37,11 +37,11 @@ pub(super) fn text_run(builder: &mut Builder<'_>, at: usize) -> String {
 pub(super) fn format(builder: &mut Builder<'_>, at: usize) -> Format {
     let read = |text: &str, span| {
         format_of(&text[1..]).ok_or_else(|| {
-            let help = "a format is an optional `0`, width and `x`, `X`, `o` or `b`, as in `{n:08x}`; or `.3` for decimals; or `?`";
+            let help = "a format is an optional `<` or `>`, `0` and width, then `x`, `X`, `o`, `b` or decimals, as in `{n:08x}` and `{x:>8.2}`; or `?`";
             Diagnostic::error(SyntaxError::Format, span, format!("`{}` is not a format", excerpt(&text[1..]))).with_help(help).into()
         })
     };
-    read_token(builder, at, read).unwrap_or(Format::Plain)
+    read_token(builder, at, read).unwrap_or_default()
 }
 
 fn read_token<T>(
@@ -58,27 +58,26 @@ fn format_of(text: &str) -> Option<Format> {
     let count = |digits: &str| {
         digits.parse().ok().filter(|&count| count <= MAX_FORMAT_WIDTH && !digits.starts_with('+'))
     };
-    match text {
-        "" => return Some(Format::Plain),
-        "?" => return Some(Format::Debug),
-        _ if text.starts_with('.') => return count(&text[1..]).map(Format::Decimals),
-        _ => {}
+    if text == "?" {
+        return Some(Format { style: Style::Debug, ..Format::default() });
     }
-    let (width, letter) = text
-        .split_at(text.find(|character: char| !character.is_ascii_digit()).unwrap_or(text.len()));
-    let radix = match letter {
-        "" => Radix::Decimal,
-        "x" => Radix::LowerHex,
-        "X" => Radix::UpperHex,
-        "o" => Radix::Octal,
-        "b" => Radix::Binary,
-        _ => return None,
+    let (align, text) = match text.split_at_checked(1) {
+        Some(("<", rest)) => (Some(Align::Left), rest),
+        Some((">", rest)) => (Some(Align::Right), rest),
+        _ => (None, text),
     };
-    Some(Format::Padded {
-        zeros: width.starts_with('0'),
-        width: if width.is_empty() { 0 } else { count(width)? },
-        radix,
-    })
+    let (width, style) = text
+        .split_at(text.find(|character: char| !character.is_ascii_digit()).unwrap_or(text.len()));
+    let style = match style {
+        "" => Style::Plain,
+        "x" => Style::LowerHex,
+        "X" => Style::UpperHex,
+        "o" => Style::Octal,
+        "b" => Style::Binary,
+        _ => Style::Decimals(count(style.strip_prefix('.')?)?),
+    };
+    let zeros = width.starts_with('0');
+    Some(Format { align, zeros, width: if width.is_empty() { 0 } else { count(width)? }, style })
 }
 
 fn integer(text: &str, span: Span) -> Checked<ExprKind> {

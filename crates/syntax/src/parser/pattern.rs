@@ -11,6 +11,7 @@
 use chumsky::prelude::*;
 
 use super::builder::Builder;
+use super::recovery::required_name;
 use super::{Boxed, Rule, hints};
 use crate::ast::{BinaryOp, ExprId, ExprKind, Pattern, PatternId, PatternKind};
 
@@ -19,6 +20,14 @@ pub(super) fn pattern<'a>(expr: Boxed<'a, ExprId>) -> impl Rule<'a, PatternId> {
         let tokens = context.span();
         hints::refuse_bar_in_pattern(context.state(), tokens);
         convert(context.state(), expr)
+    })
+}
+
+/// What `let`, `var` or `for` declares.
+pub(super) fn declared<'a>(what: &'static str) -> impl Rule<'a, PatternId> {
+    required_name(what).map_with(|name, context| {
+        let span = name.span;
+        context.state().patterns.alloc(Pattern { kind: PatternKind::Binding(name), span })
     })
 }
 

@@ -3,8 +3,8 @@
 use chumsky::prelude::*;
 
 use super::builder::node;
-use super::pattern::pattern;
-use super::recovery::{Separator, close, expect, find_body, missing, required_name, separated};
+use super::pattern::{declared, pattern};
+use super::recovery::{Separator, close, expect, find_body, missing, separated};
 use super::{Boxed, Context, Grammar, Rule, before, matched, open};
 use crate::ast::{Arm, BinaryOp, Binding, Branch, ExprId, ExprKind, Stmt};
 use crate::token::{Bracket, Kind};
@@ -39,8 +39,14 @@ pub(super) fn statements<'a>(grammar: &Grammar<'a>) -> Boxed<'a, ExprKind> {
 
 fn binding<'a>(grammar: &Grammar<'a>) -> Boxed<'a, Binding> {
     let keyword = select! { Kind::Binding(kind) = context => (kind, matched(context)) };
-    group((keyword, required_name("a name"), initialiser(grammar)))
-        .map(|((kind, keyword), name, (ty, value))| Binding { kind, keyword, name, ty, value })
+    group((keyword, declared("a name"), initialiser(grammar)))
+        .map(|((kind, keyword), pattern, (ty, value))| Binding {
+            kind,
+            keyword,
+            pattern,
+            ty,
+            value,
+        })
         .boxed()
 }
 
@@ -57,7 +63,7 @@ fn action<'a>(grammar: &Grammar<'a>, assert_message: Boxed<'a, ExprId>) -> Boxed
     let while_ = just(Kind::While)
         .ignore_then(expr().then(body(grammar)))
         .map(|(condition, body)| ExprKind::While { condition, body });
-    let variable = || required_name("a loop variable");
+    let variable = || declared("a loop variable");
     let for_ = just(Kind::For)
         .ignore_then(group((
             variable(),
@@ -122,9 +128,11 @@ pub(super) fn match_<'a>(grammar: &Grammar<'a>) -> Boxed<'a, ExprKind> {
         .ignore_then(before(|kind| kind == Kind::Open(Bracket::Quote)))
         .ignore_then(expr());
     let result = just(Kind::FatArrow).ignore_then(action(grammar, message.boxed()));
-    let arm = pattern(expr())
-        .then(result.or(missing("`=>`")))
-        .map(|(pattern, body)| Arm { pattern, body });
+    let arm = pattern(expr()).then(result.or(missing("`=>`"))).map(|(pattern, body)| Arm {
+        pattern,
+        guard: None,
+        body,
+    });
     let arms = open(Bracket::Curly)
         .ignore_then(separated(arm, Separator::CommaOrLine))
         .then_ignore(close("`}`"));

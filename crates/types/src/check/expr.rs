@@ -59,6 +59,9 @@ impl Checker<'_> {
             Kind::Call { .. } | Kind::Array(_) | Kind::Repeat { .. } if self.is_type(id) => {
                 self.type_as_value(id)
             }
+            Kind::Tuple(_) | Kind::FunctionType { .. } | Kind::FunctionLiteral { .. } => {
+                self.unsupported(span)
+            }
             Kind::Array(elements) => self.array(elements, expected, span),
             Kind::Repeat { element, count } => self.repeat(*element, *count, expected, span),
             Kind::Unary { op, operand } => self.unary(*op, *operand, expected, span),
@@ -80,7 +83,14 @@ impl Checker<'_> {
             Kind::Match { subject, arms } => self.match_expr(*subject, arms, expected, span),
             Kind::While { condition, body } => self.while_loop(*condition, *body, span),
             Kind::For { first, second, subject, body } => {
-                self.for_loop(first, second.as_ref(), *subject, *body, span)
+                let Some(first) = self.ast.bound_name(*first) else {
+                    return self.unsupported(span);
+                };
+                let second = match second.map(|second| self.ast.bound_name(second)) {
+                    Some(None) => return self.unsupported(span),
+                    second => second.flatten(),
+                };
+                self.for_loop(first, second, *subject, *body, span)
             }
             Kind::Assert { condition, message, is_unproven } => {
                 self.assertion(*condition, *message, *is_unproven, span)
@@ -89,6 +99,10 @@ impl Checker<'_> {
             Kind::Break => self.loop_exit(ExprKind::Break, span),
             Kind::Continue => self.loop_exit(ExprKind::Continue, span),
         }
+    }
+
+    pub(super) fn unsupported(&mut self, span: Span) -> ExprId {
+        self.b.fail(Diagnostic::error(ErrorCode::Mismatch, span, "this is not supported"))
     }
 
     fn type_as_value(&mut self, id: ast::ExprId) -> ExprId {
@@ -163,22 +177,19 @@ impl Checker<'_> {
     }
 
     fn format(&mut self, value: ExprId, written: ast::Format) -> Format {
-        let styled = |style| Format { style, ..Format::default() };
-        let format = match written {
-            ast::Format::Plain => Format::default(),
-            ast::Format::Debug => styled(Style::Debug),
-            ast::Format::Decimals(decimals) => styled(Style::Decimals(decimals)),
-            ast::Format::Padded { zeros, width, radix } => {
-                let style = match radix {
-                    ast::Radix::Decimal => Style::Plain,
-                    ast::Radix::LowerHex => Style::Hex,
-                    ast::Radix::UpperHex => Style::UpperHex,
-                    ast::Radix::Octal => Style::Octal,
-                    ast::Radix::Binary => Style::Binary,
-                };
-                Format { zero: zeros, width, style }
-            }
+        let style = match written.style {
+            ast::Style::Plain => Style::Plain,
+            ast::Style::LowerHex => Style::Hex,
+            ast::Style::UpperHex => Style::UpperHex,
+            ast::Style::Octal => Style::Octal,
+            ast::Style::Binary => Style::Binary,
+            ast::Style::Decimals(decimals) => Style::Decimals(decimals),
+            ast::Style::Debug => Style::Debug,
         };
+        let format = Format { zero: written.zeros, width: written.width, style };
+        if written.align.is_some() || (matches!(style, Style::Decimals(_)) && format.width > 0) {
+            self.unsupported(self.b.span(value));
+        }
         let (ty, span) = (self.b.ty(value), self.b.span(value));
         let (needs, help) = match (format.style, ty) {
             (_, Ty::Unknown | Ty::Never) | (Style::Decimals(_), Ty::Float(_)) => return format,

@@ -40,7 +40,7 @@ impl<'a> Checker<'a> {
     pub fn body(&mut self) -> Option<Arc<Body>> {
         let (written, body) = match &self.ast.kind {
             ast::ItemKind::Function(function) => (&function.params[..], function.body?),
-            ast::ItemKind::Test { body } | ast::ItemKind::Bench { body } => (&[][..], *body),
+            ast::ItemKind::Test { body, .. } | ast::ItemKind::Bench { body } => (&[][..], *body),
             _ => return None,
         };
         let Signature { params, result } = signature(self.db, self.instance);
@@ -103,7 +103,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn alias_type(&mut self) -> Ty {
-        if let ast::ItemKind::TypeAlias { ty } = self.ast.kind {
+        if let ast::ItemKind::TypeAlias { ty, .. } = self.ast.kind {
             self.type_expr(ty)
         } else {
             Ty::Unknown
@@ -134,7 +134,7 @@ impl<'a> Checker<'a> {
     /// An entry of `ambit eval`. Its body gives the entry's value and then that of each variable,
     /// as the fields of a struct. Also gives the value's type, and the variables without their values.
     pub fn entry(&mut self, earlier: &'a [Remembered]) -> Option<(Arc<Body>, Ty, Vec<Remembered>)> {
-        let ast::ItemKind::Test { body } = self.ast.kind else { return None };
+        let ast::ItemKind::Test { body, .. } = self.ast.kind else { return None };
         let ast::Expr { kind: ast::ExprKind::Block { stmts, tail }, span } = self.syntax(body)
         else {
             return None;

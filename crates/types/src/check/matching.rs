@@ -26,6 +26,9 @@ impl<'a> Checker<'a> {
         let mut sound = subject_ty != Ty::Unknown;
         let (mut patterns, mut bodies) = (Vec::new(), Vec::new());
         for arm in arms {
+            if let Some(guard) = arm.guard {
+                self.unsupported(self.ast[guard].span);
+            }
             let mut alternatives = Vec::new();
             for written in self.alternatives(arm.pattern) {
                 let pattern = self.pattern(written, &subject_ty);
@@ -71,7 +74,13 @@ impl<'a> Checker<'a> {
                 Ends { start: lo, end: hi, inclusive: is_inclusive }
             }
             // `integer_interval(lo, hi)` is a range too, and its ends may be characters.
-            ast::PatternKind::Constant(id) => match self.written_ends(id) {
+            ast::PatternKind::Binding(_) | ast::PatternKind::Tuple(_) => {
+                self.unsupported(written.span);
+                return None;
+            }
+            ast::PatternKind::Name(id)
+            | ast::PatternKind::Constant(id)
+            | ast::PatternKind::Call { whole: id, .. } => match self.written_ends(id) {
                 Some(ends) => ends?,
                 None => return self.constant_pattern(id, subject),
             },

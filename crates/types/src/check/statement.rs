@@ -82,8 +82,9 @@ impl<'a> Checker<'a> {
     }
 
     fn binding(&mut self, binding: &'a ast::Binding) -> Option<ExprId> {
-        let ast::Binding { kind, keyword, name, ty, value } = binding;
+        let ast::Binding { kind, keyword, pattern, ty, value } = binding;
         let span = keyword.to(self.syntax(*value).span);
+        let Some(name) = self.ast.bound_name(*pattern) else { return Some(self.unsupported(span)) };
         let kind = match kind {
             ast::BindingKind::Let => BindingKind::Let { keyword: *keyword },
             ast::BindingKind::Var => BindingKind::Var,
