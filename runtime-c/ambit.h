@@ -297,6 +297,9 @@ int32_t ambit_parse_int(AmbitInt *out, const char *text, size_t length, uint32_t
 
 /* ---- Traps --------------------------------------------------------------------------------- */
 
+/* A site from its two strings. It lasts until the next call. */
+AmbitSite ambit_trap_site(const char *place, const char *message);
+
 /* With no, one or two values, each a signed 128-bit integer in two words. */
 AMBIT_TRAPS void ambit_trap(AmbitSite site);
 AMBIT_TRAPS void ambit_trap1(AmbitSite site, uint64_t low, int64_t high);

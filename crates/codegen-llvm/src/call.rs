@@ -5,6 +5,9 @@
 //!
 //! LLVM takes quadratic time over a call with very many arguments or results. So those of a *wide*
 //! signature travel in an *argument area*: memory of the caller's, whose address is passed last.
+//!
+//! A function of the standard library also takes the source location of the user's call, just before
+//! that address, and reports its traps there. LLVM removes the parameter where nothing can trap.
 
 use ambit_interval::Interval;
 use ambit_mir::analysis::cfg::reverse_postorder;
@@ -123,6 +126,7 @@ impl Signature {
             delivered(Delivery::Memory(Transport::Registers)).map(|ty| (ty, Passing::Owned)),
         ));
         let mut params: Vec<Type> = inputs.iter().flat_map(|(ty, _)| unit.part_types(ty)).collect();
+        params.extend(mir.origin.is_std.then(|| unit.c_type(CType::Ptr)));
         params.extend((self.area_bytes > 0).then(|| unit.c_type(CType::Ptr)));
         let mut results: Vec<Type> =
             delivered(Delivery::Registers).flat_map(|ty| unit.part_types(ty)).collect();
@@ -272,6 +276,7 @@ impl<'c> Declaration<'c> {
                 buffers.push(buffer);
             }
         }
+        parts.extend(mir.origin.is_std.then(|| caller.failure_site()));
         parts.extend(area);
 
         let returning = self.returning.filter(|_| caller.on_trap == OnTrap::Return);

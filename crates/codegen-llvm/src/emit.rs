@@ -26,6 +26,8 @@ pub(crate) struct Emitter<'u, 'c> {
     pub size: CodeSize,
     /// Where a trap is reported.
     pub origin: Cell<Option<Origin>>,
+    /// In a function of the standard library: the source location of the user's call.
+    pub called_from: Cell<Option<Val<'c>>>,
     /// The limbs that a wide register was put together from.
     pub joined_limbs: RefCell<FxHashMap<Val<'c>, Vec<Val<'c>>>>,
 }
@@ -62,6 +64,7 @@ pub(crate) fn define<'c>(
         on_trap,
         size,
         origin: Cell::new(None),
+        called_from: Cell::new(None),
         joined_limbs: RefCell::default(),
     };
     write(&emitter);
@@ -116,7 +119,12 @@ impl<'c> Emitter<'_, 'c> {
 
     /// The source location, for a runtime function that words its own trap.
     pub fn failure_site(&self) -> Val<'c> {
-        self.unit.c_string(&self.source_location())
+        self.users_call().unwrap_or_else(|| self.unit.c_string(&self.source_location()))
+    }
+
+    /// What stands for the source location while the standard library's own code is written.
+    pub fn users_call(&self) -> Option<Val<'c>> {
+        self.called_from.get().filter(|_| self.origin.get().is_some_and(|origin| origin.is_std))
     }
 
     /// Reads like `pay.amb:12:9`.

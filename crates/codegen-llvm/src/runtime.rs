@@ -124,6 +124,7 @@ runtime_functions! {
         TRAP = trap(Ptr), Ends;
         TRAP1 = trap1(Ptr, I64, I64), Ends;
         TRAP2 = trap2(Ptr, I64, I64, I64, I64), Ends;
+        TRAP_SITE = trap_site(Ptr, Ptr) -> Ptr, Keeps;
         TRAP_BEGIN = trap_begin(Ptr), Reports;
         TRAP_LIMBS = trap_limbs(Ptr, Size, I32), Reports;
         TRAP_F64 = trap_f64(F64), Reports;

@@ -82,7 +82,13 @@ impl<'c> Emitter<'_, 'c> {
 
     /// The source location and the message, with a NUL between them.
     fn site(&self, kind: TrapKind, template: &str) -> Val<'c> {
-        self.unit.c_string(&format!("{}\0{}: {template}", self.source_location(), kind.name()))
+        let message = format!("{}: {template}", kind.name());
+        match self.users_call() {
+            Some(place) => {
+                self.runtime_result(runtime::TRAP_SITE, &[place, self.unit.c_string(&message)])
+            }
+            None => self.unit.c_string(&format!("{}\0{message}", self.source_location())),
+        }
     }
 
     /// Up to two integers of 128 bits go in one call. Anything else takes a call for each value.

@@ -66,6 +66,9 @@ pub struct Origin {
     pub item: ItemId,
     /// Relative to the item.
     pub span: Span,
+    /// Whether it lies in a function of the standard library. A trap there is reported at the
+    /// user's call.
+    pub is_std: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -126,7 +129,11 @@ pub enum Odds {
 impl Origin {
     /// The item's name.
     pub fn of(db: &dyn ambit_hir::Db, item: ItemId) -> Self {
-        Self { item, span: item.name_span(db).span }
+        Self {
+            item,
+            span: item.name_span(db).span,
+            is_std: ambit_types::eval::is_std_code(db, item),
+        }
     }
 }
 

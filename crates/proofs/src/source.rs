@@ -78,7 +78,7 @@ impl<'a> Source<'a> {
 
     /// A byte such as `b'0'` is spelt as it was written, and any other number in decimal.
     fn literal(&self, value: Value, number: &Number) -> String {
-        let Origin { item, span } = self.function.values[value].origin;
+        let Origin { item, span, .. } = self.function.values[value].origin;
         let written = item.text(self.db, span);
         match *written.as_bytes() {
             [b'b', b'\'', byte, b'\''] if Number::from(byte) == *number => written.into(),

@@ -38,6 +38,7 @@ impl<'c> Body<'_, '_, 'c> {
         };
         self.destinations =
             self.mir.results.iter().zip(&self.signature.outputs).map(destination).collect();
+        self.called_from.set(parts.next().filter(|_| self.mir.origin.is_std));
     }
 
     fn in_area(&self, offset: u64) -> SpillSlot<'c> {

@@ -8,7 +8,7 @@ use la_arena::ArenaMap;
 pub use self::lengths::bound_lengths;
 pub use self::repair::repair;
 use crate::analysis::cfg::reverse_postorder;
-use crate::{Block, BlockData, Edge, Function, Terminator, Value};
+use crate::{Block, BlockData, Edge, Function, Origin, Terminator, Value};
 
 /// Moves the instructions from `index` on, and the terminator, to a new block, and jumps there.
 pub fn split_before(function: &mut Function, block: Block, index: usize) -> Block {
@@ -60,6 +60,7 @@ pub fn inline(caller: &mut Function, block: Block, index: usize, callee: &Functi
                 .or_insert_with(|| caller.values.alloc(callee.values[value].clone()))
         });
         retarget(&mut copy.end, |target| blocks[target]);
+        report_at_call(&mut copy, call.origin);
         if let Terminator::Return(args) = copy.end {
             copy.end = Terminator::Jump(Edge { to: rest, args });
         }
@@ -67,4 +68,14 @@ pub fn inline(caller: &mut Function, block: Block, index: usize, callee: &Functi
     }
     caller.blocks[block].end =
         Terminator::Jump(Edge { to: blocks[callee.entry], args: call.args.to_vec() });
+}
+
+/// Gives the standard library's code the place of the call that it replaces.
+fn report_at_call(block: &mut BlockData, call: Origin) {
+    let of_trap = match &mut block.end {
+        Terminator::Trap { origin, .. } => Some(origin),
+        _ => None,
+    };
+    let origins = block.insts.iter_mut().map(|inst| &mut inst.origin).chain(of_trap);
+    origins.filter(|origin| origin.is_std).for_each(|origin| *origin = call);
 }

@@ -154,7 +154,7 @@ impl<'a> Written<'a> {
     }
 
     /// The text of a field, an element or a conversion that gives a number, if it has no effect.
-    pub fn number_at(db: &dyn Db, Origin { item, span }: Origin) -> Option<String> {
+    pub fn number_at(db: &dyn Db, Origin { item, span, .. }: Origin) -> Option<String> {
         let written = Written::new(db, item)?;
         let (id, _) = written.ids_at(span).find(|(_, expr)| {
             use ExprKind::{Field, Fit, Index};

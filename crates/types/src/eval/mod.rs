@@ -21,7 +21,7 @@ use std::fmt;
 use std::io::{self, BufRead};
 use std::sync::Arc;
 
-use ambit_hir::{ItemId, Span};
+use ambit_hir::{Db, ItemId, ItemKind, Span};
 
 pub use command_line::{CommandLine, Parameter, Refusal};
 pub use observe::{Allowance, Comparison, Observer, Role, Trial, trial};
@@ -91,6 +91,19 @@ pub struct Stop {
     pub reason: Reason,
     /// The expression that stopped, then each call that led to it.
     pub stack: Vec<(ItemId, Span)>,
+}
+
+impl Stop {
+    /// Where it is reported: at the user's call, if it happened inside the standard library.
+    pub fn place(&self, db: &dyn Db) -> Option<(ItemId, Span)> {
+        let of_user = self.stack.iter().find(|&&(item, _)| !is_std_code(db, item));
+        of_user.or(self.stack.first()).copied()
+    }
+}
+
+/// Whether the item is a function of the standard library.
+pub fn is_std_code(db: &dyn Db, item: ItemId) -> bool {
+    item.kind(db) == ItemKind::Function && item.file(db).is_std(db)
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
