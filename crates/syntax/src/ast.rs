@@ -65,9 +65,11 @@ impl Item {
         }
     }
 
-    /// Whether it has compile-time parameters, or is a method of a type that has.
+    /// Whether it has compile-time parameters, is a method of a type that has, or takes a function.
     pub fn is_generic(&self) -> bool {
+        let is_function = |it: &Param| matches!(self[it.ty].kind, ExprKind::FunctionType { .. });
         !self.generics.is_empty()
+            || matches!(&self.kind, ItemKind::Function(it) if it.params.iter().any(is_function))
             || self.method().is_some_and(|method| !method.type_params.is_empty())
     }
 
