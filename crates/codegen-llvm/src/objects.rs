@@ -62,10 +62,14 @@ pub(crate) fn check_sizes(layout: &Layout, program: &Program) -> Result<(), Erro
 
 fn fits(layout: &Layout, ty: &Ty, seen: &mut FxHashSet<Record>) -> bool {
     let inside = match ty {
-        Ty::Int(_) | Ty::Float(_) | Ty::Text => return true,
+        Ty::Int(_) | Ty::Float(_) | Ty::Text | Ty::Parts => return true,
         // Empty elements take no room, but each still needs an index.
         Ty::Array(_, count) if !layout.lengths().contains(&(*count).into()) => false,
-        Ty::Array(inner, _) | Ty::List(inner) | Ty::View(inner) => fits(layout, inner, seen),
+        Ty::Array(inner, _)
+        | Ty::List(inner)
+        | Ty::View(inner)
+        | Ty::InoutView(inner)
+        | Ty::Box(inner) => fits(layout, inner, seen),
         // The runtime keeps an entry's size in 32 bits.
         Ty::Table(key, value) => {
             fits(layout, value, seen) && u32::try_from(entry_size(layout, key, value)).is_ok()

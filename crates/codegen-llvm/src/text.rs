@@ -83,6 +83,7 @@ impl<'c> Emitter<'_, 'c> {
                     self.parse(args[0].sequence(), base, last.expect("it has a result"));
                 vec![Operand::Int(self.unsigned(code)), value]
             }
+            Runtime::Hide | Runtime::Reveal => todo!(),
             Runtime::WriteOut => effect(runtime::WRITE, &parts),
             Runtime::WriteErr => effect(runtime::WRITE_ERROR, &parts),
             Runtime::Exit => effect(runtime::EXIT, &[self.low_bits(args[0].num(), 32).value]),

@@ -204,7 +204,7 @@ impl Builder {
 
     /// The bounds have been checked.
     pub fn view(&mut self, collection: Value, start: Value, end: Value) -> Value {
-        let ty = Ty::View(self.element_of(collection));
+        let ty = self.ty(collection).sliced();
         self.emit(Op::Get([Step::Slice][..].into()), &[collection, start, end], ty)
     }
 

@@ -56,8 +56,8 @@ impl<'p> Layout<'p> {
             Ty::Int(range) => range.storage_bits().map_or(8, |bits| bits.div_ceil(8).into()),
             Ty::Float(FloatTy::F32) => 4,
             Ty::Float(FloatTy::F64) => 8,
-            Ty::Text | Ty::List(_) | Ty::View(_) => 2 * self.model.address_bytes,
-            Ty::Table(..) => self.model.address_bytes,
+            Ty::Text | Ty::List(_) | Ty::View(_) | Ty::InoutView(_) => 2 * self.model.address_bytes,
+            Ty::Table(..) | Ty::Box(_) | Ty::Parts => self.model.address_bytes,
             Ty::Array(element, count) => self.size(element).saturating_mul(*count),
             Ty::Record(record) => self.record(record).size,
         }
@@ -66,9 +66,9 @@ impl<'p> Layout<'p> {
     pub fn alignment(&self, ty: &Ty) -> u64 {
         match ty {
             Ty::Int(_) | Ty::Float(_) => self.scalar_alignment(self.size(ty)),
-            Ty::Text | Ty::List(_) | Ty::View(_) | Ty::Table(..) => self.model.address_bytes,
             Ty::Array(element, _) => self.alignment(element),
             Ty::Record(record) => self.record(record).alignment,
+            _ => self.model.address_bytes,
         }
     }
 

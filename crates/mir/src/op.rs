@@ -12,7 +12,7 @@ use ambit_types::trap::Failure;
 use ambit_types::tree::{BitsOp, CompareOp, FloatOp, Format};
 use smallvec::SmallVec;
 
-use crate::FnRef;
+use crate::{FnRef, Ty};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
@@ -20,7 +20,7 @@ pub enum Op {
     Int(Number),
     /// `[] -> x`, from the bits of an `f64`.
     Float(u64),
-    /// `[] -> x`: a text, array, list or table that lives for ever and is never changed.
+    /// `[] -> x`: a value that is no number, lives for ever and is never changed.
     Data(Arc<Constant>),
 
     /// `[a, ...] -> exact result`. Earlier checks have put the operands in the domain, although
@@ -56,8 +56,10 @@ pub enum Op {
     /// `[x] -> integer`, toward zero. The float is finite and the result lies in its range.
     FloatToInt,
 
-    /// `[leaves of each element*...] -> array or list`. An element has at least one leaf.
+    /// `[leaves of each element*...] -> array, list or box`. An element has at least one leaf.
     Elements,
+    /// `[leaves*...] -> record`, as one value: a table's key, or an enum for [`Op::Set`] to store.
+    Pack,
     /// `[count, leaves of the element...] -> array or list`. The count is not negative; a list that
     /// is too long is `out of memory`.
     Repeat,
@@ -199,7 +201,7 @@ pub enum Step {
     Field(u32),
     /// Takes one operand.
     Index,
-    /// Takes two operands, start and end, and gives a view. Always the last step.
+    /// Takes two operands, start and end, and gives a view, or of a text a text. Always the last step.
     Slice,
     /// A table's key; takes a slot.
     Key,
@@ -223,11 +225,13 @@ pub enum Constant {
     Int(Number),
     Float(u64),
     Text(Arc<str>),
-    /// The elements of an array or list, or the fields of a record.
+    /// The elements of a sequence, or the fields of a record. With none, also empty [`Ty::Parts`].
     Items(Vec<Constant>),
     /// So many copies of one element.
     Repeat(Box<Constant>, u64),
     Table(Vec<(Constant, Constant)>),
+    /// What an error carries, with its type.
+    Parts(Ty, Box<Constant>),
 }
 
 /// Work that the runtime does. An error code is 0 for success; the value beside an error is 0 or empty.
@@ -260,6 +264,10 @@ pub enum Runtime {
     /// `[text, base] -> error code, n`; base 0 reads a prefix. A number outside the range of the
     /// second result is `overflow_error`; that range includes 0.
     Parse,
+    /// `[list of one element*] -> parts`: forgets the element's type.
+    Hide,
+    /// `[parts] -> the list that was hidden`, which has the result's type.
+    Reveal,
     /// `[text or view of bytes] -> nothing`.
     WriteOut,
     /// `[text] -> nothing`.

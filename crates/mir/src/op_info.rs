@@ -91,6 +91,7 @@ impl Op {
             | Self::Assumption(_)
             | Self::Mark(_) => (Required, Nothing, New),
             Self::Elements => (Removable, AllStored, New),
+            Self::Pack => (Pure, AllStored, New),
             Self::Repeat => (CanBeTooLong, Nothing, New),
             Self::ToList | Self::NewTable => (Removable, Nothing, New),
             Self::Set(_) => (Removable, FirstAndStored, Updated),
@@ -103,6 +104,8 @@ impl Op {
             Self::Truncate | Self::Remove => (Removable, First, Resized),
             Self::Call(_) => (Required, ByCallee, New),
             Self::Runtime(runtime) if runtime.appends() => (Required, First, New),
+            Self::Runtime(Runtime::Hide) => (Removable, First, New),
+            Self::Runtime(Runtime::Reveal) => (Removable, Nothing, New),
             Self::Runtime(_) => (Required, Nothing, New),
             Self::Keep | Self::Release => (Required, First, New),
             Self::Copy => (Removable, Nothing, Same),
@@ -152,7 +155,8 @@ impl Runtime {
         match self {
             Append | AppendQuoted | AppendNumber(_) | AppendPrefixed(_) | AppendChar | Pad => true,
             CompareText | StartsWith | Trim | Split | Bytes | Codepoints | Parse | WriteOut
-            | WriteErr | ReadLine | ReadStdin | ReadFile | WriteFile | Exit | Clock => false,
+            | WriteErr | ReadLine | ReadStdin | ReadFile | WriteFile | Exit | Clock | Hide
+            | Reveal => false,
         }
     }
 }

@@ -32,9 +32,14 @@ impl Display for Ty {
             Self::Array(element, count) => write!(out, "[{element}; {count}]"),
             Self::List(element) => write!(out, "List({element})"),
             Self::View(element) => write!(out, "[{element}]"),
+            Self::InoutView(element) => write!(out, "inout [{element}]"),
+            Self::Box(element) => write!(out, "Box({element})"),
+            Self::Parts => write!(out, "Parts"),
             Self::Table(key, value) => write!(out, "Table({key}, {value})"),
             Self::Record(Record::Unit) => write!(out, "()"),
             Self::Record(Record::Struct(item)) => write!(out, "struct#{}", item.index()),
+            Self::Record(Record::Enum(item)) => write!(out, "enum#{}", item.index()),
+            Self::Record(Record::Tuple(parts)) => write!(out, "({})", joined(parts.iter())),
             Self::Record(Record::Result(value)) => write!(out, "result({value})"),
         }
     }

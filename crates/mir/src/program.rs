@@ -13,6 +13,7 @@ pub struct Program {
     pub functions: IndexMap<FnRef, Function>,
     /// Functions that the host supplies. A call passes and returns their leaves.
     pub externs: IndexMap<FnRef, Foreign>,
+    /// Enums too.
     pub structs: IndexMap<Instance, Struct>,
     /// Every error that the program can name. A library's status for one is its position plus 1.
     pub errors: Vec<ErrorCode>,
@@ -113,14 +114,16 @@ impl Program {
     pub fn field_count(&self, record: &Record) -> usize {
         match record {
             Record::Unit => 0,
-            Record::Struct(item) => self.structs[item].fields.len(),
+            Record::Struct(item) | Record::Enum(item) => self.structs[item].fields.len(),
+            Record::Tuple(parts) => parts.len(),
             Record::Result(_) => 2,
         }
     }
 
     fn field(&self, record: &Record, index: usize) -> Ty {
         match record {
-            Record::Struct(item) => self.structs[item].fields[index].1.clone(),
+            Record::Struct(item) | Record::Enum(item) => self.structs[item].fields[index].1.clone(),
+            Record::Tuple(parts) => parts[index].clone(),
             Record::Result(_) if index == 0 => Ty::error_code(),
             Record::Result(value) => Ty::clone(value),
             Record::Unit => unreachable!("the unit has no fields"),
@@ -150,12 +153,29 @@ impl Program {
         }
     }
 
+    /// What stands beside an error, and in each variant that an enum does not hold.
+    pub fn placeholder(&self, ty: &Ty) -> Constant {
+        match ty {
+            Ty::Int(range) => Constant::Int(range.saturate(&0.into())),
+            Ty::Float(_) => Constant::Float(0),
+            Ty::Text => Constant::Text("".into()),
+            Ty::Array(element, count) => Constant::Repeat(self.placeholder(element).into(), *count),
+            Ty::Table(..) => Constant::Table(Vec::new()),
+            Ty::Record(record) => {
+                Constant::Items(self.fields(record).iter().map(|ty| self.placeholder(ty)).collect())
+            }
+            Ty::List(_) | Ty::View(_) | Ty::InoutView(_) | Ty::Box(_) | Ty::Parts => {
+                Constant::Items(Vec::new())
+            }
+        }
+    }
+
     /// Whether a value of this type owns anything that is reference-counted.
     pub fn holds_heap(&self, ty: &Ty) -> bool {
         match ty {
             Ty::Int(_) => ty.is_tagged(),
-            Ty::Float(_) | Ty::View(_) => false,
-            Ty::Text | Ty::List(_) | Ty::Table(..) => true,
+            Ty::Float(_) | Ty::View(_) | Ty::InoutView(_) => false,
+            Ty::Text | Ty::List(_) | Ty::Table(..) | Ty::Box(_) | Ty::Parts => true,
             Ty::Array(element, _) => self.holds_heap(element),
             Ty::Record(record) => self.fields(record).iter().any(|ty| self.holds_heap(ty)),
         }

@@ -50,7 +50,9 @@ impl Program {
         function: &Function,
         inst: &Inst,
     ) -> SmallVec<[(Value, Value); 1]> {
-        let has_memory = |value: Value| matches!(function.ty(value), Ty::Array(..) | Ty::View(_));
+        let has_memory = |value: Value| {
+            matches!(function.ty(value), Ty::Array(..) | Ty::View(_) | Ty::InoutView(_))
+        };
         if !inst.results.iter().any(|&result| has_memory(result)) {
             return SmallVec::new();
         }

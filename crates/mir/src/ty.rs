@@ -6,21 +6,28 @@ use ambit_interval::{Interval, MAX_TYPE_BITS};
 use ambit_types::Instance;
 use ambit_types::ty::{FloatTy, MAX_LEN};
 
-/// A value's type is never a [`Record`]: a struct or a result travels as its *leaves*, the
-/// fields in order with nested records taken apart. Records exist only as elements in memory.
+/// A record travels as its *leaves*: the fields in order, with nested records taken apart. Only
+/// [`Op::Pack`](crate::Op::Pack) gives one as a single value.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Ty {
     /// Also `Bool` (0...1), `Char`, `Codepoint` and error codes. A value always lies in its range.
     /// With an open end it is a tagged, reference-counted word; otherwise a machine integer.
     Int(Interval),
     Float(FloatTy),
-    /// A list of UTF-8 bytes, laid out as `List(u8)`.
+    /// UTF-8 bytes, laid out as `List(u8)`.
     Text,
     Array(Arc<Ty>, u64),
     List(Arc<Ty>),
-    /// Borrows its elements, so it is never retained or released.
+    /// A run of elements that is only read. Like any value, it never changes.
     View(Arc<Ty>),
+    /// A run of elements that is lent out to be changed where it lies. It has no copy, and is never
+    /// stored.
+    InoutView(Arc<Ty>),
     Table(Arc<Ty>, Arc<Ty>),
+    /// A list of at most one element that never changes, in one word. It breaks a type's recursion.
+    Box(Arc<Ty>),
+    /// What an error carries, whatever its type; see [`Runtime::Hide`](crate::Runtime::Hide).
+    Parts,
     Record(Record),
 }
 
@@ -31,6 +38,23 @@ pub enum Record {
     Struct(Instance),
     /// Field 0 is the error code, 0 for success. Field 1 is the value, or a harmless one of its type.
     Result(Arc<Ty>),
+    Tuple(Arc<[Ty]>),
+    /// Defined like a struct. Field 0 is the tag, and field `k + 1` the tuple of variant `k`'s parts.
+    /// All variants but the tag's hold [placeholders](crate::Program::placeholder), so in memory
+    /// they can be a union. It is read leaf by leaf, but written only as a whole.
+    Enum(Instance),
+}
+
+impl Record {
+    /// `declared` gives those of a struct or an enum.
+    pub fn fields(&self, declared: impl FnOnce(Instance) -> Vec<Ty>) -> Vec<Ty> {
+        match self {
+            Self::Unit => Vec::new(),
+            Self::Struct(instance) | Self::Enum(instance) => declared(*instance),
+            Self::Result(value) => vec![Ty::error_code(), Ty::clone(value)],
+            Self::Tuple(parts) => parts.to_vec(),
+        }
+    }
 }
 
 impl Ty {
@@ -98,8 +122,27 @@ impl Ty {
 
     pub fn element(&self) -> Option<&Ty> {
         match self {
-            Self::Array(element, _) | Self::List(element) | Self::View(element) => Some(element),
+            Self::Array(element, _)
+            | Self::List(element)
+            | Self::View(element)
+            | Self::InoutView(element)
+            | Self::Box(element) => Some(element),
             _ => None,
         }
+    }
+
+    /// What reading a slice of this text or sequence gives.
+    pub fn sliced(&self) -> Ty {
+        self.element().map_or(Self::Text, |element| Self::View(element.clone().into()))
+    }
+
+    /// Of either kind.
+    pub fn is_view(&self) -> bool {
+        matches!(self, Self::View(_) | Self::InoutView(_))
+    }
+
+    /// Whether this is an array or a packed record, which lie in memory that a function provides.
+    pub fn is_aggregate(&self) -> bool {
+        matches!(self, Self::Array(..) | Self::Record(_))
     }
 }

@@ -167,7 +167,7 @@ fn assume(function: &mut Function, given: &Arguments) {
                 }
                 param
             }
-            Ty::List(_) | Ty::View(_) => {
+            Ty::List(_) | Ty::View(_) | Ty::InoutView(_) => {
                 let length = function.new_value(Ty::length(), origin);
                 facts.push(Inst::new(Op::Len, &[param], &[length], origin));
                 length

@@ -154,10 +154,13 @@ impl Query<'_> {
             return match ty {
                 Ty::Int(range) => range.clone(),
                 Ty::Array(_, count) => Interval::singleton(*count),
-                Ty::Text | Ty::List(_) | Ty::View(_) | Ty::Table(..) => {
-                    self.range_of(&Ty::length(), &[])
-                }
-                Ty::Float(_) | Ty::Record(_) => Interval::ALL,
+                Ty::Text
+                | Ty::List(_)
+                | Ty::View(_)
+                | Ty::InoutView(_)
+                | Ty::Table(..)
+                | Ty::Box(_) => self.range_of(&Ty::length(), &[]),
+                Ty::Float(_) | Ty::Record(_) | Ty::Parts => Interval::ALL,
             };
         };
         match (link, ty) {

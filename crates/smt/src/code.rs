@@ -145,11 +145,7 @@ impl<'a> Code<'a> {
     }
 
     pub fn fields(&self, record: &Record) -> Vec<Ty> {
-        match record {
-            Record::Unit => Vec::new(),
-            Record::Struct(instance) => (self.fields)(*instance),
-            Record::Result(value) => vec![Ty::error_code(), Ty::clone(value)],
-        }
+        record.fields(self.fields)
     }
 
     /// How many values make up one of this type.

@@ -164,6 +164,7 @@ impl<'c> Body<'_, '_, 'c> {
                 Operand::Table(table) => self.table_length(table),
                 other => self.elements(&other, ty()).length,
             })),
+            Op::Pack => todo!(),
             Op::NewTable => Operand::Table(self.new_table(self.ty(inst.result()))),
             Op::Copy => self.owned_copy(inst.subject(), inst.result()),
             Op::Release => {

@@ -120,19 +120,24 @@ impl<'c> DebugInfo<'c> {
             Ty::List(_) => {
                 self.sequence_type(unit, "List", self.memory_type(unit, &element_of(ty)))
             }
-            Ty::View(_) => {
+            Ty::View(_) | Ty::InoutView(_) => {
                 self.sequence_type(unit, "View", self.memory_type(unit, &element_of(ty)))
             }
             Ty::Table(..) => self.pointer_type(unit, self.struct_type("Table", 0, &[])),
+            Ty::Box(content) => self.pointer_type(unit, self.memory_type(unit, content)),
+            Ty::Parts => self.pointer_type(unit, self.struct_type("Parts", 0, &[])),
             Ty::Record(record) => self.record_type(unit, record, size),
         }
     }
 
     fn record_type(&self, unit: &Unit<'c>, record: &Record, size: u64) -> DIType<'c> {
+        let positions =
+            Vec::from_iter((0..unit.program.field_count(record)).map(|at| format!("_{at}")));
         let (name, names) = match record {
+            Record::Tuple(_) => ("", positions.iter().map(String::as_str).collect()),
             Record::Unit => ("", Vec::new()),
             Record::Result(_) => ("result", vec!["error", "value"]),
-            Record::Struct(instance) => {
+            Record::Struct(instance) | Record::Enum(instance) => {
                 let definition = &unit.program.structs[instance];
                 (&*definition.name, definition.fields.iter().map(|(name, _)| &**name).collect())
             }

@@ -34,7 +34,7 @@ impl Crossing {
             _ if ty.is_tagged() => Self::Unbounded,
             Ty::Int(range) if width_of(range) <= 64 => Self::Value,
             Ty::Float(_) => Self::Value,
-            Ty::View(_) => Self::View,
+            Ty::View(_) | Ty::InoutView(_) => Self::View,
             _ => Self::Address,
         }
     }

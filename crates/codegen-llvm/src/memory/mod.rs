@@ -53,10 +53,10 @@ impl<'c> Operand<'c> {
             Ty::Int(range) => Self::Int(Num::new(next(), range)),
             Ty::Float(_) => Self::Float(next()),
             Ty::Array(..) => Self::Array(next()),
-            Ty::Text | Ty::List(_) | Ty::View(_) => {
+            Ty::Text | Ty::List(_) | Ty::View(_) | Ty::InoutView(_) => {
                 Self::Sequence(Sequence { data: next(), length: next() })
             }
-            Ty::Table(..) => Self::Table(next()),
+            Ty::Table(..) | Ty::Box(_) | Ty::Parts => Self::Table(next()),
             Ty::Record(_) => unreachable!("a record travels as its leaves"),
         }
     }
@@ -111,7 +111,7 @@ impl<'c> Unit<'c> {
                 smallvec![self.int_type(width_of(range)).into()]
             }
             Ty::Float(float) => smallvec![self.float_type(*float)],
-            Ty::Text | Ty::List(_) | Ty::View(_) => {
+            Ty::Text | Ty::List(_) | Ty::View(_) | Ty::InoutView(_) => {
                 smallvec![self.c_type(CType::Ptr), self.c_type(CType::Size)]
             }
             _ => smallvec![self.c_type(CType::Ptr)],
@@ -172,10 +172,12 @@ impl<'c> Emitter<'_, 'c> {
                 Operand::Float(self.load(self.unit.float_type(*float), address, class))
             }
             Ty::Array(..) => Operand::Array(address),
-            Ty::Table(..) => {
+            Ty::Table(..) | Ty::Box(_) | Ty::Parts => {
                 Operand::Table(self.load(self.unit.c_type(CType::Ptr), address, class))
             }
-            Ty::Text | Ty::List(_) | Ty::View(_) => Operand::Sequence(self.load_sequence(address)),
+            Ty::Text | Ty::List(_) | Ty::View(_) | Ty::InoutView(_) => {
+                Operand::Sequence(self.load_sequence(address))
+            }
             Ty::Record(_) => unreachable!("a record is not a leaf"),
         }
     }

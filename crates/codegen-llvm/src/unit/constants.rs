@@ -160,6 +160,7 @@ pub(crate) fn length_of(constant: &Constant) -> u64 {
         Constant::Items(items) => items.len() as u64,
         Constant::Repeat(_, count) => *count,
         Constant::Table(entries) => entries.len() as u64,
+        Constant::Parts(..) => 1,
         Constant::Int(_) | Constant::Float(_) => unreachable!("a number has no length"),
     }
 }

@@ -64,7 +64,8 @@ fn elements_that_outlive_their_root(
                 if lenders.owners(value).any(|owner| given_up.contains(&owner)) {
                     // A view cannot be copied, but the element that it looks into can.
                     let can_copy = |&link: &Value| {
-                        lenders.has_lender(link) && !matches!(function.ty(link), Ty::View(_))
+                        lenders.has_lender(link)
+                            && !matches!(function.ty(link), Ty::View(_) | Ty::InoutView(_))
                     };
                     endangered.extend(lenders.chain(value).into_iter().find(can_copy));
                 }

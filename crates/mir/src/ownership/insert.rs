@@ -119,7 +119,7 @@ impl Inserter<'_> {
             .partition(|used| self.lenders.is_borrowed(used.value));
         let mut copy = |used: &Use, copies: &mut Vec<Inst>| {
             assert!(
-                !matches!(self.function.ty(used.value), Ty::View(_)),
+                !matches!(self.function.ty(used.value), Ty::View(_) | Ty::InoutView(_)),
                 "an `inout` view has no copy: the lowering must take a snapshot of its old elements"
             );
             args[used.position] = self.function.value_like(used.value);

@@ -121,5 +121,6 @@ impl Param {
 }
 
 pub(super) fn view_params(function: &Function, block: Block) -> impl Iterator<Item = Param> {
-    Param::all(function, block).filter(|param| matches!(function.ty(param.value), Ty::View(_)))
+    Param::all(function, block)
+        .filter(|param| matches!(function.ty(param.value), Ty::View(_) | Ty::InoutView(_)))
 }

@@ -41,7 +41,7 @@ fn wanted(function: &Function, program: &Program) -> Vec<Passing> {
     }
     let passing = |(param, &passing)| {
         let takes_over = match function.ty(param) {
-            Ty::View(_) => false,
+            Ty::View(_) | Ty::InoutView(_) => false,
             // The caller may have to copy all of it. But a copy here would share its elements, and
             // then none of them could be changed in place.
             array @ Ty::Array(..) => program.holds_heap(array) && copied.contains(&param),

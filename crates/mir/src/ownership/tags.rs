@@ -97,10 +97,10 @@ fn expected(function: &Function, inst: &Inst, program: &Program) -> (Vec<Ty>, Ve
         }
         Op::Find => (vec![program.at_path(subject(), &[Step::Key])], Vec::new()),
         Op::Insert => {
-            let parts = [Step::Key, Step::Entry]
-                .map(|step| program.leaves(&program.at_path(subject(), &[step])));
-            (parts.concat(), Vec::new())
+            let [key, value] = [Step::Key, Step::Entry].map(|to| program.at_path(subject(), &[to]));
+            ([vec![key], program.leaves(&value)].concat(), Vec::new())
         }
+        Op::Pack => (program.leaves(function.ty(inst.result())), Vec::new()),
         Op::Keep => (vec![function.ty(inst.result()).clone()], Vec::new()),
         Op::Word => (vec![Ty::Int(Interval::ALL)], Vec::new()),
         Op::Call(callee) => {

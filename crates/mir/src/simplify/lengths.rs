@@ -11,8 +11,9 @@ use crate::{Block, Function, Inst, Op, Ty, Value};
 pub fn length_sources(function: &Function) -> ArenaMap<Value, Value> {
     let jumps = jumps(function);
     let order = reverse_postorder(function);
-    let has_length =
-        |value: Value| matches!(function.ty(value), Ty::List(_) | Ty::View(_) | Ty::Table(..));
+    let has_length = |value: Value| {
+        matches!(function.ty(value), Ty::List(_) | Ty::View(_) | Ty::InoutView(_) | Ty::Table(..))
+    };
     // A parameter starts by assuming that its back edges keep the length, and gives that up for good.
     let mut sources: ArenaMap<Value, Value> = ArenaMap::new();
     let mut own: ArenaMap<Value, ()> = ArenaMap::new();

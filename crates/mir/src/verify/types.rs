@@ -12,7 +12,6 @@ pub(super) fn check(function: &Function, cfg: &Cfg, program: &Program, stage: St
     types.signature().map_err(|violation| (Point::start(function.entry), violation))?;
     for &block in &cfg.order {
         let data = &function.blocks[block];
-        types.leaves(&data.params).map_err(|violation| (Point::start(block), violation))?;
         for (index, inst) in data.insts.iter().enumerate() {
             types.inst(inst).map_err(|violation| (Point { block, index }, violation))?;
         }
@@ -39,7 +38,9 @@ enum Class {
     Text,
     List,
     Table,
-    /// An array, a list or a view.
+    Parts,
+    Record,
+    /// An array, a list, a view or a box.
     Sequence,
     /// A sequence or a text.
     Bytes,
@@ -58,6 +59,8 @@ impl Class {
             Self::Text => matches!(ty, Ty::Text),
             Self::List => matches!(ty, Ty::List(_)),
             Self::Table => matches!(ty, Ty::Table(..)),
+            Self::Parts => matches!(ty, Ty::Parts),
+            Self::Record => matches!(ty, Ty::Record(_)),
             Self::Sequence => ty.element().is_some(),
             Self::Bytes => Self::Sequence.has(ty) || Self::Text.has(ty),
             Self::Collection => Self::Bytes.has(ty) || Self::Table.has(ty),
@@ -75,6 +78,7 @@ struct Types<'a> {
 impl Types<'_> {
     fn signature(&self) -> Typed {
         let Function { passing, results, .. } = self.function;
+        self.leaves(self.function.params())?;
         expect(passing.len() == self.function.params().len(), "a passing for each parameter")?;
         let mut inouts = results.iter().filter_map(|output| output.inout);
         let is_owned = |param: usize| passing.get(param) == Some(&Passing::Owned);
@@ -105,7 +109,9 @@ impl Types<'_> {
 
     fn inst(&self, inst: &Inst) -> Typed {
         use Class::*;
-        self.leaves(&inst.results)?;
+        if !matches!(inst.op, Op::Pack | Op::Copy | Op::Cast) {
+            self.leaves(&inst.results)?;
+        }
         expect(
             inst.takes == 0 || self.stage == Stage::Owned && matches!(inst.op, Op::Arith(_)),
             "no operand to be taken over",
@@ -118,7 +124,11 @@ impl Types<'_> {
                 expect(self.function.range(inst.result()).contains(number), "a number in its range")
             }
             Op::Float(_) => is(&[], &[Float]),
-            Op::Data(_) => is(&[], &[Collection]),
+            Op::Data(_) => is(&[], &[Collection]).or_else(|_| is(&[], &[Parts])),
+            Op::Pack => {
+                is(&vec![Any; inst.args.len()], &[Record])?;
+                self.passed(&inst.args, &self.program.leaves(self.function.ty(inst.result())))
+            }
             Op::Arith(arith) => is(&[Int; 3][..arith.arity()], &[Int]),
             Op::Bits(BitsOp::RotateLeft | BitsOp::RotateRight, _) => is(&[Int, Int], &[Machine]),
             Op::Bits(..) => is(&[Int], &[Machine]),
@@ -190,14 +200,15 @@ impl Types<'_> {
         let (result, ty) = (inst.result(), |value: Value| self.function.ty(value));
         let leaves_at =
             |root: Value, step: Step| self.program.leaves(&self.program.at_path(ty(root), &[step]));
+        let key_of = |table: Value| self.program.at_path(ty(table), &[Step::Key]);
         let are = |values: &[Value], classes: &[Class]| {
             expect(self.are(values, classes), "operands and a result of other kinds")
         };
         match inst.view() {
             Operands::Load(access) => self.passed(&[result], [&self.reached(access)?]),
-            Operands::Take { from, part } => self.passed(&[part], [&self.reached(from)?]),
+            Operands::Take { from, part } => self.passed(&[part], [&self.changed(from)?]),
             Operands::Store(store) | Operands::Restore(store) => {
-                self.passed(&[store.value], [&self.reached(store.to)?])
+                self.passed(&[store.value], [&self.changed(store.to)?])
             }
             Operands::Elements(leaves) => {
                 are(&[result], &[Sequence])?;
@@ -221,14 +232,14 @@ impl Types<'_> {
             Operands::Truncate { list, length } => are(&[list, length], &[List, Int]),
             Operands::Find { table, key } => {
                 are(&[table, result], &[Table, Machine])?;
-                self.passed(&[key], &leaves_at(table, Step::Key))
+                self.passed(&[key], [&key_of(table)])
             }
             Operands::NextSlot { table, slot } => {
                 are(&[table, slot, result], &[Table, Int, Machine])
             }
             Operands::Insert { table, key, value } => {
                 are(&[table], &[Table])?;
-                self.passed(&[key], &leaves_at(table, Step::Key))?;
+                self.passed(&[key], [&key_of(table)])?;
                 self.passed(value, &leaves_at(table, Step::Entry))
             }
             Operands::Remove { table, slot } => are(&[table, slot], &[Table, Int]),
@@ -236,6 +247,17 @@ impl Types<'_> {
         }?;
         let is_version = !inst.op.changes_collection() || ty(result) == ty(inst.subject());
         expect(is_version, "a result of the collection's type")
+    }
+
+    /// Like [`Self::reached`], for a part that is changed.
+    fn changed(&self, access: Access) -> Typed<Ty> {
+        let reached = self.reached(access)?;
+        let is_fixed = |steps: usize| {
+            let ty = self.program.at_path(self.function.ty(access.root), &access.path[..steps]);
+            matches!(ty, Ty::Box(_) | Ty::Record(crate::Record::Enum(_)))
+        };
+        expect(!(0..access.path.len()).any(is_fixed), "no change inside an enum or a box")?;
+        Ok(reached)
     }
 
     /// The type of the leaf or the view at the end of the path.
@@ -250,12 +272,12 @@ impl Types<'_> {
                 }
                 (Step::Field(_), _) => false,
                 (Step::Index, _) => Class::Bytes.has(&ty),
-                (Step::Slice, _) => Class::Sequence.has(&ty) && index + 1 == access.path.len(),
+                (Step::Slice, _) => Class::Bytes.has(&ty) && index + 1 == access.path.len(),
                 (Step::Key | Step::Entry, _) => Class::Table.has(&ty),
             };
             expect(applies, "a path that suits the type")?;
-            ty = match (step, ty.element()) {
-                (Step::Slice, Some(element)) => Ty::View(element.clone().into()),
+            ty = match step {
+                Step::Slice => ty.sliced(),
                 _ => self.program.at_path(&ty, &[step]),
             };
         }
@@ -272,6 +294,7 @@ impl Types<'_> {
                     self.stage == Stage::Functional || given.is_tagged() == wanted.is_tagged(),
                     "both sides to be tagged, or neither",
                 ),
+                (Ty::InoutView(a), Ty::View(b)) => expect(a == b, "a view of other elements"),
                 (given, _) => expect(given == wanted, "a value of another type"),
             }?;
         }
@@ -312,6 +335,8 @@ fn runtime_form(runtime: Runtime) -> (&'static [Class], &'static [Class]) {
         Runtime::ReadStdin => (&[], &[List]),
         Runtime::ReadFile => (&[Text], &[Machine, List]),
         Runtime::WriteFile => (&[Text, Sequence], &[Machine]),
+        Runtime::Hide => (&[List], &[Parts]),
+        Runtime::Reveal => (&[Parts], &[List]),
         Runtime::Exit => (&[Int], &[]),
         Runtime::Clock => (&[], &[Machine]),
     }

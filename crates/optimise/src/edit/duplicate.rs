@@ -34,7 +34,7 @@ pub(crate) fn borrowed_memory(function: &Function, inst: &Inst) -> Option<Value>
         Operands::Take { part, .. } => part,
         _ => return None,
     };
-    matches!(function.ty(part), Ty::Array(..) | Ty::View(_)).then_some(part)
+    matches!(function.ty(part), Ty::Array(..) | Ty::View(_) | Ty::InoutView(_)).then_some(part)
 }
 
 impl Duplicate {

@@ -103,7 +103,8 @@ fn candidates(function: &Function) -> Vec<Candidate> {
     let kind = |wanted: &dyn Fn(&Ty) -> bool| {
         (0..params.len()).filter(|&at| wanted(function.ty(params[at]))).collect::<Vec<_>>()
     };
-    let bounds = kind(&|ty| is_number(ty) || matches!(ty, Ty::List(_) | Ty::View(_)));
+    let bounds =
+        kind(&|ty| is_number(ty) || matches!(ty, Ty::List(_) | Ty::View(_) | Ty::InoutView(_)));
     // A caller branches on a first result that is a truth value or an error code.
     let first =
         function.results.first().filter(|first| first.inout.is_none()).map(|first| &first.ty);

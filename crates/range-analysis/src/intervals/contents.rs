@@ -82,6 +82,8 @@ fn integers(constant: &Constant) -> Option<ValueSet> {
         Constant::Int(number) => Some(ValueSet::exactly(number)),
         Constant::Items(items) => join_all(items.iter().map(integers)),
         Constant::Repeat(item, _) => integers(item),
-        Constant::Float(_) | Constant::Text(_) | Constant::Table(_) => Some(Interval::ALL.into()),
+        Constant::Float(_) | Constant::Text(_) | Constant::Table(_) | Constant::Parts(..) => {
+            Some(Interval::ALL.into())
+        }
     }
 }

@@ -151,6 +151,6 @@ fn length(constant: &Constant) -> Interval {
         Constant::Items(items) => Interval::singleton(items.len()),
         Constant::Repeat(_, count) => Interval::singleton(*count),
         Constant::Table(entries) => Interval::singleton(entries.len()),
-        Constant::Int(_) | Constant::Float(_) => Interval::ALL,
+        Constant::Int(_) | Constant::Float(_) | Constant::Parts(..) => Interval::ALL,
     }
 }

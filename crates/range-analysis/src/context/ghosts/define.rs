@@ -64,7 +64,9 @@ impl Ghosts<'_> {
 
     fn recipe(&mut self, inst: &Inst, ghost: &Ghost) -> Option<Recipe> {
         let ty = self.original.ty(inst.result());
+        let is_packed = |&arg: &Value| matches!(self.original.ty(arg), Ty::Record(_));
         match (&inst.op, ghost) {
+            _ if inst.args.iter().any(is_packed) => None,
             (Op::Cast | Op::Unshare, _) => Some(same_as(self.ghost(inst.subject(), ghost.clone()))),
             (_, Ghost::Total(path)) => self.total(inst, path),
             (_, Ghost::Excess(path)) => self.excess(inst, path),

@@ -21,11 +21,7 @@ pub(super) fn indexes(path: &[Step]) -> Path {
 
 impl Shapes<'_> {
     fn fields(self, record: &Record) -> Vec<Ty> {
-        match record {
-            Record::Unit => Vec::new(),
-            Record::Struct(instance) => self.0.fields(*instance),
-            Record::Result(value) => vec![Ty::error_code(), Ty::clone(value)],
-        }
+        record.fields(|instance| self.0.fields(instance))
     }
 
     /// `None` for a step into a text.
