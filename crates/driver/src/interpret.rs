@@ -33,7 +33,7 @@ pub fn main(project: &Project, root: SourceFile, arguments: &[OsString]) -> Resu
     }
     Ok(match result {
         Value::Int(number) => number.to_u32().map_or(status::ERROR, |status| status as u8),
-        Value::Error(error) => {
+        Value::Error(error, _) => {
             say(&format!("error: {}\n", error.name(db)));
             status::ERROR
         }

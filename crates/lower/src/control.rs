@@ -141,7 +141,11 @@ impl Lowering<'_> {
         self.reach(&mut untried, &[]);
         for arm in arms {
             let mut matched = self.merge(Vec::new());
-            for pattern in &arm.patterns {
+            let alternatives = match &arm.pattern {
+                Pattern::Or(all) => all,
+                one => std::slice::from_ref(one),
+            };
+            for pattern in alternatives {
                 let rest = Merge::like(&matched);
                 if self.enter(std::mem::replace(&mut untried, rest)).is_ok() {
                     self.pattern(
@@ -172,12 +176,20 @@ impl Lowering<'_> {
             Pattern::Any => return self.reach(then, &[]),
             Pattern::Within(range) => return self.within(value[0], range, then, otherwise),
             Pattern::Equal(expected) => {
-                let expected_ty =
-                    if matches!(expected, SourceValue::Error(_)) { &SourceTy::Error } else { ty };
-                let expected = self.value(expected, expected_ty);
-                self.equal((value, ty), (&expected, expected_ty))
+                let expected = self.value(expected, ty);
+                self.equal((value, ty), (&expected, ty))
             }
-            Pattern::Ok(local) => {
+            Pattern::Error(error, _) => {
+                let expected = self.value(&SourceValue::from(*error), &SourceTy::Error);
+                self.equal((value, ty), (&expected, &SourceTy::Error))
+            }
+            Pattern::Bind(_)
+            | Pattern::BindAs { .. }
+            | Pattern::Or(_)
+            | Pattern::Tuple(_)
+            | Pattern::Variant(..) => todo!(),
+            Pattern::Ok(inner) => {
+                let Pattern::Bind(local) = &**inner else { todo!() };
                 self.bind(*local, value[1..].into(), false);
                 self.is_ok(value)
             }

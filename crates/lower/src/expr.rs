@@ -100,6 +100,9 @@ impl Lowering<'_> {
         let ty = &expr.ty;
         let one = |value: Value| Ok(smallvec![value]);
         match &expr.kind {
+            ExprKind::Variant(_, _) | ExprKind::Error(_, _) | ExprKind::AssignParts(_, _) => {
+                todo!()
+            }
             ExprKind::Value(value) => Ok(self.value(value, ty)),
             ExprKind::Local(local) => Ok(self.read(*local)),
             ExprKind::Int(op, args) => {
@@ -202,6 +205,7 @@ impl Lowering<'_> {
 
     fn convert(&mut self, conversion: Conversion, value: &[Value], ty: &SourceTy) -> Values {
         match conversion {
+            Conversion::ToArray | Conversion::ToNumber | Conversion::ToVariant => todo!(),
             Conversion::ToFloat => smallvec![self.b.emit(Op::ToFloat, value, memory_ty(ty))],
             Conversion::FloatToInt => smallvec![self.float_to_int(value[0], ty)],
             Conversion::TryFit => self.try_fit(value[0], &range_of(success_ty(ty)), ty),

@@ -99,7 +99,7 @@ impl Lowering<'_> {
                 };
                 self.counted(&count, changed, |this, index| run(this, variable, smallvec![index]))
             }
-            Source::Elements { variable, subject } => {
+            Source::Elements { variable, subject, .. } => {
                 let collection = self.operand(subject, [body])?[0];
                 let element = element_ty(&self.exprs[subject].ty);
                 self.each_index(collection, changed, |this, index| {

@@ -24,6 +24,7 @@ pub(crate) struct Leaf {
 pub(crate) fn memory_ty(ty: &SourceTy) -> Ty {
     let inner = |ty: &SourceTy| Arc::new(memory_ty(ty));
     match ty {
+        SourceTy::Tuple(_) | SourceTy::Enum(_) => todo!(),
         SourceTy::Int(_) | SourceTy::Bool | SourceTy::Char | SourceTy::Codepoint => {
             Ty::int(ty.range().expect("these types are ranges"))
         }
@@ -81,10 +82,10 @@ pub(crate) fn constant(db: &dyn Db, value: &SourceValue, ty: &SourceTy) -> Const
         (SourceValue::Ok(value), SourceTy::Result(ty)) => {
             Constant::Items(vec![Constant::Int(0.into()), constant(db, value, ty)])
         }
-        (SourceValue::Error(error), SourceTy::Result(ty)) => {
+        (SourceValue::Error(error, _), SourceTy::Result(ty)) => {
             Constant::Items(vec![code(error), placeholder(db, ty)])
         }
-        (SourceValue::Error(error), _) => code(error),
+        (SourceValue::Error(error, _), _) => code(error),
         _ => Constant::Items(Vec::new()),
     }
 }

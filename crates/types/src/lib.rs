@@ -38,7 +38,10 @@ mod wording;
 pub use conditions::{Condition, Reads, called_by_conditions};
 pub use diagnostics::{file_diagnostics, program_diagnostics};
 pub use instance::{Application, GenericArgument, Instance};
-pub use queries::{Definitions, alias_type, body, condition, const_value, signature, struct_def};
+pub use queries::{
+    Definitions, alias_type, body, condition, const_value, enum_def, error_def, signature,
+    struct_def,
+};
 pub use session::{Entry, Session};
 pub use signature::{Constant, Param, Signature};
 pub use uses::{UnprovenAssert, unproven_asserts, unproven_asserts_reached};

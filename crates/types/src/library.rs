@@ -280,7 +280,7 @@ pub enum Constructor {
 
 pub fn predefined(db: &dyn Db, name: &str) -> Option<Predefined> {
     let whole = |bits, signed, policy| {
-        Predefined::Type(Ty::Int(IntTy { range: Whole { bits, signed }.into(), policy }))
+        Predefined::Type(Ty::Int(IntTy::new(Whole { bits, signed }.into(), policy)))
     };
     let pointer_bits = || Settings::get(db).pointer_bits(db);
     let truth = |truth: bool| Predefined::Constant(Constant { ty: Ty::Bool, value: truth.into() });

@@ -10,7 +10,7 @@ use ambit_hir::{Db, Diagnostic, ItemId, ItemKind, ItemSpan};
 use crate::check::Checker;
 use crate::cycles::is_plainly_cyclic;
 use crate::tree::Body;
-use crate::ty::{StructDef, Ty};
+use crate::ty::{EnumDef, StructDef, Ty, Variant};
 use crate::{Condition, Constant, Instance, Signature, conditions, eval, extent, with_stack};
 
 /// Of a function, test or benchmark.
@@ -42,6 +42,15 @@ pub fn condition(db: &dyn Db, instance: impl Into<Instance>) -> Option<&Arc<Cond
 
 pub fn struct_def(db: &dyn Db, instance: impl Into<Instance>) -> &StructDef {
     &check_struct(db, instance.into()).value
+}
+
+pub fn enum_def(db: &dyn Db, instance: impl Into<Instance>) -> &Arc<EnumDef> {
+    &check_enum(db, instance.into()).value
+}
+
+/// The name and the parts of a declared error.
+pub fn error_def(db: &dyn Db, item: ItemId) -> &Arc<Variant> {
+    &check_error(db, item.into()).value
 }
 
 pub fn alias_type(db: &dyn Db, instance: impl Into<Instance>) -> &Ty {
@@ -145,6 +154,16 @@ fn check_struct(db: &dyn Db, instance: Instance) -> Checked<Arc<StructDef>> {
     checked(db, instance, |checker| checker.struct_def().into())
 }
 
+#[salsa::tracked(cycle_result = cyclic_enum)]
+fn check_enum(db: &dyn Db, instance: Instance) -> Checked<Arc<EnumDef>> {
+    checked(db, instance, |checker| checker.enum_def().into())
+}
+
+#[salsa::tracked(cycle_result = cyclic_error)]
+fn check_error(db: &dyn Db, instance: Instance) -> Checked<Arc<Variant>> {
+    checked(db, instance, |checker| checker.error_def().into())
+}
+
 #[salsa::tracked(cycle_result = cyclic_alias)]
 fn check_alias(db: &dyn Db, instance: Instance) -> Checked<Ty> {
     if is_plainly_cyclic(db, instance.item(db)) {
@@ -186,6 +205,14 @@ fn cyclic_signature(_: &dyn Db, _: salsa::Id, _: Instance) -> Checked<Signature>
 
 fn cyclic_struct(db: &dyn Db, _: salsa::Id, instance: Instance) -> Checked<Arc<StructDef>> {
     cyclic(StructDef { name: instance.name(db).into(), fields: Vec::new() }.into())
+}
+
+fn cyclic_enum(db: &dyn Db, _: salsa::Id, instance: Instance) -> Checked<Arc<EnumDef>> {
+    cyclic(EnumDef { name: instance.name(db).into(), variants: Vec::new(), numbers: None }.into())
+}
+
+fn cyclic_error(db: &dyn Db, _: salsa::Id, instance: Instance) -> Checked<Arc<Variant>> {
+    cyclic(Variant { name: instance.name(db).into(), parts: Vec::new() }.into())
 }
 
 fn cyclic_alias(_: &dyn Db, _: salsa::Id, _: Instance) -> Checked<Ty> {

@@ -17,6 +17,9 @@ pub struct Param {
     pub name: Arc<str>,
     pub ty: Ty,
     pub inout: bool,
+    /// Whether it is written `inout [T]`: the callee changes the caller's elements, and never
+    /// replaces the view. An `inout T` where T is a view is the other way round.
+    pub is_buffer: bool,
     pub default: Option<Value>,
 }
 

@@ -25,6 +25,10 @@ pub enum Ty {
     Table(Arc<Ty>, Arc<Ty>),
     /// By name, so that a struct can hold a list of itself.
     Struct(Instance),
+    /// Of two or more parts.
+    Tuple(Arc<[Ty]>),
+    /// By name, so that an enum can hold itself.
+    Enum(Instance),
     Result(Arc<Ty>),
     /// The type of an error's name, such as `overflow_error`.
     Error,
@@ -39,6 +43,18 @@ pub enum Ty {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct IntTy {
+    pub range: Interval,
+    pub policy: Policy,
+    /// The checker keeps names apart. Later stages need one only to find how a value prints.
+    pub name: Option<Arc<Distinct>>,
+}
+
+/// A `distinct` type, as it was declared. Arithmetic carries it over to other ranges.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Distinct {
+    pub instance: Instance,
+    /// With its arguments: `Field(7)`.
+    pub spelling: String,
     pub range: Interval,
     pub policy: Policy,
 }
@@ -70,12 +86,57 @@ pub struct Field {
     pub ty: Ty,
 }
 
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct EnumDef {
+    pub name: Arc<str>,
+    pub variants: Vec<Variant>,
+    /// For a plain enum, whose variants carry nothing: the number of each. No two are equal.
+    pub numbers: Option<Vec<Number>>,
+}
+
+/// A variant of an enum, or a declared error.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Variant {
+    pub name: Arc<str>,
+    pub parts: Vec<Part>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Part {
+    pub name: Option<Arc<str>>,
+    pub ty: Ty,
+}
+
+impl EnumDef {
+    /// For a plain enum, the smallest range that holds its numbers.
+    pub fn number_range(&self) -> Option<Interval> {
+        let numbers = self.numbers.as_ref()?;
+        Some(Interval::between(numbers.iter().min()?.clone(), numbers.iter().max()?.clone()))
+    }
+
+    /// The variant of a plain enum that has this number.
+    pub fn numbered(&self, number: &Number) -> Option<&Variant> {
+        Some(&self.variants[self.numbers.as_ref()?.iter().position(|own| own == number)?])
+    }
+
+    pub fn position(&self, name: &str) -> Option<usize> {
+        self.variants.iter().position(|variant| &*variant.name == name)
+    }
+}
+
+impl Distinct {
+    /// The type that its name stands for.
+    pub fn declared(self: &Arc<Self>) -> IntTy {
+        IntTy { range: self.range.clone(), policy: self.policy, name: Some(self.clone()) }
+    }
+}
+
 impl Ty {
     /// The type `Int`.
     pub const INT: Ty = Ty::exact(Interval::ALL);
 
     pub const fn exact(range: Interval) -> Ty {
-        Ty::Int(IntTy { range, policy: Policy::Exact })
+        Ty::Int(IntTy::new(range, Policy::Exact))
     }
 
     /// The exact type `uN`.
@@ -117,7 +178,7 @@ impl Ty {
         }
     }
 
-    /// Whether `test` holds for this type or one that it is built from. It stops at a struct.
+    /// Whether `test` holds for this type or one that it is built from. It stops at a struct or an enum.
     pub fn any(&self, test: &impl Fn(&Ty) -> bool) -> bool {
         test(self)
             || match self {
@@ -125,6 +186,7 @@ impl Ty {
                     part.any(test)
                 }
                 Ty::Table(key, value) => key.any(test) || value.any(test),
+                Ty::Tuple(parts) => parts.iter().any(|part| part.any(test)),
                 _ => false,
             }
     }
@@ -174,7 +236,8 @@ impl Ty {
             Ty::List(element) => format!("List({})", part(element)),
             Ty::View(element) => format!("[{}]", part(element)),
             Ty::Table(key, value) => format!("Table({}, {})", part(key), part(value)),
-            Ty::Struct(instance) => instance.name(db).into(),
+            Ty::Struct(instance) | Ty::Enum(instance) => instance.name(db).into(),
+            Ty::Tuple(parts) => format!("({})", Vec::from_iter(parts.iter().map(part)).join(", ")),
             Ty::Result(value) => format!("result({})", part(value)),
             Ty::Error => "error".into(),
             Ty::Interval => "interval".into(),
@@ -186,6 +249,11 @@ impl Ty {
 }
 
 impl IntTy {
+    /// A type without a name.
+    pub const fn new(range: Interval, policy: Policy) -> Self {
+        IntTy { range, policy, name: None }
+    }
+
     /// Whether it is checked, wrapping or saturating.
     pub fn is_fixed(&self) -> bool {
         matches!(self.policy, Policy::Checked | Policy::Wrapping | Policy::Saturating)
@@ -196,6 +264,11 @@ impl IntTy {
     }
 
     fn spell(&self, range_text: fn(&Interval) -> String) -> String {
+        match &self.name {
+            Some(name) if name.range == self.range => return name.spelling.clone(),
+            Some(name) => return format!("{}({})", name.spelling, range_text(&self.range)),
+            None => {}
+        }
         let policy = match self.policy {
             Policy::Exact | Policy::Base => "",
             Policy::Checked => "checked ",

@@ -85,7 +85,7 @@ pub(crate) fn mode(ty: &IntTy) -> FitMode {
 
 /// The type in which two operands or branches meet, if they may.
 pub(crate) fn mix(a: &IntTy, b: &IntTy) -> Option<IntTy> {
-    let exact = || IntTy { range: hull(&a.range, &b.range), policy: Policy::Exact };
+    let exact = || IntTy::new(hull(&a.range, &b.range), Policy::Exact);
     let (fixed, other) = match (a.is_fixed(), b.is_fixed()) {
         _ if a == b => return Some(a.clone()),
         (false, false) => return Some(exact()),
@@ -121,5 +121,5 @@ pub(crate) fn base_result(op: IntOp, a: &IntTy, b: &IntTy) -> Option<IntTy> {
         _ => return None,
     };
     let policy = if bits > 64 { Policy::Exact } else { Policy::Base };
-    Some(IntTy { range: Whole { bits, signed }.into(), policy })
+    Some(IntTy::new(Whole { bits, signed }.into(), policy))
 }

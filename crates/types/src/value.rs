@@ -1,26 +1,72 @@
 //! Values, as constants hold them and as the evaluator computes them.
 
+use std::hash::{Hash, Hasher};
+use std::ops::Deref;
 use std::sync::Arc;
 
 use ambit_hir::{Db, ItemId};
 use ambit_interval::{Interval, Number};
 
+use crate::with_stack;
+
 /// A value means something only together with its type.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
     Unit,
-    /// An integer, `Char` or `Codepoint`, or a `Bool` as 0 or 1.
+    /// An integer, `Char` or `Codepoint`, a `Bool` as 0 or 1, or a plain enum as its number.
     Int(Number),
     /// The bits of an `f64`, which holds an `f32` exactly.
     Float(u64),
     Text(Arc<str>),
-    /// The elements of an array, list or view, or the fields of a struct.
+    /// The elements of an array, list or view, or the fields of a struct or a tuple.
     Items(Arc<Vec<Value>>),
+    /// Of an enum that is not plain, by its position among the variants.
+    Variant(u32, Parts),
     Table(Arc<Table>),
     Ok(Arc<Value>),
     /// An error, by itself or in a result.
-    Error(ErrorId),
+    Error(ErrorId, Parts),
     Interval(Arc<Interval>),
+}
+
+/// What a variant or an error carries.
+///
+/// An enum can hold itself to any depth, so whatever recurses through its parts grows the stack.
+#[derive(Clone, Debug, Default, Eq)]
+pub struct Parts(Option<Arc<[Value]>>);
+
+impl From<Vec<Value>> for Parts {
+    fn from(parts: Vec<Value>) -> Parts {
+        Parts((!parts.is_empty()).then(|| parts.into()))
+    }
+}
+
+impl Deref for Parts {
+    type Target = [Value];
+
+    fn deref(&self) -> &[Value] {
+        self.0.as_deref().unwrap_or_default()
+    }
+}
+
+impl PartialEq for Parts {
+    fn eq(&self, other: &Self) -> bool {
+        with_stack(|| self.0 == other.0)
+    }
+}
+
+impl Hash for Parts {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        with_stack(|| self.0.hash(state));
+    }
+}
+
+impl Drop for Parts {
+    fn drop(&mut self) {
+        if let Some(parts) = self.0.take() {
+            with_stack(|| drop(parts));
+        }
+    }
 }
 
 /// Keys and their values, in order of insertion.
@@ -46,7 +92,14 @@ impl From<Vec<Value>> for Value {
 
 impl From<BuiltinError> for Value {
     fn from(error: BuiltinError) -> Value {
-        Value::Error(ErrorId::Builtin(error))
+        ErrorId::Builtin(error).into()
+    }
+}
+
+/// An error that has no parts.
+impl From<ErrorId> for Value {
+    fn from(error: ErrorId) -> Value {
+        Value::Error(error, Parts::default())
     }
 }
 

@@ -59,7 +59,7 @@ impl Builder<'_> {
                         .with_help("truncate into a type with both ends, such as `u64`"),
                 );
             }
-            if let Ty::Int(IntTy { range, policy: Policy::Base }) = self.ty(value)
+            if let Ty::Int(IntTy { range, policy: Policy::Base, .. }) = self.ty(value)
                 && let Some(whole) = range.whole()
             {
                 value = self.fit(mode, value, Ty::unsigned(whole.bits), span);

@@ -57,8 +57,12 @@ impl Builder<'_> {
                 let (ok_value, error_value) = (self.read(ok, span), self.read(error, span));
                 let failure = self.converted(Conversion::Err, error_value, target.clone());
                 let arms = vec![
-                    Arm { patterns: vec![Pattern::Ok(ok)], body: success(self, ok_value) },
-                    Arm { patterns: vec![Pattern::Err(error)], body: failure },
+                    Arm {
+                        pattern: Pattern::Ok(Pattern::Bind(ok).into()),
+                        guard: None,
+                        body: success(self, ok_value),
+                    },
+                    Arm { pattern: Pattern::Err(error), guard: None, body: failure },
                 ];
                 self.node(ExprKind::Match { subject: value, arms }, target.clone(), span)
             }

@@ -45,7 +45,7 @@ impl<'a> Checker<'a> {
             let value = this.expr(value, None);
             if *this.b.ty(value) == Ty::Interval { value } else { this.b.storable(value) }
         })?;
-        if let (Ty::Int(IntTy { range, policy: Policy::Exact }), Value::Int(number)) =
+        if let (Ty::Int(IntTy { range, policy: Policy::Exact, .. }), Value::Int(number)) =
             (&mut constant.ty, &constant.value)
         {
             *range = Interval::singleton(number);

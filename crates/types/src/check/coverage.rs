@@ -50,6 +50,7 @@ impl Uncovered {
         match (&mut *self, pattern) {
             (Self::Ranges(ranges), Pattern::Within(taken)) => subtract(ranges, taken),
             (Self::AllBut(values), Pattern::Equal(value)) => values.insert(value.clone()),
+            (Self::AllBut(values), Pattern::Error(error, _)) => values.insert((*error).into()),
             _ => !std::mem::replace(self, Self::Ranges(Ranges::new())).is_empty(),
         }
     }

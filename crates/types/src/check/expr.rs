@@ -138,7 +138,7 @@ impl Checker<'_> {
         let signed = suffix == ast::IntegerSuffix::Signed;
         let bits = (value.bit_length() as u32 + u32::from(signed)).max(1);
         let range = Interval::from(Whole { bits, signed });
-        let ty = self.declared_integer(IntTy { range, policy: Policy::Exact }, span);
+        let ty = self.declared_integer(IntTy::new(range, Policy::Exact), span);
         self.b.known(Value::Int(value.clone()), ty.unwrap_or(Ty::Unknown), span)
     }
 

@@ -217,7 +217,8 @@ impl<'a> Checker<'a> {
             constant.map_or(Value::Unit, |constant| constant.value)
         });
         self.declare(&param.name, parameter_kind(param), ty.clone(), 0);
-        Param { name: param.name.text.clone(), ty, inout: param.is_inout, default }
+        let is_buffer = param.is_inout && matches!(ty, Ty::View(_));
+        Param { name: param.name.text.clone(), ty, inout: param.is_inout, is_buffer, default }
     }
 
     fn forbid_repeats(&mut self, names: impl Iterator<Item = &'a ast::Name>) {

@@ -213,7 +213,9 @@ fn source(walked: Walked, variables: &[LocalId]) -> Source {
             step_first: order.step_first,
         },
         (Walked::Collection(subject), &[key, value]) => Source::Table { key, value, subject },
-        (Walked::Collection(subject), _) => Source::Elements { variable: variables[0], subject },
+        (Walked::Collection(subject), _) => {
+            Source::Elements { index: None, variable: variables[0], subject }
+        }
     }
 }
 

@@ -50,7 +50,7 @@ impl<'a> Checker<'a> {
         let arms = patterns
             .into_iter()
             .zip(bodies)
-            .map(|(patterns, body)| Arm { patterns, body })
+            .map(|(patterns, body)| Arm { pattern: Pattern::Or(patterns), guard: None, body })
             .collect();
         let choice = self.b.node(ExprKind::Match { subject, arms }, ty, span);
         if expected.is_none() {
@@ -96,9 +96,10 @@ impl<'a> Checker<'a> {
             (Ty::Interval, Ty::Int(_), Value::Interval(range)) => {
                 Some(Pattern::Within(Interval::clone(range)))
             }
-            (Ty::Text, Ty::Text, _) | (Ty::Error, Ty::Error | Ty::Result(_), _) => {
-                Some(Pattern::Equal(constant.value))
+            (Ty::Error, Ty::Error | Ty::Result(_), Value::Error(error, _)) => {
+                Some(Pattern::Error(*error, Vec::new()))
             }
+            (Ty::Text, Ty::Text, _) => Some(Pattern::Equal(constant.value)),
             _ => self
                 .pattern_number(constant, subject, self.syntax(id).span)
                 .map(|only| Pattern::Within(Interval::singleton(only))),

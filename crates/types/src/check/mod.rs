@@ -17,6 +17,7 @@ mod constant;
 mod control;
 mod convert;
 mod coverage;
+mod enums;
 mod expr;
 mod index;
 mod inout;

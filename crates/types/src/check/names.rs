@@ -11,7 +11,7 @@ use crate::annotations::Definition;
 use crate::library::{self, Constructor, Predefined};
 use crate::tree::{ExprId, ExprKind};
 use crate::ty::Ty;
-use crate::value::{ErrorId, Value};
+use crate::value::ErrorId;
 use crate::wording::{replacing, suggesting};
 use crate::{Constant, const_value, habits};
 
@@ -94,7 +94,7 @@ impl<'a> Checker<'a> {
                 const_value(self.db, item).cloned()
             }
             Some(Named::Item(item)) if item.kind(self.db) == ItemKind::Error => {
-                Some(Constant { ty: Ty::Error, value: Value::Error(ErrorId::Declared(item)) })
+                Some(Constant { ty: Ty::Error, value: ErrorId::Declared(item).into() })
             }
             Some(Named::Predefined(Predefined::Constant(constant))) => Some(constant),
             Some(other) => {

@@ -188,7 +188,7 @@ impl Checker<'_> {
         match self.type_expr(id) {
             Ty::Unknown => None,
             Ty::Int(IntTy { range, .. }) if range.is_bounded() => {
-                self.declared_integer(IntTy { range, policy }, span)
+                self.declared_integer(IntTy::new(range, policy), span)
             }
             other => {
                 let message = format!("`{word}` needs an integer type with both ends");
@@ -222,7 +222,7 @@ impl Checker<'_> {
         match constructor {
             Constructor::Integer => {
                 let range = self.constant_interval(first)?;
-                self.declared_integer(IntTy { range, policy: Policy::Exact }, span)
+                self.declared_integer(IntTy::new(range, Policy::Exact), span)
             }
             Constructor::Signed => self.of_width(first, true),
             Constructor::Unsigned => self.of_width(first, false),

@@ -46,17 +46,18 @@ impl Frame<'_, '_, '_> {
     pub fn select(&mut self, subject: ExprId, arms: &[Arm]) -> Flow {
         let (operand, subject) = (subject, self.eval(subject)?);
         if let (true, Value::Int(number)) = (self.is_observed(), &subject) {
-            let ranges =
-                arms.iter().flat_map(|arm| &arm.patterns).filter_map(|pattern| match pattern {
-                    Pattern::Within(range) => Some(range),
-                    _ => None,
+            let mut ranges = Vec::new();
+            for arm in arms {
+                arm.pattern.walk(&mut |pattern| {
+                    if let Pattern::Within(range) = pattern {
+                        ranges.push(range);
+                    }
                 });
-            self.observe_ends(operand, number, ranges)?;
+            }
+            self.observe_ends(operand, number, ranges.into_iter())?;
         }
         self.machine.spend(arms.len() as u64 / 4)?;
-        let arm = arms
-            .iter()
-            .find(|arm| arm.patterns.iter().any(|pattern| self.matches(pattern, &subject)));
+        let arm = arms.iter().find(|arm| self.matches(&arm.pattern, &subject));
         drop(subject);
         self.eval(arm.expect("the arms cover the subject's type").body)
     }
@@ -66,8 +67,12 @@ impl Frame<'_, '_, '_> {
             (Pattern::Any, _) => {}
             (Pattern::Within(range), _) => return range.contains(subject.number()),
             (Pattern::Equal(value), _) => return value == subject,
-            (Pattern::Ok(local), Value::Ok(value)) => *self.local(*local) = Value::clone(value),
-            (Pattern::Err(local), Value::Error(_)) => *self.local(*local) = subject.clone(),
+            (Pattern::Bind(local), _) => *self.local(*local) = subject.clone(),
+            (Pattern::Or(all), _) => return all.iter().any(|one| self.matches(one, subject)),
+            (Pattern::Error(error, _), _) => return *subject == (*error).into(),
+            (Pattern::Ok(inner), Value::Ok(value)) => return self.matches(inner, value),
+            (Pattern::BindAs { .. } | Pattern::Tuple(_) | Pattern::Variant(..), _) => todo!(),
+            (Pattern::Err(local), Value::Error(..)) => *self.local(*local) = subject.clone(),
             (Pattern::Ok(_) | Pattern::Err(_), _) => return false,
         }
         true
@@ -124,7 +129,7 @@ impl Frame<'_, '_, '_> {
                     *frame.local(variable) = Value::Int(value)
                 })
             }
-            Source::Elements { variable, subject } => {
+            Source::Elements { variable, subject, .. } => {
                 let subject = self.eval(subject)?;
                 self.visit(subject.items().iter(), body, |frame, value| {
                     *frame.local(variable) = value.clone()

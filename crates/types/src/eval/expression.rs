@@ -52,6 +52,9 @@ impl Frame<'_, '_, '_> {
         self.machine.spend(1)?;
         let ty = &expr.ty;
         match &expr.kind {
+            ExprKind::Variant(_, _) | ExprKind::Error(_, _) | ExprKind::AssignParts(_, _) => {
+                todo!()
+            }
             ExprKind::Value(_) | ExprKind::Local(_) => unreachable!("`eval` reads these itself"),
             ExprKind::Int(op, operands) => self.integer(*op, operands),
             ExprKind::Fit(mode, operand) => self.fit(*mode, *operand, ty),

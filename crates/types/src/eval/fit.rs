@@ -81,6 +81,7 @@ impl Frame<'_, '_, '_> {
     pub fn convert(&mut self, conversion: Conversion, operand: ExprId, ty: &Ty) -> Flow {
         let value = self.eval(operand)?;
         Ok(match conversion {
+            Conversion::ToArray | Conversion::ToNumber | Conversion::ToVariant => todo!(),
             Conversion::ToFloat => match (&value, ty) {
                 (Value::Int(number), Ty::Float(FloatTy::F32)) => {
                     rounded(number.to_f32().into(), ty)

@@ -98,6 +98,7 @@ struct Printer<'a> {
 impl Printer<'_> {
     fn show(self, value: &Value, ty: &Ty) -> String {
         match (value, ty) {
+            (Value::Variant(_, _), _) => todo!(),
             (Value::Unit, _) => "()".into(),
             (Value::Int(number), _) => self.scalar(number, ty),
             (Value::Float(_), _) => self.float(value.float(), ty),
@@ -121,8 +122,8 @@ impl Printer<'_> {
                 format!("{{{}}}", listed(table.iter().map(entry)))
             }
             (Value::Ok(value), Ty::Result(ty)) => self.show(value, ty),
-            (Value::Error(ErrorId::Builtin(error)), _) => error.name().into(),
-            (Value::Error(ErrorId::Declared(item)), _) => {
+            (Value::Error(ErrorId::Builtin(error), _), _) => error.name().into(),
+            (Value::Error(ErrorId::Declared(item), _), _) => {
                 self.program.error_name(*item).to_string()
             }
             (Value::Interval(interval), _) => interval.to_string(),

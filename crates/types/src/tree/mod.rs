@@ -6,6 +6,9 @@
 //! type that includes its range is expected. An operand of type `Never` may stand anywhere. A node
 //! that reads a local or is a constant may be the operand of several others.
 //!
+//! A view is a value like any other: no later change of its source shows through it. The one
+//! exception is a parameter that [`is_buffer`](crate::Param::is_buffer), whose elements can change.
+//!
 //! The test of a [`Condition`](crate::Condition) is no node. It is part of each `Call` and `Struct`,
 //! and of each change of a [`Place`] that has guards.
 //!
@@ -15,13 +18,15 @@ mod walk;
 
 use std::sync::Arc;
 
-use ambit_hir::Span;
+use ambit_hir::{ItemId, Span};
 use la_arena::{Arena, Idx};
 use rustc_hash::FxHashSet;
 
 use crate::Instance;
 use crate::ty::Ty;
-use crate::value::Value;
+use crate::value::{ErrorId, Value};
+
+pub use walk::guards_in_order;
 
 pub type ExprId = Idx<Expr>;
 pub type LocalId = Idx<Local>;
@@ -78,13 +83,19 @@ pub enum ExprKind {
         width: u32,
         args: Vec<ExprId>,
     },
-    /// Of two integers, or two values of one type. Floats are converted to one type first.
+    /// Of two values of one shape, whose integers may differ in range; an array, a list and a view
+    /// are alike, and a result equals an error that it holds, parts included. Floats are converted
+    /// to one type first. Tuples, structs and enums have only `Eq` and `Ne`: the checker writes
+    /// out the order of tuples and of plain enums.
     Compare(CompareOp, ExprId, ExprId),
     /// On `Bool`, and short-circuit. `not` and `xor` are comparisons.
     Logical(LogicalOp, ExprId, ExprId),
     /// Its operands have this node's type.
     Float(FloatOp, Vec<ExprId>),
     Convert(Conversion, ExprId),
+    /// Evaluates the values and finds the places in the order of `args`, checks the places again,
+    /// and calls. A value may come from a variable that is lent, and is what it was when evaluated.
+    /// Afterwards it tests the places' [`guards_in_order`], taken in the order of the parameters.
     Call {
         callee: Instance,
         args: Vec<Argument>,
@@ -100,8 +111,14 @@ pub enum ExprKind {
         element: ExprId,
         count: u64,
     },
-    /// Fields by their index, in the order of evaluation.
+    /// A struct or a tuple: its fields by their index, in the order of evaluation.
     Struct(Vec<(u32, ExprId)>),
+    /// The variant at that position of this node's enum, and its parts as for `Struct`. A variant
+    /// without parts is a `Value`.
+    Variant(u32, Vec<(u32, ExprId)>),
+    /// A declared error that has parts, likewise. The node's type is `Error`.
+    Error(ItemId, Vec<(u32, ExprId)>),
+    /// Of a struct or a tuple.
     Field(ExprId, u32),
     /// Of an array, list, view or table.
     Index(ExprId, ExprId),
@@ -123,6 +140,10 @@ pub enum ExprKind {
     Let(LocalId, ExprId),
     /// A last step that is a table's key adds the key if it is absent.
     Assign(Place, ExprId),
+    /// Finds the places from left to right, then evaluates the value: a tuple with one part of
+    /// each place's type. Each place is then checked again and assigned, from left to right, and
+    /// only after the last are the [`guards_in_order`] tested.
+    AssignParts(Vec<Place>, ExprId),
     /// `op=`, `++` and `--`: reads the place into `old`, then evaluates and stores `value`.
     Update {
         place: Place,
@@ -136,7 +157,8 @@ pub enum ExprKind {
         then: ExprId,
         otherwise: Option<ExprId>,
     },
-    /// The arms cover the subject's type.
+    /// Evaluates the subject once, and takes the first arm that matches. The arms without a guard
+    /// cover the subject's type.
     Match {
         subject: ExprId,
         arms: Vec<Arm>,
@@ -295,6 +317,13 @@ pub enum Conversion {
     ToView,
     /// An array or a view copied into a list with the same element type.
     ToList,
+    /// A view copied into an array with the same element type. It traps with `index out of bounds`
+    /// unless their lengths are equal.
+    ToArray,
+    /// A plain enum as its number. The node's type is exact, with the enum's `number_range`.
+    ToNumber,
+    /// The reverse: the operand has that type, and is the number of a variant.
+    ToVariant,
     /// A value of the result's own type as a success.
     Ok,
     /// An error as a result.
@@ -311,7 +340,9 @@ pub struct Argument {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ArgumentValue {
     Value(ExprId),
-    /// For a view parameter the place may be an array or a list. No other argument changes its variable.
+    /// For a buffer the place may be an array, a list, a buffer or a slice. Places of one call may
+    /// share a variable, and then their steps differ in a field. The other arguments may change
+    /// the variable only if this is a method's receiver.
     Inout(Place),
 }
 
@@ -331,7 +362,8 @@ pub enum Step {
     Field(u32),
     /// An index or a table's key.
     Index(ExprId),
-    /// Only the last step of an `inout` argument.
+    /// A range of elements, which later steps count from. It is the last step only of an `inout`
+    /// argument. No step leads into a view, but for a slice and a buffer.
     Slice {
         start: ExprId,
         end: Option<ExprId>,
@@ -428,21 +460,38 @@ pub enum Style {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Arm {
-    /// Alternatives.
-    pub patterns: Vec<Pattern>,
+    pub pattern: Pattern,
+    /// Evaluated once, after the pattern has matched and bound its locals. If it is false, the next
+    /// arm is tried, on the subject's value as it was before.
+    pub guard: Option<ExprId>,
     pub body: ExprId,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Pattern {
     Any,
-    /// For an integer, `Bool`, `Char` or `Codepoint`.
+    /// Anything, which the local takes. It has exactly the type that is matched.
+    Bind(LocalId),
+    /// Anything, where alternatives bind one name with different types: `part` takes it, and then
+    /// `local` takes `converted`, which reads only `part` and neither traps nor changes anything.
+    BindAs {
+        part: LocalId,
+        converted: ExprId,
+        local: LocalId,
+    },
+    /// For an integer, `Bool`, `Char` or `Codepoint`, or for a plain enum by its number.
     Within(ambit_interval::Interval),
-    /// For a `Text`, or an error (whose subject may be a result).
+    /// For a `Text`.
     Equal(Value),
-    /// For a result: its value is bound to the local. The checker also uses this to convert one
-    /// result type into another.
-    Ok(LocalId),
+    /// The first alternative that matches. Each binds the same locals, but for those of `BindAs::part`.
+    Or(Vec<Pattern>),
+    Tuple(Vec<Pattern>),
+    /// For an enum that is not plain: the variant at that position, with a pattern for each part.
+    Variant(u32, Vec<Pattern>),
+    /// For an error or a result. It has a pattern for each part, or none at all.
+    Error(ErrorId, Vec<Pattern>),
+    /// For a result that has a value.
+    Ok(Box<Pattern>),
     /// For a result: its error is bound to the local.
     Err(LocalId),
 }
@@ -463,6 +512,8 @@ pub enum Source {
     },
     /// An array, list or view.
     Elements {
+        /// Counts from 0. Its type holds every index.
+        index: Option<LocalId>,
         variable: LocalId,
         subject: ExprId,
     },

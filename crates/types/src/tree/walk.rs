@@ -1,6 +1,7 @@
 //! The nodes under a node.
 
-use super::{ArgumentValue, Body, ExprId, ExprKind, Piece, Place, Source, Step};
+use super::{ArgumentValue, Arm, Body, ExprId, ExprKind, Pattern, Piece, Place, Source, Step};
+use crate::Instance;
 
 impl Body {
     /// Visits each node that can run, with the places that it changes, before the nodes under it.
@@ -26,6 +27,42 @@ impl Place {
             Step::Slice { start, end } => [Some(start), end],
         };
         self.steps.iter().flat_map(operands).flatten()
+    }
+}
+
+/// The conditions to test after places have changed together. Each comes with the position of its
+/// place and the number of steps that lead to its struct.
+///
+/// A condition may rely on those of the structs inside it, so within a variable the deepest come first.
+pub fn guards_in_order(places: &[&Place]) -> Vec<(usize, usize, Instance)> {
+    let guards = places.iter().enumerate().flat_map(|(position, place)| {
+        place.guards.iter().map(move |&(depth, owner)| (position, depth, owner))
+    });
+    let mut guards = Vec::from_iter(guards);
+    guards.sort_by_key(|&(position, depth, _)| {
+        let first_of_variable = places.iter().position(|place| place.root == places[position].root);
+        (first_of_variable, std::cmp::Reverse(depth))
+    });
+    guards
+}
+
+impl Pattern {
+    /// Visits this pattern and each one inside it.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Pattern)) {
+        visit(self);
+        match self {
+            Self::Or(parts)
+            | Self::Tuple(parts)
+            | Self::Variant(_, parts)
+            | Self::Error(_, parts) => parts.iter().for_each(|part| part.walk(visit)),
+            Self::Ok(value) => value.walk(visit),
+            Self::Any
+            | Self::Bind(_)
+            | Self::BindAs { .. }
+            | Self::Within(_)
+            | Self::Equal(_)
+            | Self::Err(_) => {}
+        }
     }
 }
 
@@ -67,13 +104,19 @@ impl ExprKind {
                 places.push(place);
                 out.push(*value);
             }
+            Self::AssignParts(targets, value) => {
+                places.extend(targets);
+                out.push(*value);
+            }
             Self::Interpolate(pieces) => {
                 out.extend(pieces.iter().filter_map(|piece| match piece {
                     Piece::Text(_) => None,
                     Piece::Value(value, _) => Some(value),
                 }))
             }
-            Self::Struct(fields) => out.extend(fields.iter().map(|(_, value)| value)),
+            Self::Struct(fields) | Self::Variant(_, fields) | Self::Error(_, fields) => {
+                out.extend(fields.iter().map(|(_, value)| value))
+            }
             Self::Slice { subject: a, start: b, end: c }
             | Self::If { condition: a, then: b, otherwise: c } => {
                 out.extend([a, b].into_iter().chain(c));
@@ -81,7 +124,15 @@ impl ExprKind {
             Self::Coalesce { result, then, otherwise, .. } => out.extend([result, then, otherwise]),
             Self::Block(statements, tail) => out.extend(statements.iter().chain(tail)),
             Self::Match { subject, arms } => {
-                out.extend(arms.iter().map(|arm| &arm.body).chain([subject]))
+                for Arm { pattern, guard, body } in arms {
+                    pattern.walk(&mut |pattern| {
+                        if let Pattern::BindAs { converted, .. } = pattern {
+                            out.push(*converted);
+                        }
+                    });
+                    out.extend(guard.iter().chain([body]));
+                }
+                out.push(*subject);
             }
             Self::For { source: Source::Range { start, end, step, .. }, body } => {
                 out.extend([start, body].into_iter().chain(end).chain(step));

@@ -79,7 +79,7 @@ impl Writer<'_> {
             (Value::Items(elements), _) => self.elements(elements, ty, hint)?,
             (Value::Table(table), _) => self.table(table, ty, hint)?,
             (Value::Ok(value), Ty::Result(ty)) => self.value(value, ty, hint)?,
-            (&Value::Error(error), _) => self.names.error(error)?.into(),
+            (&Value::Error(error, _), _) => self.names.error(error)?.into(),
             (Value::Unit, _) => "{}".into(),
             _ => return None,
         })

@@ -64,12 +64,12 @@ impl Constants {
             ExprKind::Value(value) => self.add_value(value),
             ExprKind::Fit(..) => expr.ty.range().iter().for_each(|range| self.add_range(range)),
             ExprKind::Match { arms, .. } => {
-                for pattern in arms.iter().flat_map(|arm| &arm.patterns) {
-                    match pattern {
+                for arm in arms {
+                    arm.pattern.walk(&mut |pattern| match pattern {
                         Pattern::Within(range) => self.add_range(range),
                         Pattern::Equal(value) => self.add_value(value),
                         _ => {}
-                    }
+                    });
                 }
             }
             _ => {}

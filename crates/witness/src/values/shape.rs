@@ -173,7 +173,7 @@ impl Shapes {
                 Value::Table(Arc::new(own.iter().map(entry).collect()))
             }
             Form::Result => match number(&own[0]).to_usize().and_then(|at| at.checked_sub(1)) {
-                Some(error) => Value::Error(self.errors[error]),
+                Some(error) => self.errors[error].into(),
                 None => Value::Ok(Arc::new(own[1].clone())),
             },
             Form::Unit => Value::Unit,
@@ -219,6 +219,7 @@ impl Builder<'_> {
     fn shape(&mut self, ty: &Ty) -> Option<ShapeId> {
         let list = |element, form| Shape::Sequence { element, length: None, form };
         let shape = match ty {
+            Ty::Tuple(_) | Ty::Enum(_) => todo!(),
             Ty::Int(_) | Ty::Bool | Ty::Char | Ty::Codepoint => Shape::Number(ty.range()?),
             Ty::Float(float) => Shape::Float(*float),
             Ty::Text => list(self.shape(&Ty::Codepoint)?, Form::Text),
