@@ -343,6 +343,8 @@ void ambit_write_error(const char *bytes, size_t length);
 /* `*out` is an empty list after a failure. */
 int32_t ambit_read_line(AmbitList *out);
 void ambit_read_stdin(AmbitList *out);
+/* The system's words for the AMBIT_IO_ERROR that the last call gave. */
+void ambit_io_reason(AmbitList *out);
 int32_t ambit_read_file(AmbitList *out, const char *path, size_t path_length);
 int32_t ambit_write_file(const char *path, size_t path_length, const char *bytes, size_t length);
 __attribute__((noreturn)) void ambit_exit(int32_t status);

@@ -1,6 +1,7 @@
 /* Whole files. */
 #include "internal.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -18,7 +19,10 @@ static void enter_host_folder(void) {
 static int open_path(const char *path, size_t length, int flags) {
     enter_host_folder();
     char terminated[LONGEST_PATH];
-    if (length == 0 || length >= sizeof terminated || memchr(path, '\0', length)) return -1;
+    if (length == 0 || length >= sizeof terminated || memchr(path, '\0', length)) {
+        errno = length == 0 ? ENOENT : length >= sizeof terminated ? ENAMETOOLONG : EINVAL;
+        return -1;
+    }
     memcpy(terminated, path, length);
     terminated[length] = '\0';
     return open(terminated, flags | O_CLOEXEC, 0666);
@@ -29,10 +33,12 @@ int32_t ambit_read_file(AmbitList *out, const char *path, size_t path_length) {
     int file = open_path(path, path_length, O_RDONLY);
     if (file < 0) return AMBIT_IO_ERROR;
     bool is_whole = ambit_read_to_end(out, file);
+    int reason = errno;
     close(file);
     if (is_whole) return AMBIT_OK;
     ambit_text_release(*out);
     *out = empty_list();
+    errno = reason;
     return AMBIT_IO_ERROR;
 }
 

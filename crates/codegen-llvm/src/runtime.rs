@@ -225,6 +225,7 @@ runtime_functions! {
         WRITE = write(Ptr, Size), Local;
         WRITE_ERROR = write_error(Ptr, Size), Local;
         READ_LINE = read_line(Ptr) -> I32, Any;
+        IO_REASON = io_reason(Ptr), Any;
         READ_STDIN = read_stdin(Ptr), Any;
         READ_FILE = read_file(Ptr, Ptr, Size) -> I32, Any;
         WRITE_FILE = write_file(Ptr, Size, Ptr, Size) -> I32, Any;

@@ -1,7 +1,7 @@
 //! Texts, parsing, input and output: the work that the runtime does.
 
 use ambit_interval::Interval;
-use ambit_mir::{FloatTy, Format, Odds, Runtime, Style, Ty};
+use ambit_mir::{FloatTy, Format, Odds, Padding, Runtime, Style, Ty};
 
 use crate::builder::AliasClass;
 use crate::emit::Emitter;
@@ -15,14 +15,6 @@ const UPPER: u32 = 1 << 8;
 const ZEROS: u32 = 1 << 9;
 const PREFIX: u32 = 1 << 10;
 const SIGNED: u32 = 1 << 11;
-
-/// `AMBIT_PAD_`.
-#[derive(Clone, Copy)]
-enum Padding {
-    Before,
-    After,
-    Zeros,
-}
 
 const OVERFLOW_ERROR: u32 = 1;
 
@@ -54,7 +46,7 @@ impl<'c> Emitter<'_, 'c> {
             | Runtime::AppendNumber(_)
             | Runtime::AppendPrefixed(_)
             | Runtime::AppendChar
-            | Runtime::Pad => {
+            | Runtime::Pad(_) => {
                 let (longer, ()) = self.receive_list(|text| {
                     self.store_sequence(text, args[0].sequence());
                     self.append(text, work, args);
@@ -73,6 +65,7 @@ impl<'c> Emitter<'_, 'c> {
             Runtime::ReadLine => list(runtime::READ_LINE),
             Runtime::ReadStdin => list(runtime::READ_STDIN),
             Runtime::ReadFile => list(runtime::READ_FILE),
+            Runtime::IoReason => list(runtime::IO_REASON),
             Runtime::Bytes => {
                 self.retain(&args[0], &Ty::Text);
                 vec![args[0].clone()]
@@ -171,7 +164,8 @@ impl<'c> Emitter<'_, 'c> {
                     self.pad(text, args[0].sequence().length, self.word(format.width), padding);
                 }
             }
-            _ => self.pad(text, word(1), word(2), Padding::After),
+            (Runtime::Pad(padding), _) => self.pad(text, word(1), word(2), padding),
+            _ => unreachable!("{work:?} appends nothing"),
         }
     }
 

@@ -57,7 +57,7 @@ impl Lowering<'_> {
         let start = self.b.len(text);
         let text = self.append_whole(text, (leaves, ty), format);
         let width = self.b.int(format.width);
-        self.b.change(Op::Runtime(Runtime::Pad), &[text, start, width])
+        self.b.change(Op::Runtime(Runtime::Pad(ambit_mir::Padding::After)), &[text, start, width])
     }
 
     /// A value by itself, where a text has no quotes.

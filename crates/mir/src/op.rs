@@ -247,8 +247,8 @@ pub enum Runtime {
     AppendPrefixed(u8),
     /// `[text*, code point] -> text`.
     AppendChar,
-    /// `[text*, start, width] -> text`: adds spaces until the part from byte `start` on has `width` characters.
-    Pad,
+    /// `[text*, start, width] -> text`: pads until the part from byte `start` on has `width` characters.
+    Pad(Padding),
     /// `[a, b] -> -1, 0 or 1`.
     CompareText,
     /// `[text, prefix] -> bool`.
@@ -280,10 +280,21 @@ pub enum Runtime {
     ReadFile,
     /// `[path, view of bytes] -> error code`.
     WriteFile,
+    /// `[] -> text`: the system's words for the `io_error` that the instruction before has given.
+    IoReason,
     /// `[status] -> nothing`; does not come back.
     Exit,
     /// `[] -> nanoseconds` of a monotonic clock.
     Clock,
+}
+
+/// In the order of `AMBIT_PAD_`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Padding {
+    Before,
+    After,
+    /// After the sign.
+    Zeros,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

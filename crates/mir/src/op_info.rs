@@ -153,10 +153,12 @@ impl Runtime {
     pub fn appends(self) -> bool {
         use Runtime::*;
         match self {
-            Append | AppendQuoted | AppendNumber(_) | AppendPrefixed(_) | AppendChar | Pad => true,
+            Append | AppendQuoted | AppendNumber(_) | AppendPrefixed(_) | AppendChar | Pad(_) => {
+                true
+            }
             CompareText | StartsWith | Trim | Split | Bytes | Codepoints | Parse | WriteOut
-            | WriteErr | ReadLine | ReadStdin | ReadFile | WriteFile | Exit | Clock | Hide
-            | Reveal => false,
+            | WriteErr | ReadLine | ReadStdin | ReadFile | WriteFile | IoReason | Exit | Clock
+            | Hide | Reveal => false,
         }
     }
 }

@@ -98,7 +98,9 @@ impl Query<'_> {
     fn runtime(&mut self, work: Runtime, inst: &Inst, cell: &Cell, point: Point) -> Term {
         use Runtime::*;
         let own = match (work, &cell.path[..]) {
-            (ReadLine | ReadStdin | ReadFile | WriteFile | Clock, _) => return self.opaque(cell),
+            (ReadLine | ReadStdin | ReadFile | WriteFile | IoReason | Clock, _) => {
+                return self.opaque(cell);
+            }
             (Append, []) => return &self.number(inst.args[0]) + &self.number(inst.args[1]),
             _ => self.abstracted("texts", cell),
         };

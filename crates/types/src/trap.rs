@@ -56,6 +56,8 @@ pub enum Failure {
     Index,
     /// Shows the start, the end (left out of the slice) and the length.
     Slice,
+    /// Shows the length of a view that is stored into an array of this length.
+    ArrayLength(u64),
     /// Shows the count or exponent.
     NegativeCount,
     /// Shows the argument.
@@ -64,7 +66,7 @@ pub enum Failure {
     ClampOrder,
     /// Shows the key, as it prints inside a table.
     MissingKey,
-    /// Shows the error's name.
+    /// Shows the error.
     Unwrap,
     /// Shows the message, if any, and then both sides of the comparison, if the condition is one.
     Assertion { message: bool, operator: Option<&'static str>, is_unproven: bool },
@@ -133,7 +135,7 @@ impl Failure {
         match self {
             Self::Overflow { .. } | Self::PowerOverflow { .. } => TrapKind::Overflow,
             Self::DivisionByZero => TrapKind::DivisionByZero,
-            Self::Index | Self::Slice => TrapKind::IndexOutOfBounds,
+            Self::Index | Self::Slice | Self::ArrayLength(_) => TrapKind::IndexOutOfBounds,
             Self::NegativeCount => TrapKind::NegativeCount,
             Self::Below(_) | Self::ClampOrder => TrapKind::InvalidArgument,
             Self::MissingKey => TrapKind::MissingKey,
@@ -158,6 +160,9 @@ impl Failure {
             Self::DivisionByZero => "cannot divide {} by 0".into(),
             Self::Index => "the index is {}, but the length is {}".into(),
             Self::Slice => "the slice is {}..<{}, but the length is {}".into(),
+            Self::ArrayLength(length) => {
+                format!("the view's length is {{}}, but the array's is {length}")
+            }
             Self::NegativeCount => "the count is {}".into(),
             Self::Below(domain) => {
                 let (subject, lowest) = (domain.subject(), domain.lowest());

@@ -323,7 +323,7 @@ fn runtime_form(runtime: Runtime) -> (&'static [Class], &'static [Class]) {
     match runtime {
         Runtime::Append | Runtime::AppendQuoted => (&[Text, Text], &[Text]),
         Runtime::AppendNumber(_) => (&[Text, Number], &[Text]),
-        Runtime::AppendPrefixed(_) | Runtime::Pad => (&[Text, Int, Int], &[Text]),
+        Runtime::AppendPrefixed(_) | Runtime::Pad(_) => (&[Text, Int, Int], &[Text]),
         Runtime::AppendChar => (&[Text, Int], &[Text]),
         Runtime::CompareText | Runtime::StartsWith => (&[Text, Text], &[Machine]),
         Runtime::Trim => (&[Text], &[Text]),
@@ -332,6 +332,7 @@ fn runtime_form(runtime: Runtime) -> (&'static [Class], &'static [Class]) {
         Runtime::Parse => (&[Text, Int], &[Machine, Int]),
         Runtime::WriteOut | Runtime::WriteErr => (&[Bytes], &[]),
         Runtime::ReadLine => (&[], &[Machine, Text]),
+        Runtime::IoReason => (&[], &[Text]),
         Runtime::ReadStdin => (&[], &[List]),
         Runtime::ReadFile => (&[Text], &[Machine, List]),
         Runtime::WriteFile => (&[Text, Sequence], &[Machine]),
