@@ -52,6 +52,8 @@ pub enum Command {
     Bench(Bench),
     /// Format source files in place
     Fmt(Fmt),
+    /// Make a package that runs and has a test
+    New(New),
     /// Run the language server on standard input and output
     Lsp {
         /// Accepted because editors pass it
@@ -78,14 +80,14 @@ pub struct Run {
     #[command(flatten)]
     pub code: CodeOptions,
 
-    /// The program's source, then its arguments
-    #[arg(required = true, trailing_var_arg = true, value_names = ["FILE", "ARGS"], num_args = 1..)]
+    /// The program's source, which a package need not give, then its arguments
+    #[arg(trailing_var_arg = true, value_names = ["FILE", "ARGS"], num_args = 1..)]
     pub file_and_arguments: Vec<OsString>,
 }
 
 #[derive(Debug, Args)]
 pub struct Build {
-    /// The program's or the library's source
+    /// The program's or the library's source, or a package's folder [default: this package]
     pub file: PathBuf,
 
     /// The output, or `-` for standard output; with --lib, a folder
@@ -119,8 +121,8 @@ fn pass_names() -> impl TypedValueParser<Value = Pass> {
 
 #[derive(Debug, Args)]
 pub struct Check {
-    /// The sources to check, with what they import
-    #[arg(required = true, value_name = "FILE")]
+    /// The sources or folders to check, with what they import [default: this package]
+    #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
 
     /// Treat every function as `proven`
@@ -168,8 +170,8 @@ pub struct Eval {
 
 #[derive(Debug, Args)]
 pub struct Test {
-    /// The sources whose tests to run
-    #[arg(required = true, value_name = "FILE")]
+    /// The sources or folders whose tests to run [default: this package]
+    #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
 
     /// Run only the tests whose title contains this
@@ -182,8 +184,9 @@ pub struct Test {
 
 #[derive(Debug, Args)]
 pub struct Bench {
-    /// The source whose benchmarks to time
-    pub file: PathBuf,
+    /// The sources or folders whose benchmarks to time [default: this package]
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
 
     /// Time only the benchmarks whose title contains this
     #[arg(long, value_name = "TEXT")]
@@ -195,13 +198,24 @@ pub struct Bench {
 
 #[derive(Debug, Args)]
 pub struct Fmt {
-    /// The sources; `-` formats standard input to standard output
-    #[arg(required = true, value_name = "FILE")]
+    /// The sources or folders; `-` formats standard input to standard output [default: this package]
+    #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
 
     /// Change nothing; fail if a file is not formatted
     #[arg(long)]
     pub check: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct New {
+    /// The folder to make, whose last part names the package
+    #[arg(value_name = "NAME")]
+    pub folder: PathBuf,
+
+    /// Start with a library, src/lib.amb, in place of a program
+    #[arg(long)]
+    pub lib: bool,
 }
 
 #[derive(Clone, Debug, Args)]

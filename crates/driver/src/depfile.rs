@@ -1,7 +1,10 @@
 //! Make-style lists of the sources that an output depends on.
 
+use std::collections::BTreeSet;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
+
+use ambit_hir::Lookup;
 
 use crate::failure::{Kind, Result};
 
@@ -10,6 +13,23 @@ use crate::failure::{Kind, Result};
 enum Role {
     Target,
     Prerequisite,
+}
+
+/// The folders in which a new file would change what an import reads. A folder's time moves when it
+/// gains a file, whereas a rule that named the missing file would always be out of date.
+pub fn watched_folders<'a>(
+    lookups: impl Iterator<Item = &'a Lookup>,
+    written: &[PathBuf],
+) -> BTreeSet<PathBuf> {
+    let nearest_folder = |path: &Path| {
+        let folder = path.ancestors().find(|folder| folder.is_dir());
+        folder.unwrap_or(Path::new(".")).to_owned()
+    };
+    let places = lookups.flat_map(|lookup| lookup.missed.iter().chain(&lookup.passed));
+    // Writing an output moves the time of its folder too, so that would never be up to date.
+    let busy = Vec::from_iter(written.iter().map(|path| nearest_folder(path).canonicalize().ok()));
+    let folders = places.map(|place| nearest_folder(place));
+    folders.filter(|folder| !busy.contains(&folder.canonicalize().ok())).collect()
 }
 
 pub fn render(outputs: &[PathBuf], sources: &[PathBuf]) -> Result<Vec<u8>> {

@@ -48,6 +48,8 @@ pub enum Kind {
     ReservedName = 408,
     TooLarge = 409,
     MissingExtern = 410,
+    NoSources = 411,
+    AlreadyExists = 412,
     CompilerBug = 499,
 }
 

@@ -15,6 +15,7 @@ mod link;
 mod output;
 mod project;
 mod report;
+mod selection;
 mod target;
 mod temporary;
 mod tools;

@@ -3,12 +3,12 @@
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
-use ambit_hir::{Database, Db, FileDiagnostic, ItemId, ItemKind, SourceFile};
+use ambit_hir::{Database, Db, FileDiagnostic, ItemId, ItemKind, Lookup, PackageGraph, SourceFile};
 use ambit_proofs::Demand;
 use rustc_hash::FxHashSet;
 
 use crate::cli::{Cli, TargetOption};
-use crate::failure::{Failure, Kind, Result, status};
+use crate::failure::{Failure, Kind, Result, end_with, status};
 use crate::report::Console;
 use crate::target::Target;
 
@@ -52,9 +52,15 @@ impl<'a> Project<'a> {
         let db = self.db();
         let mut seen = FxHashSet::default();
         let files = roots.iter().flat_map(|&root| ambit_hir::files_reached(db, root));
+        let files = Vec::from_iter(files.filter(|&file| seen.insert(file)));
+        // Other errors would mostly follow from those of a manifest.
+        let manifests = PackageGraph::of(db, &files).diagnostics;
+        if !manifests.is_empty() {
+            return manifests;
+        }
         let typed =
             |file| (file, self.console.time("types", || ambit_types::file_diagnostics(db, file)));
-        let mut by_file = Vec::from_iter(files.filter(|&file| seen.insert(file)).map(typed));
+        let mut by_file = Vec::from_iter(files.into_iter().map(typed));
 
         // The analysis needs sound types, in the file and in all that it imports.
         let broken = by_file.iter().filter(|(_, found)| found.iter().any(FileDiagnostic::is_error));
@@ -76,6 +82,16 @@ impl<'a> Project<'a> {
         by_file.into_iter().flat_map(|(_, found)| found).collect()
     }
 
+    /// [`Self::check`] for one of several roots. It leaves out what is in `shown`, and adds the rest.
+    pub fn check_once(&self, root: SourceFile, shown: &mut Vec<FileDiagnostic>) -> Result<()> {
+        let found = self.diagnostics(&[root], Demand::Declared);
+        let new = Vec::from_iter(found.iter().filter(|it| !shown.contains(it)).cloned());
+        self.console.say(&self.console.render(self.db(), &new));
+        shown.extend(new);
+        let has_errors = found.iter().any(FileDiagnostic::is_error);
+        end_with(if has_errors { status::ERROR } else { status::SUCCESS })
+    }
+
     /// Reports errors and warnings, and fails if there are errors. Gives the text of the warnings.
     pub fn check(&self, root: SourceFile) -> Result<String> {
         self.report(&self.diagnostics(&[root], Demand::Declared))
@@ -90,11 +106,25 @@ impl<'a> Project<'a> {
         Ok(text)
     }
 
-    /// The paths of the root and its imports, the root first, without the standard library.
+    /// The root, its imports, and the manifests of their packages.
+    pub fn inputs(&self, root: SourceFile) -> Vec<SourceFile> {
+        let mut files = ambit_hir::files_reached(self.db(), root);
+        let packages = PackageGraph::of(self.db(), &files).packages;
+        files.extend(packages.iter().map(|package| package.manifest));
+        files
+    }
+
+    /// The paths of [`Self::inputs`], without the standard library.
     pub fn sources(&self, root: SourceFile) -> Vec<PathBuf> {
-        let files = ambit_hir::files_reached(self.db(), root);
-        let own = files.iter().filter(|file| !file.is_std(self.db()));
+        let own = self.inputs(root).into_iter().filter(|file| !file.is_std(self.db()));
         own.map(|file| file.path(self.db()).to_owned()).collect()
+    }
+
+    /// Where each import of the root's program was looked for.
+    pub fn lookups(&self, root: SourceFile) -> impl Iterator<Item = &Lookup> {
+        let db = self.db();
+        let files = ambit_hir::files_reached(db, root).into_iter();
+        files.flat_map(|file| file.imports(db)).map(|&import| ambit_hir::look_up(db, import))
     }
 
     pub fn main(&self, root: SourceFile) -> Result<ItemId> {

@@ -37,6 +37,10 @@ codes! {
         NotCallable = 109,
         DefinitionCycle = 110,
         RecursiveStruct = 111,
+        BadManifest = 112,
+        UnknownManifestKey = 113,
+        MissingDependency = 114,
+        DependencyCycle = 115,
 
         BadWidth = 120,
         EmptyRange = 121,

@@ -9,7 +9,8 @@ use ambit_syntax::{DecodeError, Parse, ParseCache};
 use salsa::{Durability, Setter};
 
 use crate::{
-    Database, Db, Diagnostic, ErrorCode, FileDiagnostic, FileSpan, ItemId, Span, ast, imports,
+    Database, Db, Diagnostic, ErrorCode, FileDiagnostic, FileSpan, ItemId, Package, Span, ast,
+    imports,
 };
 
 const GROUP_LEN: usize = 64;
@@ -34,6 +35,10 @@ pub enum Role {
     Module,
     /// A module of the standard library.
     Std,
+    /// An example from a doc comment, which sees the items of the documented file.
+    Example {
+        of: SourceFile,
+    },
     /// An entry of `ambit eval`, which sees the items of the entries before it.
     Entry {
         previous: Option<SourceFile>,
@@ -77,6 +82,12 @@ impl SourceFile {
         self.role(db) == Role::Std
     }
 
+    /// What follows `std.` in an import of this file.
+    pub fn std_name(self, db: &dyn Db) -> Option<String> {
+        let path = self.path(db).strip_prefix(Self::STD_FOLDER).ok()?.with_extension("");
+        Some(path.to_string_lossy().replace('/', "."))
+    }
+
     /// A file that exists may still be unreadable.
     pub fn exists(self, db: &dyn Db) -> bool {
         self.read_error(db) != Some(NO_SUCH_FILE)
@@ -102,9 +113,15 @@ impl SourceFile {
         read_error(db, self).as_deref()
     }
 
-    /// The file's name without its folder and its ending.
+    /// The file's name without its folder and its ending. A package's program and its library
+    /// have the name of the package.
     pub fn module_name(self, db: &dyn Db) -> String {
-        self.path(db).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+        let stem = self.path(db).file_stem().unwrap_or_default().to_string_lossy();
+        let package = matches!(&*stem, "main" | "lib").then(|| self.package(db)).flatten();
+        let starts_here = |package: &&Package| {
+            [package.program_path(), package.library_path()].iter().any(|it| db.file(it) == self)
+        };
+        package.filter(starts_here).and_then(|package| package.name(db)).unwrap_or(&stem).into()
     }
 
     pub fn imports(self, db: &dyn Db) -> &[ItemId] {
@@ -126,21 +143,35 @@ impl SourceFile {
     /// What is wrong with the file's encoding, syntax, top-level names and imports.
     pub fn diagnostics(self, db: &dyn Db) -> Vec<FileDiagnostic> {
         let in_file = |span| FileSpan { file: self, span };
-        let mut found = match self.contents(db) {
-            Contents::Text(_) => self.parse(db).diagnostics.clone(),
-            Contents::Undecodable(error) => vec![error.diagnostic.clone()],
-            Contents::Unreadable(_) | Contents::Missing => {
-                let reason = self.read_error(db).unwrap_or_default();
-                let message = format!("cannot read {}: {reason}", self.path(db).display());
-                vec![Diagnostic::error(ErrorCode::UnreadableFile, Span::default(), message)]
-            }
-        }
-        .into_iter()
-        .map(|diagnostic| diagnostic.map_spans(in_file))
-        .collect::<Vec<_>>();
+        let own = match self.decoding_error(db) {
+            Some(error) => vec![error],
+            None => self.parse(db).diagnostics.clone(),
+        };
+        let mut found = Vec::from_iter(own.into_iter().map(|found| found.map_spans(in_file)));
         let about_items = self.duplicates(db).chain(imports::diagnostics(db, self));
         found.extend(about_items.map(|found| found.map_spans(|span| span.in_file(db))));
         found
+    }
+
+    /// Why there is no text to parse.
+    pub(crate) fn decoding_error(self, db: &dyn Db) -> Option<Diagnostic> {
+        if let Contents::Undecodable(error) = self.contents(db) {
+            return Some(error.diagnostic.clone());
+        }
+        let message = format!("cannot read {}: {}", self.path(db).display(), self.read_error(db)?);
+        Some(Diagnostic::error(ErrorCode::UnreadableFile, Span::default(), message))
+    }
+
+    pub(crate) fn example(db: &dyn Db, of: SourceFile, text: &str) -> Self {
+        Self::create(db, of.path(db), Role::Example { of }, Contents::Text(text.into()))
+    }
+
+    /// For an example, the file that it stands in.
+    pub(crate) fn documented(self, db: &dyn Db) -> Option<SourceFile> {
+        match self.role(db) {
+            Role::Example { of } => Some(of),
+            Role::Module | Role::Std | Role::Entry { .. } => None,
+        }
     }
 
     pub(crate) fn module(db: &dyn Db, path: &Path, real: &Path, contents: Contents) -> Self {
@@ -178,10 +209,11 @@ impl SourceFile {
         item_group(db, self, index / GROUP_LEN).get(index % GROUP_LEN)
     }
 
-    /// This file, and for an entry of `ambit eval` those before it, the latest first.
+    /// This file, and then those whose items it sees: the earlier entries, or the documented file.
     pub(crate) fn with_previous(self, db: &dyn Db) -> impl Iterator<Item = SourceFile> {
         std::iter::successors(Some(self), move |file| match file.role(db) {
             Role::Module | Role::Std => None,
+            Role::Example { of } => Some(of),
             Role::Entry { previous } => previous,
         })
     }
@@ -199,7 +231,9 @@ fn read_error(db: &dyn Db, file: SourceFile) -> Option<String> {
 #[salsa::tracked(no_eq)]
 fn parse(db: &dyn Db, file: SourceFile) -> Parse {
     match (file.contents(db), file.role(db)) {
-        (Contents::Text(text), Role::Module | Role::Std) => file.parse_cache(db).parse(text),
+        (Contents::Text(text), Role::Module | Role::Std | Role::Example { .. }) => {
+            file.parse_cache(db).parse(text)
+        }
         (Contents::Text(text), Role::Entry { .. }) => ambit_syntax::parse_entry(text),
         (Contents::Undecodable(_) | Contents::Unreadable(_) | Contents::Missing, _) => {
             Parse::default()

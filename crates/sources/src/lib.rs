@@ -10,7 +10,7 @@ mod walk;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use ambit_hir::{Database, Loader};
+use ambit_hir::{Database, Db, Loader, Package};
 
 pub use disk::read;
 pub use library::std_override;
@@ -24,6 +24,15 @@ pub fn on_disk() -> Database {
 /// A database that knows the standard library, and the files given to [`Database::set_file`].
 pub fn in_memory() -> Database {
     Database::new(LibraryOnly)
+}
+
+/// The source files that belong to a package: those under its folder, but not in a package inside it.
+pub fn package_sources(db: &dyn Db, package: &Package) -> io::Result<Vec<PathBuf>> {
+    let is_own = |path: &PathBuf| {
+        let mut between = path.ancestors().skip(1).take_while(|&folder| folder != package.folder);
+        between.all(|folder| Package::at(db, folder).is_none())
+    };
+    Ok(sources_under(&package.folder)?.into_iter().filter(is_own).collect())
 }
 
 struct Disk;

@@ -21,10 +21,11 @@ pub fn file_diagnostics(db: &dyn Db, file: SourceFile) -> Vec<FileDiagnostic> {
     found
 }
 
-/// Those of `root` and of every file that it reaches.
+/// Those of `root` and of every file that it reaches, and of their manifests.
 pub fn program_diagnostics(db: &dyn Db, root: SourceFile) -> Vec<FileDiagnostic> {
     let files = ambit_hir::files_reached(db, root);
-    files.into_iter().flat_map(|file| file_diagnostics(db, file)).collect()
+    let manifests = ambit_hir::PackageGraph::of(db, &files).diagnostics.into_iter();
+    manifests.chain(files.into_iter().flat_map(|file| file_diagnostics(db, file))).collect()
 }
 
 struct Summary {

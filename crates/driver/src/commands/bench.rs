@@ -1,14 +1,15 @@
 //! `ambit bench`. The program times itself, so starting it does not count.
 
-use ambit_hir::ItemKind;
+use ambit_hir::{ItemId, ItemKind, SourceFile};
 use ambit_lower::Root;
 
-use super::harness::{InMemoryProgram, describe_failure};
+use super::harness::{InMemoryProgram, describe_failure, title_prefix};
 use crate::cli::Bench;
-use crate::failure::{Failure, Result, status};
+use crate::failure::{Failure, Result, end_with, status};
 use crate::output::print_styled;
 use crate::project::Project;
 use crate::report::{BOLD, RED, printable};
+use crate::selection;
 
 /// Long enough to make the clock's resolution and a cold start negligible.
 const SAMPLE_NANOSECONDS: u64 = 40_000_000;
@@ -27,19 +28,41 @@ enum Outcome {
 }
 
 pub fn run(project: &Project, options: &Bench) -> Result<()> {
-    let file = project.open(&options.file)?;
-    project.check(file)?;
-    let benches = project.titled(file, ItemKind::Bench, options.filter.as_deref());
-    if benches.is_empty() {
+    let paths = selection::files(project.db(), &options.files)?;
+    let (mut chosen, mut shown) = (Vec::new(), Vec::new());
+    for path in &paths {
+        let file = project.open(path)?;
+        project.check_once(file, &mut shown)?;
+        let benches = project.titled(file, ItemKind::Bench, options.filter.as_deref());
+        chosen.extend((!benches.is_empty()).then_some((file, benches)));
+    }
+    if chosen.is_empty() {
         return print_styled("no `bench` block to time\n");
     }
+    let mut worst = status::SUCCESS;
+    for (file, benches) in chosen {
+        let prefix = title_prefix(file.path(project.db()), &paths);
+        if let Err(failure) = run_file(project, file, benches, &prefix, options) {
+            worst = worst.max(project.console.conclude(failure));
+        }
+    }
+    end_with(worst)
+}
+
+fn run_file(
+    project: &Project,
+    file: SourceFile,
+    benches: Vec<ItemId>,
+    prefix: &str,
+    options: &Bench,
+) -> Result<()> {
     let program =
         InMemoryProgram::compile(project, file, Root::Benches(benches.clone()), &options.code)?;
     let titles: Vec<_> = benches.iter().map(|bench| printable(bench.name(project.db()))).collect();
     let width = titles.iter().map(|title| title.chars().count()).max().unwrap_or(0);
     let mut outcome = Ok(());
     for (index, title) in (0..).zip(titles) {
-        print_styled(&format!("bench {title:width$}  "))?;
+        print_styled(&format!("{prefix}bench {title:width$}  "))?;
         print_styled(&match measure(&program, index)? {
             Outcome::Timed { samples, iterations } => summary(&samples, iterations),
             Outcome::Vanished => {

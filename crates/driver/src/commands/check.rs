@@ -11,6 +11,7 @@ use crate::cli::{Check, MessageFormat};
 use crate::failure::{Failure, Result, status};
 use crate::project::Project;
 use crate::report::counted;
+use crate::selection;
 
 /// Polling also works on network and container mounts, and with editors that save by renaming.
 const WATCH_INTERVAL: Duration = Duration::from_millis(100);
@@ -22,18 +23,19 @@ struct Counts {
 }
 
 pub fn run(project: &mut Project, options: &Check) -> Result<()> {
+    let files = selection::files(project.db(), &options.files)?;
     if options.watch {
-        watch(project, options);
+        watch(project, options, files);
     }
-    match check(project, options).errors {
+    match check(project, options, &files).errors {
         0 => Ok(()),
         _ => Err(Failure::Status(status::ERROR)),
     }
 }
 
-fn check(project: &Project, options: &Check) -> Counts {
+fn check(project: &Project, options: &Check, files: &[PathBuf]) -> Counts {
     let (mut counts, mut roots) = (Counts::default(), Vec::new());
-    for path in &options.files {
+    for path in files {
         match project.open(path) {
             Ok(file) => roots.push(file),
             Err(failure) => {
@@ -54,10 +56,10 @@ fn check(project: &Project, options: &Check) -> Counts {
     counts
 }
 
-fn watch(project: &mut Project, options: &Check) -> ! {
+fn watch(project: &mut Project, options: &Check, mut files: Vec<PathBuf>) -> ! {
     let mut stamps = FxHashMap::default();
     loop {
-        let Counts { errors, warnings } = check(project, options);
+        let Counts { errors, warnings } = check(project, options, &files);
         project.console.print_timings();
         project.console.say(&match project.console.format {
             MessageFormat::Json => {
@@ -71,7 +73,10 @@ fn watch(project: &mut Project, options: &Check) -> ! {
         });
         loop {
             std::thread::sleep(WATCH_INTERVAL);
-            if reload_changed(project, &mut stamps) {
+            let has_changed = reload_changed(project, &mut stamps);
+            // A folder may have gained or lost files. One that is gone for a moment changes nothing.
+            let now = selection::files(project.db(), &options.files).unwrap_or(files.clone());
+            if std::mem::replace(&mut files, now) != files || has_changed {
                 break;
             }
         }
@@ -85,7 +90,7 @@ fn stamp(path: &Path) -> Stamp {
     path.metadata().ok().map(|file| (file.ino(), file.len(), file.ctime(), file.ctime_nsec()))
 }
 
-/// Missing imports are watched too, so creating one counts as a change.
+/// Missing imports and manifests are watched too, so creating one counts as a change.
 fn reload_changed(project: &mut Project, stamps: &mut FxHashMap<PathBuf, Stamp>) -> bool {
     let mut has_changed = project.db.relink();
     for file in project.db.known_files() {

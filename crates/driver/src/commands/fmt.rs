@@ -8,10 +8,11 @@ use crate::cli::Fmt;
 use crate::failure::{Failure, Result, end_with, status};
 use crate::output::{self, Mode};
 use crate::report::{Console, printable};
+use crate::selection;
 
 pub fn run(console: &Console, options: &Fmt) -> Result<()> {
-    let failures =
-        options.files.iter().filter_map(|path| format_file(console, path, options.check).err());
+    let files = selection::files(&ambit_sources::on_disk(), &options.files)?;
+    let failures = files.iter().filter_map(|path| format_file(console, path, options.check).err());
     end_with(failures.map(|failure| console.conclude(failure)).max().unwrap_or(status::SUCCESS))
 }
 

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Write};
 use std::os::fd::{AsRawFd, FromRawFd};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
 use ambit_hir::SourceFile;
@@ -51,15 +51,24 @@ impl InMemoryProgram {
     }
 }
 
+/// What stands before a title: the file's path, if it is one of several.
+pub fn title_prefix(path: &Path, all: &[PathBuf]) -> String {
+    let prefix = if all.len() > 1 { format!("{}: ", path.display()) } else { String::new() };
+    crate::report::printable(&prefix)
+}
+
 /// What a failed run printed, indented to stand under its title.
 pub fn describe_failure(run: &Output) -> String {
     let printed = [&run.stdout, &run.stderr].map(|bytes| String::from_utf8_lossy(bytes));
-    let mut text: String =
-        printed.iter().flat_map(|text| text.lines()).map(|line| format!("    {line}\n")).collect();
+    let mut text: String = printed.iter().map(|text| indented(text)).collect();
     if run.stderr.is_empty() {
-        text += &format!("    it ended with {}\n", run.status);
+        text += &indented(&format!("it ended with {}", run.status));
     }
-    crate::report::printable(&text)
+    text
+}
+
+pub fn indented(text: &str) -> String {
+    crate::report::printable(&String::from_iter(text.lines().map(|line| format!("    {line}\n"))))
 }
 
 /// Child processes inherit its descriptor.

@@ -7,6 +7,7 @@ mod eval;
 mod explain;
 mod fmt;
 mod harness;
+mod new;
 mod run;
 mod test;
 
@@ -31,6 +32,7 @@ pub fn run(cli: &Cli, console: &Console) -> Result<()> {
         Command::Test(options) => test::run(&project(&options.code.target)?, options),
         Command::Bench(options) => bench::run(&project(&options.code.target)?, options),
         Command::Fmt(options) => fmt::run(console, options),
+        Command::New(options) => new::run(options),
         Command::Lsp { .. } => ambit_lsp::run().map_err(|error| {
             Kind::ToolFailed.because(format!("the language server stopped: {error}"))
         }),
