@@ -4,11 +4,29 @@ use crate::cache;
 use crate::platform::Platform;
 use crate::tools::{jobs, llvm, run};
 use anyhow::{Context, Result};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 use std::{env, fs};
 
 const SOURCE_FOLDER: &str = "gmp-6.3.0-c";
+
+/// A fat build picks its inner loops at run time, but its thresholds between algorithms are not
+/// tuned: it never uses its fast remainders by a word, for one. These suit AMD's and Intel's
+/// processors alike. `ambit_gmp_cpuid` is in `runtime-c/gmp-embedded/processor.c`.
+const FAT_SETTINGS: [&str; 12] = [
+    "__gmpn_cpuid=ambit_gmp_cpuid",
+    "MOD_1N_TO_MOD_1_1_THRESHOLD=4",
+    "MOD_1U_TO_MOD_1_1_THRESHOLD=3",
+    "REDC_1_TO_REDC_2_THRESHOLD=64",
+    "REDC_2_TO_REDC_N_THRESHOLD=64",
+    "DC_DIV_QR_THRESHOLD=64",
+    "HGCD2_DIV1_METHOD=1",
+    "HGCD_THRESHOLD=110",
+    "HGCD_APPR_THRESHOLD=120",
+    "HGCD_REDUCE_THRESHOLD=3000",
+    "GCD_DC_THRESHOLD=560",
+    "GCDEXT_DC_THRESHOLD=400",
+];
 
 pub struct Gmp {
     pub archive: PathBuf,
@@ -16,11 +34,6 @@ pub struct Gmp {
 }
 
 pub fn build(platform: Platform) -> Result<Gmp> {
-    if platform.is_host() {
-        // That is a fat build: it runs on any processor, and picks its inner loops at run time.
-        let archive = Path::new(&env::var("DEP_GMP_LIB_DIR")?).join("libgmp.a");
-        return Ok(Gmp { archive, include: env::var("DEP_GMP_INCLUDE_DIR")?.into() });
-    }
     let arguments = configure_arguments(platform);
     let folder =
         cache::folder(&format!("gmp-{}", platform.triple()), (SOURCE_FOLDER, &arguments), |out| {
@@ -68,6 +81,9 @@ fn configure_arguments(platform: Platform) -> Vec<String> {
         }
     };
     arguments.extend(particular.iter().map(|&argument| argument.to_owned()));
+    if platform == Platform::X86_64Linux {
+        arguments.push(format!("CPPFLAGS=-D{}", FAT_SETTINGS.join(" -D")));
+    }
     arguments
 }
 
