@@ -12,6 +12,7 @@ use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
 
 use super::Body;
+use super::invariant_divisors::as_division;
 use crate::integer::{Part, lies_in_memory, width_of};
 use crate::memory::Operand;
 
@@ -28,7 +29,7 @@ pub(super) fn find(function: &Function, cfg: &Cfg) -> ArenaMap<Value, Pair> {
     for &block in &cfg.order {
         let mut waiting = FxHashMap::default();
         for inst in &function.blocks[block].insts {
-            let Some(division) = inst.as_arith().filter(|own| is_wide_division(function, own))
+            let Some(division) = as_division(inst).filter(|own| is_wide_division(function, own))
             else {
                 continue;
             };
@@ -47,9 +48,6 @@ pub(super) fn find(function: &Function, cfg: &Cfg) -> ArenaMap<Value, Pair> {
 }
 
 fn is_wide_division(function: &Function, division: &Binary<Arith>) -> bool {
-    if !matches!(division.op, Arith::Div | Arith::Mod | Arith::DivTrunc | Arith::RemTrunc) {
-        return false;
-    }
     let (a, b) = (function.range(division.left), function.range(division.right));
     let is_natural = |range: &Interval| range.is_bounded() && !range.can_be_negative();
     let is_shift = b.as_singleton().and_then(Number::exact_log2).is_some();

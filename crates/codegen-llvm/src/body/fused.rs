@@ -186,7 +186,7 @@ impl<'c> Body<'_, '_, 'c> {
         };
         let all = wanted.join(&a_useful).join(&b_useful);
         let (bits, signed) = (width_of(&all), all.can_be_negative());
-        let widest = if op == Arith::Mul { 64 } else { REGISTER_BITS };
+        let widest = if op == Arith::Mul { 2 * self.unit.address_bits() } else { REGISTER_BITS };
         if !(8..=widest).contains(&bits) || bits >= width_of(&deferred.range) {
             return None;
         }

@@ -118,7 +118,11 @@ impl Fusion {
             return None;
         };
         let range = restricted(&exact, function.range(result));
-        let is_cheap = !is_costly(op, &range) || next_use.is_some();
+        // A test keeps what it has computed for the cast that follows it.
+        let is_tested_then_cast = uses.count == 2
+            && !lies_in_memory(&range)
+            && next.is_some_and(|next| matches!(next.op, Op::Fits(_)) && next.subject() == result);
+        let is_cheap = !is_costly(op, &range) || next_use.is_some() || is_tested_then_cast;
         if uses.needs_all || uses.depth >= DEEPEST || uses.depth > 0 && uses.count > 1 || !is_cheap
         {
             return None;

@@ -19,6 +19,10 @@ impl<'c> Body<'_, '_, 'c> {
             | Op::Mark(Mark::Expression) => {}
             Op::Arith(_) if self.fusion.is_postponed(inst.result()) => {}
             Op::Arith(_) if self.locations.contains_idx(inst.result()) => {}
+            Op::Arith(_) if self.divisors.covers(inst.result()) => {
+                self.locate(inst.origin);
+                self.divide_by_invariant(inst);
+            }
             Op::Arith(_) if self.pairs.contains_idx(inst.result()) => {
                 self.locate(inst.origin);
                 self.divide_pair(inst);

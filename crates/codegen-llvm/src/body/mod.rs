@@ -8,6 +8,7 @@ mod fused;
 mod fusion;
 mod inlining;
 mod instruction;
+mod invariant_divisors;
 mod pressure;
 mod unroll;
 
@@ -32,6 +33,7 @@ use buffers::Homes;
 use fused::Tested;
 use fusion::Fusion;
 use inlining::InliningPolicy;
+use invariant_divisors::InvariantDivisors;
 
 /// One function while it is translated.
 pub(crate) struct Body<'e, 'u, 'c> {
@@ -47,6 +49,7 @@ pub(crate) struct Body<'e, 'u, 'c> {
     fusion: Fusion,
     tested: RefCell<ArenaMap<Value, Tested<'c>>>,
     pairs: ArenaMap<Value, divrem::Pair>,
+    divisors: InvariantDivisors<'c>,
     homes: Homes,
     inlining: InliningPolicy,
     /// Without constants and deferred values, which are made where they are used.
@@ -91,6 +94,7 @@ impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
             tested: RefCell::default(),
             definitions,
             pairs: divrem::find(mir, cfg),
+            divisors: InvariantDivisors::default(),
             homes: Homes::new(mir, cfg, emitter.unit.program),
             frequency: Frequency::new(mir, cfg),
             inlining: InliningPolicy::new(mir, cfg),
@@ -104,6 +108,7 @@ impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
     }
 
     pub fn translate(&mut self) {
+        self.find_invariant_divisors();
         self.receive_arguments();
         self.prepare_blocks();
         for &block in &self.cfg.order {
@@ -119,6 +124,7 @@ impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
                     .collect();
                 self.frame.recycle_scratch(|slot| kept.contains(&slot));
             }
+            self.write_reciprocals();
             self.terminator(&self.mir.blocks[block].end);
             self.frame.recycle_scratch(|_| false);
         }

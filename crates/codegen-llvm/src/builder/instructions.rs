@@ -151,6 +151,17 @@ impl<'c> Builder<'_, 'c> {
         chosen
     }
 
+    /// The low and the high half.
+    pub fn halves(&self, value: Val<'c>) -> [Val<'c>; 2] {
+        let half = self.width(value) / 2;
+        [value, self.shift(Opcode::LShr, value, half)].map(|part| self.resize(part, half, false))
+    }
+
+    pub fn double_word(&self, low: Val<'c>, high: Val<'c>) -> Val<'c> {
+        let [low, high] = [low, high].map(|word| self.resize(word, 128, false));
+        self.or(low, self.shift(Opcode::Shl, high, 64))
+    }
+
     pub fn cast(&self, opcode: Opcode, value: Val<'c>, to: Type<'c>) -> Val<'c> {
         built(self.raw.build_cast(opcode, value, to, ""))
     }

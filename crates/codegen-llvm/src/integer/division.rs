@@ -9,7 +9,7 @@ use ambit_interval::{Interval, Number};
 use ambit_mir::{Arith, Odds};
 use inkwell::values::InstructionOpcode as Opcode;
 
-use super::{Num, Pattern, exact_range, fits_signed, restricted, width_of};
+use super::{Num, Pattern, exact_range, fits_signed, width_of};
 use crate::builder::NoWrap;
 use crate::emit::Emitter;
 use crate::handles::Val;
@@ -26,7 +26,40 @@ impl From<Arith> for Part {
     }
 }
 
+impl Part {
+    /// For a dividend that is not negative, and a positive divisor.
+    pub(super) fn range(self, a: &Num, b: &Num) -> Interval {
+        let ((lo, hi), (least, largest)) = (bounds(a), bounds(b));
+        match self {
+            Self::Quotient => Interval::between(lo.div_floor(largest), hi.div_floor(least)),
+            Self::Remainder => Interval::between(0, hi.clone().min(largest - 1)),
+        }
+    }
+}
+
 impl<'c> Emitter<'_, 'c> {
+    /// Takes the signs off, has `unsigned` divide, and puts them back.
+    pub(super) fn divide_through(
+        &self,
+        op: Arith,
+        a: &Num<'c>,
+        b: &Num<'c>,
+        range: &Interval,
+        unsigned: impl Fn(Part, &Num<'c>, &Num<'c>) -> Num<'c>,
+    ) -> Num<'c> {
+        let (part, divisor) = (Part::from(op), self.divisor(b));
+        let (result, negative) = match op {
+            Arith::Div => (self.flooring(part, a, &divisor, unsigned), self.is_negative(b)),
+            Arith::Mod => (self.flooring(part, a, &divisor, unsigned), self.truth(false)),
+            Arith::DivTrunc => (
+                unsigned(part, &self.magnitude(a), &divisor),
+                self.binary(Opcode::Xor, self.is_negative(a), self.is_negative(b)),
+            ),
+            _ => (unsigned(part, &self.magnitude(a), &divisor), self.is_negative(a)),
+        };
+        self.with_sign(negative, &result, range)
+    }
+
     pub(super) fn divide_euclidean(
         &self,
         part: Part,
@@ -87,12 +120,8 @@ impl<'c> Emitter<'_, 'c> {
                 self.binary(opcode, self.low_bits(a, width).value, self.low_bits(b, width).value);
             return self.convert(&self.signed(result), range);
         }
-        let negative = match part {
-            Part::Quotient => self.binary(Opcode::Xor, self.is_negative(a), self.is_negative(b)),
-            Part::Remainder => self.is_negative(a),
-        };
-        let result = self.divide_unsigned(part, &self.magnitude(a), &self.divisor(b));
-        self.with_sign(negative, &result, range)
+        let op = if part == Part::Quotient { Arith::DivTrunc } else { Arith::RemTrunc };
+        self.divide_through(op, a, b, range, |part, a, b| self.divide_unsigned(part, a, b))
     }
 
     /// The magnitude of an integer that is not zero.
@@ -122,17 +151,28 @@ impl<'c> Emitter<'_, 'c> {
             };
             return self.arith(op, &[a.clone(), self.number(operand)], &range, 0);
         }
-        if !a.is_signed() {
-            return self.divide_unsigned(part, a, b);
-        }
-        if let Some(result) = self.divide_shifted(part, a, b) {
+        if let Some(result) = a.is_signed().then(|| self.divide_shifted(part, a, b)).flatten() {
             return result;
         }
+        self.flooring(part, a, b, |part, a, b| self.divide_unsigned(part, a, b))
+    }
+
+    fn flooring(
+        &self,
+        part: Part,
+        a: &Num<'c>,
+        b: &Num<'c>,
+        unsigned: impl Fn(Part, &Num<'c>, &Num<'c>) -> Num<'c>,
+    ) -> Num<'c> {
+        if !a.is_signed() {
+            return unsigned(part, a, b);
+        }
+        let ((lo, hi), residues) = (bounds(a), Interval::between(0, bounds(b).1 - 1));
         // For a negative `a`, the quotient is the complement of that of `a`'s complement.
         let negative = self.is_negative(a);
         let flipped = self.complemented_if(negative, a.pattern());
         let flipped = self.narrowed(flipped, &Interval::between(0, hi.clone().max(!lo)));
-        let result = self.divide_unsigned(part, &flipped, b);
+        let result = unsigned(part, &flipped, b);
         if part == Part::Quotient {
             let quotient = self.complemented_if(negative, self.low_bits(&result, a.width()));
             return Num::new(quotient.value, &a.range.join(&Interval::singleton(0)));
@@ -171,14 +211,10 @@ impl<'c> Emitter<'_, 'c> {
 
     /// The dividend is not negative, and the divisor is positive.
     fn divide_unsigned(&self, part: Part, a: &Num<'c>, b: &Num<'c>) -> Num<'c> {
-        let ((lo, hi), (least, largest)) = (bounds(a), bounds(b));
-        let range = match part {
-            Part::Quotient => Interval::between(lo.div_floor(largest), hi.div_floor(least)),
-            Part::Remainder if hi < least => return a.clone(),
-            Part::Remainder => {
-                restricted(&Interval::between(0, hi), &Interval::between(0, largest - 1))
-            }
-        };
+        if part == Part::Remainder && bounds(a).1 < bounds(b).0 {
+            return a.clone();
+        }
+        let range = part.range(a, b);
         if let Some(number) = range.as_singleton() {
             return self.number(number);
         }

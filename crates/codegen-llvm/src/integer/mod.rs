@@ -18,6 +18,7 @@ mod limbs;
 mod methods;
 mod overflow;
 mod pattern;
+mod reciprocal;
 mod tagged;
 mod wide;
 
@@ -27,6 +28,7 @@ pub(crate) use arith::exact_range;
 pub(crate) use division::Part;
 pub(crate) use limbs::FEW_LIMBS;
 pub(crate) use pattern::Pattern;
+pub(crate) use reciprocal::{Reach, Reciprocal};
 
 use crate::emit::Emitter;
 use crate::handles::Val;

@@ -2,6 +2,7 @@
 
 use ambit_interval::{Interval, Whole};
 use ambit_mir::{Arith, Odds};
+use inkwell::values::InstructionOpcode as Opcode;
 
 use super::Num;
 use crate::emit::Emitter;
@@ -24,10 +25,38 @@ impl<'c> Emitter<'_, 'c> {
                     || vec![self.mul(args[0], args[1]), self.truth(false)],
                     general,
                 )
+            } else if op == Arith::Mul && signed && self.width(args[0]) == 128 {
+                self.signed_double_product(args, general)
             } else {
                 general()
             };
         (outcome[0], self.not(outcome[1]))
+    }
+
+    /// The low 128 bits of a product, and whether it has more. Where it has not, one factor nearly
+    /// always fits a word, and mostly both do.
+    fn signed_double_product(
+        &self,
+        [a, b]: [Val<'c>; 2],
+        general: impl FnOnce() -> Vec<Val<'c>>,
+    ) -> Vec<Val<'c>> {
+        let is_word = |value| self.within(&self.signed(value), &Interval::signed(64));
+        let extended = |word| self.resize(self.resize(word, 64, false), 128, true);
+        let by_word = |long: Val<'c>, short: Val<'c>| {
+            let [low, high] = self.halves(long);
+            let lower = self.mul(self.resize(low, 128, false), extended(short));
+            let carried = self.shift(Opcode::AShr, lower, 64);
+            let upper = self.add(self.mul(extended(high), extended(short)), carried);
+            let words = [lower, upper].map(|part| self.resize(part, 64, false));
+            vec![self.double_word(words[0], words[1]), self.not(is_word(upper))]
+        };
+        let words = || vec![self.mul(extended(a), extended(b)), self.truth(false)];
+        self.choose_all(
+            is_word(b),
+            Odds::Unknown,
+            || self.choose_all(is_word(a), Odds::Unknown, words, || by_word(a, b)),
+            || self.choose_all(is_word(a), Odds::Likely, || by_word(b, a), general),
+        )
     }
 
     /// A sum or difference, clamped to the machine type.

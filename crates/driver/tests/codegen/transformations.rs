@@ -97,3 +97,21 @@ fn narrow_lanes_are_shifted_one_by_one_only_on_wasm_and_by_varying_counts() {
     assert!(shifts_vectors("n", "wasm32"));
     assert!(shifts_vectors("ys[i] & 15", "aarch64-unknown-linux-gnu"));
 }
+
+#[test]
+fn only_a_divisor_that_the_loop_keeps_gets_a_reciprocal() {
+    let has_reciprocal = |body: &str| {
+        let head = "export fn f(xs: inout [u64], d: integer(1..<2 ** 64))";
+        written(&format!("{head} {{ {body} }}")).contains("udiv i64 -1,")
+    };
+    assert!(has_reciprocal("for i in 0..<xs.len { xs[i] = xs[i] mod d }"));
+    assert!(!has_reciprocal("for i in 0..<xs.len { xs[i] = d mod xs[i] }"));
+    assert!(!has_reciprocal("var n = xs[0]; while n mod d == 0 { n /= d }; xs[0] = n"));
+}
+
+#[test]
+fn a_tested_product_of_two_double_words_is_not_computed_whole() {
+    let ir = written("export fn f(a: i128, b: i128) -> i128 { i128.to(a * b) ?? 1 }");
+    assert_has(&ir, "llvm.smul.with.overflow.i128");
+    assert_lacks(&ir, "i256");
+}

@@ -9,6 +9,7 @@ use inkwell::values::InstructionOpcode as Opcode;
 
 use super::natural::count_for;
 use super::{Wide, largest};
+use crate::handles::Val;
 use crate::integer::Num;
 use crate::target::Architecture;
 
@@ -16,6 +17,16 @@ use crate::target::Architecture;
 const MOST_DIVIDED_DIRECTLY: usize = 4;
 
 impl<'c> Wide<'_, '_, 'c> {
+    /// The quotient and the remainder of `high:low`, for a divisor above `high`.
+    pub fn divide_step(&self, high: Val<'c>, low: Val<'c>, divisor: Val<'c>) -> (Val<'c>, Val<'c>) {
+        if self.unit.target.architecture == Architecture::X86_64 {
+            return self.divide_two_limbs(high, low, divisor);
+        }
+        let (dividend, divisor) = (self.double_word(low, high), self.resize(divisor, 128, false));
+        let part = |opcode| self.resize(self.binary(opcode, dividend, divisor), 64, false);
+        (part(Opcode::UDiv), part(Opcode::URem))
+    }
+
     /// The quotient and the remainder, where the processor divides two limbs by one.
     pub fn by_limb(&self, a: &Num<'c>, b: &Num<'c>) -> Option<[Num<'c>; 2]> {
         let is_short = count_for(largest(a)) <= MOST_DIVIDED_DIRECTLY && count_for(largest(b)) == 1;
