@@ -31,8 +31,10 @@ const FAST_CALL: u32 = 8;
 pub(crate) const MOST_REGISTERS: usize = 256;
 
 /// The program's functions, as they are declared to LLVM.
+#[derive(Clone)]
 pub(crate) struct Functions<'c>(FxHashMap<&'c FnRef, Declaration<'c>>);
 
+#[derive(Clone)]
 pub(crate) struct Declaration<'c> {
     pub mir: &'c Function,
     pub signature: Signature,
@@ -44,6 +46,7 @@ pub(crate) struct Declaration<'c> {
     pub returning: Option<FunctionValue<'c>>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Signature {
     pub params: Vec<Transport>,
     pub outputs: Vec<Delivery>,
@@ -223,6 +226,30 @@ impl<'c> Functions<'c> {
     pub fn declare_returning(&mut self, unit: &Unit<'c>, name: &FnRef) {
         let own = self.0.get_mut(name).expect("each function is declared");
         own.returning = Some(own.signature.declare(unit, own.mir, OnTrap::Return));
+    }
+
+    /// These functions, with a new declaration of the jumping form of each hot one.
+    pub fn modern(&self, unit: &Unit<'c>, hot: &FxHashSet<FnRef>) -> Self {
+        let mut modern = self.clone();
+        for name in unit.program.functions.keys().filter(|&name| hot.contains(name)) {
+            let own = modern.0.get_mut(name).expect("each function is declared");
+            own.jumping = own.signature.declare(unit, own.mir, OnTrap::Jump);
+            unit.make_modern(own.jumping);
+        }
+        modern
+    }
+
+    /// Follows [`Self::declare_returning`] of the plain versions.
+    pub fn declare_modern_returning(&mut self, unit: &Unit<'c>, plain: &Self, name: &FnRef) {
+        let own = self.0.get_mut(name).expect("each function is declared");
+        own.returning = plain[name].returning;
+        if unit.is_modern(own.jumping) {
+            unit.make_modern(*own.returning.insert(own.signature.declare(
+                unit,
+                own.mir,
+                OnTrap::Return,
+            )));
+        }
     }
 
     /// `None` for a function of the host.

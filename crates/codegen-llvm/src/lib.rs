@@ -19,9 +19,12 @@ mod target;
 // A module, and transformations of finished LLVM IR.
 mod unit;
 
+mod partition;
 mod passes;
 mod split;
 mod wasm_shifts;
+
+mod finish;
 
 // A function.
 mod builder;
@@ -44,12 +47,13 @@ mod trap;
 mod huge;
 
 mod host;
+mod versions;
 
 mod body;
 
 mod program;
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use ambit_mir::Program;
 use inkwell::context::Context;
@@ -57,6 +61,7 @@ use inkwell::context::Context;
 use debug::DebugInfo;
 use emit::CodeSize;
 pub use options::*;
+use program::Definitions;
 use target::Target;
 pub use target::{address_bits, host_cpu, host_triple};
 use unit::Unit;
@@ -67,12 +72,7 @@ pub fn compile(
     options: &Options,
     sources: &dyn Sources,
 ) -> Result<Artifact, Error> {
-    let mut timings = Vec::new();
-    let mut start = Instant::now();
-    let mut finished = |phase: &'static str| {
-        timings.push((phase, std::mem::replace(&mut start, Instant::now()).elapsed()));
-    };
-
+    let start = Instant::now();
     // For a debugger a huge function stays whole, and then LLVM is quick only if it optimises nothing.
     let is_unwieldy = options.debug_info
         && program.functions.values().any(|own| huge::size_of(own, program) == CodeSize::Huge);
@@ -82,22 +82,37 @@ pub fn compile(
     let unit = Unit::new(&context, &target, program, options, sources);
     objects::check_sizes(&unit.layout, program)?;
     let debug = options.debug_info.then(|| DebugInfo::new(&unit.module, options, sources));
-    let functions = program::define_all(&unit, debug.as_ref());
-    let exports = host::define_entry(&unit, &functions);
+    let definitions = Definitions::write(&unit, debug.as_ref());
+    let exports = host::define_entry(&unit, &definitions.plain);
     if let Some(debug) = &debug {
         debug.finish();
     }
     unit.verify()?;
-    finished("generate IR");
+    let generated = start.elapsed();
 
-    passes::optimise(&unit.module, &target, level)?;
-    if target.is_wasm() {
-        wasm_shifts::take_apart(&unit.module);
-    }
-    let needs = runtime::needs(&unit.module);
-    finished("optimise IR");
+    let parts = match options.emit == Emit::Objects && !options.debug_info {
+        true => partition::plan(&unit.module, &definitions.placements(), smallest_part(level)),
+        false => Vec::new(),
+    };
+    let finished = match parts.is_empty() {
+        true => vec![finish::whole(&unit.module, &target, level, options.emit)?],
+        false => finish::in_parts(&unit.module, &parts, &target, level)?,
+    };
+    let [optimising, emitting]: [Duration; 2] =
+        [0, 1].map(|phase| finished.iter().map(|part| part.times[phase]).sum());
+    let rest = start.elapsed() - generated;
+    let share = optimising.div_duration_f64(optimising + emitting + Duration::from_nanos(1));
+    let timings = vec![
+        ("generate IR", generated),
+        ("optimise IR", rest.mul_f64(share)),
+        ("machine code", rest.mul_f64(1.0 - share)),
+    ];
+    let needs = finished.iter().fold(Needs::default(), |all, part| all | part.needs);
+    let files = finished.into_iter().map(|part| part.bytes).collect();
+    Ok(Artifact { files, needs, exports, timings })
+}
 
-    let bytes = target.emit(&unit.module, options.emit)?;
-    finished("machine code");
-    Ok(Artifact { bytes, needs, exports, timings })
+/// So many instructions take LLVM some tenths of a second.
+fn smallest_part(level: Level) -> usize {
+    if level == Level::O0 { 100_000 } else { 8000 }
 }

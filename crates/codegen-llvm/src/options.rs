@@ -19,7 +19,8 @@ pub struct Options {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Cpu {
-    /// Runs on every processor of the target. For wasm32 that includes SIMD.
+    /// Runs on every processor of the target. For wasm32 that includes SIMD. On x86-64 Linux, hot
+    /// functions get a second version for newer processors.
     Baseline,
     /// The processor that the compiler runs on.
     Host,
@@ -37,6 +38,8 @@ pub enum Level {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Emit {
     Object,
+    /// For the linker. A large program gives several, which are compiled side by side.
+    Objects,
     Assembly,
     /// After optimisation.
     LlvmIr,
@@ -64,11 +67,12 @@ pub struct SourceLocation {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Artifact {
-    pub bytes: Vec<u8>,
+    /// Exactly one, unless [`Emit::Objects`] was asked for.
+    pub files: Vec<Vec<u8>>,
     pub needs: Needs,
     /// For a library, every symbol that the host may use.
     pub exports: Vec<String>,
-    /// The time of each phase, in order.
+    /// The time of each phase, in order. Those of parts that ran side by side are scaled to the clock.
     pub timings: Vec<(&'static str, Duration)>,
 }
 
@@ -79,6 +83,18 @@ pub struct Needs {
     pub allocator: bool,
     /// Input, output or the clock: on wasm32, WASI.
     pub system: bool,
+}
+
+impl std::ops::BitOr for Needs {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self {
+            gmp: self.gmp || other.gmp,
+            allocator: self.allocator || other.allocator,
+            system: self.system || other.system,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -13,6 +13,16 @@ pub(crate) fn optimise(module: &Module, target: &Target, level: Level) -> Result
         Level::O2 => "default<O2>",
         Level::O3 => "default<O3>",
     };
+    run(module, target, pipeline, level)
+}
+
+/// The level decides whether loops are vectorised and unrolled.
+pub(crate) fn run(
+    module: &Module,
+    target: &Target,
+    pipeline: &str,
+    level: Level,
+) -> Result<(), Error> {
     let options = PassBuilderOptions::create();
     let is_fast = level >= Level::O2;
     options.set_loop_vectorization(is_fast);

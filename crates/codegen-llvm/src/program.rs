@@ -1,5 +1,6 @@
 //! Defining all functions of a program.
 
+use ambit_mir::FnRef;
 use ambit_mir::analysis::call_graph::CallGraph;
 use ambit_mir::analysis::cfg::Cfg;
 use inkwell::module::Linkage;
@@ -9,46 +10,136 @@ use crate::body::Body;
 use crate::builder::AliasClass;
 use crate::call::{Declaration, Functions};
 use crate::debug::DebugInfo;
-use crate::emit::{self, CodeSize, OnTrap};
+use crate::emit::{self, CodeSize, Emitter, OnTrap};
 use crate::frame::UNTESTED_STACK;
 use crate::huge;
+use crate::partition::Placement;
 use crate::runtime::CType;
 use crate::unit::Unit;
+use crate::versions::{self, Versions};
 
-pub(crate) fn define_all<'c>(unit: &Unit<'c>, debug: Option<&DebugInfo<'c>>) -> Functions<'c> {
-    let mut functions = Functions::declare(unit);
-    let calls = CallGraph::new(unit.program);
-    let mut margins = Vec::new();
-    for (name, mir) in &unit.program.functions {
-        let (function, cfg) = (functions[name].jumping, Cfg::new(mir));
-        if calls.always_recurses(name, mir, &cfg) {
+/// The definitions of a program's functions.
+pub(crate) struct Definitions<'u, 'c> {
+    unit: &'u Unit<'c>,
+    debug: Option<&'u DebugInfo<'c>>,
+    calls: CallGraph,
+    versions: Versions,
+    pub plain: Functions<'c>,
+    /// The same as the plain ones, except for the hot functions.
+    modern: Functions<'c>,
+}
+
+type Margins<'c> = Vec<(FunctionValue<'c>, GlobalValue<'c>)>;
+
+impl<'u, 'c> Definitions<'u, 'c> {
+    pub fn write(unit: &'u Unit<'c>, debug: Option<&'u DebugInfo<'c>>) -> Self {
+        let (plain, calls) = (Functions::declare(unit), CallGraph::new(unit.program));
+        let versions = match unit.target.has_versions {
+            true => Versions::new(unit.program, &calls),
+            false => Versions::default(),
+        };
+        let modern = plain.modern(unit, &versions.hot);
+        let mut all = Self { unit, debug, calls, versions, plain, modern };
+        let mut margins = Vec::new();
+        for name in unit.program.functions.keys() {
+            all.versions_of(name).for_each(|own| all.define_jumping(own, name, &mut margins));
+        }
+        settle_margins(unit, &margins);
+        if unit.is_library() {
+            all.define_returning();
+        }
+        all
+    }
+
+    /// The plain functions and the modern ones, for [`crate::partition`].
+    pub fn placements(&self) -> [Vec<(FunctionValue<'c>, Placement)>; 2] {
+        let often = self.calls.called_often(self.unit.program);
+        let mut groups = [Vec::new(), Vec::new()];
+        for (name, mir) in &self.unit.program.functions {
+            let placement = match often.contains(name) && Cfg::new(mir).loops.is_empty() {
+                true => Placement::WithCallers,
+                false => Placement::Apart,
+            };
+            for (group, functions) in groups.iter_mut().zip(self.versions_of(name)) {
+                let forms = functions[name].returning.into_iter().chain([functions[name].jumping]);
+                group.extend(forms.map(|form| (form, placement)));
+            }
+        }
+        groups
+    }
+
+    fn versions_of(&self, name: &FnRef) -> impl Iterator<Item = &Functions<'c>> {
+        [&self.plain].into_iter().chain(self.versions.hot.contains(name).then_some(&self.modern))
+    }
+
+    fn define_jumping(&self, functions: &Functions<'c>, name: &FnRef, margins: &mut Margins<'c>) {
+        let (unit, own) = (self.unit, &functions[name]);
+        let (function, cfg) = (own.jumping, Cfg::new(own.mir));
+        if self.calls.always_recurses(name, own.mir, &cfg) {
             // Turned into a loop it would hang, where it should run out of stack.
             unit.set(function, "disable-tail-calls", "true");
         }
-        huge::define(unit, function, OnTrap::Jump, huge::size_of(mir, unit.program), |emitter| {
-            let mut body = Body::new(emitter, &functions, &functions[name], &cfg, debug);
-            // A native program has a guard page instead.
-            if calls.is_recursive(name) && (unit.is_library() || unit.target.is_wasm()) {
-                let margin = unit.runs_on_host_stack().then(|| {
-                    let size = unit.c_type(CType::Size);
-                    let margin = unit.module.add_global(size, None, "amb.stack.margin");
-                    margins.push((function, margin));
-                    emitter.load(size, margin.as_basic_value_enum(), AliasClass::StackLimit)
+        let is_recursive = self.calls.is_recursive(name);
+        huge::define(
+            unit,
+            function,
+            OnTrap::Jump,
+            huge::size_of(own.mir, unit.program),
+            |emitter| {
+                let mut body = Body::new(emitter, functions, own, &cfg, self.debug);
+                self.choose_version(emitter, name, self.modern[name].jumping);
+                // A native program has a guard page instead.
+                if is_recursive && (unit.is_library() || unit.target.is_wasm()) {
+                    let margin = unit.runs_on_host_stack().then(|| {
+                        let size = unit.c_type(CType::Size);
+                        let margin = unit.module.add_global(size, None, "amb.stack.margin");
+                        margins.push((function, margin));
+                        emitter.load(size, margin.as_basic_value_enum(), AliasClass::StackLimit)
+                    });
+                    emitter.frame.check_stack(margin);
+                }
+                // A library's threads and traps would upset the count.
+                if is_recursive && !unit.is_library() {
+                    emitter.frame.count_heap_slots();
+                }
+                body.translate();
+            },
+        );
+    }
+
+    /// Adds the forms that return from a trap. Each export takes them if they are enough for it, and
+    /// LLVM drops whichever form is left unused.
+    fn define_returning(&mut self) {
+        let unit = self.unit;
+        let wanted = Vec::from_iter(unit.program.functions.keys().filter(|&name| {
+            let Declaration { mir, jumping, .. } = self.plain[name];
+            !self.calls.is_recursive(name)
+                && huge::size_of(mir, unit.program) == CodeSize::Ordinary
+                && unit.calls.may_trap(jumping)
+        }));
+        for name in &wanted {
+            self.plain.declare_returning(unit, name);
+            self.modern.declare_modern_returning(unit, &self.plain, name);
+        }
+        let returning = |own: &Declaration<'c>| own.returning.expect("it has been declared");
+        for name in wanted {
+            for functions in self.versions_of(name) {
+                let own = &functions[name];
+                emit::define(unit, returning(own), OnTrap::Return, CodeSize::Ordinary, |emitter| {
+                    let cfg = Cfg::new(own.mir);
+                    let mut body = Body::new(emitter, functions, own, &cfg, self.debug);
+                    self.choose_version(emitter, name, returning(&self.modern[name]));
+                    body.translate();
                 });
-                emitter.frame.check_stack(margin);
             }
-            // A library's threads and traps would upset the count.
-            if calls.is_recursive(name) && !unit.is_library() {
-                emitter.frame.count_heap_slots();
-            }
-            body.translate();
-        });
+        }
     }
-    settle_margins(unit, &margins);
-    if unit.is_library() {
-        define_returning(unit, &mut functions, &calls, debug);
+
+    fn choose_version(&self, emitter: &Emitter<'_, 'c>, name: &FnRef, modern: FunctionValue<'c>) {
+        if self.versions.choosing.contains(name) && emitter.function != modern {
+            versions::choose(emitter, modern);
+        }
     }
-    functions
 }
 
 /// A recursive function needs room for the frames of its callees, which are known only once all
@@ -60,28 +151,5 @@ fn settle_margins<'c>(unit: &Unit<'c>, margins: &[(FunctionValue<'c>, GlobalValu
         margin.set_initializer(&unit.int(unit.address_bits(), bytes));
         margin.set_constant(true);
         margin.set_linkage(Linkage::Private);
-    }
-}
-
-/// Adds the forms that return from a trap. Each export takes them if they are enough for it, and
-/// LLVM drops whichever form is left unused.
-fn define_returning<'c>(
-    unit: &Unit<'c>,
-    functions: &mut Functions<'c>,
-    calls: &CallGraph,
-    debug: Option<&DebugInfo<'c>>,
-) {
-    let wanted = Vec::from_iter(unit.program.functions.keys().filter(|&name| {
-        let Declaration { mir, jumping, .. } = functions[name];
-        !calls.is_recursive(name)
-            && huge::size_of(mir, unit.program) == CodeSize::Ordinary
-            && unit.calls.may_trap(jumping)
-    }));
-    wanted.iter().for_each(|name| functions.declare_returning(unit, name));
-    for own in wanted.into_iter().map(|name| &functions[name]) {
-        let function = own.returning.expect("it has been declared");
-        emit::define(unit, function, OnTrap::Return, CodeSize::Ordinary, |emitter| {
-            Body::new(emitter, functions, own, &Cfg::new(own.mir), debug).translate();
-        });
     }
 }

@@ -23,6 +23,8 @@ pub(crate) struct Target {
     pub features: String,
     pub address_bytes: u64,
     pub is_big_endian: bool,
+    /// Whether hot functions get a [modern version](crate::versions).
+    pub has_versions: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,14 +73,34 @@ impl Target {
             }
             Cpu::Named(name) => (name.clone(), String::new()),
         };
-        let machine = machine(&options.triple, &cpu, &features, level)?;
+        let has_versions = options.cpu == Cpu::Baseline
+            && architecture == Architecture::X86_64
+            && options.triple.contains("-linux")
+            && level >= Level::O2
+            && !options.debug_info;
+        Ok(Self { has_versions, ..Self::with(&options.triple, cpu, features, level)? })
+    }
+
+    /// Makes the same target on another thread, as LLVM's machine serves only one.
+    pub fn twin(&self, level: Level) -> impl Fn() -> Result<Self, Error> + Sync + use<> {
+        let (triple, cpu, features) = (self.triple(), self.cpu.clone(), self.features.clone());
+        move || Self::with(&triple, cpu.clone(), features.clone(), level)
+    }
+
+    fn triple(&self) -> String {
+        self.machine.get_triple().as_str().to_string_lossy().into_owned()
+    }
+
+    fn with(triple: &str, cpu: String, features: String, level: Level) -> Result<Self, Error> {
+        let machine = machine(triple, &cpu, &features, level)?;
         let data = machine.get_target_data();
         Ok(Self {
             address_bytes: data.get_pointer_byte_size(None).into(),
             is_big_endian: data.get_byte_ordering() == ByteOrdering::BigEndian,
             machine,
-            architecture,
-            promotion: Promotion::of(&options.triple),
+            architecture: Architecture::of(triple),
+            promotion: Promotion::of(triple),
+            has_versions: false,
             cpu,
             features,
         })
@@ -106,11 +128,10 @@ impl Target {
         let kind = match emit {
             Emit::LlvmIr => return Ok(module.print_to_string().to_bytes().to_vec()),
             Emit::Assembly => FileType::Assembly,
-            Emit::Object => FileType::Object,
+            Emit::Object | Emit::Objects => FileType::Object,
         };
         let buffer = self.machine.write_to_memory_buffer(module, kind).map_err(|reason| {
-            let triple = self.machine.get_triple().as_str().to_string_lossy().into_owned();
-            Error::UnknownTarget { triple, reason: reason.to_string() }
+            Error::UnknownTarget { triple: self.triple(), reason: reason.to_string() }
         })?;
         Ok(buffer.as_slice().to_vec())
     }

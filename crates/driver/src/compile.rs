@@ -59,7 +59,7 @@ impl<'a> Compiler<'a> {
                 .because(message)
                 .with_help("name its wasm32 object file with --link"));
         }
-        let artifact = self.emit(&program, codegen::Emit::Object)?;
+        let artifact = self.emit(&program, codegen::Emit::Objects)?;
         let linker = Linker::new(platform, Flavour::Program, self.options, &artifact)?;
         self.project.console.time("link", || linker.executable())
     }

@@ -1,4 +1,4 @@
-//! Joining an object file with the embedded runtime.
+//! Joining object files with the embedded runtime.
 
 use std::ffi::OsString;
 use std::fs;
@@ -101,7 +101,7 @@ impl<'a> Linker<'a> {
         Ok(self.path("library.o"))
     }
 
-    /// The linker, given the generated object, the user's arguments and the runtime, in that order.
+    /// The linker, given the generated objects, the user's arguments and the runtime, in that order.
     fn with_objects(&self, arguments: &[OsString]) -> Result<Command> {
         let archives = ambit_runtime::archives(self.platform, self.flavour, self.gmp).ok_or_else(|| {
             let name = architecture(self.platform);
@@ -110,7 +110,10 @@ impl<'a> Linker<'a> {
             )
         })?;
         let mut command = tools::linker(self.platform)?;
-        command.arg(self.write("ambit.o", &self.artifact.bytes)?).args(arguments);
+        for (index, object) in self.artifact.files.iter().enumerate() {
+            command.arg(self.write(&format!("ambit{index}.o"), object)?);
+        }
+        command.args(arguments);
         // The archives refer to each other, which only wasm-ld resolves unasked.
         let is_grouped = !self.is_wasm();
         command.args(is_grouped.then_some("-Wl,--start-group"));

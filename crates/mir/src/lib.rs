@@ -9,6 +9,7 @@ pub mod layout;
 mod op;
 mod op_info;
 mod ownership;
+pub mod parallel;
 mod point;
 mod print;
 mod program;

@@ -29,6 +29,11 @@ impl<'c> Builder<'_, 'c> {
         self.function.get_params()
     }
 
+    /// Whether this function may use `mulx`, `adcx`, `adox` and `lzcnt`.
+    pub fn has_adx(&self) -> bool {
+        self.unit.target.has_adx() || self.unit.is_modern(self.function)
+    }
+
     /// Gives the results, with a struct of them taken apart.
     pub fn call(&self, callee: FunctionValue<'c>, args: &[Val<'c>]) -> Vec<Val<'c>> {
         self.results(self.call_site(callee, args))

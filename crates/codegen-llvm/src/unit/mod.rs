@@ -16,7 +16,7 @@ use inkwell::llvm_sys::core::LLVMContextSetDiscardValueNames;
 use inkwell::module::{Linkage, Module};
 use inkwell::types::{BasicMetadataTypeEnum, BasicType, FunctionType, IntType};
 use inkwell::values::FunctionValue;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::abi::Direction;
 use crate::glue::Glue;
@@ -39,6 +39,8 @@ pub(crate) struct Unit<'c> {
     pub has_debug_info: bool,
     pub calls: Calls<'c>,
     pub glue: RefCell<FxHashMap<Glue, FunctionValue<'c>>>,
+    /// The [modern versions](crate::versions) of functions.
+    modern: RefCell<FxHashSet<FunctionValue<'c>>>,
     globals: Globals<'c>,
 }
 
@@ -81,6 +83,7 @@ impl<'c> Unit<'c> {
             globals: Globals::default(),
             glue: RefCell::default(),
             calls: Calls::default(),
+            modern: RefCell::default(),
         }
     }
 
@@ -158,6 +161,19 @@ impl<'c> Unit<'c> {
             function.add_attribute(AttributeLoc::Function, self.attribute("uwtable", 2));
         }
         function
+    }
+
+    /// Lets the function use what [`crate::versions`] asks the processor for.
+    pub fn make_modern(&self, function: FunctionValue<'c>) {
+        let name = function.get_name().to_string_lossy();
+        function.as_global_value().set_name(&format!("{name}.modern"));
+        self.set(function, "target-cpu", "x86-64-v3");
+        self.set(function, "target-features", "+adx,+pclmul");
+        self.modern.borrow_mut().insert(function);
+    }
+
+    pub fn is_modern(&self, function: FunctionValue<'c>) -> bool {
+        self.modern.borrow().contains(&function)
     }
 
     pub fn runtime_function(&self, callee: &RuntimeFunction) -> FunctionValue<'c> {

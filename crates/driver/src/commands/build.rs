@@ -101,7 +101,7 @@ fn unlinked(
         Root::Main
     };
     let program = compiler.program(root, options.after)?;
-    let emit = |form| compiler.emit(&program, form).map(|artifact| artifact.bytes);
+    let emit = |form| compiler.emit(&program, form).map(|artifact| artifact.files.concat());
     let (ending, bytes) = match form {
         Emit::Mir => (".mir", program.to_string().into_bytes()),
         Emit::LlvmIr => (".ll", emit(codegen::Emit::LlvmIr)?),
@@ -125,7 +125,7 @@ fn library(
     let platform = project.target.linkable()?;
     exports::check_exports(project, file)?;
     let program = compiler.program(Root::Library, None)?;
-    let artifact = compiler.emit(&program, codegen::Emit::Object)?;
+    let artifact = compiler.emit(&program, codegen::Emit::Objects)?;
     let interface = Interface::new(project.db(), file, &program, artifact.needs.system);
     let linker = Linker::new(platform, Flavour::Library, &options.code, &artifact)?;
 

@@ -4,9 +4,11 @@ mod abi;
 #[path = "../command/sandbox.rs"]
 #[expect(dead_code, reason = "the tests of the command use the rest")]
 mod sandbox;
+mod side_by_side;
 mod splitting;
 mod stack;
 mod transformations;
+mod versions;
 mod wide_structs;
 
 use sandbox::Sandbox;

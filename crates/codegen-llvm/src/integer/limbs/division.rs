@@ -67,7 +67,7 @@ impl<'c> Emitter<'_, 'c> {
             return [Some(q), remainder.then_some(r)];
         }
         let is_few = a.width() <= 2 * FEW_LIMBS * 64 && b.width() <= WIDEST_FEW_DIVISOR;
-        let callee = match (is_few, self.unit.target.has_adx()) {
+        let callee = match (is_few, self.has_adx()) {
             (true, true) => runtime::LIMBS_DIVIDE_FEW_MULX,
             (true, false) => runtime::LIMBS_DIVIDE_FEW,
             (false, _) => runtime::LIMBS_DIVIDE,

@@ -90,7 +90,7 @@ impl<'c> Wide<'_, '_, 'c> {
         let addend = sum.split_off(start);
         sum.extend(if is_first {
             self.scaled(&factor.limbs[part], multiplier)
-        } else if part.len() >= SHORTEST_ADX_ROW && self.unit.target.has_adx() {
+        } else if part.len() >= SHORTEST_ADX_ROW && self.has_adx() {
             let memory = *factor.memory.get_or_init(|| self.factor_in_memory(factor.limbs));
             self.adx_row(&addend, memory, part.start, multiplier)
         } else {
