@@ -45,6 +45,9 @@ syntax_errors! {
     Modifier = 20: "`pub`, `export`, `extern` or `proven` does not apply to this item.",
     Pattern = 21: "The alternatives of a `match` arm are separated by `or`.",
     MissingReason = 22: "An `unproven assert` does not say why its condition holds.",
+    Operator = 23: "A type cannot declare this operator, or not with these parameters.",
+    MisplacedSelf = 24: "A `self` without a type is not the first parameter of a method.",
+    Tuple = 25: "A tuple has only one part, or a part is not selected by a plain number.",
 }
 
 impl From<SyntaxError> for Code {
@@ -94,6 +97,11 @@ impl<'a> Report<'a> {
     /// Forgets what was said about the text from `offset` on, which is about to be read in another way.
     pub fn retract_from(&mut self, offset: u32) {
         self.diagnostics.retain(|diagnostic| diagnostic.primary.span.start < offset);
+    }
+
+    /// Whether something has been said about the text from `offset` on.
+    pub fn has_error_from(&self, offset: u32) -> bool {
+        self.diagnostics.iter().any(|diagnostic| diagnostic.primary.span.start >= offset)
     }
 
     pub fn is_damaged(&self, span: Span) -> bool {

@@ -58,8 +58,12 @@ pub enum Kind {
     Continue,
     Else,
     Fn,
+    /// The `fn` of a function literal or type. [`layout`](crate::layout) tells it apart.
+    AnonymousFn,
     For,
     If,
+    /// The `if` of `pattern if condition =>`. [`layout`](crate::layout) tells it apart.
+    Guard,
     Match,
     Not,
     Return,
@@ -68,11 +72,14 @@ pub enum Kind {
 
     // These words are keywords only where a name could not stand, and else are names.
     Bench,
+    Distinct,
+    Enum,
     Error,
     Import,
     Inout,
     Modifier(Modifier),
     Policy(Policy),
+    Private,
     Test,
     Type,
     Unproven,
@@ -169,7 +176,12 @@ impl Kind {
                     | Increment
                     | Decrement
             )
-            || matches!(self, If | Match | Return | Break | Continue | Policy(_))
+            || matches!(self, If | Match | Return | Break | Continue | Policy(_) | AnonymousFn)
+    }
+
+    pub fn is_operator(self) -> bool {
+        use Kind::*;
+        matches!(self, Op(_) | Assign(_) | Tilde | Bang | Not | Increment | Decrement)
     }
 
     pub fn starts_item(self) -> bool {
@@ -179,6 +191,7 @@ impl Kind {
             Fn | Struct
                 | Binding(BindingKind::Const)
                 | Bench
+                | Enum
                 | Error
                 | Import
                 | Modifier(_)
@@ -190,7 +203,10 @@ impl Kind {
     /// Whether a body in braces follows the phrase that this keyword starts.
     pub fn heads_body(self) -> bool {
         use Kind::*;
-        matches!(self, Fn | Struct | Test | Bench | If | Else | Match | While | For)
+        matches!(
+            self,
+            Fn | AnonymousFn | Struct | Enum | Test | Bench | If | Else | Match | While | For
+        )
     }
 
     pub fn ends_statement(self) -> bool {

@@ -43,6 +43,8 @@ struct Group {
     element: Option<(Kind, usize)>,
     /// The indentation of the line with the keyword whose body comes next.
     head: Option<usize>,
+    /// Whether a `(` here starts parameters: after `fn` or `test`, and before the result or the condition.
+    is_in_heading: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -93,7 +95,13 @@ impl<'a> Printer<'a> {
             // A closing brace can end a statement by itself.
             Kind::Close(Bracket::Curly) => !matches!(
                 piece.kind,
-                Kind::Else | Kind::Where | Kind::Op(_) | Kind::Dot | Kind::As | Kind::Open(_)
+                Kind::Else
+                    | Kind::Where
+                    | Kind::Guard
+                    | Kind::Op(_)
+                    | Kind::Dot
+                    | Kind::As
+                    | Kind::Open(_)
             ),
             _ => false,
         }
@@ -122,6 +130,11 @@ impl<'a> Printer<'a> {
             self.group.head = None;
         }
         self.group.element.get_or_insert((piece.kind, indent));
+        self.group.is_in_heading = match piece.kind {
+            Kind::Fn | Kind::AnonymousFn | Kind::Test => true,
+            Kind::Arrow | Kind::Where | Kind::Comma | Kind::Open(Bracket::Curly) => false,
+            _ => self.group.is_in_heading && !piece.follows.ends_statement(),
+        };
         match piece.kind {
             Kind::Open(bracket) => {
                 let head = self.group.head.take_if(|_| bracket == Bracket::Curly);
@@ -136,9 +149,8 @@ impl<'a> Printer<'a> {
     }
 
     fn role(&self, bracket: Bracket, opener: &Piece<'_>) -> Role {
-        let has_parameters = self.previous.is_some_and(|name| name.follows == Kind::Fn);
         match bracket {
-            Bracket::Round if has_parameters => Role::Elements,
+            Bracket::Round if self.group.is_in_heading => Role::Elements,
             Bracket::Round if opener.follows_operand() => Role::Arguments,
             Bracket::Round => Role::Parentheses,
             _ => Role::Elements,

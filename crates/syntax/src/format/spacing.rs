@@ -21,10 +21,12 @@ fn reads_better_apart(left: &Piece<'_>, right: &Piece<'_>, in_arguments: bool) -
         (Tilde | Bang | Increment | Decrement, _) => false,
         (Op(_), _) => is_infix(left),
         (_, Open(Bracket::Curly)) | (Close(Bracket::Curly), _) => true,
+        (AnonymousFn, _) => false,
+        (TextRun, Open(Bracket::Round)) => true,
         (_, Open(_)) if right.follows_operand() => false,
         (_, Through | UpTo) => !right.follows_operand(),
         (Through, Op(_)) => !right.kind.starts_operand(),
-        (Through | UpTo, kind) => matches!(kind, FatArrow | As | Else),
+        (Through | UpTo, kind) => matches!(kind, FatArrow | Guard | As | Else),
         _ => true,
     }
 }

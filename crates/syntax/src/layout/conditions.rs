@@ -8,7 +8,7 @@
 //!                                 ^^^^^
 //! ```
 
-use super::keyword_before_word;
+use super::keywords::keyword_before_word;
 use crate::token::{Bracket, Kind, Token};
 
 /// The brackets are balanced.

@@ -67,6 +67,10 @@ impl<'a> Lexer<'a, '_> {
                 .count()
         };
         let integer_len = digits(0);
+        // `t.0.1` selects twice.
+        if self.tokens.last().is_some_and(|last| last.kind == Kind::Dot) {
+            return self.take(Kind::Integer, word_len(rest));
+        }
         let mut len = integer_len;
         if let [b'.', b'0'..=b'9', ..] = bytes[len..] {
             len = digits(len + 1);

@@ -29,7 +29,7 @@ pub(super) struct Builder<'a> {
 /// Adds a node that covers what the current rule has matched.
 pub(super) fn node(kind: ExprKind, context: &mut Context<'_, '_>) -> ExprId {
     let span = matched(context);
-    context.state().exprs.alloc(Expr { kind, span })
+    context.state().add(kind, span)
 }
 
 impl<'a> Builder<'a> {
@@ -78,6 +78,21 @@ impl<'a> Builder<'a> {
         Span::new(span.start - self.item_start, span.end - self.item_start)
     }
 
+    /// The inverse of [`Self::in_item`].
+    pub fn in_text(&self, span: Span) -> Span {
+        span.shifted(self.item_start)
+    }
+
+    /// The index of the token after the group that the bracket at `opener` starts.
+    pub fn after_group(&self, opener: usize) -> usize {
+        let mut depth = 0;
+        let closer = self.tokens[opener..].iter().position(|token| {
+            depth += token.kind.depth_change();
+            depth == 0
+        });
+        closer.map_or(self.tokens.len(), |closer| opener + closer + 1)
+    }
+
     /// A name is in normal form C, so that what looks the same is the same.
     pub fn name(&self, at: usize) -> Name {
         let written = self.token_text(at);
@@ -89,10 +104,24 @@ impl<'a> Builder<'a> {
         Name { text, span: self.in_item(self.token_span(at)) }
     }
 
+    pub fn add(&mut self, kind: ExprKind, span: Span) -> ExprId {
+        self.exprs.alloc(Expr { kind, span })
+    }
+
+    /// The name as an expression.
+    pub fn mention(&mut self, name: &Name) -> ExprId {
+        let kind = if name.text.is_empty() {
+            ExprKind::Missing
+        } else {
+            ExprKind::Name(name.text.clone())
+        };
+        self.add(kind, name.span)
+    }
+
     /// A node for what is missing before the token at `at`.
     pub fn hole(&mut self, at: usize) -> ExprId {
         let span = self.in_item(self.gap_before(at));
-        self.exprs.alloc(Expr { kind: ExprKind::Missing, span })
+        self.add(ExprKind::Missing, span)
     }
 
     /// The `///` lines among the comment lines directly above a token that starts its line.

@@ -7,12 +7,18 @@ use chumsky::pratt::{Associativity, infix, left, postfix, prefix, right};
 use chumsky::prelude::*;
 
 use super::builder::node;
-use super::recovery::{Cursor, Separator, close, missing, position, required_name, separated};
+use super::recovery::{
+    Cursor, Separator, close, missing, position, required_name, rest_of_round_list, round_list,
+    separated,
+};
 use super::{
-    Boxed, Context, Grammar, Rule, before, hints, index, literal, matched, name, open, stmt, token,
+    Boxed, Context, Grammar, Rule, before, function, hints, index, label, literal, matched, name,
+    open, stmt, token,
 };
 use crate::ast::{Arg, BinaryOp, ExprId, ExprKind, Name, TextPart, UnaryOp};
+use crate::error::{excerpt, respell};
 use crate::token::{Bracket, Kind};
+use crate::{Diagnostic, SyntaxError};
 
 /// An expression, or a report that there is none.
 pub(super) fn expression<'a>(grammar: &Grammar<'a>) -> Boxed<'a, ExprId> {
@@ -164,6 +170,7 @@ fn atom<'a>(grammar: &Grammar<'a>) -> Boxed<'a, ExprId> {
         text(expr()),
         stmt::if_(grammar),
         stmt::match_(grammar),
+        function::literal(grammar),
         just(Kind::Return).ignore_then(returned).map(ExprKind::Return),
         select! { Kind::Break => ExprKind::Break, Kind::Continue => ExprKind::Continue, Kind::Invalid => ExprKind::Missing },
     ));
@@ -180,7 +187,34 @@ fn atom<'a>(grammar: &Grammar<'a>) -> Boxed<'a, ExprId> {
 }
 
 pub(super) fn parenthesised<'a>(expr: Boxed<'a, ExprId>) -> impl Rule<'a, ExprId> {
-    open(Bracket::Round).ignore_then(expr).then_ignore(close("`)`"))
+    grouped(expr).map_with(|grouped, context| match grouped {
+        Grouped::One(only) => only,
+        Grouped::Tuple(parts) => node(ExprKind::Tuple(parts), context),
+    })
+}
+
+pub(super) enum Grouped<T> {
+    One(T),
+    Tuple(Vec<T>),
+}
+
+/// `(a)` or `(a, b, …)`
+pub(super) fn grouped<'a, T: 'a>(part: impl Rule<'a, T>) -> impl Rule<'a, Grouped<T>> {
+    let others = token(Kind::Comma).then(rest_of_round_list(part.clone()));
+    open(Bracket::Round)
+        .ignore_then(part)
+        .then(others.map(Some).or(close("`)`").map(|()| None)))
+        .map_with(|(first, others), context| match others {
+            None => Grouped::One(first),
+            Some((comma, others)) if others.is_empty() => {
+                let builder = context.state();
+                let message = "a tuple has two or more parts";
+                let error = respell(SyntaxError::Tuple, builder.token_span(comma), message, "");
+                builder.report.error(error.with_help("remove the comma, or add a part"));
+                Grouped::One(first)
+            }
+            Some((_, others)) => Grouped::Tuple(std::iter::once(first).chain(others).collect()),
+        })
 }
 
 /// `[a, b]` or `[element; count]`
@@ -256,17 +290,34 @@ fn suffix<'a>(expr: Boxed<'a, ExprId>) -> impl Rule<'a, Suffix> {
 }
 
 pub(super) fn call_or_field<'a>(expr: Boxed<'a, ExprId>) -> impl Rule<'a, Suffix> {
-    let label = token(Kind::Name)
-        .then_ignore(just(Kind::Assign(None)))
-        .map_with(|at, context| context.state().name(at));
     let inout = token(Kind::Op(BinaryOp::BitAnd)).map_with(|_, context| matched(context));
-    let argument = group((label.or_not(), inout.or_not(), expr)).map(|(name, inout, value)| Arg {
-        name,
-        inout,
-        value,
-    });
-    let arguments =
-        separated(argument, Separator::Comma("`,` or `)`")).then_ignore(close("`)`")).boxed();
-    let call = open(Bracket::Round).ignore_then(arguments).map(Suffix::Call);
-    call.or(just(Kind::Dot).ignore_then(required_name("a field or a method")).map(Suffix::Field))
+    let argument = group((label(Kind::Assign(None)).or_not(), inout.or_not(), expr))
+        .map(|(name, inout, value)| Arg { name, inout, value });
+    let member = part_number().or(required_name("a field or a method"));
+    round_list(argument)
+        .map(Suffix::Call)
+        .or(just(Kind::Dot).ignore_then(member).map(Suffix::Field))
+}
+
+/// The `0` of `t.0`.
+fn part_number<'a>() -> impl Rule<'a, Name> {
+    custom(|input: &mut Cursor<'a, '_>| {
+        let at = position(input);
+        input.skip();
+        let builder = input.state();
+        let before = |distance| builder.kind(at.wrapping_sub(distance));
+        // `1 .0` is a broken float.
+        let follows_literal = before(2) == Kind::Integer && before(3) != Kind::Dot;
+        if builder.kind(at) != Kind::Integer || follows_literal {
+            return Err(EmptyErr::default());
+        }
+        let name = builder.name(at);
+        if name.position().is_some_and(|position| position.to_string() == *name.text) {
+            return Ok(name);
+        }
+        let message = format!("`{}` is not the number of a part", excerpt(&name.text));
+        let error = Diagnostic::error(SyntaxError::Tuple, builder.token_span(at), message);
+        builder.report.error(error.with_help("the parts of a tuple are `.0`, `.1` and so on"));
+        Ok(Name { text: "".into(), ..name })
+    })
 }

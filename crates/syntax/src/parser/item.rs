@@ -5,14 +5,14 @@ use chumsky::span::SimpleSpan;
 
 use super::builder::{Builder, node};
 use super::recovery::{
-    Cursor, Separator, always, close, expect, expected, find_body, item_end, missing, position,
-    required_name, separated, skip_blank_lines, skip_to_item,
+    always, close, item_end, missing, position, required_name, skip_blank_lines, skip_to_item,
 };
-use super::{Boxed, Context, Grammar, Rule, before, index, literal, matched, open, stmt, token};
+use super::{
+    Boxed, Context, Grammar, Rule, before, function, literal, matched, members, open, stmt, token,
+};
 use crate::ast::{
-    BindingKind, ExprId, ExprKind, Field, Function, Item, ItemKind, Linkage, Name, Param,
+    BindingKind, ExprId, ExprKind, Function, GenericParam, Item, ItemKind, Linkage, Name,
 };
-use crate::error::respell;
 use crate::token::{Bracket, Kind, Modifier};
 use crate::{Diagnostic, Span, SyntaxError};
 
@@ -60,97 +60,65 @@ pub(super) fn bare_statements<'a>(grammar: &Grammar<'a>) -> Boxed<'a, Vec<(u32, 
     stmt::statements(grammar).map_with(node).map_with(into_item).boxed()
 }
 
-fn declaration<'a>(grammar: &Grammar<'a>) -> Boxed<'a, (Name, ItemKind)> {
+/// An item without its modifiers.
+struct Declaration {
+    name: Name,
+    generics: Vec<GenericParam>,
+    kind: ItemKind,
+}
+
+fn declaration<'a>(grammar: &Grammar<'a>) -> Boxed<'a, Declaration> {
     let named = |keyword| just(keyword).ignore_then(required_name("a name"));
     let titled = |keyword| just(keyword).ignore_then(title());
-    let aliased =
-        just(Kind::Assign(None)).ignore_then(grammar.ty.clone()).or(missing("`=` and a type"));
-    let record = fields(grammar).then(condition(grammar).or_not());
-    choice((
-        named(Kind::Fn).then(function(grammar).map(ItemKind::Function)),
+
+    let aliased = just(Kind::Assign(None))
+        .ignore_then(just(Kind::Distinct).or_not().then(grammar.ty.clone()))
+        .or(missing("`=` and a type").map(|ty| (None, ty)))
+        .map(|(distinct, ty)| ItemKind::TypeAlias { ty, is_distinct: distinct.is_some() });
+    let record = members::fields(grammar)
+        .then(function::condition(grammar).or_not())
+        .map(|(fields, condition)| ItemKind::Struct { fields, condition });
+    let variants = members::variants(grammar).map(|variants| ItemKind::Enum { variants });
+    let of_type = |keyword, definition: Boxed<'a, ItemKind>| {
+        let generics = function::generic_params(grammar).or_not().map(Option::unwrap_or_default);
+        group((named(keyword), generics, definition))
+    };
+    let function = just(Kind::Fn)
+        .ignore_then(function::function(grammar))
+        .map(|(name, generics, function)| (name, generics, ItemKind::Function(function)));
+    let generic = choice((
+        function,
+        of_type(Kind::Type, aliased.boxed()),
+        of_type(Kind::Struct, record.boxed()),
+        of_type(Kind::Enum, variants.boxed()),
+    ));
+
+    let inputs = function::params(grammar)
+        .map_with(|params, context| function::settle_self(context.state(), params, None));
+    let test = inputs.or_not().then(stmt::body(grammar));
+    let plain = choice((
         named(Kind::Binding(BindingKind::Const))
             .then(stmt::initialiser(grammar).map(|(ty, value)| ItemKind::Const { ty, value })),
-        named(Kind::Type).then(aliased.map(|ty| ItemKind::TypeAlias { ty, is_distinct: false })),
-        named(Kind::Struct)
-            .then(record.map(|(fields, condition)| ItemKind::Struct { fields, condition })),
-        named(Kind::Error).map(|name| (name, ItemKind::Error { parts: Vec::new() })),
-        named(Kind::Import).map(|name| (name.clone(), ItemKind::Import { path: vec![name] })),
-        titled(Kind::Test)
-            .then(stmt::body(grammar).map(|body| ItemKind::Test { params: Vec::new(), body })),
+        named(Kind::Error).then(members::parts(grammar).map(|parts| ItemKind::Error { parts })),
+        import(),
+        titled(Kind::Test).then(
+            test.map(|(params, body)| ItemKind::Test { params: params.unwrap_or_default(), body }),
+        ),
         titled(Kind::Bench).then(stmt::body(grammar).map(|body| ItemKind::Bench { body })),
-    ))
-    .boxed()
+    ));
+    generic
+        .map(|(name, generics, kind)| Declaration { name, generics, kind })
+        .or(plain.map(|(name, kind)| Declaration { name, generics: Vec::new(), kind }))
+        .boxed()
 }
 
-fn function<'a>(grammar: &Grammar<'a>) -> Boxed<'a, Function> {
-    let ty = just(Kind::Colon).ignore_then(just(Kind::Inout).or_not().then(grammar.ty.clone()));
-    let param = group((
-        required_name("a parameter"),
-        ty.or(missing("`:` and a type").map(|ty| (None, ty))),
-        just(Kind::Assign(None)).ignore_then(grammar.expr.clone()).or_not(),
-    ))
-    .map(|(name, (inout, ty), default)| Param {
-        name,
-        is_inout: inout.is_some(),
-        ty,
-        default,
-    });
-    let params = open(Bracket::Round)
-        .ignore_then(separated(param, Separator::Comma("`,` or `)`")))
-        .then_ignore(close("`)`"));
-    let return_type =
-        just(Kind::Newline).or_not().then(just(Kind::Arrow)).ignore_then(grammar.ty.clone());
-    // Whether a body is needed depends on the modifiers, so `assemble` judges that.
-    let no_body = custom(|input: &mut Cursor<'a, '_>| {
-        let at = position(input);
-        let builder = input.state();
-        let ends_here =
-            builder.kind(at).ends_statement() && builder.kind(at + 1) != Kind::Open(Bracket::Curly);
-        ends_here.then_some(None).ok_or(EmptyErr::default())
-    });
-    group((
-        params.or(expected("`(`").to(Vec::new())),
-        return_type.or_not(),
-        condition(grammar).or_not(),
-        no_body.or(stmt::body(grammar).map(Some)),
-    ))
-    .map(|(params, return_type, condition, body)| Function {
-        method: None,
-        is_proven: false,
-        linkage: Linkage::Internal,
-        params,
-        return_type,
-        condition,
-        body,
+fn import<'a>() -> impl Rule<'a, (Name, ItemKind)> {
+    let path = required_name("a module").separated_by(just(Kind::Dot)).collect::<Vec<_>>();
+    let alias = just(Kind::As).ignore_then(required_name("a name"));
+    just(Kind::Import).ignore_then(path).then(alias.or_not()).map(|(path, alias)| {
+        let name = alias.or_else(|| path.last().cloned()).expect("a path has a first step");
+        (name, ItemKind::Import { path })
     })
-    .boxed()
-}
-
-/// `where` and what follows it.
-fn condition<'a>(grammar: &Grammar<'a>) -> Boxed<'a, ExprId> {
-    let comma = token(Kind::Comma).map_with(|at, context: &mut Context<'a, '_>| {
-        let builder = context.state();
-        let message = "there is one condition, whose parts are joined by `and`";
-        let error = respell(SyntaxError::ForeignSpelling, builder.token_span(at), message, " and");
-        builder.report.error(error);
-    });
-    let further = comma.then(grammar.expr.clone()).repeated().collect::<Vec<_>>();
-    // `then_ignore` would pass over the commas without reporting them.
-    just(Kind::Where).ignore_then(grammar.expr.clone()).then(further).map(|(own, _)| own).boxed()
-}
-
-fn fields<'a>(grammar: &Grammar<'a>) -> Boxed<'a, Vec<Field>> {
-    let field = required_name("a field")
-        .then_ignore(expect(Kind::Colon, "`:` and a type"))
-        .then(grammar.ty.clone());
-    let field = field.map_with(|(name, ty), context| {
-        let at = index(context);
-        Field { name, is_private: false, ty, default: None, docs: context.state().docs(at) }
-    });
-    let fields = open(Bracket::Curly)
-        .ignore_then(separated(field, Separator::CommaOrLine))
-        .then_ignore(close("`}`"));
-    find_body().ignore_then(fields.or_not()).map(Option::unwrap_or_default).boxed()
 }
 
 fn title<'a>() -> impl Rule<'a, Name> {
@@ -167,7 +135,7 @@ fn assemble(
     builder: &mut Builder<'_>,
     tokens: SimpleSpan,
     modifiers: &[Modifier],
-    (name, mut kind): (Name, ItemKind),
+    Declaration { name, generics, mut kind }: Declaration,
 ) -> (u32, Item) {
     for (index, &modifier) in modifiers.iter().enumerate() {
         if let Some(message) = misplaced(modifier, &modifiers[..index], &kind) {
@@ -201,7 +169,7 @@ fn assemble(
     }
     let item = Item {
         name,
-        generics: Vec::new(),
+        generics,
         kind,
         is_pub: modifiers.contains(&Modifier::Pub),
         docs: builder.docs(tokens.start),

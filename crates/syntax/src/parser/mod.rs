@@ -6,9 +6,11 @@
 
 mod builder;
 mod expr;
+mod function;
 mod hints;
 mod item;
 mod literal;
+mod members;
 mod pattern;
 mod recovery;
 mod stmt;
@@ -110,6 +112,17 @@ fn before<'a>(test: impl Fn(Kind) -> bool + Copy + 'a) -> impl Rule<'a, ()> {
     })
 }
 
+/// Succeeds, without taking it, if a `(…)` comes next and the token after that passes the test.
+fn before_group<'a>(test: impl Fn(Kind) -> bool + Copy + 'a) -> impl Rule<'a, ()> {
+    custom(move |input: &mut recovery::Cursor<'a, '_>| {
+        let at = recovery::position(input);
+        let builder = input.state();
+        let passes = builder.kind(at) == Kind::Open(Bracket::Round)
+            && test(builder.kind(builder.after_group(at)));
+        passes.then_some(()).ok_or(EmptyErr::default())
+    })
+}
+
 /// Takes one token, and gives its index.
 fn token<'a>(kind: Kind) -> impl Rule<'a, usize> {
     just(kind).map_with(|_, context| index(context))
@@ -121,6 +134,11 @@ fn open<'a>(bracket: Bracket) -> impl Rule<'a, Kind> {
 
 fn name<'a>() -> impl Rule<'a, Name> {
     token(Kind::Name).map_with(|at, context| context.state().name(at))
+}
+
+/// A name and the `mark` after it, as in `by=3` and `width: u32`.
+fn label<'a>(mark: Kind) -> impl Rule<'a, Name> {
+    token(Kind::Name).then_ignore(just(mark)).map_with(|at, context| context.state().name(at))
 }
 
 /// The index of the first token that the current rule has matched.

@@ -7,7 +7,7 @@ use chumsky::input::InputRef;
 use chumsky::prelude::*;
 
 use super::builder::node;
-use super::{Extra, Input, Rule, before, matched, name};
+use super::{Extra, Input, Rule, before, matched, name, open};
 use crate::ast::{ExprId, ExprKind, Name};
 use crate::token::{Bracket, Kind};
 
@@ -143,6 +143,28 @@ pub(super) fn separated<'a, O: 'a>(
     let more = before(|kind| !matches!(kind, Kind::Close(_)));
     let elements = more.ignore_then(element).then_ignore(separator.rule()).repeated().collect();
     always(move |input| separator.skip_padding(input)).ignore_then(elements)
+}
+
+/// `(a, b, …)`
+pub(super) fn round_list<'a, O: 'a>(element: impl Rule<'a, O>) -> impl Rule<'a, Vec<O>> {
+    open(Bracket::Round).ignore_then(rest_of_round_list(element))
+}
+
+/// A [`round_list`] that must hold `what` at least once.
+pub(super) fn some_round_list<'a, O: 'a>(
+    element: impl Rule<'a, O>,
+    what: &'static str,
+) -> impl Rule<'a, Vec<O>> {
+    let not_empty = always(move |input| {
+        if is_group_end(input.peek()) {
+            report(input, what);
+        }
+    });
+    open(Bracket::Round).ignore_then(not_empty).ignore_then(rest_of_round_list(element))
+}
+
+pub(super) fn rest_of_round_list<'a, O: 'a>(element: impl Rule<'a, O>) -> impl Rule<'a, Vec<O>> {
+    separated(element, Separator::Comma("`,` or `)`")).then_ignore(close("`)`")).boxed()
 }
 
 /// Reports what is not an item, and skips to a line that may start one.

@@ -3,10 +3,10 @@
 use chumsky::prelude::*;
 
 use super::builder::node;
-use super::pattern::{declared, pattern};
+use super::pattern::{declared, declared_name, pattern};
 use super::recovery::{Separator, close, expect, find_body, missing, separated};
-use super::{Boxed, Context, Grammar, Rule, before, matched, open};
-use crate::ast::{Arm, BinaryOp, Binding, Branch, ExprId, ExprKind, Stmt};
+use super::{Boxed, Context, Grammar, Rule, before, before_group, hints, matched, open};
+use crate::ast::{Arm, BinaryOp, Binding, BindingKind, Branch, ExprId, ExprKind, Stmt};
 use crate::token::{Bracket, Kind};
 use crate::{Diagnostic, SyntaxError};
 
@@ -39,8 +39,14 @@ pub(super) fn statements<'a>(grammar: &Grammar<'a>) -> Boxed<'a, ExprKind> {
 
 fn binding<'a>(grammar: &Grammar<'a>) -> Boxed<'a, Binding> {
     let keyword = select! { Kind::Binding(kind) = context => (kind, matched(context)) };
-    group((keyword, declared("a name"), initialiser(grammar)))
-        .map(|((kind, keyword), pattern, (ty, value))| Binding {
+    let constant = before(|kind| kind == Kind::Binding(BindingKind::Const));
+    let heading = constant
+        .ignore_then(keyword)
+        .then(declared_name("a name"))
+        .or(keyword.then(declared("a name")));
+    heading
+        .then(initialiser(grammar))
+        .map(|(((kind, keyword), pattern), (ty, value))| Binding {
             kind,
             keyword,
             pattern,
@@ -63,11 +69,13 @@ fn action<'a>(grammar: &Grammar<'a>, assert_message: Boxed<'a, ExprId>) -> Boxed
     let while_ = just(Kind::While)
         .ignore_then(expr().then(body(grammar)))
         .map(|(condition, body)| ExprKind::While { condition, body });
-    let variable = || declared("a loop variable");
+    // Parentheses around the whole head get an error of their own.
+    let tuple = before_group(|after| matches!(after, Kind::Comma | Kind::Op(BinaryOp::In)));
+    let variable = tuple.ignore_then(declared("a name")).or(declared_name("a loop variable"));
     let for_ = just(Kind::For)
         .ignore_then(group((
-            variable(),
-            just(Kind::Comma).ignore_then(variable()).or_not(),
+            variable.clone(),
+            just(Kind::Comma).ignore_then(variable).or_not(),
             expect(Kind::Op(BinaryOp::In), "`in`").ignore_then(expr()),
             body(grammar),
         )))
@@ -77,6 +85,7 @@ fn action<'a>(grammar: &Grammar<'a>, assert_message: Boxed<'a, ExprId>) -> Boxed
         .then_ignore(just(Kind::Assert))
         .then(expr().then(assert_message.or_not()))
         .map_with(|(unproven, (condition, message)), context| {
+            hints::refuse_tuple_in_assert(context.state(), condition);
             if unproven.is_some() {
                 require_reason(message, context);
             }
@@ -128,11 +137,10 @@ pub(super) fn match_<'a>(grammar: &Grammar<'a>) -> Boxed<'a, ExprKind> {
         .ignore_then(before(|kind| kind == Kind::Open(Bracket::Quote)))
         .ignore_then(expr());
     let result = just(Kind::FatArrow).ignore_then(action(grammar, message.boxed()));
-    let arm = pattern(expr()).then(result.or(missing("`=>`"))).map(|(pattern, body)| Arm {
-        pattern,
-        guard: None,
-        body,
-    });
+    // An `If` here is a guard whose `=>` is missing.
+    let guard = just(Kind::Guard).or(just(Kind::If)).ignore_then(expr());
+    let arm = group((pattern(expr()), guard.or_not(), result.or(missing("`=>`"))))
+        .map(|(pattern, guard, body)| Arm { pattern, guard, body });
     let arms = open(Bracket::Curly)
         .ignore_then(separated(arm, Separator::CommaOrLine))
         .then_ignore(close("`}`"));

@@ -3,11 +3,18 @@
 use ambit_syntax::ast::{ExprKind, Item, PatternId, PatternKind};
 
 fn shape(item: &Item, id: PatternId) -> String {
+    let shapes = |all: &[PatternId], between| {
+        Vec::from_iter(all.iter().map(|&one| shape(item, one))).join(between)
+    };
     match &item[id].kind {
         PatternKind::Wildcard => "wildcard".into(),
         PatternKind::Constant(_) => "constant".into(),
+        PatternKind::Name(_) => "name".into(),
+        PatternKind::Binding(_) => "binding".into(),
+        PatternKind::Call { parts, .. } => format!("call({})", shapes(parts, ", ")),
+        PatternKind::Tuple(parts) => format!("({})", shapes(parts, ", ")),
         PatternKind::Range { .. } => "range".into(),
-        PatternKind::Or(all) => Vec::from_iter(all.iter().map(|&one| shape(item, one))).join(" | "),
+        PatternKind::Or(all) => shapes(all, " | "),
     }
 }
 
@@ -27,7 +34,7 @@ fn parsed(pattern: &str) -> (String, usize) {
 
 #[test]
 fn alternatives_are_flat_and_leave_no_expression() {
-    let expected = "constant | range | range | wildcard";
+    let expected = "call(constant) | range | range | wildcard";
     assert_eq!(parsed("f(1) or (2...3 or ..<0) or _"), (expected.into(), 0));
 }
 
@@ -35,4 +42,14 @@ fn alternatives_are_flat_and_leave_no_expression() {
 fn what_stands_inside_a_constant_stays_an_expression() {
     assert_eq!(parsed("(1 or 2) + 4"), ("constant".into(), 1));
     assert_eq!(parsed("(1 or 2)...9"), ("range".into(), 1));
+}
+
+#[test]
+fn a_tuple_leaves_no_expression() {
+    assert_eq!(parsed("(a, (_, 1 or 2...))"), ("(name, (wildcard, constant | range))".into(), 0));
+}
+
+#[test]
+fn what_may_be_a_call_keeps_its_arguments() {
+    assert_eq!(parsed("f(a, _, 1 or 2...)"), ("call(name, wildcard, constant | range)".into(), 3));
 }
