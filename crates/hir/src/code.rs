@@ -46,10 +46,12 @@ codes! {
         EmptyRange = 121,
         NeedsBounds = 122,
         BadTypeArgument = 123,
-        MisplacedView = 124,
         TypeTooLarge = 125,
         TypeTooDeep = 126,
         MisplacedInterval = 127,
+        BadEnum = 128,
+        RepeatedNumber = 129,
+        BadDistinct = 130,
 
         Mismatch = 140,
         NeverFits = 141,
@@ -60,6 +62,11 @@ codes! {
         BadConversion = 146,
         UnknownElementType = 147,
         UnhandledResult = 148,
+        StoredAcrossNames = 149,
+        MixedNames = 150,
+        TupleShape = 151,
+        PartCount = 152,
+        ReadOnlyView = 153,
 
         BadOperand = 160,
         MixedIntegers = 161,
@@ -90,6 +97,8 @@ codes! {
         BadPattern = 203,
         NotIterable = 204,
         LoopVariables = 205,
+        UnevenAlternatives = 206,
+        MatchTooComplex = 207,
 
         NotConstant = 220,
         ConstantTraps = 221,
@@ -115,5 +124,6 @@ codes! {
         UnusedValue = 282,
         UnreachablePattern = 283,
         ExactHash = 284,
+        WrappingDivision = 285,
     }
 }

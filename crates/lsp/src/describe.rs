@@ -31,7 +31,14 @@ pub fn of_local(db: &dyn Db, local: &Binding) -> String {
         (BindingKind::Var, _) => "var ",
         (BindingKind::Const, _) => "const ",
         (BindingKind::Loop, _) => "for ",
-        (BindingKind::Parameter | BindingKind::Inout | BindingKind::Tested, _) => "",
+        (
+            BindingKind::Parameter
+            | BindingKind::Inout
+            | BindingKind::Buffer
+            | BindingKind::Pattern
+            | BindingKind::Tested,
+            _,
+        ) => "",
     };
     if local.ty.has_unknown() {
         return format!("{keyword}{}", local.name);

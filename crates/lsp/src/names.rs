@@ -119,6 +119,7 @@ impl Meaning {
             Item(item) => Self::Declared(Definition::of_item(db, item)),
             Binding(name) => Self::Declared(Definition { name }),
             Field(owner, index) => Self::Declared(Definition::of_field(db, owner, index)?),
+            Variant(..) | Part { .. } => return None,
             BuiltinFunction(function) => Self::BuiltIn(function),
         })
     }

@@ -35,6 +35,14 @@ pub enum Definition {
     Binding(ItemSpan),
     /// A struct's field, by its position.
     Field(ItemId, u32),
+    /// An enum's variant, by its position.
+    Variant(ItemId, u32),
+    /// A named part of a variant, or of an error, whose `variant` is 0.
+    Part {
+        item: ItemId,
+        variant: u32,
+        part: u32,
+    },
     BuiltinFunction(&'static BuiltinFunction),
 }
 
@@ -60,14 +68,18 @@ pub enum BindingKind {
     Const,
     Parameter,
     Inout,
+    /// An `inout [T]`.
+    Buffer,
     Loop,
+    /// A name in the pattern of a `match`.
+    Pattern,
     /// A parameter or a field, as its `where` sees it.
     Tested,
 }
 
 impl BindingKind {
     pub fn is_mutable(self) -> bool {
-        matches!(self, Self::Var | Self::Inout)
+        matches!(self, Self::Var | Self::Inout | Self::Buffer)
     }
 }
 

@@ -61,7 +61,9 @@ pub(crate) fn for_name(name: &str) -> Option<Advice> {
         "min" | "max" | "gcd" | "lcm" => Explain("it is a method: write, for instance, `a.min(b)`"),
         "pow" => Explain("write `a ** n`, or `a.pow_mod(n, m)`"),
         "Ok" | "Some" | "Err" => Explain("give the value or the error itself: it becomes a result"),
-        "None" | "null" | "nil" => Explain("for a value that may be absent, use `result(T)`"),
+        "None" | "null" | "nil" => Explain(
+            "a value that may be absent is a `result(T)`: give an error, such as `missing_key`",
+        ),
         "panic" | "unreachable" => Explain("write `assert false, \"why\"`"),
         _ => return None,
     })
@@ -78,7 +80,7 @@ pub(crate) fn for_member(ty: &Ty, name: &str) -> Option<Advice> {
         (_, "is_empty") if has_len => Explain("write `xs.len == 0`"),
         (_, "contains") if is_sequence => Explain("write `x in xs`"),
         (_, "iter") if is_sequence => Explain("write `for x in xs`"),
-        (_, "enumerate") if is_sequence => Explain("write `for i in 0..<xs.len`"),
+        (_, "enumerate") if is_sequence => Explain("write `for i, x in xs`"),
         (_, "reverse" | "rev") if is_sequence => Explain("write `for i in (0..<xs.len).reverse()`"),
         (Ty::List(_), "append" | "add" | "push_back") => Rename("push"),
         (Ty::Array(..) | Ty::View(_), "push" | "pop" | "clear") => {

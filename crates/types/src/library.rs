@@ -29,6 +29,8 @@ pub enum Receiver {
     Integer,
     /// An integer type itself, as in `u8.to(x)`.
     IntegerType,
+    /// A plain enum itself, as in `Op.to(n)`.
+    EnumType,
     Float,
     Text,
     /// An array, a list or a view.
@@ -87,6 +89,8 @@ pub(crate) enum Rule {
     Float(FloatOp),
     Fit(FitMode),
     TryFit,
+    /// The variant of a plain enum that has a number.
+    Variant,
     /// An operation of its own in the evaluator and the lowering.
     Plain(Builtin, Returns),
     /// Likewise, but it changes the receiver, which must be a place.
@@ -163,6 +167,9 @@ pub static BUILTIN_FUNCTIONS: &[BuiltinFunction] = functions! {
         saturate(x: Ordinal) => Fit(FitMode::Saturate), "The nearest value of this type.";
         parse(text: Text, base: Integer = Skipped) => Plain(Builtin::Parse, Returns::Result(&Returns::Subject)),
             "The number that the text spells, or `parse_error` or `overflow_error`.";
+    }
+    EnumType {
+        to(n: Integer) => Rule::Variant, "The variant with this number, or `overflow_error`.";
     }
     Integer {
         abs() => Operator(IntOp::Abs), "The absolute value.";

@@ -3,8 +3,8 @@
 use ambit_hir::Db;
 
 use crate::library::{BuiltinFunction, Receiver};
-use crate::ty::{Field, Ty};
-use crate::{Instance, struct_def};
+use crate::ty::{Field, Ty, Variant};
+use crate::{Instance, enum_def, struct_def};
 
 /// What stands before the dot.
 #[derive(Clone, Copy)]
@@ -18,6 +18,7 @@ pub enum Owner<'t> {
 #[derive(Clone, Copy)]
 pub enum Member<'db> {
     Field { owner: Instance, index: u32, field: &'db Field },
+    Variant { owner: Instance, index: u32, variant: &'db Variant },
     Property(Property),
     Method(&'static BuiltinFunction),
 }
@@ -45,7 +46,7 @@ impl<'t> Owner<'t> {
     pub fn members(self, db: &dyn Db) -> impl Iterator<Item = Member<'_>> {
         // The reference gives `min`, `max` and `bits` to integer types only.
         let is_offered = move |member: &Member| match self {
-            Owner::Value(_) | Owner::Type(Ty::Int(_)) => true,
+            Owner::Value(_) | Owner::Type(Ty::Int(_) | Ty::Enum(_)) => true,
             Owner::Type(_) => matches!(member, Member::Property(Property::Name)),
         };
         self.all(db).filter(is_offered)
@@ -64,13 +65,21 @@ impl<'t> Owner<'t> {
             let numbered = (0..).zip(&struct_def(db, owner).fields);
             numbered.map(move |(index, field)| Member::Field { owner, index, field })
         });
+        let variants = self.as_enum().into_iter().flat_map(move |owner| {
+            let numbered = (0..).zip(&enum_def(db, owner).variants);
+            numbered.map(move |(index, variant)| Member::Variant { owner, index, variant })
+        });
         let properties = self.properties().iter().copied().map(Member::Property);
-        let methods = self.receivers().iter().copied().flat_map(Receiver::functions);
-        fields.chain(properties).chain(methods.map(Member::Method))
+        let methods = self.receivers(db).iter().copied().flat_map(Receiver::functions);
+        fields.chain(variants).chain(properties).chain(methods.map(Member::Method))
     }
 
     fn as_struct(self) -> Option<Instance> {
         if let Owner::Value(&Ty::Struct(instance)) = self { Some(instance) } else { None }
+    }
+
+    fn as_enum(self) -> Option<Instance> {
+        if let Owner::Type(&Ty::Enum(instance)) = self { Some(instance) } else { None }
     }
 
     fn properties(self) -> &'static [Property] {
@@ -89,9 +98,12 @@ impl<'t> Owner<'t> {
     }
 
     /// The sections of the table of built-in functions that hold its methods.
-    fn receivers(self) -> &'static [Receiver] {
+    fn receivers(self, db: &dyn Db) -> &'static [Receiver] {
         match self {
             Owner::Type(Ty::Int(_)) => &[Receiver::IntegerType],
+            Owner::Type(&Ty::Enum(it)) if enum_def(db, it).numbers.is_some() => {
+                &[Receiver::EnumType]
+            }
             Owner::Value(Ty::Int(_)) => &[Receiver::Integer],
             Owner::Value(Ty::Float(_)) => &[Receiver::Float],
             Owner::Value(Ty::Text) => &[Receiver::Text],
@@ -108,6 +120,7 @@ impl<'db> Member<'db> {
     pub fn name(self) -> &'db str {
         match self {
             Member::Field { field, .. } => &field.name,
+            Member::Variant { variant, .. } => &variant.name,
             Member::Method(method) => method.name,
             Member::Property(Property::Len) => "len",
             Member::Property(Property::Lo) => "lo",

@@ -114,9 +114,9 @@ pub(crate) fn declaration_findings(db: &dyn Db, item: ItemId) -> Option<&Finding
         ItemKind::Const => &check_const(db, item.into()).findings,
         ItemKind::TypeAlias | ItemKind::Distinct => &check_alias(db, item.into()).findings,
         ItemKind::Struct => &check_struct(db, item.into()).findings,
-        ItemKind::Enum | ItemKind::Error | ItemKind::Import | ItemKind::Test | ItemKind::Bench => {
-            return None;
-        }
+        ItemKind::Enum => &check_enum(db, item.into()).findings,
+        ItemKind::Error => &check_error(db, item.into()).findings,
+        ItemKind::Import | ItemKind::Test | ItemKind::Bench => return None,
     })
 }
 

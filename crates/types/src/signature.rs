@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::annotations::BindingKind;
 use crate::ty::Ty;
 use crate::value::Value;
 
@@ -21,6 +22,16 @@ pub struct Param {
     /// replaces the view. An `inout T` where T is a view is the other way round.
     pub is_buffer: bool,
     pub default: Option<Value>,
+}
+
+impl Param {
+    pub(crate) fn binding_kind(&self) -> BindingKind {
+        match (self.inout, self.is_buffer) {
+            (false, _) => BindingKind::Parameter,
+            (true, false) => BindingKind::Inout,
+            (true, true) => BindingKind::Buffer,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

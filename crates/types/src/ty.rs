@@ -119,6 +119,19 @@ impl EnumDef {
         Some(&self.variants[self.numbers.as_ref()?.iter().position(|own| own == number)?])
     }
 
+    /// For a plain enum its numbers, in rising order, with neighbours joined.
+    pub fn runs(&self) -> Vec<Interval> {
+        let mut numbers = Vec::from_iter(self.numbers.iter().flatten());
+        numbers.sort();
+        let runs = numbers.chunk_by(|&a, &b| a + 1 >= *b);
+        runs.map(|run| Interval::between(run[0].clone(), run[run.len() - 1].clone())).collect()
+    }
+
+    /// The types of the parts of all variants.
+    pub fn part_types(&self) -> impl Iterator<Item = &Ty> {
+        self.variants.iter().flat_map(|variant| &variant.parts).map(|part| &part.ty)
+    }
+
     pub fn position(&self, name: &str) -> Option<usize> {
         self.variants.iter().position(|variant| &*variant.name == name)
     }
@@ -157,6 +170,11 @@ impl Ty {
             Ty::Int(int) => Some(int),
             _ => None,
         }
+    }
+
+    /// The name of an integer type that has one.
+    pub fn distinct(&self) -> Option<&Arc<Distinct>> {
+        self.as_int()?.name.as_ref()
     }
 
     /// The values of an integer, `Bool`, `Char` or `Codepoint`.
@@ -264,17 +282,19 @@ impl IntTy {
     }
 
     fn spell(&self, range_text: fn(&Interval) -> String) -> String {
-        match &self.name {
-            Some(name) if name.range == self.range => return name.spelling.clone(),
-            Some(name) => return format!("{}({})", name.spelling, range_text(&self.range)),
-            None => {}
-        }
         let policy = match self.policy {
             Policy::Exact | Policy::Base => "",
             Policy::Checked => "checked ",
             Policy::Wrapping => "wrapping ",
             Policy::Saturating => "saturating ",
         };
+        if let Some(name) = &self.name {
+            let policy = if name.policy == self.policy { "" } else { policy };
+            if name.range == self.range {
+                return format!("{policy}{}", name.spelling);
+            }
+            return format!("{policy}{}({})", name.spelling, range_text(&self.range));
+        }
         match self.range.whole() {
             Some(Whole { bits, signed }) if self.policy == Policy::Base => {
                 format!("__{}{bits}__", if signed { 's' } else { 'u' })

@@ -83,8 +83,9 @@ pub(crate) fn mode(ty: &IntTy) -> FitMode {
     }
 }
 
-/// The type in which two operands or branches meet, if they may.
+/// The type in which two operands or branches meet, if they may. It ignores names, and has none.
 pub(crate) fn mix(a: &IntTy, b: &IntTy) -> Option<IntTy> {
+    let [a, b] = &[a, b].map(|ty| IntTy::new(ty.range.clone(), ty.policy));
     let exact = || IntTy::new(hull(&a.range, &b.range), Policy::Exact);
     let (fixed, other) = match (a.is_fixed(), b.is_fixed()) {
         _ if a == b => return Some(a.clone()),

@@ -68,6 +68,7 @@ fn members(db: &dyn Db, Cursor { item, .. }: Cursor, base: ExprId) -> Vec<Comple
             let field = Definition::of_field(db, owner.item(db), index)?;
             Some(declared(db, field, Kind::FIELD))
         }
+        Member::Variant { .. } => Some(plain(member.name(), Kind::ENUM_MEMBER)),
         Member::Property(_) => Some(plain(member.name(), Kind::FIELD)),
         Member::Method(method) => Some(built_in(method, Kind::METHOD)),
     };

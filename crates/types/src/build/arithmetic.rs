@@ -16,6 +16,26 @@ impl Builder<'_> {
         if let Some(substitute) = self.cut_short(operands, span) {
             return substitute;
         }
+        let Some(name) = self.common_name(operands) else { return self.invalid(span) };
+        let result = self.by_policy(op, operands, span);
+        self.named(result, name)
+    }
+
+    /// A method whose result is exact and plain, whatever its operands are.
+    pub fn exact_method(&mut self, op: IntOp, operands: &[ExprId], span: Span) -> ExprId {
+        // An exponent or the index of a bit may have any name.
+        let meeting = match (op, operands) {
+            (IntOp::PowMod, &[base, _, modulus]) => &[base, modulus],
+            (IntOp::Bit, _) => &operands[..1],
+            _ => operands,
+        };
+        match self.common_name(meeting) {
+            Some(_) => self.exact(op, operands, span),
+            None => self.invalid(span),
+        }
+    }
+
+    fn by_policy(&mut self, op: IntOp, operands: &[ExprId], span: Span) -> ExprId {
         if let &[a, b] = operands
             && let Some(ty) = typing::base_result(op, self.int_ty(a), self.int_ty(b))
         {
@@ -46,7 +66,14 @@ impl Builder<'_> {
             let Some(mixed) = typing::mix(&so_far, ty) else {
                 return self.refuse(self.mixed((shown, &so_far), (operand, ty)));
             };
-            common = Some((if mixed == so_far { shown } else { operand }, mixed));
+            common = Some((
+                if mixed.range == so_far.range && mixed.policy == so_far.policy {
+                    shown
+                } else {
+                    operand
+                },
+                mixed,
+            ));
         }
         Some(common.map(|(_, ty)| ty).filter(IntTy::is_fixed))
     }
@@ -106,7 +133,7 @@ impl Builder<'_> {
             return self.fail(self.signed_count(count));
         }
         let exactly = !is_base && !ty.is_fixed();
-        match shift {
+        let result = match shift {
             Shift::Power if exactly => self.exact(IntOp::Pow, &[value, count], span),
             Shift::Left if exactly => self.exact(IntOp::Shl, &[value, count], span),
             Shift::Right if exactly => self.exact(IntOp::Shr, &[value, count], span),
@@ -121,7 +148,8 @@ impl Builder<'_> {
                 let shifted = this.exact(IntOp::Shr, &[pattern, count], span);
                 this.fit(FitMode::Wrap, shifted, Ty::Int(ty), span)
             }),
-        }
+        };
+        self.named_like(result, value)
     }
 
     /// The result has the type of the first operand.
@@ -143,7 +171,8 @@ impl Builder<'_> {
     pub fn complement(&mut self, value: ExprId, span: Span) -> ExprId {
         let ty = self.int_ty(value).clone();
         if ty.policy == Policy::Exact {
-            return self.exact(IntOp::Not, &[value], span);
+            let result = self.exact(IntOp::Not, &[value], span);
+            return self.named_like(result, value);
         }
         if self.pattern_width(value, "`~`").is_none() {
             return self.invalid(span);

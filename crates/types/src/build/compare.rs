@@ -5,6 +5,7 @@ use ambit_hir::{Diagnostic, ErrorCode, Span};
 use ambit_interval::Interval;
 
 use super::Builder;
+use super::tuple::are_tuples_of_one_length;
 use crate::tree::{Builtin, CompareOp, ExprId, ExprKind, FitMode};
 use crate::ty::Ty;
 
@@ -28,9 +29,15 @@ impl Builder<'_> {
             _ => return None,
         };
         self.adapt_together(&operands);
+        let needs_order = !matches!(op, BinaryOp::Eq | BinaryOp::Ne);
+        let (a, b) = (self.ty(operands[0]), self.ty(operands[1]));
+        if are_tuples_of_one_length(a, b) && (needs_order || !comparable(a, b)) {
+            return Some(self.compare_tuples(op, op_span, operands, span));
+        }
+        let operands =
+            if a == b { operands.map(|operand| self.numbered(operand)) } else { operands };
         let [left, right] = self.common_float(operands).unwrap_or(operands);
         let (a, b) = (self.ty(left), self.ty(right));
-        let needs_order = !matches!(op, BinaryOp::Eq | BinaryOp::Ne);
         if !comparable(a, b) || needs_order && !(is_ordered(a) && is_ordered(b)) {
             return Some(self.not_comparable(op_span, left, right));
         }
@@ -43,8 +50,9 @@ impl Builder<'_> {
         })
     }
 
-    /// An integer as it is, and a character or a `Bool` as its number.
+    /// An integer as it is, and a character, a `Bool` or a plain enum as its number.
     pub fn ordinal(&mut self, value: ExprId) -> ExprId {
+        let value = self.numbered(value);
         match self.ty(value).range().filter(|_| self.ty(value).as_int().is_none()) {
             Some(range) => self.fit(FitMode::Trap, value, Ty::exact(range), self.span(value)),
             None => self.require_integer(value),
@@ -58,6 +66,7 @@ impl Builder<'_> {
                 format!("{} has no order", self.spell(a)),
                 "use `==` or `!=`, or compare its parts",
             ),
+            (Ty::Int(_), Ty::Int(_)) => return self.fail(self.names_meet(left, right)),
             (Ty::Result(_), _) => return self.fail(self.unhandled_result(left)),
             (_, Ty::Result(_)) => return self.fail(self.unhandled_result(right)),
             _ => (
@@ -79,7 +88,11 @@ impl Builder<'_> {
 /// Whether `==` works on values of these types.
 pub(crate) fn comparable(a: &Ty, b: &Ty) -> bool {
     match (a, b) {
-        (Ty::Int(_), Ty::Int(_)) | (Ty::Result(_), Ty::Error) | (Ty::Error, Ty::Result(_)) => true,
+        (Ty::Int(a), Ty::Int(b)) => a.can_meet(b),
+        (Ty::Tuple(a), Ty::Tuple(b)) => {
+            a.len() == b.len() && a.iter().zip(&**b).all(|(a, b)| comparable(a, b))
+        }
+        (Ty::Result(_), Ty::Error) | (Ty::Error, Ty::Result(_)) => true,
         (Ty::Result(a), Ty::Result(b)) => comparable(a, b),
         _ => a.element().zip(b.element()).map_or(a == b, |(a, b)| comparable(a, b)),
     }
@@ -97,6 +110,9 @@ fn comparison_help(a: &Ty, b: &Ty) -> Option<&'static str> {
         (Ty::Char, Ty::Codepoint) => "convert the `Char` with `Codepoint(c)`",
         (Ty::Text, Ty::Char | Ty::Codepoint) => {
             "a character has single quotes, and a text double ones"
+        }
+        (Ty::Int(_), Ty::Enum(_)) => {
+            "compare with a variant; the number of a plain one is `Int(x)`"
         }
         (Ty::Int(_), Ty::Bool) => "`u1(b)` gives 0 or 1",
         (Ty::Int(_), Ty::Text) => "read the number first, with `Int.parse(text)`",

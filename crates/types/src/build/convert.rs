@@ -9,6 +9,7 @@ use crate::ty::{IntTy, Policy, Ty};
 impl Builder<'_> {
     /// `T(x)` and `x as T`, but for a float that becomes an integer.
     pub fn convert(&mut self, value: ExprId, target: Ty, span: Span) -> ExprId {
+        let value = if target.as_int().is_some() { self.numbered(value) } else { value };
         let (from, text) = (self.ty(value), self.quote(self.span(value)));
         let help = match (from, &target) {
             (Ty::Unknown | Ty::Never, _) | (_, Ty::Unknown) => {

@@ -35,6 +35,11 @@ impl Builder<'_> {
 
     /// Gives a literal the type `ty`, if it can take it.
     pub fn adapt(&mut self, id: ExprId, ty: &Ty) {
+        if let Ty::Tuple(tys) = ty
+            && let Some(parts) = self.written_parts(id)
+        {
+            return self.adapt_parts(id, &parts, tys);
+        }
         if !matches!(ty, &F32 | Ty::Codepoint) {
             return;
         }
@@ -54,12 +59,22 @@ impl Builder<'_> {
         self.code.exprs[id].ty = ty.clone();
     }
 
+    fn adapt_parts(&mut self, tuple: ExprId, parts: &[ExprId], tys: &[Ty]) {
+        parts.iter().zip(tys).for_each(|(&part, ty)| self.adapt(part, ty));
+        self.code.exprs[tuple].ty =
+            Ty::Tuple(parts.iter().map(|&part| self.ty(part).clone()).collect());
+    }
+
     /// Gives each literal the type of the others, if it can take it.
     pub fn adapt_together(&mut self, values: &[ExprId]) {
-        for ty in [F32, Ty::Codepoint] {
-            if values.iter().any(|&value| *self.ty(value) == ty) {
-                values.iter().for_each(|&value| self.adapt(value, &ty));
+        let mut shapes = Vec::new();
+        for shape in values.iter().filter_map(|&value| adapted_shape(self.ty(value))) {
+            if !shapes.contains(&shape) {
+                shapes.push(shape);
             }
+        }
+        for shape in &shapes {
+            values.iter().for_each(|&value| self.adapt(value, shape));
         }
     }
 
@@ -133,6 +148,20 @@ impl Builder<'_> {
         let literal = self.known(float_value(double), F64, span);
         self.code.adaptable.insert(literal, Adaptable::Literal(single));
         literal
+    }
+}
+
+/// What literals can learn from a type, if anything. The other parts of a tuple become `Unit`.
+fn adapted_shape(ty: &Ty) -> Option<Ty> {
+    match ty {
+        &F32 | Ty::Codepoint => Some(ty.clone()),
+        Ty::Tuple(parts) => {
+            let shapes: Vec<_> = parts.iter().map(adapted_shape).collect();
+            let teaches = shapes.iter().any(Option::is_some);
+            teaches
+                .then(|| Ty::Tuple(shapes.into_iter().map(|it| it.unwrap_or(Ty::Unit)).collect()))
+        }
+        _ => None,
     }
 }
 

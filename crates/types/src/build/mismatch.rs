@@ -19,22 +19,6 @@ impl Builder<'_> {
         }
     }
 
-    /// Refuses what a variable or an element cannot hold.
-    pub fn storable(&mut self, value: ExprId) -> ExprId {
-        let Ty::View(element) = self.ty(value) else { return self.require_value(value) };
-        let span = self.span(value);
-        let copy = format!("List({})({})", self.spell(element), self.quote(span));
-        self.fail(
-            Diagnostic::error(ErrorCode::MisplacedView, span, "a view cannot be kept")
-                .with_label(
-                    "a view exists only as a parameter, an argument or the subject of a `for`",
-                )
-                .with_help(format!(
-                    "use it in place, keep its ends in variables, or copy it with `{copy}`"
-                )),
-        )
-    }
-
     pub fn require_integer(&mut self, value: ExprId) -> ExprId {
         match self.ty(value) {
             Ty::Int(_) | Ty::Unknown => value,
@@ -46,7 +30,7 @@ impl Builder<'_> {
     /// A type's name, but "an integer" where the range does not matter.
     pub fn kind_name(&self, ty: &Ty) -> String {
         match ty {
-            Ty::Int(_) => "an integer".into(),
+            Ty::Int(IntTy { name: None, .. }) => "an integer".into(),
             Ty::Error => "an error".into(),
             Ty::Interval => "an interval".into(),
             _ => self.spell(ty),
@@ -66,6 +50,13 @@ impl Builder<'_> {
             (Ty::Result(_), _) => return self.unhandled_result(value),
             (Ty::Error, _) => {
                 format!("only a result holds an error: declare the type as `result({wanted})`")
+            }
+            (Ty::Tuple(_), Ty::Tuple(parts)) => format!("give a tuple of {} parts", parts.len()),
+            (Ty::Enum(_), Ty::Int(_)) if self.as_plain_enum(from).is_some() => {
+                format!("its number is `{}({text})`", self.callable_name(target))
+            }
+            (Ty::Int(_), Ty::Enum(_)) if self.as_plain_enum(target).is_some() => {
+                format!("`{wanted}.to({text})` gives the variant with this number, as a result")
             }
             (Ty::Int(_), Ty::Bool) => format!("compare it: `{text} != 0`"),
             (Ty::Float(_), Ty::Int(_)) => self.whole_float_help(value).unwrap_or_else(|| {
@@ -256,10 +247,11 @@ impl Builder<'_> {
                     .with_label(format!("this has {}, not {wanted}", counted(*count, "element")))
                     .with_help("make the lengths agree; a view or a `List` can have any length");
             }
-            (Ty::View(_) | Ty::List(_), Ty::Array(element, count)) => {
-                let view = self.spell(&Ty::View(element.clone()));
+            (Ty::List(own), Ty::Array(element, _)) if own == element => {
                 return error.with_label("its length is not part of its type").with_help(format!(
-"declare a parameter as the view `{view}`, or copy the {} into an array one by one", counted(*count, "element")));
+                    "a view is stored with a check of its length: write `{}[0...]`",
+                    self.operand_text(value)
+                ));
             }
             (_, Ty::List(element)) if from.element() == Some(element) => {
                 let copy = format!("{}({})", self.spell(target), self.quote(span));
@@ -268,7 +260,7 @@ impl Builder<'_> {
                 ));
             }
             (Ty::Array(_, count), Ty::View(element)) => Ty::Array(element.clone(), *count),
-            (Ty::List(_), Ty::View(element)) => Ty::List(element.clone()),
+            (Ty::List(_), Ty::View(element) | Ty::Array(element, _)) => Ty::List(element.clone()),
             _ => target.clone(),
         };
         self.suggest_annotation(error, value, &annotation)
@@ -317,7 +309,8 @@ impl Builder<'_> {
     /// A type's name as it stands before `(` or `.`.
     pub fn callable_name(&self, ty: &Ty) -> String {
         let name = self.spell(ty);
-        let Some(int) = ty.as_int().filter(|int| int.is_fixed()) else { return name };
+        let is_plain_and_fixed = |int: &&IntTy| int.is_fixed() && int.name.is_none();
+        let Some(int) = ty.as_int().filter(is_plain_and_fixed) else { return name };
         match (int.policy, int.range.whole()) {
             (Policy::Wrapping, Some(Whole { bits: 8, signed: false })) => "Byte".into(),
             (Policy::Checked, Some(Whole { bits: bits @ (8 | 16 | 32 | 64), signed: true })) => {

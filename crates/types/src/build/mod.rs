@@ -15,6 +15,7 @@ mod arithmetic;
 mod array;
 mod compare;
 mod convert;
+mod distinct;
 pub(crate) mod expansions;
 mod float;
 mod folding;
@@ -22,14 +23,17 @@ mod hashing;
 mod join;
 mod mismatch;
 mod operator;
+mod plain_enum;
 mod report;
 mod store;
+mod tuple;
 
 use ambit_hir::{Db, Diagnostic, ItemId, ItemSpan, Span};
 use ambit_interval::{Interval, Number};
 use la_arena::Arena;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(crate) use array::unknown_element_type;
 pub(crate) use compare::comparable;
 pub(crate) use float::Adaptable;
 pub(crate) use mismatch::range_label;

@@ -1,13 +1,14 @@
 //! Binary operators: which operation each stands for, by the types of its operands.
 
 use ambit_hir::ast::BinaryOp;
-use ambit_hir::{Diagnostic, ErrorCode, Span};
+use ambit_hir::{Diagnostic, ErrorCode, Span, WarningCode};
+use ambit_interval::Number;
 
 use super::Builder;
 use crate::tree::{
-    Builtin, CompareOp, ExprId, ExprKind, FitMode, FloatOp, IntOp, LogicalOp, PowerOp,
+    Builtin, CompareOp, Expr, ExprId, ExprKind, FitMode, FloatOp, IntOp, LogicalOp, PowerOp,
 };
-use crate::ty::{Policy, Ty};
+use crate::ty::{IntTy, Policy, Ty, short_number};
 use crate::typing::Shift;
 
 /// What a binary operator does to integers.
@@ -47,7 +48,13 @@ impl Builder<'_> {
                 );
             }
             (_, Ty::Int(_), Ty::Int(_)) => match on_integers(op) {
-                Some(OnIntegers::Arithmetic(op)) => return self.arithmetic(op, &operands, span),
+                Some(OnIntegers::Arithmetic(op)) => {
+                    let result = self.arithmetic(op, &operands, span);
+                    if op == IntOp::Div {
+                        self.warn_of_wrapping_division(result, right, op_span);
+                    }
+                    return result;
+                }
                 Some(OnIntegers::Shift(shift)) => return self.shift(shift, left, right, span),
                 None => {}
             },
@@ -59,7 +66,12 @@ impl Builder<'_> {
         if let Some(comparison) = self.comparison(op, op_span, operands, span) {
             return comparison;
         }
-        match on_floats(op).and_then(|op| Some((op, self.common_float(operands)?))) {
+        // A float has no name, so it would drop that of the other operand.
+        let is_plain = operands.iter().all(|&operand| self.ty(operand).distinct().is_none());
+        match on_floats(op)
+            .filter(|_| is_plain)
+            .and_then(|op| Some((op, self.common_float(operands)?)))
+        {
             Some((op, floats)) => self.float_operation(op, &floats, span),
             None => self.bad_operands(op.spelling(), op_span, &operands),
         }
@@ -96,8 +108,52 @@ impl Builder<'_> {
                         )),
                 )
             }
-            OnIntegers::Arithmetic(op) => self.fitted(op, &operands, ty, span),
+            OnIntegers::Arithmetic(op) => {
+                let Some(name) = self.common_name(&operands) else {
+                    return Some(self.invalid(span));
+                };
+                self.fitted(op, &operands, IntTy { name, ..ty }, span)
+            }
         })
+    }
+
+    /// Whoever divides in a type that wraps at a prime most likely means the field's division.
+    fn warn_of_wrapping_division(&mut self, quotient: ExprId, divisor: ExprId, op_span: Span) {
+        let ty = self.ty(quotient);
+        let wrapping = ty.as_int().filter(|int| int.policy == Policy::Wrapping);
+        let Some((lo, hi)) = wrapping.and_then(|int| int.range.bounds()) else { return };
+        let size = hi - lo + 1;
+        if size == Number::pow2(size.bit_length() as u32 - 1) || self.is_constant(divisor) {
+            return;
+        }
+        let (name, by, size) =
+            (self.callable_name(ty), self.operand_text(divisor), short_number(&size));
+        self.report(
+            Diagnostic::warning(WarningCode::WrappingDivision, op_span, format!("this divides integers, and not modulo {size}"))
+                .with_help(format!(
+                    "for the field's division, multiply by `{name}({by}.inverse_mod({size}).unwrap())`; \
+                    to divide integers, convert both sides with `Int(…)`"
+                )),
+        );
+    }
+
+    /// Whether an integer is computed from constants alone.
+    fn is_constant(&self, value: ExprId) -> bool {
+        let mut pending = vec![value];
+        while let Some(id) = pending.pop() {
+            let Expr { kind, ty, .. } = &self.code.exprs[id];
+            match kind {
+                _ if ty.range().is_some_and(|range| range.as_singleton().is_some()) => {}
+                ExprKind::Value(_)
+                | ExprKind::Int(..)
+                | ExprKind::Fit(..)
+                | ExprKind::FitPower { .. }
+                | ExprKind::Field(..)
+                | ExprKind::Index(..) => drop(kind.operands(&mut pending)),
+                _ => return false,
+            }
+        }
+        true
     }
 
     pub fn bad_operands(&mut self, operator: &str, span: Span, operands: &[ExprId]) -> ExprId {
@@ -166,6 +222,12 @@ fn operand_help(operator: &str, tys: &[&Ty]) -> &'static str {
             "characters only compare; `u8(c)` or `u32(c)` gives the number, and `b'A'` is 65"
         }
         _ if any(|ty| ty.element().is_some()) => "work on the elements one by one, in a `for` loop",
+        _ if any(|ty| matches!(ty, Ty::Float(_))) && any(|ty| ty.distinct().is_some()) => {
+            "a distinct type meets a float only through a conversion: `f64(x)`"
+        }
+        _ if any(|ty| matches!(ty, Ty::Tuple(_))) => {
+            "work on the parts one by one: `(a.0 + b.0, a.1 + b.1)`"
+        }
         _ if any(|ty| matches!(ty, Ty::Float(_))) => {
             "floats have `+`, `-`, `*` and `/`; `x as i64` gives an integer"
         }

@@ -2,6 +2,7 @@
 
 use super::Builder;
 use super::float::{F32, F64};
+use super::tuple::are_tuples_of_one_length;
 use crate::tree::{Arm, Conversion, ExprId, ExprKind, FitMode, Pattern};
 use crate::ty::{Policy, Ty};
 
@@ -13,6 +14,12 @@ impl Builder<'_> {
         match (self.ty(value), target) {
             (_, Ty::Unknown) => self.invalid(span),
             (Ty::Unknown | Ty::Never, _) => value,
+            (Ty::Int(from), Ty::Int(to)) if !from.takes_name_of(to) => {
+                self.fail(self.changes_name(value, target))
+            }
+            (from, Ty::Float(_)) if from.distinct().is_some() => {
+                self.fail(self.changes_name(value, target))
+            }
             (Ty::Int(from), Ty::Int(to)) => {
                 if to.range.includes(&from.range) {
                     value
@@ -26,6 +33,9 @@ impl Builder<'_> {
             }
             (from, _) if from == target => value,
             (Ty::Int(_), Ty::Float(_)) | (&F32, &F64) => self.nearest_float(value, target),
+            (from, Ty::Tuple(parts)) if are_tuples_of_one_length(from, target) => {
+                self.store_parts(value, parts, Self::store)
+            }
             (_, Ty::Result(inner)) => self.store_in_result(value, inner, target),
             (from, _) if from.element().is_some() && target.element().is_some() => {
                 self.store_elements(value, target)
@@ -34,9 +44,18 @@ impl Builder<'_> {
         }
     }
 
-    /// A key that is looked up. An integer outside the keys' range is simply absent.
+    /// A key that is looked up. An integer outside the keys' range is simply absent, in a tuple too.
     pub fn key(&mut self, value: ExprId, key: &Ty) -> ExprId {
-        if key.as_int().is_some() { self.require_integer(value) } else { self.store(value, key) }
+        match (self.ty(value), key) {
+            (Ty::Int(own), Ty::Int(wanted)) if !own.can_meet(wanted) => {
+                self.fail(self.changes_name(value, key))
+            }
+            (_, Ty::Int(_)) => self.require_integer(value),
+            (from, Ty::Tuple(parts)) if from != key && are_tuples_of_one_length(from, key) => {
+                self.convert_parts(value, parts, Self::key)
+            }
+            _ => self.store(value, key),
+        }
     }
 
     pub fn converted(&mut self, conversion: Conversion, value: ExprId, ty: Ty) -> ExprId {
@@ -73,8 +92,14 @@ impl Builder<'_> {
     /// Between arrays, lists and views that are not of one type.
     fn store_elements(&mut self, value: ExprId, target: &Ty) -> ExprId {
         let from = self.ty(value);
-        if matches!(target, Ty::View(_)) && from.element() == target.element() {
-            return self.converted(Conversion::ToView, value, target.clone());
+        let conversion = match (from, target) {
+            (_, Ty::View(_)) => Some(Conversion::ToView),
+            (Ty::View(_), Ty::List(_)) => Some(Conversion::ToList),
+            (Ty::View(_), _) => Some(Conversion::ToArray),
+            _ => None,
+        };
+        if let Some(conversion) = conversion.filter(|_| from.element() == target.element()) {
+            return self.converted(conversion, value, target.clone());
         }
         // A constant converts as the literal that it stands for would.
         let wanted = match (from, target) {
@@ -94,7 +119,11 @@ impl Builder<'_> {
 /// Whether each constant of type `from` is, as it stands, one of type `to`.
 pub(super) fn holds_unchanged(to: &Ty, from: &Ty) -> bool {
     match (to, from) {
-        (Ty::Int(to), Ty::Int(from)) => to.range.includes(&from.range),
+        (Ty::Int(to), Ty::Int(from)) => to.range.includes(&from.range) && from.takes_name_of(to),
+        (Ty::Tuple(to), Ty::Tuple(from)) => {
+            to.len() == from.len()
+                && to.iter().zip(&**from).all(|(to, from)| holds_unchanged(to, from))
+        }
         (Ty::Array(to, wanted), Ty::Array(from, count)) => {
             wanted == count && holds_unchanged(to, from)
         }

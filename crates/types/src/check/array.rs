@@ -1,10 +1,12 @@
 //! Array literals.
 
-use ambit_hir::{Diagnostic, ErrorCode, Span, ast};
+use ambit_hir::{Span, ast};
+use ambit_interval::Interval;
 
 use super::Checker;
+use crate::build::unknown_element_type;
 use crate::tree::{ExprId, ExprKind};
-use crate::ty::{Policy, Ty};
+use crate::ty::{IntTy, Policy, Ty};
 
 impl Checker<'_> {
     pub(super) fn array(
@@ -36,7 +38,10 @@ impl Checker<'_> {
         span: Span,
     ) -> ExprId {
         let expected = expected_collection(expected);
-        let element = self.element(element, expected);
+        let element = match expected {
+            Some(collection) => self.check(element, element_of(collection)),
+            None => self.value(element),
+        };
         let Some(count) = self.array_length(count) else { return self.b.invalid(span) };
         if let Some(substitute) = self.b.cut_short(&[element], span) {
             return substitute;
@@ -50,8 +55,23 @@ impl Checker<'_> {
         if let Some(collection) = expected {
             return self.check(id, element_of(collection));
         }
-        let value = self.expr(id, None);
-        self.b.storable(value)
+        let value = self.joined_value(id);
+        self.b.require_value(value)
+    }
+
+    /// One of several values that will be joined. `[]` waits to learn its type from the others.
+    pub(super) fn joined_value(&mut self, id: ast::ExprId) -> ExprId {
+        let ast::Expr { kind, span } = self.syntax(id);
+        match kind {
+            ast::ExprKind::Array(elements) if elements.is_empty() => self.b.untyped_empty(*span),
+            ast::ExprKind::Block { stmts, tail: Some(tail) }
+                if stmts.is_empty()
+                    && self.syntax(*tail).kind == ast::ExprKind::Array(Vec::new()) =>
+            {
+                self.joined_value(*tail)
+            }
+            _ => self.expr(id, None),
+        }
     }
 
     fn literal_type(&mut self, element: Ty, count: u64, expected: Option<&Ty>, span: Span) -> Ty {
@@ -66,7 +86,10 @@ impl Checker<'_> {
 /// The type that `var` gives a variable whose first value has type `ty`.
 pub(super) fn variable_type(ty: &Ty) -> Ty {
     match ty {
-        Ty::Int(int) if int.policy == Policy::Exact => Ty::INT,
+        Ty::Int(int) if int.policy == Policy::Exact => {
+            Ty::Int(IntTy { range: Interval::ALL, ..int.clone() })
+        }
+        Ty::Tuple(parts) => Ty::Tuple(parts.iter().map(variable_type).collect()),
         Ty::Array(element, count) => Ty::Array(variable_type(element).into(), *count),
         _ => ty.clone(),
     }
@@ -82,14 +105,4 @@ fn expected_collection(expected: Option<&Ty>) -> Option<&Ty> {
 
 fn element_of(collection: &Ty) -> &Ty {
     collection.element().unwrap_or(&Ty::Unknown)
-}
-
-fn unknown_element_type(span: Span) -> Diagnostic {
-    Diagnostic::error(
-        ErrorCode::UnknownElementType,
-        span,
-        "the type of these elements is not known",
-    )
-    .with_label("this is empty")
-    .with_help("write `List(T)()` with the type of the elements, as in `List(Int)()`")
 }

@@ -5,11 +5,12 @@ use ambit_interval::Interval;
 
 use super::Checker;
 use super::argument::Slot;
+use super::enums::Given;
 use super::member::Use;
 use crate::annotations::Definition;
 use crate::library::{Absent, BuiltinFunction, Returns, Rule, Takes};
 use crate::members::{Member, Owner};
-use crate::tree::{Builtin, Conversion, ExprId, ExprKind};
+use crate::tree::{Conversion, ExprId, ExprKind};
 use crate::ty::Ty;
 
 /// A call whose function is known.
@@ -44,7 +45,11 @@ impl Checker<'_> {
     ) -> Option<ExprId> {
         let (subject, ty) = self.owner(base);
         let owner = if subject.is_some() { Owner::Value(&ty) } else { Owner::Type(&ty) };
-        let Some(Member::Method(function)) = owner.member(self.db, &name.text) else {
+        let member = owner.member(self.db, &name.text);
+        if let Some(Member::Variant { owner, index, .. }) = member {
+            return self.variant(owner, index, name, Given { args: Some(args), span });
+        }
+        let Some(Member::Method(function)) = member else {
             if ty == Ty::Never {
                 return subject;
             }
@@ -110,7 +115,7 @@ impl Checker<'_> {
             (Takes::Bytes, _) => self.bytes(id),
             (Takes::Status, _) => self.check(id, &Ty::unsigned(8)),
             (Takes::Key, Ty::Table(key, _)) => {
-                let value = self.value(id);
+                let value = self.beside(key, id);
                 self.b.key(value, key)
             }
             (Takes::Element | Takes::Key, _) => self.check(id, inner(subject_ty)),
@@ -144,7 +149,8 @@ impl Checker<'_> {
         match call.function.rule {
             Rule::Expand(expansion) => self.b.expand(expansion, &operands, span),
             Rule::Operator(op) => self.b.arithmetic(op, &operands, span),
-            Rule::Exact(op) => self.b.exact(op, &operands, span),
+            Rule::Exact(op) => self.b.exact_method(op, &operands, span),
+            Rule::Variant => self.b.variant_by_number(operands[0], subject_ty, span),
             Rule::Bits(op) => self.b.bits(op, call.function.name, &operands, span),
             Rule::Float(op) => self.b.float_operation(op, &operands, span),
             Rule::Fit(mode) => self.b.force(mode, operands[0], subject_ty, span),
@@ -155,12 +161,7 @@ impl Checker<'_> {
             ),
             Rule::Plain(builtin, returns) => {
                 let ty = self.given_type(returns, &subject_ty);
-                let node = self.b.node(ExprKind::Builtin(builtin, operands), ty, span);
-                let takes_part = matches!(builtin, Builtin::ElementGet | Builtin::TableGet);
-                if let Some(collection) = call.subject.filter(|_| takes_part) {
-                    self.context.accesses.narrow(collection, node);
-                }
-                node
+                self.b.node(ExprKind::Builtin(builtin, operands), ty, span)
             }
             Rule::Mutate(..) => unreachable!("a method that changes its subject needs a place"),
         }

@@ -4,6 +4,7 @@ use ambit_hir::{Diagnostic, ErrorCode, ItemId, ItemKind, Namespace, Span, ast};
 
 use super::Checker;
 use super::argument::Slot;
+use super::enums::Given;
 use super::names::Named;
 use crate::annotations::Definition;
 use crate::library::Predefined;
@@ -49,6 +50,9 @@ impl Checker<'_> {
                 Named::Item(item) if item.kind(self.db) == ItemKind::Function => {
                     return self.call_function(item.into(), args, span);
                 }
+                Named::Item(item) if item.kind(self.db) == ItemKind::Error => {
+                    return self.error_value(item, Given { args: Some(args), span });
+                }
                 Named::Predefined(Predefined::Function(function)) => {
                     return self.call_builtin(function, args, expected, span);
                 }
@@ -81,22 +85,15 @@ impl Checker<'_> {
         let positions =
             self.match_arguments(callee.name(self.db), &slots, args, span, Some(item))?;
 
-        let lends = params.iter().any(|param| param.inout);
-        let mut starts = Vec::new();
         let mut checked = Vec::with_capacity(params.len());
-        self.context.accesses.open(lends);
         for (arg, &position) in args.iter().zip(&positions) {
             self.note_label(arg, item, position);
-            starts.extend(lends.then(|| self.context.accesses.count()));
             checked.push(Argument {
                 param: position as u32,
                 value: self.argument(arg, &params[position]),
             });
         }
-        if lends {
-            self.forbid_overlaps(&checked, &starts);
-        }
-        self.context.accesses.close(lends);
+        self.forbid_overlaps(&checked, false);
 
         for (position, param) in params.iter().enumerate() {
             if let Some(default) = param.default.as_ref().filter(|_| !positions.contains(&position))

@@ -9,20 +9,31 @@ use crate::tree::{Builtin, CompareOp, ExprId, ExprKind};
 use crate::ty::Ty;
 
 impl Checker<'_> {
-    /// The right side of `==`. An array literal there takes the left side's element type, but
-    /// for integers, which compare whatever their types.
-    pub(super) fn compared_with(&mut self, left: ExprId, rhs: ast::ExprId) -> ExprId {
-        let holds_integers = self.b.ty(left).any(&|ty| ty.as_int().is_some());
-        let expected = match (&self.syntax(rhs).kind, self.b.ty(left).element()) {
-            (ast::ExprKind::Array(elements), Some(element))
-                if elements.is_empty() || !holds_integers =>
+    /// A value that will be compared with one of type `other`. A literal learns from that type what
+    /// it cannot know by itself. Its integers keep their own types, as they compare whatever those are.
+    pub(super) fn beside(&mut self, other: &Ty, id: ast::ExprId) -> ExprId {
+        use ast::ExprKind as Kind;
+        let ast::Expr { kind, span } = self.syntax(id);
+        let holds_integers = other.any(&|ty| ty.as_int().is_some());
+        let expected = match (kind, other, other.element()) {
+            (Kind::Tuple(parts), Ty::Tuple(tys), _)
+                if parts.len() == tys.len() && !self.is_type(id) =>
             {
+                let parts =
+                    parts.iter().zip(&**tys).map(|(&part, ty)| self.beside(ty, part)).collect();
+                return self.limited_tuple(parts, *span);
+            }
+            (Kind::Array(elements), _, Some(element)) if elements.is_empty() || !holds_integers => {
                 Some(Ty::View(element.clone().into()))
             }
-            _ => Some(Ty::Unknown).filter(|unknown| self.b.ty(left) == unknown),
+            (_, Ty::Unknown, _)
+            | (Kind::Call { .. } | Kind::Field { .. }, Ty::Struct(_) | Ty::Enum(_), _) => {
+                Some(other.clone())
+            }
+            _ => None,
         };
-        let right = self.expr(rhs, expected.as_ref());
-        self.b.require_value(right)
+        let value = self.expr(id, expected.as_ref());
+        self.b.require_value(value)
     }
 
     /// `value in rhs`
@@ -52,9 +63,7 @@ impl Checker<'_> {
                 );
             }
         };
-        let test = self.b.node(ExprKind::Builtin(builtin, vec![value, collection]), Ty::Bool, span);
-        self.context.accesses.narrow(collection, test);
-        test
+        self.b.node(ExprKind::Builtin(builtin, vec![value, collection]), Ty::Bool, span)
     }
 
     fn within(&mut self, value: ExprId, ends: Ends, span: Span) -> ExprId {

@@ -28,6 +28,7 @@ pub(super) enum Purpose {
     Pattern,
     Interval,
     Flag,
+    Number,
 }
 
 impl<'a> Checker<'a> {
@@ -38,12 +39,12 @@ impl<'a> Checker<'a> {
         value: ast::ExprId,
     ) -> Option<Constant> {
         if let Some(ty) = ty {
-            let ty = self.stored_type(ty);
+            let ty = self.type_expr(ty);
             return self.constant_of_type(value, &ty, Purpose::Const);
         }
         let mut constant = self.constant(Purpose::Const, |this| {
             let value = this.expr(value, None);
-            if *this.b.ty(value) == Ty::Interval { value } else { this.b.storable(value) }
+            if *this.b.ty(value) == Ty::Interval { value } else { this.b.require_value(value) }
         })?;
         if let (Ty::Int(IntTy { range, policy: Policy::Exact, .. }), Value::Int(number)) =
             (&mut constant.ty, &constant.value)
@@ -108,12 +109,10 @@ impl<'a> Checker<'a> {
 
     /// Checks code that never runs, and so may mention any variable.
     pub(super) fn unevaluated<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
-        let (outer_reads, accesses) =
-            (self.context.outer_reads.len(), self.context.accesses.suspend());
+        let outer_reads = self.context.outer_reads.len();
         let loops = self.context.loops.clone();
         let checked = check(self);
         self.context.outer_reads.truncate(outer_reads);
-        self.context.accesses = accesses;
         self.context.loops = loops;
         checked
     }
@@ -143,6 +142,7 @@ fn not_constant(name: &str, span: Span, purpose: Purpose) -> Diagnostic {
             "an interval that is kept",
             "write the interval where it is used: in a `for`, after `in` or in a slice",
         ),
+        Purpose::Number => ("a variant's number", "write a literal or a `const`"),
         Purpose::Flag => ("`truncate`", "choose between `T.truncate(x)` and `T(x)` with an `if`"),
     };
     Diagnostic::error(ErrorCode::NotConstant, span, format!("`{name}` is not a constant"))

@@ -3,7 +3,8 @@
 use ambit_hir::{Diagnostic, ErrorCode, ItemKind, Span, ast};
 
 use super::Checker;
-use crate::tree::{ExprId, ExprKind};
+use crate::Instance;
+use crate::tree::{Arm, ExprId, ExprKind, Format, Pattern, Piece};
 use crate::ty::Ty;
 
 impl Checker<'_> {
@@ -41,7 +42,7 @@ impl Checker<'_> {
     /// One of the ways in which an expression gets its value.
     pub(super) fn branch(&mut self, id: ast::ExprId, expected: Option<&Ty>) -> ExprId {
         match expected {
-            None => self.expr(id, None),
+            None => self.joined_value(id),
             Some(Ty::Unit) => self.statement(id),
             Some(ty) => self.check(id, ty),
         }
@@ -102,6 +103,7 @@ impl Checker<'_> {
             Some(Ty::Result(_) | Ty::Unknown) => {
                 return self.b.node(ExprKind::Try(result), ty, span);
             }
+            Some(Ty::Unit) if self.is_test() => return self.value_or_failure(result, ty, span),
             Some(Ty::Unit) if self.item.name(self.db) == "main" => {
                 "declare `fn main() -> result(u8)` and end it with `0`, or use".into()
             }
@@ -125,6 +127,30 @@ impl Checker<'_> {
         self.b.node(ExprKind::Invalid, ty, span)
     }
 
+    fn is_test(&self) -> bool {
+        matches!(self.instance, Instance::Plain(item) if item.kind(self.db) == ItemKind::Test)
+    }
+
+    /// `?` in a test: `match result { ok(value) => value, error => assert false, "…{error}" }`.
+    fn value_or_failure(&mut self, result: ExprId, ty: Ty, span: Span) -> ExprId {
+        let (ok, error) = (self.b.temporary(ty.clone(), span), self.b.temporary(Ty::Error, span));
+        let (value, shown) = (self.b.read(ok, span), self.b.read(error, span));
+        let pieces =
+            vec![Piece::Text("`?` met the error ".into()), Piece::Value(shown, Format::default())];
+        let message = Some(self.b.node(ExprKind::Interpolate(pieces), Ty::Text, span));
+        let condition = self.b.known(false.into(), Ty::Bool, span);
+        let failure = self.b.node(
+            ExprKind::Assert { condition, message, is_unproven: false },
+            Ty::Never,
+            span,
+        );
+        let arms = vec![
+            Arm { pattern: Pattern::Ok(Pattern::Bind(ok).into()), guard: None, body: value },
+            Arm { pattern: Pattern::Err(error), guard: None, body: failure },
+        ];
+        self.b.node(ExprKind::Match { subject: result, arms }, ty, span)
+    }
+
     /// `result ?? otherwise`
     pub(super) fn or_else(
         &mut self,
@@ -144,8 +170,8 @@ impl Checker<'_> {
         };
         // As in `lists.get(key) ?? []`.
         let is_literal = matches!(self.syntax(otherwise).kind, ast::ExprKind::Array(_));
-        let beside =
-            Some(&value_ty).filter(|ty| is_literal && matches!(ty, Ty::List(_) | Ty::Unknown));
+        let beside = Some(&value_ty)
+            .filter(|ty| is_literal && matches!(ty, Ty::List(_) | Ty::View(_) | Ty::Unknown));
         let mut sides = [then, self.branch(otherwise, expected.or(beside))];
         let ty = self.b.branches_type(&mut sides, expected);
         let [then, otherwise] = sides;

@@ -56,12 +56,13 @@ impl Checker<'_> {
             Kind::Name(_) => self.path_value(id),
             Kind::Field { .. } if self.is_path(id, Namespace::Value) => self.path_value(id),
             Kind::Policy { .. } => self.type_as_value(id),
-            Kind::Call { .. } | Kind::Array(_) | Kind::Repeat { .. } if self.is_type(id) => {
+            Kind::Call { .. } | Kind::Array(_) | Kind::Repeat { .. } | Kind::Tuple(_)
+                if self.is_type(id) =>
+            {
                 self.type_as_value(id)
             }
-            Kind::Tuple(_) | Kind::FunctionType { .. } | Kind::FunctionLiteral { .. } => {
-                self.unsupported(span)
-            }
+            Kind::Tuple(parts) => self.tuple(parts, expected, span),
+            Kind::FunctionType { .. } | Kind::FunctionLiteral { .. } => self.unsupported(span),
             Kind::Array(elements) => self.array(elements, expected, span),
             Kind::Repeat { element, count } => self.repeat(*element, *count, expected, span),
             Kind::Unary { op, operand } => self.unary(*op, *operand, expected, span),
@@ -83,14 +84,7 @@ impl Checker<'_> {
             Kind::Match { subject, arms } => self.match_expr(*subject, arms, expected, span),
             Kind::While { condition, body } => self.while_loop(*condition, *body, span),
             Kind::For { first, second, subject, body } => {
-                let Some(first) = self.ast.bound_name(*first) else {
-                    return self.unsupported(span);
-                };
-                let second = match second.map(|second| self.ast.bound_name(second)) {
-                    Some(None) => return self.unsupported(span),
-                    second => second.flatten(),
-                };
-                self.for_loop(first, second, *subject, *body, span)
+                self.for_loop(*first, *second, *subject, *body, span)
             }
             Kind::Assert { condition, message, is_unproven } => {
                 self.assertion(*condition, *message, *is_unproven, span)

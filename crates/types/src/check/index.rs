@@ -12,12 +12,16 @@ use crate::ty::{IntTy, Ty};
 impl Checker<'_> {
     pub(super) fn index(&mut self, base: ast::ExprId, index: ast::ExprId, span: Span) -> ExprId {
         let subject = self.value(base);
-        let part = match self.interval_or_value(index, None) {
+        if let Ty::Table(key, _) = self.b.ty(subject).clone()
+            && matches!(*key, Ty::Tuple(_) | Ty::Struct(_) | Ty::Enum(_))
+        {
+            let key = self.beside(&key, index);
+            return self.element_at(subject, key, span);
+        }
+        match self.interval_or_value(index, None) {
             Operand::Interval(ends) => self.slice(subject, ends, span),
             Operand::Value(index) => self.element_at(subject, index, span),
-        };
-        self.context.accesses.narrow(subject, part);
-        part
+        }
     }
 
     fn element_at(&mut self, subject: ExprId, index: ExprId, span: Span) -> ExprId {
@@ -73,6 +77,7 @@ impl Checker<'_> {
             Ty::Result(_) => return self.b.fail(self.b.unhandled_result(subject)),
             Ty::Text => "index its `bytes()` or its `codepoints()`",
             Ty::Int(_) => "`x.bit(i)` tests one bit",
+            Ty::Tuple(_) => "the parts of a tuple are `t.0`, `t.1` and so on",
             Ty::Table(..) => "a table takes one key at a time",
             _ => "only arrays, lists, views and tables have elements",
         };

@@ -31,7 +31,7 @@ impl<'a> Checker<'a> {
         self.forbid_repeats(function.params.iter().map(|param| &param.name));
         self.scoped(Span::default(), |this| {
             let params = function.params.iter().map(|param| this.parameter(param)).collect();
-            let result = function.return_type.map_or(Ty::Unit, |ty| this.stored_type(ty));
+            let result = function.return_type.map_or(Ty::Unit, |ty| this.type_expr(ty));
             Signature { params, result }
         })
     }
@@ -50,7 +50,8 @@ impl<'a> Checker<'a> {
             let declare = |(index, written): (usize, &'a ast::Param)| {
                 let ty = params.get(index).map_or(Ty::Unknown, |param| param.ty.clone());
                 this.b.error_count += usize::from(ty == Ty::Unknown);
-                this.declare(&written.name, parameter_kind(written), ty, span.start)
+                let kind = params.get(index).map_or(parameter_kind(written), Param::binding_kind);
+                this.declare(&written.name, kind, ty, span.start)
             };
             let params = written.iter().enumerate().map(declare).collect();
             (params, this.branch(body, Some(result)))
@@ -67,7 +68,7 @@ impl<'a> Checker<'a> {
         self.forbid_repeats(written.iter().map(|field| &field.name));
         let field = |field: &ast::Field| Field {
             name: field.name.text.clone(),
-            ty: self.stored_type(field.ty),
+            ty: self.type_expr(field.ty),
         };
         let fields = written.iter().map(field).collect();
         StructDef { name: self.ast.name.text.clone(), fields }
@@ -103,10 +104,10 @@ impl<'a> Checker<'a> {
     }
 
     pub fn alias_type(&mut self) -> Ty {
-        if let ast::ItemKind::TypeAlias { ty, .. } = self.ast.kind {
-            self.type_expr(ty)
-        } else {
-            Ty::Unknown
+        match self.ast.kind {
+            ast::ItemKind::TypeAlias { ty, is_distinct: false } => self.type_expr(ty),
+            ast::ItemKind::TypeAlias { ty, is_distinct: true } => self.distinct_type(ty),
+            _ => Ty::Unknown,
         }
     }
 
@@ -125,6 +126,8 @@ impl<'a> Checker<'a> {
         }
         checker.body();
         checker.struct_def();
+        checker.enum_def();
+        checker.error_def();
         checker.alias_type();
         checker.const_value();
         checker.condition();
@@ -221,7 +224,7 @@ impl<'a> Checker<'a> {
         Param { name: param.name.text.clone(), ty, inout: param.is_inout, is_buffer, default }
     }
 
-    fn forbid_repeats(&mut self, names: impl Iterator<Item = &'a ast::Name>) {
+    pub(super) fn forbid_repeats(&mut self, names: impl Iterator<Item = &'a ast::Name>) {
         let mut seen = FxHashMap::default();
         for name in names.filter(|name| !matches!(&*name.text, "" | "_")) {
             if let Some(first) = seen.insert(&name.text, name.span) {

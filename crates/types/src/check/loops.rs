@@ -8,7 +8,7 @@ use super::argument::Slot;
 use super::interval::{Ends, Operand};
 use crate::annotations::BindingKind;
 use crate::tree::{ExprId, ExprKind, LocalId, Source};
-use crate::ty::Ty;
+use crate::ty::{IntTy, MAX_LEN, Policy, Ty};
 use crate::wording::replacing;
 
 /// What `.reverse()` and `.step(n)` say of a range.
@@ -39,42 +39,51 @@ impl<'a> Checker<'a> {
 
     pub(super) fn for_loop(
         &mut self,
-        first: &'a ast::Name,
-        second: Option<&'a ast::Name>,
+        first: ast::PatternId,
+        second: Option<ast::PatternId>,
         subject: ast::ExprId,
         body: ast::ExprId,
         span: Span,
     ) -> ExprId {
         let walked = self.walked(subject);
-        let mut tys = walked.as_ref().map_or_else(Vec::new, |walked| self.variable_types(walked));
-        let names = Vec::from_iter([Some(first), second].into_iter().flatten());
-        if !tys.is_empty() && tys.len() != names.len() {
-            self.b.report(wrong_variables(first, second));
-            tys.clear();
-        }
+        let tys = walked.as_ref().and_then(|walked| self.variable_types(walked, first, second));
         let body_span = self.syntax(body).span;
         self.scoped(body_span, |this| {
-            let declare = |(index, name): (usize, &&'a ast::Name)| {
-                this.declare(
-                    name,
-                    BindingKind::Loop,
-                    tys.get(index).cloned().unwrap_or(Ty::Unknown),
-                    body_span.start,
-                )
+            let mut statements = Vec::new();
+            let declare = |(index, pattern)| {
+                let ty = tys.as_ref().map_or(Ty::Unknown, |tys: &Vec<Ty>| Ty::clone(&tys[index]));
+                this.loop_variable(pattern, ty, body_span.start, &mut statements)
             };
-            let variables: Vec<_> = names.iter().enumerate().map(declare).collect();
+            let variables: Vec<_> =
+                std::iter::once(first).chain(second).enumerate().map(declare).collect();
             let is_endless =
                 matches!(&walked, Some(Walked::Range { ends, .. }) if ends.end.is_none());
             let (body, ty) = this.loop_body(body, is_endless);
-            match walked.filter(|_| !tys.is_empty()) {
-                Some(walked) => this.b.node(
-                    ExprKind::For { source: source(walked, &variables), body },
-                    ty,
-                    span,
-                ),
-                None => this.b.invalid(span),
-            }
+            let body = this.b.sequence(statements, body, body_span);
+            let Some(walked) = walked.filter(|_| tys.is_some()) else {
+                return this.b.invalid(span);
+            };
+            let source = this.source(walked, &variables);
+            this.b.node(ExprKind::For { source, body }, ty, span)
         })
+    }
+
+    /// A tuple is taken apart by `statements`, at the start of the body.
+    fn loop_variable(
+        &mut self,
+        pattern: ast::PatternId,
+        ty: Ty,
+        from: u32,
+        statements: &mut Vec<ExprId>,
+    ) -> LocalId {
+        if let Some(name) = self.ast.bound_name(pattern) {
+            return self.declare(name, BindingKind::Loop, ty, from);
+        }
+        let span = self.ast[pattern].span;
+        let whole = self.b.temporary(ty, span);
+        let value = self.b.read(whole, span);
+        statements.extend(self.destructure(pattern, value, BindingKind::Loop, false, from));
+        whole
     }
 
     /// `break` or `continue`.
@@ -182,57 +191,90 @@ impl<'a> Checker<'a> {
         Some((subject, order))
     }
 
-    fn variable_types(&self, walked: &Walked) -> Vec<Ty> {
-        match walked {
-            Walked::Range { start, ends, .. } => {
-                let starts = &self.b.int_ty(*start).range;
-                let last = ends.end.and_then(|end| self.b.int_ty(end).range.hi());
-                let range = Interval::new(
-                    starts.lo().cloned(),
-                    last.map(|last| last - u8::from(!ends.inclusive)),
-                );
-                vec![Ty::exact(range.map_or_else(|| starts.clone(), |range| range.capped()))]
+    /// One for each of the patterns.
+    fn variable_types(
+        &mut self,
+        walked: &Walked,
+        first: ast::PatternId,
+        second: Option<ast::PatternId>,
+    ) -> Option<Vec<Ty>> {
+        let collection = match (walked, second) {
+            (Walked::Range { start, ends, .. }, None) => {
+                return Some(vec![self.counter_type(*start, *ends)?]);
             }
-            Walked::Collection(collection) => match self.b.ty(*collection) {
-                Ty::Table(key, value) => vec![Ty::clone(key), Ty::clone(value)],
-                other => Vec::from_iter(other.element().cloned()),
+            (Walked::Range { .. }, Some(second)) => return self.b.refuse(
+                Diagnostic::error(
+                    ErrorCode::LoopVariables,
+                    self.ast[second].span,
+                    "a range gives one variable",
+                )
+                .with_help(
+                    "a table gives keys and values, and any other collection indexes and elements",
+                ),
+            ),
+            (Walked::Collection(collection), _) => self.b.ty(*collection),
+        };
+        Some(match (collection, second) {
+            (Ty::Table(key, value), Some(_)) => vec![Ty::clone(key), Ty::clone(value)],
+            (Ty::Table(..), None) => return self.b.refuse(self.lacks_value(first)),
+            (_, None) => vec![collection.element()?.clone()],
+            (_, Some(_)) => {
+                let most = if let Ty::Array(_, count) = collection { *count } else { MAX_LEN };
+                vec![
+                    Ty::exact(Interval::between(0, most.saturating_sub(1))),
+                    collection.element()?.clone(),
+                ]
+            }
+        })
+    }
+
+    /// Like the result of an operation, it has the name of an end that has one.
+    fn counter_type(&mut self, start: ExprId, ends: Ends) -> Option<Ty> {
+        let name = self.b.common_name(&Vec::from_iter(std::iter::once(start).chain(ends.end)))?;
+        let starts = &self.b.int_ty(start).range;
+        let last = ends.end.and_then(|end| self.b.int_ty(end).range.hi());
+        let range =
+            Interval::new(starts.lo().cloned(), last.map(|last| last - u8::from(!ends.inclusive)));
+        let range = range.map_or_else(|| starts.clone(), |range| range.capped());
+        Some(Ty::Int(IntTy { range, policy: Policy::Exact, name }))
+    }
+
+    fn source(&self, walked: Walked, variables: &[LocalId]) -> Source {
+        match (walked, variables) {
+            (Walked::Range { start, ends, step, order }, _) => Source::Range {
+                variable: variables[0],
+                start,
+                end: ends.end,
+                inclusive: ends.inclusive,
+                step,
+                reversed: order.reversed,
+                step_first: order.step_first,
             },
+            (Walked::Collection(subject), &[key, value])
+                if matches!(self.b.ty(subject), Ty::Table(..)) =>
+            {
+                Source::Table { key, value, subject }
+            }
+            (Walked::Collection(subject), &[index, variable]) => {
+                Source::Elements { index: Some(index), variable, subject }
+            }
+            (Walked::Collection(subject), _) => {
+                Source::Elements { index: None, variable: variables[0], subject }
+            }
         }
     }
-}
 
-fn source(walked: Walked, variables: &[LocalId]) -> Source {
-    match (walked, variables) {
-        (Walked::Range { start, ends, step, order }, _) => Source::Range {
-            variable: variables[0],
-            start,
-            end: ends.end,
-            inclusive: ends.inclusive,
-            step,
-            reversed: order.reversed,
-            step_first: order.step_first,
-        },
-        (Walked::Collection(subject), &[key, value]) => Source::Table { key, value, subject },
-        (Walked::Collection(subject), _) => {
-            Source::Elements { index: None, variable: variables[0], subject }
+    fn lacks_value(&self, pattern: ast::PatternId) -> Diagnostic {
+        let span = self.ast[pattern].span;
+        let error =
+            Diagnostic::error(ErrorCode::LoopVariables, span, "a table gives a key and a value");
+        match self.ast.bound_name(pattern) {
+            Some(name) => error
+                .with_help(format!("write `for {}, _ in …` to leave out the value", name.text))
+                .with_fix("leave out the value", Span::at(span.end), ", _"),
+            None => {
+                error.with_help("write `for key, value in …`, without parentheses around the two")
+            }
         }
-    }
-}
-
-fn wrong_variables(first: &ast::Name, second: Option<&ast::Name>) -> Diagnostic {
-    match second {
-        Some(second) => Diagnostic::error(
-            ErrorCode::LoopVariables,
-            second.span,
-            "only a table gives two variables",
-        )
-        .with_help("for positions and elements, write `for i in 0..<xs.len` and read `xs[i]`"),
-        None => Diagnostic::error(
-            ErrorCode::LoopVariables,
-            first.span,
-            "a table gives a key and a value",
-        )
-        .with_help(format!("write `for {}, _ in …` to leave out the value", first.text))
-        .with_fix("leave out the value", Span::at(first.span.end), ", _"),
     }
 }

@@ -4,6 +4,7 @@ use ambit_hir::{Diagnostic, ErrorCode, ItemKind, Span, ast};
 use ambit_interval::{Interval, Number};
 
 use super::Checker;
+use super::enums::Given;
 use super::index::positions;
 use crate::annotations::Definition;
 use crate::habits;
@@ -42,7 +43,6 @@ impl Checker<'_> {
             (Some(_), Ty::Never, _) => subject,
             (Some(array), Ty::Array(_, count), Some(Member::Property(Property::Len))) => {
                 let len = self.b.literal(*count, span);
-                self.context.accesses.narrow(array, len);
                 if self.is_plain_read(array) {
                     // The length is a constant even if the array is a variable.
                     self.context.outer_reads.truncate(outer_reads);
@@ -54,6 +54,11 @@ impl Checker<'_> {
                 self.note_reference(name.span, Definition::Field(owner.item(self.db), index));
                 Some(self.b.node(ExprKind::Field(subject, index), field.ty.clone(), span))
             }
+            (Some(tuple), Ty::Tuple(parts), _) => Some(self.part_at(tuple, parts, name, span)),
+            (_, _, Some(Member::Variant { owner, index, .. })) => {
+                let value = self.variant(owner, index, name, Given { args: None, span });
+                Some(value.unwrap_or_else(|| self.b.invalid(span)))
+            }
             (_, _, Some(Member::Property(property))) => self.property(property, subject, &ty, span),
             _ => None,
         };
@@ -61,15 +66,13 @@ impl Checker<'_> {
             self.unknown_member(owner, name, Use::Read);
             return self.b.invalid(span);
         };
-        if let Some(subject) = subject.filter(|&subject| subject != read) {
-            self.context.accesses.narrow(subject, read);
-        }
         read
     }
 
     pub(super) fn unknown_member(&mut self, owner: Owner, name: &ast::Name, usage: Use) {
         let (db, ty, text) = (self.db, owner.ty(), &*name.text);
-        let is_incomplete = matches!(ty, Ty::Struct(it) if self.is_incomplete(it.item(db)));
+        let is_incomplete =
+            matches!(ty, Ty::Struct(it) | Ty::Enum(it) if self.is_incomplete(it.item(db)));
         if *ty == Ty::Unknown || text.is_empty() || is_incomplete || self.is_damaged(name.span) {
             return self.b.taint();
         }
@@ -110,9 +113,6 @@ impl Checker<'_> {
         ty: &Ty,
         span: Span,
     ) -> Option<ExprId> {
-        // The ends of an exact type are typed like literals.
-        let own_type =
-            Some(ty).filter(|ty| !matches!(ty, Ty::Int(IntTy { policy: Policy::Exact, .. })));
         Some(match (property, ty) {
             (Property::Len, _) => {
                 let ty = Ty::exact(Interval::between(0, MAX_LEN));
@@ -123,8 +123,8 @@ impl Checker<'_> {
                 let end = if property == Property::Lo { range.lo() } else { range.hi() };
                 self.end_of(end.cloned(), None, span)
             }
-            (Property::Min, _) => self.end_of(ty.range()?.lo().cloned(), own_type, span),
-            (Property::Max, _) => self.end_of(ty.range()?.hi().cloned(), own_type, span),
+            (Property::Min, _) => self.end_of(ty.range()?.lo().cloned(), Some(ty), span),
+            (Property::Max, _) => self.end_of(ty.range()?.hi().cloned(), Some(ty), span),
             (Property::Bits, Ty::Float(FloatTy::F32)) => self.b.literal(32, span),
             (Property::Bits, Ty::Float(FloatTy::F64)) => self.b.literal(64, span),
             (Property::Bits, _) => {
@@ -140,6 +140,11 @@ impl Checker<'_> {
     /// A number that only a range with the right ends has. Without a type it is like a literal.
     fn end_of(&mut self, number: Option<Number>, ty: Option<&Ty>, span: Span) -> ExprId {
         match (number, ty) {
+            // The ends of an exact type are typed like literals, but keep its name.
+            (Some(number), Some(Ty::Int(IntTy { policy: Policy::Exact, name, .. }))) => {
+                let end = self.b.literal(number, span);
+                self.b.named(end, name.clone())
+            }
             (Some(number), Some(ty)) => self.b.known(Value::Int(number), ty.clone(), span),
             (Some(number), None) => self.b.literal(number, span),
             (None, _) => self.b.fail(

@@ -23,6 +23,7 @@ mod index;
 mod inout;
 mod interval;
 mod item;
+mod key;
 mod loops;
 mod matching;
 mod member;
@@ -31,6 +32,7 @@ mod operator;
 mod place;
 mod scope;
 mod statement;
+mod tuple;
 mod type_expr;
 
 use ambit_hir::{Db, Diagnostic, ItemId, ItemSpan, Resolver, Span, ast};
@@ -66,7 +68,6 @@ struct Context<'a> {
     loops: Vec<bool>,
     /// Variables of the enclosing code whose values this constant would need.
     outer_reads: Vec<(&'a str, Span, scope::Variable)>,
-    accesses: inout::Accesses,
 }
 
 impl<'a> Checker<'a> {

@@ -6,12 +6,11 @@ use ambit_hir::{
 };
 
 use super::Checker;
+use super::enums::Given;
 use super::scope::Binding;
 use crate::annotations::Definition;
 use crate::library::{self, Constructor, Predefined};
 use crate::tree::{ExprId, ExprKind};
-use crate::ty::Ty;
-use crate::value::ErrorId;
 use crate::wording::{replacing, suggesting};
 use crate::{Constant, const_value, habits};
 
@@ -78,9 +77,7 @@ impl<'a> Checker<'a> {
             None => None,
             Some(Named::Local(Binding::Variable(variable))) => {
                 if variable.level == self.context.level {
-                    let read = self.b.read(variable.local, span);
-                    self.context.accesses.read(variable.local, read);
-                    return read;
+                    return self.b.read(variable.local, span);
                 }
                 // Its type may be all that the constant needs, as in `type_of(x)`.
                 let substitute = self.b.node(ExprKind::Invalid, variable.ty.clone(), span);
@@ -94,7 +91,8 @@ impl<'a> Checker<'a> {
                 const_value(self.db, item).cloned()
             }
             Some(Named::Item(item)) if item.kind(self.db) == ItemKind::Error => {
-                Some(Constant { ty: Ty::Error, value: ErrorId::Declared(item).into() })
+                let error = self.error_value(item, Given { args: None, span });
+                return error.unwrap_or_else(|| self.b.invalid(span));
             }
             Some(Named::Predefined(Predefined::Constant(constant))) => Some(constant),
             Some(other) => {
@@ -170,8 +168,15 @@ impl<'a> Checker<'a> {
         let importing = |import: &&ItemId| {
             imported_file(db, **import).is_some_and(|file| file.lookup(db, name).is_some())
         };
+        let has_variant = |item: &&ItemId| {
+            item.kind(db) == ItemKind::Enum
+                && matches!(&item.syntax(db).kind, ast::ItemKind::Enum { variants }
+                    if variants.iter().any(|variant| &*variant.name.text == name))
+        };
         let error = if let Some(import) = file.imports(db).iter().find(importing) {
             replacing(error, &format!("{}.{name}", import.name(db)))
+        } else if let Some(owner) = file.items(db).iter().find(has_variant) {
+            replacing(error, &format!("{}.{name}", owner.name(db)))
         } else {
             let locals = self.scope.names().filter(|_| namespace == Namespace::Value);
             let own = closest(name, locals.chain(file.names(db)));

@@ -55,6 +55,9 @@ impl Checker<'_> {
         rhs: ast::ExprId,
         span: Span,
     ) -> ExprId {
+        if let Some(test) = self.test_of_error_kind(op, [lhs, rhs], span) {
+            return test;
+        }
         let left = self.value(lhs);
         if op == BinaryOp::In {
             return self.membership(left, rhs, span);
@@ -63,7 +66,7 @@ impl Checker<'_> {
             self.warn_of_xor_as_power(lhs, op_span, rhs);
         }
         let right = match op {
-            BinaryOp::Eq | BinaryOp::Ne => self.compared_with(left, rhs),
+            BinaryOp::Eq | BinaryOp::Ne => self.beside(&self.b.ty(left).clone(), rhs),
             _ => self.value(rhs),
         };
         self.b.operate(op, op_span, [left, right], span)

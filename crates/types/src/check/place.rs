@@ -18,19 +18,28 @@ impl Checker<'_> {
             let value = self.expr(value, None);
             return self.b.discarded(value);
         }
+        if let ast::ExprKind::Tuple(_) = self.syntax(target).kind {
+            return self.assign_parts(target, value, span);
+        }
         let (place, read) = self.assigned_place(target);
         let ty = if place.is_some() { self.b.ty(read).clone() } else { Ty::Unknown };
         let value = self.expr(value, Some(&ty));
-        let Some(mut place) = place else { return self.b.invalid(span) };
+        let Some(place) = place else { return self.b.invalid(span) };
         self.b.warn_of_exact_hash(&place, place.root, value, self.is_in_loop());
         let value = self.b.store(value, &ty);
+        let place = self.with_stored_key(place, read);
+        self.b.node(ExprKind::Assign(place, value), Ty::Unit, span)
+    }
+
+    /// An assignment may add its last key to a table, so that key must fit the table's.
+    pub(super) fn with_stored_key(&mut self, mut place: Place, read: ExprId) -> Place {
         if let ExprKind::Index(table, key) = self.b.code.exprs[read].kind
             && let Ty::Table(key_ty, _) = self.b.ty(table).clone()
         {
             place.steps.pop();
             place.steps.push(Step::Index(self.b.store(key, &key_ty)));
         }
-        self.b.node(ExprKind::Assign(place, value), Ty::Unit, span)
+        place
     }
 
     /// `target op= value`
@@ -62,7 +71,9 @@ impl Checker<'_> {
         self.changed(place, read, gives, span, |this, old| {
             let one = this.b.literal(1, span);
             match this.b.ty(old).clone() {
-                Ty::Int(IntTy { policy: Policy::Exact, .. }) => this.b.exact(op, &[old, one], span),
+                Ty::Int(IntTy { policy: Policy::Exact, .. }) => {
+                    this.b.arithmetic(op, &[old, one], span)
+                }
                 Ty::Int(ty) => this.b.fitted(op, &[old, one], ty, span),
                 _ => this.b.bad_operands(if op == IntOp::Add { "++" } else { "--" }, span, &[old]),
             }
@@ -87,15 +98,21 @@ impl Checker<'_> {
                     (
                         ast::ExprKind::Index { base, .. },
                         &ExprKind::Slice { subject, start, end },
-                    ) if node == read => (base, subject, Step::Slice { start, end }),
+                    ) => (base, subject, Step::Slice { start, end }),
                     _ => {
                         let root = self.changed_variable(written, span)?;
                         steps.reverse();
-                        self.context.accesses.change(root, read);
                         guards.iter_mut().for_each(|(depth, _)| *depth = steps.len() - *depth);
                         return Some(Place { root, steps, guards, span });
                     }
                 };
+            if matches!(self.b.ty(subject), Ty::View(_)) && !self.is_window(*base, subject) {
+                // A parameter gets the better advice to make it `inout`.
+                let is_parameter = self.variable_kind(*base) == Some(BindingKind::Parameter);
+                if !is_parameter {
+                    return self.b.refuse(self.read_only_view(subject));
+                }
+            }
             steps.push(step);
             guards.extend(self.guarded_struct(self.b.ty(subject)).map(|it| (steps.len(), it)));
             (written, node) = (*base, subject);
@@ -104,19 +121,45 @@ impl Checker<'_> {
     }
 
     /// The place, and the node that reads it.
-    fn assigned_place(&mut self, target: ast::ExprId) -> (Option<Place>, ExprId) {
+    pub(super) fn assigned_place(&mut self, target: ast::ExprId) -> (Option<Place>, ExprId) {
         let read = self.expr(target, None);
-        let place = self.place(target, read);
-        if place.is_none() || !matches!(self.b.ty(read), Ty::View(_)) {
-            return (place, read);
+        match self.place(target, read) {
+            Some(_) if self.is_window(target, read) => {
+                (self.b.refuse(self.whole_window(read)), read)
+            }
+            place => (place, read),
         }
-        let error = Diagnostic::error(
-            ErrorCode::NotAPlace,
-            self.b.span(read),
-            "cannot assign to a whole view",
+    }
+
+    /// Whether it is a slice or a buffer: elements of something else, which change through it.
+    /// Any other view is stored, and can only be replaced.
+    pub(super) fn is_window(&self, id: ast::ExprId, read: ExprId) -> bool {
+        matches!(self.b.code.exprs[read].kind, ExprKind::Slice { .. })
+            || self.variable_kind(id) == Some(BindingKind::Buffer)
+    }
+
+    fn variable_kind(&self, id: ast::ExprId) -> Option<BindingKind> {
+        match self.peek(id, Namespace::Value)? {
+            Named::Local(Binding::Variable(variable)) => Some(variable.kind),
+            _ => None,
+        }
+    }
+
+    pub(super) fn whole_window(&self, read: ExprId) -> Diagnostic {
+        Diagnostic::error(ErrorCode::NotAPlace, self.b.span(read), "cannot assign to a whole view")
+            .with_help("assign to its elements one by one, in a `for` loop")
+    }
+
+    pub(super) fn read_only_view(&self, view: ExprId) -> Diagnostic {
+        let (ty, span) = (self.b.ty(view), self.b.span(view));
+        let list = self.b.spell(&Ty::list(ty.element().cloned().unwrap_or(Ty::Unknown)));
+        Diagnostic::error(
+            ErrorCode::ReadOnlyView,
+            span,
+            "the elements of a stored view cannot change",
         )
-        .with_help("assign to its elements one by one, in a `for` loop");
-        (self.b.refuse(error), read)
+        .with_label("this is a snapshot, which can only be replaced")
+        .with_help(format!("change its source, or declare it as `{list}` to have a copy"))
     }
 
     fn changed(
@@ -176,6 +219,11 @@ fn immutable(name: &str, variable: &Variable, ty: &str, span: Span) -> Diagnosti
         )
         .with_label(format!("this would change `{name}`"))
         .with_help("only read the values; a test that is proved does not run"),
+        BindingKind::Pattern => {
+            error.with_secondary(variable.declared, "a pattern binds a copy, like `let`").with_help(
+                format!("copy it with `var {name} = {name}`, and build a new value from that"),
+            )
+        }
         BindingKind::Loop => {
             error.with_secondary(variable.declared, "the loop gives it each value").with_help(
                 "change the collection by index (`xs[i] = …`), or use a `while` loop with a `var`",

@@ -44,11 +44,17 @@ impl<'a> Checker<'a> {
 
     /// Declares what the statements declare, in the current scope.
     pub(super) fn statements(&mut self, stmts: &'a [ast::Stmt]) -> Vec<ExprId> {
-        let check = |stmt: &'a ast::Stmt| match stmt {
-            ast::Stmt::Binding(binding) => self.binding(binding),
-            ast::Stmt::Expr(id) => Some(self.statement(*id)),
-        };
-        stmts.iter().filter_map(check).collect()
+        let mut statements = Vec::new();
+        for stmt in stmts {
+            match stmt {
+                ast::Stmt::Binding(binding) => match self.ast.bound_name(binding.pattern) {
+                    Some(name) => statements.extend(self.binding(binding, name)),
+                    None => statements.extend(self.binding_of_parts(binding)),
+                },
+                ast::Stmt::Expr(id) => statements.push(self.statement(*id)),
+            }
+        }
+        statements
     }
 
     /// An expression whose value is not used. The node gives nothing.
@@ -81,10 +87,9 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn binding(&mut self, binding: &'a ast::Binding) -> Option<ExprId> {
-        let ast::Binding { kind, keyword, pattern, ty, value } = binding;
+    fn binding(&mut self, binding: &ast::Binding, name: &'a ast::Name) -> Option<ExprId> {
+        let ast::Binding { kind, keyword, ty, value, .. } = binding;
         let span = keyword.to(self.syntax(*value).span);
-        let Some(name) = self.ast.bound_name(*pattern) else { return Some(self.unsupported(span)) };
         let kind = match kind {
             ast::BindingKind::Let => BindingKind::Let { keyword: *keyword },
             ast::BindingKind::Var => BindingKind::Var,
@@ -96,7 +101,7 @@ impl<'a> Checker<'a> {
         };
         let (value, ty) = match ty {
             Some(ty) => {
-                let ty = self.stored_type(*ty);
+                let ty = self.type_expr(*ty);
                 (self.check(*value, &ty), ty)
             }
             None if &*name.text == "_" => {
@@ -110,10 +115,21 @@ impl<'a> Checker<'a> {
         Some(self.b.node(ExprKind::Let(local, value), ty, span))
     }
 
+    /// `let (a, b) = …` or `var (a, b) = …`
+    fn binding_of_parts(&mut self, binding: &ast::Binding) -> Vec<ExprId> {
+        let &ast::Binding { kind, keyword, pattern, ty, value } = binding;
+        let (end, is_var) = (self.syntax(value).span.end, kind == ast::BindingKind::Var);
+        let value = match ty.map(|ty| self.type_expr(ty)) {
+            Some(ty) => self.check(value, &ty),
+            None => self.value(value),
+        };
+        let kind = if is_var { BindingKind::Var } else { BindingKind::Let { keyword } };
+        self.destructure(pattern, value, kind, is_var && ty.is_none(), end)
+    }
+
     /// The first value of a variable without a declared type, and the variable's type.
     fn inferred(&mut self, id: ast::ExprId, kind: BindingKind) -> (ExprId, Ty) {
-        let value = self.expr(id, None);
-        let value = self.b.storable(value);
+        let value = self.value(id);
         if kind != BindingKind::Var {
             return (value, self.b.ty(value).clone());
         }

@@ -10,7 +10,7 @@ use super::argument::Slot;
 use super::constant::Purpose;
 use super::names::Named;
 use crate::library::{Constructor, Predefined};
-use crate::ty::{IntTy, MAX_LEN, Policy, Ty, short_number};
+use crate::ty::{Distinct, IntTy, MAX_LEN, Policy, Ty, short_number};
 use crate::{alias_type, extent};
 
 impl Checker<'_> {
@@ -19,6 +19,7 @@ impl Checker<'_> {
         match &self.syntax(id).kind {
             ast::ExprKind::Policy { .. } => true,
             ast::ExprKind::Array(elements) => matches!(elements[..], [only] if self.is_type(only)),
+            ast::ExprKind::Tuple(parts) => parts.iter().all(|&part| self.is_type(part)),
             ast::ExprKind::Repeat { element, .. } => self.is_type(*element),
             ast::ExprKind::Call { .. } => {
                 self.constructor_call(id).is_some_and(|(called, _)| called != Constructor::Interval)
@@ -31,7 +32,6 @@ impl Checker<'_> {
         }
     }
 
-    /// Any type, a view too.
     pub(super) fn type_expr(&mut self, id: ast::ExprId) -> Ty {
         let span = self.syntax(id).span;
         let ty = crate::with_stack(|| self.written_type(id)).filter(|ty| !ty.has_unknown());
@@ -39,20 +39,6 @@ impl Checker<'_> {
         self.b.error_count += usize::from(ty == Ty::Unknown);
         self.note(|notes| notes.written_types.push((span, ty.clone())));
         ty
-    }
-
-    /// The type of a variable, field, element or result, which cannot be a view.
-    pub(super) fn stored_type(&mut self, id: ast::ExprId) -> Ty {
-        let ty = self.type_expr(id);
-        let Ty::View(element) = &ty else { return ty };
-        let element = self.b.spell(element);
-        let message = "a view can only be the type of a parameter";
-        self.b.report(
-            Diagnostic::error(ErrorCode::MisplacedView, self.syntax(id).span, message)
-                .with_label("this would keep a view of something that may be gone")
-                .with_help(format!("write `List({element})`, or `[{element}; N]` for N elements")),
-        );
-        Ty::Unknown
     }
 
     /// The type, unless it is too deep or its values are too large.
@@ -90,17 +76,44 @@ impl Checker<'_> {
         }
     }
 
+    /// What `distinct ty` declares.
+    pub(super) fn distinct_type(&mut self, id: ast::ExprId) -> Ty {
+        match self.type_expr(id) {
+            Ty::Int(IntTy { range, policy, .. }) => {
+                let (instance, spelling) = (self.instance, self.instance.full_name(self.db));
+                Ty::Int(Arc::new(Distinct { instance, spelling, range, policy }).declared())
+            }
+            Ty::Unknown => Ty::Unknown,
+            other => {
+                let (span, message) = (self.syntax(id).span, "`distinct` needs an integer type");
+                let help = format!(
+                    "wrap it in a struct: `struct {} {{ value: {} }}`",
+                    self.ast.name.text,
+                    self.b.quote(span)
+                );
+                let error = Diagnostic::error(ErrorCode::BadDistinct, span, message);
+                self.b.report(
+                    error.with_label(format!("this is {}", self.b.spell(&other))).with_help(help),
+                );
+                Ty::Unknown
+            }
+        }
+    }
+
     fn written_type(&mut self, id: ast::ExprId) -> Option<Ty> {
         let ast::Expr { kind, span } = self.syntax(id);
         match kind {
             ast::ExprKind::Missing => None,
             _ if self.is_path(id, Namespace::Type) => self.named_type(id),
             ast::ExprKind::Array(elements) if elements.len() == 1 => {
-                Some(Ty::View(self.stored_type(elements[0]).into()))
+                Some(Ty::View(self.type_expr(elements[0]).into()))
             }
             ast::ExprKind::Repeat { element, count } => {
-                let element = self.stored_type(*element);
+                let element = self.type_expr(*element);
                 Some(Ty::Array(element.into(), self.array_length(*count)?))
+            }
+            ast::ExprKind::Tuple(parts) => {
+                Some(Ty::Tuple(parts.iter().map(|&part| self.type_expr(part)).collect()))
             }
             ast::ExprKind::Policy { policy, ty } => self.with_policy(*policy, *ty, *span),
             ast::ExprKind::Call { callee, args } if self.is_path(*callee, Namespace::Type) => {
@@ -122,7 +135,10 @@ impl Checker<'_> {
             Named::Item(item) if item.kind(self.db) == ItemKind::Struct => {
                 Some(Ty::Struct(item.into()))
             }
-            Named::Item(item) if item.kind(self.db) == ItemKind::TypeAlias => {
+            Named::Item(item) if item.kind(self.db) == ItemKind::Enum => {
+                Some(Ty::Enum(item.into()))
+            }
+            Named::Item(item) if item.kind(self.db).is_type() => {
                 Some(alias_type(self.db, item).clone())
             }
             Named::Predefined(Predefined::Type(ty)) => Some(ty),
@@ -187,8 +203,8 @@ impl Checker<'_> {
         }
         match self.type_expr(id) {
             Ty::Unknown => None,
-            Ty::Int(IntTy { range, .. }) if range.is_bounded() => {
-                self.declared_integer(IntTy::new(range, policy), span)
+            Ty::Int(int) if int.range.is_bounded() => {
+                self.declared_integer(IntTy { policy, ..int }, span)
             }
             other => {
                 let message = format!("`{word}` needs an integer type with both ends");
@@ -226,8 +242,8 @@ impl Checker<'_> {
             }
             Constructor::Signed => self.of_width(first, true),
             Constructor::Unsigned => self.of_width(first, false),
-            Constructor::List => Some(Ty::list(self.stored_type(first))),
-            Constructor::Result => Some(Ty::result(self.stored_type(first))),
+            Constructor::List => Some(Ty::list(self.type_expr(first))),
+            Constructor::Result => Some(Ty::result(self.type_expr(first))),
             Constructor::Table => self.table_type(first, args[1]?),
             Constructor::TypeOf | Constructor::Interval => self.type_of(first),
         }
@@ -245,15 +261,9 @@ impl Checker<'_> {
     }
 
     fn table_type(&mut self, key: ast::ExprId, value: ast::ExprId) -> Option<Ty> {
-        let (key_ty, value_ty) = (self.stored_type(key), self.stored_type(value));
-        if key_ty.range().is_none() && !matches!(key_ty, Ty::Text | Ty::Unknown) {
-            let message = format!("a table's key cannot be {}", self.b.spell(&key_ty));
-            return self.b.refuse(
-                Diagnostic::error(ErrorCode::BadTypeArgument, self.syntax(key).span, message)
-                    .with_help("use an integer type, `Bool`, `Char`, `Codepoint` or `Text`"),
-            );
-        }
-        Some(Ty::Table(Arc::new(key_ty), Arc::new(value_ty)))
+        let (key_ty, value_ty) = (self.type_expr(key), self.type_expr(value));
+        self.is_key(&key_ty, self.syntax(key).span)
+            .then(|| Ty::Table(Arc::new(key_ty), Arc::new(value_ty)))
     }
 
     fn type_of(&mut self, id: ast::ExprId) -> Option<Ty> {
