@@ -40,5 +40,5 @@ fn the_output_is_right_and_the_same_on_one_core() {
     let on_one_core = format!("taskset -c 0 {} build a.amb --cpu native -o one", ambit.display());
     sandbox.run(&on_one_core).success();
     assert!(sandbox.bytes("one") == sandbox.bytes("many"));
-    sandbox.run("ambit run a.amb --target wasm32 5").prints(&expected);
+    sandbox.run("ambit run --target wasm32 a.amb 5").prints(&expected);
 }

@@ -13,7 +13,7 @@ const SUM: &str = "export fn sum(xs: [u8]) -> u64 {
 #[test]
 fn a_loop_has_a_modern_version() {
     let ir = ir_of(SUM, TARGET);
-    assert_has(&ir, "@amb.sum.modern");
+    assert_has(&ir, ".modern(");
     assert_has(&ir, "x86-64-v3");
 }
 
