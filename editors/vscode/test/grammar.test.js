@@ -21,6 +21,18 @@ const cases = {
     where: "variable.other",
     unproven: "variable.other",
   },
+  "pub enum Tree(T) { Leaf }": { enum: "storage.type", Tree: "entity.name.type" },
+  "type Usd = distinct u64": { distinct: "storage.modifier" },
+  "struct S { private at: u8 }": { private: "storage.modifier" },
+  "enum = private and distinct": { enum: "variable.other", private: "variable.other", distinct: "variable.other" },
+  "import std.bits as b": { "std.bits": "entity.name.namespace" },
+  "fn Stack(T).top(inout self) -> u8 { self.t.0.1 }": {
+    Stack: "entity.name.type",
+    top: "entity.name.function",
+    inout: "storage.modifier",
+    self: "variable.language",
+    0: "constant.numeric",
+  },
   "for where in xs {": { where: "variable.other" },
   "proven fn mid(a: inout [u64]) // c": {
     proven: "storage.modifier",

@@ -94,7 +94,7 @@ impl<'a> Settler<'a> {
         if piece.starts_line() || piece.kind != Kind::Comment {
             self.after_tall_block = piece.kind == BLOCK_END && piece.starts_line();
         }
-        if piece.kind == Kind::Where || piece.kind.starts_item() {
+        if piece.kind == Kind::Where || (piece.kind.starts_item() && self.groups.is_empty()) {
             self.has_tall_heading = piece.kind == Kind::Where && piece.starts_line();
         }
         match (piece.kind, self.groups.last_mut()) {

@@ -9,9 +9,15 @@ use crate::{Span, SyntaxError};
 pub(super) fn translate(text: &str, tokens: &[Token], report: &mut Report<'_>) -> Vec<Token> {
     let mut translated: Vec<Token> = Vec::with_capacity(tokens.len());
     let mut rest = tokens;
+    let mut is_in_heading = false;
     while let [token, after @ ..] = rest {
         let previous = translated.last().map_or(Kind::Newline, |token| token.kind);
-        let Some(habit) = recognise(&Phrase { text, previous, tokens: rest }) else {
+        is_in_heading = match previous {
+            Kind::Fn => true,
+            Kind::Assign(_) | Kind::Where | Kind::Open(Bracket::Curly) | Kind::Newline => false,
+            _ => is_in_heading,
+        };
+        let Some(habit) = recognise(&Phrase { text, previous, is_in_heading, tokens: rest }) else {
             translated.push(*token);
             rest = after;
             continue;
@@ -44,6 +50,8 @@ struct Habit {
 struct Phrase<'a> {
     text: &'a str,
     previous: Kind,
+    /// Whether it comes after the `fn` of an item, and before any expression.
+    is_in_heading: bool,
     tokens: &'a [Token],
 }
 
@@ -79,10 +87,21 @@ fn recognise(phrase: &Phrase<'_>) -> Option<Habit> {
             && matches!(phrase.kind(2), Name | Open(Bracket::Square))
     };
     let in_type = phrase.previous == Colon;
+    let is_self =
+        |index| phrase.is_in_heading && phrase.kind(index) == Name && phrase.word(index) == "self";
 
     match (phrase.kind(0), phrase.kind(1)) {
         (Binding(_), Name) if is_mut() && phrase.kind(2) == Name => {
             habit(2, "a variable that can change is declared with `var`", "var", &[VAR])
+        }
+        (AMPERSAND, _) if is_mut() && is_self(2) => {
+            habit(2, "a method that changes its receiver takes `inout self`", "inout", &[Inout])
+        }
+        (AMPERSAND, _) if is_self(1) => {
+            habit(1, "Ambit has no references: `self` is passed without a copy", "", &[])
+        }
+        (Name, _) if is_self(1) && phrase.word(0) == "mut" => {
+            habit(1, "a method that changes its receiver takes `inout self`", "inout", &[Inout])
         }
         (AMPERSAND, _) if in_type && is_mut() => {
             habit(2, "a parameter that can change is `inout`", "inout", &[Inout])
@@ -130,6 +149,7 @@ fn recognise(phrase: &Phrase<'_>) -> Option<Habit> {
                 ("switch" | "when", _) => renamed("match", &[Match]),
                 ("use" | "include" | "require", Name) => renamed("import", &[Import]),
                 ("val", Name) => renamed("let", &[Binding(BindingKind::Let)]),
+                ("raise" | "throw", Name) => renamed("return", &[Return]),
                 ("class" | "record", Name) => renamed("struct", &[Struct]),
                 _ => None,
             }

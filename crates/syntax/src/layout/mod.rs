@@ -8,6 +8,7 @@
 //!
 //! Ending statements by the token before a newline follows Go's rule for semicolons.
 
+mod angles;
 mod brackets;
 mod conditions;
 mod guards;
@@ -29,7 +30,8 @@ pub(crate) fn tokens(text: &str, report: &mut Report<'_>) -> Vec<Token> {
     let mut tokens = join_lines(text, &tokens);
     keywords::mark_keywords(text, &mut tokens);
     guards::mark_guards(&mut tokens);
-    habits::translate(text, &tokens, report)
+    let tokens = habits::translate(text, &tokens, report);
+    angles::translate(text, &tokens, report)
 }
 
 /// Drops the newlines that end no statement, and settles the operators that depend on what precedes them.

@@ -16,6 +16,7 @@ impl Lexer<'_, '_> {
                 self.foreign(SyntaxError::RangeSpelling, 3, "...", Kind::Through)
             }
             [b'.', b'.', ..] => self.two_dots(),
+            [b':', b':', b'<', ..] => self.turbofish(),
             [b':', b':', ..] => self.foreign(SyntaxError::ForeignSpelling, 2, ".", Kind::Dot),
             [b'=', b'=', b'=', ..] => {
                 self.foreign(SyntaxError::ForeignSpelling, 3, "==", Kind::Op(BinaryOp::Eq))
@@ -37,6 +38,17 @@ impl Lexer<'_, '_> {
         let message = format!("Ambit has no `{}`", &self.rest()[..len]);
         self.report.error(respell(code, self.span(len), message, meant));
         self.take(kind, len);
+    }
+
+    fn turbofish(&mut self) {
+        let error =
+            Diagnostic::error(SyntaxError::ForeignSpelling, self.span(3), "Ambit has no `::<…>`");
+        self.report.damage(
+            error.with_help(
+                "compile-time arguments stand in parentheses: `List(u8)()`, `low(5)(x)`",
+            ),
+        );
+        self.take(Kind::Invalid, 3);
     }
 
     fn two_dots(&mut self) {
@@ -78,7 +90,11 @@ impl Lexer<'_, '_> {
         let line = self.rest_of_line();
         let error =
             |message| Diagnostic::error(SyntaxError::ForeignSpelling, self.span(1), message);
-        let diagnostic = if line.starts_with("#[") {
+        let diagnostic = if line.starts_with("#[derive") {
+            error("Ambit has no attributes").with_help(
+                "remove this line: every struct and enum can be copied, compared and printed",
+            )
+        } else if line.starts_with("#[") {
             error("Ambit has no attributes")
                 .with_help("remove this line; a test is written `test \"title\" { … }`")
         } else if line.starts_with("#include") || line.starts_with("#define") {

@@ -83,6 +83,15 @@ impl<'a> Builder<'a> {
         span.shifted(self.item_start)
     }
 
+    /// The keyword of the current item.
+    pub fn item_keyword(&self) -> Option<Kind> {
+        let first = self.tokens.partition_point(|token| token.span.start < self.item_start);
+        self.tokens[first..]
+            .iter()
+            .map(|token| token.kind)
+            .find(|kind| !matches!(kind, Kind::Modifier(_)))
+    }
+
     /// The index of the token after the group that the bracket at `opener` starts.
     pub fn after_group(&self, opener: usize) -> usize {
         let mut depth = 0;

@@ -12,8 +12,8 @@ use super::recovery::{
     separated,
 };
 use super::{
-    Boxed, Context, Grammar, Rule, before, function, hints, index, label, literal, matched, name,
-    open, stmt, token,
+    Boxed, Context, Grammar, Rule, before, function, index, label, literal, matched, name, open,
+    refusals, stmt, token,
 };
 use crate::ast::{Arg, BinaryOp, ExprId, ExprKind, Name, TextPart, UnaryOp};
 use crate::error::{excerpt, respell};
@@ -121,7 +121,7 @@ fn fold_binary(
     let op_span = builder.in_item(builder.token_span(at));
     let binary = node(ExprKind::Binary { op, op_span, lhs, rhs }, context);
     if Level::of(op) == Level::Comparison {
-        hints::refuse_chain(context.state(), binary, lhs, at);
+        refusals::refuse_chain(context.state(), binary, lhs, at);
     }
     binary
 }
@@ -135,7 +135,7 @@ fn fold_range(
     let is_inclusive = context.state().kind(at) == Kind::Through;
     let range = node(ExprKind::Range { lo, hi, is_inclusive }, context);
     if let Some(lo) = lo {
-        hints::refuse_chain(context.state(), range, lo, at);
+        refusals::refuse_chain(context.state(), range, lo, at);
     }
     range
 }

@@ -1,10 +1,7 @@
 //! Words for what the grammar did not expect, and guesses at what the author meant.
 
-use chumsky::span::SimpleSpan;
-
 use super::builder::Builder;
-use super::expr::Level;
-use crate::ast::{BinaryOp, BindingKind, Expr, ExprId, ExprKind};
+use crate::ast::{BinaryOp, BindingKind};
 use crate::error::excerpt;
 use crate::token::{Bracket, Kind};
 use crate::{Diagnostic, Span, SyntaxError};
@@ -23,8 +20,14 @@ pub(super) fn unexpected(builder: &Builder<'_>, what: &str, at: usize) -> Diagno
         Some((help, span, replacement)) => {
             diagnostic.with_help(help).with_fix(help, span, replacement)
         }
-        None => diagnostic
-            .with_help(spot.advice().map_or_else(|| format!("write {what} here"), str::to_owned)),
+        None => {
+            let advice = spot
+                .advice_on_types()
+                .or_else(|| spot.advice_on_functions())
+                .or_else(|| spot.advice_on_patterns())
+                .or_else(|| spot.advice());
+            diagnostic.with_help(advice.map_or_else(|| format!("write {what} here"), str::to_owned))
+        }
     }
 }
 
@@ -54,7 +57,8 @@ impl Spot<'_, '_> {
                 ("a result type follows `->`", span, " ->"),
             ("`{`", (Close(Bracket::Round), Name | Policy(_), _)) if self.follows_signature() =>
                 ("a result type follows `->`", gap, " ->"),
-            ("`,` or `)`", (Name, Colon, _)) => ("name an argument with `=`", with_blanks, "="),
+            ("`,` or `)`", (Name, Colon, _)) if self.is_in_call() && self.previous_word() != "lambda" =>
+                ("name an argument with `=`", with_blanks, "="),
             ("`=>`", (_, Arrow | Colon, _)) => ("an arm is `pattern => result`", span, "=>"),
             ("`=>`", (_, Comma, _)) => ("join alternatives with `or`", span, " or"),
             ("an expression", (_, Else, FatArrow)) => ("the arm for all other values is `_`", span, "_"),
@@ -67,25 +71,111 @@ impl Spot<'_, '_> {
         })
     }
 
+    /// Structs, enums and the modules that hold them.
+    #[rustfmt::skip]
+    fn advice_on_types(&self) -> Option<&'static str> {
+        use Kind::*;
+        let item = self.builder.item_keyword();
+        Some(match (self.what, self.kinds()) {
+            ("an item", _) if matches!(self.word(), "trait" | "interface") =>
+                "Ambit has no traits: `fn f(T)(x: T)` takes any type that has the methods which it calls",
+            ("an item", _) if matches!(self.word(), "import" | "from" | "mod") =>
+                "write `import name` for name.amb beside this file, and then `name.item`",
+            ("an item", (_, Private, _)) =>
+                "an item is private unless it is `pub`; `private` is for fields",
+            ("a module" | "the end of the statement", _) if item == Some(Import) =>
+                "an import names one whole module: `import std.bits`, and then `bits.Cursor`",
+            ("a field", (_, Modifier(_), Name)) =>
+                "a field is visible wherever its struct is, unless it is `private`",
+            ("`{`", (Close(Bracket::Round), _, _)) if item == Some(Struct) =>
+                "fields have names, as in `struct Pair { a: u8, b: u8 }`; or write `type Id = distinct u32`",
+            ("`{`", (_, Colon, Name)) if item == Some(Enum) =>
+                "an enum needs no type: it is stored as the integer that holds its numbers",
+            ("`,` or a new line", (Name, Open(Bracket::Curly), _)) if item == Some(Enum) =>
+                "a variant's parts stand in parentheses: `Box(width: u32, height: u32)`",
+            ("a part's type", _) =>
+                "leave out the parentheses if it carries nothing",
+            ("a type", (_, Distinct, _)) =>
+                "a distinct type needs a name of its own: `type Usd = distinct u64`",
+            ("a compile-time parameter", (_, Close(_), _)) =>
+                "leave out the parentheses if there is none",
+            ("a compile-time parameter", _) =>
+                "a bare name is a type, and `NAME: Type` is a constant: `(T, N: Int)`",
+            _ => return None,
+        })
+    }
+
+    /// Methods, function types and function literals.
+    #[rustfmt::skip]
+    fn advice_on_functions(&self) -> Option<&'static str> {
+        use Kind::*;
+        const LITERAL: &str = "a function literal is `fn(a, b) { a + b }`";
+        const METHOD: &str = "declare each method at the top level, after the name of its type: `fn Point.length(self)`";
+        Some(match (self.what, self.kinds()) {
+            ("an item", _) if self.word() == "impl" => METHOD,
+            ("a field" | "a variant", (_, Fn, _) | (_, Modifier(_), Fn)) => METHOD,
+            ("a name", (Fn, Open(Bracket::Round), _)) => METHOD,
+            ("`(`", (Name, Dot, _)) =>
+                "a method is declared in the file of its type, after the type's bare name",
+            ("only the parameter's name" | "the name of one of the type's parameters", _) =>
+                "a method belongs to every instance of its type: `fn Stack(T).push(inout self, x: T)`",
+            ("`{`", (Name, Colon, Name)) if self.builder.kind(self.at.wrapping_sub(2)) == Where =>
+                "there are no bounds, as each instance is checked by itself; `where` takes a `Bool`",
+            ("an expression", (Open(_) | Assign(_) | Comma, Op(BinaryOp::BitOr | BinaryOp::LogicalOr), _)) => LITERAL,
+            (_, (Name, Name | Colon, _)) if self.previous_word() == "lambda" => LITERAL,
+            ("`,` or `)`", (_, FatArrow, _)) => LITERAL,
+            ("the literal's body", (_, Comma | Close(_), _)) =>
+                "add `{ … }`; a function type can only be the type of a parameter",
+            ("the literal's body" | "a parameter's name", _) => LITERAL,
+            ("`,` or `)`", (Name, Colon, _)) if self.before_group() == AnonymousFn =>
+                "a function type has only the types of its parameters: `fn(u8, u8) -> Bool`",
+            ("`,` or `)`", (_, found, _)) if found == Arrow || matches!(self.previous_word(), "impl" | "dyn") =>
+                "the type of a function is `fn(u8) -> Bool`; for any type, write `fn f(T)(x: T)`",
+            _ => return None,
+        })
+    }
+
+    /// Patterns and tuples.
+    #[rustfmt::skip]
+    fn advice_on_patterns(&self) -> Option<&'static str> {
+        use Kind::*;
+        Some(match (self.what, self.kinds()) {
+            ("an expression", (If | While, Binding(_), _)) | ("`=` and a value", (Name, Open(Bracket::Round) | Dot, _)) =>
+                "only `match` takes a variant or a result apart: `match x { Circle(r) => …, _ => … }`",
+            ("`=` and a value", (Name, Comma, _)) =>
+                "the names of a tuple's parts stand in parentheses: `let (a, b) = pair`",
+            ("a name", (Binding(BindingKind::Const), Open(_), _)) =>
+                "a `const` declares one name",
+            ("a name", (_, Open(Bracket::Square | Bracket::Curly), _)) =>
+                "only a tuple can be taken apart here: `let (a, b) = pair`",
+            ("a loop variable", (_, Open(Bracket::Round), _)) =>
+                "write `for i in 0..<n { … }`, without parentheses",
+            ("`)`" | "`,` or `)`", (Name, Name, _)) if self.previous_word() == "mut" && !self.follows_signature() =>
+                "variables that can change are declared with `var`: `var (a, b) = pair`",
+            ("`=>`", (Name, Open(Bracket::Curly), _)) if self.previous_word() != "_" =>
+                "an arm is `pattern => result`, and a variant's parts are matched by position: `Box(w, h)`",
+            ("`=>`", _) if self.previous_word() == "case" =>
+                "an arm is `pattern => result`, without `case`",
+            ("an expression", (Open(Bracket::Round), Close(_), _)) =>
+                "there is no empty tuple: a bare `return` gives nothing, and so does `{}`",
+            ("the end of the statement", (_, Comma, _)) =>
+                "a tuple stands in parentheses: `return (q, r)`, `(a, b) = (b, a)`",
+            _ => return None,
+        })
+    }
+
     #[rustfmt::skip]
     fn advice(&self) -> Option<&'static str> {
         use Kind::*;
-        let word = self.builder.token_text(self.at);
-        let previous_word = self.at.checked_sub(1).map_or("", |at| self.builder.token_text(at));
+        let (word, previous_word) = (self.word(), self.previous_word());
         Some(match (self.what, self.kinds()) {
             ("an item", (_, Binding(_), _)) =>
                 "there are no mutable globals: use a `const`, or pass the variable as an `inout` argument",
-            ("an item", _) if word == "enum" =>
-                "Ambit has no enums: use `type Name = integer(0...n)` and a `const` for each value",
-            ("an item", _) if matches!(word, "impl" | "trait" | "interface") =>
-                "Ambit has no methods of your own: write functions",
-            ("an item", _) if matches!(word, "import" | "from") =>
-                "write `import name` for name.amb beside this file, and then `name.item`",
             ("an item", _) if matches!(word, "test" | "bench") =>
                 "write its title in quotes: `test \"title\" { … }`",
             ("an item", _) =>
-                "a file holds `fn`, `const`, `type`, `struct`, `error`, `import`, `test` and `bench`; \
-                 statements go in `fn main() { … }`",
+                "a file holds `fn`, `const`, `type`, `struct`, `enum`, `error`, `import`, `test` and \
+                 `bench`; statements go in `fn main() { … }`",
             ("the function's body", _) =>
                 "add `{ … }`; a function that the host supplies is an `extern fn`",
             ("`=` and a value", (_, Newline | Semicolon | Close(_), _)) =>
@@ -98,48 +188,32 @@ impl Spot<'_, '_> {
                 "the name comes first, then a colon and the type: `n: u32`",
             ("a parameter", (_, Inout, _)) =>
                 "`inout` goes before the type: `xs: inout [u8]`",
-            ("a field", (_, Modifier(_), _)) =>
-                "fields are visible wherever their struct is",
             ("a type", (_, Integer | Op(BinaryOp::Sub), _)) =>
                 "a range of integers is the type `integer(lo...hi)`",
             ("a type", (_, Inout, _)) =>
                 "only a parameter can be `inout`",
-            ("a loop variable", (_, Open(Bracket::Round), _)) =>
-                "write `for i in 0..<n { … }`, without parentheses",
             ("`in`", _) =>
                 "write `for i in 0..<n { … }` or `for x in xs { … }`",
-            ("a name", (_, Open(_), _)) =>
-                "Ambit has no tuples or patterns here: declare one name at a time",
-            ("a name" | "a parameter" | "a field" | "a loop variable", _) if Kind::reserved(word).is_some() =>
+            ("a name" | "a parameter" | "a field" | "a variant" | "a loop variable", _) if Kind::reserved(word).is_some() =>
                 "this word is a keyword: choose another name",
             ("a field or a method", _) if self.builder.kind(self.at.wrapping_sub(2)) == Integer =>
                 "a float has a digit after its point: `1.0`",
-            ("a field or a method", (_, Integer, _)) =>
-                "Ambit has no tuples: index an array with `[i]`",
-            ("`=>`", (_, If, _)) =>
-                "an arm has no guard: put an `if` in its result",
-            ("`)`", (_, Comma, _)) =>
-                "Ambit has no tuples: use a struct or an array; `assert condition, \"text\"` needs no parentheses",
             ("`]`", (_, Colon, _)) | ("an expression", (Open(Bracket::Square), Colon, _)) =>
                 "a slice is `xs[a..<b]`",
             ("`]`", (_, Comma, _)) =>
                 "index one dimension at a time: `grid[i][j]`",
-            ("`(`", (_, Op(BinaryOp::Lt), _)) =>
-                "functions are not generic; `Int` holds any integer",
             ("an expression", (Open(Bracket::Insert), Close(_) | TextFormat, _)) =>
                 "put the value between the braces, as in `\"{x}\"`; `{{` is a brace",
             ("an expression", (UpTo, _, _)) =>
                 "`..<` needs an end; an interval without one is `lo...`",
             ("an expression", (Op(_), Assign(None), _)) =>
                 "this operator has no form with `=`: write `a = a op b`",
-            ("an expression", (_, Fn | Struct | Type | Error | Import | Test | Bench | Modifier(_), _)) =>
+            ("an expression", (_, Fn | Struct | Enum | Type | Error | Import | Test | Bench | Modifier(_), _)) =>
                 "only `let`, `var` and `const` declare things in a block: move this to the top level",
             ("an expression", (_, Op(_) | Dot | As, _)) if self.starts_line() =>
                 "a line continues after an operator, not before one; inside `( )` it may break anywhere",
             ("an expression", (_, Op(BinaryOp::BitAnd), _)) =>
                 "`&` marks an `inout` argument; there are no pointers",
-            ("an expression", (Open(_) | Assign(_) | Comma, Op(BinaryOp::BitOr | BinaryOp::LogicalOr), _)) =>
-                "Ambit has no closures: write a function",
             ("an expression", (_, While | For | Assert | Unproven | Binding(_), _)) =>
                 "this is a statement and has no value",
             (_, (_, Else, _)) =>
@@ -180,6 +254,28 @@ impl Spot<'_, '_> {
         })
     }
 
+    fn word(&self) -> &str {
+        self.builder.token_text(self.at)
+    }
+
+    fn previous_word(&self) -> &str {
+        self.at.checked_sub(1).map_or("", |at| self.builder.token_text(at))
+    }
+
+    /// The token before the bracket that the spot is directly inside.
+    fn before_group(&self) -> Kind {
+        let mut depth = 0;
+        let opener = (0..self.at).rev().find(|&at| {
+            depth += self.builder.kind(at).depth_change();
+            depth > 0
+        });
+        opener.map_or(Kind::Newline, |at| self.builder.kind(at.wrapping_sub(1)))
+    }
+
+    fn is_in_call(&self) -> bool {
+        self.before_group().ends_operand()
+    }
+
     fn starts_line(&self) -> bool {
         self.kinds().0 == Kind::Newline
     }
@@ -188,95 +284,5 @@ impl Spot<'_, '_> {
         let line = (0..self.at).rev().map(|at| self.builder.kind(at));
         line.take_while(|kind| !matches!(kind, Kind::Newline | Kind::Open(Bracket::Curly)))
             .any(|kind| kind == Kind::Fn)
-    }
-}
-
-/// Reports `a < b < c` and `a...b...c`. `at` is the token of the second operator.
-pub(super) fn refuse_chain(builder: &mut Builder<'_>, whole: ExprId, lhs: ExprId, at: usize) {
-    let (whole, lhs) = (&builder.exprs[whole], &builder.exprs[lhs]);
-    let is_parenthesised = lhs.span.start > whole.span.start;
-    if is_parenthesised || builder.is_recovering {
-        return;
-    }
-    let error = |message| Diagnostic::error(SyntaxError::Chain, builder.token_span(at), message);
-    let diagnostic = match (&whole.kind, &lhs.kind) {
-        (ExprKind::Range { .. }, ExprKind::Range { .. }) => {
-            error("an interval has two ends").with_help("for a step, write `(lo...hi).step(n)`")
-        }
-        (ExprKind::Binary { .. }, &ExprKind::Binary { op, rhs, .. })
-            if Level::of(op) == Level::Comparison =>
-        {
-            let middle = &builder.exprs[rhs];
-            let text = builder.source(middle.span.shifted(builder.item_start));
-            let diagnostic = error("comparisons do not chain")
-                .with_help("write `a < b and b < c`, or `b in lo...hi`");
-            // Only a name or a literal is sure to give the same value twice.
-            if matches!(middle.kind, ExprKind::Name(_) | ExprKind::Integer { .. }) {
-                diagnostic.with_fix(
-                    "compare twice, with `and`",
-                    builder.gap_before(at),
-                    format!(" and {text}"),
-                )
-            } else {
-                diagnostic
-            }
-        }
-        _ => return,
-    };
-    builder.report.error(diagnostic);
-    builder.is_recovering = true;
-}
-
-/// Reports `assert(condition, "text")`.
-pub(super) fn refuse_tuple_in_assert(builder: &mut Builder<'_>, condition: ExprId) {
-    let Expr { kind: ExprKind::Tuple(_), span } = builder.exprs[condition] else { return };
-    let (span, message) = (builder.in_text(span), "the condition of this `assert` is a tuple");
-    let error = Diagnostic::error(SyntaxError::ForeignSpelling, span, message);
-    builder.report.error(error.with_help("`assert condition, \"text\"` needs no parentheses"));
-    builder.exprs[condition].kind = ExprKind::Missing;
-}
-
-/// Read as an operator, `1 | 2 =>` and `(1 | 2, _) =>` would quietly match 3 alone.
-/// Directly inside `f(…)` it is for the checker to judge, as `f` may be a function.
-pub(super) fn refuse_bar_in_pattern(builder: &mut Builder<'_>, tokens: SimpleSpan) {
-    /// The bars directly inside a pair of brackets.
-    #[derive(Default)]
-    struct Group {
-        bars: Vec<usize>,
-        may_be_tuple: bool,
-        has_comma: bool,
-    }
-    let (mut group, mut outer, mut refused) = (Group::default(), Vec::new(), Vec::new());
-    for at in tokens.into_range() {
-        match builder.kind(at) {
-            Kind::Open(bracket) => {
-                let is_call = at > tokens.start && builder.kind(at - 1).ends_operand();
-                let may_be_tuple = bracket == Bracket::Round && !is_call;
-                outer.push(std::mem::replace(
-                    &mut group,
-                    Group { may_be_tuple, ..Group::default() },
-                ));
-            }
-            Kind::Close(_) => {
-                let inner = std::mem::replace(&mut group, outer.pop().unwrap_or_default());
-                if inner.may_be_tuple && inner.has_comma {
-                    refused.extend(inner.bars);
-                }
-            }
-            Kind::Comma => group.has_comma = true,
-            Kind::Op(BinaryOp::BitOr | BinaryOp::LogicalOr) => group.bars.push(at),
-            _ => {}
-        }
-    }
-    for at in refused.into_iter().chain(group.bars) {
-        let with_blanks = builder.gap_before(at).to(Span::at(builder.token_span(at + 1).start));
-        let diagnostic = Diagnostic::error(
-            SyntaxError::Pattern,
-            builder.token_span(at),
-            "alternatives are separated by `or`",
-        )
-        .with_help("write `or`; to match the bitwise or of two values, put it in parentheses")
-        .with_fix("write `or`", with_blanks, " or ");
-        builder.report.error(diagnostic);
     }
 }

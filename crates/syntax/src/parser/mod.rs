@@ -13,6 +13,7 @@ mod literal;
 mod members;
 mod pattern;
 mod recovery;
+mod refusals;
 mod stmt;
 mod types;
 

@@ -16,14 +16,14 @@ use chumsky::prelude::*;
 use super::builder::Builder;
 use super::expr::{Grouped, grouped};
 use super::recovery::required_name;
-use super::{Boxed, Rule, hints, matched};
+use super::{Boxed, Rule, matched, refusals};
 use crate::ast::{BinaryOp, ExprId, ExprKind, Pattern, PatternId, PatternKind};
 
 /// The pattern of an arm.
 pub(super) fn pattern<'a>(expr: Boxed<'a, ExprId>) -> impl Rule<'a, PatternId> {
     expr.map_with(|expr, context| {
         let tokens = context.span();
-        hints::refuse_bar_in_pattern(context.state(), tokens);
+        refusals::refuse_bar_in_pattern(context.state(), tokens);
         Converter { builder: context.state(), is_in_call: false }.convert(expr)
     })
 }

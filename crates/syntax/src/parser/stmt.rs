@@ -5,7 +5,7 @@ use chumsky::prelude::*;
 use super::builder::node;
 use super::pattern::{declared, declared_name, pattern};
 use super::recovery::{Separator, close, expect, find_body, missing, separated};
-use super::{Boxed, Context, Grammar, Rule, before, before_group, hints, matched, open};
+use super::{Boxed, Context, Grammar, Rule, before, before_group, matched, open, refusals};
 use crate::ast::{Arm, BinaryOp, Binding, BindingKind, Branch, ExprId, ExprKind, Stmt};
 use crate::token::{Bracket, Kind};
 use crate::{Diagnostic, SyntaxError};
@@ -85,7 +85,7 @@ fn action<'a>(grammar: &Grammar<'a>, assert_message: Boxed<'a, ExprId>) -> Boxed
         .then_ignore(just(Kind::Assert))
         .then(expr().then(assert_message.or_not()))
         .map_with(|(unproven, (condition, message)), context| {
-            hints::refuse_tuple_in_assert(context.state(), condition);
+            refusals::refuse_tuple_in_assert(context.state(), condition);
             if unproven.is_some() {
                 require_reason(message, context);
             }

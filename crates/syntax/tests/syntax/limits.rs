@@ -12,7 +12,15 @@ fn nested(opener: &str, closer: &str, depth: usize) -> String {
 
 #[test]
 fn nesting_ends_at_256() {
-    for (opener, closer) in [("(", ")"), ("[", "]"), ("{ ", " }"), ("f(", ")"), ("if a { ", " }")] {
+    for (opener, closer) in [
+        ("(", ")"),
+        ("[", "]"),
+        ("{ ", " }"),
+        ("f(", ")"),
+        ("if a { ", " }"),
+        ("(0, ", ")"),
+        ("fn() { ", " }"),
+    ] {
         let deepest = nested(opener, closer, 256);
         assert_eq!(format(&deepest), Ok(deepest));
         assert_eq!(codes(&nested(opener, closer, 257)), ["E0015"]);
@@ -23,6 +31,17 @@ fn nesting_ends_at_256() {
 }
 
 #[test]
+fn patterns_nest_as_deep_as_brackets() {
+    let pattern = |opener: &str, depth| format!("{}a{}", opener.repeat(depth), ")".repeat(depth));
+    for (depth, expected) in [(255, &[][..]), (100_000, &["E0015"])] {
+        let (tuple, variant) = (pattern("(_, ", depth), pattern("Node(", depth));
+        assert_eq!(codes(&format!("fn f() {{ let {tuple} = t }}")), expected);
+        assert_eq!(codes(&format!("const A = match t {{ {tuple} => 0 }}")), expected);
+        assert_eq!(codes(&format!("const A = match t {{ {variant} => 0 }}")), expected);
+    }
+}
+
+#[test]
 fn chains_are_not_nesting() {
     let chains = [
         format!("a{}", " + a".repeat(100_000)),
@@ -30,6 +49,8 @@ fn chains_are_not_nesting() {
         format!("{}a", "not ".repeat(100_000)),
         format!("a{}", ".abs()".repeat(100_000)),
         format!("{}{{ 0 }}", "if a { 1 } else ".repeat(10_000)),
+        format!("a{}", ".0".repeat(100_000)),
+        format!("a as {}u8", "fn() -> ".repeat(10_000)),
         format!("[{}0]", "7, ".repeat(1_000_000)),
         "9".repeat(100_000),
     ];
