@@ -82,7 +82,8 @@ fn configure_arguments(platform: Platform) -> Vec<String> {
     };
     arguments.extend(particular.iter().map(|&argument| argument.to_owned()));
     if platform == Platform::X86_64Linux {
-        arguments.push(format!("CPPFLAGS=-D{}", FAT_SETTINGS.join(" -D")));
+        // A plain `-D` would reach the assembly sources too, and rename GMP's own `cpuid` there.
+        arguments.push(format!("CPPFLAGS=-Wp,-D{}", FAT_SETTINGS.join(",-D")));
     }
     arguments
 }
