@@ -13,9 +13,12 @@ use inkwell::IntPredicate;
 use inkwell::values::InstructionOpcode as Opcode;
 
 use super::wide::Wide;
-use super::{Num, Part};
+use super::{Num, Part, fits_unsigned};
 use crate::emit::Emitter;
 use crate::handles::Val;
+
+/// For a dividend of so many bits, an estimate that rounds up is wrong at most once in 256 times.
+const ROOMY: u32 = 56;
 
 /// For dividends and divisors whose magnitudes have up to so many bits.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -83,6 +86,9 @@ impl<'c> Emitter<'_, 'c> {
         self.divide_through(op, a, b, range, |part, a, b| {
             let [quotient, remainder] = match reciprocal.long {
                 Some(long) => self.divide_long(self.low_bits(a, 128).value, reciprocal, &long),
+                None if self.width(reciprocal.divisor) == 64 && fits_unsigned(&a.range, ROOMY) => {
+                    self.divide_roomy(self.low_bits(a, 64).value, reciprocal)
+                }
                 None => {
                     let width = self.width(reciprocal.divisor);
                     self.divide_short(self.low_bits(a, width).value, reciprocal)
@@ -102,6 +108,19 @@ impl<'c> Emitter<'_, 'c> {
             self.add(estimate, self.resize(is_low, width, false)),
             self.intrinsic("llvm.umin", &[rest, self.sub(rest, divisor)]),
         ]
+    }
+
+    /// Leaves the correction to a branch, so that nothing waits for it. An estimate that is too
+    /// high makes the rest wrap round, and a divisor of 1 makes the estimate 0.
+    fn divide_roomy(&self, a: Val<'c>, reciprocal: &Reciprocal<'c>) -> [Val<'c>; 2] {
+        let (divisor, above) = (reciprocal.divisor, self.add(reciprocal.factor, self.word(1)));
+        let [_, estimate] = self.halves(self.full_product(a, above));
+        let rest = self.sub(a, self.mul(estimate, divisor));
+        let divide =
+            || [Opcode::UDiv, Opcode::URem].map(|part| self.binary(part, a, divisor)).into();
+        let is_wrong = self.icmp(IntPredicate::UGE, rest, divisor);
+        let parts = self.choose_all(is_wrong, Odds::Unlikely, divide, || vec![estimate, rest]);
+        [parts[0], parts[1]]
     }
 
     fn divide_long(
