@@ -1,5 +1,6 @@
 //! The benchmarks. Each suite gives a section of `docs/performance.md`.
 
+mod building;
 mod calls;
 mod chart;
 mod checking;
@@ -8,6 +9,7 @@ mod kernels;
 mod measure;
 mod proofs;
 mod report;
+mod shipping;
 mod wide_structs;
 mod widths;
 
@@ -58,8 +60,10 @@ type Suite = fn(&Bench) -> Result<String>;
 
 /// Each name picks its suite on the command line, and marks its place in the document.
 const SUITES: &[(&str, Suite)] = &[
+    ("shipping", shipping::run),
     ("widths", widths::run),
     ("calls", calls::run),
+    ("building", building::run),
     ("checking", checking::run),
     ("proofs", proofs::run),
     ("wide-structs", wide_structs::run),
