@@ -176,9 +176,25 @@ impl<'a> Checker<'a> {
         variant: &Variant,
         given: Given,
     ) -> Option<Vec<(u32, ExprId)>> {
+        let positions = self.part_positions(item, index, variant, given)?;
+        let part = |(arg, position): (&ast::Arg, usize)| {
+            self.forbid_marker(arg);
+            (position as u32, self.check(arg.value, &variant.parts[position].ty))
+        };
+        Some(given.args.unwrap_or_default().iter().zip(positions).map(part).collect())
+    }
+
+    /// Which part each argument is for.
+    pub(super) fn part_positions(
+        &mut self,
+        item: ItemId,
+        index: u32,
+        variant: &Variant,
+        given: Given,
+    ) -> Option<Vec<usize>> {
         let args = given.args.unwrap_or_default();
         let is_bare = variant.parts.is_empty() && given.args.is_none();
-        let is_labelled = !args.is_empty() && variant.parts.iter().any(|part| part.name.is_some());
+        let is_labelled = args.iter().any(|arg| arg.name.is_some());
         if !is_bare && !is_labelled && (args.is_empty() || args.len() != variant.parts.len()) {
             let error = self.wrong_part_count(variant, args.len(), given.span);
             self.b.report_unless(self.is_incomplete(item) || self.is_damaged(given.span), error);
@@ -194,25 +210,14 @@ impl<'a> Checker<'a> {
         let slots: Vec<_> = names.iter().map(|name| Slot::required(name)).collect();
         let positions =
             self.match_arguments(&variant.name, &slots, args, given.span, Some(item))?;
-        let part = |(arg, position): (&ast::Arg, usize)| {
-            if let Some(label) = &arg.name {
-                self.note_reference(
-                    label.span,
-                    Definition::Part { item, variant: index, part: position as u32 },
-                );
-            }
-            self.forbid_marker(arg);
-            (position as u32, self.check(arg.value, &variant.parts[position].ty))
-        };
-        Some(args.iter().zip(positions).map(part).collect())
+        for (arg, &position) in args.iter().zip(&positions) {
+            let part = Definition::Part { item, variant: index, part: position as u32 };
+            arg.name.iter().for_each(|label| self.note_reference(label.span, part));
+        }
+        Some(positions)
     }
 
-    pub(super) fn wrong_part_count(
-        &self,
-        variant: &Variant,
-        count: usize,
-        span: Span,
-    ) -> Diagnostic {
+    fn wrong_part_count(&self, variant: &Variant, count: usize, span: Span) -> Diagnostic {
         let name = &variant.name;
         let error = |message| Diagnostic::error(ErrorCode::PartCount, span, message);
         if variant.parts.is_empty() {

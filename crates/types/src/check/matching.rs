@@ -1,57 +1,58 @@
-//! `match` and its patterns.
+//! `match`: its arms, and what is wrong with them as a whole.
 
 use ambit_hir::{Diagnostic, ErrorCode, Span, WarningCode, ast};
-use ambit_interval::{Interval, Number};
 
 use super::Checker;
-use super::constant::Purpose;
-use super::coverage::Uncovered;
-use super::interval::Ends;
-use crate::Constant;
+use super::coverage::{Coverage, TooComplex};
+use super::pattern::Choice;
 use crate::tree::{Arm, ExprId, ExprKind, Pattern};
-use crate::ty::{Ty, short_number, short_range};
-use crate::value::Value;
+use crate::ty::Ty;
 
-impl<'a> Checker<'a> {
+const MISSED_SHOWN: usize = 4;
+
+impl Checker<'_> {
     pub(super) fn match_expr(
         &mut self,
         subject: ast::ExprId,
-        arms: &[ast::Arm],
+        written: &[ast::Arm],
         expected: Option<&Ty>,
         span: Span,
     ) -> ExprId {
         let subject = self.value(subject);
         let subject_ty = self.b.ty(subject).clone();
-        let mut uncovered = Uncovered::all_of(&subject_ty);
-        let mut sound = subject_ty != Ty::Unknown;
-        let (mut patterns, mut bodies) = (Vec::new(), Vec::new());
-        for arm in arms {
-            if let Some(guard) = arm.guard {
-                self.unsupported(self.ast[guard].span);
-            }
-            let mut alternatives = Vec::new();
-            for written in self.alternatives(arm.pattern) {
-                let pattern = self.pattern(written, &subject_ty);
-                sound &= pattern.is_some();
-                let takes_nothing =
-                    |pattern: &&Pattern| !uncovered.take(pattern) && **pattern != Pattern::Any;
-                if let Some(pattern) = pattern.as_ref().filter(takes_nothing) {
-                    self.b.report(self.unreachable(pattern, written, &subject_ty));
+        let (mut arms, mut choices, mut is_sound) =
+            (Vec::new(), Vec::new(), subject_ty != Ty::Unknown);
+        for arm in written {
+            let head = self.ast[arm.pattern].span;
+            arms.push(self.scoped(head.to(self.syntax(arm.body).span), |this| {
+                let pattern = this.arm_pattern(arm.pattern, &subject_ty, &mut choices);
+                is_sound &= pattern.is_some();
+                let guard = arm.guard.map(|guard| this.check(guard, &Ty::Bool));
+                Arm {
+                    pattern: pattern.unwrap_or(Pattern::Any),
+                    guard,
+                    body: this.branch(arm.body, expected),
                 }
-                alternatives.extend(pattern);
+            }));
+        }
+        if is_sound {
+            let coverage = Coverage::new(self.db, &subject_ty, &arms);
+            self.require_cover(
+                &coverage,
+                subject,
+                arms.iter().any(|arm| arm.guard.is_some()),
+                span,
+            );
+            // A warning is not worth an error: if the search gives up, there is none.
+            if let Ok(reached) = coverage.reached() {
+                self.warn_of_unreached(&choices, &reached, &subject_ty);
             }
-            patterns.push(alternatives);
-            bodies.push(self.branch(arm.body, expected));
+        } else {
+            self.b.taint();
         }
-        if sound && !uncovered.is_empty() {
-            self.b.report_unless(self.is_damaged(span), self.not_covered(subject, &uncovered));
-        }
+        let mut bodies: Vec<_> = arms.iter().map(|arm| arm.body).collect();
         let ty = self.b.branches_type(&mut bodies, expected);
-        let arms = patterns
-            .into_iter()
-            .zip(bodies)
-            .map(|(patterns, body)| Arm { pattern: Pattern::Or(patterns), guard: None, body })
-            .collect();
+        arms.iter_mut().zip(bodies).for_each(|(arm, body)| arm.body = body);
         let choice = self.b.node(ExprKind::Match { subject, arms }, ty, span);
         if expected.is_none() {
             self.b.inherit_adaptability(choice);
@@ -59,147 +60,71 @@ impl<'a> Checker<'a> {
         choice
     }
 
-    fn alternatives(&self, id: ast::PatternId) -> Vec<&'a ast::Pattern> {
-        match &self.ast[id].kind {
-            ast::PatternKind::Or(all) => all.iter().map(|&one| &self.ast[one]).collect(),
-            _ => vec![&self.ast[id]],
-        }
-    }
-
-    /// One alternative. `None` after an error.
-    fn pattern(&mut self, written: &ast::Pattern, subject: &Ty) -> Option<Pattern> {
-        let ends = match written.kind {
-            ast::PatternKind::Wildcard => return Some(Pattern::Any),
-            ast::PatternKind::Range { lo, hi, is_inclusive } => {
-                Ends { start: lo, end: hi, inclusive: is_inclusive }
-            }
-            // `integer_interval(lo, hi)` is a range too, and its ends may be characters.
-            ast::PatternKind::Binding(_) | ast::PatternKind::Tuple(_) => {
-                self.unsupported(written.span);
-                return None;
-            }
-            ast::PatternKind::Name(id)
-            | ast::PatternKind::Constant(id)
-            | ast::PatternKind::Call { whole: id, .. } => match self.written_ends(id) {
-                Some(ends) => ends?,
-                None => return self.constant_pattern(id, subject),
-            },
-            ast::PatternKind::Or(_) => unreachable!("alternatives do not nest"),
-        };
-        let ends = ends.try_map(|end| self.pattern_end(end, subject))?;
-        self.between(ends, written.span).map(Pattern::Within)
-    }
-
-    fn constant_pattern(&mut self, id: ast::ExprId, subject: &Ty) -> Option<Pattern> {
-        let constant = self.pattern_constant(id, subject)?;
-        match (&constant.ty, subject, &constant.value) {
-            (Ty::Interval, Ty::Int(_), Value::Interval(range)) => {
-                Some(Pattern::Within(Interval::clone(range)))
-            }
-            (Ty::Error, Ty::Error | Ty::Result(_), Value::Error(error, _)) => {
-                Some(Pattern::Error(*error, Vec::new()))
-            }
-            (Ty::Text, Ty::Text, _) => Some(Pattern::Equal(constant.value)),
-            _ => self
-                .pattern_number(constant, subject, self.syntax(id).span)
-                .map(|only| Pattern::Within(Interval::singleton(only))),
-        }
-    }
-
-    fn pattern_constant(&mut self, id: ast::ExprId, subject: &Ty) -> Option<Constant> {
-        self.constant(Purpose::Pattern, |this| {
-            let value = this.expr(id, None);
-            this.b.adapt(value, subject);
-            value
-        })
-    }
-
-    fn pattern_end(&mut self, id: ast::ExprId, subject: &Ty) -> Option<Number> {
-        let constant = self.pattern_constant(id, subject)?;
-        self.pattern_number(constant, subject, self.syntax(id).span)
-    }
-
-    fn pattern_number(&mut self, constant: Constant, subject: &Ty, span: Span) -> Option<Number> {
-        let help = match (&constant.ty, subject, constant.value) {
-            (_, Ty::Unknown, _) => return None,
-            (Ty::Int(_), Ty::Int(_), Value::Int(number)) => return Some(number),
-            (ty, _, Value::Int(number)) if ty == subject => return Some(number),
-            (Ty::Char, Ty::Int(_), _) => "a character's number is written `b'a'`",
-            (_, Ty::Result(_), _) => {
-                "the patterns of a result are errors and `_`; `?`, `??` and `.unwrap()` take out its value"
-            }
-            (_, Ty::Text, _) => "the patterns of a text are whole texts and `_`",
-            _ if subject.range().is_some() || *subject == Ty::Error => {
-                "a pattern is a constant of the subject's type, an interval or `_`"
-            }
-            _ => {
-                "`match` works on integers, `Bool`, characters, texts and errors; use `if` for others"
-            }
-        };
-        let message = format!("this pattern cannot match {}", self.b.kind_name(subject));
-        self.b.refuse(
-            Diagnostic::error(ErrorCode::BadPattern, span, message)
-                .with_label(format!("this is {}", self.b.kind_name(&constant.ty)))
-                .with_help(help),
-        )
-    }
-
-    fn unreachable(&self, pattern: &Pattern, written: &ast::Pattern, subject: &Ty) -> Diagnostic {
-        let label = match (pattern, subject.range()) {
-            (Pattern::Within(range), Some(all)) if !all.overlaps(range) => {
-                format!("this is outside {}", subject.trap_target())
-            }
-            _ => "the patterns before it take all of its values".into(),
-        };
-        Diagnostic::warning(
-            WarningCode::UnreachablePattern,
-            written.span,
-            "this pattern never matches",
-        )
-        .with_label(label)
-        .with_help("remove it, or move it up: the first pattern that matches is taken")
-    }
-
-    fn not_covered(&self, subject: ExprId, uncovered: &Uncovered) -> Diagnostic {
-        const SHOWN: usize = 4;
-        let ty = self.b.ty(subject);
-        let (missing, help) = match uncovered {
-            Uncovered::Ranges(ranges) => {
-                let shown: Vec<_> =
-                    ranges.values().take(SHOWN).map(|range| pattern_text(range, ty)).collect();
-                let more = if ranges.len() > SHOWN { " and more" } else { "" };
-                (
-                    shown.join(", ") + more,
-                    "add an arm for what is missing, or `_ => …` for all the rest",
+    fn require_cover(
+        &mut self,
+        coverage: &Coverage,
+        subject: ExprId,
+        has_guards: bool,
+        span: Span,
+    ) {
+        let (ty, at) = (self.b.ty(subject), self.b.span(subject));
+        let error = match coverage.missed(MISSED_SHOWN + 1) {
+            Ok(missed) if missed.is_empty() => return,
+            Ok(missed) => {
+                let more = if missed.len() > MISSED_SHOWN { " and more" } else { "" };
+                let shown = missed[..missed.len().min(MISSED_SHOWN)].join(", ");
+                let help = match ty {
+                    Ty::Result(_) | Ty::Error => {
+                        "errors are an open set: end with the arm `_ => …`"
+                    }
+                    Ty::Text => "add the arm `_ => …` for all other texts",
+                    _ => "add an arm for what is missing, or `_ => …` for all the rest",
+                };
+                let guards = if has_guards { "; an arm with `if` covers nothing" } else { "" };
+                Diagnostic::error(
+                    ErrorCode::UncoveredMatch,
+                    at,
+                    format!("this `match` does not cover {shown}{more}"),
                 )
+                .with_label(format!("this is {}", self.b.spell(ty)))
+                .with_help(format!("{help}{guards}"))
             }
-            Uncovered::AllBut(_) => ("every value".into(), "add the arm `_ => …`"),
+            Err(TooComplex) => Diagnostic::error(
+                ErrorCode::MatchTooComplex,
+                at,
+                "this `match` is too complex to check",
+            )
+            .with_label("its patterns split this into too many cases")
+            .with_help("end it with the arm `_ => …`, or match on fewer parts at a time"),
         };
-        Diagnostic::error(
-            ErrorCode::UncoveredMatch,
-            self.b.span(subject),
-            format!("this `match` does not cover {missing}"),
-        )
-        .with_label(format!("this is {}", self.b.spell(ty)))
-        .with_help(help)
+        self.b.report_unless(self.is_damaged(span), error);
     }
-}
 
-/// The pattern that would match the range.
-fn pattern_text(range: &Interval, ty: &Ty) -> String {
-    let end = |number: &Number| match (ty, number.to_u32().and_then(char::from_u32)) {
-        (Ty::Bool, _) => (!number.is_zero()).to_string(),
-        (Ty::Char | Ty::Codepoint, Some(character)) if character.is_ascii() => {
-            format!("{character:?}")
+    fn warn_of_unreached(&mut self, choices: &[Choice], reached: &[bool], subject: &Ty) {
+        let (mut reported_to, mut after_wildcard) = (0, false);
+        for (choice, &is_reached) in choices.iter().zip(reached) {
+            let is_wildcard = self.ast[choice.pattern].kind == ast::PatternKind::Wildcard;
+            // Whether intervals leave anything over can depend on the target, as for a `usize`.
+            let is_spare = is_wildcard && !after_wildcard && subject.as_int().is_some();
+            after_wildcard |= is_wildcard && is_reached && subject.as_int().is_some();
+            let span = self.ast[choice.pattern].span;
+            if is_reached || is_spare || span.start < reported_to {
+                continue;
+            }
+            reported_to = span.end;
+            let label = match &choice.outside {
+                Some(ty) => format!("this is outside {}", ty.trap_target()),
+                None => "the patterns before it take all of its values".into(),
+            };
+            self.b.report(
+                Diagnostic::warning(
+                    WarningCode::UnreachablePattern,
+                    span,
+                    "this pattern never matches",
+                )
+                .with_label(label)
+                .with_help("remove it, or move it up: the first pattern that matches is taken"),
+            );
         }
-        (Ty::Char | Ty::Codepoint, _) => {
-            format!("{}({number})", if *ty == Ty::Char { "Char" } else { "Codepoint" })
-        }
-        _ => short_number(number),
-    };
-    match range.bounds() {
-        Some((lo, hi)) if lo == hi => end(lo),
-        Some((lo, hi)) => format!("{}...{}", end(lo), end(hi)),
-        None => short_range(range),
     }
 }

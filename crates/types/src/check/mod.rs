@@ -29,6 +29,7 @@ mod matching;
 mod member;
 mod names;
 mod operator;
+mod pattern;
 mod place;
 mod scope;
 mod statement;
