@@ -88,7 +88,7 @@ pub struct Run {
 #[derive(Debug, Args)]
 pub struct Build {
     /// The program's or the library's source, or a package's folder [default: this package]
-    pub file: PathBuf,
+    pub file: Option<PathBuf>,
 
     /// The output, or `-` for standard output; with --lib, a folder
     #[arg(short, long, value_name = "OUT")]

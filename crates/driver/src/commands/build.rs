@@ -15,36 +15,54 @@ use crate::failure::{Kind, Result};
 use crate::link::Linker;
 use crate::output::{self, Mode, Product};
 use crate::project::Project;
+use crate::selection::{self, Want};
 use crate::{depfile, exports};
+
+/// The command line, with what a package adds to it.
+struct Request<'a> {
+    flags: &'a Build,
+    /// What the outputs are named after.
+    name: OsString,
+    is_library: bool,
+}
 
 pub fn run(project: &Project, options: &Build) -> Result<()> {
     if options.after.is_some() && options.emit != Some(Emit::Mir) {
         return Err(Kind::Usage.because("--after applies only to --emit mir"));
     }
-    let file = project.open(&options.file)?;
-    if options.emit == Some(Emit::Smt) {
+    let want = if options.lib { Want::Library } else { Want::Either };
+    let root = selection::root(project.db(), options.file.as_deref(), want)?;
+    let file = project.open(&root.path)?;
+    let name = match file.package(project.db()) {
+        Some(_) => file.module_name(project.db()).into(),
+        None => root.path.file_stem().unwrap_or_default().to_owned(),
+    };
+    let options = &Request { flags: options, name, is_library: options.lib || root.is_library };
+    if options.flags.emit == Some(Emit::Smt) {
         check_types(project, file)?;
     } else {
         project.check(file)?;
     }
-    let compiler = Compiler::to_ship(project, file, &options.code);
-    let mut products = match options.emit {
+    let compiler = Compiler::to_ship(project, file, &options.flags.code);
+    let mut products = match options.flags.emit {
         Some(Emit::Smt) => vec![conditions(project, file, options)],
         Some(form) => vec![unlinked(project, file, &compiler, options, form)?],
-        None if options.lib => library(project, file, &compiler, options)?,
+        None if options.is_library => library(project, file, &compiler, options)?,
         None => vec![executable(project, file, &compiler, options)?],
     };
 
     let sources = project.sources(file);
-    if let Some(path) = &options.depfile {
+    if let Some(path) = &options.flags.depfile {
         let outputs: Vec<_> = products.iter().map(|product| product.path.clone()).collect();
         if outputs.contains(path) {
             return Err(Kind::Usage
                 .because(format!("{} is both an output and the depfile", path.display())));
         }
+        let written = [&outputs[..], std::slice::from_ref(path)].concat();
+        let folders = depfile::watched_folders(project.lookups(file), &written);
         products.push(Product {
             path: path.clone(),
-            bytes: depfile::render(&outputs, &sources)?,
+            bytes: depfile::render(&outputs, &[sources.clone(), Vec::from_iter(folders)].concat())?,
             mode: Mode::Data,
         });
     }
@@ -63,7 +81,7 @@ fn check_types(project: &Project, file: SourceFile) -> Result<()> {
     project.report(&found.collect::<Vec<_>>()).map(drop)
 }
 
-fn conditions(project: &Project, file: SourceFile, options: &Build) -> Product {
+fn conditions(project: &Project, file: SourceFile, options: &Request) -> Product {
     let bytes = ambit_smt::script(project.db(), file).to_string().into_bytes();
     Product { path: single_output(options, ".smt2"), bytes, mode: Mode::Data }
 }
@@ -72,7 +90,7 @@ fn executable(
     project: &Project,
     file: SourceFile,
     compiler: &Compiler,
-    options: &Build,
+    options: &Request,
 ) -> Result<Product> {
     project.main(file)?;
     let (ending, mode) =
@@ -88,19 +106,19 @@ fn unlinked(
     project: &Project,
     file: SourceFile,
     compiler: &Compiler,
-    options: &Build,
+    options: &Request,
     form: Emit,
 ) -> Result<Product> {
     let db = project.db();
     let only_exports = file.main(db).is_none() && exports::has_exports(db, file);
-    let root = if options.lib || only_exports {
+    let root = if options.is_library || only_exports {
         exports::check_exports(project, file)?;
         Root::Library
     } else {
         project.main(file)?;
         Root::Main
     };
-    let program = compiler.program(root, options.after)?;
+    let program = compiler.program(root, options.flags.after)?;
     let emit = |form| compiler.emit(&program, form).map(|artifact| artifact.files.concat());
     let (ending, bytes) = match form {
         Emit::Mir => (".mir", program.to_string().into_bytes()),
@@ -116,9 +134,9 @@ fn library(
     project: &Project,
     file: SourceFile,
     compiler: &Compiler,
-    options: &Build,
+    options: &Request,
 ) -> Result<Vec<Product>> {
-    let folder = options.output.as_deref().unwrap_or(Path::new(""));
+    let folder = options.flags.output.as_deref().unwrap_or(Path::new(""));
     if output::is_standard_stream(folder) {
         return Err(Kind::Usage.because("a library is several files, so -o must name a folder"));
     }
@@ -127,7 +145,7 @@ fn library(
     let program = compiler.program(Root::Library, None)?;
     let artifact = compiler.emit(&program, codegen::Emit::Objects)?;
     let interface = Interface::new(project.db(), file, &program, artifact.needs.system);
-    let linker = Linker::new(platform, Flavour::Library, &options.code, &artifact)?;
+    let linker = Linker::new(platform, Flavour::Library, &options.flags.code, &artifact)?;
 
     let product = |before, after, bytes, mode| Product {
         path: folder.join(name(options, before, after)),
@@ -155,25 +173,23 @@ fn library(
 }
 
 /// `-o`, if it names a folder.
-fn output_folder(options: &Build) -> Option<&Path> {
-    let path = options.output.as_deref().filter(|path| !output::is_standard_stream(path))?;
-    let is_library = options.lib && options.emit.is_none();
+fn output_folder<'a>(options: &Request<'a>) -> Option<&'a Path> {
+    let path = options.flags.output.as_deref().filter(|path| !output::is_standard_stream(path))?;
+    let is_library = options.is_library && options.flags.emit.is_none();
     (is_library || path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/"))
         .then_some(path)
 }
 
 /// By default, and in a folder, the file is named after the source.
-fn single_output(options: &Build, ending: &str) -> PathBuf {
+fn single_output(options: &Request, ending: &str) -> PathBuf {
     let name = name(options, "", ending);
-    match (output_folder(options), &options.output) {
+    match (output_folder(options), &options.flags.output) {
         (Some(folder), _) => folder.join(name),
         (None, Some(path)) => path.clone(),
         (None, None) => Path::new(if name == "-" { "." } else { "" }).join(name),
     }
 }
 
-fn name(options: &Build, before: &str, after: &str) -> OsString {
-    [before.as_ref(), options.file.file_stem().unwrap_or_default(), after.as_ref()]
-        .into_iter()
-        .collect()
+fn name(options: &Request, before: &str, after: &str) -> OsString {
+    [before.as_ref(), options.name.as_os_str(), after.as_ref()].into_iter().collect()
 }

@@ -31,7 +31,8 @@ impl Constants {
         let mut owners = IndexSet::from([function]);
         for next in 0..MAX_OWNERS {
             let Some(&owner) = owners.get_index(next) else { break };
-            let is_function = owner.item(db).kind(db) == ItemKind::Function;
+            let is_function =
+                matches!(owner.item(db).kind(db), ItemKind::Function | ItemKind::Test);
             let code = is_function.then(|| body(db, owner)).flatten();
             let condition = condition(db, owner).map(|condition| &condition.body);
             for body in code.as_deref().into_iter().chain(condition) {

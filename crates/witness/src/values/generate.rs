@@ -8,6 +8,7 @@ use ambit_types::value::Value;
 use fastrand::Rng;
 
 use super::Constants;
+use super::choice::Growth;
 use super::shape::{Form, Input, Shape, ShapeId, Shapes, number, parts};
 
 /// An open end of a range is taken to lie at least this many bits out, which is past a word.
@@ -22,10 +23,12 @@ pub struct Generator<'a> {
     pub(super) shapes: &'a Shapes,
     rng: Rng,
     /// In rising order.
-    numbers: Vec<Number>,
+    pub(super) numbers: Vec<Number>,
     floats: Vec<f64>,
     texts: Vec<Arc<str>>,
     open_end: Number,
+    /// Set while a value of a recursive type is being made.
+    pub(super) growth: Option<Growth>,
     /// The most elements that a list gets.
     pub max_length: usize,
     /// Positions in sequences that changes should favour, the likeliest first.
@@ -43,6 +46,7 @@ impl<'a> Generator<'a> {
             numbers: constants.numbers.into_iter().collect(),
             floats: constants.floats.into_iter().map(f64::from_bits).chain(special).collect(),
             texts: constants.texts.into_iter().collect(),
+            growth: None,
             max_length: 32,
             focus: Vec::new(),
         }
@@ -107,6 +111,7 @@ impl<'a> Generator<'a> {
                 Vec::from_iter(fields.iter().map(|&field| self.value(field, room, depth + 1)))
                     .into()
             }
+            Shape::Choice(choice) => self.choice(choice, room, depth),
         }
     }
 
@@ -224,7 +229,7 @@ impl<'a> Generator<'a> {
                 )
                 .into()
             }
-            Shape::Float(_) | Shape::Sequence { .. } => value.clone(),
+            Shape::Float(_) | Shape::Sequence { .. } | Shape::Choice(_) => value.clone(),
         }
     }
 
@@ -249,12 +254,12 @@ impl<'a> Generator<'a> {
             .wrap_unsigned(count as u32)
     }
 
-    fn ends(&self, range: &Interval) -> (Number, Number) {
+    pub(super) fn ends(&self, range: &Interval) -> (Number, Number) {
         let end = |own: Option<&Number>, open| own.cloned().unwrap_or(range.saturate(&open));
         (end(range.lo(), -&self.open_end), end(range.hi(), self.open_end.clone()))
     }
 
-    fn tiny_value(&mut self, id: ShapeId, most: usize, depth: u32) -> Value {
+    pub(super) fn tiny_value(&mut self, id: ShapeId, most: usize, depth: u32) -> Value {
         let shapes = self.shapes;
         match &shapes.arena[id] {
             Shape::Number(range) => {
@@ -271,7 +276,11 @@ impl<'a> Generator<'a> {
                 Vec::from_iter(fields.iter().map(|&field| self.tiny_value(field, most, depth + 1)))
                     .into()
             }
-            Shape::Float(_) | Shape::Sequence { .. } => shapes.simplest(id),
+            Shape::Choice(choice) if depth <= 4 => {
+                let variant = self.variant(choice);
+                choice.value(variant, self.tiny_value(choice.variants[variant], most, depth))
+            }
+            Shape::Float(_) | Shape::Sequence { .. } | Shape::Choice(_) => shapes.simplest(id),
         }
     }
 
@@ -281,7 +290,13 @@ impl<'a> Generator<'a> {
                 let (lo, hi) = self.ends(range);
                 Value::Int(if is_top { hi } else { lo })
             }
-            Shape::Float(_) => self.shapes.simplest(id),
+            Shape::Choice(choice) if depth <= 2 => {
+                let is_last = is_top && choice.form == Form::Enum;
+                let variant = if is_last { choice.variants.len() - 1 } else { 0 };
+                let parts = self.extreme_value(choice.variants[variant], is_top, count, depth);
+                choice.value(variant, parts)
+            }
+            Shape::Float(_) | Shape::Choice(_) => self.shapes.simplest(id),
             &Shape::Sequence { element, length, .. } => match length.unwrap_or(count) {
                 0 => Vec::new().into(),
                 length => {

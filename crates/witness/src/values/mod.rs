@@ -3,6 +3,7 @@
 //! All the arguments of one call form an [`Input`]. A [`Generator`] makes and changes inputs, and
 //! [`shrink`] simplifies one for as long as a test still holds of it. Equal seeds give equal inputs.
 
+mod choice;
 mod constants;
 mod generate;
 mod mutate;

@@ -4,6 +4,7 @@ use ambit_interval::{Interval, Number};
 use ambit_types::value::Value;
 
 use super::Generator;
+use super::choice::chosen;
 use super::shape::{Form, Input, Path, Shape, ShapeId, Shapes, number, parts, parts_mut};
 
 /// The widths, in bytes, of the integers that formats store.
@@ -86,7 +87,7 @@ impl Generator<'_> {
                     _ => Dial::Length(path),
                 }
             }
-            Shape::Float(_) | Shape::Record { .. } => Dial::Lengths,
+            Shape::Float(_) | Shape::Record { .. } | Shape::Choice(_) => Dial::Lengths,
         }
     }
 
@@ -117,6 +118,7 @@ impl Generator<'_> {
         loop {
             let position = match (&self.shapes.arena[id], value) {
                 (_, Value::Items(parts)) if parts.is_empty() => return path,
+                (Shape::Choice(_), _) if !self.one_in(3) => chosen(value),
                 (Shape::Record { fields, .. }, _) => self.below(fields.len()),
                 (Shape::Sequence { .. }, Value::Items(elements)) if !self.one_in(3) => {
                     self.position(elements.len())

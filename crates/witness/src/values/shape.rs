@@ -1,20 +1,25 @@
-//! Types, reduced to numbers, sequences and records.
+//! Types, reduced to numbers, sequences, records and choices.
 //!
 //! In an input a text is a sequence of codepoints, a table a sequence of pairs, and a result a
-//! record of a selector and a value. So the code that changes inputs has few cases.
+//! choice between a value and the errors. So the code that changes inputs has few cases.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use ambit_hir::{Db, ItemKind};
 use ambit_interval::{Interval, Number};
-use ambit_types::ty::{FloatTy, Ty};
+use ambit_types::ty::{FloatTy, Ty, Variant};
 use ambit_types::value::{BuiltinError, ErrorId, Value};
-use ambit_types::{Instance, signature, struct_def};
-use la_arena::{Arena, Idx};
-use rustc_hash::{FxHashMap, FxHashSet};
+use ambit_types::{Instance, enum_def, error_def, signature, struct_def};
+use la_arena::{Arena, ArenaMap, Idx};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::choice::{Choice, chosen};
 
 /// The most numbers that the smallest value of a type may hold.
 const MAX_FIXED_SIZE: u64 = 1 << 20;
+/// The most structs, enums and results among the parameters. A generic type can lead to ever more.
+const MAX_TYPES: usize = 1000;
 
 pub(super) type ShapeId = Idx<Shape>;
 
@@ -34,15 +39,21 @@ pub(super) enum Shape {
         fields: Vec<ShapeId>,
         form: Form,
     },
+    Choice(Choice),
 }
 
-/// Which kind of value a sequence or a record stands for.
+/// Which kind of value a sequence, a record or a choice stands for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Form {
     Items,
     Text,
     Table,
-    /// The selector is 0 for a success, and otherwise counts among the errors from 1.
+    /// A struct with a `where`.
+    Conditional(Instance),
+    Enum,
+    /// A plain enum with gaps in its numbers, as a record of the variant's position.
+    Numbered(Instance),
+    /// The first variant is the success, and the errors follow.
     Result,
     Unit,
 }
@@ -58,14 +69,20 @@ pub struct Shapes {
     pub(super) root: ShapeId,
     /// The shapes whose values the evaluator cannot take as they are.
     converted: FxHashSet<ShapeId>,
+    /// The shapes that hold a struct with a `where`.
+    pub(super) conditional: FxHashSet<ShapeId>,
+    least_sizes: ArenaMap<ShapeId, u64>,
     errors: Vec<ErrorId>,
+    numbers: FxHashMap<Instance, Vec<Number>>,
 }
 
 struct Builder<'a> {
     db: &'a dyn Db,
     arena: Arena<Shape>,
-    structs: FxHashMap<Instance, ShapeId>,
-    error_count: usize,
+    /// The types that can hold themselves.
+    known: FxHashMap<Ty, ShapeId>,
+    errors: &'a [ErrorId],
+    numbers: FxHashMap<Instance, Vec<Number>>,
 }
 
 impl Shapes {
@@ -78,14 +95,21 @@ impl Shapes {
         let mut builder = Builder {
             db,
             arena: Arena::new(),
-            structs: FxHashMap::default(),
-            error_count: errors.len(),
+            known: FxHashMap::default(),
+            errors: &errors,
+            numbers: FxHashMap::default(),
         };
         let record =
             builder.record(signature(db, function).params.iter().map(|param| &param.ty))?;
         let root = builder.arena.alloc(record);
-        let converted = converted(&builder.arena);
-        let shapes = Shapes { arena: builder.arena, root, converted, errors };
+        let Builder { mut arena, numbers, .. } = builder;
+        mark_recursive_variants(&mut arena);
+        let with_form =
+            |test: fn(Form) -> bool| holders(&arena, |_, it| it.form().is_some_and(test));
+        let converted = with_form(|form| !matches!(form, Form::Items | Form::Conditional(_)));
+        let conditional = with_form(|form| matches!(form, Form::Conditional(_)));
+        let least_sizes = least_sizes(&arena);
+        let shapes = Shapes { arena, root, converted, conditional, least_sizes, errors, numbers };
         let is_small = shapes.arena.iter().all(|(id, _)| shapes.least_size(id) <= MAX_FIXED_SIZE);
         is_small.then_some(shapes)
     }
@@ -105,6 +129,17 @@ impl Shapes {
         Input(self.simplest(self.root))
     }
 
+    /// Whether the arguments have no part that can vary.
+    pub fn is_trivial(&self) -> bool {
+        self.outer_parts(|shape| !matches!(shape, Shape::Record { .. })).is_empty()
+    }
+
+    pub(super) fn smallest_variant(&self, choice: &Choice) -> usize {
+        let size = |&at: &usize| self.least_size(choice.variants[at]);
+        let is_result = choice.form == Form::Result && !choice.recursive.contains(&0);
+        (0..choice.variants.len()).min_by_key(size).filter(|_| !is_result).unwrap_or(0)
+    }
+
     pub(super) fn simplest(&self, id: ShapeId) -> Value {
         match &self.arena[id] {
             Shape::Number(range) => Value::Int(range.saturate(&Number::ZERO)),
@@ -116,6 +151,10 @@ impl Shapes {
             Shape::Record { fields, .. } => {
                 Vec::from_iter(fields.iter().map(|&field| self.simplest(field))).into()
             }
+            Shape::Choice(choice) => {
+                let variant = self.smallest_variant(choice);
+                choice.value(variant, self.simplest(choice.variants[variant]))
+            }
         }
     }
 
@@ -123,6 +162,7 @@ impl Shapes {
         match &self.arena[id] {
             Shape::Sequence { element, .. } => *element,
             Shape::Record { fields, .. } => fields[position],
+            Shape::Choice(choice) => choice.variants[position],
             Shape::Number(_) | Shape::Float(_) => unreachable!("a path ends at a number"),
         }
     }
@@ -137,33 +177,26 @@ impl Shapes {
             Shape::Sequence { element, .. } if matches!(self.arena[element], Shape::Number(_)) => {
                 1 + parts(value).len() as u64
             }
-            Shape::Sequence { .. } | Shape::Record { .. } => {
-                let parts = parts(value).iter().enumerate();
-                1 + parts.map(|(at, part)| self.size_of(self.part(id, at), part)).sum::<u64>()
+            Shape::Sequence { .. } | Shape::Record { .. } | Shape::Choice(_) => {
+                1 + filled(value)
+                    .map(|(at, part)| self.size_of(self.part(id, at), part))
+                    .sum::<u64>()
             }
         }
     }
 
     pub(super) fn least_size(&self, id: ShapeId) -> u64 {
-        match &self.arena[id] {
-            &Shape::Sequence { element, length: Some(length), .. } => {
-                self.least_size(element).saturating_mul(length as u64).max(1)
-            }
-            Shape::Record { fields, .. } => {
-                fields.iter().map(|&field| self.least_size(field)).fold(1, u64::saturating_add)
-            }
-            Shape::Number(_) | Shape::Float(_) | Shape::Sequence { .. } => 1,
-        }
+        self.least_sizes[id]
     }
 
-    fn convert(&self, id: ShapeId, value: &Value) -> Value {
+    pub(super) fn convert(&self, id: ShapeId, value: &Value) -> Value {
         let Some(form) = self.arena[id].form().filter(|_| self.converted.contains(&id)) else {
             return value.clone();
         };
-        let own = parts(value).iter().enumerate();
-        let own = Vec::from_iter(own.map(|(at, part)| self.convert(self.part(id, at), part)));
+        let own =
+            Vec::from_iter(filled(value).map(|(at, part)| self.convert(self.part(id, at), part)));
         match form {
-            Form::Items => own.into(),
+            Form::Items | Form::Conditional(_) => own.into(),
             Form::Text => {
                 let character = |code| number(code).to_u32().and_then(char::from_u32);
                 String::from_iter(own.iter().filter_map(character)).as_str().into()
@@ -172,9 +205,14 @@ impl Shapes {
                 let entry = |pair| (parts(pair)[0].clone(), parts(pair)[1].clone());
                 Value::Table(Arc::new(own.iter().map(entry).collect()))
             }
-            Form::Result => match number(&own[0]).to_usize().and_then(|at| at.checked_sub(1)) {
-                Some(error) => self.errors[error].into(),
-                None => Value::Ok(Arc::new(own[1].clone())),
+            Form::Enum => Value::Variant(chosen(value) as u32, parts(&own[0]).to_vec().into()),
+            Form::Numbered(instance) => {
+                let position = number(&own[0]).to_usize().expect("it counts the variants");
+                Value::Int(self.numbers[&instance][position].clone())
+            }
+            Form::Result => match chosen(value).checked_sub(1) {
+                Some(error) => Value::Error(self.errors[error], parts(&own[0]).to_vec().into()),
+                None => Value::Ok(Arc::new(parts(&own[0])[0].clone())),
             },
             Form::Unit => Value::Unit,
         }
@@ -185,6 +223,7 @@ impl Shape {
     fn form(&self) -> Option<Form> {
         match *self {
             Shape::Sequence { form, .. } | Shape::Record { form, .. } => Some(form),
+            Shape::Choice(Choice { form, .. }) => Some(form),
             Shape::Number(_) | Shape::Float(_) => None,
         }
     }
@@ -193,19 +232,22 @@ impl Shape {
         match self {
             Shape::Sequence { element, .. } => std::slice::from_ref(element),
             Shape::Record { fields, .. } => fields,
+            Shape::Choice(choice) => &choice.variants,
             Shape::Number(_) | Shape::Float(_) => &[],
         }
     }
 }
 
-/// The shapes that hold a form other than `Items`, at any depth.
-fn converted(arena: &Arena<Shape>) -> FxHashSet<ShapeId> {
+/// The shapes that are wanted, or hold one that is at any depth.
+fn holders(
+    arena: &Arena<Shape>,
+    is_wanted: impl Fn(ShapeId, &Shape) -> bool,
+) -> FxHashSet<ShapeId> {
     let mut found = FxHashSet::default();
     loop {
         let before = found.len();
         for (id, shape) in arena.iter() {
-            let is_special = shape.form().is_some_and(|form| form != Form::Items);
-            if is_special || shape.parts().iter().any(|part| found.contains(part)) {
+            if is_wanted(id, shape) || shape.parts().iter().any(|part| found.contains(part)) {
                 found.insert(id);
             }
         }
@@ -215,11 +257,41 @@ fn converted(arena: &Arena<Shape>) -> FxHashSet<ShapeId> {
     }
 }
 
+fn mark_recursive_variants(arena: &mut Arena<Shape>) {
+    let choices = arena.iter().filter(|(_, shape)| matches!(shape, Shape::Choice(_)));
+    for id in Vec::from_iter(choices.map(|(id, _)| id)) {
+        let holders = holders(arena, |other, _| other == id);
+        if let Shape::Choice(Choice { variants, recursive, .. }) = &mut arena[id] {
+            recursive.extend((0..variants.len()).filter(|&at| holders.contains(&variants[at])));
+        }
+    }
+}
+
+/// About how many numbers the smallest value of each shape holds: `u64::MAX` if it has no value.
+fn least_sizes(arena: &Arena<Shape>) -> ArenaMap<ShapeId, u64> {
+    let mut sizes = ArenaMap::from_iter(arena.iter().map(|(id, _)| (id, u64::MAX)));
+    let mut has_changed = true;
+    while std::mem::take(&mut has_changed) {
+        for (id, shape) in arena.iter() {
+            let parts = shape.parts().iter().map(|&part| sizes[part]);
+            let size = match *shape {
+                Shape::Sequence { element, length: Some(length), .. } => {
+                    sizes[element].saturating_mul(length as u64).max(1)
+                }
+                Shape::Record { .. } => parts.fold(1, u64::saturating_add),
+                Shape::Choice(_) => parts.min().unwrap_or(u64::MAX),
+                Shape::Number(_) | Shape::Float(_) | Shape::Sequence { .. } => 1,
+            };
+            has_changed |= sizes.insert(id, size) != Some(size);
+        }
+    }
+    sizes
+}
+
 impl Builder<'_> {
     fn shape(&mut self, ty: &Ty) -> Option<ShapeId> {
         let list = |element, form| Shape::Sequence { element, length: None, form };
         let shape = match ty {
-            Ty::Tuple(_) | Ty::Enum(_) => todo!(),
             Ty::Int(_) | Ty::Bool | Ty::Char | Ty::Codepoint => Shape::Number(ty.range()?),
             Ty::Float(float) => Shape::Float(*float),
             Ty::Text => list(self.shape(&Ty::Codepoint)?, Form::Text),
@@ -233,12 +305,8 @@ impl Builder<'_> {
                 let pair = self.record([&**key, &**value])?;
                 list(self.arena.alloc(pair), Form::Table)
             }
-            Ty::Struct(instance) => return self.structure(*instance),
-            Ty::Result(value) => {
-                let selector = Ty::exact(Interval::between(0, self.error_count));
-                let fields = vec![self.shape(&selector)?, self.shape(value)?];
-                Shape::Record { fields, form: Form::Result }
-            }
+            Ty::Tuple(parts) => self.record(&**parts)?,
+            Ty::Struct(_) | Ty::Enum(_) | Ty::Result(_) => return self.recursive(ty),
             Ty::Unit => Shape::Record { fields: Vec::new(), form: Form::Unit },
             Ty::Error | Ty::Interval | Ty::Never | Ty::Unknown => return None,
         };
@@ -250,20 +318,80 @@ impl Builder<'_> {
         Some(Shape::Record { fields, form: Form::Items })
     }
 
-    /// The struct gets its id before its fields do, as one of them can be a list of the struct.
-    fn structure(&mut self, instance: Instance) -> Option<ShapeId> {
-        if let Some(&id) = self.structs.get(&instance) {
+    /// The type gets its id before its parts do, as they can hold it.
+    fn recursive(&mut self, ty: &Ty) -> Option<ShapeId> {
+        if let Some(&id) = self.known.get(ty) {
             return Some(id);
         }
+        if self.known.len() == MAX_TYPES {
+            return None;
+        }
         let id = self.arena.alloc(Shape::Record { fields: Vec::new(), form: Form::Items });
-        self.structs.insert(instance, id);
-        let fields = &struct_def(self.db, instance).fields;
-        self.arena[id] = self.record(fields.iter().map(|field| &field.ty))?;
+        self.known.insert(ty.clone(), id);
+        self.arena[id] = match ty {
+            &Ty::Struct(instance) => self.structure(instance)?,
+            &Ty::Enum(instance) => self.enumeration(instance)?,
+            Ty::Result(value) => self.result(value)?,
+            _ => unreachable!("no other type can hold itself"),
+        };
         Some(id)
+    }
+
+    fn structure(&mut self, instance: Instance) -> Option<Shape> {
+        let fields = struct_def(self.db, instance).fields.iter();
+        let fields = fields.map(|field| self.shape(&field.ty)).collect::<Option<_>>()?;
+        let has_condition = instance.flags(self.db).has_condition;
+        let form = if has_condition { Form::Conditional(instance) } else { Form::Items };
+        Some(Shape::Record { fields, form })
+    }
+
+    fn enumeration(&mut self, instance: Instance) -> Option<Shape> {
+        let definition = enum_def(self.db, instance);
+        let Some(numbers) = &definition.numbers else {
+            let variants = definition.variants.iter().map(|variant| self.variant(variant));
+            let variants = variants.collect::<Option<_>>()?;
+            return Some(Shape::Choice(Choice {
+                variants,
+                recursive: Vec::new(),
+                form: Form::Enum,
+            }));
+        };
+        let last = numbers.len().checked_sub(1)?;
+        let range = definition.number_range()?;
+        if range.hi()? - range.lo()? == Number::from(last) {
+            return Some(Shape::Number(range));
+        }
+        self.numbers.insert(instance, numbers.clone());
+        let fields = vec![self.arena.alloc(Shape::Number(Interval::between(0, last)))];
+        Some(Shape::Record { fields, form: Form::Numbered(instance) })
+    }
+
+    fn result(&mut self, value: &Ty) -> Option<Shape> {
+        let success = self.record([value])?;
+        let mut variants = vec![self.arena.alloc(success)];
+        for &error in self.errors {
+            variants.push(match error {
+                ErrorId::Declared(item) => self.variant(error_def(self.db, item))?,
+                ErrorId::Builtin(_) => {
+                    self.arena.alloc(Shape::Record { fields: Vec::new(), form: Form::Items })
+                }
+            });
+        }
+        Some(Shape::Choice(Choice { variants, recursive: Vec::new(), form: Form::Result }))
+    }
+
+    fn variant(&mut self, variant: &Variant) -> Option<ShapeId> {
+        let record = self.record(variant.parts.iter().map(|part| &part.ty))?;
+        Some(self.arena.alloc(record))
     }
 }
 
 impl Input {
+    /// Equal for equal inputs, and hardly ever for others.
+    pub fn fingerprint(&self) -> u64 {
+        FxBuildHasher.hash_one(&self.0)
+    }
+
     pub(super) fn at(&self, path: &[usize]) -> &Value {
         path.iter().fold(&self.0, |value, &position| &parts(value)[position])
     }
@@ -287,6 +415,11 @@ pub(super) fn number(value: &Value) -> &Number {
 pub(super) fn parts(value: &Value) -> &[Value] {
     let Value::Items(parts) = value else { unreachable!("the shape has parts") };
     parts
+}
+
+/// The parts with their positions, without the empty slots of a choice.
+pub(super) fn filled(value: &Value) -> impl Iterator<Item = (usize, &Value)> {
+    parts(value).iter().enumerate().filter(|(_, part)| **part != Value::Unit)
 }
 
 pub(super) fn parts_mut(value: &mut Value) -> &mut Vec<Value> {

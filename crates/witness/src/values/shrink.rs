@@ -7,7 +7,8 @@ use ambit_interval::{Interval, Number};
 use ambit_types::value::Value;
 
 use super::Dial;
-use super::shape::{Input, Shape, Shapes, number, parts};
+use super::choice::{Choice, chosen};
+use super::shape::{Input, Shape, ShapeId, Shapes, filled, number, parts};
 
 /// Shrinking one part can free another, so all are visited again.
 const MAX_PASSES: usize = 4;
@@ -94,7 +95,11 @@ impl Shrinker<'_> {
                 self.lower(&Dial::Number(path.into()), number(&simplest).clone())?;
                 self.clear_bits(path, range)
             }
-            Shape::Float(_) => Some(()),
+            Shape::Float(_) => self.round(path),
+            Shape::Choice(ref choice) => {
+                self.simplify_choice(path, choice)?;
+                self.part(&child(chosen(self.best.at(path))))
+            }
             Shape::Record { ref fields, .. } => {
                 (0..fields.len()).try_for_each(|field| self.part(&child(field)))
             }
@@ -115,6 +120,41 @@ impl Shrinker<'_> {
                     .try_for_each(|at| self.part(&child(at)))
             }
         }
+    }
+
+    /// Tries 1, and then the float without its fraction.
+    fn round(&mut self, path: &[usize]) -> Option<()> {
+        let &Value::Float(bits) = self.best.at(path) else { unreachable!("the shape is a float") };
+        for simpler in [1.0, f64::from_bits(bits).trunc()] {
+            if self.replace(path, Value::Float(simpler.to_bits()))? {
+                break;
+            }
+        }
+        Some(())
+    }
+
+    /// Puts a subtree in the place of its tree for as long as that works, then tries earlier variants.
+    fn simplify_choice(&mut self, path: &[usize], choice: &Choice) -> Option<()> {
+        let (shapes, id) = (self.shapes, self.shapes.at(path));
+        let subtrees = |tree: &Value| {
+            let mut found = Vec::new();
+            nearest_of_shape(shapes, id, (id, tree), &mut found);
+            found.into_iter().take(MAX_PIECES)
+        };
+        let mut pending = subtrees(self.best.at(path));
+        while let Some(subtree) = pending.next() {
+            if self.replace(path, subtree)? {
+                pending = subtrees(self.best.at(path));
+            }
+        }
+        let size = shapes.size_of(id, self.best.at(path));
+        for variant in 0..chosen(self.best.at(path)).min(MAX_PIECES) {
+            let simpler = choice.value(variant, shapes.simplest(choice.variants[variant]));
+            if shapes.size_of(id, &simpler) <= size && self.replace(path, simpler)? {
+                break;
+            }
+        }
+        Some(())
     }
 
     /// Turns a dial toward `goal` by bisection.
@@ -205,5 +245,23 @@ impl Shrinker<'_> {
         let finished = inner.part(&[path, &[0]].concat());
         self.best = spread(&inner.best);
         finished
+    }
+}
+
+/// Collects the parts of a value that have the wanted shape, and lie in no other such part.
+fn nearest_of_shape(
+    shapes: &Shapes,
+    wanted: ShapeId,
+    (id, value): (ShapeId, &Value),
+    found: &mut Vec<Value>,
+) {
+    if matches!(shapes.arena[id], Shape::Number(_) | Shape::Float(_)) {
+        return;
+    }
+    for (at, part) in filled(value) {
+        match shapes.part(id, at) {
+            own if own == wanted => found.push(part.clone()),
+            own => nearest_of_shape(shapes, wanted, (own, part), found),
+        }
     }
 }
