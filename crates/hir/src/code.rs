@@ -113,6 +113,15 @@ codes! {
         ConditionChanges = 260,
         ConditionInputOutput = 261,
         EndlessCondition = 262,
+
+        BadMethod = 265,
+        BadOperator = 266,
+        PrivateField = 267,
+        BadGeneric = 270,
+        CannotInfer = 271,
+        EndlessInstances = 272,
+        MisplacedFunction = 273,
+        NotAFunction = 274,
     }
 }
 

@@ -31,11 +31,13 @@ pub fn of_local(db: &dyn Db, local: &Binding) -> String {
         (BindingKind::Var, _) => "var ",
         (BindingKind::Const, _) => "const ",
         (BindingKind::Loop, _) => "for ",
+        (BindingKind::Type, _) => "type ",
         (
             BindingKind::Parameter
             | BindingKind::Inout
             | BindingKind::Buffer
             | BindingKind::Pattern
+            | BindingKind::Captured
             | BindingKind::Tested,
             _,
         ) => "",

@@ -75,6 +75,10 @@ pub enum BindingKind {
     Pattern,
     /// A parameter or a field, as its `where` sees it.
     Tested,
+    /// A variable around a function literal, as the literal sees it.
+    Captured,
+    /// A compile-time parameter that is a type.
+    Type,
 }
 
 impl BindingKind {

@@ -7,10 +7,11 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use ambit_hir::{Db, Diagnostic, ErrorCode, ItemId, ItemSpan, SourceFile, Span, files_reached};
+use ambit_hir::{Db, Diagnostic, ErrorCode, ItemId, ItemSpan, SourceFile, Span};
 use ambit_syntax::{on_one_line, printable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::instance::{Frame, MOST_INSTANCES, reach};
 use crate::trap::Failure;
 use crate::tree::{Body, Builtin, ExprId, ExprKind};
 use crate::uses::{Uses, body_uses};
@@ -93,11 +94,10 @@ impl Condition {
     }
 }
 
-/// Whether every condition that code in the file can meet is free of errors.
-#[salsa::tracked(returns(copy))]
-pub(crate) fn all_sound(db: &dyn Db, file: SourceFile) -> bool {
-    let mut owners = files_reached(db, file).into_iter().flat_map(|file| owners(db, file));
-    owners.all(|&item| condition(db, item).is_some() && diagnostic(db, item).is_none())
+/// Whether its condition, if it has one, is free of errors.
+pub(crate) fn is_sound(db: &dyn Db, owner: Instance) -> bool {
+    !owner.flags(db).has_condition
+        || condition(db, owner).is_some() && diagnostic(db, owner).is_none()
 }
 
 #[salsa::tracked(returns(deref))]
@@ -109,14 +109,16 @@ fn owners(db: &dyn Db, file: SourceFile) -> Vec<ItemId> {
 /// in another file, or on entry from the host.
 #[salsa::tracked]
 pub fn called_by_conditions(db: &dyn Db, file: SourceFile) -> FxHashSet<ItemId> {
-    let conditions = owners(db, file).iter().filter_map(|&item| condition(db, item));
+    let plain = owners(db, file).iter().map(|&item| Instance::Plain(item));
+    let all = plain.chain(reach(db, file).instances.iter().copied()).filter(|it| !it.is_open(db));
+    let conditions = all.filter_map(|owner| condition(db, owner));
     conditions.flat_map(|own| &own.uses.calls).map(|(callee, _)| callee.item(db)).collect()
 }
 
 /// What is wrong with the item's condition beyond its own text.
-pub(crate) fn diagnostic(db: &dyn Db, item: ItemId) -> Option<Diagnostic<ItemSpan>> {
-    let condition = condition(db, item)?;
-    input_output(db, item, condition).or_else(|| endless(db, item, condition))
+pub(crate) fn diagnostic(db: &dyn Db, owner: Instance) -> Option<Diagnostic<ItemSpan>> {
+    let condition = condition(db, owner)?;
+    input_output(db, owner.item(db), condition).or_else(|| endless(db, owner, condition))
 }
 
 fn input_output(db: &dyn Db, item: ItemId, own: &Condition) -> Option<Diagnostic<ItemSpan>> {
@@ -134,13 +136,16 @@ fn input_output(db: &dyn Db, item: ItemId, own: &Condition) -> Option<Diagnostic
     let mut seen = FxHashSet::default();
     let mut pending = VecDeque::from_iter(own.uses.calls.iter().copied());
     while let Some((function, call)) = pending.pop_front() {
-        if !seen.insert(function) {
+        // Endless instances have an error of their own.
+        if !seen.insert(function)
+            || !function.arguments(db).is_empty() && seen.len() > MOST_INSTANCES
+        {
             continue;
         }
         let (culprit, uses) = (function.item(db), body_uses(db, function));
         let (place, what) = match uses.input_output {
             Some(span) => (culprit.at(span), "does it here"),
-            None if culprit.flags(db).is_extern => (culprit.name_span(db), "is the host's"),
+            None if function.flags(db).is_extern => (culprit.name_span(db), "is the host's"),
             None => {
                 pending.extend(uses.calls.iter().map(|&(callee, _)| (callee, call)));
                 continue;
@@ -153,14 +158,15 @@ fn input_output(db: &dyn Db, item: ItemId, own: &Condition) -> Option<Diagnostic
 }
 
 /// Reported for the conditions where the trouble starts, and not for those that merely lead there.
-fn endless(db: &dyn Db, item: ItemId, own: &Condition) -> Option<Diagnostic<ItemSpan>> {
+fn endless(db: &dyn Db, instance: Instance, own: &Condition) -> Option<Diagnostic<ItemSpan>> {
+    let item = instance.item(db);
     let error = |span, message: String| {
         Diagnostic::error(ErrorCode::EndlessCondition, item.at(span), message).with_help(
             "move this part into a function without a `where`, and call that in the condition",
         )
     };
     let name = item.name(db);
-    match nesting(db, item.into()) {
+    match nesting(db, instance) {
         Nesting::Tests(count) if count > MOST_NESTED_TESTS => Some(error(
             own.span,
             format!(
@@ -187,6 +193,7 @@ enum Nesting {
 
 #[salsa::tracked(returns(copy), cycle_result = cyclic)]
 fn nesting(db: &dyn Db, instance: Instance) -> Nesting {
+    let _frame = Frame::enter(instance);
     let tests = condition(db, instance).into_iter().flat_map(|own| &own.uses.tests);
     let counts = tests.map(|&(owner, _)| match with_stack(|| nesting(db, owner)) {
         Nesting::Tests(count @ ..=MOST_NESTED_TESTS) => count + 1,

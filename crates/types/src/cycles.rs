@@ -16,7 +16,8 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::queries::{condition_findings, is_cyclic};
+use crate::Instance;
+use crate::queries::findings;
 
 const STEPS_SHOWN: usize = 8;
 
@@ -45,7 +46,8 @@ fn plainly_cyclic(db: &dyn Db, file: SourceFile) -> FxHashSet<ItemId> {
 fn plain_needs(db: &dyn Db, item: ItemId) -> Vec<ItemId> {
     use ItemKind::{Const, Struct, TypeAlias};
     use ast::ExprKind::{Block, Name, Repeat};
-    if !matches!(item.kind(db), Const | TypeAlias | Struct) {
+    // A compile-time parameter can hide an item.
+    if !matches!(item.kind(db), Const | TypeAlias | Struct) || item.flags(db).is_generic {
         return Vec::new();
     }
     let (syntax, mentions) = (item.syntax(db), item.mentions(db));
@@ -67,16 +69,28 @@ fn plain_needs(db: &dyn Db, item: ItemId) -> Vec<ItemId> {
     mentions.values().copied().filter(|need| matches!(need.kind(db), Const | TypeAlias)).collect()
 }
 
-/// `items` are those of one file that the queries found to lie on a cycle.
-pub(crate) fn diagnostics(db: &dyn Db, items: &[ItemId]) -> Vec<Diagnostic<ItemSpan>> {
-    let mut unreported = FxHashSet::from_iter(items.iter().copied());
-    let mut items = items.to_vec();
+/// `instances` are those that the queries found to lie on a cycle.
+pub(crate) fn diagnostics(db: &dyn Db, instances: &[Instance]) -> Vec<Diagnostic<ItemSpan>> {
+    let mut unreported = FxHashSet::from_iter(instances.iter().map(|instance| instance.item(db)));
+    let mut instances = instances.to_vec();
     // Functions may call each other; it is a constant or a type that makes a cycle wrong.
-    items.sort_by_key(|item| item.kind(db) == ItemKind::Function);
-    let report = |item: ItemId| {
-        unreported.contains(&item).then(|| describe(db, item, &route(db, item, &mut unreported)))
+    instances.sort_by_key(|instance| instance.item(db).kind(db) == ItemKind::Function);
+    let report = |instance: Instance| {
+        let item = instance.item(db);
+        unreported
+            .contains(&item)
+            .then(|| describe(db, instance, &route(db, item, &mut unreported)))
     };
-    items.into_iter().filter_map(report).collect()
+    instances.into_iter().filter_map(report).collect()
+}
+
+pub(crate) fn depends_on_itself(db: &dyn Db, item: ItemId) -> Diagnostic<ItemSpan> {
+    let help = match item.kind(db) {
+        ItemKind::TypeAlias => "only a struct can refer to itself, through a `List` or a `Table`",
+        _ => "break the cycle: a constant is computed before anything that uses it",
+    };
+    let message = format!("`{}` depends on itself", item.name(db));
+    Diagnostic::error(ErrorCode::DefinitionCycle, item.name_span(db), message).with_help(help)
 }
 
 /// The mentions that lead from `start` back to it by the shortest way. Removes what it reaches.
@@ -109,11 +123,11 @@ fn route(
     steps
 }
 
-fn describe(db: &dyn Db, item: ItemId, route: &[(ItemSpan, ItemId)]) -> Diagnostic<ItemSpan> {
+fn describe(db: &dyn Db, instance: Instance, route: &[(ItemSpan, ItemId)]) -> Diagnostic<ItemSpan> {
+    let item = instance.item(db);
     let (name, span) = (item.name(db), item.name_span(db));
     let contains_itself = item.kind(db) == ItemKind::Struct
-        && !is_cyclic(db, item)
-        && !condition_findings(db, item).is_some_and(|findings| findings.is_cyclic);
+        && !findings(db, instance).iter().any(|findings| findings.is_cyclic);
     let mut error = if contains_itself {
         Diagnostic::error(
             ErrorCode::RecursiveStruct,
@@ -123,14 +137,7 @@ fn describe(db: &dyn Db, item: ItemId, route: &[(ItemSpan, ItemId)]) -> Diagnost
         .with_label("a value of it would have no end")
         .with_help(format!("hold the inner values in a `List({name})`, or refer to them by index"))
     } else {
-        let help = match item.kind(db) {
-            ItemKind::TypeAlias => {
-                "only a struct can refer to itself, through a `List` or a `Table`"
-            }
-            _ => "break the cycle: a constant is computed before anything that uses it",
-        };
-        Diagnostic::error(ErrorCode::DefinitionCycle, span, format!("`{name}` depends on itself"))
-            .with_help(help)
+        depends_on_itself(db, item)
     };
     for &(mention, target) in route.iter().take(STEPS_SHOWN) {
         let label = format!("`{}` needs `{}`", mention.item.name(db), target.name(db));

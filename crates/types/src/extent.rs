@@ -4,9 +4,11 @@
 //! alone. Sizes and offsets in memory are in `ambit_mir::layout`; both start from
 //! `Interval::storage_bits`.
 
-use ambit_hir::{Db, Diagnostic, ErrorCode, ItemKind, Settings, SourceFile, files_reached};
+use ambit_hir::{Db, Diagnostic, ErrorCode, ItemKind, Settings};
 
 use crate::cycles::is_plainly_cyclic;
+use crate::instance::Frame;
+use crate::queries::kind;
 use crate::ty::{FloatTy, MAX_LEN, Ty};
 use crate::{Instance, struct_def, with_stack};
 
@@ -59,6 +61,7 @@ pub(crate) fn measure(db: &dyn Db, instance: Instance) -> Measure {
     if is_plainly_cyclic(db, instance.item(db)) {
         return Measure::Endless;
     }
+    let _frame = Frame::enter(instance);
     let fields = struct_def(db, instance).fields.iter();
     let parts = fields.map(|field| with_stack(|| extent(db, &field.ty, true)));
     let whole = parts.fold(Extent { bytes: 0, fields: 0, depth: 1 }, |whole, part| Extent {
@@ -69,12 +72,9 @@ pub(crate) fn measure(db: &dyn Db, instance: Instance) -> Measure {
     whole.excess(db).map_or(Measure::Fits(whole), Measure::Exceeds)
 }
 
-/// Whether every struct that code in the file can meet is within the limits.
-#[salsa::tracked(returns(copy))]
-pub(crate) fn all_fit(db: &dyn Db, file: SourceFile) -> bool {
-    let items = files_reached(db, file).into_iter().flat_map(|file| file.items(db));
-    let mut structs = items.filter(|item| item.kind(db) == ItemKind::Struct);
-    structs.all(|&item| matches!(measure(db, item.into()), Measure::Fits(_)))
+/// Whether an instance is within the limits, if it is a struct.
+pub(crate) fn fits(db: &dyn Db, instance: Instance) -> bool {
+    kind(db, instance) != ItemKind::Struct || matches!(measure(db, instance), Measure::Fits(_))
 }
 
 fn endless(_: &dyn Db, _: salsa::Id, _: Instance) -> Measure {

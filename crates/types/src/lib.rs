@@ -3,6 +3,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `queries` | What later stages ask, each keyed by an [`Instance`] |
+//! | `instance` | Generic arguments, methods by type, and the instances that a file uses |
 //! | `check` | Walks the syntax of one item: names, scopes, expected types, constants |
 //! | `build` | Types each operation on checked operands, and makes the nodes of the [`tree`] |
 //! | `typing` | The rules for integer types, as functions of types alone |
@@ -16,6 +17,7 @@ mod build;
 mod check;
 mod conditions;
 mod cycles;
+mod declarations;
 mod diagnostics;
 pub mod eval;
 mod extent;
@@ -37,7 +39,7 @@ mod wording;
 
 pub use conditions::{Condition, Reads, called_by_conditions};
 pub use diagnostics::{file_diagnostics, program_diagnostics};
-pub use instance::{Application, GenericArgument, Instance};
+pub use instance::{Application, GenericArgument, Instance, Use};
 pub use queries::{
     Definitions, alias_type, body, condition, const_value, enum_def, error_def, signature,
     struct_def,

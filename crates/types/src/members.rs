@@ -1,7 +1,8 @@
 //! What can follow a dot. The checker, its messages and an editor's completion all ask here.
 
-use ambit_hir::Db;
+use ambit_hir::{Db, ItemId};
 
+use crate::instance::{Method, heading};
 use crate::library::{BuiltinFunction, Receiver};
 use crate::ty::{Field, Ty, Variant};
 use crate::{Instance, enum_def, struct_def};
@@ -17,10 +18,20 @@ pub enum Owner<'t> {
 
 #[derive(Clone, Copy)]
 pub enum Member<'db> {
-    Field { owner: Instance, index: u32, field: &'db Field },
-    Variant { owner: Instance, index: u32, variant: &'db Variant },
+    Field {
+        owner: Instance,
+        index: u32,
+        field: &'db Field,
+    },
+    Variant {
+        owner: Instance,
+        index: u32,
+        variant: &'db Variant,
+    },
     Property(Property),
     Method(&'static BuiltinFunction),
+    /// A method that is written in Ambit: the type's own, `pub` or not, or the standard library's.
+    Declared(ItemId),
 }
 
 /// A built-in member that is read like a field.
@@ -49,11 +60,42 @@ impl<'t> Owner<'t> {
             Owner::Value(_) | Owner::Type(Ty::Int(_) | Ty::Enum(_)) => true,
             Owner::Type(_) => matches!(member, Member::Property(Property::Name)),
         };
-        self.all(db).filter(is_offered)
+        let own = self.ty().own_methods(db).iter().copied().filter(|&it| self.suits(db, it));
+        let own = Vec::from_iter(own);
+        let mut library = self.ty().library_methods(db);
+        library.retain(|&method| self.suits(db, method));
+        let hiding = own.clone();
+        let is_hidden = move |member: &Member| {
+            matches!(member, Member::Method(_) | Member::Declared(_))
+                && hiding.iter().any(|method| method.name(db) == member.name(db))
+        };
+        let others =
+            self.all(db).filter(is_offered).chain(library.into_iter().map(Member::Declared));
+        others.filter(move |member| !is_hidden(member)).chain(own.into_iter().map(Member::Declared))
     }
 
+    /// The method of that name that is written in Ambit. A type's own hides a built-in one, and the
+    /// standard library is read only for a name that is not built in.
+    pub(crate) fn declared_method(self, db: &dyn Db, name: &str) -> Option<Method> {
+        let own = self.ty().own_method(db, name);
+        if own.as_ref().is_some_and(|method| self.suits(db, method.item)) {
+            return own;
+        }
+        if self.receivers(db).iter().any(|receiver| receiver.function(name).is_some()) {
+            return None;
+        }
+        let is_offered = |it: &Method| it.item.flags(db).is_pub && self.suits(db, it.item);
+        self.ty().library_method(db, name).filter(is_offered).or(own)
+    }
+
+    /// A value has the methods with `self`, and a type the others.
+    fn suits(self, db: &dyn Db, method: ItemId) -> bool {
+        heading(db, method).has_self == matches!(self, Owner::Value(_))
+    }
+
+    /// A field, a variant, a property or a built-in method.
     pub fn member<'db>(self, db: &'db dyn Db, name: &str) -> Option<Member<'db>> {
-        self.all(db).find(|member| member.name() == name)
+        self.all(db).find(|member| member.name(db) == name)
     }
 
     pub(crate) fn has(self, property: Property) -> bool {
@@ -117,11 +159,12 @@ impl<'t> Owner<'t> {
 }
 
 impl<'db> Member<'db> {
-    pub fn name(self) -> &'db str {
+    pub fn name(self, db: &'db dyn Db) -> &'db str {
         match self {
             Member::Field { field, .. } => &field.name,
             Member::Variant { variant, .. } => &variant.name,
             Member::Method(method) => method.name,
+            Member::Declared(method) => method.name(db),
             Member::Property(Property::Len) => "len",
             Member::Property(Property::Lo) => "lo",
             Member::Property(Property::Hi) => "hi",

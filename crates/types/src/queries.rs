@@ -5,10 +5,11 @@
 
 use std::sync::Arc;
 
-use ambit_hir::{Db, Diagnostic, ItemId, ItemKind, ItemSpan};
+use ambit_hir::{Db, Diagnostic, ItemId, ItemKind, ItemSpan, SourceFile, Span, files_reached};
 
-use crate::check::Checker;
-use crate::cycles::is_plainly_cyclic;
+use crate::check::{Checker, field_flags};
+use crate::cycles::{self, is_plainly_cyclic};
+use crate::instance::{Frame, heading, reach};
 use crate::tree::Body;
 use crate::ty::{EnumDef, StructDef, Ty, Variant};
 use crate::{Condition, Constant, Instance, Signature, conditions, eval, extent, with_stack};
@@ -21,11 +22,25 @@ pub fn signature(db: &dyn Db, instance: impl Into<Instance>) -> &Signature {
 /// Of a function, test or benchmark. `None` if it has errors or is `extern`.
 pub fn body(db: &dyn Db, instance: impl Into<Instance>) -> Option<Arc<Body>> {
     let instance = instance.into();
-    // Later stages take structs apart, which would not end for one that contains itself.
-    // They also rely on conditions, and write them out where they are tested.
-    let file = instance.item(db).file(db);
-    let is_usable = || extent::all_fit(db, file) && conditions::all_sound(db, file);
-    checked_body(db, instance).cloned().filter(|_| is_usable())
+    checked_body(db, instance).cloned().filter(|_| is_usable(db, instance.item(db).file(db)))
+}
+
+/// Whether later stages can work on the file's code. They take structs apart, which would not end
+/// for one that contains itself; they follow calls, which would not end for endless instances; and
+/// they rely on conditions, and write them out where they are tested.
+#[salsa::tracked(returns(copy))]
+pub(crate) fn is_usable(db: &dyn Db, file: SourceFile) -> bool {
+    // A program should not pay for the parts of the library that it does not use.
+    let mut files = files_reached(db, file).into_iter().filter(|file| !file.is_std(db));
+    files.all(|file| declares_only_usable(db, file))
+}
+
+#[salsa::tracked(returns(copy))]
+fn declares_only_usable(db: &dyn Db, file: SourceFile) -> bool {
+    let reach = reach(db, file);
+    let plain = file.items(db).iter().map(|&item| Instance::Plain(item));
+    let mut all = plain.chain(reach.instances.iter().copied()).filter(|it| !it.is_open(db));
+    reach.is_within_limits() && all.all(|it| extent::fits(db, it) && conditions::is_sound(db, it))
 }
 
 /// Like [`body`], whatever errors other items have.
@@ -36,7 +51,7 @@ pub(crate) fn checked_body(db: &dyn Db, instance: Instance) -> Option<&Arc<Body>
 /// The `where` of a function or a struct. `None` if there is none, or it has errors.
 pub fn condition(db: &dyn Db, instance: impl Into<Instance>) -> Option<&Arc<Condition>> {
     let instance = instance.into();
-    let has_one = instance.item(db).flags(db).has_condition;
+    let has_one = instance.flags(db).has_condition;
     has_one.then(|| check_condition(db, instance))?.value.as_ref()
 }
 
@@ -75,7 +90,7 @@ impl eval::Program for Definitions<'_> {
     }
 
     fn has_condition(&self, instance: Instance) -> bool {
-        instance.item(self.0).flags(self.0).has_condition
+        instance.flags(self.0).has_condition
     }
 
     fn condition(&self, instance: Instance) -> Option<Arc<Condition>> {
@@ -104,34 +119,101 @@ struct Checked<T> {
 #[derive(Default, PartialEq, Eq)]
 pub(crate) struct Findings {
     pub diagnostics: Vec<Diagnostic<ItemSpan>>,
+    /// The instances of generics, and the literals, that the code names.
+    pub instances: Vec<(Instance, Span)>,
     pub is_cyclic: bool,
+    /// Whether it was not checked, as too many instances had led to it.
+    pub is_cut_short: bool,
 }
 
-/// What checking found in the part of an item that other items see.
-pub(crate) fn declaration_findings(db: &dyn Db, item: ItemId) -> Option<&Findings> {
-    Some(match item.kind(db) {
-        ItemKind::Function => &check_signature(db, item.into()).findings,
-        ItemKind::Const => &check_const(db, item.into()).findings,
-        ItemKind::TypeAlias | ItemKind::Distinct => &check_alias(db, item.into()).findings,
-        ItemKind::Struct => &check_struct(db, item.into()).findings,
-        ItemKind::Enum => &check_enum(db, item.into()).findings,
-        ItemKind::Error => &check_error(db, item.into()).findings,
+/// What checking found in each part of an instance. Of an open one only the declaration counts.
+pub(crate) fn findings(db: &dyn Db, instance: Instance) -> Vec<&Findings> {
+    let mut all = Vec::from_iter(declaration_findings(db, instance));
+    if !instance.is_open(db) {
+        all.extend(code_findings(db, instance));
+    }
+    all
+}
+
+/// What checking found in a generic item, with every argument unknown.
+pub(crate) fn unapplied_findings(db: &dyn Db, item: ItemId) -> Vec<&Findings> {
+    let constants = (0..heading(db, item).own().len())
+        .map(|position| &check_constant_parameter(db, item.into(), position).findings);
+    let declaration = constants.chain(declaration_findings(db, item.into()));
+    declaration.chain(code_findings(db, item.into())).collect()
+}
+
+/// In the part of an item that other items see.
+fn declaration_findings(db: &dyn Db, instance: Instance) -> Option<&Findings> {
+    Some(match kind(db, instance) {
+        ItemKind::Function => &check_signature(db, instance).findings,
+        ItemKind::Const => &check_const(db, instance).findings,
+        ItemKind::TypeAlias | ItemKind::Distinct => &check_alias(db, instance).findings,
+        ItemKind::Struct => &check_struct(db, instance).findings,
+        ItemKind::Enum => &check_enum(db, instance).findings,
+        ItemKind::Error => &check_error(db, instance).findings,
         ItemKind::Import | ItemKind::Test | ItemKind::Bench => return None,
     })
 }
 
-pub(crate) fn body_findings(db: &dyn Db, item: ItemId) -> Option<&Findings> {
-    let has_code = matches!(item.kind(db), ItemKind::Function | ItemKind::Test | ItemKind::Bench);
-    has_code.then(|| &check_body(db, item.into()).findings)
+fn code_findings(db: &dyn Db, instance: Instance) -> Vec<&Findings> {
+    let mut all = Vec::from_iter(condition_findings(db, instance));
+    match kind(db, instance) {
+        ItemKind::Function | ItemKind::Test | ItemKind::Bench => {
+            all.push(&check_body(db, instance).findings);
+        }
+        ItemKind::Struct => {
+            let fields = field_flags(db, instance.item(db)).iter().enumerate();
+            let defaults = fields.filter(|(_, field)| field.has_default);
+            all.extend(
+                defaults.map(|(position, _)| &check_default(db, instance, position).findings),
+            );
+        }
+        _ => {}
+    }
+    all
 }
 
-pub(crate) fn condition_findings(db: &dyn Db, item: ItemId) -> Option<&Findings> {
-    item.flags(db).has_condition.then(|| &check_condition(db, item.into()).findings)
+/// A literal is a function, whatever it is written in.
+pub(crate) fn kind(db: &dyn Db, instance: Instance) -> ItemKind {
+    match instance {
+        Instance::Literal(_) => ItemKind::Function,
+        Instance::Plain(_) | Instance::Applied(_) => instance.item(db).kind(db),
+    }
 }
 
-/// Whether the item's declaration depends on itself.
-pub(crate) fn is_cyclic(db: &dyn Db, item: ItemId) -> bool {
-    declaration_findings(db, item).is_some_and(|findings| findings.is_cyclic)
+fn condition_findings(db: &dyn Db, instance: Instance) -> Option<&Findings> {
+    instance.flags(db).has_condition.then(|| &check_condition(db, instance).findings)
+}
+
+/// Whether the declaration depends on itself.
+pub(crate) fn is_cyclic(db: &dyn Db, instance: Instance) -> bool {
+    declaration_findings(db, instance).is_some_and(|findings| findings.is_cyclic)
+}
+
+/// Of a struct's field. `None` if it has errors.
+pub(crate) fn field_default(db: &dyn Db, owner: Instance, position: usize) -> Option<&Constant> {
+    check_default(db, owner, position).value.as_ref()
+}
+
+/// The declared type of a compile-time constant, given the arguments before it, and its errors.
+pub(crate) fn constant_parameter_type(
+    db: &dyn Db,
+    instance: Instance,
+    position: usize,
+) -> (&Ty, &[Diagnostic<ItemSpan>]) {
+    let Checked { value, findings } = check_constant_parameter(db, instance, position);
+    (value, &findings.diagnostics)
+}
+
+#[salsa::tracked(cycle_result = cyclic_default)]
+fn check_default(db: &dyn Db, owner: Instance, position: usize) -> Checked<Option<Constant>> {
+    checked(db, owner, |checker| checker.field_default(position))
+}
+
+#[salsa::tracked(cycle_result = cyclic_constant_parameter)]
+fn check_constant_parameter(db: &dyn Db, instance: Instance, position: usize) -> Checked<Ty> {
+    checked(db, instance, |checker| checker.constant_parameter_type(position))
 }
 
 #[salsa::tracked(cycle_result = cyclic_signature)]
@@ -185,18 +267,33 @@ fn checked<'a, T>(
     instance: Instance,
     check: impl FnOnce(&mut Checker<'a>) -> T,
 ) -> Checked<T> {
+    let frame = Frame::enter(instance);
     with_stack(|| {
+        if frame.must_stop(db) {
+            // Without its arguments the item gives a value that is marked as faulty throughout.
+            let value = check(&mut Checker::new(db, instance.item(db).into()));
+            return Checked {
+                value,
+                findings: Findings { is_cut_short: true, ..Findings::default() },
+            };
+        }
         let mut checker = Checker::new(db, instance);
         let value = check(&mut checker);
-        Checked {
-            value,
-            findings: Findings { diagnostics: checker.into_diagnostics(), is_cyclic: false },
-        }
+        Checked { value, findings: checker.into_findings() }
     })
 }
 
 fn cyclic<T>(value: T) -> Checked<T> {
-    Checked { value, findings: Findings { diagnostics: Vec::new(), is_cyclic: true } }
+    Checked { value, findings: Findings { is_cyclic: true, ..Findings::default() } }
+}
+
+fn cyclic_default(_: &dyn Db, _: salsa::Id, _: Instance, _: usize) -> Checked<Option<Constant>> {
+    cyclic(None)
+}
+
+fn cyclic_constant_parameter(db: &dyn Db, _: salsa::Id, of: Instance, _: usize) -> Checked<Ty> {
+    let diagnostics = vec![cycles::depends_on_itself(db, of.item(db))];
+    Checked { value: Ty::Unknown, findings: Findings { diagnostics, ..Findings::default() } }
 }
 
 fn cyclic_signature(_: &dyn Db, _: salsa::Id, _: Instance) -> Checked<Signature> {

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use ambit_hir::{Db, FileDiagnostic, ItemId, ItemKind, SourceFile};
 
 use crate::check::{Checker, Remembered};
+use crate::instance::Reach;
 use crate::tree::Body;
 use crate::ty::Ty;
 use crate::value::Value;
-use crate::{file_diagnostics, program_diagnostics};
+use crate::{diagnostics, file_diagnostics, program_diagnostics};
 
 #[derive(Default)]
 pub struct Session {
@@ -56,7 +57,11 @@ impl Session {
         let mut checker = Checker::new(db, item.into());
         let checked = checker.entry(&self.variables);
         let mut diagnostics = file.diagnostics(db);
-        for mut found in checker.into_diagnostics() {
+        let findings = checker.into_findings();
+        let reach = Reach::of(db, [(item.into(), &findings)].into_iter());
+        let in_instances = diagnostics::of_instances(db, &reach);
+        let checked = checked.filter(|_| !in_instances.iter().any(|found| found.is_error()));
+        for mut found in findings.diagnostics.into_iter().chain(in_instances) {
             // What an earlier entry declared has no place in this one.
             found.secondary.retain(|label| !label.span.span.is_empty());
             diagnostics.push(found.map_spans(|span| span.in_file(db)));

@@ -22,9 +22,17 @@ pub struct Param {
     /// replaces the view. An `inout T` where T is a view is the other way round.
     pub is_buffer: bool,
     pub default: Option<Value>,
+    /// For a parameter that is a function, its written type. `ty` is then the tuple of what the
+    /// instance's argument captures.
+    pub(crate) function: Option<Arc<Signature>>,
 }
 
 impl Param {
+    /// One that takes a value, and has no default.
+    pub fn new(name: Arc<str>, ty: Ty) -> Self {
+        Param { name, ty, inout: false, is_buffer: false, default: None, function: None }
+    }
+
     pub(crate) fn binding_kind(&self) -> BindingKind {
         match (self.inout, self.is_buffer) {
             (false, _) => BindingKind::Parameter,

@@ -254,7 +254,7 @@ impl Ty {
             Ty::List(element) => format!("List({})", part(element)),
             Ty::View(element) => format!("[{}]", part(element)),
             Ty::Table(key, value) => format!("Table({}, {})", part(key), part(value)),
-            Ty::Struct(instance) | Ty::Enum(instance) => instance.name(db).into(),
+            Ty::Struct(instance) | Ty::Enum(instance) => instance.spell(db, int_name),
             Ty::Tuple(parts) => format!("({})", Vec::from_iter(parts.iter().map(part)).join(", ")),
             Ty::Result(value) => format!("result({})", part(value)),
             Ty::Error => "error".into(),

@@ -5,7 +5,7 @@ use ambit_syntax::on_one_line;
 use rustc_hash::FxHashSet;
 
 use crate::queries::checked_body;
-use crate::tree::{Body, Builtin, ExprKind};
+use crate::tree::{Body, Builtin, ExprId, ExprKind};
 use crate::ty::Ty;
 use crate::{Instance, condition};
 
@@ -24,6 +24,9 @@ impl Uses {
         let mut uses = Uses::default();
         body.walk(|id, places| {
             let expr = &body.exprs[id];
+            let texts =
+                printed(&expr.kind).flat_map(|value| body.exprs[value].ty.texts_printed(db));
+            uses.calls.extend(texts.map(|text| (text, expr.span)));
             let entered = match (&expr.kind, &expr.ty) {
                 (&ExprKind::Call { callee, .. }, _) => {
                     uses.calls.push((callee, expr.span));
@@ -36,7 +39,7 @@ impl Uses {
                 }
                 _ => None,
             };
-            let entered = entered.filter(|owner| owner.item(db).flags(db).has_condition);
+            let entered = entered.filter(|owner| owner.flags(db).has_condition);
             let changed = places.iter().flat_map(|place| &place.guards).map(|&(_, owner)| owner);
             uses.tests.extend(changed.chain(entered).map(|owner| (owner, expr.span)));
             true
@@ -44,6 +47,17 @@ impl Uses {
         uses.calls.sort_by_key(|(_, span)| span.start);
         uses
     }
+}
+
+/// The values that a node prints, whose parts may have a `text` of their own.
+fn printed(kind: &ExprKind) -> impl Iterator<Item = ExprId> {
+    let mut values = Vec::new();
+    if let ExprKind::Interpolate(_)
+    | ExprKind::Builtin(Builtin::Print | Builtin::Eprint | Builtin::Write, _) = kind
+    {
+        kind.operands(&mut values);
+    }
+    values.into_iter()
 }
 
 fn reaches_outside(builtin: Builtin) -> bool {

@@ -68,9 +68,11 @@ fn members(db: &dyn Db, Cursor { item, .. }: Cursor, base: ExprId) -> Vec<Comple
             let field = Definition::of_field(db, owner.item(db), index)?;
             Some(declared(db, field, Kind::FIELD))
         }
-        Member::Variant { .. } => Some(plain(member.name(), Kind::ENUM_MEMBER)),
-        Member::Property(_) => Some(plain(member.name(), Kind::FIELD)),
+        Member::Variant { .. } => Some(plain(member.name(db), Kind::ENUM_MEMBER)),
+        Member::Property(_) => Some(plain(member.name(db), Kind::FIELD)),
         Member::Method(method) => Some(built_in(method, Kind::METHOD)),
+        Member::Declared(method) => (method.flags(db).is_pub || method.file(db) == item.file(db))
+            .then(|| CompletionItem { kind: Some(Kind::METHOD), ..of_item(db, method) }),
     };
     owner.members(db).filter_map(of_member).collect()
 }

@@ -5,10 +5,11 @@ use ambit_interval::Interval;
 
 use super::Checker;
 use super::argument::Slot;
+use super::call::{Invocation, Passed};
 use super::enums::Given;
 use super::member::Use;
 use crate::annotations::Definition;
-use crate::library::{Absent, BuiltinFunction, Returns, Rule, Takes};
+use crate::library::{Absent, BuiltinFunction, Parameter, Returns, Rule, Takes};
 use crate::members::{Member, Owner};
 use crate::tree::{Conversion, ExprId, ExprKind};
 use crate::ty::Ty;
@@ -29,23 +30,62 @@ impl Checker<'_> {
     pub(super) fn call_builtin(
         &mut self,
         function: &'static BuiltinFunction,
-        args: &[ast::Arg],
+        Invocation { leading, args, span, .. }: Invocation,
         expected: Option<&Ty>,
-        span: Span,
     ) -> Option<ExprId> {
-        self.call_known(&Call { function, subject: None, subject_ty: None, args, expected, span })
+        let call = Call { function, subject: None, subject_ty: None, args, expected, span };
+        if leading.is_empty() { self.call_known(&call) } else { self.forward(&call, leading) }
+    }
+
+    /// A built-in function that is passed by its name gets values, which no syntax stands for.
+    fn forward(&mut self, call: &Call, leading: &[Passed]) -> Option<ExprId> {
+        let BuiltinFunction { name, params, .. } = call.function;
+        let refusal = self.not_forwarded(name, leading.len(), call.span);
+        let operand = |(passed, param): (&Passed, &Parameter)| {
+            let &Passed::Checked(value) = passed else { return None };
+            Some(match param.takes {
+                Takes::Integer => self.b.require_integer(value),
+                Takes::Ordinal => self.b.ordinal(value),
+                Takes::Text => self.b.store(value, &Ty::Text),
+                Takes::Bytes => self.as_bytes(value),
+                Takes::Status => self.b.store(value, &Ty::unsigned(8)),
+                Takes::Printable => self.printed(value),
+                Takes::Anything => value,
+                Takes::Element | Takes::Key => return None,
+            })
+        };
+        let is_complete = params
+            .get(leading.len()..)
+            .is_some_and(|rest| rest.iter().all(|it| it.absent == Absent::Skipped));
+        let operands = leading.iter().zip(*params).map(operand).collect::<Option<Vec<_>>>();
+        let Some(operands) = operands.filter(|_| is_complete) else {
+            return self.b.refuse(refusal);
+        };
+        let substitute = self.b.cut_short(&operands, call.span);
+        Some(substitute.unwrap_or_else(|| self.apply(call, operands)))
     }
 
     pub(super) fn call_method(
         &mut self,
         base: ast::ExprId,
         name: &ast::Name,
-        args: &[ast::Arg],
-        span: Span,
+        invocation @ Invocation { leading, args, span, .. }: Invocation,
+        expected: Option<&Ty>,
     ) -> Option<ExprId> {
-        let (subject, ty) = self.owner(base);
+        let (subject, ty) = self.owner(base, name, expected);
         let owner = if subject.is_some() { Owner::Value(&ty) } else { Owner::Type(&ty) };
         let member = owner.member(self.db, &name.text);
+        if !matches!(member, Some(Member::Field { .. } | Member::Variant { .. }))
+            && let Some(method) = owner.declared_method(self.db, &name.text)
+        {
+            return self.call_declared(method, (base, subject), name, invocation);
+        }
+        if member.is_some() {
+            self.forbid_compile_time_arguments(invocation)?;
+        }
+        if !leading.is_empty() && matches!(member, Some(Member::Variant { .. })) {
+            return self.b.refuse(self.not_forwarded(self.b.quote(span), leading.len(), span));
+        }
         if let Some(Member::Variant { owner, index, .. }) = member {
             return self.variant(owner, index, name, Given { args: Some(args), span });
         }
@@ -58,6 +98,9 @@ impl Checker<'_> {
         };
         self.note_reference(name.span, Definition::BuiltinFunction(function));
         let call = Call { function, subject, subject_ty: Some(ty), args, expected: None, span };
+        if !leading.is_empty() {
+            return self.forward(&call, leading);
+        }
         let Rule::Mutate(mutation, returns) = function.rule else { return self.call_known(&call) };
         let place = self.place(base, subject?);
         let operands =
@@ -119,7 +162,10 @@ impl Checker<'_> {
                 self.b.key(value, key)
             }
             (Takes::Element | Takes::Key, _) => self.check(id, inner(subject_ty)),
-            (Takes::Printable, _) => self.printable(id),
+            (Takes::Printable, _) => {
+                let value = self.printable(id);
+                self.printed(value)
+            }
             // What the type of a literal depends on passes through; an integer keeps its own type.
             (Takes::Anything, _) => match call.expected {
                 Some(ty)
@@ -136,6 +182,11 @@ impl Checker<'_> {
     fn bytes(&mut self, id: ast::ExprId) -> ExprId {
         let bytes = Ty::View(Ty::unsigned(8).into());
         let value = self.expr(id, Some(&bytes));
+        self.as_bytes(value)
+    }
+
+    fn as_bytes(&mut self, value: ExprId) -> ExprId {
+        let bytes = Ty::View(Ty::unsigned(8).into());
         let is_byte = |ty: &&Ty| ty.as_int().is_some_and(|int| int.range == Interval::unsigned(8));
         let own =
             self.b.ty(value).element().filter(is_byte).map(|byte| Ty::View(byte.clone().into()));

@@ -29,6 +29,8 @@ pub(super) enum Purpose {
     Interval,
     Flag,
     Number,
+    Argument,
+    FieldDefault,
 }
 
 impl<'a> Checker<'a> {
@@ -42,16 +44,11 @@ impl<'a> Checker<'a> {
             let ty = self.type_expr(ty);
             return self.constant_of_type(value, &ty, Purpose::Const);
         }
-        let mut constant = self.constant(Purpose::Const, |this| {
+        let constant = self.constant(Purpose::Const, |this| {
             let value = this.expr(value, None);
             if *this.b.ty(value) == Ty::Interval { value } else { this.b.require_value(value) }
-        })?;
-        if let (Ty::Int(IntTy { range, policy: Policy::Exact, .. }), Value::Int(number)) =
-            (&mut constant.ty, &constant.value)
-        {
-            *range = Interval::singleton(number);
-        }
-        Some(constant)
+        });
+        constant.map(typed_by_value)
     }
 
     pub(super) fn constant_of_type(
@@ -126,6 +123,16 @@ impl<'a> Checker<'a> {
     }
 }
 
+/// An exact integer has the type that holds its value alone.
+pub(super) fn typed_by_value(mut constant: Constant) -> Constant {
+    if let (Ty::Int(IntTy { range, policy: Policy::Exact, .. }), Value::Int(number)) =
+        (&mut constant.ty, &constant.value)
+    {
+        *range = Interval::singleton(number);
+    }
+    constant
+}
+
 /// Whether the type shows that a variable was given a constant.
 fn holds_one_value(ty: &Ty) -> bool {
     ty.range().is_some_and(|range| range.as_singleton().is_some())
@@ -142,6 +149,8 @@ fn not_constant(name: &str, span: Span, purpose: Purpose) -> Diagnostic {
             "an interval that is kept",
             "write the interval where it is used: in a `for`, after `in` or in a slice",
         ),
+        Purpose::Argument => ("a compile-time argument", "pass it as an ordinary argument"),
+        Purpose::FieldDefault => ("a field's default", "give the field in each constructor"),
         Purpose::Number => ("a variant's number", "write a literal or a `const`"),
         Purpose::Flag => ("`truncate`", "choose between `T.truncate(x)` and `T(x)` with an `if`"),
     };

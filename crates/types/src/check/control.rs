@@ -11,22 +11,27 @@ impl Checker<'_> {
     pub(super) fn if_chain(
         &mut self,
         branches: &[ast::Branch],
-        otherwise: Option<ast::ExprId>,
+        mut otherwise: Option<ast::ExprId>,
         expected: Option<&Ty>,
         span: Span,
     ) -> ExprId {
-        let expected = if otherwise.is_some() { expected } else { Some(&Ty::Unit) };
+        let gives_value = otherwise.is_some();
+        let expected = if gives_value { expected } else { Some(&Ty::Unit) };
         let (mut conditions, mut bodies) = (Vec::new(), Vec::new());
         for branch in branches {
+            match self.settled_condition(branch.condition) {
+                Some(false) => continue,
+                Some(true) => {
+                    otherwise = Some(branch.body);
+                    break;
+                }
+                None => {}
+            }
             conditions.push(self.check(branch.condition, &Ty::Bool));
             bodies.push(self.branch(branch.body, expected));
         }
         bodies.extend(otherwise.map(|otherwise| self.branch(otherwise, expected)));
-        let ty = if otherwise.is_some() {
-            self.b.branches_type(&mut bodies, expected)
-        } else {
-            Ty::Unit
-        };
+        let ty = if gives_value { self.b.branches_type(&mut bodies, expected) } else { Ty::Unit };
         let mut chain = otherwise.and_then(|_| bodies.pop());
         for (condition, then) in conditions.into_iter().zip(bodies).rev() {
             let choice =
@@ -36,7 +41,11 @@ impl Checker<'_> {
             }
             chain = Some(choice);
         }
-        chain.unwrap_or_else(|| self.b.invalid(span))
+        // Settled conditions may have left no choice at all.
+        match chain {
+            Some(chain) if gives_value || *self.b.ty(chain) == ty => chain,
+            _ => self.b.node(ExprKind::Block(Vec::from_iter(chain), None), ty, span),
+        }
     }
 
     /// One of the ways in which an expression gets its value.
@@ -66,6 +75,9 @@ impl Checker<'_> {
     }
 
     pub(super) fn return_expr(&mut self, value: Option<ast::ExprId>, span: Span) -> ExprId {
+        if self.context.returned.is_some() {
+            return self.note_return(value, span);
+        }
         let Some(result) = self.b.code.result.clone() else {
             return self.b.fail(
                 Diagnostic::error(ErrorCode::CannotReturn, span, "`return` outside a function")
@@ -99,9 +111,16 @@ impl Checker<'_> {
     pub(super) fn propagate(&mut self, result: ast::ExprId, span: Span) -> ExprId {
         let result = self.value(result);
         let Some(ty) = self.success_type(result, "?") else { return self.b.invalid(span) };
+        if self.context.returned.is_some() {
+            self.note_propagation(span);
+            return self.b.node(ExprKind::Try(result), ty, span);
+        }
         let help = match &self.b.code.result {
             Some(Ty::Result(_) | Ty::Unknown) => {
                 return self.b.node(ExprKind::Try(result), ty, span);
+            }
+            Some(_) if self.context.is_in_literal => {
+                "`?` leaves the literal, which gives no result here; use".into()
             }
             Some(Ty::Unit) if self.is_test() => return self.value_or_failure(result, ty, span),
             Some(Ty::Unit) if self.item.name(self.db) == "main" => {

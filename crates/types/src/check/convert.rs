@@ -2,9 +2,9 @@
 
 use ambit_hir::{Diagnostic, ErrorCode, Span, ast};
 
-use super::Checker;
 use super::argument::Slot;
 use super::constant::Purpose;
+use super::{Checker, field_flags};
 use crate::annotations::Definition;
 use crate::tree::{Builtin, Conversion, ExprId, ExprKind, FitMode};
 use crate::ty::Ty;
@@ -68,17 +68,21 @@ impl Checker<'_> {
         span: Span,
     ) -> Option<ExprId> {
         let (item, definition) = (instance.item(self.db), struct_def(self.db, instance));
-        let slots: Vec<_> =
-            definition.fields.iter().map(|field| Slot::required(&field.name)).collect();
+        let slots: Vec<_> = (definition.fields.iter().zip(field_flags(self.db, item)))
+            .map(|(field, flags)| Slot { name: &field.name, is_optional: flags.has_default })
+            .collect();
         let positions = self.match_arguments(&definition.name, &slots, args, span, Some(item))?;
         let mut fields = Vec::new();
         for (arg, position) in args.iter().zip(positions) {
             if let Some(name) = &arg.name {
                 self.note_reference(name.span, Definition::Field(item, position as u32));
             }
+            let place = arg.name.as_ref().map_or(self.syntax(arg.value).span, |name| name.span);
+            self.require_visible(instance, position, place);
             self.forbid_marker(arg);
             fields.push((position as u32, self.check(arg.value, &definition.fields[position].ty)));
         }
+        self.add_defaults(instance, &mut fields, span);
         let mut in_order = fields.clone();
         in_order.sort_by_key(|&(position, _)| position);
         let known = self.b.all_known(in_order.into_iter().map(|(_, value)| value));

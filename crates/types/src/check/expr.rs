@@ -57,12 +57,13 @@ impl Checker<'_> {
             Kind::Field { .. } if self.is_path(id, Namespace::Value) => self.path_value(id),
             Kind::Policy { .. } => self.type_as_value(id),
             Kind::Call { .. } | Kind::Array(_) | Kind::Repeat { .. } | Kind::Tuple(_)
-                if self.is_type(id) =>
+                if self.is_type(id) && self.may_construct(id).is_none() =>
             {
                 self.type_as_value(id)
             }
             Kind::Tuple(parts) => self.tuple(parts, expected, span),
-            Kind::FunctionType { .. } | Kind::FunctionLiteral { .. } => self.unsupported(span),
+            Kind::FunctionType { .. } => self.type_as_value(id),
+            Kind::FunctionLiteral { .. } => self.misplaced_literal(id, expected),
             Kind::Array(elements) => self.array(elements, expected, span),
             Kind::Repeat { element, count } => self.repeat(*element, *count, expected, span),
             Kind::Unary { op, operand } => self.unary(*op, *operand, expected, span),
@@ -73,7 +74,7 @@ impl Checker<'_> {
             Kind::Cast { value, ty } => self.cast(*value, *ty, span),
             Kind::Call { callee, args } => self.call(*callee, args, expected, span),
             Kind::Index { base, index } => self.index(*base, *index, span),
-            Kind::Field { base, name } => self.field(*base, name, span),
+            Kind::Field { base, name } => self.field(*base, name, expected, span),
             Kind::Try(result) => self.propagate(*result, span),
             Kind::Assign { op: None, place, value, .. } => self.assign(*place, *value, span),
             Kind::Assign { op: Some(op), op_span, place, value } => {
@@ -154,8 +155,9 @@ impl Checker<'_> {
         let pieces = parts.iter().map(|part| match part {
             ast::TextPart::Literal(text) => Piece::Text(text.clone()),
             ast::TextPart::Insert { value, format } => {
-                let value = self.printable(*value);
-                Piece::Value(value, self.format(value, *format))
+                let (value, mut format) = (self.printable(*value), *format);
+                let value = self.inserted(value, &mut format);
+                Piece::Value(value, self.format(value, format))
             }
         });
         let pieces = pieces.collect();

@@ -2,18 +2,19 @@
 
 use std::sync::Arc;
 
-use ambit_hir::{Db, Diagnostic, ErrorCode, ItemId, Span, ast};
+use ambit_hir::{Db, Diagnostic, ErrorCode, ItemId, Namespace, Span, ast};
 use rustc_hash::FxHashMap;
 
-use super::Checker;
 use super::constant::Purpose;
+use super::names::Named;
 use super::scope::{Binding, Variable};
+use super::{Checker, field_flags};
 use crate::annotations::{Annotations, BindingKind};
 use crate::build::Code;
 use crate::tree::{Body, ExprId, ExprKind, Local, LocalId};
 use crate::ty::{Field, StructDef, Ty};
 use crate::value::Value;
-use crate::{Condition, Constant, Param, Signature, signature, struct_def};
+use crate::{Condition, Constant, Instance, Param, Signature, signature, struct_def};
 
 /// A variable that an entry of `ambit eval` leaves to those after it.
 #[derive(Clone)]
@@ -25,19 +26,28 @@ pub(crate) struct Remembered {
 
 impl<'a> Checker<'a> {
     pub fn signature(&mut self) -> Signature {
+        if let Instance::Literal(literal) = self.instance {
+            return self.literal_signature(literal.definition(self.db));
+        }
         let ast::ItemKind::Function(function) = &self.ast.kind else {
             return Signature { params: Vec::new(), result: Ty::Unit };
         };
         self.forbid_repeats(function.params.iter().map(|param| &param.name));
         self.scoped(Span::default(), |this| {
-            let params = function.params.iter().map(|param| this.parameter(param)).collect();
+            let parameter = |(position, param)| this.parameter(position, param);
+            let params = function.params.iter().enumerate().map(parameter).collect();
             let result = function.return_type.map_or(Ty::Unit, |ty| this.type_expr(ty));
-            Signature { params, result }
+            let signature = Signature { params, result };
+            this.check_method_signature(function, &signature);
+            signature
         })
     }
 
     /// `None` if there is no body, or it must not run.
     pub fn body(&mut self) -> Option<Arc<Body>> {
+        if let Instance::Literal(literal) = self.instance {
+            return self.literal_body(literal.definition(self.db));
+        }
         let (written, body) = match &self.ast.kind {
             ast::ItemKind::Function(function) => (&function.params[..], function.body?),
             ast::ItemKind::Test { body, .. } | ast::ItemKind::Bench { body } => (&[][..], *body),
@@ -48,10 +58,8 @@ impl<'a> Checker<'a> {
         let span = self.syntax(body).span;
         let (params, root) = self.scoped(span, |this| {
             let declare = |(index, written): (usize, &'a ast::Param)| {
-                let ty = params.get(index).map_or(Ty::Unknown, |param| param.ty.clone());
-                this.b.error_count += usize::from(ty == Ty::Unknown);
                 let kind = params.get(index).map_or(parameter_kind(written), Param::binding_kind);
-                this.declare(&written.name, kind, ty, span.start)
+                this.declare_parameter(index, &written.name, params.get(index), kind, span.start)
             };
             let params = written.iter().enumerate().map(declare).collect();
             (params, this.branch(body, Some(result)))
@@ -77,14 +85,16 @@ impl<'a> Checker<'a> {
     /// `None` if there is none, or it must not run.
     pub fn condition(&mut self) -> Option<Arc<Condition>> {
         let (db, written) = (self.db, self.ast.condition()?);
-        let (names, tys): (Vec<_>, Vec<_>) = match &self.ast.kind {
+        let (names, params): (Vec<_>, Vec<_>) = match &self.ast.kind {
             ast::ItemKind::Function(function) => (
                 function.params.iter().map(|param| &param.name).collect(),
-                signature(db, self.instance).params.iter().map(|param| &param.ty).collect(),
+                signature(db, self.instance).params.clone(),
             ),
             ast::ItemKind::Struct { fields, .. } => (
                 fields.iter().map(|field| &field.name).collect(),
-                struct_def(db, self.instance).fields.iter().map(|field| &field.ty).collect(),
+                (struct_def(db, self.instance).fields.iter())
+                    .map(|field| Param::new(field.name.clone(), field.ty.clone()))
+                    .collect(),
             ),
             _ => return None,
         };
@@ -92,9 +102,13 @@ impl<'a> Checker<'a> {
         let span = self.syntax(written).span;
         let (params, root) = self.scoped(span, |this| {
             let declare = |(index, name)| {
-                let ty = tys.get(index).map_or(Ty::Unknown, |&ty: &&Ty| ty.clone());
-                this.b.error_count += usize::from(ty.has_unknown());
-                this.declare(name, BindingKind::Tested, ty, span.start)
+                this.declare_parameter(
+                    index,
+                    name,
+                    params.get(index),
+                    BindingKind::Tested,
+                    span.start,
+                )
             };
             let params = names.into_iter().enumerate().map(declare).collect();
             (params, this.check(written, &Ty::Bool))
@@ -117,15 +131,17 @@ impl<'a> Checker<'a> {
     }
 
     pub fn annotate(db: &'a dyn Db, item: ItemId) -> Annotations {
-        let mut checker =
-            Checker { annotations: Some(Annotations::default()), ..Self::new(db, item.into()) };
+        let mut checker = Self::taking_notes(db, item.into(), Some(Annotations::default()));
+        let compile_time = checker.annotations.as_ref().map_or(0, |notes| notes.bindings.len());
+        (0..checker.ast.generics.len()).for_each(|it| _ = checker.constant_parameter_type(it));
         checker.signature();
         // The body declares the parameters again, with their true scope.
         if !item.flags(db).is_extern {
-            checker.note(|notes| notes.bindings.clear());
+            checker.note(|notes| notes.bindings.truncate(compile_time));
         }
         checker.body();
         checker.struct_def();
+        (0..field_flags(db, item).len()).for_each(|it| _ = checker.field_default(it));
         checker.enum_def();
         checker.error_def();
         checker.alias_type();
@@ -189,18 +205,61 @@ impl<'a> Checker<'a> {
                 let Constant { ty, value } = value?;
                 (self.b.known(value, ty, declared), BindingKind::Const)
             }
+            Binding::Type { .. } | Binding::Function(_) => return None,
         };
         let constant = Constant { ty: self.b.ty(read).clone(), value: Value::Unit };
         Some((read, Remembered { name: name.into(), kind, constant }))
     }
 
-    fn finish(&mut self, params: Vec<LocalId>, root: ExprId) -> Option<Arc<Body>> {
-        let is_sound = self.b.error_count == 0 && !self.ast.has_errors;
+    pub(super) fn finish(&mut self, params: Vec<LocalId>, root: ExprId) -> Option<Arc<Body>> {
+        let is_sound = self.b.error_count == 0 && !self.ast.has_errors && !self.is_open();
         is_sound.then(|| std::mem::take(&mut self.b.code).into_body(params, root).into())
     }
 
-    fn parameter(&mut self, param: &'a ast::Param) -> Param {
-        let mut ty = self.type_expr(param.ty);
+    /// `param` is `None` after an error.
+    fn declare_parameter(
+        &mut self,
+        position: usize,
+        name: &'a ast::Name,
+        param: Option<&Param>,
+        kind: BindingKind,
+        from: u32,
+    ) -> LocalId {
+        let ty = param.map_or(Ty::Unknown, |param| param.ty.clone());
+        self.b.error_count += usize::from(ty.has_unknown());
+        match param.and_then(|param| param.function.as_ref()) {
+            Some(ty) => self.declare_function(name, self.passed_function(position), ty, from),
+            None => self.declare(name, kind, ty, from),
+        }
+    }
+
+    /// One without a default.
+    pub(super) fn typed_parameter(
+        &mut self,
+        name: Arc<str>,
+        written: ast::ExprId,
+        inout: bool,
+    ) -> Param {
+        let ty = self.type_expr(written);
+        let is_type_parameter =
+            matches!(self.peek(written, Namespace::Type), Some(Named::Local(Binding::Type { .. })));
+        let is_buffer = inout && matches!(ty, Ty::View(_)) && !is_type_parameter;
+        Param { inout, is_buffer, ..Param::new(name, ty) }
+    }
+
+    fn parameter(&mut self, position: usize, param: &'a ast::Param) -> Param {
+        if let Some(function) = self.function_parameter(position, param) {
+            self.declare_parameter(
+                position,
+                &param.name,
+                Some(&function),
+                BindingKind::Parameter,
+                0,
+            );
+            return function;
+        }
+        let typed = self.typed_parameter(param.name.text.clone(), param.ty, param.is_inout);
+        let mut ty = typed.ty.clone();
         let default = param.default.map(|default| {
             if param.is_inout {
                 self.b.report(
@@ -220,8 +279,7 @@ impl<'a> Checker<'a> {
             constant.map_or(Value::Unit, |constant| constant.value)
         });
         self.declare(&param.name, parameter_kind(param), ty.clone(), 0);
-        let is_buffer = param.is_inout && matches!(ty, Ty::View(_));
-        Param { name: param.name.text.clone(), ty, inout: param.is_inout, is_buffer, default }
+        Param { ty, default, ..typed }
     }
 
     pub(super) fn forbid_repeats(&mut self, names: impl Iterator<Item = &'a ast::Name>) {

@@ -1,18 +1,18 @@
 //! Fields and properties, and names after a dot that are no member.
 
-use ambit_hir::{Diagnostic, ErrorCode, ItemKind, Span, ast};
+use ambit_hir::{Diagnostic, ErrorCode, ItemId, ItemKind, Namespace, Span, ast};
 use ambit_interval::{Interval, Number};
 
 use super::Checker;
 use super::enums::Given;
 use super::index::positions;
 use crate::annotations::Definition;
-use crate::habits;
 use crate::members::{Member, Owner, Property};
 use crate::tree::{Builtin, ExprId, ExprKind};
 use crate::ty::{FloatTy, IntTy, MAX_LEN, Policy, Ty};
 use crate::value::Value;
 use crate::wording::suggesting;
+use crate::{enum_def, habits};
 
 /// Whether a name after a dot has arguments.
 #[derive(Clone, Copy)]
@@ -24,9 +24,22 @@ pub(super) enum Use {
 
 impl Checker<'_> {
     /// What stands before a dot: a value and its type, or a type alone.
-    pub(super) fn owner(&mut self, base: ast::ExprId) -> (Option<ExprId>, Ty) {
+    pub(super) fn owner(
+        &mut self,
+        base: ast::ExprId,
+        name: &ast::Name,
+        expected: Option<&Ty>,
+    ) -> (Option<ExprId>, Ty) {
         if self.is_type(base) {
-            return (None, self.type_expr(base));
+            // Only a variant may leave its type's arguments to the expected type.
+            let is_variant = |item: ItemId| {
+                item.kind(self.db) == ItemKind::Enum
+                    && enum_def(self.db, item).variants.iter().any(|it| it.name == name.text)
+            };
+            return match self.generic_type(base, Namespace::Value).is_some_and(is_variant) {
+                true => (None, self.type_before(base, expected)),
+                false => (None, self.type_expr(base)),
+            };
         }
         let mut value = self.expr(base, None);
         if *self.b.ty(value) == Ty::Unit {
@@ -35,9 +48,15 @@ impl Checker<'_> {
         (Some(value), self.b.ty(value).clone())
     }
 
-    pub(super) fn field(&mut self, base: ast::ExprId, name: &ast::Name, span: Span) -> ExprId {
+    pub(super) fn field(
+        &mut self,
+        base: ast::ExprId,
+        name: &ast::Name,
+        expected: Option<&Ty>,
+        span: Span,
+    ) -> ExprId {
         let outer_reads = self.context.outer_reads.len();
-        let (subject, ty) = self.owner(base);
+        let (subject, ty) = self.owner(base, name, expected);
         let owner = if subject.is_some() { Owner::Value(&ty) } else { Owner::Type(&ty) };
         let read = match (subject, &ty, owner.member(self.db, &name.text)) {
             (Some(_), Ty::Never, _) => subject,
@@ -52,6 +71,7 @@ impl Checker<'_> {
             }
             (Some(subject), _, Some(Member::Field { owner, index, field })) => {
                 self.note_reference(name.span, Definition::Field(owner.item(self.db), index));
+                self.require_visible(owner, index as usize, name.span);
                 Some(self.b.node(ExprKind::Field(subject, index), field.ty.clone(), span))
             }
             (Some(tuple), Ty::Tuple(parts), _) => Some(self.part_at(tuple, parts, name, span)),
@@ -86,20 +106,20 @@ impl Checker<'_> {
             let item = self.item.file(db).lookup(db, text);
             item.is_some_and(|item| item.kind(db) == ItemKind::Function)
         };
-        let error = match (usage, owner.members(db).find(|it| it.name() == text), habit) {
+        let error = match (usage, owner.members(db).find(|it| it.name(db) == text), habit) {
             (Use::Called(call), Some(Member::Field { .. } | Member::Property(_)), _) => {
                 error(format!("`{text}` is not a method"))
                     .with_help(format!("write `.{text}` without parentheses"))
                     .with_fix("remove the parentheses", Span::new(name.span.end, call.end), "")
             }
-            (Use::Read, Some(Member::Method(_)), _) => {
+            (Use::Read, Some(Member::Method(_) | Member::Declared(_)), _) => {
                 error(format!("`{text}` is a method")).with_help(format!("call it: `.{text}(…)`"))
             }
             (Use::Called(_), _, _) if is_function() => {
                 absent.with_help(format!("a function takes it as an argument: `{text}(x, …)`"))
             }
             (_, _, Some(habit)) => habit.applied(absent),
-            _ => suggesting(absent, text, owner.members(db).map(Member::name)),
+            _ => suggesting(absent, text, owner.members(db).map(|it| it.name(db))),
         };
         self.b.report(error);
     }

@@ -19,31 +19,42 @@ mod convert;
 mod coverage;
 mod enums;
 mod expr;
+mod fields;
+mod function;
+mod generic;
 mod index;
+mod inference;
 mod inout;
 mod interval;
 mod item;
 mod key;
+mod literal;
 mod loops;
 mod matching;
 mod member;
+mod method;
 mod names;
 mod operator;
+mod overloading;
 mod pattern;
 mod place;
 mod scope;
 mod statement;
+mod trial;
 mod tuple;
 mod type_expr;
 
-use ambit_hir::{Db, Diagnostic, ItemId, ItemSpan, Resolver, Span, ast};
+use ambit_hir::{Db, ItemId, Resolver, Span, ast};
+use rustc_hash::FxHashMap;
 
+pub(crate) use fields::field_flags;
 pub(crate) use item::Remembered;
 
 use crate::Instance;
 use crate::annotations::Annotations;
 use crate::build::Builder;
-use crate::queries::is_cyclic;
+use crate::queries::{Findings, is_cyclic};
+use crate::tree::ExprId;
 use crate::ty::Ty;
 
 pub(crate) struct Checker<'a> {
@@ -58,6 +69,12 @@ pub(crate) struct Checker<'a> {
     b: Builder<'a>,
     /// Only an editor asks for these.
     annotations: Option<Annotations>,
+    /// The instances of generics, and the literals, that the code names.
+    instances: Vec<(Instance, Span)>,
+    /// The outcome of inference for each call, by its span and its callee.
+    inferred: FxHashMap<(Span, ItemId), (Option<Instance>, trial::Effects)>,
+    /// For each condition that names a compile-time parameter, its value if it is constant.
+    conditions: FxHashMap<ast::ExprId, (Option<bool>, trial::Effects)>,
 }
 
 /// What lies around the expression at hand, within its body or its constant expression.
@@ -69,13 +86,20 @@ struct Context<'a> {
     loops: Vec<bool>,
     /// Variables of the enclosing code whose values this constant would need.
     outer_reads: Vec<(&'a str, Span, scope::Variable)>,
+    is_in_literal: bool,
+    /// While the result of a function literal is sought, what it returns.
+    returned: Option<Vec<ExprId>>,
 }
 
 impl<'a> Checker<'a> {
     pub fn new(db: &'a dyn Db, instance: Instance) -> Self {
+        Self::taking_notes(db, instance, None)
+    }
+
+    fn taking_notes(db: &'a dyn Db, instance: Instance, annotations: Option<Annotations>) -> Self {
         let item = instance.item(db);
         let resolver = Resolver::new(db, item);
-        Checker {
+        let mut checker = Checker {
             db,
             instance,
             item,
@@ -84,12 +108,28 @@ impl<'a> Checker<'a> {
             scope: scope::Scope::default(),
             context: Context::default(),
             b: Builder::new(db, item),
-            annotations: None,
+            annotations,
+            instances: Vec::new(),
+            inferred: FxHashMap::default(),
+            conditions: FxHashMap::default(),
+        };
+        if !matches!(instance, Instance::Literal(_)) {
+            checker.declare_arguments();
+        }
+        checker
+    }
+
+    pub fn into_findings(self) -> Findings {
+        Findings {
+            diagnostics: self.b.diagnostics,
+            instances: self.instances,
+            ..Findings::default()
         }
     }
 
-    pub fn into_diagnostics(self) -> Vec<Diagnostic<ItemSpan>> {
-        self.b.diagnostics
+    /// Whether a compile-time parameter is unknown. Such code never runs.
+    fn is_open(&self) -> bool {
+        !matches!(self.instance, Instance::Literal(_)) && self.instance.is_open(self.db)
     }
 
     fn syntax(&self, id: ast::ExprId) -> &'a ast::Expr {
@@ -99,7 +139,7 @@ impl<'a> Checker<'a> {
     /// The struct that the type is, if it has a condition.
     fn guarded_struct(&self, ty: &Ty) -> Option<Instance> {
         let &Ty::Struct(instance) = ty else { return None };
-        instance.item(self.db).flags(self.db).has_condition.then_some(instance)
+        instance.flags(self.db).has_condition.then_some(instance)
     }
 
     /// Whether a syntax error may have taken something from the lines of a span.
@@ -109,6 +149,6 @@ impl<'a> Checker<'a> {
 
     /// Whether an error elsewhere may have cost a function its parameters, or a struct its fields.
     fn is_incomplete(&self, item: ItemId) -> bool {
-        item.has_damaged_heading(self.db) || is_cyclic(self.db, item)
+        item.has_damaged_heading(self.db) || is_cyclic(self.db, item.into())
     }
 }

@@ -7,7 +7,8 @@ use ambit_hir::{
 
 use super::Checker;
 use super::enums::Given;
-use super::scope::Binding;
+use super::function::misplaced_function;
+use super::scope::{Binding, Variable};
 use crate::annotations::Definition;
 use crate::library::{self, Constructor, Predefined};
 use crate::tree::{ExprId, ExprKind};
@@ -38,6 +39,12 @@ impl<'a> Checker<'a> {
 
     /// What a path stands for, without any report.
     pub(super) fn peek(&self, id: ast::ExprId, namespace: Namespace) -> Option<Named> {
+        if namespace == Namespace::Type
+            && let ast::ExprKind::Name(name) = &self.syntax(id).kind
+            && let Some(parameter) = self.scope.type_named(name)
+        {
+            return Some(Named::Local(parameter.clone()));
+        }
         self.resolver.resolve(self, id, namespace)
     }
 
@@ -76,15 +83,14 @@ impl<'a> Checker<'a> {
         let constant = match self.resolve(id, Namespace::Value) {
             None => None,
             Some(Named::Local(Binding::Variable(variable))) => {
-                if variable.level == self.context.level {
-                    return self.b.read(variable.local, span);
-                }
-                // Its type may be all that the constant needs, as in `type_of(x)`.
-                let substitute = self.b.node(ExprKind::Invalid, variable.ty.clone(), span);
-                if let ast::ExprKind::Name(name) = &self.syntax(id).kind {
-                    self.context.outer_reads.push((name, span, variable));
-                }
-                return substitute;
+                let ast::ExprKind::Name(name) = &self.syntax(id).kind else {
+                    unreachable!("a variable has a bare name")
+                };
+                return self.read_variable(name, variable, span);
+            }
+            Some(Named::Local(Binding::Function(_))) => {
+                let what = format!("the function `{}`", self.b.quote(span));
+                self.b.refuse(misplaced_function(&what, span))
             }
             Some(Named::Local(Binding::Const { value, .. })) => value,
             Some(Named::Item(item)) if item.kind(self.db) == ItemKind::Const => {
@@ -105,10 +111,27 @@ impl<'a> Checker<'a> {
         }
     }
 
+    pub(super) fn read_variable(
+        &mut self,
+        name: &'a str,
+        variable: Variable,
+        span: Span,
+    ) -> ExprId {
+        if variable.level == self.context.level {
+            return self.b.read(variable.local, span);
+        }
+        // Its type may be all that the constant needs, as in `type_of(x)`.
+        let substitute = self.b.node(ExprKind::Invalid, variable.ty.clone(), span);
+        self.context.outer_reads.push((name, span, variable));
+        substitute
+    }
+
     /// How a message calls it: "a function".
     pub(super) fn describe(&self, named: &Named) -> &'static str {
         match named {
             Named::Local(Binding::Variable(_)) => "a variable",
+            Named::Local(Binding::Type { .. }) => "a type",
+            Named::Local(Binding::Function(_)) => "a function",
             Named::Local(Binding::Const { .. }) | Named::Predefined(Predefined::Constant(_)) => {
                 "a constant"
             }
@@ -120,6 +143,7 @@ impl<'a> Checker<'a> {
 
     fn note_use(&mut self, span: Span, named: &Named) {
         let definition = match named {
+            Named::Local(Binding::Type { declared, .. }) if declared.is_empty() => return,
             Named::Local(binding) => Definition::Binding(self.item.at(binding.declared())),
             Named::Item(item) => Definition::Item(*item),
             Named::Predefined(Predefined::Function(function)) => {
@@ -178,7 +202,9 @@ impl<'a> Checker<'a> {
         } else if let Some(owner) = file.items(db).iter().find(has_variant) {
             replacing(error, &format!("{}.{name}", owner.name(db)))
         } else {
-            let locals = self.scope.names().filter(|_| namespace == Namespace::Value);
+            let locals = self.scope.names().filter(|name| {
+                namespace == Namespace::Value || self.scope.type_named(name).is_some()
+            });
             let own = closest(name, locals.chain(file.names(db)));
             let habit = habits::for_name(name).filter(|_| own.is_none());
             match (habit, own.or_else(|| closest(name, library::names().map(|name| name as &str))))

@@ -35,6 +35,11 @@ impl Checker<'_> {
         if let Some(substitute) = self.b.cut_short(&[value], span) {
             return substitute;
         }
+        if op == UnaryOp::Neg
+            && let Some(negated) = self.own_negation(value, span)
+        {
+            return negated;
+        }
         match (op, self.b.ty(value)) {
             (UnaryOp::Neg, Ty::Int(_)) => self.b.arithmetic(IntOp::Neg, &[value], span),
             (UnaryOp::Neg, Ty::Float(_)) => self.b.float_operation(FloatOp::Neg, &[value], span),
@@ -59,6 +64,9 @@ impl Checker<'_> {
             return test;
         }
         let left = self.value(lhs);
+        if let Some(method) = self.own_operator(self.b.ty(left), op) {
+            return self.overloaded(method, (op, op_span), left, rhs, span);
+        }
         if op == BinaryOp::In {
             return self.membership(left, rhs, span);
         }
@@ -69,7 +77,7 @@ impl Checker<'_> {
             BinaryOp::Eq | BinaryOp::Ne => self.beside(&self.b.ty(left).clone(), rhs),
             _ => self.value(rhs),
         };
-        self.b.operate(op, op_span, [left, right], span)
+        self.operate(op, op_span, [left, right], span)
     }
 
     /// `2 ^ 64` and `10 ^ n` are powers in mathematics and some languages.

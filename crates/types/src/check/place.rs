@@ -52,10 +52,16 @@ impl Checker<'_> {
         span: Span,
     ) -> ExprId {
         let (place, read) = self.assigned_place(target);
+        if let Some(method) = self.own_operator(self.b.ty(read), op).filter(|_| place.is_some()) {
+            return self.changed(place, read, Gives::Nothing, span, |this, old| {
+                this.overloaded(method, (op, op_span), old, value, span)
+            });
+        }
         let operand = self.value(value);
         self.changed(place, read, Gives::Nothing, span, |this, old| {
-            let in_place = this.b.base_update(op, [old, operand], span);
-            in_place.unwrap_or_else(|| this.b.operate(op, op_span, [old, operand], span))
+            let is_built_in = this.own_operator(this.b.ty(operand), op).is_none();
+            let in_place = is_built_in.then(|| this.b.base_update(op, [old, operand], span));
+            in_place.flatten().unwrap_or_else(|| this.operate(op, op_span, [old, operand], span))
         })
     }
 
@@ -219,6 +225,10 @@ fn immutable(name: &str, variable: &Variable, ty: &str, span: Span) -> Diagnosti
         )
         .with_label(format!("this would change `{name}`"))
         .with_help("only read the values; a test that is proved does not run"),
+        BindingKind::Captured => error
+            .with_label("a function literal can only read the variables around it")
+            .with_secondary(variable.declared, "declared outside the literal")
+            .with_help("give the new value as the literal's result, or write a `for` loop"),
         BindingKind::Pattern => {
             error.with_secondary(variable.declared, "a pattern binds a copy, like `let`").with_help(
                 format!("copy it with `var {name} = {name}`, and build a new value from that"),
@@ -229,6 +239,10 @@ fn immutable(name: &str, variable: &Variable, ty: &str, span: Span) -> Diagnosti
                 "change the collection by index (`xs[i] = …`), or use a `while` loop with a `var`",
             )
         }
+        _ if name == "self" => error
+            .with_secondary(variable.declared, "a plain `self` cannot change")
+            .with_help("write `inout self` to change the caller's variable")
+            .with_fix("write `inout self`", Span::at(variable.declared.start), "inout "),
         _ => {
             let copy = if matches!(variable.ty, Ty::View(_)) {
                 String::new()

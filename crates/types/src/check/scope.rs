@@ -1,21 +1,25 @@
 //! The names that blocks and parameters declare.
 
+use std::sync::Arc;
+
 use ambit_hir::{Span, ast};
 use rustc_hash::FxHashMap;
 
 use super::Checker;
-use crate::Constant;
 use crate::annotations::{self, Annotations, BindingKind, Definition};
 use crate::tree::{Local, LocalId};
 use crate::ty::Ty;
+use crate::{Constant, Instance, Signature};
 
 #[derive(Default)]
 pub(super) struct Scope<'a> {
     names: FxHashMap<&'a str, Binding>,
     /// Each declaration of the open blocks, with what it hides.
     hidden: Vec<(&'a str, Option<Binding>)>,
+    /// `Self` and the compile-time parameters that are types. Where a type stands, nothing hides them.
+    types: Vec<(&'a str, Binding)>,
     /// Where the innermost block ends.
-    end: u32,
+    pub end: u32,
 }
 
 #[derive(Clone)]
@@ -26,6 +30,21 @@ pub(crate) enum Binding {
         value: Option<Constant>,
         declared: Span,
     },
+    /// A compile-time parameter, or `Self`, which has an empty span.
+    Type {
+        ty: Ty,
+        declared: Span,
+    },
+    Function(FunctionParameter),
+}
+
+#[derive(Clone)]
+pub(crate) struct FunctionParameter {
+    /// The instance's argument for it. `None` if that is open.
+    pub callee: Option<Instance>,
+    pub signature: Arc<Signature>,
+    /// It holds what the argument captures.
+    pub variable: Variable,
 }
 
 #[derive(Clone)]
@@ -43,6 +62,16 @@ impl<'a> Scope<'a> {
         self.names.get(name)
     }
 
+    pub fn type_named(&self, name: &str) -> Option<&Binding> {
+        self.types.iter().rfind(|(own, _)| *own == name).map(|(_, binding)| binding)
+    }
+
+    pub fn insert_type(&mut self, name: &'a str, ty: Ty, declared: Span) {
+        let binding = Binding::Type { ty, declared };
+        self.types.push((name, binding.clone()));
+        self.insert(name, binding);
+    }
+
     /// Innermost first, hidden ones too.
     pub fn names(&self) -> impl Iterator<Item = &'a str> {
         self.hidden.iter().rev().map(|(name, _)| *name)
@@ -58,9 +87,10 @@ impl<'a> Scope<'a> {
 impl Binding {
     pub fn declared(&self) -> Span {
         match self {
-            Binding::Variable(Variable { declared, .. }) | Binding::Const { declared, .. } => {
-                *declared
+            Binding::Variable(variable) | Binding::Function(FunctionParameter { variable, .. }) => {
+                variable.declared
             }
+            Binding::Const { declared, .. } | Binding::Type { declared, .. } => *declared,
         }
     }
 }
@@ -99,6 +129,28 @@ impl<'a> Checker<'a> {
         let variable = Variable { local, ty, kind, declared: name.span, level: self.context.level };
         self.scope.insert(&name.text, Binding::Variable(variable));
         local
+    }
+
+    /// A function parameter, whose local holds what `callee` captures.
+    pub(super) fn declare_function(
+        &mut self,
+        name: &'a ast::Name,
+        callee: Option<Instance>,
+        signature: &Arc<Signature>,
+        from: u32,
+    ) -> LocalId {
+        let ty = callee.map_or(Ty::Unknown, |callee| callee.captures(self.db));
+        let (kind, local) = (BindingKind::Parameter, self.b.temporary(ty.clone(), name.span));
+        self.note_binding(name, kind, &Ty::Unknown, None, from);
+        let variable = Variable { local, ty, kind, declared: name.span, level: self.context.level };
+        let function = FunctionParameter { callee, signature: signature.clone(), variable };
+        self.scope.insert(&name.text, Binding::Function(function));
+        local
+    }
+
+    pub(super) fn declare_type(&mut self, name: &'a ast::Name, ty: Ty) {
+        self.note_binding(name, BindingKind::Type, &ty, None, 0);
+        self.scope.insert_type(&name.text, ty, name.span);
     }
 
     pub(super) fn declare_const(

@@ -8,10 +8,12 @@ use ambit_interval::{MAX_TYPE_BITS, Whole};
 use super::Checker;
 use super::argument::Slot;
 use super::constant::Purpose;
+use super::function::misplaced_function;
 use super::names::Named;
+use super::scope::Binding;
 use crate::library::{Constructor, Predefined};
 use crate::ty::{Distinct, IntTy, MAX_LEN, Policy, Ty, short_number};
-use crate::{alias_type, extent};
+use crate::{Instance, extent};
 
 impl Checker<'_> {
     /// Whether an expression that might be a value or a type is a type.
@@ -21,12 +23,14 @@ impl Checker<'_> {
             ast::ExprKind::Array(elements) => matches!(elements[..], [only] if self.is_type(only)),
             ast::ExprKind::Tuple(parts) => parts.iter().all(|&part| self.is_type(part)),
             ast::ExprKind::Repeat { element, .. } => self.is_type(*element),
-            ast::ExprKind::Call { .. } => {
-                self.constructor_call(id).is_some_and(|(called, _)| called != Constructor::Interval)
-            }
+            ast::ExprKind::Call { callee, .. } => match self.constructor_call(id) {
+                Some((called, _)) => called != Constructor::Interval,
+                None => self.generic_type(*callee, Namespace::Value).is_some(),
+            },
             _ => match self.peek(id, Namespace::Value) {
                 Some(Named::Item(item)) => item.kind(self.db).is_type(),
-                Some(Named::Predefined(Predefined::Type(_) | Predefined::BadWidth)) => true,
+                Some(Named::Predefined(Predefined::Type(_) | Predefined::BadWidth))
+                | Some(Named::Local(Binding::Type { .. })) => true,
                 _ => false,
             },
         }
@@ -39,6 +43,17 @@ impl Checker<'_> {
         self.b.error_count += usize::from(ty == Ty::Unknown);
         self.note(|notes| notes.written_types.push((span, ty.clone())));
         ty
+    }
+
+    /// A type that is called, or stands before a dot. There a generic struct or enum may take its
+    /// arguments from the expected type.
+    pub(super) fn type_before(&mut self, id: ast::ExprId, expected: Option<&Ty>) -> Ty {
+        match self.generic_type(id, Namespace::Value) {
+            Some(item) if matches!(item.kind(self.db), ItemKind::Struct | ItemKind::Enum) => {
+                self.expected_instance(id, item, expected)
+            }
+            _ => self.type_expr(id),
+        }
     }
 
     /// The type, unless it is too deep or its values are too large.
@@ -104,6 +119,12 @@ impl Checker<'_> {
         let ast::Expr { kind, span } = self.syntax(id);
         match kind {
             ast::ExprKind::Missing => None,
+            _ if self.ast.method().is_some_and(|method| method.ty == id) => {
+                self.instance.self_type(self.db)
+            }
+            ast::ExprKind::FunctionType { .. } => {
+                self.b.refuse(misplaced_function("a function's type", *span))
+            }
             _ if self.is_path(id, Namespace::Type) => self.named_type(id),
             ast::ExprKind::Array(elements) if elements.len() == 1 => {
                 Some(Ty::View(self.type_expr(elements[0]).into()))
@@ -121,6 +142,9 @@ impl Checker<'_> {
                     Named::Predefined(Predefined::Constructor(constructor)) => {
                         self.constructed(constructor, args, *span)
                     }
+                    Named::Item(item) if self.generic_type(*callee, Namespace::Type).is_some() => {
+                        self.applied_type(item, args, *span)
+                    }
                     _ => self.not_a_type("a call", *span),
                 }
             }
@@ -132,15 +156,13 @@ impl Checker<'_> {
     fn named_type(&mut self, id: ast::ExprId) -> Option<Ty> {
         let span = self.syntax(id).span;
         match self.resolve(id, Namespace::Type)? {
-            Named::Item(item) if item.kind(self.db) == ItemKind::Struct => {
-                Some(Ty::Struct(item.into()))
-            }
-            Named::Item(item) if item.kind(self.db) == ItemKind::Enum => {
-                Some(Ty::Enum(item.into()))
-            }
             Named::Item(item) if item.kind(self.db).is_type() => {
-                Some(alias_type(self.db, item).clone())
+                match item.flags(self.db).is_generic {
+                    true => self.b.refuse(self.lacks_arguments(item, span)),
+                    false => Some(Instance::Plain(item).ty(self.db)),
+                }
             }
+            Named::Local(Binding::Type { ty, .. }) => Some(ty),
             Named::Predefined(Predefined::Type(ty)) => Some(ty),
             Named::Predefined(Predefined::BadWidth) => {
                 self.b.refuse(bad_width(span, "there is no type of this width".into()))
@@ -185,6 +207,7 @@ impl Checker<'_> {
         if let ast::ExprKind::Call { callee: ty, .. } | ast::ExprKind::Field { base: ty, .. } =
             self.syntax(id).kind
             && self.is_type(ty)
+            && self.generic_type(ty, Namespace::Type).is_none()
         {
             let ty = Span::new(span.start, self.syntax(ty).span.end);
             let wrapped = format!("({})", self.item.text(self.db, ty));

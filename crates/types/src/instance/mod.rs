@@ -8,14 +8,22 @@
 //! wanted(x), inside `count`         calls   L(x, wanted)
 //! ```
 
+mod limits;
 mod literal;
 mod methods;
-mod reach;
+mod parameters;
+mod reachable;
 
 use ambit_hir::{Db, ItemFlags, ItemId};
 use salsa::plumbing::AsId;
 
+pub(crate) use limits::{Frame, MOST_INSTANCES, MOST_PARTS, are_small};
 pub use literal::Literal;
+pub(crate) use literal::{Definition, Outer};
+pub(crate) use methods::{Family, Method, declared_owner};
+pub(crate) use parameters::{Heading, Parameter, Shape, heading, names_in, shapes};
+pub use reachable::Use;
+pub(crate) use reachable::{Reach, reach};
 
 use crate::Constant;
 use crate::ty::{IntTy, Ty, short_number};
@@ -76,6 +84,16 @@ impl Instance {
         }
     }
 
+    /// The argument for the function parameter at that position.
+    pub(crate) fn function_at(self, db: &dyn Db, position: usize) -> Option<Instance> {
+        let heading = heading(db, self.item(db));
+        let slot = heading.functions.iter().position(|&own| own == position)?;
+        match self.arguments(db).get(heading.parameters.len() + slot)? {
+            &GenericArgument::Function(function) => Some(function),
+            _ => None,
+        }
+    }
+
     /// Those of its item. A literal has none of the flags of the item around it.
     pub fn flags(self, db: &dyn Db) -> ItemFlags {
         match self {
@@ -89,7 +107,7 @@ impl Instance {
         match self {
             Self::Plain(item) => item.flags(db).is_generic,
             Self::Applied(_) => self.arguments(db).contains(&GenericArgument::Open),
-            Self::Literal(_) => false,
+            Self::Literal(literal) => literal.definition(db).result.is_none(),
         }
     }
 
@@ -115,10 +133,14 @@ impl Instance {
             [] => name.to_owned(),
             _ => format!("{name}({})", arguments.join(", ")),
         };
-        match item.receiver(db) {
-            Some(receiver) => format!("{receiver}.{}", applied(item.name(db), &spelt)),
-            None => applied(item.name(db), &spelt),
-        }
+        let Some(receiver) = item.receiver(db) else { return applied(item.name(db), &spelt) };
+        let (inherited, own) = spelt.split_at(heading(db, item).inherited.min(spelt.len()));
+        let built_in = Family::declaring(db, item).and_then(|_| self.self_type(db));
+        let owner = match built_in.filter(|ty| !ty.has_unknown()) {
+            Some(ty) => ty.spell(db, int_name),
+            None => applied(receiver, inherited),
+        };
+        format!("{owner}.{}", applied(item.name(db), own))
     }
 
     /// A number that no other instance of this database has. It depends on the order of queries.
@@ -131,7 +153,7 @@ impl GenericArgument {
     /// `None` for a function, which is not written among the compile-time arguments.
     pub(crate) fn spell(&self, db: &dyn Db, int_name: &dyn Fn(&IntTy) -> String) -> Option<String> {
         Some(match self {
-            Self::Type(ty) => ty.spell(db, int_name),
+            Self::Type(ty) => crate::with_stack(|| ty.spell(db, int_name)),
             Self::Constant(Constant { ty: Ty::Bool, value }) => (*value == true.into()).to_string(),
             Self::Constant(Constant { value: Value::Int(number), .. }) => short_number(number),
             Self::Constant(_) | Self::Open => "?".into(),

@@ -28,8 +28,12 @@ fn every_member_that_is_offered_is_known_to_the_checker() {
         let mut uses = vec!["x.absent".to_owned()];
         for (base, owner) in [("x", Owner::Value(&checked)), (ty, Owner::Type(&checked))] {
             uses.extend(owner.members(&db).map(|member| {
-                let call = if matches!(member, Member::Method(_)) { "()" } else { "" };
-                format!("{base}.{}{call}", member.name())
+                let call = if matches!(member, Member::Method(_) | Member::Declared(_)) {
+                    "()"
+                } else {
+                    ""
+                };
+                format!("{base}.{}{call}", member.name(&db))
             }));
         }
         assert!(uses.len() > 1);

@@ -1,0 +1,214 @@
+//! The operators that a type declares, and its `text`. Each becomes a call of the method.
+
+use ambit_hir::ast::{BinaryOp, Operator};
+use ambit_hir::{Diagnostic, ErrorCode, Span, ast};
+
+use super::Checker;
+use super::call::{Invocation, Passed};
+use crate::annotations::Definition;
+use crate::instance::Method;
+use crate::signature;
+use crate::tree::{Argument, ArgumentValue, ExprId, ExprKind, FitMode};
+use crate::ty::Ty;
+
+impl Checker<'_> {
+    /// The method that the type of a left operand has for a binary operator.
+    pub(super) fn own_operator(&self, ty: &Ty, op: BinaryOp) -> Option<Method> {
+        let declared = if is_order(op) { BinaryOp::Compare } else { op };
+        ty.own_operator(self.db, Operator::Binary(declared))
+    }
+
+    /// `left op rhs`, by such a method. The right side is an argument like any other.
+    pub(super) fn overloaded(
+        &mut self,
+        method: Method,
+        (op, op_span): (BinaryOp, Span),
+        left: ExprId,
+        rhs: ast::ExprId,
+        span: Span,
+    ) -> ExprId {
+        let (leading, args) =
+            ([Passed::Checked(left)], [ast::Arg { name: None, inout: None, value: rhs }]);
+        let call = Invocation { leading: &leading, ..Invocation::of(&args, span) };
+        match self.call_operator(method, op_span, call) {
+            Some(outcome) => self.concluded(op, outcome, span),
+            None => self.failed_call(&args, span),
+        }
+    }
+
+    /// `-value`, if its type declares that.
+    pub(super) fn own_negation(&mut self, value: ExprId, span: Span) -> Option<ExprId> {
+        let method = self.b.ty(value).own_operator(self.db, Operator::Neg)?;
+        let (leading, sign) = ([Passed::Checked(value)], Span::new(span.start, span.start + 1));
+        let call = Invocation { leading: &leading, ..Invocation::of(&[], span) };
+        Some(self.call_operator(method, sign, call).unwrap_or_else(|| self.b.invalid(span)))
+    }
+
+    /// A binary operator on checked operands, whether it is built in or declared.
+    pub(super) fn operate(
+        &mut self,
+        op: BinaryOp,
+        op_span: Span,
+        [mut left, right]: [ExprId; 2],
+        span: Span,
+    ) -> ExprId {
+        let (a, b) = (self.b.ty(left).clone(), self.b.ty(right).clone());
+        if let (Ty::Tuple(these), Ty::Tuple(those)) = (&a, &b)
+            && is_order(op)
+            && these.len() == those.len()
+            && (self.has_own_order(&a) || self.has_own_order(&b))
+        {
+            return self.order_by_parts(op, op_span, [left, right], span);
+        }
+        let mut method = self.own_operator(&a, op);
+        let is_plain_number = matches!(a, Ty::Int(_) | Ty::Float(_)) && a.declaration().is_none();
+        if let Some(name) = b.as_int().and_then(|int| int.name.as_ref()).filter(|_| is_plain_number)
+            && let Some(of_right) = self.own_operator(&b, op)
+        {
+            let declared = Ty::Int(name.declared());
+            if a.range().is_none_or(|range| range.as_singleton().is_none()) {
+                return self.b.fail(self.plain_on_the_left(op, left, &declared));
+            }
+            (left, method) = (self.b.store(left, &declared), Some(of_right));
+        }
+        let Some(method) = method else { return self.b.operate(op, op_span, [left, right], span) };
+        let leading = [left, right].map(Passed::Checked);
+        let call = Invocation { leading: &leading, ..Invocation::of(&[], span) };
+        match self.call_operator(method, op_span, call) {
+            Some(outcome) => self.concluded(op, outcome, span),
+            None => self.b.invalid(span),
+        }
+    }
+
+    fn call_operator(&mut self, method: Method, op_span: Span, call: Invocation) -> Option<ExprId> {
+        self.note_reference(op_span, Definition::Item(method.item));
+        let has_self = crate::instance::heading(self.db, method.item).has_self;
+        let params = &signature(self.db, method.item).params;
+        // Any other heading has an error of its own.
+        if !has_self
+            || params.len() != call.leading.len() + call.args.len()
+            || params.iter().any(|it| it.inout)
+        {
+            return None;
+        }
+        self.call_item(method.item, method.inherited, call)
+    }
+
+    /// `a < b` is `(a <=> b) < 0`.
+    fn concluded(&mut self, op: BinaryOp, outcome: ExprId, span: Span) -> ExprId {
+        match self.b.ty(outcome) {
+            _ if op == BinaryOp::Compare || !is_order(op) => outcome,
+            Ty::Int(_) => self.against_zero(op, outcome, span),
+            _ => self.b.invalid(span),
+        }
+    }
+
+    fn against_zero(&mut self, op: BinaryOp, outcome: ExprId, span: Span) -> ExprId {
+        let zero = self.b.literal(0, span);
+        self.b.operate(op, span, [outcome, zero], span)
+    }
+
+    fn has_own_order(&self, ty: &Ty) -> bool {
+        match ty {
+            Ty::Tuple(parts) => parts.iter().any(|part| self.has_own_order(part)),
+            _ => self.own_operator(ty, BinaryOp::Compare).is_some(),
+        }
+    }
+
+    /// The first parts that differ decide, and a declared `<=>` says whether its parts do:
+    ///
+    /// ```text
+    /// a < b    if a.0 != b.0 { a.0 < b.0 } else { let c = a.1 <=> b.1; if c != 0 { c < 0 } else { … } }
+    /// ```
+    fn order_by_parts(
+        &mut self,
+        op: BinaryOp,
+        op_span: Span,
+        operands: [ExprId; 2],
+        span: Span,
+    ) -> ExprId {
+        let mut statements = Vec::new();
+        let [lefts, rights] = operands.map(|operand| {
+            let whole = self.b.hold(operand, &mut statements);
+            let Ty::Tuple(tys) = self.b.ty(whole).clone() else { return Vec::new() };
+            let span = self.b.span(whole);
+            let part = |(index, ty): (u32, &Ty)| {
+                self.b.node(ExprKind::Field(whole, index), ty.clone(), span)
+            };
+            (0..).zip(tys.iter()).map(part).collect()
+        });
+        let mut rest: Option<ExprId> = None;
+        for (left, right) in lefts.into_iter().zip(rights).rev() {
+            let mut before = Vec::new();
+            let is_own = [left, right].iter().any(|&part| self.has_own_order(self.b.ty(part)));
+            let compared = if is_own {
+                let outcome = self.operate(BinaryOp::Compare, op_span, [left, right], span);
+                [self.b.hold(outcome, &mut before), self.b.literal(0, span)]
+            } else {
+                [left, right].map(|part| self.b.hold(part, &mut before))
+            };
+            let then = self.b.operate(op, op_span, compared, span);
+            let ty = self.b.ty(then).clone();
+            if ty == Ty::Unknown {
+                return then;
+            }
+            let decision = rest.map_or(then, |rest| {
+                let condition = self.b.operate(BinaryOp::Ne, op_span, compared, span);
+                self.b.node(ExprKind::If { condition, then, otherwise: Some(rest) }, ty, span)
+            });
+            rest = Some(self.b.sequence(before, decision, span));
+        }
+        let order = rest.expect("a tuple has parts");
+        self.b.sequence(statements, order, span)
+    }
+
+    fn plain_on_the_left(&self, op: BinaryOp, left: ExprId, declared: &Ty) -> Diagnostic {
+        let (name, span) = (self.b.spell(declared), self.b.span(left));
+        let message =
+            format!("{name} declares its own `{}`, which this cannot be left of", op.spelling());
+        Diagnostic::error(ErrorCode::BadOperand, span, message)
+            .with_label(format!(
+                "this is {}, and no constant integer",
+                self.b.spell(self.b.ty(left))
+            ))
+            .with_help(format!("convert it: `{name}({})`", self.b.quote(span)))
+    }
+
+    /// A value that is printed, as the call of its `text` if it has one.
+    pub(super) fn printed(&mut self, value: ExprId) -> ExprId {
+        let (ty, span) = (self.b.ty(value).clone(), self.b.span(value));
+        self.log_printing(&ty, span);
+        let Some(callee) = ty.own_text(self.db) else { return value };
+        let receiver = self.b.store(value, &signature(self.db, callee).params[0].ty);
+        let args = vec![Argument { param: 0, value: ArgumentValue::Value(receiver) }];
+        self.b.node(ExprKind::Call { callee, args }, Ty::Text, span)
+    }
+
+    pub(super) fn log_printing(&mut self, ty: &Ty, span: Span) {
+        for text in ty.texts_printed(self.db) {
+            self.log_use(text, span);
+        }
+    }
+
+    /// Likewise inside a text. A format that asks for digits gets those of a distinct type's number.
+    pub(super) fn inserted(&mut self, value: ExprId, format: &mut ast::Format) -> ExprId {
+        let ty = self.b.ty(value);
+        if ty.own_text(self.db).is_none() {
+            return self.printed(value);
+        }
+        match (format.style, ty.as_int()) {
+            (ast::Style::Plain | ast::Style::Debug, _) if !format.zeros => {
+                format.style = ast::Style::Plain;
+                self.printed(value)
+            }
+            (_, Some(int)) => {
+                self.b.fit(FitMode::Trap, value, Ty::exact(int.range.clone()), self.b.span(value))
+            }
+            (_, None) => value,
+        }
+    }
+}
+
+fn is_order(op: BinaryOp) -> bool {
+    matches!(op, BinaryOp::Lt | BinaryOp::Le | BinaryOp::Gt | BinaryOp::Ge | BinaryOp::Compare)
+}
