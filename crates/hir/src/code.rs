@@ -109,6 +109,7 @@ codes! {
         BadMain = 240,
         CannotCross = 241,
         InoutDefault = 242,
+        BadTestParameter = 243,
 
         ConditionChanges = 260,
         ConditionInputOutput = 261,

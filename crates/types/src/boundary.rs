@@ -53,6 +53,28 @@ fn main_parameter(db: &dyn Db, param: &Param, span: Span) -> Option<Diagnostic> 
     })
 }
 
+/// `ambit test` makes the value of each parameter of a property test.
+pub(crate) fn test_diagnostics(db: &dyn Db, test: ItemId) -> Vec<Diagnostic> {
+    let syntax = test.syntax(db);
+    let ast::ItemKind::Test { params, .. } = &syntax.kind else { return Vec::new() };
+    let check = |param: &ast::Param| {
+        let (span, what, help) = match param.default {
+            Some(default) => (syntax[default].span, "have a default", "remove the default"),
+            None if param.is_inout => {
+                (param.name.span, "be `inout`", "remove `inout`, and copy the value into a `var`")
+            }
+            None if matches!(syntax[param.ty].kind, ast::ExprKind::FunctionType { .. }) => {
+                (syntax[param.ty].span, "be a function", "call the function by its name")
+            }
+            None => return None,
+        };
+        let message = format!("a parameter of a test cannot {what}");
+        let error = Diagnostic::error(ErrorCode::BadTestParameter, span, message);
+        Some(error.with_label("`ambit test` chooses its values").with_help(help))
+    };
+    params.iter().filter_map(check).collect()
+}
+
 fn main_result(db: &dyn Db, ty: &Ty, span: Span) -> Option<Diagnostic> {
     match if let Ty::Result(value) = ty { value } else { ty } {
         Ty::Unit | Ty::Unknown => None,

@@ -80,6 +80,10 @@ impl Summary {
                 let found = boundary::diagnostics(db, item).into_iter();
                 self.diagnostics.extend(found.map(|found| found.map_spans(|span| item.at(span))));
             }
+            (Instance::Plain(_), ItemKind::Test) => {
+                let found = boundary::test_diagnostics(db, item).into_iter();
+                self.diagnostics.extend(found.map(|found| found.map_spans(|span| item.at(span))));
+            }
             (_, ItemKind::Struct) => match measure(db, instance) {
                 Measure::Fits(_) => {}
                 Measure::Exceeds(excess) => {

@@ -9,6 +9,7 @@
 //! | `typing` | The rules for integer types, as functions of types alone |
 //! | [`library`], [`members`] | What is built in, and what can follow a dot |
 //! | `conditions`, `uses` | What a `where` may do, through the calls that it makes |
+//! | [`harness`] | The tree that runs tests, and reads the inputs of property tests |
 //! | [`eval`] | Runs the tree: for constants, and as the oracle of compiled code |
 
 pub mod annotations;
@@ -22,6 +23,7 @@ mod diagnostics;
 pub mod eval;
 mod extent;
 mod habits;
+pub mod harness;
 mod instance;
 pub mod library;
 pub mod members;

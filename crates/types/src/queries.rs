@@ -146,13 +146,13 @@ pub(crate) fn unapplied_findings(db: &dyn Db, item: ItemId) -> Vec<&Findings> {
 /// In the part of an item that other items see.
 fn declaration_findings(db: &dyn Db, instance: Instance) -> Option<&Findings> {
     Some(match kind(db, instance) {
-        ItemKind::Function => &check_signature(db, instance).findings,
+        ItemKind::Function | ItemKind::Test => &check_signature(db, instance).findings,
         ItemKind::Const => &check_const(db, instance).findings,
         ItemKind::TypeAlias | ItemKind::Distinct => &check_alias(db, instance).findings,
         ItemKind::Struct => &check_struct(db, instance).findings,
         ItemKind::Enum => &check_enum(db, instance).findings,
         ItemKind::Error => &check_error(db, instance).findings,
-        ItemKind::Import | ItemKind::Test | ItemKind::Bench => return None,
+        ItemKind::Import | ItemKind::Bench => return None,
     })
 }
 

@@ -6,7 +6,7 @@ use crate::annotations::BindingKind;
 use crate::ty::Ty;
 use crate::value::Value;
 
-/// A test or a benchmark has no parameters and gives `Unit`.
+/// A test or a benchmark gives `Unit`. Of these, only a property test has parameters.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Signature {
     pub params: Vec<Param>,

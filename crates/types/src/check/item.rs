@@ -29,13 +29,16 @@ impl<'a> Checker<'a> {
         if let Instance::Literal(literal) = self.instance {
             return self.literal_signature(literal.definition(self.db));
         }
-        let ast::ItemKind::Function(function) = &self.ast.kind else {
-            return Signature { params: Vec::new(), result: Ty::Unit };
+        let (written, function) = match &self.ast.kind {
+            ast::ItemKind::Function(function) => (&function.params[..], Some(function)),
+            ast::ItemKind::Test { params, .. } => (&params[..], None),
+            _ => (&[][..], None),
         };
-        self.forbid_repeats(function.params.iter().map(|param| &param.name));
+        self.forbid_repeats(written.iter().map(|param| &param.name));
         self.scoped(Span::default(), |this| {
             let parameter = |(position, param)| this.parameter(position, param);
-            let params = function.params.iter().enumerate().map(parameter).collect();
+            let params = written.iter().enumerate().map(parameter).collect();
+            let Some(function) = function else { return Signature { params, result: Ty::Unit } };
             let result = function.return_type.map_or(Ty::Unit, |ty| this.type_expr(ty));
             let signature = Signature { params, result };
             this.check_method_signature(function, &signature);
@@ -50,7 +53,8 @@ impl<'a> Checker<'a> {
         }
         let (written, body) = match &self.ast.kind {
             ast::ItemKind::Function(function) => (&function.params[..], function.body?),
-            ast::ItemKind::Test { body, .. } | ast::ItemKind::Bench { body } => (&[][..], *body),
+            ast::ItemKind::Test { params, body } => (&params[..], *body),
+            ast::ItemKind::Bench { body } => (&[][..], *body),
             _ => return None,
         };
         let Signature { params, result } = signature(self.db, self.instance);
