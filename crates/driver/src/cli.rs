@@ -46,12 +46,14 @@ pub enum Command {
     Explain(Explain),
     /// Print an expression's value and type, or start a read-eval-print loop
     Eval(Eval),
-    /// Run the `test` blocks
+    /// Run the `test` blocks, and the examples in doc comments
     Test(Test),
     /// Time the `bench` blocks
     Bench(Bench),
     /// Format source files in place
     Fmt(Fmt),
+    /// Write a searchable reference page from the doc comments
+    Doc(Doc),
     /// Make a package that runs and has a test
     New(New),
     /// Run the language server on standard input and output
@@ -178,6 +180,18 @@ pub struct Test {
     #[arg(long, value_name = "TEXT")]
     pub filter: Option<String>,
 
+    /// Chooses the random inputs of property tests
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+
+    /// How many inputs each property test gets
+    #[arg(long, value_name = "N", default_value_t = 1000, value_parser = clap::value_parser!(u32).range(1..))]
+    pub inputs: u32,
+
+    /// How long one input of a property test may take
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..))]
+    pub input_seconds: u32,
+
     #[command(flatten)]
     pub code: CodeOptions,
 }
@@ -205,6 +219,27 @@ pub struct Fmt {
     /// Change nothing; fail if a file is not formatted
     #[arg(long)]
     pub check: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Doc {
+    /// The source, folder or package to document [default: this package]
+    pub file: Option<PathBuf>,
+
+    /// The page, a folder for it, or `-` for standard output [default: NAME.html]
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+
+    /// Document the standard library
+    #[arg(long, conflicts_with = "file")]
+    pub std: bool,
+
+    /// Include the items that are not `pub`, and `private` fields
+    #[arg(long)]
+    pub private: bool,
+
+    #[command(flatten)]
+    pub target: TargetOption,
 }
 
 #[derive(Debug, Args)]

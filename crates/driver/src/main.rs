@@ -6,6 +6,7 @@ mod cli;
 mod commands;
 mod compile;
 mod depfile;
+mod doc;
 mod explain;
 mod exports;
 mod failure;

@@ -105,6 +105,12 @@ pub fn protect_sources(output: &Path, sources: &[PathBuf]) -> Result<()> {
     Ok(())
 }
 
+/// Whether an output's path is a folder, or is spelt like one.
+pub fn names_folder(path: &Path) -> bool {
+    !is_standard_stream(path)
+        && (path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/"))
+}
+
 pub fn create_folder(path: &Path) -> Result<()> {
     fs::create_dir_all(path).map_err(|error| Failure::unwritable(path, &error))
 }

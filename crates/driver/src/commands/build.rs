@@ -176,8 +176,7 @@ fn library(
 fn output_folder<'a>(options: &Request<'a>) -> Option<&'a Path> {
     let path = options.flags.output.as_deref().filter(|path| !output::is_standard_stream(path))?;
     let is_library = options.is_library && options.flags.emit.is_none();
-    (is_library || path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/"))
-        .then_some(path)
+    (is_library || output::names_folder(path)).then_some(path)
 }
 
 /// By default, and in a folder, the file is named after the source.

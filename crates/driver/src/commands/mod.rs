@@ -3,6 +3,7 @@
 mod bench;
 mod build;
 mod check;
+mod doc;
 mod eval;
 mod explain;
 mod fmt;
@@ -32,6 +33,7 @@ pub fn run(cli: &Cli, console: &Console) -> Result<()> {
         Command::Test(options) => test::run(&project(&options.code.target)?, options),
         Command::Bench(options) => bench::run(&project(&options.code.target)?, options),
         Command::Fmt(options) => fmt::run(console, options),
+        Command::Doc(options) => doc::run(&project(&options.target)?, options),
         Command::New(options) => new::run(options),
         Command::Lsp { .. } => ambit_lsp::run().map_err(|error| {
             Kind::ToolFailed.because(format!("the language server stopped: {error}"))

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use ambit_hir::Span;
 
 use super::{Annotations, Check, Function, Program, Verdict};
-use crate::report::printable;
+use crate::report::escape_html as escape;
 
 const STYLE: &str = include_str!("../../assets/explain.css");
 
@@ -171,12 +171,4 @@ fn prose(text: &str) -> String {
     parts
         .map(|(part, is_code)| if is_code { format!("<samp>{part}</samp>") } else { part })
         .collect()
-}
-
-fn escape(text: &str) -> String {
-    printable(text)
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
 }

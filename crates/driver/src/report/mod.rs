@@ -9,6 +9,9 @@ use std::time::{Duration, Instant};
 
 use ambit_hir::{Db, FileDiagnostic, Severity};
 use ambit_syntax::Code;
+use ambit_types::ty::Ty;
+use ambit_types::value::Value;
+use ambit_types::{Definitions, eval};
 use anstream::ColorChoice;
 use anstyle::{AnsiColor, Style};
 
@@ -130,6 +133,20 @@ impl Console {
 /// "1 error", "2 errors".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The value as it prints inside another, where a text stands in quotes.
+pub fn quoted(db: &dyn Db, value: &Value, ty: &Ty) -> String {
+    let list = eval::show(&Definitions(db), &vec![value.clone()].into(), &Ty::list(ty.clone()));
+    list[1..list.len() - 1].to_owned()
+}
+
+pub fn escape_html(text: &str) -> String {
+    printable(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 fn severity_name(severity: Severity) -> &'static str {

@@ -6,10 +6,11 @@
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use ambit_hir::{Db, ItemKind};
+use ambit_hir::Db;
 use ambit_interval::{Interval, Number};
+use ambit_types::harness::errors_in_reach;
 use ambit_types::ty::{FloatTy, Ty, Variant};
-use ambit_types::value::{BuiltinError, ErrorId, Value};
+use ambit_types::value::{ErrorId, Value};
 use ambit_types::{Instance, enum_def, error_def, signature, struct_def};
 use la_arena::{Arena, ArenaMap, Idx};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -88,10 +89,7 @@ struct Builder<'a> {
 impl Shapes {
     /// `None` if a parameter's type has no values, or only huge ones.
     pub fn new(db: &dyn Db, function: Instance) -> Option<Shapes> {
-        let items = function.item(db).file(db).items(db).iter().copied();
-        let declared = items.filter(|item| item.kind(db) == ItemKind::Error).map(ErrorId::Declared);
-        let errors: Vec<_> =
-            BuiltinError::ALL.map(ErrorId::Builtin).into_iter().chain(declared).collect();
+        let errors = errors_in_reach(db, function.item(db));
         let mut builder = Builder {
             db,
             arena: Arena::new(),
