@@ -1,9 +1,9 @@
-//! Errors and warnings for the open files and for all that they import.
+//! Errors and warnings for the open files, for all that they import, and for their manifests.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Mutex, PoisonError};
 
-use ambit_hir::{Db, FileDiagnostic, FileSpan, Label, SourceFile, files_reached};
+use ambit_hir::{Db, FileDiagnostic, FileSpan, Label, PackageGraph, SourceFile, files_reached};
 use ambit_proofs::Demand;
 use lsp_types::{
     Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString,
@@ -26,16 +26,29 @@ impl Publisher {
         let db = &snapshot.db;
         let mut shown = self.shown.lock().unwrap_or_else(PoisonError::into_inner);
         let reached = snapshot.open.keys().flat_map(|path| files_reached(db, db.file(path)));
-        let files: BTreeSet<SourceFile> = reached.collect();
+        let is_own = |&file: &SourceFile| !file.is_std(db) || snapshot.document(file).is_some();
+        let sources = Vec::from_iter(BTreeSet::from_iter(reached.filter(is_own)));
+        let graph = PackageGraph::of(db, &sources);
+        let manifests = Vec::from_iter(graph.packages.iter().map(|package| package.manifest));
+        let files: BTreeSet<SourceFile> = sources.iter().chain(&manifests).copied().collect();
         let is_stale =
             |&file: &_, uri: &mut _| !files.contains(&file) || *uri != snapshot.uri(file);
         for (_, uri) in shown.extract_if(.., is_stale) {
             publish(PublishDiagnosticsParams::new(uri, Vec::new(), None));
         }
         for file in files {
-            let found = of_file(db, file);
+            let found = if manifests.contains(&file) {
+                graph
+                    .diagnostics
+                    .iter()
+                    .filter(|it| it.primary.span.file == file)
+                    .cloned()
+                    .collect()
+            } else {
+                of_file(db, file)
+            };
             let found = found.iter().take(MAX_PER_FILE).map(|it| convert(snapshot, it)).collect();
-            let version = snapshot.open.get(file.path(db)).map(|document| document.version);
+            let version = snapshot.document(file).map(|document| document.version);
             let uri = snapshot.uri(file);
             publish(PublishDiagnosticsParams::new(uri.clone(), found, version));
             shown.insert(file, uri);

@@ -1,11 +1,11 @@
 //! What each name in an item stands for, from the notes that the checker takes, on broken code too.
 
 use ambit_hir::{Db, ItemId, ItemKind, ItemSpan, SourceFile, Span, ast, imported_file};
-use ambit_types::annotations::{Definition as Target, annotations};
+use ambit_types::annotations::Definition as Target;
 use ambit_types::library::BuiltinFunction;
-use ambit_types::ty::Ty;
+use rustc_hash::FxHashSet;
 
-use crate::snapshot::Cursor;
+use crate::notes::Notes;
 use crate::unchecked;
 
 /// Something that a program declares, known by the place of its name.
@@ -14,16 +14,25 @@ pub struct Definition {
     pub name: ItemSpan,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum DefinitionKind {
+#[derive(Clone, Copy)]
+pub enum DefinitionKind<'db> {
     Item(ItemId),
-    /// A parameter or a field: what an argument can name.
-    Slot,
+    Variant(&'db ast::Variant),
+    Slot(Slot<'db>),
     Local,
 }
 
-/// A name where it is declared or used.
+/// What an argument is given for, and can name.
 #[derive(Clone, Copy)]
+pub enum Slot<'db> {
+    Generic(&'db ast::GenericParam),
+    Param(&'db ast::Param),
+    Field(&'db ast::Field),
+    Part(&'db ast::Part),
+}
+
+/// A name where it is declared or used.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Occurrence {
     pub span: ItemSpan,
     pub definition: Definition,
@@ -42,16 +51,36 @@ impl Definition {
     }
 
     pub fn of_field(db: &dyn Db, owner: ItemId, index: u32) -> Option<Self> {
-        let ast::ItemKind::Struct { fields, .. } = &owner.syntax(db).kind else { return None };
-        Some(Definition { name: owner.at(fields.get(index as usize)?.name.span) })
+        Self::of_item(db, owner).slots(db).get(index as usize)?.definition(owner)
     }
 
-    pub fn kind(self, db: &dyn Db) -> DefinitionKind {
-        let item = self.name.item;
-        match self {
-            _ if self == Self::of_item(db, item) => DefinitionKind::Item(item),
-            _ if slots(db, item).contains(&self) => DefinitionKind::Slot,
-            _ => DefinitionKind::Local,
+    pub fn of_variant(db: &dyn Db, owner: ItemId, index: u32) -> Option<Self> {
+        Some(Definition { name: owner.at(variants(db, owner).get(index as usize)?.name.span) })
+    }
+
+    pub fn kind(self, db: &dyn Db) -> DefinitionKind<'_> {
+        let ItemSpan { item, span } = self.name;
+        if self == Self::of_item(db, item) {
+            return DefinitionKind::Item(item);
+        }
+        let variant = variants(db, item).iter().find(|variant| variant.name.span == span);
+        let slot = || slots_in(db, item).find(|slot| slot.definition(item) == Some(self));
+        let member =
+            variant.map(DefinitionKind::Variant).or_else(|| slot().map(DefinitionKind::Slot));
+        member.unwrap_or(DefinitionKind::Local)
+    }
+
+    /// Whether only its own item can name it.
+    pub fn is_local(self, db: &dyn Db) -> bool {
+        matches!(self.kind(db), DefinitionKind::Local)
+    }
+
+    /// What a call of it takes, without the compile-time parameters.
+    pub fn slots(self, db: &dyn Db) -> Vec<Slot<'_>> {
+        match self.kind(db) {
+            DefinitionKind::Item(item) => own_slots(item.syntax(db)),
+            DefinitionKind::Variant(variant) => variant.parts.iter().map(Slot::Part).collect(),
+            DefinitionKind::Slot(_) | DefinitionKind::Local => Vec::new(),
         }
     }
 
@@ -59,96 +88,140 @@ impl Definition {
         self.name.item.text(db, self.name.span)
     }
 
-    pub fn is_import(self, db: &dyn Db) -> bool {
-        self.name.item.kind(db) == ItemKind::Import
-    }
-
     /// The file, if this is an import.
     pub fn module(self, db: &dyn Db) -> Option<SourceFile> {
-        self.is_import(db).then(|| imported_file(db, self.name.item))?
+        (self.name.item.kind(db) == ItemKind::Import).then(|| imported_file(db, self.name.item))?
+    }
+}
+
+impl<'db> Slot<'db> {
+    pub fn name(self) -> Option<&'db ast::Name> {
+        match self {
+            Slot::Generic(ast::GenericParam { name, .. })
+            | Slot::Param(ast::Param { name, .. })
+            | Slot::Field(ast::Field { name, .. }) => Some(name),
+            Slot::Part(part) => part.name.as_ref(),
+        }
+    }
+
+    pub fn definition(self, owner: ItemId) -> Option<Definition> {
+        self.name().map(|name| Definition { name: owner.at(name.span) })
     }
 }
 
 impl Occurrence {
     /// Every name that stands for something declared in a program, in the order of the source.
-    pub fn all_in(db: &dyn Db, item: ItemId) -> Vec<Self> {
-        let notes = annotations(db, item);
-        let locals =
-            notes.bindings.iter().map(|local| Definition { name: item.at(local.declared) });
-        let is_named = !matches!(item.kind(db), ItemKind::Test | ItemKind::Bench);
-        let own = is_named.then(|| Definition::of_item(db, item));
-        let declared = locals.chain(slots(db, item)).chain(own).map(|it| (it.name.span, it));
-        let used =
-            notes.references.iter().filter_map(|&(span, target)| match Meaning::of(db, target)? {
-                Meaning::Declared(definition) => Some((span, definition)),
-                Meaning::BuiltIn(_) => None,
-            });
+    /// In generic code one name can stand for something else in each instance.
+    pub fn all_in(notes: &Notes<'_>) -> Vec<Self> {
+        let (db, item) = (notes.db, notes.item);
+        let declared = declarations(notes).map(|it| (it.name.span, it));
+        let references = notes.all().flat_map(|notes| &notes.references);
+        let used = references.filter_map(|&(span, target)| match Meaning::of(db, target)? {
+            Meaning::Declared(definition) => Some((span, definition)),
+            Meaning::BuiltIn(_) => None,
+        });
+        let mut seen = FxHashSet::default();
         let mut found: Vec<Self> = declared
             .chain(used)
-            .chain(unchecked::uses(db, item))
-            .filter(|(span, _)| !span.is_empty())
+            .chain(unchecked::uses(notes))
+            .filter(|(span, definition)| !span.is_empty() && !definition.name.span.is_empty())
             .map(|(span, definition)| Occurrence { span: item.at(span), definition })
+            .filter(|&occurrence| seen.insert(occurrence))
             .collect();
         found.sort_by_key(|occurrence| occurrence.span.span);
-        found.dedup_by_key(|occurrence| occurrence.span);
         found
     }
 
-    pub fn at(db: &dyn Db, cursor: Cursor) -> Option<Self> {
-        let all = Self::all_in(db, cursor.item);
-        all.into_iter().rfind(|found| found.span.span.touches(cursor.offset))
+    /// The name at an offset, once for each thing that it stands for.
+    pub fn all_at(notes: &Notes<'_>, offset: u32) -> Vec<Self> {
+        let mut found = Self::all_in(notes);
+        let last = found.iter().map(|it| it.span).rfind(|place| place.span.touches(offset));
+        found.retain(|it| Some(it.span) == last);
+        found
+    }
+
+    pub fn at(notes: &Notes<'_>, offset: u32) -> Option<Self> {
+        Self::all_at(notes, offset).first().copied()
     }
 
     pub fn is_declaration(self) -> bool {
         self.span == self.definition.name
     }
+
+    /// Whether it is the `Self` that stands for a type of another name.
+    pub fn is_self_type(self, db: &dyn Db) -> bool {
+        self.span.item.text(db, self.span.span) == "Self" && self.definition.text(db) != "Self"
+    }
 }
 
 impl Meaning {
     /// Of an expression that is a name, or ends in `.name`.
-    pub fn of_expression(db: &dyn Db, item: ItemId, id: ast::ExprId) -> Option<Self> {
-        let end = item.syntax(db)[id].span.end;
-        let (_, target) =
-            annotations(db, item).references.iter().find(|(span, _)| span.end == end)?;
-        Self::of(db, *target)
+    pub fn of_expression(notes: &Notes<'_>, id: ast::ExprId) -> Option<Self> {
+        let end = notes.item.syntax(notes.db)[id].span.end;
+        let mut references = notes.all().flat_map(|notes| &notes.references);
+        let noted = references.find(|(span, _)| span.end == end);
+        let unchecked = || unchecked::definition(notes, id).map(Self::Declared);
+        noted.map_or_else(unchecked, |&(_, target)| Self::of(notes.db, target))
     }
 
     fn of(db: &dyn Db, target: Target) -> Option<Self> {
         use Target::*;
-        Some(match target {
-            Item(item) => Self::Declared(Definition::of_item(db, item)),
-            Binding(name) => Self::Declared(Definition { name }),
-            Field(owner, index) => Self::Declared(Definition::of_field(db, owner, index)?),
-            Variant(..) | Part { .. } => return None,
-            BuiltinFunction(function) => Self::BuiltIn(function),
-        })
+        Some(Self::Declared(match target {
+            Item(item) => Definition::of_item(db, item),
+            // Only `Self` has no declaration.
+            Binding(name) if name.span.is_empty() => {
+                Definition::of_item(db, self_type(db, name.item)?)
+            }
+            Binding(name) => Definition { name },
+            Field(owner, index) => Definition::of_field(db, owner, index)?,
+            Variant(owner, index) => Definition::of_variant(db, owner, index)?,
+            Part { item, variant, part } => {
+                let owner = Definition::of_variant(db, item, variant);
+                let parts = owner.unwrap_or(Definition::of_item(db, item)).slots(db);
+                parts.get(part as usize)?.definition(item)?
+            }
+            BuiltinFunction(function) => return Some(Self::BuiltIn(function)),
+        }))
     }
 }
 
-/// The parameters of a function, or the fields of a struct.
-pub fn slots(db: &dyn Db, item: ItemId) -> Vec<Definition> {
-    let slot = |name: &ast::Name| Definition { name: item.at(name.span) };
-    match &item.syntax(db).kind {
-        ast::ItemKind::Function(function) => {
-            function.params.iter().map(|param| slot(&param.name)).collect()
-        }
-        ast::ItemKind::Struct { fields, .. } => {
-            fields.iter().map(|field| slot(&field.name)).collect()
-        }
+/// What `Self` stands for in an item.
+fn self_type(db: &dyn Db, item: ItemId) -> Option<ItemId> {
+    item.receiver(db).map_or(Some(item), |name| item.file(db).lookup(db, name))
+}
+
+fn declarations(notes: &Notes<'_>) -> impl Iterator<Item = Definition> {
+    let (db, item) = (notes.db, notes.item);
+    let is_named = !matches!(item.kind(db), ItemKind::Test | ItemKind::Bench);
+    let inherited = item.syntax(db).method().into_iter().flat_map(|method| &method.type_params);
+    let names = (is_named.then_some(&item.syntax(db).name).into_iter())
+        .chain(inherited)
+        .chain(variants(db, item).iter().map(|variant| &variant.name))
+        .chain(slots_in(db, item).filter_map(Slot::name));
+    let locals = notes.common().bindings.iter().map(|local| local.declared);
+    let spans = names.map(|name| name.span).chain(locals);
+    spans.map(move |span: Span| Definition { name: item.at(span) })
+}
+
+pub fn variants(db: &dyn Db, item: ItemId) -> &[ast::Variant] {
+    if let ast::ItemKind::Enum { variants } = &item.syntax(db).kind { variants } else { &[] }
+}
+
+pub fn generic_slots(db: &dyn Db, item: ItemId) -> impl Iterator<Item = Slot<'_>> {
+    item.syntax(db).generics.iter().map(Slot::Generic)
+}
+
+fn slots_in(db: &dyn Db, item: ItemId) -> impl Iterator<Item = Slot<'_>> {
+    let parts = variants(db, item).iter().flat_map(|variant| &variant.parts).map(Slot::Part);
+    generic_slots(db, item).chain(own_slots(item.syntax(db))).chain(parts)
+}
+
+fn own_slots(syntax: &ast::Item) -> Vec<Slot<'_>> {
+    match &syntax.kind {
+        ast::ItemKind::Function(ast::Function { params, .. })
+        | ast::ItemKind::Test { params, .. } => params.iter().map(Slot::Param).collect(),
+        ast::ItemKind::Struct { fields, .. } => fields.iter().map(Slot::Field).collect(),
+        ast::ItemKind::Error { parts } => parts.iter().map(Slot::Part).collect(),
         _ => Vec::new(),
     }
-}
-
-/// The type of the expression at exactly this place.
-pub fn type_at(db: &dyn Db, place: ItemSpan) -> Option<&Ty> {
-    find_type(&annotations(db, place.item).types, place)
-}
-
-/// The type that is written at exactly this place.
-pub fn written_type_at(db: &dyn Db, place: ItemSpan) -> Option<&Ty> {
-    find_type(&annotations(db, place.item).written_types, place)
-}
-
-fn find_type(types: &[(Span, Ty)], place: ItemSpan) -> Option<&Ty> {
-    types.iter().find(|(span, ty)| *span == place.span && !ty.has_unknown()).map(|(_, ty)| ty)
 }

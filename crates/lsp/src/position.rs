@@ -40,7 +40,7 @@ impl Snapshot {
 
     /// Decoding drops a byte-order mark, but an editor that sends one counts it as a column.
     fn dropped_units(&self, file: SourceFile, line: u32) -> u32 {
-        let document = || self.open.get(file.path(&self.db));
+        let document = || self.document(file);
         u32::from(line == 0 && document().is_some_and(|it| it.text.starts_with('\u{FEFF}')))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::io::{BufRead, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver};
 use std::thread::{self, Scope};
 
@@ -28,6 +29,7 @@ const BUG: &str = "internal error: this is a bug in the Ambit compiler; please r
 pub fn serve(
     mut input: impl BufRead + Send + 'static,
     output: impl Write + Send + 'static,
+    cache: Option<PathBuf>,
 ) -> Result<()> {
     let (sender, messages) = mpsc::channel();
     // It is never joined, as the editor may keep the input open after `exit`.
@@ -36,7 +38,7 @@ pub fn serve(
     })?;
     let (output, publisher) = (&Output::new(output), &Publisher::default());
     thread::scope(|threads| {
-        let (workspace, phase) = (Workspace::new(), Phase::Uninitialised);
+        let (workspace, phase) = (Workspace::new(cache), Phase::Uninitialised);
         Server { output, publisher, threads, workspace, phase, can_watch: false }.run(&messages)
     })
 }
@@ -126,7 +128,9 @@ impl<'env> Server<'_, 'env> {
                 let watch = json!({ "registrations": [{
                     "id": "sources",
                     "method": told::DidChangeWatchedFiles::METHOD,
-                    "registerOptions": { "watchers": [{ "globPattern": "**/*.amb" }] },
+                    "registerOptions": {
+                        "watchers": [{ "globPattern": "**/*.amb" }, { "globPattern": "**/ambit.toml" }],
+                    },
                 }] });
                 self.output.request(0, asked::RegisterCapability::METHOD, watch);
             }
@@ -226,7 +230,7 @@ mod tests {
 
     #[test]
     fn waiting_for_a_query_that_an_edit_cancelled_is_no_bug() {
-        let mut workspace = Workspace::new();
+        let mut workspace = Workspace::new(None);
         let snapshot = workspace.snapshot();
         assert_eq!(failure_of_a_waiting_query(&snapshot), ErrorCode::InternalError);
 

@@ -1,6 +1,6 @@
 //! The workspace as one request sees it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -10,6 +10,7 @@ use lsp_types::{
     WorkspaceEdit,
 };
 
+use crate::std_folder::StdFolder;
 use crate::uri;
 use crate::workspace::Document;
 
@@ -17,6 +18,7 @@ pub struct Snapshot {
     pub db: Database,
     pub open: Arc<BTreeMap<PathBuf, Document>>,
     pub spellings: Arc<BTreeMap<PathBuf, Uri>>,
+    pub std_folder: Arc<StdFolder>,
 }
 
 /// A place in an item. The offset counts from the item's start.
@@ -28,7 +30,8 @@ pub struct Cursor {
 
 impl Snapshot {
     pub fn file(&self, document: &TextDocumentIdentifier) -> SourceFile {
-        self.db.file(&uri::to_path(&document.uri))
+        let path = uri::to_path(&document.uri);
+        self.db.file(&self.std_folder.original(&path).unwrap_or(path))
     }
 
     pub fn place(&self, at: &TextDocumentPositionParams) -> (SourceFile, u32) {
@@ -45,14 +48,30 @@ impl Snapshot {
         Some(Cursor { item, offset: offset - item.offset(&self.db) })
     }
 
-    /// As the editor spells the file, or failing that its folder.
+    /// As the editor spells the file, or failing that the nearest folder above it.
     pub fn uri(&self, file: SourceFile) -> Uri {
-        let path = file.path(&self.db);
-        let mut neighbours = self.spellings.iter().filter(|(it, _)| it.parent() == path.parent());
-        let named = self.spellings.get(path).cloned();
-        named
-            .or_else(|| neighbours.find_map(|(_, neighbour)| uri::beside(neighbour, path)))
+        if let Some(spelling) = self.entry(&self.spellings, file) {
+            return spelling.clone();
+        }
+        let copy = self.std_folder.on_disk(&self.db, file);
+        let path = copy.as_deref().unwrap_or(file.path(&self.db));
+        let shared = |other: &PathBuf| other.iter().zip(path).take_while(|(a, b)| a == b).count();
+        let nearest = self.spellings.iter().max_by_key(|(other, _)| shared(other));
+        nearest
+            .and_then(|(_, known)| uri::near(known, path))
             .unwrap_or_else(|| uri::from_path(path))
+    }
+
+    /// The file as the editor has it, if it is open.
+    pub fn document(&self, file: SourceFile) -> Option<&Document> {
+        self.entry(&self.open, file)
+    }
+
+    /// The editor's path may lead to the file through a link, or the other way round.
+    fn entry<'a, T>(&self, by_path: &'a BTreeMap<PathBuf, T>, file: SourceFile) -> Option<&'a T> {
+        let (db, path) = (&self.db, file.path(&self.db));
+        let is_same = |(other, _): &(&PathBuf, _)| db.real_path(other) == db.real_path(path);
+        by_path.get(path).or_else(|| by_path.iter().find(is_same).map(|(_, found)| found))
     }
 
     pub fn range(&self, span: ItemSpan) -> Range {
@@ -63,24 +82,11 @@ impl Snapshot {
         Location::new(self.uri(span.file), self.file_range(span))
     }
 
-    /// The source files in the folder of `file`, itself included. No other file can import it.
-    pub fn neighbours(&self, file: SourceFile) -> Vec<SourceFile> {
-        let path = file.path(&self.db);
-        let entries = path.parent().and_then(|folder| folder.read_dir().ok());
-        let saved = entries.into_iter().flatten().flatten().map(|entry| entry.path());
-        let open = self.open.keys().filter(|other| other.parent() == path.parent()).cloned();
-        let sources =
-            saved.filter(|path| path.extension() == Some("amb".as_ref()) && path.is_file());
-        let paths: BTreeSet<PathBuf> = sources.chain(open).chain([path.to_owned()]).collect();
-        paths.iter().map(|path| self.db.file(path)).collect()
-    }
-
     /// The file as the editor has it, or else the disk. The database holds it decoded.
     pub fn original(&self, file: SourceFile) -> Vec<u8> {
-        let path = file.path(&self.db);
-        match self.open.get(path) {
+        match self.document(file) {
             Some(document) => document.text.as_bytes().into(),
-            None => ambit_sources::read(path).unwrap_or_default(),
+            None => ambit_sources::read(file.path(&self.db)).unwrap_or_default(),
         }
     }
 

@@ -6,11 +6,15 @@ use ambit_types::annotations::annotations;
 use ambit_types::library::{self, Predefined};
 use rustc_hash::FxHashSet;
 
-use crate::names::{Definition, DefinitionKind, slots};
+use crate::names::{Definition, generic_slots};
+use crate::notes::Notes;
 
-pub fn uses(db: &dyn Db, item: ItemId) -> Vec<(Span, Definition)> {
-    let references = &annotations(db, item).references;
-    let noted = FxHashSet::from_iter(references.iter().map(|&(span, _)| span));
+pub fn uses(notes: &Notes<'_>) -> Vec<(Span, Definition)> {
+    let (db, item) = (notes.db, notes.item);
+    let references = notes.all().flat_map(|notes| &notes.references);
+    // A name in a pattern is an expression too, even where it declares a variable.
+    let declared = notes.common().bindings.iter().map(|local| local.declared);
+    let noted = FxHashSet::from_iter(references.map(|&(span, _)| span).chain(declared));
     let scopes = NotedScopes { db, item };
     let mut found = Vec::new();
     for (id, expr) in item.syntax(db).exprs.iter() {
@@ -31,6 +35,11 @@ pub fn uses(db: &dyn Db, item: ItemId) -> Vec<(Span, Definition)> {
         }
     }
     found
+}
+
+/// What an expression names, if it is a path.
+pub fn definition(notes: &Notes<'_>, id: ast::ExprId) -> Option<Definition> {
+    NotedScopes { db: notes.db, item: notes.item }.definition(id)
 }
 
 /// The scopes of an item, as the checker's notes give them.
@@ -72,9 +81,10 @@ impl NotedScopes<'_> {
 
     /// The parameter or field that an argument's label names.
     fn slot(&self, callee: ast::ExprId, label: &str) -> Option<Definition> {
-        let DefinitionKind::Item(owner) = self.definition(callee)?.kind(self.db) else {
-            return None;
-        };
-        slots(self.db, owner).into_iter().find(|slot| slot.text(self.db) == label)
+        let owner = self.definition(callee)?;
+        let slots = owner.slots(self.db).into_iter().chain(generic_slots(self.db, owner.name.item));
+        slots
+            .filter_map(|slot| slot.definition(owner.name.item))
+            .find(|it| it.text(self.db) == label)
     }
 }

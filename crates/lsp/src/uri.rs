@@ -31,13 +31,16 @@ pub fn from_path(path: &Path) -> Uri {
     parse(&format!("file://{root}{}", percent_encode(path.as_os_str().as_bytes(), ESCAPED)))
 }
 
-/// The URI of `path`, with its folder spelt as in that of a file beside it.
-pub fn beside(neighbour: &Uri, path: &Path) -> Option<Uri> {
-    let spelling = unwrap(neighbour.as_str());
-    let (start, neighbour_path) = split_file_uri(&spelling)?;
-    let (folder, _) = neighbour_path.rsplit_once('/')?;
-    let name = percent_encode(path.file_name()?.as_bytes(), ESCAPED);
-    Some(parse(&format!("{start}{folder}/{name}"))).filter(|uri| to_path(uri) == path)
+/// The URI of `path`, spelt like that of another file as far as their folders are the same.
+pub fn near(other: &Uri, path: &Path) -> Option<Uri> {
+    let spelling = unwrap(other.as_str());
+    let (start, other_path) = split_file_uri(&spelling)?;
+    other_path.rmatch_indices('/').find_map(|(end, _)| {
+        let folder = format!("{start}{}/", &other_path[..end]);
+        let rest = path.strip_prefix(to_path(&parse(&folder))).ok()?;
+        let rest = percent_encode(rest.as_os_str().as_bytes(), ESCAPED);
+        Some(parse(&format!("{folder}{rest}"))).filter(|uri| to_path(uri) == path)
+    })
 }
 
 /// Wraps every URI in a message from the editor.

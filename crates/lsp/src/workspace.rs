@@ -9,6 +9,7 @@ use lsp_types::Uri;
 use salsa::Database as _;
 
 use crate::snapshot::Snapshot;
+use crate::std_folder::StdFolder;
 use crate::uri;
 
 /// A file's text as the editor holds it: with its byte-order mark and its own line ends.
@@ -23,26 +24,37 @@ pub struct Workspace {
     open: Arc<BTreeMap<PathBuf, Document>>,
     /// How the editor spells each file that it has named, closed ones too.
     spellings: Arc<BTreeMap<PathBuf, Uri>>,
+    std_folder: Arc<StdFolder>,
     /// Whether anything has changed since the diagnostics were last asked for.
     pub is_changed: bool,
 }
 
 impl Workspace {
-    pub fn new() -> Self {
+    pub fn new(cache: Option<PathBuf>) -> Self {
         Workspace {
             db: ambit_sources::on_disk(),
             open: Arc::default(),
             spellings: Arc::default(),
+            std_folder: StdFolder::new(cache).into(),
             is_changed: false,
         }
     }
 
     pub fn snapshot(&self) -> Snapshot {
-        Snapshot { db: self.db.clone(), open: self.open.clone(), spellings: self.spellings.clone() }
+        Snapshot {
+            db: self.db.clone(),
+            open: self.open.clone(),
+            spellings: self.spellings.clone(),
+            std_folder: self.std_folder.clone(),
+        }
     }
 
     pub fn edit(&mut self, uri: Uri, version: i32, text: &str) {
         let path = uri::to_path(&uri);
+        // A copy of the library is only to be read.
+        if self.std_folder.original(&path).is_some() {
+            return;
+        }
         self.begin_change();
         self.db.set_file(&path, text);
         Arc::make_mut(&mut self.open).insert(path.clone(), Document { version, text: text.into() });

@@ -8,6 +8,7 @@ use ambit_interval::Interval;
 use ambit_lower::Detail;
 use ambit_mir::{Function, Mark, Op, Point, TrapKind};
 use ambit_range_analysis::{Analysis, Check, Effort, Verdict, machine_range};
+use ambit_types::Instance;
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
@@ -64,20 +65,29 @@ pub enum MachineType {
     Tagged,
 }
 
-/// `None` for an item that has no code, or has errors.
+/// Of an item, an instance of a generic function, or a literal. `None` if it has no code, or has errors.
+pub fn explain(db: &dyn Db, code: impl Into<Instance>) -> Option<Arc<Explanation>> {
+    explanation(db, code.into())
+}
+
 #[salsa::tracked(returns(clone))]
-pub fn explain(db: &dyn Db, item: ItemId) -> Option<Arc<Explanation>> {
-    let function = body(db, item.into(), Detail::Marked).filter(|_| has_code(db, item))?;
+fn explanation(db: &dyn Db, code: Instance) -> Option<Arc<Explanation>> {
+    let is_code = !matches!(code, Instance::Plain(item) if !has_code(db, item));
+    let function = body(db, code, Detail::Marked).filter(|_| is_code)?;
     let (variables, expressions) = marked(&function, &analyse_alone(db, &function, Effort::Full));
-    let checks = checks(db, item, &*body(db, item.into(), Detail::Plain)?);
+    let checks = checks(db, code, &*body(db, code, Detail::Plain)?);
     Some(Arc::new(Explanation { variables, expressions, checks }))
 }
 
-fn checks(db: &dyn Db, item: ItemId, function: &Function) -> Vec<ExplainedCheck> {
+fn checks(db: &dyn Db, code: Instance, function: &Function) -> Vec<ExplainedCheck> {
+    let item = code.item(db);
     let analysis = analyse_alone(db, function, Effort::Explained);
     let open: FxHashSet<Point> = analysis.open_checks().collect();
-    let is_proved_by_calls =
-        |check: &Check| open.contains(&check.point) && !can_trap(db, item).contains(&check.point);
+    let is_proved_by_calls = |check: &Check| {
+        code == item.into()
+            && open.contains(&check.point)
+            && !can_trap(db, item).contains(&check.point)
+    };
     let alone = findings(db, function, &analysis, |check| !is_proved_by_calls(check));
     let mut checks: Vec<_> = alone.into_iter().map(|finding| finding.check).collect();
     for Finding { check, .. } in findings(db, function, &analysis, is_proved_by_calls) {

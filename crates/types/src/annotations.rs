@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ambit_hir::{Db, ItemId, ItemSpan, Span};
 
+use crate::Instance;
 use crate::check::Checker;
 use crate::library::BuiltinFunction;
 use crate::ty::Ty;
@@ -13,7 +14,13 @@ use crate::value::Value;
 /// It works on code with mistakes too.
 #[salsa::tracked]
 pub fn annotations(db: &dyn Db, item: ItemId) -> Annotations {
-    Checker::annotate(db, item)
+    Checker::annotate(db, item.into())
+}
+
+/// Likewise for one instance of a generic item, in which every type is known.
+#[salsa::tracked]
+pub fn instance_annotations(db: &dyn Db, instance: Instance) -> Annotations {
+    Checker::annotate(db, instance)
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -230,7 +230,7 @@ fn f(point: geometry.Point, count: u8) {
   equal({ methods.sqrt, methods.push, constants.truncate, constants.sqrt }, { true, nil, true, nil })
   equal({ names.early, names.count, names.f, names.print, names["width="] }, { true, true, true, true, true })
   equal(names.late, nil)
-  equal(completions("import geo|"), { geometry = true })
+  equal(completions("import geo|"), { geometry = true, std = true })
 end
 
 function tests.signature_help_follows_the_arguments()
@@ -279,11 +279,13 @@ function tests.odd_requests_leave_the_server_running()
 end
 
 function tests.highlighting()
-  open("a.amb", 'proven fn f(type: u8) where type > 0 { print("a{type + 1}") } // c\n')
+  open("a.amb", 'enum E {} proven fn f(type: u8, private: u8) where type > 0 { print("a{type + 1}") } // c\n')
   for marked, group in pairs({
     ["|where"] = "ambitKeyword",
     ["|proven"] = "ambitKeyword",
+    ["|enum"] = "ambitKeyword",
     ["|type:"] = "",
+    ["|private:"] = "",
     ["|u8"] = "ambitType",
     ['"|a'] = "ambitText",
     ["+ |1"] = "ambitNumber",

@@ -35,7 +35,7 @@ pub fn run(cli: &Cli, console: &Console) -> Result<()> {
         Command::Fmt(options) => fmt::run(console, options),
         Command::Doc(options) => doc::run(&project(&options.target)?, options),
         Command::New(options) => new::run(options),
-        Command::Lsp { .. } => ambit_lsp::run().map_err(|error| {
+        Command::Lsp { .. } => ambit_lsp::run(crate::cache::user_folder()).map_err(|error| {
             Kind::ToolFailed.because(format!("the language server stopped: {error}"))
         }),
         Command::Completions { shell } => {

@@ -5,6 +5,7 @@ mod fixes;
 mod formatting;
 mod hints;
 mod hover;
+mod modules;
 mod navigation;
 mod rename;
 mod signature;

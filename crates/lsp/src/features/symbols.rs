@@ -11,8 +11,12 @@ pub fn symbols(snapshot: &Snapshot, params: DocumentSymbolParams) -> Vec<Documen
 }
 
 fn of_item(snapshot: &Snapshot, item: ItemId) -> Option<DocumentSymbol> {
-    let syntax = item.syntax(&snapshot.db);
-    let kind = match item.kind(&snapshot.db) {
+    let (db, syntax) = (&snapshot.db, item.syntax(&snapshot.db));
+    let kind = match item.kind(db) {
+        _ if syntax.method().is_some_and(|method| method.operator.is_some()) => {
+            SymbolKind::OPERATOR
+        }
+        _ if syntax.method().is_some() => SymbolKind::METHOD,
         ItemKind::Function => SymbolKind::FUNCTION,
         ItemKind::Const => SymbolKind::CONSTANT,
         ItemKind::Enum => SymbolKind::ENUM,
@@ -23,12 +27,19 @@ fn of_item(snapshot: &Snapshot, item: ItemId) -> Option<DocumentSymbol> {
         ItemKind::Test | ItemKind::Bench => SymbolKind::METHOD,
     };
     let mut whole = symbol(snapshot, item, &syntax.name, kind, Span::new(0, syntax.len))?;
-    if let ast::ItemKind::Struct { fields, .. } = &syntax.kind {
-        let of_field = |field: &ast::Field| {
-            symbol(snapshot, item, &field.name, SymbolKind::FIELD, syntax[field.ty].span)
-        };
-        whole.children = Some(fields.iter().filter_map(of_field).collect());
-    }
+    whole.name = item.qualified_name(db).into();
+    let of_field = |field: &ast::Field| {
+        let last = field.default.unwrap_or(field.ty);
+        symbol(snapshot, item, &field.name, SymbolKind::FIELD, syntax[last].span)
+    };
+    let of_variant = |variant: &ast::Variant| {
+        symbol(snapshot, item, &variant.name, SymbolKind::ENUM_MEMBER, variant.name.span)
+    };
+    whole.children = match &syntax.kind {
+        ast::ItemKind::Struct { fields, .. } => Some(fields.iter().filter_map(of_field).collect()),
+        ast::ItemKind::Enum { variants } => Some(variants.iter().filter_map(of_variant).collect()),
+        _ => None,
+    };
     Some(whole)
 }
 

@@ -1,6 +1,7 @@
 //! A client that talks to a server in this process, through pipes.
 
 use std::io::{BufRead, BufReader, PipeReader, PipeWriter, Read, Write, pipe};
+use std::path::PathBuf;
 use std::thread::{self, JoinHandle};
 
 use serde_json::{Value, json};
@@ -17,14 +18,24 @@ pub struct Client {
 
 impl Client {
     pub fn uninitialised() -> Client {
+        Client::connect(None)
+    }
+
+    fn connect(cache: Option<PathBuf>) -> Client {
         let ((server_input, input), (output, server_output)) = (pipe().unwrap(), pipe().unwrap());
-        let serve = || ambit_lsp::serve(BufReader::new(server_input), server_output).is_ok();
+        let serve = || ambit_lsp::serve(BufReader::new(server_input), server_output, cache).is_ok();
         let (output, server) = (BufReader::new(output), thread::spawn(serve));
         Client { input, output, server, unread: Vec::new(), requests: 0 }
     }
 
     pub fn new() -> Client {
         let mut client = Client::uninitialised();
+        client.initialise();
+        client
+    }
+
+    pub fn with_cache(folder: PathBuf) -> Client {
+        let mut client = Client::connect(Some(folder));
         client.initialise();
         client
     }

@@ -15,7 +15,7 @@ fn styles() -> impl Iterator<Item = impl Fn(&str) -> String> {
         .map(|(mark, end)| move |text: &str| format!("{mark}{}", text.replace('\n', end)))
 }
 
-fn apply(text: &str, edits: &Value) -> String {
+pub fn apply(text: &str, edits: &Value) -> String {
     let mut units: Vec<u16> = text.encode_utf16().collect();
     let is = |at: usize, byte: u8| units.get(at) == Some(&byte.into());
     let ends = (0..units.len()).filter(|&at| is(at, b'\n') || is(at, b'\r') && !is(at + 1, b'\n'));

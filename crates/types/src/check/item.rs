@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ambit_hir::{Db, Diagnostic, ErrorCode, ItemId, Namespace, Span, ast};
+use ambit_hir::{Db, Diagnostic, ErrorCode, Namespace, Span, ast};
 use rustc_hash::FxHashMap;
 
 use super::constant::Purpose;
@@ -134,8 +134,9 @@ impl<'a> Checker<'a> {
         self.declared_constant(ty, value)
     }
 
-    pub fn annotate(db: &'a dyn Db, item: ItemId) -> Annotations {
-        let mut checker = Self::taking_notes(db, item.into(), Some(Annotations::default()));
+    pub fn annotate(db: &'a dyn Db, instance: Instance) -> Annotations {
+        let item = instance.item(db);
+        let mut checker = Self::taking_notes(db, instance, Some(Annotations::default()));
         let compile_time = checker.annotations.as_ref().map_or(0, |notes| notes.bindings.len());
         (0..checker.ast.generics.len()).for_each(|it| _ = checker.constant_parameter_type(it));
         checker.signature();
