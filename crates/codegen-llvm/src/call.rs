@@ -105,7 +105,9 @@ impl Signature {
         };
         let params = mir.params().iter().map(transport).collect();
         let delivery = |output: &Output| match (output.inout, &output.ty) {
-            (Some(param), Ty::Array(..) | Ty::View(_)) => Delivery::InPlace(param),
+            (Some(param), Ty::Array(..) | Ty::View(_) | Ty::InoutView(_)) => {
+                Delivery::InPlace(param)
+            }
             (_, ty) if is_buffer(ty) && has_many_addresses => {
                 Delivery::Memory(Transport::Area(reserve(ty)))
             }
@@ -158,7 +160,7 @@ fn is_wide<'t>(unit: &Unit, types: impl Iterator<Item = &'t Ty>) -> bool {
 /// Whether no other name reaches a parameter's elements while they change. That is not so of a
 /// list, as two can share a reference count.
 fn is_unaliased(ty: &Ty) -> bool {
-    is_buffer(ty) || matches!(ty, Ty::View(_))
+    is_buffer(ty) || matches!(ty, Ty::View(_) | Ty::InoutView(_))
 }
 
 fn used_values(function: &Function) -> FxHashSet<Value> {
@@ -193,7 +195,7 @@ fn describe<'c>(
             mark("dereferenceable", unit.layout.size(ty))
         }
         Ty::Int(range) => note_range(unit, function, AttributeLoc::Param(index), range),
-        Ty::Text | Ty::List(_) | Ty::View(_) => {
+        Ty::Text | Ty::List(_) | Ty::View(_) | Ty::InoutView(_) => {
             note_range(unit, function, AttributeLoc::Param(index + 1), &unit.layout.lengths());
         }
         _ => {}

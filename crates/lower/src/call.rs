@@ -1,7 +1,7 @@
 //! Calls of functions and of built-ins.
 
 use ambit_interval::Interval;
-use ambit_mir::{Arith, FnRef, Odds, Op, Runtime, Step, Ty, Value, Values};
+use ambit_mir::{Arith, FnRef, Manner, Odds, Op, Runtime, Step, Ty, Value, Values};
 use ambit_types::Instance;
 use ambit_types::trap::{Domain, Failure};
 use ambit_types::tree::{Argument, ArgumentValue, Builtin, CompareOp, ExprId, Format};
@@ -9,20 +9,25 @@ use ambit_types::ty::Ty as SourceTy;
 use ambit_types::value::BuiltinError;
 use smallvec::smallvec;
 
+use crate::errors::value_of;
 use crate::host::holds_guarded;
 use crate::place::Found;
-use crate::types::{element_ty, memory_ty, range_of, success_ty};
+use crate::types::{element_ty, leaves, range_of, success_ty};
 use crate::{Diverged, Lowered, Lowering};
 
-pub(crate) enum Evaluated {
+pub(crate) enum Evaluated<'p> {
     Value(Values),
-    Inout(Box<Found>),
+    Inout(Box<Found<'p>>),
 }
 
-impl Evaluated {
+impl Evaluated<'_> {
     /// A place has none until it is lent.
     pub(crate) fn leaves(&self) -> &[Value] {
         if let Self::Value(leaves) = self { leaves } else { &[] }
+    }
+
+    fn place(&self) -> Option<&Found<'_>> {
+        if let Self::Inout(found) = self { Some(found) } else { None }
     }
 }
 
@@ -33,23 +38,19 @@ impl Lowering<'_> {
     }
 
     /// Evaluates them in the order given, and gives them in that of the parameters.
-    pub(crate) fn arguments(
+    pub(crate) fn arguments<'p>(
         &mut self,
         callee: Instance,
-        args: &[Argument],
-    ) -> Lowered<Vec<Evaluated>> {
+        args: &'p [Argument],
+    ) -> Lowered<Vec<Evaluated<'p>>> {
         let signature = ambit_types::signature(self.db, callee);
         let mut evaluated = Vec::new();
-        for (at, argument) in args.iter().enumerate() {
-            let later = args[at + 1..].iter().flat_map(|later| match &later.value {
-                ArgumentValue::Value(value) => vec![*value],
-                ArgumentValue::Inout(place) => place.indexes().collect(),
-            });
+        for argument in args {
             let value = match &argument.value {
-                ArgumentValue::Value(value) => Evaluated::Value(self.operand(*value, later)?),
+                ArgumentValue::Value(value) => Evaluated::Value(self.expr(*value)?),
                 ArgumentValue::Inout(place) => {
                     let mut found = self.find(place)?;
-                    if matches!(signature.params[argument.param as usize].ty, SourceTy::View(_)) {
+                    if signature.params[argument.param as usize].is_buffer {
                         self.as_view(&mut found);
                     }
                     Evaluated::Inout(Box::new(found))
@@ -66,25 +67,21 @@ impl Lowering<'_> {
         self.test_arguments(callee, &mut arguments);
         let mut tys = self.leaf_tys(result_ty);
         let result_leaves = tys.len();
-        let (mut operands, mut lent, mut places) = (Vec::new(), Vec::new(), Vec::new());
-        for argument in arguments {
-            match argument {
-                Evaluated::Value(leaves) => operands.extend(leaves),
-                Evaluated::Inout(found) => {
-                    let (leaves, loans) = self.lend(&found);
-                    lent.push((loans, tys.len()));
-                    tys.extend(self.leaf_tys(&found.ty));
-                    operands.extend(leaves);
-                    places.push(found);
-                }
+        let places = Vec::from_iter(arguments.iter().filter_map(Evaluated::place));
+        let (lent, loans) = self.lend(&places);
+        let (mut operands, mut lent) = (Vec::new(), lent.into_iter());
+        for argument in &arguments {
+            operands.extend(argument.leaves());
+            if let Some(found) = argument.place() {
+                let leaves = leaves(self.db, &self.lent_ty(found));
+                operands.extend(lent.by_ref().take(leaves.len()));
+                tys.extend(leaves.into_iter().map(|leaf| leaf.ty));
             }
         }
         let outputs = self.b.emit_all(Op::Call(FnRef::Item(callee)), &operands, tys);
-        for (loans, first) in lent {
-            self.take_back(loans, &outputs[first..]);
-        }
+        self.take_back(loans, &outputs[result_leaves..]);
         let result = Values::from(&outputs[..result_leaves]);
-        if callee.item(self.db).flags(self.db).is_extern {
+        if callee.flags(self.db).is_extern {
             self.test_deeply(&result, result_ty);
             let db = self.db;
             for found in places.iter().filter(|found| holds_guarded(db, &found.ty)) {
@@ -92,7 +89,7 @@ impl Lowering<'_> {
                 self.test_deeply(&leaves, &found.ty);
             }
         }
-        places.iter().for_each(|found| self.test_guards(found));
+        self.test_guards(&places);
         result
     }
 
@@ -114,7 +111,10 @@ impl Lowering<'_> {
     }
 
     pub(crate) fn builtin(&mut self, builtin: Builtin, ids: &[ExprId], ty: &SourceTy) -> Lowered {
-        let operands = self.operands(ids)?;
+        let operands = match builtin {
+            Builtin::Len => vec![smallvec![self.collection(ids[0], [])?]],
+            _ => self.operands(ids)?,
+        };
         let args = operands.concat();
         let operand = |at: usize| (&operands[at][..], &self.exprs[ids[at]].ty);
         let value = match builtin {
@@ -134,9 +134,14 @@ impl Lowering<'_> {
             Builtin::Split => return Ok(self.runtime(Runtime::Split, &args, ty)),
             Builtin::Trim => return Ok(self.runtime(Runtime::Trim, &args, ty)),
             Builtin::StartsWith => return Ok(self.runtime(Runtime::StartsWith, &args, ty)),
-            Builtin::ReadLine => return Ok(self.runtime(Runtime::ReadLine, &args, ty)),
+            Builtin::ReadLine => {
+                let path = self.text(ambit_types::eval::STANDARD_INPUT);
+                return Ok(self.input_output(Runtime::ReadLine, &args, path, ty));
+            }
             Builtin::ReadStdin => return Ok(self.runtime(Runtime::ReadStdin, &args, ty)),
-            Builtin::ReadFile => return Ok(self.runtime(Runtime::ReadFile, &args, ty)),
+            Builtin::ReadFile => {
+                return Ok(self.input_output(Runtime::ReadFile, &args, args[0], ty));
+            }
             Builtin::WriteBytes => return Ok(self.runtime(Runtime::WriteOut, &args, ty)),
             Builtin::WriteFile => return Ok(self.write_file(&args, ty)),
             Builtin::NewList if args.is_empty() => self.elements(&[], ty)?,
@@ -144,15 +149,15 @@ impl Lowering<'_> {
                 let count = self.in_domain(args[0], Domain::ListLength);
                 self.repeated(count, &args[1..], ty)
             }
-            Builtin::NewTable => self.b.emit(Op::NewTable, &[], memory_ty(ty)),
+            Builtin::NewTable => self.b.emit(Op::NewTable, &[], self.memory_ty(ty)),
             Builtin::ElementGet => return self.element_if_any(args[0], args[1], ty),
             Builtin::TableGet => {
-                let (slot, present) = self.find_key(args[0], args[1]);
+                let (slot, present) = self.find_key(args[0], &operands[1]);
                 let value =
                     |this: &mut Self| this.get(args[0], &[Step::Entry], &[slot], success_ty(ty));
                 return Ok(self.result_if(present, BuiltinError::MissingKey, ty, value));
             }
-            Builtin::TableHas => self.find_key(args[1], args[0]).1,
+            Builtin::TableHas => self.find_key(operands[1][0], &operands[0]).1,
             Builtin::Contains => {
                 self.contains(operand(0), operands[1][0], element_ty(operand(1).1))
             }
@@ -160,10 +165,10 @@ impl Lowering<'_> {
             Builtin::Unwrap => {
                 let ok = self.is_ok(&args);
                 self.unless(ok, Odds::Likely, |this| {
-                    let name = this.error_name(args[0]);
-                    this.trap(Failure::Unwrap, vec![name]);
+                    let error = this.error_text(&args, Manner::InTrap);
+                    this.trap(Failure::Unwrap, vec![error]);
                 });
-                return Ok(args[1..].into());
+                return Ok(value_of(&args).into());
             }
             Builtin::Print | Builtin::Eprint | Builtin::Write => {
                 let (leaves, ty) =
@@ -171,7 +176,7 @@ impl Lowering<'_> {
                 let text = if ids.is_empty() {
                     self.text("")
                 } else {
-                    self.formatted(None, leaves, ty, Format::default())
+                    self.printed(None, leaves, ty, Format::default())
                 };
                 self.output(builtin, text);
                 return Ok(Values::new());
@@ -180,13 +185,7 @@ impl Lowering<'_> {
                 self.b.effect(Op::Runtime(Runtime::Exit), &args);
                 return Err(Diverged);
             }
-            Builtin::Keep => {
-                return Ok(args
-                    .iter()
-                    .zip(self.leaf_tys(ty))
-                    .map(|(&leaf, ty)| self.keep(leaf, ty))
-                    .collect());
-            }
+            Builtin::Keep => return Ok(self.keep(&args, ty)),
         };
         Ok(smallvec![value])
     }
@@ -203,7 +202,11 @@ impl Lowering<'_> {
         }
     }
 
-    fn keep(&mut self, leaf: Value, ty: Ty) -> Value {
+    pub(crate) fn keep(&mut self, leaves: &[Value], ty: &SourceTy) -> Values {
+        leaves.iter().zip(self.leaf_tys(ty)).map(|(&leaf, ty)| self.keep_leaf(leaf, ty)).collect()
+    }
+
+    fn keep_leaf(&mut self, leaf: Value, ty: Ty) -> Value {
         if !matches!(ty, Ty::View(_)) {
             return self.b.emit(Op::Keep, &[leaf], ty);
         }
@@ -214,7 +217,23 @@ impl Lowering<'_> {
     }
 
     fn runtime(&mut self, function: Runtime, args: &[Value], ty: &SourceTy) -> Values {
-        self.b.emit_all(Op::Runtime(function), args, self.leaf_tys(ty))
+        let mut tys = self.leaf_tys(ty);
+        let parts = tys.pop_if(|ty| *ty == Ty::Parts).map(|_| self.no_parts());
+        self.b.emit_all(Op::Runtime(function), args, tys).into_iter().chain(parts).collect()
+    }
+
+    /// Work that gives a result, and can fail to read or write `path`.
+    fn input_output(
+        &mut self,
+        work: Runtime,
+        args: &[Value],
+        path: Value,
+        ty: &SourceTy,
+    ) -> Values {
+        let mut result = self.runtime(work, args, ty);
+        result.pop();
+        result.push(self.io_parts(result[0], path));
+        result
     }
 
     fn prefixed(&mut self, radix: u8, args: &[Value]) -> Value {
@@ -242,13 +261,13 @@ impl Lowering<'_> {
             ok,
             self.leaf_tys(ty),
             |this| this.try_fit(parsed[1], &range, ty),
-            |this| this.failure(parsed[0], ty),
+            |this| this.failure(&parsed, ty),
         )
     }
 
     fn write_file(&mut self, args: &[Value], ty: &SourceTy) -> Values {
         let code = self.b.emit(Op::Runtime(Runtime::WriteFile), args, Ty::error_code());
-        let len = self.b.len(args[1]);
-        smallvec![code, self.b.cast(len, &range_of(success_ty(ty)))]
+        let (parts, len) = (self.io_parts(code, args[0]), self.b.len(args[1]));
+        smallvec![code, self.b.cast(len, &range_of(success_ty(ty))), parts]
     }
 }

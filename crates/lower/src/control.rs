@@ -1,15 +1,14 @@
-//! Blocks, conditions, `if`, `match`, `assert` and the operators on results.
+//! Blocks, conditions, `if`, `assert` and the operators on results.
 
-use ambit_interval::Interval;
-use ambit_mir::{Odds, Ty, Value, Values};
+use ambit_mir::{Odds, Record, Ty};
 use ambit_types::trap::Failure;
-use ambit_types::tree::{Arm, CompareOp, ExprId, ExprKind, LocalId, LogicalOp, Pattern};
+use ambit_types::tree::{CompareOp, ExprId, ExprKind, LocalId, LogicalOp};
 use ambit_types::ty::Ty as SourceTy;
 use ambit_types::value::Value as SourceValue;
 
 use crate::conditions::changes_nothing;
+use crate::errors::value_of;
 use crate::flow::Merge;
-use crate::types::{element_ty, memory_ty};
 use crate::{Lowered, Lowering};
 
 impl Lowering<'_> {
@@ -47,6 +46,14 @@ impl Lowering<'_> {
                 ExprKind::Value(SourceValue::Int(ref truth)) => {
                     this.reach(if truth.is_zero() { otherwise } else { then }, &[]);
                 }
+                ExprKind::Compare(op, a, b) if this.is_composite(a) => {
+                    let Ok(sides) = this.operands(&[a, b]) else { return };
+                    let (same, differs) =
+                        if op == CompareOp::Eq { (then, otherwise) } else { (otherwise, then) };
+                    let [a_ty, b_ty] = [a, b].map(|side| &this.exprs[side].ty);
+                    this.require_equal((&sides[0], a_ty), (&sides[1], b_ty), differs);
+                    this.reach(same, &[]);
+                }
                 ExprKind::Call { callee, ref args } if changes_nothing(args) => {
                     let _ = this.predicate(callee, args, then, otherwise);
                 }
@@ -59,6 +66,12 @@ impl Lowering<'_> {
         });
     }
 
+    /// Such values have no order here, only equality.
+    fn is_composite(&self, id: ExprId) -> bool {
+        let ty = self.memory_ty(&self.exprs[id].ty);
+        matches!(ty, Ty::Record(Record::Tuple(_) | Record::Enum(_)))
+    }
+
     /// The operand of a `not`, which the checker writes as a comparison with a truth value.
     fn negated(&self, id: ExprId) -> Option<ExprId> {
         let ExprKind::Compare(op, operand, other) = self.exprs[id].kind else { return None };
@@ -69,8 +82,13 @@ impl Lowering<'_> {
 
     pub(crate) fn logical(&mut self, id: ExprId) -> Lowered {
         let (mut then, mut otherwise) = (self.merge(Vec::new()), self.merge(Vec::new()));
-        let mut done = self.merge(vec![Ty::bool()]);
         self.condition(id, &mut then, &mut otherwise);
+        self.truth(then, otherwise)
+    }
+
+    /// Whether control came by way of `then`.
+    pub(crate) fn truth(&mut self, then: Merge, otherwise: Merge) -> Lowered {
+        let mut done = self.merge(vec![Ty::bool()]);
         for (merge, truth) in [(then, 1), (otherwise, 0)] {
             if self.enter(merge).is_ok() {
                 let truth = self.b.int(truth);
@@ -82,24 +100,13 @@ impl Lowering<'_> {
 
     /// An `if` or a `match`.
     pub(crate) fn choice(&mut self, id: ExprId) -> Lowered {
-        // An `inout` view that a branch changes no longer has what another branch looked at.
-        let ty = &self.exprs[id].ty;
-        let takes_snapshot = matches!(ty, SourceTy::View(_)) && self.changes_inout_view([id]);
-        let tys = match takes_snapshot {
-            true => vec![Ty::List(memory_ty(element_ty(ty)).into())],
-            false => self.leaf_tys(ty),
-        };
-        let mut done = self.merge(tys);
+        let mut done = self.merge(self.leaf_tys(&self.exprs[id].ty));
         self.branch_into(id, &mut done);
-        let mut leaves = self.enter(done)?;
-        if takes_snapshot {
-            leaves[0] = self.b.whole_view(leaves[0]);
-        }
-        Ok(leaves)
+        self.enter(done)
     }
 
     /// Takes an expression's value to the merge. The branches of a chain of choices share it.
-    fn branch_into(&mut self, id: ExprId, done: &mut Merge) {
+    pub(crate) fn branch_into(&mut self, id: ExprId, done: &mut Merge) {
         self.at(id, |this| match &this.exprs[id].kind {
             ExprKind::If { condition, then, otherwise } => {
                 let (mut yes, mut no) = (this.merge(Vec::new()), this.merge(Vec::new()));
@@ -121,101 +128,11 @@ impl Lowering<'_> {
                 });
             }
             _ => {
-                let Ok(mut leaves) = this.expr(id) else { return };
-                match (&this.exprs[id].ty, &done.tys[..]) {
-                    (SourceTy::View(_), [Ty::List(_)]) => {
-                        leaves[0] = this.b.copy_to_list(leaves[0])
-                    }
-                    // A slice only borrows, where an `inout` view itself would be given up.
-                    (SourceTy::View(_), [Ty::View(_)]) => leaves[0] = this.b.whole_view(leaves[0]),
-                    _ => {}
+                if let Ok(leaves) = this.expr(id) {
+                    this.reach(done, &leaves);
                 }
-                this.reach(done, &leaves);
             }
         });
-    }
-
-    fn arms(&mut self, subject: ExprId, arms: &[Arm], done: &mut Merge) {
-        let Ok(value) = self.expr(subject) else { return };
-        let mut untried = self.merge(Vec::new());
-        self.reach(&mut untried, &[]);
-        for arm in arms {
-            let mut matched = self.merge(Vec::new());
-            let alternatives = match &arm.pattern {
-                Pattern::Or(all) => all,
-                one => std::slice::from_ref(one),
-            };
-            for pattern in alternatives {
-                let rest = Merge::like(&matched);
-                if self.enter(std::mem::replace(&mut untried, rest)).is_ok() {
-                    self.pattern(
-                        pattern,
-                        &value,
-                        &self.exprs[subject].ty,
-                        &mut matched,
-                        &mut untried,
-                    );
-                }
-            }
-            if self.enter(matched).is_ok() {
-                self.branch_into(arm.body, done);
-            }
-        }
-        // The arms cover the type, so the paths that are left keep their `Unreachable` ends.
-    }
-
-    fn pattern(
-        &mut self,
-        pattern: &Pattern,
-        value: &[Value],
-        ty: &SourceTy,
-        then: &mut Merge,
-        otherwise: &mut Merge,
-    ) {
-        let condition = match pattern {
-            Pattern::Any => return self.reach(then, &[]),
-            Pattern::Within(range) => return self.within(value[0], range, then, otherwise),
-            Pattern::Equal(expected) => {
-                let expected = self.value(expected, ty);
-                self.equal((value, ty), (&expected, ty))
-            }
-            Pattern::Error(error, _) => {
-                let expected = self.value(&SourceValue::from(*error), &SourceTy::Error);
-                self.equal((value, ty), (&expected, &SourceTy::Error))
-            }
-            Pattern::Bind(_)
-            | Pattern::BindAs { .. }
-            | Pattern::Or(_)
-            | Pattern::Tuple(_)
-            | Pattern::Variant(..) => todo!(),
-            Pattern::Ok(inner) => {
-                let Pattern::Bind(local) = &**inner else { todo!() };
-                self.bind(*local, value[1..].into(), false);
-                self.is_ok(value)
-            }
-            Pattern::Err(local) => {
-                self.bind(*local, value[..1].into(), false);
-                self.b.compare_to(CompareOp::Ne, value[0], 0)
-            }
-        };
-        self.split(condition, then, otherwise);
-    }
-
-    fn within(&mut self, value: Value, range: &Interval, then: &mut Merge, otherwise: &mut Merge) {
-        let tests = match range.as_singleton() {
-            Some(only) => vec![(CompareOp::Eq, only)],
-            None => {
-                [range.lo().map(|lo| (CompareOp::Ge, lo)), range.hi().map(|hi| (CompareOp::Le, hi))]
-                    .into_iter()
-                    .flatten()
-                    .collect()
-            }
-        };
-        for (op, bound) in tests {
-            let holds = self.b.compare_to(op, value, bound.clone());
-            self.unless(holds, Odds::Unknown, |this| this.reach(otherwise, &[]));
-        }
-        self.reach(then, &[]);
     }
 
     pub(crate) fn assertion(
@@ -236,11 +153,9 @@ impl Lowering<'_> {
         }
         if self.enter(fails).is_ok() {
             let operator = sides.as_ref().map(|(op, _)| op.symbol());
-            // Before the message, which may change an `inout` view that was compared.
-            let sides = sides.into_iter().flat_map(|(_, sides)| sides);
-            let sides: Vec<Value> =
-                sides.map(|(side, leaves)| self.shown(&leaves, &self.exprs[side].ty)).collect();
             if let Ok(text) = message.map(|message| self.scalar(message)).transpose() {
+                let sides = sides.into_iter().flat_map(|(_, sides)| sides);
+                let sides = sides.map(|(side, leaves)| self.shown(&leaves, &self.exprs[side].ty));
                 let shown = text.into_iter().chain(sides).collect();
                 let message = message.is_some();
                 self.trap(Failure::Assertion { message, operator, is_unproven }, shown);
@@ -249,18 +164,14 @@ impl Lowering<'_> {
         self.enter(holds)
     }
 
-    pub(crate) fn is_ok(&mut self, result: &[Value]) -> Value {
-        self.b.compare_to(CompareOp::Eq, result[0], 0)
-    }
-
     pub(crate) fn propagate(&mut self, result: ExprId) -> Lowered {
         let result = self.expr(result)?;
         let ok = self.is_ok(&result);
         self.unless(ok, Odds::Unknown, |this| {
-            let failure = this.failure(result[0], &this.result.clone());
+            let failure = this.failure(&result, &this.result.clone());
             this.give_back(&failure);
         });
-        Ok(result[1..].into())
+        Ok(value_of(&result).into())
     }
 
     pub(crate) fn coalesce(
@@ -275,7 +186,7 @@ impl Lowering<'_> {
         let mut done = self.merge(self.leaf_tys(ty));
         let is_ok = self.is_ok(&result);
         self.unless(is_ok, Odds::Unknown, |this| this.branch_into(otherwise, &mut done));
-        self.bind(ok, Values::from(&result[1..]), false);
+        self.bind(ok, value_of(&result).into(), false);
         self.branch_into(then, &mut done);
         self.enter(done)
     }

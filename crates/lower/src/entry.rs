@@ -2,19 +2,20 @@
 
 use ambit_hir::{Db, ItemId};
 use ambit_mir::{
-    Arith, ErrorCode, FnRef, Function, Helper, Odds, Op, Origin, Passing, Runtime, Ty, Value,
-    Values,
+    Arith, FnRef, Function, Helper, Manner, Odds, Op, Origin, Passing, Runtime, Ty, Value, Values,
 };
-use ambit_types::tree::{Builtin, CompareOp, Format};
+use ambit_types::tree::{Builtin, Format};
 use ambit_types::ty::Ty as SourceTy;
 use la_arena::Arena;
 
 use crate::Lowering;
+use crate::errors::{Errors, value_of};
 use crate::loops::Direction;
 
 /// Calls `main` with the command line's values, and turns its result into an exit status.
-pub(crate) fn main_entry(db: &dyn Db, main: ItemId) -> Function {
-    entry(db, main, |this| {
+pub(crate) fn main_entry(maker: Maker, main: ItemId) -> Function {
+    let db = maker.db;
+    entry(maker, main, |this| {
         let signature = ambit_types::signature(db, main);
         let args: Vec<Values> = signature
             .params
@@ -27,8 +28,8 @@ pub(crate) fn main_entry(db: &dyn Db, main: ItemId) -> Function {
 }
 
 /// Runs the test whose index is the argument.
-pub(crate) fn tests_entry(db: &dyn Db, anchor: ItemId, tests: &[ItemId]) -> Function {
-    entry(db, anchor, |this| {
+pub(crate) fn tests_entry(maker: Maker, anchor: ItemId, tests: &[ItemId]) -> Function {
+    entry(maker, anchor, |this| {
         let index = this.parameter_leaves(&SourceTy::unsigned(32), Passing::Borrowed)[0];
         this.dispatch(index, tests, |this, test| drop(this.run(test, &[])));
         None
@@ -36,8 +37,8 @@ pub(crate) fn tests_entry(db: &dyn Db, anchor: ItemId, tests: &[ItemId]) -> Func
 }
 
 /// Repeats the benchmark whose index is the first argument, and prints the nanoseconds taken.
-pub(crate) fn benches_entry(db: &dyn Db, anchor: ItemId, benches: &[ItemId]) -> Function {
-    entry(db, anchor, |this| {
+pub(crate) fn benches_entry(maker: Maker, anchor: ItemId, benches: &[ItemId]) -> Function {
+    entry(maker, anchor, |this| {
         let [index, repeats] = [32, 64]
             .map(|bits| this.parameter_leaves(&SourceTy::unsigned(bits), Passing::Borrowed)[0]);
         this.dispatch(index, benches, |this, bench| {
@@ -63,62 +64,68 @@ pub(crate) fn benches_entry(db: &dyn Db, anchor: ItemId, benches: &[ItemId]) -> 
 }
 
 fn entry(
-    db: &dyn Db,
+    maker: Maker,
     anchor: ItemId,
     write: impl FnOnce(&mut Lowering) -> Option<Value>,
 ) -> Function {
-    made(db, "entry", anchor, &SourceTy::unsigned(8), |this| {
+    maker.function("entry", anchor, &SourceTy::unsigned(8), |this| {
         let status = write(this).unwrap_or_else(|| this.b.int(0));
         this.give_back(&[status]);
     })
 }
 
-pub(crate) fn helper(
-    db: &dyn Db,
-    helper: &Helper,
-    anchor: ItemId,
-    errors: &[ErrorCode],
-) -> Function {
+pub(crate) fn helper(maker: Maker, helper: &Helper, anchor: ItemId) -> Function {
     match helper {
-        Helper::Show(ty, debug) => made(db, "show", anchor, &SourceTy::Text, |this| {
+        Helper::Show(ty, manner) => maker.function("show", anchor, &SourceTy::Text, |this| {
+            this.report_traps_at_call();
             let text = this.parameter_leaves(&SourceTy::Text, Passing::Owned)[0];
             let leaves = this.parameter_leaves(ty, Passing::Borrowed);
-            let text = this.append_parts(text, (&leaves, ty), *debug);
-            this.give_back(&[text]);
+            this.show(text, (&leaves, ty), *manner);
         }),
-        Helper::Equal(a_ty, b_ty) => made(db, "equal", anchor, &SourceTy::Bool, |this| {
+        Helper::Equal(a_ty, b_ty) => maker.function("equal", anchor, &SourceTy::Bool, |this| {
             let [a, b] = [a_ty, b_ty].map(|ty| this.parameter_leaves(ty, Passing::Borrowed));
             this.equal_parts((&a, a_ty), (&b, b_ty));
         }),
-        Helper::ErrorName => made(db, "error_name", anchor, &SourceTy::Text, |this| {
-            let code = this.parameter_leaves(&SourceTy::Error, Passing::Borrowed)[0];
-            for error in errors {
-                let other = this.b.compare_to(CompareOp::Ne, code, error.code);
-                this.unless(other, Odds::Unknown, |this| {
-                    let name = this.text(&error.name);
-                    this.give_back(&[name]);
-                });
-            }
+        Helper::ErrorText(manner) => maker.function("error", anchor, &SourceTy::Text, |this| {
+            this.report_traps_at_call();
+            let error = this.parameter_leaves(&SourceTy::Error, Passing::Borrowed);
+            this.show_error(&error, *manner);
         }),
     }
 }
 
-pub(crate) fn made(
-    db: &dyn Db,
-    name: &str,
-    anchor: ItemId,
-    result: &SourceTy,
-    write: impl FnOnce(&mut Lowering),
-) -> Function {
-    let (exprs, locals) = (Arena::new(), Arena::new());
-    let mut lowering =
-        Lowering::new(db, format!("ambit.{name}").into(), Origin::of(db, anchor), &exprs, &locals);
-    lowering.set_result(result);
-    write(&mut lowering);
-    lowering.b.function
+/// Makes functions for one program.
+#[derive(Clone, Copy)]
+pub(crate) struct Maker<'a> {
+    pub db: &'a dyn Db,
+    pub errors: &'a Errors,
+}
+
+impl Maker<'_> {
+    pub fn function(
+        self,
+        name: &str,
+        anchor: ItemId,
+        result: &SourceTy,
+        write: impl FnOnce(&mut Lowering),
+    ) -> Function {
+        let (exprs, locals) = (Arena::new(), Arena::new());
+        let (name, origin) = (format!("ambit.{name}").into(), Origin::of(self.db, anchor));
+        let mut lowering = Lowering::new(self.db, name, origin, &exprs, &locals);
+        lowering.errors = Some(self.errors);
+        lowering.set_result(result);
+        write(&mut lowering);
+        lowering.b.function
+    }
 }
 
 impl Lowering<'_> {
+    /// A helper has no source that a user could open, like the standard library.
+    fn report_traps_at_call(&mut self) {
+        self.b.function.origin.is_std = true;
+        self.b.origin.is_std = true;
+    }
+
     /// Calls the item. If it gives an error, prints that and ends with status 1.
     fn run(&mut self, item: ItemId, args: &[Value]) -> Values {
         let ty = &ambit_types::signature(self.db, item).result;
@@ -129,19 +136,19 @@ impl Lowering<'_> {
         let ok = self.is_ok(&leaves);
         self.unless(ok, Odds::Likely, |this| {
             let line = this.text("error: ");
-            let line =
-                this.formatted(Some(line), &leaves[..1], &SourceTy::Error, Format::default());
+            let error = this.error_text(&leaves, Manner::Plain);
+            let line = this.append(line, error);
+            let line = this.append_io_reason(line, &leaves);
             this.output(Builtin::Eprint, line);
             let status = this.b.int(1);
             this.give_back(&[status]);
         });
-        leaves[1..].into()
+        value_of(&leaves).into()
     }
 
     fn dispatch(&mut self, index: Value, items: &[ItemId], write: impl Fn(&mut Self, ItemId)) {
         for (position, &item) in items.iter().enumerate() {
-            let other = self.b.compare_to(CompareOp::Ne, index, position);
-            self.unless(other, Odds::Unknown, |this| {
+            self.case(index, position, |this| {
                 write(this, item);
                 let status = this.b.int(0);
                 this.give_back(&[status]);

@@ -5,7 +5,7 @@ use ambit_types::tree::{Conversion, ExprId, ExprKind, LocalId};
 use ambit_types::ty::Ty as SourceTy;
 use smallvec::smallvec;
 
-use crate::types::{memory_ty, range_of, success_ty};
+use crate::types::{range_of, success_ty};
 use crate::{Detail, Diverged, Lowered, Lowering};
 
 impl Lowering<'_> {
@@ -41,28 +41,36 @@ impl Lowering<'_> {
         Ok(self.expr(id)?[0])
     }
 
-    /// An operand that is used only after the `later` ones have been evaluated.
-    pub(crate) fn operand(
+    /// A collection that is read after the `later` expressions. The elements of an `inout [T]` are
+    /// read where they lie, unless those expressions change them.
+    pub(crate) fn collection(
         &mut self,
         id: ExprId,
         later: impl IntoIterator<Item = ExprId>,
-    ) -> Lowered {
-        let leaves = self.expr(id)?;
-        if !matches!(self.exprs[id].ty, SourceTy::View(_)) {
-            return Ok(leaves);
+    ) -> Lowered<Value> {
+        if let ExprKind::Local(local) = self.exprs[id].kind
+            && let [buffer] = self.read(local)[..]
+            && matches!(self.b.ty(buffer), Ty::InoutView(_))
+            && !self.changed_by(later).into_iter().any(|slot| self.current[slot] == buffer)
+        {
+            return Ok(buffer);
         }
-        // An `inout` view changes in place and has no owner to copy, so a reader takes a snapshot.
-        let may_alias = self.subject_local(id).is_none_or(|local| self.is_variable(local));
-        if !may_alias || !self.changes_inout_view(later) {
-            return Ok(leaves);
-        }
-        let list = self.b.copy_to_list(leaves[0]);
-        Ok(smallvec![self.b.whole_view(list)])
+        self.scalar(id)
     }
 
-    pub(crate) fn changes_inout_view(&self, exprs: impl IntoIterator<Item = ExprId>) -> bool {
-        let is_view = |slot: usize| matches!(self.variables[slot].ty, Ty::View(_));
-        (0..self.inout_leaves).any(is_view) && self.changed_by(exprs).into_iter().any(is_view)
+    /// As a value, an `inout [T]` is a view of what it holds at this moment.
+    fn local(&mut self, local: LocalId) -> Values {
+        let leaves = self.read(local);
+        match leaves[..] {
+            [buffer] if matches!(self.b.ty(buffer), Ty::InoutView(_)) => self.view_of(buffer),
+            _ => leaves,
+        }
+    }
+
+    fn view_of(&mut self, collection: Value) -> Values {
+        let view = self.b.whole_view(collection);
+        self.whole_views.insert(view, collection);
+        smallvec![view]
     }
 
     /// The local that an expression reads all or part of.
@@ -85,10 +93,7 @@ impl Lowering<'_> {
     }
 
     pub(crate) fn operands(&mut self, ids: &[ExprId]) -> Lowered<Vec<Values>> {
-        ids.iter()
-            .enumerate()
-            .map(|(at, &id)| self.operand(id, ids[at + 1..].iter().copied()))
-            .collect()
+        ids.iter().map(|&id| self.expr(id)).collect()
     }
 
     pub(crate) fn scalars(&mut self, ids: &[ExprId]) -> Lowered {
@@ -100,11 +105,8 @@ impl Lowering<'_> {
         let ty = &expr.ty;
         let one = |value: Value| Ok(smallvec![value]);
         match &expr.kind {
-            ExprKind::Variant(_, _) | ExprKind::Error(_, _) | ExprKind::AssignParts(_, _) => {
-                todo!()
-            }
             ExprKind::Value(value) => Ok(self.value(value, ty)),
-            ExprKind::Local(local) => Ok(self.read(*local)),
+            ExprKind::Local(local) => Ok(self.local(*local)),
             ExprKind::Int(op, args) => {
                 let args = self.scalars(args)?;
                 Ok(self.integer(*op, &args, ty))
@@ -125,7 +127,7 @@ impl Lowering<'_> {
             ExprKind::Logical(..) => self.logical(id),
             ExprKind::Float(op, args) => {
                 let args = self.scalars(args)?;
-                one(self.b.emit(Op::FloatArith(*op), &args, memory_ty(ty)))
+                one(self.b.emit(Op::FloatArith(*op), &args, self.memory_ty(ty)))
             }
             ExprKind::Convert(conversion, value) => {
                 let value = self.expr(*value)?;
@@ -142,13 +144,18 @@ impl Lowering<'_> {
                 one(self.repeated(count, &element, ty))
             }
             ExprKind::Struct(fields) => {
-                let evaluate = |&(index, value): &(u32, ExprId)| Ok((index, self.expr(value)?));
-                let mut fields: Vec<(u32, Values)> =
-                    fields.iter().map(evaluate).collect::<Lowered<_>>()?;
-                fields.sort_by_key(|(index, _)| *index);
-                let leaves: Values = fields.into_iter().flat_map(|(_, leaves)| leaves).collect();
+                let leaves = self.given_fields(fields)?;
                 self.test_struct(&leaves, ty);
                 Ok(leaves)
+            }
+            ExprKind::Variant(index, parts) => {
+                let &SourceTy::Enum(instance) = ty else { unreachable!("a variant is an enum's") };
+                let parts = self.given_fields(parts)?;
+                Ok(self.variant(instance, *index, &parts))
+            }
+            ExprKind::Error(item, parts) => {
+                let parts = self.given_fields(parts)?;
+                Ok(self.error(*item, &parts))
             }
             ExprKind::Field(subject, index) => {
                 let leaves = self.expr(*subject)?;
@@ -162,6 +169,7 @@ impl Lowering<'_> {
             }
             ExprKind::Let(local, value) => self.declare(*local, *value),
             ExprKind::Assign(place, value) => self.assignment(place, *value),
+            ExprKind::AssignParts(places, value) => self.assign_parts(places, *value),
             ExprKind::Update { place, old, value, gives } => {
                 self.update(place, *old, *value, *gives)
             }
@@ -182,6 +190,14 @@ impl Lowering<'_> {
             }
             ExprKind::Invalid => unreachable!("a body with mistakes is not lowered"),
         }
+    }
+
+    /// Evaluates them in the order given, and gives their leaves in that of the declaration.
+    fn given_fields(&mut self, fields: &[(u32, ExprId)]) -> Lowered {
+        let evaluate = |&(index, value): &(u32, ExprId)| Ok((index, self.expr(value)?));
+        let mut fields: Vec<(u32, Values)> = fields.iter().map(evaluate).collect::<Lowered<_>>()?;
+        fields.sort_by_key(|(index, _)| *index);
+        Ok(fields.into_iter().flat_map(|(_, leaves)| leaves).collect())
     }
 
     fn declare(&mut self, local: LocalId, value: ExprId) -> Lowered {
@@ -205,19 +221,16 @@ impl Lowering<'_> {
 
     fn convert(&mut self, conversion: Conversion, value: &[Value], ty: &SourceTy) -> Values {
         match conversion {
-            Conversion::ToArray | Conversion::ToNumber | Conversion::ToVariant => todo!(),
-            Conversion::ToFloat => smallvec![self.b.emit(Op::ToFloat, value, memory_ty(ty))],
+            Conversion::ToFloat => smallvec![self.b.emit(Op::ToFloat, value, self.memory_ty(ty))],
             Conversion::FloatToInt => smallvec![self.float_to_int(value[0], ty)],
             Conversion::TryFit => self.try_fit(value[0], &range_of(success_ty(ty)), ty),
             Conversion::ToView if matches!(self.b.ty(value[0]), Ty::View(_)) => value.into(),
-            Conversion::ToView => {
-                let view = self.b.whole_view(value[0]);
-                self.whole_views.insert(view, value[0]);
-                smallvec![view]
-            }
+            Conversion::ToView => self.view_of(value[0]),
+            Conversion::ToArray => smallvec![self.copy_to_array(value[0], ty)],
+            Conversion::ToNumber | Conversion::ToVariant => value.into(),
             Conversion::ToList => smallvec![self.b.copy_to_list(value[0])],
             Conversion::Ok => self.success(value),
-            Conversion::Err => self.failure(value[0], ty),
+            Conversion::Err => self.failure(value, ty),
         }
     }
 }

@@ -16,6 +16,13 @@ pub(crate) struct Variable {
     pub declared: Span,
 }
 
+impl Variable {
+    /// Whether it is a parameter written `inout [T]`.
+    pub fn is_buffer(&self) -> bool {
+        matches!(self.ty, Ty::InoutView(_))
+    }
+}
+
 /// A point where paths meet.
 pub(crate) struct Merge {
     /// How many variables are in scope there.
@@ -162,17 +169,5 @@ impl Lowering<'_> {
 
     pub(crate) fn repeat(&mut self, header: &Header) {
         self.b.jump(header.block, header.slots.iter().map(|&slot| self.current[slot]).collect());
-    }
-}
-
-impl Merge {
-    /// Another point in the same scope, which no path reaches yet.
-    pub(crate) fn like(other: &Self) -> Self {
-        Self {
-            depth: other.depth,
-            tys: other.tys.clone(),
-            paths: Vec::new(),
-            known: Known::default(),
-        }
     }
 }

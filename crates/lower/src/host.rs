@@ -7,18 +7,21 @@ use ambit_types::Instance;
 use ambit_types::ty::Ty as SourceTy;
 
 use crate::Lowering;
-use crate::entry::made;
+use crate::entry::Maker;
 use crate::types::field_tys;
 
-/// What the host calls in place of an export that has something to test. It has the same signature.
-pub(crate) fn guarded_export(db: &dyn Db, export: ItemId) -> Option<Function> {
-    let signature = ambit_types::signature(db, export);
+/// What the host calls in place of an export that has something to test, or whose errors may have
+/// parts. It has the same signature, but for those parts, which stay behind.
+pub(crate) fn guarded_export(maker: Maker, export: ItemId) -> Option<Function> {
+    let (db, signature) = (maker.db, ambit_types::signature(maker.db, export));
     let ast::ItemKind::Function(written) = &export.syntax(db).kind else { return None };
     let takes_guarded = signature.params.iter().any(|param| holds_guarded(db, &param.ty));
-    (takes_guarded || export.flags(db).has_condition).then(|| {
-        made(db, export.name(db), export, &signature.result, |this| {
+    let gives_parts =
+        matches!(signature.result, SourceTy::Result(_)) && !maker.errors.with_parts(db).is_empty();
+    (takes_guarded || gives_parts || export.flags(db).has_condition).then(|| {
+        maker.function(export.name(db), export, &signature.result, |this| {
             let arguments: Vec<Values> =
-                signature.params.iter().map(|param| this.receive(&param.ty, param.inout)).collect();
+                signature.params.iter().map(|param| this.receive(param)).collect();
             for ((leaves, param), written) in
                 arguments.iter().zip(&signature.params).zip(&written.params)
             {
@@ -29,7 +32,11 @@ pub(crate) fn guarded_export(db: &dyn Db, export: ItemId) -> Option<Function> {
             let tys: Vec<_> =
                 this.b.function.results.iter().map(|output| output.ty.clone()).collect();
             let call = Op::Call(FnRef::Item(export.into()));
-            let outputs = this.b.emit_all(call, &arguments.concat(), tys);
+            let mut outputs = this.b.emit_all(call, &arguments.concat(), tys);
+            if gives_parts {
+                let parts = this.leaf_tys(&signature.result).len() - 1;
+                outputs[parts] = this.no_parts();
+            }
             this.b.end(Terminator::Return(outputs.into_vec()));
         })
     })
@@ -47,7 +54,7 @@ pub(crate) fn holds_guarded(db: &dyn Db, ty: &SourceTy) -> bool {
 #[salsa::tracked(returns(copy))]
 fn struct_holds_guarded(db: &dyn Db, instance: Instance) -> bool {
     instance.item(db).flags(db).has_condition
-        || field_tys(db, instance).iter().any(|ty| holds_guarded(db, ty))
+        || field_tys(db, &SourceTy::Struct(instance)).iter().any(|ty| holds_guarded(db, ty))
 }
 
 impl Lowering<'_> {
@@ -71,9 +78,8 @@ impl Lowering<'_> {
                     Ok(())
                 });
             }
-            &SourceTy::Struct(instance) => {
-                for index in 0..ambit_types::struct_def(self.db, instance).fields.len() {
-                    let (field, own) = self.field(ty, index as u32);
+            SourceTy::Struct(_) => {
+                for (field, own) in self.fields(ty) {
                     self.test_deeply(&leaves[own], &field);
                 }
                 self.test_struct(leaves, ty);

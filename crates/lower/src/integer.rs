@@ -11,7 +11,7 @@ use ambit_types::value::BuiltinError;
 use smallvec::smallvec;
 
 use crate::Lowering;
-use crate::types::{memory_ty, range_of, success_ty};
+use crate::types::{range_of, success_ty};
 
 impl Lowering<'_> {
     pub(crate) fn integer(&mut self, op: IntOp, args: &[Value], ty: &SourceTy) -> Values {
@@ -214,7 +214,7 @@ impl Lowering<'_> {
             *count = self.count(*count);
             *count = self.b.arith_by(Arith::Mod, *count, width);
         }
-        self.b.emit(Op::Bits(op, width), &args, memory_ty(ty))
+        self.b.emit(Op::Bits(op, width), &args, self.memory_ty(ty))
     }
 
     /// Tests the float against the nearest doubles that round toward zero into the range.

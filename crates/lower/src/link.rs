@@ -1,18 +1,25 @@
 //! Gathers the functions that an entry point reaches into a [`Program`].
 
-use ambit_hir::{Db, ItemId, ItemKind, SourceFile};
+use std::sync::Arc;
+
+use ambit_hir::{Db, ItemId, SourceFile};
 use ambit_mir::{
     Entry, ErrorCode, Export, FnRef, Foreign, ForeignParam, Function, MainParam, Program, Record,
     Struct, Ty,
 };
 use ambit_types::Instance;
 use ambit_types::eval::{CommandLine, Parameter};
-use ambit_types::value::{BuiltinError, ErrorId};
+use ambit_types::ty::Ty as SourceTy;
 use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 
+use crate::constants::Constants;
+use crate::entry::Maker;
+use crate::errors::Errors;
 use crate::host::guarded_export;
-use crate::types::{constant, error_code, memory_ty};
-use crate::{Detail, entry};
+use crate::types::{declared_fields, memory_ty, parameter_ty};
+use crate::variants::parts_ty;
+use crate::{Detail, entry, unused_parts};
 
 /// What a program is built to do.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,6 +37,10 @@ pub enum Root {
 
 /// The program must be free of errors.
 pub fn link(db: &dyn Db, file: SourceFile, root: Root, detail: Detail) -> Program {
+    let result_of_main = file.main(db).map(|main| &ambit_types::signature(db, main).result);
+    let shows_errors = root == Root::Main && matches!(result_of_main, Some(SourceTy::Result(_)));
+    let errors = Errors::of(db, file, shows_errors);
+    let maker = Maker { db, errors: &errors };
     let mut functions = IndexMap::new();
     let mut main = |function: Function, parameters: Vec<Parameter>| {
         functions.insert(FnRef::Made(0), function);
@@ -49,22 +60,22 @@ pub fn link(db: &dyn Db, file: SourceFile, root: Root, detail: Detail) -> Progra
                 default: param.default.clone(),
             };
             main(
-                entry::main_entry(db, item),
+                entry::main_entry(maker, item),
                 ambit_types::signature(db, item).params.iter().map(parameter).collect(),
             )
         }
         Root::Tests(items) => {
-            main(entry::tests_entry(db, items[0], &items), vec![counter("test", 32)])
+            main(entry::tests_entry(maker, items[0], &items), vec![counter("test", 32)])
         }
         Root::Benches(items) => main(
-            entry::benches_entry(db, items[0], &items),
+            entry::benches_entry(maker, items[0], &items),
             vec![counter("bench", 32), counter("repeats", 64)],
         ),
         Root::Library => {
             let exported = file.items(db).iter().filter(|item| item.flags(db).is_export);
             let export = |&item: &ItemId| {
                 let function =
-                    guarded_export(db, item).map_or(FnRef::Item(item.into()), |guarded| {
+                    guarded_export(maker, item).map_or(FnRef::Item(item.into()), |guarded| {
                         let name = FnRef::Made(functions.len() as u32);
                         functions.insert(name.clone(), guarded);
                         name
@@ -74,16 +85,20 @@ pub fn link(db: &dyn Db, file: SourceFile, root: Root, detail: Detail) -> Progra
             Entry::Library(exported.map(export).collect())
         }
     };
-    let errors = errors(db, file);
+    let named = |&error| ErrorCode { code: errors.code(error), name: error.name(db).into() };
+    let errors = errors.all.iter().map(named).collect();
     let mut program =
         Program { functions, externs: IndexMap::new(), structs: IndexMap::new(), errors, entry };
-    add_functions(db, &mut program, detail);
-    add_structs(db, &mut program);
+    add_functions(maker, &mut program, detail);
+    number_namesakes(&mut program);
+    add_structs(maker, &mut program);
+    unused_parts::remove(&mut program);
     program
 }
 
-fn add_functions(db: &dyn Db, program: &mut Program, detail: Detail) {
-    let lowered = |item| crate::lower(db, item, detail).map(|function| Function::clone(&function));
+fn add_functions(maker: Maker, program: &mut Program, detail: Detail) {
+    let db = maker.db;
+    let lowered = |instance| crate::lower_for(db, instance, detail, maker.errors);
     for root in program.roots() {
         if let FnRef::Item(item) = root {
             program.functions.insert(root, lowered(item).expect("an export has a body"));
@@ -98,7 +113,7 @@ fn add_functions(db: &dyn Db, program: &mut Program, detail: Detail) {
             }
             let function = match &callee {
                 FnRef::Item(item) => lowered(*item).ok_or(item.item(db)),
-                FnRef::Helper(helper) => Ok(entry::helper(db, helper, anchor, &program.errors)),
+                FnRef::Helper(helper) => Ok(entry::helper(maker, helper, anchor)),
                 FnRef::Made(_) => unreachable!("nothing calls an entry point"),
             };
             match function {
@@ -110,7 +125,21 @@ fn add_functions(db: &dyn Db, program: &mut Program, detail: Detail) {
     }
 }
 
-fn add_structs(db: &dyn Db, program: &mut Program) {
+/// Tells apart the literals of one function, and instances that differ only in a function argument.
+/// The numbers follow the order of the calls, so they depend on nothing but the source.
+fn number_namesakes(program: &mut Program) {
+    let mut counts: FxHashMap<(ItemId, Arc<str>), u32> = FxHashMap::default();
+    for (name, function) in &mut program.functions {
+        let FnRef::Item(_) = name else { continue };
+        let count = counts.entry((function.origin.item, function.name.clone())).or_default();
+        *count += 1;
+        if *count > 1 {
+            function.name = format!("{}#{count}", function.name).into();
+        }
+    }
+}
+
+fn add_structs(Maker { db, errors }: Maker, program: &mut Program) {
     let exports = match &program.entry {
         Entry::Library(exports) => exports.as_slice(),
         Entry::Main { .. } => &[],
@@ -126,55 +155,41 @@ fn add_structs(db: &dyn Db, program: &mut Program) {
             .map(|value| &value.ty)
             .chain(function.results.iter().map(|output| &output.ty))
     });
-    for ty in foreign.chain(own) {
+    // A constant's parts have a type that no value may show.
+    let carried = errors.with_parts(db).into_iter().map(|item| ambit_types::error_def(db, item));
+    let carried = Vec::from_iter(carried.map(|error| memory_ty(db, &parts_ty(error))));
+    for ty in foreign.chain(own).chain(&carried) {
         add_structs_of(db, ty, &mut program.structs);
     }
 }
 
 fn add_structs_of(db: &dyn Db, ty: &Ty, structs: &mut IndexMap<Instance, Struct>) {
-    match ty {
-        Ty::Array(inner, _)
-        | Ty::List(inner)
-        | Ty::View(inner)
-        | Ty::Table(_, inner)
-        | Ty::Record(Record::Result(inner)) => {
-            add_structs_of(db, inner, structs);
-        }
-        Ty::Record(Record::Struct(item)) if !structs.contains_key(item) => {
-            let definition = ambit_types::struct_def(db, *item);
-            let fields: Vec<_> = definition
-                .fields
-                .iter()
-                .map(|field| (field.name.clone(), memory_ty(&field.ty)))
-                .collect();
-            structs.insert(*item, Struct { name: definition.name.clone(), fields: fields.clone() });
-            for (_, field) in &fields {
-                stacker::maybe_grow(64 << 10, 1 << 20, || add_structs_of(db, field, structs));
+    let mut pending = vec![ty];
+    while let Some(ty) = pending.pop() {
+        match ty {
+            Ty::Table(key, value) => pending.extend([&**value, &**key]),
+            Ty::Record(Record::Result(value)) => pending.push(value),
+            Ty::Record(Record::Tuple(parts)) => pending.extend(parts.iter()),
+            &Ty::Record(Record::Struct(instance) | Record::Enum(instance)) => {
+                if let indexmap::map::Entry::Vacant(entry) = structs.entry(instance) {
+                    let fields = declared_fields(db, instance);
+                    let name = instance.full_name(db).into();
+                    entry.insert(Struct { name, fields: fields.to_vec() });
+                    pending.extend(fields.iter().rev().map(|(_, field)| field));
+                }
             }
+            _ => pending.extend(ty.element()),
         }
-        _ => {}
     }
 }
 
-fn errors(db: &dyn Db, root: SourceFile) -> Vec<ErrorCode> {
-    let files = ambit_hir::files_reached(db, root);
-    let declared = files
-        .iter()
-        .flat_map(|file| file.items(db))
-        .filter(|item| item.kind(db) == ItemKind::Error);
-    let all = BuiltinError::ALL
-        .map(ErrorId::Builtin)
-        .into_iter()
-        .chain(declared.map(|&item| ErrorId::Declared(item)));
-    all.map(|error| ErrorCode { code: error_code(error), name: error.name(db).into() }).collect()
-}
-
 fn main_param(db: &dyn Db, parameter: &Parameter) -> MainParam {
+    let constants = Constants { db, error_code: &|_| unreachable!("an argument is no error") };
     MainParam {
         name: parameter.name.clone(),
-        ty: memory_ty(&parameter.ty),
+        ty: memory_ty(db, &parameter.ty),
         description: parameter.expected().into(),
-        default: parameter.default.as_ref().map(|value| constant(db, value, &parameter.ty)),
+        default: parameter.default.as_ref().map(|value| constants.convert(value, &parameter.ty)),
     }
 }
 
@@ -186,9 +201,13 @@ fn foreign(db: &dyn Db, item: ItemId) -> Foreign {
     let signature = ambit_types::signature(db, item);
     let param = |param: &ambit_types::Param| ForeignParam {
         name: param.name.clone(),
-        ty: memory_ty(&param.ty),
+        ty: parameter_ty(db, param),
         inout: param.inout,
     };
     let params = signature.params.iter().map(param).collect();
-    Foreign { item, name: item.name(db).into(), params, result: memory_ty(&signature.result) }
+    let result = match &signature.result {
+        SourceTy::Result(value) => Ty::Record(Record::Result(memory_ty(db, value).into())),
+        ty => memory_ty(db, ty),
+    };
+    Foreign { item, name: item.name(db).into(), params, result }
 }

@@ -99,10 +99,14 @@ impl Lowering<'_> {
                 };
                 self.counted(&count, changed, |this, index| run(this, variable, smallvec![index]))
             }
-            Source::Elements { variable, subject, .. } => {
-                let collection = self.operand(subject, [body])?[0];
+            Source::Elements { index: counter, variable, subject } => {
+                let collection = self.collection(subject, [body])?;
                 let element = element_ty(&self.exprs[subject].ty);
                 self.each_index(collection, changed, |this, index| {
+                    if let Some(counter) = counter {
+                        let index = this.b.cast(index, &range_of(&this.locals[counter].ty));
+                        this.bind(counter, smallvec![index], false);
+                    }
                     let leaves = this.get(collection, &[Step::Index], &[index], element);
                     run(this, variable, leaves)
                 })

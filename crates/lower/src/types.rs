@@ -1,17 +1,15 @@
-//! The language's types and values as leaves and as memory.
+//! The language's types as leaves and as memory.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use ambit_hir::Db;
-use ambit_interval::{Interval, Number};
-use ambit_mir::{Constant, Op, Path, Record, Step, Ty, Value, Values};
-use ambit_types::Instance;
+use ambit_interval::Interval;
+use ambit_mir::{Path, Record, Step, Ty};
 use ambit_types::ty::Ty as SourceTy;
-use ambit_types::value::{BuiltinError, ErrorId, Value as SourceValue};
-use smallvec::smallvec;
+use ambit_types::{Instance, Param};
 
-use crate::Lowering;
+use crate::{Lowering, variants};
 
 pub(crate) struct Leaf {
     pub ty: Ty,
@@ -21,12 +19,11 @@ pub(crate) struct Leaf {
     pub suffix: String,
 }
 
-pub(crate) fn memory_ty(ty: &SourceTy) -> Ty {
-    let inner = |ty: &SourceTy| Arc::new(memory_ty(ty));
+pub(crate) fn memory_ty(db: &dyn Db, ty: &SourceTy) -> Ty {
+    let inner = |ty: &SourceTy| Arc::new(memory_ty(db, ty));
     match ty {
-        SourceTy::Tuple(_) | SourceTy::Enum(_) => todo!(),
         SourceTy::Int(_) | SourceTy::Bool | SourceTy::Char | SourceTy::Codepoint => {
-            Ty::int(ty.range().expect("these types are ranges"))
+            Ty::int(range_of(ty))
         }
         SourceTy::Float(float) => Ty::Float(*float),
         SourceTy::Text => Ty::Text,
@@ -34,86 +31,57 @@ pub(crate) fn memory_ty(ty: &SourceTy) -> Ty {
         SourceTy::List(element) => Ty::List(inner(element)),
         SourceTy::View(element) => Ty::View(inner(element)),
         SourceTy::Table(key, value) => Ty::Table(inner(key), inner(value)),
-        SourceTy::Struct(item) => Ty::Record(Record::Struct(*item)),
-        SourceTy::Result(value) => Ty::Record(Record::Result(inner(value))),
-        SourceTy::Error => Ty::error_code(),
+        SourceTy::Struct(instance) => Ty::Record(Record::Struct(*instance)),
+        SourceTy::Tuple(parts) => tuple(parts.iter().map(|part| memory_ty(db, part))),
+        SourceTy::Enum(instance) => match ambit_types::enum_def(db, *instance).number_range() {
+            Some(numbers) => Ty::int(numbers),
+            None => Ty::Record(Record::Enum(*instance)),
+        },
+        SourceTy::Result(value) => {
+            Ty::Record(Record::Result(tuple([memory_ty(db, value), Ty::Parts]).into()))
+        }
+        SourceTy::Error => tuple([Ty::error_code(), Ty::Parts]),
         SourceTy::Interval | SourceTy::Unit | SourceTy::Never | SourceTy::Unknown => {
             Ty::Record(Record::Unit)
         }
     }
 }
 
-pub(crate) fn error_code(error: ErrorId) -> u32 {
-    match error {
-        ErrorId::Builtin(builtin) => builtin as u32,
-        ErrorId::Declared(item) => BuiltinError::ALL.len() as u32 + 1 + item.index(),
+pub(crate) fn parameter_ty(db: &dyn Db, param: &Param) -> Ty {
+    match memory_ty(db, &param.ty) {
+        Ty::View(element) if param.is_buffer => Ty::InoutView(element),
+        ty => ty,
     }
 }
 
-pub(crate) fn constant(db: &dyn Db, value: &SourceValue, ty: &SourceTy) -> Constant {
-    let code = |error: &ErrorId| Constant::Int(error_code(*error).into());
-    match (value, ty) {
-        (SourceValue::Int(number), _) => Constant::Int(number.clone()),
-        (SourceValue::Float(bits), _) => Constant::Float(*bits),
-        (SourceValue::Text(text), _) => Constant::Text(text.clone()),
-        (SourceValue::Items(fields), SourceTy::Struct(item)) => {
-            let tys = field_tys(db, *item);
-            Constant::Items(
-                fields.iter().zip(&tys).map(|(field, ty)| constant(db, field, ty)).collect(),
-            )
-        }
-        (SourceValue::Items(items), _) => {
-            let element = element_ty(ty);
-            match items.as_slice() {
-                [first, rest @ ..] if !rest.is_empty() && rest.iter().all(|item| item == first) => {
-                    Constant::Repeat(Box::new(constant(db, first, element)), items.len() as u64)
-                }
-                _ => {
-                    Constant::Items(items.iter().map(|item| constant(db, item, element)).collect())
-                }
-            }
-        }
-        (SourceValue::Table(entries), SourceTy::Table(key_ty, value_ty)) => {
-            let entries = entries
-                .iter()
-                .map(|(key, value)| (constant(db, key, key_ty), constant(db, value, value_ty)));
-            Constant::Table(entries.collect())
-        }
-        (SourceValue::Ok(value), SourceTy::Result(ty)) => {
-            Constant::Items(vec![Constant::Int(0.into()), constant(db, value, ty)])
-        }
-        (SourceValue::Error(error, _), SourceTy::Result(ty)) => {
-            Constant::Items(vec![code(error), placeholder(db, ty)])
-        }
-        (SourceValue::Error(error, _), _) => code(error),
-        _ => Constant::Items(Vec::new()),
-    }
+pub(crate) fn tuple(parts: impl IntoIterator<Item = Ty>) -> Ty {
+    Ty::Record(Record::Tuple(parts.into_iter().collect()))
 }
 
-/// A cheap value of the type, to stand beside an error.
-fn placeholder(db: &dyn Db, ty: &SourceTy) -> Constant {
+/// The fields of a struct or an enum, as they lie in memory.
+#[salsa::tracked(returns(deref))]
+pub(crate) fn declared_fields(db: &dyn Db, instance: Instance) -> Vec<(Arc<str>, Ty)> {
+    if instance.item(db).kind(db) == ambit_hir::ItemKind::Enum {
+        return variants::fields(db, instance);
+    }
+    let fields = &ambit_types::struct_def(db, instance).fields;
+    fields.iter().map(|field| (field.name.clone(), memory_ty(db, &field.ty))).collect()
+}
+
+pub(crate) fn record_fields(db: &dyn Db, record: &Record) -> Vec<Ty> {
+    record.fields(|instance| crate::struct_fields(db, instance))
+}
+
+/// Of a struct or a tuple.
+pub(crate) fn field_tys(db: &dyn Db, ty: &SourceTy) -> Vec<SourceTy> {
     match ty {
-        SourceTy::Float(_) => Constant::Float(0),
-        SourceTy::Text => Constant::Text("".into()),
-        SourceTy::Array(element, count) => {
-            Constant::Repeat(Box::new(placeholder(db, element)), *count)
+        SourceTy::Tuple(parts) => parts.to_vec(),
+        &SourceTy::Struct(instance) => {
+            let fields = &ambit_types::struct_def(db, instance).fields;
+            fields.iter().map(|field| field.ty.clone()).collect()
         }
-        SourceTy::Table(..) => Constant::Table(Vec::new()),
-        SourceTy::Struct(item) => {
-            Constant::Items(field_tys(db, *item).iter().map(|ty| placeholder(db, ty)).collect())
-        }
-        SourceTy::Result(value) => {
-            Constant::Items(vec![Constant::Int(0.into()), placeholder(db, value)])
-        }
-        _ => match memory_ty(ty) {
-            Ty::Int(range) => Constant::Int(range.saturate(&Number::from(0))),
-            _ => Constant::Items(Vec::new()),
-        },
+        _ => unreachable!("only a struct or a tuple has fields"),
     }
-}
-
-pub(crate) fn field_tys(db: &dyn Db, instance: Instance) -> Vec<SourceTy> {
-    ambit_types::struct_def(db, instance).fields.iter().map(|field| field.ty.clone()).collect()
 }
 
 /// What indexing a collection gives.
@@ -139,133 +107,107 @@ pub(crate) fn range_of(ty: &SourceTy) -> Interval {
     ty.range().expect("the checker gave this an integer type")
 }
 
-/// For each field of a struct the index of its first leaf, and then the number of all leaves.
+/// Which of the leaves of a struct or an enum are those of one of its [`declared_fields`].
+pub(crate) fn field_leaves(db: &dyn Db, instance: Instance, index: usize) -> Range<usize> {
+    let starts = leaf_starts(db, instance);
+    starts[index]..starts[index + 1]
+}
+
+/// For each field the index of its first leaf, and then the number of all leaves.
 #[salsa::tracked(returns(deref))]
 fn leaf_starts(db: &dyn Db, instance: Instance) -> Vec<usize> {
     let mut starts = vec![0];
-    for (index, field) in ambit_types::struct_def(db, instance).fields.iter().enumerate() {
-        starts.push(starts[index] + leaves(db, &field.ty).len());
+    for (index, (_, ty)) in declared_fields(db, instance).iter().enumerate() {
+        starts.push(starts[index] + leaf_count(db, ty));
     }
     starts
 }
 
-fn leaves(db: &dyn Db, ty: &SourceTy) -> Vec<Leaf> {
-    let inside = |index: usize, name: String, ty: &SourceTy| {
-        leaves(db, ty).into_iter().map(move |mut leaf| {
-            leaf.path.insert(0, Step::Field(index as u32));
-            leaf.suffix.insert_str(0, &name);
-            leaf
-        })
-    };
+pub(crate) fn leaf_count(db: &dyn Db, ty: &Ty) -> usize {
     match ty {
-        SourceTy::Struct(item) => {
-            let definition = ambit_types::struct_def(db, *item);
-            let fields = definition.fields.iter().enumerate();
-            fields
-                .flat_map(|(index, field)| inside(index, format!(".{}", field.name), &field.ty))
-                .collect()
+        &Ty::Record(Record::Struct(instance) | Record::Enum(instance)) => {
+            *leaf_starts(db, instance).last().expect("the first start is always there")
         }
-        SourceTy::Result(value) => inside(0, ".error".into(), &SourceTy::Error)
-            .chain(inside(1, ".value".into(), value))
-            .collect(),
-        _ => match memory_ty(ty) {
-            Ty::Record(_) => Vec::new(),
-            ty => vec![Leaf { ty, path: Path::new(), suffix: String::new() }],
-        },
+        Ty::Record(record) => record_fields(db, record).iter().map(|ty| leaf_count(db, ty)).sum(),
+        _ => 1,
     }
 }
 
+pub(crate) fn leaves(db: &dyn Db, ty: &Ty) -> Vec<Leaf> {
+    taken_apart(db, ty, &|_| true)
+}
+
+/// The pieces in which a value is written to memory: its leaves, but each enum as a whole.
+pub(crate) fn stored_pieces(db: &dyn Db, ty: &Ty) -> Vec<Leaf> {
+    taken_apart(db, ty, &|record| !matches!(record, Record::Enum(_)))
+}
+
+fn taken_apart(db: &dyn Db, ty: &Ty, opens: &dyn Fn(&Record) -> bool) -> Vec<Leaf> {
+    let record = match ty {
+        Ty::Record(record) if opens(record) => record,
+        _ => return vec![Leaf { ty: ty.clone(), path: Path::new(), suffix: String::new() }],
+    };
+    let mut all = Vec::new();
+    for (index, field) in record_fields(db, record).iter().enumerate() {
+        for mut leaf in taken_apart(db, field, opens) {
+            name_field(db, record, index, &mut leaf);
+            leaf.path.insert(0, Step::Field(index as u32));
+            all.push(leaf);
+        }
+    }
+    all
+}
+
+/// Puts the field's name before that of a leaf inside it.
+fn name_field(db: &dyn Db, record: &Record, index: usize, leaf: &mut Leaf) {
+    let name = match record {
+        // What stands beside an error's parts is named by the record around it.
+        Record::Tuple(parts) if parts.last() == Some(&Ty::Parts) => return,
+        Record::Tuple(_) | Record::Unit => index.to_string(),
+        Record::Result(_) => ["error", "value"][index].to_owned(),
+        &Record::Struct(instance) => declared_fields(db, instance)[index].0.to_string(),
+        &Record::Enum(instance) => {
+            if let (1.., Some(&Step::Field(part))) = (index, leaf.path.first())
+                && let variant = &ambit_types::enum_def(db, instance).variants[index - 1]
+                && let Some(name) = &variant.parts[part as usize].name
+            {
+                leaf.suffix = leaf.suffix.replacen(&part.to_string(), name, 1);
+            }
+            declared_fields(db, instance)[index].0.to_string()
+        }
+    };
+    leaf.suffix.insert_str(0, &format!(".{name}"));
+}
+
 impl Lowering<'_> {
+    pub(crate) fn memory_ty(&self, ty: &SourceTy) -> Ty {
+        memory_ty(self.db, ty)
+    }
+
     pub(crate) fn leaves(&self, ty: &SourceTy) -> Vec<Leaf> {
-        leaves(self.db, ty)
+        leaves(self.db, &self.memory_ty(ty))
     }
 
     pub(crate) fn leaf_tys(&self, ty: &SourceTy) -> Vec<Ty> {
         self.leaves(ty).into_iter().map(|leaf| leaf.ty).collect()
     }
 
-    /// A field's type, and which of the struct's leaves are its own.
+    /// The type of a field of a struct or a tuple, and which of the leaves are its own.
     pub(crate) fn field(&self, ty: &SourceTy, index: u32) -> (SourceTy, Range<usize>) {
-        let &SourceTy::Struct(instance) = ty else { unreachable!("only a struct has fields") };
-        let (index, starts) = (index as usize, leaf_starts(self.db, instance));
+        let index = index as usize;
+        let &SourceTy::Struct(instance) = ty else { return self.fields(ty).swap_remove(index) };
         let field = &ambit_types::struct_def(self.db, instance).fields[index];
-        (field.ty.clone(), starts[index]..starts[index + 1])
+        (field.ty.clone(), field_leaves(self.db, instance, index))
     }
 
-    pub(crate) fn value(&mut self, value: &SourceValue, ty: &SourceTy) -> Values {
-        let (SourceValue::Items(items), SourceTy::Array(..) | SourceTy::List(_)) = (value, ty)
-        else {
-            return self.constant(constant(self.db, value, ty), ty);
+    /// Each [`Self::field`].
+    pub(crate) fn fields(&self, ty: &SourceTy) -> Vec<(SourceTy, Range<usize>)> {
+        let mut end = 0;
+        let placed = |field: SourceTy| {
+            let start = end;
+            end += leaf_count(self.db, &self.memory_ty(&field));
+            (field, start..end)
         };
-        let data = self
-            .data
-            .entry(Arc::as_ptr(items))
-            .or_insert_with(|| Arc::new(constant(self.db, value, ty)))
-            .clone();
-        match *data {
-            Constant::Repeat(..) => self.constant(Constant::clone(&data), ty),
-            _ => smallvec![self.b.emit(Op::Data(data), &[], memory_ty(ty))],
-        }
-    }
-
-    pub(crate) fn constant(&mut self, constant: Constant, ty: &SourceTy) -> Values {
-        let value = match (constant, ty) {
-            (Constant::Int(number), _) => self.b.int(number),
-            (Constant::Float(bits), _) => self.b.emit(Op::Float(bits), &[], memory_ty(ty)),
-            (Constant::Items(fields), SourceTy::Struct(item)) => {
-                return self.record(fields, &field_tys(self.db, *item));
-            }
-            (Constant::Items(fields), SourceTy::Result(value)) => {
-                return self.record(fields, &[SourceTy::Error, (**value).clone()]);
-            }
-            // Filled at run time, so that a large array of zeros does not swell the executable.
-            (Constant::Repeat(element, count), SourceTy::Array(element_ty, _))
-                if count > LARGEST_REPEATED_DATA =>
-            {
-                let element = self.constant(*element, element_ty);
-                let count = self.b.int(count);
-                self.b.emit(Op::Repeat, &[&[count], &element[..]].concat(), memory_ty(ty))
-            }
-            (constant, SourceTy::View(element)) => {
-                let list = self.b.emit(
-                    Op::Data(Arc::new(constant)),
-                    &[],
-                    Ty::List(Arc::new(memory_ty(element))),
-                );
-                self.b.whole_view(list)
-            }
-            (constant, _) => match memory_ty(ty) {
-                Ty::Record(_) => return Values::new(),
-                ty => self.b.emit(Op::Data(Arc::new(constant)), &[], ty),
-            },
-        };
-        smallvec![value]
-    }
-
-    fn record(&mut self, fields: Vec<Constant>, tys: &[SourceTy]) -> Values {
-        fields.into_iter().zip(tys).flat_map(|(field, ty)| self.constant(field, ty)).collect()
-    }
-
-    pub(crate) fn text(&mut self, text: &str) -> Value {
-        self.b.emit(Op::Data(Arc::new(Constant::Text(text.into()))), &[], Ty::Text)
-    }
-
-    pub(crate) fn success(&mut self, value: &[Value]) -> Values {
-        [self.b.int(0)].into_iter().chain(value.iter().copied()).collect()
-    }
-
-    /// The leaves of a result of type `ty` that holds the error.
-    pub(crate) fn failure(&mut self, code: Value, ty: &SourceTy) -> Values {
-        let value = success_ty(ty);
-        let mut leaves = self.constant(placeholder(self.db, value), value);
-        leaves.insert(0, code);
-        leaves
-    }
-
-    pub(crate) fn builtin_failure(&mut self, error: BuiltinError, ty: &SourceTy) -> Values {
-        let code = self.b.int(error_code(ErrorId::Builtin(error)));
-        self.failure(code, ty)
+        field_tys(self.db, ty).into_iter().map(placed).collect()
     }
 }
-
-const LARGEST_REPEATED_DATA: u64 = 1 << 20;

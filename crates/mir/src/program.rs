@@ -23,7 +23,7 @@ pub struct Program {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum FnRef {
     Item(Instance),
-    /// Code that the lowering writes. It has no checks.
+    /// Code that the lowering writes. It can trap only where it prints by a type's own `text`.
     Helper(Arc<Helper>),
     /// An entry point, or a copy that the optimiser specialised.
     Made(u32),
@@ -31,12 +31,22 @@ pub enum FnRef {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Helper {
-    /// `[text*, leaves...] -> text`; the flag asks for the `?` form.
-    Show(ambit_types::ty::Ty, bool),
+    /// `[text*, leaves...] -> text`.
+    Show(ambit_types::ty::Ty, Manner),
     /// `[leaves..., leaves...] -> bool`.
     Equal(ambit_types::ty::Ty, ambit_types::ty::Ty),
-    /// `[error code] -> text`.
-    ErrorName,
+    /// `[error code, parts] -> text`. It allocates only for an error that has parts.
+    ErrorText(Manner),
+}
+
+/// How a value prints.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Manner {
+    Plain,
+    /// As `{x:?}`.
+    Debug,
+    /// Without any type's own `text`, whose trap would hide the first one.
+    InTrap,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -34,6 +34,9 @@ use crate::value::Value;
 use crate::{Condition, Instance};
 use machine::{Limits, Machine, Unwind};
 
+/// What an `io_error` from `read_line` has for a path.
+pub const STANDARD_INPUT: &str = "standard input";
+
 /// Computes a constant, which has no input or output and at most `steps` steps.
 pub fn constant(
     program: &dyn Program,

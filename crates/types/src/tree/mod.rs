@@ -18,6 +18,7 @@ mod walk;
 
 use std::sync::Arc;
 
+pub use ambit_hir::ast::Align;
 use ambit_hir::{ItemId, Span};
 use la_arena::{Arena, Idx};
 use rustc_hash::FxHashSet;
@@ -444,6 +445,22 @@ pub struct Format {
     pub zero: bool,
     pub width: u32,
     pub style: Style,
+}
+
+impl Format {
+    /// At least so many, with zeros in front.
+    pub fn digits(width: u32, style: Style) -> Self {
+        Self { zero: true, width, style }
+    }
+
+    /// Whether it shows a number even of a type that has its own `text`.
+    pub fn wants_digits(self) -> bool {
+        self.zero || !matches!(self.style, Style::Plain | Style::Debug)
+    }
+
+    pub fn alignment(self, ty: &Ty) -> Align {
+        if matches!(ty, Ty::Int(_) | Ty::Float(_)) { Align::Right } else { Align::Left }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
