@@ -66,7 +66,8 @@ impl Condition {
                 if matches!(body.exprs[subject[0]].kind, ExprKind::Local(_)));
             let read = if is_length { Reads::Length } else { Reads::Anything };
             reads[position] = reads[position].max(read);
-            shown.push(id);
+            // What a function argument captures is not written in the condition.
+            shown.extend(Some(id).filter(|&id| !body.exprs[id].span.is_empty()));
             false
         });
         let written = |span| printable(&on_one_line(item.text(db, span)));

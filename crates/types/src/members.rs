@@ -1,8 +1,8 @@
 //! What can follow a dot. The checker, its messages and an editor's completion all ask here.
 
-use ambit_hir::{Db, ItemId};
+use ambit_hir::{Db, ItemId, SourceFile};
 
-use crate::instance::{Method, heading};
+use crate::instance::{Family, Method, heading};
 use crate::library::{BuiltinFunction, Receiver};
 use crate::ty::{Field, Ty, Variant};
 use crate::{Instance, enum_def, struct_def};
@@ -74,17 +74,25 @@ impl<'t> Owner<'t> {
         others.filter(move |member| !is_hidden(member)).chain(own.into_iter().map(Member::Declared))
     }
 
-    /// The method of that name that is written in Ambit. A type's own hides a built-in one, and the
-    /// standard library is read only for a name that is not built in.
-    pub(crate) fn declared_method(self, db: &dyn Db, name: &str) -> Option<Method> {
-        let own = self.ty().own_method(db, name);
+    /// The method written in Ambit that the name stands for in a file. A type's own hides a built-in
+    /// one, except from the built-in ones. The standard library is read only for a name that is
+    /// neither.
+    pub(crate) fn declared_method(
+        self,
+        db: &dyn Db,
+        name: &str,
+        user: SourceFile,
+    ) -> Option<Method> {
+        let is_built_in = Family::of_file(db, user).is_some();
+        let own = self.ty().own_method(db, name).filter(|_| !is_built_in);
         if own.as_ref().is_some_and(|method| self.suits(db, method.item)) {
             return own;
         }
         if self.receivers(db).iter().any(|receiver| receiver.function(name).is_some()) {
             return None;
         }
-        let is_offered = |it: &Method| it.item.flags(db).is_pub && self.suits(db, it.item);
+        let is_offered =
+            |it: &Method| (is_built_in || it.item.flags(db).is_pub) && self.suits(db, it.item);
         self.ty().library_method(db, name).filter(is_offered).or(own)
     }
 

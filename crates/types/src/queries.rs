@@ -162,6 +162,7 @@ fn code_findings(db: &dyn Db, instance: Instance) -> Vec<&Findings> {
         ItemKind::Function | ItemKind::Test | ItemKind::Bench => {
             all.push(&check_body(db, instance).findings);
         }
+        ItemKind::Error => all.push(&check_printing(db, instance).findings),
         ItemKind::Struct => {
             let fields = field_flags(db, instance.item(db)).iter().enumerate();
             let defaults = fields.filter(|(_, field)| field.has_default);
@@ -204,6 +205,12 @@ pub(crate) fn constant_parameter_type(
 ) -> (&Ty, &[Diagnostic<ItemSpan>]) {
     let Checked { value, findings } = check_constant_parameter(db, instance, position);
     (value, &findings.diagnostics)
+}
+
+/// Any result may hold an error, so its parts count as printed.
+#[salsa::tracked]
+fn check_printing(db: &dyn Db, error: Instance) -> Checked<()> {
+    checked(db, error, Checker::print_parts)
 }
 
 #[salsa::tracked(cycle_result = cyclic_default)]

@@ -62,6 +62,10 @@ impl Builder<'_> {
     pub fn not_comparable(&mut self, span: Span, left: ExprId, right: ExprId) -> ExprId {
         let (a, b) = (self.ty(left), self.ty(right));
         let (message, help) = match (a, b) {
+            (Ty::Struct(_) | Ty::Enum(_), _) if comparable(a, b) => (
+                format!("{} has no order", self.spell(a)),
+                "declare one, as in `fn T.<=>(self, other: Self) -> Int { self.key <=> other.key }`",
+            ),
             _ if comparable(a, b) => (
                 format!("{} has no order", self.spell(a)),
                 "use `==` or `!=`, or compare its parts",

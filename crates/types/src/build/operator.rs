@@ -206,7 +206,16 @@ fn on_floats(op: BinaryOp) -> Option<FloatOp> {
 fn operand_help(operator: &str, tys: &[&Ty]) -> &'static str {
     let any = |test: fn(&Ty) -> bool| tys.iter().any(|ty| test(ty));
     let has_integer = any(|ty| ty.as_int().is_some());
+    let is_declared = |ty: &Ty| matches!(ty, Ty::Struct(_) | Ty::Enum(_));
+    let can_be_declared = matches!(operator, "+" | "-" | "*" | "/" | "mod" | "**");
     match operator {
+        "-" if tys.len() == 1 && is_declared(tys[0]) => "declare it: `fn T.-(self) -> Self { … }`",
+        _ if can_be_declared && is_declared(tys[0]) => {
+            "a type can declare its operators, as in `fn T.+(self, other: Self) -> Self { … }`"
+        }
+        _ if can_be_declared && any(is_declared) && *tys[0] != Ty::Text => {
+            "the left operand's type chooses the operator: swap the operands, or convert the left one"
+        }
         "&&" | "||" | "!" if has_integer => {
             "compare first, as in `x != 0`; on the bits of integers use `&`, `|` and `~`"
         }

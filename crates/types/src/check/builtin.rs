@@ -76,7 +76,8 @@ impl Checker<'_> {
         let owner = if subject.is_some() { Owner::Value(&ty) } else { Owner::Type(&ty) };
         let member = owner.member(self.db, &name.text);
         if !matches!(member, Some(Member::Field { .. } | Member::Variant { .. }))
-            && let Some(method) = owner.declared_method(self.db, &name.text)
+            && let Some(method) =
+                owner.declared_method(self.db, &name.text, self.item.file(self.db))
         {
             return self.call_declared(method, (base, subject), name, invocation);
         }

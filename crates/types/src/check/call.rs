@@ -65,11 +65,17 @@ impl Checker<'_> {
                 _ if self.is_type(value) && self.may_construct(value).is_none() => {
                     self.type_expr(value);
                 }
-                _ if self.names_function(value) => _ = self.resolve(value, Namespace::Value),
+                _ if self.names_function(value) && !self.is_value(value) => {
+                    self.resolve(value, Namespace::Value);
+                }
                 _ => _ = self.expr(value, Some(&Ty::Unknown)),
             }
         }
         self.b.invalid(span)
+    }
+
+    fn is_value(&mut self, id: ast::ExprId) -> bool {
+        self.on_trial(|this| this.expr(id, Some(&Ty::Unknown))).1.diagnostics.is_empty()
     }
 
     /// `None` if the arguments have not been looked at.

@@ -8,7 +8,7 @@ use ambit_hir::{Diagnostic, ErrorCode, ItemKind, Namespace, Span, ast};
 use super::Checker;
 use super::call::{Invocation, Passed};
 use super::names::Named;
-use super::scope::{Binding, FunctionParameter};
+use super::scope::{Binding, FunctionParameter, Variable};
 use crate::instance::{Definition, Literal, Outer, Parameter, heading, names_in};
 use crate::library::Predefined;
 use crate::tree::{Argument, ArgumentValue, ExprId, ExprKind};
@@ -217,17 +217,24 @@ impl<'a> Checker<'a> {
             && let Some(Binding::Function(own)) = self.scope.get(name).cloned()
             && own.callee == Some(function)
         {
-            return self.read_variable(name, own.variable, span);
+            return self.read_captured(name, own.variable, span);
         }
         let captured = function.surroundings(db).iter().filter(|(_, outer)| outer.is_captured(db));
         let read = |(name, _): &'a (ast::Name, Outer)| match self.scope.get(&name.text).cloned() {
             Some(
                 Binding::Variable(variable) | Binding::Function(FunctionParameter { variable, .. }),
-            ) => self.read_variable(&name.text, variable, span),
+            ) => self.read_captured(&name.text, variable, span),
             _ => unreachable!("a literal captures what is in scope where it stands"),
         };
         let parts = Vec::from_iter((0..).zip(captured.map(read)));
         self.b.node(ExprKind::Struct(parts), function.captures(db), span)
+    }
+
+    /// The node's span is empty, as no text of its own stands for it.
+    fn read_captured(&mut self, name: &'a str, variable: Variable, around: Span) -> ExprId {
+        let read = self.read_variable(name, variable, around);
+        self.b.code.exprs[read].span = Span::at(around.start);
+        read
     }
 
     /// `less(a, b)`, where `less` is a parameter.
@@ -240,7 +247,7 @@ impl<'a> Checker<'a> {
         let Signature { params, result } = &*Arc::clone(&function.signature);
         let given = self.arrange(name, params, call, None)?;
         let mut args = self.arguments(None, params, &given);
-        let captures = self.read_variable(name, function.variable, call.span);
+        let captures = self.read_captured(name, function.variable, call.span);
         let Some(callee) = function.callee else { return Some(self.b.invalid(call.span)) };
         if callee.takes_captures(self.db) {
             args.push(Argument {

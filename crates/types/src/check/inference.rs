@@ -36,8 +36,8 @@ struct Inference<'a> {
     bare: Vec<Vec<ExprId>>,
     /// The arguments whose types do not have the shapes of their parameters.
     misfits: Vec<ExprId>,
-    /// Whether an argument has an error that it would have whatever type were expected.
-    is_spoilt: bool,
+    /// The errors of the first argument that has more wrong with it than the lack of an expected type.
+    fault: Option<Effects>,
 }
 
 impl<'a> Checker<'a> {
@@ -73,7 +73,7 @@ impl<'a> Checker<'a> {
         arguments.resize(heading.parameters.len() + heading.functions.len(), GenericArgument::Open);
         let bare = vec![Vec::new(); heading.parameters.len()];
         let mut known =
-            Inference { item, heading, arguments, bare, misfits: Vec::new(), is_spoilt: false };
+            Inference { item, heading, arguments, bare, misfits: Vec::new(), fault: None };
         let (functions, values): (Vec<_>, Vec<_>) =
             given.iter().copied().partition(|(position, _)| heading.functions.contains(position));
         for (position, given) in values {
@@ -135,9 +135,9 @@ impl<'a> Checker<'a> {
             }
             (Shape::Sequence(shape), Repeat { element, .. }) => self.gather(known, shape, *element),
             (Shape::Array(parts), Repeat { element, count }) => {
-                match self.on_trial(|this| this.array_length(*count)).0 {
-                    Some(length) => known.decide_length(&parts[1], length),
-                    None => known.is_spoilt = true,
+                match self.on_trial(|this| this.array_length(*count)) {
+                    (Some(length), _) => known.decide_length(&parts[1], length),
+                    (None, effects) => _ = known.fault.get_or_insert(effects),
                 }
                 self.gather(known, &parts[0], *element);
             }
@@ -155,7 +155,9 @@ impl<'a> Checker<'a> {
         if !self.b.ty(value).has_unknown() {
             return Some(value);
         }
-        known.is_spoilt |= !lacks_expected_type(&effects);
+        if !lacks_expected_type(&effects) {
+            known.fault.get_or_insert(effects);
+        }
         None
     }
 
@@ -283,7 +285,10 @@ impl<'a> Checker<'a> {
     fn require_all(&mut self, known: &mut Inference, span: Span) -> Option<()> {
         let (item, heading) = (known.item, known.heading);
         if (0..heading.parameters.len()).any(|index| known.is_open(index)) {
-            self.b.report_unless(known.is_spoilt, self.cannot_infer(known, span));
+            match known.fault.take() {
+                Some(effects) => self.pass_on(effects),
+                None => self.b.report(self.cannot_infer(known, span)),
+            }
             return None;
         }
         for position in 0..heading.own().len() {

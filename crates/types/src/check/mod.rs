@@ -45,6 +45,7 @@ mod tuple;
 mod type_expr;
 
 use ambit_hir::{Db, ItemId, Resolver, Span, ast};
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 pub(crate) use fields::field_flags;
@@ -120,11 +121,9 @@ impl<'a> Checker<'a> {
     }
 
     pub fn into_findings(self) -> Findings {
-        Findings {
-            diagnostics: self.b.diagnostics,
-            instances: self.instances,
-            ..Findings::default()
-        }
+        // An argument that was checked on trial may have been reported for that too.
+        let diagnostics = Vec::from_iter(IndexSet::<_>::from_iter(self.b.diagnostics));
+        Findings { diagnostics, instances: self.instances, ..Findings::default() }
     }
 
     /// Whether a compile-time parameter is unknown. Such code never runs.

@@ -6,16 +6,27 @@ use ambit_hir::{Diagnostic, ErrorCode, Span, ast};
 use super::Checker;
 use super::call::{Invocation, Passed};
 use crate::annotations::Definition;
-use crate::instance::Method;
-use crate::signature;
+use crate::instance::{Family, Method, heading};
 use crate::tree::{Argument, ArgumentValue, ExprId, ExprKind, FitMode};
 use crate::ty::Ty;
+use crate::{error_def, signature};
 
 impl Checker<'_> {
     /// The method that the type of a left operand has for a binary operator.
     pub(super) fn own_operator(&self, ty: &Ty, op: BinaryOp) -> Option<Method> {
         let declared = if is_order(op) { BinaryOp::Compare } else { op };
-        ty.own_operator(self.db, Operator::Binary(declared))
+        self.declared_operator(ty, Operator::Binary(declared))
+    }
+
+    /// The methods of built-in types keep their meaning for every type, so in their files only the
+    /// order of elements is a type's own.
+    fn declared_operator(&self, ty: &Ty, operator: Operator) -> Option<Method> {
+        let method = ty.own_operator(self.db, operator)?;
+        match Family::of_file(self.db, self.item.file(self.db)) {
+            None => Some(method),
+            Some(Family::Integer) => None,
+            Some(_) => Some(method).filter(|_| operator == Operator::Binary(BinaryOp::Compare)),
+        }
     }
 
     /// `left op rhs`, by such a method. The right side is an argument like any other.
@@ -38,7 +49,7 @@ impl Checker<'_> {
 
     /// `-value`, if its type declares that.
     pub(super) fn own_negation(&mut self, value: ExprId, span: Span) -> Option<ExprId> {
-        let method = self.b.ty(value).own_operator(self.db, Operator::Neg)?;
+        let method = self.declared_operator(self.b.ty(value), Operator::Neg)?;
         let (leading, sign) = ([Passed::Checked(value)], Span::new(span.start, span.start + 1));
         let call = Invocation { leading: &leading, ..Invocation::of(&[], span) };
         Some(self.call_operator(method, sign, call).unwrap_or_else(|| self.b.invalid(span)))
@@ -82,13 +93,12 @@ impl Checker<'_> {
 
     fn call_operator(&mut self, method: Method, op_span: Span, call: Invocation) -> Option<ExprId> {
         self.note_reference(op_span, Definition::Item(method.item));
-        let has_self = crate::instance::heading(self.db, method.item).has_self;
-        let params = &signature(self.db, method.item).params;
         // Any other heading has an error of its own.
-        if !has_self
-            || params.len() != call.leading.len() + call.args.len()
-            || params.iter().any(|it| it.inout)
-        {
+        let params = &signature(self.db, method.item).params;
+        let is_operator = heading(self.db, method.item).has_self
+            && params.len() == call.leading.len() + call.args.len()
+            && params.iter().all(|param| !param.inout && param.function.is_none());
+        if !is_operator {
             return None;
         }
         self.call_item(method.item, method.inherited, call)
@@ -184,7 +194,14 @@ impl Checker<'_> {
         self.b.node(ExprKind::Call { callee, args }, Ty::Text, span)
     }
 
-    pub(super) fn log_printing(&mut self, ty: &Ty, span: Span) {
+    /// Logs what printing the parts of an error needs.
+    pub fn print_parts(&mut self) {
+        for part in &error_def(self.db, self.item).parts {
+            self.log_printing(&part.ty, self.ast.name.span);
+        }
+    }
+
+    fn log_printing(&mut self, ty: &Ty, span: Span) {
         for text in ty.texts_printed(self.db) {
             self.log_use(text, span);
         }

@@ -186,9 +186,12 @@ impl Family {
 
     /// The family whose file declares the method.
     pub fn declaring(db: &dyn Db, method: ItemId) -> Option<Self> {
-        let file = Some(method.file(db)).filter(|file| file.is_std(db))?;
-        let family = Self::ALL.into_iter().find(|it| method.receiver(db) == Some(it.receiver()))?;
-        (family.file(db) == Some(file)).then_some(family)
+        Self::of_file(db, method.file(db)).filter(|it| method.receiver(db) == Some(it.receiver()))
+    }
+
+    pub fn of_file(db: &dyn Db, file: SourceFile) -> Option<Self> {
+        let name = file.std_name(db)?;
+        Self::ALL.into_iter().find(|family| family.names().1 == name)
     }
 
     pub fn parameter_count(self) -> usize {
