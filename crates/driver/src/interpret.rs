@@ -7,7 +7,8 @@ use ambit_hir::{Db, Diagnostic, ItemId, SourceFile};
 use ambit_types::Definitions;
 use ambit_types::eval::{self, CommandLine, Parameter, Reason, Refusal, Stop};
 use ambit_types::tree::Body;
-use ambit_types::value::Value;
+use ambit_types::ty::Ty;
+use ambit_types::value::{ErrorId, Value};
 
 use crate::failure::{Failure, Kind, Result, reason, status};
 use crate::output;
@@ -26,15 +27,19 @@ pub fn main(project: &Project, root: SourceFile, arguments: &[OsString]) -> Resu
         }
     };
     let body = ambit_types::body(db, main).expect("a checked `main` has a body");
-    let mut result =
-        &run(project, main, &body, arguments).map_err(|stop| explain(project, main, &stop))?;
+    let stopped = |stop| explain(project, main, &stop);
+    let mut result = &run(project, main, &body, arguments).map_err(stopped)?;
     while let Value::Ok(inner) = result {
         result = inner;
     }
     Ok(match result {
         Value::Int(number) => number.to_u32().map_or(status::ERROR, |status| status as u8),
-        Value::Error(error, _) => {
-            say(&format!("error: {}\n", error.name(db)));
+        Value::Error(error, parts) => {
+            let mut line = show(project, result, &Ty::Error).map_err(stopped)?;
+            if let (ErrorId::Builtin(_), [Value::Text(reason)]) = (error, &parts[..]) {
+                line += &format!(": {reason}");
+            }
+            say(&format!("error: {line}\n"));
             status::ERROR
         }
         _ => status::SUCCESS,
@@ -57,8 +62,19 @@ pub fn run(
     body: &Body,
     arguments: Vec<Value>,
 ) -> std::result::Result<Value, Stop> {
+    with_host(|host| eval::run(&Definitions(project.db()), host, item, body, arguments))
+}
+
+/// The value as `print` shows it.
+pub fn show(project: &Project, value: &Value, ty: &Ty) -> std::result::Result<String, Stop> {
+    with_host(|host| eval::show(&Definitions(project.db()), Some(host), value, ty))
+}
+
+fn with_host<T>(
+    work: impl FnOnce(&mut Host) -> std::result::Result<T, Stop>,
+) -> std::result::Result<T, Stop> {
     let mut host = Host::new();
-    let outcome = eval::run(&Definitions(project.db()), &mut host, item, body, arguments);
+    let outcome = work(&mut host);
     match (host.stdout.flush(), outcome) {
         (Err(error), Ok(_) | Err(Stop { reason: Reason::Exit(_), .. })) => Err(Stop {
             reason: Reason::WriteFailed(error.kind(), error.to_string()),
@@ -72,7 +88,7 @@ pub fn run(
 pub fn explain(project: &Project, item: ItemId, stop: &Stop) -> Failure {
     let db = project.db();
     let file = item.file(db).path(db).display();
-    let innermost = stop.stack.first().map(|&(item, span)| item.file_span(db, span));
+    let innermost = stop.place(db).map(|(item, span)| item.file_span(db, span));
     Failure::Status(match &stop.reason {
         Reason::Exit(status) => *status,
         Reason::Trap(trap) => {

@@ -40,25 +40,23 @@ fn evaluate(project: &Project, session: &mut Session, text: &str) -> Result<Endi
     if project.report(&entry.diagnostics).is_err() {
         return Ok(Ending::Failed(status::ERROR));
     }
-    let mut result = Value::Unit;
-    if let Some((item, body)) = &entry.code {
-        result = match interpret::run(project, *item, body, Vec::new()) {
-            Ok(result) => result,
-            Err(stop) => {
-                let failure = interpret::explain(project, *item, &stop);
-                return match stop.reason {
-                    Reason::Exit(_) | Reason::WriteFailed(..) => Err(failure),
-                    _ => Ok(Ending::Failed(project.console.conclude(failure))),
-                };
-            }
-        };
-    }
-    if let Some((value, ty)) = session.accept(entry, result) {
-        output::print(format!(
-            "{} : {}\n",
-            eval::show(&Definitions(db), &value, &ty),
-            ty.name(db)
-        ))?;
+    let Some((item, body)) = entry.code.clone() else {
+        session.accept(entry, Value::Unit);
+        return Ok(Ending::Done);
+    };
+    let line = interpret::run(project, item, &body, Vec::new()).and_then(|result| {
+        let Some((value, ty)) = session.accept(entry, result) else { return Ok(String::new()) };
+        Ok(format!("{} : {}\n", interpret::show(project, &value, &ty)?, ty.name(db)))
+    });
+    match line {
+        Ok(line) => output::print(line)?,
+        Err(stop) => {
+            let failure = interpret::explain(project, item, &stop);
+            return match stop.reason {
+                Reason::Exit(_) | Reason::WriteFailed(..) => Err(failure),
+                _ => Ok(Ending::Failed(project.console.conclude(failure))),
+            };
+        }
     }
     Ok(Ending::Done)
 }

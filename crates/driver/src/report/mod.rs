@@ -135,10 +135,9 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// The value as it prints inside another, where a text stands in quotes.
+/// The value as it prints inside another, where a text stands in quotes. No type's own `text` runs.
 pub fn quoted(db: &dyn Db, value: &Value, ty: &Ty) -> String {
-    let list = eval::show(&Definitions(db), &vec![value.clone()].into(), &Ty::list(ty.clone()));
-    list[1..list.len() - 1].to_owned()
+    eval::show_parts(&Definitions(db), value, ty)
 }
 
 pub fn escape_html(text: &str) -> String {

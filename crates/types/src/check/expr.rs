@@ -182,10 +182,8 @@ impl Checker<'_> {
             ast::Style::Decimals(decimals) => Style::Decimals(decimals),
             ast::Style::Debug => Style::Debug,
         };
-        let format = Format { zero: written.zeros, width: written.width, style };
-        if written.align.is_some() || (matches!(style, Style::Decimals(_)) && format.width > 0) {
-            self.unsupported(self.b.span(value));
-        }
+        let format =
+            Format { align: written.align, zero: written.zeros, width: written.width, style };
         let (ty, span) = (self.b.ty(value), self.b.span(value));
         let (needs, help) = match (format.style, ty) {
             (_, Ty::Unknown | Ty::Never) | (Style::Decimals(_), Ty::Float(_)) => return format,

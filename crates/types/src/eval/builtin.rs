@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::expression::{equal, order};
+use super::expression::order;
 use super::integer::{cost, require};
 use super::machine::{Flow, Frame, Machine, fail_showing, out_of_memory};
 use super::parse::parse;
-use super::show::show;
+use super::show::show_in_trap;
 use crate::trap::{Domain, Failure};
 use crate::tree::{Builtin, ExprId, Format, IntOp, Style};
 use crate::ty::Ty;
@@ -76,18 +76,31 @@ impl Machine<'_, '_> {
             Builtin::TableHas => b.table().contains_key(a).into(),
             Builtin::Contains => {
                 self.spend(b.length() as u64)?;
-                b.items().iter().any(|element| equal(a, element)).into()
+                for element in b.items() {
+                    if self.equal(a, element)? {
+                        return Ok(true.into());
+                    }
+                }
+                false.into()
             }
             Builtin::IsOk => matches!(a, Value::Ok(_)).into(),
             Builtin::Unwrap => match a {
                 Value::Ok(value) => Value::clone(value),
                 _ => {
-                    return Err(fail_showing(Failure::Unwrap, [show(self.program, a, subject_ty)]));
+                    return Err(fail_showing(
+                        Failure::Unwrap,
+                        [show_in_trap(self.program, a, subject_ty)],
+                    ));
                 }
             },
-            Builtin::Print => self.write((show(self.program, a, subject_ty) + "\n").as_bytes())?,
-            Builtin::Eprint => self.write_error(&(show(self.program, a, subject_ty) + "\n"))?,
-            Builtin::Write => self.write(show(self.program, a, subject_ty).as_bytes())?,
+            Builtin::Print | Builtin::Eprint | Builtin::Write => {
+                let text = self.show(a, subject_ty, Style::Plain)?;
+                match builtin {
+                    Builtin::Print => self.write((text + "\n").as_bytes())?,
+                    Builtin::Eprint => self.write_error(&(text + "\n"))?,
+                    _ => self.write(text.as_bytes())?,
+                }
+            }
             Builtin::WriteBytes => self.write(&bytes_of(a))?,
             Builtin::ReadLine => self.read_line()?,
             Builtin::ReadStdin => self.read_stdin()?,
@@ -111,7 +124,7 @@ impl Machine<'_, '_> {
     fn prefixed(&mut self, number: &Value, digits: &Value, prefix: &str, style: Style) -> Flow {
         let width = require(Domain::Digits, digits.number())?.to_u32().ok_or_else(out_of_memory)?;
         let magnitude = Value::Int(number.number().abs());
-        let digits = self.format(&magnitude, &Ty::Unknown, Format { zero: true, width, style })?;
+        let digits = self.format(&magnitude, &Ty::Unknown, Format::digits(width, style))?;
         let sign = if number.number().is_negative() { "-" } else { "" };
         Ok(format!("{sign}{prefix}{digits}").as_str().into())
     }

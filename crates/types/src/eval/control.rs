@@ -7,7 +7,7 @@ use ambit_interval::Number;
 use super::integer::require;
 use super::machine::{Flow, Frame, Unwind};
 use crate::trap::Domain;
-use crate::tree::{Arm, ExprId, ExprKind, LocalId, Pattern, Source};
+use crate::tree::{ExprId, ExprKind, LocalId, Source};
 use crate::value::Value;
 
 impl Frame<'_, '_, '_> {
@@ -41,41 +41,6 @@ impl Frame<'_, '_, '_> {
     pub fn branch(&mut self, condition: ExprId, then: ExprId, otherwise: Option<ExprId>) -> Flow {
         let taken = if self.condition(condition)? { Some(then) } else { otherwise };
         self.eval_or_unit(taken)
-    }
-
-    pub fn select(&mut self, subject: ExprId, arms: &[Arm]) -> Flow {
-        let (operand, subject) = (subject, self.eval(subject)?);
-        if let (true, Value::Int(number)) = (self.is_observed(), &subject) {
-            let mut ranges = Vec::new();
-            for arm in arms {
-                arm.pattern.walk(&mut |pattern| {
-                    if let Pattern::Within(range) = pattern {
-                        ranges.push(range);
-                    }
-                });
-            }
-            self.observe_ends(operand, number, ranges.into_iter())?;
-        }
-        self.machine.spend(arms.len() as u64 / 4)?;
-        let arm = arms.iter().find(|arm| self.matches(&arm.pattern, &subject));
-        drop(subject);
-        self.eval(arm.expect("the arms cover the subject's type").body)
-    }
-
-    fn matches(&mut self, pattern: &Pattern, subject: &Value) -> bool {
-        match (pattern, subject) {
-            (Pattern::Any, _) => {}
-            (Pattern::Within(range), _) => return range.contains(subject.number()),
-            (Pattern::Equal(value), _) => return value == subject,
-            (Pattern::Bind(local), _) => *self.local(*local) = subject.clone(),
-            (Pattern::Or(all), _) => return all.iter().any(|one| self.matches(one, subject)),
-            (Pattern::Error(error, _), _) => return *subject == (*error).into(),
-            (Pattern::Ok(inner), Value::Ok(value)) => return self.matches(inner, value),
-            (Pattern::BindAs { .. } | Pattern::Tuple(_) | Pattern::Variant(..), _) => todo!(),
-            (Pattern::Err(local), Value::Error(..)) => *self.local(*local) = subject.clone(),
-            (Pattern::Ok(_) | Pattern::Err(_), _) => return false,
-        }
-        true
     }
 
     pub fn leave(&mut self, value: Option<ExprId>) -> Flow {
@@ -129,9 +94,12 @@ impl Frame<'_, '_, '_> {
                     *frame.local(variable) = Value::Int(value)
                 })
             }
-            Source::Elements { variable, subject, .. } => {
+            Source::Elements { index, variable, subject } => {
                 let subject = self.eval(subject)?;
-                self.visit(subject.items().iter(), body, |frame, value| {
+                self.visit(subject.items().iter().enumerate(), body, |frame, (position, value)| {
+                    if let Some(index) = index {
+                        *frame.local(index) = Value::Int(position.into());
+                    }
                     *frame.local(variable) = value.clone()
                 })
             }

@@ -1,18 +1,19 @@
 //! The value of each kind of expression.
 
 use std::cmp::Ordering;
+use std::slice;
 use std::sync::Arc;
 
 use ambit_interval::Number;
 use smallvec::SmallVec;
 
 use super::Reason;
-use super::machine::{Flow, Frame, Unwind, fail_showing};
+use super::machine::{Flow, Frame, Machine, Unwind, fail_showing};
 use super::show::{shortened_text, show_in_trap};
 use crate::trap::Failure;
 use crate::tree::{CompareOp, Expr, ExprId, ExprKind, LogicalOp, Piece};
 use crate::ty::Ty;
-use crate::value::Value;
+use crate::value::{ErrorId, Value};
 
 impl Frame<'_, '_, '_> {
     pub fn eval(&mut self, id: ExprId) -> Flow {
@@ -52,9 +53,6 @@ impl Frame<'_, '_, '_> {
         self.machine.spend(1)?;
         let ty = &expr.ty;
         match &expr.kind {
-            ExprKind::Variant(_, _) | ExprKind::Error(_, _) | ExprKind::AssignParts(_, _) => {
-                todo!()
-            }
             ExprKind::Value(_) | ExprKind::Local(_) => unreachable!("`eval` reads these itself"),
             ExprKind::Int(op, operands) => self.integer(*op, operands),
             ExprKind::Fit(mode, operand) => self.fit(*mode, *operand, ty),
@@ -73,6 +71,12 @@ impl Frame<'_, '_, '_> {
             ExprKind::Elements(elements) => self.elements(elements),
             ExprKind::Repeat { element, count } => self.repeat(*element, *count),
             ExprKind::Struct(fields) => self.construct(fields, ty),
+            ExprKind::Variant(index, parts) => {
+                self.given_fields(parts).map(|parts| Value::Variant(*index, parts.into()))
+            }
+            ExprKind::Error(item, parts) => self
+                .given_fields(parts)
+                .map(|parts| Value::Error(ErrorId::Declared(*item), parts.into())),
             ExprKind::Field(subject, index) => self.field(*subject, *index),
             ExprKind::Index(subject, index) => self.index(*subject, *index),
             ExprKind::Slice { subject, start, end } => self.slice(*subject, *start, *end),
@@ -82,6 +86,7 @@ impl Frame<'_, '_, '_> {
             }
             ExprKind::Let(local, value) => self.bind(*local, *value),
             ExprKind::Assign(place, value) => self.assign(place, *value),
+            ExprKind::AssignParts(places, value) => self.assign_parts(places, *value),
             ExprKind::Update { place, old, value, gives } => {
                 self.update(place, *old, *value, *gives)
             }
@@ -105,8 +110,7 @@ impl Frame<'_, '_, '_> {
     fn comparison(&mut self, op: CompareOp, left: ExprId, right: ExprId) -> Flow {
         let (operand, left, right) = (right, self.eval(left)?, self.eval(right)?);
         self.observe_values(operand, &left, &right)?;
-        self.machine.spend(left.length() as u64)?;
-        Ok(holds(op, &left, &right).into())
+        Ok(self.machine.holds(op, &left, &right)?.into())
     }
 
     fn logical(&mut self, op: LogicalOp, left: ExprId, right: ExprId) -> Flow {
@@ -140,11 +144,16 @@ impl Frame<'_, '_, '_> {
         self.machine.filled(count, element)
     }
 
-    fn construct(&mut self, fields: &[(u32, ExprId)], ty: &Ty) -> Flow {
+    fn given_fields(&mut self, fields: &[(u32, ExprId)]) -> Flow<Vec<Value>> {
         let mut values = vec![Value::Unit; fields.len()];
         for &(index, field) in fields {
             values[index as usize] = self.eval(field)?;
         }
+        Ok(values)
+    }
+
+    fn construct(&mut self, fields: &[(u32, ExprId)], ty: &Ty) -> Flow {
+        let mut values = self.given_fields(fields)?;
         if let &Ty::Struct(instance) = ty {
             self.machine.test(instance, &mut values)?;
         }
@@ -161,7 +170,7 @@ impl Frame<'_, '_, '_> {
             ExprKind::Compare(op, left, right) if !is_negation(op, &exprs[left], &exprs[right]) => {
                 let sides = vec![(left, self.eval(left)?), (right, self.eval(right)?)];
                 self.observe_values(right, &sides[0].1, &sides[1].1)?;
-                (holds(op, &sides[0].1, &sides[1].1), Some(op.symbol()), sides)
+                (self.machine.holds(op, &sides[0].1, &sides[1].1)?, Some(op.symbol()), sides)
             }
             _ => (self.condition(condition)?, None, Vec::new()),
         };
@@ -185,30 +194,66 @@ fn is_negation(op: CompareOp, left: &Expr, right: &Expr) -> bool {
         && right.kind == ExprKind::Value((op == CompareOp::Ne).into())
 }
 
-fn holds(op: CompareOp, left: &Value, right: &Value) -> bool {
-    match op {
-        CompareOp::Eq => equal(left, right),
-        CompareOp::Ne => !equal(left, right),
-        CompareOp::Lt => order(left, right).is_some_and(Ordering::is_lt),
-        CompareOp::Le => order(left, right).is_some_and(Ordering::is_le),
-        CompareOp::Gt => order(left, right).is_some_and(Ordering::is_gt),
-        CompareOp::Ge => order(left, right).is_some_and(Ordering::is_ge),
+impl Machine<'_, '_> {
+    fn holds(&mut self, op: CompareOp, left: &Value, right: &Value) -> Flow<bool> {
+        let test = match op {
+            CompareOp::Eq => return self.equal(left, right),
+            CompareOp::Ne => return Ok(!self.equal(left, right)?),
+            CompareOp::Lt => Ordering::is_lt,
+            CompareOp::Le => Ordering::is_le,
+            CompareOp::Gt => Ordering::is_gt,
+            CompareOp::Ge => Ordering::is_ge,
+        };
+        self.spend(left.length() as u64)?;
+        Ok(order(left, right).is_some_and(test))
     }
-}
 
-/// The language's `==`, under which a NaN differs from itself and a table's order does not count.
-pub(super) fn equal(left: &Value, right: &Value) -> bool {
-    let nested = |a, b| stacker::maybe_grow(64 << 10, 1 << 20, || equal(a, b));
-    match (left, right) {
-        (Value::Float(_), Value::Float(_)) => left.float() == right.float(),
-        (Value::Items(a), Value::Items(b)) => {
-            a.len() == b.len() && a.iter().zip(&**b).all(|(a, b)| nested(a, b))
+    /// The language's `==`, under which a NaN differs from itself and a table's order does not count.
+    /// It keeps its own stack, as an enum can be of any depth.
+    pub fn equal(&mut self, left: &Value, right: &Value) -> Flow<bool> {
+        let mut pending: SmallVec<[(&[Value], &[Value]); 4]> = SmallVec::new();
+        pending.push((slice::from_ref(left), slice::from_ref(right)));
+        while let Some(sides) = pending.pop() {
+            let ([left, lefts @ ..], [right, rights @ ..]) = sides else { continue };
+            if !lefts.is_empty() {
+                pending.push((lefts, rights));
+            }
+            let mut inside = |a, b| pending.push((a, b));
+            let is_alike = match (left, right) {
+                (Value::Float(_), Value::Float(_)) => left.float() == right.float(),
+                (Value::Items(a), Value::Items(b)) => {
+                    inside(&a[..], &b[..]);
+                    a.len() == b.len()
+                }
+                // What an `io_error` carries is not the program's to see.
+                (Value::Error(a @ ErrorId::Builtin(_), _), Value::Error(b, _)) => a == b,
+                (Value::Error(a, of_a), Value::Error(b, of_b)) => {
+                    inside(of_a, of_b);
+                    self.spend(of_a.len() as u64)?;
+                    a == b
+                }
+                (Value::Variant(a, of_a), Value::Variant(b, of_b)) => {
+                    inside(of_a, of_b);
+                    self.spend(of_a.len() as u64)?;
+                    a == b
+                }
+                (Value::Table(a), Value::Table(b)) => {
+                    let mut pairs = a.iter().map(|(key, own)| Some((own, b.get(key)?)));
+                    let mut compare = |(a, b)| inside(slice::from_ref(a), slice::from_ref(b));
+                    a.len() == b.len() && pairs.all(|pair| pair.map(&mut compare).is_some())
+                }
+                (Value::Ok(a), Value::Ok(b)) => {
+                    inside(slice::from_ref(a), slice::from_ref(b));
+                    true
+                }
+                _ => left == right,
+            };
+            if !is_alike {
+                return Ok(false);
+            }
+            self.spend(left.length() as u64)?;
         }
-        (Value::Table(a), Value::Table(b)) => {
-            a.len() == b.len() && a.iter().all(|(key, a)| b.get(key).is_some_and(|b| nested(a, b)))
-        }
-        (Value::Ok(a), Value::Ok(b)) => equal(a, b),
-        _ => left == right,
+        Ok(true)
     }
 }
 

@@ -81,7 +81,12 @@ impl Frame<'_, '_, '_> {
     pub fn convert(&mut self, conversion: Conversion, operand: ExprId, ty: &Ty) -> Flow {
         let value = self.eval(operand)?;
         Ok(match conversion {
-            Conversion::ToArray | Conversion::ToNumber | Conversion::ToVariant => todo!(),
+            Conversion::ToArray => match *ty {
+                Ty::Array(_, count) if count != value.length() as u64 => {
+                    return Err(fail(Failure::ArrayLength(count), &[&value.length().into()]));
+                }
+                _ => value,
+            },
             Conversion::ToFloat => match (&value, ty) {
                 (Value::Int(number), Ty::Float(FloatTy::F32)) => {
                     rounded(number.to_f32().into(), ty)
@@ -105,7 +110,11 @@ impl Frame<'_, '_, '_> {
                 try_fit(value.number().clone(), ty).into()
             }
             Conversion::Ok => value.ok(),
-            Conversion::ToView | Conversion::ToList | Conversion::Err => value,
+            Conversion::ToView
+            | Conversion::ToList
+            | Conversion::ToNumber
+            | Conversion::ToVariant
+            | Conversion::Err => value,
         })
     }
 

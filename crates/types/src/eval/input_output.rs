@@ -1,8 +1,8 @@
 //! The built-in functions that reach outside the program.
 
 use super::machine::{Flow, Machine, Unwind};
-use super::{Host, Reason};
-use crate::value::{BuiltinError, Value};
+use super::{Host, Reason, STANDARD_INPUT};
+use crate::value::{BuiltinError, ErrorId, Value};
 
 impl<'host> Machine<'_, 'host> {
     pub fn write(&mut self, bytes: &[u8]) -> Flow {
@@ -25,8 +25,8 @@ impl<'host> Machine<'_, 'host> {
 
     pub fn read_line(&mut self) -> Flow {
         let mut bytes = Vec::new();
-        if self.host()?.input().read_until(b'\n', &mut bytes).is_err() {
-            return Ok(BuiltinError::Io.into());
+        if let Err(error) = self.host()?.input().read_until(b'\n', &mut bytes) {
+            return Ok(io_error(STANDARD_INPUT, &error));
         }
         let text = String::from_utf8_lossy(&bytes);
         let is_first = !std::mem::replace(&mut self.has_read_input, true);
@@ -49,13 +49,14 @@ impl<'host> Machine<'_, 'host> {
     pub fn read_file(&mut self, path: &str) -> Flow {
         match self.host()?.read_file(path) {
             Ok(bytes) => Ok(self.byte_list(&bytes)?.ok()),
-            Err(_) => Ok(BuiltinError::Io.into()),
+            Err(error) => Ok(io_error(path, &error)),
         }
     }
 
     pub fn write_file(&mut self, path: &str, bytes: &[u8]) -> Flow {
         let written = self.host()?.write_file(path, bytes);
-        Ok(written.map(|()| Value::Int(bytes.len().into())).map_err(|_| BuiltinError::Io).into())
+        Ok(written
+            .map_or_else(|error| io_error(path, &error), |()| Value::Int(bytes.len().into()).ok()))
     }
 
     pub fn exit(&self, status: u8) -> Unwind {
@@ -65,4 +66,13 @@ impl<'host> Machine<'_, 'host> {
     fn host(&mut self) -> Flow<&mut (dyn Host + 'host)> {
         self.host.as_deref_mut().ok_or_else(|| Reason::InputOutput.into())
     }
+}
+
+/// Its one part shows only when `main` ends with it.
+fn io_error(path: &str, error: &std::io::Error) -> Value {
+    let words = error.to_string();
+    // Only a path with a NUL in it is refused before the system sees it.
+    let reason = words.split_once(" (os error").map_or("Invalid argument", |(reason, _)| reason);
+    let part = format!("{path}: {reason}").as_str().into();
+    Value::Error(ErrorId::Builtin(BuiltinError::Io), vec![part].into())
 }

@@ -58,7 +58,7 @@ pub(super) struct Machine<'a, 'host> {
     /// What is left of each.
     pub limits: Limits,
     pub has_read_input: bool,
-    stack_segments: u32,
+    pub stack_segments: u32,
     bodies: FxHashMap<Instance, Arc<Body>>,
     pub conditions: FxHashMap<Instance, Option<Arc<Condition>>>,
 }
@@ -232,17 +232,27 @@ impl<'f, 'a, 'host> Frame<'f, 'a, 'host> {
     /// Runs `work` with enough stack for one more level of the tree.
     #[inline]
     pub fn with_stack(&mut self, work: impl FnOnce(&mut Self) -> Flow) -> Flow {
-        if stacker::remaining_stack().is_some_and(|left| left >= STACK_MARGIN) {
-            return work(self);
-        }
-        if self.machine.stack_segments == MAX_STACK_SEGMENTS {
-            return Err(stack_overflow());
-        }
-        self.machine.stack_segments += 1;
-        let outcome = stacker::grow(STACK_SEGMENT, || work(self));
-        self.machine.stack_segments -= 1;
-        outcome
+        with_stack(self, |frame| &mut frame.machine.stack_segments, work)
     }
+}
+
+/// Grows the stack if need be, and counts the segments where `segments` says.
+#[inline]
+pub(super) fn with_stack<S, T>(
+    state: &mut S,
+    segments: impl Fn(&mut S) -> &mut u32,
+    work: impl FnOnce(&mut S) -> Flow<T>,
+) -> Flow<T> {
+    if stacker::remaining_stack().is_some_and(|left| left >= STACK_MARGIN) {
+        return work(state);
+    }
+    if *segments(state) == MAX_STACK_SEGMENTS {
+        return Err(stack_overflow());
+    }
+    *segments(state) += 1;
+    let outcome = stacker::grow(STACK_SEGMENT, || work(state));
+    *segments(state) -= 1;
+    outcome
 }
 
 impl Unwind {

@@ -14,6 +14,7 @@ mod integer;
 mod machine;
 mod observe;
 mod parse;
+mod pattern;
 mod place;
 mod show;
 
@@ -25,11 +26,11 @@ use ambit_hir::{Db, ItemId, ItemKind, Span};
 
 pub use command_line::{CommandLine, Parameter, Refusal};
 pub use observe::{Allowance, Comparison, Observer, Role, Trial, trial};
-pub use show::{debug_suffix, show};
+pub use show::{debug_suffix, show_parts};
 
 use crate::trap::TrapKind;
-use crate::tree::Body;
-use crate::ty::StructDef;
+use crate::tree::{Body, Style};
+use crate::ty::{EnumDef, StructDef, Ty, Variant};
 use crate::value::Value;
 use crate::{Condition, Instance};
 use machine::{Limits, Machine, Unwind};
@@ -65,8 +66,22 @@ pub fn run(
     machine.run(item, body, arguments)
 }
 
+/// The value as `print` shows it, which may run a type's own `text`.
+pub fn show(
+    program: &dyn Program,
+    host: Option<&mut dyn Host>,
+    value: &Value,
+    ty: &Ty,
+) -> Result<String, Stop> {
+    let shown = Machine::new(program, host, Limits::RUN_TIME).show(value, ty, Style::Plain);
+    shown.map_err(|unwind| match unwind {
+        Unwind::Raised(stop) | Unwind::Placed(stop) => *stop,
+        Unwind::Break | Unwind::Continue | Unwind::Return => unreachable!("a call ends these"),
+    })
+}
+
 /// The items that running code refers to.
-pub trait Program {
+pub trait Program: Printing {
     /// `None` for an `extern fn`, and for a function with an error in it.
     fn body(&self, function: Instance) -> Option<Arc<Body>>;
     fn struct_def(&self, instance: Instance) -> Arc<StructDef>;
@@ -77,6 +92,28 @@ pub trait Program {
     fn error_name(&self, item: ItemId) -> Arc<str>;
     /// Called now and then while a constant is computed. It unwinds if the result is no longer wanted.
     fn poll(&self);
+}
+
+/// What else printing needs to know.
+pub trait Printing {
+    fn enum_def(&self, instance: Instance) -> Arc<EnumDef>;
+    fn error_def(&self, item: ItemId) -> Arc<Variant>;
+    /// The method by which the type prints, unless it has none or that has an error.
+    fn own_text(&self, ty: &Ty) -> Option<Instance>;
+}
+
+impl Printing for crate::Definitions<'_> {
+    fn enum_def(&self, instance: Instance) -> Arc<EnumDef> {
+        crate::enum_def(self.0, instance).clone()
+    }
+
+    fn error_def(&self, item: ItemId) -> Arc<Variant> {
+        crate::error_def(self.0, item).clone()
+    }
+
+    fn own_text(&self, ty: &Ty) -> Option<Instance> {
+        ty.own_text(self.0).filter(|&method| self.body(method).is_some())
+    }
 }
 
 /// The world outside a running program.

@@ -10,8 +10,8 @@ use super::machine::{Flow, Frame, Limits, Machine, Unwind};
 use super::{Program, Stop};
 use crate::Instance;
 use crate::tree::{ExprId, ExprKind};
-use crate::ty::Ty;
-use crate::value::Value;
+use crate::ty::{Ty, Variant};
+use crate::value::{ErrorId, Value};
 
 /// The most that a trial may use, or what it has used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,9 +103,14 @@ impl Machine<'_, '_> {
         self.test(function, arguments)
     }
 
+    fn admit_parts(&mut self, parts: &[Value], of: &Variant) -> Flow<()> {
+        parts.iter().zip(&of.parts).try_for_each(|(value, part)| self.admit_value(value, &part.ty))
+    }
+
     /// The innermost struct comes first, as an outer condition may rely on it.
     fn admit_value(&mut self, value: &Value, ty: &Ty) -> Flow<()> {
-        if !ty.any(&|part| matches!(part, Ty::Struct(_))) {
+        if !ty.any(&|part| matches!(part, Ty::Struct(_) | Ty::Enum(_) | Ty::Error | Ty::Result(_)))
+        {
             return Ok(());
         }
         self.spend(1)?;
@@ -121,9 +126,20 @@ impl Machine<'_, '_> {
                 let mut distinct = elements.chunk_by(PartialEq::eq);
                 distinct.try_for_each(|run| self.admit_value(&run[0], ty))
             }
-            (Value::Table(table), Ty::Table(_, ty)) => {
-                table.values().try_for_each(|value| self.admit_value(value, ty))
+            (Value::Items(parts), Ty::Tuple(tys)) => {
+                parts.iter().zip(&**tys).try_for_each(|(part, ty)| self.admit_value(part, ty))
             }
+            (Value::Variant(index, parts), &Ty::Enum(instance)) => {
+                let definition = self.program.enum_def(instance);
+                self.admit_parts(parts, &definition.variants[*index as usize])
+            }
+            (&Value::Error(ErrorId::Declared(item), ref parts), _) => {
+                self.admit_parts(parts, &self.program.error_def(item))
+            }
+            (Value::Table(table), Ty::Table(key_ty, ty)) => table.iter().try_for_each(|entry| {
+                self.admit_value(entry.0, key_ty)?;
+                self.admit_value(entry.1, ty)
+            }),
             (Value::Ok(value), Ty::Result(ty)) => self.admit_value(value, ty),
             _ => Ok(()),
         }

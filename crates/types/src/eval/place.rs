@@ -10,7 +10,9 @@ use super::machine::{Flow, Frame, Machine, Unwind, fail, fail_showing};
 use super::show::show_in_trap;
 use crate::Instance;
 use crate::trap::Failure;
-use crate::tree::{Argument, ArgumentValue, ExprId, Gives, LocalId, Mutation, Place, Step};
+use crate::tree::{
+    Argument, ArgumentValue, ExprId, Gives, LocalId, Mutation, Place, Step, guards_in_order,
+};
 use crate::ty::Ty;
 use crate::value::{BuiltinError, Value};
 
@@ -18,14 +20,20 @@ use crate::value::{BuiltinError, Value};
 struct Found<'p, 'f> {
     place: &'p Place,
     keys: SmallVec<[Key<'f>; 2]>,
-    slice: Option<(Number, Number)>,
+    /// Those after the last key.
+    slices: Vec<Slice>,
 }
 
 /// A field's number, an index or a table's key.
 struct Key<'f> {
     value: Value,
     ty: &'f Ty,
+    /// The slices that an index counts from, each inside the one before.
+    slices: Vec<Slice>,
 }
+
+/// The start, and the end unless that is left out.
+type Slice = (Number, Option<Number>);
 
 /// What a last step does with a key that its table lacks.
 #[derive(Clone, Copy, PartialEq)]
@@ -56,7 +64,17 @@ impl<'f> Frame<'f, '_, '_> {
         let found = self.find(place, Absent::IsAdded)?;
         let value = self.eval(value)?;
         *self.target(&found, Absent::IsAdded)? = value;
-        self.test_guards(&found)?;
+        self.test_guards(&[&found])?;
+        Ok(Value::Unit)
+    }
+
+    pub fn assign_parts(&mut self, places: &[Place], value: ExprId) -> Flow {
+        let found = places.iter().map(|place| self.find(place, Absent::IsAdded));
+        let found: Vec<Found> = found.collect::<Flow<_>>()?;
+        for (found, part) in found.iter().zip(self.eval(value)?.items()) {
+            *self.target(found, Absent::IsAdded)? = part.clone();
+        }
+        self.test_guards(&Vec::from_iter(&found))?;
         Ok(Value::Unit)
     }
 
@@ -71,7 +89,7 @@ impl<'f> Frame<'f, '_, '_> {
             Gives::New => new.clone(),
         };
         *self.target(&found, Absent::Traps)? = new;
-        self.test_guards(&found)?;
+        self.test_guards(&[&found])?;
         Ok(given)
     }
 
@@ -81,7 +99,7 @@ impl<'f> Frame<'f, '_, '_> {
         let mut collection = std::mem::replace(self.target(&found, Absent::Traps)?, Value::Unit);
         let given = self.machine.change(mutation, &mut collection, operand)?;
         *self.target(&found, Absent::Traps)? = collection;
-        self.test_guards(&found)?;
+        self.test_guards(&[&found])?;
         Ok(given)
     }
 
@@ -105,28 +123,33 @@ impl<'f> Frame<'f, '_, '_> {
             self.exchange(found, &mut values[*param])?;
         }
         lent.sort_by_key(|&(param, _)| param);
-        lent.iter().try_for_each(|(_, found)| self.test_guards(found))?;
+        self.test_guards(&Vec::from_iter(lent.iter().map(|(_, found)| found)))?;
         Ok(result)
     }
 
-    /// Tests the conditions of the structs around a place that has been changed.
-    fn test_guards(&mut self, found: &Found) -> Flow<()> {
-        for &(depth, owner) in &found.place.guards {
-            let (machine, root) = self.machine_and_local(found.place.root);
-            let mut keys = found.keys[..depth].iter();
-            let whole = keys.try_fold(&*root, |value, key| machine.part(value, key))?;
-            machine.test(owner, &mut whole.items().to_vec())?;
+    /// Tests the conditions of the structs around places that have been changed together.
+    fn test_guards(&mut self, places: &[&Found]) -> Flow<()> {
+        if places.iter().all(|found| found.place.guards.is_empty()) {
+            return Ok(());
+        }
+        let written = Vec::from_iter(places.iter().map(|found| found.place));
+        for (position, depth, owner) in guards_in_order(&written) {
+            let Found { place, keys, .. } = places[position];
+            let is_key = |step: &&Step| !matches!(step, Step::Slice { .. });
+            let whole = self
+                .read_outer(place, &keys[..place.steps[..depth].iter().filter(is_key).count()])?;
+            self.machine.test(owner, &mut whole.items().to_vec())?;
         }
         Ok(())
     }
 
     fn exchange(&mut self, found: &Found, value: &mut Value) -> Flow<()> {
-        let Some((start, end)) = &found.slice else {
+        if found.slices.is_empty() {
             std::mem::swap(self.target(found, Absent::Traps)?, value);
             return Ok(());
-        };
+        }
         let length = self.read(found)?.length();
-        let range = slice_range(start, end, length).map_err(self.locator(found.place))?;
+        let range = window(&found.slices, length).map_err(self.locator(found.place))?;
         if matches!(value, Value::Unit) {
             *value = self.machine.filled(range.len() as u64, Value::Unit)?;
         }
@@ -140,14 +163,15 @@ impl<'f> Frame<'f, '_, '_> {
 
     /// Evaluates and checks the steps in turn.
     fn find<'p>(&mut self, place: &'p Place, absent: Absent) -> Flow<Found<'p, 'f>> {
-        let mut found = Found { place, keys: SmallVec::new(), slice: None };
+        let mut found = Found { place, keys: SmallVec::new(), slices: Vec::new() };
         for (position, step) in place.steps.iter().enumerate() {
             match *step {
                 Step::Field(index) => {
-                    found.keys.push(Key { value: Value::Int(index.into()), ty: &Ty::Unit })
+                    let value = Value::Int(index.into());
+                    found.keys.push(Key { value, ty: &Ty::Unit, slices: Vec::new() })
                 }
                 Step::Index(index) => {
-                    let key = self.key(index)?;
+                    let key = Key { slices: std::mem::take(&mut found.slices), ..self.key(index)? };
                     let subject = self.read(&found)?;
                     self.observe_index(index, &subject, &key.value)?;
                     let may_add = absent == Absent::IsAdded && position + 1 == place.steps.len();
@@ -160,10 +184,11 @@ impl<'f> Frame<'f, '_, '_> {
                     let (operand, start, end) =
                         (start, self.number(start)?, self.optional_number(end)?);
                     let length = self.read(&found)?.length();
-                    let end = end.unwrap_or(length.into());
-                    self.observe_slice(operand, [&start, &end], length)?;
-                    slice_range(&start, &end, length).map_err(self.locator(place))?;
-                    found.slice = Some((start, end));
+                    let length = window(&found.slices, length).map_err(self.locator(place))?.len();
+                    let last = end.clone().unwrap_or(length.into());
+                    self.observe_slice(operand, [&start, &last], length)?;
+                    slice_range(&start, &last, length).map_err(self.locator(place))?;
+                    found.slices.push((start, end));
                 }
             }
         }
@@ -171,18 +196,18 @@ impl<'f> Frame<'f, '_, '_> {
     }
 
     fn key(&mut self, id: ExprId) -> Flow<Key<'f>> {
-        Ok(Key { value: self.eval(id)?, ty: &self.body.exprs[id].ty })
+        Ok(Key { value: self.eval(id)?, ty: &self.body.exprs[id].ty, slices: Vec::new() })
     }
 
+    /// Without its last slices.
     fn read(&mut self, found: &Found) -> Flow {
-        let locate = self.locator(found.place);
-        let (machine, root) = self.machine_and_local(found.place.root);
-        found
-            .keys
-            .iter()
-            .try_fold(&*root, |value, key| machine.part(value, key))
-            .cloned()
-            .map_err(locate)
+        self.read_outer(found.place, &found.keys)
+    }
+
+    fn read_outer(&mut self, place: &Place, keys: &[Key]) -> Flow {
+        let locate = self.locator(place);
+        let (machine, root) = self.machine_and_local(place.root);
+        keys.iter().try_fold(&*root, |value, key| machine.part(value, key)).cloned().map_err(locate)
     }
 
     fn target(&mut self, found: &Found, absent: Absent) -> Flow<&mut Value> {
@@ -205,7 +230,7 @@ impl Machine<'_, '_> {
     fn part<'v>(&self, value: &'v Value, key: &Key) -> Flow<&'v Value> {
         match value {
             Value::Table(table) => table.get(&key.value).ok_or_else(|| self.missing(key)),
-            _ => Ok(&value.items()[position(key.value.number(), value.length())?]),
+            _ => Ok(&value.items()[position(key, value.length())?]),
         }
     }
 
@@ -217,7 +242,7 @@ impl Machine<'_, '_> {
     ) -> Flow<&'v mut Value> {
         match value {
             Value::Items(items) => {
-                let position = position(key.value.number(), items.len())?;
+                let position = position(key, items.len())?;
                 Ok(&mut self.unshare(items)?[position])
             }
             Value::Table(table) => {
@@ -266,9 +291,19 @@ impl Machine<'_, '_> {
 /// What it costs to add or copy an entry of a table, in time and in memory.
 const STEPS_PER_ENTRY: u64 = 32;
 
-fn position(index: &Number, length: usize) -> Flow<usize> {
-    let within = index.to_usize().filter(|&index| index < length);
-    within.ok_or_else(|| fail(Failure::Index, &[index, &length.into()]))
+fn position(key: &Key, length: usize) -> Flow<usize> {
+    let (index, window) = (key.value.number(), window(&key.slices, length)?);
+    let within = index.to_usize().filter(|&index| index < window.len());
+    Ok(window.start + within.ok_or_else(|| fail(Failure::Index, &[index, &window.len().into()]))?)
+}
+
+/// The elements of a collection that are left after each slice in turn.
+fn window(slices: &[Slice], length: usize) -> Flow<Range<usize>> {
+    slices.iter().try_fold(0..length, |outer, (start, end)| {
+        let end = end.clone().unwrap_or(outer.len().into());
+        let inner = slice_range(start, &end, outer.len())?;
+        Ok(outer.start + inner.start..outer.start + inner.end)
+    })
 }
 
 fn slice_range(start: &Number, end: &Number, length: usize) -> Flow<Range<usize>> {

@@ -4,15 +4,15 @@ use ambit_interval::{Number, Whole};
 
 use super::Program;
 use super::integer::cost;
-use super::machine::{Flow, Machine};
-use crate::tree::{Format, IntOp, Style};
-use crate::ty::{FloatTy, IntTy, Policy, Ty};
+use super::machine::{Flow, Limits, Machine, fail, with_stack};
+use crate::Instance;
+use crate::trap::Failure;
+use crate::tree::{Align, Format, IntOp, Style};
+use crate::ty::{FloatTy, IntTy, Policy, Ty, Variant};
 use crate::value::{ErrorId, Value};
 
-/// The value as `print` shows it.
-pub fn show(program: &dyn Program, value: &Value, ty: &Ty) -> String {
-    Printer { program, style: Style::Plain, quoted: false }.show(value, ty)
-}
+/// So many characters of a text stand in a trap's line.
+const LONGEST_IN_TRAP: usize = 200;
 
 /// What `{x:?}` puts after the digits of an integer of this type.
 pub fn debug_suffix(ty: &IntTy) -> String {
@@ -28,10 +28,24 @@ pub fn debug_suffix(ty: &IntTy) -> String {
 pub(super) fn show_in_trap(program: &dyn Program, value: &Value, ty: &Ty) -> String {
     match (value, ty) {
         (Value::Int(number), Ty::Int(_)) => shortened(number),
-        _ => {
-            shortened_text(&Printer { program, style: Style::Plain, quoted: true }.show(value, ty))
-        }
+        // A character takes at most four bytes.
+        _ => shortened_text(&start_of_parts(program, value, ty, 4 * LONGEST_IN_TRAP)),
     }
+}
+
+/// The value as it stands inside another, but without any type's own `text`.
+pub fn show_parts(program: &dyn Program, value: &Value, ty: &Ty) -> String {
+    start_of_parts(program, value, ty, usize::MAX)
+}
+
+/// What follows the first so many bytes may be left out.
+fn start_of_parts(program: &dyn Program, value: &Value, ty: &Ty, wanted: usize) -> String {
+    let machine = &mut Machine::new(program, None, Limits::RUN_TIME);
+    let mut printer =
+        Printer { runs_own_texts: false, wanted, ..Printer::new(machine, Style::Plain) };
+    // It runs no code, so only the end of the stack can cut it short.
+    let _ = printer.part(value, ty);
+    printer.out
 }
 
 /// The limits here and in [`shortened_text`] are those of `runtime-c/core/trap_value.c`.
@@ -55,9 +69,7 @@ pub(super) fn shortened(number: &Number) -> String {
 
 /// The text on one line.
 pub(super) fn shortened_text(text: &str) -> String {
-    const LONGEST: usize = 200;
-
-    let kept = match text.char_indices().nth(LONGEST) {
+    let kept = match text.char_indices().nth(LONGEST_IN_TRAP) {
         Some((cut, _)) => format!("{}...", &text[..cut]),
         None => text.to_owned(),
     };
@@ -67,80 +79,169 @@ pub(super) fn shortened_text(text: &str) -> String {
 impl Machine<'_, '_> {
     /// The value as `{value:format}` shows it.
     pub fn format(&mut self, value: &Value, ty: &Ty, format: Format) -> Flow<String> {
-        let Format { zero, width, style } = format;
+        let Format { zero, width, style, .. } = format;
         let digits =
             if let Value::Int(number) = value { cost(IntOp::Gcd, number.bit_length()) } else { 0 };
         self.spend(digits + u64::from(width))?;
-        let text =
-            Printer { program: self.program, style, quoted: style == Style::Debug }.show(value, ty);
+        let text = match value {
+            Value::Int(number) if format.wants_digits() => style.scalar(number, ty),
+            _ => self.show(value, ty, style)?,
+        };
         self.spend(text.len() as u64)?;
 
         let missing = (width as usize).saturating_sub(text.chars().count());
-        Ok(match text.strip_prefix('-') {
-            _ if !matches!(ty, Ty::Int(_) | Ty::Float(_) | Ty::Unknown) => {
-                text + &" ".repeat(missing)
-            }
-            _ if !zero => " ".repeat(missing) + &text,
-            Some(magnitude) => format!("-{}{magnitude}", "0".repeat(missing)),
-            None => "0".repeat(missing) + &text,
+        Ok(match (zero, text.strip_prefix('-'), format.alignment(ty)) {
+            (true, Some(magnitude), _) => format!("-{}{magnitude}", "0".repeat(missing)),
+            (true, None, _) => "0".repeat(missing) + &text,
+            (false, _, Align::Right) => " ".repeat(missing) + &text,
+            (false, _, Align::Left) => text + &" ".repeat(missing),
         })
     }
-}
 
-#[derive(Clone, Copy)]
-struct Printer<'a> {
-    program: &'a dyn Program,
-    style: Style,
-    /// Whether a text stands in quotes.
-    quoted: bool,
-}
-
-impl Printer<'_> {
-    fn show(self, value: &Value, ty: &Ty) -> String {
+    /// The value by itself, where a text has quotes only in the style `Debug`.
+    pub fn show(&mut self, value: &Value, ty: &Ty, style: Style) -> Flow<String> {
         match (value, ty) {
-            (Value::Variant(_, _), _) => todo!(),
-            (Value::Unit, _) => "()".into(),
-            (Value::Int(number), _) => self.scalar(number, ty),
-            (Value::Float(_), _) => self.float(value.float(), ty),
-            (Value::Text(text), _) if self.quoted => quote(text),
-            (Value::Text(text), _) => text.to_string(),
-            (Value::Items(fields), Ty::Struct(instance)) => {
-                let definition = self.program.struct_def(*instance);
-                let fields = definition.fields.iter().zip(&**fields);
-                let fields = fields.map(|(field, value)| {
-                    format!("{}={}", field.name, self.part(value, &field.ty))
-                });
-                format!("{}({})", definition.name, listed(fields))
-            }
-            (Value::Items(elements), Ty::Array(ty, _) | Ty::List(ty) | Ty::View(ty)) => {
-                format!("[{}]", listed(elements.iter().map(|element| self.part(element, ty))))
-            }
-            (Value::Table(table), Ty::Table(key_ty, value_ty)) => {
-                let entry = |(key, value)| {
-                    format!("{}: {}", self.part(key, key_ty), self.part(value, value_ty))
-                };
-                format!("{{{}}}", listed(table.iter().map(entry)))
-            }
-            (Value::Ok(value), Ty::Result(ty)) => self.show(value, ty),
-            (Value::Error(ErrorId::Builtin(error), _), _) => error.name().into(),
-            (Value::Error(ErrorId::Declared(item), _), _) => {
-                self.program.error_name(*item).to_string()
-            }
-            (Value::Interval(interval), _) => interval.to_string(),
-            (Value::Items(_) | Value::Table(_) | Value::Ok(_), _) => {
-                value.misread("a value of its type")
+            (Value::Text(text), _) if style != Style::Debug => Ok(text.to_string()),
+            (Value::Ok(value), Ty::Result(ty)) => self.show(value, ty, style),
+            _ => {
+                let mut printer = Printer::new(self, style);
+                printer.part(value, ty).map(|()| printer.out)
             }
         }
     }
 
-    fn part(self, value: &Value, ty: &Ty) -> String {
-        stacker::maybe_grow(64 << 10, 1 << 20, || Printer { quoted: true, ..self }.show(value, ty))
+    fn call_own_text(&mut self, method: Instance, value: &Value) -> Flow {
+        let body = self.body(method)?;
+        let own = &body.locals[body.params[0]].ty;
+        match own.as_int() {
+            Some(int) if !int.range.contains(value.number()) => {
+                Err(fail(Failure::Overflow { target: own.trap_target() }, &[value.number()]))
+            }
+            _ => self.call(method, &mut [value.clone()]),
+        }
+    }
+}
+
+struct Printer<'m, 'a, 'host> {
+    machine: &'m mut Machine<'a, 'host>,
+    style: Style,
+    /// Not for a trap's line, as a trap in such a method would hide the first one.
+    runs_own_texts: bool,
+    /// In bytes.
+    wanted: usize,
+    out: String,
+}
+
+impl<'m, 'a, 'host> Printer<'m, 'a, 'host> {
+    fn new(machine: &'m mut Machine<'a, 'host>, style: Style) -> Self {
+        Self { machine, style, runs_own_texts: true, wanted: usize::MAX, out: String::new() }
     }
 
+    /// A value as it stands inside another.
+    fn part(&mut self, value: &Value, ty: &Ty) -> Flow<()> {
+        if self.out.len() > self.wanted {
+            return Ok(());
+        }
+        self.machine.spend(1)?;
+        with_stack(self, |this| &mut this.machine.stack_segments, |this| this.by_kind(value, ty))
+    }
+
+    fn by_kind(&mut self, value: &Value, ty: &Ty) -> Flow<()> {
+        let program = self.machine.program;
+        if let Some(method) = self.runs_own_texts.then(|| program.own_text(ty)).flatten() {
+            let text = self.machine.call_own_text(method, value)?;
+            self.out += text.text();
+            return Ok(());
+        }
+        let text = match (value, ty) {
+            (Value::Unit, _) => "()".into(),
+            (Value::Int(number), &Ty::Enum(instance)) => {
+                let definition = program.enum_def(instance);
+                definition.numbered(number).expect("a variant has the number").name.to_string()
+            }
+            (Value::Int(number), _) => self.style.scalar(number, ty),
+            (Value::Float(_), _) => self.style.float(value.float(), ty),
+            (Value::Text(text), _) => quote(text),
+            (Value::Items(fields), &Ty::Struct(instance)) => {
+                let definition = program.struct_def(instance);
+                let declared =
+                    definition.fields.iter().map(|field| (Some(&*field.name), &field.ty));
+                return self.fields(&definition.name, fields, declared);
+            }
+            (Value::Items(parts), Ty::Tuple(tys)) => {
+                return self.fields("", parts, tys.iter().map(|ty| (None, ty)));
+            }
+            (Value::Items(elements), Ty::Array(ty, _) | Ty::List(ty) | Ty::View(ty)) => {
+                return self.listed(['[', ']'], &**elements, |this, value| this.part(value, ty));
+            }
+            (Value::Table(table), Ty::Table(key_ty, value_ty)) => {
+                return self.listed(['{', '}'], &**table, |this, (key, value)| {
+                    this.part(key, key_ty)?;
+                    this.out += ": ";
+                    this.part(value, value_ty)
+                });
+            }
+            (Value::Variant(index, parts), &Ty::Enum(instance)) => {
+                return self.variant(&program.enum_def(instance).variants[*index as usize], parts);
+            }
+            (Value::Ok(value), Ty::Result(ty)) => return self.part(value, ty),
+            (Value::Error(ErrorId::Builtin(error), _), _) => error.name().into(),
+            (Value::Error(ErrorId::Declared(item), parts), _) => {
+                return self.variant(&program.error_def(*item), parts);
+            }
+            (Value::Interval(interval), _) => interval.to_string(),
+            (Value::Items(_) | Value::Table(_) | Value::Variant(..) | Value::Ok(_), _) => {
+                value.misread("a value of its type")
+            }
+        };
+        self.out += &text;
+        Ok(())
+    }
+
+    fn variant(&mut self, variant: &Variant, parts: &[Value]) -> Flow<()> {
+        if parts.is_empty() {
+            self.out += &variant.name;
+            return Ok(());
+        }
+        let declared = variant.parts.iter().map(|part| (part.name.as_deref(), &part.ty));
+        self.fields(&variant.name, parts, declared)
+    }
+
+    /// `name(label=field, …)`.
+    fn fields<'d>(
+        &mut self,
+        name: &str,
+        values: &[Value],
+        declared: impl Iterator<Item = (Option<&'d str>, &'d Ty)>,
+    ) -> Flow<()> {
+        self.out += name;
+        self.listed(['(', ')'], values.iter().zip(declared), |this, (value, (label, ty))| {
+            this.out.extend(label.into_iter().flat_map(|label| [label, "="]));
+            this.part(value, ty)
+        })
+    }
+
+    fn listed<T>(
+        &mut self,
+        [open, close]: [char; 2],
+        items: impl IntoIterator<Item = T>,
+        show: impl Fn(&mut Self, T) -> Flow<()>,
+    ) -> Flow<()> {
+        self.out.push(open);
+        for (position, item) in items.into_iter().enumerate() {
+            self.out += if position == 0 { "" } else { ", " };
+            show(self, item)?;
+        }
+        self.out.push(close);
+        Ok(())
+    }
+}
+
+impl Style {
     fn scalar(self, number: &Number, ty: &Ty) -> String {
         let character =
             || number.to_u32().and_then(char::from_u32).unwrap_or(char::REPLACEMENT_CHARACTER);
-        match (self.style, ty) {
+        match (self, ty) {
             (_, Ty::Bool) => (!number.is_zero()).to_string(),
             (Style::Hex, _) => number.to_string_radix(16),
             (Style::UpperHex, _) => number.to_string_radix(16).to_ascii_uppercase(),
@@ -155,7 +256,7 @@ impl Printer<'_> {
     }
 
     fn float(self, value: f64, ty: &Ty) -> String {
-        match (self.style, ty) {
+        match (self, ty) {
             _ if !value.is_finite() => value.to_string().to_ascii_lowercase(),
             (Style::Decimals(decimals), _) => {
                 // No `f64` has more decimals than this that are not 0.
@@ -178,10 +279,6 @@ fn python_spelling(value: impl std::fmt::LowerExp + std::fmt::Display) -> String
     }
     let plain = value.to_string();
     if plain.contains('.') { plain } else { plain + ".0" }
-}
-
-fn listed(parts: impl Iterator<Item = String>) -> String {
-    parts.collect::<Vec<_>>().join(", ")
 }
 
 fn quote(text: &str) -> String {

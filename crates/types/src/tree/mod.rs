@@ -438,10 +438,12 @@ pub enum Piece {
     Value(ExprId, Format),
 }
 
-/// How a value prints. A number is padded on the left, anything else on the right, counting
-/// characters. `Text` inside a collection or struct, or under `?`, is quoted and escaped.
+/// How a value prints. A width counts characters. `Text` inside another value, or
+/// under `?`, is quoted and escaped.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Format {
+    pub align: Option<Align>,
+    /// Pads with zeros after the sign, whatever the alignment.
     pub zero: bool,
     pub width: u32,
     pub style: Style,
@@ -450,7 +452,7 @@ pub struct Format {
 impl Format {
     /// At least so many, with zeros in front.
     pub fn digits(width: u32, style: Style) -> Self {
-        Self { zero: true, width, style }
+        Self { align: None, zero: true, width, style }
     }
 
     /// Whether it shows a number even of a type that has its own `text`.
@@ -459,7 +461,8 @@ impl Format {
     }
 
     pub fn alignment(self, ty: &Ty) -> Align {
-        if matches!(ty, Ty::Int(_) | Ty::Float(_)) { Align::Right } else { Align::Left }
+        let is_number = matches!(ty, Ty::Int(_) | Ty::Float(_));
+        self.align.unwrap_or(if is_number { Align::Right } else { Align::Left })
     }
 }
 

@@ -18,7 +18,11 @@ fn check(entries: &[(&str, &str)]) {
         };
         let result = entry.code.as_ref().map_or(Value::Unit, run);
         let shown = session.accept(entry, result).map(|(value, ty)| {
-            format!("{} : {}", eval::show(&Definitions(&db), &value, &ty), ty.name(&db))
+            format!(
+                "{} : {}",
+                eval::show(&Definitions(&db), None, &value, &ty).unwrap(),
+                ty.name(&db)
+            )
         });
         assert_eq!(shown.unwrap_or_default(), *expected, "{text}");
     }
