@@ -32,6 +32,8 @@ pub enum Effort {
     Thorough,
     /// With yet more candidates, bounds by powers, and what a loop has shown of the elements so far.
     Exhaustive,
+    /// Follows single elements of collections and their sums, and is then thorough.
+    Contents,
     /// As `Full`, and also finds by how much each check that stays is missed.
     Explained,
 }
@@ -41,13 +43,13 @@ impl Effort {
     pub(crate) fn scaled(self, cap: usize) -> usize {
         match self {
             Self::Intervals | Self::Again | Self::Full | Self::Explained => cap,
-            Self::Thorough => cap * limits::THOROUGH_FACTOR,
+            Self::Thorough | Self::Contents => cap * limits::THOROUGH_FACTOR,
             Self::Exhaustive => cap * limits::EXHAUSTIVE_FACTOR,
         }
     }
 
     pub(crate) fn is_thorough(self) -> bool {
-        matches!(self, Self::Thorough | Self::Exhaustive)
+        matches!(self, Self::Thorough | Self::Exhaustive | Self::Contents)
     }
 }
 

@@ -71,6 +71,14 @@ pub(crate) fn judge_all(structure: &Structure, ranges: &Ranges) -> Vec<Check> {
     points.filter_map(judged).collect()
 }
 
+/// The operands of a check, or the condition of the branch that leads to a trap.
+pub(crate) fn tested_values(structure: &Structure, point: Point) -> Vec<Value> {
+    match Requirement::at(structure.function, point).and_then(|own| own.test) {
+        Some((_, tested)) => tested.to_vec(),
+        None => Vec::from_iter(structure.condition(point.block).map(|(value, _)| value)),
+    }
+}
+
 pub(crate) fn has_open(checks: &[Check]) -> bool {
     checks.iter().any(|check| check.verdict != Verdict::Proved)
 }

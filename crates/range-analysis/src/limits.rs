@@ -384,3 +384,36 @@ pub(crate) const HIGHEST_EXPONENT: u32 = 256;
 pub(crate) const POWER_QUESTION_STEPS: usize = 300_000;
 /// The same for all of them.
 pub(crate) const POWER_STEPS: usize = 12_000_000;
+
+// What collections hold, which only the last attempt at a `proven fn` follows.
+
+/// Collections whose single elements and sums are followed, the nearest to the open checks first.
+pub(crate) const FOLLOWED_COLLECTIONS: usize = 8;
+/// Reads and stores of those. Each read is compared with each other.
+pub(crate) const FOLLOWED_USES: usize = 200;
+/// Elements of a literal that are taken one by one. Each is a case of a question.
+pub(crate) const LISTED_ELEMENTS: usize = 16;
+/// Indexes that one loop moves through one collection. Each pair is a window.
+pub(crate) const CURSORS: usize = 3;
+/// Steps back from a check, through merges and loops, to the reads that it tests.
+pub(crate) const TRACED_DEMANDS: usize = 12;
+/// Statements that are tried of the elements of one collection.
+pub(crate) const PATTERNS: usize = 8;
+/// Parts of that collection of which each is tried.
+pub(crate) const PARTS: usize = 10;
+/// Tests of one collection's elements whose successes are counted.
+pub(crate) const COUNTS_PER_COLLECTION: usize = 2;
+/// Sums and counts in one function. Each has a round of guesses of its own.
+pub(crate) const MEASURES: usize = 6;
+/// Variables of one loop that may keep step with one of those.
+pub(crate) const PARTNERS: usize = 10;
+/// Guesses for one loop in one round.
+pub(crate) const CONTENT_GUESSES: usize = 96;
+/// For one guess on one edge. Each store on the way is a case.
+pub(crate) const GUESS_BUDGET: Budget = Budget { steps: 150_000, atoms: 36, depth: 20 };
+/// For all guesses of one round about one nest of loops.
+pub(crate) const CONTENT_STEPS_PER_NEST: usize = 12_000_000;
+/// For a check, once the guesses are settled.
+pub(crate) const CONTENT_BUDGET: Budget = Budget { steps: 600_000, atoms: 44, depth: 24 };
+/// Rounds of seeking the usual invariants afterwards. The second lets rates rest on those of the first.
+pub(crate) const ROUNDS_AFTER_CONTENTS: usize = 2;

@@ -14,6 +14,7 @@ use ambit_mir::{Block, Point, Ty, Value};
 
 use crate::code::Subject;
 use crate::query::{Query, Task};
+use crate::sums::Counted;
 use crate::term::{Term, all, int};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -36,13 +37,19 @@ pub(crate) enum Link {
     Has(Term),
     /// A number that stands for a text as a key.
     Identity,
+    /// The sum, or a count, of the elements before an index.
+    Prefix(Counted, Term),
 }
 
 impl Link {
     fn operand(&self) -> Option<&Term> {
         match self {
             Self::Field(_) | Self::Identity => None,
-            Self::Index(own) | Self::Key(own) | Self::Entry(own) | Self::Has(own) => Some(own),
+            Self::Index(own)
+            | Self::Key(own)
+            | Self::Entry(own)
+            | Self::Has(own)
+            | Self::Prefix(_, own) => Some(own),
         }
     }
 
@@ -54,6 +61,8 @@ impl Link {
             Self::Entry(_) => "entry".into(),
             Self::Has(_) => "has".into(),
             Self::Identity => "identity".into(),
+            Self::Prefix(None, _) => "sum".into(),
+            Self::Prefix(Some(counted), _) => format!("count{counted}"),
         }
     }
 
@@ -97,7 +106,11 @@ impl Query<'_> {
         }
         if cell.path.is_empty() {
             self.mention(Subject::Number(cell.value));
+        } else if let [Link::Prefix(counted, end)] = &cell.path[..] {
+            self.mention(Subject::Contents(cell.value));
+            self.relate_prefix(cell, counted, end);
         } else {
+            self.mention(Subject::Contents(cell.value));
             self.parts.entry(cell.value).or_default().push(cell.path.clone());
             self.assume_claims_of_part(cell);
             self.keep_under_ceiling(cell);
@@ -171,7 +184,7 @@ impl Query<'_> {
                 self.range_of(inner, rest)
             }
             (Link::Has(_), _) => Interval::unsigned(1),
-            (Link::Identity, _) => Interval::ALL,
+            (Link::Identity | Link::Prefix(..), _) => Interval::ALL,
             (_, Ty::Text) => Interval::unsigned(8),
             _ => self.range_of(ty.element().expect("an index leads into a collection"), rest),
         }

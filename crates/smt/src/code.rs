@@ -2,8 +2,8 @@
 
 use ambit_interval::Interval;
 use ambit_mir::analysis::cfg::Cfg;
-use ambit_mir::analysis::definitions::{Definition, Definitions};
-use ambit_mir::{Block, Function, Instance, Op, Point, Record, Ty, Value};
+use ambit_mir::analysis::definitions::Definitions;
+use ambit_mir::{Block, Function, Instance, Op, Operands, Point, Record, Ty, Value};
 use ambit_range_analysis::claims::{Claim, Claims, Expr, Formula, Role, Selector};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -19,6 +19,7 @@ pub(crate) struct Code<'a> {
     pub implied: FxHashSet<Point>,
     /// The positions of the claims that bear on each subject, in order.
     pub about: FxHashMap<Subject, Vec<usize>>,
+    keys: FxHashSet<Value>,
     fields: Fields<'a>,
 }
 
@@ -30,6 +31,8 @@ pub(crate) enum Subject {
     Number(Value),
     /// Any part of the collection, for a claim about each of them.
     Parts(Value),
+    /// The same, for a claim about one element or about a sum.
+    Contents(Value),
     Ceiling(Value),
     Iterations(Block),
 }
@@ -48,6 +51,7 @@ fn subjects(claim: &Claim) -> Vec<Subject> {
     }
     let subject = |leaf: &Expr| match *leaf {
         Expr::Value(value) => Some(Subject::Number(value)),
+        Expr::Element(value, _) | Expr::Prefix(value, ..) => Some(Subject::Contents(value)),
         Expr::Ceiling(value) => Some(Subject::Ceiling(value)),
         Expr::Iterations(header) => Some(Subject::Iterations(header)),
         _ => None,
@@ -72,9 +76,18 @@ impl<'a> Code<'a> {
                 about.entry(subject).or_default().push(position);
             }
         }
+        let definitions = Definitions::new(function, &cfg);
+        let insts = cfg.order.iter().flat_map(|&block| &function.blocks[block].insts);
+        let keys = insts.filter_map(|inst| match inst.view() {
+            Operands::Find { key, .. } | Operands::Insert { key, .. } => {
+                Some(definitions.uncast(function, key))
+            }
+            _ => None,
+        });
         Self {
             function,
-            definitions: Definitions::new(function, &cfg),
+            keys: keys.collect(),
+            definitions,
             cfg,
             claims: &claims.claims,
             implied: claims
@@ -121,27 +134,12 @@ impl<'a> Code<'a> {
         })
     }
 
-    /// Whether the integer can come from a search of a table.
-    pub fn is_slot(&self, value: Value) -> bool {
-        let (mut pending, mut seen) = (vec![value], FxHashSet::default());
-        while let Some(value) = pending.pop() {
-            let value = self.definitions.uncast(self.function, value);
-            match self.definitions[value] {
-                _ if !seen.insert(value) => {}
-                Definition::Param { block, index } => pending.extend(
-                    self.cfg.inputs(self.function, block, index).iter().map(|&(_, given)| given),
-                ),
-                Definition::Inst { block, index } => {
-                    if matches!(
-                        self.function.blocks[block].insts[index].op,
-                        Op::Find | Op::NextSlot
-                    ) {
-                        return true;
-                    }
-                }
-            }
-        }
-        false
+    /// Whether the integer is a key of a table, or an unknown that stands for one.
+    pub fn is_key(&self, value: Value) -> bool {
+        let value = self.definitions.uncast(self.function, value);
+        let is_unknown =
+            self.definitions.inst(self.function, value).is_some_and(|it| it.op == Op::Keep);
+        is_unknown || self.keys.contains(&value)
     }
 
     pub fn fields(&self, record: &Record) -> Vec<Ty> {

@@ -93,7 +93,7 @@ impl Query<'_> {
         // The prover reads a table's values from a list that stands for it, whose length means nothing.
         if from
             .steps()
-            .any(|step| matches!(step, (Step::Index, &[index]) if self.code.is_slot(index)))
+            .any(|step| matches!(step, (Step::Index, &[index]) if self.code.is_key(index)))
         {
             self.problem.abstracted.insert("the slots of tables");
         } else {
@@ -126,7 +126,7 @@ impl Query<'_> {
     }
 
     /// The cell at a path into an element that is given as its leaves.
-    fn in_leaves(&mut self, ty: &Ty, leaves: &[Value], path: &[Link]) -> Term {
+    pub fn in_leaves(&mut self, ty: &Ty, leaves: &[Value], path: &[Link]) -> Term {
         let (Ty::Record(record), &[Link::Field(field), ref rest @ ..]) = (ty, path) else {
             return self.cell(leaves[0], path);
         };

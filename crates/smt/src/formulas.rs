@@ -18,6 +18,8 @@ struct Reading<'a> {
     after: Option<(&'a Edge, Term)>,
     /// The part that is meant, if the formula ranges over parts.
     part: Path,
+    /// The index of the second element, if it ranges over pairs.
+    other: Option<Term>,
 }
 
 impl Query<'_> {
@@ -45,13 +47,14 @@ impl Query<'_> {
                 self.problem.assert(&fits);
             }
         }
-        self.goal(formula, Reading { after: Some((edge, count)), part: Path::new() })
+        self.goal(formula, Reading { after: Some((edge, count)), ..Reading::default() })
     }
 
     fn goal(&mut self, formula: &Formula, mut reading: Reading) -> Term {
         if let Some((_, selectors)) = pattern(formula) {
             let link = |selector: &Selector| link(selector, || self.problem.fresh("position"));
             reading.part = selectors.iter().map(link).collect();
+            reading.other = is_of_pairs(formula).then(|| self.problem.fresh("position"));
         }
         self.of_part(formula, &reading)
     }
@@ -73,11 +76,27 @@ impl Query<'_> {
             let (_, selectors) = pattern(&claim.formula).expect("the claim is about parts");
             if let Some(matches) = matching(selectors, &cell.path) {
                 self.premises.insert(position);
-                let term =
-                    self.of_part(&claim.formula, &Reading { after: None, part: cell.path.clone() });
-                self.assume_in(claim.point.block, &matches.implies(&term));
+                for reading in self.readings(&claim.formula, cell) {
+                    let term = self.of_part(&claim.formula, &reading);
+                    self.assume_in(claim.point.block, &matches.implies(&term));
+                }
             }
         }
+    }
+
+    /// The ways to read a formula of a new part: of it alone, or with each element that has been named.
+    fn readings(&self, formula: &Formula, cell: &Cell) -> Vec<Reading<'static>> {
+        let reading = |part: &Path, other| Reading { after: None, part: part.clone(), other };
+        if !is_of_pairs(formula) {
+            return vec![reading(&cell.path, None)];
+        }
+        let pairs =
+            self.parts[&cell.value].iter().flat_map(|own| [(own, &cell.path), (&cell.path, own)]);
+        let paired = |(part, other): (&Path, &Path)| match (&part[..], &other[..]) {
+            ([Link::Index(_)], [Link::Index(index)]) => Some(reading(part, Some(index.clone()))),
+            _ => None,
+        };
+        pairs.filter_map(paired).collect()
     }
 
     pub fn claims_about(&self, subject: Subject) -> Vec<usize> {
@@ -116,7 +135,16 @@ impl Query<'_> {
                 let path: Path = selectors.iter().enumerate().map(link).collect();
                 self.cell(self.read(*collection, reading), &path)
             }
+            Expr::Element(collection, index) => {
+                let index = self.expr(index, reading);
+                self.cell(self.read(*collection, reading), &[Link::Index(index)])
+            }
+            Expr::Prefix(collection, counted, end) => {
+                let end = self.expr(end, reading);
+                self.prefix(self.read(*collection, reading), counted, &end)
+            }
             Expr::Position => index_at(0),
+            Expr::OtherPosition => reading.other.clone().expect("the formula ranges over pairs"),
             &Expr::Ceiling(collection) => self.ceiling(self.read(collection, reading)),
             &Expr::Iterations(header) => match &reading.after {
                 Some((edge, count)) if edge.to == header => count.clone(),
@@ -140,6 +168,10 @@ impl Query<'_> {
         let params = &self.code.function.blocks[edge.to].params;
         params.iter().position(|&param| param == value).map_or(value, |index| edge.args[index])
     }
+}
+
+fn is_of_pairs(formula: &Formula) -> bool {
+    formula.leaves().contains(&&Expr::OtherPosition)
 }
 
 fn link(selector: &Selector, each: impl FnOnce() -> Term) -> Link {

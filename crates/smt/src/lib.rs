@@ -15,6 +15,7 @@ mod meaning;
 mod problem;
 mod query;
 mod script;
+mod sums;
 mod term;
 #[cfg(test)]
 mod tests;

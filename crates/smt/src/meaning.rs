@@ -12,6 +12,9 @@ impl Query<'_> {
     pub fn meaning(&mut self, cell: &Cell, point: Point) -> Term {
         let inst = &self.code.function.blocks[point.block].insts[point.index];
         let path = &cell.path[..];
+        if let [Link::Prefix(counted, end)] = path {
+            return self.prefix_after(point, counted, end).unwrap_or_else(|| self.opaque(cell));
+        }
         match (&inst.op, inst.view()) {
             (Op::Int(number), _) => int(number),
             (Op::Data(constant), _) => {
@@ -56,6 +59,9 @@ impl Query<'_> {
             }
             // The claims say all that is known of a call. The prover writes `Keep` for any value.
             (Op::Call(_) | Op::Keep, _) => self.opaque(cell),
+            (Op::Pack, _) if !path.is_empty() => {
+                self.in_leaves(self.code.function.ty(cell.value), &inst.args, path)
+            }
             (Op::NewTable, _) => int(0),
             (_, operands) => self.collection(operands, cell, point),
         }

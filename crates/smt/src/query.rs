@@ -12,11 +12,13 @@
 //! The branches and checks on the way are always stated. A value is defined only once something names it.
 
 use ambit_mir::{Block, Inst, Mode, Op, Point, Runtime, Terminator, Test, Value};
+use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cells::{Cell, Path};
 use crate::code::{Code, Subject};
 use crate::problem::Problem;
+use crate::sums::Counted;
 use crate::term::{Term, all, any, int};
 
 pub(crate) struct Query<'a> {
@@ -31,6 +33,10 @@ pub(crate) struct Query<'a> {
     pub cells: FxHashMap<Cell, Term>,
     /// The paths that have been named in each collection.
     pub parts: FxHashMap<Value, Vec<Path>>,
+    /// The ends and the values of the sums that have been named, of each kind and collection.
+    pub sums: IndexMap<(Value, Counted), Vec<(Term, Term)>>,
+    /// The indexes whose elements have been added to those.
+    pub stepped: FxHashSet<(Value, Counted, Term)>,
     /// The proved checks of each integer, which add nothing to a query that does not name it.
     idle_checks: FxHashMap<Value, Vec<Point>>,
     pub subjects: FxHashSet<Subject>,
@@ -55,6 +61,8 @@ impl<'a> Query<'a> {
             passed: FxHashSet::default(),
             cells: FxHashMap::default(),
             parts: FxHashMap::default(),
+            sums: IndexMap::new(),
+            stepped: FxHashSet::default(),
             idle_checks: FxHashMap::default(),
             subjects: FxHashSet::default(),
             premises: FxHashSet::default(),
@@ -76,6 +84,9 @@ impl<'a> Query<'a> {
             match task {
                 Task::Cell(cell) => self.describe(&cell),
                 Task::Subject(subject) => self.take_up(subject),
+            }
+            if self.pending.is_empty() {
+                self.step_sums();
             }
         }
         self.problem.assert(&!goal);
@@ -109,7 +120,10 @@ impl<'a> Query<'a> {
                 }
             }
             Subject::Ceiling(collection) => self.describe_ceiling(collection),
-            Subject::Block(_) | Subject::Parts(_) | Subject::Iterations(_) => {}
+            Subject::Block(_)
+            | Subject::Parts(_)
+            | Subject::Contents(_)
+            | Subject::Iterations(_) => {}
         }
     }
 

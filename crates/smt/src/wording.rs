@@ -64,7 +64,18 @@ impl Wording<'_> {
                     (depth, Selector::Each) => format!("{text}[k{depth}]"),
                 })
             }
+            Expr::Element(collection, index) => {
+                format!("{}[{}]", self.name(*collection), self.expr(index))
+            }
+            Expr::Prefix(collection, counted, end) => {
+                let elements = format!("{}[..<{}]", self.name(*collection), self.expr(end));
+                match counted {
+                    Some(range) => format!("count({elements} in {range})"),
+                    None => format!("sum({elements})"),
+                }
+            }
             Expr::Position => "k0".into(),
+            Expr::OtherPosition => "j".into(),
             &Expr::Ceiling(collection) => format!("ceiling({})", self.name(collection)),
             Expr::Iterations(header) => format!("iterations{}", header.into_raw()),
 

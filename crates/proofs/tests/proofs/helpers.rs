@@ -191,9 +191,7 @@ fn moved0(x: u8) -> integer(1...256) { x + 1 }"
 
 fn verdicts_stay(choice: Choice) {
     let mut changed = Vec::new();
-    // `with_helpers` cannot rewrite a `where`. One of those cases would also lose its proof: that a
-    // list of structs still meets their condition after a helper has changed it.
-    for case in cases().into_iter().filter(|case| !case.title.starts_with("conditions:")) {
+    for case in cases() {
         let source = with_helpers(&case.source, choice);
         let (db, file) = crate::open(&source);
         let errors = ambit_types::file_diagnostics(&db, file);

@@ -54,6 +54,8 @@ impl<'a> Evaluator<'a> {
             Term::Quantity(Quantity::Elements(_))
             | Term::Ratio(..)
             | Term::Applied(..)
+            | Term::Position(_)
+            | Term::Content(..)
             | Term::Slot(_) => None,
         }
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Claim, Claims, Expr, Formula, Hint, Role, Selector, frames};
 use crate::intervals::{ValueSet, declared, join_all};
-use crate::solver::{Atom, Linear, Term, Terms};
+use crate::solver::{Atom, Content, Linear, Measure, Position, Term, Terms};
 use crate::structure::{Quantity, Structure};
 use crate::summary::{Case, slot_quantity};
 use crate::{Analysis, Summaries, Summary, Verdict};
@@ -239,6 +239,10 @@ impl Exporter<'_> {
         let iterations = || Expr::Iterations(header);
         match hint {
             Hint::Constraint(constraint) => vec![sums.constraint(constraint)],
+            // The way that names an element comes first, as the formula ranges over that collection.
+            Hint::Clause(ways) => {
+                vec![Formula::Any(ways.iter().rev().map(|way| sums.constraint(way)).collect())]
+            }
             Hint::Trace(states) => {
                 let mut formulas = Vec::new();
                 for (at, (_, quantity)) in self.structure.parameters(header).enumerate() {
@@ -312,6 +316,20 @@ impl Sums<'_> {
             Term::Quotient(a, b) => Expr::Quotient([self.sum(a), Expr::Number(b.clone())].into()),
             Term::Ratio(a, b) => Expr::Quotient([self.sum(a), self.sum(b)].into()),
             Term::Min(a, b) => Expr::Min([self.sum(a), self.sum(b)].into()),
+            Term::Position(Position::Main) => Expr::Position,
+            Term::Position(Position::Other) => Expr::OtherPosition,
+            Term::Content(Content { collection, measure, .. }, index) => {
+                match (measure, self.sum(index)) {
+                    (Measure::Element, Expr::Position) => {
+                        Expr::Part(*collection, vec![Selector::Each])
+                    }
+                    (Measure::Element, index) => Expr::Element(*collection, index.into()),
+                    (Measure::Sum, end) => Expr::Prefix(*collection, None, end.into()),
+                    (Measure::Count(counted), end) => {
+                        Expr::Prefix(*collection, Some(counted.clone()), end.into())
+                    }
+                }
+            }
             Term::Applied(..) => unreachable!("it occurs only inside a question"),
             Term::Product(factors) => {
                 Expr::Product(factors.iter().map(|&factor| self.atom(factor)).collect())

@@ -24,8 +24,15 @@ pub enum Expr {
     Value(Value),
     /// The same of a part of a collection.
     Part(Value, Vec<Selector>),
+    /// The integer at an index of a collection. Beyond the ends it is any of the element type, and stays
+    /// the same from one version to the next.
+    Element(Value, Box<Expr>),
+    /// The sum of those from 0 up to an index, or how many of them lie in the range.
+    Prefix(Value, Option<Interval>, Box<Expr>),
     /// The index that a [`Selector::Each`] at the start of a path stands for.
     Position,
+    /// A second such index, for a formula about each two elements.
+    OtherPosition,
     /// The greatest of -1 and the integers that are or ever were inside a collection, however deep.
     Ceiling(Value),
     /// How often the loop with this header has jumped back since it was entered.
@@ -66,7 +73,7 @@ impl Formula {
         Self::Within(number, Interval::NON_NEGATIVE)
     }
 
-    /// The expressions in it that have no operands, from left to right.
+    /// The expressions in it that name a value or have no operands, from left to right.
     pub fn leaves(&self) -> Vec<&Expr> {
         match self {
             Self::Within(number, _) => number.leaves(),
@@ -82,6 +89,9 @@ impl Expr {
         let operands = match self {
             Self::Sum(operands) | Self::Product(operands) => &operands[..],
             Self::Quotient(operands) | Self::Min(operands) => &operands[..],
+            Self::Element(_, index) | Self::Prefix(.., index) => {
+                return [vec![self], index.leaves()].concat();
+            }
             _ => return vec![self],
         };
         operands.iter().flat_map(Self::leaves).collect()

@@ -14,6 +14,8 @@ use crate::solver::{Atom, Linear};
 pub(crate) enum Hint {
     /// The sum is not negative.
     Constraint(Linear),
+    /// One of the sums is not negative, whatever the position is.
+    Clause(Vec<Linear>),
     /// For each iteration there is, the sets of the header's quantities.
     Trace(Vec<Vec<Option<ValueSet>>>),
     /// Each element that the loop has visited, from index `first` on, meets the constraint. With a

@@ -19,17 +19,20 @@
 use std::sync::Arc;
 
 use ambit_mir::analysis::cfg::{Cfg, reverse_postorder};
+use ambit_mir::analysis::definitions::constant;
 use ambit_mir::edit::{inline, split_before};
 use ambit_mir::simplify::simplify;
 use ambit_mir::{
-    Block, Builder, Edge, Failure, FnRef, Function, Mode, Odds, Op, Point, Terminator, Ty, Value,
+    Arith, Binary, Block, Builder, Edge, Failure, FnRef, Function, Mode, Odds, Op, Point,
+    Terminator, Ty, Value,
 };
 use la_arena::{Idx, RawIdx};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::ghosts::Wanted;
 use super::obligations::pruned;
 use super::{
-    Callees, CheckSource, Frame, Functions, Obligations, Target, copies, ghosts, neighbours,
+    Callees, CheckSource, Frame, Functions, Obligations, Target, copies, ghosts, neighbours, packs,
     rereads, threading,
 };
 use crate::analysis::analyse_some;
@@ -48,6 +51,8 @@ pub(super) enum Attempt {
     Related,
     /// Also adds the ghosts for neighbouring elements, and analyses exhaustively. Only for a `proven fn`.
     Exhaustive,
+    /// Has columns and their excesses alone, and follows single elements and sums. Likewise.
+    Contents,
 }
 
 /// A function with callees inlined, and where each of its checks and calls came from.
@@ -107,8 +112,8 @@ pub(super) fn size(function: &Function) -> usize {
 }
 
 impl Attempt {
-    pub const ALL: [Self; 5] =
-        [Self::Narrow, Self::Wide, Self::Thorough, Self::Related, Self::Exhaustive];
+    pub const ALL: [Self; 6] =
+        [Self::Narrow, Self::Wide, Self::Thorough, Self::Related, Self::Exhaustive, Self::Contents];
 }
 
 impl FrameRef {
@@ -165,6 +170,7 @@ impl Expansion {
     fn tidy(&mut self, functions: &dyn Functions) {
         simplify(&mut self.function);
         copies::forward(&mut self.function);
+        packs::unpack(&mut self.function, functions);
         simplify(&mut self.function);
         for round in 0..limits::THREADING_ROUNDS {
             if !threading::thread_jumps(&mut self.function) && round > 0 {
@@ -181,15 +187,17 @@ impl Expansion {
     }
 
     fn add_ghosts(&mut self, functions: &dyn Functions) {
-        let relevant = match self.attempt {
+        let wanted = match self.attempt {
             Attempt::Narrow => return,
-            Attempt::Wide | Attempt::Thorough => Vec::new(),
-            Attempt::Related | Attempt::Exhaustive => self.owed_operands(),
+            Attempt::Wide | Attempt::Thorough => Wanted::Columns,
+            Attempt::Related | Attempt::Exhaustive => Wanted::Relations(self.owed_operands()),
+            Attempt::Contents => Wanted::Excesses(self.owed_operands()),
         };
-        let is_reread = self.attempt >= Attempt::Related && rereads::tie(&mut self.function);
-        let added = ghosts::add(&mut self.function, functions, &relevant);
+        let is_reread = matches!(wanted, Wanted::Relations(_)) && rereads::tie(&mut self.function);
+        let added = ghosts::add(&mut self.function, functions, &wanted);
         self.is_new = match self.attempt {
             Attempt::Related => is_reread || added.has_relations,
+            Attempt::Contents => reads_or_divides(&self.function),
             _ => self.is_new || added.has_columns,
         };
         simplify(&mut self.function);
@@ -237,6 +245,7 @@ impl Expansion {
             Attempt::Narrow | Attempt::Wide => Effort::Full,
             Attempt::Thorough | Attempt::Related => Effort::Thorough,
             Attempt::Exhaustive => Effort::Exhaustive,
+            Attempt::Contents => Effort::Contents,
         };
         let analysis = self.analyse(effort, functions);
 
@@ -297,6 +306,16 @@ impl Expansion {
             Requirement::at(&self.function, point).expect("the point is that of a check");
         &self.checks[&std::ptr::from_ref(requirement.failure)]
     }
+}
+
+/// Whether the function reads from a collection, or divides by a variable.
+fn reads_or_divides(function: &Function) -> bool {
+    let divides = |own: Binary<Arith>| {
+        matches!(own.op, Arith::Div | Arith::DivTrunc | Arith::Mod | Arith::RemTrunc)
+            && constant(function, own.right).is_none()
+    };
+    let mut insts = function.blocks.values().flat_map(|block| &block.insts);
+    insts.any(|inst| inst.as_load().is_some() || inst.as_arith().is_some_and(divides))
 }
 
 fn number(callee: &FnRef) -> usize {

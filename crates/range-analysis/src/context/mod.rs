@@ -16,6 +16,7 @@ mod ghosts;
 mod needs;
 mod neighbours;
 mod obligations;
+mod packs;
 mod recursion;
 mod rereads;
 mod threading;
@@ -23,7 +24,7 @@ mod threading;
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use ambit_mir::{FnRef, Function, Instance, Point, Ty};
+use ambit_mir::{FnRef, Function, Inst, Instance, Point, Ty};
 use rustc_hash::FxHashMap;
 
 use self::expansion::{Attempt, Expansion};
@@ -75,6 +76,15 @@ pub fn find_obligations(
     };
     let discharged = |(member, obligations)| callees.discharge(member, obligations, is_recursive);
     members.iter().zip(initial).map(discharged).collect()
+}
+
+/// Puts each instruction before its point. Those at one point keep their order.
+fn insert_all(function: &mut Function, mut inserted: Vec<(Point, Inst)>) {
+    // From the end of each block, so that the earlier points stay valid.
+    inserted.sort_by_key(|(point, _)| point.index);
+    for (point, inst) in inserted.into_iter().rev() {
+        function.blocks[point.block].insts.insert(point.index, inst);
+    }
 }
 
 fn entry_budget(function: &Function) -> usize {
@@ -132,7 +142,7 @@ impl<'a> Callees<'a> {
         let is_small = obligations.size <= limits::INLINED_IN_HELPER
             && obligations.depth <= limits::HANDED_ON_LEVELS;
         let (last, budget) = match self.functions.is_entry(member.name) {
-            true if function.is_proven => (Attempt::Exhaustive, entry_budget(function)),
+            true if function.is_proven => (Attempt::Contents, entry_budget(function)),
             true => (Attempt::Related, entry_budget(function)),
             false if is_small && !is_recursive => (Attempt::Wide, limits::INLINED_IN_HELPER),
             false => return obligations,

@@ -55,11 +55,7 @@ pub(super) fn relate(function: &mut Function) {
             inserted.extend(insts.map(|inst| (point, inst)));
         }
     }
-    // From the end of each block, so that the earlier points stay valid.
-    inserted.sort_by_key(|(point, _)| point.index);
-    for (point, inst) in inserted.into_iter().rev() {
-        function.blocks[point.block].insts.insert(point.index, inst);
-    }
+    super::insert_all(function, inserted);
 }
 
 /// Each collection with more than one pair of reads, and the point at which it is defined.

@@ -13,6 +13,7 @@ use std::sync::Arc;
 
 use ambit_interval::Interval;
 use ambit_mir::analysis::call_graph::CallGraph;
+use ambit_mir::analysis::definitions::constant;
 use ambit_mir::{
     Arith, Builder, CompareOp, Failure, FnRef, Function, Odds, Op, Point, Terminator, Test, Ty,
     Value,
@@ -42,6 +43,8 @@ enum Bound {
     Below(usize),
     /// At most the greater of the two, which may be the same.
     AtMost(usize, usize),
+    /// Between 1 and it if it is positive, as a divisor of it is.
+    Dividing(usize),
 }
 
 /// The summaries of a recursive function and of those that it is recursive with, each with the
@@ -113,6 +116,13 @@ fn candidates(function: &Function) -> Vec<Candidate> {
         Some(ty) if *ty == Ty::error_code() => Some(Side::Zero),
         _ => None,
     };
+    let mut insts = function.blocks.values().flat_map(|block| &block.insts);
+    let takes_remainders = insts.any(|inst| {
+        inst.as_arith().is_some_and(|own| {
+            matches!(own.op, Arith::Mod | Arith::RemTrunc)
+                && constant(function, own.right).is_none()
+        })
+    });
     let mut all = Vec::new();
     for (result, output) in function.results.iter().enumerate() {
         let is_list = matches!(output.ty, Ty::List(_));
@@ -135,6 +145,9 @@ fn candidates(function: &Function) -> Vec<Candidate> {
                 for (at, &param) in bounds.iter().enumerate() {
                     add(Bound::AtLeast(param), side);
                     add(Bound::Below(param), side);
+                    if takes_remainders {
+                        add(Bound::Dividing(param), side);
+                    }
                     bounds[..=at].iter().for_each(|&other| add(Bound::AtMost(param, other), side));
                 }
             }
@@ -154,6 +167,11 @@ fn strengthened(summary: &Summary, function: &Function, candidates: &[Candidate]
             Bound::AtMost(a, b) => {
                 let (a, b) = (slot(a), slot(b));
                 &terms.max(&a, &b) - &result
+            }
+            Bound::Dividing(param) => {
+                let param = slot(param);
+                let within = terms.min(&(&param - &result), &result.plus(-1));
+                terms.max(&within, &-&param)
             }
         }
     };
@@ -222,6 +240,13 @@ fn write_check(b: &mut Builder, candidate: &Candidate, results: &[Value]) -> Poi
         Bound::AtMost(one, other) => {
             let both = [param(b, one), param(b, other)];
             [result, b.arith(Arith::Max, &both)]
+        }
+        Bound::Dividing(own) => {
+            let own = param(b, own);
+            let is_positive = b.compare_to(CompareOp::Gt, own, 0);
+            b.block = b.branch(is_positive, Odds::Unknown).0;
+            let room = [b.arith(Arith::Sub, &[own, result]), b.arith_by(Arith::Sub, result, 1)];
+            [b.int(0), b.arith(Arith::Min, &room)]
         }
     };
     let point = Point { block: b.block, index: b.function.blocks[b.block].insts.len() };

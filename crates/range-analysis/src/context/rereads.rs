@@ -47,11 +47,7 @@ pub(super) fn tie(function: &mut Function) -> bool {
             inserted.extend([[read, same], [same, read]].map(ordered));
         }
     }
-    // From the end of each block, so that the earlier points stay valid.
-    inserted.sort_by_key(|(point, _)| point.index);
     let is_changed = !inserted.is_empty();
-    for (point, inst) in inserted.into_iter().rev() {
-        function.blocks[point.block].insts.insert(point.index, inst);
-    }
+    super::insert_all(function, inserted);
     is_changed
 }

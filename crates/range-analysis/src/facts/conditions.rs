@@ -146,8 +146,8 @@ impl Facts<'_> {
     fn learn(&mut self, value: Value, set: &ValueSet, point: Point, depth: u32) {
         let (structure, Some(depth)) = (self.structure, depth.checked_sub(1)) else { return };
         let value = structure.leader(value);
-        if let Some((block, index)) = structure.merge_of(value) {
-            self.learn_paths(block, index, set, point, depth);
+        if let Some(merge) = structure.merge_of(value) {
+            self.learn_paths(merge, set, point, depth);
         }
         let inst = structure.inst(value);
         if let Some(call) = inst.filter(|inst| matches!(inst.op, Op::Call(_))) {
@@ -179,24 +179,9 @@ impl Facts<'_> {
     }
 
     /// A parameter's value can rule out some of the paths to its block.
-    fn learn_paths(
-        &mut self,
-        block: Block,
-        index: usize,
-        set: &ValueSet,
-        point: Point,
-        depth: u32,
-    ) {
-        let structure = self.structure;
-        if structure.cfg.predecessors(block).len() > limits::MERGE_PATHS {
-            return;
-        }
-        let possible = |&from: &Block| {
-            let given =
-                self.ranges.at(structure, structure.passed(from, index), structure.end(from));
-            given.is_some_and(|given| given.meet(set).is_some())
-        };
-        let sources: Vec<Block> = self.sources(block).filter(possible).collect();
+    fn learn_paths(&mut self, merge: (Block, usize), set: &ValueSet, point: Point, depth: u32) {
+        let (structure, (block, index)) = (self.structure, merge);
+        let Some(sources) = self.ranges.paths_giving(structure, merge, set) else { return };
         let &[from] = &sources[..] else {
             if sources.len() < self.sources(block).count() {
                 self.state_paths(block, sources, point);

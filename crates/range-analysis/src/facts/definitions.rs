@@ -17,6 +17,9 @@ impl Facts<'_> {
             let facts = match *self.terms.term(atom) {
                 Term::Quantity(quantity) => self.define(quantity, atom),
                 Term::Iterations(id) => self.define_iterations(id),
+                Term::Content(ref content, ref index) => {
+                    self.define_content(&content.clone(), &index.clone(), &atom.into())
+                }
                 _ => lemmas::of_term(&mut self.terms, atom),
             };
             let ids = facts.into_iter().map(|fact| self.index.add(fact)).collect();
@@ -31,20 +34,21 @@ impl Facts<'_> {
         all.filter(|&from| self.ranges.reaches(self.structure.end(from)))
     }
 
+    /// That control has come to a merge by one of its paths, unless they are too many.
+    pub(super) fn paths_to(&self, block: Block) -> Option<Fact> {
+        let sources: std::rc::Rc<[Block]> =
+            self.sources(block).take(limits::MERGE_PATHS + 1).collect();
+        let are_few =
+            self.structure.limits_hit.allows(Limit::MergePaths, sources.len(), limits::MERGE_PATHS);
+        are_few.then_some(Fact::Paths(block, sources))
+    }
+
     fn define(&mut self, quantity: Quantity, atom: Atom) -> Vec<Fact> {
         let (value, own) = (quantity.value(), Linear::from(atom));
         if let Some((block, _)) = self.structure.merge_of(value) {
             let anchored = self.anchors.get(&atom).into_iter();
             let constraints = anchored.flat_map(|(base, spread)| (&own - base).within(spread));
-            let sources: std::rc::Rc<[Block]> =
-                self.sources(block).take(limits::MERGE_PATHS + 1).collect();
-            let are_few = self.structure.limits_hit.allows(
-                Limit::MergePaths,
-                sources.len(),
-                limits::MERGE_PATHS,
-            );
-            let paths = are_few.then_some(Fact::Paths(block, sources));
-            return constraints.map(Fact::Constraint).chain(paths).collect();
+            return constraints.map(Fact::Constraint).chain(self.paths_to(block)).collect();
         }
         match (quantity, self.structure.inst(value)) {
             (Quantity::Own(_), Some(inst)) => self.define_result(inst, value, &own),

@@ -172,9 +172,8 @@ impl Facts<'_> {
     /// Where a leaf gets its value.
     pub fn definition_point(&self, leaf: &Term) -> Option<Point> {
         match *leaf {
-            Term::Quantity(quantity) => Some(self.structure.definition_point(quantity.value())),
             Term::Iterations(id) => Some(Point::start(self.structure.cfg.loops[id].header)),
-            _ => None,
+            _ => Some(self.structure.definition_point(leaf.value()?)),
         }
     }
 

@@ -34,6 +34,8 @@ pub(crate) fn of_term(terms: &mut Terms, atom: Atom) -> Vec<Fact> {
         Term::Quantity(_)
         | Term::Iterations(_)
         | Term::Slot(_)
+        | Term::Position(_)
+        | Term::Content(..)
         | Term::Product(_)
         | Term::Applied(..) => Vec::new(),
     }
@@ -79,6 +81,44 @@ pub(crate) fn of_arith(
         Arith::NextPrime => vec![below(a, result)],
         Arith::PrevPrime => vec![below(result, a)],
         _ => Vec::new(),
+    }
+}
+
+/// One of the exceptions holds, or else all the facts of one of the ways.
+pub(crate) struct Unless {
+    pub exceptions: Vec<Fact>,
+    ways: Vec<Vec<Fact>>,
+}
+
+impl Unless {
+    pub fn into_facts(mut self) -> Vec<Fact> {
+        self.ways.extend(self.exceptions.into_iter().map(|exception| vec![exception]));
+        if self.ways.len() == 1 {
+            self.ways.remove(0)
+        } else {
+            vec![Fact::Either(self.ways.into())]
+        }
+    }
+}
+
+/// Of `(whole * part + added) / divisor`, rounded down or toward zero.
+pub(crate) fn of_share(terms: &Terms, quotient: &Linear, operands: [&Linear; 4]) -> Unless {
+    let [whole, part, added, divisor] = operands;
+    let conditions = [part.clone(), divisor - part, added.clone(), (divisor - added).plus(-1)];
+    let unmet = conditions.iter().filter(|condition| !terms.is_evident(condition));
+    let zero = Linear::default();
+    let mut ways = vec![vec![at_most(&zero, quotient), at_most(quotient, whole)]];
+    if !terms.is_evident(whole) {
+        ways.push(vec![at_most(whole, quotient), at_most(quotient, &zero)]);
+    }
+    Unless { exceptions: unmet.map(|own| Fact::Constraint(own.denied())).collect(), ways }
+}
+
+/// A quotient is positive if its dividend is at least its positive divisor.
+pub(crate) fn of_large_dividend(quotient: &Linear, dividend: &Linear, divisor: &Linear) -> Unless {
+    Unless {
+        exceptions: vec![below(dividend, divisor), Fact::Constraint(-divisor)],
+        ways: vec![vec![Fact::Constraint(quotient.clone().plus(-1))]],
     }
 }
 

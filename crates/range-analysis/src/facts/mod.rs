@@ -11,12 +11,14 @@
 
 mod calls;
 mod conditions;
+pub(crate) mod contents;
 mod definitions;
 mod fact;
 mod forms;
 mod index;
 pub(crate) mod lemmas;
 mod operations;
+mod shares;
 pub(crate) mod theory;
 
 use ambit_interval::Interval;
@@ -38,6 +40,7 @@ pub(crate) struct Facts<'a> {
     pub ranges: Ranges,
     pub terms: Terms,
     pub index: FactIndex,
+    pub contents: contents::Contents,
     /// A quantity that is absent is an atom of its own.
     forms: FxHashMap<Quantity, Linear>,
     /// For a merge's parameter, a sum and the range of its distance from that sum.
@@ -54,6 +57,7 @@ impl<'a> Facts<'a> {
             ranges,
             terms: Terms::default(),
             index: FactIndex::default(),
+            contents: contents::Contents::default(),
             forms: FxHashMap::default(),
             anchors: FxHashMap::default(),
             passed: FxHashMap::default(),

@@ -6,6 +6,7 @@ use ambit_mir::{Block, Function, Point, Ty, Value};
 use la_arena::ArenaMap;
 
 use super::ValueSet;
+use crate::limits;
 use crate::structure::{Quantity, Structure, innermost};
 
 /// A set for each quantity. One that is absent has no values.
@@ -75,6 +76,23 @@ impl Ranges {
 
     pub fn at(&self, structure: &Structure, value: Value, point: Point) -> Option<ValueSet> {
         self.narrowed(&structure.cfg, value, structure.leader(value), point)
+    }
+
+    /// The paths to a merge that can give the parameter at `index` a member of the set. `None` if the
+    /// paths are too many to tell apart.
+    pub fn paths_giving(
+        &self,
+        structure: &Structure,
+        (block, index): (Block, usize),
+        set: &ValueSet,
+    ) -> Option<Vec<Block>> {
+        let can_give = |&from: &Block| {
+            let end = structure.end(from);
+            let given = self.at(structure, structure.passed(from, index), end);
+            self.reaches(end) && given.is_some_and(|given| given.meet(set).is_some())
+        };
+        let all = structure.cfg.predecessors(block);
+        (all.len() <= limits::MERGE_PATHS).then(|| all.iter().copied().filter(can_give).collect())
     }
 
     pub fn quantity_at(

@@ -25,8 +25,8 @@ impl Pass<'_> {
         }
         self.ranges.record(leader, point, both.clone());
         let Some(depth) = depth.checked_sub(1) else { return Some(()) };
-        if let Some((block, index)) = structure.merge_of(leader) {
-            return self.narrow_merge(block, index, &both, point, depth);
+        if let Some(merge) = structure.merge_of(leader) {
+            return self.narrow_merge(merge, &both, point, depth);
         }
         match structure.inst(leader) {
             Some(inst) if matches!(inst.op, Op::Call(_)) => {
@@ -44,30 +44,19 @@ impl Pass<'_> {
     /// A parameter's value can rule out some of the paths to its block; the others then decide.
     fn narrow_merge(
         &mut self,
-        block: Block,
-        index: usize,
+        merge @ (block, index): (Block, usize),
         set: &ValueSet,
         point: Point,
         depth: u32,
     ) -> Option<()> {
         let structure = self.structure;
-        let all = structure.cfg.predecessors(block);
-        if all.len() > limits::MERGE_PATHS {
+        let is_news = |some: &Vec<Block>| some.len() < structure.cfg.predecessors(block).len();
+        let Some(sources) = self.ranges.paths_giving(structure, merge, set).filter(is_news) else {
             return Some(());
-        }
+        };
         let passed = |pass: &Self, from: Block, index: usize| {
-            let reached = pass.ranges.reaches(structure.end(from));
-            pass.ranges
-                .at(structure, structure.passed(from, index), structure.end(from))
-                .filter(|_| reached)
+            pass.ranges.at(structure, structure.passed(from, index), structure.end(from))
         };
-        let possible = |&from: &Block| {
-            passed(self, from, index).is_some_and(|given| given.meet(set).is_some())
-        };
-        let sources: Vec<Block> = all.iter().copied().filter(possible).collect();
-        if sources.len() == all.len() {
-            return Some(());
-        }
         for (index, quantity) in structure.parameters(block) {
             let Quantity::Own(param) = quantity else { continue };
             let given = join_all(sources.iter().map(|&from| passed(self, from, index)))?;

@@ -8,7 +8,6 @@
 use ambit_interval::Number;
 
 use super::{Inference, Loop, Variable};
-use crate::limits;
 use crate::solver::{Atom, Linear, Term, Terms};
 use crate::structure::Quantity;
 
@@ -17,17 +16,7 @@ impl Inference<'_, '_> {
     pub(super) fn bounds_of_averages(&mut self, lp: &Loop) -> Vec<Linear> {
         let mut found = Vec::new();
         for variable in lp.variables.iter().filter(|own| matches!(own.quantity, Quantity::Own(_))) {
-            let mut pending: Vec<Linear> =
-                lp.latches.iter().map(|&latch| self.given(variable, latch)).collect();
-            let mut values = Vec::new();
-            while let Some(given) =
-                pending.pop().filter(|_| values.len() + pending.len() < limits::ASSIGNED_VALUES)
-            {
-                match self.options(lp, &given) {
-                    Some(options) => pending.extend(options),
-                    None => values.push(given),
-                }
-            }
+            let mut values = self.assigned(lp, variable);
             if values.iter().any(|value| value.atoms().any(|atom| self.divides(atom, variable))) {
                 values.push(self.given(variable, lp.preheader));
                 found.extend(

@@ -274,16 +274,8 @@ impl Inference<'_, '_> {
 
     /// What holds of a variable in the loop around this one tends to hold while this one changes it.
     fn propose_from_outer(&mut self, lp: &Loop, outer: &[Candidate], candidates: &mut Candidates) {
-        let starts: Vec<(Atom, Atom)> = (lp.variables.iter())
-            .filter_map(|variable| {
-                Some((self.given(variable, lp.preheader).as_atom()?, variable.atom))
-            })
-            .collect();
-        let inner = |atom: Atom| {
-            starts.iter().find(|&&(start, _)| start == atom).map_or(atom, |&(_, own)| own)
-        };
         for candidate in outer.iter().filter(|candidate| candidate.sum.terms().len() > 1) {
-            let sum = candidate.sum.replace(|atom| inner(atom).into());
+            let sum = self.as_inner(lp, &candidate.sum);
             if sum != candidate.sum {
                 candidate
                     .bounds
@@ -291,6 +283,31 @@ impl Inference<'_, '_> {
                     .for_each(|bound| candidates.add(sum.clone().plus(-bound), &[0], false));
             }
         }
+    }
+
+    /// What an iteration can give a variable.
+    pub(super) fn assigned(&mut self, lp: &Loop, variable: &Variable) -> Vec<Linear> {
+        let mut pending: Vec<Linear> =
+            lp.latches.iter().map(|&latch| self.given(variable, latch)).collect();
+        let mut values = Vec::new();
+        while let Some(given) =
+            pending.pop().filter(|_| values.len() + pending.len() < limits::ASSIGNED_VALUES)
+        {
+            match self.options(lp, &given) {
+                Some(options) => pending.extend(options),
+                None => values.push(given),
+            }
+        }
+        values
+    }
+
+    /// With each of the loop's variables in the place of the atom that it starts as.
+    pub(super) fn as_inner(&mut self, lp: &Loop, sum: &Linear) -> Linear {
+        sum.replace(|atom| {
+            let mut variables = lp.variables.iter();
+            let own = variables.find(|own| self.given(own, lp.preheader).as_atom() == Some(atom));
+            own.map_or(atom, |own| own.atom).into()
+        })
     }
 
     /// What a sum can be, if it is a choice made inside the loop: a merge, a minimum or a maximum.

@@ -7,7 +7,7 @@ use super::Loop;
 use crate::intervals::sources;
 use crate::limits;
 use crate::solver::Goal;
-use crate::solver::{Linear, LowerBound, Term};
+use crate::solver::{Content, Linear, LowerBound, Term};
 use crate::structure::Quantity;
 
 impl Inference<'_, '_> {
@@ -38,13 +38,15 @@ impl Inference<'_, '_> {
             };
             given.push((Term::Iterations(id), iterations));
         }
-        self.facts.terms.rebuild(sum, None, &mut |_, atom, term| {
-            Some(
-                given
-                    .iter()
-                    .find(|(own, _)| own == term)
-                    .map_or(atom.into(), |(_, sum)| sum.clone()),
-            )
+        self.facts.terms.rebuild(sum, None, &mut |terms, atom, term| {
+            if let Term::Content(content, index) = term
+                && structure.definition_point(content.collection) == Point::start(block)
+            {
+                let collection = passed(Quantity::Own(content.collection)).value();
+                return Some(terms.content(Content { collection, ..content.clone() }, index));
+            }
+            let own = given.iter().find(|(own, _)| own == term);
+            Some(own.map_or_else(|| term.as_sum(terms, atom), |(_, sum)| sum.clone()))
         })
     }
 

@@ -7,9 +7,12 @@
 //! | Facts on the ways into a merge | `at <= len` after `if at < len { at += 1 }` | `merges` |
 //! | A loop that visits every element | `xs[k] < limit` for each `k` | `validation`, `extremes`, `tags` |
 //! | A factor that a counter counts | `value < 10 ** digits` | `powers` |
+//! | Guesses about elements, sums and divisors | `sum` is that of `xs[left..<right]` | `contents`, `divisors` |
 
 mod averages;
 mod candidates;
+mod contents;
+mod divisors;
 mod edges;
 mod extremes;
 mod induction;
@@ -95,6 +98,17 @@ impl Loop {
     pub fn holds(&self, inner: &Self, cfg: &Cfg) -> bool {
         cfg.contains(self.id, inner.header)
     }
+}
+
+/// Splits the loops, outer ones first, into runs that lie inside the first of the run.
+pub(crate) fn nests<'l>(cfg: &Cfg, mut loops: &'l [Loop]) -> Vec<&'l [Loop]> {
+    let mut nests = Vec::new();
+    while let Some(outer) = loops.first() {
+        let inside = loops.iter().take_while(|inner| outer.holds(inner, cfg)).count();
+        nests.push(&loops[..inside]);
+        loops = &loops[inside..];
+    }
+    nests
 }
 
 impl<'a> Inference<'_, 'a> {

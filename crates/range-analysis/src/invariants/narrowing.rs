@@ -61,15 +61,17 @@ impl Inference<'_, '_> {
     /// Bounds a sum of several atoms where it is defined; the interval analysis cannot see them cancel.
     pub(crate) fn narrow_value(&mut self, value: Value) {
         let value = self.structure.leader(value);
+        if self.facts.own(value).terms().len() > 1 {
+            self.narrow_at_definition(value);
+        }
+    }
+
+    pub(super) fn narrow_at_definition(&mut self, value: Value) {
         let (form, point) = (self.facts.own(value), self.structure.definition_point(value));
-        if form.terms().len() > 1 && self.facts.ranges.reaches(point) {
-            let lo = self.solver.lowest(self.facts, &form, point, Goal::BEST).number();
-            let hi = self
-                .solver
-                .lowest(self.facts, &-&form, point, Goal::BEST)
-                .number()
-                .map(|least| -least);
-            if let Some(range) = Interval::new(lo, hi) {
+        if self.facts.ranges.reaches(point) {
+            let mut lowest = |sum| self.solver.lowest(self.facts, sum, point, Goal::BEST).number();
+            let negated = -&form;
+            if let Some(range) = Interval::new(lowest(&form), lowest(&negated).map(|own| -own)) {
                 self.narrow(Quantity::Own(value), &range);
             }
         }

@@ -6,7 +6,7 @@
 //! ```
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::{Arith, Block, Inst};
+use ambit_mir::{Arith, Block};
 
 use super::Inference;
 use super::{Loop, Variable};
@@ -123,21 +123,28 @@ impl Inference<'_, '_> {
         self.facts.terms.narrow(lp.iterations, &Interval::at_most(most));
     }
 
-    /// `x &= x - 1` clears a bit of a positive `x`, so it cannot repeat more often than `x` has bits.
+    /// `x &= x - 1` and `x -= x & -x` clear the lowest bit that is set in a positive `x`, and `x += x & -x`
+    /// carries it higher. So none can repeat more often than `x` has bits.
     fn count_cleared_bits(&mut self, lp: &Loop, variable: &Variable) {
         let (structure, own) = (self.structure, Linear::from(variable.atom));
         let Some(bits) = self.facts.terms.bounds(variable.atom).hi().map(Number::bit_length) else {
             return;
         };
         let clears = |&latch: &Block| {
-            let inst = structure.inst(structure.leader(structure.passed(latch, variable.index)));
-            inst.and_then(Inst::as_arith).filter(|own| own.op == Arith::And).is_some_and(|and| {
-                let mut operands = [and.left, and.right].map(|operand| self.facts.own(operand));
-                operands.sort();
-                let before = self.facts.range_at(variable.quantity.value(), structure.end(latch));
-                operands == [own.clone().plus(-1), own.clone()]
-                    && Interval::POSITIVE.includes(&before)
-            })
+            let given = self.given(variable, latch);
+            let before = self.facts.range_at(variable.quantity.value(), structure.end(latch));
+            let mut is_masked = |sum: &Linear, mask: Linear| {
+                let value = sum.as_atom().and_then(|atom| self.facts.terms.term(atom).value());
+                let inst = value.and_then(|value| structure.inst(value)?.as_arith());
+                inst.filter(|inst| inst.op == Arith::And).is_some_and(|and| {
+                    let operands = [and.left, and.right].map(|operand| self.facts.own(operand));
+                    operands.contains(&own) && operands.contains(&mask)
+                })
+            };
+            Interval::POSITIVE.includes(&before)
+                && (is_masked(&given, own.clone().plus(-1))
+                    || is_masked(&(&given - &own), -&own)
+                    || is_masked(&(&own - &given), -&own))
         };
         if lp.latches.iter().all(clears) {
             self.facts.terms.narrow(lp.iterations, &Interval::at_most(bits));

@@ -3,7 +3,7 @@
 use ambit_mir::{Arith, Mode, Op, Terminator, Value};
 use rustc_hash::FxHashSet;
 
-use crate::check::{Requirement, has_open};
+use crate::check::{has_open, tested_values};
 use crate::intervals::{Ranges, sources};
 use crate::structure::{Quantity, Structure};
 use crate::{Check, Effort, Verdict};
@@ -44,16 +44,7 @@ impl<'a> Relevance<'a> {
             ranges.defined.get(Quantity::Own(value)).is_some_and(|known| !known.range.is_bounded())
         };
         let open = checks.iter().filter(|check| check.verdict != Verdict::Proved);
-        let tested = open.flat_map(|check| {
-            match Requirement::at(structure.function, check.point).and_then(|own| own.test) {
-                Some((_, tested)) => tested.to_vec(),
-                None => structure
-                    .condition(check.point.block)
-                    .map(|(value, _)| value)
-                    .into_iter()
-                    .collect(),
-            }
-        });
+        let tested = open.flat_map(|check| tested_values(structure, check.point));
         relevance.mark(tested.chain(headers.copied().filter(is_unbounded)), true);
         if effort.is_thorough() {
             // A ghost value bears on a check only through what is assumed of it.

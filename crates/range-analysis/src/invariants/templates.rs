@@ -80,17 +80,18 @@ impl Inference<'_, '_> {
         }
     }
 
+    /// The constraints that a check asks for, or of which it asks for one.
+    pub(super) fn demands_at(&mut self, point: Point) -> Vec<Linear> {
+        let test = Requirement::at(self.structure.function, point).and_then(|own| own.test);
+        let demands = test.map(|(test, tested)| self.facts.open_demands(&test, tested, point));
+        demands.iter().flatten().flat_map(|(_, demand)| stated_by(demand)).collect()
+    }
+
     fn propose_guarded_demands(&mut self, lp: &Loop, open: &[Point], candidates: &mut Candidates) {
         let structure = self.structure;
         for &point in open.iter().take(limits::GUARDED_CHECKS) {
-            let Some((test, tested)) =
-                Requirement::at(structure.function, point).and_then(|own| own.test)
-            else {
-                continue;
-            };
-            let demands = self.facts.open_demands(&test, tested, point);
-            let demands = self
-                .varying(lp, demands.iter().flat_map(|(_, demand)| stated_by(demand)).collect());
+            let demands = self.demands_at(point);
+            let demands = self.varying(lp, demands);
             let above =
                 std::iter::successors(Some(point.block), |&below| structure.cfg.dominator(below));
             let branches = above
@@ -108,7 +109,7 @@ impl Inference<'_, '_> {
     }
 
     /// The sum with the header's version of each variable, whatever constants were added on the way.
-    fn renamed_to_header(&mut self, lp: &Loop, sum: &Linear) -> Linear {
+    pub(super) fn renamed_to_header(&mut self, lp: &Loop, sum: &Linear) -> Linear {
         let seen = self.seen_from_header(lp, sum, &mut { limits::THOROUGH_EARLIER_VERSIONS });
         seen.without_constant().plus(&sum.constant)
     }

@@ -2,6 +2,7 @@
 //!
 //! It is asked only for what the interval analysis has left open, and hands back narrower ranges.
 
+mod contents;
 mod last_attempts;
 mod verdicts;
 
@@ -12,9 +13,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::check::{Gap, has_open, judge_all};
 use crate::facts::Facts;
 use crate::intervals::{self, Prior, Ranges};
-use crate::invariants::{Inference, Loop, LoopFacts, Relevance};
+use crate::invariants::{Inference, Loop, LoopFacts, Relevance, nests};
 use crate::limits::{self, Limit};
-use crate::solver::{Linear, Solver, Term, Terms};
+use crate::solver::{Budget, Linear, Solver, Term, Terms};
 use crate::structure::{Quantity, Structure};
 use crate::summary::{add_postconditions, exit_groups};
 use crate::{Check, Effort, Summary, Verdict};
@@ -99,18 +100,9 @@ pub(crate) fn refine(
         for check in checks.iter_mut().filter(|check| !wanted(check.point)) {
             check.verdict = Verdict::Proved;
         }
-        if has_open(checks) {
-            prover.inference().find_validations();
-        }
-        let progressed = prover.study_loops(checks, summarised);
-        prover.reserve_for(checks);
-        prover.prove(checks, budget);
-        // The rates can rest on the invariants, and those on the new ranges.
-        if progressed && has_open(checks) && effort != Effort::Again {
-            prover.study_loops(checks, false);
-            if prover.reserve_for(checks) {
-                prover.prove(checks, budget);
-            }
+        match effort {
+            Effort::Contents => prover.follow_contents(checks),
+            _ => prover.follow_loops(checks, summarised, budget),
         }
     }
     prover.settle_ranges();
@@ -127,6 +119,22 @@ impl<'a> Prover<'a> {
     fn inference(&mut self) -> Inference<'_, 'a> {
         let Self { facts, solver, loops, effort, .. } = self;
         Inference { structure: facts.structure, facts, solver, effort: *effort, found: loops }
+    }
+
+    fn follow_loops(&mut self, checks: &mut [Check], summarised: bool, budget: Budget) {
+        if has_open(checks) {
+            self.inference().find_validations();
+        }
+        let progressed = self.study_loops(checks, summarised);
+        self.reserve_for(checks);
+        self.prove(checks, budget);
+        // The rates can rest on the invariants, and those on the new ranges.
+        if progressed && has_open(checks) && self.effort != Effort::Again {
+            self.study_loops(checks, false);
+            if self.reserve_for(checks) {
+                self.prove(checks, budget);
+            }
+        }
     }
 
     /// In the thorough analysis of a `proven fn`, sets steps aside for the next piece of work, so that
@@ -151,7 +159,7 @@ impl<'a> Prover<'a> {
         let relevance =
             Relevance::new(structure, &self.facts.ranges, checks, summarised, self.effort);
         let loops = self.inference().relevant_loops(&relevance);
-        let (cfg, nests) = (&structure.cfg, nests(structure, &loops));
+        let (cfg, nests) = (&structure.cfg, nests(&structure.cfg, &loops));
         let first_check = |checks: &[Check], nest: &[Loop]| {
             checks.partition_point(|check| {
                 cfg.position(check.point.block) < nest[0].positions(cfg).start
@@ -262,15 +270,4 @@ impl<'a> Prover<'a> {
         }
         summary
     }
-}
-
-/// Splits the loops, outer ones first, into runs that lie inside the first of the run.
-fn nests<'l>(structure: &Structure, mut loops: &'l [Loop]) -> Vec<&'l [Loop]> {
-    let mut nests = Vec::new();
-    while let Some(outer) = loops.first() {
-        let inside = loops.iter().take_while(|inner| outer.holds(inner, &structure.cfg)).count();
-        nests.push(&loops[..inside]);
-        loops = &loops[inside..];
-    }
-    nests
 }

@@ -24,7 +24,7 @@ pub(crate) use self::linear::{Atom, Linear};
 pub(crate) use self::nonlinear::refutes_nonlinear;
 use self::search::{Case, Search};
 pub(crate) use self::simplex::{LowerBound, Simplex};
-pub(crate) use self::terms::{Term, Terms, power_range};
+pub(crate) use self::terms::{Content, Measure, Position, Term, Terms, power_range};
 use crate::facts::{Fact, Facts};
 use crate::limits::{self, Limit};
 

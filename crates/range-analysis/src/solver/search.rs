@@ -20,7 +20,7 @@ use ambit_interval::Number;
 use ambit_mir::{Block, Point};
 use smallvec::SmallVec;
 
-use super::{Atom, Budget, Goal, Linear, LowerBound, Simplex, Term};
+use super::{Atom, Budget, Content, Goal, Linear, LowerBound, Simplex, Term};
 use crate::facts::lemmas::by_sign;
 use crate::facts::{Fact, FactId, Facts};
 use crate::limits::{self, Limit};
@@ -150,6 +150,13 @@ impl Search<'_, '_> {
         case.depth = case.depth.saturating_sub(1);
         case.most_atoms = case.most_atoms.max(case.simplex.atoms().len() + limits::ATOMS_PER_CASE);
         match choice {
+            Fact::Either(cases) if self.facts.contents.are_followed => {
+                // An element is followed back through its stores before any other choice is made.
+                let older = std::mem::take(&mut case.choices);
+                cases[way].iter().for_each(|fact| self.assume(&mut case, fact));
+                self.gather(&mut case);
+                case.choices.extend(older);
+            }
             Fact::Either(cases) => cases[way].iter().for_each(|fact| self.assume(&mut case, fact)),
             Fact::Paths(block, sources) => {
                 self.enter(&mut case, *block, sources[way]);
@@ -191,13 +198,43 @@ impl Search<'_, '_> {
 
     /// If the atom is a parameter of one of these merges, adds what it was given.
     fn add_link(&mut self, case: &mut Case, atom: Atom, entered: &[(Block, Block)]) {
-        if let Term::Quantity(quantity) = *self.facts.terms.term(atom)
-            && let Some((block, index)) = self.facts.structure.merge_of(quantity.value())
-            && let Some(&(_, from)) = entered.iter().find(|&&(decided, _)| decided == block)
-        {
-            let link = self.facts.link(quantity, from, index);
-            self.assume(case, &link);
+        let term = self.facts.terms.term(atom);
+        let Some(param) = term.value() else { return };
+        let Some((block, index)) = self.facts.structure.merge_of(param) else { return };
+        let Some(&(_, from)) = entered.iter().find(|&&(decided, _)| decided == block) else {
+            return;
+        };
+        let link = match term.clone() {
+            Term::Quantity(quantity) => self.facts.link(quantity, from, index),
+            Term::Content(content, at) => {
+                let collection = self.facts.structure.passed(from, index);
+                let given = self.facts.terms.content(Content { collection, ..content }, &at);
+                Fact::Equation(&given - &atom.into())
+            }
+            _ => unreachable!("no other term is of a value"),
+        };
+        self.assume(case, &link);
+    }
+
+    /// If the atom is a content, relates it to the earlier ones of its collection and to the universal facts.
+    fn relate_content(&mut self, case: &mut Case, atom: Atom) {
+        let Term::Content(content, index) = self.facts.terms.term(atom).clone() else { return };
+        let mut facts = self.facts.instances_for(&content, &index, None, case.point);
+        for &earlier in case.simplex.atoms().iter().take_while(|&&own| own != atom) {
+            if let Term::Content(other, at) = self.facts.terms.term(earlier)
+                && *other == content
+            {
+                let at = at.clone();
+                let both = [(&at, &earlier.into()), (&index, &atom.into())];
+                facts.extend(self.facts.between(&content, both));
+                for (main, other) in [(&at, &index), (&index, &at)] {
+                    facts.extend(self.facts.instances_for(&content, main, Some(other), case.point));
+                }
+            }
         }
+        self.steps = self.steps.saturating_sub(8 * facts.len());
+        index.atoms().for_each(|own| self.add_atom(case, own));
+        facts.iter().for_each(|fact| self.assume(case, fact));
     }
 
     /// Adds the facts of the atoms that have come in since the last time. Tells whether there were any.
@@ -209,6 +246,7 @@ impl Search<'_, '_> {
                 self.recall(case, id);
             }
             self.add_link(case, atom, &case.entered.clone());
+            self.relate_content(case, atom);
             self.facts
                 .terms
                 .factors(atom)

@@ -1,8 +1,8 @@
 //! What the atoms stand for. Equal terms share one atom, so `x / 8` and `x >> 3` are the same.
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::Arith;
 use ambit_mir::analysis::cfg::LoopId;
+use ambit_mir::{Arith, Value};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
@@ -11,7 +11,7 @@ use super::{Atom, Linear};
 use crate::limits;
 use crate::structure::Quantity;
 
-/// The first three are leaves. Each other is a function that is defined for all of its operands.
+/// The first four are leaves. Each other is a function that is defined for all of its operands.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Term {
     /// For the elements of a collection, a *ceiling*: at least -1, and at least each of them.
@@ -20,6 +20,10 @@ pub(crate) enum Term {
     Iterations(LoopId),
     /// In a summary, a quantity of a parameter or a result.
     Slot(usize),
+    /// An index of which a universal fact speaks.
+    Position(Position),
+    /// A measure of a collection at any index. Only [`Effort::Contents`](crate::Effort) makes these.
+    Content(Content, Linear),
     /// Rounded down; the divisor is positive.
     Quotient(Linear, Number),
     /// The Euclidean quotient, or 0 for a divisor of 0.
@@ -30,6 +34,41 @@ pub(crate) enum Term {
     /// A power, which is 0 for a negative exponent, a `Gcd`, or an `IsPrime` of either of two equal
     /// operands. Only the last attempts make these, so none is in a summary or a recorded invariant.
     Applied(Arith, Linear, Linear),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Content {
+    pub collection: Value,
+    pub measure: Measure,
+    /// Of the element type.
+    pub range: Interval,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Position {
+    Main,
+    /// For a fact about each two elements.
+    Other,
+}
+
+/// What is asked of a collection of integers at an index.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Measure {
+    Element,
+    /// Of the elements from 0 up to the index.
+    Sum,
+    /// Of those among them that lie in the range.
+    Count(Interval),
+}
+
+impl Content {
+    /// What one element can add.
+    pub fn weights(&self) -> Interval {
+        match self.measure {
+            Measure::Element | Measure::Sum => self.range.clone(),
+            Measure::Count(_) => Interval::unsigned(1),
+        }
+    }
 }
 
 pub(crate) type Factors = SmallVec<[Atom; limits::HIGHEST_DEGREE]>;
@@ -44,8 +83,10 @@ pub(crate) struct Terms {
 impl Term {
     pub fn operands(&self) -> SmallVec<[Atom; 4]> {
         match self {
-            Self::Quantity(_) | Self::Iterations(_) | Self::Slot(_) => SmallVec::new(),
-            Self::Quotient(dividend, _) => dividend.atoms().collect(),
+            Self::Quantity(_) | Self::Iterations(_) | Self::Slot(_) | Self::Position(_) => {
+                SmallVec::new()
+            }
+            Self::Quotient(only, _) | Self::Content(_, only) => only.atoms().collect(),
             Self::Ratio(a, b) | Self::Min(a, b) | Self::Applied(_, a, b) => {
                 a.atoms().chain(b.atoms()).collect()
             }
@@ -53,8 +94,25 @@ impl Term {
         }
     }
 
+    /// The value of which it is a quantity or a content.
+    pub fn value(&self) -> Option<Value> {
+        match self {
+            Self::Quantity(quantity) => Some(quantity.value()),
+            Self::Content(content, _) => Some(content.collection),
+            _ => None,
+        }
+    }
+
     pub fn is_leaf(&self) -> bool {
-        matches!(self, Self::Quantity(_) | Self::Iterations(_) | Self::Slot(_))
+        matches!(self, Self::Quantity(_) | Self::Iterations(_) | Self::Slot(_) | Self::Position(_))
+    }
+
+    /// For [`Terms::rebuild`]: a leaf as it is, or a content at its new index.
+    pub fn as_sum(&self, terms: &mut Terms, atom: Atom) -> Linear {
+        match self {
+            Self::Content(content, index) => terms.content(content.clone(), index),
+            _ => atom.into(),
+        }
     }
 }
 
@@ -149,6 +207,15 @@ impl Terms {
         -&self.min(&-a, &-b)
     }
 
+    pub fn content(&mut self, content: Content, index: &Linear) -> Linear {
+        let bounds = match content.measure {
+            Measure::Element => content.weights(),
+            _ if *index == Linear::default() => return Linear::default(),
+            _ => content.weights().mul(&self.range(index)),
+        };
+        self.intern(Term::Content(content, index.clone()), |_| bounds).into()
+    }
+
     pub fn applied(&mut self, op: Arith, a: &Linear, b: &Linear) -> Linear {
         let (a, b) = if op == Arith::Gcd { (a.min(b), a.max(b)) } else { (a, b) };
         let bounds = match op {
@@ -224,7 +291,7 @@ impl Terms {
     }
 
     /// Rebuilds here a sum of the atoms of `source`, or else of these. `leaf` gives a
-    /// replacement for each leaf. `None` if there is none, or the terms nest too deeply.
+    /// replacement for each leaf, and for each content once it has its new index. `None` if there is none, or the terms nest too deeply.
     pub fn rebuild(
         &mut self,
         sum: &Linear,
@@ -234,12 +301,12 @@ impl Terms {
         Rebuilder { target: self, source, leaf, steps: limits::REBUILT_TERMS }.sum(sum)
     }
 
-    /// Whether every leaf below the atom passes the test. False if the terms nest too deeply.
+    /// Whether every leaf and content below the atom passes the test. False if the terms nest too deeply.
     pub fn all_leaves(&self, atom: Atom, mut test: impl FnMut(&Term) -> bool) -> bool {
         let mut pending: SmallVec<[Atom; 8]> = smallvec![atom];
         for _ in 0..limits::VISITED_TERMS {
             let Some(term) = pending.pop().map(|atom| self.term(atom)) else { return true };
-            if term.is_leaf() && !test(term) {
+            if (term.is_leaf() || matches!(term, Term::Content(..))) && !test(term) {
                 return false;
             }
             pending.extend(term.operands());
@@ -301,6 +368,10 @@ impl Rebuilder<'_> {
                 let factor = self.atom(factor)?;
                 self.target.product(&all, &factor)
             }),
+            Term::Content(content, index) => {
+                let moved = Term::Content(content.clone(), self.sum(index)?);
+                (self.leaf)(self.target, atom, &moved)
+            }
             leaf => (self.leaf)(self.target, atom, leaf),
         }
     }

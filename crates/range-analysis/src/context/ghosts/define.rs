@@ -7,17 +7,17 @@ use ambit_mir::{
 };
 
 use super::shapes::indexes;
-use super::{Ghost, Ghosts, without_slice};
+use super::{Ghost, Ghosts, element_index, without_slice};
 use crate::limits;
 
 /// An operation and its operands.
-type Recipe = (Op, Vec<Value>);
+pub(super) type Recipe = (Op, Vec<Value>);
 
-fn same_as(value: Value) -> Recipe {
+pub(super) fn same_as(value: Value) -> Recipe {
     (Op::Cast, vec![value])
 }
 
-fn with_operands(root: Value, access: Access, last: Option<Value>) -> Vec<Value> {
+pub(super) fn with_operands(root: Value, access: Access, last: Option<Value>) -> Vec<Value> {
     [root].into_iter().chain(access.operands.iter().copied()).chain(last).collect()
 }
 
@@ -64,12 +64,12 @@ impl Ghosts<'_> {
 
     fn recipe(&mut self, inst: &Inst, ghost: &Ghost) -> Option<Recipe> {
         let ty = self.original.ty(inst.result());
-        let is_packed = |&arg: &Value| matches!(self.original.ty(arg), Ty::Record(_));
+        let is_packed = |store: Store| matches!(self.original.ty(store.value), Ty::Record(_));
         match (&inst.op, ghost) {
-            _ if inst.args.iter().any(is_packed) => None,
+            _ if inst.as_store().is_some_and(is_packed) => None,
             (Op::Cast | Op::Unshare, _) => Some(same_as(self.ghost(inst.subject(), ghost.clone()))),
             (_, Ghost::Total(path)) => self.total(inst, path),
-            (_, Ghost::Excess(path)) => self.excess(inst, path),
+            (_, Ghost::Excess(kind, path)) => self.excess(inst, *kind, path),
             (Op::Data(constant), _) => {
                 Some((Op::Data(ghost_of_constant(constant, ghost)?.into()), Vec::new()))
             }
@@ -92,24 +92,19 @@ impl Ghosts<'_> {
                 Operands::Truncate { list, length } => {
                     Some((Op::Truncate, vec![self.ghost(list, ghost.clone()), length]))
                 }
-                // A table's column is a bag: its length means nothing, and its slots can all move.
                 Operands::Insert { table, key, value } => {
-                    let leaves = if matches!(ghost, Ghost::Column(path) if path[0] == Step::Key) {
-                        &[key]
-                    } else {
-                        value
+                    let leaves = match ghost {
+                        Ghost::Column(path) if path[0] == Step::Key => self.leaves_of(key)?,
+                        _ => value.to_vec(),
                     };
-                    let (moved, zero) = (self.shuffled(table, ghost), self.b.int(0));
-                    let (moved, slot) = (
-                        self.b.change(moved.0, &moved.1),
-                        self.b.emit(Op::Keep, &[zero], Ty::length()),
-                    );
+                    let (column, index) =
+                        (self.ghost(table, ghost.clone()), *self.keys.get(&key).unwrap_or(&key));
                     Some((
                         Op::Set(indexes(&[Step::Index])),
-                        vec![moved, slot, self.part(ty, leaves, ghost)],
+                        vec![column, index, self.part(ty, &leaves, ghost)],
                     ))
                 }
-                Operands::Remove { table, .. } => Some(self.shuffled(table, ghost)),
+                Operands::Remove { table, .. } => Some(same_as(self.ghost(table, ghost.clone()))),
                 Operands::Load(read) => {
                     let outer = match ghost {
                         Ghost::Column(path) => {
@@ -132,9 +127,11 @@ impl Ghosts<'_> {
         }
     }
 
-    /// The elements of a table's column, of which no position is known any more.
-    fn shuffled(&mut self, table: Value, ghost: &Ghost) -> Recipe {
-        (Op::Truncate, vec![self.ghost(table, ghost.clone()), self.b.int(0)])
+    /// The value itself, or what it was packed from.
+    fn leaves_of(&self, value: Value) -> Option<Vec<Value>> {
+        let Ty::Record(_) = self.original.ty(value) else { return Some(vec![value]) };
+        let pack = self.definitions.inst(self.original, value).filter(|own| own.op == Op::Pack)?;
+        Some(pack.args.to_vec())
     }
 
     /// What the ghost of a collection holds for an element with these leaves.
@@ -145,7 +142,7 @@ impl Ghosts<'_> {
             self.ghost(leaf, Ghost::Column(rest.into()))
         };
         match ghost {
-            Ghost::Column(path) | Ghost::Total(path) | Ghost::Excess(path) => at(path),
+            Ghost::Column(path) | Ghost::Total(path) | Ghost::Excess(_, path) => at(path),
             Ghost::Pair(op, a, b) => {
                 let operands = [at(a), at(b)];
                 self.b.arith(*op, &operands)
@@ -165,7 +162,7 @@ impl Ghosts<'_> {
                 Some(rest) => self.ghost(value, Ghost::Column(rest.into())),
                 None => return Some(same_as(self.ghost(to.root, ghost.clone()))),
             },
-            Ghost::Total(_) | Ghost::Excess(_) => return None,
+            Ghost::Total(_) | Ghost::Excess(..) => return None,
             _ if to.path == [Step::Slice] => self.ghost(value, ghost.clone()),
             Ghost::Pair(op, a, b) => return self.stored_pair(inst, ghost, *op, [a, b]),
         };
@@ -185,9 +182,9 @@ impl Ghosts<'_> {
         paths: [&Path; 2],
     ) -> Option<Recipe> {
         let (function, definitions) = (self.original, self.definitions);
-        let index = last.as_store()?.to.first_index()?;
+        let index = element_index(last.as_store()?.to)?;
         let is_same_element = |store: &Store| {
-            store.to.first_index().is_some_and(|own| {
+            element_index(store.to).is_some_and(|own| {
                 definitions.uncast(function, own) == definitions.uncast(function, index)
             })
         };
@@ -208,27 +205,6 @@ impl Ghosts<'_> {
         let operands =
             [0, 1].map(|at| latest[at].unwrap_or_else(|| self.field(base, index, paths[at])));
         Some((Op::Set(indexes(&[Step::Index])), vec![column, index, self.b.arith(op, &operands)]))
-    }
-
-    fn excess(&mut self, inst: &Inst, path: &Path) -> Option<Recipe> {
-        let (ty, ghost) = (self.original.ty(inst.result()), Ghost::Excess(path.clone()));
-        match inst.view() {
-            // No index is negative, so the element itself will do.
-            Operands::Repeat { count, element } => {
-                Some((Op::Repeat, vec![count, self.part(ty, element, &ghost)]))
-            }
-            Operands::Store(Store { to, value }) => {
-                let (index, before) = (to.first_index()?, self.ghost(to.root, ghost));
-                if to.path != &path[..] {
-                    return Some(same_as(before));
-                }
-                Some((
-                    Op::Set(indexes(&[Step::Index])),
-                    vec![before, index, self.b.arith(Arith::Sub, &[value, index])],
-                ))
-            }
-            _ => None,
-        }
     }
 
     fn total(&mut self, inst: &Inst, path: &Path) -> Option<Recipe> {
@@ -268,7 +244,7 @@ impl Ghosts<'_> {
 /// For a total, the column.
 fn ghost_of_constant(collection: &Constant, ghost: &Ghost) -> Option<Constant> {
     match ghost {
-        Ghost::Column(path) | Ghost::Total(path) | Ghost::Excess(path) => {
+        Ghost::Column(path) | Ghost::Total(path) | Ghost::Excess(_, path) => {
             column_of(collection, path)
         }
         Ghost::Pair(op, a, b) => each_element(collection, &|element| {
@@ -282,7 +258,7 @@ fn ghost_of_constant(collection: &Constant, ghost: &Ghost) -> Option<Constant> {
     }
 }
 
-fn column_of(constant: &Constant, path: &[Step]) -> Option<Constant> {
+pub(super) fn column_of(constant: &Constant, path: &[Step]) -> Option<Constant> {
     match (path, constant) {
         ([], _) => Some(constant.clone()),
         ([Step::Field(index), rest @ ..], Constant::Items(fields)) => {
@@ -295,7 +271,7 @@ fn column_of(constant: &Constant, path: &[Step]) -> Option<Constant> {
     }
 }
 
-fn each_element(
+pub(super) fn each_element(
     collection: &Constant,
     change: &dyn Fn(&Constant) -> Option<Constant>,
 ) -> Option<Constant> {

@@ -15,6 +15,8 @@
 //! what the code does to its collection, so nothing is assumed that could be false.
 
 mod define;
+mod excess;
+mod keys;
 mod shapes;
 
 use ambit_interval::Interval;
@@ -26,6 +28,7 @@ use ambit_mir::{
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::excess::Excess;
 use self::shapes::{Shapes, indexes};
 use super::Functions;
 use crate::limits;
@@ -38,8 +41,7 @@ enum Ghost {
     /// Both paths are one index and then fields. The operation is `Add` or `Sub`.
     Pair(Arith, Path, Path),
     Total(Path),
-    /// At least each element less its index.
-    Excess(Path),
+    Excess(Excess, Path),
 }
 
 struct Ghosts<'a> {
@@ -52,8 +54,19 @@ struct Ghosts<'a> {
     b: Builder,
     /// In the order in which they were first asked for.
     values: IndexMap<(Value, Ghost), Value>,
+    /// What stands for each key that is not an integer.
+    keys: IndexMap<Value, Value>,
     /// The code to insert before each point of the original.
     inserted: FxHashMap<Point, Vec<Inst>>,
+}
+
+/// Which ghosts to add beside the columns. Each list has the values that they should bear on.
+pub(super) enum Wanted {
+    Columns,
+    /// Pairs, totals, and the excess of a field over its index.
+    Relations(Vec<Value>),
+    /// Both kinds of excess, at any depth.
+    Excesses(Vec<Value>),
 }
 
 /// Which kinds of ghost a function has been given.
@@ -69,18 +82,23 @@ pub(super) fn may_apply(function: &Function) -> bool {
     reads.any(|read| indexes(read.path)[..] != *read.path)
 }
 
-/// Adds a column for each field that is read. If there are `relevant` values, it also adds totals,
-/// and the pairs that can bear on them.
-pub(super) fn add(function: &mut Function, functions: &dyn Functions, relevant: &[Value]) -> Added {
+/// Adds a column for each field that is read, and what else is wanted.
+pub(super) fn add(function: &mut Function, functions: &dyn Functions, wanted: &Wanted) -> Added {
+    let keys = keys::address_by_key(function);
     let cfg = &Cfg::new(function);
     let definitions = &Definitions::new(function, cfg);
     let mut b = Builder::new(function.clone());
     b.block = b.function.new_block();
     let (shapes, values, inserted) = (Shapes(functions), IndexMap::new(), FxHashMap::default());
-    let mut ghosts = Ghosts { original: function, cfg, definitions, shapes, b, values, inserted };
+    let mut ghosts =
+        Ghosts { original: function, cfg, definitions, shapes, b, values, keys, inserted };
     ghosts.read_from_columns();
-    if !relevant.is_empty() {
-        ghosts.relate_elements(&ghosts.sources_of(relevant));
+    match wanted {
+        Wanted::Relations(tested) if !tested.is_empty() => {
+            ghosts.relate_elements(&ghosts.sources_of(tested));
+        }
+        Wanted::Excesses(tested) => ghosts.bound_stored(&ghosts.sources_of(tested)),
+        Wanted::Columns | Wanted::Relations(_) => {}
     }
     let mut next = 0;
     while let Some(((collection, ghost), &value)) = ghosts.values.get_index(next) {
@@ -184,7 +202,7 @@ impl<'a> Ghosts<'a> {
     fn relate_elements(&mut self, relevant: &FxHashSet<Value>) {
         let function = self.original;
         let is_element = |read: &Access| {
-            read.first_index().is_some()
+            element_index(*read).is_some()
                 && read.path[1..].iter().all(|step| matches!(step, Step::Field(_)))
         };
         let is_number = |read: &Access| {
@@ -194,7 +212,7 @@ impl<'a> Ghosts<'a> {
         };
         let reads: Vec<_> =
             self.loads().filter(|(_, read, _)| is_element(read) && is_number(read)).collect();
-        let element = |access: &Access| function.ty(access.root).element();
+        let element = |access: &Access| element_of(function.ty(access.root));
         let mut fields: FxHashMap<Option<&Ty>, Vec<&[Step]>> = FxHashMap::default();
         for (_, read, _) in reads.iter().filter(|(.., result)| relevant.contains(result)) {
             let known = fields.entry(element(read)).or_default();
@@ -227,16 +245,42 @@ impl<'a> Ghosts<'a> {
                     }
                 }
             }
-            if relevant.contains(&result) && stored.contains(&(element(&read), read.path)) {
-                let own = self.b.arith(Arith::Sub, &[result, index]);
-                let column = self.ghost(read.root, Ghost::Excess(read.path.into()));
-                let bound = self.element(column, index);
-                self.b.effect(Op::Assume(Test::Ordered), &[own, bound]);
+            let is_listed = read.first_index().is_some();
+            if is_listed
+                && relevant.contains(&result)
+                && stored.contains(&(element(&read), read.path))
+            {
+                self.assume_excess(read, result, Excess::OverIndex);
             }
-            if updated.contains(&(element(&read), read.path)) {
+            if is_listed && updated.contains(&(element(&read), read.path)) {
                 self.assume_rest_of_total(read, result);
             }
             self.place(point.next());
+        }
+    }
+
+    /// Gives an excess to each relevant read whose number flows back into a collection: over its indexes
+    /// in a grid, and negated if it has a sign.
+    fn bound_stored(&mut self, relevant: &FxHashSet<Value>) {
+        let insts = self.original.blocks.values().flat_map(|block| &block.insts);
+        let stored: Vec<Value> = insts.filter_map(Inst::as_store).map(|own| own.value).collect();
+        let stored = self.sources_of(&stored);
+        for (point, read, result) in self.loads() {
+            let is_listed =
+                read.path.iter().all(|step| matches!(step, Step::Index | Step::Field(_)));
+            let range = self.shapes.integers(self.original.ty(read.root), read.path);
+            if let Some(range) = range.filter(|range| is_listed && range.is_bounded())
+                && relevant.contains(&result)
+                && stored.contains(&result)
+            {
+                if read.operands.len() > 1 {
+                    self.assume_excess(read, result, Excess::OverIndex);
+                }
+                if range.can_be_negative() {
+                    self.assume_excess(read, result, Excess::Negated);
+                }
+                self.place(point.next());
+            }
         }
     }
 
@@ -303,4 +347,14 @@ impl<'a> Ghosts<'a> {
 
 fn without_slice(path: &[Step]) -> &[Step] {
     path.strip_suffix(&[Step::Slice]).unwrap_or(path)
+}
+
+/// The type of a list's elements, or of a table's values.
+fn element_of(collection: &Ty) -> Option<&Ty> {
+    if let Ty::Table(_, value) = collection { Some(value) } else { collection.element() }
+}
+
+/// The index or the key at the start of a path to one of those.
+fn element_index(access: Access) -> Option<Value> {
+    matches!(access.path, [Step::Index | Step::Entry, ..]).then(|| access.operands[0])
 }

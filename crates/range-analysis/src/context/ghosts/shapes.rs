@@ -3,7 +3,7 @@
 use ambit_interval::Interval;
 use ambit_mir::{Path, Record, Step, Ty, Value};
 
-use super::Ghost;
+use super::{Excess, Ghost};
 use crate::Functions;
 
 #[derive(Clone, Copy)]
@@ -54,13 +54,22 @@ impl Shapes<'_> {
             Ghost::Pair(op, a, b) => {
                 list(Ty::int(op.range(&[&range(a), &range(b)]).unwrap_or(Interval::ALL)))
             }
-            Ghost::Excess(path) => list(Ty::int(
-                range(path).sub(Ty::length().range().expect("a length is an integer")),
-            )),
+            Ghost::Excess(kind, path) => indexes(path)
+                .iter()
+                .fold(self.excess_ty(collection, *kind, path), |own, _| list(own)),
             Ghost::Total(path) => {
                 Ty::int(range(path).mul(Ty::length().range().expect("a length is an integer")))
             }
         }
+    }
+
+    pub fn excess_ty(self, collection: &Ty, kind: Excess, path: &[Step]) -> Ty {
+        let range = self.integers(collection, path).expect("a ghost's path leads to integers");
+        let length = Ty::length().range().expect("a length is an integer").clone();
+        Ty::int(match kind {
+            Excess::OverIndex => indexes(path).iter().fold(range, |rest, _| rest.sub(&length)),
+            Excess::Negated => Interval::singleton(0).sub(&range),
+        })
     }
 
     pub fn leaf_count(self, ty: &Ty) -> usize {

@@ -49,7 +49,6 @@ impl Memory {
         };
         Some(match (&inst.op, inst.view()) {
             (Op::Data(constant), _) => Cells::of_constant(constant),
-            // Not `Truncate`, by which the ghost of a table says that its elements have moved.
             (Op::Copy | Op::Cast | Op::ToList | Op::Unshare, _) => self.get(inst.subject()),
             (_, Operands::Load(read)) => {
                 let (root, indexes) =
