@@ -29,11 +29,18 @@ pub(crate) fn main_entry(maker: Maker, main: ItemId) -> Function {
 
 /// Runs the test whose index is the argument.
 pub(crate) fn tests_entry(maker: Maker, anchor: ItemId, tests: &[ItemId]) -> Function {
-    entry(maker, anchor, |this| {
-        let index = this.parameter_leaves(&SourceTy::unsigned(32), Passing::Borrowed)[0];
-        this.dispatch(index, tests, |this, test| drop(this.run(test, &[])));
-        None
-    })
+    let body = ambit_types::harness::harness(maker.db, tests);
+    let (name, origin) = ("ambit.entry".into(), Origin::of(maker.db, anchor));
+    let mut lowering = Lowering::new(maker.db, name, origin, &body.exprs, &body.locals);
+    lowering.errors = Some(maker.errors);
+    lowering.set_result(&SourceTy::unsigned(8));
+    let index = lowering.parameter_leaves(&SourceTy::unsigned(32), Passing::Borrowed);
+    lowering.bind(body.params[0], index, false);
+    if lowering.expr(body.root).is_ok() {
+        let status = lowering.b.int(0);
+        lowering.give_back(&[status]);
+    }
+    lowering.b.function
 }
 
 /// Repeats the benchmark whose index is the first argument, and prints the nanoseconds taken.

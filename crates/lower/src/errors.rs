@@ -24,8 +24,12 @@ pub(crate) struct Errors {
 }
 
 impl Errors {
-    pub fn of(db: &dyn Db, root: SourceFile, keeps_io_reasons: bool) -> Self {
-        let declared = declared_errors(db, root).iter().copied().map(ErrorId::Declared);
+    pub fn of(db: &dyn Db, roots: &[SourceFile], keeps_io_reasons: bool) -> Self {
+        let declared = roots
+            .iter()
+            .flat_map(|&root| declared_errors(db, root))
+            .copied()
+            .map(ErrorId::Declared);
         let all = BuiltinError::ALL.map(ErrorId::Builtin).into_iter().chain(declared).collect();
         Self { all, keeps_io_reasons }
     }

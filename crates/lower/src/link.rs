@@ -39,7 +39,12 @@ pub enum Root {
 pub fn link(db: &dyn Db, file: SourceFile, root: Root, detail: Detail) -> Program {
     let result_of_main = file.main(db).map(|main| &ambit_types::signature(db, main).result);
     let shows_errors = root == Root::Main && matches!(result_of_main, Some(SourceTy::Result(_)));
-    let errors = Errors::of(db, file, shows_errors);
+    let mut files = vec![file];
+    if let Root::Tests(tests) = &root {
+        // An example from a doc comment has a file, and imports, of its own.
+        files.extend(tests.iter().map(|test| test.file(db)).filter(|&own| own != file));
+    }
+    let errors = Errors::of(db, &files, shows_errors);
     let maker = Maker { db, errors: &errors };
     let mut functions = IndexMap::new();
     let mut main = |function: Function, parameters: Vec<Parameter>| {

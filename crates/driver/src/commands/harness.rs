@@ -1,7 +1,7 @@
 //! Programs that exist only while a command runs them.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 use std::os::fd::{AsRawFd, FromRawFd};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
@@ -69,6 +69,12 @@ pub fn describe_failure(run: &Output) -> String {
 
 pub fn indented(text: &str) -> String {
     crate::report::printable(&String::from_iter(text.lines().map(|line| format!("    {line}\n"))))
+}
+
+/// A standard input that holds these bytes.
+pub fn input_from(bytes: &[u8]) -> Result<File> {
+    let file = memory_file(bytes).and_then(|mut file| file.rewind().map(|()| file));
+    file.map_err(|error| Failure::unwritable(Path::new("a test's input to memory"), &error))
 }
 
 /// Child processes inherit its descriptor.

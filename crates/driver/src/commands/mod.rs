@@ -9,6 +9,7 @@ mod explain;
 mod fmt;
 mod harness;
 mod new;
+mod property;
 mod run;
 mod test;
 

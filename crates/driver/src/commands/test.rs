@@ -7,6 +7,7 @@ use ambit_lower::Root;
 use ambit_proofs::Demand;
 
 use super::harness::{InMemoryProgram, describe_failure, indented, title_prefix};
+use super::property;
 use crate::cli::Test;
 use crate::failure::{Result, end_with, status};
 use crate::output::print_styled;
@@ -113,6 +114,9 @@ impl Runner<'_> {
         index: u64,
         case: &Case,
     ) -> Result<Option<String>> {
+        if !ambit_types::signature(self.project.db(), case.item).params.is_empty() {
+            return property::run(self.project, self.options, program, (index, case.item));
+        }
         let run = program.capture(&[index])?;
         let printed = String::from_utf8_lossy(&run.stdout);
         Ok(match &case.output {

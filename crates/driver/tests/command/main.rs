@@ -18,6 +18,7 @@ mod javascript;
 mod library;
 mod limits;
 mod packages;
+mod properties;
 mod run;
 mod sandbox;
 mod signals;

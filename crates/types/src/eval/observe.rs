@@ -85,6 +85,19 @@ pub fn trial(
     Trial { stop, used: machine.limits.used(allowance) }
 }
 
+/// Whether the fields of a struct meet its `where`. They do not if it traps, or needs more than is allowed.
+pub fn meets_condition(
+    program: &dyn Program,
+    observer: &mut dyn Observer,
+    owner: Instance,
+    mut fields: Vec<Value>,
+    allowance: Allowance,
+) -> bool {
+    let mut machine = Machine::new(program, None, Limits::trial(allowance));
+    machine.observer = Some(observer);
+    machine.test(owner, &mut fields).is_ok()
+}
+
 /// Keeps the comparisons that test the arguments apart from the same ones in the function's run.
 struct Admission<'a>(&'a mut dyn Observer);
 

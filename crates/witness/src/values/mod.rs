@@ -4,9 +4,11 @@
 //! [`shrink`] simplifies one for as long as a test still holds of it. Equal seeds give equal inputs.
 
 mod choice;
+mod conditions;
 mod constants;
 mod generate;
 mod mutate;
+mod notable;
 mod shape;
 mod shrink;
 
