@@ -46,15 +46,25 @@ enum {
 
 /* ---- Lists and Text ------------------------------------------------------------------------ */
 
-/* A List(T), a Text (laid out as List(u8)) or a view, as it lies in memory. `data` is never null. */
+/* A List(T) as it lies in memory, or a Text that starts its list. `data` is never null. */
 typedef struct {
     void *data;
     size_t length;
 } AmbitList;
 
-/* The 16 bytes before a list's data, on every target. An empty list is a constant header of zeros.
+/* A Text, a List(u8) or a view as it lies in memory: a run within the list whose data is `owner`. */
+typedef struct {
+    void *data;
+    size_t length;
+    void *owner;
+} AmbitRun;
+
+/* The 24 bytes before a list's data, on every target. An empty list is a constant header of zeros.
  * Elements are aligned to 8 bytes at most. */
 typedef struct {
+    /* Written when a list gives up a reference that is not the last. A view may be the last owner, and
+     * must then release all the elements. */
+    uint64_t last_length;
     uint64_t count;
     uint64_t capacity;
 } AmbitListHeader;
@@ -71,23 +81,38 @@ void *ambit_list_reserve(void *data, size_t length, uint64_t needed, size_t elem
 /* Frees a list whose count is 1, after the caller has released its elements. */
 void ambit_list_free(void *data);
 
-/* Uninitialised memory for a value that is too large for the stack. */
+/* Calls `destroy(object, length)` now, or before the outermost such call returns. So the stack stays
+ * short however deep a value is. */
+typedef void AmbitDestructor(void *object, size_t length);
+void ambit_drop(AmbitDestructor *destroy, void *object, size_t length);
+
+/* Uninitialised memory for a box, or for a value that is too large for the stack. */
 void *ambit_allocate(size_t size);
 void ambit_free(void *block);
 
 /* -1, 0 or 1, by bytes. */
 int32_t ambit_text_compare(const char *a, size_t a_length, const char *b, size_t b_length);
+int32_t ambit_bytes_differ(const char *a, const char *b, size_t length);
 int32_t ambit_text_starts_with(const char *text, size_t length, const char *start, size_t start_length);
+/* Gives a part of the text, and no reference. */
 void ambit_text_trim(AmbitList *out, const char *text, size_t length);
-/* A List(Text). An empty separator splits between code points. */
-void ambit_text_split(AmbitList *out, const char *text, size_t length, const char *separator,
+/* Where the piece that starts the text ends: at the first separator, or else at `length`. With an empty
+ * separator it ends after one code point, and the text is not empty. */
+size_t ambit_text_piece(const char *text, size_t length, const char *separator, size_t separator_length);
+/* A List(Text) of all the pieces, which share the text's memory. */
+void ambit_text_split(AmbitList *out, const char *text, size_t length, void *owner, const char *separator,
                       size_t separator_length);
 /* A List(Codepoint). */
 void ambit_text_codepoints(AmbitList *out, const char *text, size_t length);
 
 /* ---- Building a Text ----------------------------------------------------------------------- */
 
-/* Each function appends to the Text that `*text` owns, copying it first if it is shared. What is
+/* Takes a reference to a run of bytes, and gives the data of a unique list of them with room for `extra` more. */
+void *ambit_bytes_reserve(void *data, size_t length, void *owner, uint64_t extra);
+/* The same, and writes the further bytes. If there are none it does nothing, and gives `data`. */
+void *ambit_text_append(void *data, size_t length, void *owner, const char *bytes, size_t extra);
+
+/* Each function below appends to the Text that `*text` owns, copying it first if it is shared. What is
  * appended may be (part of) that same Text. */
 
 /* An integer's format is its radix (2, 8, 10 or 16), or-ed with these flags. */
@@ -124,43 +149,46 @@ void ambit_pad(AmbitList *text, size_t start, uint64_t width, int32_t how);
  * prefixes. Gives AMBIT_OK, AMBIT_PARSE_ERROR, or AMBIT_OVERFLOW_ERROR if the limbs cannot hold it.
  * The caller tests the type's range (so a u64 takes two limbs). */
 int32_t ambit_parse_limbs(AmbitLimb *out, size_t count, const char *text, size_t length, uint32_t base);
+/* The value of at most 18 decimal digits, perhaps after a minus sign. INT64_MIN for any other text. */
+int64_t ambit_parse_word(const char *text, size_t length);
 int32_t ambit_parse_f64(double *out, const char *text, size_t length);
 int32_t ambit_parse_f32(float *out, const char *text, size_t length);
 
 /* ---- Tables -------------------------------------------------------------------------------- */
 
-enum { AMBIT_KEY_BYTES, AMBIT_KEY_INT, AMBIT_KEY_TEXT };
-
-/* A Table is a pointer to this. An entry is a 64-bit hash (0 once removed), the key at offset 8, and
- * the value after it; key and value are each padded to a multiple of 8 bytes. To iterate, visit
- * entries 0..<used and skip the removed ones. In place of its key, a removed entry has a `uint32_t`
- * of at least 1: that many entries, from this one on, are all removed.
+/* A Table is a pointer to this. An entry is a struct of at least 12 bytes: a 32-bit hash with its top
+ * bit set, the key and the value. To iterate, visit entries 0..<used and skip the removed ones, whose
+ * hash is 0. After that 0 comes a `uint32_t` of at least 1: that many entries, from this one on, are removed.
+ *
+ * A search starts at slot `hash & mask`, and goes on to the next until one is 0. A slot holds its entry's
+ * position plus 1 in the bits of `mask`, and the hash in the others.
  *
  * A constant is writable data with an immortal count, `capacity == used == length`, hashes of 1,
- * `indexed` 0, and `slot_count` zeroed slots, a power of two above `length * 2`. The first search
- * fills in the hashes and slots. */
+ * `indexed` 0, and more than `length * 2` zeroed slots. Unless it is empty, it must be indexed before
+ * it is searched or copied. */
 typedef struct {
     uint64_t count;
+    uint64_t seed;
+    uint32_t mask;
+    uint32_t indexed; /* 2 once it is */
     size_t length;
     size_t used;
     size_t capacity;
-    size_t slot_count;
+    size_t entry_size;
     char *entries;
     uint32_t *slots;
-    uint32_t key_kind;
-    uint32_t key_size; /* unpadded */
-    uint32_t entry_size;
-    uint32_t indexed;
 } AmbitTable;
 
-AmbitTable *ambit_table_new(uint32_t key_kind, uint32_t key_size, uint32_t entry_size);
-/* The entry with this key, or null. */
-void *ambit_table_find(AmbitTable *table, const void *key);
-/* The entry with this key in a unique table. If `*added`, the key was copied bit by bit (the caller
- * retains it), the value is uninitialised, and the other entries may have moved. */
-void *ambit_table_insert(AmbitTable *table, const void *key, int32_t *added);
+/* The state of a hash, after a text or a large Int. */
+uint64_t ambit_hash_bytes(uint64_t state, const char *bytes, size_t length);
+uint64_t ambit_hash_number(uint64_t state, int64_t large);
+
+AmbitTable *ambit_table_new(uint32_t entry_size);
+void ambit_table_index(AmbitTable *table, uint32_t (*hash)(const void *entry, uint64_t seed));
+/* A new last entry of a unique table, whose key and value the caller writes. The others may move. */
+void *ambit_table_add(AmbitTable *table, uint32_t hash);
 /* Removes an entry of a unique table, and may move the others. The caller has released its key and value. */
-void ambit_table_remove(AmbitTable *table, void *entry);
+void ambit_table_remove(AmbitTable *table, size_t index);
 /* Takes a reference to a shared table and gives a unique copy, with each entry at the same index.
  * The caller retains keys and values. */
 AmbitTable *ambit_table_unshare(AmbitTable *table);

@@ -28,6 +28,13 @@ void *ambit_reallocate(void *block, size_t size);
 /* Ends the program, or the library's call, with a trap's line. The line has room for one more byte. */
 AMBIT_TRAPS void ambit_fail(char *line, size_t length);
 void ambit_flush(void);
+/* Leaves the word as it is if the system has no randomness to give. */
+void ambit_randomise(uint64_t *word);
+
+/* ---- Tables ---- */
+
+/* An odd secret. */
+uint64_t ambit_hash_seed(void);
 
 /* ---- Routines that take much stack ---- */
 

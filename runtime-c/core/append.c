@@ -16,13 +16,14 @@ AmbitList ambit_text_from(const char *bytes, size_t length) {
     return (AmbitList){memcpy(ambit_list_new(length, 1), bytes, length), length};
 }
 
-void ambit_text_release(AmbitList text) {
-    AmbitListHeader *header = list_header(text.data);
-    if (header->count == 1) {
-        ambit_list_free(text.data);
-    } else if (header->count != AMBIT_IMMORTAL) {
-        header->count--;
+void *ambit_text_append(void *data, size_t length, void *owner, const char *bytes, size_t extra) {
+    if (extra == 0) return data;
+    const AmbitListHeader *header = list_header(owner);
+    if (UNLIKELY(data != owner || header->count != 1 || extra > header->capacity - length)) {
+        data = ambit_bytes_reserve(data, length, owner, extra);
     }
+    memcpy((char *)data + length, bytes, extra);
+    return data;
 }
 
 /* Growing may move the Text, and with it `*source`, if that is a part of it. */

@@ -2,7 +2,7 @@
 #include "internal.h"
 
 #define LONGEST_LIST (UINT64_C(1) << 48)
-#define FIRST_BYTES 24
+#define FIRST_BYTES 32
 
 /* A loop takes up to half as long again when its vectors lie across cache lines. So the data of a
  * list with at least this capacity starts a line. That leaves a gap before the header, whose last
@@ -10,7 +10,7 @@
 #define ALIGNED_CAPACITY 256
 #define LINE 64
 
-const AmbitListHeader ambit_empty_header = {AMBIT_IMMORTAL, 0};
+const AmbitListHeader ambit_empty_header = {.count = AMBIT_IMMORTAL};
 
 static bool is_possible(uint64_t capacity, size_t element_size) {
     uint64_t bytes;
@@ -36,7 +36,7 @@ static void *with_header(uint8_t *block, uint64_t capacity) {
     size_t gap = gap_for(block, capacity);
     if (gap > 0) block[gap - 1] = (uint8_t)gap;
     AmbitListHeader *header = (AmbitListHeader *)(block + gap);
-    *header = (AmbitListHeader){1, capacity};
+    *header = (AmbitListHeader){.count = 1, .capacity = capacity};
     return header + 1;
 }
 
@@ -69,8 +69,29 @@ void *ambit_list_reserve(void *data, size_t length, uint64_t needed, size_t elem
     if (header->count == 1) return enlarged(header, capacity, element_size);
 
     void *copy = memcpy(ambit_list_new(capacity, element_size), data, length * element_size);
-    if (header->count != AMBIT_IMMORTAL) header->count--;
+    if (header->count != AMBIT_IMMORTAL) {
+        header->count--;
+        header->last_length = length;
+    }
     return copy;
+}
+
+void *ambit_bytes_reserve(void *data, size_t length, void *owner, uint64_t extra) {
+    uint64_t needed;
+    if (__builtin_add_overflow(length, extra, &needed)) ambit_out_of_memory();
+    if (data == owner) return ambit_list_reserve(data, length, needed, 1);
+    void *copy = memcpy(ambit_list_new(grown_capacity(length, needed, 1), 1), data, length);
+    ambit_text_release((AmbitList){owner, 0});
+    return copy;
+}
+
+void ambit_text_release(AmbitList text) {
+    AmbitListHeader *header = list_header(text.data);
+    if (header->count == 1) {
+        ambit_list_free(text.data);
+    } else if (header->count != AMBIT_IMMORTAL) {
+        header->count--;
+    }
 }
 
 void ambit_list_free(void *data) {

@@ -35,6 +35,20 @@ bool ambit_scan_numeral(Numeral *out, const char *text, size_t length, uint32_t 
     return after_digit;
 }
 
+int64_t ambit_parse_word(const char *text, size_t length) {
+    bool negative = length > 0 && text[0] == '-';
+    text += negative;
+    length -= negative;
+    if (length == 0 || length >= DIGITS_PER_LIMB) return INT64_MIN;
+    int64_t value = 0;
+    for (size_t i = 0; i < length; i++) {
+        unsigned digit = (unsigned char)text[i] - '0';
+        if (digit > 9) return INT64_MIN;
+        value = value * 10 + digit;
+    }
+    return negative ? -value : value;
+}
+
 int32_t ambit_parse_limbs(AmbitLimb *out, size_t count, const char *text, size_t length, uint32_t base) {
     memset(out, 0, count * sizeof *out);
     Numeral numeral;

@@ -2,10 +2,14 @@
 #define _GNU_SOURCE
 #include "internal.h"
 
+#define FIRST_PIECES 8
+
 int32_t ambit_text_compare(const char *a, size_t a_length, const char *b, size_t b_length) {
     int order = memcmp(a, b, MIN(a_length, b_length));
     return order != 0 ? (order > 0) - (order < 0) : (a_length > b_length) - (a_length < b_length);
 }
+
+int32_t ambit_bytes_differ(const char *a, const char *b, size_t length) { return memcmp(a, b, length); }
 
 int32_t ambit_text_starts_with(const char *text, size_t length, const char *start, size_t start_length) {
     return start_length <= length && !memcmp(text, start, start_length);
@@ -17,47 +21,48 @@ static bool is_white_space(uint32_t c) {
            c == 0x2028 || c == 0x2029 || c == 0x202F || c == 0x205F || c == 0x3000;
 }
 
+static bool is_visible_ascii(char byte) { return (signed char)byte > ' '; }
+
 void ambit_text_trim(AmbitList *out, const char *text, size_t length) {
     uint32_t codepoint;
-    while (length > 0) {
+    while (length > 0 && !is_visible_ascii(text[0])) {
         size_t size = ambit_utf8_decode(text, length, &codepoint);
         if (!is_white_space(codepoint)) break;
         text += size;
         length -= size;
     }
-    while (length > 0) {
+    while (length > 0 && !is_visible_ascii(text[length - 1])) {
         size_t last = length - 1;
         while (last > 0 && is_continuation(text[last])) last--;
         ambit_utf8_decode(text + last, length - last, &codepoint);
         if (!is_white_space(codepoint)) break;
         length = last;
     }
-    *out = ambit_text_from(text, length);
+    *out = (AmbitList){(void *)text, length};
 }
 
-static void push_text(AmbitList *texts, const char *bytes, size_t length) {
-    texts->data = ambit_list_reserve(texts->data, texts->length, (uint64_t)texts->length + 1, sizeof(AmbitList));
-    ((AmbitList *)texts->data)[texts->length++] = ambit_text_from(bytes, length);
+size_t ambit_text_piece(const char *text, size_t length, const char *separator, size_t separator_length) {
+    uint32_t codepoint;
+    if (UNLIKELY(separator_length == 0)) return ambit_utf8_decode(text, length, &codepoint);
+    const char *found =
+        separator_length == 1 ? memchr(text, *separator, length) : memmem(text, length, separator, separator_length);
+    return found ? (size_t)(found - text) : length;
 }
 
-void ambit_text_split(AmbitList *out, const char *text, size_t length, const char *separator,
+void ambit_text_split(AmbitList *out, const char *text, size_t length, void *owner, const char *separator,
                       size_t separator_length) {
-    AmbitList parts = empty_list();
-    const char *end = text + length;
-    if (separator_length == 0) {
-        for (size_t size; text < end; text += size) {
-            uint32_t codepoint;
-            size = ambit_utf8_decode(text, end - text, &codepoint);
-            push_text(&parts, text, size);
-        }
-    } else {
-        for (const char *found; (found = memmem(text, end - text, separator, separator_length));) {
-            push_text(&parts, text, found - text);
-            text = found + separator_length;
-        }
-        push_text(&parts, text, end - text);
+    AmbitRun *pieces = ambit_list_new(FIRST_PIECES, sizeof *pieces);
+    size_t count = 0;
+    // After a last separator comes an empty piece.
+    for (size_t start = 0; start < length + (separator_length > 0); count++) {
+        if (count == list_header(pieces)->capacity) pieces = ambit_list_reserve(pieces, count, count + 1, sizeof *pieces);
+        size_t size = ambit_text_piece(text + start, length - start, separator, separator_length);
+        pieces[count] = (AmbitRun){(void *)(text + start), size, owner};
+        start += size + separator_length;
     }
-    *out = parts;
+    AmbitListHeader *header = list_header(owner);
+    if (header->count != AMBIT_IMMORTAL) header->count += count;
+    *out = (AmbitList){pieces, count};
 }
 
 void ambit_text_codepoints(AmbitList *out, const char *text, size_t length) {

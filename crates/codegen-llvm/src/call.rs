@@ -105,9 +105,7 @@ impl Signature {
         };
         let params = mir.params().iter().map(transport).collect();
         let delivery = |output: &Output| match (output.inout, &output.ty) {
-            (Some(param), Ty::Array(..) | Ty::View(_) | Ty::InoutView(_)) => {
-                Delivery::InPlace(param)
-            }
+            (Some(param), Ty::Array(..) | Ty::InoutView(_)) => Delivery::InPlace(param),
             (_, ty) if is_buffer(ty) && has_many_addresses => {
                 Delivery::Memory(Transport::Area(reserve(ty)))
             }
@@ -183,7 +181,8 @@ fn describe<'c>(
     let mark = |name: &str, value: u64| {
         function.add_attribute(AttributeLoc::Param(index), unit.attribute(name, value))
     };
-    if is_unaliased(ty) {
+    // The callee may be the last owner of a view that it takes over, and free the elements.
+    if is_unaliased(ty) && !matches!((ty, passing), (Ty::View(_), Passing::Owned)) {
         mark("noalias", 0);
         mark("align", unit.layout.alignment(ty.element().unwrap_or(ty)));
         if passing == Passing::Borrowed {

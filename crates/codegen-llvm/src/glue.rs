@@ -30,8 +30,20 @@ pub(crate) enum Glue {
     ReleaseList(Ty),
     /// `(data, length) -> data`, of a shared list with this element type.
     UnshareList(Ty),
-    /// `(table)`.
-    ReleaseTable(Ty),
+    /// `(data)`, of a list whose elements own nothing.
+    ReleasePlainList,
+    /// `(address)`, of a table, a box, an error's parts, or a view's owner.
+    Release(Ty),
+    /// `(address, length)`, of a list, a table or a box that has lost its last owner.
+    Destroy(Ty),
+    /// `(data, length) -> data` of a new list, for a view with this element type.
+    CopyView(Ty),
+    /// `(address, state) -> state`, of a key.
+    Hash(Ty),
+    /// `(entry, seed) -> hash`, in a table of this type.
+    HashEntry(Ty),
+    /// `(address, address) -> 0 or 1`.
+    SameKey(Ty),
     /// `(table) -> table`, of a shared table.
     UnshareTable(Ty),
     /// `(site, a, b)`: traps with the exact result.
@@ -47,6 +59,7 @@ impl Glue {
         match self {
             Self::TrapOverflow(_) => &["noinline", "cold", "noreturn"],
             Self::ReportOverflow(_) => &["noinline", "cold"],
+            Self::Hash(_) | Self::SameKey(_) => &[],
             _ => &["noinline"],
         }
     }
@@ -64,7 +77,13 @@ impl Glue {
             }
             Self::ReleaseList(_) => ("release.list", &[CType::Ptr, CType::Size], &[]),
             Self::UnshareList(_) => ("unshare.list", &[CType::Ptr, CType::Size], &[CType::Ptr]),
-            Self::ReleaseTable(_) => ("release.table", &[CType::Ptr], &[]),
+            Self::ReleasePlainList => ("release.plain", &[CType::Ptr], &[]),
+            Self::Release(_) => ("release", &[CType::Ptr], &[]),
+            Self::Destroy(_) => ("destroy", &[CType::Ptr, CType::Size], &[]),
+            Self::CopyView(_) => ("copy.view", &[CType::Ptr, CType::Size], &[CType::Ptr]),
+            Self::Hash(_) => ("hash", &[CType::Ptr, CType::I64], &[CType::I64]),
+            Self::HashEntry(_) => ("hash.entry", &[CType::Ptr, CType::I64], &[CType::U32]),
+            Self::SameKey(_) => ("same.key", &[CType::Ptr, CType::Ptr], &[CType::I32]),
             Self::UnshareTable(_) => ("unshare.table", &[CType::Ptr], &[CType::Ptr]),
             Self::Checked(..) => ("checked", &[CType::Ptr, CType::I64, CType::I64], &[CType::I64]),
             Self::TrapOverflow(_) => ("trap.overflow", &[CType::Ptr, CType::I64, CType::I64], &[]),

@@ -96,6 +96,11 @@ runtime_functions! {
     Core {
         TEXT_COMPARE = text_compare(Ptr, Size, Ptr, Size) -> I32, ReadsArguments;
         TEXT_STARTS_WITH = text_starts_with(Ptr, Size, Ptr, Size) -> I32, ReadsArguments;
+        TEXT_PIECE = text_piece(Ptr, Size, Ptr, Size) -> Size, ReadsArguments;
+        BYTES_DIFFER = bytes_differ(Ptr, Ptr, Size) -> I32, ReadsArguments;
+        HASH_BYTES = hash_bytes(I64, Ptr, Size) -> I64, ReadsArguments;
+        HASH_NUMBER = hash_number(I64, I64) -> I64, Reads;
+        PARSE_WORD = parse_word(Ptr, Size) -> I64, ReadsArguments;
         PARSE_LIMBS = parse_limbs(Ptr, Size, Ptr, Size, U32) -> I32, ChangesArguments;
         PARSE_F64 = parse_f64(Ptr, Ptr, Size) -> I32, Local;
         PARSE_F32 = parse_f32(Ptr, Ptr, Size) -> I32, Local;
@@ -148,14 +153,16 @@ runtime_functions! {
         LIST_NEW_ZEROED = list_new_zeroed(I64, Size) -> Ptr, Any;
         LIST_RESERVE = list_reserve(Ptr, Size, I64, Size) -> Ptr, Any;
         LIST_FREE = list_free(Ptr), Local;
+        BYTES_RESERVE = bytes_reserve(Ptr, Size, Ptr, I64) -> Ptr, Any;
+        DROP = drop(Ptr, Ptr, Size), Any;
         ALLOCATE = allocate(Size) -> Ptr, Allocates;
         FREE = free(Ptr), Local;
         HOST_FREE = host_free(Ptr), Any;
 
         TEXT_TRIM = text_trim(Ptr, Ptr, Size), Any;
-        TEXT_SPLIT = text_split(Ptr, Ptr, Size, Ptr, Size), Any;
+        TEXT_SPLIT = text_split(Ptr, Ptr, Size, Ptr, Ptr, Size), Any;
         TEXT_CODEPOINTS = text_codepoints(Ptr, Ptr, Size), Any;
-        APPEND_BYTES = append_bytes(Ptr, Ptr, Size), Any;
+        TEXT_APPEND = text_append(Ptr, Size, Ptr, Ptr, Size) -> Ptr, Any;
         APPEND_QUOTED = append_quoted(Ptr, Ptr, Size), Any;
         APPEND_CODEPOINT = append_codepoint(Ptr, U32), Any;
         APPEND_WORD = append_word(Ptr, I64, U32, I64), Any;
@@ -165,10 +172,10 @@ runtime_functions! {
         APPEND_DECIMALS = append_decimals(Ptr, F64, U32), Any;
         PAD = pad(Ptr, Size, I64, I32), Any;
 
-        TABLE_NEW = table_new(U32, U32, U32) -> Ptr, Any;
-        TABLE_FIND = table_find(Ptr, Ptr) -> Ptr, Any;
-        TABLE_INSERT = table_insert(Ptr, Ptr, Ptr) -> Ptr, Any;
-        TABLE_REMOVE = table_remove(Ptr, Ptr), Any;
+        TABLE_NEW = table_new(U32) -> Ptr, Any;
+        TABLE_INDEX = table_index(Ptr, Ptr), Any;
+        TABLE_ADD = table_add(Ptr, U32) -> Ptr, Any;
+        TABLE_REMOVE = table_remove(Ptr, Size), Any;
         TABLE_UNSHARE = table_unshare(Ptr) -> Ptr, Any;
         TABLE_FREE = table_free(Ptr), Any;
     }

@@ -3,10 +3,12 @@
 use ambit_interval::Interval;
 use ambit_mir::{FloatTy, Format, Odds, Padding, Runtime, Style, Ty};
 
+use inkwell::IntPredicate;
+
 use crate::builder::AliasClass;
 use crate::emit::Emitter;
 use crate::handles::Val;
-use crate::integer::{FEW_LIMBS, Num, width_of};
+use crate::integer::{FEW_LIMBS, Num, SMALL, lies_in_memory, width_of};
 use crate::memory::{Operand, Sequence};
 use crate::runtime::{self, CType, RuntimeFunction};
 
@@ -26,11 +28,11 @@ impl<'c> Emitter<'_, 'c> {
         args: &[Operand<'c>],
         last: Option<&Ty>,
     ) -> Vec<Operand<'c>> {
-        let parts: Vec<Val> = args.iter().flat_map(Operand::parts).collect();
+        let parts: Vec<Val> = args.iter().flat_map(Operand::contents).collect();
         let answer = |callee: &RuntimeFunction| {
             Operand::Int(self.signed(self.runtime_result(callee, &parts)))
         };
-        let list = |callee: &RuntimeFunction| {
+        let list = |callee: &RuntimeFunction| -> Vec<Operand> {
             let (list, code) =
                 self.receive_list(|out| self.call_runtime(callee, &[&[out], &parts[..]].concat()));
             let code = code.map(|code| Operand::Int(self.unsigned(code)));
@@ -41,46 +43,128 @@ impl<'c> Emitter<'_, 'c> {
             Vec::new()
         };
         match work {
-            Runtime::Append
-            | Runtime::AppendQuoted
+            Runtime::Append => {
+                let (text, more) = (args[0].sequence(), args[1].sequence());
+                let operands = [&args[0].parts()[..], &args[1].contents()].concat();
+                let data = self.runtime_result(runtime::TEXT_APPEND, &operands);
+                let owner = self.select(self.is_nonzero(more.length), data, args[0].owner());
+                let length = self.add(text.length, more.length);
+                vec![Operand::Shared(Sequence { data, length }, owner)]
+            }
+            Runtime::AppendQuoted
             | Runtime::AppendNumber(_)
             | Runtime::AppendPrefixed(_)
             | Runtime::AppendChar
             | Runtime::Pad(_) => {
                 let (longer, ()) = self.receive_list(|text| {
-                    self.store_sequence(text, args[0].sequence());
+                    self.store_sequence(text, self.at_start(&args[0]));
                     self.append(text, work, args);
                 });
                 vec![Operand::Sequence(longer)]
             }
             Runtime::CompareText => vec![answer(runtime::TEXT_COMPARE)],
+            Runtime::SameText => {
+                vec![Operand::Int(
+                    self.unsigned(self.same_text(args[0].sequence(), args[1].sequence())),
+                )]
+            }
+            Runtime::Piece => {
+                let (text, start) = (args[0].sequence(), self.position(args[2].num()));
+                let rest = self.slice(text, start, text.length, &Ty::unsigned(8));
+                let operands = [&[rest.data, rest.length], &args[1].contents()[..]].concat();
+                let size = self.runtime_result(runtime::TEXT_PIECE, &operands);
+                vec![Operand::Int(self.length(self.add(start, size)))]
+            }
+            Runtime::TextOf => vec![self.owned_view(&args[0], &Ty::unsigned(8))],
             Runtime::StartsWith => vec![answer(runtime::TEXT_STARTS_WITH)],
             Runtime::WriteFile => vec![answer(runtime::WRITE_FILE)],
             Runtime::Clock => {
                 vec![Operand::Int(self.unsigned(self.runtime_result(runtime::NANOSECONDS, &[])))]
             }
-            Runtime::Trim => list(runtime::TEXT_TRIM),
-            Runtime::Split => list(runtime::TEXT_SPLIT),
+            Runtime::Trim => {
+                vec![Operand::Shared(list(runtime::TEXT_TRIM)[0].sequence(), args[0].owner())]
+            }
+            Runtime::Split => {
+                let operands = [&args[0].parts()[..], &args[1].contents()].concat();
+                let split =
+                    |out| self.call_runtime(runtime::TEXT_SPLIT, &[&[out], &operands[..]].concat());
+                vec![Operand::Sequence(self.receive_list(split).0)]
+            }
             Runtime::Codepoints => list(runtime::TEXT_CODEPOINTS),
             Runtime::ReadLine => list(runtime::READ_LINE),
             Runtime::ReadStdin => list(runtime::READ_STDIN),
             Runtime::ReadFile => list(runtime::READ_FILE),
             Runtime::IoReason => list(runtime::IO_REASON),
-            Runtime::Bytes => {
-                self.retain(&args[0], &Ty::Text);
-                vec![args[0].clone()]
-            }
+            Runtime::Bytes => vec![args[0].clone()],
             Runtime::Parse => {
                 let base = self.low_bits(args[1].num(), 32).value;
                 let (code, value) =
                     self.parse(args[0].sequence(), base, last.expect("it has a result"));
                 vec![Operand::Int(self.unsigned(code)), value]
             }
-            Runtime::Hide | Runtime::Reveal => todo!(),
+            Runtime::Reveal => vec![self.reveal(args[0].first_part())],
+            Runtime::Hide => unreachable!("this needs its operand's type"),
             Runtime::WriteOut => effect(runtime::WRITE, &parts),
             Runtime::WriteErr => effect(runtime::WRITE_ERROR, &parts),
             Runtime::Exit => effect(runtime::EXIT, &[self.low_bits(args[0].num(), 32).value]),
         }
+    }
+
+    /// Takes over a text, and gives it as a list, which the runtime can append to.
+    fn at_start(&self, text: &Operand<'c>) -> Sequence<'c> {
+        let (run, owner) = (text.sequence(), text.owner());
+        let moved = || {
+            self.runtime_result(
+                runtime::BYTES_RESERVE,
+                &[run.data, run.length, owner, self.word(0)],
+            )
+        };
+        let starts = self.icmp(IntPredicate::EQ, run.data, owner);
+        Sequence { data: self.choose(starts, Odds::Likely, || run.data, moved), ..run }
+    }
+
+    /// Like [`Runtime::Append`], and without a call if there is room.
+    pub fn append_inline(&self, text: &Operand<'c>, more: &Operand<'c>) -> Operand<'c> {
+        let added = more.sequence();
+        let write = |end: Val<'c>| self.copy(end, added.data, added.length, 1);
+        self.append_in_place(text, added.length, self.truth(true), write, || {
+            self.runtime(Runtime::Append, &[text.clone(), more.clone()], None).remove(0)
+        })
+    }
+
+    /// Like [`Runtime::AppendChar`], and without a call for ASCII if there is room.
+    pub fn append_char_inline(&self, text: &Operand<'c>, character: &Operand<'c>) -> Operand<'c> {
+        let is_ascii = self.within(character.num(), &Interval::unsigned(7));
+        let write = |end: Val<'c>| {
+            self.store(end, self.low_bits(character.num(), 8).value, AliasClass::Scalar(1))
+        };
+        self.append_in_place(text, self.size(1), is_ascii, write, || {
+            self.runtime(Runtime::AppendChar, &[text.clone(), character.clone()], None).remove(0)
+        })
+    }
+
+    fn append_in_place(
+        &self,
+        text: &Operand<'c>,
+        count: Val<'c>,
+        applies: Val<'c>,
+        write: impl FnOnce(Val<'c>),
+        otherwise: impl FnOnce() -> Operand<'c>,
+    ) -> Operand<'c> {
+        let run = text.sequence();
+        let needed = self.add(self.resize(run.length, 64, false), self.resize(count, 64, false));
+        let capacity = self.capacity(Sequence { data: text.owner(), ..run });
+        let has_room = self.icmp(IntPredicate::ULE, needed, capacity);
+        let in_place = || {
+            write(self.indexed(run.data, run.length, 1));
+            vec![run.data, self.add(run.length, count), run.data]
+        };
+        let general = || self.coerce(&otherwise(), &Ty::Text).parts().to_vec();
+        let can = self.all([applies, self.is_unique(text), has_room]);
+        Operand::from_parts(
+            &Ty::Text,
+            &mut self.choose_all(can, Odds::Likely, in_place, general).into_iter(),
+        )
     }
 
     /// The list that `write` leaves at the address that it is given, and what `write` gives.
@@ -93,6 +177,32 @@ impl<'c> Emitter<'_, 'c> {
     /// An error code, and the number. Beside an error, an integer is 0 cut to its range's width.
     pub fn parse(&self, text: Sequence<'c>, base: Val<'c>, ty: &Ty) -> (Val<'c>, Operand<'c>) {
         let Ty::Int(range) = ty else { return self.parse_float(text, ty) };
+        let parts = |(code, value): (Val<'c>, Num<'c>)| vec![code, value.value];
+        let is_decimal = self.or(self.equals(base, 0), self.equals(base, 10));
+        let short = |otherwise| {
+            self.require(is_decimal, otherwise);
+            let word = self.runtime_result(runtime::PARSE_WORD, &[text.data, text.length]);
+            let read = self.signed(word);
+            // What stands for any other text is not small.
+            let fitting = SMALL.meet(range).expect("the range includes 0");
+            self.require(self.within(&read, &fitting), otherwise);
+            parts((self.int(32, 0), self.convert(&self.known_within(&read, &fitting), range)))
+        };
+        let general = || self.parse_integer(text, base, range);
+        if lies_in_memory(range) || !range.contains(&0.into()) || self.is_huge() {
+            let (code, value) = general();
+            return (code, Operand::Int(value));
+        }
+        let parsed = self.attempt(short, || parts(general()));
+        (parsed[0], Operand::Int(Num::new(parsed[1], range)))
+    }
+
+    fn parse_integer(
+        &self,
+        text: Sequence<'c>,
+        base: Val<'c>,
+        range: &Interval,
+    ) -> (Val<'c>, Num<'c>) {
         let width = range.signed_bits().map(|bits| bits.next_multiple_of(64));
         let mut code = self.int(32, 0);
         let read = match width.filter(|&width| width <= FEW_LIMBS * 64) {
@@ -128,7 +238,7 @@ impl<'c> Emitter<'_, 'c> {
             || self.moved_into(&read, range),
             nothing,
         );
-        (code, Operand::Int(value))
+        (code, value)
     }
 
     fn parse_float(&self, text: Sequence<'c>, ty: &Ty) -> (Val<'c>, Operand<'c>) {
@@ -143,10 +253,9 @@ impl<'c> Emitter<'_, 'c> {
     fn append(&self, text: Val<'c>, work: Runtime, args: &[Operand<'c>]) {
         let word = |index: usize| self.capped_word(args[index].num(), u64::MAX);
         let bytes = |callee: &RuntimeFunction| {
-            _ = self.call_runtime(callee, &[&[text], &args[1].parts()[..]].concat())
+            _ = self.call_runtime(callee, &[&[text], &args[1].contents()[..]].concat())
         };
         match (work, &args[1]) {
-            (Runtime::Append, _) => bytes(runtime::APPEND_BYTES),
             (Runtime::AppendQuoted, _) => bytes(runtime::APPEND_QUOTED),
             (Runtime::AppendChar, _) => {
                 _ = self.call_runtime(runtime::APPEND_CODEPOINT, &[text, word(1)])

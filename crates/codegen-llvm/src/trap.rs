@@ -139,7 +139,7 @@ impl<'c> Emitter<'_, 'c> {
                 FloatTy::F32 => self.call_runtime(runtime::TRAP_F32, &[value]),
                 FloatTy::F64 => self.call_runtime(runtime::TRAP_F64, &[value]),
             },
-            _ => self.call_runtime(runtime::TRAP_TEXT, &operand.parts()),
+            _ => self.call_runtime(runtime::TRAP_TEXT, &operand.contents()),
         };
     }
 }

@@ -52,6 +52,14 @@ impl Lowering<'_> {
         if *self.b.ty(a) != Ty::Text {
             return self.b.compare(op, a, b);
         }
+        if let CompareOp::Eq | CompareOp::Ne = op {
+            let same = self.b.emit(Op::Runtime(Runtime::SameText), &[a, b], Ty::bool());
+            return if op == CompareOp::Eq {
+                same
+            } else {
+                self.b.compare_to(CompareOp::Eq, same, 0)
+            };
+        }
         let order = self.b.emit(Op::Runtime(Runtime::CompareText), &[a, b], Ty::sign());
         self.b.compare_to(op, order, 0)
     }

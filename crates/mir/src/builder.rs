@@ -32,6 +32,7 @@ impl Function {
             entry,
             passing: Vec::new(),
             results: Vec::new(),
+            borrowing: Default::default(),
             values: Arena::new(),
             blocks,
         }

@@ -6,6 +6,7 @@
 //! An integer may be passed (to a block, a call, a return or memory) wherever its value is known
 //! to fit, whatever its own range. Once ownership is added, both sides agree on being tagged.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use ambit_hir::{ItemId, Span};
@@ -31,6 +32,7 @@ pub struct Function {
     pub passing: Vec<Passing>,
     /// The leaves of the result, then the final leaves of each `inout` parameter.
     pub results: Vec<Output>,
+    pub borrowing: Borrowing,
     pub values: Arena<ValueData>,
     /// Blocks that the entry does not reach are garbage.
     pub blocks: Arena<BlockData>,
@@ -40,14 +42,23 @@ pub struct Function {
 pub enum Passing {
     /// The caller keeps the value. An array or a view is only read.
     Borrowed,
-    /// The callee takes the value over, and may change an array's or a view's memory.
+    /// The callee takes the value over, and may change an array's or an `inout` view's memory.
     Owned,
+}
+
+/// What borrows where an owner is usual. It is empty until ownership is added.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Borrowing {
+    /// Results, each with the parameters that it may lie in.
+    pub results: BTreeMap<usize, BTreeSet<usize>>,
+    /// Parameters of blocks.
+    pub merges: BTreeSet<Value>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Output {
     pub ty: Ty,
-    /// The parameter whose final value this is. An array or a view ends up in that parameter's own
+    /// The parameter whose final value this is. An array or an `inout` view ends up in that parameter's own
     /// memory, with the same length.
     pub inout: Option<usize>,
 }

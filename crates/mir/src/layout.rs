@@ -2,7 +2,8 @@
 //!
 //! Structs follow C's rules, so they cross to a host as they are: the fields lie in order, each at a
 //! multiple of its alignment, and the size is a multiple of the largest alignment. So
-//! `struct S { a: u8, b: u32, c: u16 }` has its fields at 0, 4 and 8, and takes 12 bytes.
+//! `struct S { a: u8, b: u32, c: u16 }` has its fields at 0, 4 and 8, and takes 12 bytes. An enum is
+//! a struct of its tag and a union of its variants.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -56,6 +57,7 @@ impl<'p> Layout<'p> {
             Ty::Int(range) => range.storage_bits().map_or(8, |bits| bits.div_ceil(8).into()),
             Ty::Float(FloatTy::F32) => 4,
             Ty::Float(FloatTy::F64) => 8,
+            _ if ty.has_owner() => 3 * self.model.address_bytes,
             Ty::Text | Ty::List(_) | Ty::View(_) | Ty::InoutView(_) => 2 * self.model.address_bytes,
             Ty::Table(..) | Ty::Box(_) | Ty::Parts => self.model.address_bytes,
             Ty::Array(element, count) => self.size(element).saturating_mul(*count),
@@ -93,9 +95,20 @@ impl<'p> Layout<'p> {
         }
         let aligned = |end: u64, to: u64| end.checked_next_multiple_of(to).unwrap_or(u64::MAX);
         let mut layout = RecordLayout { fields: Vec::new(), size: 0, alignment: 1 };
-        for ty in self.program.fields(record) {
-            let offset = aligned(layout.size, self.alignment(&ty));
-            layout.size = offset.saturating_add(self.size(&ty));
+        let fields = self.program.fields(record);
+        let union = match (record, &fields[..]) {
+            (Record::Enum(_), [tag, variants @ ..]) => {
+                let alignment = variants.iter().map(|variant| self.alignment(variant)).max();
+                Some(aligned(self.size(tag), alignment.unwrap_or(1)))
+            }
+            _ => None,
+        };
+        for ty in fields {
+            let offset = match union {
+                Some(start) if !layout.fields.is_empty() => start,
+                _ => aligned(layout.size, self.alignment(&ty)),
+            };
+            layout.size = layout.size.max(offset.saturating_add(self.size(&ty)));
             layout.alignment = layout.alignment.max(self.alignment(&ty));
             layout.fields.push(Field { ty, offset });
         }
@@ -105,7 +118,16 @@ impl<'p> Layout<'p> {
         layout
     }
 
-    /// The leaves of a value, each with its offset.
+    /// Whether all the leaves of a value lie in memory at once, which those of an enum do not.
+    pub fn is_flat(&self, ty: &Ty) -> bool {
+        match ty {
+            Ty::Record(Record::Enum(_)) => false,
+            Ty::Record(record) => self.record(record).fields.iter().all(|it| self.is_flat(&it.ty)),
+            _ => true,
+        }
+    }
+
+    /// The leaves of a value, each with its offset. Those of an enum's variants overlap.
     pub fn leaves(&self, ty: &Ty) -> Vec<Field> {
         let Ty::Record(record) = ty else { return vec![Field { ty: ty.clone(), offset: 0 }] };
         let inside = |field: &Field| {
@@ -146,7 +168,7 @@ mod tests {
         assert_eq!(laid_out(&result(Ty::unsigned(8)), DataModel::WASM32), (8, 4, vec![0, 4]));
         assert_eq!(laid_out(&result(Ty::unsigned(128)), DataModel::WASM32), (24, 8, vec![0, 8]));
         assert_eq!(laid_out(&result(Ty::unsigned(128)), i386), (20, 4, vec![0, 4]));
-        assert_eq!(laid_out(&result(Ty::Text), DataModel::WASM32), (12, 4, vec![0, 4]));
+        assert_eq!(laid_out(&result(Ty::Text), DataModel::WASM32), (16, 4, vec![0, 4]));
     }
 
     #[test]

@@ -1,8 +1,8 @@
 //! The instructions. Each is documented as `[operands] -> results`.
 //!
 //! An operand marked `*` is *consumed* once ownership is added: the instruction takes it over, and
-//! changes a collection in place. Other operands are borrowed. Results are owned, except those of
-//! [`Op::Get`] and [`Op::Data`].
+//! changes a collection in place. Other operands are borrowed. Results are owned, except
+//! constants and [parts of an operand](crate::Gives).
 
 use std::sync::Arc;
 
@@ -80,6 +80,10 @@ pub enum Op {
     /// `[root*, the path's operands..., leaf*] -> root`: gives back what [`Op::Take`] lent. An
     /// array or a view normally is in place already.
     Restore(Path),
+    /// `[root, the path's operands..., lent] -> list, view`: a slice of a root that has just lent
+    /// another. If the two overlap, it is a view of the list, which is a copy. Only after ownership
+    /// is added.
+    Beside(Path),
     /// `[list*, leaves of the element*...] -> list`.
     Push,
     /// `[list*, n] -> list`: keeps the first `n <= len` elements.
@@ -87,6 +91,7 @@ pub enum Op {
     /// `[list*, n] -> list` of `n >= len` elements, which own nothing. Each new one is stored
     /// before it is read, or else cut off again.
     Lengthen,
+    Bulk(Bulk),
     /// `[] -> table`.
     NewTable,
     /// `[table, key] -> slot`, or -1. The key lies in the key type. A slot stays valid until the
@@ -152,6 +157,23 @@ pub enum Arith {
     NextPrime,
     PrevPrime,
     IsPrime,
+}
+
+/// Work on a run of elements at once. Each run is in bounds, and a view has the target's element type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Bulk {
+    /// `[list*, count] -> list`, with room for `count >= 0` more elements.
+    Reserve,
+    /// `[list*, view] -> list`.
+    Extend,
+    /// `[list*, from, count] -> list`: pushes `list[from + i]` for each `i` below `count`. Unless that
+    /// is 0, `from` is an index.
+    ExtendWithin,
+    /// `[target*, start, view] -> target`: overwrites as many elements as the view has. The target is
+    /// an array, a list or an `inout` view.
+    CopyFrom,
+    /// `[target*, from, to, count] -> target`, as if through a buffer.
+    CopyWithin,
 }
 
 /// What happens to a value outside the range.
@@ -251,13 +273,20 @@ pub enum Runtime {
     Pad(Padding),
     /// `[a, b] -> -1, 0 or 1`.
     CompareText,
+    /// `[a, b] -> bool`.
+    SameText,
     /// `[text, prefix] -> bool`.
     StartsWith,
-    /// `[text] -> text`.
+    /// `[text] -> a piece of it`.
     Trim,
     /// `[text, separator] -> list of texts`.
     Split,
-    /// `[text] -> list of bytes`.
+    /// `[text, separator, start] -> end`: where the first separator from `start <= len` on begins, or
+    /// else `len`. With an empty separator, `start < len`, and `end` is one character on.
+    Piece,
+    /// `[view of bytes] -> text`, in the same memory if that can be shared. The bytes are UTF-8.
+    TextOf,
+    /// `[text] -> list of bytes`, in the same memory.
     Bytes,
     /// `[text] -> list of code points`.
     Codepoints,

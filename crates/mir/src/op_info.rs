@@ -5,7 +5,7 @@
 
 use smallvec::SmallVec;
 
-use crate::{Arith, Function, Inst, Mode, Op, Runtime, Ty, Value};
+use crate::{Arith, Bulk, Function, Inst, Mode, Op, Runtime, Ty, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct OpInfo {
@@ -102,10 +102,17 @@ impl Op {
             Self::Push | Self::Insert => (Required, AllStored, Resized),
             Self::Lengthen => (Required, First, Resized),
             Self::Truncate | Self::Remove => (Removable, First, Resized),
+            Self::Bulk(Bulk::Extend | Bulk::ExtendWithin) => (Required, First, Resized),
+            Self::Bulk(Bulk::Reserve) => (Required, First, Updated),
+            Self::Bulk(Bulk::CopyFrom | Bulk::CopyWithin) => (Removable, First, Updated),
             Self::Call(_) => (Required, ByCallee, New),
             Self::Runtime(runtime) if runtime.appends() => (Required, First, New),
             Self::Runtime(Runtime::Hide) => (Removable, First, New),
-            Self::Runtime(Runtime::Reveal) => (Removable, Nothing, New),
+            Self::Runtime(Runtime::Bytes | Runtime::Trim) => (Pure, Nothing, Part),
+            Self::Runtime(Runtime::SameText | Runtime::Piece) => (Pure, Nothing, New),
+            Self::Runtime(Runtime::TextOf) => (Removable, Nothing, New),
+            Self::Runtime(Runtime::Reveal) => (Removable, Nothing, Part),
+            Self::Beside(_) => (Removable, Nothing, New),
             Self::Runtime(_) => (Required, Nothing, New),
             Self::Keep | Self::Release => (Required, First, New),
             Self::Copy => (Removable, Nothing, Same),
@@ -156,9 +163,9 @@ impl Runtime {
             Append | AppendQuoted | AppendNumber(_) | AppendPrefixed(_) | AppendChar | Pad(_) => {
                 true
             }
-            CompareText | StartsWith | Trim | Split | Bytes | Codepoints | Parse | WriteOut
-            | WriteErr | ReadLine | ReadStdin | ReadFile | WriteFile | IoReason | Exit | Clock
-            | Hide | Reveal => false,
+            CompareText | SameText | Piece | TextOf | StartsWith | Trim | Split | Bytes
+            | Codepoints | Parse | WriteOut | WriteErr | ReadLine | ReadStdin | ReadFile
+            | WriteFile | IoReason | Exit | Clock | Hide | Reveal => false,
         }
     }
 }

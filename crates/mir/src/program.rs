@@ -109,12 +109,23 @@ impl Program {
     /// The program that `change` sees has every signature, but not the code of the function itself.
     pub fn change_each(&mut self, change: impl Fn(&FnRef, &mut Function, &Program)) {
         for index in 0..self.functions.len() {
-            let signature = self.functions[index].signature_only();
-            let mut function = std::mem::replace(&mut self.functions[index], signature);
             let (name, _) = self.functions.get_index(index).expect("the index is in range");
-            change(name, &mut function, self);
-            self.functions[index] = function;
+            let name = name.clone();
+            self.change(&name, |function, program| change(&name, function, program));
         }
+    }
+
+    /// Likewise for one function.
+    pub fn change<T>(
+        &mut self,
+        name: &FnRef,
+        change: impl FnOnce(&mut Function, &Program) -> T,
+    ) -> T {
+        let signature = self.functions[name].signature_only();
+        let mut function = std::mem::replace(&mut self.functions[name], signature);
+        let outcome = change(&mut function, self);
+        self.functions[name] = function;
+        outcome
     }
 
     pub fn fields(&self, record: &Record) -> Vec<Ty> {
@@ -184,8 +195,8 @@ impl Program {
     pub fn holds_heap(&self, ty: &Ty) -> bool {
         match ty {
             Ty::Int(_) => ty.is_tagged(),
-            Ty::Float(_) | Ty::View(_) | Ty::InoutView(_) => false,
-            Ty::Text | Ty::List(_) | Ty::Table(..) | Ty::Box(_) | Ty::Parts => true,
+            Ty::Float(_) | Ty::InoutView(_) => false,
+            Ty::Text | Ty::List(_) | Ty::View(_) | Ty::Table(..) | Ty::Box(_) | Ty::Parts => true,
             Ty::Array(element, _) => self.holds_heap(element),
             Ty::Record(record) => self.fields(record).iter().any(|ty| self.holds_heap(ty)),
         }
@@ -202,6 +213,7 @@ impl Function {
             .collect();
         copy.blocks[copy.entry].params = params;
         (copy.passing, copy.results) = (self.passing.clone(), self.results.clone());
+        copy.borrowing.results.clone_from(&self.borrowing.results);
         copy
     }
 }

@@ -44,15 +44,14 @@ impl Program {
         signature
     }
 
-    /// The arrays and views among the results that lie in an operand's memory, each with that operand.
+    /// The arrays and `inout` views among the results that lie in an operand's memory, each with that operand.
     pub fn changed_in_place(
         &self,
         function: &Function,
         inst: &Inst,
     ) -> SmallVec<[(Value, Value); 1]> {
-        let has_memory = |value: Value| {
-            matches!(function.ty(value), Ty::Array(..) | Ty::View(_) | Ty::InoutView(_))
-        };
+        let has_memory =
+            |value: Value| matches!(function.ty(value), Ty::Array(..) | Ty::InoutView(_));
         if !inst.results.iter().any(|&result| has_memory(result)) {
             return SmallVec::new();
         }

@@ -1,5 +1,7 @@
 //! The types of MIR values and of memory.
 
+mod nesting;
+
 use std::sync::Arc;
 
 use ambit_interval::{Interval, MAX_TYPE_BITS};
@@ -136,9 +138,17 @@ impl Ty {
         self.element().map_or(Self::Text, |element| Self::View(element.clone().into()))
     }
 
-    /// Of either kind.
-    pub fn is_view(&self) -> bool {
-        matches!(self, Self::View(_) | Self::InoutView(_))
+    /// Whether a value may be a run within a longer list, its *owner*, which it then names. That
+    /// is so of a list of bytes because it can share a text's memory.
+    pub fn has_owner(&self) -> bool {
+        match self {
+            Self::Text | Self::View(_) => true,
+            Self::List(element) => element
+                .range()
+                .and_then(Interval::bounds)
+                .is_some_and(|(lo, hi)| lo.is_zero() && hi.to_usize() == Some(u8::MAX.into())),
+            _ => false,
+        }
     }
 
     /// Whether this is an array or a packed record, which lie in memory that a function provides.

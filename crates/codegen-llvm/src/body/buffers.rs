@@ -82,7 +82,7 @@ impl Homes {
             }
             for inst in &function.blocks[block].insts {
                 for (result, changed) in program.changed_in_place(function, inst) {
-                    if matches!(function.ty(result), Ty::Array(..)) {
+                    if function.ty(result).is_aggregate() {
                         homes.0.insert(result, homes.of(changed));
                     }
                 }
@@ -94,7 +94,7 @@ impl Homes {
 
 fn array_params(function: &Function, block: Block) -> impl Iterator<Item = (usize, Value)> {
     let params = function.blocks[block].params.iter().copied().enumerate();
-    params.filter(|&(_, param)| matches!(function.ty(param), Ty::Array(..)))
+    params.filter(|&(_, param)| function.ty(param).is_aggregate())
 }
 
 impl<'c> Body<'_, '_, 'c> {

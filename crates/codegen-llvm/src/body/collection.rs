@@ -5,27 +5,34 @@ use inkwell::IntPredicate;
 
 use super::Body;
 use crate::handles::Val;
-use crate::memory::{Intent, Operand, PathEnd, element_of};
+use crate::memory::{Cell, Intent, Operand, PathEnd, Sequence, element_of};
 use crate::unit::is_zero;
 
 impl<'c> Body<'_, '_, 'c> {
     pub(super) fn literal(&self, result: Value, values: &[Value]) -> Operand<'c> {
         let ty = self.ty(result);
         let element = element_of(ty);
-        let leaves = self.unit.layout.leaves(&element);
+        if let Ty::Box(_) = ty {
+            return Operand::Box(self.boxed(&element, self.each_operand(values)));
+        }
+        let leaf_count = self.unit.program.leaves(&element).len();
         // A list of elements without leaves is lowered to a `Repeat`, which has a count.
-        let count = values.len().checked_div(leaves.len()).unwrap_or(0);
+        let count = values.len().checked_div(leaf_count).unwrap_or(0);
         let collection = match ty {
             Ty::Array(..) => Operand::Array(self.memory_for(result, ty)),
             _ => Operand::Sequence(self.new_list(self.size(count), &element)),
         };
-        for (index, values) in values.chunks(leaves.len().max(1)).enumerate() {
+        for (index, values) in values.chunks(leaf_count.max(1)).enumerate() {
             let start = self.element_at(collection.first_part(), self.size(index), &element);
-            for (leaf, &value) in leaves.iter().zip(values) {
-                self.store_value(self.offset(start, leaf.offset), &leaf.ty, value);
-            }
+            self.store_values(start, &element, values);
         }
         collection
+    }
+
+    pub(super) fn packed(&self, result: Value, leaves: &[Value]) -> Operand<'c> {
+        let memory = self.memory_for(result, self.ty(result));
+        self.store_values(memory, self.ty(result), leaves);
+        Operand::Array(memory)
     }
 
     pub(super) fn repeated(&self, result: Value, count: Value, leaves: &[Value]) -> Operand<'c> {
@@ -40,13 +47,25 @@ impl<'c> Body<'_, '_, 'c> {
         };
         match all_zero {
             true => self.clear(collection.first_part(), ty),
-            false => self.repeat_into(
-                self.elements(&collection, ty),
-                &element,
-                self.each_operand(leaves),
-            ),
+            false => self.repeat_values(self.elements(&collection, ty), &element, leaves),
         }
         collection
+    }
+
+    /// Only a view that has an owner can be stored, so each is given one meanwhile.
+    fn repeat_values(&self, elements: Sequence<'c>, element: &Ty, leaves: &[Value]) {
+        let owned = |&leaf: &Value| match self.ty(leaf) {
+            Ty::View(inner) => Some(self.owned_view(&self.operand(leaf), inner)),
+            _ => None,
+        };
+        let views = Vec::from_iter(leaves.iter().map(owned));
+        let operands = leaves.iter().zip(&views);
+        let operands =
+            operands.map(|(&leaf, view)| view.clone().unwrap_or_else(|| self.operand(leaf)));
+        self.repeat_into(elements, element, operands);
+        for (&leaf, view) in leaves.iter().zip(&views) {
+            view.iter().for_each(|view| self.release(view, self.ty(leaf)));
+        }
     }
 
     /// Whether the value is a constant whose bits are all zero.
@@ -71,27 +90,69 @@ impl<'c> Body<'_, '_, 'c> {
         self.follow((root, self.ty(access.root)), access.path, &positions, intent)
     }
 
-    pub(super) fn read(&self, end: PathEnd<'c>) -> Operand<'c> {
-        match end {
-            PathEnd::Address(address, ty) => self.load_leaf(address, &ty),
-            PathEnd::View(view) => Operand::Sequence(view),
+    pub(super) fn get(&self, from: Access) -> Operand<'c> {
+        match self.reach(&self.operand(from.root), from, Intent::Read) {
+            PathEnd::Cell(cell) => self.load_cell(&cell),
+            PathEnd::Slice(run, _) if self.is_constant(from.root) => {
+                Operand::Shared(run, self.unit.empty_list())
+            }
+            PathEnd::Slice(run, owner) => Operand::Shared(run, owner),
         }
+    }
+
+    /// The new root, and the part.
+    pub(super) fn take(&self, from: Access) -> Vec<Operand<'c>> {
+        let root = self.changeable(from.root);
+        let part = match self.reach(&root, from, Intent::Change) {
+            PathEnd::Cell(cell) => self.load_cell(&cell),
+            PathEnd::Slice(run, _) => Operand::Sequence(run),
+        };
+        vec![root, part]
+    }
+
+    /// The spare list and the view of an [`Op::Beside`].
+    pub(super) fn beside(&self, from: Access, lent: Value) -> Vec<Operand<'c>> {
+        let (run, element) = (self.get(from).sequence(), element_of(self.ty(lent)));
+        let lent = self.operand(lent).sequence();
+        let starts_before_end = |a: Sequence<'c>, b: Sequence<'c>| {
+            self.icmp(IntPredicate::ULT, a.data, self.element_at(b.data, b.length, &element))
+        };
+        let overlap = self.and(starts_before_end(run, lent), starts_before_end(lent, run));
+        let copy = || {
+            let data = self.copied_elements(run, &element);
+            vec![data, run.length, data, data]
+        };
+        let in_place = || vec![self.unit.empty_list(), self.size(0), run.data, self.null()];
+        let parts = self.choose_all(overlap, Odds::Unlikely, copy, in_place);
+        vec![
+            Operand::Sequence(Sequence { data: parts[0], length: parts[1] }),
+            Operand::Shared(Sequence { data: parts[2], ..run }, parts[3]),
+        ]
+    }
+
+    /// Whether the value is a constant or a part of one, and so lives for ever.
+    fn is_constant(&self, mut value: Value) -> bool {
+        while let Some(inst) = self.definition(value) {
+            match inst.op {
+                Op::Get(_) => value = inst.subject(),
+                _ => return matches!(inst.op, Op::Data(_)),
+            }
+        }
+        false
     }
 
     /// The root of a change. The MIR has unshared a list already.
     pub(super) fn changeable(&self, root: Value) -> Operand<'c> {
         match self.operand(root) {
-            table @ Operand::Table(_) => {
-                Operand::Table(self.unshared(&table, self.ty(root), |_| {}))
-            }
+            table @ Operand::Table(_) => self.unshared(&table, self.ty(root), |_| {}),
             other => other,
         }
     }
 
     pub(super) fn set(&self, Store { to, value }: Store) -> Operand<'c> {
         let root = self.changeable(to.root);
-        let PathEnd::Address(address, ty) = self.reach(&root, to, Intent::Change) else {
-            unreachable!("a view is not stored")
+        let PathEnd::Cell(Cell { address, ty, .. }) = self.reach(&root, to, Intent::Change) else {
+            unreachable!("a slice is not stored")
         };
         if self.unit.program.holds_heap(&ty) {
             self.release(&self.load_leaf(address, &ty), &ty);
@@ -103,12 +164,12 @@ impl<'c> Body<'_, '_, 'c> {
     pub(super) fn restore(&self, Store { to, value }: Store) -> Operand<'c> {
         let (root, part) = (self.operand(to.root), self.operand(value));
         match (self.reach(&root, to, Intent::Read), &part) {
-            (PathEnd::View(_), _) => {}
-            (PathEnd::Address(address, ty), &Operand::Array(elements)) => {
+            (PathEnd::Slice(..), _) => {}
+            (PathEnd::Cell(Cell { address, ty, .. }), &Operand::Array(elements)) => {
                 let has_moved = self.icmp(IntPredicate::NE, address, elements);
                 self.when(has_moved, Odds::Unlikely, || self.copy_value(address, elements, &ty));
             }
-            (PathEnd::Address(address, ty), _) => self.store_leaf(address, &ty, &part),
+            (PathEnd::Cell(Cell { address, ty, .. }), _) => self.store_leaf(address, &ty, &part),
         }
         root
     }
@@ -116,18 +177,29 @@ impl<'c> Body<'_, '_, 'c> {
     pub(super) fn owned_copy(&self, value: Value, result: Value) -> Operand<'c> {
         let ty = self.ty(value);
         let copy = match ty {
-            Ty::Array(..) => {
+            Ty::View(element) => return self.owned_view(&self.operand(value), element),
+            Ty::Array(..) | Ty::Record(_) => {
                 let memory = self.memory_for(result, ty);
                 self.store_value(memory, ty, value);
                 Operand::Array(memory)
             }
             _ => self.operand(value),
         };
-        // A constant's parts live for ever.
-        if !self.definition(value).is_some_and(|inst| matches!(inst.op, Op::Data(_))) {
+        if !self.is_constant(value) {
             self.retain(&copy, ty);
         }
         copy
+    }
+
+    fn store_values(&self, address: Val<'c>, ty: &Ty, values: &[Value]) {
+        match self.unit.layout.is_flat(ty) {
+            true => {
+                for (leaf, &value) in self.unit.layout.leaves(ty).iter().zip(values) {
+                    self.store_value(self.offset(address, leaf.offset), &leaf.ty, value);
+                }
+            }
+            false => self.store_leaves(address, ty, self.each_operand(values)),
+        }
     }
 
     fn store_value(&self, address: Val<'c>, ty: &Ty, value: Value) {

@@ -1,13 +1,15 @@
 //! Instructions, by kind.
 
 use ambit_interval::Interval;
-use ambit_mir::{Binary, CompareOp, Inst, Mark, Mode, Op, Operands, Test, Tested, Ty, Value};
+use ambit_mir::{
+    Access, Binary, CompareOp, Inst, Mark, Mode, Op, Operands, Runtime, Test, Tested, Ty, Value,
+};
 
 use super::Body;
 use crate::call::Declaration;
 use crate::handles::Val;
 use crate::integer::Num;
-use crate::memory::{Intent, Operand, Sequence, element_of};
+use crate::memory::{Operand, element_of};
 
 impl<'c> Body<'_, '_, 'c> {
     pub(super) fn instruction(&mut self, inst: &'c Inst) {
@@ -48,7 +50,12 @@ impl<'c> Body<'_, '_, 'c> {
                     self.locate(inst.origin);
                 }
                 for (&result, operand) in inst.results.iter().zip(self.results_of(inst)) {
-                    self.define(result, operand);
+                    match operand {
+                        Operand::Sequence(_) => {
+                            self.keep(result, self.coerce(&operand, self.ty(result)))
+                        }
+                        _ => self.define(result, operand),
+                    }
                 }
             }
         }
@@ -81,14 +88,8 @@ impl<'c> Body<'_, '_, 'c> {
                 }
                 return Vec::new();
             }
-            Operands::Load(from) => {
-                self.read(self.reach(&self.operand(from.root), from, Intent::Read))
-            }
-            Operands::Take { from, .. } => {
-                let root = self.changeable(from.root);
-                let part = self.read(self.reach(&root, from, Intent::Change));
-                return vec![root, part];
-            }
+            Operands::Load(from) => self.get(from),
+            Operands::Take { from, .. } => return self.take(from),
             Operands::Store(store) => self.set(store),
             Operands::Restore(store) => self.restore(store),
             Operands::Elements(leaves) => self.literal(inst.result(), leaves),
@@ -154,6 +155,14 @@ impl<'c> Body<'_, '_, 'c> {
                 return self
                     .call_host(&self.unit.program.externs[callee], &self.all_operands(args));
             }
+            Op::Runtime(Runtime::Hide) => self.hide(&subject(), ty()),
+            // Elsewhere a call keeps the code small.
+            Op::Runtime(Runtime::Append) if self.is_in_hot_loop() => {
+                self.append_inline(&subject(), &self.operand(args[1]))
+            }
+            Op::Runtime(Runtime::AppendChar) if self.is_in_hot_loop() => {
+                self.append_char_inline(&subject(), &self.operand(args[1]))
+            }
             Op::Runtime(work) => return self.runtime(*work, &self.all_operands(args), result_ty),
             Op::Keep => self.opaque(&subject(), self.ty(inst.result())),
             Op::ToList => Operand::Sequence(
@@ -166,20 +175,24 @@ impl<'c> Body<'_, '_, 'c> {
             )),
             Op::Len => Operand::Int(self.length(match subject() {
                 Operand::Table(table) => self.table_length(table),
+                Operand::Box(content) => {
+                    self.resize(self.is_nonzero(content), self.unit.address_bits(), false)
+                }
                 other => self.elements(&other, ty()).length,
             })),
-            Op::Pack => todo!(),
+            Op::Bulk(work) => self.bulk(*work, (subject(), ty()), &self.all_operands(&args[1..])),
+            Op::Pack => self.packed(inst.result(), args),
+            Op::Beside(path) => {
+                let &[root, ref operands @ .., lent] = args else { unreachable!("it has both") };
+                return self.beside(Access { root, path, operands }, lent);
+            }
             Op::NewTable => Operand::Table(self.new_table(self.ty(inst.result()))),
             Op::Copy => self.owned_copy(inst.subject(), inst.result()),
             Op::Release => {
                 self.release(&subject(), ty());
                 return Vec::new();
             }
-            Op::Unshare => {
-                let list = subject();
-                let data = self.unshared(&list, ty(), |_| {});
-                Operand::Sequence(Sequence { data, ..list.sequence() })
-            }
+            Op::Unshare => self.unshared(&subject(), ty(), |_| {}),
             Op::Int(_) | Op::Float(_) | Op::Data(_) | Op::Mark(_) => {
                 unreachable!("this writes no code where it stands")
             }
@@ -201,6 +214,12 @@ impl<'c> Body<'_, '_, 'c> {
             | Op::Insert
             | Op::Remove => unreachable!("the operands of this have names"),
         }]
+    }
+
+    fn is_in_hot_loop(&self) -> bool {
+        self.cfg.loop_of(self.block).is_some()
+            && self.frequency.is_hot(self.block)
+            && !self.is_huge()
     }
 
     fn bool(&self, holds: Val<'c>) -> Operand<'c> {

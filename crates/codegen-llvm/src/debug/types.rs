@@ -6,6 +6,7 @@ use inkwell::debug_info::{AsDIScope, DIFlags, DIFlagsConstants, DIType};
 
 use super::DebugInfo;
 use crate::memory::element_of;
+use crate::objects::BOX_CONTENT;
 use crate::unit::Unit;
 
 /// DWARF's encodings of base types, and its tag for a reference.
@@ -116,15 +117,21 @@ impl<'c> DebugInfo<'c> {
                     )
                     .as_type()
             }
-            Ty::Text => self.sequence_type(unit, "Text", self.base_type("char", 1, CHARACTER)),
+            Ty::Text => {
+                self.sequence_type(unit, ("Text", ty), self.base_type("char", 1, CHARACTER))
+            }
             Ty::List(_) => {
-                self.sequence_type(unit, "List", self.memory_type(unit, &element_of(ty)))
+                self.sequence_type(unit, ("List", ty), self.memory_type(unit, &element_of(ty)))
             }
             Ty::View(_) | Ty::InoutView(_) => {
-                self.sequence_type(unit, "View", self.memory_type(unit, &element_of(ty)))
+                self.sequence_type(unit, ("View", ty), self.memory_type(unit, &element_of(ty)))
             }
             Ty::Table(..) => self.pointer_type(unit, self.struct_type("Table", 0, &[])),
-            Ty::Box(content) => self.pointer_type(unit, self.memory_type(unit, content)),
+            Ty::Box(content) => {
+                let (ty, size) = (self.memory_type(unit, content), unit.layout.size(content));
+                let members = [Member { name: "content", offset: BOX_CONTENT, ty, size }];
+                self.pointer_type(unit, self.struct_type("Box", BOX_CONTENT + size, &members))
+            }
             Ty::Parts => self.pointer_type(unit, self.struct_type("Parts", 0, &[])),
             Ty::Record(record) => self.record_type(unit, record, size),
         }
@@ -152,13 +159,18 @@ impl<'c> DebugInfo<'c> {
         self.struct_type(name, size, &Vec::from_iter(members))
     }
 
-    fn sequence_type(&self, unit: &Unit<'c>, name: &str, element: DIType<'c>) -> DIType<'c> {
+    fn sequence_type(
+        &self,
+        unit: &Unit<'c>,
+        (name, ty): (&str, &Ty),
+        element: DIType<'c>,
+    ) -> DIType<'c> {
         let size = unit.target.address_bytes;
         let members = [
             Member { name: "data", offset: 0, ty: self.pointer_type(unit, element), size },
             Member { name: "len", offset: size, ty: self.base_type("usize", size, UNSIGNED), size },
         ];
-        self.struct_type(name, 2 * size, &members)
+        self.struct_type(name, unit.layout.size(ty), &members)
     }
 
     fn pointer_type(&self, unit: &Unit<'c>, target: DIType<'c>) -> DIType<'c> {

@@ -343,6 +343,10 @@ impl<'e, 'u, 'c> Call<'e, 'u, 'c> {
                 });
                 Operand::Int(num)
             }
+            // The host's memory outlasts the call, as a constant's does.
+            (_, Ty::View(_)) => {
+                Operand::Shared(Sequence { data: raw[0], length: raw[1] }, e.unit.empty_list())
+            }
             (_, ty) => Operand::from_parts(ty, &mut raw.iter().copied()),
         }]
     }

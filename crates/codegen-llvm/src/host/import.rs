@@ -57,7 +57,7 @@ impl<'c> Emitter<'_, 'c> {
                 vec![self.low_bits(leaves[0].num(), width).value]
             }
             (Crossing::Value | Crossing::View, _) | (_, Ty::Array(..)) => {
-                leaves[0].parts().to_vec()
+                leaves[0].contents().to_vec()
             }
             (Crossing::Unbounded, _) => unreachable!("an `extern` function takes no `Int`"),
             (Crossing::Address, ty) => {

@@ -74,7 +74,7 @@ fn read_argument<'c>(
         body.call_runtime(runtime::ARGUMENT, &[out, command_line, body.size(index)])
     });
     if *ty == Ty::Text {
-        return Operand::Sequence(text);
+        return body.coerce(&Operand::Sequence(text), ty);
     }
     let (code, value) = body.parse(text, body.int(32, 0), ty);
     body.release(&Operand::Sequence(text), &Ty::Text);

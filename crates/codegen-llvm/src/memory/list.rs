@@ -69,7 +69,7 @@ impl<'c> Emitter<'_, 'c> {
         Sequence { data, length: self.resize(length, self.unit.address_bits(), false) }
     }
 
-    fn capacity(&self, list: Sequence<'c>) -> Val<'c> {
+    pub fn capacity(&self, list: Sequence<'c>) -> Val<'c> {
         let address = self.offset(list.data, LIST_CAPACITY);
         self.load(self.unit.c_type(CType::I64), address, AliasClass::Capacity)
     }

@@ -1,8 +1,12 @@
 //! Values of every type, in registers and in memory.
 
+mod boxes;
+mod bulk;
 mod counting;
+mod keys;
 mod list;
 mod path;
+mod record;
 mod spill;
 mod table;
 
@@ -11,6 +15,7 @@ use ambit_mir::{Constant, Ty};
 use smallvec::{SmallVec, smallvec};
 
 pub(crate) use path::{Intent, PathEnd};
+pub(crate) use record::Cell;
 pub(crate) use spill::{Location, SpillSlot};
 
 use crate::builder::AliasClass;
@@ -26,11 +31,16 @@ use crate::unit::{is_zero, length_of};
 pub(crate) enum Operand<'c> {
     Int(Num<'c>),
     Float(Val<'c>),
-    /// The address of its elements.
+    /// The address of an array's elements, or of a packed record.
     Array(Val<'c>),
-    /// A text, a list or a view.
+    /// A list, or an `inout` view. [`Emitter::coerce`] makes a text or a list of bytes of it.
     Sequence(Sequence<'c>),
+    /// A text, a list of bytes or a view, with the data of the list that it lies in. That owner is
+    /// null for a borrowed view whose memory cannot be kept alive.
+    Shared(Sequence<'c>, Val<'c>),
     Table(Val<'c>),
+    /// Also an error's parts.
+    Box(Val<'c>),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -52,19 +62,34 @@ impl<'c> Operand<'c> {
         match ty {
             Ty::Int(range) => Self::Int(Num::new(next(), range)),
             Ty::Float(_) => Self::Float(next()),
-            Ty::Array(..) => Self::Array(next()),
+            Ty::Array(..) | Ty::Record(_) => Self::Array(next()),
+            _ if ty.has_owner() => Self::Shared(Sequence { data: next(), length: next() }, next()),
             Ty::Text | Ty::List(_) | Ty::View(_) | Ty::InoutView(_) => {
                 Self::Sequence(Sequence { data: next(), length: next() })
             }
-            Ty::Table(..) | Ty::Box(_) | Ty::Parts => Self::Table(next()),
-            Ty::Record(_) => unreachable!("a record travels as its leaves"),
+            Ty::Table(..) => Self::Table(next()),
+            Ty::Box(_) | Ty::Parts => Self::Box(next()),
         }
     }
 
-    pub fn parts(&self) -> SmallVec<[Val<'c>; 2]> {
+    pub fn parts(&self) -> SmallVec<[Val<'c>; 3]> {
         match self {
             Self::Sequence(Sequence { data, length }) => smallvec![*data, *length],
+            Self::Shared(Sequence { data, length }, owner) => smallvec![*data, *length, *owner],
             _ => smallvec![self.first_part()],
+        }
+    }
+
+    /// The parts without an owner, for code that only reads the value.
+    pub fn contents(&self) -> SmallVec<[Val<'c>; 3]> {
+        self.parts().into_iter().take(2).collect()
+    }
+
+    /// The data of the list that a text, a list or a view lies in.
+    pub fn owner(&self) -> Val<'c> {
+        match *self {
+            Self::Shared(_, owner) => owner,
+            _ => self.sequence().data,
         }
     }
 
@@ -74,8 +99,9 @@ impl<'c> Operand<'c> {
             Self::Int(Num { value, .. })
             | Self::Float(value)
             | Self::Array(value)
-            | Self::Table(value) => value,
-            Self::Sequence(sequence) => sequence.data,
+            | Self::Table(value)
+            | Self::Box(value) => value,
+            Self::Sequence(sequence) | Self::Shared(sequence, _) => sequence.data,
         }
     }
 
@@ -88,7 +114,7 @@ impl<'c> Operand<'c> {
 
     pub fn sequence(&self) -> Sequence<'c> {
         match self {
-            Self::Sequence(sequence) => *sequence,
+            Self::Sequence(sequence) | Self::Shared(sequence, _) => *sequence,
             _ => unreachable!("the operand is a text, a list or a view"),
         }
     }
@@ -96,7 +122,7 @@ impl<'c> Operand<'c> {
 
 /// Whether a value is the address of memory that a function provides.
 pub(crate) fn is_buffer(ty: &Ty) -> bool {
-    matches!(ty, Ty::Array(..)) || ty.range().is_some_and(lies_in_memory)
+    ty.is_aggregate() || ty.range().is_some_and(lies_in_memory)
 }
 
 /// What a text, an array, a list or a view holds.
@@ -105,12 +131,15 @@ pub(crate) fn element_of(ty: &Ty) -> Ty {
 }
 
 impl<'c> Unit<'c> {
-    pub fn part_types(&self, ty: &Ty) -> SmallVec<[Type<'c>; 2]> {
+    pub fn part_types(&self, ty: &Ty) -> SmallVec<[Type<'c>; 3]> {
         match ty {
             Ty::Int(range) if !lies_in_memory(range) => {
                 smallvec![self.int_type(width_of(range)).into()]
             }
             Ty::Float(float) => smallvec![self.float_type(*float)],
+            _ if ty.has_owner() => {
+                [CType::Ptr, CType::Size, CType::Ptr].map(|ty| self.c_type(ty)).into()
+            }
             Ty::Text | Ty::List(_) | Ty::View(_) | Ty::InoutView(_) => {
                 smallvec![self.c_type(CType::Ptr), self.c_type(CType::Size)]
             }
@@ -124,6 +153,7 @@ impl<'c> Emitter<'_, 'c> {
     pub fn coerce(&self, operand: &Operand<'c>, ty: &Ty) -> Operand<'c> {
         match (operand, ty) {
             (Operand::Int(num), Ty::Int(range)) => Operand::Int(self.convert(num, range)),
+            (&Operand::Sequence(list), _) if ty.has_owner() => Operand::Shared(list, list.data),
             _ => operand.clone(),
         }
     }
@@ -136,10 +166,12 @@ impl<'c> Emitter<'_, 'c> {
             }
             (_, Ty::Array(..)) => Operand::Array(self.unit.object(constant, ty)),
             (_, Ty::Table(..)) => Operand::Table(self.unit.object(constant, ty)),
+            (_, Ty::Box(_) | Ty::Parts) if length_of(constant) == 0 => Operand::Box(self.null()),
+            (_, Ty::Box(_) | Ty::Parts) => Operand::Box(self.unit.object(constant, ty)),
             _ => {
                 let (data, length) =
                     (self.unit.object(constant, ty), self.size(length_of(constant)));
-                Operand::Sequence(Sequence { data, length })
+                self.coerce(&Operand::Sequence(Sequence { data, length }), ty)
             }
         }
     }
@@ -155,7 +187,7 @@ impl<'c> Emitter<'_, 'c> {
                 });
             }
             (Constant::Items(items), Ty::Record(record)) => {
-                for (item, field) in items.iter().zip(&self.unit.layout.record(record).fields) {
+                for (item, field) in self.unit.held_fields(items, record) {
                     self.store_constant(self.offset(address, field.offset), item, &field.ty);
                 }
             }
@@ -171,49 +203,50 @@ impl<'c> Emitter<'_, 'c> {
             Ty::Float(float) => {
                 Operand::Float(self.load(self.unit.float_type(*float), address, class))
             }
-            Ty::Array(..) => Operand::Array(address),
-            Ty::Table(..) | Ty::Box(_) | Ty::Parts => {
-                Operand::Table(self.load(self.unit.c_type(CType::Ptr), address, class))
-            }
+            Ty::Array(..) | Ty::Record(_) => Operand::Array(address),
+            Ty::Table(..) => Operand::Table(self.load_handle(address)),
+            Ty::Box(_) | Ty::Parts => Operand::Box(self.load_handle(address)),
+            _ if ty.has_owner() => Operand::Shared(
+                self.load_sequence(address),
+                self.load_handle(self.owner_address(address)),
+            ),
             Ty::Text | Ty::List(_) | Ty::View(_) | Ty::InoutView(_) => {
                 Operand::Sequence(self.load_sequence(address))
             }
-            Ty::Record(_) => unreachable!("a record is not a leaf"),
         }
     }
 
     /// Overwrites the bits, and neither retains nor releases.
     pub fn store_leaf(&self, address: Val<'c>, ty: &Ty, operand: &Operand<'c>) {
+        self.store_leaf_as(address, ty, operand, self.class(ty));
+    }
+
+    fn store_leaf_as(&self, address: Val<'c>, ty: &Ty, operand: &Operand<'c>, class: AliasClass) {
         match self.coerce(operand, ty) {
             Operand::Int(num) if num.is_in_memory() => self.copy_limbs(address, num.pattern()),
             Operand::Int(num) => {
                 let bytes = self.resize(num.value, num.width().max(8), num.is_signed());
-                self.store_register(address, bytes, self.class(ty));
-            }
-            Operand::Float(value) | Operand::Table(value) => {
-                self.store(address, value, self.class(ty))
+                self.store_register(address, bytes, class);
             }
             Operand::Array(elements) => self.copy_value(address, elements, ty),
-            Operand::Sequence(sequence) => self.store_sequence(address, sequence),
+            other => {
+                for (index, part) in (0..).zip(other.parts()) {
+                    self.store(
+                        self.offset(address, index * self.unit.target.address_bytes),
+                        part,
+                        class,
+                    );
+                }
+            }
         }
     }
 
-    pub fn load_leaves(&self, address: Val<'c>, ty: &Ty) -> Vec<Operand<'c>> {
-        let leaves = self.unit.layout.leaves(ty);
-        leaves
-            .iter()
-            .map(|leaf| self.load_leaf(self.offset(address, leaf.offset), &leaf.ty))
-            .collect()
-    }
-
-    pub fn store_leaves(&self, address: Val<'c>, ty: &Ty, operands: impl Leaves<'c>) {
-        for (leaf, operand) in self.unit.layout.leaves(ty).iter().zip(operands) {
-            self.store_leaf(self.offset(address, leaf.offset), &leaf.ty, &operand);
-        }
+    fn load_handle(&self, address: Val<'c>) -> Val<'c> {
+        self.load(self.unit.c_type(CType::Ptr), address, AliasClass::Handle)
     }
 
     pub fn load_sequence(&self, address: Val<'c>) -> Sequence<'c> {
-        let data = self.load(self.unit.c_type(CType::Ptr), address, AliasClass::Handle);
+        let data = self.load_handle(address);
         let length = self.load(
             self.unit.c_type(CType::Size),
             self.length_address(address),
@@ -268,6 +301,10 @@ impl<'c> Emitter<'_, 'c> {
 
     fn length_address(&self, sequence: Val<'c>) -> Val<'c> {
         self.offset(sequence, self.unit.target.address_bytes)
+    }
+
+    fn owner_address(&self, sequence: Val<'c>) -> Val<'c> {
+        self.offset(sequence, 2 * self.unit.target.address_bytes)
     }
 
     fn class(&self, ty: &Ty) -> AliasClass {

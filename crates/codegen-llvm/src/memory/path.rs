@@ -2,18 +2,17 @@
 
 use ambit_mir::{Step, Ty};
 
-use super::table::key_and_value;
-use super::{Operand, Sequence, element_of};
-use crate::builder::{AliasClass, NoWrap};
+use super::{Cell, Operand, Sequence, element_of};
+use crate::builder::NoWrap;
 use crate::emit::Emitter;
 use crate::handles::Val;
-use crate::objects::{self, ENTRY_KEY};
+use crate::objects::{BOX_CONTENT, EntryLayout};
 
 /// What a path leads to.
 pub(crate) enum PathEnd<'c> {
-    /// A value of this type lies at the address.
-    Address(Val<'c>, Ty),
-    View(Sequence<'c>),
+    Cell(Cell<'c>),
+    /// With its owner, which is null if the elements lie in an array or are lent out.
+    Slice(Sequence<'c>, Val<'c>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,46 +33,44 @@ impl<'c> Emitter<'_, 'c> {
     ) -> PathEnd<'c> {
         let mut positions = positions.iter().copied();
         let mut next = || positions.next().expect("each step has its operands");
-        let (mut address, mut ty) = (root.first_part(), root_ty.clone());
+        let mut cell = Cell::new(root.first_part(), root_ty);
         for (depth, &step) in path.iter().enumerate() {
-            let collection =
-                || if depth == 0 { root.clone() } else { self.inner(address, &ty, intent) };
-            (address, ty) = match (step, &ty) {
-                (Step::Field(index), Ty::Record(record)) => {
-                    let field = self.unit.layout.record(record).fields[index as usize].clone();
-                    (self.offset(address, field.offset), field.ty)
+            let collection = || if depth == 0 { root.clone() } else { self.inner(&cell, intent) };
+            cell = match (step, &cell.ty) {
+                (Step::Field(index), _) => self.field_of(&cell, index as usize),
+                (Step::Index, Ty::Box(content)) => {
+                    next();
+                    Cell::new(self.offset(collection().first_part(), BOX_CONTENT), content)
                 }
-                (Step::Field(_), _) => unreachable!("only a record has fields"),
-                (Step::Index, _) => {
-                    let element = element_of(&ty);
-                    (self.element_at(collection().first_part(), next(), &element), element)
-                }
-                (Step::Slice, _) => {
-                    return PathEnd::View(self.slice(
-                        self.elements(&collection(), &ty),
-                        next(),
-                        next(),
-                        &element_of(&ty),
-                    ));
-                }
-                (Step::Key | Step::Entry, _) => {
-                    let (key, value) = key_and_value(&ty);
-                    let (offset, part) = if step == Step::Key {
-                        (ENTRY_KEY, key)
-                    } else {
-                        (objects::entry_value(&self.unit.layout, key), value)
-                    };
-                    (
-                        self.offset(self.entry(collection().first_part(), &ty, next()), offset),
-                        part.clone(),
+                (Step::Index, ty) => {
+                    let element = element_of(ty);
+                    Cell::new(
+                        self.element_at(collection().first_part(), next(), &element),
+                        &element,
                     )
+                }
+                (Step::Slice, ty) => {
+                    let whole = collection();
+                    let owner = match ty {
+                        Ty::Array(..) | Ty::InoutView(_) => self.null(),
+                        _ => whole.owner(),
+                    };
+                    let elements = self.elements(&whole, ty);
+                    let run = self.slice(elements, next(), next(), &element_of(ty));
+                    return PathEnd::Slice(run, owner);
+                }
+                (Step::Key | Step::Entry, ty) => {
+                    let EntryLayout { key, value, .. } = EntryLayout::new(&self.unit.layout, ty);
+                    let part = if step == Step::Key { key } else { value };
+                    let entry = self.entry(collection().first_part(), ty, next());
+                    Cell::new(self.offset(entry, part.offset), &part.ty)
                 }
             };
         }
-        PathEnd::Address(address, ty)
+        PathEnd::Cell(cell)
     }
 
-    pub(super) fn slice(
+    pub fn slice(
         &self,
         elements: Sequence<'c>,
         start: Val<'c>,
@@ -85,17 +82,12 @@ impl<'c> Emitter<'_, 'c> {
         Sequence { data: self.element_at(elements.data, start, element), length }
     }
 
-    /// The collection that lies at the address.
-    fn inner(&self, address: Val<'c>, ty: &Ty, intent: Intent) -> Operand<'c> {
-        let collection = self.load_leaf(address, ty);
-        if intent == Intent::Read || matches!(ty, Ty::Array(..)) {
+    /// The collection that lies in the cell.
+    fn inner(&self, cell: &Cell<'c>, intent: Intent) -> Operand<'c> {
+        let collection = self.load_cell(cell);
+        if intent == Intent::Read || matches!(cell.ty, Ty::Array(..)) {
             return collection;
         }
-        let data =
-            self.unshared(&collection, ty, |fresh| self.store(address, fresh, AliasClass::Handle));
-        match collection {
-            Operand::Sequence(list) => Operand::Sequence(Sequence { data, ..list }),
-            _ => Operand::Table(data),
-        }
+        self.unshared(&collection, &cell.ty, |fresh| self.store_leaf(cell.address, &cell.ty, fresh))
     }
 }

@@ -1,58 +1,118 @@
-//! Tables. A slot is the position of an entry.
+//! Tables. A slot of the MIR is the position of an entry; `AmbitTable` describes the index to them.
 
 use ambit_mir::{Odds, Ty};
-use inkwell::IntPredicate;
+use inkwell::values::BasicValue;
 use inkwell::values::InstructionOpcode as Opcode;
+use inkwell::{AtomicOrdering, IntPredicate};
 
+use super::counting::function_address;
 use super::{Leaves, Operand};
 use crate::builder::AliasClass;
 use crate::emit::Emitter;
-use crate::glue::Change;
+use crate::glue::{Change, Glue};
 use crate::handles::Val;
-use crate::objects::{self, ENTRY_KEY, TableField, key_kind};
+use crate::objects::{ENTRY_GAP, EntryLayout, TABLE_INDEXED, TableField};
 use crate::runtime::{self, CType};
-
-pub(super) fn key_and_value(table: &Ty) -> (&Ty, &Ty) {
-    match table {
-        Ty::Table(key, value) => (key, value),
-        _ => unreachable!("the operand is a table"),
-    }
-}
 
 impl<'c> Emitter<'_, 'c> {
     pub fn new_table(&self, ty: &Ty) -> Val<'c> {
-        let key = key_and_value(ty).0;
-        let shape = [key_kind(key), self.unit.layout.size(key), self.entry_size(ty)];
-        self.runtime_result(runtime::TABLE_NEW, &shape.map(|number| self.int(32, number)))
+        self.runtime_result(runtime::TABLE_NEW, &[self.int(32, self.entry_layout(ty).size)])
     }
 
     pub fn table_length(&self, table: Val<'c>) -> Val<'c> {
-        self.table_member(table, TableField::Length, CType::Size)
+        self.table_member(table, TableField::Length)
     }
 
     /// The key's slot, or -1.
     pub fn find(&self, table: Val<'c>, ty: &Ty, key: &Operand<'c>) -> Val<'c> {
-        let entry = self.runtime_result(runtime::TABLE_FIND, &[table, self.key_in_memory(ty, key)]);
-        let slot = || {
-            let entries = self.table_member(table, TableField::Entries, CType::Ptr);
-            let bytes = self.sub(self.address_of(entry), self.address_of(entries));
-            self.exactly(self.binary(Opcode::SDiv, bytes, self.size(self.entry_size(ty))))
+        self.ensure_indexed(table, ty);
+        let key_ty = self.entry_layout(ty).key.ty;
+        let key = self.coerce(key, &key_ty);
+        let hash = self.hash(&key, &key_ty, self.table_member(table, TableField::Seed));
+        self.search((table, ty), &key, hash, |slot| vec![slot], || vec![self.size(-1)])[0]
+    }
+
+    /// Writes the search, with what happens when it ends in either way.
+    fn search(
+        &self,
+        (table, ty): (Val<'c>, &Ty),
+        key: &Operand<'c>,
+        hash: Val<'c>,
+        found: impl FnOnce(Val<'c>) -> Vec<Val<'c>>,
+        missing: impl FnOnce() -> Vec<Val<'c>>,
+    ) -> Vec<Val<'c>> {
+        let field = self.entry_layout(ty).key;
+        let [mask, index] =
+            [TableField::Mask, TableField::Slots].map(|it| self.table_member(table, it));
+        let widened = |number: Val<'c>| self.resize(number, self.unit.address_bits(), false);
+        let hash_bits = self.and(hash, self.not(mask));
+        let probe = |absent| {
+            let mut slot = self.size(0);
+            let goes_on = |[at]: [Val<'c>; 1]| {
+                let address = self.indexed(index, widened(at), 4);
+                let held = self.load(self.unit.c_type(CType::U32), address, AliasClass::Table);
+                // Below the mask only if the bits of the hash agree, which an empty place's never do.
+                let position = self.sub(self.binary(Opcode::Xor, held, hash_bits), self.int(32, 1));
+                slot = widened(position);
+                let differs = || {
+                    let address = self.offset(self.entry(table, ty, slot), field.offset);
+                    self.not(self.same_key(&self.load_leaf(address, &field.ty), key, &field.ty))
+                };
+                let is_taken = || {
+                    let taken = self.label();
+                    self.branch(self.is_nonzero(held), Odds::Unknown, taken, absent);
+                    self.enter(taken);
+                    self.truth(true)
+                };
+                self.choose(
+                    self.icmp(IntPredicate::ULT, position, mask),
+                    Odds::Unknown,
+                    differs,
+                    is_taken,
+                )
+            };
+            let next = |[at]: [Val<'c>; 1]| [self.and(self.add(at, self.int(32, 1)), mask)];
+            self.iterate([self.and(hash, mask)], goes_on, next);
+            found(slot)
         };
-        self.choose(self.is_nonzero(entry), Odds::Unknown, slot, || self.size(-1))
+        self.attempt(probe, missing)
+    }
+
+    /// A constant is indexed when it is first needed, as the seed is not known before.
+    pub(super) fn ensure_indexed(&self, table: Val<'c>, ty: &Ty) {
+        let field = self.entry_layout(ty).key;
+        if !self.unit.has_constant_table() {
+            return;
+        }
+        let state = self.table_member(table, TableField::Indexed);
+        let load = state.as_instruction_value().expect("a load is an instruction");
+        if self.unit.runs_on_host_stack() {
+            load.set_atomic_ordering(AtomicOrdering::Acquire).expect("it is a load");
+        }
+        self.when(self.not(self.equals(state, TABLE_INDEXED)), Odds::Unlikely, || {
+            let hash = self.glue(Glue::HashEntry(ty.clone()), |body| {
+                let [entry, seed] = body.params()[..] else {
+                    unreachable!("it has two parameters")
+                };
+                let key = body.load_leaf(body.offset(entry, field.offset), &field.ty);
+                body.frame.ret(&[body.hash(&key, &field.ty, seed)]);
+            });
+            self.unit.return_status_to_c(hash);
+            self.call_runtime(runtime::TABLE_INDEX, &[table, function_address(hash)]);
+        });
     }
 
     /// The first slot from `start` on that is in use, or -1.
     pub fn next_slot(&self, table: Val<'c>, ty: &Ty, start: Val<'c>) -> Val<'c> {
-        let used = self.table_member(table, TableField::Used, CType::Size);
+        let used = self.table_member(table, TableField::Used);
         let exists = |slot: Val<'c>| self.icmp(IntPredicate::ULT, slot, used);
         let is_removed = |[slot]: [Val<'c>; 1]| {
             let removed = || self.not(self.is_live(self.entry(table, ty, slot)));
             self.choose(exists(slot), Odds::Unknown, removed, || self.truth(false))
         };
-        // In place of its key, a removed entry tells how many entries on the search may go.
         let skip = |[slot]: [Val<'c>; 1]| {
-            let key = self.offset(self.entry(table, ty, slot), ENTRY_KEY);
-            let count = self.load(self.unit.c_type(CType::U32), key, AliasClass::Any);
+            let gap = self.offset(self.entry(table, ty, slot), ENTRY_GAP);
+            let count = self.load(self.unit.c_type(CType::U32), gap, AliasClass::Any);
             [self.add(slot, self.resize(count, self.unit.address_bits(), false))]
         };
         let [slot] = self.iterate([start], is_removed, skip);
@@ -60,39 +120,43 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     /// Takes over the key and the value. The table has no other owner.
-    pub fn insert(&self, table: Val<'c>, ty: &Ty, key: &Operand<'c>, value: impl Leaves<'c>) {
-        let (key_ty, value_ty) = key_and_value(ty);
-        let added = self.frame.scratch(4);
-        let entry = self
-            .runtime_result(runtime::TABLE_INSERT, &[table, self.key_in_memory(ty, key), added]);
-        let address = self.offset(entry, objects::entry_value(&self.unit.layout, key_ty));
-        let added = self.load(self.unit.c_type(CType::I32), added, AliasClass::Any);
-        self.when(self.equals(added, 0), Odds::Unknown, || {
-            self.release(key, key_ty);
-            self.change_at(Change::Release, address, value_ty);
-        });
-        self.store_leaves(address, value_ty, value);
+    pub fn insert(&self, table: Val<'c>, ty: &Ty, key: &Operand<'c>, leaves: impl Leaves<'c>) {
+        let EntryLayout { key: field, value, .. } = self.entry_layout(ty);
+        let key = self.coerce(key, &field.ty);
+        let hash = self.hash(&key, &field.ty, self.table_member(table, TableField::Seed));
+        let emptied = |slot: Val<'c>| {
+            let entry = self.entry(table, ty, slot);
+            self.release(&key, &field.ty);
+            self.change_at(Change::Release, self.offset(entry, value.offset), &value.ty);
+            vec![entry]
+        };
+        let added = || {
+            let entry = self.runtime_result(runtime::TABLE_ADD, &[table, hash]);
+            self.store_leaf(self.offset(entry, field.offset), &field.ty, &key);
+            vec![entry]
+        };
+        let entry = self.search((table, ty), &key, hash, emptied, added)[0];
+        self.store_leaves(self.offset(entry, value.offset), &value.ty, leaves);
     }
 
     /// The table has no other owner.
     pub fn remove(&self, table: Val<'c>, ty: &Ty, slot: Val<'c>) {
-        let entry = self.entry(table, ty, slot);
-        self.change_entry(Change::Release, entry, ty);
-        self.call_runtime(runtime::TABLE_REMOVE, &[table, entry]);
+        self.change_entry(Change::Release, self.entry(table, ty, slot), ty);
+        self.call_runtime(runtime::TABLE_REMOVE, &[table, slot]);
     }
 
     pub(super) fn entry(&self, table: Val<'c>, ty: &Ty, slot: Val<'c>) -> Val<'c> {
         self.indexed(
-            self.table_member(table, TableField::Entries, CType::Ptr),
+            self.table_member(table, TableField::Entries),
             slot,
-            self.entry_size(ty),
+            self.entry_layout(ty).size,
         )
     }
 
     pub(super) fn change_entries(&self, change: Change, table: Val<'c>, ty: &Ty) {
-        let (key, value) = key_and_value(ty);
-        if self.unit.program.holds_heap(key) || self.unit.program.holds_heap(value) {
-            self.for_each(self.table_member(table, TableField::Used, CType::Size), |slot| {
+        let EntryLayout { key, value, .. } = self.entry_layout(ty);
+        if self.unit.program.holds_heap(&key.ty) || self.unit.program.holds_heap(&value.ty) {
+            self.for_each(self.table_member(table, TableField::Used), |slot| {
                 let entry = self.entry(table, ty, slot);
                 self.when(self.is_live(entry), Odds::Unknown, || {
                     self.change_entry(change, entry, ty)
@@ -102,37 +166,23 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     fn change_entry(&self, change: Change, entry: Val<'c>, ty: &Ty) {
-        let (key, value) = key_and_value(ty);
-        self.change_at(change, self.offset(entry, ENTRY_KEY), key);
-        self.change_at(
-            change,
-            self.offset(entry, objects::entry_value(&self.unit.layout, key)),
-            value,
-        );
+        let EntryLayout { key, value, .. } = self.entry_layout(ty);
+        for field in [key, value] {
+            self.change_at(change, self.offset(entry, field.offset), &field.ty);
+        }
     }
 
     /// A removed entry has a hash of 0.
     fn is_live(&self, entry: Val<'c>) -> Val<'c> {
-        self.is_nonzero(self.load(self.unit.c_type(CType::I64), entry, AliasClass::Table))
+        self.is_nonzero(self.load(self.unit.c_type(CType::U32), entry, AliasClass::Table))
     }
 
-    fn key_in_memory(&self, ty: &Ty, key: &Operand<'c>) -> Val<'c> {
-        let key_ty = key_and_value(ty).0;
-        let address = self.frame.scratch(self.unit.layout.size(key_ty));
-        self.store_leaf(address, key_ty, key);
-        address
+    fn entry_layout(&self, ty: &Ty) -> EntryLayout {
+        EntryLayout::new(&self.unit.layout, ty)
     }
 
-    fn entry_size(&self, ty: &Ty) -> u64 {
-        let (key, value) = key_and_value(ty);
-        objects::entry_size(&self.unit.layout, key, value)
-    }
-
-    fn table_member(&self, table: Val<'c>, field: TableField, ty: CType) -> Val<'c> {
-        self.load(
-            self.unit.c_type(ty),
-            self.offset(table, field.offset(self.unit.target.address_bytes)),
-            AliasClass::Table,
-        )
+    fn table_member(&self, table: Val<'c>, field: TableField) -> Val<'c> {
+        let (offset, ty) = field.place(self.unit.target.address_bytes);
+        self.load(self.unit.c_type(ty), self.offset(table, offset), AliasClass::Table)
     }
 }

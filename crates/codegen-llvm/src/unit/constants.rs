@@ -1,17 +1,18 @@
 //! Constants in the object file.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
 use ambit_interval::Number;
-use ambit_mir::{Constant, FloatTy, Ty};
+use ambit_mir::layout::Field;
+use ambit_mir::{Constant, FloatTy, Op, Record, Ty};
 use inkwell::module::Linkage;
 use inkwell::values::{BasicValue, GlobalValue};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Unit;
 use crate::handles::Val;
-use crate::objects::{self, ENTRY_KEY, LIST_COUNT, SMALL, key_kind};
+use crate::objects::{BOX_CONTENT, EntryLayout, LIST_HEADER, SMALL, TABLE_INDEXED};
 use crate::runtime::CType;
 
 /// A run of zeros that is this long is not spelt out.
@@ -26,6 +27,8 @@ pub(super) struct Globals<'c> {
     /// By identity, as hashing a large table for each use would be slow.
     objects: RefCell<FxHashMap<(*const Constant, Ty), Val<'c>>>,
     texts: RefCell<FxHashMap<Arc<str>, Val<'c>>>,
+    placeholders: RefCell<FxHashMap<Ty, Val<'c>>>,
+    has_table: OnceCell<bool>,
 }
 
 impl<'c> Unit<'c> {
@@ -78,11 +81,58 @@ impl<'c> Unit<'c> {
         })
     }
 
+    /// The address of memory that holds the type's placeholder.
+    pub fn placeholder(&self, ty: &Ty) -> Val<'c> {
+        memoised(&self.globals.placeholders, ty.clone(), || {
+            let mut image = Image::new(self);
+            image.value(&self.program.placeholder(ty), ty);
+            image.constant()
+        })
+    }
+
+    /// Whether any table that has entries is a constant, and so starts without an index.
+    pub fn has_constant_table(&self) -> bool {
+        *self.globals.has_table.get_or_init(|| {
+            let blocks = self.program.functions.values().flat_map(|function| function.blocks.values());
+            let mut seen = FxHashSet::default();
+            blocks.flat_map(|block| &block.insts).any(|inst| {
+                matches!(&inst.op, Op::Data(data) if seen.insert(Arc::as_ptr(data)) && holds_table(data))
+            })
+        })
+    }
+
+    /// The fields of a constant record that lie in memory: of an enum, the tag and its variant.
+    pub fn held_fields<'k>(
+        &self,
+        items: &'k [Constant],
+        record: &Record,
+    ) -> Vec<(&'k Constant, Field)> {
+        let all = items.iter().zip(self.layout.record(record).fields.clone());
+        match (record, items) {
+            (Record::Enum(_), [Constant::Int(tag), ..]) => {
+                let is_held = |index: usize| index == 0 || tag.to_usize() == Some(index - 1);
+                all.enumerate().filter(|&(index, _)| is_held(index)).map(|(_, own)| own).collect()
+            }
+            _ => all.collect(),
+        }
+    }
+
     fn new_object(&self, constant: &Constant, ty: &Ty) -> Val<'c> {
         let mut image = Image::new(self);
         match (constant, ty) {
-            (Constant::Table(entries), Ty::Table(key, value)) => {
-                return self.table(entries, key, value);
+            (Constant::Table(entries), _) => return self.table(entries, ty),
+            (_, Ty::Box(content)) => {
+                image.zeros(BOX_CONTENT);
+                image.elements(constant, content);
+                return image.constant();
+            }
+            // Nothing is ever released, so the function for that is left out.
+            (Constant::Parts(content, parts), _) => {
+                let list = Constant::Items(vec![Constant::clone(parts)]);
+                image.zeros(BOX_CONTENT);
+                image.address(self.new_object(&list, &Ty::List(content.clone().into())));
+                image.size(0);
+                return image.constant();
             }
             (_, Ty::Array(..)) => {
                 image.value(constant, ty);
@@ -97,20 +147,21 @@ impl<'c> Unit<'c> {
                 image.elements(constant, ty.element().expect("a list has elements"));
             }
         }
-        self.constant_offset(image.constant(), LIST_COUNT.unsigned_abs())
+        self.constant_offset(image.constant(), LIST_HEADER)
     }
 
     /// An `AmbitTable` that the runtime indexes at its first search.
-    fn table(&self, entries: &[(Constant, Constant)], key_ty: &Ty, value_ty: &Ty) -> Val<'c> {
-        let entry_size = objects::entry_size(&self.layout, key_ty, value_ty);
+    fn table(&self, entries: &[(Constant, Constant)], ty: &Ty) -> Val<'c> {
+        let entry = EntryLayout::new(&self.layout, ty);
         let mut rows = Image::new(self);
         for (key, value) in entries {
             let start = rows.length;
-            rows.integer(&Number::ONE, ENTRY_KEY);
-            rows.value(key, key_ty);
-            rows.pad_to(start + objects::entry_value(&self.layout, key_ty));
-            rows.value(value, value_ty);
-            rows.pad_to(start + entry_size);
+            rows.integer(&Number::ONE, 4);
+            for (constant, field) in [(key, &entry.key), (value, &entry.value)] {
+                rows.pad_to(start + field.offset);
+                rows.value(constant, &field.ty);
+            }
+            rows.pad_to(start + entry.size);
         }
         let length = entries.len() as u64;
         let slot_count = (2 * length + 1).next_power_of_two();
@@ -118,16 +169,14 @@ impl<'c> Unit<'c> {
         slots.zeros(4 * slot_count);
 
         let mut table = Image::new(self);
-        table.zeros(8);
-        for size in [length, length, length, slot_count] {
+        table.zeros(16);
+        table.integer(&(slot_count - 1).into(), 4);
+        table.integer(&(if length == 0 { TABLE_INDEXED } else { 0 }).into(), 4);
+        for size in [length, length, length, entry.size] {
             table.size(size);
         }
         table.address(rows.variable());
         table.address(slots.variable());
-        for member in [key_kind(key_ty), self.layout.size(key_ty), entry_size, 0] {
-            table.integer(&member.into(), 4);
-        }
-        table.pad_to(table.length.next_multiple_of(8));
         table.variable()
     }
 
@@ -163,6 +212,19 @@ pub(crate) fn length_of(constant: &Constant) -> u64 {
         Constant::Parts(..) => 1,
         Constant::Int(_) | Constant::Float(_) => unreachable!("a number has no length"),
     }
+}
+
+fn holds_table(constant: &Constant) -> bool {
+    let mut pending = vec![constant];
+    while let Some(constant) = pending.pop() {
+        match constant {
+            Constant::Table(entries) if !entries.is_empty() => return true,
+            Constant::Items(items) => pending.extend(items),
+            Constant::Repeat(item, _) | Constant::Parts(_, item) => pending.push(item),
+            Constant::Int(_) | Constant::Float(_) | Constant::Text(_) | Constant::Table(_) => {}
+        }
+    }
+    false
 }
 
 /// Whether the constant lies in memory as nothing but zero bits.
@@ -233,20 +295,27 @@ impl<'u, 'c> Image<'u, 'c> {
             (&Constant::Float(bits), _) => self.integer(&bits.into(), size),
             (_, Ty::Array(element, _)) => self.elements(constant, element),
             (Constant::Items(items), Ty::Record(record)) => {
-                for (item, field) in items.iter().zip(&self.unit.layout.record(record).fields) {
+                for (item, field) in self.unit.held_fields(items, record) {
                     self.pad_to(start + field.offset);
                     self.value(item, &field.ty);
                 }
                 self.pad_to(start + size);
             }
-            (_, Ty::Table(..)) => self.address(self.unit.new_object(constant, ty)),
+            (_, Ty::Box(_) | Ty::Parts) if length_of(constant) == 0 => self.zeros(size),
+            (_, Ty::Table(..) | Ty::Box(_) | Ty::Parts) => {
+                self.address(self.unit.new_object(constant, ty))
+            }
             _ => {
                 let length = length_of(constant);
-                self.address(match length {
+                let data = match length {
                     0 => self.unit.empty_list(),
                     _ => self.unit.new_object(constant, ty),
-                });
+                };
+                self.address(data);
                 self.size(length);
+                if ty.has_owner() {
+                    self.address(data);
+                }
             }
         }
     }
@@ -280,7 +349,7 @@ impl<'u, 'c> Image<'u, 'c> {
     }
 
     fn list_header(&mut self, list: &Constant) {
-        self.zeros(8);
+        self.zeros(LIST_HEADER - 8);
         self.integer(&length_of(list).into(), 8);
     }
 

@@ -2,7 +2,8 @@
 //!
 //! An element that is read stays borrowed, unless the collection is given up or changed while the
 //! element is still needed. Then the element is copied, which is far cheaper than copying the
-//! collection. An array that is lent out is changed where it lies, unless some version of it is
+//! collection. A view is copied likewise: that shares its list, which the change then copies, or else
+//! copies its elements out of an array. An array that is lent out is changed where it lies, unless some version of it is
 //! needed after the loan. Then the borrower gets a copy, and the `Restore` writes it back.
 //!
 //! ```text
@@ -17,40 +18,66 @@ use rustc_hash::FxHashSet;
 use super::lenders::Lenders;
 use super::liveness::{Live, Liveness};
 use super::loans::Loans;
+use super::merges;
 use super::uses::{self, Use};
 use crate::analysis::cfg::Cfg;
 use crate::{Function, Inst, Op, Program, Ty, Value};
 
 pub(super) fn copy_endangered(function: &mut Function, cfg: &Cfg, program: &Program) {
-    let elements = elements_that_outlive_their_root(function, cfg, program);
-    copy_at_definition(function, cfg, &elements);
+    // A copy can make an owner of a block's parameter, whose own parts may then be in danger.
+    loop {
+        let lenders = merges::choose(function, cfg, program);
+        let elements = elements_that_outlive_their_root(function, cfg, &lenders, program);
+        if elements.is_empty() {
+            break;
+        }
+        copy_at_definition(function, cfg, &elements);
+    }
     let parts = parts_that_outlive_their_loan(function, cfg, program);
     copy_at_definition(function, cfg, &parts);
 }
 
-/// Each of the values is the last result of an instruction.
 fn copy_at_definition(function: &mut Function, cfg: &Cfg, values: &FxHashSet<Value>) {
     if values.is_empty() {
         return;
     }
+    let copies = |function: &mut Function, defined: &mut [Value]| {
+        let wanted = defined.iter_mut().filter(|value| values.contains(value));
+        Vec::from_iter(wanted.map(|value| {
+            let owned = std::mem::replace(value, function.value_like(*value));
+            Inst::new(Op::Copy, &[*value], &[owned], function.values[owned].origin)
+        }))
+    };
     for &block in &cfg.order {
+        let mut params = std::mem::take(&mut function.blocks[block].params);
+        let mut insts = copies(function, &mut params);
         for mut inst in std::mem::take(&mut function.blocks[block].insts) {
-            let copy = inst.results.last_mut().filter(|last| values.contains(last)).map(|last| {
-                let owned = std::mem::replace(last, function.value_like(*last));
-                Inst::new(Op::Copy, &[*last], &[owned], inst.origin)
-            });
-            function.blocks[block].insts.extend([inst].into_iter().chain(copy));
+            let after = copies(function, &mut inst.results);
+            insts.extend([inst].into_iter().chain(after));
         }
+        (function.blocks[block].params, function.blocks[block].insts) = (params, insts);
+    }
+}
+
+/// What to copy to save a value. A view of an inner array would go to the heap, and the array does not.
+fn cheapest_copy(function: &Function, lenders: &Lenders, value: Value) -> Value {
+    match (function.ty(value), lenders.of(value)) {
+        (Ty::View(_), &[array])
+            if matches!(function.ty(array), Ty::Array(..)) && !lenders.of(array).is_empty() =>
+        {
+            array
+        }
+        _ => value,
     }
 }
 
 fn elements_that_outlive_their_root(
     function: &Function,
     cfg: &Cfg,
+    lenders: &Lenders,
     program: &Program,
 ) -> FxHashSet<Value> {
-    let lenders = Lenders::new(function, cfg);
-    let borrower = |value: Value| lenders.has_lender(value).then_some(value);
+    let borrower = |value: Value| (!lenders.of(value).is_empty()).then_some(value);
     let liveness = Liveness::new(function, cfg, borrower);
     let mut endangered = FxHashSet::default();
     let mut step = |live: &mut Live, uses: Vec<Use>| {
@@ -62,12 +89,7 @@ fn elements_that_outlive_their_root(
         if !given_up.is_empty() {
             for &value in live.iter() {
                 if lenders.owners(value).any(|owner| given_up.contains(&owner)) {
-                    // A view cannot be copied, but the element that it looks into can.
-                    let can_copy = |&link: &Value| {
-                        lenders.has_lender(link)
-                            && !matches!(function.ty(link), Ty::View(_) | Ty::InoutView(_))
-                    };
-                    endangered.extend(lenders.chain(value).into_iter().find(can_copy));
+                    endangered.insert(cheapest_copy(function, lenders, value));
                 }
             }
             // Each is settled, and a wide struct would have them all looked at again and again.
@@ -99,7 +121,8 @@ fn parts_that_outlive_their_loan(
     if !insts.any(|inst| matches!(inst.op, Op::Restore(_))) {
         return parts;
     }
-    let (lenders, loans) = (Lenders::new(function, cfg), Loans::new(function, cfg, program));
+    let (lenders, loans) =
+        (Lenders::new(function, cfg, program), Loans::new(function, cfg, program));
     let residents = |value: Value| {
         let is_array = |&owner: &Value| matches!(function.ty(owner), Ty::Array(..));
         lenders.owners(value).filter(is_array).filter(|&owner| loans.part_holding(owner).is_some())

@@ -18,7 +18,8 @@ use crate::simplify::Aliases;
 use crate::{Block, Function, Inst, Op, Origin, Program, Terminator, Ty, Value};
 
 pub(super) fn copies_and_releases(function: &mut Function, cfg: &Cfg, program: &Program) {
-    let (lenders, loans) = (Lenders::new(function, cfg), Loans::new(function, cfg, program));
+    let (lenders, loans) =
+        (Lenders::new(function, cfg, program), Loans::new(function, cfg, program));
     // Only owners are followed, as it does not matter where a borrowed value dies.
     let liveness = Liveness::new(function, cfg, |value| lenders.owners(value));
     let mut inserter = Inserter { function, program, lenders, loans, moved: Aliases::default() };
@@ -119,8 +120,8 @@ impl Inserter<'_> {
             .partition(|used| self.lenders.is_borrowed(used.value));
         let mut copy = |used: &Use, copies: &mut Vec<Inst>| {
             assert!(
-                !matches!(self.function.ty(used.value), Ty::View(_) | Ty::InoutView(_)),
-                "an `inout` view has no copy: the lowering must take a snapshot of its old elements"
+                !matches!(self.function.ty(used.value), Ty::InoutView(_)),
+                "an `inout` view has no copy: the lowering must read it through a view"
             );
             args[used.position] = self.function.value_like(used.value);
             copies.push(Inst::new(Op::Copy, &[used.value], &[args[used.position]], origin));

@@ -1,14 +1,15 @@
 //! Which values borrow, and from whom.
 //!
-//! A loaded element or view borrows from its collection. So does a block parameter that is given
-//! such views: it borrows from the owners of all of them.
+//! A loaded element or a slice borrows from its collection. A block's parameter and a call's result
+//! borrow where [`Borrowing`](crate::Borrowing) says so: from the owners of all that the parameter is
+//! given, and from some of the call's arguments.
 
 use la_arena::ArenaMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::uses::{self, Use, is_managed};
 use crate::analysis::cfg::Cfg;
-use crate::{Block, Function, Gives, Passing, Terminator, Ty, Value};
+use crate::{Block, Function, Gives, Inst, Op, Passing, Program, Terminator, Ty, Value};
 
 pub(crate) struct Lenders {
     /// Has every value that owns nothing. A constant or a function's parameter has no lender here,
@@ -17,7 +18,7 @@ pub(crate) struct Lenders {
 }
 
 impl Lenders {
-    pub fn new(function: &Function, cfg: &Cfg) -> Self {
+    pub fn new(function: &Function, cfg: &Cfg, program: &Program) -> Self {
         let mut lenders = Self { borrowed: ArenaMap::new() };
         for (&param, &passing) in function.params().iter().zip(&function.passing) {
             if passing == Passing::Borrowed {
@@ -25,54 +26,71 @@ impl Lenders {
             }
         }
         for inst in cfg.order.iter().flat_map(|&block| &function.blocks[block].insts) {
-            match inst.op.info().gives {
-                Gives::Constant => _ = lenders.borrowed.insert(inst.result(), SmallVec::new()),
-                Gives::Part if is_managed(function, inst.result()) => {
-                    lenders.borrowed.insert(inst.result(), smallvec![inst.subject()]);
-                }
-                _ => {}
-            }
+            lenders.add_results(function, inst, program);
         }
-        let params = cfg.order[1..].iter().flat_map(|&block| view_params(function, block));
+        let params = cfg.order[1..].iter().flat_map(|&block| Param::all(function, block));
+        let params = params.filter(|param| function.borrowing.merges.contains(&param.value));
         let params: Vec<_> = params.collect();
-        // A view that goes round a loop can bring further owners.
-        while lenders.add_owners(function, cfg, &params) {}
+        lenders.borrowed.extend(params.iter().map(|param| (param.value, SmallVec::new())));
+        // A value that goes round a loop can bring further owners.
+        while lenders.add_sources(function, cfg, &params) {}
         lenders
     }
 
-    fn add_owners(&mut self, function: &Function, cfg: &Cfg, params: &[Param]) -> bool {
+    fn add_results(&mut self, function: &Function, inst: &Inst, program: &Program) {
+        match (&inst.op, inst.op.info().gives) {
+            (Op::Call(callee), _) => {
+                let Some(callee) = program.functions.get(callee) else { return };
+                for (&output, params) in &callee.borrowing.results {
+                    let arguments = params.iter().map(|&param| inst.args[param]);
+                    self.borrowed.insert(inst.results[output], arguments.collect());
+                }
+            }
+            (Op::Beside(_), _) => {
+                self.borrowed.insert(inst.results[1], smallvec![inst.subject(), inst.results[0]]);
+            }
+            (_, Gives::Constant) => _ = self.borrowed.insert(inst.result(), SmallVec::new()),
+            (_, Gives::Part) if is_managed(function, inst.result()) => {
+                self.borrowed.insert(inst.result(), smallvec![inst.subject()]);
+            }
+            _ => {}
+        }
+    }
+
+    fn add_sources(&mut self, function: &Function, cfg: &Cfg, params: &[Param]) -> bool {
         let mut changed = false;
         for param in params {
-            let given: Vec<Value> = param.arguments(function, cfg).collect();
-            if !given.iter().any(|&view| self.is_borrowed(view)) {
-                continue;
-            }
-            let mut owners: SmallVec<_> =
-                given.iter().flat_map(|&view| self.owners(view)).collect();
-            owners.retain(|owner| *owner != param.value);
-            owners.sort_unstable();
-            owners.dedup();
-            changed |= self.borrowed.insert(param.value, owners.clone()) != Some(owners);
+            let links = param.arguments(function, cfg).flat_map(|given| self.chain(given));
+            let is_source =
+                |link: &Value| !self.is_borrowed(*link) || function.params().contains(link);
+            let mut sources: SmallVec<_> = links.filter(is_source).collect();
+            sources.sort_unstable();
+            sources.dedup();
+            changed |= self.borrowed.insert(param.value, sources.clone()) != Some(sources);
         }
         changed
+    }
+
+    pub fn make_owner(&mut self, value: Value) {
+        self.borrowed.remove(value);
     }
 
     pub fn is_borrowed(&self, value: Value) -> bool {
         self.borrowed.contains_idx(value)
     }
 
-    /// Whether the value lies in another value of this function.
-    pub fn has_lender(&self, value: Value) -> bool {
-        self.borrowed.get(value).is_some_and(|lenders| !lenders.is_empty())
+    /// The values of this function that the value lies in directly.
+    pub fn of(&self, value: Value) -> &[Value] {
+        self.borrowed.get(value).map_or(&[], |lenders| lenders)
     }
 
     /// The value, and then all that it lies in, from the inside out. It skips what lies between a
-    /// parameter and its owners.
+    /// block's parameter and its owners or the function's parameters.
     pub fn chain(&self, value: Value) -> SmallVec<[Value; 4]> {
         let mut chain: SmallVec<[Value; 4]> = smallvec![value];
         let mut next = 0;
         while let Some(&link) = chain.get(next) {
-            for &lender in self.borrowed.get(link).into_iter().flatten() {
+            for &lender in self.of(link) {
                 if !chain.contains(&lender) {
                     chain.push(lender);
                 }
@@ -87,13 +105,27 @@ impl Lenders {
         self.chain(value).into_iter().filter(|&link| !self.is_borrowed(link))
     }
 
-    /// The operands of a terminator. A jump only lends a view to a parameter that borrows.
+    /// The values whose own memory a copy of this one may share: itself, and what it is a run of.
+    pub fn sharing_memory(&self, function: &Function, value: Value) -> impl Iterator<Item = Value> {
+        let ty = function.ty(value);
+        let is_whole = move |link: Value| match (ty, function.ty(link)) {
+            (Ty::View(own), Ty::List(theirs)) => own == theirs,
+            (_, list @ Ty::List(_)) => ty.has_owner() && list.has_owner(),
+            _ => false,
+        };
+        self.chain(value).into_iter().filter(move |&link| link == value || is_whole(link))
+    }
+
+    /// The operands of a terminator. It only lends one to a parameter or a result that borrows.
     pub fn uses_of_end(&self, function: &Function, end: &Terminator) -> Vec<Use> {
         let mut uses = uses::of_end(function, end);
-        if let Terminator::Jump(edge) = end {
-            for used in &mut uses {
-                used.consumes &= !self.is_borrowed(function.blocks[edge.to].params[used.position]);
-            }
+        for used in &mut uses {
+            used.consumes &= match end {
+                Terminator::Jump(edge) => {
+                    !self.is_borrowed(function.blocks[edge.to].params[used.position])
+                }
+                _ => !function.borrowing.results.contains_key(&used.position),
+            };
         }
         uses
     }
@@ -118,9 +150,4 @@ impl Param {
         let sources = cfg.predecessors(self.block).iter();
         sources.map(move |&from| function.blocks[from].end.args()[self.index])
     }
-}
-
-pub(super) fn view_params(function: &Function, block: Block) -> impl Iterator<Item = Param> {
-    Param::all(function, block)
-        .filter(|param| matches!(function.ty(param.value), Ty::View(_) | Ty::InoutView(_)))
 }

@@ -64,7 +64,7 @@ impl Loans {
             Operands::Take { from, part } => {
                 let open = [open_before(from.root), vec![Loan::from([part])]].concat();
                 self.open.insert(inst.result(), open);
-                if matches!(function.ty(part), Ty::Array(..) | Ty::View(_) | Ty::InoutView(_)) {
+                if matches!(function.ty(part), Ty::Array(..) | Ty::InoutView(_)) {
                     self.residents.insert(part, part);
                 }
             }

@@ -7,15 +7,17 @@
 //!
 //! [`Release`]: crate::Op::Release
 
+mod beside;
 mod borrows;
-mod chosen_views;
 mod insert;
 pub(crate) mod lenders;
 mod liveness;
 pub(crate) mod loans;
+mod merges;
 mod overwrites;
 mod passing;
 mod tags;
+mod unchanged;
 mod unshare;
 pub(crate) mod uses;
 
@@ -24,13 +26,14 @@ use crate::analysis::cfg::Cfg;
 
 /// The last pass before code generation.
 pub fn add_ownership(program: &mut Program) {
+    unchanged::remove_results(program);
     program.change_each(|_, function, program| tags::make_explicit(function, program));
     passing::choose(program);
     program.change_each(|_, function, program| {
-        chosen_views::keep_owners(function);
         overwrites::rebind_arrays(function, program);
         let cfg = Cfg::new(function);
         overwrites::empty_dead_elements(function, &cfg, program);
+        beside::reread_views(function, &cfg);
         borrows::copy_endangered(function, &cfg, program);
         insert::copies_and_releases(function, &cfg, program);
         unshare::insert(function, &cfg, program);

@@ -3,6 +3,7 @@
 use la_arena::ArenaMap;
 use rustc_hash::FxHashSet;
 
+use super::lenders::Lenders;
 use super::uses;
 use crate::analysis::cfg::Cfg;
 use crate::analysis::definitions::{Definition, Definitions};
@@ -50,6 +51,7 @@ fn unshared(function: &mut Function, block: Block, list: Value) -> Value {
 
 /// The lists that have one owner all their life, provided that those entering a loop are unshared.
 fn unique_lists(function: &Function, cfg: &Cfg, program: &Program) -> FxHashSet<Value> {
+    let lenders = Lenders::new(function, cfg, program);
     let mut unique: FxHashSet<Value> = FxHashSet::default();
     let mut shared: FxHashSet<Value> = FxHashSet::default();
     for &block in &cfg.order {
@@ -62,12 +64,16 @@ fn unique_lists(function: &Function, cfg: &Cfg, program: &Program) -> FxHashSet<
                 unique.insert(inst.result());
             }
             // A reference to a borrowed list can only live on in a result.
-            let keeps = |&result: &Value| program.holds_heap(function.ty(result));
-            if !matches!(inst.op, Op::Get(_) | Op::ToList) && inst.results.iter().any(keeps) {
+            let keeps = |&result: &Value| {
+                let ty = function.ty(result);
+                program.holds_heap(ty) && !ty.is_tagged() && !lenders.is_borrowed(result)
+            };
+            if !matches!(inst.op, Op::Beside(_) | Op::ToList) && inst.results.iter().any(keeps) {
                 let borrowed = uses::of_inst(function, inst, program)
                     .into_iter()
                     .filter(|used| !used.consumes);
-                shared.extend(borrowed.map(|used| used.value));
+                shared
+                    .extend(borrowed.flat_map(|used| lenders.sharing_memory(function, used.value)));
             }
         }
     }

@@ -46,7 +46,7 @@ fn collect(function: &Function, args: &[Value], consumes: impl Fn(usize) -> bool
         .collect()
 }
 
-/// Storing such an array copies its bytes and leaves it as it was, so it need not be given up.
+/// Storing such an array or record copies its bytes and leaves it as it was, so it need not be given up.
 fn is_plain_array(ty: &Ty, program: &Program) -> bool {
-    matches!(ty, Ty::Array(..)) && !program.holds_heap(ty)
+    ty.is_aggregate() && !program.holds_heap(ty)
 }

@@ -19,7 +19,8 @@ use crate::{Block, Function, Inst, Op, Point, Program, Terminator, Value};
 type Alive = BTreeSet<Value>;
 
 pub(super) fn check(function: &Function, cfg: &Cfg, program: &Program) -> Checked {
-    let (lenders, loans) = (Lenders::new(function, cfg), Loans::new(function, cfg, program));
+    let (lenders, loans) =
+        (Lenders::new(function, cfg, program), Loans::new(function, cfg, program));
     let owners = Owners { function, program, lenders, loans };
     let mut arriving: ArenaMap<Block, Alive> = ArenaMap::new();
     for &block in &cfg.order {
@@ -39,7 +40,7 @@ pub(super) fn check(function: &Function, cfg: &Cfg, program: &Program) -> Checke
             }
         }
     }
-    changed_lists_are_unshared(function, cfg)
+    changed_lists_are_unshared(function, cfg, &owners.lenders)
 }
 
 struct Owners<'a> {
@@ -61,8 +62,8 @@ impl Owners<'_> {
         let mut uses = uses::of_inst(self.function, inst, self.program);
         for used in &mut uses {
             used.consumes |= inst.takes_over(used.position);
-            let may_have_hole =
-                used.position == 0 && matches!(inst.op, Op::Take(_) | Op::Restore(_) | Op::Len);
+            let may_have_hole = used.position == 0
+                && matches!(inst.op, Op::Take(_) | Op::Restore(_) | Op::Beside(_) | Op::Len);
             if self.loans.is_lending(used.value) && !may_have_hole {
                 return Err(Violation::UsedWhileLending(used.value));
             }
@@ -83,6 +84,12 @@ impl Owners<'_> {
         let Terminator::Return(values) = end else { return Ok(()) };
         if let Some(&value) = values.iter().find(|&&value| self.loans.is_lending(value)) {
             return Err(Violation::UsedWhileLending(value));
+        }
+        // What a result borrows from must outlive the call.
+        for &result in self.function.borrowing.results.keys() {
+            if self.lenders.owners(values[result]).next().is_some() {
+                return Err(Violation::UsedWhenGone(values[result]));
+            }
         }
         let leaked = alive.iter().find(|&&value| self.needs_release(value));
         leaked.map_or(Ok(()), |&value| Err(Violation::Leaked(value)))
@@ -129,8 +136,9 @@ impl Owners<'_> {
     }
 }
 
-/// A list that is changed comes from an `Unshare` or from another change, and is never copied.
-fn changed_lists_are_unshared(function: &Function, cfg: &Cfg) -> Checked {
+/// A list that is changed comes from an `Unshare` or from another change, and neither it nor a view
+/// of it is copied.
+fn changed_lists_are_unshared(function: &Function, cfg: &Cfg, lenders: &Lenders) -> Checked {
     let mut params: ArenaMap<Value, Param> = ArenaMap::new();
     let mut unique = FxHashSet::default();
     let mut copied = FxHashSet::default();
@@ -143,7 +151,7 @@ fn changed_lists_are_unshared(function: &Function, cfg: &Cfg) -> Checked {
             if inst.op == Op::Unshare || inst.op.changes_collection() {
                 unique.insert(inst.result());
             } else if inst.op == Op::Copy {
-                copied.insert(inst.subject());
+                copied.extend(lenders.sharing_memory(function, inst.subject()));
             }
             if function.needs_unshared_list(inst) {
                 pending.push((inst.subject(), Point { block, index }));

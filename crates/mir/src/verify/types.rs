@@ -3,8 +3,8 @@
 use super::{Checked, Stage, Violation, end_of};
 use crate::analysis::cfg::Cfg;
 use crate::{
-    Access, BitsOp, FloatOp, Function, Inst, Op, Operands, Passing, Point, Program, Runtime, Step,
-    Terminator, Ty, Value,
+    Access, BitsOp, Bulk, FloatOp, Function, Inst, Op, Operands, Passing, Point, Program, Runtime,
+    Step, Terminator, Ty, Value,
 };
 
 pub(super) fn check(function: &Function, cfg: &Cfg, program: &Program, stage: Stage) -> Checked {
@@ -77,10 +77,11 @@ struct Types<'a> {
 
 impl Types<'_> {
     fn signature(&self) -> Typed {
-        let Function { passing, results, .. } = self.function;
+        let Function { passing, results, borrowing, .. } = self.function;
         self.leaves(self.function.params())?;
         expect(passing.len() == self.function.params().len(), "a passing for each parameter")?;
-        let mut inouts = results.iter().filter_map(|output| output.inout);
+        let owned = (0..results.len()).filter(|at| !borrowing.results.contains_key(at));
+        let mut inouts = owned.filter_map(|at| results[at].inout);
         let is_owned = |param: usize| passing.get(param) == Some(&Passing::Owned);
         expect(inouts.all(is_owned), "an owned parameter for each `inout` result")
     }
@@ -159,6 +160,11 @@ impl Types<'_> {
             Op::FloatToInt => is(&[Float], &[Int]),
             Op::ToList => is(&[Sequence], &[List]),
             Op::Lengthen => is(&[List, Int], &[List]),
+            Op::Bulk(Bulk::Reserve) => is(&[List, Int], &[List]),
+            Op::Bulk(Bulk::Extend) => is(&[List, Sequence], &[List]),
+            Op::Bulk(Bulk::ExtendWithin) => is(&[List, Int, Int], &[List]),
+            Op::Bulk(Bulk::CopyFrom) => is(&[Sequence, Int, Sequence], &[Sequence]),
+            Op::Bulk(Bulk::CopyWithin) => is(&[Sequence, Int, Int, Int], &[Sequence]),
             Op::Len => is(&[Collection], &[Machine]),
             Op::NewTable => is(&[], &[Table]),
             Op::Elements
@@ -182,9 +188,10 @@ impl Types<'_> {
                 let (operands, results) = runtime_form(*runtime);
                 is(operands, results)
             }
-            Op::Release | Op::Unshare if self.stage == Stage::Functional => {
+            Op::Release | Op::Unshare | Op::Beside(_) if self.stage == Stage::Functional => {
                 Err(Violation::WrongStage)
             }
+            Op::Beside(_) => is(&vec![Any; inst.args.len()], &[List, Sequence]),
             Op::Keep | Op::Copy | Op::Unshare => {
                 is(&[if inst.op == Op::Unshare { List } else { Any }], &[Any])?;
                 self.passed(&inst.args, [self.function.ty(inst.result())])
@@ -252,12 +259,12 @@ impl Types<'_> {
     /// Like [`Self::reached`], for a part that is changed.
     fn changed(&self, access: Access) -> Typed<Ty> {
         let reached = self.reached(access)?;
-        let is_fixed = |steps: usize| {
-            let ty = self.program.at_path(self.function.ty(access.root), &access.path[..steps]);
-            matches!(ty, Ty::Box(_) | Ty::Record(crate::Record::Enum(_)))
-        };
-        expect(!(0..access.path.len()).any(is_fixed), "no change inside an enum or a box")?;
-        Ok(reached)
+        let can_change = self.program.can_change_at(self.function.ty(access.root), access.path);
+        expect(can_change, "no change inside an enum or a box")?;
+        Ok(match reached {
+            Ty::View(element) if access.slice_bounds().is_some() => Ty::InoutView(element),
+            other => other,
+        })
     }
 
     /// The type of the leaf or the view at the end of the path.
@@ -294,7 +301,6 @@ impl Types<'_> {
                     self.stage == Stage::Functional || given.is_tagged() == wanted.is_tagged(),
                     "both sides to be tagged, or neither",
                 ),
-                (Ty::InoutView(a), Ty::View(b)) => expect(a == b, "a view of other elements"),
                 (given, _) => expect(given == wanted, "a value of another type"),
             }?;
         }
@@ -325,7 +331,11 @@ fn runtime_form(runtime: Runtime) -> (&'static [Class], &'static [Class]) {
         Runtime::AppendNumber(_) => (&[Text, Number], &[Text]),
         Runtime::AppendPrefixed(_) | Runtime::Pad(_) => (&[Text, Int, Int], &[Text]),
         Runtime::AppendChar => (&[Text, Int], &[Text]),
-        Runtime::CompareText | Runtime::StartsWith => (&[Text, Text], &[Machine]),
+        Runtime::CompareText | Runtime::SameText | Runtime::StartsWith => {
+            (&[Text, Text], &[Machine])
+        }
+        Runtime::Piece => (&[Text, Text, Int], &[Machine]),
+        Runtime::TextOf => (&[Sequence], &[Text]),
         Runtime::Trim => (&[Text], &[Text]),
         Runtime::Split => (&[Text, Text], &[List]),
         Runtime::Bytes | Runtime::Codepoints => (&[Text], &[List]),

@@ -10,7 +10,9 @@ use crate::analysis::frequency::Frequency;
 use crate::ownership::lenders::Lenders;
 use crate::ownership::liveness::Liveness;
 use crate::ownership::uses::{self, is_managed};
-use crate::{Block, Function, Inst, Op, Operands, Point, Program, Step, Terminator, Ty, Value};
+use crate::{
+    Block, Function, Inst, Op, Operands, Path, Point, Program, Step, Terminator, Ty, Value,
+};
 
 pub(super) struct Search<'a> {
     function: &'a Function,
@@ -47,7 +49,7 @@ impl<'a> Search<'a> {
                 }
             }
         }
-        let lenders = Lenders::new(function, cfg);
+        let lenders = Lenders::new(function, cfg, program);
         // An element that is still needed will be copied, so it does not keep its collection alive.
         let needs = |value: Value| match function.ty(value) {
             Ty::View(_) => lenders.chain(value),
@@ -73,6 +75,10 @@ impl<'a> Search<'a> {
         let Some(element) = self.paths.element(load).filter(|_| !points.is_empty()) else {
             return Vec::new();
         };
+        let path = Path::from_iter(element.steps.iter().map(|&(step, _)| step));
+        if !self.program.can_change_at(self.function.ty(element.root), &path) {
+            return Vec::new();
+        }
         if self.can_empty(&element, loaded) {
             return vec![(loaded, element)];
         }
@@ -90,7 +96,8 @@ impl<'a> Search<'a> {
                 return self.is_changed(inst.result(), seen);
             }
             return uses::of_inst(self.function, inst, self.program).iter().any(|used| {
-                let is_changed = used.position == 0 && !matches!(inst.op, Op::Elements | Op::Keep);
+                let is_changed =
+                    used.position == 0 && !matches!(inst.op, Op::Elements | Op::Pack | Op::Keep);
                 used.value == value
                     && used.consumes
                     && (is_changed || matches!(inst.op, Op::Call(_)))

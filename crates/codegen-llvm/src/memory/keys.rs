@@ -1,0 +1,161 @@
+//! Hashing and comparing the keys of tables, with code written for each type.
+//!
+//! A hash starts as the table's secret seed, and takes in one word of the key after another. Between
+//! two words it is mixed by a folded multiplication, as in wyhash. At the end the top half of its
+//! product with the seed is taken, as in Dietzfelbinger's multiply-shift.
+
+use ambit_mir::{CompareOp, Odds, Ty};
+use inkwell::IntPredicate;
+use inkwell::values::InstructionOpcode as Opcode;
+
+use super::{Operand, Sequence};
+use crate::builder::AliasClass;
+use crate::emit::Emitter;
+use crate::glue::Glue;
+use crate::handles::Val;
+use crate::objects::BOX_CONTENT;
+use crate::runtime::{self, CType};
+
+/// 2**64 divided by the golden ratio.
+const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
+/// A constant text of up to this many bytes is compared without a call.
+const LONGEST_INLINE: u64 = 32;
+
+impl<'c> Emitter<'_, 'c> {
+    /// Of 32 bits, with the top one set.
+    pub(super) fn hash(&self, key: &Operand<'c>, ty: &Ty, seed: Val<'c>) -> Val<'c> {
+        let mut state = self.absorb(seed, key, ty);
+        if *ty != Ty::Text {
+            state = self.mul(state, self.word(GOLDEN));
+            state = self.xor(state, self.shift(Opcode::LShr, state, 32));
+        }
+        let top = self.shift(Opcode::LShr, self.mul(state, seed), 32);
+        self.or(self.resize(top, 32, false), self.int(32, 1_u32 << 31))
+    }
+
+    /// The state with the key in it. It must be mixed before it takes in more.
+    fn absorb(&self, state: Val<'c>, key: &Operand<'c>, ty: &Ty) -> Val<'c> {
+        let by_glue = |address: Val<'c>, ty: &Ty| self.call(self.hasher(ty), &[address, state])[0];
+        let bytes = |Sequence { data, length }| {
+            self.runtime_result(runtime::HASH_BYTES, &[state, data, length])
+        };
+        match (key, ty) {
+            (Operand::Int(num), _) if num.is_tagged() => self.choose(
+                self.is_small(num.value),
+                Odds::Likely,
+                || self.xor(state, num.value),
+                || self.runtime_result(runtime::HASH_NUMBER, &[state, num.value]),
+            ),
+            (Operand::Int(num), _) if num.is_in_memory() => {
+                bytes(Sequence { data: num.value, length: self.size(num.width() / 8) })
+            }
+            (Operand::Int(num), _) => {
+                let limb =
+                    |bit: u32| self.resize(self.shift(Opcode::LShr, num.value, bit), 64, false);
+                let rest = (64..num.width()).step_by(64).map(limb);
+                rest.fold(self.xor(state, limb(0)), |state, limb| self.xor(self.mixed(state), limb))
+            }
+            (_, Ty::Text) => bytes(key.sequence()),
+            (_, Ty::Record(_)) => by_glue(key.first_part(), ty),
+            (&Operand::Box(full), Ty::Box(content)) => {
+                by_glue(self.offset(full, BOX_CONTENT), content)
+            }
+            _ => unreachable!("{ty} is no key"),
+        }
+    }
+
+    fn hasher(&self, ty: &Ty) -> inkwell::values::FunctionValue<'c> {
+        self.glue(Glue::Hash(ty.clone()), |body| {
+            let [address, start] = body.params()[..] else { unreachable!("it has two parameters") };
+            body.guard_recursion(ty);
+            let (slot, word) = (body.frame.slot(8), body.unit.c_type(CType::I64));
+            let state = || body.load(word, slot, AliasClass::Any);
+            body.store(slot, start, AliasClass::Any);
+            body.for_each_leaf((address, ty), &|_| true, &|offset, ty| {
+                let leaf = body.load_leaf(body.offset(address, offset), ty);
+                body.store(slot, body.mixed(body.absorb(state(), &leaf, ty)), AliasClass::Any);
+            });
+            body.frame.ret(&[state()]);
+        })
+    }
+
+    fn mixed(&self, state: Val<'c>) -> Val<'c> {
+        let product = self.mul(self.resize(state, 128, false), self.int(128, GOLDEN));
+        let halves = [product, self.shift(Opcode::LShr, product, 64)];
+        let [low, high] = halves.map(|half| self.resize(half, 64, false));
+        self.xor(low, high)
+    }
+
+    fn xor(&self, a: Val<'c>, b: Val<'c>) -> Val<'c> {
+        self.binary(Opcode::Xor, a, b)
+    }
+
+    pub(super) fn same_key(&self, a: &Operand<'c>, b: &Operand<'c>, ty: &Ty) -> Val<'c> {
+        let by_glue = |offset: u64, ty: &Ty| {
+            let addresses = [a, b].map(|own| self.offset(own.first_part(), offset));
+            self.is_nonzero(self.call(self.comparer(ty), &addresses)[0])
+        };
+        let by_value = || self.compare(CompareOp::Eq, a.num(), b.num());
+        match ty {
+            Ty::Int(_) if ty.is_tagged() => {
+                let same_word = self.icmp(IntPredicate::EQ, a.first_part(), b.first_part());
+                self.choose(same_word, Odds::Likely, || self.truth(true), by_value)
+            }
+            Ty::Int(_) => by_value(),
+            Ty::Text => self.same_text(a.sequence(), b.sequence()),
+            Ty::Record(_) => by_glue(0, ty),
+            Ty::Box(content) => by_glue(BOX_CONTENT, content),
+            _ => unreachable!("{ty} is no key"),
+        }
+    }
+
+    /// A tag comes before its variants, so both sides hold the variant that is compared.
+    fn comparer(&self, ty: &Ty) -> inkwell::values::FunctionValue<'c> {
+        self.glue(Glue::SameKey(ty.clone()), |body| {
+            let [a, b] = body.params()[..] else { unreachable!("it has two parameters") };
+            body.guard_recursion(ty);
+            let differ = body.label();
+            body.for_each_leaf((a, ty), &|_| true, &|offset, ty| {
+                let [a, b] = [a, b].map(|own| body.load_leaf(body.offset(own, offset), ty));
+                body.require(body.same_key(&a, &b, ty), differ);
+            });
+            body.frame.ret(&[body.int(32, 1)]);
+            body.enter(differ);
+            body.frame.ret(&[body.int(32, 0)]);
+        })
+    }
+
+    fn guard_recursion(&self, ty: &Ty) {
+        let has_guard_page = !self.unit.is_library() && !self.unit.target.is_wasm();
+        if !has_guard_page && self.unit.program.contains_itself(ty) {
+            self.frame.check_stack(None);
+        }
+    }
+
+    pub fn same_text(&self, a: Sequence<'c>, b: Sequence<'c>) -> Val<'c> {
+        let known =
+            [a, b].iter().find_map(|own| own.length.into_int_value().get_zero_extended_constant());
+        let same_bytes = || match known {
+            Some(0) => self.truth(true),
+            Some(length @ ..=LONGEST_INLINE) => {
+                // Words of the largest size that fits, of which the last may overlap the one before.
+                let size = 1 << length.min(8).ilog2();
+                let starts = (0..length).step_by(size as usize).map(|at| at.min(length - size));
+                self.all(starts.map(|start| {
+                    let [a, b] = [a, b].map(|own| self.unaligned_word(own.data, start, size));
+                    self.icmp(IntPredicate::EQ, a, b)
+                }))
+            }
+            _ => self
+                .equals(self.runtime_result(runtime::BYTES_DIFFER, &[a.data, b.data, a.length]), 0),
+        };
+        let same_length = self.icmp(IntPredicate::EQ, a.length, b.length);
+        self.choose(same_length, Odds::Unknown, same_bytes, || self.truth(false))
+    }
+
+    fn unaligned_word(&self, data: Val<'c>, offset: u64, size: u64) -> Val<'c> {
+        let slot = self.frame.scratch(8);
+        self.copy(slot, self.offset(data, offset), self.size(size), 1);
+        self.load(self.unit.int_type(8 * size as u32).into(), slot, AliasClass::Any)
+    }
+}
