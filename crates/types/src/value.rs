@@ -1,7 +1,7 @@
 //! Values, as constants hold them and as the evaluator computes them.
 
 use std::hash::{Hash, Hasher};
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 use std::sync::Arc;
 
 use ambit_hir::{Db, ItemId};
@@ -20,6 +20,8 @@ pub enum Value {
     Text(Arc<str>),
     /// The elements of an array, list or view, or the fields of a struct or a tuple.
     Items(Arc<Vec<Value>>),
+    /// A view that shares its source's elements. Only a running program makes one, never a constant.
+    Slice(Arc<Vec<Value>>, Range<u32>),
     /// Of an enum that is not plain, by its position among the variants.
     Variant(u32, Parts),
     Table(Arc<Table>),

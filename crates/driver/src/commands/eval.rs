@@ -2,9 +2,9 @@
 
 use std::io::{self, IsTerminal};
 
-use ambit_types::eval::{self, Reason};
+use ambit_types::Session;
+use ambit_types::eval::Reason;
 use ambit_types::value::Value;
-use ambit_types::{Definitions, Session};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 

@@ -221,9 +221,9 @@ impl Machine<'_, '_> {
             let mut inside = |a, b| pending.push((a, b));
             let is_alike = match (left, right) {
                 (Value::Float(_), Value::Float(_)) => left.float() == right.float(),
-                (Value::Items(a), Value::Items(b)) => {
-                    inside(&a[..], &b[..]);
-                    a.len() == b.len()
+                (Value::Items(_) | Value::Slice(..), _) => {
+                    inside(left.items(), right.items());
+                    left.length() == right.length()
                 }
                 // What an `io_error` carries is not the program's to see.
                 (Value::Error(a @ ErrorId::Builtin(_), _), Value::Error(b, _)) => a == b,
@@ -292,8 +292,11 @@ impl Value {
 
     #[inline]
     pub(super) fn items(&self) -> &[Value] {
-        let Value::Items(items) = self else { self.misread("elements or fields") };
-        items
+        match self {
+            Value::Items(items) => items,
+            Value::Slice(items, range) => &items[range.start as usize..range.end as usize],
+            _ => self.misread("elements or fields"),
+        }
     }
 
     pub(super) fn table(&self) -> &crate::value::Table {
@@ -305,7 +308,7 @@ impl Value {
     pub(super) fn length(&self) -> usize {
         match self {
             Value::Text(text) => text.len(),
-            Value::Items(items) => items.len(),
+            Value::Items(_) | Value::Slice(..) => self.items().len(),
             Value::Table(table) => table.len(),
             _ => 0,
         }

@@ -85,8 +85,9 @@ impl Frame<'_, '_, '_> {
                 Ty::Array(_, count) if count != value.length() as u64 => {
                     return Err(fail(Failure::ArrayLength(count), &[&value.length().into()]));
                 }
-                _ => value,
+                _ => self.machine.owned(value)?,
             },
+            Conversion::ToList => self.machine.owned(value)?,
             Conversion::ToFloat => match (&value, ty) {
                 (Value::Int(number), Ty::Float(FloatTy::F32)) => {
                     rounded(number.to_f32().into(), ty)
@@ -110,11 +111,9 @@ impl Frame<'_, '_, '_> {
                 try_fit(value.number().clone(), ty).into()
             }
             Conversion::Ok => value.ok(),
-            Conversion::ToView
-            | Conversion::ToList
-            | Conversion::ToNumber
-            | Conversion::ToVariant
-            | Conversion::Err => value,
+            Conversion::ToView | Conversion::ToNumber | Conversion::ToVariant | Conversion::Err => {
+                value
+            }
         })
     }
 

@@ -57,7 +57,7 @@ impl<'f> Frame<'f, '_, '_> {
         let end = end.unwrap_or(items.len().into());
         self.observe_slice(operand, [&start, &end], items.len())?;
         let range = slice_range(&start, &end, items.len())?;
-        Ok(self.machine.copy(&items[range])?.into())
+        self.machine.view(&subject, range)
     }
 
     pub fn assign(&mut self, place: &Place, value: ExprId) -> Flow {
@@ -227,6 +227,28 @@ impl<'f> Frame<'f, '_, '_> {
 }
 
 impl Machine<'_, '_> {
+    /// A long part shares the elements, so that to drop the first again and again takes linear time.
+    /// A short one copies them, which is cheaper than a later change of the source would be.
+    fn view(&mut self, source: &Value, range: Range<usize>) -> Flow {
+        let (all, offset) = match source {
+            Value::Items(all) => (all, 0),
+            Value::Slice(all, outer) => (all, outer.start),
+            _ => source.misread("elements"),
+        };
+        if self.host.is_some() && 2 * range.len() > all.len() && u32::try_from(all.len()).is_ok() {
+            return Ok(Value::Slice(
+                all.clone(),
+                offset + range.start as u32..offset + range.end as u32,
+            ));
+        }
+        Ok(self.copy(&source.items()[range])?.into())
+    }
+
+    /// The elements of a view, as those of an array or a list, which can change.
+    pub fn owned(&mut self, view: Value) -> Flow {
+        Ok(if let Value::Slice(..) = view { self.copy(view.items())?.into() } else { view })
+    }
+
     fn part<'v>(&self, value: &'v Value, key: &Key) -> Flow<&'v Value> {
         match value {
             Value::Table(table) => table.get(&key.value).ok_or_else(|| self.missing(key)),

@@ -171,8 +171,8 @@ impl<'m, 'a, 'host> Printer<'m, 'a, 'host> {
             (Value::Items(parts), Ty::Tuple(tys)) => {
                 return self.fields("", parts, tys.iter().map(|ty| (None, ty)));
             }
-            (Value::Items(elements), Ty::Array(ty, _) | Ty::List(ty) | Ty::View(ty)) => {
-                return self.listed(['[', ']'], &**elements, |this, value| this.part(value, ty));
+            (_, Ty::Array(ty, _) | Ty::List(ty) | Ty::View(ty)) => {
+                return self.listed(['[', ']'], value.items(), |this, value| this.part(value, ty));
             }
             (Value::Table(table), Ty::Table(key_ty, value_ty)) => {
                 return self.listed(['{', '}'], &**table, |this, (key, value)| {
@@ -190,9 +190,14 @@ impl<'m, 'a, 'host> Printer<'m, 'a, 'host> {
                 return self.variant(&program.error_def(*item), parts);
             }
             (Value::Interval(interval), _) => interval.to_string(),
-            (Value::Items(_) | Value::Table(_) | Value::Variant(..) | Value::Ok(_), _) => {
-                value.misread("a value of its type")
-            }
+            (
+                Value::Items(_)
+                | Value::Slice(..)
+                | Value::Table(_)
+                | Value::Variant(..)
+                | Value::Ok(_),
+                _,
+            ) => value.misread("a value of its type"),
         };
         self.out += &text;
         Ok(())
