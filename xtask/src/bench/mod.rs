@@ -1,5 +1,6 @@
 //! The benchmarks. Each suite gives a section of `docs/performance.md`.
 
+mod abstractions;
 mod building;
 mod calls;
 mod chart;
@@ -61,6 +62,7 @@ type Suite = fn(&Bench) -> Result<String>;
 /// Each name picks its suite on the command line, and marks its place in the document.
 const SUITES: &[(&str, Suite)] = &[
     ("shipping", shipping::run),
+    ("abstractions", abstractions::run),
     ("widths", widths::run),
     ("calls", calls::run),
     ("building", building::run),
