@@ -15,12 +15,23 @@ use crate::queries::{Findings, findings, is_usable};
 
 /// A longer chain is shown by so many uses at each end.
 const USES_SHOWN: usize = 3;
+const LONGEST_NAME: usize = 80;
 
 /// A place that names an instance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Use {
     pub place: ItemSpan,
     pub instance: Instance,
+}
+
+impl Use {
+    fn name(self, db: &dyn Db) -> String {
+        let name = self.instance.full_name(db);
+        match name.char_indices().nth(LONGEST_NAME) {
+            Some((end, _)) => format!("{}…", &name[..end]),
+            None => name,
+        }
+    }
 }
 
 #[derive(Default, PartialEq, Eq)]
@@ -37,6 +48,8 @@ pub(crate) struct Reach {
 enum Limit {
     Chain,
     Count,
+    /// That of a [`Frame`](super::Frame).
+    Nesting,
 }
 
 impl Instance {
@@ -86,10 +99,10 @@ impl Reach {
     /// What is reached from the findings of code that is not generic.
     pub fn of<'a>(db: &'a dyn Db, roots: impl Iterator<Item = (Instance, &'a Findings)>) -> Self {
         let mut queue = VecDeque::from_iter(roots.map(|(user, found)| (user, found, 0)));
-        let mut reach = Reach::default();
+        let (mut reach, mut cut_short) = (Reach::default(), None);
         while let Some((user, found, length)) = queue.pop_front() {
             if found.is_cut_short {
-                reach.excess.get_or_insert((user, Limit::Chain));
+                cut_short.get_or_insert((user, Limit::Nesting));
             }
             for &(instance, span) in &found.instances {
                 let Entry::Vacant(entry) = reach.users.entry(instance) else { continue };
@@ -108,7 +121,7 @@ impl Reach {
                 }
             }
         }
-        reach
+        Reach { excess: reach.excess.or(cut_short), ..reach }
     }
 
     pub fn is_within_limits(&self) -> bool {
@@ -137,7 +150,7 @@ impl Reach {
         let Some(last) = chain.last() else { return found };
         let Label { span, text } = found.primary;
         let colon = if text.is_empty() { "" } else { ": " };
-        let text = format!("in `{}`{colon}{text}", last.instance.full_name(db));
+        let text = format!("in `{}`{colon}{text}", last.name(db));
         let mut labels = labels(db, &chain, &mut found.notes);
         found.primary = labels.next().expect("the chain is not empty");
         found.secondary = labels.chain([Label { span, text }]).chain(found.secondary).collect();
@@ -153,6 +166,10 @@ impl Reach {
                 format!("this leads to a chain of more than {LONGEST_CHAIN} instances"),
                 "end it in the `else` of an `if` on a compile-time parameter, \
                 or pass what changes as an ordinary argument",
+            ),
+            Limit::Nesting => (
+                "too many other instances are needed to check this one".into(),
+                "see that its types and constants do not lead to ever more instances",
             ),
             Limit::Count => (
                 format!("this file needs more than {MOST_INSTANCES} instances"),
@@ -181,10 +198,10 @@ fn labels(
     }
     let label = |(index, link): (usize, &Use)| {
         let user = match index.checked_sub(1) {
-            Some(before) => format!("`{}`", chain[before].instance.full_name(db)),
+            Some(before) => format!("`{}`", chain[before].name(db)),
             None => "this".into(),
         };
-        Label { span: link.place, text: format!("{user} uses `{}`", link.instance.full_name(db)) }
+        Label { span: link.place, text: format!("{user} uses `{}`", link.name(db)) }
     };
     let shown = chain.iter().enumerate().filter(|(index, _)| !hidden.contains(index));
     Vec::from_iter(shown.map(label)).into_iter()

@@ -5,6 +5,7 @@
 mod annotations;
 mod documentation;
 mod incremental;
+mod instances;
 mod members;
 mod mistakes;
 mod session;

@@ -163,6 +163,8 @@ fn program(text: &str) -> (Database, SourceFile) {
     db.set_step_budget(100_000);
     db.set_file("geometry.amb".as_ref(), "pub fn square(x: u8) -> u16 { x * x }\nconst secret = 1");
     db.set_file("circular.amb".as_ref(), "import main");
+    let shapes = "pub struct Shape { private corners: u8 = 4 }\nfn Shape.check(self) {}";
+    db.set_file("shapes.amb".as_ref(), shapes);
     db.set_file("shop/src/prices.amb".as_ref(), "import mony\nimport tax");
     db.set_file("shop/ambit.toml".as_ref(), include_str!("mistakes/packages.toml"));
     let root = db.set_file("main.amb".as_ref(), text);
