@@ -59,15 +59,16 @@ fn copy_at_definition(function: &mut Function, cfg: &Cfg, values: &FxHashSet<Val
     }
 }
 
-/// What to copy to save a value. A view of an inner array would go to the heap, and the array does not.
-fn cheapest_copy(function: &Function, lenders: &Lenders, value: Value) -> Value {
+/// What to copy to save a value from the change of its owner. A view of an array would go to the
+/// heap, and the array does not. `None` leaves it to the change to copy the owner.
+fn cheapest_copy(function: &Function, lenders: &Lenders, value: Value) -> Option<Value> {
+    /// Copying more elements than this takes longer than allocating.
+    const LONGEST_ARRAY: u64 = 1024;
     match (function.ty(value), lenders.of(value)) {
-        (Ty::View(_), &[array])
-            if matches!(function.ty(array), Ty::Array(..)) && !lenders.of(array).is_empty() =>
-        {
-            array
+        (Ty::View(_), &[array]) if matches!(function.ty(array), Ty::Array(_, ..=LONGEST_ARRAY)) => {
+            lenders.is_borrowed(array).then_some(array)
         }
-        _ => value,
+        _ => Some(value),
     }
 }
 
@@ -89,7 +90,7 @@ fn elements_that_outlive_their_root(
         if !given_up.is_empty() {
             for &value in live.iter() {
                 if lenders.owners(value).any(|owner| given_up.contains(&owner)) {
-                    endangered.insert(cheapest_copy(function, lenders, value));
+                    endangered.extend(cheapest_copy(function, lenders, value));
                 }
             }
             // Each is settled, and a wide struct would have them all looked at again and again.

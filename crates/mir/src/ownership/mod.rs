@@ -15,6 +15,7 @@ mod liveness;
 pub(crate) mod loans;
 mod merges;
 mod overwrites;
+mod own_runs;
 mod passing;
 mod tags;
 mod unchanged;
@@ -33,6 +34,7 @@ pub fn add_ownership(program: &mut Program) {
         overwrites::rebind_arrays(function, program);
         let cfg = Cfg::new(function);
         overwrites::empty_dead_elements(function, &cfg, program);
+        own_runs::copy_out(function, &cfg, program);
         beside::reread_views(function, &cfg);
         borrows::copy_endangered(function, &cfg, program);
         insert::copies_and_releases(function, &cfg, program);

@@ -339,7 +339,7 @@ fn runtime_form(runtime: Runtime) -> (&'static [Class], &'static [Class]) {
         Runtime::Trim => (&[Text], &[Text]),
         Runtime::Split => (&[Text, Text], &[List]),
         Runtime::Bytes | Runtime::Codepoints => (&[Text], &[List]),
-        Runtime::Parse => (&[Text, Int], &[Machine, Int]),
+        Runtime::Parse => (&[Text, Int], &[Machine, Number]),
         Runtime::WriteOut | Runtime::WriteErr => (&[Bytes], &[]),
         Runtime::ReadLine => (&[], &[Machine, Text]),
         Runtime::IoReason => (&[], &[Text]),

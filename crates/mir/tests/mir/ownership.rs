@@ -1,6 +1,6 @@
 //! Where each step of ownership fires, and where it must not. `tests/memory` runs such programs.
 
-use ambit_mir::{Op, Passing, Stage, Ty};
+use ambit_mir::{Op, Passing, Runtime, Stage, Ty};
 
 use crate::{f, program};
 
@@ -60,19 +60,65 @@ fn an_element_that_is_only_moved_is_not_emptied() {
     assert_eq!(emptied("let x = s.xs[i]; s.xs[i] = s.xs[j]; s.xs[j] = x"), 0);
 }
 
+/// How many references `f` counts, or views it copies.
+fn copies(items: &str, body: &str) -> usize {
+    let source = format!(
+        "{items}
+        fn f(xs: [u8], ys: inout List(u8), t: Text, c: Bool) {{ {body} }}
+        fn start() {{ var ys: List(u8) = [2]; f([1], &ys, \"a\", true) }}"
+    );
+    added(&source, |op| *op == Op::Copy)
+}
+
 #[test]
-fn a_chosen_view_is_copied_only_out_of_a_source_that_its_branch_made() {
-    let copies = |other: &str| {
-        let source = format!(
-            "fn f(xs: [u8], ys: List(u8), c: Bool) {{
-                write_bytes(if c {{ xs[0..<1] }} else {{ {other}[0..<1] }})
-            }}
-            fn start() {{ f([1], [2], true) }}"
-        );
-        added(&source, |op| *op == Op::ToList)
+fn a_merge_borrows_only_from_owners_that_exist_before_it() {
+    let chosen = |other: &str| {
+        copies("", &format!("write_bytes(if c {{ xs[0..<1] }} else {{ {other}[0..<1] }})"))
     };
-    assert_eq!(copies("ys"), 0);
-    assert_eq!(copies("read_stdin()"), 1);
+    assert_eq!(chosen("ys"), 0);
+    assert_eq!(chosen("read_stdin()"), 2);
+    assert_eq!(copies("", "var rest = xs; while rest.len > 0 { rest = rest[1..<rest.len] }"), 0);
+    assert_eq!(copies("", "print(if c { t.trim() } else { t })"), 0);
+}
+
+#[test]
+fn a_cursor_counts_nothing_until_its_source_changes() {
+    let cursor = "struct Cursor { data: [u8] }
+        fn Cursor.take(inout self) -> [u8] {
+            let first = self.data[0..<1]
+            self.data = self.data[1..<self.data.len]
+            first
+        }";
+    let reading = |source: &str, meanwhile: &str| {
+        let body = format!(
+            "let own: [u8; 2] = [xs[0], 2]; var at = Cursor(data={source}); {meanwhile}
+            while at.data.len > own[0] {{ write_bytes(at.take()) }}"
+        );
+        copies(cursor, &body)
+    };
+    for source in ["xs", "ys", "own", "t.bytes()"] {
+        assert_eq!(reading(source, ""), 0, "{source}");
+    }
+    assert_eq!(reading("ys", "ys.push(1)"), 1);
+}
+
+#[test]
+fn a_slice_beside_a_lent_one_shares_nothing() {
+    let add = "fn add(to: inout [u8], from: [u8]) { to[0] = from[0] }";
+    assert_eq!(copies(add, "add(&ys[0..<1], ys[1..<2])"), 0);
+    assert_eq!(copies(add, "let early = ys[1..<2]; add(&ys[0..<1], early); write_bytes(early)"), 1);
+}
+
+#[test]
+fn only_a_piece_of_the_text_itself_is_copied_before_it_is_appended() {
+    let appends = |piece: &str| {
+        let source = format!(
+            r#"fn f(t: inout Text, u: Text) {{ t += {piece}.trim() }}
+            fn start() {{ var t = "a"; f(&t, "b") }}"#
+        );
+        added(&source, |op| *op == Op::Runtime(Runtime::Append))
+    };
+    assert_eq!([appends("t"), appends("u")], [1, 0]);
 }
 
 #[test]
