@@ -392,13 +392,18 @@ typedef struct {
 
 typedef struct {
     const char *usage; /* whole lines */
-    const AmbitParameter *parameters;
+    const AmbitParameter *parameters; /* without the flags */
     size_t count;
     size_t required;
+    size_t most; /* more than `count` if the last parameter takes the remaining arguments */
 } AmbitCommandLine;
 
 /* Handles `--help`, and too few or too many arguments. Gives the number of arguments. */
 size_t ambit_arguments_check(const AmbitCommandLine *command_line);
+/* The same for a program with flags, whose names lack their `--`. It sets aside the flags that are given. */
+size_t ambit_flags_check(const AmbitCommandLine *command_line, const char *const *names, size_t count);
+/* Whether the last of `--name` and `--no-name` was the former. */
+int32_t ambit_flag(const char *const *names, size_t count, size_t index, int32_t otherwise);
 /* One argument, as a Text, which generated code parses. One that is not UTF-8 is refused here. */
 void ambit_argument(AmbitList *out, const AmbitCommandLine *command_line, size_t index);
 /* Reports a malformed or out-of-range argument, and exits with status 2. */

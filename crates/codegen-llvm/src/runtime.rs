@@ -239,6 +239,8 @@ runtime_functions! {
         EXIT = exit(I32), Any;
         NANOSECONDS = nanoseconds() -> I64, Any;
         ARGUMENTS_CHECK = arguments_check(Ptr) -> Size, Any;
+        FLAGS_CHECK = flags_check(Ptr, Ptr, Size) -> Size, Any;
+        FLAG = flag(Ptr, Size, Size, I32) -> I32, Any;
         ARGUMENT = argument(Ptr, Ptr, Size), Any;
         ARGUMENT_REFUSE = argument_refuse(Ptr, Size), Ends;
     }

@@ -193,8 +193,9 @@ fn main_param(db: &dyn Db, parameter: &Parameter) -> MainParam {
     MainParam {
         name: parameter.name.clone(),
         ty: memory_ty(db, &parameter.ty),
+        role: parameter.role(),
         description: parameter.expected().into(),
-        default: parameter.default.as_ref().map(|value| constants.convert(value, &parameter.ty)),
+        default: parameter.absent().map(|value| constants.convert(&value, &parameter.ty)),
     }
 }
 

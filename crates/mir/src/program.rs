@@ -7,6 +7,7 @@ use ambit_types::Instance;
 use indexmap::IndexMap;
 
 use crate::{Constant, Function, Op, Record, Step, Ty};
+pub use ambit_types::eval::ArgumentRole;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Program {
@@ -75,7 +76,8 @@ pub enum Entry {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct MainParam {
     pub name: Arc<str>,
-    /// An integer, a float or a text.
+    pub role: ArgumentRole,
+    /// An integer, a float, a text or a list of texts.
     pub ty: Ty,
     /// Reads like "an integer in 0...255".
     pub description: Arc<str>,

@@ -30,7 +30,12 @@ pub(crate) fn diagnostics(db: &dyn Db, item: ItemId) -> Vec<Diagnostic> {
     let boundary = Boundary { db, is_extern: flags.is_extern };
     let params = signature.params.iter().zip(&function.params).filter_map(|(param, written)| {
         let span = syntax[written.ty].span;
-        if is_main { main_parameter(db, param, span) } else { boundary.parameter(param, span) }
+        let is_last = function.params.last() == Some(written);
+        if is_main {
+            main_parameter(db, param, is_last, span)
+        } else {
+            boundary.parameter(param, span)
+        }
     });
     let result = function.return_type.and_then(|written| {
         let (ty, span) = (&signature.result, syntax[written].span);
@@ -39,18 +44,27 @@ pub(crate) fn diagnostics(db: &dyn Db, item: ItemId) -> Vec<Diagnostic> {
     params.chain(result).collect()
 }
 
-fn main_parameter(db: &dyn Db, param: &Param, span: Span) -> Option<Diagnostic> {
-    let is_readable = matches!(param.ty, Ty::Int(_) | Ty::Float(_) | Ty::Text | Ty::Unknown);
-    let what = if param.inout { "`inout`".into() } else { param.ty.short_name(db) };
-    (param.inout || !is_readable).then(|| {
-        Diagnostic::error(
-            ErrorCode::BadMain,
-            span,
-            format!("a parameter of `main` cannot be {what}"),
-        )
-        .with_label("each parameter is one word of the command line")
-        .with_help("use an integer type, a float type or `Text`")
-    })
+fn main_parameter(db: &dyn Db, param: &Param, is_last: bool, span: Span) -> Option<Diagnostic> {
+    let error = |message: String| Diagnostic::error(ErrorCode::BadMain, span, message);
+    let what = match &param.ty {
+        _ if param.inout => "`inout`".into(),
+        Ty::Bool if &*param.name == "help" => {
+            let error = error("a flag cannot be called `help`".into());
+            return Some(error.with_help("rename it: `--help` prints every program's usage"));
+        }
+        Ty::Int(_) | Ty::Float(_) | Ty::Text | Ty::Bool | Ty::Unknown => return None,
+        Ty::List(element) if matches!(**element, Ty::Text | Ty::Unknown) => {
+            let error = error("a `List(Text)` must be the last parameter of `main`".into())
+                .with_label("this takes all the remaining arguments");
+            return (!is_last).then(|| error.with_help("move it behind the others"));
+        }
+        ty => ty.short_name(db),
+    };
+    Some(
+        error(format!("a parameter of `main` cannot be {what}"))
+            .with_label("each parameter is one word of the command line")
+            .with_help("use an integer type, a float type, `Text`, `Bool` for a flag, or a last `List(Text)`"),
+    )
 }
 
 /// `ambit test` makes the value of each parameter of a property test.

@@ -24,7 +24,7 @@ use std::sync::Arc;
 
 use ambit_hir::{Db, ItemId, ItemKind, Span};
 
-pub use command_line::{CommandLine, Parameter, Refusal};
+pub use command_line::{ArgumentRole, CommandLine, Parameter, Refusal};
 pub use observe::{Allowance, Comparison, Observer, Role, Trial, meets_condition, trial};
 pub use show::{debug_suffix, show_parts};
 
