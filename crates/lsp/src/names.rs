@@ -124,7 +124,7 @@ impl Occurrence {
         let mut found: Vec<Self> = declared
             .chain(used)
             .chain(unchecked::uses(notes))
-            .filter(|(span, definition)| !span.is_empty() && !definition.name.span.is_empty())
+            .filter(|(span, _)| !span.is_empty())
             .map(|(span, definition)| Occurrence { span: item.at(span), definition })
             .filter(|&occurrence| seen.insert(occurrence))
             .collect();
@@ -168,10 +168,6 @@ impl Meaning {
         use Target::*;
         Some(Self::Declared(match target {
             Item(item) => Definition::of_item(db, item),
-            // Only `Self` has no declaration.
-            Binding(name) if name.span.is_empty() => {
-                Definition::of_item(db, self_type(db, name.item)?)
-            }
             Binding(name) => Definition { name },
             Field(owner, index) => Definition::of_field(db, owner, index)?,
             Variant(owner, index) => Definition::of_variant(db, owner, index)?,
@@ -183,11 +179,6 @@ impl Meaning {
             BuiltinFunction(function) => return Some(Self::BuiltIn(function)),
         }))
     }
-}
-
-/// What `Self` stands for in an item.
-fn self_type(db: &dyn Db, item: ItemId) -> Option<ItemId> {
-    item.receiver(db).map_or(Some(item), |name| item.file(db).lookup(db, name))
 }
 
 fn declarations(notes: &Notes<'_>) -> impl Iterator<Item = Definition> {

@@ -72,11 +72,22 @@ impl NotedScopes<'_> {
         {
             return None;
         }
-        match resolve(Namespace::Value)? {
+        let Some(found) = resolve(Namespace::Value) else { return self.self_type(id) };
+        match found {
             Resolution::Local(name) => Some(Definition { name }),
             Resolution::Item(item) => Some(Definition::of_item(self.db, item)),
             Resolution::Predefined(_) => None,
         }
+    }
+
+    /// The type, if the expression is a `Self` that stands for one.
+    fn self_type(&self, id: ast::ExprId) -> Option<Definition> {
+        let (db, item) = (self.db, self.item);
+        if !matches!(&item.syntax(db)[id].kind, ast::ExprKind::Name(name) if &**name == "Self") {
+            return None;
+        }
+        let owner = item.receiver(db).map_or(Some(item), |name| item.file(db).lookup(db, name))?;
+        owner.kind(db).is_type().then(|| Definition::of_item(db, owner))
     }
 
     /// The parameter or field that an argument's label names.
