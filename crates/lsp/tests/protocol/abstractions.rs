@@ -1,6 +1,6 @@
 //! Each feature on enums, tuples, methods, generics and function literals.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::client::everything;
 use crate::project::{Project, assert_contains, strings};
@@ -207,20 +207,26 @@ fn generic_code_is_seen_through_its_instances() {
     assert_contains(&project.text("a.amb"), "fn corners(T)(shape: T) -> u8 { shape.tips() }");
 }
 
+/// Those on the line of [`GENERIC`] that has this code.
+fn hints_beside(code: &str) -> Value {
+    let mut project = Project::new(&[("a.amb", GENERIC)]);
+    let hints = project.ask("inlayHint", json!({ "range": everything() }));
+    let line = GENERIC.lines().position(|line| line.contains(code)).unwrap();
+    hints.as_array().unwrap().iter().filter(|it| it["position"]["line"] == line).cloned().collect()
+}
+
 #[test]
 fn hints_reach_into_generics_and_literals() {
-    let hints =
-        Project::new(&[("a.amb", GENERIC)]).ask("inlayHint", json!({ "range": everything() }));
-    let on_line = |code: &str| {
-        let line = GENERIC.lines().position(|line| line.contains(code)).unwrap();
-        let found = hints.as_array().unwrap().iter().filter(|it| it["position"]["line"] == line);
-        json!(Vec::from_iter(found))
-    };
-    assert_eq!(strings(&on_line("let digit"), "label"), ["in 0...9"]);
-    let doubled = on_line("shape.side * 2");
-    assert_eq!(strings(&doubled, "label"), ["checked: overflow"]);
-    assert_contains(doubled[0]["tooltip"]["value"].as_str().unwrap(), "In `double(Square)`");
-    assert_eq!(strings(&on_line("fn(n)"), "label"), ["in 0...255", "checked: overflow"]);
+    assert_eq!(strings(&hints_beside("let digit"), "label"), ["in 0...9"]);
+    assert_eq!(hints_beside("let area"), json!([]));
+    assert_eq!(strings(&hints_beside("fn(n)"), "label"), ["in 0...255", "checked: overflow"]);
+}
+
+#[test]
+fn hints_show_a_check_that_one_instance_keeps() {
+    let hints = hints_beside("shape.side * 2");
+    assert_eq!(strings(&hints, "label"), ["checked: overflow"]);
+    assert_contains(hints[0]["tooltip"]["value"].as_str().unwrap(), "In `double(Square)`");
 }
 
 #[test]

@@ -1,6 +1,5 @@
 //! Files in folders, packages and their dependencies, and the standard library.
 
-use ambit_hir::Db;
 use serde_json::json;
 
 use crate::project::{Project, assert_contains, strings};
@@ -121,20 +120,14 @@ fn a_mistake_in_a_manifest_is_shown_there() {
 
 #[test]
 fn the_standard_library_can_be_read_but_not_renamed() {
-    let db = ambit_sources::in_memory();
-    let mut modules = db.std_files().into_iter().filter_map(|file| {
-        let name = file.std_name(&db).filter(|name| !name.contains('.'))?;
-        Some((name, file.public_items(&db).next()?.name(&db), file.text(&db)))
-    });
-    let (module, item, text) = modules.next().expect("the library has a module");
-    let main = format!("import std.{module} as m\nconst A = m.{item}\n");
-    let mut project = Project::new(&[("main.amb", &main)]);
-    assert!(project.completions("std.|").contains(&module));
-    assert_contains(&project.rename("= m.|", "other").unwrap_err(), "standard library");
+    let mut project = Project::new(&[("main.amb", "fn f(n: i8) -> Int { n.sign() }\n")]);
+    assert!(project.completions("n.|sign").contains(&"sign".into()));
+    assert_contains(&project.rename("n.|sign", "other").unwrap_err(), "standard library");
+    assert_contains(&project.places("definition", "n.|sign")[0], ".|sign(self)");
 
-    let found = project.ask_at("definition", "= m.|");
+    let found = project.ask_at("definition", "n.|sign");
     let copy = project.name(found["uri"].as_str().unwrap());
-    assert!(copy.starts_with("cache/") && project.text(&copy) == text, "{copy}");
+    assert!(copy.starts_with("cache/std/"), "{copy}");
     assert!(project.path(&copy).metadata().unwrap().permissions().readonly());
 
     project.open(&copy);
