@@ -81,7 +81,7 @@ fn culprit(db: &dyn Db, obligations: &Arc<Obligations>, target: &Target) -> Opti
         };
         let Some(frame) = owner.frames.get(index) else { continue };
         let FnRef::Item(instance) = frame.function else { continue };
-        if instance.item(db).flags(db).is_proven || !seen.insert((Arc::as_ptr(&owner), index)) {
+        if instance.flags(db).is_proven || !seen.insert((Arc::as_ptr(&owner), index)) {
             continue;
         }
         if let Some(&check) = frame.checks.first() {

@@ -4,11 +4,11 @@ use ambit_hir::{Code, Db, Diagnostic, FileDiagnostic, ItemId, ItemKind, ItemSpan
 use ambit_lower::Detail;
 use ambit_mir::{Function, Point, TrapKind};
 use ambit_range_analysis::{Effort, Requirement, Verdict, analyse};
-use ambit_types::{UnprovenAssert, unproven_asserts};
+use ambit_types::{Instance, UnprovenAssert, unproven_asserts};
 use rustc_hash::FxHashSet;
 
 use crate::calls;
-use crate::explanation::has_code;
+use crate::entries::code_of;
 use crate::queries::{analyse_alone, body, can_trap, must_fail, obligations};
 use crate::wording::{Finding, findings};
 
@@ -56,17 +56,23 @@ impl From<Refusal> for Code {
     }
 }
 
-/// The errors and warnings of a file's own items. An item with other errors has none.
+/// The errors and warnings of a file's own items, and of the instances of generics that they use.
+/// An item with other errors has none.
 pub fn diagnostics(db: &dyn Db, file: SourceFile, demand: Demand) -> Vec<FileDiagnostic> {
     let mut found = Vec::new();
-    for &item in file.items(db).iter().filter(|&&item| has_code(db, item)) {
-        if demand == Demand::DenyChecks && item.kind(db) == ItemKind::Function {
-            found.extend_from_slice(denied_checks(db, item));
-        } else if item.flags(db).is_proven {
-            found.extend_from_slice(refusals(db, item));
-        } else if must_fail(db, item.into()) {
-            found.extend(warnings(db, item));
-        }
+    for code in code_of(db, file) {
+        let is_literal = matches!(code, Instance::Literal(_));
+        let own = if demand == Demand::DenyChecks && code.item(db).kind(db) == ItemKind::Function {
+            denied_checks(db, file, code).clone()
+        } else if code.flags(db).is_proven {
+            refusals(db, code).clone()
+        // What must fail for one list of arguments is often in code that never runs with them.
+        } else if (is_literal || code.arguments(db).is_empty()) && must_fail(db, code) {
+            warnings(db, code)
+        } else {
+            continue;
+        };
+        found.extend(own.into_iter().map(|own| code.with_chain(db, file, own)));
     }
     if demand != Demand::Declared {
         found
@@ -85,11 +91,12 @@ fn denied(assert: UnprovenAssert) -> Diagnostic<ItemSpan> {
 
 /// The errors of a `proven fn`: its own checks that remain, and its calls that can trap.
 #[salsa::tracked]
-fn refusals(db: &dyn Db, item: ItemId) -> Vec<Diagnostic<ItemSpan>> {
-    let Some(owed) = obligations(db, item.into()).filter(|owed| !owed.is_empty()) else {
+fn refusals(db: &dyn Db, code: Instance) -> Vec<Diagnostic<ItemSpan>> {
+    let item = code.item(db);
+    let Some(owed) = obligations(db, code).filter(|owed| !owed.is_empty()) else {
         return Vec::new();
     };
-    let Some(function) = body(db, item.into(), Detail::Plain) else { return Vec::new() };
+    let Some(function) = body(db, code, Detail::Plain) else { return Vec::new() };
     let mut errors =
         own_checks(db, item, &function, &owed.frames[0].checks.iter().copied().collect());
     errors.extend(calls::refusals(db, item, &function, &owed));
@@ -99,14 +106,14 @@ fn refusals(db: &dyn Db, item: ItemId) -> Vec<Diagnostic<ItemSpan>> {
 /// The errors of `--deny-checks`. Every function reports its own checks, so only the host's are
 /// reported at a call.
 #[salsa::tracked]
-fn denied_checks(db: &dyn Db, item: ItemId) -> Vec<Diagnostic<ItemSpan>> {
-    let Some(function) = body(db, item.into(), Detail::Plain) else { return Vec::new() };
-    let open = can_trap(db, item);
+fn denied_checks(db: &dyn Db, file: SourceFile, code: Instance) -> Vec<Diagnostic<ItemSpan>> {
+    let Some(function) = body(db, code, Detail::Plain) else { return Vec::new() };
+    let (item, open) = (code.item(db), can_trap(db, file, code));
     let mut hosts: Vec<_> =
         open.iter().filter_map(|&point| calls::call_at(&function, point)).collect();
     hosts.sort_by_key(|(_, at)| at.span.start);
     let mut seen = FxHashSet::default();
-    hosts.retain(|&(callee, _)| callee.item(db).flags(db).is_extern && seen.insert(callee));
+    hosts.retain(|&(callee, _)| callee.flags(db).is_extern && seen.insert(callee));
     let mut errors = own_checks(db, item, &function, open);
     errors.extend(hosts.into_iter().map(|(host, at)| calls::host_refusal(db, host, host, at)));
     errors
@@ -135,8 +142,9 @@ fn own_checks(
         .collect()
 }
 
-fn warnings(db: &dyn Db, item: ItemId) -> Vec<Diagnostic<ItemSpan>> {
-    let Some(function) = body(db, item.into(), Detail::Plain) else { return Vec::new() };
+fn warnings(db: &dyn Db, code: Instance) -> Vec<Diagnostic<ItemSpan>> {
+    let item = code.item(db);
+    let Some(function) = body(db, code, Detail::Plain) else { return Vec::new() };
     let analysis = analyse(&function, &|_| None, Effort::Intervals);
     let findings = findings(db, &function, &analysis, |check| check.verdict == Verdict::MustFail);
     let warning = |finding: &Finding| {

@@ -86,12 +86,12 @@ fn checks(db: &dyn Db, code: Instance, function: &Function) -> Vec<ExplainedChec
     let is_proved_by_calls = |check: &Check| {
         code == item.into()
             && open.contains(&check.point)
-            && !can_trap(db, item).contains(&check.point)
+            && !can_trap(db, item.file(db), code).contains(&check.point)
     };
     let alone = findings(db, function, &analysis, |check| !is_proved_by_calls(check));
     let mut checks: Vec<_> = alone.into_iter().map(|finding| finding.check).collect();
     for Finding { check, .. } in findings(db, function, &analysis, is_proved_by_calls) {
-        let reason = match is_entry(db, item) {
+        let reason = match is_entry(db, code) {
             true => "it follows from what is stored and called on the way here".into(),
             false => format!("it holds in every call of `{}` that can run", item.name(db)),
         };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ambit_hir::{Db, ItemId, Settings, SourceFile};
+use ambit_hir::{Db, Settings, SourceFile};
 use ambit_lower::{Detail, lower};
 use ambit_mir::analysis::call_graph::CallGraph;
 use ambit_mir::{FnRef, Function, Point, Ty};
@@ -13,7 +13,7 @@ use ambit_range_analysis::{
 use ambit_types::Instance;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::entries::is_entry;
+use crate::entries::{code_of, is_entry};
 use crate::explanation::has_code;
 
 /// The database as the functions that a proof asks about.
@@ -53,7 +53,7 @@ impl Functions for Program<'_> {
     }
 
     fn is_entry(&self, name: &FnRef) -> bool {
-        self.holds(name, |db, instance| is_entry(db, instance.item(db)))
+        self.holds(name, is_entry)
     }
 
     /// It is if the host could return, in the result's storage, a value outside its range.
@@ -62,7 +62,7 @@ impl Functions for Program<'_> {
             range.whole().map(|whole| whole.bits) != range.storage_bits() && range.is_bounded()
         };
         self.holds(name, |db, instance| {
-            instance.item(db).flags(db).is_extern
+            instance.flags(db).is_extern
                 && ambit_types::signature(db, instance)
                     .result
                     .any(&|ty| ty.range().is_some_and(is_partial))
@@ -104,16 +104,20 @@ pub(crate) fn must_fail(db: &dyn Db, instance: Instance) -> bool {
     })
 }
 
-/// The checks and calls of an item that can trap when the program runs, whoever calls it.
+/// The checks and calls that can trap when the program runs, whoever calls the file's code.
 #[salsa::tracked]
-pub(crate) fn can_trap(db: &dyn Db, item: ItemId) -> FxHashSet<Point> {
-    open_in_file(db, item.file(db)).get(&FnRef::Item(item.into())).cloned().unwrap_or_default()
+pub(crate) fn can_trap(db: &dyn Db, file: SourceFile, code: Instance) -> FxHashSet<Point> {
+    open_in_file(db, file).get(&FnRef::Item(code)).cloned().unwrap_or_default()
 }
 
 #[salsa::tracked]
 fn open_in_file(db: &dyn Db, file: SourceFile) -> OpenPoints {
-    let entries = file.items(db).iter().filter(|&&item| is_entry(db, item));
-    open_points(entries.map(|&item| FnRef::Item(item.into())), &Program(db))
+    // Only the file's own code calls the instances that it uses.
+    let is_entered = |&code: &Instance| match code {
+        Instance::Plain(_) => is_entry(db, code),
+        Instance::Applied(_) | Instance::Literal(_) => code.flags(db).is_proven,
+    };
+    open_points(code_of(db, file).filter(is_entered).map(FnRef::Item), &Program(db))
 }
 
 #[salsa::tracked(returns(clone))]
@@ -178,18 +182,35 @@ fn bodies(db: &dyn Db, first: Instance) -> Vec<(Instance, FnRef, Arc<Function>)>
 /// The functions with which this one is recursive, itself included.
 #[salsa::tracked]
 fn recursion(db: &dyn Db, instance: Instance) -> Option<Arc<[Instance]>> {
-    recursions(db, instance.item(db).file(db)).get(&instance).cloned()
+    match instance {
+        Instance::Plain(item) => recursions(db, item.file(db)).get(&instance).cloned(),
+        // The file of a generic does not know the instances that other files make.
+        Instance::Applied(_) | Instance::Literal(_) => {
+            recursions_under(db, [instance].into_iter()).remove(&instance)
+        }
+    }
 }
 
 /// Those among the functions of a file and all that they call.
 #[salsa::tracked]
 fn recursions(db: &dyn Db, file: SourceFile) -> FxHashMap<Instance, Arc<[Instance]>> {
-    let roots = file.items(db).iter().filter(|&&item| has_code(db, item)).map(|&item| item.into());
+    let items = file.items(db).iter().filter(|&&item| has_code(db, item));
+    recursions_under(db, items.map(|&item| item.into()))
+}
+
+fn recursions_under(
+    db: &dyn Db,
+    roots: impl Iterator<Item = Instance>,
+) -> FxHashMap<Instance, Arc<[Instance]>> {
     let graph = CallGraph::discover(roots, |&caller: &Instance| callees(db, caller).clone());
     let mut recursions = FxHashMap::default();
     for mut component in graph.components.into_iter().filter(|component| component.is_recursive) {
-        // A cycle of imports, though an error, shows one recursion to several files. They must agree.
-        component.members.sort_by_key(|member| member.index());
+        // One recursion is found from several roots, which must agree on its order. The index tells
+        // apart only instances that differ in nothing but their function arguments.
+        component.members.sort_by_cached_key(|&member| {
+            let item = member.item(db);
+            (item.file(db).path(db), item.offset(db), member.full_name(db), member.index())
+        });
         let members: Arc<[Instance]> = component.members.into();
         recursions.extend(members.iter().map(|&member| (member, members.clone())));
     }
