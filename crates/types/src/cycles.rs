@@ -44,10 +44,11 @@ fn plainly_cyclic(db: &dyn Db, file: SourceFile) -> FxHashSet<ItemId> {
 
 /// The constants and aliases that one of those is sure to need, or the structs inside a struct.
 fn plain_needs(db: &dyn Db, item: ItemId) -> Vec<ItemId> {
-    use ItemKind::{Const, Struct, TypeAlias};
+    use ItemKind::{Const, Distinct, Struct, TypeAlias};
     use ast::ExprKind::{Block, Name, Repeat};
     // A compile-time parameter can hide an item.
-    if !matches!(item.kind(db), Const | TypeAlias | Struct) || item.flags(db).is_generic {
+    if !matches!(item.kind(db), Const | TypeAlias | Distinct | Struct) || item.flags(db).is_generic
+    {
         return Vec::new();
     }
     let (syntax, mentions) = (item.syntax(db), item.mentions(db));
@@ -66,7 +67,11 @@ fn plain_needs(db: &dyn Db, item: ItemId) -> Vec<ItemId> {
     if syntax.has_errors || syntax.exprs.values().any(|expr| matches!(expr.kind, Block { .. })) {
         return Vec::new();
     }
-    mentions.values().copied().filter(|need| matches!(need.kind(db), Const | TypeAlias)).collect()
+    mentions
+        .values()
+        .copied()
+        .filter(|need| matches!(need.kind(db), Const | TypeAlias | Distinct))
+        .collect()
 }
 
 /// `instances` are those that the queries found to lie on a cycle.
@@ -86,7 +91,9 @@ pub(crate) fn diagnostics(db: &dyn Db, instances: &[Instance]) -> Vec<Diagnostic
 
 pub(crate) fn depends_on_itself(db: &dyn Db, item: ItemId) -> Diagnostic<ItemSpan> {
     let help = match item.kind(db) {
-        ItemKind::TypeAlias => "only a struct can refer to itself, through a `List` or a `Table`",
+        ItemKind::TypeAlias | ItemKind::Distinct => {
+            "only an enum can refer to itself, or a struct through a `List` or a `Table`"
+        }
         _ => "break the cycle: a constant is computed before anything that uses it",
     };
     let message = format!("`{}` depends on itself", item.name(db));

@@ -84,12 +84,13 @@ impl Summary {
                 let found = boundary::test_diagnostics(db, item).into_iter();
                 self.diagnostics.extend(found.map(|found| found.map_spans(|span| item.at(span))));
             }
-            (_, ItemKind::Struct) => match measure(db, instance) {
+            (_, ItemKind::Struct | ItemKind::Enum) => match measure(db, instance) {
                 Measure::Fits(_) => {}
                 Measure::Exceeds(excess) => {
                     self.diagnostics.push(excess.diagnostic(db, item.name_span(db)))
                 }
-                Measure::Endless => is_on_cycle = true,
+                // An enum may hold itself; a struct inside it that does so has the error.
+                Measure::Endless => is_on_cycle |= item.kind(db) == ItemKind::Struct,
             },
             _ => {}
         }

@@ -119,15 +119,28 @@ impl<'a> Checker<'a> {
         ty: Ty,
         from: u32,
     ) -> LocalId {
+        self.declare_as(&name.text, name.span, kind, ty, from)
+    }
+
+    /// Likewise, for a name that the syntax holds as an expression.
+    pub(super) fn declare_as(
+        &mut self,
+        text: &'a Arc<str>,
+        span: Span,
+        kind: BindingKind,
+        ty: Ty,
+        from: u32,
+    ) -> LocalId {
+        let name = (&**text != "_").then(|| text.clone());
         let local = self.b.code.locals.alloc(Local {
-            name: (&*name.text != "_").then(|| name.text.clone()),
+            name,
             ty: ty.clone(),
             mutable: kind.is_mutable(),
-            span: name.span,
+            span,
         });
-        self.note_binding(name, kind, &ty, None, from);
-        let variable = Variable { local, ty, kind, declared: name.span, level: self.context.level };
-        self.scope.insert(&name.text, Binding::Variable(variable));
+        self.note_binding(&ast::Name { text: text.clone(), span }, kind, &ty, None, from);
+        let variable = Variable { local, ty, kind, declared: span, level: self.context.level };
+        self.scope.insert(text, Binding::Variable(variable));
         local
     }
 

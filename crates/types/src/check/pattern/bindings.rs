@@ -29,9 +29,9 @@ impl<'a> Checker<'a> {
         Pattern::Bind(part)
     }
 
-    /// Refuses a name that two parts of one pattern bind. Each part has a range of `names`.
-    pub(super) fn forbid_rebinding(&mut self, names: &[Occurrence], parts: &[Range<usize>]) {
-        let mut seen = FxHashMap::default();
+    /// Whether no two parts of one pattern bind the same name. Each part has a range of `names`.
+    pub(super) fn bind_apart(&mut self, names: &[Occurrence], parts: &[Range<usize>]) -> bool {
+        let (mut seen, mut is_sound) = (FxHashMap::default(), true);
         for (position, part) in parts.iter().enumerate() {
             for (text, span) in
                 Vec::from_iter(names[part.clone()].iter().map(|it| self.written(it)))
@@ -42,9 +42,11 @@ impl<'a> Checker<'a> {
                         "give it another name, and compare in a guard: `… if {text} == other`"
                     );
                     self.b.report(ambit_hir::declared_twice(text, span, first).with_help(help));
+                    is_sound = false;
                 }
             }
         }
+        is_sound
     }
 
     /// Whether all alternatives bind the same names. Each has its span and a range of `names`.
@@ -94,7 +96,8 @@ impl<'a> Checker<'a> {
             let mut values = Vec::from_iter(
                 occurrences.iter().zip(&spans).map(|(it, &span)| self.b.read(it.part, span)),
             );
-            let ty = self.b.join(&mut values, "alternatives");
+            let is_spoilt = pattern.is_none() && values.len() > 1;
+            let ty = if is_spoilt { Ty::Unknown } else { self.b.join(&mut values, "alternatives") };
             let local = self.declare_as(text, spans[0], BindingKind::Pattern, ty.clone(), from);
             for &span in &spans[1..] {
                 self.note_reference(span, Definition::Binding(self.item.at(spans[0])));
@@ -114,34 +117,6 @@ impl<'a> Checker<'a> {
         if let Some(pattern) = pattern.filter(|_| !names.is_empty()) {
             rewrite(pattern, &mut rewritten);
         }
-    }
-
-    fn declare_as(
-        &mut self,
-        text: &'a Arc<str>,
-        span: Span,
-        kind: BindingKind,
-        ty: Ty,
-        _from: u32,
-    ) -> LocalId {
-        use super::super::scope::{Binding, Variable};
-        let local = self.b.code.locals.alloc(crate::tree::Local {
-            name: Some(text.clone()),
-            ty: ty.clone(),
-            mutable: false,
-            span,
-        });
-        self.scope.insert(
-            text,
-            Binding::Variable(Variable {
-                local,
-                ty,
-                kind,
-                declared: span,
-                level: self.context.level,
-            }),
-        );
-        local
     }
 
     fn written(&self, occurrence: &Occurrence) -> (&'a Arc<str>, Span) {

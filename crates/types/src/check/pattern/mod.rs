@@ -116,8 +116,7 @@ impl Checker<'_> {
             pattern
         };
         let patterns: Vec<_> = parts.map(part).collect();
-        self.forbid_rebinding(&gathered.names, &own);
-        patterns.into_iter().collect()
+        self.bind_apart(&gathered.names, &own).then(|| patterns.into_iter().collect())?
     }
 
     /// The parts of a pattern that has an error of its own.

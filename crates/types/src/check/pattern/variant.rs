@@ -102,6 +102,18 @@ impl<'a> Checker<'a> {
                 self.resolve(id, Namespace::Value);
                 Some(Head::Error(item))
             }
+            (Some(Named::Item(item)), ..)
+                if has_parts && item.kind(self.db) == ItemKind::Struct =>
+            {
+                self.b.refuse(
+                    Diagnostic::error(
+                        ErrorCode::BadPattern,
+                        *span,
+                        "no pattern takes a struct apart",
+                    )
+                    .with_help("match on a tuple of its fields, as in `match (p.x, p.y)`"),
+                )
+            }
             (None, ..) if is_ok => Some(Head::Ok),
             (None, ast::ExprKind::Name(name), _) => self.unknown_head(name, *span, subject),
             (None, ast::ExprKind::Field { base, name }, _) => {
