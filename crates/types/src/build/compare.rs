@@ -5,7 +5,6 @@ use ambit_hir::{Diagnostic, ErrorCode, Span};
 use ambit_interval::Interval;
 
 use super::Builder;
-use super::tuple::are_tuples_of_one_length;
 use crate::tree::{Builtin, CompareOp, ExprId, ExprKind, FitMode};
 use crate::ty::Ty;
 
@@ -31,9 +30,6 @@ impl Builder<'_> {
         self.adapt_together(&operands);
         let needs_order = !matches!(op, BinaryOp::Eq | BinaryOp::Ne);
         let (a, b) = (self.ty(operands[0]), self.ty(operands[1]));
-        if are_tuples_of_one_length(a, b) && (needs_order || !comparable(a, b)) {
-            return Some(self.compare_tuples(op, op_span, operands, span));
-        }
         let operands =
             if a == b { operands.map(|operand| self.numbered(operand)) } else { operands };
         let [left, right] = self.common_float(operands).unwrap_or(operands);

@@ -37,6 +37,7 @@ pub(crate) use array::unknown_element_type;
 pub(crate) use compare::comparable;
 pub(crate) use float::Adaptable;
 pub(crate) use mismatch::range_label;
+pub(crate) use tuple::are_tuples_of_one_length;
 
 use crate::tree::{Body, Expr, ExprId, ExprKind, Local, LocalId};
 use crate::ty::{IntTy, Ty};

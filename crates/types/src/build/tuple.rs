@@ -1,12 +1,10 @@
-//! Tuples. A store or an order of tuples is written out, part by part:
+//! Tuples. A store of one is written out, part by part:
 //!
 //! ```text
 //! let t: (u8, Int) = (f(), g())    { let a = f(); let b = g(); (u8(a), b) }
-//! s < t                            if s.0 == t.0 { s.1 < t.1 } else { s.0 < t.0 }
 //! ```
 
 use ambit_hir::Span;
-use ambit_hir::ast::BinaryOp;
 
 use super::Builder;
 use crate::tree::{ExprId, ExprKind};
@@ -95,72 +93,8 @@ impl Builder<'_> {
             None => self.node(ExprKind::Block(Vec::new(), Some(value)), ty.clone(), span),
         }
     }
-
-    /// Any comparison of two tuples of one length. The first parts that differ decide.
-    pub(super) fn compare_tuples(
-        &mut self,
-        op: BinaryOp,
-        op_span: Span,
-        operands: [ExprId; 2],
-        span: Span,
-    ) -> ExprId {
-        let mut statements = Vec::new();
-        let operands = operands.map(|operand| self.evaluated(operand, &mut statements));
-        let mut pairs = Vec::new();
-        self.pair_parts(operands, &mut pairs);
-        let last = pairs.pop().expect("a tuple has parts");
-        let mut rest = self.operate(op, op_span, last, span);
-        for pair in pairs.into_iter().rev() {
-            if *self.ty(rest) == Ty::Unknown {
-                return rest;
-            }
-            rest = self.unless_equal(op, op_span, pair, rest, span);
-        }
-        self.sequence(statements, rest, span)
-    }
-
-    fn pair_parts(&mut self, pair: [ExprId; 2], pairs: &mut Vec<[ExprId; 2]>) {
-        if !are_tuples_of_one_length(self.ty(pair[0]), self.ty(pair[1])) {
-            return pairs.push(pair);
-        }
-        let [left, right] = pair.map(|tuple| self.parts(tuple));
-        left.into_iter().zip(right).for_each(|pair| self.pair_parts(pair.into(), pairs));
-    }
-
-    /// `if a == b { rest } else { a op b }`
-    fn unless_equal(
-        &mut self,
-        op: BinaryOp,
-        op_span: Span,
-        pair: [ExprId; 2],
-        rest: ExprId,
-        span: Span,
-    ) -> ExprId {
-        let mut statements = Vec::new();
-        let mut pair = pair.map(|part| self.evaluated(part, &mut statements));
-        let is_order = !matches!(op, BinaryOp::Eq | BinaryOp::Ne);
-        // A type's own `<=>` runs once, and may call values equal that `==` tells apart.
-        if is_order && pair.iter().any(|&part| can_have_methods(self.ty(part))) {
-            let order = self.operate(BinaryOp::Compare, op_span, pair, span);
-            pair = [self.hold(order, &mut statements), self.literal(0, span)];
-        }
-        let decided = self.operate(op, op_span, pair, span);
-        if *self.ty(decided) == Ty::Unknown {
-            return decided;
-        }
-        let condition = self.operate(BinaryOp::Eq, op_span, pair, span);
-        let mut sides = [rest, decided];
-        let ty = self.join(&mut sides, "parts");
-        let kind = ExprKind::If { condition, then: sides[0], otherwise: Some(sides[1]) };
-        let choice = self.node(kind, ty, span);
-        self.sequence(statements, choice, span)
-    }
 }
 
-fn can_have_methods(ty: &Ty) -> bool {
-    matches!(ty, Ty::Struct(_) | Ty::Enum(_)) || ty.distinct().is_some()
-}
-
-pub(super) fn are_tuples_of_one_length(a: &Ty, b: &Ty) -> bool {
+pub(crate) fn are_tuples_of_one_length(a: &Ty, b: &Ty) -> bool {
     matches!((a, b), (Ty::Tuple(a), Ty::Tuple(b)) if a.len() == b.len())
 }

@@ -42,6 +42,7 @@ mod scope;
 mod statement;
 mod trial;
 mod tuple;
+mod tuple_order;
 mod type_expr;
 
 use ambit_hir::{Db, ItemId, Resolver, Span, ast};

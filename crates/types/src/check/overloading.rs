@@ -6,6 +6,7 @@ use ambit_hir::{Diagnostic, ErrorCode, Span, ast};
 use super::Checker;
 use super::call::{Invocation, Passed};
 use crate::annotations::Definition;
+use crate::build::{are_tuples_of_one_length, comparable};
 use crate::instance::{Family, Method, heading};
 use crate::tree::{Argument, ArgumentValue, ExprId, ExprKind, FitMode};
 use crate::ty::Ty;
@@ -64,12 +65,10 @@ impl Checker<'_> {
         span: Span,
     ) -> ExprId {
         let (a, b) = (self.b.ty(left).clone(), self.b.ty(right).clone());
-        if let (Ty::Tuple(these), Ty::Tuple(those)) = (&a, &b)
-            && is_order(op)
-            && these.len() == those.len()
-            && (self.has_own_order(&a) || self.has_own_order(&b))
+        if are_tuples_of_one_length(&a, &b)
+            && (is_order(op) || matches!(op, BinaryOp::Eq | BinaryOp::Ne) && !comparable(&a, &b))
         {
-            return self.order_by_parts(op, op_span, [left, right], span);
+            return self.compare_by_parts(op, op_span, [left, right], span);
         }
         let mut method = self.own_operator(&a, op);
         let is_plain_number = matches!(a, Ty::Int(_) | Ty::Float(_)) && a.declaration().is_none();
@@ -116,60 +115,6 @@ impl Checker<'_> {
     fn against_zero(&mut self, op: BinaryOp, outcome: ExprId, span: Span) -> ExprId {
         let zero = self.b.literal(0, span);
         self.b.operate(op, span, [outcome, zero], span)
-    }
-
-    fn has_own_order(&self, ty: &Ty) -> bool {
-        match ty {
-            Ty::Tuple(parts) => parts.iter().any(|part| self.has_own_order(part)),
-            _ => self.own_operator(ty, BinaryOp::Compare).is_some(),
-        }
-    }
-
-    /// The first parts that differ decide, and a declared `<=>` says whether its parts do:
-    ///
-    /// ```text
-    /// a < b    if a.0 != b.0 { a.0 < b.0 } else { let c = a.1 <=> b.1; if c != 0 { c < 0 } else { … } }
-    /// ```
-    fn order_by_parts(
-        &mut self,
-        op: BinaryOp,
-        op_span: Span,
-        operands: [ExprId; 2],
-        span: Span,
-    ) -> ExprId {
-        let mut statements = Vec::new();
-        let [lefts, rights] = operands.map(|operand| {
-            let whole = self.b.hold(operand, &mut statements);
-            let Ty::Tuple(tys) = self.b.ty(whole).clone() else { return Vec::new() };
-            let span = self.b.span(whole);
-            let part = |(index, ty): (u32, &Ty)| {
-                self.b.node(ExprKind::Field(whole, index), ty.clone(), span)
-            };
-            (0..).zip(tys.iter()).map(part).collect()
-        });
-        let mut rest: Option<ExprId> = None;
-        for (left, right) in lefts.into_iter().zip(rights).rev() {
-            let mut before = Vec::new();
-            let is_own = [left, right].iter().any(|&part| self.has_own_order(self.b.ty(part)));
-            let compared = if is_own {
-                let outcome = self.operate(BinaryOp::Compare, op_span, [left, right], span);
-                [self.b.hold(outcome, &mut before), self.b.literal(0, span)]
-            } else {
-                [left, right].map(|part| self.b.hold(part, &mut before))
-            };
-            let then = self.b.operate(op, op_span, compared, span);
-            let ty = self.b.ty(then).clone();
-            if ty == Ty::Unknown {
-                return then;
-            }
-            let decision = rest.map_or(then, |rest| {
-                let condition = self.b.operate(BinaryOp::Ne, op_span, compared, span);
-                self.b.node(ExprKind::If { condition, then, otherwise: Some(rest) }, ty, span)
-            });
-            rest = Some(self.b.sequence(before, decision, span));
-        }
-        let order = rest.expect("a tuple has parts");
-        self.b.sequence(statements, order, span)
     }
 
     fn plain_on_the_left(&self, op: BinaryOp, left: ExprId, declared: &Ty) -> Diagnostic {
