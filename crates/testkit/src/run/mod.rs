@@ -40,7 +40,9 @@ impl Program {
         let folder = tempfile::tempdir()?;
         fs::write(folder.path().join(SOURCE), &self.source)?;
         for (name, text) in &self.files {
-            fs::write(folder.path().join(name), text)?;
+            let path = folder.path().join(name);
+            fs::create_dir_all(path.parent().unwrap_or(folder.path()))?;
+            fs::write(path, text)?;
         }
         Ok(folder)
     }

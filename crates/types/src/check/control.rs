@@ -3,8 +3,7 @@
 use ambit_hir::{Diagnostic, ErrorCode, ItemKind, Span, ast};
 
 use super::Checker;
-use crate::Instance;
-use crate::tree::{Arm, ExprId, ExprKind, Format, Pattern, Piece};
+use crate::tree::{Builtin, ExprId, ExprKind};
 use crate::ty::Ty;
 
 impl Checker<'_> {
@@ -122,7 +121,10 @@ impl Checker<'_> {
             Some(_) if self.context.is_in_literal => {
                 "`?` leaves the literal, which gives no result here; use".into()
             }
-            Some(Ty::Unit) if self.is_test() => return self.value_or_failure(result, ty, span),
+            // The trap fails the test, and shows the error and its place.
+            Some(Ty::Unit) if self.item.kind(self.db) == ItemKind::Test => {
+                return self.b.node(ExprKind::Builtin(Builtin::Unwrap, vec![result]), ty, span);
+            }
             Some(Ty::Unit) if self.item.name(self.db) == "main" => {
                 "declare `fn main() -> result(u8)` and end it with `0`, or use".into()
             }
@@ -144,30 +146,6 @@ impl Checker<'_> {
             .with_help(format!("{help} `??` or `.unwrap()`")),
         );
         self.b.node(ExprKind::Invalid, ty, span)
-    }
-
-    fn is_test(&self) -> bool {
-        matches!(self.instance, Instance::Plain(item) if item.kind(self.db) == ItemKind::Test)
-    }
-
-    /// `?` in a test: `match result { ok(value) => value, error => assert false, "…{error}" }`.
-    fn value_or_failure(&mut self, result: ExprId, ty: Ty, span: Span) -> ExprId {
-        let (ok, error) = (self.b.temporary(ty.clone(), span), self.b.temporary(Ty::Error, span));
-        let (value, shown) = (self.b.read(ok, span), self.b.read(error, span));
-        let pieces =
-            vec![Piece::Text("`?` met the error ".into()), Piece::Value(shown, Format::default())];
-        let message = Some(self.b.node(ExprKind::Interpolate(pieces), Ty::Text, span));
-        let condition = self.b.known(false.into(), Ty::Bool, span);
-        let failure = self.b.node(
-            ExprKind::Assert { condition, message, is_unproven: false },
-            Ty::Never,
-            span,
-        );
-        let arms = vec![
-            Arm { pattern: Pattern::Ok(Pattern::Bind(ok).into()), guard: None, body: value },
-            Arm { pattern: Pattern::Err(error), guard: None, body: failure },
-        ];
-        self.b.node(ExprKind::Match { subject: result, arms }, ty, span)
     }
 
     /// `result ?? otherwise`

@@ -96,10 +96,6 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn unsupported(&mut self, span: Span) -> ExprId {
-        self.b.fail(Diagnostic::error(ErrorCode::Mismatch, span, "this is not supported"))
-    }
-
     fn type_as_value(&mut self, id: ast::ExprId) -> ExprId {
         let span = self.syntax(id).span;
         match self.type_expr(id) {

@@ -1,7 +1,8 @@
 //! Coverage and unreachable arms, against trying every value on random patterns.
 
-use ambit_hir::{ErrorCode, FileDiagnostic, WarningCode};
+use ambit_hir::{FileDiagnostic, WarningCode};
 use ambit_types::program_diagnostics;
+use expect_test::expect;
 
 const DECLARATIONS: &str = "enum Plain { P = -1, Q = 3, R }\n\
     enum Item { Empty, One(u2), Two(Bool, Plain) }\n\
@@ -31,10 +32,19 @@ impl Kind {
             Kind::Text => bare(&["\"\"", "\"a\"", OTHER]),
             Kind::Plain => bare(&["P", "Q", "R"]),
             Kind::Item => {
-                vec![("Empty", vec![]), ("One", vec![Kind::Number]), ("Two", vec![Kind::Bool, Kind::Plain])]
+                vec![
+                    ("Empty", vec![]),
+                    ("One", vec![Kind::Number]),
+                    ("Two", vec![Kind::Bool, Kind::Plain]),
+                ]
             }
             Kind::Result => {
-                vec![("ok", vec![Kind::Text]), ("bad", vec![Kind::Bool]), ("io_error", vec![]), (OTHER, vec![])]
+                vec![
+                    ("ok", vec![Kind::Text]),
+                    ("bad", vec![Kind::Bool]),
+                    ("io_error", vec![]),
+                    (OTHER, vec![]),
+                ]
             }
             Kind::Subject => vec![("", vec![Kind::Item, Kind::Number, Kind::Result])],
         }
@@ -44,7 +54,9 @@ impl Kind {
         let of_case = |(name, kinds): (_, Vec<Kind>)| {
             kinds.into_iter().fold(vec![Tree(name, Vec::new())], |starts, kind| {
                 let extend = |Tree(_, parts): Tree| {
-                    kind.values().into_iter().map(move |last| Tree(name, [&parts[..], &[last]].concat()))
+                    kind.values()
+                        .into_iter()
+                        .map(move |last| Tree(name, [&parts[..], &[last]].concat()))
                 };
                 starts.into_iter().flat_map(extend).collect()
             })
@@ -108,9 +120,14 @@ fn a_match_is_refused_or_warned_of_just_as_its_values_say() {
     };
     let (values, mut covered) = (Kind::Subject.values(), 0);
     for _ in 0..400 {
-        let arms = Vec::from_iter((0..=below(10)).map(|_| (Kind::Subject.pattern(&mut below), below(6) == 0)));
-        let written = |(pattern, has_guard): &(Tree, bool)| pattern.source() + if *has_guard { " if c" } else { "" };
-        let (text, found) = diagnostics("(Item, u2, result(Text))", &Vec::from_iter(arms.iter().map(written)));
+        let arms = Vec::from_iter(
+            (0..=below(10)).map(|_| (Kind::Subject.pattern(&mut below), below(6) == 0)),
+        );
+        let written = |(pattern, has_guard): &(Tree, bool)| {
+            pattern.source() + if *has_guard { " if c" } else { "" }
+        };
+        let (text, found) =
+            diagnostics("(Item, u2, result(Text))", &Vec::from_iter(arms.iter().map(written)));
 
         let (mut left, mut dead) = (values.clone(), Vec::new());
         for (pattern, has_guard) in &arms {
@@ -120,7 +137,8 @@ fn a_match_is_refused_or_warned_of_just_as_its_values_say() {
         let warned = |index: usize| {
             found.iter().filter(|it| it.code == WarningCode::UnreachablePattern.into()).any(|it| {
                 let span = it.primary.span.span.range();
-                text[..span.start].matches('\n').count() == 4 + index && text[span] == arms[index].0.source()
+                text[..span.start].matches('\n').count() == 4 + index
+                    && text[span] == arms[index].0.source()
             })
         };
         assert_eq!(Vec::from_iter((0..arms.len()).map(warned)), dead, "{text}");
@@ -134,7 +152,8 @@ fn a_match_is_refused_or_warned_of_just_as_its_values_say() {
         // As a last arm, what is said to be missed can match, and no earlier arm takes any of it.
         let missed = error.message.strip_prefix("this `match` does not cover ").unwrap();
         let missed = missed.trim_end_matches(" and more").replace("), (", ") or (");
-        let sure = arms.iter().filter(|(_, has_guard)| !has_guard).map(|(pattern, _)| pattern.source());
+        let sure =
+            arms.iter().filter(|(_, has_guard)| !has_guard).map(|(pattern, _)| pattern.source());
         let warnings = |arms: Vec<String>| {
             let (text, found) = diagnostics("(Item, u2, result(Text))", &arms);
             let dead = found.into_iter().filter(|it| !it.is_error());
@@ -167,11 +186,15 @@ fn pigeonhole(holes: usize) -> (String, Vec<String>) {
 
 #[test]
 fn a_match_that_would_take_exponential_time_is_refused_unless_it_ends_with_a_wildcard() {
-    let codes = |subject: &str, arms: &[String]| Vec::from_iter(diagnostics(subject, arms).1.iter().map(|it| it.code));
+    let codes = |subject: &str, arms: &[String]| {
+        Vec::from_iter(diagnostics(subject, arms).1.iter().map(|it| it.code))
+    };
     let (subject, arms) = pigeonhole(3);
     assert_eq!(codes(&subject, &arms), []);
     let (subject, mut arms) = pigeonhole(9);
-    assert_eq!(codes(&subject, &arms), [ErrorCode::MatchTooComplex.into()]);
+    let found = diagnostics(&subject, &arms).1;
+    let shown = found.iter().map(|it| format!("[{}] {}: {:?}", it.code, it.message, it.help));
+    expect![[r#"[E0207] this `match` is too complex to check: Some("end it with the arm `_ => …`, or match on fewer parts at a time")"#]].assert_eq(&String::from_iter(shown));
     arms.push("_".into());
     assert_eq!(codes(&subject, &arms), []);
 }
@@ -179,11 +202,21 @@ fn a_match_that_would_take_exponential_time_is_refused_unless_it_ends_with_a_wil
 #[test]
 fn long_and_wide_matches_stay_within_the_budget() {
     let growing = (0..3000).map(|end| format!("0...{end}")).chain(["7".into()]);
-    let table = (0..64 * 64).map(|cell| format!("({}, {})", cell / 64, cell % 64)).chain(["(1, _)".into()]);
-    let one_of = |at: usize, truth| format!("({})", Vec::from_iter((0..60).map(|it| if it == at { truth } else { "_" })).join(", "));
+    let table =
+        (0..64 * 64).map(|cell| format!("({}, {})", cell / 64, cell % 64)).chain(["(1, _)".into()]);
+    let one_of = |at: usize, truth| {
+        format!(
+            "({})",
+            Vec::from_iter((0..60).map(|it| if it == at { truth } else { "_" })).join(", ")
+        )
+    };
     let diagonal = (0..60).map(|at| one_of(at, "true")).chain([one_of(59, "false"), "_".into()]);
     let wide = format!("({})", ["Bool"; 60].join(", "));
-    for (subject, arms) in [("integer(0..<3000)", growing.collect()), ("(u6, u6)", table.collect()), (&*wide, Vec::from_iter(diagonal))] {
+    for (subject, arms) in [
+        ("integer(0..<3000)", growing.collect()),
+        ("(u6, u6)", table.collect()),
+        (&*wide, Vec::from_iter(diagonal)),
+    ] {
         let codes = Vec::from_iter(diagnostics(subject, &arms).1.iter().map(|it| it.code));
         assert_eq!(codes, [WarningCode::UnreachablePattern.into()], "{subject}");
     }

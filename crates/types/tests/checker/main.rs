@@ -3,6 +3,7 @@
 #![expect(clippy::disallowed_methods, reason = "the tests read their fixtures")]
 
 mod annotations;
+mod coverage;
 mod documentation;
 mod incremental;
 mod instances;

@@ -102,8 +102,9 @@ fn huge_literal_arithmetic_draws_on_the_budget() {
 fn every_code_has_a_snapshot() {
     let snapshots: String =
         sources().map(|path| fs::read_to_string(path.with_extension("txt")).unwrap()).collect();
-    let tested_above = [ErrorCode::UnreadableFile, ErrorCode::TypeTooDeep];
-    let mistakes = ErrorCode::ALL.iter().filter(|mistake| !tested_above.contains(mistake));
+    let tested_elsewhere =
+        [ErrorCode::MatchTooComplex, ErrorCode::UnreadableFile, ErrorCode::TypeTooDeep];
+    let mistakes = ErrorCode::ALL.iter().filter(|mistake| !tested_elsewhere.contains(mistake));
     let codes = mistakes
         .map(|&mistake| Code::from(mistake))
         .chain(WarningCode::ALL.iter().map(|&warning| warning.into()));
