@@ -27,6 +27,7 @@ pub mod harness;
 mod instance;
 pub mod library;
 pub mod members;
+mod mentions;
 mod queries;
 mod session;
 mod signature;

@@ -174,6 +174,7 @@ impl Checker<'_> {
                 {
                     self.check(id, ty)
                 }
+                Some(ty) if self.leaves_arguments_out(id) => self.expr(id, Some(ty)),
                 _ => self.value(id),
             },
         }

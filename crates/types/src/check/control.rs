@@ -168,7 +168,8 @@ impl Checker<'_> {
         // As in `lists.get(key) ?? []`.
         let is_literal = matches!(self.syntax(otherwise).kind, ast::ExprKind::Array(_));
         let beside = Some(&value_ty)
-            .filter(|ty| is_literal && matches!(ty, Ty::List(_) | Ty::View(_) | Ty::Unknown));
+            .filter(|ty| is_literal && matches!(ty, Ty::List(_) | Ty::View(_) | Ty::Unknown))
+            .or(Some(&value_ty).filter(|_| self.leaves_arguments_out(otherwise)));
         let mut sides = [then, self.branch(otherwise, expected.or(beside))];
         let ty = self.b.branches_type(&mut sides, expected);
         let [then, otherwise] = sides;

@@ -4,13 +4,15 @@ use std::mem::{replace, take};
 use std::sync::Arc;
 
 use ambit_hir::{Diagnostic, ErrorCode, ItemKind, Namespace, Span, ast};
+use rustc_hash::FxHashSet;
 
 use super::Checker;
 use super::call::{Invocation, Passed};
 use super::names::Named;
 use super::scope::{Binding, FunctionParameter, Variable};
-use crate::instance::{Definition, Literal, Outer, Parameter, heading, names_in};
+use crate::instance::{Definition, Literal, Outer, Parameter, heading};
 use crate::library::Predefined;
+use crate::mentions::{free_names_in, names_in};
 use crate::tree::{Argument, ArgumentValue, ExprId, ExprKind};
 use crate::ty::Ty;
 use crate::wording::counted;
@@ -173,16 +175,13 @@ impl<'a> Checker<'a> {
 
     /// `None` if one of them has an error.
     fn surroundings(&self, id: ast::ExprId) -> Option<Vec<(ast::Name, Outer)>> {
-        let own = match &self.syntax(id).kind {
-            ast::ExprKind::FunctionLiteral { params, .. } => &params[..],
-            _ => &[],
-        };
+        let free = FxHashSet::from_iter(free_names_in(self.ast, id));
         let mut names = Vec::from_iter(names_in(self.ast, id).map(|(name, _)| name));
         names.sort_unstable();
         names.dedup();
         let mut surroundings = Vec::new();
         for name in names {
-            let is_hidden = own.iter().any(|param| &*param.name.text == name);
+            let is_hidden = !free.contains(name);
             let value =
                 self.scope.get(name).filter(|it| !is_hidden && !matches!(it, Binding::Type { .. }));
             for binding in self.scope.type_named(name).into_iter().chain(value) {

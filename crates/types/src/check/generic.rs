@@ -7,7 +7,8 @@ use super::argument::Slot;
 use super::constant::{Purpose, typed_by_value};
 use super::names::Named;
 use super::scope::Binding;
-use crate::instance::{MOST_PARTS, are_small, heading, names_in};
+use crate::instance::{MOST_PARTS, are_small, heading};
+use crate::mentions::names_in;
 use crate::queries::constant_parameter_type;
 use crate::ty::{Ty, short_number};
 use crate::value::Value;
@@ -146,6 +147,23 @@ impl<'a> Checker<'a> {
                 (is_struct && !args.iter().any(is_written_type)).then_some(item)
             }
             _ => None,
+        }
+    }
+
+    /// Whether it is `Tree.Leaf`, `Tree.Node(…)` or `Stack(items=[])`, which need an expected type.
+    pub(super) fn leaves_arguments_out(&self, id: ast::ExprId) -> bool {
+        match self.syntax(id).kind {
+            ast::ExprKind::Call { callee: inner, .. }
+            | ast::ExprKind::Field { base: inner, .. }
+                if self.generic_type(inner, Namespace::Value).is_some() =>
+            {
+                !self.is_type(id) || self.may_construct(id).is_some()
+            }
+            ast::ExprKind::Call { callee, .. } => {
+                matches!(self.syntax(callee).kind, ast::ExprKind::Field { .. })
+                    && self.leaves_arguments_out(callee)
+            }
+            _ => false,
         }
     }
 

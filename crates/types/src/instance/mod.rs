@@ -21,7 +21,7 @@ pub(crate) use limits::{Frame, MOST_INSTANCES, MOST_PARTS, are_small};
 pub use literal::Literal;
 pub(crate) use literal::{Definition, Outer};
 pub(crate) use methods::{Family, Method, declared_owner};
-pub(crate) use parameters::{Heading, Parameter, Shape, heading, names_in, shapes};
+pub(crate) use parameters::{Heading, Parameter, Shape, heading, shapes};
 pub use reachable::Use;
 pub(crate) use reachable::{Reach, reach};
 

@@ -9,6 +9,7 @@ use ambit_hir::{Db, Environment, ItemId, ItemKind, Namespace, Resolution, Resolv
 
 use super::methods::declared_owner;
 use crate::library::{self, Constructor, Predefined};
+use crate::mentions::names_in;
 use crate::with_stack;
 
 /// An alias that leads through more aliases than this is on a cycle.
@@ -94,22 +95,6 @@ pub(crate) fn shapes(db: &dyn Db, item: ItemId) -> Vec<Shape> {
 fn written_types(syntax: &ast::Item) -> impl Iterator<Item = ast::ExprId> {
     let params = if let ast::ItemKind::Function(it) = &syntax.kind { &it.params[..] } else { &[] };
     params.iter().map(|param| param.ty)
-}
-
-/// The names inside an expression. Its nodes are those just before it in the arena.
-pub(crate) fn names_in(
-    syntax: &ast::Item,
-    id: ast::ExprId,
-) -> impl Iterator<Item = (&str, ast::ExprId)> {
-    let start = syntax[id].span.start;
-    let backwards = (0..=id.into_raw().into_u32()).rev().map(|it| ast::ExprId::from_raw(it.into()));
-    let inside = backwards.take_while(move |&inner| syntax[inner].span.end >= start);
-    inside.filter_map(move |inner| match &syntax[inner] {
-        ast::Expr { kind: ast::ExprKind::Name(name), span } if span.start >= start => {
-            Some((&**name, inner))
-        }
-        _ => None,
-    })
 }
 
 impl Shape {
