@@ -1,21 +1,16 @@
-/* Hashing the keys of tables. Each hash starts from a secret, so that nobody can prepare keys that collide.
- * The way in which bytes are read and mixed is that of wyhash. */
+/* Hashing the long keys of tables. Each hash starts from a secret, so that nobody can prepare keys that collide.
+ * The way in which bytes are mixed is that of wyhash. */
 #include "internal.h"
 
 #include <stdlib.h>
 
+#define STEP 16
 #define GOLDEN UINT64_C(0x9E3779B97F4A7C15)
 
 /* Both halves of the product, so that every bit of each factor reaches the middle of the result. */
 ALWAYS_INLINE uint64_t folded_product(uint64_t a, uint64_t b) {
     unsigned __int128 product = (unsigned __int128)a * b;
     return (uint64_t)product ^ (uint64_t)(product >> 64);
-}
-
-ALWAYS_INLINE uint64_t four_bytes(const char *bytes) {
-    uint32_t word;
-    memcpy(&word, bytes, sizeof word);
-    return word;
 }
 
 ALWAYS_INLINE uint64_t eight_bytes(const char *bytes) {
@@ -25,23 +20,13 @@ ALWAYS_INLINE uint64_t eight_bytes(const char *bytes) {
 }
 
 uint64_t ambit_hash_bytes(uint64_t state, const char *bytes, size_t length) {
-    uint64_t other = (state + length) * GOLDEN, a = 0, b = 0;
-    if (UNLIKELY(length > 16)) {
-        const char *last = bytes + length - 16;
-        for (; bytes < last; bytes += 16) {
-            state = folded_product(eight_bytes(bytes) ^ state, eight_bytes(bytes + 8) ^ other);
-        }
-        a = eight_bytes(last);
-        b = eight_bytes(last + 8);
-    } else if (length >= 4) {
-        size_t step = length >> 3 << 2;
-        a = four_bytes(bytes) << 32 | four_bytes(bytes + step);
-        b = four_bytes(bytes + length - 4) << 32 | four_bytes(bytes + length - 4 - step);
-    } else if (length > 0) {
-        const uint8_t *few = (const uint8_t *)bytes;
-        a = few[0] << 16 | few[length >> 1] << 8 | few[length - 1];
+    uint64_t other = (state + length) * GOLDEN;
+    char padded[STEP] = {0};
+    const char *last = length < STEP ? memcpy(padded, bytes, length) : bytes + length - STEP;
+    for (size_t at = 0; at + STEP < length; at += STEP) {
+        state = folded_product(eight_bytes(bytes + at) ^ state, eight_bytes(bytes + at + 8) ^ other);
     }
-    return folded_product(a ^ state, b ^ other);
+    return folded_product(eight_bytes(last) ^ state, eight_bytes(last + 8) ^ other);
 }
 
 uint64_t ambit_hash_number(uint64_t state, AmbitInt large) {

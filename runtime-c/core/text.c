@@ -2,7 +2,7 @@
 #define _GNU_SOURCE
 #include "internal.h"
 
-#define FIRST_PIECES 8
+#define BATCH 32
 
 int32_t ambit_text_compare(const char *a, size_t a_length, const char *b, size_t b_length) {
     int order = memcmp(a, b, MIN(a_length, b_length));
@@ -41,7 +41,7 @@ void ambit_text_trim(AmbitList *out, const char *text, size_t length) {
     *out = (AmbitList){(void *)text, length};
 }
 
-size_t ambit_text_piece(const char *text, size_t length, const char *separator, size_t separator_length) {
+ALWAYS_INLINE size_t piece(const char *text, size_t length, const char *separator, size_t separator_length) {
     uint32_t codepoint;
     if (UNLIKELY(separator_length == 0)) return ambit_utf8_decode(text, length, &codepoint);
     const char *found =
@@ -49,20 +49,34 @@ size_t ambit_text_piece(const char *text, size_t length, const char *separator, 
     return found ? (size_t)(found - text) : length;
 }
 
+size_t ambit_text_piece(const char *text, size_t length, const char *separator, size_t separator_length) {
+    return piece(text, length, separator, separator_length);
+}
+
+/* Adds the pieces that have gathered on the stack. A list that gets only one batch has no room to spare. */
+static void add_pieces(AmbitList *list, const AmbitRun *pieces, size_t count) {
+    list->data = list->length == 0 ? ambit_list_new(count, sizeof *pieces)
+                                   : ambit_list_reserve(list->data, list->length, list->length + count, sizeof *pieces);
+    memcpy((AmbitRun *)list->data + list->length, pieces, count * sizeof *pieces);
+    list->length += count;
+}
+
 void ambit_text_split(AmbitList *out, const char *text, size_t length, void *owner, const char *separator,
                       size_t separator_length) {
-    AmbitRun *pieces = ambit_list_new(FIRST_PIECES, sizeof *pieces);
-    size_t count = 0;
+    AmbitRun batch[BATCH];
+    *out = empty_list();
     // After a last separator comes an empty piece.
-    for (size_t start = 0; start < length + (separator_length > 0); count++) {
-        if (count == list_header(pieces)->capacity) pieces = ambit_list_reserve(pieces, count, count + 1, sizeof *pieces);
-        size_t size = ambit_text_piece(text + start, length - start, separator, separator_length);
-        pieces[count] = (AmbitRun){(void *)(text + start), size, owner};
-        start += size + separator_length;
+    for (size_t start = 0, limit = length + (separator_length > 0); start < limit;) {
+        size_t count = 0;
+        for (; count < BATCH && start < limit; count++) {
+            size_t size = piece(text + start, length - start, separator, separator_length);
+            batch[count] = (AmbitRun){(void *)(text + start), size, owner};
+            start += size + separator_length;
+        }
+        add_pieces(out, batch, count);
     }
     AmbitListHeader *header = list_header(owner);
-    if (header->count != AMBIT_IMMORTAL) header->count += count;
-    *out = (AmbitList){pieces, count};
+    if (header->count != AMBIT_IMMORTAL) header->count += out->length;
 }
 
 void ambit_text_codepoints(AmbitList *out, const char *text, size_t length) {

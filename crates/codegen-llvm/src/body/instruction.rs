@@ -156,12 +156,16 @@ impl<'c> Body<'_, '_, 'c> {
                     .call_host(&self.unit.program.externs[callee], &self.all_operands(args));
             }
             Op::Runtime(Runtime::Hide) => self.hide(&subject(), ty()),
-            // Elsewhere a call keeps the code small.
             Op::Runtime(Runtime::Append) if self.is_in_hot_loop() => {
                 self.append_inline(&subject(), &self.operand(args[1]))
             }
             Op::Runtime(Runtime::AppendChar) if self.is_in_hot_loop() => {
                 self.append_char_inline(&subject(), &self.operand(args[1]))
+            }
+            Op::Runtime(Runtime::Piece) if self.is_in_hot_loop() => {
+                let (separator, start) =
+                    (self.operand(args[1]).sequence(), self.position_of(args[2]));
+                Operand::Int(self.length(self.piece_inline(subject().sequence(), separator, start)))
             }
             Op::Runtime(work) => return self.runtime(*work, &self.all_operands(args), result_ty),
             Op::Keep => self.opaque(&subject(), self.ty(inst.result())),

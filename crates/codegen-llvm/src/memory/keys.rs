@@ -18,6 +18,8 @@ use crate::runtime::{self, CType};
 
 /// 2**64 divided by the golden ratio.
 const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
+/// A key of up to this many bytes is hashed and compared without a call.
+const LONGEST_SHORT: u64 = 16;
 /// A constant text of up to this many bytes is compared without a call.
 const LONGEST_INLINE: u64 = 32;
 
@@ -36,9 +38,6 @@ impl<'c> Emitter<'_, 'c> {
     /// The state with the key in it. It must be mixed before it takes in more.
     fn absorb(&self, state: Val<'c>, key: &Operand<'c>, ty: &Ty) -> Val<'c> {
         let by_glue = |address: Val<'c>, ty: &Ty| self.call(self.hasher(ty), &[address, state])[0];
-        let bytes = |Sequence { data, length }| {
-            self.runtime_result(runtime::HASH_BYTES, &[state, data, length])
-        };
         match (key, ty) {
             (Operand::Int(num), _) if num.is_tagged() => self.choose(
                 self.is_small(num.value),
@@ -46,16 +45,17 @@ impl<'c> Emitter<'_, 'c> {
                 || self.xor(state, num.value),
                 || self.runtime_result(runtime::HASH_NUMBER, &[state, num.value]),
             ),
-            (Operand::Int(num), _) if num.is_in_memory() => {
-                bytes(Sequence { data: num.value, length: self.size(num.width() / 8) })
-            }
+            (Operand::Int(num), _) if num.is_in_memory() => self.runtime_result(
+                runtime::HASH_BYTES,
+                &[state, num.value, self.size(num.width() / 8)],
+            ),
             (Operand::Int(num), _) => {
                 let limb =
                     |bit: u32| self.resize(self.shift(Opcode::LShr, num.value, bit), 64, false);
                 let rest = (64..num.width()).step_by(64).map(limb);
                 rest.fold(self.xor(state, limb(0)), |state, limb| self.xor(self.mixed(state), limb))
             }
-            (_, Ty::Text) => bytes(key.sequence()),
+            (_, Ty::Text) => self.absorb_text(state, key.sequence()),
             (_, Ty::Record(_)) => by_glue(key.first_part(), ty),
             (&Operand::Box(full), Ty::Box(content)) => {
                 by_glue(self.offset(full, BOX_CONTENT), content)
@@ -80,7 +80,11 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     fn mixed(&self, state: Val<'c>) -> Val<'c> {
-        let product = self.mul(self.resize(state, 128, false), self.int(128, GOLDEN));
+        self.folded_product(state, self.word(GOLDEN))
+    }
+
+    fn folded_product(&self, a: Val<'c>, b: Val<'c>) -> Val<'c> {
+        let product = self.mul(self.resize(a, 128, false), self.resize(b, 128, false));
         let halves = [product, self.shift(Opcode::LShr, product, 64)];
         let [low, high] = halves.map(|half| self.resize(half, 64, false));
         self.xor(low, high)
@@ -102,7 +106,7 @@ impl<'c> Emitter<'_, 'c> {
                 self.choose(same_word, Odds::Likely, || self.truth(true), by_value)
             }
             Ty::Int(_) => by_value(),
-            Ty::Text => self.same_text(a.sequence(), b.sequence()),
+            Ty::Text => self.same_text_key(a.sequence(), b.sequence()),
             Ty::Record(_) => by_glue(0, ty),
             Ty::Box(content) => by_glue(BOX_CONTENT, content),
             _ => unreachable!("{ty} is no key"),
@@ -132,6 +136,71 @@ impl<'c> Emitter<'_, 'c> {
         }
     }
 
+    fn same_bytes(&self, a: Sequence<'c>, b: Val<'c>) -> Val<'c> {
+        self.equals(self.runtime_result(runtime::BYTES_DIFFER, &[a.data, b, a.length]), 0)
+    }
+
+    /// Two words that, with the length, tell a text of 1 to [`LONGEST_SHORT`] bytes from any other.
+    /// They are made of overlapping loads, as in wyhash.
+    fn short_words(&self, Sequence { data, length }: Sequence<'c>) -> [Val<'c>; 2] {
+        let joined = |size: u64, offsets: &[Val<'c>]| {
+            let load = |&offset| {
+                self.resize(self.unaligned_word(self.indexed(data, offset, 1), 0, size), 64, false)
+            };
+            let join = |high, low| self.or(self.shift(Opcode::Shl, high, 8 * size as u32), low);
+            offsets.iter().map(load).reduce(join).expect("there is an offset")
+        };
+        let several = || {
+            let step = self.shift(Opcode::Shl, self.shift(Opcode::LShr, length, 3), 2);
+            let last = self.sub(length, self.size(4));
+            vec![joined(4, &[self.size(0), step]), joined(4, &[last, self.sub(last, step)])]
+        };
+        let few = || {
+            let offsets =
+                [self.size(0), self.shift(Opcode::LShr, length, 1), self.sub(length, self.size(1))];
+            vec![joined(1, &offsets), self.word(0)]
+        };
+        let words = self.choose_all(
+            self.icmp(IntPredicate::UGE, length, self.size(4)),
+            Odds::Unknown,
+            several,
+            few,
+        );
+        [words[0], words[1]]
+    }
+
+    fn is_short(&self, text: Sequence<'c>) -> Val<'c> {
+        self.icmp(IntPredicate::ULT, self.sub(text.length, self.size(1)), self.size(LONGEST_SHORT))
+    }
+
+    fn absorb_text(&self, state: Val<'c>, text: Sequence<'c>) -> Val<'c> {
+        let short = || {
+            let [a, b] = self.short_words(text);
+            let other =
+                self.mul(self.add(state, self.resize(text.length, 64, false)), self.word(GOLDEN));
+            self.folded_product(self.xor(a, state), self.xor(b, other))
+        };
+        let long = || self.runtime_result(runtime::HASH_BYTES, &[state, text.data, text.length]);
+        self.choose(self.is_short(text), Odds::Likely, short, long)
+    }
+
+    /// For texts that are likely to be equal.
+    fn same_text_key(&self, a: Sequence<'c>, b: Sequence<'c>) -> Val<'c> {
+        let short = || {
+            let [ours, theirs] =
+                [a.data, b.data].map(|data| self.short_words(Sequence { data, ..b }));
+            self.equals(self.or(self.xor(ours[0], theirs[0]), self.xor(ours[1], theirs[1])), 0)
+        };
+        let same_bytes =
+            || self.choose(self.is_short(b), Odds::Likely, short, || self.same_bytes(a, b.data));
+        self.choose(
+            self.icmp(IntPredicate::EQ, a.length, b.length),
+            Odds::Likely,
+            same_bytes,
+            || self.truth(false),
+        )
+    }
+
     pub fn same_text(&self, a: Sequence<'c>, b: Sequence<'c>) -> Val<'c> {
         let known =
             [a, b].iter().find_map(|own| own.length.into_int_value().get_zero_extended_constant());
@@ -146,14 +215,13 @@ impl<'c> Emitter<'_, 'c> {
                     self.icmp(IntPredicate::EQ, a, b)
                 }))
             }
-            _ => self
-                .equals(self.runtime_result(runtime::BYTES_DIFFER, &[a.data, b.data, a.length]), 0),
+            _ => self.same_bytes(a, b.data),
         };
         let same_length = self.icmp(IntPredicate::EQ, a.length, b.length);
         self.choose(same_length, Odds::Unknown, same_bytes, || self.truth(false))
     }
 
-    fn unaligned_word(&self, data: Val<'c>, offset: u64, size: u64) -> Val<'c> {
+    pub fn unaligned_word(&self, data: Val<'c>, offset: u64, size: u64) -> Val<'c> {
         let slot = self.frame.scratch(8);
         self.copy(slot, self.offset(data, offset), self.size(size), 1);
         self.load(self.unit.int_type(8 * size as u32).into(), slot, AliasClass::Any)

@@ -1,24 +1,24 @@
 //! Texts, parsing, input and output: the work that the runtime does.
 
+mod inline;
+mod parse;
+
 use ambit_interval::Interval;
 use ambit_mir::{FloatTy, Format, Odds, Padding, Runtime, Style, Ty};
 
 use inkwell::IntPredicate;
 
-use crate::builder::AliasClass;
 use crate::emit::Emitter;
 use crate::handles::Val;
-use crate::integer::{FEW_LIMBS, Num, SMALL, lies_in_memory, width_of};
+use crate::integer::{FEW_LIMBS, Num, width_of};
 use crate::memory::{Operand, Sequence};
-use crate::runtime::{self, CType, RuntimeFunction};
+use crate::runtime::{self, RuntimeFunction};
 
 /// The `AMBIT_FORMAT_` flags, which go with a radix.
 const UPPER: u32 = 1 << 8;
 const ZEROS: u32 = 1 << 9;
 const PREFIX: u32 = 1 << 10;
 const SIGNED: u32 = 1 << 11;
-
-const OVERFLOW_ERROR: u32 = 1;
 
 impl<'c> Emitter<'_, 'c> {
     /// An integer result may have any range. `last` is the type of the last result.
@@ -69,11 +69,9 @@ impl<'c> Emitter<'_, 'c> {
                 )]
             }
             Runtime::Piece => {
-                let (text, start) = (args[0].sequence(), self.position(args[2].num()));
-                let rest = self.slice(text, start, text.length, &Ty::unsigned(8));
-                let operands = [&[rest.data, rest.length], &args[1].contents()[..]].concat();
-                let size = self.runtime_result(runtime::TEXT_PIECE, &operands);
-                vec![Operand::Int(self.length(self.add(start, size)))]
+                let start = self.position(args[2].num());
+                let end = self.piece_end(args[0].sequence(), args[1].sequence(), start);
+                vec![Operand::Int(self.length(end))]
             }
             Runtime::TextOf => vec![self.owned_view(&args[0], &Ty::unsigned(8))],
             Runtime::StartsWith => vec![answer(runtime::TEXT_STARTS_WITH)],
@@ -110,6 +108,12 @@ impl<'c> Emitter<'_, 'c> {
         }
     }
 
+    fn piece_end(&self, text: Sequence<'c>, separator: Sequence<'c>, start: Val<'c>) -> Val<'c> {
+        let rest = self.slice(text, start, text.length, &Ty::unsigned(8));
+        let operands = [rest.data, rest.length, separator.data, separator.length];
+        self.add(start, self.runtime_result(runtime::TEXT_PIECE, &operands))
+    }
+
     /// Takes over a text, and gives it as a list, which the runtime can append to.
     fn at_start(&self, text: &Operand<'c>) -> Sequence<'c> {
         let (run, owner) = (text.sequence(), text.owner());
@@ -123,130 +127,11 @@ impl<'c> Emitter<'_, 'c> {
         Sequence { data: self.choose(starts, Odds::Likely, || run.data, moved), ..run }
     }
 
-    /// Like [`Runtime::Append`], and without a call if there is room.
-    pub fn append_inline(&self, text: &Operand<'c>, more: &Operand<'c>) -> Operand<'c> {
-        let added = more.sequence();
-        let write = |end: Val<'c>| self.copy(end, added.data, added.length, 1);
-        self.append_in_place(text, added.length, self.truth(true), write, || {
-            self.runtime(Runtime::Append, &[text.clone(), more.clone()], None).remove(0)
-        })
-    }
-
-    /// Like [`Runtime::AppendChar`], and without a call for ASCII if there is room.
-    pub fn append_char_inline(&self, text: &Operand<'c>, character: &Operand<'c>) -> Operand<'c> {
-        let is_ascii = self.within(character.num(), &Interval::unsigned(7));
-        let write = |end: Val<'c>| {
-            self.store(end, self.low_bits(character.num(), 8).value, AliasClass::Scalar(1))
-        };
-        self.append_in_place(text, self.size(1), is_ascii, write, || {
-            self.runtime(Runtime::AppendChar, &[text.clone(), character.clone()], None).remove(0)
-        })
-    }
-
-    fn append_in_place(
-        &self,
-        text: &Operand<'c>,
-        count: Val<'c>,
-        applies: Val<'c>,
-        write: impl FnOnce(Val<'c>),
-        otherwise: impl FnOnce() -> Operand<'c>,
-    ) -> Operand<'c> {
-        let run = text.sequence();
-        let needed = self.add(self.resize(run.length, 64, false), self.resize(count, 64, false));
-        let capacity = self.capacity(Sequence { data: text.owner(), ..run });
-        let has_room = self.icmp(IntPredicate::ULE, needed, capacity);
-        let in_place = || {
-            write(self.indexed(run.data, run.length, 1));
-            vec![run.data, self.add(run.length, count), run.data]
-        };
-        let general = || self.coerce(&otherwise(), &Ty::Text).parts().to_vec();
-        let can = self.all([applies, self.is_unique(text), has_room]);
-        Operand::from_parts(
-            &Ty::Text,
-            &mut self.choose_all(can, Odds::Likely, in_place, general).into_iter(),
-        )
-    }
-
     /// The list that `write` leaves at the address that it is given, and what `write` gives.
     pub fn receive_list<T>(&self, write: impl FnOnce(Val<'c>) -> T) -> (Sequence<'c>, T) {
         let out = self.frame.scratch(self.unit.layout.size(&Ty::Text));
         let outcome = write(out);
         (self.load_sequence(out), outcome)
-    }
-
-    /// An error code, and the number. Beside an error, an integer is 0 cut to its range's width.
-    pub fn parse(&self, text: Sequence<'c>, base: Val<'c>, ty: &Ty) -> (Val<'c>, Operand<'c>) {
-        let Ty::Int(range) = ty else { return self.parse_float(text, ty) };
-        let parts = |(code, value): (Val<'c>, Num<'c>)| vec![code, value.value];
-        let is_decimal = self.or(self.equals(base, 0), self.equals(base, 10));
-        let short = |otherwise| {
-            self.require(is_decimal, otherwise);
-            let word = self.runtime_result(runtime::PARSE_WORD, &[text.data, text.length]);
-            let read = self.signed(word);
-            // What stands for any other text is not small.
-            let fitting = SMALL.meet(range).expect("the range includes 0");
-            self.require(self.within(&read, &fitting), otherwise);
-            parts((self.int(32, 0), self.convert(&self.known_within(&read, &fitting), range)))
-        };
-        let general = || self.parse_integer(text, base, range);
-        if lies_in_memory(range) || !range.contains(&0.into()) || self.is_huge() {
-            let (code, value) = general();
-            return (code, Operand::Int(value));
-        }
-        let parsed = self.attempt(short, || parts(general()));
-        (parsed[0], Operand::Int(Num::new(parsed[1], range)))
-    }
-
-    fn parse_integer(
-        &self,
-        text: Sequence<'c>,
-        base: Val<'c>,
-        range: &Interval,
-    ) -> (Val<'c>, Num<'c>) {
-        let width = range.signed_bits().map(|bits| bits.next_multiple_of(64));
-        let mut code = self.int(32, 0);
-        let read = match width.filter(|&width| width <= FEW_LIMBS * 64) {
-            Some(width) => {
-                let limbs = self.written_limbs(width, |limbs, count| {
-                    code = self.runtime_result(
-                        runtime::PARSE_LIMBS,
-                        &[limbs, count, text.data, text.length, base],
-                    );
-                });
-                Num::new(limbs.value, &Interval::signed(width))
-            }
-            None => {
-                let out = self.frame.scratch(8);
-                code =
-                    self.runtime_result(runtime::PARSE_INT, &[out, text.data, text.length, base]);
-                Num::new(
-                    self.load(self.unit.c_type(CType::I64), out, AliasClass::Any),
-                    &Interval::ALL,
-                )
-            }
-        };
-        let outside = self.select(self.within(&read, range), code, self.int(32, OVERFLOW_ERROR));
-        let code = self.select(self.is_nonzero(code), code, outside);
-        let nothing = || {
-            self.discard(&read);
-            self.number_in(&0.into(), range)
-        };
-        let value = self.choose_num(
-            self.equals(code, 0),
-            Odds::Unknown,
-            range,
-            || self.moved_into(&read, range),
-            nothing,
-        );
-        (code, value)
-    }
-
-    fn parse_float(&self, text: Sequence<'c>, ty: &Ty) -> (Val<'c>, Operand<'c>) {
-        let callee =
-            if *ty == Ty::Float(FloatTy::F32) { runtime::PARSE_F32 } else { runtime::PARSE_F64 };
-        let out = self.frame.scratch(8);
-        self.clear(out, ty);
-        (self.runtime_result(callee, &[out, text.data, text.length]), self.load_leaf(out, ty))
     }
 
     /// `text` is the address of the text that grows; the first of `args` is what it was.
