@@ -165,12 +165,20 @@ impl Checker<'_> {
             Some(Ty::Unit) => self.b.discarded(value),
             Some(ty) => self.b.store(value, ty),
         };
-        // As in `lists.get(key) ?? []`.
-        let is_literal = matches!(self.syntax(otherwise).kind, ast::ExprKind::Array(_));
-        let beside = Some(&value_ty)
-            .filter(|ty| is_literal && matches!(ty, Ty::List(_) | Ty::View(_) | Ty::Unknown))
-            .or(Some(&value_ty).filter(|_| self.leaves_arguments_out(otherwise)));
-        let mut sides = [then, self.branch(otherwise, expected.or(beside))];
+        // As in `lists.get(key) ?? []` and `trees.get(key) ?? Tree.Leaf`.
+        let otherwise = match (expected, &self.syntax(otherwise).kind, &value_ty) {
+            (None, ast::ExprKind::Array(_), Ty::List(_) | Ty::View(_) | Ty::Unknown) => {
+                self.check(otherwise, &value_ty)
+            }
+            (None, ast::ExprKind::Tuple(_), Ty::Tuple(_))
+            | (
+                None,
+                ast::ExprKind::Call { .. } | ast::ExprKind::Field { .. },
+                Ty::Struct(_) | Ty::Enum(_),
+            ) => self.beside(&value_ty, otherwise),
+            _ => self.branch(otherwise, expected),
+        };
+        let mut sides = [then, otherwise];
         let ty = self.b.branches_type(&mut sides, expected);
         let [then, otherwise] = sides;
         self.b.node(ExprKind::Coalesce { result, ok, then, otherwise }, ty, span)
