@@ -114,6 +114,19 @@ pub(crate) fn of_share(terms: &Terms, quotient: &Linear, operands: [&Linear; 4])
     Unless { exceptions: unmet.map(|own| Fact::Constraint(own.denied())).collect(), ways }
 }
 
+/// If `given` is at most the share of `pot` for the weights `passed`, then adding the share for one more
+/// `weight`, which is `quotient`, keeps it within the pot.
+pub(crate) fn of_proportion(terms: &mut Terms, quotient: &Linear, operands: [&Linear; 5]) -> Option<Unless> {
+    let [pot, weight, total, passed, given] = operands;
+    let exceptions = vec![
+        below(&terms.product(pot, passed)?, &terms.product(total, given)?),
+        below(total, &(passed + weight)),
+        Fact::Constraint(pot.denied()),
+        Fact::Constraint(-total),
+    ];
+    Some(Unless { exceptions, ways: vec![vec![at_most(&(given + quotient), pot)]] })
+}
+
 /// A quotient is positive if its dividend is at least its positive divisor.
 pub(crate) fn of_large_dividend(quotient: &Linear, dividend: &Linear, divisor: &Linear) -> Unless {
     Unless {

@@ -7,7 +7,9 @@ use ambit_mir::Point;
 
 use super::Prover;
 use crate::check::has_open;
+use crate::facts::lemmas::Unless;
 use crate::invariants::Relevance;
+use crate::solver::Budget;
 use crate::{Check, Effort, Verdict, limits};
 
 impl Prover<'_> {
@@ -21,13 +23,16 @@ impl Prover<'_> {
         let open: Vec<Point> = open.map(|check| check.point).collect();
         let relevance =
             Relevance::new(self.facts.structure, &self.facts.ranges, checks, false, self.effort);
-        self.inference().study_contents(&open, &relevance);
+        self.solver.usual_budget = limits::BUDGET_AFTER_CONTENTS;
+        let proportions = self.inference().study_contents(&open, &relevance);
+        self.state_lemmas(proportions);
         self.prove_with_contents(checks);
         for _ in 0..limits::ROUNDS_AFTER_CONTENTS {
             if !has_open(checks) {
                 break;
             }
-            self.state_shares();
+            let shares = self.facts.shares();
+            self.state_lemmas(shares);
             let progressed = self.study_loops(checks, false);
             self.prove_with_contents(checks);
             if !progressed {
@@ -38,19 +43,21 @@ impl Prover<'_> {
 
     fn prove_with_contents(&mut self, checks: &mut [Check]) {
         for check in checks.chunks_mut(1) {
-            self.solver.top_up(2 * limits::CONTENT_BUDGET.steps);
-            self.prove(check, limits::CONTENT_BUDGET);
+            for multiplies in [false, true] {
+                self.solver.top_up(2 * limits::CONTENT_BUDGET.steps);
+                self.prove(check, Budget { multiplies, ..limits::CONTENT_BUDGET });
+            }
         }
     }
 
     /// States each lemma about a quotient without the exceptions that are impossible. A question that
     /// has the product would have no steps left to rule them out.
-    fn state_shares(&mut self) {
-        for (point, mut lemma) in self.facts.shares() {
+    fn state_lemmas(&mut self, lemmas: Vec<(Point, Unless)>) {
+        for (point, mut lemma) in lemmas {
             self.solver.top_up(lemma.exceptions.len() * limits::GUESS_BUDGET.steps);
             lemma.exceptions.retain(|exception| {
                 let assumed = std::slice::from_ref(exception);
-                !self.solver.refutes(&mut self.facts, assumed, point, limits::GUESS_BUDGET)
+                !self.inference().rules_out(assumed, point, limits::GUESS_BUDGET)
             });
             if lemma.exceptions.len() <= 1 {
                 lemma.into_facts().into_iter().for_each(|fact| _ = self.facts.state(fact, point));

@@ -36,6 +36,8 @@ pub(crate) struct Budget {
     pub atoms: usize,
     /// How many cases, one inside another, may be taken without the answer improving.
     pub depth: usize,
+    /// Whether products of constraints are tried, which come before any case.
+    pub multiplies: bool,
 }
 
 /// Answers the questions about one function, which share its steps.
@@ -53,6 +55,10 @@ impl Solver {
     /// Makes sure that at least so many steps are left.
     pub fn top_up(&mut self, steps: usize) {
         self.steps = self.steps.max(steps);
+    }
+
+    pub fn steps_left(&self) -> usize {
+        self.steps
     }
 
     /// Whether the `assumed` facts cannot all hold at the point.

@@ -51,6 +51,7 @@ pub(super) struct Case {
     pub most_atoms: usize,
     /// How many more cases may be taken.
     depth: usize,
+    multiplies: bool,
 }
 
 impl Case {
@@ -65,6 +66,7 @@ impl Case {
             gathered: 0,
             most_atoms: budget.atoms,
             depth: budget.depth,
+            multiplies: budget.multiplies,
         }
     }
 
@@ -112,7 +114,7 @@ impl Search<'_, '_> {
                 return bound;
             }
             let refined = self.gather(&mut case)
-                || rounds.next().is_some() && self.refine_products(&mut case)
+                || case.multiplies && rounds.next().is_some() && self.refine_products(&mut case)
                 || cuts.next().is_some()
                     && case.simplex.cut().is_some_and(|cut| case.simplex.add_constraint(&cut));
             if !refined {

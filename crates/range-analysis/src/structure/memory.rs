@@ -129,7 +129,12 @@ impl Structure<'_> {
         let leaders = |access: Access| {
             access.operands.iter().map(|&own| self.leader(own)).collect::<Values>()
         };
-        if let Some(Store { to, value }) = self.inst(read.root).and_then(Inst::as_store)
+        let untouched = |&version: &Value| {
+            let change = self.inst(version)?;
+            matches!(self.effect(change, read), Effect::Unaffected).then(|| change.subject())
+        };
+        let latest = std::iter::successors(Some(read.root), untouched).take(limits::READ_VERSIONS).last()?;
+        if let Some(Store { to, value }) = self.inst(latest).and_then(Inst::as_store)
             && to.path == read.path
             && leaders(to) == leaders(read)
         {
@@ -144,7 +149,7 @@ impl Structure<'_> {
         let history = self.history(read).filter(|history| history.stored.is_empty());
         let version = match history.as_ref().map(|history| &history.origins[..]) {
             Some(&[origin]) => origin,
-            _ => read.root,
+            _ => latest,
         };
         let location = (version, read.path.into(), leaders(read));
         let earlier = self.reads.get(&location).copied();

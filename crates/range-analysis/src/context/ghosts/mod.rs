@@ -265,7 +265,16 @@ impl<'a> Ghosts<'a> {
         let insts = self.original.blocks.values().flat_map(|block| &block.insts);
         let stored: Vec<Value> = insts.filter_map(Inst::as_store).map(|own| own.value).collect();
         let stored = self.sources_of(&stored);
-        for (point, read, result) in self.loads() {
+        for (point, mut read, result) in self.loads() {
+            // A grid is read row first.
+            let (mut path, mut operands) = (read.path.to_vec(), read.operands.to_vec());
+            while let Some(row) = self.definitions.inst(self.original, read.root).and_then(Inst::as_load)
+                && row.slice_bounds().is_none()
+            {
+                (path, operands) = ([row.path, &path].concat(), [row.operands, &operands].concat());
+                read.root = row.root;
+            }
+            let read = Access { root: read.root, path: &path, operands: &operands };
             let is_listed =
                 read.path.iter().all(|step| matches!(step, Step::Index | Step::Field(_)));
             let range = self.shapes.integers(self.original.ty(read.root), read.path);

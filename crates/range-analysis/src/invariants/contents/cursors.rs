@@ -70,7 +70,7 @@ impl Inference<'_, '_> {
         for read in families.uses(Kind::Read).filter(|read| cfg.contains(lp.id, read.point.block)) {
             let Some(found) = self.facts.own(read.value).as_atom() else { continue };
             let Some(version) = self.version_at(lp, families, read.collection) else { continue };
-            let tests = self.facts.index.naming(found).take(limits::PROPOSING_SOURCES);
+            let tests = self.facts.index.naming(found).take(limits::TESTS_OF_READ);
             let tests: Vec<Linear> =
                 tests.flat_map(|id| stated_by(&self.facts.index[id])).collect();
             for (variable, values) in &assigned {

@@ -8,15 +8,16 @@
 //! | Those passed, in proportion | `for w in weights { left -= pot * w / total }` |
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::{Arith, CompareOp, Mode, Op, Value};
+use ambit_mir::{Arith, CompareOp, Mode, Op, Point, Value};
 use indexmap::IndexSet;
 
 use super::Guess;
 use super::families::{Families, Family, Kind, Use, behind};
 use crate::facts::contents::element_range;
+use crate::facts::lemmas::{Unless, of_proportion};
 use crate::invariants::{Inference, Loop, Variable};
 use crate::limits;
-use crate::solver::{Linear, Measure, Term};
+use crate::solver::{Atom, Linear, Measure, Term};
 use crate::structure::{Quantity, Structure};
 
 /// The nearest values that are added up, or chosen from, to give one.
@@ -74,7 +75,7 @@ impl Inference<'_, '_> {
         found.into_iter().take(limits::MEASURES).collect()
     }
 
-    /// The ranges that the code tests an element against. Of a range and the rest of the type, it gives one.
+    /// The ranges that the code tests an element against.
     fn tests_of(&self, read: &Use, all: &Interval) -> Vec<Interval> {
         let structure = self.structure;
         let is_read = |&arg: &Value| structure.leader(arg) == structure.leader(read.value);
@@ -91,8 +92,10 @@ impl Inference<'_, '_> {
                         Interval::at_least(number()? + 1)
                     }
                     Op::Compare(CompareOp::Eq | CompareOp::Ne) => Interval::singleton(number()?),
-                    Op::Compare(CompareOp::Lt | CompareOp::Ge) => Interval::at_least(number()?),
-                    Op::Compare(CompareOp::Le | CompareOp::Gt) => Interval::at_least(number()? + 1),
+                    Op::Compare(CompareOp::Lt) => Interval::at_most(number()? - 1),
+                    Op::Compare(CompareOp::Le) => Interval::at_most(number()?),
+                    Op::Compare(CompareOp::Ge) => Interval::at_least(number()?),
+                    Op::Compare(CompareOp::Gt) => Interval::at_least(number()? + 1),
                     _ => return None,
                 })
             });
@@ -105,13 +108,13 @@ impl Inference<'_, '_> {
         families: &Families,
         family: Family,
         measure: &Measure,
+        lemmas: &mut Vec<(Point, Unless)>,
     ) -> Vec<Guess> {
         let structure = self.structure;
         let uses = families.inside(structure, lp, family);
         let mut guesses = Vec::new();
         for version in families.changed_by(structure, lp, family) {
-            let length = self.facts.own(version);
-            let total = self.facts.content(version, measure, &length);
+            let total = self.total(version, measure);
             guesses.extend(self.keep_step(lp, families, &total, true));
         }
         let reads: Vec<&Use> = uses.iter().copied().filter(|own| own.kind == Kind::Read).collect();
@@ -125,12 +128,22 @@ impl Inference<'_, '_> {
             let mut part = self.facts.content(version, measure, cursor);
             // What the loop leaves behind it may be changed, but not what lies ahead.
             if is_changed && !is_falling {
-                let length = self.facts.own(version);
-                part = &part - &self.facts.content(version, measure, &length);
+                part = &part - &self.total(version, measure);
             }
             guesses.extend(self.keep_step(lp, families, &part, false));
             if *measure == Measure::Sum && !is_changed {
-                guesses.extend(self.guess_proportions(lp, &reads, &part));
+                for (point, lemma) in self.proportions(lp, &reads, &part) {
+                    let bound = lemma.exceptions[0].constraints().into_iter().map(|own| own.denied());
+                    guesses.push(Guess::Any(bound.collect()));
+                    lemmas.push((point, lemma));
+                }
+            }
+            // A variable may count the other elements, or count some of them twice.
+            if let Measure::Count(_) = measure {
+                for sum in [&part - &*cursor, &part + &*cursor] {
+                    let steps = self.keep_step(lp, families, &sum, false).into_iter();
+                    guesses.extend(steps.filter(|guess| matches!(guess, Guess::Equation(_))));
+                }
             }
         }
         for (at, leading) in cursors.iter().enumerate() {
@@ -205,49 +218,45 @@ impl Inference<'_, '_> {
         self.names_ceiling(&rising)
     }
 
-    /// What gains `pot * element / total` in each iteration has gained at most `pot * passed / total`.
-    fn guess_proportions(&mut self, lp: &Loop, reads: &[&Use], passed: &Linear) -> Vec<Guess> {
-        let mut guesses = Vec::new();
+    /// What gains `pot * element / total` in each iteration stays within the pot. The first exception of
+    /// each lemma is what an invariant must rule out.
+    fn proportions(&mut self, lp: &Loop, reads: &[&Use], part: &Linear) -> Vec<(Point, Unless)> {
+        let mut lemmas = Vec::new();
         for variable in &lp.variables {
             for value in self.assigned(lp, variable) {
-                for (atom, sign) in value.terms().iter().filter(|(_, own)| own.abs() == Number::ONE)
-                {
-                    let guess = self.proportion(
-                        lp,
-                        variable,
-                        sign,
-                        &self.facts.terms.term(*atom).clone(),
-                        reads,
-                        passed,
-                    );
-                    guesses.extend(guess.map(|own| Guess::Any(vec![own])));
+                for gain in value.terms().iter().filter(|(_, factor)| factor.abs() == Number::ONE) {
+                    for read in reads {
+                        let lemma = self.proportion(lp, variable, gain, read, part);
+                        lemmas.extend(lemma.map(|lemma| (read.point, lemma)));
+                    }
                 }
             }
         }
-        guesses
+        lemmas
     }
 
     fn proportion(
         &mut self,
         lp: &Loop,
         variable: &Variable,
-        sign: &Number,
-        gain: &Term,
-        reads: &[&Use],
-        passed: &Linear,
-    ) -> Option<Linear> {
-        let Term::Ratio(dividend, total) = gain else { return None };
-        let passed = self.change_of(lp, passed)?;
-        let elements: Vec<Linear> = reads.iter().map(|read| self.facts.own(read.value)).collect();
-        let scaled = self.facts.terms.rebuild(dividend, None, &mut |terms, atom, term| {
-            Some(if elements.contains(&atom.into()) {
-                passed.clone()
-            } else {
-                term.as_sum(terms, atom)
-            })
+        (quotient, sign): &(Atom, Number),
+        read: &Use,
+        part: &Linear,
+    ) -> Option<Unless> {
+        let Term::Ratio(dividend, total) = self.facts.terms.term(*quotient).clone() else {
+            return None;
+        };
+        let weight = self.facts.own(read.value);
+        let pot = self.facts.terms.rebuild(&dividend, None, &mut |terms, atom, term| {
+            Some(if weight.as_atom() == Some(atom) { Linear::number(1) } else { term.as_sum(terms, atom) })
         })?;
-        let gained = self.change_of(lp, &variable.atom.into())?.times(sign);
-        let bound = &scaled - &self.facts.terms.product(total, &gained)?;
-        Some(bound).filter(|own| own.atoms().all(|atom| self.is_at_header(lp, atom)))
+        let is_fixed = pot.atoms().chain(total.atoms()).all(|atom| self.is_fixed(lp, atom));
+        if !is_fixed || self.facts.terms.product(&pot, &weight)? != dividend {
+            return None;
+        }
+        let passed = self.change_of(lp, part)?;
+        let given = self.change_of(lp, &variable.atom.into())?.times(sign);
+        let operands = [&pot, &weight, &total, &passed, &given];
+        of_proportion(&mut self.facts.terms, &(*quotient).into(), operands)
     }
 }

@@ -53,13 +53,24 @@ impl Inference<'_, '_> {
             let alike =
                 demanded.iter().find(|own| own.family == store.family && !self.is_order(own));
             let conditions = alike.map_or(Vec::new(), |own| own.conditions.clone());
+            let (family, collection) = (store.family, store.collection);
             for claim in self.known_of_stored(store) {
-                let (family, collection, conditions) =
-                    (store.family, store.collection, conditions.clone());
-                patterns.insert(Pattern { family, collection, claim, conditions });
+                // An element may keep a first value that stands for none, until it is stored.
+                let is_set = self.beyond_first_value(&claim, collection);
+                for conditions in [conditions.clone()].into_iter().chain(is_set.map(|own| vec![own])) {
+                    patterns.insert(Pattern { family, collection, claim: claim.clone(), conditions });
+                }
             }
         }
         patterns.into_iter().collect()
+    }
+
+    /// For a bound on an element, that it is not at the end of all the elements' range on that side.
+    fn beyond_first_value(&self, bound: &Linear, collection: Value) -> Option<Linear> {
+        let all = self.facts.ranges.defined.get(Quantity::Elements(collection))?;
+        let &[(element, _)] = bound.terms() else { return None };
+        let end = Linear::from(element).within(&all.range).find(|end| end.terms() == bound.terms())?;
+        Some(end.plus(-1)).filter(|own| own != bound)
     }
 
     /// Where the difference of two elements of one collection is wanted, it may be sorted.
