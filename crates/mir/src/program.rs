@@ -156,13 +156,10 @@ impl Program {
     /// The type of what lies in memory at the end of the path.
     pub fn at_path(&self, root: &Ty, path: &[Step]) -> Ty {
         path.iter().fold(root.clone(), |ty, step| match (step, &ty) {
-            (Step::Field(index), Ty::Record(record)) => self.field(record, *index as usize),
-            (Step::Key, Ty::Table(inner, _)) | (Step::Entry, Ty::Table(_, inner)) => {
-                Ty::clone(inner)
-            }
             (Step::Slice, _) => ty,
             (_, Ty::Text) => Ty::unsigned(8),
-            _ => ty.element().expect("an index leads into a collection").clone(),
+            _ => (ty.after(*step, |record, index| self.field(record, index)))
+                .expect("a path leads to a part"),
         })
     }
 

@@ -8,6 +8,8 @@ use ambit_interval::{Interval, MAX_TYPE_BITS};
 use ambit_types::Instance;
 use ambit_types::ty::{FloatTy, MAX_LEN};
 
+use crate::Step;
+
 /// A record travels as its *leaves*: the fields in order, with nested records taken apart. Only
 /// [`Op::Pack`](crate::Op::Pack) gives one as a single value.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -129,6 +131,18 @@ impl Ty {
             | Self::View(element)
             | Self::InoutView(element)
             | Self::Box(element) => Some(element),
+            _ => None,
+        }
+    }
+
+    /// The type of the part that a step leads to; `None` for a slice, and for a byte of a text.
+    pub fn after(&self, step: Step, field: impl FnOnce(&Record, usize) -> Ty) -> Option<Ty> {
+        match (step, self) {
+            (Step::Field(index), Self::Record(record)) => Some(field(record, index as usize)),
+            (Step::Key, Self::Table(inner, _)) | (Step::Entry, Self::Table(_, inner)) => {
+                Some(Ty::clone(inner))
+            }
+            (Step::Index, _) => self.element().cloned(),
             _ => None,
         }
     }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use ambit_hir::{Db, Diagnostic, ItemId, ItemSpan};
+use ambit_hir::{Db, Diagnostic, ItemSpan};
 use ambit_lower::Detail;
 use ambit_mir::{FnRef, Function, Op, Point};
 use ambit_range_analysis::{
@@ -13,6 +13,7 @@ use ambit_types::Instance;
 use rustc_hash::FxHashSet;
 
 use crate::diagnostics::Refusal;
+use crate::entries::is_library;
 use crate::help::Offers;
 use crate::queries::{Program, analyse_alone, body};
 use crate::wording::finding;
@@ -24,16 +25,19 @@ enum Culprit {
     Host(Instance),
 }
 
-/// One error for each function whose call can trap, at the first such call. A callee that is
-/// `proven` reports its checks itself.
+/// One error for each function whose call can trap, at the first such call that is wanted. The checks
+/// under a callee that reports them itself are left out.
 pub(crate) fn refusals(
     db: &dyn Db,
-    item: ItemId,
+    caller: Instance,
     function: &Function,
     obligations: &Arc<Obligations>,
+    is_wanted: &dyn Fn(Point) -> bool,
+    reports_itself: &dyn Fn(Instance) -> bool,
 ) -> Vec<Diagnostic<ItemSpan>> {
     let mut calls: Vec<_> =
         obligations.frames.first().into_iter().flat_map(|own| &own.calls).collect();
+    calls.retain(|&&(point, _)| is_wanted(point));
     calls.sort_by_key(|&&(point, _)| call_at(function, point).map(|(_, at)| at.span.start));
     let (mut context, mut reported, mut errors) = (None, FxHashSet::default(), Vec::new());
     for &(point, ref target) in calls {
@@ -42,7 +46,7 @@ pub(crate) fn refusals(
         else {
             continue;
         };
-        let error = match culprit(db, obligations, target) {
+        let error = match culprit(db, obligations, target, reports_itself) {
             Some(Culprit::Host(host)) => host_refusal(db, callee, host, at),
             Some(Culprit::Check(owner, check)) => {
                 let context = context
@@ -52,7 +56,7 @@ pub(crate) fn refusals(
                     function: FnRef::Item(owner),
                     point: check,
                 };
-                check_refusal(db, item, (callee, at), owner, &source, context)
+                check_refusal(db, caller, (callee, at), owner, &source, context)
             }
             None => continue,
         };
@@ -69,7 +73,12 @@ pub(crate) fn call_at(function: &Function, point: Point) -> Option<(Instance, It
     Some((callee, inst.origin.item.at(inst.origin.span)))
 }
 
-fn culprit(db: &dyn Db, obligations: &Arc<Obligations>, target: &Target) -> Option<Culprit> {
+fn culprit(
+    db: &dyn Db,
+    obligations: &Arc<Obligations>,
+    target: &Target,
+    reports_itself: &dyn Fn(Instance) -> bool,
+) -> Option<Culprit> {
     let mut pending = VecDeque::from([(obligations.clone(), target.clone())]);
     let mut seen = FxHashSet::default();
     while let Some((owner, target)) = pending.pop_front() {
@@ -81,7 +90,7 @@ fn culprit(db: &dyn Db, obligations: &Arc<Obligations>, target: &Target) -> Opti
         };
         let Some(frame) = owner.frames.get(index) else { continue };
         let FnRef::Item(instance) = frame.function else { continue };
-        if instance.flags(db).is_proven || !seen.insert((Arc::as_ptr(&owner), index)) {
+        if reports_itself(instance) || !seen.insert((Arc::as_ptr(&owner), index)) {
             continue;
         }
         if let Some(&check) = frame.checks.first() {
@@ -92,15 +101,23 @@ fn culprit(db: &dyn Db, obligations: &Arc<Obligations>, target: &Target) -> Opti
     None
 }
 
+/// How a message names a function.
+pub(crate) fn named(db: &dyn Db, function: Instance) -> String {
+    match function {
+        Instance::Literal(_) => "the function that is passed".into(),
+        Instance::Plain(_) | Instance::Applied(_) => format!("`{}`", function.full_name(db)),
+    }
+}
+
 fn message(db: &dyn Db, callee: Instance) -> String {
-    format!("cannot prove that this call of `{}` never traps", callee.name(db))
+    format!("cannot prove that this call of {} never traps", named(db, callee))
 }
 
 fn through(db: &dyn Db, callee: Instance, culprit: Instance) -> String {
     if callee == culprit {
         String::new()
     } else {
-        format!(", through its call of `{}`", culprit.name(db))
+        format!(", through its call of {}", named(db, culprit))
     }
 }
 
@@ -120,23 +137,30 @@ pub(crate) fn host_refusal(
 /// inlined.
 fn check_refusal(
     db: &dyn Db,
-    caller: ItemId,
+    caller: Instance,
     (callee, at): (Instance, ItemSpan),
     owner: Instance,
     source: &CheckSource,
     context: &InContext,
 ) -> Diagnostic<ItemSpan> {
-    let label = format!("a check remains in `{}`{}", callee.name(db), through(db, callee, owner));
+    let label = format!("a check remains in {}{}", named(db, callee), through(db, callee, owner));
     let error = Diagnostic::error(Refusal::Callee, at, message(db, callee)).with_label(label);
     let alone = body(db, owner, Detail::Plain).and_then(|function| {
-        finding(db, &function, &analyse_alone(db, &function, Effort::Explained), source.point)
+        finding(
+            db,
+            &[owner],
+            &function,
+            &analyse_alone(db, &function, Effort::Explained),
+            source.point,
+        )
     });
     let need = alone.as_ref().and_then(|alone| alone.need.as_deref()).filter(|_| callee == owner);
     let error = error.with_help(help(db, caller, owner, at, need));
     let Some(check) = alone.map(|alone| alone.check) else { return error };
     let copy = context.open_checks.iter().find(|(_, own)| own == source);
-    let inlined =
-        copy.and_then(|&(point, _)| finding(db, &context.function, &context.analysis, point));
+    let inlined = copy.and_then(|&(point, _)| {
+        finding(db, &[owner, caller], &context.function, &context.analysis, point)
+    });
     let reason = inlined.map_or(check.reason, |inlined| inlined.check.reason);
     error.with_secondary(
         owner.item(db).at(check.span),
@@ -145,22 +169,28 @@ fn check_refusal(
 }
 
 /// `need` is a condition on the parameters of `owner`, which holds the check.
-fn help(db: &dyn Db, caller: ItemId, owner: Instance, at: ItemSpan, need: Option<&str>) -> String {
+fn help(
+    db: &dyn Db,
+    caller: Instance,
+    owner: Instance,
+    at: ItemSpan,
+    need: Option<&str>,
+) -> String {
     let at_call = Written::new(db, caller)
         .zip(need)
         .and_then(|(written, need)| written.at_call(at.span, need));
-    let (condition, owner) = (at_call.filter(Quote::is_repeatable), owner.name(db));
+    let condition = at_call.filter(Quote::is_repeatable);
     let test = match &condition {
         Some(condition) => format!("`{}` first", condition.text),
-        None => format!("what `{owner}` needs before this call"),
+        None => format!("what {} needs before this call", named(db, owner)),
     };
-    let advice = format!(
-        "test {test}, and return an error if it fails\n\
-         or let `{owner}` make that test and return a `result`"
-    );
+    let mut advice = format!("test {test}, and return an error if it fails");
+    if !matches!(owner, Instance::Literal(_)) && !is_library(db, caller.item(db).file(db), owner) {
+        advice += &format!("\nor let {} make that test and return a `result`", named(db, owner));
+    }
     let rest = match condition {
         Some(_) => String::new(),
-        None => format!("\nor give `{}` narrower parameter types, or a `where`", caller.name(db)),
+        None => format!("\nor give {} narrower parameter types, or a `where`", named(db, caller)),
     };
     Offers { condition, advice: Some(advice + &rest), ..Offers::default() }.text(db, caller)
 }

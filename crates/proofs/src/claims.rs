@@ -12,7 +12,7 @@ use ambit_range_analysis::{
     find_obligations,
 };
 
-use crate::explanation::has_code;
+use crate::entries::code_of;
 use crate::queries::Program;
 
 /// What one analysis claims of one function.
@@ -28,8 +28,9 @@ pub struct Proof {
 pub fn proofs(db: &dyn Db, file: SourceFile) -> Vec<Proof> {
     let recorder = Recorder { program: Program(db), proofs: RefCell::default() };
     let files = ambit_hir::files_reached(db, file);
-    let items = files.iter().flat_map(|file| file.items(db)).filter(|&&item| has_code(db, item));
-    let graph = CallGraph::discover(items.map(|&item| FnRef::Item(item.into())), |name: &FnRef| {
+    let users = files.iter().filter(|own| **own == file || !own.is_std(db));
+    let code = users.flat_map(|&file| code_of(db, file));
+    let graph = CallGraph::discover(code.map(FnRef::Item), |name: &FnRef| {
         recorder.body(name).map_or_else(Vec::new, |body| body.callees())
     });
     for component in &graph.components {

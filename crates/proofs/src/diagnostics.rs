@@ -8,7 +8,7 @@ use ambit_types::{Instance, UnprovenAssert, unproven_asserts};
 use rustc_hash::FxHashSet;
 
 use crate::calls;
-use crate::entries::code_of;
+use crate::entries::{code_of, is_library};
 use crate::queries::{analyse_alone, body, can_trap, must_fail, obligations};
 use crate::wording::{Finding, findings};
 
@@ -59,19 +59,40 @@ impl From<Refusal> for Code {
 /// The errors and warnings of a file's own items, and of the instances of generics that they use.
 /// An item with other errors has none.
 pub fn diagnostics(db: &dyn Db, file: SourceFile, demand: Demand) -> Vec<FileDiagnostic> {
+    placed(db, file, demand, by_function(db, file, demand))
+}
+
+/// Each function's diagnostics, at the places in its own code.
+pub(crate) type ByFunction = Vec<(Instance, Vec<Diagnostic<ItemSpan>>)>;
+
+pub(crate) fn by_function(db: &dyn Db, file: SourceFile, demand: Demand) -> ByFunction {
     let mut found = Vec::new();
     for code in code_of(db, file) {
         let is_literal = matches!(code, Instance::Literal(_));
         let own = if demand == Demand::DenyChecks && code.item(db).kind(db) == ItemKind::Function {
             denied_checks(db, file, code).clone()
         } else if code.flags(db).is_proven {
-            refusals(db, code).clone()
+            refusals(db, file, code).clone()
         // What must fail for one list of arguments is often in code that never runs with them.
         } else if (is_literal || code.arguments(db).is_empty()) && must_fail(db, code) {
             warnings(db, code)
         } else {
             continue;
         };
+        found.push((code, own));
+    }
+    found
+}
+
+/// Moves those of an instance to the file's use of it, and adds the `unproven assert`s that are denied.
+pub(crate) fn placed(
+    db: &dyn Db,
+    file: SourceFile,
+    demand: Demand,
+    all: ByFunction,
+) -> Vec<FileDiagnostic> {
+    let mut found = Vec::new();
+    for (code, own) in all {
         found.extend(own.into_iter().map(|own| code.with_chain(db, file, own)));
     }
     if demand != Demand::Declared {
@@ -91,52 +112,60 @@ fn denied(assert: UnprovenAssert) -> Diagnostic<ItemSpan> {
 
 /// The errors of a `proven fn`: its own checks that remain, and its calls that can trap.
 #[salsa::tracked]
-fn refusals(db: &dyn Db, code: Instance) -> Vec<Diagnostic<ItemSpan>> {
-    let item = code.item(db);
+fn refusals(db: &dyn Db, file: SourceFile, code: Instance) -> Vec<Diagnostic<ItemSpan>> {
     let Some(owed) = obligations(db, code).filter(|owed| !owed.is_empty()) else {
         return Vec::new();
     };
     let Some(function) = body(db, code, Detail::Plain) else { return Vec::new() };
     let mut errors =
-        own_checks(db, item, &function, &owed.frames[0].checks.iter().copied().collect());
-    errors.extend(calls::refusals(db, item, &function, &owed));
+        own_checks(db, code, &function, &owed.frames[0].checks.iter().copied().collect());
+    let reports_itself =
+        |callee: Instance| callee.flags(db).is_proven && !is_library(db, file, callee);
+    errors.extend(calls::refusals(db, code, &function, &owed, &|_| true, &reports_itself));
     errors
 }
 
-/// The errors of `--deny-checks`. Every function reports its own checks, so only the host's are
-/// reported at a call.
+/// The errors of `--deny-checks`. Every function reports its own checks, so only the host's and the
+/// standard library's are reported at a call.
 #[salsa::tracked]
 fn denied_checks(db: &dyn Db, file: SourceFile, code: Instance) -> Vec<Diagnostic<ItemSpan>> {
     let Some(function) = body(db, code, Detail::Plain) else { return Vec::new() };
-    let (item, open) = (code.item(db), can_trap(db, file, code));
+    let open = can_trap(db, file, code);
     let mut hosts: Vec<_> =
         open.iter().filter_map(|&point| calls::call_at(&function, point)).collect();
     hosts.sort_by_key(|(_, at)| at.span.start);
     let mut seen = FxHashSet::default();
     hosts.retain(|&(callee, _)| callee.flags(db).is_extern && seen.insert(callee));
-    let mut errors = own_checks(db, item, &function, open);
+    let mut errors = own_checks(db, code, &function, open);
     errors.extend(hosts.into_iter().map(|(host, at)| calls::host_refusal(db, host, host, at)));
+    let reports_itself = |callee: Instance| !is_library(db, file, callee);
+    let is_wanted = |point: Point| {
+        open.contains(&point)
+            && calls::call_at(&function, point).is_some_and(|(callee, _)| !reports_itself(callee))
+    };
+    let owed = obligations(db, code).unwrap_or_default();
+    errors.extend(calls::refusals(db, code, &function, &owed, &is_wanted, &reports_itself));
     errors
 }
 
 /// One error for each of these points that has a check.
 fn own_checks(
     db: &dyn Db,
-    item: ItemId,
+    code: Instance,
     function: &Function,
     open: &FxHashSet<Point>,
 ) -> Vec<Diagnostic<ItemSpan>> {
     if !open.iter().any(|&point| Requirement::at(function, point).is_some()) {
         return Vec::new();
     }
-    let analysis = analyse_alone(db, function, Effort::Explained);
+    let (item, analysis) = (code.item(db), analyse_alone(db, function, Effort::Explained));
     let refusal = |finding: &Finding| {
         let message = format!("cannot prove that {}", finding.check.claim);
         let error =
-            Diagnostic::error(code(finding.check.kind), item.at(finding.check.span), message);
+            Diagnostic::error(refusal_of(finding.check.kind), item.at(finding.check.span), message);
         described(error, item, finding)
     };
-    findings(db, function, &analysis, |check| open.contains(&check.point))
+    findings(db, &[code], function, &analysis, |check| open.contains(&check.point))
         .iter()
         .map(refusal)
         .collect()
@@ -146,7 +175,8 @@ fn warnings(db: &dyn Db, code: Instance) -> Vec<Diagnostic<ItemSpan>> {
     let item = code.item(db);
     let Some(function) = body(db, code, Detail::Plain) else { return Vec::new() };
     let analysis = analyse(&function, &|_| None, Effort::Intervals);
-    let findings = findings(db, &function, &analysis, |check| check.verdict == Verdict::MustFail);
+    let findings =
+        findings(db, &[code], &function, &analysis, |check| check.verdict == Verdict::MustFail);
     let warning = |finding: &Finding| {
         let message = format!("this traps whenever it runs: {}", finding.check.kind.name());
         described(
@@ -167,7 +197,7 @@ fn described(bare: Diagnostic<ItemSpan>, item: ItemId, finding: &Finding) -> Dia
         .fold(labelled, |all, (span, text)| all.with_secondary(item.at(*span), text))
 }
 
-fn code(kind: TrapKind) -> Refusal {
+fn refusal_of(kind: TrapKind) -> Refusal {
     match kind {
         TrapKind::IndexOutOfBounds => Refusal::Index,
         TrapKind::DivisionByZero => Refusal::Divisor,

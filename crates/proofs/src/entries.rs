@@ -7,11 +7,18 @@ use rustc_hash::FxHashSet;
 
 use crate::explanation::has_code;
 
-/// The file's functions, tests and benchmarks, and then the instances and literals that they use.
-pub(crate) fn code_of(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = Instance> {
+/// The file's functions, tests and benchmarks, and then the instances and literals that they use,
+/// but for those of the standard library.
+pub fn code_of(db: &dyn Db, file: SourceFile) -> impl Iterator<Item = Instance> {
     let is_plain = |&&item: &&ItemId| has_code(db, item) && !item.flags(db).is_generic;
     let plain = Vec::from_iter(file.items(db).iter().filter(is_plain).map(|&item| item.into()));
-    plain.into_iter().chain(Instance::functions_used_by(db, file).iter().copied())
+    let used = Instance::functions_used_by(db, file).iter().copied();
+    plain.into_iter().chain(used.filter(move |&code| !is_library(db, file, code)))
+}
+
+/// Whether the file sees the code only as the standard library, whose checks belong to its calls.
+pub(crate) fn is_library(db: &dyn Db, file: SourceFile, code: Instance) -> bool {
+    !file.is_std(db) && code.item(db).file(db).is_std(db)
 }
 
 /// Whether the code can be entered other than by a call in its own file.
@@ -21,8 +28,8 @@ pub(crate) fn is_entry(db: &dyn Db, code: Instance) -> bool {
         Instance::Plain(item) => {
             is_declared_entry(db, item) || without_known_calls(db, item.file(db)).contains(&item)
         }
-        Instance::Applied(_) => code.flags(db).is_pub || code.flags(db).is_proven,
-        Instance::Literal(_) => false,
+        // It exists only for the calls that name it.
+        Instance::Applied(_) | Instance::Literal(_) => code.flags(db).is_proven,
     }
 }
 
@@ -47,7 +54,7 @@ fn applies_in_every_file(db: &dyn Db, item: ItemId) -> bool {
     item.receiver(db).is_some() && (item.name(db) == "text" || is_operator())
 }
 
-/// The functions that a generic names, as any file may make an instance that calls them; and those
+/// The functions that a public generic leads to, as any file may make an instance that calls them; and those
 /// that nothing but their own recursion names, which have no calls to be judged by.
 /// One that only a constant names is not among them: it never runs in the program.
 #[salsa::tracked]
@@ -75,7 +82,12 @@ fn without_known_calls(db: &dyn Db, file: SourceFile) -> FxHashSet<ItemId> {
         }
         named.extend(component.members.iter().flat_map(mentioned));
     }
-    let generics = file.items(db).iter().filter(|item| item.flags(db).is_generic);
-    unused.extend(generics.flat_map(mentioned).filter(is_private));
+    let is_generic = |item: &ItemId| item.flags(db).is_generic;
+    let public = file.items(db).iter().copied().filter(is_generic);
+    let public = public.filter(|&item| item.flags(db).is_pub || applies_in_every_file(db, item));
+    let through_generics =
+        |item: &ItemId| if is_generic(item) { mentioned(item) } else { Vec::new() };
+    let reached = CallGraph::discover(public, through_generics).components;
+    unused.extend(reached.into_iter().flat_map(|component| component.members).filter(is_private));
     unused
 }

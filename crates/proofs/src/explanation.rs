@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use ambit_hir::{Db, ItemId, ItemKind, Span};
+use ambit_hir::{Db, ItemId, ItemKind, SourceFile, Span};
 use ambit_interval::Interval;
 use ambit_lower::Detail;
 use ambit_mir::{Function, Mark, Op, Point, TrapKind};
@@ -12,6 +12,7 @@ use ambit_types::Instance;
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
+use crate::calls::named;
 use crate::entries::is_entry;
 use crate::queries::{analyse_alone, body, can_trap};
 use crate::wording::{Finding, findings};
@@ -67,33 +68,47 @@ pub enum MachineType {
 
 /// Of an item, an instance of a generic function, or a literal. `None` if it has no code, or has errors.
 pub fn explain(db: &dyn Db, code: impl Into<Instance>) -> Option<Arc<Explanation>> {
-    explanation(db, code.into())
+    let code = code.into();
+    explain_used_by(db, code, vec![code.item(db).file(db)])
 }
 
+/// The same, where an instance is judged by the calls that these files make.
 #[salsa::tracked(returns(clone))]
-fn explanation(db: &dyn Db, code: Instance) -> Option<Arc<Explanation>> {
+pub fn explain_used_by(
+    db: &dyn Db,
+    code: Instance,
+    files: Vec<SourceFile>,
+) -> Option<Arc<Explanation>> {
     let is_code = !matches!(code, Instance::Plain(item) if !has_code(db, item));
     let function = body(db, code, Detail::Marked).filter(|_| is_code)?;
     let (variables, expressions) = marked(&function, &analyse_alone(db, &function, Effort::Full));
-    let checks = checks(db, code, &*body(db, code, Detail::Plain)?);
+    let checks = checks(db, code, &files, &*body(db, code, Detail::Plain)?);
     Some(Arc::new(Explanation { variables, expressions, checks }))
 }
 
-fn checks(db: &dyn Db, code: Instance, function: &Function) -> Vec<ExplainedCheck> {
-    let item = code.item(db);
+fn checks(
+    db: &dyn Db,
+    code: Instance,
+    files: &[SourceFile],
+    function: &Function,
+) -> Vec<ExplainedCheck> {
+    let users = Vec::from_iter(files.iter().filter(|&&file| match code {
+        Instance::Plain(item) => item.file(db) == file,
+        _ => Instance::functions_used_by(db, file).contains(&code),
+    }));
     let analysis = analyse_alone(db, function, Effort::Explained);
     let open: FxHashSet<Point> = analysis.open_checks().collect();
     let is_proved_by_calls = |check: &Check| {
-        code == item.into()
+        !users.is_empty()
             && open.contains(&check.point)
-            && !can_trap(db, item.file(db), code).contains(&check.point)
+            && users.iter().all(|&&file| !can_trap(db, file, code).contains(&check.point))
     };
-    let alone = findings(db, function, &analysis, |check| !is_proved_by_calls(check));
+    let alone = findings(db, &[code], function, &analysis, |check| !is_proved_by_calls(check));
     let mut checks: Vec<_> = alone.into_iter().map(|finding| finding.check).collect();
-    for Finding { check, .. } in findings(db, function, &analysis, is_proved_by_calls) {
+    for Finding { check, .. } in findings(db, &[code], function, &analysis, is_proved_by_calls) {
         let reason = match is_entry(db, code) {
             true => "it follows from what is stored and called on the way here".into(),
-            false => format!("it holds in every call of `{}` that can run", item.name(db)),
+            false => format!("it holds in every call of {} that can run", named(db, code)),
         };
         checks.push(ExplainedCheck { verdict: Verdict::Proved, reason, help: None, ..check });
     }

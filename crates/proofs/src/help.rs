@@ -3,9 +3,9 @@
 //! No offer changes a value so that it fits. Saturating, truncating or clamping would turn the trap
 //! that `proven` is there to find into a wrong result.
 
-use ambit_hir::{Db, ItemId, ItemKind};
-use ambit_types::signature;
+use ambit_hir::{Db, ItemKind};
 use ambit_types::ty::Ty;
+use ambit_types::{Instance, signature};
 
 use crate::written::{Quote, QuoteKind};
 
@@ -33,12 +33,12 @@ pub(crate) fn without_trust(help: &str) -> String {
 }
 
 impl Offers {
-    /// For a check in this item.
-    pub fn text(&self, db: &dyn Db, item: ItemId) -> String {
+    /// For a check in this function.
+    pub fn text(&self, db: &dyn Db, function: Instance) -> String {
         let condition = self.condition.as_ref().filter(|condition| condition.is_repeatable());
         let mut lines = Vec::new();
         if let Some(code) = &self.fallible {
-            let returns_result = matches!(signature(db, item).result, Ty::Result(_));
+            let returns_result = matches!(signature(db, function).result, Ty::Result(_));
             let result = if returns_result { "" } else { ", and make the result a `result`" };
             lines.push(format!("return an error with `{code}`{result}"));
         }
@@ -55,8 +55,10 @@ impl Offers {
             let names = Vec::from_iter(self.parameters.iter().map(|name| format!("`{name}`")));
             lines.push(format!("give {} a narrower type", names.join(" or ")));
         }
-        let flags = item.flags(db);
-        if let Some(need) = self.need().filter(|_| item.kind(db) == ItemKind::Function) {
+        let flags = function.flags(db);
+        let is_declared = !matches!(function, Instance::Literal(_))
+            && function.item(db).kind(db) == ItemKind::Function;
+        if let Some(need) = self.need().filter(|_| is_declared) {
             lines.push(match flags.has_condition {
                 true => format!("add `{need}` to the function's `where`"),
                 false => format!("leave it to the callers, with `where {need}`"),

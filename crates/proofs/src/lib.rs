@@ -17,7 +17,8 @@ pub use ambit_range_analysis::Verdict;
 
 pub use self::claims::{Proof, proofs};
 pub use self::diagnostics::{Demand, Refusal, diagnostics};
+pub use self::entries::code_of;
 pub use self::explanation::{
-    ExplainedCheck, Explanation, Expression, MachineType, Variable, explain,
+    ExplainedCheck, Explanation, Expression, MachineType, Variable, explain, explain_used_by,
 };
 pub use self::witnesses::report;

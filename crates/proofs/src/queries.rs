@@ -112,12 +112,8 @@ pub(crate) fn can_trap(db: &dyn Db, file: SourceFile, code: Instance) -> FxHashS
 
 #[salsa::tracked]
 fn open_in_file(db: &dyn Db, file: SourceFile) -> OpenPoints {
-    // Only the file's own code calls the instances that it uses.
-    let is_entered = |&code: &Instance| match code {
-        Instance::Plain(_) => is_entry(db, code),
-        Instance::Applied(_) | Instance::Literal(_) => code.flags(db).is_proven,
-    };
-    open_points(code_of(db, file).filter(is_entered).map(FnRef::Item), &Program(db))
+    let entries = code_of(db, file).filter(|&code| is_entry(db, code));
+    open_points(entries.map(FnRef::Item), &Program(db))
 }
 
 #[salsa::tracked(returns(clone))]
@@ -186,7 +182,17 @@ fn recursion(db: &dyn Db, instance: Instance) -> Option<Arc<[Instance]>> {
         Instance::Plain(item) => recursions(db, item.file(db)).get(&instance).cloned(),
         // The file of a generic does not know the instances that other files make.
         Instance::Applied(_) | Instance::Literal(_) => {
-            recursions_under(db, [instance].into_iter()).remove(&instance)
+            let is_plain = |code: &Instance| matches!(code, Instance::Plain(_));
+            let through_instances = |code: &Instance| {
+                if is_plain(code) { Vec::new() } else { callees(db, *code).clone() }
+            };
+            let reached = CallGraph::discover([instance], through_instances).components;
+            // A plain function on the cycle knows it, which spares a walk of all that is called.
+            let plain = reached.iter().flat_map(|own| &own.members).filter(|own| is_plain(own));
+            let mut cycles = plain.filter_map(|&function| recursion(db, function).clone());
+            let own = reached.last().filter(|own| own.is_recursive);
+            (cycles.find(|members| members.contains(&instance)))
+                .or_else(|| Some(in_order(db, own?.members.clone())))
         }
     }
 }
@@ -195,26 +201,24 @@ fn recursion(db: &dyn Db, instance: Instance) -> Option<Arc<[Instance]>> {
 #[salsa::tracked]
 fn recursions(db: &dyn Db, file: SourceFile) -> FxHashMap<Instance, Arc<[Instance]>> {
     let items = file.items(db).iter().filter(|&&item| has_code(db, item));
-    recursions_under(db, items.map(|&item| item.into()))
-}
-
-fn recursions_under(
-    db: &dyn Db,
-    roots: impl Iterator<Item = Instance>,
-) -> FxHashMap<Instance, Arc<[Instance]>> {
+    let roots = items.map(|&item| item.into());
     let graph = CallGraph::discover(roots, |&caller: &Instance| callees(db, caller).clone());
     let mut recursions = FxHashMap::default();
-    for mut component in graph.components.into_iter().filter(|component| component.is_recursive) {
-        // One recursion is found from several roots, which must agree on its order. The index tells
-        // apart only instances that differ in nothing but their function arguments.
-        component.members.sort_by_cached_key(|&member| {
-            let item = member.item(db);
-            (item.file(db).path(db), item.offset(db), member.full_name(db), member.index())
-        });
-        let members: Arc<[Instance]> = component.members.into();
+    for component in graph.components.into_iter().filter(|component| component.is_recursive) {
+        let members = in_order(db, component.members);
         recursions.extend(members.iter().map(|&member| (member, members.clone())));
     }
     recursions
+}
+
+/// One recursion is found from several roots, which must agree on its order. The index tells apart
+/// only instances that differ in nothing but their function arguments.
+fn in_order(db: &dyn Db, mut members: Vec<Instance>) -> Arc<[Instance]> {
+    members.sort_by_cached_key(|&member| {
+        let item = member.item(db);
+        (item.file(db).path(db), item.offset(db), member.full_name(db), member.index())
+    });
+    members.into()
 }
 
 #[salsa::tracked]

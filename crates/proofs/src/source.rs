@@ -8,6 +8,7 @@ use ambit_mir::{
     Arith, Binary, Block, CompareOp, FnRef, Function, Inst, Mode, Op, Origin, Point, Step, Value,
 };
 use ambit_range_analysis::{Analysis, branch_condition};
+use ambit_types::Instance;
 use ambit_types::ty::short_number;
 
 use crate::written::Written;
@@ -25,6 +26,8 @@ const COMPARISON: u8 = 9;
 
 pub(crate) struct Source<'a> {
     pub db: &'a dyn Db,
+    /// The functions whose code it has: its own, and any that are inlined and of interest.
+    pub code: &'a [Instance],
     pub function: &'a Function,
     pub analysis: &'a Analysis,
 }
@@ -40,6 +43,10 @@ impl<'a> Source<'a> {
         self.analysis.definitions.inst(self.function, value)
     }
 
+    pub fn written(&self, origin: Origin) -> Option<Written<'a>> {
+        Written::at(self.db, self.code, origin)
+    }
+
     pub fn constant(&self, value: Value) -> Option<&'a Number> {
         constant(self.function, value)
     }
@@ -53,7 +60,7 @@ impl<'a> Source<'a> {
         let own = &self.function.values[value];
         let name = own.name.as_deref().filter(|_| self.constant(value).is_none())?;
         match name.contains(".value") {
-            true => Some(Written::new(self.db, own.origin.item)?.part_name(name)),
+            true => Some(self.written(own.origin)?.part_name(name)),
             false => Some(name.into()),
         }
     }
@@ -89,7 +96,7 @@ impl<'a> Source<'a> {
     fn operation(&self, inst: &Inst, depth: u32) -> Option<(String, u8)> {
         let operand = |at: usize, level: u8| self.spelt(inst.args[at], level, depth);
         let whole = |at: usize| operand(at, COMPARISON);
-        let written = || Some((Written::number_at(self.db, inst.origin)?, TIGHT));
+        let written = || Some((self.written(inst.origin)?.number_at(inst.origin.span)?, TIGHT));
         let gives_number = || self.function.ty(inst.result()).range().is_some();
         Some(match &inst.op {
             Op::Fit(_, Mode::Wrap | Mode::Saturate) => return written(),
@@ -125,7 +132,9 @@ impl<'a> Source<'a> {
                 (operand(0, TIGHT) + &path.iter().map(step).collect::<String>(), TIGHT)
             }
             Op::Call(FnRef::Item(callee)) if inst.results.len() == 1 => {
-                (format!("{}(…)", callee.name(self.db)), TIGHT)
+                let is_named = !matches!(callee, Instance::Literal(_))
+                    && callee.item(self.db).receiver(self.db).is_none();
+                (format!("{}(…)", Some(callee.name(self.db)).filter(|_| is_named)?), TIGHT)
             }
             _ => return None,
         })

@@ -5,6 +5,7 @@ use ambit_interval::{Interval, Number};
 use ambit_mir::analysis::definitions::Definition;
 use ambit_mir::{Binary, Failure, Function, Point, Test, Value};
 use ambit_range_analysis::{Analysis, Check, Requirement, Verdict};
+use ambit_types::Instance;
 use ambit_types::ty::short_number;
 
 use crate::ExplainedCheck;
@@ -48,14 +49,15 @@ struct Narrator<'a> {
     analysis: &'a Analysis,
 }
 
-/// One for each check that is wanted, in the order of the source.
+/// One for each check that is wanted, in the order of the source. `code` is as in [`Source`].
 pub(crate) fn findings(
     db: &dyn Db,
+    code: &[Instance],
     function: &Function,
     analysis: &Analysis,
     wanted: impl Fn(&Check) -> bool,
 ) -> Vec<Finding> {
-    let narrator = Narrator { source: Source { db, function, analysis }, analysis };
+    let narrator = Narrator { source: Source { db, code, function, analysis }, analysis };
     let checks = analysis.checks().iter().filter(|check| wanted(check));
     let mut findings: Vec<Finding> = checks.filter_map(|check| narrator.finding(check)).collect();
     findings.sort_by_key(|finding| (finding.check.span.start, finding.check.span.end));
@@ -66,11 +68,12 @@ pub(crate) fn findings(
 /// The one for the check at a point.
 pub(crate) fn finding(
     db: &dyn Db,
+    code: &[Instance],
     function: &Function,
     analysis: &Analysis,
     point: Point,
 ) -> Option<Finding> {
-    findings(db, function, analysis, |check| check.point == point).pop()
+    findings(db, code, function, analysis, |check| check.point == point).pop()
 }
 
 impl Narrator<'_> {
@@ -78,7 +81,7 @@ impl Narrator<'_> {
         let Requirement { test, failure, origin } = Requirement::at(self.source.function, point)?;
         let failed = self.source.condition(point.block);
         let condition = failed.map(|(_, own)| Binary { op: own.op.negated(), ..own });
-        let (written, span) = (&Written::new(self.source.db, origin.item)?, origin.span);
+        let (written, span) = (&self.source.written(origin)?, origin.span);
         let (mut words, values) = match &test {
             &Some((ref test, values)) => {
                 let mut quotes = written.operands(test, failure, span).into_iter();
@@ -113,7 +116,7 @@ impl Narrator<'_> {
                     Failure::Overflow { .. } if test.is_none() => {
                         "compute in integers, or convert it in a function that is not proven".into()
                     }
-                    _ => words.offers.text(self.source.db, origin.item),
+                    _ => words.offers.text(self.source.db, written.code),
                 };
                 let help = Some(help).filter(|_| !failure.is_unproven());
                 (words.fault, help, self.causes(&values, before, origin.span, verdict))

@@ -200,16 +200,19 @@ pub(crate) const QUICK_FACTS: usize = 4;
 /// Merges followed backwards from a trap to the branches that lead there.
 pub(crate) const DEAD_MERGES: u32 = 4;
 /// For a question that is either easy or asked again later.
-pub(crate) const QUICK_BUDGET: Budget = Budget { steps: 2500, atoms: 10, depth: 0, multiplies: true };
+pub(crate) const QUICK_BUDGET: Budget =
+    Budget { steps: 2500, atoms: 10, depth: 0, multiplies: true };
 /// For candidate invariants, of which there are many.
 pub(crate) const LOW_BUDGET: Budget = Budget { steps: 8000, atoms: 12, depth: 4, multiplies: true };
 /// For the last attempt at a check.
-pub(crate) const HIGH_BUDGET: Budget = Budget { steps: 150_000, atoms: 26, depth: 10, multiplies: true };
+pub(crate) const HIGH_BUDGET: Budget =
+    Budget { steps: 150_000, atoms: 26, depth: 10, multiplies: true };
 
 // The nonlinear search, which has steps of its own so that it takes none from the linear one.
 
 /// For one check. The depth has room to halve two small ranges after some other cases.
-pub(crate) const NONLINEAR_BUDGET: Budget = Budget { steps: 1_000_000, atoms: 26, depth: 32, multiplies: true };
+pub(crate) const NONLINEAR_BUDGET: Budget =
+    Budget { steps: 1_000_000, atoms: 26, depth: 32, multiplies: true };
 /// For one function: three checks that use up their steps.
 pub(crate) const NONLINEAR_STEPS: usize = 3_000_000;
 /// Steps on top of those for each instruction, which keeps the time linear.
@@ -343,7 +346,8 @@ pub(crate) const INDUCTION_ROUNDS: usize = 8;
 /// How many times the usual steps, candidates, variables and proposing facts it may have.
 pub(crate) const THOROUGH_FACTOR: usize = 4;
 /// For its candidate invariants, which must pass the merges of inlined code.
-pub(crate) const THOROUGH_BUDGET: Budget = Budget { steps: 40_000, atoms: 20, depth: 8, multiplies: true };
+pub(crate) const THOROUGH_BUDGET: Budget =
+    Budget { steps: 40_000, atoms: 20, depth: 8, multiplies: true };
 /// Steps that each nest of loops of a `proven fn` is sure to have, beyond those for its size.
 pub(crate) const STEPS_PER_NEST: usize = 2_000_000;
 /// Versions followed backwards from a check that can lie far behind the loop.
@@ -410,14 +414,17 @@ pub(crate) const PARTNERS: usize = 10;
 /// Guesses for one loop in one round.
 pub(crate) const CONTENT_GUESSES: usize = 96;
 /// For one guess on one edge. Each store on the way is a case.
-pub(crate) const GUESS_BUDGET: Budget = Budget { steps: 150_000, atoms: 36, depth: 20, multiplies: true };
+pub(crate) const GUESS_BUDGET: Budget =
+    Budget { steps: 150_000, atoms: 36, depth: 20, multiplies: true };
 /// For all guesses of one round about one nest of loops.
 pub(crate) const CONTENT_STEPS_PER_NEST: usize = 12_000_000;
 /// For a check, once the guesses are settled.
-pub(crate) const CONTENT_BUDGET: Budget = Budget { steps: 600_000, atoms: 44, depth: 24, multiplies: true };
+pub(crate) const CONTENT_BUDGET: Budget =
+    Budget { steps: 600_000, atoms: 44, depth: 24, multiplies: true };
 /// Rounds of seeking the usual invariants afterwards. The second lets rates rest on those of the first.
 pub(crate) const ROUNDS_AFTER_CONTENTS: usize = 2;
 /// For the usual candidate invariants, which must then pass the stores too.
-pub(crate) const BUDGET_AFTER_CONTENTS: Budget = Budget { steps: 80_000, atoms: 28, depth: 12, multiplies: true };
+pub(crate) const BUDGET_AFTER_CONTENTS: Budget =
+    Budget { steps: 80_000, atoms: 28, depth: 12, multiplies: true };
 /// Facts about one read from which guesses are made.
 pub(crate) const TESTS_OF_READ: usize = 24;

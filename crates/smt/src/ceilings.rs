@@ -6,7 +6,7 @@
 
 use ambit_interval::Number;
 use ambit_mir::analysis::definitions::Definition;
-use ambit_mir::{Inst, Op, Operands, Store, Ty, Value};
+use ambit_mir::{Bulk, Inst, Op, Operands, Store, Ty, Value};
 
 use crate::cells::{Cell, Link, Path};
 use crate::code::Subject;
@@ -67,7 +67,10 @@ impl Query<'_> {
                 vec![store.to.root, store.value]
             }
             (_, Operands::Push { list, element: &[element] }) => vec![list, element],
-            (Op::Get(_) | Op::Take(_) | Op::Truncate, _)
+            (Op::Bulk(Bulk::Extend | Bulk::CopyFrom), _) => {
+                vec![inst.subject(), *inst.args.last()?]
+            }
+            (Op::Get(_) | Op::Take(_) | Op::Truncate | Op::Bulk(_), _)
             | (Op::ToList | Op::Copy | Op::Unshare | Op::Cast, _) => vec![inst.subject()],
             _ => return None,
         };

@@ -1,6 +1,6 @@
 //! The meaning of the instructions that make, read and change collections.
 
-use ambit_mir::{Access, Constant, Operands, Point, Step, Store, Ty, Value};
+use ambit_mir::{Access, Bulk, Constant, Operands, Point, Step, Store, Ty, Value};
 
 use crate::cells::{Cell, Link, Path};
 use crate::problem::Problem;
@@ -62,6 +62,31 @@ impl Query<'_> {
             }
             _ => self.abstracted("an unknown instruction", cell),
         }
+    }
+
+    /// The cell of the result of work on a run of elements.
+    pub fn bulk(&mut self, work: Bulk, args: &[Value], cell: &Cell) -> Term {
+        let (target, last) = (args[0], args[args.len() - 1]);
+        let (old, count) = (self.cell(target, &cell.path), self.number(last));
+        // Where the run goes, the collection that it comes from, and where it starts in that.
+        let (to, source, from) = match work {
+            Bulk::Reserve => return old,
+            Bulk::Extend => (self.number(target), last, int(0)),
+            Bulk::ExtendWithin => (self.number(target), target, self.number(args[1])),
+            Bulk::CopyFrom => (self.number(args[1]), last, int(0)),
+            Bulk::CopyWithin => (self.number(args[2]), target, self.number(args[1])),
+        };
+        let [Link::Index(index), rest @ ..] = &cell.path[..] else {
+            let grows = matches!(work, Bulk::Extend | Bulk::ExtendWithin);
+            return if grows { &old + &count } else { old };
+        };
+        let mut offset = index - &to;
+        if work == Bulk::ExtendWithin {
+            // The run may overtake its own start, and then repeats.
+            offset = self.problem.remainder(&offset, &(&to - &from));
+        }
+        let moved = self.cell(source, &[&[Link::Index(&from + &offset)], rest].concat());
+        index.between(&to, &(&to + &count)).choose(&moved, &old)
     }
 
     fn has(&mut self, table: Value, key: Value) -> Term {

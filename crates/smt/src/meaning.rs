@@ -48,9 +48,10 @@ impl Query<'_> {
             }
             (Op::Fits(range), _) => self.number(inst.subject()).within(range).as_bit(),
             (Op::Fit(_, Mode::Trap(_)) | Op::Cast | Op::Len, _)
-            | (Op::ToList | Op::Copy | Op::Unshare | Op::Runtime(Runtime::Bytes), _) => {
-                self.cell(inst.subject(), path)
-            }
+            | (
+                Op::ToList | Op::Copy | Op::Unshare | Op::Runtime(Runtime::Bytes | Runtime::TextOf),
+                _,
+            ) => self.cell(inst.subject(), path),
             (&Op::Runtime(work), _) => self.runtime(work, inst, cell, point),
             (Op::Keep, _)
                 if path.is_empty() && self.are_sequences([inst.subject(), cell.value]) =>
@@ -62,6 +63,7 @@ impl Query<'_> {
             (Op::Pack, _) if !path.is_empty() => {
                 self.in_leaves(self.code.function.ty(cell.value), &inst.args, path)
             }
+            (&Op::Bulk(work), _) => self.bulk(work, &inst.args, cell),
             (Op::NewTable, _) => int(0),
             (_, operands) => self.collection(operands, cell, point),
         }
@@ -112,6 +114,9 @@ impl Query<'_> {
         };
         let known = match (work, &cell.path[..]) {
             (Trim | Codepoints, []) => own.at_most(&self.number(inst.subject())),
+            (Piece, []) => {
+                Term::apply("<=", [&self.number(inst.args[2]), &own, &self.number(inst.subject())])
+            }
             (Split, []) => any([self.number(inst.args[1]).is(0), own.at_least(1)]),
             _ => return own,
         };

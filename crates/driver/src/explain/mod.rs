@@ -3,11 +3,13 @@
 mod html;
 mod terminal;
 
-use ambit_hir::{Db, ItemId, SourceFile, Span, files_reached};
+use std::collections::HashSet;
+
+use ambit_hir::{Db, SourceFile, Span, files_reached};
 use ambit_interval::Interval;
 use ambit_proofs::{self as analysis, Explanation};
 use ambit_types::ty::short_range;
-use ambit_types::{UnprovenAssert, unproven_asserts};
+use ambit_types::{Instance, UnprovenAssert, unproven_asserts};
 use serde::{Serialize, Serializer};
 
 use crate::report::{SourceRange, counted};
@@ -57,6 +59,9 @@ struct Summary {
 #[derive(Serialize)]
 struct Function {
     name: String,
+    /// Whether others may have the same source.
+    #[serde(skip)]
+    is_instance: bool,
     #[serde(flatten)]
     at: Position,
     proven: bool,
@@ -110,7 +115,13 @@ pub fn json(program: &Program) -> String {
 
 impl<'a> Program<'a> {
     pub fn new(db: &'a dyn Db, root: SourceFile) -> Self {
-        let mut files = files_reached(db, root).into_iter().map(|file| Annotations::new(db, file));
+        let mut reached = files_reached(db, root);
+        reached.retain(|&file| file == root || !file.is_std(db));
+        let mut code = Vec::from_iter(reached.iter().flat_map(|&file| analysis::code_of(db, file)));
+        let mut seen = HashSet::new();
+        code.retain(|&own| seen.insert(own));
+        code.sort_by_key(|own| own.item(db).offset(db));
+        let mut files = reached.iter().map(|&file| Annotations::new(db, file, &code, &reached));
         let (root, imports) = (files.next().expect("the root is first"), Vec::from_iter(files));
         let total = Summary::of([&root].into_iter().chain(&imports).flat_map(Annotations::checks));
         Program { version: 1, root, imports, total }
@@ -128,9 +139,13 @@ impl<'a> Program<'a> {
 }
 
 impl<'a> Annotations<'a> {
-    fn new(db: &'a dyn Db, file: SourceFile) -> Self {
-        let explain = |&item| Some(Function::new(db, item, &*analysis::explain(db, item)?));
-        let functions: Vec<_> = file.items(db).iter().filter_map(explain).collect();
+    /// Of that part of the program's code which is written in the file.
+    fn new(db: &'a dyn Db, file: SourceFile, code: &[Instance], program: &[SourceFile]) -> Self {
+        let explain = |&code: &Instance| {
+            Some(Function::new(db, code, &*analysis::explain_used_by(db, code, program.into())?))
+        };
+        let own = code.iter().filter(|code| code.item(db).file(db) == file);
+        let functions: Vec<_> = own.filter_map(explain).collect();
         let summary = Summary::of(functions.iter().flat_map(|function| &function.checks));
         let path = file.path(db).to_string_lossy().into_owned();
         let asserts = file.items(db).iter().flat_map(|&item| unproven_asserts(db, item));
@@ -150,7 +165,8 @@ impl<'a> Annotations<'a> {
 }
 
 impl Function {
-    fn new(db: &dyn Db, item: ItemId, explanation: &Explanation) -> Function {
+    fn new(db: &dyn Db, code: Instance, explanation: &Explanation) -> Function {
+        let item = code.item(db);
         let position = |span| {
             let at = item.file_span(db, span);
             Position { range: SourceRange::new(db, at), span: at.span }
@@ -182,9 +198,10 @@ impl Function {
         let mut checks = Vec::from_iter(checks);
         checks.sort_by_key(|check| check.at.range);
         Function {
-            name: item.name(db).to_owned(),
+            name: code.full_name(db),
+            is_instance: matches!(code, Instance::Applied(_)),
             at: position(item.name_span(db).span),
-            proven: item.flags(db).is_proven,
+            proven: code.flags(db).is_proven,
             summary: Summary::of(&checks),
             variables: variables.collect(),
             expressions: expressions.collect(),

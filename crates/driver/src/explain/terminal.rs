@@ -53,6 +53,7 @@ fn listing(annotations: &Annotations) -> String {
 fn notes<'a>(annotations: &'a Annotations) -> Vec<Note<'a>> {
     let mut notes = Vec::new();
     for function in &annotations.functions {
+        let first = notes.len();
         notes.extend(function.variables.iter().map(|variable| {
             let name = variable.name.as_deref().unwrap_or_default();
             Note {
@@ -63,6 +64,9 @@ fn notes<'a>(annotations: &'a Annotations) -> Vec<Note<'a>> {
             }
         }));
         notes.extend(function.checks.iter().map(check_note));
+        for note in notes[first..].iter_mut().filter(|_| function.is_instance) {
+            note.lines[0] += &format!(", in `{}`", function.name);
+        }
     }
     notes.sort_by_key(|note| note.at.range);
     notes

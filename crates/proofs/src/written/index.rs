@@ -1,6 +1,7 @@
-//! An item's nodes by their spans, so that wording all its checks takes linear time.
+//! A function's nodes by their spans, so that wording all its checks takes linear time.
 
-use ambit_hir::{Db, ItemId, Span, ast};
+use ambit_hir::{Db, Span, ast};
+use ambit_types::Instance;
 use ambit_types::tree::{ArgumentValue, Expr, ExprId, ExprKind, LocalId, Place, Source};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -19,9 +20,9 @@ pub(super) struct Index {
 }
 
 #[salsa::tracked]
-pub(super) fn index_of(db: &dyn Db, item: ItemId) -> Index {
+pub(super) fn index_of(db: &dyn Db, code: Instance) -> Index {
     let mut index = Index::default();
-    let Some(body) = ambit_types::body(db, item) else { return index };
+    let Some(body) = ambit_types::body(db, code) else { return index };
     for (id, expr) in body.exprs.iter().filter(|(id, _)| !body.inner_steps.contains(id)) {
         index.nodes.entry(expr.span).or_default().push(id);
         index.places.extend(places(expr).into_iter().map(|place| (place.span, id)));
@@ -29,7 +30,7 @@ pub(super) fn index_of(db: &dyn Db, item: ItemId) -> Index {
             index.loops.insert(variable, id);
         }
     }
-    let syntax = item.syntax(db);
+    let syntax = code.item(db).syntax(db);
     for expr in syntax.exprs.values() {
         use ast::ExprKind::{Assign, Binary, Cast, Unary};
         match expr.kind {
@@ -48,6 +49,7 @@ pub(super) fn places(expr: &Expr) -> Vec<&Place> {
         ExprKind::Assign(place, _)
         | ExprKind::Update { place, .. }
         | ExprKind::Mutate(_, place, _) => vec![place],
+        ExprKind::AssignParts(places, _) => places.iter().collect(),
         ExprKind::Call { args, .. } => {
             Vec::from_iter(args.iter().filter_map(|argument| match &argument.value {
                 ArgumentValue::Inout(place) => Some(place),

@@ -11,27 +11,40 @@ use std::sync::Arc;
 
 use ambit_hir::{Db, ItemId, Span};
 use ambit_mir::{Failure, Origin, Test};
-use ambit_types::struct_def;
 use ambit_types::trap::Domain;
 use ambit_types::tree::{
     ArgumentValue, Body, Builtin, Expr, ExprId, ExprKind, FitMode, Source, Step,
 };
 use ambit_types::ty::Ty;
+use ambit_types::{Instance, struct_def};
 
 use self::index::{Index, index_of, places};
 pub(crate) use self::quote::{Quote, QuoteKind};
 
 pub(crate) struct Written<'a> {
     db: &'a dyn Db,
+    pub code: Instance,
     item: ItemId,
     body: Arc<Body>,
     index: &'a Index,
 }
 
 impl<'a> Written<'a> {
-    pub fn new(db: &'a dyn Db, item: ItemId) -> Option<Self> {
-        let body = ambit_types::body(db, item)?;
-        Some(Written { db, item, body, index: index_of(db, item) })
+    pub fn new(db: &'a dyn Db, code: Instance) -> Option<Self> {
+        let body = ambit_types::body(db, code)?;
+        Some(Written { db, code, item: code.item(db), body, index: index_of(db, code) })
+    }
+
+    /// Of the function that has a place, which is one of these or else not generic.
+    pub fn at(
+        db: &'a dyn Db,
+        functions: &[Instance],
+        Origin { item, span, .. }: Origin,
+    ) -> Option<Self> {
+        // A literal shares its item with the code around it.
+        let alike = || functions.iter().filter(|code| code.item(db) == item).copied();
+        let exact = alike().find(|&code| index_of(db, code).nodes.contains_key(&span));
+        Self::new(db, exact.or(alike().next()).unwrap_or(item.into()))
     }
 
     /// The values that a check tests, in its order. `None` for one that is not written out.
@@ -111,6 +124,9 @@ impl<'a> Written<'a> {
             ExprKind::Call { callee, args } => Some((*callee, args)),
             _ => None,
         })?;
+        if let Instance::Literal(_) = callee {
+            return None;
+        }
         let (params, owner) =
             (&ambit_types::signature(self.db, callee).params, callee.item(self.db));
         let mut whole = Quote::constant(String::new());
@@ -154,15 +170,14 @@ impl<'a> Written<'a> {
     }
 
     /// The text of a field, an element or a conversion that gives a number, if it has no effect.
-    pub fn number_at(db: &dyn Db, Origin { item, span, .. }: Origin) -> Option<String> {
-        let written = Written::new(db, item)?;
-        let (id, _) = written.ids_at(span).find(|(_, expr)| {
+    pub fn number_at(&self, span: Span) -> Option<String> {
+        let (id, _) = self.ids_at(span).find(|(_, expr)| {
             use ExprKind::{Field, Fit, Index};
             matches!(expr.kind, Index(..) | Field(..) | Fit(FitMode::Wrap | FitMode::Saturate, _))
                 && expr.ty.range().is_some()
         })?;
-        let is_statement = written.update(span).is_some();
-        Some(written.tight_quote(id))
+        let is_statement = self.update(span).is_some();
+        Some(self.tight_quote(id))
             .filter(|quote| quote.is_repeatable() && !is_statement)
             .map(|quote| quote.text)
     }

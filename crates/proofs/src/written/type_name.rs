@@ -3,7 +3,7 @@
 use ambit_hir::{Db, ItemId, ItemKind, Settings, SourceFile, Span, ast, imported_file};
 use ambit_types::tree::{ArgumentValue, Expr, ExprId, ExprKind, LocalId, Place, Step};
 use ambit_types::ty::Ty;
-use ambit_types::{alias_type, struct_def};
+use ambit_types::{Instance, alias_type, struct_def};
 use rustc_hash::FxHashMap;
 
 use super::{Written, words};
@@ -86,6 +86,7 @@ impl<'a> Written<'a> {
                     text = self.annotation(instance.item(self.db), Some(field));
                     &struct_def(self.db, instance).fields[field as usize].ty
                 }
+                (&Step::Field(part), Ty::Tuple(parts)) => &parts[part as usize],
                 (_, Ty::Table(_, value)) => value,
                 _ => ty.element()?,
             };
@@ -94,7 +95,9 @@ impl<'a> Written<'a> {
     }
 
     fn of_local(&self, local: LocalId) -> Option<&'a str> {
-        if let Some(position) = self.body.params.iter().position(|&param| param == local) {
+        if let Some(position) = self.body.params.iter().position(|&param| param == local)
+            && !matches!(self.code, Instance::Literal(_))
+        {
             return self.annotation(self.item, Some(position as u32));
         }
         let rest = Span::new(self.body.locals[local].span.end, self.item.syntax(self.db).len);
@@ -123,8 +126,9 @@ fn aliases(db: &dyn Db, file: SourceFile) -> FxHashMap<Ty, Vec<String>> {
         items.map(move |item| (item, format!("{}.", import.name(db))))
     });
     let mut aliases: FxHashMap<Ty, Vec<String>> = FxHashMap::default();
-    for (item, module) in
-        own.chain(imported).filter(|(item, _)| item.kind(db) == ItemKind::TypeAlias)
+    for (item, module) in own
+        .chain(imported)
+        .filter(|(item, _)| item.kind(db) == ItemKind::TypeAlias && !item.flags(db).is_generic)
     {
         aliases.entry(alias_type(db, item).clone()).or_default().push(module + item.name(db));
     }

@@ -10,7 +10,7 @@
 //! ```
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::{Block, Constant, Op, Operands, Point, Step, Store, Ty, Value};
+use ambit_mir::{Block, Bulk, Constant, Op, Operands, Point, Step, Store, Ty, Value};
 use la_arena::{Arena, Idx};
 
 use super::lemmas::{at_most, by_sign, fits};
@@ -140,9 +140,15 @@ impl Facts<'_> {
                 self.listed(content, &elements, index, own)?
             }
             (Op::Data(constant), _) => self.of_constant(content, constant, index, own)?,
-            (Op::Truncate | Op::Cast | Op::Copy | Op::ToList | Op::Unshare, _) => {
-                Fact::Equation(own - &self.content(earlier?, measure, index))
-            }
+            (
+                Op::Truncate
+                | Op::Cast
+                | Op::Copy
+                | Op::ToList
+                | Op::Unshare
+                | Op::Bulk(Bulk::Reserve),
+                _,
+            ) => Fact::Equation(own - &self.content(earlier?, measure, index)),
             (_, Operands::Load(part)) if part.path == [Step::Slice] => {
                 let start = self.own(part.slice_bounds()?.0);
                 let mut shifted = self.content(earlier?, measure, &(index + &start));

@@ -109,6 +109,9 @@ impl Facts<'_> {
             Op::Runtime(Runtime::Trim | Runtime::Codepoints) => {
                 vec![at_most(own, &self.own(inst.subject()))]
             }
+            Op::Runtime(Runtime::Piece) => {
+                vec![at_most(&self.own(inst.args[2]), own), at_most(own, &self.own(inst.subject()))]
+            }
             Op::Runtime(Runtime::Append) => {
                 vec![Fact::Equation(
                     inst.args.iter().fold(-own, |sum, &part| &sum + &self.own(part)),

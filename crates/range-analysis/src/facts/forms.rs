@@ -2,7 +2,7 @@
 
 use ambit_interval::{Interval, Number};
 use ambit_mir::analysis::cfg::LoopId;
-use ambit_mir::{Access, Arith, Block, Inst, Mode, Op, Point, Value};
+use ambit_mir::{Access, Arith, Block, Bulk, Inst, Mode, Op, Point, Value};
 
 use super::Facts;
 use crate::intervals::{declared, sources};
@@ -125,7 +125,9 @@ impl Facts<'_> {
                 Some(form)
             }
             Op::Push => Some(self.own(inst.subject()).plus(1)),
-
+            Op::Bulk(Bulk::Extend | Bulk::ExtendWithin) => {
+                Some(&self.own(inst.subject()) + &self.own(*inst.args.last()?))
+            }
             _ => None,
         }
     }

@@ -116,7 +116,11 @@ pub(crate) fn of_share(terms: &Terms, quotient: &Linear, operands: [&Linear; 4])
 
 /// If `given` is at most the share of `pot` for the weights `passed`, then adding the share for one more
 /// `weight`, which is `quotient`, keeps it within the pot.
-pub(crate) fn of_proportion(terms: &mut Terms, quotient: &Linear, operands: [&Linear; 5]) -> Option<Unless> {
+pub(crate) fn of_proportion(
+    terms: &mut Terms,
+    quotient: &Linear,
+    operands: [&Linear; 5],
+) -> Option<Unless> {
     let [pot, weight, total, passed, given] = operands;
     let exceptions = vec![
         below(&terms.product(pot, passed)?, &terms.product(total, given)?),

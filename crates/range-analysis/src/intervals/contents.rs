@@ -1,7 +1,7 @@
 //! The range of the integers inside a collection: around all that was ever stored there.
 
 use ambit_interval::Interval;
-use ambit_mir::{Constant, Inst, Op, Operands, Point, Store, Value};
+use ambit_mir::{Bulk, Constant, Inst, Op, Operands, Point, Store, Value};
 
 use crate::limits;
 use smallvec::{SmallVec, smallvec};
@@ -18,8 +18,10 @@ pub(crate) fn sources(inst: &Inst) -> Option<SmallVec<[Value; 2]>> {
             [to.root, value].into()
         }
         (_, Operands::Push { list, element }) => [list].iter().chain(element).copied().collect(),
+        (Op::Bulk(Bulk::Extend | Bulk::CopyFrom), _) => [inst.subject(), *inst.args.last()?].into(),
         (
-            Op::Get(_)
+            Op::Bulk(Bulk::Reserve | Bulk::ExtendWithin | Bulk::CopyWithin)
+            | Op::Get(_)
             | Op::Take(_)
             | Op::Truncate
             | Op::ToList

@@ -2,7 +2,7 @@
 
 use ambit_interval::Interval;
 use ambit_mir::{
-    CompareOp, Constant, Inst, Mode, Op, Operands, Point, Runtime, Test, Tested, Value,
+    Bulk, CompareOp, Constant, Inst, Mode, Op, Operands, Point, Runtime, Test, Tested, Value,
 };
 use smallvec::SmallVec;
 
@@ -89,6 +89,9 @@ impl Pass<'_> {
                 return self.looked_up(inst, point).or_else(|| self.inside(inst.subject()));
             }
             Op::Push => at(inst.subject())?.range.add(&Interval::singleton(1)),
+            Op::Bulk(Bulk::Extend | Bulk::ExtendWithin) => {
+                at(inst.subject())?.range.add(&at(*args.last()?)?.range)
+            }
             Op::Insert => at(inst.subject())?.range.add(&Interval::between(0, 1)),
             Op::NewTable => Interval::singleton(0),
             Op::Elements if structure.has_plain_elements(result) => Interval::singleton(args.len()),

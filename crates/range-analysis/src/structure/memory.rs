@@ -1,7 +1,7 @@
 //! Which stores a read from a collection can see.
 
 use ambit_mir::{
-    Access, Constant, Inst, Op, Operands, Path, Point, Step, Store, Ty, Value, Values,
+    Access, Bulk, Constant, Inst, Op, Operands, Path, Point, Step, Store, Ty, Value, Values,
 };
 use smallvec::{SmallVec, smallvec};
 
@@ -87,7 +87,7 @@ impl Structure<'_> {
 
     fn effect(&self, change: &Inst, read: Access) -> Effect {
         match (&change.op, change.view()) {
-            (Op::Copy | Op::Cast, _) => Effect::Unaffected,
+            (Op::Copy | Op::Cast | Op::Bulk(Bulk::Reserve), _) => Effect::Unaffected,
             (_, Operands::Push { list, element: &[element] })
                 if read.index().is_some() && self.has_plain_elements(list) =>
             {
@@ -133,7 +133,8 @@ impl Structure<'_> {
             let change = self.inst(version)?;
             matches!(self.effect(change, read), Effect::Unaffected).then(|| change.subject())
         };
-        let latest = std::iter::successors(Some(read.root), untouched).take(limits::READ_VERSIONS).last()?;
+        let latest =
+            std::iter::successors(Some(read.root), untouched).take(limits::READ_VERSIONS).last()?;
         if let Some(Store { to, value }) = self.inst(latest).and_then(Inst::as_store)
             && to.path == read.path
             && leaders(to) == leaders(read)

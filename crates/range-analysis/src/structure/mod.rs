@@ -237,7 +237,7 @@ impl<'a> Structure<'a> {
                 | Op::Fit(_, Mode::Trap(_))
                 | Op::Len
                 | Op::ToList
-                | Op::Runtime(Runtime::Bytes),
+                | Op::Runtime(Runtime::Bytes | Runtime::TextOf),
                 _,
             ) => {
                 same.push((inst.result(), inst.subject()));

@@ -54,6 +54,16 @@ impl Instance {
         self.surroundings(db).iter().any(|(_, outer)| outer.is_captured(db))
     }
 
+    /// The source of a literal that mentions nothing from around it.
+    pub fn closed_text(self, db: &dyn Db) -> Option<&str> {
+        let Self::Literal(literal) = self else { return None };
+        let (item, definition) = (literal.item(db), literal.definition(db));
+        definition
+            .surroundings
+            .is_empty()
+            .then(|| item.text(db, item.syntax(db)[definition.expr].span))
+    }
+
     pub(crate) fn surroundings(self, db: &dyn Db) -> &[(ast::Name, Outer)] {
         match self {
             Self::Literal(literal) => &literal.definition(db).surroundings,

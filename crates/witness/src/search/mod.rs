@@ -5,7 +5,7 @@ mod explore;
 mod feedback;
 mod scale;
 
-use ambit_hir::{Db, ItemSpan};
+use ambit_hir::{Db, ItemSpan, SourceFile};
 use ambit_types::eval::{self, Allowance, Observer, Reason, Role, Stop};
 use ambit_types::trap::TrapKind;
 use ambit_types::{Definitions, Instance};
@@ -36,7 +36,7 @@ pub struct Target {
 /// A call that traps.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Witness {
-    /// An expression that is valid in the function's file.
+    /// An expression that is valid in the file of the search.
     pub source: String,
     pub trap: eval::Trap,
     pub place: ItemSpan,
@@ -48,6 +48,8 @@ pub struct Witness {
 pub struct Findings {
     /// One for each target. No trap is given twice, so one that hides behind another has none.
     pub witnesses: Vec<Option<Witness>>,
+    /// Whether there is none only because no call that was found can be written in the file.
+    pub is_unwritten: bool,
     pub runs: u64,
     pub steps: u64,
 }
@@ -88,6 +90,7 @@ struct Search<'a> {
 /// Runs the function, and counts the work.
 struct Runner<'a> {
     db: &'a dyn Db,
+    file: SourceFile,
     function: Instance,
     shapes: &'a Shapes,
     runs: u64,
@@ -95,19 +98,25 @@ struct Runner<'a> {
 }
 
 /// Searches for about `steps` steps of the evaluator, and takes as many again to shrink what it
-/// finds. The same program always gives the same findings.
+/// finds. The same program always gives the same findings, which are written for the file.
 pub fn search(
     db: &dyn Db,
+    file: SourceFile,
     function: Instance,
     targets: &[Target],
     constants: Constants,
     steps: u64,
 ) -> Findings {
     let Some(shapes) = Shapes::new(db, function) else {
-        return Findings { witnesses: vec![None; targets.len()], runs: 0, steps: 0 };
+        return Findings {
+            witnesses: vec![None; targets.len()],
+            is_unwritten: false,
+            runs: 0,
+            steps: 0,
+        };
     };
     let mut search = Search {
-        runner: Runner { db, function, shapes: &shapes, runs: 0, steps: 0 },
+        runner: Runner { db, file, function, shapes: &shapes, runs: 0, steps: 0 },
         shapes: &shapes,
         targets,
         hits: targets.iter().map(|_| None).collect(),
@@ -126,8 +135,10 @@ pub fn search(
     }
     let Search { mut runner, hits, .. } = search;
     let (runs, each) = (runner.runs, steps / hits.iter().flatten().count().max(1) as u64);
-    let witnesses = hits.into_iter().map(|hit| runner.witness(hit?, each)).collect();
-    Findings { witnesses, runs, steps: runner.steps }
+    let has_hit = hits.iter().any(Option::is_some);
+    let witnesses = Vec::from_iter(hits.into_iter().map(|hit| runner.witness(hit?, each)));
+    let is_unwritten = has_hit && witnesses.iter().all(Option::is_none);
+    Findings { witnesses, is_unwritten, runs, steps: runner.steps }
 }
 
 impl Search<'_> {
@@ -290,9 +301,9 @@ impl Runner<'_> {
                 same.map(|same| stop = same).is_some()
             })
         });
-        let &(item, span) = stop.stack.first()?;
+        let (item, span) = stop.place(self.db)?;
         Some(Witness {
-            source: call_source(self.db, self.function, &shapes.arguments(&shrunk))?,
+            source: call_source(self.db, self.file, self.function, &shapes.arguments(&shrunk))?,
             trap: trap(&stop)?.clone(),
             place: item.at(span),
             is_on_target: fit == Fit::Exact,

@@ -6,13 +6,14 @@
 //! { var data: List(u8) = [0; 300]; data[7] = 1; decode(&data, Mode(strict=true)) }
 //! ```
 
+mod call;
 mod names;
 
-use ambit_hir::Db;
+use ambit_hir::{Db, SourceFile, ast};
 use ambit_interval::Number;
-use ambit_types::ty::Ty;
-use ambit_types::value::{Table, Value};
-use ambit_types::{Instance, signature, struct_def};
+use ambit_types::ty::{Part, Ty};
+use ambit_types::value::{ErrorId, Table, Value};
+use ambit_types::{Instance, enum_def, error_def, struct_def};
 use rustc_hash::FxHashSet;
 
 use self::names::Names;
@@ -26,20 +27,17 @@ const ELEMENTS_PER_STATEMENT: usize = 12;
 /// Equal characters from this many on are added by a loop.
 const SHORTEST_TEXT_LOOP: usize = 64;
 
-/// The call as an expression that is valid in the function's own file. `None` if it is very long,
-/// or needs a name that the file hides.
-pub fn call_source(db: &dyn Db, function: Instance, arguments: &[Value]) -> Option<String> {
-    let names = Names::new(db, function.item(db));
+/// The call as an expression that is valid in the file. `None` if it is very long, or needs a name
+/// or a field that the file cannot see.
+pub fn call_source(
+    db: &dyn Db,
+    file: SourceFile,
+    function: Instance,
+    arguments: &[Value],
+) -> Option<String> {
+    let names = Names::new(db, file);
     let mut writer = Writer { db, names, statements: Vec::new(), variables: FxHashSet::default() };
-    let mut written = Vec::new();
-    for (param, value) in signature(db, function).params.iter().zip(arguments) {
-        let mut text = writer.value(value, &param.ty, &param.name)?;
-        if param.inout && !writer.variables.contains(&text) {
-            text = writer.declare(&param.name, &param.ty, &text)?;
-        }
-        written.push(if param.inout { format!("&{text}") } else { text });
-    }
-    let call = format!("{}({})", function.name(db), written.join(", "));
+    let call = writer.call(function, arguments)?;
     let source = match &writer.statements[..] {
         [] => call,
         statements => format!("{{ {}; {call} }}", statements.join("; ")),
@@ -65,10 +63,32 @@ impl Writer<'_> {
                     None => format!("{}({number})", self.names.ty(ty)?),
                 }
             }
+            (Value::Int(number), &Ty::Enum(instance)) => {
+                format!(
+                    "{}.{}",
+                    self.names.ty(ty)?,
+                    enum_def(self.db, instance).numbered(number)?.name
+                )
+            }
+            (Value::Variant(position, values), &Ty::Enum(instance)) => {
+                let variant = &enum_def(self.db, instance).variants[*position as usize];
+                let parts = self.parts(values, &variant.parts, hint)?;
+                format!("{}.{}{parts}", self.names.ty(ty)?, variant.name)
+            }
+            (Value::Items(values), Ty::Tuple(types)) => {
+                let parts = values.iter().zip(&**types).map(|(own, ty)| self.value(own, ty, hint));
+                format!("({})", parts.collect::<Option<Vec<_>>>()?.join(", "))
+            }
             (Value::Int(number), _) => integer(number),
             (&Value::Float(bits), _) => float(f64::from_bits(bits)),
             (Value::Text(text), _) => self.text(text, hint),
             (Value::Items(fields), &Ty::Struct(instance)) => {
+                let item = instance.item(self.db);
+                let has_private = matches!(&item.syntax(self.db).kind,
+                    ast::ItemKind::Struct { fields, .. } if fields.iter().any(|own| own.is_private));
+                if has_private && item.file(self.db) != self.names.file {
+                    return None;
+                }
                 let fields = struct_def(self.db, instance).fields.iter().zip(&**fields);
                 let fields = fields.map(|(field, value)| {
                     Some(format!("{}={}", field.name, self.value(value, &field.ty, &field.name)?))
@@ -79,10 +99,21 @@ impl Writer<'_> {
             (Value::Items(elements), _) => self.elements(elements, ty, hint)?,
             (Value::Table(table), _) => self.table(table, ty, hint)?,
             (Value::Ok(value), Ty::Result(ty)) => self.value(value, ty, hint)?,
+            (&Value::Error(error @ ErrorId::Declared(item), ref values), _) => {
+                let parts = self.parts(values, &error_def(self.db, item).parts, hint)?;
+                format!("{}{parts}", self.names.error(error)?)
+            }
             (&Value::Error(error, _), _) => self.names.error(error)?.into(),
             (Value::Unit, _) => "{}".into(),
             _ => return None,
         })
+    }
+
+    /// What follows the name of a variant or an error.
+    fn parts(&mut self, values: &[Value], parts: &[Part], hint: &str) -> Option<String> {
+        let written = values.iter().zip(parts).map(|(own, part)| self.value(own, &part.ty, hint));
+        let written = written.collect::<Option<Vec<_>>>()?;
+        Some(if written.is_empty() { String::new() } else { format!("({})", written.join(", ")) })
     }
 
     fn elements(&mut self, elements: &[Value], ty: &Ty, hint: &str) -> Option<String> {
@@ -156,9 +187,17 @@ impl Writer<'_> {
         }
     }
 
+    /// A variable whose elements can change, so a list stands for a view.
     fn declare(&mut self, hint: &str, ty: &Ty, value: &str) -> Option<String> {
+        match ty {
+            Ty::View(element) => self.declare_exactly(hint, &Ty::List(element.clone()), value),
+            _ => self.declare_exactly(hint, ty, value),
+        }
+    }
+
+    fn declare_exactly(&mut self, hint: &str, ty: &Ty, value: &str) -> Option<String> {
         let name = self.names.ty(ty)?;
-        let is_plain = matches!(ty, Ty::Struct(_) | Ty::Table(..));
+        let is_plain = matches!(ty, Ty::Struct(_) | Ty::Enum(_) | Ty::Table(..));
         Some(self.bind(hint, &if is_plain { String::new() } else { format!(": {name}") }, value))
     }
 
@@ -170,7 +209,7 @@ impl Writer<'_> {
     }
 
     fn unused_name(&self, hint: &str) -> String {
-        let hint = if hint == "_" { "value" } else { hint };
+        let hint = if ["_", "self"].contains(&hint) { "value" } else { hint };
         let numbered = (2..).map(|number| format!("{hint}_{number}"));
         let mut names = std::iter::once(hint.to_owned()).chain(numbered);
         let is_unused = |name: &String| self.names.is_free(name) && !self.variables.contains(name);

@@ -3,7 +3,8 @@
 
 use ambit_mir::analysis::definitions::Definition;
 use ambit_mir::{
-    Access, Arith, Constant, Inst, Op, Operands, Path, Point, Step, Store, Terminator, Ty, Value,
+    Access, Arith, Bulk, Constant, Inst, Op, Operands, Path, Point, Step, Store, Terminator, Ty,
+    Value,
 };
 
 use super::shapes::indexes;
@@ -67,11 +68,20 @@ impl Ghosts<'_> {
         let is_packed = |store: Store| matches!(self.original.ty(store.value), Ty::Record(_));
         match (&inst.op, ghost) {
             _ if inst.as_store().is_some_and(is_packed) => None,
-            (Op::Cast | Op::Unshare, _) => Some(same_as(self.ghost(inst.subject(), ghost.clone()))),
+            (Op::Cast | Op::Unshare | Op::Bulk(Bulk::Reserve), _) => {
+                Some(same_as(self.ghost(inst.subject(), ghost.clone())))
+            }
             (_, Ghost::Total(path)) => self.total(inst, path),
             (_, Ghost::Excess(kind, path)) => self.excess(inst, *kind, path),
             (Op::Data(constant), _) => {
                 Some((Op::Data(ghost_of_constant(constant, ghost)?.into()), Vec::new()))
+            }
+            (Op::Bulk(_), _) => {
+                let args = inst.args.iter().map(|&arg| match self.original.ty(arg) {
+                    Ty::Int(_) => arg,
+                    _ => self.ghost(arg, ghost.clone()),
+                });
+                Some((inst.op.clone(), args.collect()))
             }
             (Op::NewTable, _) => Some((Op::Elements, Vec::new())),
             _ => match inst.view() {

@@ -268,7 +268,8 @@ impl<'a> Ghosts<'a> {
         for (point, mut read, result) in self.loads() {
             // A grid is read row first.
             let (mut path, mut operands) = (read.path.to_vec(), read.operands.to_vec());
-            while let Some(row) = self.definitions.inst(self.original, read.root).and_then(Inst::as_load)
+            while let Some(row) =
+                self.definitions.inst(self.original, read.root).and_then(Inst::as_load)
                 && row.slice_bounds().is_none()
             {
                 (path, operands) = ([row.path, &path].concat(), [row.operands, &operands].concat());

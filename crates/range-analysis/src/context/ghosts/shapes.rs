@@ -26,16 +26,7 @@ impl Shapes<'_> {
 
     /// `None` for a step into a text.
     pub fn step(self, ty: &Ty, step: Step) -> Option<Ty> {
-        match (step, ty) {
-            (Step::Field(index), Ty::Record(record)) => {
-                self.fields(record).into_iter().nth(index as usize)
-            }
-            (Step::Key, Ty::Table(inner, _)) | (Step::Entry, Ty::Table(_, inner)) => {
-                Some(Ty::clone(inner))
-            }
-            (Step::Index, _) => ty.element().cloned(),
-            _ => None,
-        }
+        ty.after(step, |record, index| self.fields(record).swap_remove(index))
     }
 
     /// The range of the integers at the end of the path, if integers are there.

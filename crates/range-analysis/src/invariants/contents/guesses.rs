@@ -126,20 +126,32 @@ impl Inference<'_, '_> {
     }
 
     /// With the second of each pair in the place of the first. `None` if that leaves out a variable of the loop.
-    fn with_versions(&mut self, lp: &Loop, sum: &Linear, versions: &[(Value, Value)]) -> Option<Linear> {
+    fn with_versions(
+        &mut self,
+        lp: &Loop,
+        sum: &Linear,
+        versions: &[(Value, Value)],
+    ) -> Option<Linear> {
         let structure = self.structure;
         let quantities = versions.iter().flat_map(|&(old, _)| structure.quantities(old));
         let later = |old: Value| versions.iter().find(|own| own.0 == old).map(|own| own.1);
-        let forms: Vec<(Quantity, Linear)> =
-            quantities.filter_map(|old| Some((old, self.facts.form(old.of(later(old.value())?))))).collect();
+        let forms: Vec<(Quantity, Linear)> = quantities
+            .filter_map(|old| Some((old, self.facts.form(old.of(later(old.value())?)))))
+            .collect();
         self.facts.terms.rebuild(sum, None, &mut |terms, atom, term| {
-            let variable = term.value().filter(|&own| structure.header_of(own).is_some_and(|(id, _)| id == lp.id));
+            let variable = term
+                .value()
+                .filter(|&own| structure.header_of(own).is_some_and(|(id, _)| id == lp.id));
             match (variable, term) {
                 (Some(old), Term::Content(content, index)) => {
-                    let collection = later(old).filter(|&own| element_range(structure.function.ty(own)) == Some(&content.range))?;
+                    let collection = later(old).filter(|&own| {
+                        element_range(structure.function.ty(own)) == Some(&content.range)
+                    })?;
                     Some(terms.content(Content { collection, ..content.clone() }, index))
                 }
-                (Some(_), Term::Quantity(old)) => Some(forms.iter().find(|own| own.0 == *old)?.1.clone()),
+                (Some(_), Term::Quantity(old)) => {
+                    Some(forms.iter().find(|own| own.0 == *old)?.1.clone())
+                }
                 _ => Some(term.as_sum(terms, atom)),
             }
         })
@@ -220,10 +232,12 @@ impl Inference<'_, '_> {
         for own in all.into_iter().rev() {
             let start = Point::start(own.block);
             self.retract(&own);
-            if own.block == own.lp.header && own.guess
-                .clauses()
-                .iter()
-                .all(|ways| self.holds(ways, start, limits::THOROUGH_BUDGET))
+            if own.block == own.lp.header
+                && own
+                    .guess
+                    .clauses()
+                    .iter()
+                    .all(|ways| self.holds(ways, start, limits::THOROUGH_BUDGET))
             {
                 continue;
             }
@@ -231,7 +245,8 @@ impl Inference<'_, '_> {
                 self.structure.hints.record(start.block, Hint::Clause(ways));
             }
             if let Guess::Each(ways) = &self.assume(own.lp, own.block, own.guess).guess
- && own.block == own.lp.header {
+                && own.block == own.lp.header
+            {
                 self.carry_out(own.lp, ways);
             }
         }

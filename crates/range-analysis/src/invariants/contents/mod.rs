@@ -31,7 +31,11 @@ use crate::solver::{Linear, Measure, Position, Term};
 impl Inference<'_, '_> {
     /// Ties the reads to the elements, and seeks the invariants. `open` has the checks that are not
     /// proved. Gives the lemmas that those invariants may help to apply.
-    pub(crate) fn study_contents(&mut self, open: &[Point], relevance: &Relevance) -> Vec<(Point, Unless)> {
+    pub(crate) fn study_contents(
+        &mut self,
+        open: &[Point],
+        relevance: &Relevance,
+    ) -> Vec<(Point, Unless)> {
         let families = self.families(open, relevance);
         self.facts.contents.are_followed = true;
         self.state_lengths(&families);
@@ -67,7 +71,8 @@ impl Inference<'_, '_> {
         }
         let variables = loops.iter().flat_map(|lp| &lp.variables).map(|own| own.quantity.value());
         let reads = families.uses(Kind::Read).map(|read| read.value);
-        for value in reads.chain(variables).filter(|value| found && families.tested.contains(value)) {
+        for value in reads.chain(variables).filter(|value| found && families.tested.contains(value))
+        {
             if structure.is_integer(value) {
                 self.solver.top_up(2 * self.solver.usual_budget.steps);
                 self.narrow_at_definition(value);

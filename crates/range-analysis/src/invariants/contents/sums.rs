@@ -133,7 +133,8 @@ impl Inference<'_, '_> {
             guesses.extend(self.keep_step(lp, families, &part, false));
             if *measure == Measure::Sum && !is_changed {
                 for (point, lemma) in self.proportions(lp, &reads, &part) {
-                    let bound = lemma.exceptions[0].constraints().into_iter().map(|own| own.denied());
+                    let bound =
+                        lemma.exceptions[0].constraints().into_iter().map(|own| own.denied());
                     guesses.push(Guess::Any(bound.collect()));
                     lemmas.push((point, lemma));
                 }
@@ -248,7 +249,11 @@ impl Inference<'_, '_> {
         };
         let weight = self.facts.own(read.value);
         let pot = self.facts.terms.rebuild(&dividend, None, &mut |terms, atom, term| {
-            Some(if weight.as_atom() == Some(atom) { Linear::number(1) } else { term.as_sum(terms, atom) })
+            Some(if weight.as_atom() == Some(atom) {
+                Linear::number(1)
+            } else {
+                term.as_sum(terms, atom)
+            })
         })?;
         let is_fixed = pot.atoms().chain(total.atoms()).all(|atom| self.is_fixed(lp, atom));
         if !is_fixed || self.facts.terms.product(&pot, &weight)? != dividend {

@@ -57,8 +57,15 @@ impl Inference<'_, '_> {
             for claim in self.known_of_stored(store) {
                 // An element may keep a first value that stands for none, until it is stored.
                 let is_set = self.beyond_first_value(&claim, collection);
-                for conditions in [conditions.clone()].into_iter().chain(is_set.map(|own| vec![own])) {
-                    patterns.insert(Pattern { family, collection, claim: claim.clone(), conditions });
+                for conditions in
+                    [conditions.clone()].into_iter().chain(is_set.map(|own| vec![own]))
+                {
+                    patterns.insert(Pattern {
+                        family,
+                        collection,
+                        claim: claim.clone(),
+                        conditions,
+                    });
                 }
             }
         }
@@ -69,7 +76,8 @@ impl Inference<'_, '_> {
     fn beyond_first_value(&self, bound: &Linear, collection: Value) -> Option<Linear> {
         let all = self.facts.ranges.defined.get(Quantity::Elements(collection))?;
         let &[(element, _)] = bound.terms() else { return None };
-        let end = Linear::from(element).within(&all.range).find(|end| end.terms() == bound.terms())?;
+        let end =
+            Linear::from(element).within(&all.range).find(|end| end.terms() == bound.terms())?;
         Some(end.plus(-1)).filter(|own| own != bound)
     }
 
