@@ -84,11 +84,13 @@ impl Prover<'_> {
     fn run(program: &Program) -> (FxHashMap<FnRef, Analysed>, OpenPoints) {
         let graph = &CallGraph::new(program);
         let is_written = |name: &FnRef| matches!(name, FnRef::Item(_));
-        // An entry point that the lowering made passes on whatever it is given.
-        let entered = |root: FnRef| {
-            if is_written(&root) { vec![root] } else { program.functions[&root].callees() }
-        };
-        let entries = program.roots().into_iter().flat_map(entered).collect();
+        let (written, unseen): (Vec<_>, Vec<_>) =
+            graph.components.iter().partition(|own| own.members.iter().all(is_written));
+        // What is not analysed may pass anything: an entry point that the lowering made, a helper that
+        // prints by a type's own `text`, and whatever is on a cycle with such a helper.
+        let unseen = unseen.iter().flat_map(|own| &own.members);
+        let called = unseen.flat_map(|name| program.functions[name].callees());
+        let entries = program.roots().into_iter().chain(called).filter(is_written).collect();
         let mut prover = Prover {
             program,
             graph,
@@ -96,7 +98,7 @@ impl Prover<'_> {
             analysed: FxHashMap::default(),
             obligations: FxHashMap::default(),
         };
-        for component in graph.components.iter().filter(|own| own.members.iter().all(is_written)) {
+        for component in written {
             prover.add(&component.members, component.is_recursive);
         }
         let open = open_points(prover.entries.iter().cloned(), &prover);
