@@ -105,8 +105,16 @@ impl eval::Program for Definitions<'_> {
         self.0.unwind_if_revision_cancelled();
     }
 
-    fn error_name(&self, item: ItemId) -> Arc<str> {
-        item.name(self.0).into()
+    fn enum_def(&self, instance: Instance) -> Arc<EnumDef> {
+        enum_def(self.0, instance).clone()
+    }
+
+    fn error_def(&self, item: ItemId) -> Arc<Variant> {
+        error_def(self.0, item).clone()
+    }
+
+    fn own_text(&self, ty: &Ty) -> Option<Instance> {
+        ty.own_text(self.0).filter(|&method| checked_body(self.0, method).is_some())
     }
 }
 

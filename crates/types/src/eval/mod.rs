@@ -81,39 +81,20 @@ pub fn show(
 }
 
 /// The items that running code refers to.
-pub trait Program: Printing {
+pub trait Program {
     /// `None` for an `extern fn`, and for a function with an error in it.
     fn body(&self, function: Instance) -> Option<Arc<Body>>;
     fn struct_def(&self, instance: Instance) -> Arc<StructDef>;
-    fn has_condition(&self, instance: Instance) -> bool;
-    /// `None` also for one with an error in it.
-    fn condition(&self, instance: Instance) -> Option<Arc<Condition>>;
-    fn item(&self, instance: Instance) -> ItemId;
-    fn error_name(&self, item: ItemId) -> Arc<str>;
-    /// Called now and then while a constant is computed. It unwinds if the result is no longer wanted.
-    fn poll(&self);
-}
-
-/// What else printing needs to know.
-pub trait Printing {
     fn enum_def(&self, instance: Instance) -> Arc<EnumDef>;
     fn error_def(&self, item: ItemId) -> Arc<Variant>;
     /// The method by which the type prints, unless it has none or that has an error.
     fn own_text(&self, ty: &Ty) -> Option<Instance>;
-}
-
-impl Printing for crate::Definitions<'_> {
-    fn enum_def(&self, instance: Instance) -> Arc<EnumDef> {
-        crate::enum_def(self.0, instance).clone()
-    }
-
-    fn error_def(&self, item: ItemId) -> Arc<Variant> {
-        crate::error_def(self.0, item).clone()
-    }
-
-    fn own_text(&self, ty: &Ty) -> Option<Instance> {
-        ty.own_text(self.0).filter(|&method| self.body(method).is_some())
-    }
+    fn has_condition(&self, instance: Instance) -> bool;
+    /// `None` also for one with an error in it.
+    fn condition(&self, instance: Instance) -> Option<Arc<Condition>>;
+    fn item(&self, instance: Instance) -> ItemId;
+    /// Called now and then while a constant is computed. It unwinds if the result is no longer wanted.
+    fn poll(&self);
 }
 
 /// The world outside a running program.
