@@ -31,13 +31,8 @@ impl<'c> DebugInfo<'c> {
     pub(super) fn variable_type(&self, unit: &Unit<'c>, ty: &Ty) -> DIType<'c> {
         match ty {
             _ if ty.is_tagged() => {
-                let (scope, file) =
-                    (self.compile_unit.as_debug_info_scope(), self.compile_unit.get_file());
-                let large = [self.builder.create_enumerator("large", LARGE, false)];
                 let word = self.base_type("i64", 8, SIGNED);
-                self.builder
-                    .create_enumeration_type(scope, "Int", file, 0, 64, 64, &large, word)
-                    .as_type()
+                self.enumeration("Int", [(LARGE, "large")].into_iter(), word, 8)
             }
             Ty::Array(..) => {
                 self.builder.create_reference_type(self.memory_type(unit, ty), REFERENCE).as_type()
@@ -52,12 +47,25 @@ impl<'c> DebugInfo<'c> {
         size: u64,
         members: &[Member<'_, 'c>],
     ) -> DIType<'c> {
+        self.composite_type(name, size, members, DIFlags::ZERO)
+    }
+
+    fn composite_type(
+        &self,
+        name: &str,
+        size: u64,
+        members: &[Member<'_, 'c>],
+        flags: DIFlags,
+    ) -> DIType<'c> {
         let (scope, file) = (self.compile_unit.as_debug_info_scope(), self.compile_unit.get_file());
         let describe = |&Member { name, offset, ty, size }: &Member<'_, 'c>| {
+            // A debugger would read the `.0` of a tuple's part as a number.
+            let mark =
+                if name.starts_with(|first: char| first.is_ascii_digit()) { "_" } else { "" };
             self.builder
                 .create_member_type(
                     scope,
-                    name,
+                    &format!("{mark}{name}"),
                     file,
                     0,
                     size * 8,
@@ -77,7 +85,7 @@ impl<'c> DebugInfo<'c> {
                 0,
                 size * 8,
                 0,
-                DIFlags::ZERO,
+                flags,
                 None,
                 &members,
                 0,
@@ -88,8 +96,17 @@ impl<'c> DebugInfo<'c> {
     }
 
     fn memory_type(&self, unit: &Unit<'c>, ty: &Ty) -> DIType<'c> {
-        if let Some(known) = self.types.borrow().get(ty) {
-            return known.unwrap_or_else(|| self.struct_type("", 0, &[]));
+        // Only a struct or an enum can lead back to itself, so any other type is described anew.
+        let is_named = matches!(ty, Ty::Record(Record::Struct(_) | Record::Enum(_)));
+        if let Some(known) = self.types.borrow().get(ty).filter(|it| is_named || it.is_some()) {
+            // Inside itself a type is only named, and the debugger looks it up.
+            let name = match ty {
+                Ty::Record(Record::Struct(own) | Record::Enum(own)) => {
+                    &unit.program.structs[own].name
+                }
+                _ => "",
+            };
+            return known.unwrap_or_else(|| self.composite_type(name, 0, &[], DIFlags::FWD_DECL));
         }
         self.types.borrow_mut().insert(ty.clone(), None);
         let described = self.new_type(unit, ty);
@@ -139,7 +156,7 @@ impl<'c> DebugInfo<'c> {
 
     fn record_type(&self, unit: &Unit<'c>, record: &Record, size: u64) -> DIType<'c> {
         let positions =
-            Vec::from_iter((0..unit.program.field_count(record)).map(|at| format!("_{at}")));
+            Vec::from_iter((0..unit.program.field_count(record)).map(|at| at.to_string()));
         let (name, names) = match record {
             Record::Tuple(_) => ("", positions.iter().map(String::as_str).collect()),
             Record::Unit => ("", Vec::new()),
@@ -150,13 +167,32 @@ impl<'c> DebugInfo<'c> {
             }
         };
         let layout = unit.layout.record(record);
-        let members = names.into_iter().zip(&layout.fields).map(|(name, field)| Member {
+        let members = names.iter().zip(&layout.fields).map(|(name, field)| Member {
             name,
             offset: field.offset,
             ty: self.memory_type(unit, &field.ty),
             size: unit.layout.size(&field.ty),
         });
-        self.struct_type(name, size, &Vec::from_iter(members))
+        let mut members = Vec::from_iter(members);
+        if let (Record::Enum(_), [tag, ..]) = (record, &mut members[..]) {
+            tag.ty = self.enumeration("", (0..).zip(names[1..].iter().copied()), tag.ty, tag.size);
+        }
+        self.struct_type(name, size, &members)
+    }
+
+    fn enumeration<'a>(
+        &self,
+        name: &str,
+        values: impl Iterator<Item = (i64, &'a str)>,
+        base: DIType<'c>,
+        size: u64,
+    ) -> DIType<'c> {
+        let (scope, file) = (self.compile_unit.as_debug_info_scope(), self.compile_unit.get_file());
+        let named = |(value, name)| self.builder.create_enumerator(name, value, false);
+        let values = Vec::from_iter(values.map(named));
+        self.builder
+            .create_enumeration_type(scope, name, file, 0, size * 8, 0, &values, base)
+            .as_type()
     }
 
     fn sequence_type(
