@@ -213,6 +213,29 @@ fn the_standard_library_can_be_read_from_a_folder() {
 }
 
 #[test]
+fn a_trap_in_the_standard_library_is_reported_at_the_users_call() {
+    // `at` is inlined, and `sum`, which is recursive, stays a function.
+    let library = "pub fn at(xs: [u8], i: Int) -> u8 { xs[i] }
+        pub fn sum(xs: [u8], n: Int, f: fn(u8) -> u8) -> Int {
+            if n == 0 { 0 } else { f(at(xs, n - 1)) + sum(xs, n - 1, f) }
+        }";
+    let program = "import std.sample
+fn main(way: u8) {
+    let xs: List(u8) = keep([1, 200])
+    if way == 0 { print(sample.at(xs, keep(7))) }
+    print(sample.sum(xs, way, fn(x) { x + 100 }))
+}";
+    let sandbox = Sandbox::with(&[("a.amb", program), ("other/sample.amb", library)]);
+    let traps = ["a.amb:4:25: index out", "a.amb:5:11: index out", "a.amb:5:39: overflow"];
+    for mode in ["--interpret", "-O3"] {
+        for (way, trap) in [0, 3, 2].into_iter().zip(traps) {
+            let mut command = sandbox.command(&format!("ambit run {mode} a.amb {way}"));
+            finish(command.env("AMBIT_STD", "other")).fails(70, trap);
+        }
+    }
+}
+
+#[test]
 fn main_takes_flags_and_the_remaining_arguments_alike_everywhere() {
     let source = "fn main(n: u8, dry_run: Bool, colour: Bool = true, m: i8 = 1, rest: List(Text)) {
         print(\"{n} {dry_run} {colour} {m} {rest}\")
