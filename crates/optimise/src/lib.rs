@@ -14,6 +14,7 @@ mod machine;
 mod passes;
 mod pipeline;
 mod ranges;
+mod schedule;
 
 use ambit_mir::Program;
 

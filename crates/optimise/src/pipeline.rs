@@ -7,17 +7,19 @@ use ambit_mir::assumptions::test_assumptions;
 use ambit_mir::edit::bound_lengths;
 use ambit_mir::simplify::simplify;
 use ambit_mir::{
-    FnRef, Function, Program, Stage, VerifyError, add_ownership, verify, verify_function,
+    FnRef, Function, Program, Stage, VerifyError, add_ownership, parallel, verify, verify_function,
 };
 use ambit_range_analysis::Mode;
 
 use self::Run::{OnFunction, OnProgram};
 use self::When::{Always, FromLevel, OptimisingOrAuditing, WithoutInlining};
 use crate::loops::Cache;
+use crate::passes::inlining::Inliner;
 use crate::passes::load_hoisting::Loads;
 use crate::passes::{
-    base_cases, if_conversion, induction_variables, inlining, load_hoisting, loop_versioning,
-    reassociation, scalar_promotion, store_forwarding, strip_mining, unboxing, unused_functions,
+    base_cases, if_conversion, induction_variables, jump_threading, load_hoisting, loop_versioning,
+    masks, push_loops, reassociation, scalar_promotion, store_forwarding, strip_mining, unboxing,
+    unchanged_results, unused_functions,
 };
 use crate::ranges::{Ranges, remove_checks_proved_by_callers};
 use crate::{Options, machine};
@@ -32,9 +34,25 @@ pub const PASSES: &[Pass] = &[
             remove_checks_proved_by_callers(program, options.keep_checks)
         }),
     ),
+    // Before any summary is made, as those go by the positions of results.
+    Pass::new(
+        "unchanged-results",
+        FromLevel(1),
+        OnProgram(|program, _, _| unchanged_results::run(program)),
+    ),
     Pass::new("inlining", FromLevel(1), OnProgram(inline_and_apply_ranges)),
     Pass::new("ranges", WithoutInlining, OnProgram(apply_ranges)),
+    Pass::new(
+        "jump-threading",
+        FromLevel(1),
+        OnProgram(|program, _, _| program.functions.values_mut().for_each(jump_threading::run)),
+    ),
     Pass::new("argument-ranges", FromLevel(1), OnProgram(apply_argument_ranges)),
+    Pass::new(
+        "program-ranges",
+        FromLevel(2),
+        OnProgram(|program, ranges, _| ranges.across_program(program)),
+    ),
     Pass::new("base-cases", FromLevel(2), OnProgram(|program, _, _| base_cases::run(program))),
     Pass::new(
         "load-hoisting",
@@ -51,14 +69,16 @@ pub const PASSES: &[Pass] = &[
     ),
     // Again, for the elements of the rows that were hoisted.
     Pass::new("scalar-promotion-2", FromLevel(2), OnFunction(scalar_promotion::run)),
-    // Store forwarding and strip-mining need a counter.
+    // The passes after it need a counter.
     Pass::new("induction-variables", FromLevel(2), OnFunction(induction_variables::run)),
+    Pass::new("push-loops", FromLevel(2), OnFunction(push_loops::run)),
     Pass::new("store-forwarding", FromLevel(2), OnFunction(store_forwarding::run)),
     Pass::new("reassociation", FromLevel(2), OnFunction(reassociation::run)),
     // From the cheapest way to be rid of a check to the dearest: each takes what the others left.
     Pass::new("scan-versioning", FromLevel(2), OnFunction(loop_versioning::run_with_scans)),
     Pass::new("loop-versioning", FromLevel(2), OnFunction(loop_versioning::run)),
     Pass::new("strip-mining", FromLevel(2), OnFunction(strip_mining::run)),
+    Pass::new("masks", FromLevel(2), OnFunction(masks::run)),
     Pass::new("if-conversion", FromLevel(2), OnFunction(if_conversion::run)),
     Pass::new(
         "unused-functions",
@@ -101,7 +121,7 @@ enum Run {
 
 /// What a pass over one function has besides that function.
 pub(crate) struct Context<'a> {
-    /// For its types. The function itself is missing from it.
+    /// For its types and signatures.
     pub program: &'a Program,
     pub options: &'a Options,
     pub cache: &'a mut Cache,
@@ -160,59 +180,75 @@ pub fn run(
     options: &Options,
     inspection: &Inspection,
 ) -> Result<(), BrokenMir> {
-    let check = |after, verify: &dyn Fn() -> Result<(), VerifyError>| match inspection.verify {
-        true => verify().map_err(|error| BrokenMir { after, error }),
-        false => Ok(()),
-    };
-    check("lowering", &|| verify(program, Stage::Functional))?;
+    inspection.check("lowering", || verify(program, Stage::Functional))?;
+    let is_last = |pass: &Pass| inspection.stop_after.is_some_and(|last| last.name == pass.name);
+    let passes = PASSES.split_inclusive(is_last).next().unwrap_or_default();
+    let passes: Vec<&Pass> = passes.iter().filter(|pass| pass.when.holds(options)).collect();
     let mut ranges = Ranges::default();
-    let mut chosen = None;
-    for pass in PASSES {
-        match pass.run {
-            _ if !pass.when.holds(options) => {}
-            OnProgram(run) => {
-                run(program, &mut ranges, options);
-                chosen = None;
-                check(pass.name, &|| verify(program, pass.leaves))?;
-            }
-            OnFunction(run) => {
-                for (name, cache) in chosen.get_or_insert_with(|| candidates(program)) {
-                    let check = |program: &Program| {
-                        let function = &program.functions[&*name];
-                        check(pass.name, &|| verify_function(function, program, pass.leaves))
-                    };
-                    let changed = take_out(program, name, |function, program| {
-                        run(function, &mut Context { program, options, cache })
-                    });
-                    if changed {
-                        // Before the clean-up too, which takes valid MIR for granted.
-                        check(program)?;
-                        simplify(&mut program.functions[&*name]);
-                        ranges.refresh(&mut program.functions[&*name]);
-                        cache.invalidate();
-                        check(program)?;
-                    }
-                }
-            }
+    for group in
+        passes.chunk_by(|one, next| matches!([one.run, next.run], [OnFunction(_), OnFunction(_)]))
+    {
+        if let [Pass { name, run: OnProgram(run), leaves, .. }] = group {
+            run(program, &mut ranges, options);
+            inspection.check(name, || verify(program, *leaves))?;
+            continue;
         }
-        if inspection.stop_after.is_some_and(|last| last.name == pass.name) {
-            break;
-        }
+        let runner = Runner { program, ranges: &ranges, options, inspection };
+        let changed = parallel::map(candidates(program), |(name, cache)| {
+            runner.run(group, &program.functions[&name], cache).map(|function| (name, function))
+        });
+        program.functions.extend(changed.into_iter().collect::<Result<Vec<_>, _>>()?);
     }
     Ok(())
 }
 
-/// Lets `change` write to a function while it reads the rest of the program.
-fn take_out<T>(
-    program: &mut Program,
-    name: &FnRef,
-    change: impl FnOnce(&mut Function, &Program) -> T,
-) -> T {
-    let slot = &mut program.functions[name];
-    let mut function = std::mem::replace(slot, Function::new(slot.name.clone(), slot.origin));
-    let outcome = change(&mut function, program);
-    program.functions[name] = function;
-    outcome
+impl Inspection {
+    fn check(
+        &self,
+        after: &'static str,
+        verify: impl FnOnce() -> Result<(), VerifyError>,
+    ) -> Result<(), BrokenMir> {
+        match self.verify {
+            true => verify().map_err(|error| BrokenMir { after, error }),
+            false => Ok(()),
+        }
+    }
+}
+
+/// Takes one function through passes that need no other's code.
+struct Runner<'a> {
+    program: &'a Program,
+    ranges: &'a Ranges,
+    options: &'a Options,
+    inspection: &'a Inspection,
+}
+
+impl Runner<'_> {
+    fn run(
+        &self,
+        passes: &[&Pass],
+        function: &Function,
+        mut cache: Cache,
+    ) -> Result<Function, BrokenMir> {
+        let Self { program, ranges, options, inspection } = *self;
+        let mut function = function.clone();
+        for pass in passes {
+            let check = |function: &Function| {
+                inspection.check(pass.name, || verify_function(function, program, pass.leaves))
+            };
+            if let OnFunction(run) = pass.run
+                && run(&mut function, &mut Context { program, options, cache: &mut cache })
+            {
+                // Before the clean-up too, which takes valid MIR for granted.
+                check(&function)?;
+                simplify(&mut function);
+                ranges.refresh(&mut function);
+                cache.invalidate();
+                check(&function)?;
+            }
+        }
+        Ok(function)
+    }
 }
 
 /// The functions that have a loop or are called often, and are not huge.
@@ -241,13 +277,16 @@ fn prepare(program: &mut Program, _: &mut Ranges, options: &Options) {
 
 /// One step, because a callee is only as small as it gets once its own ranges are applied.
 fn inline_and_apply_ranges(program: &mut Program, ranges: &mut Ranges, _: &Options) {
-    ranges.callees_first(program, Ranges::narrowing, inlining::run);
+    let inliner = Inliner::new(program);
+    ranges.callees_first(program, Ranges::narrowing, |program, component, name| {
+        inliner.expanded(program, component, name)
+    });
     unused_functions::run(program);
 }
 
 fn apply_ranges(program: &mut Program, ranges: &mut Ranges, options: &Options) {
     let mode = if options.keep_checks { Mode::KeepChecks } else { Mode::Optimise };
-    ranges.callees_first(program, |_| mode, |_, _| {});
+    ranges.callees_first(program, |_| mode, |program, _, name| program.functions[name].clone());
 }
 
 fn apply_argument_ranges(program: &mut Program, ranges: &mut Ranges, _: &Options) {

@@ -1,16 +1,20 @@
 //! Runs the range analysis over the whole program, carrying ranges across calls in both directions.
 
 mod call_proofs;
+mod whole_program;
+mod wide_variables;
 
 use std::sync::Arc;
 
 use ambit_interval::Interval;
-use ambit_mir::analysis::call_graph::{CallGraph, Component};
+use ambit_mir::analysis::call_graph::Component;
 use ambit_mir::assumptions::remove_assumptions;
 use ambit_mir::simplify::simplify;
-use ambit_mir::{FnRef, Function, Inst, Op, Point, Program, Test, Ty};
+use ambit_mir::{FnRef, Function, Inst, Op, Point, Program, Test, Ty, parallel};
 use ambit_range_analysis::{Analysis, Effort, Mode, Summary, analyse, analyse_component, apply};
 use rustc_hash::FxHashMap;
+
+use crate::schedule::levels;
 
 pub(crate) use self::call_proofs::remove_checks_proved_by_callers;
 
@@ -22,34 +26,54 @@ pub(crate) struct Ranges {
 /// For each parameter, a range around its value or length in every call seen so far.
 type Arguments = Vec<Option<Interval>>;
 
+/// A function with its ranges applied.
+struct Finished {
+    name: FnRef,
+    function: Function,
+    summary: Arc<Summary>,
+}
+
+impl Finished {
+    fn new(name: &FnRef, mut function: Function, analysis: &Analysis, mode: Mode) -> Self {
+        if mode != Mode::KeepChecks {
+            wide_variables::untag(&mut function, analysis);
+        }
+        apply(&mut function, analysis, mode);
+        remove_assumptions(&mut function);
+        simplify(&mut function);
+        Self { name: name.clone(), function, summary: analysis.summary() }
+    }
+}
+
 impl Ranges {
     /// The host sees a root's results, so only the others' types may shrink.
     pub(crate) fn narrowing(is_root: bool) -> Mode {
         if is_root { Mode::Optimise } else { Mode::OptimiseResults }
     }
 
-    /// `prepare` may change a function once all that it calls, other than recursively, is done.
+    /// `prepare` gives a function's code once all that it calls, other than recursively, is done.
     pub(crate) fn callees_first(
         &mut self,
         program: &mut Program,
-        mode: impl Fn(bool) -> Mode,
-        prepare: impl Fn(&mut Program, &Component),
+        mode: impl Fn(bool) -> Mode + Sync,
+        prepare: impl Fn(&Program, &Component, &FnRef) -> Function + Sync,
     ) {
         let roots = program.roots();
-        for component in CallGraph::new(program).components {
-            prepare(program, &component);
-            let members: Vec<_> =
-                component.members.iter().map(|name| (name, &program.functions[name])).collect();
-            let outside = |callee: &FnRef| self.summaries.get(callee).cloned();
-            let analyses = analyse_component(&members, component.is_recursive, &outside);
-            for (name, analysis) in component.members.iter().zip(analyses) {
-                self.finish(
-                    name,
-                    &mut program.functions[name],
-                    &analysis,
-                    mode(roots.contains(name)),
-                );
-            }
+        for level in levels(program) {
+            let finished = parallel::map(level, |component| {
+                let names = &component.members;
+                let bodies =
+                    Vec::from_iter(names.iter().map(|name| prepare(program, &component, name)));
+                let members: Vec<_> = names.iter().zip(&bodies).collect();
+                let outside = |callee: &FnRef| self.summaries.get(callee).cloned();
+                let analyses = analyse_component(&members, component.is_recursive, &outside);
+                let finished =
+                    names.iter().zip(bodies).zip(analyses).map(|((name, body), analysis)| {
+                        Finished::new(name, body, &analysis, mode(roots.contains(name)))
+                    });
+                finished.collect::<Vec<_>>()
+            });
+            finished.into_iter().flatten().for_each(|own| self.keep(program, own));
         }
     }
 
@@ -57,18 +81,23 @@ impl Ranges {
     pub(crate) fn callers_first(&mut self, program: &mut Program) {
         let roots = program.roots();
         let mut passed: FxHashMap<FnRef, Arguments> = FxHashMap::default();
-        for component in CallGraph::new(program).components.iter().rev() {
-            for name in &component.members {
-                let is_root = roots.contains(name);
-                let function = &mut program.functions[name];
-                let given =
-                    passed.remove(name).filter(|_| !is_root && component.members.len() == 1);
-                let analysis = match given {
-                    Some(given) => self.specialise(name, function, given),
-                    None => self.analyse_again(function),
-                };
-                record_calls(function, &analysis, &mut passed);
-                self.finish(name, function, &analysis, Self::narrowing(is_root));
+        for level in levels(program).iter().rev() {
+            let members =
+                level.iter().flat_map(|own| own.members.iter().map(move |name| (own, name)));
+            let finished = parallel::map(members.collect(), |(component, name)| {
+                let (is_root, mut function) =
+                    (roots.contains(name), program.functions[name].clone());
+                let analysis =
+                    match passed.get(name).filter(|_| !is_root && component.members.len() == 1) {
+                        Some(given) => self.specialise(name, &mut function, given.clone()),
+                        None => self.analyse_again(&function),
+                    };
+                let calls = calls_of(&function, &analysis);
+                (Finished::new(name, function, &analysis, Self::narrowing(is_root)), calls)
+            });
+            for (own, calls) in finished {
+                self.keep(program, own);
+                calls.into_iter().for_each(|(callee, ranges)| record(&mut passed, callee, ranges));
             }
         }
     }
@@ -82,11 +111,9 @@ impl Ranges {
         analyse(function, &|callee| self.summaries.get(callee).cloned(), Effort::Again)
     }
 
-    fn finish(&mut self, name: &FnRef, function: &mut Function, analysis: &Analysis, mode: Mode) {
-        self.summaries.insert(name.clone(), analysis.summary());
-        apply(function, analysis, mode);
-        remove_assumptions(function);
-        simplify(function);
+    fn keep(&mut self, program: &mut Program, Finished { name, function, summary }: Finished) {
+        program.functions[&name] = function;
+        self.summaries.insert(name, summary);
     }
 
     /// Assumes the given ranges of the parameters, as far as the function's calls of itself keep to them.
@@ -96,8 +123,7 @@ impl Ranges {
             let mut attempt = function.clone();
             assume(&mut attempt, &given);
             let analysis = self.analyse_again(&attempt);
-            let mut own = FxHashMap::default();
-            record_calls(&attempt, &analysis, &mut own);
+            let mut own = calls_of(&attempt, &analysis);
             let mut holds = true;
             for (assumed, passed) in given.iter_mut().zip(own.remove(name).unwrap_or_default()) {
                 let Some(range) = assumed else { continue };
@@ -123,45 +149,43 @@ fn widened(range: &Interval, other: &Interval) -> Interval {
     Interval::new(lo, hi).expect("it holds the first range")
 }
 
-fn record_calls(
-    function: &Function,
-    analysis: &Analysis,
-    passed: &mut FxHashMap<FnRef, Arguments>,
-) {
+/// What the function passes to each of its callees.
+fn calls_of(function: &Function, analysis: &Analysis) -> FxHashMap<FnRef, Arguments> {
+    let mut passed = FxHashMap::default();
     for (block, data) in function.blocks.iter().filter(|(block, _)| analysis.is_reachable(*block)) {
         for (index, inst) in data.insts.iter().enumerate() {
             let Op::Call(callee) = &inst.op else { continue };
-            let ranges: Arguments = inst
-                .args
-                .iter()
-                .map(|&arg| analysis.range_at(arg, Point { block, index }))
-                .collect();
-            let known = passed.entry(callee.clone()).or_insert_with(|| ranges.clone());
-            for (known, range) in known.iter_mut().zip(ranges) {
-                *known = known.as_ref().zip(range).map(|(known, range)| known.join(&range));
-            }
+            let ranges =
+                inst.args.iter().map(|&arg| analysis.range_at(arg, Point { block, index }));
+            record(&mut passed, callee.clone(), ranges.collect());
         }
+    }
+    passed
+}
+
+fn record(passed: &mut FxHashMap<FnRef, Arguments>, callee: FnRef, ranges: Arguments) {
+    let known = passed.entry(callee).or_insert_with(|| ranges.clone());
+    for (known, range) in known.iter_mut().zip(ranges) {
+        *known = known.as_ref().zip(range).map(|(known, range)| known.join(&range));
     }
 }
 
-fn assume(function: &mut Function, given: &Arguments) {
+/// Whether a parameter or a result is better off with the narrower range.
+fn is_cheaper(declared: &Interval, narrower: &Interval) -> bool {
     /// A tagged integer beats a machine integer that is wider than this.
     const WIDEST_UNTAGGED: u32 = 128;
+    declared.is_bounded() || narrower.bits().is_none_or(|bits| bits <= WIDEST_UNTAGGED)
+}
+
+fn assume(function: &mut Function, given: &Arguments) {
     let origin = function.origin;
     let mut facts = Vec::new();
     for (param, range) in function.params().to_vec().into_iter().zip(given) {
         let Some(range) = range else { continue };
         let subject = match function.ty(param) {
             Ty::Int(declared) => {
-                let narrowed = declared.meet(range).map(Ty::int);
-                let cheaper = |ty: &Ty| {
-                    declared.is_bounded()
-                        || ty
-                            .range()
-                            .and_then(Interval::bits)
-                            .is_none_or(|bits| bits <= WIDEST_UNTAGGED)
-                };
-                if let Some(ty) = narrowed.filter(cheaper) {
+                let narrowed = declared.meet(range).filter(|both| is_cheaper(declared, both));
+                if let Some(ty) = narrowed.map(Ty::int) {
                     function.values[param].ty = ty;
                     continue;
                 }

@@ -10,7 +10,7 @@ use ambit_mir::analysis::Analyses;
 use ambit_mir::analysis::cfg::LoopId;
 pub(crate) use ambit_mir::edit::{inline, rename, repair, retarget, split_before};
 use ambit_mir::{
-    Arith, Block, BlockData, Builder, CompareOp, Edge, Function, Odds, Point, Terminator, Value,
+    Arith, Block, BlockData, Builder, CompareOp, Edge, Function, Odds, Point, Terminator, Ty, Value,
 };
 
 use crate::loops::preheader;
@@ -109,4 +109,9 @@ pub(crate) fn try_ending<T>(
             .for_each(|data| *data = BlockData::default()),
     }
     written
+}
+
+/// Whether a value of this type stands for elements that lie in some other value's or function's memory.
+pub(crate) fn points_to_memory(ty: &Ty) -> bool {
+    ty.is_aggregate() || matches!(ty, Ty::View(_) | Ty::InoutView(_))
 }

@@ -32,13 +32,12 @@ pub(crate) fn run(function: &mut Function, cx: &mut Context) -> bool {
 }
 
 fn in_loop(function: &mut Function, analyses: &Analyses, id: LoopId) -> bool {
-    let mut forks = analyses.cfg.blocks_of(id).iter().filter(|&&fork| analyses.is_hot(fork));
-    analyses.cfg.is_innermost(id)
-        && forks.any(|&fork| {
-            let Some(region) = diamond(function, analyses, id, fork) else { return false };
-            let written = function.blocks[fork].end.clone();
-            edit::try_ending(function, fork, |b| select(b, analyses, &region, written)).is_some()
-        })
+    let is_own = |&&fork: &&Block| analyses.is_hot(fork) && analyses.cfg.loop_of(fork) == Some(id);
+    analyses.cfg.blocks_of(id).iter().filter(is_own).any(|&fork| {
+        let Some(region) = diamond(function, analyses, id, fork) else { return false };
+        let written = function.blocks[fork].end.clone();
+        edit::try_ending(function, fork, |b| select(b, analyses, &region, written)).is_some()
+    })
 }
 
 /// The fork, its arms and the block where they meet, if the arms are cheap but for a check.

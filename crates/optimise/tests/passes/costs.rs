@@ -309,3 +309,105 @@ fn nothing_is_scanned_for_a_loop_that_may_not_run_to_its_end() {
     let is_rare = "if i mod 1000 == 0 { for k in 0..<n { sum += a[i + k] * b[k] } }";
     assert_eq!([stops, is_rare].map(|inner| scans(&nested_sum("i32", inner))), [0, 0]);
 }
+
+#[test]
+fn a_total_that_falls_is_checked_by_the_strip() {
+    check(
+        "export fn f(xs: [u32], n: u32) -> u32 { var left: u32 = n; for x in xs { left -= x }; left }",
+        &[],
+    );
+}
+
+#[test]
+fn a_total_that_falls_and_rises_keeps_its_checks() {
+    check(
+        "export fn f(xs: [u32], n: u32) -> u32 { var left: u32 = n; for x in xs { left -= x; left += 9 }; left }",
+        &[Check],
+    );
+}
+
+#[test]
+fn a_cubic_is_computed_in_narrow_lanes() {
+    let source = "export fn f(xs: [i32], ys: inout [i32]) {
+        for i in 0..<xs.len { ys[i] = xs[i] * xs[i] * xs[i] - 5 * xs[i] }
+    }";
+    check(source, &[]);
+    assert!(costs(source).1.contains("Abs"));
+}
+
+#[test]
+fn a_product_of_three_words_is_tried_in_one() {
+    let (loops, code) = costs(
+        "export fn f(xs: [i64]) -> Int {
+            var best = 0
+            for i in 2..<xs.len { best = best.min(xs[i] * xs[i - 1] * xs[i - 2]) }
+            best
+        }",
+    );
+    assert!(loops.iter().all(|costs| !costs.contains(&Wide)), "{code}");
+}
+
+#[test]
+fn a_product_that_is_reduced_stays_wide() {
+    check(
+        "export fn f(xs: inout [u64]) { for i in 0..<xs.len { xs[i] = xs[i] * xs[i] * xs[i] mod 1001 } }",
+        &[],
+    );
+}
+
+#[test]
+fn stores_of_ints_are_checked_by_the_strip() {
+    let (loops, code) = costs(
+        "export fn f(x: Int) -> Int {
+            var xs = keep(List(Int)(999, x))
+            for i in 0..<xs.len { xs[i] = xs[i] * 3 + 1 }
+            xs[5]
+        }",
+    );
+    assert!(
+        loops.iter().all(|costs| !costs.contains(&Check) && !costs.contains(&Tagged)),
+        "{code}"
+    );
+}
+
+#[test]
+fn a_nest_of_short_loops_is_unboxed_whole() {
+    let program = optimised(
+        "export fn f(xs: [u8], start: Int) -> Int {
+            var sum = start
+            for x in xs {
+                var zeros = 0
+                while keep(x) == 0 { zeros += 1 }
+                sum += (zeros * 3 + x) / 2
+            }
+            sum
+        }",
+    );
+    let (function, analyses) = (f(&program), Analyses::new(f(&program)));
+    let hot = analyses.cfg.loops.iter().filter(|(_, data)| analyses.is_hot(data.header));
+    assert!(
+        hot.into_iter().all(|(id, _)| !has_cost(function, &analyses, id, Tagged)),
+        "{function}"
+    );
+}
+
+#[test]
+fn a_variable_that_starts_from_a_wide_number_keeps_its_width() {
+    let source = |ty: &str| {
+        format!(
+            "export fn f(seed: {ty}, m: u384, n: u32) -> u384 {{
+            var x = seed
+            for _ in 0..<n {{ x = (x * x).min(m) }}
+            x
+        }}"
+        )
+    };
+    let is_tagged = |ty| {
+        let program = after("inlining", &source(ty), &O3);
+        let mut insts = f(&program).blocks.values().flat_map(|data| &data.insts);
+        insts.any(|inst| {
+            inst.op == Op::Arith(Arith::Mul) && f(&program).ty(inst.result()).is_tagged()
+        })
+    };
+    assert_eq!(["u384", "u8"].map(is_tagged), [false, true]);
+}

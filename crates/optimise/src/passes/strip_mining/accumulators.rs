@@ -6,10 +6,11 @@
 
 use ambit_interval::{Interval, Number};
 use ambit_mir::{Arith, Block, Builder, CompareOp, Mode, Ty, Value};
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use super::iteration::Iteration;
-use super::watches::{Limit, Watch, Watches};
+use super::watches::{Limit, Polynomial, Watch, Watches};
+use crate::edit::Flat;
 
 pub(super) struct Accumulators<'a> {
     watches: &'a Watches,
@@ -72,18 +73,44 @@ impl<'a> Accumulators<'a> {
                     let excess = iteration.when(b, watch.block, excess, zero);
                     self.add(b, kind, excess)?;
                 }
-                Limit::Product(factors, _) => {
-                    for factor in factors {
-                        let (kind, value) =
-                            (Kind::Magnitude(factor, watch.block), iteration.get(factor));
-                        let magnitude = b.arith(Arith::Abs, &[value]);
-                        let magnitude = iteration.when(b, watch.block, magnitude, zero);
-                        self.add(b, kind, magnitude)?;
-                    }
+                Limit::Product(factors, _) => self.add_magnitudes(b, iteration, &factors, watch)?,
+                Limit::Polynomial(ref polynomial, _) => {
+                    self.add_magnitudes(b, iteration, &polynomial.variables(), watch)?
                 }
             }
         }
         Some(())
+    }
+
+    fn add_magnitudes(
+        &mut self,
+        b: &mut Builder,
+        flat: &Flat,
+        values: &[Value],
+        watch: &Watch,
+    ) -> Option<()> {
+        let zero = b.int(0);
+        for &value in values.iter().collect::<IndexSet<_>>() {
+            let magnitude = b.arith(Arith::Abs, &[flat.get(value)]);
+            let magnitude = flat.when(b, watch.block, magnitude, zero);
+            self.add(b, Kind::Magnitude(value, watch.block), magnitude)?;
+        }
+        Some(())
+    }
+
+    /// The polynomial's value, or else a number that is beyond any limit.
+    fn evaluate(&self, b: &mut Builder, polynomial: &Polynomial, block: Block) -> Value {
+        match polynomial {
+            Polynomial::Constant(number) => b.int(number.clone()),
+            &Polynomial::Variable(value) => {
+                b.arith_by(Arith::Max, self.accumulators[&Kind::Magnitude(value, block)], 1)
+            }
+            Polynomial::Binary(op, operands) => {
+                let operands = operands.each_ref().map(|own| self.evaluate(b, own, block));
+                let exact = b.arith(*op, &operands);
+                b.arith_by(Arith::Min, exact, Number::pow2(64))
+            }
+        }
     }
 
     fn add(&mut self, b: &mut Builder, kind: Kind, value: Value) -> Option<()> {
@@ -122,15 +149,17 @@ impl<'a> Accumulators<'a> {
             }
         }
         for watch in self.watches.list.iter().filter(|_| !self.accumulators.is_empty()) {
-            if let Limit::Product(factors, highest) = &watch.limit {
-                let accumulators =
-                    factors.map(|factor| self.accumulators[&Kind::Magnitude(factor, watch.block)]);
-                tests.push((
-                    b.arith(Arith::Mul, &accumulators),
-                    self.shift(watch),
-                    highest.clone(),
-                ));
-            }
+            let (largest, highest) = match &watch.limit {
+                Limit::Range(..) => continue,
+                Limit::Product(factors, highest) => {
+                    let of = |factor| self.accumulators[&Kind::Magnitude(factor, watch.block)];
+                    (b.arith(Arith::Mul, &factors.map(of)), highest)
+                }
+                Limit::Polynomial(polynomial, highest) => {
+                    (self.evaluate(b, polynomial, watch.block), highest)
+                }
+            };
+            tests.push((largest, self.shift(watch), highest.clone()));
         }
         tests.into_iter().fold(b.int(1), |passed, (value, shift, highest)| {
             let value = shift.map_or(value, |shift| b.arith(Arith::Shr, &[value, shift]));

@@ -1,14 +1,14 @@
 //! Writes one iteration of the loop, without checks or branches.
 
 use ambit_interval::{Interval, Number};
-use ambit_mir::{Access, Arith, Block, Builder, Inst, Mode, Op, Ty, Value, Values};
+use ambit_mir::{Access, Arith, Block, Builder, Inst, Mode, Odds, Op, Store, Ty, Value, Values};
 use indexmap::IndexMap;
 
 use super::Plan;
 use super::update::{Update, opposite};
 use crate::access::{Subscript, element_ty, subscripts};
 use crate::edit::{Flat, Recompute};
-use crate::machine::lane;
+use crate::machine::{lane, small};
 
 pub(super) struct Iteration<'a> {
     plan: &'a Plan<'a>,
@@ -38,7 +38,10 @@ impl<'a> Iteration<'a> {
             }
             for inst in b.function.blocks[block].insts.clone() {
                 match inst.op {
-                    Op::Set(_) => iteration.stores.push((inst, block)),
+                    Op::Set(_) => {
+                        iteration.watch_replaced(b, state, &inst)?;
+                        iteration.stores.push((inst, block));
+                    }
                     Op::Get(_) => iteration.load(b, state, &inst)?,
                     Op::Data(_) => {
                         let data = b.emit(inst.op.clone(), &[], b.ty(inst.result()).clone());
@@ -121,14 +124,29 @@ impl<'a> Iteration<'a> {
         let operands = self.operands(b, state, load)?;
         let ty = element_ty(self.plan.program, &b.function, load);
         let element = b.emit(inst.op.clone(), &operands, ty);
-        let value = if b.ty(element).is_tagged() {
-            let word = b.emit(Op::Word, &[element], Ty::Int(Interval::signed(64)));
-            self.words.insert(inst.result(), word);
-            b.arith_by(Arith::Shr, word, 1)
-        } else {
-            element
-        };
+        let value =
+            if b.ty(element).is_tagged() { self.untagged(b, inst, element) } else { element };
         self.flat.set(inst.result(), value);
+        Some(())
+    }
+
+    /// The `Int` that the instruction reaches, if it is small. That is watched.
+    fn untagged(&mut self, b: &mut Builder, inst: &Inst, element: Value) -> Value {
+        let word = b.emit(Op::Word, &[element], Ty::Int(Interval::signed(64)));
+        self.words.insert(inst.result(), word);
+        b.arith_by(Arith::Shr, word, 1)
+    }
+
+    /// A store over a small `Int` has nothing to release. Only a small one may be stored.
+    fn watch_replaced(&mut self, b: &mut Builder, state: &[Value], inst: &Inst) -> Option<()> {
+        let Store { to, value } = inst.as_store()?;
+        let ty = element_ty(self.plan.program, &b.function, to);
+        if ty.is_tagged() {
+            small().includes(b.range(value)).then_some(())?;
+            let operands = self.operands(b, state, to)?;
+            let old = b.emit(Op::Get(to.path.into()), &operands, ty);
+            self.untagged(b, inst, old);
+        }
         Some(())
     }
 
@@ -144,15 +162,23 @@ impl<'a> Iteration<'a> {
         let mut operands = self.operands(b, state, to)?;
         let ty = element_ty(self.plan.program, &b.function, to);
         if let Some(range) = ty.range() {
-            value = b.fit(value, &lane(range, 1)?, Mode::Wrap);
+            value = b.fit(value, &lane(range, 1).unwrap_or_else(small), Mode::Wrap);
+        }
+        let mut old = b.emit(Op::Get(to.path.into()), &operands, ty);
+        if b.ty(old).is_tagged() {
+            old = known_small(b, old);
         }
         // A store that the original would skip puts the old element back.
-        if self.flat.condition(block).is_some() {
-            let old = b.emit(Op::Get(to.path.into()), &operands, ty);
-            value = self.flat.when(b, block, value, old);
-        }
+        value = self.flat.when(b, block, value, old);
         operands.push(value);
         state[self.plan.memory.carried_at[&to.root]] = b.change(inst.op.clone(), &operands);
         Some(())
     }
+}
+
+/// The branch's other side cannot be reached, from which LLVM learns that there is no tag to test.
+fn known_small(b: &mut Builder, element: Value) -> Value {
+    let is_small = b.fits(element, &small());
+    b.block = b.branch(is_small, Odds::Unknown).0;
+    b.cast(element, &small())
 }

@@ -26,6 +26,8 @@ pub(super) struct Memory {
     pub affine: Vec<AffineIndex>,
     /// Whether a strip's stores must wait until it is known to pass.
     pub stores_wait: bool,
+    /// Whether it stores an `Int`. The one that this replaces is watched to be small.
+    pub stores_tagged: bool,
     /// Whether each access stays where it is, or goes on to the next element.
     pub is_contiguous: bool,
     /// The only store, if it can be taken back.
@@ -58,15 +60,15 @@ impl Memory {
         let stores = analyses.insts(function, id).filter_map(|inst| Some(inst.as_store()?.to));
         let stores: Vec<Access> = stores.collect();
         let (mut affine, mut stores_wait) = (Vec::new(), false);
-        let mut is_contiguous = true;
+        let (mut is_contiguous, mut stores_tagged) = (true, false);
         for inst in analyses.insts(function, id) {
             let Some(access) = load_or_store(inst) else { continue };
             let (root, is_store) = (access.root, inst.as_store().is_some());
             let is_known =
                 carried_at.contains_key(&root) || !is_store && !analyses.is_inside(id, root);
             let element = element_ty(program, function, access);
-            (is_known && (element.is_machine_number() || element.is_tagged() && !is_store))
-                .then_some(())?;
+            (is_known && (element.is_machine_number() || element.is_tagged())).then_some(())?;
+            stores_tagged |= is_store && element.is_tagged();
             // Not even for a moment may an element lie outside its type.
             stores_wait |= is_store && element.range().is_some_and(|range| !fills_lane(range));
             for (depth, subscript) in subscripts(function, access)?.into_iter().enumerate() {
@@ -81,7 +83,8 @@ impl Memory {
                 }
             }
         }
-        let mut memory = Self { carried_at, affine, stores_wait, is_contiguous, update: None };
+        let mut memory =
+            Self { carried_at, affine, stores_wait, stores_tagged, is_contiguous, update: None };
         memory.stores_wait |= memory.reads_what_it_stores(&counted, &loads, &stores)?
             || !memory.replay_overwrites(&counted);
         memory.update = memory.stores_wait.then(|| Update::find(&counted)).flatten();

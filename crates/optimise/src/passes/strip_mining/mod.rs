@@ -103,7 +103,7 @@ fn plan<'a>(
     (function.ty(counter.variable).range()?.size()? > (2 * FEWEST_ITERATIONS).into())
         .then_some(())?;
     let memory = Memory::new(program, function, analyses, id, &counter)?;
-    let watches = Watches::new(function, analyses, id, &counter, memory.longest_strip())?;
+    let watches = Watches::new(function, analyses, id, &counter, &memory)?;
     Some(Plan { program, analyses, id, counter, memory, watches, has_long_vectors })
 }
 

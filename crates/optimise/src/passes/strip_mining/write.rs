@@ -71,7 +71,9 @@ fn strips<'a>(b: &mut Builder, plan: &'a Plan<'a>, gate: &Edge, last: Value) -> 
         .zip(&outcome.state)
         .map(|(&old, &new)| if b.ty(old).range().is_some() { old } else { new });
     let mut undone: Vec<Value> = undone.collect();
-    let (passed, failed) = b.branch(outcome.passed, Odds::Likely);
+    let kept_floors = keeps_floors(b, plan, &before, &outcome.state);
+    let passed = b.arith(Arith::And, &[outcome.passed, kept_floors]);
+    let (passed, failed) = b.branch(passed, Odds::Likely);
     b.block = failed;
     if plan.memory.update.is_some() {
         undone = sweep::write(b, plan, Purpose::Undo, &undone, end)?.state;
@@ -89,6 +91,16 @@ fn strips<'a>(b: &mut Builder, plan: &'a Plan<'a>, gate: &Edge, last: Value) -> 
     b.jump(header, outcome.state.clone());
     b.block = done;
     Some(Finish { state: outcome.state, last_iteration: outcome.last_iteration })
+}
+
+/// Whether no sum that only falls has passed its floor, and wrapped, between these states.
+fn keeps_floors(b: &mut Builder, plan: &Plan, before: &[Value], after: &[Value]) -> Value {
+    plan.watches.floors.iter().fold(b.int(1), |kept, &(position, ref floor)| {
+        let is_lower = b.compare(CompareOp::Le, after[position], before[position]);
+        let is_above = b.compare_to(CompareOp::Ge, after[position], floor.clone());
+        let both = b.arith(Arith::And, &[is_lower, is_above]);
+        b.arith(Arith::And, &[kept, both])
+    })
 }
 
 fn end_of_strip(b: &mut Builder, plan: &Plan, first: Value, last: Value) -> Value {

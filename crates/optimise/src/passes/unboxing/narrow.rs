@@ -1,25 +1,21 @@
-//! Gives each tagged integer of a copied region a machine type, with a test wherever it may not
+//! Gives each boxed integer of a copied region a machine type, with a test wherever it may not
 //! fit.
 
 use ambit_interval::Interval;
 use ambit_mir::analysis::definitions::is_identity;
-use ambit_mir::{Arith, Block, Builder, Inst, Odds, Op, Point, Terminator, Ty, Value};
+use ambit_mir::{Arith, Binary, Block, Builder, Inst, Odds, Op, Point, Terminator, Ty, Value};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
+use super::bailouts::Bailout;
 use super::uses::Uses;
-use super::word;
+use super::{Boxed, word};
 use crate::edit::{self, Duplicate, StandIns};
-use crate::machine::{WIDEST_CHEAP, small};
-
-/// A block of the copy from which the original is to go on.
-pub(super) struct Bailout {
-    pub from: Block,
-    pub to: Point,
-}
+use crate::machine::{WIDEST_CHEAP, small, word_for};
 
 pub(super) struct Narrower<'a> {
     b: &'a mut Builder,
+    boxed: &'a Boxed,
     uses: Uses,
     /// For each value of the copy.
     originals: FxHashMap<Value, Value>,
@@ -35,6 +31,7 @@ impl<'a> Narrower<'a> {
     /// stand for original ones.
     pub(super) fn run(
         b: &'a mut Builder,
+        boxed: &'a Boxed,
         copy: &Duplicate,
         inputs: &IndexMap<Value, Value>,
     ) -> (Vec<Bailout>, StandIns) {
@@ -43,14 +40,14 @@ impl<'a> Narrower<'a> {
         let originals = copy.values.iter().map(|(&original, &twin)| (twin, original)).collect();
         let resume = Point { block: b.block, index: 0 };
         let mut this =
-            Self { b, uses, originals, resume, bailouts: Vec::new(), stand_ins: Vec::new() };
+            Self { b, boxed, uses, originals, resume, bailouts: Vec::new(), stand_ins: Vec::new() };
         let mut words = Vec::new();
         for &twin in &twins {
             edit::rename(&mut this.b.function.blocks[twin], |value| {
                 *inputs.get(&value).unwrap_or(&value)
             });
             let params = this.b.function.blocks[twin].params.iter().copied();
-            words.extend(params.filter(|&param| this.b.ty(param).is_tagged()));
+            words.extend(params.filter(|&param| this.is_boxed(param)));
         }
         for &param in &words {
             this.retype(param, &word());
@@ -90,15 +87,19 @@ impl<'a> Narrower<'a> {
     /// Writes the instruction, and after it a test of each tagged result that may not fit its word.
     fn inst(&mut self, mut inst: Inst, can_run_twice: bool) {
         self.b.origin = inst.origin;
+        self.leave_room_for_shift(&mut inst);
         let mut tests = Vec::new();
         for position in 0..inst.results.len() {
             let result = inst.results[position];
-            if !self.b.ty(result).is_tagged() {
+            if !self.is_boxed(result) {
                 continue;
             }
             let exact = self.exact_range(&inst);
-            let is_tagged = exact.is_none() || self.uses.is_tagged_again(result);
-            let kept = if is_tagged { small() } else { word() };
+            let kept = match self.b.range(result) {
+                wide if wide.is_bounded() => word_for(wide),
+                _ if exact.is_none() || self.uses.is_tagged_again(result) => small(),
+                _ => word(),
+            };
             match exact {
                 Some(exact) if kept.includes(&exact) || self.stays_wide(&inst) => {
                     self.retype(result, &exact)
@@ -121,6 +122,20 @@ impl<'a> Narrower<'a> {
         }
     }
 
+    /// A short shift by a variable count tests its operand, as its result would take two words.
+    fn leave_room_for_shift(&mut self, inst: &mut Inst) {
+        const LONGEST: u32 = 16;
+        let Some(Binary { op: Arith::Shl, left, right }) = inst.as_arith() else { return };
+        let counts = self.b.range(right);
+        let longest = counts.hi().and_then(|hi| hi.to_u32()).filter(|&count| count <= LONGEST);
+        let Some(longest) = longest.filter(|_| counts.as_singleton().is_none()) else { return };
+        let room = Interval::signed(62 - longest);
+        if self.b.ty(inst.result()).is_tagged() && !room.includes(self.b.range(left)) {
+            self.bail_out_unless(left, &room);
+            *inst.subject_mut() = self.b.cast(left, &room);
+        }
+    }
+
     /// A machine range for the result, now that the operands have one.
     fn exact_range(&self, inst: &Inst) -> Option<Interval> {
         let range = match &inst.op {
@@ -140,6 +155,11 @@ impl<'a> Narrower<'a> {
         let has_wide_operand = inst.args.iter().any(|&arg| !word().includes(self.b.range(arg)));
         (inst.op == Op::Arith(Arith::Mul) || has_wide_operand)
             && self.uses.is_reduced(inst.result())
+    }
+
+    /// For a value of the copy that has not been narrowed yet.
+    fn is_boxed(&self, twin: Value) -> bool {
+        self.boxed.has(&self.b.function, self.originals[&twin])
     }
 
     fn bail_out_unless(&mut self, value: Value, range: &Interval) {

@@ -4,8 +4,10 @@
 //! A check of a value that depends on no earlier iteration is a watch as it stands. A check of a
 //! running sum is not, so its range is shared out. For an `i32` and strips of 2**10 iterations,
 //! each term is watched to stay below 2**20 in magnitude. The sum then *drifts* by at most 2**30 in
-//! a strip, and is tested to start at least that far from both ends.
+//! a strip, and is tested to start at least that far from both ends. A sum without a sign that only
+//! falls is never that far from 0; it is tested after the strip, not to have fallen by more than it had.
 
+mod polynomial;
 mod room;
 
 use ambit_interval::{Interval, Number};
@@ -16,7 +18,9 @@ use ambit_mir::analysis::induction::Counter;
 use ambit_mir::{Arith, Block, Function, Op, Value};
 use indexmap::IndexMap;
 
+pub(super) use self::polynomial::Polynomial;
 use self::room::Room;
+use super::memory::Memory;
 use super::sums::{Addend, Sums};
 use crate::checks;
 use crate::machine::{division, is_word, lane, small, word_for};
@@ -28,6 +32,8 @@ pub(super) struct Watches {
     pub narrowed: IndexMap<Value, Interval>,
     /// For the position of each checked sum, the values from which it survives a strip.
     pub starts: Vec<(usize, Interval)>,
+    /// For the position of each sum that only falls, the least that it may be after a strip.
+    pub floors: Vec<(usize, Number)>,
     /// A strip has two to this power of iterations.
     pub length: u32,
     /// Whether the loop checks that elements of `Int` are small.
@@ -50,6 +56,8 @@ pub(super) enum Limit {
     Range(Value, Interval),
     /// The largest magnitudes of two factors have at most this product.
     Product([Value; 2], Number),
+    /// It is at most this, for the largest magnitudes of its variables.
+    Polynomial(Polynomial, Number),
 }
 
 pub(super) struct LoneSum {
@@ -61,6 +69,7 @@ pub(super) struct LoneSum {
 struct Planner<'a> {
     function: &'a Function,
     analyses: &'a Analyses,
+    id: LoopId,
     counter: &'a Counter,
     sums: &'a Sums,
     watches: Watches,
@@ -78,27 +87,31 @@ impl Watches {
         analyses: &Analyses,
         id: LoopId,
         counter: &Counter,
-        longest: u32,
+        memory: &Memory,
     ) -> Option<Self> {
         let sums = &Sums::new(function, analyses, id, counter)?;
         let (watches, allowed, covered, opened) = Default::default();
         let mut planner =
-            Planner { function, analyses, counter, sums, watches, allowed, covered, opened };
+            Planner { function, analyses, id, counter, sums, watches, allowed, covered, opened };
         planner.watch_checks(id)?;
         planner.narrow_wide_sums(id)?;
         planner.narrow_dividends(id)?;
         let checked = planner.allowed.clone();
         // Longer strips leave less room for each addend.
-        planner.watches.length = checked
-            .values()
-            .filter_map(|range| Some(range.bits()? / 4 + 2))
-            .fold(longest, u32::min);
+        let length = |(&position, range): (&usize, &Interval)| {
+            Some(range.bits()? / 4 + 2 + u32::from(planner.only_falls(position, range)))
+        };
+        planner.watches.length =
+            checked.iter().filter_map(length).fold(memory.longest_strip(), u32::min);
         for (&position, allowed) in &checked {
             planner.watch_sum(position, allowed)?;
         }
         let watches = Self { lone_sum: planner.lone_sum(), ..planner.watches };
-        (watches.has_tags || !watches.list.is_empty() || !watches.starts.is_empty())
-            .then_some(watches)
+        (watches.has_tags
+            || memory.stores_tagged
+            || !watches.list.is_empty()
+            || !watches.starts.is_empty())
+        .then_some(watches)
     }
 
     /// The machine integer for a variable of the loop, which has this range.
@@ -201,6 +214,9 @@ impl Planner<'_> {
     fn watch_sum(&mut self, position: usize, allowed: &Interval) -> Option<()> {
         (self.sums.partial.get(&self.next(position)) == Some(&position)).then_some(())?;
         let addends = self.sums.addends.get(&position).map_or(&[][..], Vec::as_slice);
+        if self.only_falls(position, allowed) {
+            return self.watch_falling_sum(position, allowed, addends);
+        }
         let (count, length) = (addends.len().next_power_of_two().ilog2(), self.watches.length);
         let bits = magnitude_bits(allowed)?.checked_sub(length + count + 1)?;
         let mut iteration = Interval::singleton(0);
@@ -215,6 +231,49 @@ impl Planner<'_> {
         Some(())
     }
 
+    /// Whether it is a sum without a sign, to which nothing is added.
+    fn only_falls(&self, position: usize, allowed: &Interval) -> bool {
+        let falls =
+            |it: &Addend| it.op == Arith::Sub && !self.function.range(it.value).can_be_negative();
+        !allowed.can_be_negative()
+            && self.sums.addends.get(&position).is_some_and(|all| all.iter().all(falls))
+    }
+
+    /// A strip takes away less than its lane holds, so the sum's change shows how much that was.
+    fn watch_falling_sum(
+        &mut self,
+        position: usize,
+        allowed: &Interval,
+        addends: &[Addend],
+    ) -> Option<()> {
+        // A term whose type rests on a comparison with the sum could be anything once that has wrapped.
+        self.only_adds_to(|_| true).then_some(())?;
+        let partial = self.sums.partial.iter().filter(|&(_, &of)| of == position);
+        let partial: Vec<Value> = partial.map(|(&value, _)| value).collect();
+        let widths = partial.iter().map(|&value| self.function.range(value).storage_bits());
+        let lane = widths.min()??.max(32);
+        let variable = self.function.blocks[self.analyses.cfg.header(self.id)].params[position];
+        let all = Interval::unsigned(lane);
+        (lane <= 64 && all.includes(self.function.range(variable))).then_some(())?;
+        let count = addends.len().next_power_of_two().ilog2();
+        let bits = lane.checked_sub(self.watches.length + count)?;
+        for &Addend { value, block, .. } in addends {
+            self.watch_magnitude(value, Room { bits, lane, block, scales: true })?;
+        }
+        self.watches.narrowed.extend(partial.into_iter().map(|value| (value, all.clone())));
+        self.watches.starts.push((position, allowed.clone()));
+        self.watches.floors.push((position, allowed.lo()?.clone()));
+        Some(())
+    }
+
+    /// Whether all that depends on an earlier iteration is one of these sums, or a check.
+    fn only_adds_to(&self, is_chosen: impl Fn(usize) -> bool) -> bool {
+        self.sums.serial.iter().all(|value| match self.sums.partial.get(value) {
+            Some(&position) => is_chosen(position),
+            None => self.covered.contains(value),
+        })
+    }
+
     fn next(&self, position: usize) -> Value {
         self.function.blocks[self.counter.latch].end.args()[position]
     }
@@ -226,12 +285,8 @@ impl Planner<'_> {
         else {
             return None;
         };
-        let only_adds = self.sums.serial.iter().all(|value| match self.sums.partial.get(value) {
-            Some(&of) => of == position,
-            None => self.covered.contains(value),
-        });
         // The lanes make up for a watch that keeps the sum small, but not for that of a check.
-        let is_lone = only_adds
+        let is_lone = self.only_adds_to(|of| of == position)
             && scales
             && watched == addend.value
             && range.can_be_negative()
@@ -242,8 +297,9 @@ impl Planner<'_> {
     /// `None` if the limit is on a value that depends on an earlier iteration.
     fn watch(&mut self, limit: Limit, block: Block, scales: bool) -> Option<()> {
         let watched = match &limit {
-            Limit::Range(value, _) => std::slice::from_ref(value),
-            Limit::Product(factors, _) => factors,
+            Limit::Range(value, _) => vec![*value],
+            Limit::Product(factors, _) => factors.to_vec(),
+            Limit::Polynomial(polynomial, _) => polynomial.variables(),
         };
         let is_parallel = !watched.iter().any(|value| self.sums.serial.contains(value));
         is_parallel.then(|| self.watches.list.push(Watch { limit, block, scales }))

@@ -60,6 +60,9 @@ impl Planner<'_> {
         let inst =
             self.analyses.inst(self.function, value).filter(|_| self.opened < MOST_OPENED)?;
         self.opened += 1;
+        if let Some(range) = self.watch_polynomial(value, room) {
+            return Some(range);
+        }
         let range = match (&inst.op, &inst.args[..]) {
             (Op::Cast, &[source]) => self.watch_magnitude(source, room)?,
             (Op::Arith(Arith::Mul), &[a, b]) => self.watch_factors(value, [a, b], room)?,
@@ -70,16 +73,21 @@ impl Planner<'_> {
             }
             _ => return None,
         };
+        self.narrow(value, &range, room);
+        Some(range)
+    }
+
+    /// Lets the value be computed in the lane for the range that its watches leave to it.
+    pub(super) fn narrow(&mut self, value: Value, range: &Interval, room: Room) {
         // In an iteration that skips the block nothing is watched, so no other use may see the cut
         // value.
         let is_always_watched = self.analyses.definition(value).block() == room.block
             || self.analyses.cfg.dominates(room.block, self.counter.latch);
         let scale = Number::pow2(if room.scales { self.watches.length } else { 0 });
-        let narrow = lane(&range.mul(&Interval::singleton(scale)), 32)?;
+        let Some(narrow) = lane(&range.mul(&Interval::singleton(scale)), 32) else { return };
         if is_always_watched && narrow.storage_bits() < self.function.range(value).storage_bits() {
             self.watches.narrowed.entry(value).or_insert(narrow);
         }
-        Some(range)
     }
 
     fn watch_factors(&mut self, value: Value, [a, b]: [Value; 2], room: Room) -> Option<Interval> {
@@ -127,7 +135,7 @@ impl Room {
     }
 
     /// What a value of this type can be if it keeps to the room.
-    fn leaves(self, own: &Interval) -> Option<Interval> {
+    pub(super) fn leaves(self, own: &Interval) -> Option<Interval> {
         let range = self.range(own);
         if !self.scales {
             return own.meet(&range);
