@@ -54,6 +54,7 @@ pub fn sample(seed: u64) -> Sample {
         integer_types: Vec::new(),
         helpers: Vec::new(),
         value_types: Vec::new(),
+        error_parts: Vec::new(),
         signatures: Vec::new(),
         constants: Vec::new(),
         scope: Scope::default(),
@@ -67,7 +68,9 @@ pub fn sample(seed: u64) -> Sample {
     }
     match profile {
         Profile::Libraries => return Sample::Library(generator.library()),
-        Profile::Values => generator.declare_values_program(),
+        Profile::Values | Profile::Views | Profile::Abstractions => {
+            generator.declare_values_program()
+        }
         Profile::Vectors => {
             let parameters = generator.declare_vector_subject();
             generator.declare_main(&parameters);
@@ -96,6 +99,8 @@ struct Generator {
     helpers: Vec<Helper>,
     /// Texts, collections and structs; none in a program that has only integers and lists of them.
     value_types: Vec<ValueType>,
+    /// What the error `failed` carries; nothing if the program does not declare it.
+    error_parts: Vec<ValueType>,
     /// The functions on those types.
     signatures: Vec<Signature>,
     /// The literals written so far. Inputs are drawn from around them.
@@ -148,14 +153,29 @@ impl Generator {
         self.line("}");
     }
 
+    /// The lines that `write` writes, as a text to put elsewhere.
+    fn written(&mut self, write: impl FnOnce(&mut Self)) -> String {
+        let outer = std::mem::take(&mut self.text);
+        write(self);
+        std::mem::replace(&mut self.text, outer).trim().into()
+    }
+
     /// A block as an operand: the statements that `body` writes, then the value that it gives.
     fn block_expression(&mut self, body: impl FnOnce(&mut Self) -> String) -> String {
-        let outer = std::mem::take(&mut self.text);
-        self.block("", |this| {
-            let value = body(this);
-            this.line(value);
+        let block = self.written(|this| {
+            this.block("", |this| {
+                let value = body(this);
+                this.line(value);
+            });
         });
-        format!("({})", std::mem::replace(&mut self.text, outer).trim())
+        format!("({block})")
+    }
+
+    /// Adds these items to the program, unless it has them.
+    fn require(&mut self, items: &str) {
+        if !self.later_items.contains(items) {
+            self.later_items += items;
+        }
     }
 
     /// Continues the block just closed, as `else` does.

@@ -23,6 +23,10 @@ pub enum Profile {
     Collections,
     /// Nested values that are copied, lent, changed in place and dropped.
     Values,
+    /// The same with stored views, whose sources change meanwhile.
+    Views,
+    /// The same with tuples, enums, patterns, methods and generics.
+    Abstractions,
     /// Exported functions, called from C and from JavaScript.
     Libraries,
 }
@@ -39,7 +43,9 @@ impl Profile {
             (Relations, 10),
             (Unbounded, 6),
             (Collections, 3),
-            (Values, 16),
+            (Values, 12),
+            (Views, 16),
+            (Abstractions, 10),
             (Libraries, 2),
         ];
         weighted(rng, &shares)
@@ -50,7 +56,7 @@ impl Profile {
         match self {
             Loops | Vectors => 40,
             Unbounded | Collections => 30,
-            Arithmetic | Wide | Relations | Values | Libraries => 0,
+            Arithmetic | Wide | Relations | Values | Views | Abstractions | Libraries => 0,
         }
     }
 
@@ -79,7 +85,7 @@ impl Profile {
     pub fn fixed_types(self) -> u32 {
         match self {
             Arithmetic | Wide | Libraries => 55,
-            Loops | Vectors | Collections | Values => 25,
+            Loops | Vectors | Collections | Values | Views | Abstractions => 25,
             Relations | Unbounded => 10,
         }
     }
@@ -115,7 +121,7 @@ impl Profile {
             Unbounded => {
                 &[(Loop, 6), (Var, 3), (Assign, 5), (Let, 2), (Show, 3), (Branch, 2), (Call, 2)]
             }
-            Collections | Values => &[
+            Collections | Values | Views | Abstractions => &[
                 (Collection, 10),
                 (Assign, 5),
                 (Loop, 3),
@@ -133,7 +139,7 @@ impl Profile {
     pub fn turns(self) -> u32 {
         match self {
             Arithmetic | Wide | Relations => 20,
-            Unbounded | Collections | Values | Libraries => 4,
+            Unbounded | Collections | Values | Views | Abstractions | Libraries => 4,
             Loops | Vectors => 2,
         }
     }

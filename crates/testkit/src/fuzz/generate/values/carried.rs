@@ -5,7 +5,7 @@
 use super::super::scope::{Collection, CollectionKind};
 use super::{Generator, Place};
 
-/// A copy of a collection of integers, as it was at some point in a loop.
+/// A copy or a view of a collection of integers, as it was at some point in a loop.
 #[derive(Clone)]
 pub struct Snapshot {
     pub(super) name: String,
@@ -35,7 +35,10 @@ impl Generator {
         self.declare_value(&ty, true, &format!("keep({first})"));
         if let Some(source) = self.copyable_collection().filter(|_| self.chance(20)) {
             let name = self.fresh("kept");
-            self.line(format!("var {name}: {} = {}", source.type_name(), source.name));
+            let is_view = source.kind == CollectionKind::View || self.chance(40);
+            let kind = if is_view { CollectionKind::View } else { source.kind };
+            let ty = Collection { kind, ..source.clone() }.type_name();
+            self.line(format!("var {name}: {ty} = {}", source.name));
             self.scope.values.snapshots.push(Snapshot { name, source: Some(source.name) });
         }
         self.scope.values.is_quiet = true;
@@ -75,11 +78,13 @@ impl Generator {
         }
         let Some(source) = self.copyable_collection() else { return };
         let name = self.fresh("version");
-        self.line(format!("let {name} = {}", source.name));
+        let part =
+            if self.chance(40) { format!("[{}.len / 2...]", source.name) } else { String::new() };
+        self.line(format!("let {name} = {}{part}", source.name));
         self.scope.values.snapshots.push(Snapshot { name, source: None });
     }
 
     fn copyable_collection(&mut self) -> Option<Collection> {
-        self.collection(|collection| collection.mutable && collection.kind != CollectionKind::View)
+        self.collection(|collection| collection.mutable)
     }
 }

@@ -1,14 +1,25 @@
 //! Expressions of nested types. Some change variables or leave early, while others hold values.
 
+use std::rc::Rc;
+
+use super::super::profile::Profile;
+use super::ty::{EnumType, Part, applied};
 use super::{Generator, Place, ValueType};
 
 impl Generator {
     /// An expression for a place that expects this type.
     pub(super) fn value_of(&mut self, ty: &ValueType, depth: u32) -> String {
-        if let ValueType::View(element) = ty {
+        let deeper = depth.checked_sub(1);
+        let share = if self.profile == Profile::Values { 5 } else { 25 };
+        let abstracted = deeper.filter(|_| self.chance(share));
+        if let Some(value) = abstracted.and_then(|_| self.through_abstraction(ty)) {
+            return value;
+        }
+        if let ValueType::View(element) = ty
+            && (depth == 0 || self.chance(50))
+        {
             return self.view_of(element, depth);
         }
-        let deeper = depth.checked_sub(1);
         let found = match (self.rng.u32(..24), deeper) {
             (0..2, Some(depth)) => Some(self.chosen(|this| this.value_of(ty, depth))),
             (2..7, Some(depth)) => self.call_giving(ty, depth),
@@ -18,6 +29,20 @@ impl Generator {
             _ => self.value_place(|place| place.ty == *ty).map(|place| place.text),
         };
         found.unwrap_or_else(|| self.constructed(ty, deeper))
+    }
+
+    fn through_abstraction(&mut self, ty: &ValueType) -> Option<String> {
+        if self.scope.values.callback.as_ref() == Some(ty) {
+            return Some(format!("callback({})", self.value_of(ty, 0)));
+        }
+        if self.chance(50) {
+            return self.through_generic(ty);
+        }
+        let matched = self.match_on_value(|this| {
+            let value = this.value_of(ty, 0);
+            this.line(value);
+        });
+        Some(format!("({})", matched?))
     }
 
     /// Seldom is it `usual` itself, as `a = a` and `a -= a` test little.
@@ -50,7 +75,12 @@ impl Generator {
         use ValueType::*;
         let inner = depth.unwrap_or(0);
         match (ty, depth) {
-            (Int | I32 | Word | Wide, Some(depth)) => {
+            (U8, Some(depth)) => {
+                format!("({} ^ {})", self.value_of(ty, depth), self.value_of(ty, depth))
+            }
+            (U8, None) => format!("((flags + {}) mod 128)", self.rng.u8(..)),
+            (Distinct(name, base), None) => format!("{name}({})", self.value_of(base, 0)),
+            (Int | I32 | Word | Wide | Distinct(..), Some(depth)) => {
                 let operator = self.pick(&["+", "-", "^"]);
                 format!("({} {operator} {})", self.value_of(ty, depth), self.value_of(ty, depth))
             }
@@ -67,13 +97,21 @@ impl Generator {
             (List(element), _) => match self.rng.u32(..10) {
                 0..4 => format!("{ty}(3, {})", self.value_of(element, inner)),
                 4 if depth.is_some() => format!("{ty}({})", self.view_of(element, inner)),
+                5 if depth.is_some() => self.view_of(element, inner),
                 ticket => self.literal_of(element, 2 + ticket % 2, inner),
             },
+            (Array(element, length), Some(_)) if *length < 3 && self.chance(20) => {
+                match self.value_place(|place| matches!(&place.ty, List(inner) if inner == element))
+                {
+                    Some(list) => format!("{}[0..<keep(u8({length}))]", list.text),
+                    None => self.literal_of(element, *length, inner),
+                }
+            }
             (Array(element, length), _) if self.chance(30) => {
                 format!("[{}; {length}]", self.value_of(element, inner))
             }
             (Array(element, length), _) => self.literal_of(element, *length, inner),
-            (View(element), _) => self.literal_of(element, 2, inner),
+            (View(element) | Buffer(element), _) => self.view_of(element, inner),
             (Table(key, value), _) => self.block_expression(|this| {
                 let name = this.fresh("table");
                 this.line(format!("var {name} = {ty}()"));
@@ -83,15 +121,51 @@ impl Generator {
                 }
                 name
             }),
-            (Result(_), _) if self.chance(20) => "refused".into(),
+            (Result(_), _) if !self.error_parts.is_empty() && self.chance(25) => {
+                applied("failed", &self.values_of(&self.error_parts.clone(), 0))
+            }
+            (Result(_), _) if self.chance(15) => "refused".into(),
+            (Tuple(parts), _) => applied("", &self.values_of(parts, inner)),
+            (Enum(choice), _) if choice.is_plain() && self.chance(50) => {
+                format!("({ty}.to({} mod 4) ?? {ty}.V2)", self.varying())
+            }
+            (Enum(choice), _) => {
+                let variant = self.rng.usize(..choice.variants.len());
+                self.variant(choice, variant, inner)
+            }
             (Result(value), _) => self.value_of(value, inner),
-            (Struct(name, fields), _) => {
+            (Struct(record), _) => {
+                let left_out = record.defaulted.filter(|_| self.chance(30));
+                let given = record.fields.iter().zip(0..).filter(|&(_, at)| Some(at) != left_out);
                 let field = |(ty, at)| format!("f{at}={}", self.value_of(ty, inner));
-                let mut list: Vec<_> = fields.iter().zip(0..).map(field).collect();
+                let mut list: Vec<_> = given.map(field).collect();
                 self.rng.shuffle(&mut list);
-                format!("{name}({})", list.join(", "))
+                format!("{ty}({})", list.join(", "))
             }
         }
+    }
+
+    fn values_of(&mut self, types: &[ValueType], depth: u32) -> Vec<String> {
+        types.iter().map(|ty| self.value_of(ty, depth)).collect()
+    }
+
+    /// It holds at most one older value of its own type, so that no loop doubles a tree.
+    fn variant(&mut self, choice: &Rc<EnumType>, variant: usize, depth: u32) -> String {
+        let (ty, parts) = (ValueType::Enum(choice.clone()), &choice.variants[variant]);
+        let mut has_older = false;
+        let mut child = |this: &mut Self| {
+            if has_older || this.chance(25) {
+                return this.variant(choice, 0, 0);
+            }
+            has_older = true;
+            this.value_of(&ty, depth)
+        };
+        let value = |part: &Part| match part {
+            Part::Other(ty) => self.value_of(ty, depth),
+            Part::Itself => child(self),
+            Part::ListOfItself => format!("[{}, {}]", child(self), child(self)),
+        };
+        applied(&format!("{ty}.V{variant}"), &Vec::from_iter(parts.iter().map(value)))
     }
 
     pub(super) fn literal_of(&mut self, element: &ValueType, length: u32, depth: u32) -> String {
@@ -150,6 +224,7 @@ impl Generator {
         }
         let other = self.value_place(|place| place.ty == left.ty && place.text != left.text);
         let right = other.as_ref().unwrap_or(left);
-        Some(format!("{} {} {}", left.text, self.pick(&["==", "!="]), right.text))
+        let operators: &[_] = if left.ty.is_ordered() { &["==", "<", ">="] } else { &["==", "!="] };
+        Some(format!("{} {} {}", left.text, self.pick(operators), right.text))
     }
 }

@@ -1,22 +1,62 @@
-//! Functions on nested values, and calls that lend them variables or parts of variables.
+//! Functions, methods and operators on nested values.
 
+use super::super::profile::Profile;
 use super::super::scope::Scope;
-use super::ty::SIMPLE_TYPES;
+use super::declaration::SIMPLE_TYPES;
 use super::{Generator, Place, ValueType};
+
+/// The operator that types declare. The generator has no other use for it on them.
+pub const OPERATOR: &str = "/";
 
 #[derive(Clone)]
 pub struct Signature {
-    name: String,
-    /// The mutable ones are `inout`. After them comes `flags`.
-    parameters: Vec<Place>,
-    result: Option<ValueType>,
+    pub(super) name: String,
+    pub(super) style: Style,
+    /// The mutable ones are `inout`. After them come the callback and `flags`.
+    pub(super) parameters: Vec<Place>,
+    /// The `T` of a parameter `callback: fn(T) -> T`.
+    pub(super) callback: Option<ValueType>,
+    pub(super) result: Option<ValueType>,
     /// Only a leaf is cheap enough to be called in a loop, or by a leaf.
-    is_leaf: bool,
+    pub(super) is_leaf: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Style {
+    Plain,
+    /// Over the type `T` of its first parameter, and a constant `MASK`.
+    Generic,
+    /// Of the type of its first parameter.
+    Method,
+    /// It takes two values of one type, and no `flags`.
+    Operator,
 }
 
 impl Signature {
     pub fn has_result(&self) -> bool {
         self.result.is_some()
+    }
+
+    fn head(&self) -> String {
+        let Signature { name, style, parameters, callback, result, .. } = self;
+        let spell = |(Place { text, ty, mutable }, at): (&Place, usize)| {
+            let inout = if *mutable { "inout " } else { "" };
+            match (style, at) {
+                (Style::Method | Style::Operator, 0) => format!("{inout}self"),
+                (Style::Generic, 0) if !ty.is_buffer() => format!("{text}: {inout}T"),
+                _ => format!("{text}: {inout}{ty}"),
+            }
+        };
+        let mut list: Vec<_> = parameters.iter().zip(0..).map(spell).collect();
+        list.extend(callback.iter().map(|ty| format!("callback: fn({ty}) -> {ty}")));
+        list.extend((*style != Style::Operator).then(|| "flags: u8".into()));
+        let name = match (style, parameters[0].ty.as_owner()) {
+            (Style::Method | Style::Operator, Some(owner)) => format!("{owner}.{name}"),
+            (Style::Generic, _) => format!("{name}(T, MASK: u8)"),
+            _ => name.clone(),
+        };
+        let arrow = result.as_ref().map_or(String::new(), |ty| format!(" -> {ty}"));
+        format!("fn {name}({}){arrow}", list.join(", "))
     }
 }
 
@@ -41,10 +81,38 @@ impl Generator {
         });
     }
 
+    pub(super) fn declare_operator(&mut self) {
+        let ty = self.any_value_type();
+        if ty.as_owner().is_none() {
+            return;
+        }
+        let operand = |text: &str| Place { text: text.into(), ty: ty.clone(), mutable: false };
+        let signature = Signature {
+            name: OPERATOR.into(),
+            style: Style::Operator,
+            parameters: vec![operand("self"), operand("other")],
+            callback: None,
+            result: Some(ty.clone()),
+            is_leaf: true,
+        };
+        self.declare_function(signature, |this, _| {
+            let copy = this.declare_value(&ty, true, "self");
+            this.change_within(&copy);
+        });
+    }
+
+    pub(super) fn has_operator(&self, ty: &ValueType) -> bool {
+        let is_it = |f: &Signature| f.style == Style::Operator && f.parameters[0].ty == *ty;
+        self.signatures.iter().any(is_it)
+    }
+
     /// A function with loops, which makes sure to call each of `callees`.
     pub(super) fn declare_caller(&mut self, callees: &[Signature]) {
         let signature = self.new_signature(false, None);
         self.declare_function(signature, |this, _| {
+            if let Some(element) = this.viewed_type() {
+                this.declare_source(&element);
+            }
             callees.iter().for_each(|callee| this.exercise(callee));
             this.value_statements(3);
             // Printing a value keeps it alive, which hides a move that comes too early.
@@ -82,7 +150,8 @@ impl Generator {
             this.value_statements(1);
             this.block("if flags > 0", |this| {
                 let arguments = this.retried(|this| this.arguments(signature, 1));
-                this.use_result(signature, &format!("{}({arguments}, flags / 4)", signature.name));
+                let call = format!("{}({}, flags / 4)", signature.name, arguments.join(", "));
+                this.use_result(signature, &call);
                 this.show_some_value();
             });
             this.show_some_value();
@@ -90,6 +159,7 @@ impl Generator {
     }
 
     fn new_signature(&mut self, is_leaf: bool, first: Option<ValueType>) -> Signature {
+        let is_recursive = first.is_some();
         let mut types = Vec::from_iter(first);
         for _ in types.len()..self.rng.usize(1..=2) {
             types.push(match self.rng.u32(..10) {
@@ -99,34 +169,68 @@ impl Generator {
             });
         }
         let own = self.pick(&types);
+        // Such a pair of arguments tends to overlap.
+        if let Some(element) = own.element().filter(|_| self.chance(30)) {
+            types.push(ValueType::View(element.clone().into()));
+        }
         // Arithmetic on an `Int` makes the optimiser copy the loop that the leaf is inlined into.
         if is_leaf && self.chance(40) {
             types.insert(self.rng.usize(..=types.len()), ValueType::Int);
         }
         let result = match self.rng.u32(..10) {
             0..2 => None,
-            2..7 if !own.is_view() => Some(own),
+            2..7 => Some(own.clone()),
             _ => Some(self.any_value_type()),
         };
         let result = result.map(|ty| if self.chance(25) { ty.fallible() } else { ty });
         let lent_share = if is_leaf { 70 } else { 40 };
-        let parameter = |ty| Place { text: self.fresh("p"), ty, mutable: self.chance(lent_share) };
-        let parameters = types.into_iter().map(parameter).collect();
-        Signature { name: self.fresh("function"), parameters, result, is_leaf }
+        let share = if self.profile == Profile::Values { 8 } else { 25 };
+        let style = match types[0].as_owner() {
+            _ if is_recursive => Style::Plain,
+            Some(_) if self.chance(2 * share) => Style::Method,
+            _ if self.chance(share) => Style::Generic,
+            _ => Style::Plain,
+        };
+        let parameter = |(ty, at)| {
+            let mutable = self.chance(lent_share);
+            let text =
+                if (style, at) == (Style::Method, 0) { "self".into() } else { self.fresh("p") };
+            let ty = match ty {
+                // Only as an `inout T` can a view itself be replaced.
+                ValueType::View(element) if mutable && (style, at) != (Style::Generic, 0) => {
+                    ValueType::Buffer(element)
+                }
+                ty => ty,
+            };
+            Place { text, ty, mutable }
+        };
+        let parameters = types.into_iter().zip(0..).map(parameter).collect();
+        let callback = (is_leaf && self.chance(share)).then_some(own);
+        Signature { name: self.fresh("function"), style, parameters, callback, result, is_leaf }
     }
 
     fn declare_function(&mut self, signature: Signature, body: impl FnOnce(&mut Self, &Signature)) {
-        let Signature { name, parameters, result, is_leaf } = &signature;
-        let spell = |Place { text, ty, mutable }: &Place| {
-            format!("{text}: {}{ty}, ", if *mutable { "inout " } else { "" })
-        };
-        let list: String = parameters.iter().map(spell).collect();
-        let arrow = result.as_ref().map_or(String::new(), |ty| format!(" -> {ty}"));
+        let Signature { style, parameters, callback, result, is_leaf, .. } = &signature;
         self.scope = Scope::default();
-        self.block(&format!("fn {name}({list}flags: u8){arrow}"), |this| {
+        self.block(&signature.head(), |this| {
             let scope = &mut this.scope.values;
             (scope.variables, scope.result) = (parameters.clone(), result.clone());
-            scope.is_leaf = *is_leaf;
+            (scope.callback, scope.is_leaf) = (callback.clone(), *is_leaf);
+            match style {
+                Style::Generic => {
+                    this.line("let flags: u8 = if MASK == 0 { flags } else { flags ^ MASK }")
+                }
+                Style::Operator => {
+                    let flags = this.rng.u8(..);
+                    this.line(format!("let flags = keep(u8({flags}))"));
+                }
+                Style::Plain | Style::Method => {}
+            }
+            if let Some(ty) = callback {
+                this.change_some_value(0);
+                let argument = this.value_of(ty, 0);
+                this.declare_value(ty, true, &format!("callback({argument})"));
+            }
             body(this, &signature);
             if let Some(ty) = result {
                 let depth = u32::from(this.chance(if *is_leaf { 20 } else { 50 }));
@@ -137,121 +241,5 @@ impl Generator {
             }
         });
         self.signatures.push(signature);
-    }
-
-    /// For each view and `inout` parameter, a variable that holds a fit argument at some depth.
-    pub(super) fn declare_lendable_variables(&mut self, callee: &Signature) -> Vec<Place> {
-        let mut variables = Vec::new();
-        for Place { ty, .. } in callee.parameters.iter().filter(|p| p.mutable || p.ty.is_view()) {
-            let mut ty = match ty {
-                ValueType::View(element) if self.chance(70) => ValueType::List(element.clone()),
-                ValueType::View(element) => ValueType::Array(element.clone(), 3),
-                _ => ty.clone(),
-            };
-            for _ in 0..self.pick(&[0, 0, 1, 1, 1, 1, 1, 2]) {
-                ty = self.container_of(ty);
-            }
-            let value = self.constructed(&ty, None);
-            variables.push(self.declare_value(&ty, true, &value));
-        }
-        variables
-    }
-
-    pub(super) fn value_call_statement(&mut self) {
-        match self.callee(|_| true) {
-            Some(callee) => self.call_statement_of(&callee),
-            None => self.change_some_value(1),
-        }
-    }
-
-    fn call_statement_of(&mut self, callee: &Signature) {
-        let depth = u32::from(self.chance(30));
-        if let Some(call) = self.call_with_values(callee, depth) {
-            self.use_result(callee, &call);
-        }
-    }
-
-    /// At times the last step's result outlives the loop.
-    fn call_in_a_loop(&mut self, callee: &Signature) {
-        let kept = callee.result.as_ref().filter(|_| self.chance(80)).map(|ty| {
-            let value = self.value_of(ty, 0);
-            self.declare_value(ty, true, &value)
-        });
-        self.long_loop(|this| match kept.zip(this.call_with_values(callee, 0)) {
-            Some((kept, call)) => this.line(format!("{} = {call}", kept.text)),
-            None => this.call_statement_of(callee),
-        });
-    }
-
-    /// Mostly keeps the result, so that it outlives later changes to the arguments.
-    fn use_result(&mut self, callee: &Signature, call: &str) {
-        let Some(ty) = &callee.result else { return self.line(call) };
-        let target = self.value_place(|place| place.mutable && place.ty == *ty);
-        match (self.rng.u32(..10), ty, target) {
-            (0, ..) => self.line(format!("_ = {call}")),
-            (1..4, _, Some(target)) => self.line(format!("{} = {call}", target.text)),
-            (4..8, ValueType::Result(inner), _) => {
-                let value = self.unwrapping(call, inner, 0);
-                self.declare_value(inner, false, &value);
-            }
-            _ => drop(self.declare_value(ty, false, call)),
-        }
-    }
-
-    pub(super) fn call_giving(&mut self, result: &ValueType, depth: u32) -> Option<String> {
-        let callee = self.callee(|callee| callee.result.as_ref() == Some(result))?;
-        self.call_with_values(&callee, depth)
-    }
-
-    fn callee(&mut self, suits: impl Fn(&Signature) -> bool) -> Option<Signature> {
-        let must_be_cheap = self.scope.values.is_leaf || self.scope.within.is_some();
-        let affordable = self.signatures.iter().filter(|callee| callee.is_leaf || !must_be_cheap);
-        self.rng.choice(affordable.filter(|callee| suits(callee)).cloned().collect::<Vec<_>>())
-    }
-
-    /// `None` if nothing in scope can be lent to one of the `inout` parameters.
-    pub(super) fn call_with_values(&mut self, callee: &Signature, depth: u32) -> Option<String> {
-        let arguments = self.arguments(callee, depth)?;
-        let (varying, mask) = (self.varying(), self.rng.u8(..));
-        Some(format!("{}({arguments}, u8.truncate({varying} ^ {mask}))", callee.name))
-    }
-
-    /// For a call that is known to be possible. An attempt still fails if it lends one parameter
-    /// the only variable that fits another.
-    pub(super) fn retried(
-        &mut self,
-        mut attempt: impl FnMut(&mut Self) -> Option<String>,
-    ) -> String {
-        loop {
-            if let Some(text) = attempt(self) {
-                return text;
-            }
-        }
-    }
-
-    fn arguments(&mut self, callee: &Signature, depth: u32) -> Option<String> {
-        let outer = self.scope.values.clone();
-        let lent: Vec<_> = callee.parameters.iter().map(|parameter| self.lend(parameter)).collect();
-        let argument = |(parameter, lent): (&Place, Option<String>)| {
-            if parameter.mutable { lent } else { Some(self.value_of(&parameter.ty, depth)) }
-        };
-        let list: Option<Vec<_>> = callee.parameters.iter().zip(lent).map(argument).collect();
-        self.scope.values = outer;
-        Some(list?.join(", "))
-    }
-
-    /// Takes the lent variable out of scope, as the other arguments may not use it.
-    fn lend(&mut self, parameter: &Place) -> Option<String> {
-        let fits = |place: &Place| match &parameter.ty {
-            ValueType::View(element) => place.ty.element() == Some(element),
-            ty => place.ty == *ty,
-        };
-        let fits = |place: &Place| parameter.mutable && place.mutable && fits(place);
-        // Lending a part takes it out of its collection and puts it back, where more can go wrong.
-        let part = self.value_place(|place| fits(place) && place.text != place.root());
-        let place = part.filter(|_| self.chance(60)).or_else(|| self.value_place(fits))?;
-        self.scope.values.variables.retain(|variable| variable.text != place.root());
-        let text = if parameter.ty.is_view() { self.whole_or_slice(&place) } else { place.text };
-        Some(format!("&{text}"))
     }
 }

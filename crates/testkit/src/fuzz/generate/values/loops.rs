@@ -1,8 +1,7 @@
 //! Loops on nested values. Only a short one stands in another.
 
 use super::super::scope::Loop;
-use super::ty::Key;
-use super::{Generator, Place, ValueType};
+use super::{Generator, Key, Place, ValueType};
 
 impl Generator {
     pub(super) fn value_loop(&mut self) {
@@ -68,7 +67,8 @@ impl Generator {
                     }
                     None => self.whole_or_slice(subject),
                 };
-                (format!("for {name} in {view}"), element)
+                let index = if self.chance(25) { self.fresh("at") + ", " } else { String::new() };
+                (format!("for {index}{name} in {view}"), element)
             }
         };
         self.block(&head, |this| {
@@ -89,8 +89,8 @@ impl Generator {
     fn table_loop(&mut self) {
         let value = Some(self.any_value_type()).filter(ValueType::is_flat);
         let value = value.unwrap_or(ValueType::Text);
-        let ty = self.table_of(value.clone());
-        let ValueType::Table(key, _) = ty else { unreachable!("it is a table") };
+        let key = self.any_key();
+        let ty = ValueType::Table(key, value.clone().into());
         let (table, copy) = (self.fresh("table"), self.fresh("copy"));
         self.line(format!("var {table} = {ty}()"));
         self.line(format!("var {copy} = {table}"));

@@ -3,22 +3,29 @@
 //! Every function has a parameter `flags` that steers its branches and indexes, so each call takes
 //! other paths. Sizes grow by a bounded amount in each step, so that no loop fills the memory.
 
+mod call;
 mod carried;
+mod declaration;
 mod exit;
 mod expression;
 mod function;
+mod generic;
+mod key;
 mod loops;
+mod pattern;
 mod place;
 mod statement;
 mod ty;
 mod view;
 
 use super::Generator;
+use super::profile::Profile;
 use super::scope::Scope;
 use crate::run::Program;
 use carried::Snapshot;
 pub use exit::EXIT_STATUS;
 pub use function::Signature;
+use key::Key;
 use place::Place;
 pub use ty::ValueType;
 
@@ -28,6 +35,8 @@ pub struct ValueScope {
     variables: Vec<Place>,
     snapshots: Vec<Snapshot>,
     result: Option<ValueType>,
+    /// The `T` of the parameter `callback: fn(T) -> T`, if the function has one.
+    callback: Option<ValueType>,
     /// The counter of the innermost counted loop.
     counter: Option<String>,
     /// The place that the statement changes or compares, which its operands then favour.
@@ -41,6 +50,9 @@ pub struct ValueScope {
 impl Generator {
     pub fn declare_values_program(&mut self) {
         self.declare_value_types();
+        if self.chance(if self.profile == Profile::Abstractions { 60 } else { 15 }) {
+            self.declare_operator();
+        }
         for _ in 0..self.rng.u32(1..=2) {
             self.declare_leaf();
         }

@@ -15,8 +15,29 @@ impl Place {
         self.text.split(['.', '[']).next().unwrap_or_default()
     }
 
+    pub fn can_be_replaced(&self) -> bool {
+        self.mutable && !self.ty.is_buffer()
+    }
+
+    /// Whether both can be `inout` in one call: their paths must differ in a name, not in an index.
+    pub fn is_apart_from(&self, other: &Place) -> bool {
+        self.names().iter().zip(other.names()).any(|(a, b)| *a != b)
+    }
+
+    /// The variable and the fields on its path.
+    fn names(&self) -> Vec<String> {
+        let mut depth = 0;
+        let is_outside_brackets = |&character: &char| {
+            depth += i32::from(character == '[') - i32::from(character == ']');
+            depth == 0 && character != ']'
+        };
+        let path: String = self.text.chars().filter(is_outside_brackets).collect();
+        path.split('.').map(String::from).collect()
+    }
+
     fn part(&self, step: String, ty: &ValueType) -> Place {
-        Place { text: self.text.clone() + &step, ty: ty.clone(), mutable: self.mutable }
+        let mutable = self.mutable && !matches!(self.ty, ValueType::View(_));
+        Place { text: self.text.clone() + &step, ty: ty.clone(), mutable }
     }
 }
 
@@ -25,8 +46,11 @@ impl Generator {
     pub(super) fn value_place(&mut self, suits: impl Fn(&Place) -> bool) -> Option<Place> {
         let (mut pending, mut found) = (self.scope.values.variables.clone(), Vec::new());
         let focus = self.scope.values.focus.clone();
-        // A variable is out of scope while a call has borrowed it.
-        let focus = focus.filter(|focus| pending.iter().any(|root| root.text == focus.root()));
+        // A variable cannot change while a call has borrowed it.
+        let focus = focus.and_then(|focus| {
+            let root = pending.iter().find(|root| root.text == focus.root())?;
+            Some(Place { mutable: focus.mutable && root.mutable, ..focus })
+        });
         while let Some(place) = pending.pop() {
             pending.extend(self.parts_of(&place));
             found.extend(Some(place).filter(&suits));
@@ -42,15 +66,19 @@ impl Generator {
     }
 
     /// Each field, or one element or entry that is likely to exist.
-    fn parts_of(&mut self, place: &Place) -> Vec<Place> {
+    pub(super) fn parts_of(&mut self, place: &Place) -> Vec<Place> {
         let (index, ty) = match &place.ty {
-            ValueType::Struct(_, fields) => {
+            ValueType::Tuple(parts) => {
+                let part = |(ty, at)| place.part(format!(".{at}"), ty);
+                return parts.iter().zip(0..).map(part).collect();
+            }
+            ValueType::Struct(record) => {
                 let field = |(ty, at)| place.part(format!(".f{at}"), ty);
-                return fields.iter().zip(0..).map(field).collect();
+                return record.fields.iter().zip(0..).map(field).collect();
             }
             ValueType::Array(element, length) => (self.number_below(*length), element),
             ValueType::List(element) if self.chance(85) => (self.number_below(2), element),
-            ValueType::List(element) | ValueType::View(element) => {
+            ValueType::List(element) | ValueType::View(element) | ValueType::Buffer(element) => {
                 (format!("{} mod {}.len", self.varying(), place.text), element)
             }
             ValueType::Table(key, value) => (key.numbered(&self.number_below(2)), value),

@@ -1,5 +1,7 @@
 //! Statements on nested values.
 
+use super::super::profile::Profile;
+use super::function::OPERATOR;
 use super::{Generator, Place, ValueType};
 
 const DEEPEST_NESTING: u32 = 2;
@@ -16,6 +18,21 @@ impl Generator {
         let can_nest = self.scope.nesting < DEEPEST_NESTING;
         let depth = if is_leaf || self.scope.within.is_some() { 1 } else { 2 };
         self.scope.values.focus = None;
+        let (on_views, on_patterns) = match self.profile {
+            Profile::Views => (25, 10),
+            Profile::Abstractions => (3, 35),
+            _ => (2, 5),
+        };
+        if can_nest && self.chance(on_views) {
+            return self.outlive_source();
+        }
+        if self.chance(on_patterns) {
+            return match self.rng.u32(..6) {
+                0 => self.take_tuple_apart(),
+                1..5 if can_nest => self.match_statement(),
+                _ => self.assign_tuple(),
+            };
+        }
         match self.rng.u32(..28) {
             0..8 => self.change_some_value(depth),
             8..14 if !is_leaf => self.value_call_statement(),
@@ -55,7 +72,7 @@ impl Generator {
     }
 
     pub(super) fn change_some_value(&mut self, depth: u32) {
-        if let Some(target) = self.value_place(|place| place.mutable && !place.ty.is_view()) {
+        if let Some(target) = self.value_place(Place::can_be_replaced) {
             self.change_value(&target, depth);
         }
     }
@@ -65,9 +82,9 @@ impl Generator {
     pub(super) fn change_within(&mut self, variable: &Place) {
         let takes_arrays = self.chance(15);
         let suits = |place: &Place| match place.ty {
-            ValueType::View(_) => false,
+            ValueType::Buffer(_) => false,
             ValueType::Array(..) | ValueType::Struct(..) if !takes_arrays => false,
-            _ => place.root() == variable.text,
+            _ => place.mutable && place.root() == variable.text,
         };
         if let Some(target) = self.value_place(suits) {
             self.change_value(&target, 0);
@@ -110,7 +127,11 @@ impl Generator {
             }
             (Int, 0..7) => format!("{text} *= {}", self.pick(&["1000", "-77777", "flags + 2"])),
             (Int, 7) => format!("{text} += {} * {}", self.value_of(ty, 0), self.rng.u64(..)),
-            (Int | I32 | Word | Wide, 0..16) => {
+            (U8, 0..16) => format!("{text} ^= {}", self.value_other_than(text, ty, depth)),
+            (_, 0..7) if self.has_operator(ty) => {
+                format!("{text} {OPERATOR}= {}", self.value_of(ty, 0))
+            }
+            (Int | I32 | Word | Wide | Distinct(..), 0..16) => {
                 format!(
                     "{text} {}= {}",
                     self.pick(&["+", "+", "-", "^"]),

@@ -3,10 +3,7 @@
 use std::fmt;
 use std::rc::Rc;
 
-use super::Generator;
-
-/// A program's first types have no parts. At least one more follows them.
-pub const SIMPLE_TYPES: usize = 2;
+use super::Key;
 
 #[derive(Clone, PartialEq)]
 pub enum ValueType {
@@ -16,22 +13,47 @@ pub enum ValueType {
     Word,
     /// Lies in memory, not in registers.
     Wide,
+    /// A view of these can look into a text.
+    U8,
+    /// Its name, and the integer type that it is made from.
+    Distinct(String, Rc<ValueType>),
     Text,
     List(Rc<ValueType>),
     Array(Rc<ValueType>, u32),
-    /// Only a parameter has this type.
     View(Rc<ValueType>),
+    /// A parameter `inout [T]`. Its elements can change, but it cannot be replaced.
+    Buffer(Rc<ValueType>),
     Table(Key, Rc<ValueType>),
     Result(Rc<ValueType>),
-    /// The fields are called `f0`, `f1` and so on. There may be none.
-    Struct(String, Rc<[ValueType]>),
+    Tuple(Rc<[ValueType]>),
+    Struct(Rc<StructType>),
+    Enum(Rc<EnumType>),
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Key {
-    Text,
-    U16,
-    Int,
+#[derive(PartialEq)]
+pub struct StructType {
+    /// With its argument, if it is generic.
+    pub name: String,
+    /// They are called `f0`, `f1` and so on. There may be none.
+    pub fields: Vec<ValueType>,
+    /// The field that a constructor may leave out.
+    pub defaulted: Option<usize>,
+}
+
+#[derive(PartialEq)]
+pub struct EnumType {
+    /// With its argument, if it is generic.
+    pub name: String,
+    /// They are called `V0`, `V1` and so on. The first does not contain the enum.
+    pub variants: Vec<Vec<Part>>,
+}
+
+/// What a variant carries.
+#[derive(Clone, PartialEq)]
+pub enum Part {
+    Other(ValueType),
+    Itself,
+    ListOfItself,
 }
 
 use ValueType::*;
@@ -40,7 +62,7 @@ impl ValueType {
     /// The element type, if a view can look into a value of this type.
     pub fn element(&self) -> Option<&ValueType> {
         match self {
-            List(element) | Array(element, _) | View(element) => Some(element),
+            List(element) | Array(element, _) | View(element) | Buffer(element) => Some(element),
             _ => None,
         }
     }
@@ -49,35 +71,87 @@ impl ValueType {
         if matches!(self, Result(_)) { self } else { Result(self.into()) }
     }
 
-    pub fn is_view(&self) -> bool {
-        matches!(self, View(_))
+    pub fn is_buffer(&self) -> bool {
+        matches!(self, Buffer(_))
     }
 
     pub fn is_integer(&self) -> bool {
-        matches!(self, Int | I32 | Word | Wide)
+        matches!(self, Int | I32 | Word | Wide | U8 | Distinct(..))
     }
 
-    /// Whether it holds no list or table, so that a long collection of it stays small.
+    pub fn is_ordered(&self) -> bool {
+        match self {
+            Text => true,
+            Tuple(parts) => parts.iter().all(ValueType::is_ordered),
+            Enum(choice) => choice.is_plain(),
+            _ => self.is_integer(),
+        }
+    }
+
+    /// Whether it holds no list, table or chain, so that a long collection of it stays small.
     pub fn is_flat(&self) -> bool {
         match self {
-            Int | I32 | Word | Wide | Text => true,
-            List(_) | View(_) | Table(..) => false,
-            Array(inner, _) | Result(inner) => inner.is_flat(),
-            Struct(_, fields) => fields.iter().all(ValueType::is_flat),
+            List(_) | View(_) | Buffer(_) | Table(..) => false,
+            Enum(choice) if choice.is_recursive() => false,
+            _ => self.inner_types().into_iter().all(ValueType::is_flat),
+        }
+    }
+
+    /// The types of the other values that lie directly in it.
+    pub fn inner_types(&self) -> Vec<&ValueType> {
+        match self {
+            Int | I32 | Word | Wide | U8 | Distinct(..) | Text => Vec::new(),
+            List(inner) | Array(inner, _) | View(inner) | Buffer(inner) => vec![inner],
+            Table(_, inner) | Result(inner) => vec![inner],
+            Tuple(parts) => parts.iter().collect(),
+            Struct(record) => record.fields.iter().collect(),
+            Enum(choice) => choice.variants.iter().flatten().filter_map(Part::other).collect(),
+        }
+    }
+
+    /// How the declaration of a method names it, if it can have methods.
+    pub fn as_owner(&self) -> Option<String> {
+        let name = match self {
+            Distinct(name, _) => name,
+            Struct(record) => &record.name,
+            Enum(choice) => &choice.name,
+            _ => return None,
+        };
+        Some(name.split_once('(').map_or(name.clone(), |(generic, _)| format!("{generic}(A)")))
+    }
+}
+
+impl EnumType {
+    pub fn is_plain(&self) -> bool {
+        self.variants.iter().all(Vec::is_empty)
+    }
+
+    pub fn is_recursive(&self) -> bool {
+        self.variants.iter().flatten().any(|part| part.other().is_none())
+    }
+
+    pub fn parts_of(self: &Rc<Self>, variant: usize) -> Vec<ValueType> {
+        let ty = |part: &Part| match part {
+            Part::Other(ty) => ty.clone(),
+            Part::Itself => Enum(self.clone()),
+            Part::ListOfItself => List(Enum(self.clone()).into()),
+        };
+        self.variants[variant].iter().map(ty).collect()
+    }
+}
+
+impl Part {
+    fn other(&self) -> Option<&ValueType> {
+        match self {
+            Part::Other(ty) => Some(ty),
+            Part::Itself | Part::ListOfItself => None,
         }
     }
 }
 
-impl Key {
-    /// A different key for each value of `number`, an expression that is small and not negative.
-    pub fn numbered(self, number: &str) -> String {
-        match self {
-            Key::Text if number.parse::<u32>().is_ok() => format!("\"{number}\""),
-            Key::Text => format!("\"{{{number}}}\""),
-            Key::U16 => number.into(),
-            Key::Int => format!("Int({number}) << 61"),
-        }
-    }
+/// `head(a, b)`, or just `head` without any parts.
+pub fn applied(head: &str, parts: &[String]) -> String {
+    if parts.is_empty() { head.into() } else { format!("{head}({})", parts.join(", ")) }
 }
 
 impl fmt::Display for ValueType {
@@ -87,76 +161,19 @@ impl fmt::Display for ValueType {
             I32 => write!(f, "i32"),
             Word => write!(f, "wrapping u16"),
             Wide => write!(f, "wrapping i1500"),
+            U8 => write!(f, "u8"),
+            Distinct(name, _) => write!(f, "{name}"),
             Text => write!(f, "Text"),
             List(element) => write!(f, "List({element})"),
             Array(element, length) => write!(f, "[{element}; {length}]"),
-            View(element) => write!(f, "[{element}]"),
-            Table(Key::Text, value) => write!(f, "Table(Text, {value})"),
-            Table(Key::U16, value) => write!(f, "Table(u16, {value})"),
-            Table(Key::Int, value) => write!(f, "Table(Int, {value})"),
+            View(element) | Buffer(element) => write!(f, "[{element}]"),
+            Table(key, value) => write!(f, "Table({key}, {value})"),
             Result(value) => write!(f, "result({value})"),
-            Struct(name, _) => write!(f, "{name}"),
+            Tuple(parts) => {
+                write!(f, "{}", applied("", &Vec::from_iter(parts.iter().map(Self::to_string))))
+            }
+            Struct(record) => write!(f, "{}", record.name),
+            Enum(choice) => write!(f, "{}", choice.name),
         }
-    }
-}
-
-impl Generator {
-    /// Each type is built from those before it.
-    pub fn declare_value_types(&mut self) {
-        self.line("error refused");
-        for _ in 0..SIMPLE_TYPES {
-            let simple = match self.rng.u32(..16) {
-                0 => self.declare_struct(Vec::new()),
-                _ => self.pick(&[Int, Int, Int, Text, Text, Text, I32, Word, Word, Wide]),
-            };
-            self.value_types.push(simple);
-        }
-        for _ in 0..self.rng.u32(1..=2) {
-            let inner = self.any_value_type();
-            let ty = match self.rng.u32(..12) {
-                0..2 => Array(inner.into(), 2),
-                2..8 => self.collection_of(inner),
-                8 => inner.fallible(),
-                _ => {
-                    let mut fields = vec![inner];
-                    fields.extend((0..self.rng.u32(..=2)).map(|_| self.any_value_type()));
-                    self.rng.shuffle(&mut fields);
-                    self.declare_struct(fields)
-                }
-            };
-            self.value_types.push(ty);
-        }
-    }
-
-    fn declare_struct(&mut self, fields: Vec<ValueType>) -> ValueType {
-        let name = self.fresh("Record");
-        let list: Vec<_> = fields.iter().zip(0..).map(|(ty, at)| format!("f{at}: {ty}")).collect();
-        self.line(format!("struct {name} {{ {} }}", list.join(", ")));
-        Struct(name, fields.into())
-    }
-
-    pub(super) fn collection_of(&mut self, element: ValueType) -> ValueType {
-        match self.rng.u32(..8) {
-            0..3 => List(element.into()),
-            3..6 => Array(element.into(), self.pick(&[1, 2, 2, 2, 3])),
-            _ => self.table_of(element),
-        }
-    }
-
-    pub(super) fn table_of(&mut self, value: ValueType) -> ValueType {
-        Table(self.pick(&[Key::Text, Key::U16, Key::U16, Key::Int]), value.into())
-    }
-
-    /// A collection or a declared struct that has a part of this type.
-    pub(super) fn container_of(&mut self, part: ValueType) -> ValueType {
-        let has_it = |ty: &&ValueType| matches!(ty, Struct(_, fields) if fields.contains(&part));
-        match self.value_types.iter().find(has_it).cloned() {
-            Some(record) if self.chance(40) => record,
-            _ => self.collection_of(part),
-        }
-    }
-
-    pub(super) fn any_value_type(&mut self) -> ValueType {
-        self.pick(&self.value_types.clone())
     }
 }

@@ -63,7 +63,7 @@ impl Generator {
                 if this.chance(if carries_values { 15 } else { 30 }) {
                     this.nested_loops(&a, &sum)
                 } else {
-                    this.vector_loop()
+                    this.vector_loop(&a)
                 }
             };
             match &record {
@@ -139,6 +139,10 @@ impl Generator {
             let term = if has_spike { format!("a[i] * {term}") } else { term };
             let sign = this.pick(&["+", "+", "-"]);
             let total = this.pick(&["part", "part", "part", "a[j]"]);
+            // An `Int` that fed its own sum could be squared in every step.
+            let may_explode =
+                total != "part" && !element.range.is_bounded() && term.contains(['*', '<']);
+            let term = if may_explode { term.replace("a[", "b[") } else { term };
             this.block(&format!("for {inner}"), |this| {
                 this.line(format!("{total} {sign}= {term}"));
                 this.carry_through_step();
@@ -147,7 +151,7 @@ impl Generator {
         });
     }
 
-    fn vector_loop(&mut self) {
+    fn vector_loop(&mut self, element: &Type) {
         // A plain loop is nearly sure to be checked by the block, so what else it holds meets that pass.
         let is_plain = self.chance(if self.has_carried_values() { 70 } else { 25 });
         let keeps_version = self.has_carried_values() && self.chance(30);
@@ -174,7 +178,8 @@ impl Generator {
                 } else {
                     this.vector_step(low != "0")
                 };
-                if has_fixed_places {
+                // An `Int` at a fixed place could be squared in every step.
+                if has_fixed_places && (element.range.is_bounded() || !step.contains('*')) {
                     step = step.replace("a[i]", "a[1]").replace("sum", "a[d]");
                 }
                 this.line(step);
