@@ -9,7 +9,7 @@ use ambit_mir::{
 use ambit_types::ty::short_range;
 use rustc_hash::FxHashMap;
 
-use super::invariants::{Evaluator, number_of};
+use super::invariants::{Evaluator, measured};
 use crate::intervals::{ValueSet, declared};
 use crate::solver::Linear;
 use crate::structure::Quantity;
@@ -95,7 +95,7 @@ impl Auditor<'_> {
         else {
             return;
         };
-        let number = number_of(self.b, value);
+        let Some(number) = measured(self.b, value) else { return };
         if !found.range.includes(&given.range) {
             self.require(number, found.range.clone());
         }

@@ -34,7 +34,7 @@ impl<'a> Evaluator<'a> {
 
     fn atom(&mut self, b: &mut Builder, atom: Atom) -> Option<Value> {
         match self.terms.term(atom) {
-            &Term::Quantity(Quantity::Own(value)) => Some(number_of(b, value)),
+            &Term::Quantity(Quantity::Own(value)) => measured(b, value),
             &Term::Iterations(id) => {
                 let header = self.cfg.loops[id].header;
                 Some(*self.counters.entry(id).or_insert_with(|| b.param(header, Ty::unsigned(64))))
@@ -78,6 +78,12 @@ impl<'a> Evaluator<'a> {
 /// An integer itself, or a collection's length.
 pub(crate) fn number_of(b: &mut Builder, value: Value) -> Value {
     if b.ty(value).range().is_some() { value } else { b.len(value) }
+}
+
+/// [`number_of`], unless no instruction gives the length that the analysis knows.
+pub(super) fn measured(b: &mut Builder, value: Value) -> Option<Value> {
+    let is_opaque = matches!(b.ty(value), Ty::Parts | Ty::Box(_) | Ty::Record(_));
+    (!is_opaque).then(|| number_of(b, value))
 }
 
 fn following(b: &mut Builder, counter: Value) -> Value {
