@@ -17,9 +17,9 @@ use crate::loops::Cache;
 use crate::passes::inlining::Inliner;
 use crate::passes::load_hoisting::Loads;
 use crate::passes::{
-    base_cases, if_conversion, induction_variables, jump_threading, load_hoisting, loop_versioning,
-    masks, push_loops, reassociation, scalar_promotion, store_forwarding, strip_mining, unboxing,
-    unchanged_results, unused_functions,
+    append_fusion, base_cases, if_conversion, induction_variables, jump_threading, load_hoisting,
+    loop_versioning, masks, push_loops, reassociation, scalar_promotion, split_fusion,
+    store_forwarding, strip_mining, table_updates, unboxing, unchanged_results, unused_functions,
 };
 use crate::ranges::{Ranges, remove_checks_proved_by_callers};
 use crate::{Options, machine};
@@ -42,6 +42,10 @@ pub const PASSES: &[Pass] = &[
     ),
     Pass::new("inlining", FromLevel(1), OnProgram(inline_and_apply_ranges)),
     Pass::new("ranges", WithoutInlining, OnProgram(apply_ranges)),
+    // While the loops and the appends still look as they were lowered.
+    Pass::new("split-fusion", FromLevel(2), OnFunction(split_fusion::run)),
+    Pass::new("append-fusion", FromLevel(2), OnFunction(append_fusion::run)),
+    Pass::new("table-updates", FromLevel(2), OnFunction(table_updates::run)),
     Pass::new(
         "jump-threading",
         FromLevel(1),

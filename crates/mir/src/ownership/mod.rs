@@ -18,7 +18,6 @@ mod overwrites;
 mod own_runs;
 mod passing;
 mod tags;
-mod unchanged;
 mod unshare;
 pub(crate) mod uses;
 
@@ -27,7 +26,6 @@ use crate::analysis::cfg::Cfg;
 
 /// The last pass before code generation.
 pub fn add_ownership(program: &mut Program) {
-    unchanged::remove_results(program);
     program.change_each(|_, function, program| tags::make_explicit(function, program));
     passing::choose(program);
     program.change_each(|_, function, program| {

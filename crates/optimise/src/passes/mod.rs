@@ -1,5 +1,6 @@
 //! The passes. [`pipeline`](crate::pipeline) has their names and their order.
 
+pub(crate) mod append_fusion;
 pub(crate) mod base_cases;
 pub(crate) mod if_conversion;
 pub(crate) mod induction_variables;
@@ -11,8 +12,10 @@ pub(crate) mod masks;
 pub(crate) mod push_loops;
 pub(crate) mod reassociation;
 pub(crate) mod scalar_promotion;
+pub(crate) mod split_fusion;
 pub(crate) mod store_forwarding;
 pub(crate) mod strip_mining;
+pub(crate) mod table_updates;
 pub(crate) mod unboxing;
 pub(crate) mod unchanged_results;
 pub(crate) mod unused_functions;

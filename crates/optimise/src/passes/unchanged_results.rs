@@ -12,10 +12,8 @@ use ambit_mir::analysis::call_graph::CallGraph;
 use ambit_mir::analysis::cfg::Cfg;
 use ambit_mir::analysis::definitions::{Definition, Definitions, is_identity};
 use ambit_mir::simplify::simplify;
-use ambit_mir::{FnRef, Function, Inst, Op, Output, Passing, Program, Terminator, Value};
+use ambit_mir::{FnRef, Function, Inst, Op, Output, Passing, Program, Terminator, Ty, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-use crate::edit;
 
 /// For each result of a function, the parameter that it always equals.
 type Unchanged = FxHashMap<FnRef, Vec<Option<usize>>>;
@@ -55,9 +53,9 @@ fn find(program: &Program) -> Unchanged {
     unchanged
 }
 
-/// An array or a view comes back in its own memory, at no cost.
+/// An array or an `inout` view comes back in its own memory, at no cost.
 fn candidate(output: &Output) -> Option<usize> {
-    output.inout.filter(|_| !edit::points_to_memory(&output.ty))
+    output.inout.filter(|_| !matches!(output.ty, Ty::Array(..) | Ty::InoutView(_)))
 }
 
 fn confirm(function: &Function, own: &[Option<usize>], all: &Unchanged) -> Vec<Option<usize>> {
