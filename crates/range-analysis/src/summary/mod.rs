@@ -89,8 +89,9 @@ impl Summary {
     /// What the signature alone says, for a function that has not been analysed yet.
     pub(crate) fn of_signature(function: &Function) -> Self {
         let any = || ValueSet::from(Interval::ALL);
-        let is_view = |ty: &Ty| matches!(ty, Ty::View(_) | Ty::InoutView(_));
-        let outputs = function.results.iter().enumerate().filter(|(_, output)| is_view(&output.ty));
+        // A stored view can be replaced by one of another length.
+        let is_lent = |ty: &Ty| matches!(ty, Ty::InoutView(_));
+        let outputs = function.results.iter().enumerate().filter(|(_, output)| is_lent(&output.ty));
         Self {
             unchanged: outputs.filter_map(|(at, output)| Some((at, output.inout?))).collect(),
             cases: vec![Case {
