@@ -375,6 +375,11 @@ void ambit_read_stdin(AmbitList *out);
 void ambit_io_reason(AmbitList *out);
 int32_t ambit_read_file(AmbitList *out, const char *path, size_t path_length);
 int32_t ambit_write_file(const char *path, size_t path_length, const char *bytes, size_t length);
+int32_t ambit_append_file(const char *path, size_t path_length, const char *bytes, size_t length);
+/* At most `count` bytes of standard input, and none only at its end. */
+int32_t ambit_read_input(AmbitList *out, size_t count);
+/* `count` bytes of a file, or all that follow the offset. */
+int32_t ambit_read_at(AmbitList *out, const char *path, size_t path_length, uint64_t offset, size_t count);
 __attribute__((noreturn)) void ambit_exit(int32_t status);
 /* A monotonic clock, for `bench` blocks. */
 uint64_t ambit_nanoseconds(void);

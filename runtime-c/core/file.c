@@ -1,4 +1,4 @@
-/* Whole files. */
+/* Files, which are opened for each operation. */
 #include "internal.h"
 
 #include <errno.h>
@@ -28,11 +28,7 @@ static int open_path(const char *path, size_t length, int flags) {
     return open(terminated, flags | O_CLOEXEC, 0666);
 }
 
-int32_t ambit_read_file(AmbitList *out, const char *path, size_t path_length) {
-    *out = empty_list();
-    int file = open_path(path, path_length, O_RDONLY);
-    if (file < 0) return AMBIT_IO_ERROR;
-    bool is_whole = ambit_read_to_end(out, file);
+static int32_t finish_reading(AmbitList *out, int file, bool is_whole) {
     int reason = errno;
     close(file);
     if (is_whole) return AMBIT_OK;
@@ -42,9 +38,38 @@ int32_t ambit_read_file(AmbitList *out, const char *path, size_t path_length) {
     return AMBIT_IO_ERROR;
 }
 
-int32_t ambit_write_file(const char *path, size_t path_length, const char *bytes, size_t length) {
-    int file = open_path(path, path_length, O_WRONLY | O_CREAT | O_TRUNC);
+int32_t ambit_read_file(AmbitList *out, const char *path, size_t path_length) {
+    *out = empty_list();
+    int file = open_path(path, path_length, O_RDONLY);
+    return file < 0 ? AMBIT_IO_ERROR : finish_reading(out, file, ambit_read_to_end(out, file));
+}
+
+static bool read_up_to(AmbitList *out, int file, size_t count) {
+    char *bytes = ambit_text_extend(out, count);
+    ptrdiff_t got = 1;
+    for (out->length = 0; out->length < count && got > 0; out->length += MAX(got, 0)) {
+        got = ambit_read_some(file, bytes + out->length, count - out->length);
+    }
+    return got >= 0;
+}
+
+int32_t ambit_read_at(AmbitList *out, const char *path, size_t path_length, uint64_t offset, size_t count) {
+    *out = empty_list();
+    int file = open_path(path, path_length, O_RDONLY);
+    if (file < 0) return AMBIT_IO_ERROR;
+    return finish_reading(out, file, lseek(file, (off_t)offset, SEEK_SET) >= 0 && read_up_to(out, file, count));
+}
+
+static int32_t write_and_close(int file, const char *bytes, size_t length) {
     if (file < 0) return AMBIT_IO_ERROR;
     bool is_whole = ambit_write_all(file, bytes, length);
     return close(file) == 0 && is_whole ? AMBIT_OK : AMBIT_IO_ERROR;
+}
+
+int32_t ambit_write_file(const char *path, size_t path_length, const char *bytes, size_t length) {
+    return write_and_close(open_path(path, path_length, O_WRONLY | O_CREAT | O_TRUNC), bytes, length);
+}
+
+int32_t ambit_append_file(const char *path, size_t path_length, const char *bytes, size_t length) {
+    return write_and_close(open_path(path, path_length, O_WRONLY | O_CREAT | O_APPEND), bytes, length);
 }

@@ -63,3 +63,20 @@ void ambit_read_stdin(AmbitList *out) {
     has_begun = true;
     ambit_read_to_end(out, STDIN_FILENO);
 }
+
+int32_t ambit_read_input(AmbitList *out, size_t count) {
+    has_begun = true;
+    if (start < end) {
+        *out = ambit_text_from(buffer + start, MIN(count, end - start));
+        start += out->length;
+        return AMBIT_OK;
+    }
+    ambit_flush();
+    *out = empty_list();
+    ptrdiff_t got = ambit_read_some(STDIN_FILENO, ambit_text_extend(out, count), count);
+    out->length = MAX(got, 0);
+    if (got >= 0) return AMBIT_OK;
+    ambit_text_release(*out);
+    *out = empty_list();
+    return AMBIT_IO_ERROR;
+}

@@ -3,15 +3,23 @@
 
 #include <stdlib.h>
 
-/* A NUL-terminated copy, or null if it has what strtod takes and Ambit does not: hexadecimal, or a NaN's payload. */
+static bool is_between_digits(const char *text, size_t length, size_t at) {
+    return at > 0 && at + 1 < length && digit_value(text[at - 1]) < 10 && digit_value(text[at + 1]) < 10;
+}
+
+/* A NUL-terminated copy without each `_` between digits. It is null if the text has what strtod takes and
+ * Ambit does not: hexadecimal, or a NaN's payload. */
 static char *terminated(const char *text, size_t length) {
     ambit_strip(&text, &length);
     if (length == 0) return NULL;
     for (size_t i = 0; i < length; i++) {
         if (text[i] == '\0' || strchr("xX(", text[i])) return NULL;
     }
-    char *copy = memcpy(ambit_allocate(length + 1), text, length);
-    copy[length] = '\0';
+    char *copy = ambit_allocate(length + 1), *out = copy;
+    for (size_t i = 0; i < length; i++) {
+        if (text[i] != '_' || !is_between_digits(text, length, i)) *out++ = text[i];
+    }
+    *out = '\0';
     return copy;
 }
 

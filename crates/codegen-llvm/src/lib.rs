@@ -40,6 +40,7 @@ mod memory;
 
 mod call;
 mod debug;
+mod primitive;
 mod text;
 mod trap;
 

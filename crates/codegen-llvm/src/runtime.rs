@@ -236,6 +236,9 @@ runtime_functions! {
         READ_STDIN = read_stdin(Ptr), Any;
         READ_FILE = read_file(Ptr, Ptr, Size) -> I32, Any;
         WRITE_FILE = write_file(Ptr, Size, Ptr, Size) -> I32, Any;
+        READ_INPUT = read_input(Ptr, Size) -> I32, Any;
+        READ_AT = read_at(Ptr, Ptr, Size, I64, Size) -> I32, Any;
+        APPEND_FILE = append_file(Ptr, Size, Ptr, Size) -> I32, Any;
         EXIT = exit(I32), Any;
         NANOSECONDS = nanoseconds() -> I64, Any;
         ARGUMENTS_CHECK = arguments_check(Ptr) -> Size, Any;

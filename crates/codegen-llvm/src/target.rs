@@ -120,6 +120,12 @@ impl Target {
             }
     }
 
+    /// Every processor that has ADX has it too, unless it is switched off.
+    pub fn has_pclmul(&self) -> bool {
+        let is_listed = |feature| self.features.split(',').any(|listed| listed == feature);
+        is_listed("+pclmul") || self.has_adx() && !is_listed("-pclmul")
+    }
+
     pub fn is_wasm(&self) -> bool {
         self.architecture == Architecture::Wasm
     }

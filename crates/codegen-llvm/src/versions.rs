@@ -11,7 +11,7 @@
 
 use ambit_mir::analysis::call_graph::CallGraph;
 use ambit_mir::analysis::cfg::Cfg;
-use ambit_mir::{FnRef, Odds, Op, Program};
+use ambit_mir::{FnRef, Function, Odds, Op, Primitive, Program};
 use inkwell::module::Linkage;
 use inkwell::values::{BasicValue, FunctionValue};
 use inkwell::{AtomicOrdering, IntPredicate};
@@ -50,6 +50,13 @@ impl Versions {
         let mut hot = calls.called_often(program);
         let looping = program.functions.iter().filter(|(_, own)| !Cfg::new(own).loops.is_empty());
         hot.extend(looping.map(|(name, _)| name.clone()));
+        hot.extend(
+            program
+                .functions
+                .iter()
+                .filter(|(_, own)| wants_pclmul(own))
+                .map(|(name, _)| name.clone()),
+        );
         hot.retain(|name| {
             let function = program.functions.get(name);
             function.is_some_and(|own| huge::size_of(own, program) == CodeSize::Ordinary)
@@ -63,6 +70,13 @@ impl Versions {
         let choosing = callees.chain(program.roots()).filter(|name| hot.contains(name)).collect();
         Self { hot, choosing }
     }
+}
+
+fn wants_pclmul(function: &Function) -> bool {
+    let mut insts = function.blocks.values().flat_map(|block| &block.insts);
+    insts.any(|inst| {
+        matches!(inst.op, Op::Primitive(Primitive::CarrylessMul | Primitive::HasCarrylessMul))
+    })
 }
 
 /// At the start of a plain version, hands the call to the modern one if the processor can run it.

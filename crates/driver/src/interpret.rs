@@ -168,4 +168,17 @@ impl eval::Host for Host {
         self.show_pending_output();
         std::fs::write(path, bytes)
     }
+
+    fn read_file_at(&mut self, path: &str, offset: u64, count: usize) -> io::Result<Vec<u8>> {
+        use io::{Read, Seek};
+        let (mut file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
+        file.seek(io::SeekFrom::Start(offset))?;
+        file.take(count as u64).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    fn append_file(&mut self, path: &str, bytes: &[u8]) -> io::Result<()> {
+        self.show_pending_output();
+        std::fs::File::options().append(true).create(true).open(path)?.write_all(bytes)
+    }
 }

@@ -143,7 +143,7 @@ impl Lowering<'_> {
                 return Ok(self.input_output(Runtime::ReadFile, &args, args[0], ty));
             }
             Builtin::WriteBytes => return Ok(self.runtime(Runtime::WriteOut, &args, ty)),
-            Builtin::WriteFile => return Ok(self.write_file(&args, ty)),
+            Builtin::WriteFile => return Ok(self.write_file(Runtime::WriteFile, &args, ty)),
             Builtin::NewList if args.is_empty() => self.elements(&[], ty)?,
             Builtin::NewList => {
                 let count = self.in_domain(args[0], Domain::ListLength);
@@ -186,6 +186,7 @@ impl Lowering<'_> {
                 return Err(Diverged);
             }
             Builtin::Keep => return Ok(self.keep(&args, ty)),
+            Builtin::Intrinsic(intrinsic) => return Ok(self.intrinsic(intrinsic, &args, ty)),
         };
         Ok(smallvec![value])
     }
@@ -216,14 +217,14 @@ impl Lowering<'_> {
         self.b.emit(Op::Get(smallvec![Step::Slice]), &[leaf, start, end], ty)
     }
 
-    fn runtime(&mut self, function: Runtime, args: &[Value], ty: &SourceTy) -> Values {
+    pub(crate) fn runtime(&mut self, function: Runtime, args: &[Value], ty: &SourceTy) -> Values {
         let mut tys = self.leaf_tys(ty);
         let parts = tys.pop_if(|ty| *ty == Ty::Parts).map(|_| self.no_parts());
         self.b.emit_all(Op::Runtime(function), args, tys).into_iter().chain(parts).collect()
     }
 
     /// Work that gives a result, and can fail to read or write `path`.
-    fn input_output(
+    pub(crate) fn input_output(
         &mut self,
         work: Runtime,
         args: &[Value],
@@ -265,8 +266,8 @@ impl Lowering<'_> {
         )
     }
 
-    fn write_file(&mut self, args: &[Value], ty: &SourceTy) -> Values {
-        let code = self.b.emit(Op::Runtime(Runtime::WriteFile), args, Ty::error_code());
+    pub(crate) fn write_file(&mut self, work: Runtime, args: &[Value], ty: &SourceTy) -> Values {
+        let code = self.b.emit(Op::Runtime(work), args, Ty::error_code());
         let (parts, len) = (self.io_parts(code, args[0]), self.b.len(args[1]));
         smallvec![code, self.b.cast(len, &range_of(success_ty(ty))), parts]
     }

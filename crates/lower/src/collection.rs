@@ -232,6 +232,11 @@ impl Lowering<'_> {
                 let none = this.b.int(0);
                 this.b.change(Op::Truncate, &[collection, none])
             }
+            Mutation::Truncate => {
+                let length = this.as_length(args[0]);
+                this.b.change(Op::Truncate, &[collection, length])
+            }
+            Mutation::Bulk(work) => this.bulk(work, collection, &args),
             Mutation::Remove => {
                 let (slot, present) = this.find_key(collection, &args);
                 let remove =

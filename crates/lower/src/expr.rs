@@ -223,6 +223,10 @@ impl Lowering<'_> {
         match conversion {
             Conversion::ToFloat => smallvec![self.b.emit(Op::ToFloat, value, self.memory_ty(ty))],
             Conversion::FloatToInt => smallvec![self.float_to_int(value[0], ty)],
+            Conversion::SaturateFloat => self.saturate_float(value[0], ty),
+            Conversion::TryFit if matches!(self.b.ty(value[0]), Ty::Float(_)) => {
+                self.try_float_to_int(value[0], ty)
+            }
             Conversion::TryFit => self.try_fit(value[0], &range_of(success_ty(ty)), ty),
             Conversion::ToView if matches!(self.b.ty(value[0]), Ty::View(_)) => value.into(),
             Conversion::ToView => self.view_of(value[0]),

@@ -217,9 +217,50 @@ impl Lowering<'_> {
         self.b.emit(Op::Bits(op, width), &args, self.memory_ty(ty))
     }
 
-    /// Tests the float against the nearest doubles that round toward zero into the range.
     pub(crate) fn float_to_int(&mut self, float: Value, ty: &SourceTy) -> Value {
         let range = range_of(ty);
+        let fits = self.float_fits(float, &range);
+        let failure = Failure::Overflow { target: ty.trap_target() };
+        self.unless(fits, Odds::Likely, |this| this.trap(failure, vec![float]));
+        self.b.emit(Op::FloatToInt, &[float], Ty::int(range))
+    }
+
+    pub(crate) fn try_float_to_int(&mut self, float: Value, ty: &SourceTy) -> Values {
+        let range = range_of(success_ty(ty));
+        let fits = self.float_fits(float, &range);
+        self.result_if(fits, BuiltinError::Overflow, ty, |this| {
+            smallvec![this.b.emit(Op::FloatToInt, &[float], Ty::int(range))]
+        })
+    }
+
+    pub(crate) fn saturate_float(&mut self, float: Value, ty: &SourceTy) -> Values {
+        let (range, mut done) = (range_of(ty), self.merge(self.leaf_tys(ty)));
+        let beyond = self.compare_with_ends(float, &range, [CompareOp::Lt, CompareOp::Gt]);
+        for (is_beyond, end) in beyond.into_iter().zip([range.lo(), range.hi()]) {
+            let Some(end) = end else { continue };
+            let is_within = self.b.compare_to(CompareOp::Eq, is_beyond, 0);
+            self.unless(is_within, Odds::Unknown, |this| {
+                let end = this.b.int(end);
+                this.reach(&mut done, &[end]);
+            });
+        }
+        let converted = self.float_to_int(float, ty);
+        self.reach(&mut done, &[converted]);
+        self.enter(done).unwrap_or_else(|_| smallvec![converted])
+    }
+
+    fn float_fits(&mut self, float: Value, range: &Interval) -> Value {
+        let tests = self.compare_with_ends(float, range, [CompareOp::Ge, CompareOp::Le]);
+        self.b.arith(Arith::And, &tests)
+    }
+
+    /// Compares the float with the lowest and the highest double that round toward zero into the range.
+    fn compare_with_ends(
+        &mut self,
+        float: Value,
+        range: &Interval,
+        ops: [CompareOp; 2],
+    ) -> [Value; 2] {
         let double = Ty::Float(FloatTy::F64);
         let wide = if *self.b.ty(float) == double {
             float
@@ -228,15 +269,10 @@ impl Lowering<'_> {
         };
         let lowest = range.lo().map_or(f64::MIN, |lo| -largest_truncating_to(&-lo));
         let highest = range.hi().map_or(f64::MAX, largest_truncating_to);
-        let [above, below] =
-            [(CompareOp::Ge, lowest), (CompareOp::Le, highest)].map(|(op, bound)| {
-                let bound = self.b.emit(Op::Float(bound.to_bits()), &[], double.clone());
-                self.b.compare(op, wide, bound)
-            });
-        let fits = self.b.arith(Arith::And, &[above, below]);
-        let failure = Failure::Overflow { target: ty.trap_target() };
-        self.unless(fits, Odds::Likely, |this| this.trap(failure, vec![float]));
-        self.b.emit(Op::FloatToInt, &[float], Ty::int(range))
+        [(ops[0], lowest), (ops[1], highest)].map(|(op, bound)| {
+            let bound = self.b.emit(Op::Float(bound.to_bits()), &[], double.clone());
+            self.b.compare(op, wide, bound)
+        })
     }
 }
 

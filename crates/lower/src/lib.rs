@@ -13,6 +13,7 @@ mod expr;
 mod flow;
 mod host;
 mod integer;
+mod intrinsic;
 mod known;
 mod link;
 mod loans;

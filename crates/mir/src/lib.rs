@@ -23,7 +23,7 @@ mod views;
 pub use ambit_hir::{ItemId, Span};
 pub use ambit_types::Instance;
 pub use ambit_types::trap::{Failure, TrapKind};
-pub use ambit_types::tree::{BitsOp, CompareOp, FloatOp, Format, Style};
+pub use ambit_types::tree::{BitsOp, Bulk, CompareOp, FloatOp, Format, Primitive, Style};
 pub use ambit_types::ty::FloatTy;
 pub use builder::Builder;
 pub use ir::*;

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use ambit_hir::Span;
 use ambit_interval::{Interval, Number};
 use ambit_types::trap::Failure;
-use ambit_types::tree::{BitsOp, CompareOp, FloatOp, Format};
+use ambit_types::tree::{BitsOp, Bulk, CompareOp, FloatOp, Format, Primitive};
 use smallvec::SmallVec;
 
 use crate::{FnRef, Ty};
@@ -55,6 +55,7 @@ pub enum Op {
     ToFloat,
     /// `[x] -> integer`, toward zero. The float is finite and the result lies in its range.
     FloatToInt,
+    Primitive(Primitive),
 
     /// `[leaves of each element*...] -> array, list or box`. An element has at least one leaf.
     Elements,
@@ -157,23 +158,6 @@ pub enum Arith {
     NextPrime,
     PrevPrime,
     IsPrime,
-}
-
-/// Work on a run of elements at once. Each run is in bounds, and a view has the target's element type.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Bulk {
-    /// `[list*, count] -> list`, with room for `count >= 0` more elements.
-    Reserve,
-    /// `[list*, view] -> list`.
-    Extend,
-    /// `[list*, from, count] -> list`: pushes `list[from + i]` for each `i` below `count`. Unless that
-    /// is 0, `from` is an index.
-    ExtendWithin,
-    /// `[target*, start, view] -> target`: overwrites as many elements as the view has. The target is
-    /// an array, a list or an `inout` view.
-    CopyFrom,
-    /// `[target*, from, to, count] -> target`, as if through a buffer.
-    CopyWithin,
 }
 
 /// What happens to a value outside the range.
@@ -309,6 +293,12 @@ pub enum Runtime {
     ReadFile,
     /// `[path, view of bytes] -> error code`.
     WriteFile,
+    /// `[count] -> error code, list of at most so many bytes` of standard input.
+    ReadInput,
+    /// `[path, offset, count] -> error code, list of at most so many bytes`.
+    ReadAt,
+    /// `[path, view of bytes] -> error code`.
+    AppendFile,
     /// `[] -> text`: the system's words for the `io_error` that the instruction before has given.
     IoReason,
     /// `[status] -> nothing`; does not come back.

@@ -79,6 +79,7 @@ impl Op {
             | Self::FloatArith(_)
             | Self::ToFloat
             | Self::FloatToInt
+            | Self::Primitive(_)
             | Self::Len
             | Self::Find
             | Self::NextSlot => (Pure, Nothing, New),
@@ -165,7 +166,8 @@ impl Runtime {
             }
             CompareText | SameText | Piece | TextOf | StartsWith | Trim | Split | Bytes
             | Codepoints | Parse | WriteOut | WriteErr | ReadLine | ReadStdin | ReadFile
-            | WriteFile | IoReason | Exit | Clock | Hide | Reveal => false,
+            | WriteFile | ReadInput | ReadAt | AppendFile | IoReason | Exit | Clock | Hide
+            | Reveal => false,
         }
     }
 }

@@ -11,8 +11,8 @@ use ambit_hir::{Db, Diagnostic, ErrorCode, ItemId, ItemSpan, SourceFile, Span};
 use ambit_syntax::{on_one_line, printable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::instance::{Frame, MOST_INSTANCES, reach};
-use crate::trap::Failure;
+use crate::instance::{Family, Frame, MOST_INSTANCES, reach};
+use crate::trap::{Failure, TrapKind};
 use crate::tree::{Body, Builtin, ExprId, ExprKind};
 use crate::uses::{Uses, body_uses};
 use crate::{Instance, condition, with_stack};
@@ -82,7 +82,12 @@ impl Condition {
             None => text.clone(),
         };
         let (owner, names) = (item.name(db).into(), names.into());
-        let failure = Failure::Condition { owner, text: quoted.into(), names };
+        // The `where` of a built-in method is its domain.
+        let kind = match Family::of_file(db, item.file(db)) {
+            Some(_) => TrapKind::InvalidArgument,
+            None => TrapKind::ConditionFailed,
+        };
+        let failure = Failure::Condition { owner, text: quoted.into(), names, kind };
         Condition {
             uses: Uses::of(db, &body),
             body,

@@ -81,16 +81,19 @@ pub(crate) fn for_member(ty: &Ty, name: &str) -> Option<Advice> {
         (_, "contains") if is_sequence => Explain("write `x in xs`"),
         (_, "iter") if is_sequence => Explain("write `for x in xs`"),
         (_, "enumerate") if is_sequence => Explain("write `for i, x in xs`"),
-        (_, "reverse" | "rev") if is_sequence => Explain("write `for i in (0..<xs.len).reverse()`"),
+        (_, "rev") if is_sequence => Explain("write `for i in (0..<xs.len).reverse()`"),
+        (_, "index" | "position" | "find") if is_sequence => Rename("index_of"),
         (Ty::List(_), "append" | "add" | "push_back") => Rename("push"),
         (Ty::Array(..) | Ty::View(_), "push" | "pop" | "clear") => {
             Explain("only a list changes its length: declare it as `List(T)`")
         }
         (Ty::Table(..), "insert" | "set" | "put") => Explain("write `table[key] = value`"),
         (Ty::Table(..), "contains" | "contains_key" | "has") => Explain("write `key in table`"),
-        (Ty::Table(..), "keys" | "values" | "items") => Explain("write `for key, value in table`"),
+        (Ty::Table(..), "items") => Explain("write `for key, value in table`"),
         (Ty::Text, "chars") => Rename("codepoints"),
         (Ty::Text, "as_bytes" | "encode") => Rename("bytes"),
+        (Ty::Text, "upper" | "to_uppercase") => Rename("to_upper"),
+        (Ty::Text, "lower" | "to_lowercase") => Rename("to_lower"),
         (Ty::Text, "strip") => Rename("trim"),
         (Ty::Text, "parse") => Explain("the type parses: write `Int.parse(text)`"),
         (Ty::Int(_), "pow") => Explain("write `a ** n`"),

@@ -7,7 +7,8 @@ use ambit_interval::{Interval, MAX_TYPE_BITS, Whole};
 
 use crate::Constant;
 use crate::build::expansions::{self, Expansion};
-use crate::tree::{BitsOp, Builtin, FitMode, FloatOp, IntOp, Mutation};
+use crate::build::intrinsics;
+use crate::tree::{BitsOp, Builtin, Bulk, FitMode, FloatOp, IntOp, Intrinsic, Mutation, Primitive};
 use crate::ty::{FloatTy, IntTy, Policy, Ty};
 use crate::value::BuiltinError;
 
@@ -26,12 +27,16 @@ pub struct BuiltinFunction {
 pub enum Receiver {
     /// Nothing: it is a function.
     Nothing,
+    /// Likewise, but only the standard library can name it.
+    Intrinsic,
     Integer,
     /// An integer type itself, as in `u8.to(x)`.
     IntegerType,
     /// A plain enum itself, as in `Op.to(n)`.
     EnumType,
     Float,
+    /// A float type itself, as in `f64.parse(text)`.
+    FloatType,
     Text,
     /// An array, a list or a view.
     Sequence,
@@ -51,8 +56,9 @@ pub struct Parameter {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Takes {
     Integer,
-    /// An integer, `Bool`, `Char` or `Codepoint`.
-    Ordinal,
+    /// An integer, `Bool`, `Char`, `Codepoint` or float.
+    Convertible,
+    Bool,
     Text,
     /// A view of bytes, whatever their policy.
     Bytes,
@@ -62,6 +68,10 @@ pub(crate) enum Takes {
     Element,
     /// What can be looked up in the receiver, a table.
     Key,
+    /// What can be compared with the receiver's elements.
+    Sought,
+    /// A type, for which the operand is a stand-in that is never evaluated.
+    Type,
     /// Any value, or a constant interval.
     Printable,
     Anything,
@@ -73,6 +83,7 @@ pub(crate) enum Absent {
     Error,
     Skipped,
     Zero,
+    True,
     EmptyText,
 }
 
@@ -86,14 +97,22 @@ pub(crate) enum Rule {
     /// Exact, whatever the policies.
     Exact(IntOp),
     Bits(BitsOp),
+    /// `(x, digits, uppercase, prefix)`, where only `hex` has `uppercase`.
+    Digits(Builtin),
+    /// The private method of the same name in `std/methods`, for arguments that no heading describes.
+    Library,
+    /// Likewise, with the width of the receiver, which must be declared.
+    LibraryOfWidth,
     Float(FloatOp),
     Fit(FitMode),
     TryFit,
+    /// The float that has a bit pattern.
+    FromBits,
     /// The variant of a plain enum that has a number.
     Variant,
     /// An operation of its own in the evaluator and the lowering.
     Plain(Builtin, Returns),
-    /// Likewise, but it changes the receiver, which must be a place.
+    /// Likewise, but it changes the receiver or else the first argument, which must be a place.
     Mutate(Mutation, Returns),
 }
 
@@ -107,6 +126,10 @@ pub(crate) enum Returns {
     Byte,
     Codepoint,
     Usize,
+    /// The type of `len`.
+    Length,
+    /// An unsigned integer of so many bits.
+    Unsigned(u32),
     /// The type before the dot, or else that of the first argument.
     Subject,
     /// The subject's element, or its value if it is a table or a result.
@@ -136,7 +159,20 @@ macro_rules! functions {
     };
 }
 
-use Rule::{Bits, Exact, Expand, Fit, Float, Mutate, Operator, Plain, TryFit};
+use Rule::{
+    Bits, Digits, Exact, Expand, Fit, Float, Library, LibraryOfWidth, Mutate, Operator, Plain,
+    TryFit,
+};
+
+const fn intrinsic(intrinsic: Intrinsic, returns: Returns) -> Rule {
+    Plain(Builtin::Intrinsic(intrinsic), returns)
+}
+
+const fn bulk(work: Bulk) -> Rule {
+    Mutate(Mutation::Bulk(work), Returns::Nothing)
+}
+
+const BYTES_READ: Returns = Returns::Result(&Returns::List(&Returns::Byte));
 
 pub static BUILTIN_FUNCTIONS: &[BuiltinFunction] = functions! {
     Nothing {
@@ -161,10 +197,56 @@ pub static BUILTIN_FUNCTIONS: &[BuiltinFunction] = functions! {
         keep(x: Anything) => Plain(Builtin::Keep, Returns::Subject),
             "Gives the value back, hidden from the optimiser.";
     }
+    Intrinsic {
+        has_carryless_mul() => intrinsic(Intrinsic::Primitive(Primitive::HasCarrylessMul), Returns::Bool),
+            "Whether `carryless_mul` of two `u64`s is one instruction.";
+        carryless_words(a: Integer, b: Integer) => intrinsic(Intrinsic::Primitive(Primitive::CarrylessMul), Returns::Unsigned(127)),
+            "The carry-less product of two `u64`s.";
+        load_bytes(bytes: Bytes, count: Integer) => Expand(intrinsics::load_bytes),
+            "The little-endian value of exactly `count` bytes, a constant from 1 to 64.";
+        in_bounds(i: Integer, len: Integer) => intrinsic(Intrinsic::CheckIndex, Returns::Bool),
+            "True, or traps as an index does.";
+        run_in_bounds(start: Integer, end: Integer, len: Integer) => intrinsic(Intrinsic::CheckSlice, Returns::Bool),
+            "True, or traps as a slice does.";
+        byte_at(text: Text, i: Integer) => intrinsic(Intrinsic::ByteAt, Returns::Byte), "One byte of a text.";
+        piece(text: Text, start: Integer, end: Integer) => intrinsic(Intrinsic::Piece, Returns::Text),
+            "A part of a text, whose ends must not be inside a character.";
+        search(text: Text, part: Text, start: Integer) => intrinsic(Intrinsic::Search, Returns::Length),
+            "The first position of `part`, which must not be empty, from `start` on; or else the length.";
+        text_of(bytes: Bytes) => intrinsic(Intrinsic::TextOf, Returns::Text), "The text of bytes that must be UTF-8.";
+        list_truncate(list: Anything, n: Integer) => Mutate(Mutation::Truncate, Returns::Nothing),
+            "`truncate`, without a check.";
+        list_reserve(list: Anything, n: Integer) => bulk(Bulk::Reserve), "`reserve`, without a check.";
+        list_extend(list: Anything, view: Anything) => bulk(Bulk::Extend), "`extend`.";
+        list_extend_within(list: Anything, from: Integer, count: Integer) => bulk(Bulk::ExtendWithin),
+            "`extend_within`, without a check.";
+        copy_elements(target: Anything, start: Integer, view: Anything) => bulk(Bulk::CopyFrom),
+            "Overwrites the elements from `start` on, without a check.";
+        move_elements(target: Anything, from: Integer, to: Integer, count: Integer) => bulk(Bulk::CopyWithin),
+            "`copy_within`, without a check.";
+        read_input(count: Integer) => intrinsic(Intrinsic::ReadInput, BYTES_READ),
+            "At most `count` bytes of standard input.";
+        read_file_at(path: Text, offset: Integer, count: Integer) => intrinsic(Intrinsic::ReadAt, BYTES_READ),
+            "At most `count` bytes of a file.";
+        append_file(path: Text, bytes: Bytes) => intrinsic(Intrinsic::AppendFile, Returns::Result(&Returns::Usize)),
+            "Adds the bytes to the end of a file.";
+        is_float(ty: Type) => Expand(intrinsics::is_float), "Whether it is a float type.";
+        bits_of(ty: Type) => Expand(intrinsics::bits_of),
+            "The most bits that the absolute value of an integer type has, or 0 if there is no most.";
+        bytes_of(ty: Type) => Expand(intrinsics::bytes_of),
+            "The number of bytes in a whole type, or 0 for `Int`. Any other type is an error.";
+        some_root(x: Type, n: Type) => Expand(intrinsics::some_root), "A number with the type of `x.root(n)`.";
+        some_log(x: Type, base: Type) => Expand(intrinsics::some_log), "A number with the type of `x.log(base)`.";
+        some_count_of_ones(x: Type) => Expand(intrinsics::some_count_of_ones),
+            "A number with the type of `x.count_ones()`.";
+        some_carryless_product(a: Type, b: Type) => Expand(intrinsics::some_carryless_product),
+            "A number with the type of `a.carryless_mul(b)`.";
+        some_sum(xs: Type) => Expand(intrinsics::some_sum), "A number with the type of `xs.sum()`.";
+    }
     IntegerType {
-        to(x: Ordinal) => TryFit, "The value in this type, or `overflow_error`.";
-        truncate(x: Ordinal) => Fit(FitMode::Wrap), "The value wrapped into this type's range.";
-        saturate(x: Ordinal) => Fit(FitMode::Saturate), "The nearest value of this type.";
+        to(x: Convertible) => TryFit, "The value in this type, or `overflow_error`.";
+        truncate(x: Convertible) => Fit(FitMode::Wrap), "The value wrapped into this type's range.";
+        saturate(x: Convertible) => Fit(FitMode::Saturate), "The nearest value of this type.";
         parse(text: Text, base: Integer = Skipped) => Plain(Builtin::Parse, Returns::Result(&Returns::Subject)),
             "The number that the text spells, or `parse_error` or `overflow_error`.";
     }
@@ -181,6 +263,8 @@ pub static BUILTIN_FUNCTIONS: &[BuiltinFunction] = functions! {
         div_floor(b: Integer) => Operator(IntOp::DivFloor), "The quotient rounded down, as in Python.";
         mod_floor(b: Integer) => Operator(IntOp::ModFloor), "The remainder with the divisor's sign, as in Python.";
         div_ceil(b: Integer) => Operator(IntOp::DivCeil), "The quotient rounded up.";
+        div_mod(b: Integer) => Expand(expansions::div_mod), "The quotient and the remainder: `(a / b, a mod b)`.";
+        div_round(b: Integer) => Expand(expansions::div_round), "The nearest quotient; a tie goes to the even one.";
         sqrt() => Exact(IntOp::Sqrt), "The square root, rounded down.";
         bit_length() => Exact(IntOp::BitLength), "The number of bits in the absolute value.";
         gcd(b: Integer) => Exact(IntOp::Gcd), "The greatest common divisor.";
@@ -194,9 +278,10 @@ pub static BUILTIN_FUNCTIONS: &[BuiltinFunction] = functions! {
         is_prime() => Exact(IntOp::IsPrime), "Whether it is prime: certain below `2**64`, Baillie-PSW above.";
         is_between(lo: Integer, hi: Integer) => Expand(expansions::is_between), "Whether it lies in `lo...hi`.";
         bit(i: Integer) => Exact(IntOp::Bit), "Whether bit `i` is set, counted from 0.";
-        hex(digits: Integer = Zero) => Plain(Builtin::Hex, Returns::Text), "The number in the form `0x7B`.";
-        octal(digits: Integer = Zero) => Plain(Builtin::Octal, Returns::Text), "The number in the form `0o173`.";
-        binary(digits: Integer = Zero) => Plain(Builtin::Binary, Returns::Text), "The number in the form `0b101`.";
+        hex(digits: Integer = Zero, uppercase: Bool = True, prefix: Bool = True) => Digits(Builtin::Hex),
+            "The number in the form `0x7B`.";
+        octal(digits: Integer = Zero, prefix: Bool = True) => Digits(Builtin::Octal), "The number in the form `0o173`.";
+        binary(digits: Integer = Zero, prefix: Bool = True) => Digits(Builtin::Binary), "The number in the form `0b101`.";
         rotate_left(n: Integer) => Bits(BitsOp::RotateLeft), "The bit pattern rotated to the left.";
         rotate_right(n: Integer) => Bits(BitsOp::RotateRight), "The bit pattern rotated to the right.";
         swap_bytes() => Bits(BitsOp::SwapBytes), "The bytes in the opposite order.";
@@ -204,11 +289,21 @@ pub static BUILTIN_FUNCTIONS: &[BuiltinFunction] = functions! {
         count_ones() => Bits(BitsOp::CountOnes), "The number of bits that are set.";
         leading_zeros() => Bits(BitsOp::LeadingZeros), "The number of zeros above the highest set bit.";
         trailing_zeros() => Bits(BitsOp::TrailingZeros), "The number of zeros below the lowest set bit.";
+        to_le_bytes() => LibraryOfWidth, "The bytes of the bit pattern, the lowest first.";
+        to_be_bytes() => LibraryOfWidth, "The bytes of the bit pattern, the highest first.";
     }
     Float {
         sqrt() => Float(FloatOp::Sqrt), "The square root.";
         abs() => Float(FloatOp::Abs), "The absolute value.";
         floor() => Float(FloatOp::Floor), "The value rounded down, still as a float.";
+        ceil() => Float(FloatOp::Ceil), "The value rounded up, still as a float.";
+        round() => Float(FloatOp::Round), "The nearest whole value, still as a float; a tie goes to the even one.";
+        to_bits() => Expand(expansions::to_bits), "The bit pattern, as an unsigned integer.";
+    }
+    FloatType {
+        parse(text: Text) => Plain(Builtin::Parse, Returns::Result(&Returns::Subject)),
+            "The float nearest to what the text spells, or `parse_error`.";
+        from_bits(n: Integer) => Rule::FromBits, "The float with this bit pattern.";
     }
     Text {
         bytes() => Plain(Builtin::Bytes, Returns::List(&Returns::Byte)), "The text's UTF-8 bytes.";
@@ -220,6 +315,9 @@ pub static BUILTIN_FUNCTIONS: &[BuiltinFunction] = functions! {
     Sequence {
         get(i: Integer) => Plain(Builtin::ElementGet, Returns::Result(&Returns::Inner)),
             "The element at `i`, or `missing_key` if there is none.";
+        index_of(x: Sought) => Library, "The first position that holds `x`, or `missing_key`.";
+        binary_search(x: Sought) => Library, "The first position that holds `x` in sorted elements, or `missing_key`.";
+        count(x: Sought) => Library, "The number of elements that equal `x`.";
     }
     List {
         push(x: Element) => Mutate(Mutation::Push, Returns::Nothing), "Adds an element at the end.";
@@ -229,6 +327,7 @@ pub static BUILTIN_FUNCTIONS: &[BuiltinFunction] = functions! {
     Table {
         get(k: Key) => Plain(Builtin::TableGet, Returns::Result(&Returns::Inner)), "The key's value, or `missing_key`.";
         remove(k: Key) => Mutate(Mutation::Remove, Returns::Nothing), "Removes the key, if it is there.";
+        clear() => Mutate(Mutation::Clear, Returns::Nothing), "Removes all keys.";
     }
     Result {
         is_ok() => Plain(Builtin::IsOk, Returns::Bool), "Whether it holds a value and not an error.";

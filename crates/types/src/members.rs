@@ -151,6 +151,7 @@ impl<'t> Owner<'t> {
     fn receivers(self, db: &dyn Db) -> &'static [Receiver] {
         match self {
             Owner::Type(Ty::Int(_)) => &[Receiver::IntegerType],
+            Owner::Type(Ty::Float(_)) => &[Receiver::FloatType],
             Owner::Type(&Ty::Enum(it)) if enum_def(db, it).numbers.is_some() => {
                 &[Receiver::EnumType]
             }

@@ -71,7 +71,7 @@ pub enum Failure {
     /// Shows the message, if any, and then both sides of the comparison, if the condition is one.
     Assertion { message: bool, operator: Option<&'static str>, is_unproven: bool },
     /// The `where` of the function or struct `owner` is false. Shows a value for each name.
-    Condition { owner: Arc<str>, text: Arc<str>, names: Arc<[String]> },
+    Condition { owner: Arc<str>, text: Arc<str>, names: Arc<[String]>, kind: TrapKind },
     /// Shows the value that lies outside the derived range.
     FalseFact { fact: Arc<str> },
 }
@@ -141,7 +141,7 @@ impl Failure {
             Self::MissingKey => TrapKind::MissingKey,
             Self::Unwrap => TrapKind::UnwrappedError,
             Self::Assertion { .. } => TrapKind::AssertionFailed,
-            Self::Condition { .. } => TrapKind::ConditionFailed,
+            Self::Condition { kind, .. } => *kind,
             Self::FalseFact { .. } => TrapKind::CompilerBug,
         }
     }
@@ -182,7 +182,7 @@ impl Failure {
                 (false, Some(operator)) => format!("{{}} {operator} {{}} is false"),
                 (true, Some(operator)) => format!("{{}} ({{}} {operator} {{}} is false)"),
             },
-            Self::Condition { owner, text, names } => {
+            Self::Condition { owner, text, names, .. } => {
                 let values: Vec<_> = names.iter().map(|name| format!("{name} = {{}}")).collect();
                 let but = if values.is_empty() { "" } else { ", but " };
                 format!("{owner} needs {}{but}{}", text.replace("{}", "{ }"), values.join(", "))

@@ -68,6 +68,7 @@ fn reaches_outside(builtin: Builtin) -> bool {
         ThreeWay | Len | Hex | Octal | Binary | Parse | Concat | Bytes | Codepoints | Split
         | Trim | StartsWith | NewList | NewTable | ElementGet | TableGet | TableHas | Contains
         | IsOk | Unwrap | Keep => false,
+        Intrinsic(intrinsic) => intrinsic.reaches_outside(),
     }
 }
 

@@ -151,6 +151,9 @@ impl<'c> Body<'_, '_, 'c> {
                 })
             }
             Op::FloatToInt => Operand::Int(self.integer_part(subject().first_part(), range())),
+            Op::Primitive(op) => {
+                self.primitive(*op, &self.all_operands(args), self.ty(inst.result()))
+            }
             Op::Call(callee) => {
                 return self
                     .call_host(&self.unit.program.externs[callee], &self.all_operands(args));

@@ -30,6 +30,8 @@ impl<'c> Builder<'_, 'c> {
             FloatOp::Sqrt => self.intrinsic("llvm.sqrt", args),
             FloatOp::Abs => self.intrinsic("llvm.fabs", args),
             FloatOp::Floor => self.intrinsic("llvm.floor", args),
+            FloatOp::Ceil => self.intrinsic("llvm.ceil", args),
+            FloatOp::Round => self.intrinsic("llvm.rint", args),
         }
     }
 

@@ -34,6 +34,10 @@ impl<'c> Builder<'_, 'c> {
         self.unit.target.has_adx() || self.unit.is_modern(self.function)
     }
 
+    pub fn has_pclmul(&self) -> bool {
+        self.unit.target.has_pclmul() || self.unit.is_modern(self.function)
+    }
+
     /// Gives the results, with a struct of them taken apart.
     pub fn call(&self, callee: FunctionValue<'c>, args: &[Val<'c>]) -> Vec<Val<'c>> {
         self.results(self.call_site(callee, args))

@@ -32,12 +32,13 @@ impl<'c> Emitter<'_, 'c> {
         let answer = |callee: &RuntimeFunction| {
             Operand::Int(self.signed(self.runtime_result(callee, &parts)))
         };
-        let list = |callee: &RuntimeFunction| -> Vec<Operand> {
+        let list_from = |callee: &RuntimeFunction, parts: &[Val<'c>]| -> Vec<Operand> {
             let (list, code) =
-                self.receive_list(|out| self.call_runtime(callee, &[&[out], &parts[..]].concat()));
+                self.receive_list(|out| self.call_runtime(callee, &[&[out], parts].concat()));
             let code = code.map(|code| Operand::Int(self.unsigned(code)));
             code.into_iter().chain([Operand::Sequence(list)]).collect()
         };
+        let list = |callee: &RuntimeFunction| list_from(callee, &parts);
         let effect = |callee: &RuntimeFunction, args: &[Val<'c>]| {
             self.call_runtime(callee, args);
             Vec::new()
@@ -92,6 +93,18 @@ impl<'c> Emitter<'_, 'c> {
             Runtime::ReadLine => list(runtime::READ_LINE),
             Runtime::ReadStdin => list(runtime::READ_STDIN),
             Runtime::ReadFile => list(runtime::READ_FILE),
+            Runtime::ReadInput | Runtime::ReadAt => {
+                let operand = |arg: &Operand<'c>| match arg {
+                    Operand::Int(num) => vec![self.capped_word(num, u64::MAX)],
+                    path => path.contents().to_vec(),
+                };
+                let operands = Vec::from_iter(args.iter().flat_map(operand));
+                list_from(
+                    if work == Runtime::ReadAt { runtime::READ_AT } else { runtime::READ_INPUT },
+                    &operands,
+                )
+            }
+            Runtime::AppendFile => vec![answer(runtime::APPEND_FILE)],
             Runtime::IoReason => list(runtime::IO_REASON),
             Runtime::Bytes => vec![args[0].clone()],
             Runtime::Parse => {

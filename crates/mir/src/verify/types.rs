@@ -3,8 +3,8 @@
 use super::{Checked, Stage, Violation, end_of};
 use crate::analysis::cfg::Cfg;
 use crate::{
-    Access, BitsOp, Bulk, FloatOp, Function, Inst, Op, Operands, Passing, Point, Program, Runtime,
-    Step, Terminator, Ty, Value,
+    Access, BitsOp, Bulk, FloatOp, Function, Inst, Op, Operands, Passing, Point, Primitive,
+    Program, Runtime, Step, Terminator, Ty, Value,
 };
 
 pub(super) fn check(function: &Function, cfg: &Cfg, program: &Program, stage: Stage) -> Checked {
@@ -158,6 +158,11 @@ impl Types<'_> {
             Op::FloatArith(_) => is(&[Float], &[Float]),
             Op::ToFloat => is(&[Number], &[Float]),
             Op::FloatToInt => is(&[Float], &[Int]),
+            Op::Primitive(Primitive::LoadBytes(_)) => is(&[Sequence], &[Machine]),
+            Op::Primitive(Primitive::CarrylessMul) => is(&[Int, Int], &[Machine]),
+            Op::Primitive(Primitive::HasCarrylessMul) => is(&[], &[Machine]),
+            Op::Primitive(Primitive::FloatToBits) => is(&[Float], &[Machine]),
+            Op::Primitive(Primitive::FloatFromBits) => is(&[Int], &[Float]),
             Op::ToList => is(&[Sequence], &[List]),
             Op::Lengthen => is(&[List, Int], &[List]),
             Op::Bulk(Bulk::Reserve) => is(&[List, Int], &[List]),
@@ -345,7 +350,9 @@ fn runtime_form(runtime: Runtime) -> (&'static [Class], &'static [Class]) {
         Runtime::IoReason => (&[], &[Text]),
         Runtime::ReadStdin => (&[], &[List]),
         Runtime::ReadFile => (&[Text], &[Machine, List]),
-        Runtime::WriteFile => (&[Text, Sequence], &[Machine]),
+        Runtime::ReadInput => (&[Int], &[Machine, List]),
+        Runtime::ReadAt => (&[Text, Int, Int], &[Machine, List]),
+        Runtime::WriteFile | Runtime::AppendFile => (&[Text, Sequence], &[Machine]),
         Runtime::Hide => (&[List], &[Parts]),
         Runtime::Reveal => (&[Parts], &[List]),
         Runtime::Exit => (&[Int], &[]),

@@ -144,10 +144,13 @@ impl Builder<'_> {
                 Some(_) => self.fit_power(PowerOp::Shl, FitMode::Wrap, [value, count], span),
                 None => self.invalid(span),
             },
-            Shift::PatternRight => self.on_pattern(value, "`>>>`", span, |this, pattern, _| {
-                let shifted = this.exact(IntOp::Shr, &[pattern, count], span);
-                this.fit(FitMode::Wrap, shifted, Ty::Int(ty), span)
-            }),
+            Shift::PatternRight => {
+                let width = self.pattern_width(value, "`>>>`");
+                self.on_pattern(value, width, span, |this, pattern, _| {
+                    let shifted = this.exact(IntOp::Shr, &[pattern, count], span);
+                    this.fit(FitMode::Wrap, shifted, Ty::Int(ty), span)
+                })
+            }
         };
         self.named_like(result, value)
     }
@@ -181,13 +184,15 @@ impl Builder<'_> {
         self.fit(FitMode::Wrap, exact, Ty::Int(ty), span)
     }
 
-    /// A method on the bit pattern of the first operand.
+    /// A method on the bit pattern of the first operand. If that is exact, its width is declared.
     pub fn bits(&mut self, op: BitsOp, name: &str, operands: &[ExprId], span: Span) -> ExprId {
         let (subject, counts) = (operands[0], &operands[1..]);
         if !counts.iter().all(|&count| self.can_count(count)) {
             return self.invalid(span);
         }
-        self.on_pattern(subject, &format!("`{name}`"), span, |this, pattern, width| {
+        let whole = self.int_ty(subject).range.whole().map(|whole| whole.bits);
+        let width = whole.or_else(|| self.pattern_width(subject, &format!("`{name}`")));
+        self.on_pattern(subject, width, span, |this, pattern, width| {
             let kind = ExprKind::Bits { op, width, args: [&[pattern], counts].concat() };
             match op {
                 BitsOp::CountOnes | BitsOp::LeadingZeros | BitsOp::TrailingZeros => {
@@ -217,16 +222,16 @@ impl Builder<'_> {
     fn on_pattern(
         &mut self,
         value: ExprId,
-        operation: &str,
+        width: Option<u32>,
         span: Span,
         build: impl FnOnce(&mut Self, ExprId, u32) -> ExprId,
     ) -> ExprId {
-        let Some(width) = self.pattern_width(value, operation) else { return self.invalid(span) };
+        let Some(width) = width else { return self.invalid(span) };
         let pattern = self.fit(FitMode::Wrap, value, Ty::unsigned(width), self.span(value));
         build(self, pattern, width)
     }
 
-    fn pattern_width(&mut self, value: ExprId, operation: &str) -> Option<u32> {
+    pub fn pattern_width(&mut self, value: ExprId, operation: &str) -> Option<u32> {
         let (ty, span) = (self.int_ty(value), self.span(value));
         let text = self.quote(span);
         let help = match (ty.range.whole(), ty.range.storage_bits()) {

@@ -1,9 +1,10 @@
 //! Explicit conversions.
 
 use ambit_hir::{Diagnostic, ErrorCode, Span};
+use ambit_interval::Interval;
 
 use super::Builder;
-use crate::tree::{ExprId, ExprKind, FitMode};
+use crate::tree::{Conversion, ExprId, ExprKind, FitMode};
 use crate::ty::{IntTy, Policy, Ty};
 
 impl Builder<'_> {
@@ -49,8 +50,25 @@ impl Builder<'_> {
         self.fail(Diagnostic::error(ErrorCode::BadConversion, span, message).with_help(help))
     }
 
+    /// What `T.to`, `T.truncate` and `T.saturate` take: a float, or anything that has a number.
+    pub fn convertible(&mut self, value: ExprId) -> ExprId {
+        if let Ty::Float(_) = self.ty(value) { value } else { self.ordinal(value) }
+    }
+
     /// `T.truncate(x)` and `T.saturate(x)`.
     pub fn force(&mut self, mode: FitMode, mut value: ExprId, ty: Ty, span: Span) -> ExprId {
+        if let Ty::Float(_) = self.ty(value) {
+            let conversion = match mode {
+                FitMode::Saturate => Conversion::SaturateFloat,
+                _ if ty.range() == Some(Interval::ALL) => Conversion::FloatToInt,
+                _ => {
+                    let exact = ExprKind::Convert(Conversion::FloatToInt, value);
+                    let exact = self.node(exact, Ty::exact(Interval::ALL), span);
+                    return self.force(mode, exact, ty, span);
+                }
+            };
+            return self.node(ExprKind::Convert(conversion, value), ty, span);
+        }
         if mode == FitMode::Wrap {
             if ty.range().is_none_or(|range| !range.is_bounded()) {
                 let message =

@@ -20,6 +20,7 @@ pub(crate) mod expansions;
 mod float;
 mod folding;
 mod hashing;
+pub(crate) mod intrinsics;
 mod join;
 mod mismatch;
 mod operator;

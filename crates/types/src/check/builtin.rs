@@ -9,16 +9,19 @@ use super::call::{Invocation, Passed};
 use super::enums::Given;
 use super::member::Use;
 use crate::annotations::Definition;
-use crate::library::{Absent, BuiltinFunction, Parameter, Returns, Rule, Takes};
+use crate::library::{Absent, BuiltinFunction, Parameter, Receiver, Returns, Rule, Takes};
 use crate::members::{Member, Owner};
 use crate::tree::{Conversion, ExprId, ExprKind};
-use crate::ty::Ty;
+use crate::ty::{MAX_LEN, Ty};
+use crate::value::Value;
 
 /// A call whose function is known.
 struct Call<'c> {
     function: &'static BuiltinFunction,
     /// The value before the dot.
     subject: Option<ExprId>,
+    /// How that is written.
+    receiver: Option<ast::ExprId>,
     /// The type before the dot, or that of the value there.
     subject_ty: Option<Ty>,
     args: &'c [ast::Arg],
@@ -33,8 +36,32 @@ impl Checker<'_> {
         Invocation { leading, args, span, .. }: Invocation,
         expected: Option<&Ty>,
     ) -> Option<ExprId> {
-        let call = Call { function, subject: None, subject_ty: None, args, expected, span };
-        if leading.is_empty() { self.call_known(&call) } else { self.forward(&call, leading) }
+        let call = Call {
+            function,
+            subject: None,
+            receiver: None,
+            subject_ty: None,
+            args,
+            expected,
+            span,
+        };
+        match function.rule {
+            _ if !leading.is_empty() => self.forward(&call, leading),
+            Rule::Mutate(..) => {
+                let (target, args) = args.split_first().expect("the library gives a target");
+                let subject = self.value(target.value);
+                let subject_ty = Some(self.b.ty(subject).clone());
+                self.mutate(
+                    target.value,
+                    &Call { subject: Some(subject), subject_ty, args, ..call },
+                )
+            }
+            _ => {
+                let value = self.call_known(&call)?;
+                self.trace_builtin(function, args.first().map(|arg| arg.value), value, span);
+                Some(value)
+            }
+        }
     }
 
     /// A built-in function that is passed by its name gets values, which no syntax stands for.
@@ -45,13 +72,14 @@ impl Checker<'_> {
             let &Passed::Checked(value) = passed else { return None };
             Some(match param.takes {
                 Takes::Integer => self.b.require_integer(value),
-                Takes::Ordinal => self.b.ordinal(value),
+                Takes::Convertible => self.b.convertible(value),
+                Takes::Bool => self.b.store(value, &Ty::Bool),
                 Takes::Text => self.b.store(value, &Ty::Text),
                 Takes::Bytes => self.as_bytes(value),
                 Takes::Status => self.b.store(value, &Ty::unsigned(8)),
                 Takes::Printable => self.printed(value),
                 Takes::Anything => value,
-                Takes::Element | Takes::Key => return None,
+                Takes::Element | Takes::Key | Takes::Sought | Takes::Type => return None,
             })
         };
         let is_complete = params
@@ -98,18 +126,36 @@ impl Checker<'_> {
             return None;
         };
         self.note_reference(name.span, Definition::BuiltinFunction(function));
-        let call = Call { function, subject, subject_ty: Some(ty), args, expected: None, span };
+        let call = Call {
+            function,
+            subject,
+            receiver: subject.map(|_| base),
+            subject_ty: Some(ty),
+            args,
+            expected: None,
+            span,
+        };
         if !leading.is_empty() {
             return self.forward(&call, leading);
         }
-        let Rule::Mutate(mutation, returns) = function.rule else { return self.call_known(&call) };
-        let place = self.place(base, subject?);
+        let value = match function.rule {
+            Rule::Mutate(..) => self.mutate(base, &call),
+            _ => self.call_known(&call),
+        }?;
+        self.trace_builtin(function, Some(base), value, span);
+        Some(value)
+    }
+
+    /// `target` is the call's subject as it is written.
+    fn mutate(&mut self, target: ast::ExprId, call: &Call) -> Option<ExprId> {
+        let Rule::Mutate(mutation, returns) = call.function.rule else { return None };
+        let place = self.place(target, call.subject?);
         let operands =
-            self.operands(&call)?.into_iter().skip(1).map(|(_, operand)| operand).collect();
+            self.operands(call)?.into_iter().skip(1).map(|(_, operand)| operand).collect();
         let ty = self.given_type(returns, call.subject_ty.as_ref()?);
         let kind =
             place.map_or(ExprKind::Invalid, |place| ExprKind::Mutate(mutation, place, operands));
-        Some(self.b.node(kind, ty, span))
+        Some(self.b.node(kind, ty, call.span))
     }
 
     fn call_known(&mut self, call: &Call) -> Option<ExprId> {
@@ -124,7 +170,8 @@ impl Checker<'_> {
     /// The subject and the arguments as they were written, each with its position.
     fn operands(&mut self, call: &Call) -> Option<Vec<(usize, ExprId)>> {
         let Call { function, args, span, .. } = *call;
-        let params = function.params;
+        let is_subject_named = function.receiver == Receiver::Intrinsic && call.subject.is_some();
+        let params = &function.params[is_subject_named.into()..];
         let slots: Vec<_> = params
             .iter()
             .map(|param| Slot { name: param.name, is_optional: param.absent != Absent::Error })
@@ -139,6 +186,7 @@ impl Checker<'_> {
         {
             let default = match param.absent {
                 Absent::Zero => self.b.literal(0, span),
+                Absent::True => self.b.known(true.into(), Ty::Bool, span),
                 Absent::EmptyText => self.b.known("".into(), Ty::Text, span),
                 Absent::Skipped | Absent::Error => continue,
             };
@@ -151,9 +199,19 @@ impl Checker<'_> {
         let subject_ty = call.subject_ty.as_ref().unwrap_or(&Ty::Unknown);
         match (takes, subject_ty) {
             (Takes::Integer, _) => self.integer(id),
-            (Takes::Ordinal, _) => {
+            (Takes::Convertible, _) => {
                 let value = self.value(id);
-                self.b.ordinal(value)
+                self.b.convertible(value)
+            }
+            (Takes::Bool, _) => self.check(id, &Ty::Bool),
+            (Takes::Sought, _) => {
+                let value = self.beside(inner(subject_ty), id);
+                self.b.adapt(value, inner(subject_ty));
+                self.b.require_value(value)
+            }
+            (Takes::Type, _) => {
+                let ty = self.type_expr(id);
+                self.b.known(Value::Unit, ty, self.syntax(id).span)
             }
             (Takes::Text, _) => self.check(id, &Ty::Text),
             (Takes::Bytes, _) => self.bytes(id),
@@ -187,7 +245,7 @@ impl Checker<'_> {
         self.as_bytes(value)
     }
 
-    fn as_bytes(&mut self, value: ExprId) -> ExprId {
+    pub(super) fn as_bytes(&mut self, value: ExprId) -> ExprId {
         let bytes = Ty::View(Ty::unsigned(8).into());
         let is_byte = |ty: &&Ty| ty.as_int().is_some_and(|int| int.range == Interval::unsigned(8));
         let own =
@@ -196,7 +254,7 @@ impl Checker<'_> {
     }
 
     fn apply(&mut self, call: &Call, operands: Vec<ExprId>) -> ExprId {
-        let span = call.span;
+        let (name, span) = (call.function.name, call.span);
         let first_ty = || operands.first().map(|&first| self.b.ty(first).clone());
         let subject_ty = call.subject_ty.clone().or_else(first_ty).unwrap_or(Ty::Unit);
         match call.function.rule {
@@ -204,7 +262,13 @@ impl Checker<'_> {
             Rule::Operator(op) => self.b.arithmetic(op, &operands, span),
             Rule::Exact(op) => self.b.exact_method(op, &operands, span),
             Rule::Variant => self.b.variant_by_number(operands[0], subject_ty, span),
-            Rule::Bits(op) => self.b.bits(op, call.function.name, &operands, span),
+            Rule::Bits(op) => self.bit_method(op, name, call.receiver, &operands, span),
+            Rule::Digits(builtin) => self.digits(builtin, &operands, span),
+            Rule::LibraryOfWidth if !self.require_width(name, call.receiver, operands[0]) => {
+                self.b.invalid(span)
+            }
+            Rule::Library | Rule::LibraryOfWidth => self.call_library(name, &operands, span),
+            Rule::FromBits => self.b.float_from_bits(operands[0], subject_ty, span),
             Rule::Float(op) => self.b.float_operation(op, &operands, span),
             Rule::Fit(mode) => self.b.force(mode, operands[0], subject_ty, span),
             Rule::TryFit => self.b.node(
@@ -229,6 +293,8 @@ impl Checker<'_> {
             Returns::Byte => Ty::unsigned(8),
             Returns::Codepoint => Ty::Codepoint,
             Returns::Usize => Ty::unsigned(Settings::get(self.db).pointer_bits(self.db)),
+            Returns::Length => Ty::exact(Interval::between(0, MAX_LEN)),
+            Returns::Unsigned(bits) => Ty::unsigned(bits),
             Returns::Subject => subject.clone(),
             Returns::Inner => inner(subject).clone(),
             Returns::List(element) => Ty::list(self.given_type(*element, subject)),

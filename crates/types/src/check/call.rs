@@ -179,6 +179,7 @@ impl Checker<'_> {
                 args.push(Argument { param: position as u32, value: ArgumentValue::Value(value) });
             }
         }
+        self.trace_call(callee, &passed, call.span);
         Some(self.b.node(ExprKind::Call { callee, args }, signature.result.clone(), call.span))
     }
 
@@ -255,6 +256,11 @@ impl Checker<'_> {
             }
             (Passed::Checked(value) | Passed::Receiver(_, value), _) => value,
         };
+        if let Some(taken) =
+            callee.and_then(|it| self.taken_by_built_in(it, position, param, value))
+        {
+            return Some(taken);
+        }
         // A bare `T` is a join, or widened as by `var`, and both convert an array's elements.
         let is_joined = matches!(callee, Some(callee @ Instance::Applied(_))
             if matches!(shapes(self.db, callee.item(self.db))[position],

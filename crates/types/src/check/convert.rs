@@ -46,7 +46,7 @@ impl Checker<'_> {
                         self.b.convert(value, ty, span)
                     }
                     Some(Some(_)) => {
-                        let value = self.b.ordinal(value);
+                        let value = self.b.convertible(value);
                         self.b.force(FitMode::Wrap, value, ty, span)
                     }
                 })

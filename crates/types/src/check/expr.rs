@@ -33,6 +33,7 @@ impl Checker<'_> {
     /// Expecting `Unit` means that the value will be discarded.
     pub(super) fn expr(&mut self, id: ast::ExprId, expected: Option<&Ty>) -> ExprId {
         let node = crate::with_stack(|| self.expr_by_kind(id, expected));
+        self.trace_declared(id, node);
         if let Some(notes) = &mut self.annotations {
             notes.types.push((self.ast[id].span, self.b.code.exprs[node].ty.clone()));
         }

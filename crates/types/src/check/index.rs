@@ -60,14 +60,21 @@ impl Checker<'_> {
         if let Some(substitute) = self.b.cut_short(&operands, span) {
             return substitute;
         }
-        let Some(element) = self.b.ty(subject).element().cloned() else {
+        let element = self.b.ty(subject).element().cloned();
+        if element.is_none() && *self.b.ty(subject) != Ty::Text {
             return self.not_indexable(subject);
-        };
+        }
         let Some(Ends { start, end, inclusive }) = self.integer_ends(ends) else {
             return self.b.invalid(span);
         };
         let start = start.unwrap_or_else(|| self.b.literal(0, span));
         let end = end.map(|end| if inclusive { self.offset(end, 1) } else { end });
+        let Some(element) = element else {
+            return match end {
+                Some(end) => self.call_library("slice", &[subject, start, end], span),
+                None => self.call_library("slice_from", &[subject, start], span),
+            };
+        };
         self.b.node(ExprKind::Slice { subject, start, end }, Ty::View(element.into()), span)
     }
 

@@ -47,6 +47,7 @@ impl<'a> Checker<'a> {
     ) -> ExprId {
         let walked = self.walked(subject);
         let tys = walked.as_ref().and_then(|walked| self.variable_types(walked, first, second));
+        self.bind_declared_in_loop(first, second, subject);
         let body_span = self.syntax(body).span;
         self.scoped(body_span, |this| {
             let mut statements = Vec::new();

@@ -18,7 +18,8 @@ impl Checker<'_> {
         expected: Option<&Ty>,
         span: Span,
     ) -> ExprId {
-        let subject = self.value(subject);
+        let (written_subject, subject) = (subject, self.value(subject));
+        written.iter().for_each(|arm| self.bind_declared(arm.pattern, written_subject));
         let subject_ty = self.b.ty(subject).clone();
         let (mut arms, mut choices, mut is_sound) =
             (Vec::new(), Vec::new(), subject_ty != Ty::Unknown);

@@ -17,6 +17,7 @@ mod constant;
 mod control;
 mod convert;
 mod coverage;
+mod declared;
 mod enums;
 mod expr;
 mod fields;
@@ -28,6 +29,7 @@ mod inout;
 mod interval;
 mod item;
 mod key;
+mod library;
 mod literal;
 mod loops;
 mod matching;
@@ -77,6 +79,7 @@ pub(crate) struct Checker<'a> {
     inferred: FxHashMap<(Span, ItemId), (Option<Instance>, trial::Effects)>,
     /// For each condition that names a compile-time parameter, its value if it is constant.
     conditions: FxHashMap<ast::ExprId, (Option<bool>, trial::Effects)>,
+    declared: declared::Declared,
 }
 
 /// What lies around the expression at hand, within its body or its constant expression.
@@ -114,6 +117,7 @@ impl<'a> Checker<'a> {
             instances: Vec::new(),
             inferred: FxHashMap::default(),
             conditions: FxHashMap::default(),
+            declared: declared::Declared::default(),
         };
         if !matches!(instance, Instance::Literal(_)) {
             checker.declare_arguments();

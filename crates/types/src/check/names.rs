@@ -10,7 +10,7 @@ use super::enums::Given;
 use super::function::misplaced_function;
 use super::scope::{Binding, Variable};
 use crate::annotations::Definition;
-use crate::library::{self, Constructor, Predefined};
+use crate::library::{self, Constructor, Predefined, Receiver};
 use crate::tree::{ExprId, ExprKind};
 use crate::wording::{replacing, suggesting};
 use crate::{Constant, const_value, habits};
@@ -27,7 +27,10 @@ impl Environment for Checker<'_> {
     }
 
     fn predefined(&self, name: &str) -> Option<Predefined> {
-        library::predefined(self.db, name)
+        library::predefined(self.db, name).or_else(|| {
+            let intrinsic = Receiver::Intrinsic.function(name)?;
+            self.item.file(self.db).is_std(self.db).then_some(Predefined::Function(intrinsic))
+        })
     }
 }
 

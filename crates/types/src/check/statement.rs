@@ -53,6 +53,9 @@ impl<'a> Checker<'a> {
                 },
                 ast::Stmt::Expr(id) => statements.push(self.statement(*id)),
             }
+            if let &ast::Stmt::Binding(ast::Binding { pattern, ty: None, value, .. }) = stmt {
+                self.bind_declared(pattern, value);
+            }
         }
         statements
     }

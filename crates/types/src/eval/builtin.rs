@@ -108,6 +108,7 @@ impl Machine<'_, '_> {
             Builtin::WriteFile => self.write_file(a.text(), &bytes_of(b))?,
             Builtin::Exit => return Err(self.exit(byte_of(a))),
             Builtin::Keep => a.clone(),
+            Builtin::Intrinsic(intrinsic) => self.intrinsic(intrinsic, operands, ty)?,
         })
     }
 
@@ -134,6 +135,6 @@ fn byte_of(value: &Value) -> u8 {
     value.number().to_u32().and_then(|byte| byte.try_into().ok()).expect("its type is within u8")
 }
 
-fn bytes_of(list: &Value) -> Vec<u8> {
+pub(super) fn bytes_of(list: &Value) -> Vec<u8> {
     list.items().iter().map(byte_of).collect()
 }

@@ -95,14 +95,25 @@ impl Frame<'_, '_, '_> {
                 (Value::Int(number), _) => rounded(number.to_f64(), ty),
                 _ => rounded(value.float(), ty),
             },
-            Conversion::FloatToInt => {
-                let number =
-                    Number::from_f64(value.float()).filter(|number| range_of(ty).contains(number));
+            Conversion::FloatToInt | Conversion::SaturateFloat => {
+                let (float, range) = (value.float(), range_of(ty));
+                let number = match Number::from_f64(float) {
+                    number if conversion == Conversion::FloatToInt => {
+                        number.filter(|number| range.contains(number))
+                    }
+                    Some(number) => Some(range.saturate(&number)),
+                    None if float.is_nan() => None,
+                    None => if float < 0.0 { range.lo() } else { range.hi() }.cloned(),
+                };
                 Value::Int(number.ok_or_else(|| {
                     let shown =
                         show_in_trap(self.machine.program, &value, &self.body.exprs[operand].ty);
                     fail_showing(Failure::Overflow { target: ty.trap_target() }, [shown])
                 })?)
+            }
+            Conversion::TryFit if matches!(value, Value::Float(_)) => {
+                let number = Number::from_f64(value.float()).ok_or(BuiltinError::Overflow);
+                number.and_then(|number| try_fit(number, ty)).into()
             }
             Conversion::TryFit => {
                 if self.is_observed() {
@@ -130,6 +141,8 @@ impl Frame<'_, '_, '_> {
             FloatOp::Sqrt => a.sqrt(),
             FloatOp::Abs => a.abs(),
             FloatOp::Floor => a.floor(),
+            FloatOp::Ceil => a.ceil(),
+            FloatOp::Round => a.round_ties_even(),
         };
         Ok(rounded(exact, ty))
     }

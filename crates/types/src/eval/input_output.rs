@@ -47,16 +47,35 @@ impl<'host> Machine<'_, 'host> {
     }
 
     pub fn read_file(&mut self, path: &str) -> Flow {
-        match self.host()?.read_file(path) {
-            Ok(bytes) => Ok(self.byte_list(&bytes)?.ok()),
-            Err(error) => Ok(io_error(path, &error)),
-        }
+        let read = self.host()?.read_file(path);
+        self.bytes_read(path, read)
     }
 
     pub fn write_file(&mut self, path: &str, bytes: &[u8]) -> Flow {
-        let written = self.host()?.write_file(path, bytes);
-        Ok(written
-            .map_or_else(|error| io_error(path, &error), |()| Value::Int(bytes.len().into()).ok()))
+        Ok(count_written(path, bytes, self.host()?.write_file(path, bytes)))
+    }
+
+    pub fn read_input(&mut self, count: usize) -> Flow {
+        let mut bytes = vec![0; count];
+        let read = self.host()?.input().read(&mut bytes);
+        self.has_read_input = true;
+        self.bytes_read(STANDARD_INPUT, read.map(|count| bytes[..count].to_vec()))
+    }
+
+    pub fn read_at(&mut self, path: &str, offset: u64, count: usize) -> Flow {
+        let read = self.host()?.read_file_at(path, offset, count);
+        self.bytes_read(path, read)
+    }
+
+    pub fn append_file(&mut self, path: &str, bytes: &[u8]) -> Flow {
+        Ok(count_written(path, bytes, self.host()?.append_file(path, bytes)))
+    }
+
+    fn bytes_read(&mut self, path: &str, read: std::io::Result<Vec<u8>>) -> Flow {
+        match read {
+            Ok(bytes) => Ok(self.byte_list(&bytes)?.ok()),
+            Err(error) => Ok(io_error(path, &error)),
+        }
     }
 
     pub fn exit(&self, status: u8) -> Unwind {
@@ -66,6 +85,10 @@ impl<'host> Machine<'_, 'host> {
     fn host(&mut self) -> Flow<&mut (dyn Host + 'host)> {
         self.host.as_deref_mut().ok_or_else(|| Reason::InputOutput.into())
     }
+}
+
+fn count_written(path: &str, bytes: &[u8], written: std::io::Result<()>) -> Value {
+    written.map_or_else(|error| io_error(path, &error), |()| Value::Int(bytes.len().into()).ok())
 }
 
 /// Its one part shows only when `main` ends with it.

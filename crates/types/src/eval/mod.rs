@@ -11,6 +11,7 @@ mod expression;
 mod fit;
 mod input_output;
 mod integer;
+mod intrinsic;
 mod machine;
 mod observe;
 mod parse;
@@ -104,6 +105,9 @@ pub trait Host {
     fn input(&mut self) -> &mut dyn BufRead;
     fn read_file(&mut self, path: &str) -> io::Result<Vec<u8>>;
     fn write_file(&mut self, path: &str, bytes: &[u8]) -> io::Result<()>;
+    /// `count` bytes, or all that follow the offset.
+    fn read_file_at(&mut self, path: &str, offset: u64, count: usize) -> io::Result<Vec<u8>>;
+    fn append_file(&mut self, path: &str, bytes: &[u8]) -> io::Result<()>;
 }
 
 /// Why and where code ended without a value.

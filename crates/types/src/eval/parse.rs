@@ -37,6 +37,11 @@ fn integer(text: &str, base: Option<u32>) -> Option<Number> {
 }
 
 fn float(text: &str, size: FloatTy) -> Option<f64> {
+    let is_digit = |at: usize| text.as_bytes().get(at).is_some_and(u8::is_ascii_digit);
+    if !text.match_indices('_').all(|(at, _)| is_digit(at.wrapping_sub(1)) && is_digit(at + 1)) {
+        return None;
+    }
+    let text = text.replace('_', "");
     match size {
         FloatTy::F32 => text.parse::<f32>().ok().map(f64::from),
         FloatTy::F64 => text.parse().ok(),

@@ -95,9 +95,9 @@ impl<'f> Frame<'f, '_, '_> {
 
     pub fn mutate(&mut self, mutation: Mutation, place: &Place, operands: &[ExprId]) -> Flow {
         let found = self.find(place, Absent::Traps)?;
-        let operand = self.operands(operands)?.pop();
+        let operands = self.operands(operands)?;
         let mut collection = std::mem::replace(self.target(&found, Absent::Traps)?, Value::Unit);
-        let given = self.machine.change(mutation, &mut collection, operand)?;
+        let given = self.machine.change(mutation, &mut collection, &operands)?;
         *self.target(&found, Absent::Traps)? = collection;
         self.test_guards(&[&found])?;
         Ok(given)
@@ -284,17 +284,19 @@ impl Machine<'_, '_> {
         fail_showing(Failure::MissingKey, [show_in_trap(self.program, &key.value, key.ty)])
     }
 
-    fn change(
-        &mut self,
-        mutation: Mutation,
-        collection: &mut Value,
-        operand: Option<Value>,
-    ) -> Flow {
-        match (mutation, collection, operand) {
+    fn change(&mut self, mutation: Mutation, collection: &mut Value, operands: &[Value]) -> Flow {
+        match (mutation, collection, operands.first()) {
+            (Mutation::Truncate, Value::Items(items), Some(length)) => {
+                self.unshare(items)?.truncate(length.position());
+            }
+            (Mutation::Bulk(work), Value::Items(items), _) => {
+                let items = self.unshare(items)?;
+                self.bulk(work, items, operands)?;
+            }
             (Mutation::Push, Value::Items(items), Some(element)) => {
                 let items = self.unshare(items)?;
                 self.reserve(items, 1)?;
-                items.push(element);
+                items.push(element.clone());
             }
             (Mutation::Pop, Value::Items(items), None) => {
                 return Ok(self.unshare(items)?.pop().ok_or(BuiltinError::MissingKey).into());
@@ -302,7 +304,7 @@ impl Machine<'_, '_> {
             (Mutation::Clear, Value::Items(items), None) => *items = Arc::default(),
             (Mutation::Clear, Value::Table(table), None) => *table = Arc::default(),
             (Mutation::Remove, Value::Table(table), Some(key)) => {
-                Arc::make_mut(table).remove(&key);
+                Arc::make_mut(table).remove(key);
             }
             (_, collection, _) => collection.misread("a collection that allows this change"),
         }
@@ -328,7 +330,7 @@ fn window(slices: &[Slice], length: usize) -> Flow<Range<usize>> {
     })
 }
 
-fn slice_range(start: &Number, end: &Number, length: usize) -> Flow<Range<usize>> {
+pub(super) fn slice_range(start: &Number, end: &Number, length: usize) -> Flow<Range<usize>> {
     match (start.to_usize(), end.to_usize()) {
         (Some(start), Some(end)) if start <= end && end <= length => Ok(start..end),
         _ => Err(fail(Failure::Slice, &[start, end, &length.into()])),

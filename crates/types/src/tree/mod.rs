@@ -14,6 +14,7 @@
 //!
 //! [`Fit`]: ExprKind::Fit
 
+mod intrinsic;
 mod walk;
 
 use std::sync::Arc;
@@ -27,6 +28,7 @@ use crate::Instance;
 use crate::ty::Ty;
 use crate::value::{ErrorId, Value};
 
+pub use intrinsic::{Bulk, Intrinsic, Primitive};
 pub use walk::guards_in_order;
 
 pub type ExprId = Idx<Expr>;
@@ -303,6 +305,9 @@ pub enum FloatOp {
     Sqrt,
     Abs,
     Floor,
+    Ceil,
+    /// A tie goes to the even one.
+    Round,
 }
 
 /// A conversion to the node's type.
@@ -312,7 +317,9 @@ pub enum Conversion {
     ToFloat,
     /// Toward zero; traps if the result is not in the range.
     FloatToInt,
-    /// `T.to(x)`: gives a result.
+    /// Toward zero, and then to the nearest value of the range; traps if there is none.
+    SaturateFloat,
+    /// `T.to(x)`, of an integer or a float: gives a result.
     TryFit,
     /// An array or a list as a view of all of it.
     ToView,
@@ -421,6 +428,7 @@ pub enum Builtin {
     WriteFile,
     Exit,
     Keep,
+    Intrinsic(Intrinsic),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -430,6 +438,10 @@ pub enum Mutation {
     Clear,
     /// Does nothing for an absent key, which may be any integer where the keys are integers.
     Remove,
+    /// `(n)`: keeps the first `n <= len` elements.
+    Truncate,
+    /// Its operands are those after the target.
+    Bulk(Bulk),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

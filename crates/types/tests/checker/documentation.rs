@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use ambit_types::library::BUILTIN_FUNCTIONS;
+use ambit_types::library::{BUILTIN_FUNCTIONS, Receiver};
 
 /// Each declares codes as `Name = number`. Later crates are read as text, as they depend on this one.
 const DECLARATIONS: [&str; 4] = [
@@ -24,8 +24,9 @@ fn read(path: impl AsRef<Path>) -> String {
 
 #[test]
 fn the_reference_names_every_built_in_function() {
-    let reference = read("docs/language.md");
-    for name in BUILTIN_FUNCTIONS.iter().map(|function| function.name) {
+    let reference = read("docs/language.md") + &read("docs/library.md");
+    let public = BUILTIN_FUNCTIONS.iter().filter(|it| it.receiver != Receiver::Intrinsic);
+    for name in public.map(|function| function.name) {
         let spellings = [format!("`{name}("), format!(".{name}(")];
         assert!(spellings.iter().any(|it| reference.contains(it)), "`{name}` is not documented");
     }
