@@ -12,6 +12,7 @@ mod extract;
 mod fixed;
 mod function;
 mod guard;
+mod idioms;
 mod inputs;
 mod library;
 mod loops;
@@ -70,6 +71,10 @@ pub fn sample(seed: u64) -> Sample {
         Profile::Libraries => return Sample::Library(generator.library()),
         Profile::Values | Profile::Views | Profile::Abstractions => {
             generator.declare_values_program()
+        }
+        Profile::Idioms => {
+            let parameters = generator.declare_idiom_subject();
+            generator.declare_main(&parameters);
         }
         Profile::Vectors => {
             let parameters = generator.declare_vector_subject();

@@ -15,6 +15,8 @@ pub enum Profile {
     Loops,
     /// One plain loop over two lists, of a shape that runs in vectors.
     Vectors,
+    /// Everyday loops and helpers on `Int`s, lists, tables and texts.
+    Idioms,
     /// Small numbers, and guards that are right or off by one.
     Relations,
     /// `Int`, around the sizes of a word.
@@ -40,6 +42,7 @@ impl Profile {
             (Wide, 4),
             (Loops, 9),
             (Vectors, 10),
+            (Idioms, 12),
             (Relations, 10),
             (Unbounded, 6),
             (Collections, 3),
@@ -55,7 +58,7 @@ impl Profile {
     pub fn carried_values(self) -> u32 {
         match self {
             Loops | Vectors => 40,
-            Unbounded | Collections => 30,
+            Idioms | Unbounded | Collections => 30,
             Arithmetic | Wide | Relations | Values | Views | Abstractions | Libraries => 0,
         }
     }
@@ -86,7 +89,7 @@ impl Profile {
         match self {
             Arithmetic | Wide | Libraries => 55,
             Loops | Vectors | Collections | Values | Views | Abstractions => 25,
-            Relations | Unbounded => 10,
+            Idioms | Relations | Unbounded => 10,
         }
     }
 
@@ -105,7 +108,7 @@ impl Profile {
                 &[(Let, 5), (Var, 2), (Assign, 4), (Show, 7), (Branch, 3), (Loop, 1), (Guard, 1)]
             }
             Wide => &[(Let, 3), (Var, 2), (Assign, 3), (Show, 8), (Branch, 1), (Call, 1)],
-            Loops | Vectors => &[(Loop, 12), (Var, 1), (Let, 1), (Branch, 1)],
+            Loops | Vectors | Idioms => &[(Loop, 12), (Var, 1), (Let, 1), (Branch, 1)],
             Libraries => &[(Loop, 4), (Var, 2), (Assign, 6), (Let, 2), (Branch, 2), (Leave, 1)],
             Relations => &[
                 (Guard, 9),
@@ -141,13 +144,14 @@ impl Profile {
             Arithmetic | Wide | Relations => 20,
             Unbounded | Collections | Values | Views | Abstractions | Libraries => 4,
             Loops | Vectors => 2,
+            Idioms => 1,
         }
     }
 
     pub fn list_length(self, rng: &mut Rng) -> usize {
         match (self, rng.u32(..12)) {
             (Loops | Vectors, 0) => (256 << rng.u32(..4)) + rng.usize(..40) - 2,
-            (Loops | Vectors, 1..=6) | (Unbounded, 0..=3) => rng.usize(10..140),
+            (Loops | Vectors, 1..=6) | (Idioms | Unbounded, 0..=3) => rng.usize(10..140),
             (_, 11) => rng.usize(..2),
             _ => rng.usize(1..10),
         }

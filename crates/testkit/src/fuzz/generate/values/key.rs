@@ -48,7 +48,7 @@ impl fmt::Display for Key {
 }
 
 impl Generator {
-    pub(super) fn any_key(&mut self) -> Key {
+    pub fn any_key(&mut self) -> Key {
         use Key::*;
         let key = self.pick(&[Text, Text, U16, U16, U16, Int, Int, Tuple, Struct, Enum]);
         match key {
