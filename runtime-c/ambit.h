@@ -86,7 +86,11 @@ void ambit_list_free(void *data);
 typedef void AmbitDestructor(void *object, size_t length);
 void ambit_drop(AmbitDestructor *destroy, void *object, size_t length);
 
-/* Uninitialised memory for a box, or for a value that is too large for the stack. */
+/* Uninitialised memory of a size that is a multiple of 8. */
+void *ambit_box_new(size_t size);
+void ambit_box_free(void *box, size_t size);
+
+/* Uninitialised memory for a value that is too large for the stack. */
 void *ambit_allocate(size_t size);
 void ambit_free(void *block);
 

@@ -155,6 +155,8 @@ runtime_functions! {
         LIST_FREE = list_free(Ptr), Local;
         BYTES_RESERVE = bytes_reserve(Ptr, Size, Ptr, I64) -> Ptr, Any;
         DROP = drop(Ptr, Ptr, Size), Any;
+        BOX_NEW = box_new(Size) -> Ptr, Allocates;
+        BOX_FREE = box_free(Ptr, Size), Local;
         ALLOCATE = allocate(Size) -> Ptr, Allocates;
         FREE = free(Ptr), Local;
         HOST_FREE = host_free(Ptr), Any;

@@ -9,7 +9,7 @@ use crate::builder::AliasClass;
 use crate::emit::Emitter;
 use crate::glue::{Change, Glue};
 use crate::handles::Val;
-use crate::objects::{BOX_CONTENT, LIST_COUNT, LIST_LAST_LENGTH};
+use crate::objects::{LIST_COUNT, LIST_LAST_LENGTH};
 use crate::runtime::{self, CType};
 
 impl<'c> Emitter<'_, 'c> {
@@ -213,14 +213,7 @@ impl<'c> Emitter<'_, 'c> {
                 self.change_entries(Change::Release, object.data, ty);
                 runtime::TABLE_FREE
             }
-            Ty::Box(content) => {
-                self.change_at(Change::Release, self.offset(object.data, BOX_CONTENT), content);
-                runtime::FREE
-            }
-            Ty::Parts => {
-                self.release_hidden(object.data);
-                runtime::FREE
-            }
+            Ty::Box(_) | Ty::Parts => return self.free_box(object.data, ty),
             _ => {
                 self.change_elements(Change::Release, object, &element_of(ty));
                 runtime::LIST_FREE

@@ -1,0 +1,58 @@
+/* A program's boxes. Small ones are cut from large chunks, and a freed one waits for the next of its size.
+ * The chunks are kept until the program ends. */
+#include "internal.h"
+
+#include <stdlib.h>
+
+#define GRAIN 8
+#define LARGEST_POOLED 256
+#define CHUNK 32768
+
+typedef struct Unused {
+    struct Unused *next;
+} Unused;
+
+static Unused *unused[LARGEST_POOLED / GRAIN + 1];
+static char *rest;
+static size_t room;
+/* 0 until the first chunk, and for good if the boxes come from `malloc`. */
+static size_t largest_pooled;
+
+/* A memory checker or a heap profiler must see each box come and go. */
+static bool is_malloc_watched(void) {
+#ifdef __wasm__
+    return false;
+#else
+    static enum { UNKNOWN, NO, YES } is_watched;
+    if (is_watched == UNKNOWN) {
+        is_watched = getenv("LD_PRELOAD") || getenv("GLIBC_TUNABLES") || getenv("MALLOC_PERTURB_") ? YES : NO;
+    }
+    return is_watched == YES;
+#endif
+}
+
+__attribute__((noinline)) static void *fresh_box(size_t size) {
+    if (size > LARGEST_POOLED || is_malloc_watched()) return ambit_allocate(size);
+    if (room < size) {
+        rest = ambit_allocate(room = CHUNK);
+        largest_pooled = LARGEST_POOLED;
+    }
+    room -= size;
+    return (rest += size) - size;
+}
+
+void *ambit_box_new(size_t size) {
+    Unused *box = size <= LARGEST_POOLED ? unused[size / GRAIN] : NULL;
+    if (!box) return fresh_box(size);
+    unused[size / GRAIN] = box->next;
+    return box;
+}
+
+void ambit_box_free(void *box, size_t size) {
+    if (size > largest_pooled) {
+        ambit_free(box);
+        return;
+    }
+    ((Unused *)box)->next = unused[size / GRAIN];
+    unused[size / GRAIN] = box;
+}
