@@ -4,6 +4,7 @@ use ambit_mir::{Access, Odds, Op, Store, Ty, Value};
 use inkwell::IntPredicate;
 
 use super::Body;
+use crate::glue::Change;
 use crate::handles::Val;
 use crate::memory::{Cell, Intent, Operand, PathEnd, Sequence, element_of};
 use crate::unit::is_zero;
@@ -151,13 +152,14 @@ impl<'c> Body<'_, '_, 'c> {
 
     pub(super) fn set(&self, Store { to, value }: Store) -> Operand<'c> {
         let root = self.changeable(to.root);
-        let PathEnd::Cell(Cell { address, ty, .. }) = self.reach(&root, to, Intent::Change) else {
+        let PathEnd::Cell(Cell { address, ty, is_held }) = self.reach(&root, to, Intent::Change) else {
             unreachable!("a slice is not stored")
         };
-        if self.unit.program.holds_heap(&ty) {
-            self.release(&self.load_leaf(address, &ty), &ty);
-        }
-        self.store_value(address, &ty, value);
+        // Inside a variant only a placeholder is stored, and an idle variant stands for that already.
+        self.when(is_held.unwrap_or(self.truth(true)), Odds::Likely, || {
+            self.change_at(Change::Release, address, &ty);
+            self.store_value(address, &ty, value);
+        });
         root
     }
 

@@ -32,6 +32,13 @@ impl Program {
         !(0..path.len()).any(is_fixed)
     }
 
+    /// Whether the part can be replaced by its placeholder. That also suits a leaf of a variant,
+    /// whether or not the enum holds that one.
+    pub fn can_empty_at(&self, root: &Ty, path: &[Step]) -> bool {
+        let fields = path.iter().rev().take_while(|step| matches!(step, Step::Field(_))).count();
+        self.can_change_at(root, &path[..path.len() - fields])
+    }
+
     fn directly_in(&self, ty: &Ty) -> Vec<Ty> {
         match ty {
             Ty::Record(record) => self.fields(record),

@@ -264,7 +264,11 @@ impl Types<'_> {
     /// Like [`Self::reached`], for a part that is changed.
     fn changed(&self, access: Access) -> Typed<Ty> {
         let reached = self.reached(access)?;
-        let can_change = self.program.can_change_at(self.function.ty(access.root), access.path);
+        let root = self.function.ty(access.root);
+        let can_change = match self.stage {
+            Stage::Functional => self.program.can_change_at(root, access.path),
+            Stage::Owned => self.program.can_empty_at(root, access.path),
+        };
         expect(can_change, "no change inside an enum or a box")?;
         Ok(match reached {
             Ty::View(element) if access.slice_bounds().is_some() => Ty::InoutView(element),

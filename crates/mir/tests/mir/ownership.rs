@@ -56,6 +56,22 @@ fn an_element_that_may_be_read_again_is_not_emptied() {
 }
 
 #[test]
+fn a_part_of_a_variant_is_emptied_unless_it_is_boxed() {
+    let emptied = |pattern: &str, rebuilt: &str| {
+        let source = format!(
+            r#"enum E {{ Flat(Text), Deep(Text, E) }}
+            fn f(es: inout List(E), i: u8) {{
+                match es[i] {{ {pattern} => {{ es[i] = {rebuilt} }}, _ => {{}} }}
+            }}
+            fn start() {{ var all: List(E) = [E.Flat("")]; f(&all, 0) }}"#
+        );
+        added(&source, |op| matches!(op, Op::Set(_)))
+    };
+    assert_eq!(emptied("Flat(t)", r#"E.Flat(t + "a")"#), 1);
+    assert_eq!(emptied("Deep(t, _)", r#"E.Flat(t + "a")"#), 0);
+}
+
+#[test]
 fn an_element_that_is_only_moved_is_not_emptied() {
     assert_eq!(emptied("let x = s.xs[i]; s.xs[i] = s.xs[j]; s.xs[j] = x"), 0);
 }

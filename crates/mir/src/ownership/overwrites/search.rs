@@ -76,7 +76,7 @@ impl<'a> Search<'a> {
             return Vec::new();
         };
         let path = Path::from_iter(element.steps.iter().map(|&(step, _)| step));
-        if !self.program.can_change_at(self.function.ty(element.root), &path) {
+        if !self.program.can_empty_at(self.function.ty(element.root), &path) {
             return Vec::new();
         }
         if self.can_empty(&element, loaded) {
