@@ -152,7 +152,8 @@ impl<'c> Body<'_, '_, 'c> {
 
     pub(super) fn set(&self, Store { to, value }: Store) -> Operand<'c> {
         let root = self.changeable(to.root);
-        let PathEnd::Cell(Cell { address, ty, is_held }) = self.reach(&root, to, Intent::Change) else {
+        let PathEnd::Cell(Cell { address, ty, is_held }) = self.reach(&root, to, Intent::Change)
+        else {
             unreachable!("a slice is not stored")
         };
         // Inside a variant only a placeholder is stored, and an idle variant stands for that already.

@@ -23,16 +23,34 @@ const LONGEST_SHORT: u64 = 16;
 /// A constant text of up to this many bytes is compared without a call.
 const LONGEST_INLINE: u64 = 32;
 
-impl<'c> Emitter<'_, 'c> {
+/// A key that a search is for.
+pub(super) struct Sought<'c> {
+    pub key: Operand<'c>,
     /// Of 32 bits, with the top one set.
-    pub(super) fn hash(&self, key: &Operand<'c>, ty: &Ty, seed: Val<'c>) -> Val<'c> {
-        let mut state = self.absorb(seed, key, ty);
-        if *ty != Ty::Text {
-            state = self.mul(state, self.word(GOLDEN));
-            state = self.xor(state, self.shift(Opcode::LShr, state, 32));
-        }
+    pub hash: Val<'c>,
+    /// Of a text, if that turns out to be short.
+    words: Option<[Val<'c>; 2]>,
+}
+
+impl<'c> Emitter<'_, 'c> {
+    pub(super) fn sought(&self, key: &Operand<'c>, ty: &Ty, seed: Val<'c>) -> Sought<'c> {
+        let key = self.coerce(key, ty);
+        let (state, words) = if *ty == Ty::Text {
+            let (state, words) = self.absorb_text(seed, key.sequence());
+            (state, Some(words))
+        } else {
+            let spread = self.mul(self.absorb(seed, &key, ty), self.word(GOLDEN));
+            (self.xor(spread, self.shift(Opcode::LShr, spread, 32)), None)
+        };
         let top = self.shift(Opcode::LShr, self.mul(state, seed), 32);
-        self.or(self.resize(top, 32, false), self.int(32, 1_u32 << 31))
+        Sought { key, hash: self.or(self.resize(top, 32, false), self.int(32, 1_u32 << 31)), words }
+    }
+
+    pub(super) fn is_sought(&self, stored: &Operand<'c>, sought: &Sought<'c>, ty: &Ty) -> Val<'c> {
+        match sought.words {
+            Some(words) => self.same_text_key(stored.sequence(), sought.key.sequence(), || words),
+            None => self.same_key(stored, &sought.key, ty),
+        }
     }
 
     /// The state with the key in it. It must be mixed before it takes in more.
@@ -55,7 +73,7 @@ impl<'c> Emitter<'_, 'c> {
                 let rest = (64..num.width()).step_by(64).map(limb);
                 rest.fold(self.xor(state, limb(0)), |state, limb| self.xor(self.mixed(state), limb))
             }
-            (_, Ty::Text) => self.absorb_text(state, key.sequence()),
+            (_, Ty::Text) => self.absorb_text(state, key.sequence()).0,
             (_, Ty::Record(_)) => by_glue(key.first_part(), ty),
             (&Operand::Box(full), Ty::Box(content)) => {
                 by_glue(self.offset(full, BOX_CONTENT), content)
@@ -94,7 +112,7 @@ impl<'c> Emitter<'_, 'c> {
         self.binary(Opcode::Xor, a, b)
     }
 
-    pub(super) fn same_key(&self, a: &Operand<'c>, b: &Operand<'c>, ty: &Ty) -> Val<'c> {
+    fn same_key(&self, a: &Operand<'c>, b: &Operand<'c>, ty: &Ty) -> Val<'c> {
         let by_glue = |offset: u64, ty: &Ty| {
             let addresses = [a, b].map(|own| self.offset(own.first_part(), offset));
             self.is_nonzero(self.call(self.comparer(ty), &addresses)[0])
@@ -106,7 +124,9 @@ impl<'c> Emitter<'_, 'c> {
                 self.choose(same_word, Odds::Likely, || self.truth(true), by_value)
             }
             Ty::Int(_) => by_value(),
-            Ty::Text => self.same_text_key(a.sequence(), b.sequence()),
+            Ty::Text => {
+                self.same_text_key(a.sequence(), b.sequence(), || self.short_words(b.sequence()))
+            }
             Ty::Record(_) => by_glue(0, ty),
             Ty::Box(content) => by_glue(BOX_CONTENT, content),
             _ => unreachable!("{ty} is no key"),
@@ -173,22 +193,31 @@ impl<'c> Emitter<'_, 'c> {
         self.icmp(IntPredicate::ULT, self.sub(text.length, self.size(1)), self.size(LONGEST_SHORT))
     }
 
-    fn absorb_text(&self, state: Val<'c>, text: Sequence<'c>) -> Val<'c> {
+    /// Also gives the words of a short text.
+    fn absorb_text(&self, state: Val<'c>, text: Sequence<'c>) -> (Val<'c>, [Val<'c>; 2]) {
         let short = || {
             let [a, b] = self.short_words(text);
             let other =
                 self.mul(self.add(state, self.resize(text.length, 64, false)), self.word(GOLDEN));
-            self.folded_product(self.xor(a, state), self.xor(b, other))
+            vec![self.folded_product(self.xor(a, state), self.xor(b, other)), a, b]
         };
-        let long = || self.runtime_result(runtime::HASH_BYTES, &[state, text.data, text.length]);
-        self.choose(self.is_short(text), Odds::Likely, short, long)
+        let long = || {
+            let state = self.runtime_result(runtime::HASH_BYTES, &[state, text.data, text.length]);
+            vec![state, self.word(0), self.word(0)]
+        };
+        let parts = self.choose_all(self.is_short(text), Odds::Likely, short, long);
+        (parts[0], [parts[1], parts[2]])
     }
 
     /// For texts that are likely to be equal.
-    fn same_text_key(&self, a: Sequence<'c>, b: Sequence<'c>) -> Val<'c> {
+    fn same_text_key(
+        &self,
+        a: Sequence<'c>,
+        b: Sequence<'c>,
+        words_of_b: impl FnOnce() -> [Val<'c>; 2],
+    ) -> Val<'c> {
         let short = || {
-            let [ours, theirs] =
-                [a.data, b.data].map(|data| self.short_words(Sequence { data, ..b }));
+            let (ours, theirs) = (self.short_words(a), words_of_b());
             self.equals(self.or(self.xor(ours[0], theirs[0]), self.xor(ours[1], theirs[1])), 0)
         };
         let same_bytes =

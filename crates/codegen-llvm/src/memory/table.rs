@@ -6,6 +6,7 @@ use inkwell::values::InstructionOpcode as Opcode;
 use inkwell::{AtomicOrdering, IntPredicate};
 
 use super::counting::function_address;
+use super::keys::Sought;
 use super::{Leaves, Operand};
 use crate::builder::AliasClass;
 use crate::emit::Emitter;
@@ -26,18 +27,16 @@ impl<'c> Emitter<'_, 'c> {
     /// The key's slot, or -1.
     pub fn find(&self, table: Val<'c>, ty: &Ty, key: &Operand<'c>) -> Val<'c> {
         self.ensure_indexed(table, ty);
-        let key_ty = self.entry_layout(ty).key.ty;
-        let key = self.coerce(key, &key_ty);
-        let hash = self.hash(&key, &key_ty, self.table_member(table, TableField::Seed));
-        self.search((table, ty), &key, hash, |slot| vec![slot], || vec![self.size(-1)])[0]
+        let seed = self.table_member(table, TableField::Seed);
+        let sought = self.sought(key, &self.entry_layout(ty).key.ty, seed);
+        self.search((table, ty), &sought, |slot| vec![slot], || vec![self.size(-1)])[0]
     }
 
     /// Writes the search, with what happens when it ends in either way.
     fn search(
         &self,
         (table, ty): (Val<'c>, &Ty),
-        key: &Operand<'c>,
-        hash: Val<'c>,
+        sought: &Sought<'c>,
         found: impl FnOnce(Val<'c>) -> Vec<Val<'c>>,
         missing: impl FnOnce() -> Vec<Val<'c>>,
     ) -> Vec<Val<'c>> {
@@ -45,7 +44,7 @@ impl<'c> Emitter<'_, 'c> {
         let [mask, index] =
             [TableField::Mask, TableField::Slots].map(|it| self.table_member(table, it));
         let widened = |number: Val<'c>| self.resize(number, self.unit.address_bits(), false);
-        let hash_bits = self.and(hash, self.not(mask));
+        let hash_bits = self.and(sought.hash, self.not(mask));
         let probe = |absent| {
             let mut slot = self.size(0);
             let goes_on = |[at]: [Val<'c>; 1]| {
@@ -56,7 +55,7 @@ impl<'c> Emitter<'_, 'c> {
                 slot = widened(position);
                 let differs = || {
                     let address = self.offset(self.entry(table, ty, slot), field.offset);
-                    self.not(self.same_key(&self.load_leaf(address, &field.ty), key, &field.ty))
+                    self.not(self.is_sought(&self.load_leaf(address, &field.ty), sought, &field.ty))
                 };
                 let is_taken = || {
                     let taken = self.label();
@@ -72,7 +71,7 @@ impl<'c> Emitter<'_, 'c> {
                 )
             };
             let next = |[at]: [Val<'c>; 1]| [self.and(self.add(at, self.int(32, 1)), mask)];
-            self.iterate([self.and(hash, mask)], goes_on, next);
+            self.iterate([self.and(sought.hash, mask)], goes_on, next);
             found(slot)
         };
         self.attempt(probe, missing)
@@ -95,7 +94,7 @@ impl<'c> Emitter<'_, 'c> {
                     unreachable!("it has two parameters")
                 };
                 let key = body.load_leaf(body.offset(entry, field.offset), &field.ty);
-                body.frame.ret(&[body.hash(&key, &field.ty, seed)]);
+                body.frame.ret(&[body.sought(&key, &field.ty, seed).hash]);
             });
             self.unit.return_status_to_c(hash);
             self.call_runtime(runtime::TABLE_INDEX, &[table, function_address(hash)]);
@@ -122,20 +121,19 @@ impl<'c> Emitter<'_, 'c> {
     /// Takes over the key and the value. The table has no other owner.
     pub fn insert(&self, table: Val<'c>, ty: &Ty, key: &Operand<'c>, leaves: impl Leaves<'c>) {
         let EntryLayout { key: field, value, .. } = self.entry_layout(ty);
-        let key = self.coerce(key, &field.ty);
-        let hash = self.hash(&key, &field.ty, self.table_member(table, TableField::Seed));
+        let sought = self.sought(key, &field.ty, self.table_member(table, TableField::Seed));
         let emptied = |slot: Val<'c>| {
             let entry = self.entry(table, ty, slot);
-            self.release(&key, &field.ty);
+            self.release(&sought.key, &field.ty);
             self.change_at(Change::Release, self.offset(entry, value.offset), &value.ty);
             vec![entry]
         };
         let added = || {
-            let entry = self.runtime_result(runtime::TABLE_ADD, &[table, hash]);
-            self.store_leaf(self.offset(entry, field.offset), &field.ty, &key);
+            let entry = self.runtime_result(runtime::TABLE_ADD, &[table, sought.hash]);
+            self.store_leaf(self.offset(entry, field.offset), &field.ty, &sought.key);
             vec![entry]
         };
-        let entry = self.search((table, ty), &key, hash, emptied, added)[0];
+        let entry = self.search((table, ty), &sought, emptied, added)[0];
         self.store_leaves(self.offset(entry, value.offset), &value.ty, leaves);
     }
 
