@@ -59,8 +59,8 @@ impl<'a> Source<'a> {
     pub fn name(&self, value: Value) -> Option<String> {
         let own = &self.function.values[value];
         let name = own.name.as_deref().filter(|_| self.constant(value).is_none())?;
-        match name.contains(".value") {
-            true => Some(self.written(own.origin)?.part_name(name)),
+        match name.contains(".value") || name.ends_with(".tag") || name.matches('.').count() > 1 {
+            true => self.written(own.origin)?.part_name(name),
             false => Some(name.into()),
         }
     }

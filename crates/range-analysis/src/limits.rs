@@ -421,8 +421,6 @@ pub(crate) const CONTENT_STEPS_PER_NEST: usize = 12_000_000;
 /// For a check, once the guesses are settled.
 pub(crate) const CONTENT_BUDGET: Budget =
     Budget { steps: 600_000, atoms: 44, depth: 24, multiplies: true };
-/// Rounds of seeking the usual invariants afterwards. The second lets rates rest on those of the first.
-pub(crate) const ROUNDS_AFTER_CONTENTS: usize = 2;
 /// For the usual candidate invariants, which must then pass the stores too.
 pub(crate) const BUDGET_AFTER_CONTENTS: Budget =
     Budget { steps: 80_000, atoms: 28, depth: 12, multiplies: true };

@@ -9,7 +9,7 @@ mod type_name;
 
 use std::sync::Arc;
 
-use ambit_hir::{Db, ItemId, Span};
+use ambit_hir::{Db, ItemId, SourceFile, Span, ast};
 use ambit_mir::{Failure, Origin, Test};
 use ambit_types::trap::Domain;
 use ambit_types::tree::{
@@ -138,7 +138,8 @@ impl<'a> Written<'a> {
                 .find(|own| !is_member && *params[own.param as usize].name == *word);
             let Some(argument) = argument else {
                 let is_foreign = owner.file(self.db) != self.item.file(self.db)
-                    && owner.mentions(self.db).contains_key(word);
+                    && (owner.mentions(self.db).contains_key(word)
+                        || is_member && has_private_field(self.db, owner.file(self.db), word));
                 whole.text += Some(piece).filter(|_| !is_foreign)?;
                 continue;
             };
@@ -182,30 +183,32 @@ impl<'a> Written<'a> {
             .map(|quote| quote.text)
     }
 
-    /// A variable's part as the MIR names it, less the `.value` that it puts after a result.
-    pub fn part_name(&self, name: &str) -> String {
+    /// A variable's part as the MIR names it, less the `.value` that it puts after a result. `None` for
+    /// a part of an enum, which only a pattern can name.
+    pub fn part_name(&self, name: &str) -> Option<String> {
         let root = name.split('.').next().unwrap_or(name);
         let mut locals =
             self.body.locals.values().filter(|local| local.name.as_deref() == Some(root));
         let spelt = locals.find_map(|local| {
             let (mut ty, mut text) = (&local.ty, root.to_owned());
             for step in name.split('.').skip(1) {
+                if !matches!(ty, Ty::Result(_)) {
+                    text = format!("{text}.{step}");
+                }
                 ty = match ty {
                     Ty::Result(value) if step == "value" => value,
+                    Ty::Tuple(parts) => parts.get(step.parse::<usize>().ok()?)?,
                     &Ty::Struct(instance) => {
-                        text = format!("{text}.{step}");
-                        &struct_def(self.db, instance)
-                            .fields
-                            .iter()
-                            .find(|field| *field.name == *step)?
-                            .ty
+                        let fields = &struct_def(self.db, instance).fields;
+                        &fields.iter().find(|field| *field.name == *step)?.ty
                     }
+                    Ty::Enum(_) => return Some(None),
                     _ => return None,
                 };
             }
-            Some(text)
+            Some(Some(text))
         });
-        spelt.unwrap_or_else(|| name.into())
+        spelt.unwrap_or_else(|| Some(name.into()))
     }
 
     fn text(&self, span: Span) -> &'a str {
@@ -219,6 +222,15 @@ impl<'a> Written<'a> {
     fn nodes_at(&self, span: Span) -> impl Iterator<Item = &Expr> {
         self.ids_at(span).map(|(_, expr)| expr)
     }
+}
+
+fn has_private_field(db: &dyn Db, file: SourceFile, name: &str) -> bool {
+    file.items(db).iter().any(|item| match &item.syntax(db).kind {
+        ast::ItemKind::Struct { fields, .. } => {
+            fields.iter().any(|field| field.is_private && *field.name.text == *name)
+        }
+        _ => false,
+    })
 }
 
 /// The names and numbers of a text.

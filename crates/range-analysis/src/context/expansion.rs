@@ -51,7 +51,7 @@ pub(super) enum Attempt {
     Related,
     /// Also adds the ghosts for neighbouring elements, and analyses exhaustively. Only for a `proven fn`.
     Exhaustive,
-    /// Has columns and their excesses alone, and follows single elements and sums. Likewise.
+    /// Has only the ghosts that bound single elements, and follows single elements and sums. Likewise.
     Contents,
 }
 
@@ -191,7 +191,7 @@ impl Expansion {
             Attempt::Narrow => return,
             Attempt::Wide | Attempt::Thorough => Wanted::Columns,
             Attempt::Related | Attempt::Exhaustive => Wanted::Relations(self.owed_operands()),
-            Attempt::Contents => Wanted::Excesses(self.owed_operands()),
+            Attempt::Contents => Wanted::Bounds(self.owed_operands()),
         };
         let is_reread = matches!(wanted, Wanted::Relations(_)) && rereads::tie(&mut self.function);
         let added = ghosts::add(&mut self.function, functions, &wanted);

@@ -131,6 +131,18 @@ pub(crate) fn of_proportion(
     Some(Unless { exceptions, ways: vec![vec![at_most(&(given + quotient), pot)]] })
 }
 
+/// A product of positive factors is at least their sum less 1.
+pub(crate) fn of_positive_factors(product: &Linear, a: &Linear, b: &Linear) -> Unless {
+    Unless {
+        exceptions: vec![Fact::Constraint(-a), Fact::Constraint(-b)],
+        ways: vec![vec![
+            at_most(&(a + b).plus(-1), product),
+            Fact::Constraint(a.clone().plus(-1)),
+            Fact::Constraint(b.clone().plus(-1)),
+        ]],
+    }
+}
+
 /// A quotient is positive if its dividend is at least its positive divisor.
 pub(crate) fn of_large_dividend(quotient: &Linear, dividend: &Linear, divisor: &Linear) -> Unless {
     Unless {

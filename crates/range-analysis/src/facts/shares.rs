@@ -6,17 +6,25 @@
 //!
 //! The nonlinear search finds this too, but not once the product has been multiplied out into many terms.
 
-use ambit_mir::{Arith, Binary, Inst, Point, Value};
+use ambit_mir::{Arith, Binary, Inst, Op, Point, Value};
 
 use super::Facts;
 use super::lemmas::{self, Unless};
 use crate::solver::Linear;
 
 impl Facts<'_> {
-    /// The lemmas of each division by a variable, with the point from which they hold.
+    /// The lemmas of each product of variables and each division by one, with the point from which they hold.
     pub fn shares(&mut self) -> Vec<(Point, Unless)> {
         let (structure, mut found) = (self.structure, Vec::new());
         for (point, inst) in structure.insts(&structure.cfg.order) {
+            if inst.op == Op::Arith(Arith::Mul)
+                && self.is_nonlinear(inst)
+                && self.ranges.reaches(point.next())
+            {
+                let [product, a, b] =
+                    [inst.result(), inst.args[0], inst.args[1]].map(|it| self.own(it));
+                found.push((point.next(), lemmas::of_positive_factors(&product, &a, &b)));
+            }
             let division = inst.as_arith().filter(|own| {
                 matches!(own.op, Arith::Div | Arith::DivTrunc)
                     && structure.constant(own.right).is_none()

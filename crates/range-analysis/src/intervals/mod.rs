@@ -23,6 +23,7 @@ pub(crate) use self::contents::sources;
 pub(crate) use self::execution::execute;
 use self::loops::{LoopState, Phase};
 pub(crate) use self::ranges::{Ranges, Table, declared};
+pub(crate) use self::transfer::length;
 pub(crate) use self::value_set::{ValueSet, join_all};
 use crate::limits;
 use crate::structure::{Quantity, Structure};

@@ -148,7 +148,7 @@ fn truth(can_hold: bool, can_fail: bool) -> Option<ValueSet> {
     join_all([can_hold.then(|| ValueSet::exactly(1)), can_fail.then(|| ValueSet::exactly(0))])
 }
 
-fn length(constant: &Constant) -> Interval {
+pub(crate) fn length(constant: &Constant) -> Interval {
     match constant {
         Constant::Text(text) => Interval::singleton(text.len()),
         Constant::Items(items) => Interval::singleton(items.len()),

@@ -27,15 +27,18 @@ impl Prover<'_> {
         let proportions = self.inference().study_contents(&open, &relevance);
         self.state_lemmas(proportions);
         self.prove_with_contents(checks);
-        for _ in 0..limits::ROUNDS_AFTER_CONTENTS {
+        // The second round also lets rates rest on the invariants of the first.
+        for multiplies in [false, true] {
             if !has_open(checks) {
                 break;
             }
             let shares = self.facts.shares();
+            let is_linear = shares.is_empty();
             self.state_lemmas(shares);
+            self.solver.usual_budget.multiplies = multiplies;
             let progressed = self.study_loops(checks, false);
             self.prove_with_contents(checks);
-            if !progressed {
+            if !progressed && is_linear {
                 break;
             }
         }

@@ -178,3 +178,62 @@ fn a_term_has_its_value_its_bounds_and_its_lemmas() {
         }
     }
 }
+
+/// Every point with so many coordinates near 0.
+fn small_points(dimensions: usize) -> Vec<Vec<i64>> {
+    choices(&vec![Vec::from_iter(-2..=4); dimensions])
+}
+
+#[test]
+fn a_share_lies_between_nothing_and_the_whole() {
+    for (op, bounds) in [Arith::Div, Arith::DivTrunc]
+        .into_iter()
+        .flat_map(|op| ranges().into_iter().map(move |own| (op, own)))
+    {
+        let (terms, [whole, part, added, divisor, quotient]) = variables(std::array::from_fn(
+            |at| {
+                if at < 2 { bounds.clone() } else { Interval::ALL }
+            },
+        ));
+        let facts =
+            lemmas::of_share(&terms, &quotient, [&whole, &part, &added, &divisor]).into_facts();
+        for point in small_points(4)
+            .into_iter()
+            .filter(|own| own[..2].iter().all(|&n| bounds.contains(&n.into())))
+        {
+            if let Some(quotient) = exact(op, point[0] * point[1] + point[2], point[3]) {
+                assert!(
+                    all_hold(&terms, &facts, &[&point[..], &[quotient]].concat()),
+                    "{op:?} {point:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn shares_in_proportion_stay_within_the_pot() {
+    let (mut terms, [pot, weight, total, passed, given]) = variables([const { Interval::ALL }; 5]);
+    let scaled = terms.product(&pot, &weight).unwrap();
+    let quotient = terms.ratio(&scaled, &total);
+    let lemma =
+        lemmas::of_proportion(&mut terms, &quotient, [&pot, &weight, &total, &passed, &given]);
+    let facts = lemma.unwrap().into_facts();
+    for point in small_points(5) {
+        assert!(all_hold(&terms, &facts, &point), "{point:?}");
+    }
+}
+
+#[test]
+fn products_and_quotients_of_positive_numbers_are_positive() {
+    let (mut terms, [a, b]) = variables([const { Interval::ALL }; 2]);
+    let (product, quotient) = (terms.product(&a, &b).unwrap(), terms.ratio(&a, &b));
+    let both = [
+        lemmas::of_positive_factors(&product, &a, &b),
+        lemmas::of_large_dividend(&quotient, &a, &b),
+    ];
+    let facts = both.map(lemmas::Unless::into_facts).concat();
+    for point in small_points(2) {
+        assert!(all_hold(&terms, &facts, &point), "{point:?}");
+    }
+}

@@ -129,6 +129,8 @@ fn atom_value(terms: &Terms, atom: Atom, point: &[i64]) -> i64 {
         }
         Term::Applied(Arith::Pow, _, exponent) if value(exponent) < 0 => 0,
         Term::Applied(op, a, b) => exact(*op, value(a), value(b)).expect("it is total"),
-        Term::Quantity(_) | Term::Iterations(_) => unreachable!("the tests have no function"),
+        Term::Quantity(_) | Term::Iterations(_) | Term::Position(_) | Term::Content(..) => {
+            unreachable!("the tests have no function")
+        }
     }
 }

@@ -54,7 +54,7 @@ impl<'a> Names<'a> {
         for (ty, name) in Vec::from_iter(aliases) {
             match ty {
                 &(Ty::Struct(instance) | Ty::Enum(instance)) => {
-                    drop(self.structs.entry(instance).or_insert(name))
+                    _ = self.structs.entry(instance).or_insert(name)
                 }
                 _ => self.find_within(ty, format!("List({name})()[0]")),
             }

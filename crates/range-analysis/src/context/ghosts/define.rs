@@ -3,12 +3,12 @@
 
 use ambit_mir::analysis::definitions::Definition;
 use ambit_mir::{
-    Access, Arith, Bulk, Constant, Inst, Op, Operands, Path, Point, Step, Store, Terminator, Ty,
-    Value,
+    Access, Arith, Bulk, Constant, Inst, Op, Operands, Path, Point, Runtime, Step, Store,
+    Terminator, Ty, Value,
 };
 
 use super::shapes::indexes;
-use super::{Ghost, Ghosts, element_index, without_slice};
+use super::{ColumnKind, Ghost, Ghosts, element_index, without_slice};
 use crate::limits;
 
 /// An operation and its operands.
@@ -71,6 +71,10 @@ impl Ghosts<'_> {
             (Op::Cast | Op::Unshare | Op::Bulk(Bulk::Reserve), _) => {
                 Some(same_as(self.ghost(inst.subject(), ghost.clone())))
             }
+            (Op::Runtime(Runtime::Reveal), Ghost::Column(path)) => {
+                Some(same_as(self.ghost(inst.subject(), Ghost::Hidden(ty.clone(), path.clone()))))
+            }
+            (_, Ghost::Hidden(wanted, path)) => self.hidden(inst, wanted, path),
             (_, Ghost::Total(path)) => self.total(inst, path),
             (_, Ghost::Excess(kind, path)) => self.excess(inst, *kind, path),
             (Op::Data(constant), _) => {
@@ -103,8 +107,8 @@ impl Ghosts<'_> {
                     Some((Op::Truncate, vec![self.ghost(list, ghost.clone()), length]))
                 }
                 Operands::Insert { table, key, value } => {
-                    let leaves = match ghost {
-                        Ghost::Column(path) if path[0] == Step::Key => self.leaves_of(key)?,
+                    let leaves = match ghost.as_column() {
+                        Some((path, _)) if path[0] == Step::Key => self.leaves_of(key)?,
                         _ => value.to_vec(),
                     };
                     let (column, index) =
@@ -116,11 +120,10 @@ impl Ghosts<'_> {
                 }
                 Operands::Remove { table, .. } => Some(same_as(self.ghost(table, ghost.clone()))),
                 Operands::Load(read) => {
-                    let outer = match ghost {
-                        Ghost::Column(path) => {
+                    let outer = match ghost.as_column() {
+                        Some((path, kind)) => {
                             let whole = [without_slice(read.path), path].concat();
-                            (whole.len() <= limits::COLUMN_STEPS)
-                                .then(|| Ghost::Column(whole.into()))?
+                            (whole.len() <= limits::COLUMN_STEPS).then(|| kind(whole.into()))?
                         }
                         _ if read.path == [Step::Slice] => ghost.clone(),
                         _ => return None,
@@ -144,19 +147,41 @@ impl Ghosts<'_> {
         Some(pack.args.to_vec())
     }
 
+    /// The parts of other errors, and the placeholder, are never revealed as this type.
+    fn hidden(&mut self, inst: &Inst, wanted: &Ty, path: &Path) -> Option<Recipe> {
+        match &inst.op {
+            Op::Runtime(Runtime::Hide) if self.original.ty(inst.subject()) == wanted => {
+                Some(same_as(self.ghost(inst.subject(), Ghost::Column(path.clone()))))
+            }
+            Op::Data(constant) if matches!(**constant, Constant::Parts(..)) => None,
+            Op::Runtime(Runtime::Hide) | Op::Data(_) => Some((Op::Elements, Vec::new())),
+            _ => None,
+        }
+    }
+
+    /// What a column of this kind holds for a leaf, in which `rest` is the rest of its path.
+    fn entry(&mut self, leaf: Value, rest: &[Step], kind: ColumnKind) -> Value {
+        match kind(rest.into()) {
+            Ghost::Lengths(rest) if rest.is_empty() => self.b.len(leaf),
+            inner => self.ghost(leaf, inner),
+        }
+    }
+
     /// What the ghost of a collection holds for an element with these leaves.
     fn part(&mut self, collection: &Ty, leaves: &[Value], ghost: &Ghost) -> Value {
+        let kind = ghost.as_column().map_or(Ghost::Column as ColumnKind, |(_, kind)| kind);
         let mut at = |path: &Path| {
             let element = self.shapes.step(collection, path[0]).expect("a ghost's path is valid");
             let (leaf, rest) = self.shapes.leaf(&element, leaves, &path[1..]);
-            self.ghost(leaf, Ghost::Column(rest.into()))
+            self.entry(leaf, rest, kind)
         };
         match ghost {
-            Ghost::Column(path) | Ghost::Total(path) | Ghost::Excess(_, path) => at(path),
+            Ghost::Column(path) | Ghost::Lengths(path) | Ghost::Total(path) => at(path),
             Ghost::Pair(op, a, b) => {
                 let operands = [at(a), at(b)];
                 self.b.arith(*op, &operands)
             }
+            Ghost::Hidden(..) | Ghost::Excess(..) => unreachable!("it has recipes of its own"),
         }
     }
 
@@ -168,11 +193,16 @@ impl Ghosts<'_> {
         op: fn(Path) -> Op,
     ) -> Option<Recipe> {
         let stored = match ghost {
-            Ghost::Column(path) => match path.strip_prefix(without_slice(to.path)) {
-                Some(rest) => self.ghost(value, Ghost::Column(rest.into())),
-                None => return Some(same_as(self.ghost(to.root, ghost.clone()))),
-            },
-            Ghost::Total(_) | Ghost::Excess(..) => return None,
+            Ghost::Column(_) | Ghost::Lengths(_) => {
+                let (path, kind) = ghost.as_column()?;
+                // To store a slice changes no length but those inside it.
+                let is_changed = |rest: &&[Step]| !rest.is_empty() || to.slice_bounds().is_none();
+                match path.strip_prefix(without_slice(to.path)).filter(is_changed) {
+                    Some(rest) => self.entry(value, rest, kind),
+                    None => return Some(same_as(self.ghost(to.root, ghost.clone()))),
+                }
+            }
+            Ghost::Total(_) | Ghost::Excess(..) | Ghost::Hidden(..) => return None,
             _ if to.path == [Step::Slice] => self.ghost(value, ghost.clone()),
             Ghost::Pair(op, a, b) => return self.stored_pair(inst, ghost, *op, [a, b]),
         };
@@ -254,9 +284,9 @@ impl Ghosts<'_> {
 /// For a total, the column.
 fn ghost_of_constant(collection: &Constant, ghost: &Ghost) -> Option<Constant> {
     match ghost {
-        Ghost::Column(path) | Ghost::Total(path) | Ghost::Excess(_, path) => {
-            column_of(collection, path)
-        }
+        Ghost::Column(path) | Ghost::Total(path) => column_of(collection, path),
+        Ghost::Lengths(path) => at_each(collection, path, &length_of),
+        Ghost::Hidden(..) | Ghost::Excess(..) => None,
         Ghost::Pair(op, a, b) => each_element(collection, &|element| {
             let (Constant::Int(a), Constant::Int(b)) =
                 (column_of(element, &a[1..])?, column_of(element, &b[1..])?)
@@ -269,16 +299,29 @@ fn ghost_of_constant(collection: &Constant, ghost: &Ghost) -> Option<Constant> {
 }
 
 pub(super) fn column_of(constant: &Constant, path: &[Step]) -> Option<Constant> {
+    at_each(constant, path, &|own| Some(own.clone()))
+}
+
+/// The column of what `take` gives for each part at the end of the path.
+fn at_each(
+    constant: &Constant,
+    path: &[Step],
+    take: &dyn Fn(&Constant) -> Option<Constant>,
+) -> Option<Constant> {
     match (path, constant) {
-        ([], _) => Some(constant.clone()),
+        ([], _) => take(constant),
         ([Step::Field(index), rest @ ..], Constant::Items(fields)) => {
-            column_of(fields.get(*index as usize)?, rest)
+            at_each(fields.get(*index as usize)?, rest, take)
         }
         ([Step::Index, rest @ ..], _) => {
-            each_element(constant, &|element| column_of(element, rest))
+            each_element(constant, &|element| at_each(element, rest, take))
         }
         _ => None,
     }
+}
+
+fn length_of(constant: &Constant) -> Option<Constant> {
+    Some(Constant::Int(crate::intervals::length(constant).as_singleton()?.clone()))
 }
 
 pub(super) fn each_element(

@@ -28,6 +28,7 @@ use ambit_mir::{
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::define::with_operands;
 use self::excess::Excess;
 use self::shapes::{Shapes, indexes};
 use super::Functions;
@@ -38,10 +39,27 @@ use crate::structure::innermost;
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Ghost {
     Column(Path),
+    /// Here the path leads to collections or texts.
+    Lengths(Path),
+    /// Of an error's parts: a column of the list that they hide, if that has this type.
+    Hidden(Ty, Path),
     /// Both paths are one index and then fields. The operation is `Add` or `Sub`.
     Pair(Arith, Path, Path),
     Total(Path),
     Excess(Excess, Path),
+}
+
+type ColumnKind = fn(Path) -> Ghost;
+
+impl Ghost {
+    /// For a column of integers or of lengths, its path and what makes one of its kind.
+    fn as_column(&self) -> Option<(&Path, ColumnKind)> {
+        match self {
+            Self::Column(path) => Some((path, Self::Column)),
+            Self::Lengths(path) => Some((path, Self::Lengths)),
+            _ => None,
+        }
+    }
 }
 
 struct Ghosts<'a> {
@@ -65,8 +83,8 @@ pub(super) enum Wanted {
     Columns,
     /// Pairs, totals, and the excess of a field over its index.
     Relations(Vec<Value>),
-    /// Both kinds of excess, at any depth.
-    Excesses(Vec<Value>),
+    /// The lengths of inner collections, and both kinds of excess at any depth.
+    Bounds(Vec<Value>),
 }
 
 /// Which kinds of ghost a function has been given.
@@ -97,7 +115,11 @@ pub(super) fn add(function: &mut Function, functions: &dyn Functions, wanted: &W
         Wanted::Relations(tested) if !tested.is_empty() => {
             ghosts.relate_elements(&ghosts.sources_of(tested));
         }
-        Wanted::Excesses(tested) => ghosts.bound_stored(&ghosts.sources_of(tested)),
+        Wanted::Bounds(tested) => {
+            let relevant = ghosts.sources_of(tested);
+            ghosts.bound_stored(&relevant);
+            ghosts.read_lengths(&relevant);
+        }
         Wanted::Columns | Wanted::Relations(_) => {}
     }
     let mut next = 0;
@@ -105,7 +127,10 @@ pub(super) fn add(function: &mut Function, functions: &dyn Functions, wanted: &W
         ghosts.define(*collection, &ghost.clone(), value);
         next += 1;
     }
-    let has_relations = ghosts.values.keys().any(|(_, ghost)| !matches!(ghost, Ghost::Column(_)));
+    let has_relations = ghosts
+        .values
+        .keys()
+        .any(|(_, ghost)| !matches!(ghost, Ghost::Column(_) | Ghost::Hidden(..)));
     *function = ghosts.finish();
     Added { has_columns: next > 0, has_relations }
 }
@@ -259,6 +284,29 @@ impl<'a> Ghosts<'a> {
         }
     }
 
+    /// Says that each relevant collection that is read from another is as long as a column has it.
+    fn read_lengths(&mut self, relevant: &FxHashSet<Value>) {
+        for (point, read, result) in self.loads() {
+            let has_length = matches!(
+                self.original.ty(result),
+                Ty::List(_) | Ty::View(_) | Ty::Text | Ty::Table(..)
+            );
+            if has_length && read.slice_bounds().is_none() && relevant.contains(&result) {
+                let lengths = self.ghost(read.root, Ghost::Lengths(read.path.into()));
+                let operands = with_operands(lengths, read, None);
+                let stored = self.b.emit(Op::Get(indexes(read.path)), &operands, Ty::length());
+                let own = self.b.len(result);
+                self.assume_equal(own, stored);
+                self.place(point.next());
+            }
+        }
+    }
+
+    fn assume_equal(&mut self, a: Value, b: Value) {
+        self.b.effect(Op::Assume(Test::Ordered), &[a, b]);
+        self.b.effect(Op::Assume(Test::Ordered), &[b, a]);
+    }
+
     /// Gives an excess to each relevant read whose number flows back into a collection: over its indexes
     /// in a grid, and negated if it has a sign.
     fn bound_stored(&mut self, relevant: &FxHashSet<Value>) {
@@ -326,8 +374,7 @@ impl<'a> Ghosts<'a> {
         let computed = self.b.arith(*op, &operands);
         let column = self.ghost(collection, pair);
         let stored = self.element(column, index);
-        self.b.effect(Op::Assume(Test::Ordered), &[computed, stored]);
-        self.b.effect(Op::Assume(Test::Ordered), &[stored, computed]);
+        self.assume_equal(computed, stored);
     }
 
     /// Without one element, a total is the sum of all the others.

@@ -42,6 +42,8 @@ impl Shapes<'_> {
             Ghost::Column(path) => {
                 indexes(path).iter().fold(Ty::Int(range(path)), |inner, _| list(inner))
             }
+            Ghost::Lengths(path) => indexes(path).iter().fold(Ty::length(), |inner, _| list(inner)),
+            Ghost::Hidden(ty, path) => self.ghost_ty(ty, &Ghost::Column(path.clone())),
             Ghost::Pair(op, a, b) => {
                 list(Ty::int(op.range(&[&range(a), &range(b)]).unwrap_or(Interval::ALL)))
             }

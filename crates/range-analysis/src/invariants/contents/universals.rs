@@ -201,7 +201,9 @@ impl Inference<'_, '_> {
                     })
                 };
                 let is_order = self.is_order(pattern);
-                let is_scanned = is_order && !families.inside(structure, lp, family).is_empty();
+                // `validation` deals with the plain facts about a collection that stays as it is.
+                let is_scanned = (is_order || !conditions.is_empty())
+                    && !families.inside(structure, lp, family).is_empty();
                 if !changes(&claim) && !conditions.iter().any(changes) && !is_scanned {
                     continue;
                 }
