@@ -38,6 +38,9 @@ impl Inference<'_, '_> {
             }
             if let Quantity::Elements(_) = variable.quantity {
                 candidates.add(-&own, &[0, 1], false);
+            } else if self.facts.contents.are_followed {
+                // Only then is it known that a quotient can stay positive.
+                candidates.add(own.clone(), &[1], false);
             }
             for limit in limits.iter().filter(|limit| limit.factor(variable.atom).is_none()) {
                 let room = limit - &own;

@@ -11,8 +11,8 @@
 //!
 //! A *pair* is a column of the sum or difference of two fields, so that a bound on its elements
 //! relates them. An *excess* does the same for a field and its index, as in `fail[i] <= i`. A *total*
-//! is a variable that holds the sum of a column. Each ghost is defined by
-//! what the code does to its collection, so nothing is assumed that could be false.
+//! is a variable that holds the sum of a column. The lengths of inner collections can be a column too.
+//! Each ghost is defined by what the code does to its collection, so nothing is assumed that could be false.
 
 mod define;
 mod excess;
@@ -35,7 +35,7 @@ use super::Functions;
 use crate::limits;
 use crate::structure::innermost;
 
-/// Each path leads from the collection to an integer.
+/// Each path leads from the collection to an integer, unless it says otherwise.
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Ghost {
     Column(Path),
@@ -284,20 +284,35 @@ impl<'a> Ghosts<'a> {
         }
     }
 
-    /// Says that each relevant collection that is read from another is as long as a column has it.
+    /// The element type and the path of a read, by which reads that may find the same data go together.
+    fn kind_of(&self, read: Access) -> (Option<&'a Ty>, Path) {
+        (element_of(self.original.ty(read.root)), read.path.into())
+    }
+
+    /// Takes the length of each inner collection from a column, if any of its kind is relevant.
     fn read_lengths(&mut self, relevant: &FxHashSet<Value>) {
-        for (point, read, result) in self.loads() {
-            let has_length = matches!(
-                self.original.ty(result),
-                Ty::List(_) | Ty::View(_) | Ty::Text | Ty::Table(..)
-            );
-            if has_length && read.slice_bounds().is_none() && relevant.contains(&result) {
-                let lengths = self.ghost(read.root, Ghost::Lengths(read.path.into()));
-                let operands = with_operands(lengths, read, None);
-                let stored = self.b.emit(Op::Get(indexes(read.path)), &operands, Ty::length());
-                let own = self.b.len(result);
-                self.assume_equal(own, stored);
-                self.place(point.next());
+        let has_length = |&(_, read, result): &(Point, Access, Value)| {
+            let ty = self.original.ty(result);
+            matches!(ty, Ty::List(_) | Ty::View(_) | Ty::Text | Ty::Table(..))
+                && read.slice_bounds().is_none()
+        };
+        let reads: Vec<_> = self.loads().filter(has_length).collect();
+        let wanted = reads.iter().filter(|(.., result)| relevant.contains(result));
+        let wanted: FxHashSet<_> = wanted.map(|&(_, read, _)| self.kind_of(read)).collect();
+        for (point, read, result) in reads {
+            if !wanted.contains(&self.kind_of(read)) {
+                continue;
+            }
+            let lengths = self.ghost(read.root, Ghost::Lengths(read.path.into()));
+            let operands = with_operands(lengths, read, None);
+            let stored = self.b.emit(Op::Get(indexes(read.path)), &operands, Ty::length());
+            let own = self.b.len(result);
+            self.assume_equal(own, stored);
+            self.place(point.next());
+            for inst in &mut self.b.function.blocks[point.block].insts[point.index..] {
+                if inst.op == Op::Len && inst.subject() == result {
+                    (inst.op, *inst.subject_mut()) = (Op::Cast, stored);
+                }
             }
         }
     }
@@ -307,38 +322,40 @@ impl<'a> Ghosts<'a> {
         self.b.effect(Op::Assume(Test::Ordered), &[b, a]);
     }
 
-    /// Gives an excess to each relevant read whose number flows back into a collection: over its indexes
-    /// in a grid, and negated if it has a sign.
+    /// Gives an excess to the relevant reads of each kind whose numbers flow back into a collection: over
+    /// their indexes in a grid, and negated if they have a sign.
     fn bound_stored(&mut self, relevant: &FxHashSet<Value>) {
         let insts = self.original.blocks.values().flat_map(|block| &block.insts);
         let stored: Vec<Value> = insts.filter_map(Inst::as_store).map(|own| own.value).collect();
         let stored = self.sources_of(&stored);
-        for (point, mut read, result) in self.loads() {
+        let flowing = self.loads().filter(|(.., result)| stored.contains(result));
+        let flowing: FxHashSet<_> = flowing.map(|(_, read, _)| self.kind_of(read)).collect();
+        for (point, last, result) in self.loads() {
+            if !relevant.contains(&result) || !flowing.contains(&self.kind_of(last)) {
+                continue;
+            }
             // A grid is read row first.
-            let (mut path, mut operands) = (read.path.to_vec(), read.operands.to_vec());
-            while let Some(row) =
-                self.definitions.inst(self.original, read.root).and_then(Inst::as_load)
+            let (mut root, mut path, mut operands) =
+                (last.root, last.path.to_vec(), last.operands.to_vec());
+            while let Some(row) = self.definitions.inst(self.original, root).and_then(Inst::as_load)
                 && row.slice_bounds().is_none()
             {
                 (path, operands) = ([row.path, &path].concat(), [row.operands, &operands].concat());
-                read.root = row.root;
+                root = row.root;
             }
-            let read = Access { root: read.root, path: &path, operands: &operands };
-            let is_listed =
-                read.path.iter().all(|step| matches!(step, Step::Index | Step::Field(_)));
-            let range = self.shapes.integers(self.original.ty(read.root), read.path);
-            if let Some(range) = range.filter(|range| is_listed && range.is_bounded())
-                && relevant.contains(&result)
-                && stored.contains(&result)
-            {
-                if read.operands.len() > 1 {
-                    self.assume_excess(read, result, Excess::OverIndex);
-                }
-                if range.can_be_negative() {
-                    self.assume_excess(read, result, Excess::Negated);
-                }
-                self.place(point.next());
+            let read = Access { root, path: &path, operands: &operands };
+            let is_listed = path.iter().all(|step| matches!(step, Step::Index | Step::Field(_)));
+            let range = self.shapes.integers(self.original.ty(root), &path);
+            let Some(range) = range.filter(|range| is_listed && range.is_bounded()) else {
+                continue;
+            };
+            if operands.len() > 1 {
+                self.assume_excess(read, result, Excess::OverIndex);
             }
+            if range.can_be_negative() {
+                self.assume_excess(read, result, Excess::Negated);
+            }
+            self.place(point.next());
         }
     }
 
