@@ -102,7 +102,7 @@ impl<'c> Builder<'_, 'c> {
 
     fn describe_access(&self, access: InstructionValue<'c>, ty: Type<'c>, class: AliasClass) {
         let size = self.unit.target.machine.get_target_data().get_store_size(&ty);
-        let alignment = self.unit.layout.scalar_alignment(size);
+        let alignment = self.unit.layout.scalar_alignment(1 << size.trailing_zeros());
         access.set_alignment(alignment as u32).expect("an access has an alignment");
         self.tag(access, class);
     }
