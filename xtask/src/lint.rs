@@ -103,7 +103,7 @@ fn javascript() -> Result<()> {
 
 fn rust() -> Result<()> {
     process::run(cargo().args(["fmt", "--all", "--check"]))?;
-    let outside_workspace = files(&["examples/*.rs", "fuzz/*.rs"])?;
+    let outside_workspace = files(&["examples/*.rs", "fuzz/*.rs", "benches/library/*.rs"])?;
     process::run(command("rustfmt").args(["--check", "--edition=2024"]).args(outside_workspace))?;
     let everything = ["--locked", "--workspace", "--all-targets"];
     process::run(cargo().arg("clippy").args(everything).args(["--", "--deny", "warnings"]))
@@ -111,7 +111,9 @@ fn rust() -> Result<()> {
 
 fn ambit(options: &Options) -> Result<()> {
     let ambit = compiler::given_or_built(options.compiler.as_ref())?;
-    process::run(command(ambit).args(["fmt", "--check"]).args(files(&["examples/*.amb"])?))
+    process::run(
+        command(ambit).args(["fmt", "--check"]).args(files(&["examples/*.amb", "std/*.amb"])?),
+    )
 }
 
 /// The project's files that match any of these patterns, in which `*` also matches `/`.

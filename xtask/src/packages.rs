@@ -68,7 +68,8 @@ const TEST: &[Package] = &[
 /// What the kernels' C twins call.
 const PEERS: &[Package] = &[("libgmp-dev", None), ("libsodium-dev", None)];
 
-const BENCH: &[Package] = &[("time", Some("time")), ("valgrind", Some("valgrind"))];
+const BENCH: &[Package] =
+    &[("libdeflate-dev", None), ("time", Some("time")), ("valgrind", Some("valgrind"))];
 
 const SMT: &[Package] = &[("z3", Some("z3"))];
 

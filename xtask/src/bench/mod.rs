@@ -7,6 +7,7 @@ mod chart;
 mod checking;
 mod kernel;
 mod kernels;
+mod library;
 mod measure;
 mod proofs;
 mod report;
@@ -64,6 +65,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("shipping", shipping::run),
     ("abstractions", abstractions::run),
     ("widths", widths::run),
+    ("library", library::run),
     ("calls", calls::run),
     ("building", building::run),
     ("checking", checking::run),
