@@ -136,8 +136,8 @@ pub(crate) fn slices() -> Vec<(String, Vec<u64>)> {
     let batches =
         (0..3).filter_map(|index| Some((format!("batch {index}"), next_batch(&mut any)?)));
     let of_kind = |kind, count| seeds_from(1000, Some(kind)).take(count).collect();
-    let values = ("values".into(), of_kind(Profile::Values, PROGRAMS_IN_A_BATCH));
-    batches.chain([values, ("libraries".into(), of_kind(Profile::Libraries, 6))]).collect()
+    let views = ("views".into(), of_kind(Profile::Views, PROGRAMS_IN_A_BATCH));
+    batches.chain([views, ("libraries".into(), of_kind(Profile::Libraries, 6))]).collect()
 }
 
 pub(crate) fn verify(compiler: &Compiler, seeds: &[u64]) -> Result<()> {

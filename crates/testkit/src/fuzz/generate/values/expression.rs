@@ -26,6 +26,7 @@ impl Generator {
             (7..9, Some(depth)) => self.unwrapped(ty, depth),
             (9..11, Some(_)) => Some(self.after_effects(|this| this.value_of(ty, 0))),
             (11..15, Some(_)) | (0..2, None) => None,
+            (15..18, Some(_)) => self.reading_method(ty),
             _ => self.value_place(|place| place.ty == *ty).map(|place| place.text),
         };
         found.unwrap_or_else(|| self.constructed(ty, deeper))

@@ -12,6 +12,7 @@ mod function;
 mod generic;
 mod key;
 mod loops;
+mod method;
 mod pattern;
 mod place;
 mod statement;

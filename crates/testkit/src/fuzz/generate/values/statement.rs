@@ -93,7 +93,10 @@ impl Generator {
 
     /// The right side tends to read or change the target's own variable.
     pub(super) fn change_value(&mut self, target: &Place, depth: u32) {
-        let line = self.focused_on(target, |this| this.change(target, depth));
+        let line = self.focused_on(target, |this| {
+            let call = if this.chance(20) { this.changing_method(target) } else { None };
+            call.unwrap_or_else(|| this.change(target, depth))
+        });
         self.line(line);
     }
 

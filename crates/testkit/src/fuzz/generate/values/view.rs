@@ -112,7 +112,11 @@ impl Generator {
             (1 | 2, _) if !self.scope.values.is_leaf => {
                 self.focused_on(source, Self::value_call_statement);
             }
-            (0..6, List(_) | Array(..)) | (_, Buffer(_)) => {
+            (3 | 4, List(_) | Array(..) | Buffer(_)) => {
+                let call = self.focused_on(source, |this| this.changing_method(source));
+                self.line(call.expect("the source can change"));
+            }
+            (0..7, List(_) | Array(..)) | (_, Buffer(_)) => {
                 let element = self.parts_of(source).remove(0);
                 self.change_value(&element, 0);
             }
