@@ -29,7 +29,13 @@ pub(super) struct Declared {
     /// By their spans. Nothing is declared of any other.
     expressions: FxHashMap<Span, Ty>,
     /// By the spans of their names. The type of any other is written out.
-    variables: FxHashMap<Span, Ty>,
+    pub variables: FxHashMap<Span, Ty>,
+}
+
+impl Declared {
+    pub fn of_variable(&self, name: Span, ty: &Ty) -> Ty {
+        self.variables.get(&name).unwrap_or(ty).clone()
+    }
 }
 
 impl Checker<'_> {
@@ -129,9 +135,7 @@ impl Checker<'_> {
 
     fn declared_by_name(&self, id: ast::ExprId, ty: &Ty) -> Ty {
         match self.peek(id, Namespace::Value) {
-            Some(Named::Local(binding)) => {
-                self.declared.variables.get(&binding.declared()).unwrap_or(ty).clone()
-            }
+            Some(Named::Local(binding)) => self.declared.of_variable(binding.declared(), ty),
             Some(Named::Item(item)) if item.kind(self.db) == ItemKind::Const => {
                 if is_declared_constant(self.db, item) {
                     ty.clone()

@@ -188,10 +188,13 @@ impl<'a> Checker<'a> {
                 let outer = match binding {
                     Binding::Type { ty, .. } => Outer::Type(ty.clone()),
                     Binding::Const { value, .. } => Outer::Constant(value.clone()?),
-                    Binding::Variable(variable) => Outer::Variable(variable.ty.clone()),
+                    Binding::Variable(variable) => Outer::Variable(
+                        variable.ty.clone(),
+                        self.declared.of_variable(variable.declared, &variable.ty),
+                    ),
                     Binding::Function(it) => Outer::Function(it.callee?, it.signature.clone()),
                 };
-                if matches!(&outer, Outer::Type(ty) | Outer::Variable(ty) if ty.has_unknown()) {
+                if matches!(&outer, Outer::Type(ty) | Outer::Variable(ty, _) if ty.has_unknown()) {
                     return None;
                 }
                 surroundings

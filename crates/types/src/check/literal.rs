@@ -77,7 +77,10 @@ impl<'a> Checker<'a> {
                     self.declare_const(name, Some(constant.clone()), 0);
                     continue;
                 }
-                Outer::Variable(ty) => self.declare(name, BindingKind::Captured, ty.clone(), 0),
+                Outer::Variable(ty, declared) => {
+                    self.declared.variables.insert(name.span, declared.clone());
+                    self.declare(name, BindingKind::Captured, ty.clone(), 0)
+                }
                 Outer::Function(callee, ty) => self.declare_function(name, Some(*callee), ty, 0),
             };
             if let Some(ty) = outer.captured(db) {

@@ -60,7 +60,7 @@ impl Scale<'_> {
     fn function(&mut self, function: Instance) -> Option<()> {
         self.take(1)?;
         function.surroundings(self.db).iter().try_for_each(|(_, outer)| match outer {
-            Outer::Type(ty) | Outer::Variable(ty) => self.ty(ty),
+            Outer::Type(ty) | Outer::Variable(ty, _) => self.ty(ty),
             Outer::Constant(_) => Some(()),
             Outer::Function(inner, _) => with_stack(|| self.function(*inner)),
         })

@@ -38,7 +38,8 @@ pub struct Definition {
 pub(crate) enum Outer {
     Type(Ty),
     Constant(Constant),
-    Variable(Ty),
+    /// Its type, and as much of that as was written out.
+    Variable(Ty, Ty),
     Function(Instance, Arc<Signature>),
 }
 
@@ -77,7 +78,7 @@ impl Outer {
     pub fn is_captured(&self, db: &dyn Db) -> bool {
         match self {
             Self::Type(_) | Self::Constant(_) => false,
-            Self::Variable(_) => true,
+            Self::Variable(..) => true,
             Self::Function(function, _) => function.takes_captures(db),
         }
     }
@@ -86,7 +87,7 @@ impl Outer {
     pub fn captured(&self, db: &dyn Db) -> Option<Ty> {
         match self {
             Self::Type(_) | Self::Constant(_) => None,
-            Self::Variable(ty) => Some(ty.clone()),
+            Self::Variable(ty, _) => Some(ty.clone()),
             Self::Function(function, _) => self.is_captured(db).then(|| function.captures(db)),
         }
     }
