@@ -105,7 +105,9 @@ impl Op {
             Self::Truncate | Self::Remove => (Removable, First, Resized),
             Self::Bulk(Bulk::Extend | Bulk::ExtendWithin) => (Required, First, Resized),
             Self::Bulk(Bulk::Reserve) => (Required, First, Updated),
-            Self::Bulk(Bulk::CopyFrom | Bulk::CopyWithin) => (Removable, First, Updated),
+            Self::Bulk(Bulk::CopyFrom | Bulk::CopyWithin | Bulk::Rearranged) => {
+                (Removable, First, Updated)
+            }
             Self::Call(_) => (Required, ByCallee, New),
             Self::Runtime(runtime) if runtime.appends() => (Required, First, New),
             Self::Runtime(Runtime::Hide) => (Removable, First, New),

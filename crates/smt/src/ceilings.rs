@@ -67,6 +67,7 @@ impl Query<'_> {
                 vec![store.to.root, store.value]
             }
             (_, Operands::Push { list, element: &[element] }) => vec![list, element],
+            (Op::Bulk(Bulk::Rearranged), _) => vec![*inst.args.last()?],
             (Op::Bulk(Bulk::Extend | Bulk::CopyFrom), _) => {
                 vec![inst.subject(), *inst.args.last()?]
             }

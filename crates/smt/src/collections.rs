@@ -71,6 +71,12 @@ impl Query<'_> {
         // Where the run goes, the collection that it comes from, and where it starts in that.
         let (to, source, from) = match work {
             Bulk::Reserve => return old,
+            Bulk::Rearranged => {
+                let [Link::Index(_), rest @ ..] = &cell.path[..] else { return old };
+                let earlier = self.problem.fresh("earlier");
+                self.problem.assert(&earlier.between(&int(0), &count.max(&int(1))));
+                return self.cell(last, &[&[Link::Index(earlier)], rest].concat());
+            }
             Bulk::Extend => (self.number(target), last, int(0)),
             Bulk::ExtendWithin => (self.number(target), target, self.number(args[1])),
             Bulk::CopyFrom => (self.number(args[1]), last, int(0)),

@@ -224,6 +224,8 @@ pub static BUILTIN_FUNCTIONS: &[BuiltinFunction] = functions! {
             "Overwrites the elements from `start` on, without a check.";
         move_elements(target: Anything, from: Integer, to: Integer, count: Integer) => bulk(Bulk::CopyWithin),
             "`copy_within`, without a check.";
+        rearranged(target: Anything, before: Anything) => bulk(Bulk::Rearranged),
+            "Tells the prover that the target holds the elements of `before`, in some order.";
         read_input(count: Integer) => intrinsic(Intrinsic::ReadInput, BYTES_READ),
             "At most `count` bytes of standard input.";
         read_file_at(path: Text, offset: Integer, count: Integer) => intrinsic(Intrinsic::ReadAt, BYTES_READ),

@@ -64,6 +64,7 @@ impl<'c> Emitter<'_, 'c> {
                 self.overwrite(run(whole, position(0), source.length), source, element);
                 target
             }
+            Bulk::Rearranged => target,
             Bulk::CopyWithin => {
                 let [from, to] = [0, 1].map(|index| run(whole, position(index), position(2)));
                 self.overwrite(to, from, element);

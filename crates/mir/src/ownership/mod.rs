@@ -21,11 +21,12 @@ mod tags;
 mod unshare;
 pub(crate) mod uses;
 
-use crate::Program;
 use crate::analysis::cfg::Cfg;
+use crate::{Bulk, Function, Op, Program};
 
 /// The last pass before code generation.
 pub fn add_ownership(program: &mut Program) {
+    program.change_each(|_, function, _| forget_earlier_orders(function));
     program.change_each(|_, function, program| tags::make_explicit(function, program));
     passing::choose(program);
     program.change_each(|_, function, program| {
@@ -38,4 +39,12 @@ pub fn add_ownership(program: &mut Program) {
         insert::copies_and_releases(function, &cfg, program);
         unshare::insert(function, &cfg, program);
     });
+}
+
+/// Keeping the view of a [`Bulk::Rearranged`] alive would cost a copy of the elements.
+fn forget_earlier_orders(function: &mut Function) {
+    let insts = function.blocks.values_mut().flat_map(|block| &mut block.insts);
+    insts
+        .filter(|inst| inst.op == Op::Bulk(Bulk::Rearranged))
+        .for_each(|inst| inst.args.truncate(1));
 }

@@ -170,6 +170,10 @@ impl Types<'_> {
             Op::Bulk(Bulk::ExtendWithin) => is(&[List, Int, Int], &[List]),
             Op::Bulk(Bulk::CopyFrom) => is(&[Sequence, Int, Sequence], &[Sequence]),
             Op::Bulk(Bulk::CopyWithin) => is(&[Sequence, Int, Int, Int], &[Sequence]),
+            Op::Bulk(Bulk::Rearranged) if self.stage == Stage::Owned => {
+                is(&[Sequence], &[Sequence])
+            }
+            Op::Bulk(Bulk::Rearranged) => is(&[Sequence, Sequence], &[Sequence]),
             Op::Len => is(&[Collection], &[Machine]),
             Op::NewTable => is(&[], &[Table]),
             Op::Elements

@@ -18,6 +18,7 @@ pub(crate) fn sources(inst: &Inst) -> Option<SmallVec<[Value; 2]>> {
             [to.root, value].into()
         }
         (_, Operands::Push { list, element }) => [list].iter().chain(element).copied().collect(),
+        (Op::Bulk(Bulk::Rearranged), _) => smallvec![*inst.args.last()?],
         (Op::Bulk(Bulk::Extend | Bulk::CopyFrom), _) => [inst.subject(), *inst.args.last()?].into(),
         (
             Op::Bulk(Bulk::Reserve | Bulk::ExtendWithin | Bulk::CopyWithin)

@@ -61,6 +61,7 @@ impl Machine<'_, '_> {
                 self.spend(last.length() as u64)?;
                 items[first.position()..][..last.length()].clone_from_slice(last.items());
             }
+            Bulk::Rearranged => {}
             Bulk::CopyWithin => {
                 self.spend(count()?)?;
                 let moved = items[first.position()..][..last.position()].to_vec();

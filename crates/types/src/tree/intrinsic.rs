@@ -69,4 +69,7 @@ pub enum Bulk {
     CopyFrom,
     /// `[target*, from, to, count] -> target`, as if through a buffer.
     CopyWithin,
+    /// `[target*, view] -> target`, unchanged: it is known to hold the view's elements in some order.
+    /// Only the analysis reads the view, so that operand is gone once ownership is added.
+    Rearranged,
 }
