@@ -11,15 +11,17 @@
 
 use std::sync::Arc;
 
-use ambit_mir::analysis::call_graph::CallGraph;
+use ambit_mir::analysis::call_graph::{CallGraph, Component};
 use ambit_mir::simplify::simplify;
-use ambit_mir::{FnRef, Function, Instance, Op, Point, Program, Record, Ty};
+use ambit_mir::{FnRef, Function, Instance, Op, Point, Program, Record, Ty, parallel};
 use ambit_range_analysis::{
     Functions, Member, Mode, Obligations, OpenPoints, Summary, analyse_component, find_obligations,
     open_points, remove_checks,
 };
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::schedule::levels;
 
 /// With `keep_checks` they stay, and report a fault of the compiler if they fail.
 pub(crate) fn remove_checks_proved_by_callers(program: &mut Program, keep_checks: bool) {
@@ -84,11 +86,11 @@ impl Prover<'_> {
     fn run(program: &Program) -> (FxHashMap<FnRef, Analysed>, OpenPoints) {
         let graph = &CallGraph::new(program);
         let is_written = |name: &FnRef| matches!(name, FnRef::Item(_));
-        let (written, unseen): (Vec<_>, Vec<_>) =
-            graph.components.iter().partition(|own| own.members.iter().all(is_written));
+        let is_seen = |own: &Component| own.members.iter().all(is_written);
         // What is not analysed may pass anything: an entry point that the lowering made, a helper that
         // prints by a type's own `text`, and whatever is on a cycle with such a helper.
-        let unseen = unseen.iter().flat_map(|own| &own.members);
+        let unseen =
+            graph.components.iter().filter(|own| !is_seen(own)).flat_map(|own| &own.members);
         let called = unseen.flat_map(|name| program.functions[name].callees());
         let entries = program.roots().into_iter().chain(called).filter(is_written).collect();
         let mut prover = Prover {
@@ -98,29 +100,36 @@ impl Prover<'_> {
             analysed: FxHashMap::default(),
             obligations: FxHashMap::default(),
         };
-        for component in written {
-            prover.add(&component.members, component.is_recursive);
+        for level in levels(program) {
+            let level = || level.iter().filter(|own| is_seen(own)).collect();
+            let analysed = parallel::map(level(), |component| prover.analyse(component));
+            prover.analysed.extend(analysed.into_iter().flatten());
+            let owed = parallel::map(level(), |component| prover.find_obligations(component));
+            prover.obligations.extend(owed.into_iter().flatten());
         }
         let open = open_points(prover.entries.iter().cloned(), &prover);
         (prover.analysed, open)
     }
 
-    fn add(&mut self, names: &[FnRef], is_recursive: bool) {
+    fn analyse(&self, Component { members, is_recursive }: &Component) -> Vec<(FnRef, Analysed)> {
         let bodies: Vec<_> =
-            names.iter().map(|name| (name, &self.program.functions[name])).collect();
-        let analyses = analyse_component(&bodies, is_recursive, &|callee| self.summary(callee));
-        for (&(name, body), analysis) in bodies.iter().zip(analyses) {
+            members.iter().map(|name| (name, &self.program.functions[name])).collect();
+        let analyses = analyse_component(&bodies, *is_recursive, &|callee| self.summary(callee));
+        let analysed = bodies.into_iter().zip(analyses).map(|((name, body), analysis)| {
             let (summary, open_checks) = (analysis.summary(), analysis.open_checks().collect());
-            self.analysed
-                .insert(name.clone(), Analysed { body: body.clone().into(), summary, open_checks });
-        }
-        let members = bodies.iter().map(|&(name, function)| Member {
+            (name.clone(), Analysed { body: body.clone().into(), summary, open_checks })
+        });
+        analysed.collect()
+    }
+
+    fn find_obligations(&self, component: &Component) -> Vec<(FnRef, Arc<Obligations>)> {
+        let members = component.members.iter().map(|name| Member {
             name,
-            function,
+            function: &self.program.functions[name],
             open_checks: &self.analysed[name].open_checks,
         });
-        let found = find_obligations(&members.collect::<Vec<_>>(), is_recursive, self);
-        self.obligations.extend(names.iter().cloned().zip(found.into_iter().map(Arc::new)));
+        let found = find_obligations(&members.collect::<Vec<_>>(), component.is_recursive, self);
+        component.members.iter().cloned().zip(found.into_iter().map(Arc::new)).collect()
     }
 }
 

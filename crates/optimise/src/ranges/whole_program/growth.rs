@@ -125,7 +125,7 @@ impl<'a> Class<'a, '_> {
             let reach = trace.reach(value, point)?;
             floor = floor.max(reach.floor);
             if reach.excess.is_positive() {
-                growth = growth + &(reach.excess * &self.executions(id, point.block, 0)?);
+                growth += &(reach.excess * &self.executions(id, point.block, 0)?);
             }
         }
         Some(floor + &growth)
