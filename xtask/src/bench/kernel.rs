@@ -25,6 +25,7 @@ pub struct Kernel {
 #[serde(rename_all = "lowercase")]
 pub enum Class {
     Everyday,
+    Fresh,
     Word,
     Wide,
     Int,

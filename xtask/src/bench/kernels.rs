@@ -184,7 +184,11 @@ fn wasm_table(outcomes: &[Outcome]) -> String {
 }
 
 fn means(outcomes: &[Outcome]) -> String {
-    let classes = [(Class::Everyday, "everyday programs"), (Class::Word, "word kernels")];
+    let classes = [
+        (Class::Everyday, "everyday programs"),
+        (Class::Fresh, "fresh programs"),
+        (Class::Word, "word kernels"),
+    ];
     let sentence = |(class, name)| {
         let members = || outcomes.iter().filter(|outcome| outcome.kernel.class == class);
         let against_c = geometric_mean(members().map(Outcome::ratio))?;
