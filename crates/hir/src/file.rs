@@ -28,6 +28,10 @@ pub struct SourceFile {
     contents: Contents,
     /// Only spares work: it never changes what the file parses as.
     parse_cache: ParseCache,
+    /// The entry of `ambit eval` after this one, which may add methods to its types.
+    #[returns(copy)]
+    #[default]
+    next_entry: Option<SourceFile>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,9 +98,24 @@ impl SourceFile {
     }
 
     /// An entry of `ambit eval`: either items, or statements that make up one nameless item.
-    pub fn entry(db: &dyn Db, name: &str, text: &str, previous: Option<SourceFile>) -> Self {
+    /// It takes the place of any other that followed `previous`.
+    pub fn entry(db: &mut Database, name: &str, text: &str, previous: Option<SourceFile>) -> Self {
         let contents = Contents::Text(ambit_syntax::normalise(text).into());
-        Self::create(db, name.as_ref(), Role::Entry { previous }, contents)
+        let entry = Self::create(db, name.as_ref(), Role::Entry { previous }, contents);
+        if let Some(previous) = previous {
+            previous.set_next_entry(db).to(Some(entry));
+        }
+        entry
+    }
+
+    /// The newest entry of its `ambit eval`. Any other file is its own.
+    pub fn latest(self, db: &dyn Db) -> SourceFile {
+        std::iter::successors(Some(self), |file| file.next_entry(db)).last().unwrap_or(self)
+    }
+
+    /// Whether the two count as one file, as the entries of one `ambit eval` do.
+    pub fn is_one_with(self, db: &dyn Db, other: SourceFile) -> bool {
+        self == other || self.latest(db) == other.latest(db)
     }
 
     /// The decoded text, which all spans refer to. It is empty if the file cannot be read.

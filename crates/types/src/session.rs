@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ambit_hir::{Db, FileDiagnostic, ItemId, ItemKind, SourceFile};
+use ambit_hir::{Database, Db, FileDiagnostic, ItemId, ItemKind, SourceFile};
 
 use crate::check::{Checker, Remembered};
 use crate::instance::Reach;
@@ -37,8 +37,9 @@ enum Effect {
 
 impl Session {
     /// Checks an expression, statements or items.
-    pub fn check(&self, db: &dyn Db, text: &str) -> Entry {
+    pub fn check(&self, db: &mut Database, text: &str) -> Entry {
         let file = SourceFile::entry(db, "<eval>", text, self.items);
+        let db: &dyn Db = db;
         let item = match *file.items(db) {
             [item] if item.kind(db) == ItemKind::Test && item.name(db).is_empty() => item,
             [] => {
@@ -49,8 +50,9 @@ impl Session {
                 };
             }
             ref items => {
+                let plain = items.iter().filter(|item| item.receiver(db).is_none());
                 let effect =
-                    Effect::Declares(file, items.iter().map(|item| item.name(db).into()).collect());
+                    Effect::Declares(file, plain.map(|item| item.name(db).into()).collect());
                 return Entry { diagnostics: program_diagnostics(db, file), code: None, effect };
             }
         };

@@ -19,7 +19,7 @@ enum Ending {
     Failed(u8),
 }
 
-pub fn run(project: &Project, options: &Eval) -> Result<()> {
+pub fn run(project: &mut Project, options: &Eval) -> Result<()> {
     let mut session = Session::default();
     let status = match &options.expression {
         Some(text) if text.trim().is_empty() => {
@@ -34,9 +34,9 @@ pub fn run(project: &Project, options: &Eval) -> Result<()> {
     end_with(status)
 }
 
-fn evaluate(project: &Project, session: &mut Session, text: &str) -> Result<Ending> {
+fn evaluate(project: &mut Project, session: &mut Session, text: &str) -> Result<Ending> {
+    let entry = session.check(&mut project.db, text);
     let db = project.db();
-    let entry = session.check(db, text);
     if project.report(&entry.diagnostics).is_err() {
         return Ok(Ending::Failed(status::ERROR));
     }
@@ -62,7 +62,7 @@ fn evaluate(project: &Project, session: &mut Session, text: &str) -> Result<Endi
 }
 
 /// The read-eval-print loop. It goes on after an error, and ends with the input.
-fn converse(project: &Project, session: &mut Session) -> Result<u8> {
+fn converse(project: &mut Project, session: &mut Session) -> Result<u8> {
     let mut lines = Lines::open()?;
     if matches!(lines, Lines::Terminal(_)) {
         output::print(concat!("Ambit ", env!("CARGO_PKG_VERSION"), ". Press Ctrl-D to leave.\n"))?;

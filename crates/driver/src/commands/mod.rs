@@ -30,7 +30,7 @@ pub fn run(cli: &Cli, console: &Console) -> Result<()> {
         Command::Build(options) => build::run(&project(&options.code.target)?, options),
         Command::Check(options) => check::run(&mut project(&options.target)?, options),
         Command::Explain(options) => explain::run(&project(&options.target)?, options),
-        Command::Eval(options) => eval::run(&project(&options.target)?, options),
+        Command::Eval(options) => eval::run(&mut project(&options.target)?, options),
         Command::Test(options) => test::run(&project(&options.code.target)?, options),
         Command::Bench(options) => bench::run(&project(&options.code.target)?, options),
         Command::Fmt(options) => fmt::run(console, options),

@@ -55,7 +55,9 @@ impl Checker<'_> {
     /// For a field that is read, written or given at `span`.
     pub(super) fn require_visible(&mut self, owner: Instance, position: usize, span: Span) {
         let (db, item) = (self.db, owner.item(self.db));
-        if item.file(db) == self.item.file(db) || !field_flags(db, item)[position].is_private {
+        if !field_flags(db, item)[position].is_private
+            || item.file(db).is_one_with(db, self.item.file(db))
+        {
             return;
         }
         let ast::ItemKind::Struct { fields, .. } = &item.syntax(db).kind else { return };

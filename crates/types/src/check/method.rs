@@ -40,7 +40,8 @@ impl Checker<'_> {
 
     fn require_public(&mut self, method: ItemId, span: Span) {
         let (db, file) = (self.db, method.file(self.db));
-        if method.flags(db).is_pub || method.name(db) == "text" || file == self.item.file(db) {
+        let is_here = file.is_one_with(db, self.item.file(db));
+        if method.flags(db).is_pub || method.name(db) == "text" || is_here {
             return;
         }
         let (name, module) = (method.qualified_name(db), file.module_name(db));

@@ -156,7 +156,7 @@ pub(crate) fn declared_owner(db: &dyn Db, method: ItemId) -> Option<ItemId> {
     let owner = *method.mentions(db).get(name)?;
     let has_methods =
         matches!(owner.kind(db), ItemKind::Struct | ItemKind::Enum | ItemKind::Distinct);
-    (has_methods && owner.file(db) == method.file(db)).then_some(owner)
+    (has_methods && owner.file(db).is_one_with(db, method.file(db))).then_some(owner)
 }
 
 #[derive(Default, PartialEq, Eq)]
@@ -169,7 +169,10 @@ struct Declared {
 #[salsa::tracked]
 fn declared(db: &dyn Db, owner: ItemId) -> Declared {
     let mut declared = Declared::default();
-    for item in owner.file(db).methods(db, owner.name(db)) {
+    let (file, latest) = (owner.file(db), owner.file(db).latest(db));
+    // In `ambit eval` the name may have stood for other types, before and since.
+    let is_own = |&item: &ItemId| item.file(db) == file || declared_owner(db, item) == Some(owner);
+    for item in latest.methods(db, owner.name(db)).filter(is_own) {
         match item.syntax(db).method().and_then(|method| method.operator) {
             Some(operator) => declared.operators.push((operator, item)),
             None => declared.named.push(item),

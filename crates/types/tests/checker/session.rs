@@ -5,10 +5,10 @@ use ambit_types::{Definitions, Session, eval};
 
 /// Each entry, with what it shows or the code of its first error.
 fn check(entries: &[(&str, &str)]) {
-    let db = ambit_sources::in_memory();
+    let mut db = ambit_sources::in_memory();
     let mut session = Session::default();
     for (text, expected) in entries {
-        let entry = session.check(&db, text);
+        let entry = session.check(&mut db, text);
         if let Some(error) = entry.diagnostics.iter().find(|found| found.is_error()) {
             assert_eq!(error.code.to_string(), *expected, "{text}");
             continue;
@@ -52,6 +52,27 @@ fn items_are_kept_and_can_be_replaced() {
         ("SIX", "7 : integer(7...7)"),
         ("const SIX = 8", ""),
         ("SIX", "8 : integer(8...8)"),
+    ]);
+}
+
+#[test]
+fn a_later_entry_gives_a_type_methods() {
+    check(&[
+        ("struct P { private n: u8 }", ""),
+        ("var p = P(1); let get = 5", ""),
+        ("fn P.bump(inout self) { self.n += 1 }", ""),
+        ("fn P.get(self) -> u8 { self.n }", ""),
+        ("p.bump(); p.get() + get", "7 : integer(5...260)"),
+        ("fn P.get(self) -> Bool { true }", ""),
+        ("fn P.get(self) -> Bool { 1 }", "E0140"),
+        ("p.get()", "true : Bool"),
+        ("fn P.text(self) -> Text { \"p{self.n}\" }", ""),
+        ("[p]", "[p2] : [P; 1]"),
+        ("struct P { m: u8 }", ""),
+        ("P(1).get()", "E0106"),
+        ("fn P.twice(self) -> u9 { 2 * self.m }", ""),
+        ("p.twice()", "E0106"),
+        ("p.get()", "true : Bool"),
     ]);
 }
 
