@@ -210,3 +210,12 @@ fn the_mir_is_shown_after_a_named_pass() {
     }
     sandbox.run("ambit build a.amb --after simplify").fails(2, "only to --emit mir");
 }
+
+#[test]
+fn a_debug_build_can_lend_two_parts_of_one_list() {
+    let source = "fn swap(a: inout Int, b: inout Int) { (a, b) = (b, a) }
+        fn main() { var ps: List((Int, Int)) = [(1, 2)]; swap(&ps[0].0, &ps[0].1); print(ps) }";
+    let sandbox = Sandbox::with(&[("a.amb", source)]);
+    let mut command = sandbox.command("ambit run -g -O0 a.amb");
+    crate::sandbox::finish(command.env("AMBIT_VERIFY_MIR", "1")).prints("[(2, 1)]\n");
+}

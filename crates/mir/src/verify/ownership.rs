@@ -62,8 +62,12 @@ impl Owners<'_> {
         let mut uses = uses::of_inst(self.function, inst, self.program);
         for used in &mut uses {
             used.consumes |= inst.takes_over(used.position);
+            // A mark only tells a debugger where the value is.
             let may_have_hole = used.position == 0
-                && matches!(inst.op, Op::Take(_) | Op::Restore(_) | Op::Beside(_) | Op::Len);
+                && matches!(
+                    inst.op,
+                    Op::Take(_) | Op::Restore(_) | Op::Beside(_) | Op::Len | Op::Mark(_)
+                );
             if self.loans.is_lending(used.value) && !may_have_hole {
                 return Err(Violation::UsedWhileLending(used.value));
             }
