@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use ambit_hir::ItemId;
 use ambit_types::harness::{INPUT_MARK, Pools};
 use ambit_types::signature;
+use ambit_types::ty::Ty;
 use ambit_witness::property_inputs;
 use ambit_witness::values::{Input, Shapes, shrink};
 
@@ -91,7 +92,11 @@ impl Property<'_> {
         for (param, value) in
             signature(db, self.test).params.iter().zip(self.shapes.arguments(&input))
         {
-            let value = quoted(db, &value, &param.ty);
+            let value = match (quoted(db, &value, &param.ty), &param.ty) {
+                // Printed as itself, a space or a NUL would not show.
+                (shown, Ty::Char | Ty::Codepoint) => format!("'{}'", shown.escape_debug()),
+                (shown, _) => shown,
+            };
             text += &format!("    {} = {value}\n", param.name);
         }
         if run.has_hung {

@@ -93,7 +93,8 @@ impl Shrinker<'_> {
         match self.shapes.arena[id] {
             Shape::Number(ref range) => {
                 self.lower(&Dial::Number(path.into()), number(&simplest).clone())?;
-                self.clear_bits(path, range)
+                self.clear_bits(path, range)?;
+                self.shift_down(path, range)
             }
             Shape::Float(_) => self.round(path),
             Shape::Choice(ref choice) => {
@@ -183,6 +184,20 @@ impl Shrinker<'_> {
             let new = old - Number::pow2(bit as u32);
             if old.is_positive() && old.bit(bit) && range.contains(&new) {
                 self.replace(path, Value::Int(new))?;
+            }
+        }
+        Some(())
+    }
+
+    /// Bisection also misses the smaller multiples of a power of two.
+    fn shift_down(&mut self, path: &[usize], range: &Interval) -> Option<()> {
+        let mut count = number(self.best.at(path)).bit_length() / 2;
+        while count > 0 {
+            let old = number(self.best.at(path));
+            let new = old >> count as u32;
+            let is_exact = !new.is_zero() && &new << count as u32 == *old;
+            if !(is_exact && range.contains(&new) && self.replace(path, Value::Int(new))?) {
+                count /= 2;
             }
         }
         Some(())
