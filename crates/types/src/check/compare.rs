@@ -36,12 +36,48 @@ impl Checker<'_> {
         self.b.require_value(value)
     }
 
+    /// Whether it is `Tree.Leaf` or the like, or a tuple with such a part.
+    pub(super) fn needs_a_type(&self, id: ast::ExprId) -> bool {
+        match &self.syntax(id).kind {
+            ast::ExprKind::Tuple(parts) => parts.iter().any(|&part| self.needs_a_type(part)),
+            _ => self.leaves_arguments_out(id),
+        }
+    }
+
+    /// `Tree.Leaf == tree` and `Tree.Leaf in trees`. The right side is checked first, and still runs last.
+    pub(super) fn typed_from_the_right(
+        &mut self,
+        op: ast::BinaryOp,
+        op_span: Span,
+        [lhs, rhs]: [ast::ExprId; 2],
+        span: Span,
+    ) -> ExprId {
+        let right = self.value(rhs);
+        let ty = self.b.ty(right).clone();
+        if op != ast::BinaryOp::In {
+            let left = self.beside(&ty, lhs);
+            return self.operate(op, op_span, [left, right], span);
+        }
+        let sought = match &ty {
+            Ty::Table(key, _) => key,
+            _ => ty.element().unwrap_or(&Ty::Unknown),
+        };
+        let left = self.beside(sought, lhs);
+        self.contained(left, right, span)
+    }
+
     /// `value in rhs`
     pub(super) fn membership(&mut self, value: ExprId, rhs: ast::ExprId, span: Span) -> ExprId {
-        let collection = match self.interval_or_value(rhs, None) {
-            Operand::Interval(ends) => return self.within(value, ends, span),
-            Operand::Value(collection) => collection,
-        };
+        let lists_variants = matches!(&self.syntax(rhs).kind, ast::ExprKind::Array(elements)
+            if elements.iter().any(|&element| self.leaves_arguments_out(element)));
+        let expected = lists_variants.then(|| Ty::View(self.b.ty(value).clone().into()));
+        match self.interval_or_value(rhs, expected.as_ref()) {
+            Operand::Interval(ends) => self.within(value, ends, span),
+            Operand::Value(collection) => self.contained(value, collection, span),
+        }
+    }
+
+    fn contained(&mut self, value: ExprId, collection: ExprId, span: Span) -> ExprId {
         if let Some(substitute) = self.b.cut_short(&[value, collection], span) {
             return substitute;
         }

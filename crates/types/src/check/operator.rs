@@ -63,6 +63,9 @@ impl Checker<'_> {
         if let Some(test) = self.test_of_error_kind(op, [lhs, rhs], span) {
             return test;
         }
+        if matches!(op, BinaryOp::Eq | BinaryOp::Ne | BinaryOp::In) && self.needs_a_type(lhs) {
+            return self.typed_from_the_right(op, op_span, [lhs, rhs], span);
+        }
         let left = self.value(lhs);
         if let Some(method) = self.own_operator(self.b.ty(left), op) {
             return self.overloaded(method, (op, op_span), left, rhs, span);
@@ -75,6 +78,7 @@ impl Checker<'_> {
         }
         let right = match op {
             BinaryOp::Eq | BinaryOp::Ne => self.beside(&self.b.ty(left).clone(), rhs),
+            _ if self.needs_a_type(rhs) => self.beside(&self.b.ty(left).clone(), rhs),
             _ => self.value(rhs),
         };
         self.operate(op, op_span, [left, right], span)
