@@ -211,13 +211,9 @@ fn recursions(db: &dyn Db, file: SourceFile) -> FxHashMap<Instance, Arc<[Instanc
     recursions
 }
 
-/// One recursion is found from several roots, which must agree on its order. The index tells apart
-/// only instances that differ in nothing but their function arguments.
+/// One recursion is found from several roots, which must agree on its order.
 fn in_order(db: &dyn Db, mut members: Vec<Instance>) -> Arc<[Instance]> {
-    members.sort_by_cached_key(|&member| {
-        let item = member.item(db);
-        (item.file(db).path(db), item.offset(db), member.full_name(db), member.index())
-    });
+    members.sort_by_cached_key(|member| member.sort_key(db));
     members.into()
 }
 

@@ -107,7 +107,9 @@ impl Summary {
     fn add_instances(&mut self, db: &dyn Db, reach: &Reach, files: &[SourceFile]) {
         self.diagnostics.extend(reach.diagnostic(db));
         let mut seen = FxHashSet::default();
-        for &instance in &reach.instances {
+        // Past a limit, measuring each type would make ever more instances.
+        let most = if reach.is_within_limits() { usize::MAX } else { MOST_ABOUT_INSTANCES };
+        for &instance in reach.instances.iter().take(most) {
             let mut own = Summary::default();
             own.add(db, instance);
             self.on_cycles.extend(own.on_cycles);

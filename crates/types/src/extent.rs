@@ -13,7 +13,7 @@ use crate::queries::kind;
 use crate::ty::{FloatTy, MAX_LEN, Ty};
 use crate::{Instance, enum_def, struct_def, with_stack};
 
-const MAX_DEPTH: u32 = 256;
+pub(crate) const MAX_DEPTH: u32 = 256;
 /// Generated code handles each field by itself, those of structs inside structs too.
 const MAX_FIELDS: u64 = 1 << 16;
 const MAX_WRITTEN: u64 = 2 * MAX_FIELDS;

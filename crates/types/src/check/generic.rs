@@ -7,6 +7,7 @@ use super::argument::Slot;
 use super::constant::{Purpose, typed_by_value};
 use super::names::Named;
 use super::scope::Binding;
+use crate::extent::MAX_DEPTH;
 use crate::instance::{MOST_PARTS, are_small, heading};
 use crate::mentions::names_in;
 use crate::queries::constant_parameter_type;
@@ -281,7 +282,9 @@ impl<'a> Checker<'a> {
             let message = format!("the arguments of `{}` are too large", item.name(self.db));
             return self.b.refuse(
                 Diagnostic::error(ErrorCode::EndlessInstances, span, message)
-                    .with_label(format!("written out, they have more than {MOST_PARTS} parts"))
+                    .with_label(format!(
+                        "written out, they have more than {MOST_PARTS} parts or {MAX_DEPTH} levels"
+                    ))
                     .with_help("see that they do not grow from each use to the next"),
             );
         }

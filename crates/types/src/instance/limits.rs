@@ -15,6 +15,7 @@ use ambit_hir::Db;
 
 use super::literal::Outer;
 use super::{GenericArgument, Instance};
+use crate::extent::MAX_DEPTH;
 use crate::ty::Ty;
 use crate::value::Value;
 use crate::{Constant, with_stack};
@@ -30,14 +31,15 @@ const BITS_PER_PART: u64 = 256;
 const MOST_NESTED_QUERIES: usize = 16 * LONGEST_CHAIN;
 const MOST_INNER_QUERIES: usize = 4 * MOST_INSTANCES;
 
-/// Whether the arguments are within [`MOST_PARTS`]. It takes no more steps than that.
+/// Whether the arguments are within [`MOST_PARTS`] and [`MAX_DEPTH`]. It takes no more steps than the first.
 pub(crate) fn are_small(db: &dyn Db, arguments: &[GenericArgument]) -> bool {
-    Scale { db, left: MOST_PARTS }.arguments(arguments).is_some()
+    Scale { db, left: MOST_PARTS, levels: MAX_DEPTH + 1 }.arguments(arguments).is_some()
 }
 
 struct Scale<'a> {
     db: &'a dyn Db,
     left: u64,
+    levels: u32,
 }
 
 impl Scale<'_> {
@@ -68,13 +70,16 @@ impl Scale<'_> {
 
     fn ty(&mut self, ty: &Ty) -> Option<()> {
         self.take(1)?;
-        with_stack(|| match (ty, ty.declaration()) {
+        self.levels = self.levels.checked_sub(1)?;
+        let outcome = with_stack(|| match (ty, ty.declaration()) {
             (_, Some(declared)) => self.arguments(declared.arguments(self.db)),
             (Ty::Tuple(parts), _) => parts.iter().try_for_each(|part| self.ty(part)),
             (Ty::Table(key, value), _) => self.ty(key).and_then(|()| self.ty(value)),
             (Ty::Result(value), _) => self.ty(value),
             _ => ty.element().map_or(Some(()), |element| self.ty(element)),
-        })
+        });
+        self.levels += 1;
+        outcome
     }
 }
 

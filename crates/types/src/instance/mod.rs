@@ -11,6 +11,7 @@
 mod limits;
 mod literal;
 mod methods;
+mod order;
 mod parameters;
 mod reachable;
 

@@ -46,6 +46,31 @@ fn growth_inside_a_query_ends_with_an_error() {
 }
 
 #[test]
+fn types_that_never_end_are_refused_before_they_are_walked() {
+    let endless = [
+        "struct S(T) { next: List(S(S(T))) }\nfn main() { print(S(u8)([])) }",
+        "enum E(N: Int) { End, Two(E(N + 1), E(2 * N)) }\nfn main() { _ = E(1).End }",
+    ];
+    for text in endless {
+        let (db, file) = program(text);
+        let codes = Vec::from_iter(program_diagnostics(&db, file).iter().map(|it| it.code));
+        assert_eq!(codes, [ErrorCode::EndlessInstances.into()], "{text}");
+    }
+}
+
+#[test]
+fn instances_that_differ_in_a_function_are_ordered_by_the_source() {
+    let text = "fn call(f: fn() -> u8) -> u8 { f() }
+        fn first() -> u8 { call(fn() { 1 }) }
+        fn second() -> u8 { call(fn() { 2 }) }";
+    let (db, file) = program(text);
+    assert!(body(&db, file.lookup(&db, "second").unwrap()).is_some());
+    let calls = Instance::functions_used_by(&db, file).iter().filter(|it| it.name(&db) == "call");
+    let keys = Vec::from_iter(calls.map(|it| it.sort_key(&db)));
+    assert!(matches!(&keys[..], [first, second] if first < second), "{keys:?}");
+}
+
+#[test]
 fn instances_that_double_are_refused_for_their_number() {
     let (db, file) = program("fn f(N: Int)() { f(2 * N)(); f(2 * N + 1)() }\nfn main() { f(1)() }");
     let messages = Vec::from_iter(program_diagnostics(&db, file).into_iter().map(|it| it.message));
