@@ -57,6 +57,18 @@ pub(crate) fn for_name(name: &str) -> Option<Advice> {
         "void" => Explain("leave out `->` and the type for a function that gives nothing"),
         "len" => Explain("write `xs.len`"),
         "range" => Explain("write `0..<n`, or `1...n` to include the end"),
+        "enumerate" => Explain("write `for i, x in xs`"),
+        "self" | "this" => {
+            Explain("a method names its receiver as its first parameter: `fn Point.length(self)`")
+        }
+        "Self" => {
+            Explain("`Self` stands in a struct, an enum or a method; elsewhere name the type")
+        }
+        "Ord" | "PartialOrd" | "Eq" | "PartialEq" | "Copy" | "Clone" | "Hash" | "Display" => {
+            Explain(
+                "there are no bounds, as each instance is checked by itself: write `fn f(T)(x: T)`",
+            )
+        }
         "abs" | "sqrt" => Explain("it is a method: write `x.abs()` or `x.sqrt()`"),
         "min" | "max" | "gcd" | "lcm" => Explain("it is a method: write, for instance, `a.min(b)`"),
         "pow" => Explain("write `a ** n`, or `a.pow_mod(n, m)`"),
@@ -114,6 +126,7 @@ pub(crate) fn for_member(ty: &Ty, name: &str) -> Option<Advice> {
         (Ty::Result(_), "is_err" | "is_none") => Explain("write `not r.is_ok()`"),
         (Ty::Result(_), "is_some") => Rename("is_ok"),
         (Ty::Result(_), _) => Explain("take the value out first, with `?`, `??` or `.unwrap()`"),
+        (Ty::Tuple(_), "len") => Explain("its type fixes its parts: `t.0`, `t.1` and so on"),
         (Ty::Interval, "rev" | "reverse" | "step" | "step_by") => {
             Explain("`reverse()` and `step(n)` stand only in the head of a `for`")
         }

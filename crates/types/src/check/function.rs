@@ -33,7 +33,7 @@ impl<'a> Checker<'a> {
         if written.is_inout || written.default.is_some() {
             let message = "a function parameter cannot be `inout` or have a default";
             self.b.report(
-                Diagnostic::error(ErrorCode::MisplacedFunction, *span, message).with_help(
+                Diagnostic::error(ErrorCode::BadGeneric, *span, message).with_help(
                     "declare it as `name: fn(…) -> …`, and pass a function in each call",
                 ),
             );

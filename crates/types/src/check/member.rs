@@ -106,6 +106,11 @@ impl Checker<'_> {
             let item = self.item.file(db).lookup(db, text);
             item.is_some_and(|item| item.kind(db) == ItemKind::Function)
         };
+        let is_part = || {
+            matches!(owner, Owner::Value(&Ty::Enum(it))
+                if crate::enum_def(db, it).number_range().is_none()
+                    && owner.member(db, text).is_none())
+        };
         let error = match (usage, owner.members(db).find(|it| it.name(db) == text), habit) {
             (Use::Called(call), Some(Member::Field { .. } | Member::Property(_)), _) => {
                 error(format!("`{text}` is not a method"))
@@ -118,6 +123,9 @@ impl Checker<'_> {
             (Use::Called(_), _, _) if is_function() => {
                 absent.with_help(format!("a function takes it as an argument: `{text}(x, …)`"))
             }
+            (Use::Read, ..) if is_part() => absent.with_help(
+                "only `match` reads the parts of a variant: `match x { Circle(r) => …, _ => … }`",
+            ),
             (_, _, Some(habit)) => habit.applied(absent),
             _ => suggesting(absent, text, owner.members(db).map(|it| it.name(db))),
         };

@@ -11,6 +11,7 @@ use super::function::misplaced_function;
 use super::scope::{Binding, Variable};
 use crate::annotations::Definition;
 use crate::library::{self, Constructor, Predefined, Receiver};
+use crate::members::Owner;
 use crate::tree::{ExprId, ExprKind};
 use crate::wording::{replacing, suggesting};
 use crate::{Constant, const_value, habits};
@@ -200,7 +201,12 @@ impl<'a> Checker<'a> {
                 && matches!(&item.syntax(db).kind, ast::ItemKind::Enum { variants }
                     if variants.iter().any(|variant| &*variant.name.text == name))
         };
-        let error = if let Some(import) = file.imports(db).iter().find(importing) {
+        let is_member = matches!(self.scope.get("self"), Some(Binding::Variable(receiver))
+            if receiver.ty.declaration().is_some()
+                && Owner::Value(&receiver.ty).member(db, name).is_some());
+        let error = if is_member && namespace == Namespace::Value {
+            replacing(error, &format!("self.{name}"))
+        } else if let Some(import) = file.imports(db).iter().find(importing) {
             replacing(error, &format!("{}.{name}", import.name(db)))
         } else if let Some(owner) = file.items(db).iter().find(has_variant) {
             replacing(error, &format!("{}.{name}", owner.name(db)))
@@ -208,7 +214,8 @@ impl<'a> Checker<'a> {
             let locals = self.scope.names().filter(|name| {
                 namespace == Namespace::Value || self.scope.type_named(name).is_some()
             });
-            let own = closest(name, locals.chain(file.names(db)));
+            let own = closest(name, locals.chain(file.names(db)))
+                .filter(|&near| (name, near) != ("self", "Self"));
             let habit = habits::for_name(name).filter(|_| own.is_none());
             match (habit, own.or_else(|| closest(name, library::names().map(|name| name as &str))))
             {

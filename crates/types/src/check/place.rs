@@ -51,6 +51,47 @@ impl Checker<'_> {
         value: ast::ExprId,
         span: Span,
     ) -> ExprId {
+        let reported = self.b.diagnostics.len();
+        let update = self.updated(op, op_span, target, value, span);
+        self.spell_out_update(reported, op, [target, value], span);
+        update
+    }
+
+    /// A help about the new value quotes `a += b`, which cannot stand in a conversion. `a + b` can.
+    fn spell_out_update(
+        &mut self,
+        reported: usize,
+        op: BinaryOp,
+        operands: [ast::ExprId; 2],
+        span: Span,
+    ) {
+        if self.b.diagnostics.len() == reported {
+            return;
+        }
+        let [target, value] = operands.map(|id| self.b.quote(self.syntax(id).span));
+        let new_value = match self.syntax(operands[1]).kind {
+            ast::ExprKind::Binary { .. } => format!("{target} {} ({value})", op.spelling()),
+            _ => format!("{target} {} {value}", op.spelling()),
+        };
+        let (place, quoted) = (self.item.at(span), format!("({})", self.b.quote(span)));
+        for found in self.b.diagnostics[reported..].iter_mut().filter(|it| it.primary.span == place)
+        {
+            found.fix = None;
+            if let Some(help) = found.help.as_mut().filter(|help| help.contains(&quoted)) {
+                let advice = help.replace(&quoted, &format!("({new_value})"));
+                *help = format!("write `{target} = …`, and {advice}");
+            }
+        }
+    }
+
+    fn updated(
+        &mut self,
+        op: BinaryOp,
+        op_span: Span,
+        target: ast::ExprId,
+        value: ast::ExprId,
+        span: Span,
+    ) -> ExprId {
         let (place, read) = self.assigned_place(target);
         if let Some(method) = self.own_operator(self.b.ty(read), op).filter(|_| place.is_some()) {
             return self.changed(place, read, Gives::Nothing, span, |this, old| {
@@ -202,6 +243,11 @@ impl Checker<'_> {
                 Diagnostic::error(ErrorCode::Immutable, span, message).with_help(
                     "copy it into a `var`; functions share a variable through an `inout` parameter",
                 )
+            }
+            None if matches!(self.syntax(root).kind, ast::ExprKind::Tuple(_)) => {
+                Diagnostic::error(ErrorCode::NotAPlace, root_span, "this cannot be changed")
+                    .with_label("a tuple of places stands only before `=`")
+                    .with_help("change each part by itself, or write `(a, b) = (a + x, b + y)`")
             }
             None => Diagnostic::error(ErrorCode::NotAPlace, root_span, "this cannot be changed")
                 .with_label("this is not a variable, or a field or an element of one")
