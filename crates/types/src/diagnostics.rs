@@ -121,7 +121,10 @@ impl Summary {
                     false if file.is_std(db) && !found.is_error() => continue,
                     false => reach.with_chain(db, instance, found),
                 };
-                let key = (shown.code, place, shown.is_error().then_some(shown.primary.span));
+                // Of the faults that one call leads to inside the library, the first says it all.
+                let is_in_library = file.is_std(db) && shown.primary.span != place;
+                let fault = (!is_in_library).then_some((shown.code, place));
+                let key = (fault, shown.is_error().then_some(shown.primary.span));
                 if seen.len() < MOST_ABOUT_INSTANCES * (1 + usize::from(shown.is_error()))
                     && seen.insert(key)
                 {
