@@ -48,6 +48,7 @@ use self::errors::Errors;
 use self::flow::{LoopExits, Variable};
 use self::known::Known;
 pub use self::link::{Root, link};
+pub use self::own_text::{own_texts_of_errors, prints_errors};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Detail {

@@ -3,11 +3,12 @@
 //! A helper makes those calls, and the prover does not see helpers. So a function that is lowered to
 //! be proved also gets a call of each such method, on a value and a path that nothing is known of.
 
-use ambit_mir::{Odds, Value, Values};
+use ambit_hir::{Db, ItemId, SourceFile};
+use ambit_mir::{Helper, Odds, Value, Values};
 use ambit_types::Instance;
 use ambit_types::tree::FitMode;
 use ambit_types::ty::Ty as SourceTy;
-use rustc_hash::FxHashSet;
+use indexmap::IndexSet;
 
 use crate::Lowering;
 use crate::call::Evaluated;
@@ -17,7 +18,7 @@ use crate::variants::parts_ty;
 
 impl Lowering<'_> {
     pub(crate) fn own_text(&self, ty: &SourceTy) -> Option<Instance> {
-        ty.own_text(self.db).filter(|&method| ambit_types::body(self.db, method).is_some())
+        own_text(self.db, ty)
     }
 
     pub(crate) fn call_own_text(&mut self, method: Instance, leaves: &[Value]) -> Value {
@@ -30,7 +31,7 @@ impl Lowering<'_> {
 
     /// Lets the prover see the methods that printing a value of this type may call.
     pub(crate) fn expose_own_texts(&mut self, ty: &SourceTy) {
-        let methods = self.own_texts_inside(ty);
+        let methods = own_texts_inside(self.db, self.b.origin.item.file(self.db), ty);
         if methods.is_empty() || self.program_errors().is_some() {
             return;
         }
@@ -51,33 +52,51 @@ impl Lowering<'_> {
         let placeholder = self.placeholder(&self.memory_ty(ty));
         self.keep(&placeholder, ty)
     }
+}
 
-    fn own_texts_inside(&self, ty: &SourceTy) -> Vec<(Instance, SourceTy)> {
-        let (db, mut methods) = (self.db, Vec::new());
-        let (mut pending, mut seen) = (vec![ty.clone()], FxHashSet::default());
-        while let Some(ty) = pending.pop() {
-            if !seen.insert(ty.clone()) {
-                continue;
-            }
-            if let Some(method) = self.own_text(&ty) {
-                methods.push((method, ty));
-                continue;
-            }
-            match &ty {
-                SourceTy::Struct(_) | SourceTy::Tuple(_) => pending.extend(field_tys(db, &ty)),
-                &SourceTy::Enum(instance) => pending
-                    .extend(ambit_types::enum_def(db, instance).variants.iter().map(parts_ty)),
-                SourceTy::Table(key, value) => {
-                    pending.extend([key, value].map(|it| (**it).clone()))
-                }
-                SourceTy::Result(value) => pending.extend([(**value).clone(), SourceTy::Error]),
-                SourceTy::Error => {
-                    let errors = declared_errors(db, self.b.origin.item.file(db)).iter();
-                    pending.extend(errors.map(|&item| parts_ty(ambit_types::error_def(db, item))));
-                }
-                _ => pending.extend(ty.element().cloned()),
-            }
+fn own_text(db: &dyn Db, ty: &SourceTy) -> Option<Instance> {
+    ty.own_text(db).filter(|&method| ambit_types::body(db, method).is_some())
+}
+
+/// The types that printing a value of this one prints, down to those with a `text` of their own.
+fn printed_types(db: &dyn Db, ty: &SourceTy, errors: &[ItemId]) -> IndexSet<SourceTy> {
+    let (mut pending, mut seen) = (vec![ty.clone()], IndexSet::new());
+    while let Some(ty) = pending.pop() {
+        if !seen.insert(ty.clone()) || own_text(db, &ty).is_some() {
+            continue;
         }
-        methods
+        match &ty {
+            SourceTy::Struct(_) | SourceTy::Tuple(_) => pending.extend(field_tys(db, &ty)),
+            &SourceTy::Enum(instance) => {
+                pending.extend(ambit_types::enum_def(db, instance).variants.iter().map(parts_ty))
+            }
+            SourceTy::Table(key, value) => pending.extend([key, value].map(|it| (**it).clone())),
+            SourceTy::Result(value) => pending.extend([(**value).clone(), SourceTy::Error]),
+            SourceTy::Error => pending
+                .extend(errors.iter().map(|&item| parts_ty(ambit_types::error_def(db, item)))),
+            _ => pending.extend(ty.element().cloned()),
+        }
+    }
+    seen
+}
+
+/// The methods that printing a value may call, each with its receiver, if the errors are the file's.
+fn own_texts_inside(db: &dyn Db, file: SourceFile, ty: &SourceTy) -> Vec<(Instance, SourceTy)> {
+    let printed = printed_types(db, ty, declared_errors(db, file)).into_iter();
+    printed.filter_map(|ty| Some((own_text(db, &ty)?, ty))).collect()
+}
+
+/// The `text` methods that printing an error which the file reaches may call.
+#[salsa::tracked]
+pub fn own_texts_of_errors(db: &dyn Db, file: SourceFile) -> Vec<Instance> {
+    own_texts_inside(db, file, &SourceTy::Error).into_iter().map(|(method, _)| method).collect()
+}
+
+/// Whether the helper may print an error, which can be any of the program.
+pub fn prints_errors(db: &dyn Db, helper: &Helper) -> bool {
+    match helper {
+        Helper::Show(ty, _) => printed_types(db, ty, &[]).contains(&SourceTy::Error),
+        Helper::ErrorText(_) => true,
+        Helper::Equal(..) => false,
     }
 }

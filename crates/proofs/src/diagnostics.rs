@@ -7,10 +7,10 @@ use ambit_range_analysis::{Effort, Requirement, Verdict, analyse};
 use ambit_types::{Instance, UnprovenAssert, unproven_asserts};
 use rustc_hash::FxHashSet;
 
-use crate::calls;
 use crate::entries::{code_of, is_library};
 use crate::queries::{analyse_alone, body, can_trap, must_fail, obligations};
 use crate::wording::{Finding, findings};
+use crate::{calls, foreign_errors};
 
 /// Which functions have to be free of checks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -95,6 +95,7 @@ pub(crate) fn placed(
     for (code, own) in all {
         found.extend(own.into_iter().map(|own| code.with_chain(db, file, own)));
     }
+    found.extend(foreign_errors::refusals(db, file));
     if demand != Demand::Declared {
         found
             .extend(file.items(db).iter().flat_map(|&item| unproven_asserts(db, item)).map(denied));

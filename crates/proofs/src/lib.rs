@@ -5,6 +5,7 @@ mod claims;
 mod diagnostics;
 mod entries;
 mod explanation;
+mod foreign_errors;
 mod help;
 mod phrases;
 mod queries;

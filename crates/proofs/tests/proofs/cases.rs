@@ -20,6 +20,10 @@ pub fn cases() -> Vec<Case> {
         for case in format!("\n{text}").split("\n=== ").skip(1) {
             let (title, rest) = case.split_once('\n').unwrap();
             let (source, outcome) = rest.split_once("\n--- ").unwrap();
+            // A case of several files is left to the suite.
+            if outcome.starts_with("file ") {
+                continue;
+            }
             let title = format!("{}: {title}", path.file_stem().unwrap().display());
             cases.push(Case {
                 title,

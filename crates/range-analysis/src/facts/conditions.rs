@@ -1,7 +1,7 @@
 //! Collects what branches, checks and calls establish.
 
 use ambit_interval::Interval;
-use ambit_mir::{Arith, BitsOp, Block, Inst, Mode, Op, Point, Test, Value};
+use ambit_mir::{Arith, BitsOp, Block, Inst, Mode, Op, Operands, Point, Test, Value};
 use smallvec::SmallVec;
 
 use super::{Fact, FactId};
@@ -63,6 +63,7 @@ impl Facts<'_> {
                 let result = Quantity::Own(inst.result());
                 lemmas::fits(&self.form(result), &self.bounds_of(result), true)
             }
+            Op::NextSlot => self.entries_passed(inst).into_iter().collect(),
             Op::Call(_) => self.postconditions(inst, point, |_| true),
             _ => return,
         };
@@ -71,6 +72,27 @@ impl Facts<'_> {
         if matches!(inst.op, Op::Check(..) | Op::Fit(..)) {
             self.passed.insert(point, ids);
         }
+    }
+
+    /// A loop that goes on after each slot that it finds in one table comes to no entry twice.
+    fn entries_passed(&mut self, next: &Inst) -> Option<Fact> {
+        let structure = self.structure;
+        let Operands::NextSlot { table, slot } = next.view() else { return None };
+        let (id, index) = structure.header_of(structure.leader(slot))?;
+        let goes_on =
+            |latch| structure.offset(structure.passed(latch, index)) == (next.result(), 1.into());
+        let is_walk = !structure.cfg.contains(id, structure.definition_point(table).block)
+            && structure.cfg.latches(id).all(|latch| {
+                goes_on(latch)
+                    && !self.range_at(next.result(), structure.end(latch)).can_be_negative()
+            });
+        let (passed, length) = (is_walk.then(|| self.iterations(id))?.into(), self.own(table));
+        let found = vec![lemmas::below(&passed, &length)];
+        Some(lemmas::by_sign(
+            &self.own(next.result()),
+            found,
+            vec![lemmas::at_most(&passed, &length)],
+        ))
     }
 
     /// What a test asks beyond what the interval analysis knows at the point, each with its position.

@@ -25,6 +25,13 @@ impl Inference<'_, '_> {
         demands: &[Demand],
     ) -> Vec<Guess> {
         let mut guesses = self.guess_from_choices(lp, families);
+        // What an element holds may make the loop end whenever it has changed a variable.
+        for variable in &lp.variables {
+            if matches!(variable.quantity, Quantity::Own(value) if families.tested.contains(&value))
+            {
+                guesses.extend(self.change_of(lp, &variable.atom.into()).map(Guess::Equation));
+            }
+        }
         let start = Point::start(lp.header).rank(&self.structure.cfg);
         let cfg = &self.structure.cfg;
         for read in families.uses(Kind::Read).filter(|read| read.point.rank(cfg) > start) {

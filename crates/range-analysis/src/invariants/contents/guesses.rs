@@ -192,13 +192,16 @@ impl Inference<'_, '_> {
             || self.rules_out(&broken, point, budget)
     }
 
-    /// Multiplies only if the facts have a product, as that would take the steps of the cases.
+    /// Multiplies only as a second try, and if the facts have a product, as that would take the steps of the cases.
     pub(crate) fn rules_out(&mut self, assumed: &[Fact], point: Point, budget: Budget) -> bool {
         let mut multiplies = false;
         for fact in assumed {
             fact.each_atom(&mut |atom| multiplies |= self.facts.terms.factors(atom).len() > 1);
         }
-        self.solver.refutes(self.facts, assumed, point, Budget { multiplies, ..budget })
+        let mut refutes = |multiplies| {
+            self.solver.refutes(self.facts, assumed, point, Budget { multiplies, ..budget })
+        };
+        refutes(false) || multiplies && refutes(true)
     }
 
     fn assume<'l>(&mut self, lp: &'l Loop, block: Block, guess: Guess) -> Assumed<'l> {

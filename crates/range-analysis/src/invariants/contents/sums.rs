@@ -13,6 +13,7 @@ use indexmap::IndexSet;
 
 use super::Guess;
 use super::families::{Families, Family, Kind, Use, behind};
+use crate::facts::Fact;
 use crate::facts::contents::element_range;
 use crate::facts::lemmas::{Unless, of_proportion};
 use crate::invariants::{Inference, Loop, Variable};
@@ -259,6 +260,10 @@ impl Inference<'_, '_> {
         if !is_fixed || self.facts.terms.product(&pot, &weight)? != dividend {
             return None;
         }
+        // With this multiple of what the read has found, the step of the invariant is linear.
+        let added = self.facts.weight(read.collection, &Measure::Sum, &read.index);
+        let scaled = self.facts.terms.product(&pot, &(&added - &weight))?;
+        self.facts.state(Fact::Equation(scaled), read.point);
         let passed = self.change_of(lp, part)?;
         let given = self.change_of(lp, &variable.atom.into())?.times(sign);
         let operands = [&pot, &weight, &total, &passed, &given];
