@@ -61,7 +61,8 @@ impl Inference<'_, '_> {
             if reads.len() < 2 && families.uses(Kind::Store).all(|store| store.family != family) {
                 continue;
             }
-            let range = element_range(structure.function.ty(reads[0].collection));
+            let Some(first) = reads.first() else { continue };
+            let range = element_range(structure.function.ty(first.collection));
             let range = range.expect("a family's elements are integers");
             let is_flag = *range == Interval::unsigned(1);
             if is_flag || reads.iter().any(|read| added.contains(&read.value)) {
