@@ -290,7 +290,8 @@ impl<'e, 'u, 'c> Call<'e, 'u, 'c> {
             |index| e.frame.slot(layout.size(&callee.results[index].ty)),
         );
         for ((arg, &param), passing) in args.iter().zip(callee.params()).zip(&callee.passing) {
-            if *passing == Passing::Borrowed {
+            // Nothing counts the host's memory, and a release would make the call need a guard.
+            if *passing == Passing::Borrowed && !matches!(callee.ty(param), Ty::View(_)) {
                 e.release(arg, callee.ty(param));
             }
         }
