@@ -117,7 +117,12 @@ impl Signature {
         Self { params, outputs, area_bytes }
     }
 
-    fn declare<'c>(&self, unit: &Unit<'c>, mir: &Function, on_trap: OnTrap) -> FunctionValue<'c> {
+    pub fn declare<'c>(
+        &self,
+        unit: &Unit<'c>,
+        mir: &Function,
+        on_trap: OnTrap,
+    ) -> FunctionValue<'c> {
         let delivered = |how: Delivery| {
             let outputs = mir.results.iter().zip(&self.outputs);
             outputs.filter(move |(_, own)| **own == how).map(|(output, _)| &output.ty)

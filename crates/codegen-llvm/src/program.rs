@@ -1,16 +1,19 @@
 //! Defining all functions of a program.
 
+use std::cell::RefCell;
+
 use ambit_mir::FnRef;
 use ambit_mir::analysis::call_graph::CallGraph;
 use ambit_mir::analysis::cfg::Cfg;
 use inkwell::module::Linkage;
 use inkwell::values::{BasicValue, FunctionValue, GlobalValue};
+use rustc_hash::FxHashMap;
 
 use crate::body::Body;
 use crate::builder::AliasClass;
 use crate::call::{Declaration, Functions};
 use crate::debug::DebugInfo;
-use crate::emit::{self, CodeSize, Emitter, OnTrap};
+use crate::emit::{self, CodeSize, OnTrap};
 use crate::frame::UNTESTED_STACK;
 use crate::huge;
 use crate::partition::Placement;
@@ -27,6 +30,8 @@ pub(crate) struct Definitions<'u, 'c> {
     pub plain: Functions<'c>,
     /// The same as the plain ones, except for the hot functions.
     modern: Functions<'c>,
+    /// For each function that chooses a version, the plain one.
+    plain_bodies: RefCell<FxHashMap<FunctionValue<'c>, FunctionValue<'c>>>,
 }
 
 type Margins<'c> = Vec<(FunctionValue<'c>, GlobalValue<'c>)>;
@@ -35,11 +40,12 @@ impl<'u, 'c> Definitions<'u, 'c> {
     pub fn write(unit: &'u Unit<'c>, debug: Option<&'u DebugInfo<'c>>) -> Self {
         let (plain, calls) = (Functions::declare(unit), CallGraph::new(unit.program));
         let versions = match unit.target.has_versions {
-            true => Versions::new(unit.program, &calls),
+            true => Versions::new(unit, &calls),
             false => Versions::default(),
         };
         let modern = plain.modern(unit, &versions.hot);
-        let mut all = Self { unit, debug, calls, versions, plain, modern };
+        let mut all =
+            Self { unit, debug, calls, versions, plain, modern, plain_bodies: RefCell::default() };
         let mut margins = Vec::new();
         for name in unit.program.functions.keys() {
             all.versions_of(name).for_each(|own| all.define_jumping(own, name, &mut margins));
@@ -54,7 +60,7 @@ impl<'u, 'c> Definitions<'u, 'c> {
     /// The plain functions and the modern ones, for [`crate::partition`].
     pub fn placements(&self) -> [Vec<(FunctionValue<'c>, Placement)>; 2] {
         let often = self.calls.called_often(self.unit.program);
-        let mut groups = [Vec::new(), Vec::new()];
+        let (mut groups, bodies) = ([Vec::new(), Vec::new()], self.plain_bodies.borrow());
         for (name, mir) in &self.unit.program.functions {
             let placement = match often.contains(name) && Cfg::new(mir).loops.is_empty() {
                 true => Placement::WithCallers,
@@ -62,7 +68,7 @@ impl<'u, 'c> Definitions<'u, 'c> {
             };
             for (group, functions) in groups.iter_mut().zip(self.versions_of(name)) {
                 let forms = functions[name].returning.into_iter().chain([functions[name].jumping]);
-                group.extend(forms.map(|form| (form, placement)));
+                group.extend(forms.map(|form| (*bodies.get(&form).unwrap_or(&form), placement)));
             }
         }
         groups
@@ -74,7 +80,7 @@ impl<'u, 'c> Definitions<'u, 'c> {
 
     fn define_jumping(&self, functions: &Functions<'c>, name: &FnRef, margins: &mut Margins<'c>) {
         let (unit, own) = (self.unit, &functions[name]);
-        let (function, cfg) = (own.jumping, Cfg::new(own.mir));
+        let (function, cfg) = (self.place_for_body(own, name, OnTrap::Jump), Cfg::new(own.mir));
         if self.calls.always_recurses(name, own.mir, &cfg) {
             // Turned into a loop it would hang, where it should run out of stack.
             unit.set(function, "disable-tail-calls", "true");
@@ -87,7 +93,6 @@ impl<'u, 'c> Definitions<'u, 'c> {
             huge::size_of(own.mir, unit.program),
             |emitter| {
                 let mut body = Body::new(emitter, functions, own, &cfg, self.debug);
-                self.choose_version(emitter, name, self.modern[name].jumping);
                 // A native program has a guard page instead.
                 if is_recursive && (unit.is_library() || unit.target.is_wasm()) {
                     let margin = unit.runs_on_host_stack().then(|| {
@@ -121,24 +126,38 @@ impl<'u, 'c> Definitions<'u, 'c> {
             self.plain.declare_returning(unit, name);
             self.modern.declare_modern_returning(unit, &self.plain, name);
         }
-        let returning = |own: &Declaration<'c>| own.returning.expect("it has been declared");
         for name in wanted {
             for functions in self.versions_of(name) {
                 let own = &functions[name];
-                emit::define(unit, returning(own), OnTrap::Return, CodeSize::Ordinary, |emitter| {
-                    let cfg = Cfg::new(own.mir);
-                    let mut body = Body::new(emitter, functions, own, &cfg, self.debug);
-                    self.choose_version(emitter, name, returning(&self.modern[name]));
-                    body.translate();
+                let function = self.place_for_body(own, name, OnTrap::Return);
+                emit::define(unit, function, OnTrap::Return, CodeSize::Ordinary, |emitter| {
+                    Body::new(emitter, functions, own, &Cfg::new(own.mir), self.debug).translate();
                 });
             }
         }
     }
 
-    fn choose_version(&self, emitter: &Emitter<'_, 'c>, name: &FnRef, modern: FunctionValue<'c>) {
-        if self.versions.choosing.contains(name) && emitter.function != modern {
-            versions::choose(emitter, modern);
+    /// The declared form, unless that has to choose a version. Then it is written here, and the
+    /// plain body gets a function of its own, so that a call never takes the stack of both versions.
+    fn place_for_body(
+        &self,
+        own: &Declaration<'c>,
+        name: &FnRef,
+        form: OnTrap,
+    ) -> FunctionValue<'c> {
+        let [declared, modern] = [own, &self.modern[name]].map(|version| match form {
+            OnTrap::Jump => version.jumping,
+            OnTrap::Return => version.returning.expect("it has been declared"),
+        });
+        if !self.versions.choosing.contains(name) || declared == modern {
+            return declared;
         }
+        let plain = own.signature.declare(self.unit, own.mir, form);
+        emit::define(self.unit, declared, form, CodeSize::Ordinary, |emitter| {
+            versions::choose(emitter, plain, modern);
+        });
+        self.plain_bodies.borrow_mut().insert(declared, plain);
+        plain
     }
 }
 

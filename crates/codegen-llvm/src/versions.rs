@@ -1,17 +1,17 @@
 //! Second versions of the hot functions, for x86-64 processors that have more than the baseline.
 //!
 //! A *modern* version may use AVX2, BMI2, ADX and PCLMUL, and calls other modern versions. Where
-//! other code calls a hot function, its plain version first asks what the processor has:
+//! other code calls a hot function, the call first asks what the processor has:
 //!
 //! ```text
-//! fn sum(xs) { loop… }    =>    fn sum(xs) { if is_modern { return sum.modern(xs) }; loop… }
+//! fn sum(xs) { loop… }    =>    fn sum(xs) { if is_modern { sum.modern(xs) } else { sum.plain(xs) } }
 //! ```
 //!
 //! The answer is found at the first call and kept, so it needs no set-up and no runtime.
 
 use ambit_mir::analysis::call_graph::CallGraph;
 use ambit_mir::analysis::cfg::Cfg;
-use ambit_mir::{FnRef, Function, Odds, Op, Primitive, Program};
+use ambit_mir::{FnRef, Function, Odds, Op, Primitive};
 use inkwell::module::Linkage;
 use inkwell::values::{BasicValue, FunctionValue};
 use inkwell::{AtomicOrdering, IntPredicate};
@@ -46,7 +46,8 @@ pub(crate) struct Versions {
 }
 
 impl Versions {
-    pub fn new(program: &Program, calls: &CallGraph) -> Self {
+    pub fn new(unit: &Unit, calls: &CallGraph) -> Self {
+        let program = unit.program;
         let mut hot = calls.called_often(program);
         let looping = program.functions.iter().filter(|(_, own)| !Cfg::new(own).loops.is_empty());
         hot.extend(looping.map(|(name, _)| name.clone()));
@@ -61,6 +62,8 @@ impl Versions {
             let function = program.functions.get(name);
             function.is_some_and(|own| huge::size_of(own, program) == CodeSize::Ordinary)
         });
+        // There, each function of a recursion must test the stack, and one that chooses does not.
+        hot.retain(|name| !(unit.is_library() && calls.is_recursive(name)));
         let others = program.functions.iter().filter(|(name, _)| !hot.contains(*name));
         let insts = others.flat_map(|(_, own)| own.blocks.values()).flat_map(|block| &block.insts);
         let callees = insts.filter_map(|inst| match &inst.op {
@@ -79,8 +82,12 @@ fn wants_pclmul(function: &Function) -> bool {
     })
 }
 
-/// At the start of a plain version, hands the call to the modern one if the processor can run it.
-pub(crate) fn choose<'c>(emitter: &Emitter<'_, 'c>, modern: FunctionValue<'c>) {
+/// The body of a function that hands its call to the best version that the processor can run.
+pub(crate) fn choose<'c>(
+    emitter: &Emitter<'_, 'c>,
+    plain: FunctionValue<'c>,
+    modern: FunctionValue<'c>,
+) {
     let address = processor(emitter.unit);
     let known = relaxed(emitter, |raw| {
         let load =
@@ -89,11 +96,14 @@ pub(crate) fn choose<'c>(emitter: &Emitter<'_, 'c>, modern: FunctionValue<'c>) {
     });
     let find = || emitter.call(detection(emitter.unit), &[])[0];
     let kind = emitter.choose(emitter.equals(known, UNKNOWN), Odds::Unlikely, find, || known);
-    let (hand_over, stay) = (emitter.label(), emitter.label());
-    emitter.branch(emitter.equals(kind, MODERN), Odds::Unknown, hand_over, stay);
-    emitter.enter(hand_over);
-    emitter.frame.ret(&emitter.call(modern, &emitter.params()));
-    emitter.enter(stay);
+    let version = |function| move || emitter.call(function, &emitter.params());
+    let is_modern = emitter.equals(kind, MODERN);
+    emitter.frame.ret(&emitter.choose_all(
+        is_modern,
+        Odds::Unknown,
+        version(modern),
+        version(plain),
+    ));
 }
 
 /// The address of what is known. Threads may race to fill it in, as they all find the same.
