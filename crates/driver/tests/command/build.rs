@@ -51,7 +51,7 @@ fn any_triple_gives_an_object_but_only_some_link() {
 }
 
 #[test]
-fn only_a_named_processor_gets_its_own_instructions() {
+fn a_named_processor_gets_only_its_own_instructions() {
     let source = "export fn add(xs: inout [wrapping u32]) { for i in 0..<xs.len { xs[i] += 1 } }";
     let sandbox = Sandbox::with(&[("a.amb", source)]);
     let assembly = |cpu| {
@@ -61,7 +61,7 @@ fn only_a_named_processor_gets_its_own_instructions() {
             ))
             .success()
     };
-    assert_lacks(&assembly(""), "ymm");
+    assert_lacks(&assembly("--cpu x86-64"), "ymm");
     assert_has(&assembly("--cpu x86-64-v3"), "ymm");
 }
 

@@ -109,9 +109,11 @@ fn wrong_usage_is_2_and_an_unreadable_file_1() {
     }
     for command in ["run", "build", "check", "explain", "test", "bench", "fmt"] {
         sandbox.run(&format!("ambit {command} absent.amb")).fails(1, "cannot read absent.amb: ");
-        sandbox
-            .run(&format!("ambit {command} folder"))
-            .fails(1, "cannot read folder: Is a directory");
+        let reason = match command {
+            "run" | "build" | "explain" => "cannot read folder: Is a directory",
+            _ => "there is no `.amb` file in folder",
+        };
+        sandbox.run(&format!("ambit {command} folder")).fails(1, reason);
     }
     sandbox.run("ambit check /dev/zero").fails(1, "64 MiB");
 }

@@ -30,8 +30,9 @@ fn the_first_parser_has_the_two_bugs_that_the_compiler_finds() {
 /// From the mended listing on, with nothing but what the page tells the reader to save.
 #[test]
 fn the_mended_parser_and_its_hosts_print_what_is_shown() {
-    let [parser, output, c, javascript] =
-        ["ambit", "output", "c", "js"].map(|tag| blocks(tag).pop().unwrap());
+    let [c, javascript] = ["c", "js"].map(|tag| blocks(tag).pop().unwrap());
+    let mut listings = blocks("ambit").into_iter().zip(blocks("output"));
+    let (parser, output) = listings.find(|(source, _)| source.contains("export proven")).unwrap();
     let sandbox =
         Sandbox::with(&[("duration.amb", &parser), ("host.c", &c), ("host.mjs", &javascript)]);
     sandbox.run("ambit run duration.amb").prints(&output);
