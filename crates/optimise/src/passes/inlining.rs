@@ -43,7 +43,9 @@ struct Callee {
 /// How often a call is made.
 #[derive(Clone, Copy)]
 enum Site {
-    /// In a loop or a recursion, or in a function that one calls.
+    /// In a recursion, each level of which would pay for a large callee's frame.
+    Recursive,
+    /// In a loop, or in a function that a loop or a recursion calls.
     Repeated,
     /// In a function without loops, which may yet be inlined into one.
     Unknown,
@@ -80,8 +82,10 @@ impl Inliner {
         let mut growth = 0;
         for &block in &cfg.order {
             let site = match cfg.loops.is_empty() {
-                _ if component.is_recursive || cfg.loop_of(block).is_some() => Site::Repeated,
-                _ if self.called_often.contains(name) => Site::Repeated,
+                _ if component.is_recursive => Site::Recursive,
+                _ if cfg.loop_of(block).is_some() || self.called_often.contains(name) => {
+                    Site::Repeated
+                }
                 true => Site::Unknown,
                 false => Site::Rare,
             };
@@ -135,7 +139,7 @@ impl Callee {
     fn pays_at(self, site: Site) -> bool {
         match site {
             Site::Repeated if self.is_called_once => self.size <= LARGEST_MOVED_CALLEE,
-            Site::Repeated => self.size <= LARGEST_CALLEE,
+            Site::Repeated | Site::Recursive => self.size <= LARGEST_CALLEE,
             Site::Unknown => !self.has_loop && self.size <= LARGEST_CALLEE,
             Site::Rare => !self.has_loop && self.size <= LARGEST_COLD_CALLEE,
         }
