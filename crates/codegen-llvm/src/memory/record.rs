@@ -55,17 +55,16 @@ impl<'c> Emitter<'_, 'c> {
 
     pub fn load_leaves(&self, address: Val<'c>, ty: &Ty) -> Vec<Operand<'c>> {
         let mut leaves = Vec::new();
-        let mut pending = vec![Cell::new(address, ty)];
-        while let Some(cell) = pending.pop() {
-            match &cell.ty {
-                Ty::Record(record) => {
-                    let indexes = (0..self.unit.program.field_count(record)).rev();
-                    pending.extend(indexes.map(|index| self.field_of(&cell, index)));
-                }
-                _ => leaves.push(self.load_cell(&cell)),
-            }
-        }
+        self.load_into(&mut leaves, &Cell::new(address, ty));
         leaves
+    }
+
+    /// Each address is found just before its load, so that few values are alive at once.
+    fn load_into(&self, leaves: &mut Vec<Operand<'c>>, cell: &Cell<'c>) {
+        let Ty::Record(record) = &cell.ty else { return leaves.push(self.load_cell(cell)) };
+        for index in 0..self.unit.program.field_count(record) {
+            self.load_into(leaves, &self.field_of(cell, index));
+        }
     }
 
     /// Overwrites the bits, and neither retains nor releases.
