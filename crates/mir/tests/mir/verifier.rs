@@ -101,7 +101,7 @@ fn operands_have_their_number_and_types() {
     is_ill_typed(Owned, |f| bypass(f, "Cast"));
 }
 
-const TEMPORARY: &str = r#"fn f(t: Text, c: Bool) { let u = t.trim(); if c { write(u) } }
+const TEMPORARY: &str = r#"fn f(t: Text, c: Bool) { let u = "!{t}"; if c { write(u) } }
     fn start() { f("a", true) }"#;
 
 #[test]
