@@ -14,6 +14,10 @@ use ambit_types::ty::Ty;
 
 use crate::cases::cases;
 
+/// The built-in methods that change their receiver.
+const CHANGING: &str = "push pop clear remove extend extend_within insert truncate resize reserve \
+    fill swap reverse copy_from copy_within sort sort_by";
+
 /// Which to move, of pieces of code that lie inside each other.
 #[derive(Clone, Copy, Debug)]
 enum Choice {
@@ -134,9 +138,7 @@ impl Function<'_> {
             ExprKind::Call { args, .. } => {
                 args.iter().filter(|arg| arg.inout.is_some()).map(|arg| arg.value).collect()
             }
-            ExprKind::Field { base, name }
-                if ["push", "pop", "clear", "remove"].contains(&&*name.text) =>
-            {
+            ExprKind::Field { base, name } if CHANGING.split(' ').any(|it| it == &*name.text) => {
                 vec![*base]
             }
             _ => Vec::new(),

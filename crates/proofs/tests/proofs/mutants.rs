@@ -9,8 +9,8 @@ use ambit_interval::{Interval, Number};
 use ambit_proofs::{Demand, diagnostics};
 use ambit_types::eval::{self, Reason};
 use ambit_types::tree::{Body, Expr, ExprKind};
-use ambit_types::ty::Ty;
-use ambit_types::value::Value;
+use ambit_types::ty::{EnumDef, Ty};
+use ambit_types::value::{BuiltinError, Value};
 
 use crate::cases::{Case, cases};
 
@@ -115,6 +115,11 @@ impl Arguments<'_> {
                 self.depth -= 1;
                 values.into()
             }
+            Ty::Tuple(parts) => Vec::from_iter(parts.iter().map(|part| self.value(part))).into(),
+            Ty::Enum(item) => self.variant(ambit_types::enum_def(self.db, *item)),
+            Ty::Result(_) if self.random.below(4) == 0 => BuiltinError::Parse.into(),
+            Ty::Result(value) => Value::Ok(self.value(value).into()),
+            Ty::Unit => Value::Unit,
             Ty::Table(key, value) => Value::Table(Arc::new(
                 (0..2).map(|_| (self.value(key), self.value(value))).collect(),
             )),
@@ -122,6 +127,22 @@ impl Arguments<'_> {
             Ty::Float(_) => Value::Float(0),
             _ => Value::Int(self.integer(&ty.range().expect("a case takes no other type"))),
         }
+    }
+
+    /// Deep inside other values it has the fewest parts, so that a tree ends.
+    fn variant(&mut self, definition: &EnumDef) -> Value {
+        let variants = &definition.variants;
+        let index = match self.depth {
+            ..4 => self.random.below(variants.len()),
+            _ => (0..variants.len()).min_by_key(|&index| variants[index].parts.len()).unwrap(),
+        };
+        if let Some(numbers) = &definition.numbers {
+            return Value::Int(numbers[index].clone());
+        }
+        self.depth += 1;
+        let parts = Vec::from_iter(variants[index].parts.iter().map(|part| self.value(&part.ty)));
+        self.depth -= 1;
+        Value::Variant(index as u32, parts.into())
     }
 
     fn items(&mut self, element: &Ty, count: usize) -> Value {
