@@ -47,12 +47,18 @@ fn files(folder: &Path) -> Vec<PathBuf> {
 }
 
 #[test]
-fn each_case_has_its_verdict() {
+fn each_case_has_its_verdict_and_no_help_changes_a_value_to_make_it_fit() {
     let mut wrong = Vec::new();
     for case in cases() {
         let (db, file) = crate::open(&case.source);
         let mistakes = ambit_types::file_diagnostics(&db, file);
         let refusals = diagnostics(&db, file, Demand::Declared);
+        for help in refusals.iter().filter_map(|found| found.help.as_ref()).filter(|_| !case.proved)
+        {
+            let hides = ["saturate", "truncate", "clamp", "??", ".min(", ".max("];
+            let is_offered = |word: &&str| help.contains(word) && !case.source.contains(word);
+            assert!(!hides.iter().any(is_offered), "{}: {help}", case.title);
+        }
         if let Some(mistake) = mistakes.iter().find(|found| found.is_error()) {
             wrong.push(format!("{}: does not compile: {}", case.title, mistake.message));
         } else if let Some(refusal) = refusals.iter().find(|found| found.is_error()) {

@@ -540,20 +540,6 @@ proven fn header(data: [u8], base: u8) -> result(u16) { le16(data, base + 2) }",
 }
 
 #[test]
-fn no_help_in_the_corpus_changes_a_value_to_make_it_fit() {
-    for case in crate::cases::cases().iter().filter(|case| !case.proved) {
-        let (db, file) = crate::open(&case.source);
-        for help in
-            diagnostics(&db, file, Demand::Declared).into_iter().filter_map(|found| found.help)
-        {
-            let hides = ["saturate", "truncate", "clamp", "??", ".min(", ".max("];
-            let is_offered = |word: &&str| help.contains(word) && !case.source.contains(word);
-            assert!(!hides.iter().any(is_offered), "{}: {help}", case.title);
-        }
-    }
-}
-
-#[test]
 fn the_conditions_of_a_function_and_of_a_struct() {
     check(
         "fn le16(d: [u8], at: usize) -> u16 where at + 2 <= d.len { d[at + 1] << 8 | d[at] }

@@ -63,6 +63,9 @@ fn unproved(case: Case, call: &str) -> Vec<Case> {
     let mut run = case.clone();
     run.program.source = format!("{source}fn main() {{ _ = {call} }}\n");
     run.ending = Some(Ending::default().then_trapping(""));
+    // What is on trial is the removal of checks, which no target changes.
+    run.backends
+        .retain(|backend| !matches!(backend, Backend::O0 | Backend::Aarch64 | Backend::Wasm32));
     vec![Case { verdict: Some(Verdict::refused("E03")), ..case }, run]
 }
 

@@ -31,8 +31,14 @@ fn twins(folder: &str) -> Vec<(String, String)> {
 fn check(folder: &str, least_percent: usize) {
     let (twins, mut missed) = (twins(folder), Vec::new());
     let (mut refusals, mut on_target) = (0, 0);
-    for (title, source) in &twins {
-        let found = Program(source, &[]).refusals();
+    let search = |half: usize| {
+        let own = twins.iter().skip(half).step_by(2);
+        Vec::from_iter(own.map(|(title, source)| (title, Program(source, &[]).refusals())))
+    };
+    let halves = std::thread::scope(|scope| {
+        [0, 1].map(|half| scope.spawn(move || search(half))).map(|thread| thread.join().unwrap())
+    });
+    for (title, found) in halves.into_iter().flatten() {
         let witnesses = Vec::from_iter(
             found.iter().map(|refusal| refusal.witness.as_deref().unwrap_or("none")),
         );
