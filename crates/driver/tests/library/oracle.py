@@ -165,7 +165,13 @@ def primes() -> Cases:
 
 MODES = ["HALF_EVEN", "HALF_UP", "HALF_DOWN", "UP", "DOWN", "CEILING", "FLOOR", "05UP"]
 # The decimal mark and the separator of groups.
-CONVENTIONS = {"plain": (".", ""), "english": ".,", "german": ",.", "french": ",\xa0", "swiss": ".'"}
+CONVENTIONS = {
+    "plain": (".", ""),
+    "english": ".,",
+    "german": ",.",
+    "french": ",\xa0",
+    "swiss": ".'",
+}
 WRITTEN = {
     "indian;12,34,567.8": "1234567.80",
     "indian;1,234,567": "bad_grouping(at=2)",
