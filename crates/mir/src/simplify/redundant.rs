@@ -95,7 +95,11 @@ fn key(function: &Function, inst: &Inst) -> Option<Key> {
         Op::Cast | Op::Float(_) | Op::ToFloat | Op::FloatToInt => {
             Some(Key::Computed(inst.op.clone(), inst.args.clone(), Some(ty())))
         }
-        op if op.is_pure() => Some(Key::Computed(op.clone(), inst.args.clone(), None)),
+        // Equal integers may have different ranges, but equal leaves may be packed as different records.
+        op if op.is_pure() => {
+            let ty = function.ty(inst.result()).range().is_none().then(ty);
+            Some(Key::Computed(op.clone(), inst.args.clone(), ty))
+        }
         _ => None,
     }
 }
