@@ -100,6 +100,10 @@ pub struct Build {
     #[arg(long)]
     pub lib: bool,
 
+    /// Make the library a package for this language; implies --lib
+    #[arg(long = "for", value_name = "LANGUAGE")]
+    pub language: Option<Language>,
+
     /// Stop at this form instead of linking
     #[arg(long, value_name = "FORM")]
     pub emit: Option<Emit>,
@@ -290,6 +294,14 @@ pub struct CodeOptions {
     /// Link the system's shared GMP instead of the embedded one
     #[arg(long)]
     pub system_gmp: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Language {
+    /// A wheel, for `pip install`
+    Python,
+    /// A crate with a safe interface
+    Rust,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

@@ -12,6 +12,7 @@ mod exports;
 mod failure;
 mod interpret;
 mod launch;
+mod library;
 mod link;
 mod output;
 mod project;

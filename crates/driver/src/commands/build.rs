@@ -3,20 +3,17 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use ambit_bindgen::{Interface, c_header, javascript_module, typescript_declarations};
 use ambit_codegen_llvm as codegen;
 use ambit_hir::SourceFile;
 use ambit_lower::Root;
-use ambit_runtime::Flavour;
 
 use crate::cli::{Build, Emit};
 use crate::compile::Compiler;
 use crate::failure::{Kind, Result};
-use crate::link::Linker;
 use crate::output::{self, Mode, Product};
 use crate::project::Project;
 use crate::selection::{self, Want};
-use crate::{depfile, exports};
+use crate::{depfile, exports, library};
 
 /// The command line, with what a package adds to it.
 struct Request<'a> {
@@ -30,14 +27,16 @@ pub fn run(project: &Project, options: &Build) -> Result<()> {
     if options.after.is_some() && options.emit != Some(Emit::Mir) {
         return Err(Kind::Usage.because("--after applies only to --emit mir"));
     }
-    let want = if options.lib { Want::Library } else { Want::Either };
+    library::check_options(project, options)?;
+    let wants_library = options.lib || options.language.is_some();
+    let want = if wants_library { Want::Library } else { Want::Either };
     let root = selection::root(project.db(), options.file.as_deref(), want)?;
     let file = project.open(&root.path)?;
     let name = match file.package(project.db()) {
         Some(_) => file.module_name(project.db()).into(),
         None => root.path.file_stem().unwrap_or_default().to_owned(),
     };
-    let options = &Request { flags: options, name, is_library: options.lib || root.is_library };
+    let options = &Request { flags: options, name, is_library: wants_library || root.is_library };
     if options.flags.emit == Some(Emit::Smt) {
         check_types(project, file)?;
     } else {
@@ -47,9 +46,12 @@ pub fn run(project: &Project, options: &Build) -> Result<()> {
     let mut products = match options.flags.emit {
         Some(Emit::Smt) => vec![conditions(project, file, options)],
         Some(form) => vec![unlinked(project, file, &compiler, options, form)?],
-        None if options.is_library => library(project, file, &compiler, options)?,
+        None if options.is_library => {
+            library::build(project, file, &compiler, options.flags, &options.name)?
+        }
         None => vec![executable(project, file, &compiler, options)?],
     };
+    let folders = output_folders(options, &products);
 
     let sources = project.sources(file);
     if let Some(path) = &options.flags.depfile {
@@ -68,9 +70,7 @@ pub fn run(project: &Project, options: &Build) -> Result<()> {
     }
     // Nothing is written until all is made and known to be harmless.
     products.iter().try_for_each(|product| output::protect_sources(&product.path, &sources))?;
-    if let Some(folder) = output_folder(options) {
-        output::create_folder(folder)?;
-    }
+    folders.iter().try_for_each(|folder| output::create_folder(folder))?;
     output::write_all(&products)
 }
 
@@ -130,46 +130,11 @@ fn unlinked(
     Ok(Product { path: single_output(options, ending), bytes, mode: Mode::Data })
 }
 
-fn library(
-    project: &Project,
-    file: SourceFile,
-    compiler: &Compiler,
-    options: &Request,
-) -> Result<Vec<Product>> {
-    let folder = options.flags.output.as_deref().unwrap_or(Path::new(""));
-    if output::is_standard_stream(folder) {
-        return Err(Kind::Usage.because("a library is several files, so -o must name a folder"));
-    }
-    let platform = project.target.linkable()?;
-    exports::check_exports(project, file)?;
-    let program = compiler.program(Root::Library, None)?;
-    let artifact = compiler.emit(&program, codegen::Emit::Objects)?;
-    let interface = Interface::new(project.db(), file, &program, artifact.needs.system);
-    let linker = Linker::new(platform, Flavour::Library, &options.flags.code, &artifact)?;
-
-    let product = |before, after, bytes, mode| Product {
-        path: folder.join(name(options, before, after)),
-        bytes,
-        mode,
-    };
-    if project.target.is_wasm() {
-        let module = project.console.time("link", || linker.wasm_library())?;
-        let types = typescript_declarations(&interface).into_bytes();
-        return Ok(vec![
-            product("", ".wasm", module, Mode::Data),
-            product("", ".mjs", javascript_module(&interface).into_bytes(), Mode::Data),
-            product("", ".d.ts", types.clone(), Mode::Data),
-            // TypeScript looks only here for the types of an imported .mjs file.
-            product("", ".d.mts", types, Mode::Data),
-        ]);
-    }
-    let linked =
-        project.console.time("link", || linker.native_library(&name(options, "lib", ".so")))?;
-    Ok(vec![
-        product("lib", ".a", linked.archive, Mode::Data),
-        product("lib", ".so", linked.shared, Mode::Executable),
-        product("", ".h", c_header(&interface).into_bytes(), Mode::Data),
-    ])
+/// The folders to create. A library may have some of its own inside the one that `-o` names.
+fn output_folders(options: &Request, products: &[Product]) -> Vec<PathBuf> {
+    let has_folders = options.is_library && options.flags.emit.is_none();
+    let inner = products.iter().filter(|_| has_folders).filter_map(|product| product.path.parent());
+    output_folder(options).into_iter().chain(inner).map(Path::to_owned).collect()
 }
 
 /// `-o`, if it names a folder.

@@ -1,0 +1,9 @@
+//! A wheel for CPython.
+
+use super::Library;
+use crate::failure::{Kind, Result};
+use crate::output::Product;
+
+pub fn products(_library: &Library) -> Result<Vec<Product>> {
+    Err(Kind::Usage.because("this ambit cannot build --for python"))
+}
