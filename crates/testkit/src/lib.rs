@@ -7,4 +7,5 @@ pub mod fuzz;
 mod run;
 pub mod suite;
 
+pub use fuzz::bindings;
 pub use run::{Backend, Compiler};

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use ambit_testkit::{Compiler, conformance, fuzz, suite};
+use ambit_testkit::{Compiler, bindings, conformance, fuzz, suite};
 use clap::Parser;
 
 /// Tests the compiler that AMBIT names, on the back ends that AMBIT_BACKENDS lists.
@@ -25,6 +25,13 @@ enum Task {
     Fuzz(fuzz::Options),
     /// Plant faults in a copy of the compiler, and see the fuzzer catch each
     Faults(fuzz::faults::Options),
+    /// Print the source of a random interface, on which the bindings are tested
+    Interface {
+        seed: u64,
+        /// How many random types it has
+        #[arg(default_value_t = 20)]
+        types: usize,
+    },
 }
 
 fn main() -> anyhow::Result<ExitCode> {
@@ -37,6 +44,7 @@ fn main() -> anyhow::Result<ExitCode> {
         Task::Conformance { folder } => conformance::run(&compiler()?, &folder)?,
         Task::Fuzz(options) => fuzz::run(&compiler()?, &options)?,
         Task::Faults(options) => fuzz::faults::run(&options)?,
+        Task::Interface { seed, types } => print!("{}", bindings::interface(seed, types).source),
     }
     Ok(ExitCode::SUCCESS)
 }

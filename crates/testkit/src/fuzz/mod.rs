@@ -18,8 +18,8 @@ use anyhow::{Result, ensure};
 
 use crate::run::{Backend, Compiler, Host, Outcome, Program};
 use compare::{Finding, Tally};
-pub use generate::Profile;
 use generate::{PROVEN, Sample};
+pub use generate::{Profile, bindings};
 
 const PROGRAMS_IN_A_BATCH: usize = 20;
 const BACKENDS: [Backend; 4] = [Backend::O0, Backend::O3, Backend::KeepChecks, Backend::Wasm32];

@@ -4,6 +4,7 @@
 //! inputs. The generator follows each expression's declared range, so that it breaks no typing
 //! rule, but knows no values: a program may trap, and the evaluator says where.
 
+pub mod bindings;
 mod collection;
 mod condition;
 mod corners;
@@ -48,22 +49,7 @@ pub enum Sample {
 pub fn sample(seed: u64) -> Sample {
     let mut rng = Rng::with_seed(seed);
     let profile = Profile::choose(&mut rng);
-    let mut generator = Generator {
-        risk: profile.risk(&mut rng),
-        rng,
-        profile,
-        integer_types: Vec::new(),
-        helpers: Vec::new(),
-        value_types: Vec::new(),
-        error_parts: Vec::new(),
-        signatures: Vec::new(),
-        constants: Vec::new(),
-        scope: Scope::default(),
-        text: format!("// seed {seed}, {profile:?}\n"),
-        later_items: String::new(),
-        indent: 0,
-        names: 0,
-    };
+    let mut generator = Generator::new(seed, rng, profile);
     if generator.chance(profile.carried_values()) {
         generator.declare_value_types();
     }
@@ -119,6 +105,25 @@ struct Generator {
 }
 
 impl Generator {
+    fn new(seed: u64, mut rng: Rng, profile: Profile) -> Generator {
+        Generator {
+            risk: profile.risk(&mut rng),
+            rng,
+            profile,
+            integer_types: Vec::new(),
+            helpers: Vec::new(),
+            value_types: Vec::new(),
+            error_parts: Vec::new(),
+            signatures: Vec::new(),
+            constants: Vec::new(),
+            scope: Scope::default(),
+            text: format!("// seed {seed}, {profile:?}\n"),
+            later_items: String::new(),
+            indent: 0,
+            names: 0,
+        }
+    }
+
     fn chance(&mut self, percent: u32) -> bool {
         self.rng.u32(..100) < percent
     }
