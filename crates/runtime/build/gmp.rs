@@ -4,7 +4,7 @@ use crate::cache;
 use crate::platform::Platform;
 use crate::tools::{jobs, llvm, run};
 use anyhow::{Context, Result};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
@@ -52,6 +52,15 @@ pub fn build(platform: Platform) -> Result<Gmp> {
             Ok(())
         })?;
     Ok(Gmp { archive: folder.join("libgmp.a"), include: folder })
+}
+
+/// Copies the texts of GMP's licences, for the packages that hold its code.
+pub fn copy_licences(folder: &Path) -> Result<()> {
+    for name in ["COPYING.LESSERv3", "COPYINGv2", "COPYINGv3"] {
+        fs::copy(source()?.join(name), folder.join(name))
+            .with_context(|| format!("cannot copy GMP's {name}"))?;
+    }
+    Ok(())
 }
 
 fn configure_arguments(platform: Platform) -> Vec<String> {

@@ -43,5 +43,5 @@ fn main() -> Result<()> {
         }
     }
     fs::write(out.join("archives.rs"), table + "]\n")?;
-    Ok(())
+    gmp::copy_licences(&out)
 }

@@ -33,6 +33,13 @@ pub struct Archive {
 
 static ARCHIVES: &[(Platform, Archive)] = include!(concat!(env!("OUT_DIR"), "/archives.rs"));
 
+/// The file name and the text of each licence that GMP's source comes with.
+pub const GMP_LICENCES: [(&str, &str); 3] = [
+    ("COPYING.LESSERv3", include_str!(concat!(env!("OUT_DIR"), "/COPYING.LESSERv3"))),
+    ("COPYINGv2", include_str!(concat!(env!("OUT_DIR"), "/COPYINGv2"))),
+    ("COPYINGv3", include_str!(concat!(env!("OUT_DIR"), "/COPYINGv3"))),
+];
+
 /// The files to link after the generated object, in this order. They refer to each other, so a
 /// linker other than lld needs them in a group. `None` if this compiler was built without the platform.
 pub fn archives(platform: Platform, flavour: Flavour, gmp: Gmp) -> Option<Vec<Archive>> {

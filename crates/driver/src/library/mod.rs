@@ -2,6 +2,7 @@
 
 mod c;
 mod javascript;
+mod licences;
 mod python;
 mod rust;
 
@@ -9,10 +10,10 @@ use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
 use ambit_bindgen::Interface;
-use ambit_codegen_llvm as codegen;
+use ambit_codegen_llvm::{self as codegen, Needs};
 use ambit_hir::SourceFile;
 use ambit_lower::Root;
-use ambit_runtime::Flavour;
+use ambit_runtime::{Flavour, Platform};
 use clap::ValueEnum;
 
 use crate::cli::{Build, Language};
@@ -28,6 +29,11 @@ struct Library<'a> {
     project: &'a Project<'a>,
     /// What the files are named after: the package, or else the source.
     name: &'a OsStr,
+    /// That of the package, if the source is in one.
+    version: Option<&'a str>,
+    flags: &'a Build,
+    platform: Platform,
+    needs: Needs,
     interface: Interface,
     linker: Linker<'a>,
     folder: &'a Path,
@@ -69,6 +75,10 @@ pub fn build(
     let library = Library {
         project,
         name,
+        version: file.package(project.db()).and_then(|package| package.version(project.db())),
+        flags,
+        platform,
+        needs: artifact.needs,
         interface: Interface::new(project.db(), file, &program, artifact.needs.system),
         linker: Linker::new(platform, Flavour::Library, &flags.code, &artifact)?,
         folder,
@@ -82,6 +92,11 @@ pub fn build(
 }
 
 impl Library<'_> {
+    /// Whether GMP's own code is linked in.
+    fn holds_gmp(&self) -> bool {
+        self.needs.gmp && !self.flags.code.system_gmp
+    }
+
     fn file_name(&self, before: &str, after: &str) -> OsString {
         [before.as_ref(), self.name, after.as_ref()].into_iter().collect()
     }
