@@ -59,10 +59,16 @@ pub(super) fn inductive_summaries(
         let callees = functions.body(caller).into_iter().flat_map(|body| body.callees());
         callees.filter(|callee| functions.is_recursive(callee)).collect()
     });
+    let takes_remainders = takes_remainders(name, functions);
     let mut members = Vec::new();
     for member in &graph.components.last()?.members {
         let body = Function { is_proven: for_proven, ..Function::clone(&*functions.body(member)?) };
-        members.push((member, candidates(&body), body, functions.summary(member)?));
+        members.push((
+            member,
+            candidates(&body, takes_remainders),
+            body,
+            functions.summary(member)?,
+        ));
     }
     let goals: usize = members
         .iter()
@@ -99,7 +105,21 @@ fn returns(function: &Function) -> impl Iterator<Item = (ambit_mir::Block, &[Val
     })
 }
 
-fn candidates(function: &Function) -> Vec<Candidate> {
+/// Whether the function, or anything that it calls, takes a remainder by a variable.
+fn takes_remainders(name: &FnRef, functions: &dyn Functions) -> bool {
+    let mut found = false;
+    CallGraph::discover([name.clone()], |caller| {
+        let Some(body) = functions.body(caller).filter(|_| !found) else { return Vec::new() };
+        let insts = body.blocks.values().flat_map(|block| &block.insts);
+        found = insts.filter_map(|inst| inst.as_arith()).any(|own| {
+            matches!(own.op, Arith::Mod | Arith::RemTrunc) && constant(&body, own.right).is_none()
+        });
+        body.callees()
+    });
+    found
+}
+
+fn candidates(function: &Function, takes_remainders: bool) -> Vec<Candidate> {
     let is_flag = |ty: &Ty| *ty == Ty::bool();
     let is_number = |ty: &Ty| ty.range().is_some() && !is_flag(ty);
     let params = function.params();
@@ -116,13 +136,6 @@ fn candidates(function: &Function) -> Vec<Candidate> {
         Some(ty) if *ty == Ty::error_code() => Some(Side::Zero),
         _ => None,
     };
-    let mut insts = function.blocks.values().flat_map(|block| &block.insts);
-    let takes_remainders = insts.any(|inst| {
-        inst.as_arith().is_some_and(|own| {
-            matches!(own.op, Arith::Mod | Arith::RemTrunc)
-                && constant(function, own.right).is_none()
-        })
-    });
     let mut all = Vec::new();
     for (result, output) in function.results.iter().enumerate() {
         let is_list = matches!(output.ty, Ty::List(_));

@@ -236,7 +236,8 @@ impl Generator {
             0 | 1 => a.with("gcd", &b)?,
             2 => a.with("lcm", &b)?,
             3 => a.method(&format!("pow_mod({}, {modulus})", small.text), residues),
-            4 => Term::new(format!("({}.inverse_mod({modulus}) ?? 0)", a.text), residues, 1),
+            // Without `abs`, the 0 would be stored into an expected type, which may not hold it.
+            4 => Term::new(format!("({}.inverse_mod({modulus}) ?? 0).abs()", a.text), residues, 1),
             5 => small.method("factorial()", Interval::POSITIVE),
             6 => a.by("mod", 90).method(&format!("choose({})", small.text), Interval::NON_NEGATIVE),
             _ => a.by("mod", Number::pow2(70)).method("next_prime()", Interval::at_least(2)),
