@@ -68,8 +68,13 @@ const TEST: &[Package] = &[
 /// What the kernels' C twins call.
 const PEERS: &[Package] = &[("libgmp-dev", None), ("libsodium-dev", None)];
 
-const BENCH: &[Package] =
-    &[("libdeflate-dev", None), ("time", Some("time")), ("valgrind", Some("valgrind"))];
+const BENCH: &[Package] = &[
+    ("libdeflate-dev", None),
+    ("zlib1g-dev", None),
+    ("python3", Some("python3")),
+    ("time", Some("time")),
+    ("valgrind", Some("valgrind")),
+];
 
 const SMT: &[Package] = &[("z3", Some("z3"))];
 

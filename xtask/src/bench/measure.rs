@@ -1,7 +1,9 @@
 //! Timing programs, in a way that other load on the machine disturbs little.
 
+use std::fs::File;
 use std::mem::MaybeUninit;
-use std::process::Command;
+use std::path::Path;
+use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result};
 use tempfile::NamedTempFile;
@@ -27,6 +29,25 @@ pub fn in_turn<const N: usize>(commands: [&Command; N], runs: u32) -> Result<[Me
             if best.seconds < LONG_SECONDS {
                 best.seconds = best.seconds.min(once(command)?.seconds);
             }
+        }
+    }
+    Ok(best)
+}
+
+/// The least seconds of each command, with a file on standard input and its output discarded.
+pub fn filters_in_turn<const N: usize>(
+    commands: [&Command; N],
+    input: &Path,
+    runs: u32,
+) -> Result<[f64; N]> {
+    let mut best = [f64::INFINITY; N];
+    for _ in 0..runs {
+        for (command, best) in commands.iter().zip(&mut best) {
+            let mut filter = Command::new(command.get_program());
+            filter.args(command.get_args()).stdin(File::open(input)?).stdout(Stdio::null());
+            let before = seconds_of_children();
+            process::run(&mut filter)?;
+            *best = best.min(seconds_of_children() - before);
         }
     }
     Ok(best)

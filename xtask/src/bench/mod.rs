@@ -9,6 +9,7 @@ mod kernel;
 mod kernels;
 mod library;
 mod measure;
+mod programs;
 mod proofs;
 mod report;
 mod shipping;
@@ -26,7 +27,7 @@ use crate::packages::{self, Purpose};
 
 #[derive(Args)]
 pub struct Options {
-    /// The kernels, classes of kernels or suites to run; all by default
+    /// The kernels, classes of kernels, suites or `programs/NAME` to run; all by default
     names: Vec<String>,
     #[arg(long, default_value = "native")]
     target: Target,
@@ -62,6 +63,7 @@ type Suite = fn(&Bench) -> Result<String>;
 
 /// Each name picks its suite on the command line, and marks its place in the document.
 const SUITES: &[(&str, Suite)] = &[
+    ("programs", programs::run),
     ("shipping", shipping::run),
     ("abstractions", abstractions::run),
     ("widths", widths::run),
@@ -77,7 +79,9 @@ pub fn run(options: &Options) -> Result<()> {
     let all_kernels = kernel::all()?;
     for name in &options.names {
         let is_suite = SUITES.iter().any(|(suite, _)| suite == name);
-        let is_known = is_suite || all_kernels.iter().any(|kernel| kernel.answers_to(name));
+        let is_program = programs::PROGRAMS.iter().any(|(program, _)| names_program(name, program));
+        let is_known =
+            is_suite || is_program || all_kernels.iter().any(|kernel| kernel.answers_to(name));
         ensure!(is_known, "no benchmark is called {name}; see benches/kernels/kernels.toml");
     }
     packages::install(&[Purpose::Build, Purpose::Bench])?;
@@ -98,7 +102,16 @@ pub fn run(options: &Options) -> Result<()> {
             bench.publish(name, &suite(&bench)?)?;
         }
     }
+    let is_named = |program: &str| names.iter().any(|name| names_program(name, program));
+    if programs::PROGRAMS.iter().any(|(program, _)| is_named(program)) {
+        println!("{}", programs::run_where(&bench, is_named)?);
+    }
     bench.publish("machine", &report::machine()?)
+}
+
+/// A program has a prefix, as a kernel may have the same name.
+fn names_program(name: &str, program: &str) -> bool {
+    name.strip_prefix("programs/") == Some(program)
 }
 
 impl Bench<'_> {

@@ -1,0 +1,7 @@
+//! The packages in `examples`, against independent implementations, on good and damaged input.
+
+mod gunzip;
+mod package;
+#[path = "../command/sandbox.rs"]
+#[expect(dead_code, reason = "the tests of the command use the rest")]
+mod sandbox;
