@@ -4,6 +4,8 @@
 //! code 0 for success. The parts are one leaf whatever they are, as any function can pass on any
 //! error. Linking [removes that leaf](crate::unused_parts) wherever it is always empty.
 
+use std::cell::RefCell;
+
 use ambit_hir::{Db, ItemId, ItemKind, SourceFile};
 use ambit_mir::{CompareOp, Constant, Inst, Odds, Op, Runtime, Ty, Value, Values};
 use ambit_types::ty::Ty as SourceTy;
@@ -21,6 +23,9 @@ pub(crate) struct Errors {
     pub all: IndexSet<ErrorId>,
     /// Whether an `io_error` carries its path and reason, which only the end of `main` shows.
     pub keeps_io_reasons: bool,
+    /// Those that were asked for and have no code. A built-in method comes without an import, so the
+    /// errors of its file are found only when it is lowered.
+    pub missed: RefCell<Vec<ItemId>>,
 }
 
 impl Errors {
@@ -31,11 +36,15 @@ impl Errors {
             .copied()
             .map(ErrorId::Declared);
         let all = BuiltinError::ALL.map(ErrorId::Builtin).into_iter().chain(declared).collect();
-        Self { all, keeps_io_reasons }
+        Self { all, keeps_io_reasons, missed: RefCell::default() }
     }
 
     pub fn code(&self, error: ErrorId) -> u32 {
-        self.all.get_index_of(&error).expect("the program reaches each error's file") as u32 + 1
+        let position = self.all.get_index_of(&error);
+        if let (None, ErrorId::Declared(item)) = (position, error) {
+            self.missed.borrow_mut().push(item);
+        }
+        position.unwrap_or(self.all.len()) as u32 + 1
     }
 
     pub fn with_parts(&self, db: &dyn Db) -> Vec<ItemId> {

@@ -44,8 +44,19 @@ pub fn link(db: &dyn Db, file: SourceFile, root: Root, detail: Detail) -> Progra
         // An example from a doc comment has a file, and imports, of its own.
         files.extend(tests.iter().map(|test| test.file(db)).filter(|&own| own != file));
     }
-    let errors = Errors::of(db, &files, shows_errors);
-    let maker = Maker { db, errors: &errors };
+    loop {
+        let errors = Errors::of(db, &files, shows_errors);
+        let program = gather(Maker { db, errors: &errors }, file, root.clone(), detail);
+        let missed = errors.missed.into_inner();
+        if missed.is_empty() {
+            return program;
+        }
+        files.extend(missed.iter().map(|error| error.file(db)));
+    }
+}
+
+fn gather(maker: Maker, file: SourceFile, root: Root, detail: Detail) -> Program {
+    let Maker { db, errors } = maker;
     let mut functions = IndexMap::new();
     let mut main = |function: Function, parameters: Vec<Parameter>| {
         functions.insert(FnRef::Made(0), function);

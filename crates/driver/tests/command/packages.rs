@@ -213,6 +213,44 @@ fn the_standard_library_can_be_read_from_a_folder() {
 }
 
 #[test]
+fn a_program_that_uses_none_of_the_standard_library_does_not_depend_on_it() {
+    let program =
+        "fn main(text: Text) { for word in text.split(\" \") { print(word.len.sqrt()) } }";
+    let mut files = vec![("a.amb".to_owned(), program)];
+    for family in ["integer", "text", "sequence", "list"] {
+        files.push((format!("other/methods/{family}.amb"), "not Ambit"));
+    }
+    let sandbox = Sandbox::with(&Vec::from_iter(files.iter().map(|(name, it)| (&**name, *it))));
+    let build = "ambit build a.amb --emit llvm-ir -o -";
+    let without = finish(sandbox.command(build).env("AMBIT_STD", "other"));
+    without.prints(&sandbox.run(build).success());
+}
+
+#[test]
+fn a_built_in_method_can_give_an_error_that_the_program_does_not_import() {
+    let methods = "import std.deep
+        error odd(n: Int)
+        pub fn integer(T).half(self) -> result(Int) {
+            if self == 0 { deep.zero } else if self.bit(0) { odd(self) } else { self / 2 }
+        }";
+    let program = "error own
+        fn main() -> result(u8) {
+            print(\"{keep(8).half()} {keep(7).half()} {keep(0).half()} {keep(7).half() == own}\")
+            keep(9).half()?
+        }";
+    let sandbox = Sandbox::with(&[
+        ("a.amb", program),
+        ("other/methods/integer.amb", methods),
+        ("other/deep.amb", "pub error zero"),
+    ]);
+    for mode in ["--interpret", "-O0"] {
+        let mut command = sandbox.command(&format!("ambit run {mode} a.amb"));
+        let outcome = finish(command.env("AMBIT_STD", "other")).fails(1, "error: odd(n=9)");
+        assert_eq!(outcome.stdout, "4 odd(n=7) zero false\n");
+    }
+}
+
+#[test]
 fn a_trap_in_the_standard_library_is_reported_at_the_users_call() {
     // `at` is inlined, and `sum`, which is recursive, stays a function.
     let library = "pub fn at(xs: [u8], i: Int) -> u8 { xs[i] }
