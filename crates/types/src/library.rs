@@ -2,6 +2,8 @@
 //!
 //! A method is a row of [`BUILTIN_FUNCTIONS`]. `docs/internals/extending.md` shows how to add one.
 
+mod declaration;
+
 use ambit_hir::{Db, Settings};
 use ambit_interval::{Interval, MAX_TYPE_BITS, Whole};
 
@@ -250,7 +252,7 @@ pub static BUILTIN_FUNCTIONS: &[BuiltinFunction] = functions! {
         truncate(x: Convertible) => Fit(FitMode::Wrap), "The value wrapped into this type's range.";
         saturate(x: Convertible) => Fit(FitMode::Saturate), "The nearest value of this type.";
         parse(text: Text, base: Integer = Skipped) => Plain(Builtin::Parse, Returns::Result(&Returns::Subject)),
-            "The number that the text spells, or `parse_error` or `overflow_error`.";
+            "The number that the text spells, or `parse_error` or `overflow_error`. Without a `base`, from 2 to 36, it reads `0x`, `0o` and `0b`.";
     }
     EnumType {
         to(n: Integer) => Rule::Variant, "The variant with this number, or `overflow_error`.";
@@ -259,7 +261,7 @@ pub static BUILTIN_FUNCTIONS: &[BuiltinFunction] = functions! {
         abs() => Operator(IntOp::Abs), "The absolute value.";
         min(b: Integer) => Operator(IntOp::Min), "The smaller of the two.";
         max(b: Integer) => Operator(IntOp::Max), "The larger of the two.";
-        clamped(lo: Integer, hi: Integer) => Operator(IntOp::Clamped), "The nearest value in `lo...hi`.";
+        clamped(lo: Integer, hi: Integer) => Operator(IntOp::Clamped), "The nearest value in `lo...hi`, for `lo <= hi`.";
         div_trunc(b: Integer) => Operator(IntOp::DivTrunc), "The quotient rounded toward zero, as in C.";
         rem_trunc(b: Integer) => Operator(IntOp::RemTrunc), "The remainder with the dividend's sign, as in C.";
         div_floor(b: Integer) => Operator(IntOp::DivFloor), "The quotient rounded down, as in Python.";
@@ -267,19 +269,19 @@ pub static BUILTIN_FUNCTIONS: &[BuiltinFunction] = functions! {
         div_ceil(b: Integer) => Operator(IntOp::DivCeil), "The quotient rounded up.";
         div_mod(b: Integer) => Expand(expansions::div_mod), "The quotient and the remainder: `(a / b, a mod b)`.";
         div_round(b: Integer) => Expand(expansions::div_round), "The nearest quotient; a tie goes to the even one.";
-        sqrt() => Exact(IntOp::Sqrt), "The square root, rounded down.";
+        sqrt() => Exact(IntOp::Sqrt), "The square root of `self >= 0`, rounded down.";
         bit_length() => Exact(IntOp::BitLength), "The number of bits in the absolute value.";
         gcd(b: Integer) => Exact(IntOp::Gcd), "The greatest common divisor.";
         lcm(b: Integer) => Exact(IntOp::Lcm), "The least common multiple.";
-        factorial() => Exact(IntOp::Factorial), "The product of the numbers from 1 to this one.";
-        choose(k: Integer) => Exact(IntOp::Choose), "The number of ways to choose `k` of this many things.";
-        pow_mod(e: Integer, m: Integer) => Exact(IntOp::PowMod), "`x ** e mod m`, without the large power.";
-        inverse_mod(m: Integer) => Exact(IntOp::InverseMod), "The inverse modulo `m`, or `no_inverse`.";
+        factorial() => Exact(IntOp::Factorial), "The product of the numbers from 1 to `self >= 0`.";
+        choose(k: Integer) => Exact(IntOp::Choose), "The number of ways to choose `k` of this many things, if neither is negative.";
+        pow_mod(e: Integer, m: Integer) => Exact(IntOp::PowMod), "`self ** e mod m` without the large power, for `e >= 0` and `m >= 1`.";
+        inverse_mod(m: Integer) => Exact(IntOp::InverseMod), "The inverse modulo `m >= 1`, or `no_inverse`.";
         next_prime() => Exact(IntOp::NextPrime), "The smallest prime above this number.";
-        prev_prime() => Exact(IntOp::PrevPrime), "The largest prime below this number.";
+        prev_prime() => Exact(IntOp::PrevPrime), "The largest prime below `self >= 3`.";
         is_prime() => Exact(IntOp::IsPrime), "Whether it is prime: certain below `2**64`, Baillie-PSW above.";
-        is_between(lo: Integer, hi: Integer) => Expand(expansions::is_between), "Whether it lies in `lo...hi`.";
-        bit(i: Integer) => Exact(IntOp::Bit), "Whether bit `i` is set, counted from 0.";
+        is_between(lo: Integer, hi: Integer) => Expand(expansions::is_between), "Whether it lies in `lo...hi`, as a `Bool`.";
+        bit(i: Integer) => Exact(IntOp::Bit), "Whether bit `i >= 0` is set, counted from 0.";
         hex(digits: Integer = Zero, uppercase: Bool = True, prefix: Bool = True) => Digits(Builtin::Hex),
             "The number in the form `0x7B`.";
         octal(digits: Integer = Zero, prefix: Bool = True) => Digits(Builtin::Octal), "The number in the form `0o173`.";
@@ -288,7 +290,7 @@ pub static BUILTIN_FUNCTIONS: &[BuiltinFunction] = functions! {
         rotate_right(n: Integer) => Bits(BitsOp::RotateRight), "The bit pattern rotated to the right.";
         swap_bytes() => Bits(BitsOp::SwapBytes), "The bytes in the opposite order.";
         reverse_bits() => Bits(BitsOp::ReverseBits), "The bits in the opposite order.";
-        count_ones() => Bits(BitsOp::CountOnes), "The number of bits that are set.";
+        count_ones() => Bits(BitsOp::CountOnes), "The number of bits that are set. An exact number must not be negative.";
         leading_zeros() => Bits(BitsOp::LeadingZeros), "The number of zeros above the highest set bit.";
         trailing_zeros() => Bits(BitsOp::TrailingZeros), "The number of zeros below the lowest set bit.";
         to_le_bytes() => LibraryOfWidth, "The bytes of the bit pattern, the lowest first.";
@@ -310,9 +312,8 @@ pub static BUILTIN_FUNCTIONS: &[BuiltinFunction] = functions! {
     Text {
         bytes() => Plain(Builtin::Bytes, Returns::List(&Returns::Byte)), "The text's UTF-8 bytes.";
         codepoints() => Plain(Builtin::Codepoints, Returns::List(&Returns::Codepoint)), "The text's characters.";
-        split(sep: Text) => Plain(Builtin::Split, Returns::List(&Returns::Text)), "The parts between the separators.";
+        split(sep: Text) => Plain(Builtin::Split, Returns::List(&Returns::Text)), "The parts between the separators, or the characters if `sep` is empty.";
         trim() => Plain(Builtin::Trim, Returns::Text), "The text without white space at its ends.";
-        starts_with(t: Text) => Plain(Builtin::StartsWith, Returns::Bool), "Whether the text begins with `t`.";
     }
     Sequence {
         get(i: Integer) => Plain(Builtin::ElementGet, Returns::Result(&Returns::Inner)),

@@ -15,7 +15,10 @@ use crate::selection;
 
 pub fn run(project: &Project, options: &Doc) -> Result<()> {
     let reference = if options.std { of_std(project.db()) } else { of_sources(project, options)? };
-    let files = Vec::from_iter(reference.modules.iter().map(|module| module.file));
+    let files = match options.std {
+        true => project.db().std_files(),
+        false => Vec::from_iter(reference.modules.iter().map(|module| module.file)),
+    };
     // The embedded library was checked and proved before it was built in.
     if !options.std || ambit_sources::std_override().is_some() {
         project.report(&project.diagnostics(&files, Demand::Declared))?;
@@ -41,10 +44,14 @@ pub fn run(project: &Project, options: &Doc) -> Result<()> {
 }
 
 fn of_std(db: &dyn Db) -> Reference {
-    let module =
-        |file: SourceFile| Some(Module { name: format!("std.{}", file.std_name(db)?), file });
+    let module = |file: SourceFile| {
+        // The built-in methods come with their types.
+        let name = file.std_name(db).filter(|name| !name.starts_with("methods."))?;
+        Some(Module { name: format!("std.{name}"), file })
+    };
     let modules = db.std_files().into_iter().filter_map(module).collect();
-    Reference { name: "std".into(), version: Some(env!("CARGO_PKG_VERSION").into()), modules }
+    let version = Some(env!("CARGO_PKG_VERSION").into());
+    Reference { name: "std".into(), version, modules, has_built_ins: true }
 }
 
 fn of_sources(project: &Project, options: &Doc) -> Result<Reference> {
@@ -67,7 +74,8 @@ fn of_sources(project: &Project, options: &Doc) -> Result<Reference> {
         Ok(Module { name, file: project.open(path)? })
     };
     let modules = paths.iter().map(module).collect::<Result<_>>()?;
-    Ok(Reference { name: name.into(), version: package.version(db).map(Into::into), modules })
+    let version = package.version(db).map(Into::into);
+    Ok(Reference { name: name.into(), version, modules, has_built_ins: false })
 }
 
 /// A file, or the files under a folder.
@@ -81,7 +89,7 @@ fn of_path(project: &Project, given: &Path) -> Result<Reference> {
         |path: &PathBuf| Ok(Module { name: dotted(path, folder), file: project.open(path)? });
     let modules =
         selection::files(db, &[given.into()])?.iter().map(module).collect::<Result<_>>()?;
-    Ok(Reference { name, version: None, modules })
+    Ok(Reference { name, version: None, modules, has_built_ins: false })
 }
 
 /// The file as an import from that folder names it.

@@ -19,9 +19,13 @@ struct Row {
 
 impl Page<'_> {
     pub(super) fn entry(&self, item: ItemId) -> String {
+        self.named_entry(&item.qualified_name(self.db), item)
+    }
+
+    pub(super) fn named_entry(&self, name: &str, item: ItemId) -> String {
         let (db, syntax) = (self.db, item.syntax(self.db));
         let anchor = escape(&self.anchors[&item]);
-        let name = escape(&item.qualified_name(db));
+        let name = escape(name);
         let badges = self.badges(item);
         let declaration = self.declaration(item);
         let docs = self.markdown(item.file(db), syntax.docs.as_deref().unwrap_or_default());

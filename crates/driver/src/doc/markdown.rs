@@ -7,7 +7,8 @@ use super::Page;
 
 impl Page<'_> {
     /// Code that is just the name of one of the file's items becomes a link to it.
-    pub(super) fn markdown(&self, file: SourceFile, text: &str) -> String {
+    pub(super) fn markdown(&self, file: impl Into<Option<SourceFile>>, text: &str) -> String {
+        let file = file.into();
         let mut in_link = false;
         let events = Parser::new_ext(text, Options::ENABLE_TABLES).map(|event| match event {
             Event::Html(markup) | Event::InlineHtml(markup) => Event::Text(markup),
@@ -30,10 +31,10 @@ impl Page<'_> {
                 Event::End(TagEnd::Link)
             }
             Event::Code(name) if !in_link => {
-                let item = match name.split_once('.') {
+                let item = file.and_then(|file| match name.split_once('.') {
                     Some((receiver, method)) => file.method(self.db, receiver, method),
                     None => file.lookup(self.db, &name),
-                };
+                });
                 let link = item.map(|item| format!("<code>{}</code>", self.link(item, &name)));
                 link.map_or(Event::Code(name), |link| Event::InlineHtml(link.into()))
             }

@@ -1,5 +1,6 @@
 //! The reference page of `ambit doc`: one file, with its style and its search inside.
 
+mod built_in;
 mod entry;
 mod markdown;
 
@@ -17,6 +18,8 @@ pub struct Reference {
     pub name: String,
     pub version: Option<String>,
     pub modules: Vec<Module>,
+    /// Whether the built-in functions and methods come first.
+    pub has_built_ins: bool,
 }
 
 pub struct Module {
@@ -44,6 +47,9 @@ impl Reference {
             }
         }
         let (mut contents, mut sections) = (String::new(), String::new());
+        for section in built_in::SECTIONS.iter().filter(|_| self.has_built_ins) {
+            page.built_in(section, &mut contents, &mut sections);
+        }
         for module in &self.modules {
             page.module(module, &mut contents, &mut sections);
         }

@@ -53,6 +53,11 @@ fn package() -> Sandbox {
     ])
 }
 
+fn article<'a>(page: &'a str, id: &str) -> &'a str {
+    let (_, rest) = page.split_once(&format!("<article id=\"{id}\">")).expect(id);
+    rest.split_once("</article>").unwrap().0
+}
+
 #[test]
 fn the_page_has_what_is_public_with_its_ranges_conditions_and_proofs() {
     let sandbox = package();
@@ -76,8 +81,7 @@ fn the_page_has_what_is_public_with_its_ranges_conditions_and_proofs() {
         ("tax.rates.rate", "lib.<a href=\"#shop.Usd\">Usd</a>"),
     ];
     for (name, fact) in facts {
-        let (_, rest) = page.split_once(&format!("<article id=\"shop.{name}\">")).unwrap();
-        assert_has(rest.split_once("</article>").unwrap().0, fact);
+        assert_has(article(&page, &format!("shop.{name}")), fact);
     }
     assert_has(&page, "<p>Prices, and what they are made of.</p>");
     let private = sandbox.run("ambit doc --private src/lib.amb -o -").success();
@@ -91,6 +95,27 @@ fn the_page_has_what_is_public_with_its_ranges_conditions_and_proofs() {
     sandbox.write("src/wrong.amb", "pub proven fn f(xs: [u8]) -> u8 { xs[0] }");
     sandbox.run("ambit doc -o new.html").fails(1, "src/wrong.amb:1:");
     assert!(!sandbox.path("new.html").exists());
+}
+
+#[test]
+fn the_librarys_page_has_the_built_ins_and_the_modules() {
+    let page = Sandbox::with(&[]).run("ambit doc --std -o -").success();
+    let facts = [
+        ("read_file", "fn read_file(path: Text) -&gt; result(List(u8))"),
+        ("integer.to", "fn integer(T).to(x) -&gt; result(T)"),
+        ("integer.pow_mod", "<code>m &gt;= 1</code>"),
+        ("integer.root", "<code>self &gt;= 0 and n &gt;= 1</code>"),
+        ("text.starts_with", ">proven<"),
+        ("text.trim", ">built in<"),
+        ("sequence.index_of", "<code>missing_key</code>"),
+        ("list.pop", "fn List(T).pop(inout self) -&gt; result(T)"),
+        ("table.get", "(self, k: K) -&gt; result(V)"),
+        ("std.decimal.Money.allocate", ">proven<"),
+    ];
+    for (name, fact) in facts {
+        assert_has(article(&page, name), fact);
+    }
+    ["load_bytes", "std.methods"].iter().for_each(|internal| assert_lacks(&page, internal));
 }
 
 #[test]

@@ -134,3 +134,38 @@ fn the_standard_library_can_be_read_but_not_renamed() {
     let again = project.ask("definition", json!({ "position": found["range"]["start"] }));
     assert_eq!(again, found);
 }
+
+#[test]
+fn hover_completion_and_definitions_reach_into_the_standard_library() {
+    let source = "import std.decimal
+
+fn f(text: Text, xs: inout List(u8)) -> result(Bool) {
+    xs.reverse()
+    let price = decimal.Decimal(2).parse(text, decimal.GERMAN)?
+    price.abs().is_zero() and text.starts_with(\"-\") and xs.index_of(1)? > 0
+}
+";
+    let mut project = Project::new(&[("main.amb", source)]);
+    let modules = project.completions("import std.|decimal");
+    assert!(modules.contains(&"checksum".into()) && !modules.contains(&"methods".into()));
+
+    // The place, what the hover says there, and the definition.
+    let names = [
+        ("decimal.|Decimal", "An exact number of any size", "decimal.amb: pub struct |Decimal("),
+        ("decimal.|GERMAN", "1.234.567,89", "decimal.amb: pub const |GERMAN"),
+        ("(2).|parse", "never rounds", "Decimal(PLACES).|parse("),
+        ("price.|abs", "abs(self) -> Self", "Decimal(PLACES).|abs("),
+        ("xs.|reverse", "opposite order", "sequence.amb: pub proven fn [T].|reverse("),
+        ("text.|starts_with", "begins with", "text.amb: pub proven fn Text.|starts_with("),
+    ];
+    for (place, hover, definition) in names {
+        let name = place.split_once('|').unwrap().1;
+        assert!(project.completions(place).contains(&name.into()), "{place}");
+        assert_contains(&project.hover(place), hover);
+        assert_contains(&project.places("definition", place)[0], definition);
+    }
+    assert_contains(&project.hover("xs.|index_of"), "The first position that holds");
+    for (place, private) in [("decimal.|GERMAN", "Reader"), ("text.|starts_with", "slice")] {
+        assert!(!project.completions(place).contains(&private.into()), "{private}");
+    }
+}
