@@ -97,7 +97,6 @@ void ambit_free(void *block);
 /* -1, 0 or 1, by bytes. */
 int32_t ambit_text_compare(const char *a, size_t a_length, const char *b, size_t b_length);
 int32_t ambit_bytes_differ(const char *a, const char *b, size_t length);
-int32_t ambit_text_starts_with(const char *text, size_t length, const char *start, size_t start_length);
 /* Gives a part of the text, and no reference. */
 void ambit_text_trim(AmbitList *out, const char *text, size_t length);
 /* Where the piece that starts the text ends: at the first separator, or else at `length`. With an empty

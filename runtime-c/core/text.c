@@ -11,10 +11,6 @@ int32_t ambit_text_compare(const char *a, size_t a_length, const char *b, size_t
 
 int32_t ambit_bytes_differ(const char *a, const char *b, size_t length) { return memcmp(a, b, length); }
 
-int32_t ambit_text_starts_with(const char *text, size_t length, const char *start, size_t start_length) {
-    return start_length <= length && !memcmp(text, start, start_length);
-}
-
 /* Unicode's White_Space property. */
 static bool is_white_space(uint32_t c) {
     return (c >= 9 && c <= 13) || c == ' ' || c == 0x85 || c == 0xA0 || c == 0x1680 || (c >= 0x2000 && c <= 0x200A) ||

@@ -95,7 +95,6 @@ macro_rules! runtime_functions {
 runtime_functions! {
     Core {
         TEXT_COMPARE = text_compare(Ptr, Size, Ptr, Size) -> I32, ReadsArguments;
-        TEXT_STARTS_WITH = text_starts_with(Ptr, Size, Ptr, Size) -> I32, ReadsArguments;
         TEXT_PIECE = text_piece(Ptr, Size, Ptr, Size) -> Size, ReadsArguments;
         BYTES_DIFFER = bytes_differ(Ptr, Ptr, Size) -> I32, ReadsArguments;
         HASH_BYTES = hash_bytes(I64, Ptr, Size) -> I64, ReadsArguments;

@@ -133,7 +133,6 @@ impl Lowering<'_> {
             Builtin::Codepoints => return Ok(self.runtime(Runtime::Codepoints, &args, ty)),
             Builtin::Split => return Ok(self.runtime(Runtime::Split, &args, ty)),
             Builtin::Trim => return Ok(self.runtime(Runtime::Trim, &args, ty)),
-            Builtin::StartsWith => return Ok(self.runtime(Runtime::StartsWith, &args, ty)),
             Builtin::ReadLine => {
                 let path = self.text(ambit_types::eval::STANDARD_INPUT);
                 return Ok(self.input_output(Runtime::ReadLine, &args, path, ty));

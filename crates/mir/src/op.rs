@@ -259,8 +259,6 @@ pub enum Runtime {
     CompareText,
     /// `[a, b] -> bool`.
     SameText,
-    /// `[text, prefix] -> bool`.
-    StartsWith,
     /// `[text] -> a piece of it`.
     Trim,
     /// `[text, separator] -> list of texts`.

@@ -166,10 +166,9 @@ impl Runtime {
             Append | AppendQuoted | AppendNumber(_) | AppendPrefixed(_) | AppendChar | Pad(_) => {
                 true
             }
-            CompareText | SameText | Piece | TextOf | StartsWith | Trim | Split | Bytes
-            | Codepoints | Parse | WriteOut | WriteErr | ReadLine | ReadStdin | ReadFile
-            | WriteFile | ReadInput | ReadAt | AppendFile | IoReason | Exit | Clock | Hide
-            | Reveal => false,
+            CompareText | SameText | Piece | TextOf | Trim | Split | Bytes | Codepoints | Parse
+            | WriteOut | WriteErr | ReadLine | ReadStdin | ReadFile | WriteFile | ReadInput
+            | ReadAt | AppendFile | IoReason | Exit | Clock | Hide | Reveal => false,
         }
     }
 }

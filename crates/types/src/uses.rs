@@ -66,8 +66,8 @@ fn reaches_outside(builtin: Builtin) -> bool {
         Print | Eprint | Write | WriteBytes | ReadLine | ReadStdin | ReadFile | WriteFile
         | Exit => true,
         ThreeWay | Len | Hex | Octal | Binary | Parse | Concat | Bytes | Codepoints | Split
-        | Trim | StartsWith | NewList | NewTable | ElementGet | TableGet | TableHas | Contains
-        | IsOk | Unwrap | Keep => false,
+        | Trim | NewList | NewTable | ElementGet | TableGet | TableHas | Contains | IsOk
+        | Unwrap | Keep => false,
         Intrinsic(intrinsic) => intrinsic.reaches_outside(),
     }
 }

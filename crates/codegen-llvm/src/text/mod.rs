@@ -75,7 +75,6 @@ impl<'c> Emitter<'_, 'c> {
                 vec![Operand::Int(self.length(end))]
             }
             Runtime::TextOf => vec![self.owned_view(&args[0], &Ty::unsigned(8))],
-            Runtime::StartsWith => vec![answer(runtime::TEXT_STARTS_WITH)],
             Runtime::WriteFile => vec![answer(runtime::WRITE_FILE)],
             Runtime::Clock => {
                 vec![Operand::Int(self.unsigned(self.runtime_result(runtime::NANOSECONDS, &[])))]

@@ -344,9 +344,7 @@ fn runtime_form(runtime: Runtime) -> (&'static [Class], &'static [Class]) {
         Runtime::AppendNumber(_) => (&[Text, Number], &[Text]),
         Runtime::AppendPrefixed(_) | Runtime::Pad(_) => (&[Text, Int, Int], &[Text]),
         Runtime::AppendChar => (&[Text, Int], &[Text]),
-        Runtime::CompareText | Runtime::SameText | Runtime::StartsWith => {
-            (&[Text, Text], &[Machine])
-        }
+        Runtime::CompareText | Runtime::SameText => (&[Text, Text], &[Machine]),
         Runtime::Piece => (&[Text, Text, Int], &[Machine]),
         Runtime::TextOf => (&[Sequence], &[Text]),
         Runtime::Trim => (&[Text], &[Text]),

@@ -61,7 +61,6 @@ impl Machine<'_, '_> {
                 self.spend(a.length() as u64 / 4)?;
                 a.text().trim().into()
             }
-            Builtin::StartsWith => a.text().starts_with(b.text()).into(),
             Builtin::NewList if operands.is_empty() => Vec::new().into(),
             Builtin::NewList => {
                 let count = require(Domain::ListLength, a.number())?;

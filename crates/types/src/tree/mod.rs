@@ -404,7 +404,6 @@ pub enum Builtin {
     Split,
     /// Removes Unicode white space from both ends.
     Trim,
-    StartsWith,
     /// `()` or `(count, fill)`.
     NewList,
     NewTable,
