@@ -43,7 +43,7 @@ pub fn c_header(interface: &Interface) -> String {
         "/** Why this thread's last call failed. The text lasts until the thread's next call. */\n\
          const char *{prefix}_last_error(void);\n"
     ));
-    if interface.gives_unbounded() {
+    if interface.has_free() {
         parts.push(format!("/** Frees the limbs of an Int result. Null is allowed. */\nvoid {prefix}_free(void *limbs);\n"));
     }
     // A function of the C library has a declaration already, which one from here might contradict.
@@ -63,7 +63,7 @@ fn statuses(interface: &Interface, names: &mut Namespace) -> String {
         )
     };
     let mut lines = vec![constant("ok", 0), constant("trap", -1)];
-    lines.extend(interface.errors.iter().zip(1..).map(|(name, status)| constant(name, status)));
+    lines.extend(interface.errors.iter().zip(1..).map(|(it, status)| constant(&it.name, status)));
     format!(
         "/** Success; a trap or a bad argument; the errors that a function may return. */\nenum {{\n{}\n}};\n",
         lines.join(",\n")
@@ -187,7 +187,7 @@ impl Writer {
                 self.declare(element, &format!("{declarator}[{count}]"))
             }
             ForeignType::Struct(index) => format!("{} {declarator}", self.struct_names[*index]),
-            ForeignType::Unbounded | ForeignType::View(_) => {
+            _ => {
                 unreachable!("this takes several parameters")
             }
         }

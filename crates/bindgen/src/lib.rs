@@ -5,10 +5,11 @@
 
 mod c;
 mod comment;
-mod interface;
 mod javascript;
 pub mod names;
 mod typescript;
+
+use ambit_interface as interface;
 
 pub use c::c_header;
 pub use interface::Interface;

@@ -1,5 +1,6 @@
 //! Names that C, C++ and JavaScript keep for themselves.
 
+pub use ambit_interface::prefix;
 use rustc_hash::FxHashSet;
 
 /// With the macros and types that a header's includes or a compiler may define.
@@ -32,21 +33,10 @@ const JAVASCRIPT_WORDS: &str = "arguments await break case catch class const con
     null package private protected public return static super switch this throw true try typeof var void while \
     with yield";
 
-/// The identifier that starts a library's own symbols, from its file's stem.
-pub fn prefix(stem: &str) -> String {
-    let name: String =
-        stem.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
-    if name.starts_with(|c: char| c.is_ascii_alphabetic()) && name != "ambit" {
-        name
-    } else {
-        format!("lib{name}")
-    }
-}
-
 /// Why an export cannot have this name, if it cannot.
 pub fn why_reserved(name: &str, prefix: &str, is_wasm: bool) -> Option<&'static str> {
-    let is_own =
-        name.strip_prefix(prefix).is_some_and(|rest| rest == "_last_error" || rest == "_free");
+    let own_endings = ["_last_error", "_last_error_parts", "_last_cause", "_free"];
+    let is_own = name.strip_prefix(prefix).is_some_and(|rest| own_endings.contains(&rest));
     if is_own || name.starts_with("ambit_") || name.starts_with("__") {
         Some("the library's own code has that name")
     } else if is_in(RUNTIME_SYMBOLS, name) {
@@ -55,8 +45,6 @@ pub fn why_reserved(name: &str, prefix: &str, is_wasm: bool) -> Option<&'static 
         Some("C or C++ reserves that name")
     } else if is_wasm && name == "memory" {
         Some("the module exports its memory under that name")
-    } else if is_wasm && name == "then" {
-        Some("JavaScript would take the library for a promise")
     } else {
         None
     }

@@ -51,7 +51,8 @@ pub fn typescript_declarations(interface: &Interface) -> String {
         false => "",
     };
     let codes =
-        Vec::from_iter(interface.errors.iter().map(|name| format!(" | {}", quoted(name)))).concat();
+        Vec::from_iter(interface.errors.iter().map(|it| format!(" | {}", quoted(&it.name))))
+            .concat();
     text + &format!(
         r#"
 export interface Options {{
@@ -133,6 +134,7 @@ impl Writer {
                     _ => plain,
                 }
             }
+            _ => "unknown".into(),
         }
     }
 }

@@ -14,11 +14,11 @@ use ambit_hir::Db;
 use ambit_interval::Interval;
 use ambit_mir::{Odds, Op, Step, Ty, Value, Values};
 use ambit_types::Instance;
+use ambit_types::boundary::holds_in_place;
 use ambit_types::ty::{Ty as SourceTy, Variant};
-use rustc_hash::FxHashSet;
 
 use crate::Lowering;
-use crate::types::{declared_fields, field_leaves, field_tys, memory_ty};
+use crate::types::{declared_fields, field_leaves, memory_ty};
 
 /// The parts of a variant or an error, as one tuple.
 pub(crate) fn parts_ty(variant: &Variant) -> SourceTy {
@@ -32,28 +32,10 @@ pub(crate) fn fields(db: &dyn Db, instance: Instance) -> Vec<(Arc<str>, Ty)> {
     let field = |variant: &Variant| {
         let parts = parts_ty(variant);
         let ty = memory_ty(db, &parts);
-        let is_boxed = holds_in_place(db, parts, instance);
+        let is_boxed = holds_in_place(db, &parts, instance);
         (variant.name.clone(), if is_boxed { Ty::Box(ty.into()) } else { ty })
     };
     [("tag".into(), tag)].into_iter().chain(variants.iter().map(field)).collect()
-}
-
-/// Whether the enum would lie in the memory of such a value, if nothing were boxed.
-fn holds_in_place(db: &dyn Db, ty: SourceTy, wanted: Instance) -> bool {
-    let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
-    while let Some(ty) = pending.pop() {
-        match &ty {
-            &SourceTy::Enum(instance) if instance == wanted => return true,
-            &SourceTy::Enum(instance) | &SourceTy::Struct(instance) if !seen.insert(instance) => {}
-            &SourceTy::Enum(instance) => {
-                pending.extend(ambit_types::enum_def(db, instance).variants.iter().map(parts_ty));
-            }
-            SourceTy::Struct(_) | SourceTy::Tuple(_) => pending.extend(field_tys(db, &ty)),
-            SourceTy::Array(inner, _) | SourceTy::Result(inner) => pending.push((**inner).clone()),
-            _ => {}
-        }
-    }
-    false
 }
 
 pub(crate) fn is_boxed(db: &dyn Db, instance: Instance, index: u32) -> bool {

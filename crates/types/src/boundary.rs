@@ -2,15 +2,18 @@
 
 use ambit_hir::{Db, Diagnostic, ErrorCode, ItemId, Span, ast};
 use ambit_interval::Interval;
+use rustc_hash::FxHashSet;
 
+use crate::check::field_flags;
 use crate::extent::{Measure, measure};
+use crate::instance::MOST_INSTANCES;
 use crate::ty::Ty;
-use crate::{Param, signature, struct_def};
+use crate::{Instance, Param, enum_def, signature, struct_def};
 
 /// Spans count from the item's start.
 pub(crate) fn diagnostics(db: &dyn Db, item: ItemId) -> Vec<Diagnostic> {
     let flags = item.flags(db);
-    let is_main = item.name(db) == "main";
+    let is_main = item.name(db) == "main" && item.receiver(db).is_none();
     if !is_main && !flags.is_export && !flags.is_extern {
         return Vec::new();
     }
@@ -105,6 +108,85 @@ fn main_result(db: &dyn Db, ty: &Ty, span: Span) -> Option<Diagnostic> {
     }
 }
 
+/// Whether it is a struct with a `private` field, which a host knows only by a handle.
+pub fn is_opaque(db: &dyn Db, instance: Instance) -> bool {
+    field_flags(db, instance.item(db)).iter().any(|field| field.is_private)
+}
+
+/// Whether a host can be given a copy of such a value.
+pub fn crosses_by_value(db: &dyn Db, ty: &Ty) -> bool {
+    culprit(db, ty, Allowed::Values).is_none()
+}
+
+/// Whether the enum would lie in the memory of such a value, if nothing were boxed.
+pub fn holds_in_place(db: &dyn Db, ty: &Ty, wanted: Instance) -> bool {
+    let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
+    while let Some(ty) = pending.pop() {
+        match ty {
+            &Ty::Enum(instance) if instance == wanted => return true,
+            &Ty::Enum(instance) | &Ty::Struct(instance) if !seen.insert(instance) => {}
+            Ty::List(_) | Ty::View(_) | Ty::Table(..) => {}
+            _ => pending.extend(parts(db, ty)),
+        }
+    }
+    false
+}
+
+/// The types directly inside this one.
+pub fn parts<'a>(db: &'a dyn Db, ty: &'a Ty) -> Vec<&'a Ty> {
+    match ty {
+        &Ty::Struct(instance) => struct_def(db, instance).fields.iter().map(|it| &it.ty).collect(),
+        &Ty::Enum(instance) => enum_def(db, instance).part_types().collect(),
+        Ty::Tuple(parts) => parts.iter().collect(),
+        Ty::Table(key, value) => vec![key, value],
+        Ty::Result(value) => vec![value],
+        _ => Vec::from_iter(ty.element()),
+    }
+}
+
+/// What may stand in one place of a signature.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Allowed {
+    /// Bytes of a known size: bounded integers, `Bool`, floats, and arrays and structs of these.
+    Plain,
+    Values,
+    ValuesAndHandles,
+}
+
+/// The first part of the type that cannot cross.
+fn culprit(db: &dyn Db, ty: &Ty, allowed: Allowed) -> Option<Ty> {
+    let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
+    while let Some(ty) = pending.pop() {
+        let can_cross = match ty {
+            // A type that has no end, or leads to ever new ones, has an error of its own.
+            &Ty::Struct(instance) | &Ty::Enum(instance)
+                if seen.len() > MOST_INSTANCES
+                    || !seen.insert(instance)
+                    || !matches!(measure(db, instance), Measure::Fits(_)) =>
+            {
+                continue;
+            }
+            &Ty::Struct(instance) if is_opaque(db, instance) => match allowed {
+                Allowed::ValuesAndHandles => continue,
+                Allowed::Plain | Allowed::Values => false,
+            },
+            Ty::Bool | Ty::Float(_) | Ty::Unknown | Ty::Array(_, 1..) => true,
+            Ty::Int(int) if int.range.is_bounded() => true,
+            &Ty::Struct(instance) => !struct_def(db, instance).fields.is_empty(),
+            &Ty::Enum(instance) if enum_def(db, instance).variants.is_empty() => false,
+            Ty::Int(_) | Ty::Text | Ty::List(_) | Ty::View(_) | Ty::Tuple(_) | Ty::Enum(_) => {
+                allowed != Allowed::Plain
+            }
+            _ => false,
+        };
+        if !can_cross {
+            return Some(ty.clone());
+        }
+        pending.extend(parts(db, ty).into_iter().rev());
+    }
+    None
+}
+
 struct Boundary<'a> {
     db: &'a dyn Db,
     is_extern: bool,
@@ -113,36 +195,24 @@ struct Boundary<'a> {
 impl Boundary<'_> {
     fn parameter(&self, param: &Param, span: Span) -> Option<Diagnostic> {
         match &param.ty {
-            Ty::Int(_) if !param.inout && !self.is_extern => None,
-            Ty::View(element) => self.plain(element, span),
-            ty => self.plain(ty, span),
+            Ty::View(element) if self.is_extern => self.check(element, Allowed::Plain, span),
+            ty if self.is_extern => self.check(ty, Allowed::Plain, span),
+            &Ty::Struct(instance) if is_opaque(self.db, instance) => None,
+            ty if param.inout => self.check(ty, Allowed::Values, span),
+            ty => self.check(ty, Allowed::ValuesAndHandles, span),
         }
     }
 
     fn result(&self, ty: &Ty, span: Span) -> Option<Diagnostic> {
         match if let (Ty::Result(value), false) = (ty, self.is_extern) { value } else { ty } {
             Ty::Unit => None,
-            Ty::Int(_) if !self.is_extern => None,
-            ty => self.plain(ty, span),
+            ty if self.is_extern => self.check(ty, Allowed::Plain, span),
+            ty => self.check(ty, Allowed::ValuesAndHandles, span),
         }
     }
 
-    /// Refuses a type that is not just bytes of a known size.
-    fn plain(&self, ty: &Ty, span: Span) -> Option<Diagnostic> {
-        let culprit = self.culprit(ty)?;
-        let help = match &culprit {
-            Ty::Int(_) => "use a type with both ends, such as `i64` or `u256`",
-            Ty::Text => "pass its bytes as a view, `[u8]`",
-            Ty::List(_) => {
-                "take a view, `[T]`; to give elements back, fill an `inout [T]` and return their number"
-            }
-            Ty::Char | Ty::Codepoint => "pass its number, as `u8` or `u32`",
-            Ty::Result(_) => "give a status as an integer",
-            Ty::Array(..) | Ty::Struct(_) => "C has no value without parts: leave it out",
-            _ => {
-                "use bounded integers, `Bool`, floats, and fixed arrays, structs or views of these"
-            }
-        };
+    fn check(&self, ty: &Ty, allowed: Allowed, span: Span) -> Option<Diagnostic> {
+        let culprit = culprit(self.db, ty, allowed)?;
         let side = if self.is_extern { "an `extern`" } else { "an `export`" };
         let message =
             format!("{} cannot cross {side} function's boundary here", culprit.short_name(self.db));
@@ -151,28 +221,39 @@ impl Boundary<'_> {
         } else {
             format!("it is a part of {}", ty.short_name(self.db))
         };
-        Some(
-            Diagnostic::error(ErrorCode::CannotCross, span, message)
-                .with_label(label)
-                .with_help(help),
-        )
+        let error = Diagnostic::error(ErrorCode::CannotCross, span, message);
+        Some(error.with_label(label).with_help(self.help(&culprit)))
     }
 
-    fn culprit(&self, ty: &Ty) -> Option<Ty> {
-        match ty {
-            Ty::Bool | Ty::Float(_) | Ty::Unknown => None,
-            Ty::Int(int) if int.range.is_bounded() => None,
-            Ty::Array(element, 1..) => self.culprit(element),
-            Ty::Struct(instance) if !matches!(measure(self.db, *instance), Measure::Fits(_)) => {
-                None
+    fn help(&self, culprit: &Ty) -> &'static str {
+        match culprit {
+            &Ty::Struct(instance) if is_opaque(self.db, instance) => match self.is_extern {
+                true => "it has a `private` field; pass the values that the host needs",
+                false => {
+                    "it has a `private` field, so it changes only as an `inout` parameter of its own, \
+                     or inside another struct that has one"
+                }
+            },
+            Ty::Int(_) => "use a type with both ends, such as `i64` or `u256`",
+            Ty::Text => "pass its bytes as a view, `[u8]`",
+            Ty::List(_) => {
+                "take a view, `[T]`; to give elements back, fill an `inout [T]` and return their number"
             }
-            Ty::Struct(instance) if !struct_def(self.db, *instance).fields.is_empty() => {
-                struct_def(self.db, *instance)
-                    .fields
-                    .iter()
-                    .find_map(|field| self.culprit(&field.ty))
+            Ty::Char | Ty::Codepoint => "pass its number, as `u8` or `u32`",
+            Ty::Array(..) | Ty::Struct(_) => "C has no value without parts: leave it out",
+            Ty::Result(_) if self.is_extern => "give a status as an integer",
+            _ if self.is_extern => {
+                "use bounded integers, `Bool`, floats, and fixed arrays, structs or views of these"
             }
-            _ => Some(ty.clone()),
+            Ty::Result(_) | Ty::Error => {
+                "only the whole result can be a `result`; use an enum here"
+            }
+            Ty::Table(..) => {
+                "pass a list of its keys and values, or keep it in a `private` field of a struct"
+            }
+            _ => {
+                "use numbers, `Bool`, `Text`, and lists, arrays, tuples, structs or enums of these"
+            }
         }
     }
 }

@@ -55,6 +55,7 @@ impl Declaration<'_> {
     fn linkage(&self) -> Option<Error> {
         let (db, flags) = (self.db, self.item.flags(self.db));
         let what = match (flags.is_export, flags.is_extern) {
+            (true, _) if !flags.is_generic => return None,
             (true, _) => "an `export` function",
             (_, true) => "an `extern` function",
             _ if self.item.file(db).main(db) == Some(self.item) => "`main`",

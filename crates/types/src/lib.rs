@@ -13,7 +13,7 @@
 //! | [`eval`] | Runs the tree: for constants, and as the oracle of compiled code |
 
 pub mod annotations;
-mod boundary;
+pub mod boundary;
 mod build;
 mod check;
 mod conditions;
@@ -44,8 +44,8 @@ pub use conditions::{Condition, Reads, called_by_conditions};
 pub use diagnostics::{file_diagnostics, program_diagnostics};
 pub use instance::{Application, GenericArgument, Instance, Use};
 pub use queries::{
-    Definitions, alias_type, body, condition, const_value, enum_def, error_def, signature,
-    struct_def,
+    Definitions, alias_type, body, condition, const_value, enum_def, error_def, field_default,
+    signature, struct_def,
 };
 pub use session::{Entry, Session};
 pub use signature::{Constant, Param, Signature};

@@ -201,7 +201,7 @@ pub(crate) fn is_cyclic(db: &dyn Db, instance: Instance) -> bool {
 }
 
 /// Of a struct's field. `None` if it has errors.
-pub(crate) fn field_default(db: &dyn Db, owner: Instance, position: usize) -> Option<&Constant> {
+pub fn field_default(db: &dyn Db, owner: Instance, position: usize) -> Option<&Constant> {
     check_default(db, owner, position).value.as_ref()
 }
 

@@ -134,7 +134,7 @@ impl Instance {
     }
 
     /// What `Self` stands for in a method, a struct or an enum.
-    pub(crate) fn self_type(self, db: &dyn Db) -> Option<Ty> {
+    pub fn self_type(self, db: &dyn Db) -> Option<Ty> {
         let item = self.item(db);
         if item.receiver(db).is_none() {
             return matches!(item.kind(db), ItemKind::Struct | ItemKind::Enum).then(|| self.ty(db));
