@@ -2,6 +2,11 @@
 #include "internal.h"
 
 #include <stdlib.h>
+#ifdef __linux__
+#include <malloc.h>
+#include <sys/mman.h>
+#include <unistd.h>
+#endif
 
 const bool ambit_is_library = false;
 
@@ -10,11 +15,29 @@ static void *checked(void *block) {
     return block;
 }
 
-void *ambit_allocate(size_t size) { return checked(malloc(size ? size : 1)); }
+#ifdef __linux__
+/* From this size on, the faults of small pages cost more than the unused end of a huge one. */
+enum { LARGE = 8 << 20 };
 
-void *ambit_allocate_zeroed(size_t size) { return checked(calloc(size ? size : 1, 1)); }
+/* The advice covers the block's whole mapping, as `realloc` cannot remap one that it has split. */
+__attribute__((cold, noinline)) static void *in_huge_pages(void *block) {
+    uintptr_t start = (uintptr_t)block & -(uintptr_t)getpagesize();
+    madvise((void *)start, (uintptr_t)block + malloc_usable_size(block) - start, MADV_HUGEPAGE);
+    return block;
+}
 
-void *ambit_reallocate(void *block, size_t size) { return checked(realloc(block, size)); }
+static void *ready(void *block, size_t size) {
+    return UNLIKELY(size >= LARGE) ? in_huge_pages(checked(block)) : checked(block);
+}
+#else
+static void *ready(void *block, __attribute__((unused)) size_t size) { return checked(block); }
+#endif
+
+void *ambit_allocate(size_t size) { return ready(malloc(size ? size : 1), size); }
+
+void *ambit_allocate_zeroed(size_t size) { return ready(calloc(size ? size : 1, 1), size); }
+
+void *ambit_reallocate(void *block, size_t size) { return ready(realloc(block, size), size); }
 
 void ambit_free(void *block) { free(block); }
 
