@@ -66,7 +66,7 @@ const TEST: &[Package] = &[
 ];
 
 /// What the kernels' C twins call.
-const PEERS: &[Package] = &[("libgmp-dev", None), ("libsodium-dev", None)];
+const PEERS: &[Package] = &[("libgmp-dev", None), ("libsodium-dev", None), ("libpng-dev", None)];
 
 const BENCH: &[Package] = &[
     ("libdeflate-dev", None),

@@ -2,6 +2,7 @@
 //! file on standard input. What only its benchmark needs is in `benches/programs/NAME`.
 
 mod gunzip;
+mod png;
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -19,6 +20,7 @@ type Comparison = fn(&Bench) -> Result<Vec<Row>>;
 /// On the command line, `programs/NAME` picks one alone.
 pub const PROGRAMS: &[(&str, Comparison)] = &[
     ("gunzip", gunzip::rows), //
+    ("png", png::rows),
 ];
 
 /// One input, and one peer.

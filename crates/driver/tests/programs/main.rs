@@ -2,6 +2,7 @@
 
 mod gunzip;
 mod package;
+mod png;
 #[path = "../command/sandbox.rs"]
 #[expect(dead_code, reason = "the tests of the command use the rest")]
 mod sandbox;
