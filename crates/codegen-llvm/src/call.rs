@@ -1,7 +1,8 @@
 //! How functions call each other.
 //!
 //! Each leaf is passed in registers, and a buffer by its address. An `inout` array or view changes
-//! in place. For any other output that is a buffer the caller passes memory, after the arguments.
+//! in place, as do some lists. For any other output that is a buffer the caller passes memory, after
+//! the arguments.
 //!
 //! LLVM takes quadratic time over a call with very many arguments or results. So those of a *wide*
 //! signature travel in an *argument area*: memory of the caller's, whose address is passed last.
@@ -104,7 +105,8 @@ impl Signature {
             (Some(_), _) => Transport::Omitted,
         };
         let params = mir.params().iter().map(transport).collect();
-        let delivery = |output: &Output| match (output.inout, &output.ty) {
+        let delivery = |(index, output): (usize, &Output)| match (output.inout, &output.ty) {
+            (Some(param), _) if mir.borrowing.in_place.contains(&index) => Delivery::InPlace(param),
             (Some(param), Ty::Array(..) | Ty::InoutView(_)) => Delivery::InPlace(param),
             (_, ty) if is_buffer(ty) && has_many_addresses => {
                 Delivery::Memory(Transport::Area(reserve(ty)))
@@ -113,7 +115,7 @@ impl Signature {
             (_, ty) if has_wide_outputs => Delivery::Area(reserve(ty)),
             _ => Delivery::Registers,
         };
-        let outputs = mir.results.iter().map(delivery).collect();
+        let outputs = mir.results.iter().enumerate().map(delivery).collect();
         Self { params, outputs, area_bytes }
     }
 

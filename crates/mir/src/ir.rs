@@ -53,6 +53,8 @@ pub struct Borrowing {
     pub results: BTreeMap<usize, BTreeSet<usize>>,
     /// Parameters of blocks.
     pub merges: BTreeSet<Value>,
+    /// Results that are `inout` lists, which come in unshared and keep their address and length.
+    pub in_place: BTreeSet<usize>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

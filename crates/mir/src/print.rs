@@ -65,7 +65,10 @@ impl Display for Printer<'_> {
         let passing =
             |passing: &Passing| if *passing == Passing::Owned { "owned" } else { "borrowed" };
         let passing = joined(function.passing.iter().map(passing));
-        let results = joined(function.results.iter().map(|output| &output.ty));
+        let results = joined(function.results.iter().enumerate().map(|(index, output)| {
+            let is_in_place = function.borrowing.in_place.contains(&index);
+            format!("{}{}", output.ty, if is_in_place { " in place" } else { "" })
+        }));
         writeln!(out, "fn {}({passing}) -> ({results})", function.name)?;
         for block in Cfg::new(function).order {
             let data = &function.blocks[block];

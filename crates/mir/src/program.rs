@@ -213,6 +213,7 @@ impl Function {
         copy.blocks[copy.entry].params = params;
         (copy.passing, copy.results) = (self.passing.clone(), self.results.clone());
         copy.borrowing.results.clone_from(&self.borrowing.results);
+        copy.borrowing.in_place.clone_from(&self.borrowing.in_place);
         copy
     }
 }

@@ -9,6 +9,7 @@
 
 mod beside;
 mod borrows;
+pub(crate) mod in_place;
 mod insert;
 pub(crate) mod lenders;
 mod liveness;
@@ -18,7 +19,7 @@ mod overwrites;
 mod own_runs;
 mod passing;
 mod tags;
-mod unshare;
+pub(crate) mod unshare;
 pub(crate) mod uses;
 
 use crate::analysis::cfg::Cfg;
@@ -37,7 +38,10 @@ pub fn add_ownership(program: &mut Program) {
         beside::reread_views(function, &cfg);
         borrows::copy_endangered(function, &cfg, program);
         insert::copies_and_releases(function, &cfg, program);
-        unshare::insert(function, &cfg, program);
+    });
+    in_place::choose(program);
+    program.change_each(|_, function, program| {
+        unshare::insert(function, &Cfg::new(function), program);
     });
 }
 

@@ -14,6 +14,7 @@ use crate::analysis::cfg::Cfg;
 use crate::ownership::lenders::{Lenders, Param};
 use crate::ownership::loans::Loans;
 use crate::ownership::uses::{self, Use, is_managed};
+use crate::ownership::{in_place, unshare};
 use crate::{Block, Function, Inst, Op, Point, Program, Terminator, Value};
 
 type Alive = BTreeSet<Value>;
@@ -40,7 +41,7 @@ pub(super) fn check(function: &Function, cfg: &Cfg, program: &Program) -> Checke
             }
         }
     }
-    changed_lists_are_unshared(function, cfg, &owners.lenders)
+    changed_lists_are_unshared(function, cfg, &owners)
 }
 
 struct Owners<'a> {
@@ -141,10 +142,17 @@ impl Owners<'_> {
 }
 
 /// A list that is changed comes from an `Unshare` or from another change, and neither it nor a view
-/// of it is copied.
-fn changed_lists_are_unshared(function: &Function, cfg: &Cfg, lenders: &Lenders) -> Checked {
+/// of it is copied. One that is said to stay in place does.
+fn changed_lists_are_unshared(function: &Function, cfg: &Cfg, owners: &Owners) -> Checked {
+    let &Owners { program, ref lenders, .. } = owners;
+    let staying = in_place::confirm(function, program);
+    let moved = function.borrowing.in_place.difference(&staying);
+    if let Some(param) = moved.filter_map(|&index| function.results[index].inout).next() {
+        let violation = Violation::PerhapsShared(function.params()[param]);
+        return Err((Point::start(function.entry), violation));
+    }
     let mut params: ArenaMap<Value, Param> = ArenaMap::new();
-    let mut unique = FxHashSet::default();
+    let mut unique = unshare::born_unshared(function, cfg, program);
     let mut copied = FxHashSet::default();
     let mut pending = Vec::new();
     for &block in &cfg.order {
@@ -152,13 +160,11 @@ fn changed_lists_are_unshared(function: &Function, cfg: &Cfg, lenders: &Lenders)
             params.extend(Param::all(function, block).map(|param| (param.value, param)));
         }
         for (index, inst) in function.blocks[block].insts.iter().enumerate() {
-            if inst.op == Op::Unshare || inst.op.changes_collection() {
-                unique.insert(inst.result());
-            } else if inst.op == Op::Copy {
+            if inst.op == Op::Copy {
                 copied.extend(lenders.sharing_memory(function, inst.subject()));
             }
-            if function.needs_unshared_list(inst) {
-                pending.push((inst.subject(), Point { block, index }));
+            for position in unshare::changed_lists(function, inst, program) {
+                pending.push((inst.args[position], Point { block, index }));
             }
         }
     }
