@@ -4,6 +4,8 @@
 //! two words it is mixed by a folded multiplication, as in wyhash. At the end the top half of its
 //! product with the seed is taken, as in Dietzfelbinger's multiply-shift.
 
+use std::cell::Cell;
+
 use ambit_mir::{CompareOp, Odds, Ty};
 use inkwell::IntPredicate;
 use inkwell::values::InstructionOpcode as Opcode;
@@ -86,15 +88,48 @@ impl<'c> Emitter<'_, 'c> {
         self.glue(Glue::Hash(ty.clone()), |body| {
             let [address, start] = body.params()[..] else { unreachable!("it has two parameters") };
             body.guard_recursion(ty);
-            let (slot, word) = (body.frame.slot(8), body.unit.c_type(CType::I64));
-            let state = || body.load(word, slot, AliasClass::Any);
-            body.store(slot, start, AliasClass::Any);
-            body.for_each_leaf((address, ty), &|_| true, &|offset, ty| {
-                let leaf = body.load_leaf(body.offset(address, offset), ty);
-                body.store(slot, body.mixed(body.absorb(state(), &leaf, ty)), AliasClass::Any);
-            });
-            body.frame.ret(&[state()]);
+            let state = match body.packed_key(address, ty) {
+                Some(words) => words.into_iter().enumerate().fold(start, |state, (index, word)| {
+                    body.xor(if index == 0 { state } else { body.mixed(state) }, word)
+                }),
+                None => body.absorb_leaves(start, address, ty),
+            };
+            body.frame.ret(&[state]);
         })
+    }
+
+    /// A record of machine integers, with neighbours that fit a word side by side in one.
+    fn packed_key(&self, address: Val<'c>, ty: &Ty) -> Option<Vec<Val<'c>>> {
+        let leaves = self.unit.layout.is_flat(ty).then(|| self.unit.layout.leaves(ty))?;
+        let widths = leaves.iter().map(|it| it.ty.range()?.storage_bits().filter(|&it| it <= 64));
+        let widths: Vec<u32> = widths.collect::<Option<_>>()?;
+        let (mut words, mut used) = (Vec::new(), 0);
+        for (leaf, width) in leaves.iter().zip(widths) {
+            let bits = self.load_leaf(self.offset(address, leaf.offset), &leaf.ty).first_part();
+            let bits = self.resize(bits, 64, false);
+            match words.last_mut().filter(|_| used + width <= 64) {
+                Some(word) => *word = self.or(*word, self.shift(Opcode::Shl, bits, used)),
+                None => {
+                    words.push(bits);
+                    used = 0;
+                }
+            }
+            used += width;
+        }
+        Some(words)
+    }
+
+    fn absorb_leaves(&self, start: Val<'c>, address: Val<'c>, ty: &Ty) -> Val<'c> {
+        let (slot, word) = (self.frame.slot(8), self.unit.c_type(CType::I64));
+        let state = || self.load(word, slot, AliasClass::Any);
+        self.store(slot, start, AliasClass::Any);
+        let is_first = Cell::new(true);
+        self.for_each_leaf((address, ty), &|_| true, &|offset, ty| {
+            let leaf = self.load_leaf(self.offset(address, offset), ty);
+            let before = if is_first.replace(false) { state() } else { self.mixed(state()) };
+            self.store(slot, self.absorb(before, &leaf, ty), AliasClass::Any);
+        });
+        state()
     }
 
     fn mixed(&self, state: Val<'c>) -> Val<'c> {
