@@ -94,6 +94,9 @@ impl<'c> Body<'_, '_, 'c> {
     }
 
     pub(super) fn terminator(&self, end: &Terminator) {
+        if let Some(link) = self.links.get(self.block) {
+            return self.end_link(link);
+        }
         match end {
             Terminator::Jump(edge) => self.follow_edge(edge),
             &Terminator::Branch { condition, then, otherwise, odds } => {
@@ -143,6 +146,8 @@ impl<'c> Body<'_, '_, 'c> {
             self.repeat_plainly(to);
         } else if let Some(count) = self.unroll_count(edge) {
             self.repeat_unrolled(to, count);
+        } else if self.repeats_gather(edge) {
+            self.repeat_without_vectors(to);
         } else {
             self.jump(to);
         }
@@ -177,7 +182,7 @@ impl<'c> Body<'_, '_, 'c> {
                 (Delivery::Registers, _) => registers.extend(given.parts()),
                 (Delivery::Area(offset), _) => self.spill(self.in_area(offset), &given),
                 (_, Some(to)) => moves.push(Move { to, from: given.first_part(), ty: &output.ty }),
-                // An `inout` view has changed where it lies.
+                // An `inout` view or list has changed where it lies.
                 (_, None) => {}
             }
         }

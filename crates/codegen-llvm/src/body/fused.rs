@@ -113,10 +113,12 @@ impl<'c> Body<'_, '_, 'c> {
             return (fits.unwrap_or_else(|| self.truth(false)), None);
         }
         self.with_tag(deferred, &wanted)
-            .or_else(|| self.with_overflow(deferred, &wanted))
+            .or_else(|| self.with_overflow(deferred, &wanted, target))
             .unwrap_or_else(|| {
                 let exact = self.num(value);
-                (self.within(&exact, target), is_costly(deferred.op, &exact.range).then_some(exact))
+                // Computing it again in a narrower type would only lengthen a loop's chain.
+                let is_kept = is_costly(deferred.op, &exact.range) || exact.width() <= 64;
+                (self.within(&exact, target), is_kept.then_some(exact))
             })
     }
 
@@ -166,10 +168,12 @@ impl<'c> Body<'_, '_, 'c> {
     }
 
     /// Computes in a machine type that is narrower than the exact result, with its overflow flag.
+    /// `wanted` is the part of the target that the result can reach.
     fn with_overflow(
         &self,
         deferred: &Deferred,
         wanted: &Interval,
+        target: &Interval,
     ) -> Option<(Val<'c>, Option<Num<'c>>)> {
         let &Deferred { op, a, b, .. } = deferred;
         let (a_range, b_range) = (self.range_of(a), self.range_of(b));
@@ -195,7 +199,7 @@ impl<'c> Body<'_, '_, 'c> {
         let (low, is_all) = self.overflowing(op, signed, args);
         let result = Num::new(low, &machine);
         let tests =
-            [self.fits(a, &machine), self.fits(b, &machine), is_all, self.within(&result, wanted)];
+            [self.fits(a, &machine), self.fits(b, &machine), is_all, self.within(&result, target)];
         Some((self.all(tests), Some(result)))
     }
 

@@ -6,10 +6,12 @@ mod divrem;
 mod flow;
 mod fused;
 mod fusion;
+mod gathers;
 mod inlining;
 mod instruction;
 mod invariant_divisors;
 mod pressure;
+mod switches;
 mod unroll;
 
 use std::cell::RefCell;
@@ -51,6 +53,7 @@ pub(crate) struct Body<'e, 'u, 'c> {
     pairs: ArenaMap<Value, divrem::Pair>,
     divisors: InvariantDivisors<'c>,
     homes: Homes,
+    links: ArenaMap<Block, switches::Link>,
     inlining: InliningPolicy,
     /// Without constants and deferred values, which are made where they are used.
     locations: ArenaMap<Value, Location<'c>>,
@@ -82,7 +85,13 @@ impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
     ) -> Self {
         let definitions = Definitions::new(mir, cfg);
         let fusion = Fusion::new(mir, cfg, &definitions);
+        // A debugger steps through the comparisons, and a huge function is split at plain branches.
+        let links = match debug.is_some() || emitter.is_huge() {
+            true => ArenaMap::new(),
+            false => switches::find(mir, cfg, &definitions),
+        };
         Self {
+            links,
             emitter,
             functions,
             mir,

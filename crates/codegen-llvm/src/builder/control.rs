@@ -53,6 +53,11 @@ impl<'c> Builder<'_, 'c> {
         self.repeat_with_hint(header, "llvm.loop.unroll.count", Some(self.int(32, count)));
     }
 
+    /// Jumps back to the header of a loop that is not to be vectorised.
+    pub fn repeat_without_vectors(&self, header: Label<'c>) {
+        self.repeat_with_hint(header, "llvm.loop.vectorize.width", Some(self.int(32, 1)));
+    }
+
     fn repeat_with_hint(&self, header: Label<'c>, name: &str, value: Option<Val<'c>>) {
         let jump = built(self.raw.build_unconditional_branch(header));
         let context = self.unit.context;
@@ -83,6 +88,17 @@ impl<'c> Builder<'_, 'c> {
         let weights =
             context.metadata_node(&[name, self.int(32, yes).into(), self.int(32, no).into()]);
         branch.set_metadata(weights, context.get_kind_id("prof")).expect("the weights are a node");
+    }
+
+    /// The cases are different constants of the subject's type.
+    pub fn switch(
+        &self,
+        subject: Val<'c>,
+        cases: impl Iterator<Item = (Val<'c>, Label<'c>)>,
+        default: Label<'c>,
+    ) {
+        let cases = Vec::from_iter(cases.map(|(number, to)| (number.into_int_value(), to)));
+        built(self.raw.build_switch(subject.into_int_value(), default, &cases));
     }
 
     pub fn unreachable(&self) {
