@@ -1,6 +1,6 @@
 //! Functions that the compiler writes once for a whole module, when they are first needed.
 
-use ambit_interval::Interval;
+use ambit_interval::{Interval, Number};
 use ambit_mir::{Arith, Ty};
 
 use crate::runtime::CType;
@@ -17,6 +17,19 @@ pub(crate) enum Change {
 pub(crate) struct WordOperation {
     pub op: Arith,
     pub signed: [bool; 2],
+}
+
+/// `a * b / 2**(64 * dropped)` modulo a constant.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct ModularProduct {
+    pub modulus: Number,
+    /// Of a factor.
+    pub max: Number,
+    pub dropped: usize,
+    /// A square takes its factor once.
+    pub is_square: bool,
+    /// Whether its callers are [modern versions](crate::versions).
+    pub is_modern: bool,
 }
 
 /// Names one such function. Its body is written where it is asked for.
@@ -52,6 +65,8 @@ pub(crate) enum Glue {
     ReportOverflow(WordOperation),
     /// `(site, a, b) -> result`: traps unless the result lies in the range.
     Checked(WordOperation, Interval),
+    /// `(limbs of the factors) -> limbs`, with as many for each as the modulus has.
+    ModularProduct(ModularProduct),
 }
 
 impl Glue {
@@ -59,7 +74,7 @@ impl Glue {
         match self {
             Self::TrapOverflow(_) => &["noinline", "cold", "noreturn"],
             Self::ReportOverflow(_) => &["noinline", "cold"],
-            Self::Hash(_) | Self::SameKey(_) => &[],
+            Self::Hash(_) | Self::SameKey(_) | Self::ModularProduct(_) => &[],
             _ => &["noinline"],
         }
     }
@@ -89,6 +104,14 @@ impl Glue {
             Self::TrapOverflow(_) => ("trap.overflow", &[CType::Ptr, CType::I64, CType::I64], &[]),
             Self::ReportOverflow(_) => {
                 ("report.overflow", &[CType::Ptr, CType::I64, CType::I64], &[CType::I32])
+            }
+            Self::ModularProduct(product) => {
+                const LIMBS: &[CType] = &[CType::I64; 32];
+                let count = product.modulus.bit_length().div_ceil(64) as usize;
+                match product.is_square {
+                    true => ("modular.square", &LIMBS[..count], &LIMBS[..count]),
+                    false => ("modular.product", &LIMBS[..2 * count], &LIMBS[..count]),
+                }
             }
         }
     }

@@ -24,6 +24,12 @@ impl<'c> Body<'_, '_, 'c> {
     /// An operation that is not deferred, together with a product that it has taken over.
     pub(super) fn fused_arith(&self, op: Arith, inst: &Inst) -> Num<'c> {
         let range = self.mir.range(inst.result());
+        if let Some(Binary { op: Arith::Mod, left, right }) = inst.as_arith()
+            && let Some(divisor) = self.range_of(right).as_singleton()
+            && let Some(remainder) = self.fused_remainder(left, divisor)
+        {
+            return self.convert(&remainder, range);
+        }
         let is_product = |value: Value| self.fusion.accumulated.contains_idx(value);
         let (product, term, position) = match inst.as_arith() {
             Some(Binary { left, right, .. }) if is_product(left) => (left, right, 1),
@@ -68,7 +74,11 @@ impl<'c> Body<'_, '_, 'c> {
         if is_power_of_two && self.is_cut(value, width_of(target)) {
             return self.masked(self.congruent(value, width_of(target)).pattern(), target);
         }
-        self.wrapped(&self.num(value), target)
+        let size = target.size().filter(|_| target.lo().is_some_and(Number::is_zero));
+        match size.and_then(|size| self.fused_remainder(value, &size)) {
+            Some(remainder) => self.convert(&remainder, target),
+            None => self.wrapped(&self.num(value), target),
+        }
     }
 
     pub(super) fn fused_saturate(&self, value: Value, target: &Interval) -> Num<'c> {
@@ -226,7 +236,7 @@ impl<'c> Body<'_, '_, 'c> {
     }
 
     /// A deferred value as `operand * factor + offset`.
-    fn as_affine(&self, value: Value) -> Option<(Value, Number, Number)> {
+    pub(super) fn as_affine(&self, value: Value) -> Option<(Value, Number, Number)> {
         let &Deferred { op, a, b, .. } = self.fusion.deferred.get(value)?;
         let constants =
             (self.range_of(a).as_singleton().cloned(), self.range_of(b).as_singleton().cloned());
@@ -272,7 +282,7 @@ impl<'c> Body<'_, '_, 'c> {
         self.fusion.deferred.get(value).is_some_and(|deferred| width_of(&deferred.range) > width)
     }
 
-    fn range_of(&self, value: Value) -> &Interval {
+    pub(super) fn range_of(&self, value: Value) -> &Interval {
         self.fusion
             .deferred
             .get(value)

@@ -18,7 +18,7 @@ use ambit_mir::analysis::definitions::Definitions;
 use ambit_mir::{Arith, Binary, Function, Inst, Op, Value};
 use la_arena::ArenaMap;
 
-use crate::integer::{exact_range, lies_in_memory, restricted, width_of};
+use crate::integer::{Modulus, exact_range, lies_in_memory, restricted, width_of};
 
 /// How many deferred operations may feed each other. It bounds the code that a use writes.
 const DEEPEST: u8 = 4;
@@ -84,6 +84,7 @@ impl Fusion {
                     };
                     let needs_all = match inst.op {
                         Op::Fit(..) | Op::Fits(_) | Op::Cast | Op::Check(..) => false,
+                        Op::Arith(Arith::Mod) => !has_wide_modulus(function, inst),
                         Op::Compare(_) => !has_constant_operand(),
                         _ => depth.is_none(),
                     };
@@ -145,6 +146,12 @@ impl Uses {
 /// Whether the operation works on limbs, by code that the optimiser neither shares nor hoists.
 pub(super) fn is_costly(op: Arith, range: &Interval) -> bool {
     lies_in_memory(range) || op == Arith::Mul && width_of(range) > 128
+}
+
+/// Whether [`super::modular`] may write this remainder.
+fn has_wide_modulus(function: &Function, inst: &Inst) -> bool {
+    let divisor = inst.as_arith().and_then(|arith| function.range(arith.right).as_singleton());
+    divisor.and_then(Modulus::new).is_some()
 }
 
 /// Whether the instruction adds the tagged product to something, or subtracts it.

@@ -10,6 +10,7 @@ mod gathers;
 mod inlining;
 mod instruction;
 mod invariant_divisors;
+mod modular;
 mod pressure;
 mod switches;
 mod unroll;

@@ -29,6 +29,7 @@ pub(crate) use division::Part;
 pub(crate) use limbs::FEW_LIMBS;
 pub(crate) use pattern::Pattern;
 pub(crate) use reciprocal::{Reach, Reciprocal};
+pub(crate) use wide::{Modulus, Wide};
 
 use crate::emit::Emitter;
 use crate::handles::Val;

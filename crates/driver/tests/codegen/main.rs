@@ -1,6 +1,7 @@
 //! What the code generator writes: the C ABI, the size of the IR, and its own transformations.
 
 mod abi;
+mod modular;
 #[path = "../command/sandbox.rs"]
 #[expect(dead_code, reason = "the tests of the command use the rest")]
 mod sandbox;

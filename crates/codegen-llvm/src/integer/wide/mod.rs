@@ -7,6 +7,7 @@
 
 mod constant;
 mod divide;
+mod modular;
 mod multiply;
 mod natural;
 mod x86;
@@ -20,6 +21,7 @@ use crate::integer::{Num, Part, Pattern};
 use natural::count_for;
 
 pub(crate) use constant::folding_point;
+pub(crate) use modular::Modulus;
 
 /// The crossover: the most limbs of a factor, or of a constant divisor.
 const MOST_LIMBS: usize = 9;

@@ -13,6 +13,7 @@ use std::ops::Range;
 
 use super::Wide;
 use super::natural::{Limb, Natural, count_for};
+use super::x86::LONGEST_REGISTER_ROW;
 use crate::builder::NoWrap;
 use crate::handles::Val;
 
@@ -24,6 +25,16 @@ struct Factor<'l, 'c> {
     limbs: &'l [Limb<'c>],
     /// A copy for `mulx` to read, which leaves the registers to the sum.
     memory: OnceCell<Val<'c>>,
+    /// For a single short row, the copy would only add delay.
+    stays_in_registers: bool,
+}
+
+impl<'l, 'c> Factor<'l, 'c> {
+    fn new(limbs: &'l [Limb<'c>], rows: usize) -> Self {
+        let is_constant = limbs.iter().all(|limb| limb.into_int_value().is_const());
+        let stays_in_registers = rows == 1 && limbs.len() <= LONGEST_REGISTER_ROW && !is_constant;
+        Self { limbs, memory: OnceCell::new(), stays_in_registers }
+    }
 }
 
 impl<'c> Wide<'_, '_, 'c> {
@@ -50,7 +61,7 @@ impl<'c> Wide<'_, '_, 'c> {
         if addend.len() > long.len() {
             return self.add_limbs(&self.columns(a, b, &[], columns.clone()), addend, columns.end);
         }
-        let (mut sum, factor) = (addend.to_vec(), Factor { limbs: long, memory: OnceCell::new() });
+        let (mut sum, factor) = (addend.to_vec(), Factor::new(long, short.len()));
         for (j, &multiplier) in short.iter().enumerate().take(columns.end) {
             let part = columns.start.saturating_sub(j)..long.len().min(columns.end - j);
             self.add_row(&mut sum, j, &factor, part, multiplier);
@@ -61,7 +72,7 @@ impl<'c> Wide<'_, '_, 'c> {
 
     /// The low `count` limbs. Each product of two different limbs is found once, and doubled.
     pub(super) fn square(&self, a: &[Limb<'c>], count: usize) -> Vec<Limb<'c>> {
-        let (mut mixed, factor) = (Vec::new(), Factor { limbs: a, memory: OnceCell::new() });
+        let (mut mixed, factor) = (Vec::new(), Factor::new(a, a.len()));
         for (j, &multiplier) in a.iter().enumerate().take(count) {
             self.add_row(&mut mixed, j, &factor, j + 1..a.len().min(count - j), multiplier);
         }
@@ -88,9 +99,16 @@ impl<'c> Wide<'_, '_, 'c> {
         let is_first = sum.len() <= start;
         sum.resize(end, self.word(0));
         let addend = sum.split_off(start);
+        // Where every other limb is zero, the halves of the products need no adding up.
+        let is_dense =
+            factor.limbs[part.clone()].windows(2).any(|two| !two.contains(&self.word(0)));
+        let has_two_chains =
+            is_dense && multiplier != self.word(1) && part.len() >= SHORTEST_ADX_ROW;
         sum.extend(if is_first {
             self.scaled(&factor.limbs[part], multiplier)
-        } else if part.len() >= SHORTEST_ADX_ROW && self.has_adx() {
+        } else if has_two_chains && self.has_adx() && factor.stays_in_registers {
+            self.adx_row_in_registers(&addend, &factor.limbs[part], multiplier)
+        } else if has_two_chains && self.has_adx() {
             let memory = *factor.memory.get_or_init(|| self.factor_in_memory(factor.limbs));
             self.adx_row(&addend, memory, part.start, multiplier)
         } else {
@@ -107,6 +125,13 @@ impl<'c> Wide<'_, '_, 'c> {
 
     /// The low and the high limb.
     fn limb_product(&self, a: Limb<'c>, b: Limb<'c>) -> [Limb<'c>; 2] {
+        for (constant, other) in [(a, b), (b, a)] {
+            match constant.into_int_value().get_zero_extended_constant() {
+                Some(0) => return [self.word(0); 2],
+                Some(1) => return [other, self.word(0)],
+                _ => {}
+            }
+        }
         let product = self.mul(self.resize(a, 128, false), self.resize(b, 128, false));
         let halves =
             self.split(self.without_wrap(product, NoWrap { signed: false, unsigned: true }), 2);

@@ -112,7 +112,22 @@ impl<'c> Wide<'_, '_, 'c> {
 
     /// The low `count` limbs of the sum.
     pub(super) fn add_limbs(&self, a: &[Limb<'c>], b: &[Limb<'c>], count: usize) -> Vec<Limb<'c>> {
-        self.carried(Opcode::Add, a, b, count).0
+        let (zero, pair) = (self.word(0), |at| [self.limb_at(a, at), self.limb_at(b, at)]);
+        // The limbs of a product by a sparse constant often leave room for each other.
+        let apart = (0..count).take_while(|&at| pair(at).contains(&zero)).count();
+        let mut sum =
+            Vec::from_iter((0..apart).map(pair).map(|[a, b]| if a == zero { b } else { a }));
+        if apart < count {
+            let [a, b] = [a, b].map(|limbs| limbs.get(apart..).unwrap_or_default());
+            sum.extend(self.carried(Opcode::Add, a, b, count - apart).0);
+        }
+        sum
+    }
+
+    /// The limbs of the constant, or else zeros.
+    pub(super) fn limbs_if(&self, condition: Val<'c>, number: &Number) -> Vec<Limb<'c>> {
+        let mask = self.opaque(self.resize(condition, LIMB_BITS, true));
+        self.natural_constant(number).limbs.into_iter().map(|limb| self.and(mask, limb)).collect()
     }
 
     /// The low `count` limbs of the sum or difference, and whether there is a carry or borrow.

@@ -8,13 +8,27 @@ use inkwell::attributes::AttributeLoc;
 use inkwell::values::InstructionOpcode as Opcode;
 
 use super::Wide;
-use super::natural::{Limb, bits_in};
+use super::natural::{LIMB_BITS, Limb, bits_in};
 use crate::handles::{Val, built};
 use crate::runtime::CType;
+use crate::target::Architecture;
 use crate::unit::memory;
 
 /// With its four other registers, a row this long leaves room for a frame and a base pointer.
 const LONGEST_ROW: usize = 8;
+
+/// The same, if the factor is in registers too.
+pub(super) const LONGEST_REGISTER_ROW: usize = 4;
+
+/// Where a row finds its factor.
+#[derive(Clone, Copy)]
+enum Source {
+    /// From this limb on.
+    Memory {
+        first: usize,
+    },
+    Registers,
+}
 
 struct Assembly {
     lines: Vec<String>,
@@ -38,11 +52,14 @@ impl<'c> Wide<'_, '_, 'c> {
             if opcode == Opcode::Add { "llvm.x86.addcarry.64" } else { "llvm.x86.subborrow.64" };
         let (mut limbs, mut carry) = (Vec::new(), self.int(8, 0));
         for index in 0..count {
-            let step = self.intrinsic_over(
-                name,
-                &[],
-                &[carry, self.limb_at(a, index), self.limb_at(b, index)],
-            );
+            let [a, b] = [a, b].map(|limbs| self.limb_at(limbs, index));
+            // LLVM would take five instructions to add two zeros and a carry.
+            if opcode == Opcode::Add && [a, b] == [self.word(0); 2] {
+                limbs.push(self.resize(self.is_nonzero(carry), LIMB_BITS, false));
+                carry = self.int(8, 0);
+                continue;
+            }
+            let step = self.intrinsic_over(name, &[], &[carry, a, b]);
             carry = step[0];
             limbs.push(step[1]);
         }
@@ -76,11 +93,23 @@ impl<'c> Wide<'_, '_, 'c> {
         let mut row = Vec::new();
         for piece in addend.chunks(addend.len().div_ceil(addend.len().div_ceil(LONGEST_ROW))) {
             let carry = row.pop();
-            let assembly = row_assembly(piece.len(), first + row.len(), carry.is_some());
+            let source = Source::Memory { first: first + row.len() };
+            let assembly = row_assembly(piece.len(), source, carry.is_some());
             let args = [&[factor, multiplier], piece, carry.as_slice()].concat();
             row.extend(&self.assemble(assembly, &args)[..=piece.len()]);
         }
         row
+    }
+
+    /// As [`Self::adx_row`], for a factor of at most [`LONGEST_REGISTER_ROW`] limbs.
+    pub(super) fn adx_row_in_registers(
+        &self,
+        addend: &[Limb<'c>],
+        factor: &[Limb<'c>],
+        multiplier: Limb<'c>,
+    ) -> Vec<Limb<'c>> {
+        let assembly = row_assembly(addend.len(), Source::Registers, false);
+        self.assemble(assembly, &[factor, &[multiplier], addend].concat())[..=addend.len()].into()
     }
 
     /// The quotient and the remainder of `high:low`, for a divisor above `high`.
@@ -98,6 +127,17 @@ impl<'c> Wide<'_, '_, 'c> {
         };
         let results = self.assemble(assembly, &[divisor, low, high]);
         (results[0], results[1])
+    }
+
+    /// The same limb, of which LLVM knows nothing. It would turn a mask back into a choice for each
+    /// of its uses, or into a branch.
+    pub(super) fn opaque(&self, limb: Limb<'c>) -> Limb<'c> {
+        if self.unit.target.architecture != Architecture::X86_64 {
+            return limb;
+        }
+        let constraints = "=r,0".to_owned();
+        let assembly = Assembly { lines: Vec::new(), constraints, results: 1, may_fault: false };
+        self.assemble(assembly, &[limb])[0]
     }
 
     fn assemble(&self, assembly: Assembly, args: &[Val<'c>]) -> Vec<Limb<'c>> {
@@ -128,15 +168,19 @@ impl<'c> Wide<'_, '_, 'c> {
 /// The low halves of the products ride on the carry flag, and the high halves on the overflow flag.
 ///
 /// The results are the `count` limbs of the sum, its top limb and a spare register. The arguments
-/// are the factor's address, the multiplier, the addend's limbs, and perhaps a limb to carry in.
-fn row_assembly(count: usize, first: usize, has_carry: bool) -> Assembly {
+/// are the factor or its address, the multiplier, the addend's limbs, and perhaps a limb to carry in.
+fn row_assembly(count: usize, source: Source, has_carry: bool) -> Assembly {
     let (high, low, factor) = (count, count + 1, count + 2);
     let mut lines = vec![format!("xorl ${{{low}:k}}, ${{{low}:k}}")];
     for index in 0..count {
         if index > 0 || has_carry {
             lines.push(format!("adoxq ${high}, ${index}"));
         }
-        lines.push(format!("mulxq {}(${factor}), ${low}, ${high}", 8 * (first + index)));
+        let limb = match source {
+            Source::Memory { first } => format!("{}(${factor})", 8 * (first + index)),
+            Source::Registers => format!("${}", factor + index),
+        };
+        lines.push(format!("mulxq {limb}, ${low}, ${high}"));
         lines.push(format!("adcxq ${low}, ${index}"));
     }
     lines.push(format!("movl $$0, ${{{low}:k}}"));
@@ -146,6 +190,9 @@ fn row_assembly(count: usize, first: usize, has_carry: bool) -> Assembly {
     let outputs = "=&r,".repeat(count + 2);
     let tied: String =
         (0..count + usize::from(has_carry)).map(|index| format!("{index},")).collect();
-    let constraints = format!("{outputs}r,{{rdx}},{tied}~{{flags}},~{{memory}}");
+    let constraints = match source {
+        Source::Memory { .. } => format!("{outputs}r,{{rdx}},{tied}~{{flags}},~{{memory}}"),
+        Source::Registers => format!("{outputs}{}{{rdx}},{tied}~{{flags}}", "r,".repeat(count)),
+    };
     Assembly { lines, constraints, results: count + 2, may_fault: false }
 }
