@@ -5,13 +5,17 @@ use rug::integer::Order;
 use rug::ops::RemRounding;
 
 /// The fields of `modular.amb`: 2, primes that are 3, 5 and 1 modulo 8, and that of P-224, which is
-/// 1 modulo `2**96`.
-const PRIMES: [&str; 5] = [
+/// 1 modulo `2**96`. The last three take Montgomery's form: those of P-256 and of the STARK curve, and
+/// one of just over a word.
+const PRIMES: [&str; 8] = [
     "2",
     "7",
     "13",
     "998244353",
     "26959946667150639794667015087019630673557916260026308143510066298881",
+    "115792089210356248762697446949407573530086143415290314195533631308867097853951",
+    "3618502788666131213697322783095070105623107215331596699973092056135872020481",
+    "100000000000000000039",
 ];
 
 struct Random(u64);
@@ -53,7 +57,7 @@ fn modular() {
         }
         for (index, prime) in PRIMES.map(|text| text.parse::<Integer>().unwrap()).iter().enumerate()
         {
-            let (a, b) = (random.bits(230), random.bits(230));
+            let (a, b) = (random.bits(300), random.bits(256));
             let (reduced, other) = (Integer::from(&a % prime), Integer::from(&b % prime));
             let is_square = *prime == 2 || other.jacobi(prime) >= 0;
             let root = reduced.clone().min(prime - reduced.clone());
