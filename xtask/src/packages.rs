@@ -65,12 +65,14 @@ const TEST: &[Package] = &[
     ("bsdutils", Some("script")),
 ];
 
-/// What the kernels' C twins call.
-const PEERS: &[Package] = &[("libgmp-dev", None), ("libsodium-dev", None), ("libpng-dev", None)];
+/// What the C twins of the kernels and of the examples call.
+const PEERS: &[Package] =
+    &[("libgmp-dev", None), ("libsodium-dev", None), ("libpng-dev", None), ("libssl-dev", None)];
 
 const BENCH: &[Package] = &[
     ("libdeflate-dev", None),
     ("zlib1g-dev", None),
+    ("libsecp256k1-dev", None),
     ("python3", Some("python3")),
     ("time", Some("time")),
     ("valgrind", Some("valgrind")),

@@ -1,6 +1,7 @@
 //! The packages in `examples`, beside the libraries that people use for the same work. Each reads a
 //! file on standard input. What only its benchmark needs is in `benches/programs/NAME`.
 
+mod ecdsa;
 mod gunzip;
 mod png;
 
@@ -21,6 +22,7 @@ type Comparison = fn(&Bench) -> Result<Vec<Row>>;
 pub const PROGRAMS: &[(&str, Comparison)] = &[
     ("gunzip", gunzip::rows), //
     ("png", png::rows),
+    ("ecdsa", ecdsa::rows),
 ];
 
 /// One input, and one peer.

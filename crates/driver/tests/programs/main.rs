@@ -1,5 +1,6 @@
 //! The packages in `examples`, against independent implementations, on good and damaged input.
 
+mod ecdsa;
 mod gunzip;
 mod package;
 mod png;
