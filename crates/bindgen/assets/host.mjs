@@ -1,13 +1,12 @@
-// Loading the module, and making a call.
+// One instance of the module: its memory, and the start and the end of a call.
 import { AmbitError } from "./error.mjs";
-import { consoleSystem, givenSystem } from "./system.mjs";
-import { lengthOf, loadLimbs, requireInteger, storeElements, storeLimbs } from "./types.mjs";
-/** @typedef {import("./types.mjs").Type} Type */
 
 const PAGE = 65536;
-const decoder = new TextDecoder();
 
-/** One instance of the module, and the scratch space in which arguments and results cross. */
+/** The cause of a refused call in which one opaque value is two arguments, and one of them `inout`. */
+const OVERLAP = 5;
+
+/** Arguments and results cross in scratch space, which lies in pages that the module's heap never takes. */
 export class Host {
   /**
    * @param {string} prefix starts the names of the library's own exports
@@ -18,158 +17,97 @@ export class Host {
     this.errors = errors;
     /** @type {any} */
     this.exports = undefined;
-    this.view = new DataView(new ArrayBuffer(0));
-    this.bytes = new Uint8Array(0);
+    const nothing = new ArrayBuffer(0);
+    this.view = new DataView(nothing);
+    this.u8 = new Uint8Array(nothing);
+    this.i64 = new BigInt64Array(nothing);
+    this.u64 = new BigUint64Array(nothing);
+    /** @type {Record<string, any>} The memory as each other kind of typed array that has been needed. */
+    this.arrays = {};
     // The scratch space is start..<end, and the current call has taken start..<top.
     this.start = this.top = this.end = 0;
-    /** The address at which a scalar result is left. */
-    this.scalarResult = 0;
+    /** The length of what was last placed in the scratch space. */
+    this.count = 0;
+    /** Whether a call is in progress that may run the host's code. */
     this.isRunning = false;
     /** @type {unknown} What an import last threw; the host itself stands for nothing. */
     this.importError = this;
   }
 
   /**
-   * @param {any} options as for `load`
-   * @param {() => URL} defaultSource
-   * @param {WebAssembly.Imports} imports
+   * Gives the address of the frame, where arguments and results of a small, fixed size cross.
+   * @param {any} exports of an initialised instance
+   * @param {number} frameSize
    */
-  async instantiate(options, defaultSource, imports) {
-    if (!options.source && !import.meta.url) throw new TypeError("load() needs the option source in this bundle");
-    let source = await (options.source ?? defaultSource());
-    if (typeof source === "string") source = new URL(source, import.meta.url);
-    if (source instanceof URL && source.protocol === "file:") {
-      const files = "node:fs/promises"; // in a variable, so that bundlers leave it alone
-      source = await (await import(/* webpackIgnore: true */ /* @vite-ignore */ files)).readFile(source);
-    } else if (source instanceof URL) {
-      source = await fetch(source);
-    }
-    if (typeof source.arrayBuffer === "function") {
-      if (source.ok === false) throw new Error(`cannot load ${source.url}: status ${source.status}`);
-      source = await source.arrayBuffer();
-    }
-    const module = source instanceof WebAssembly.Module ? source : await WebAssembly.compile(source);
-    const system = options.wasi ? givenSystem(options.wasi.wasiImport) : consoleSystem(() => this.memory());
-    const instance = await WebAssembly.instantiate(module, { ...imports, wasi_snapshot_preview1: system });
-    this.exports = instance.exports;
-    if (options.wasi) options.wasi.initialize(instance);
-    else this.exports._initialize();
-    this.scalarResult = this.reserve(8);
+  attach(exports, frameSize) {
+    this.exports = exports;
+    const frame = this.reserve(frameSize);
     this.start = this.top;
-    return this.exports;
+    return frame;
   }
 
-  /**
-   * Wraps the host's code for an `extern fn`, so that what it throws reaches the caller unchanged.
-   * @param {any} options as for `load`
-   * @param {string} name
-   * @param {(supplied: Function, ...raw: any[]) => unknown} adapt
-   */
-  imported(options, name, adapt) {
-    const supplied = options.imports?.[name];
-    if (typeof supplied !== "function") throw new TypeError(`load() needs the function imports.${name}`);
-    return (/** @type {any[]} */ ...raw) => {
-      try {
-        return adapt(supplied, ...raw);
-      } catch (error) {
-        throw (this.importError = error);
-      }
-    };
+  /** Growing the memory empties every view of it, so this comes between the module's code and their use. */
+  refresh() {
+    if (this.u8.length === 0) this.viewMemory();
   }
 
-  /** The memory as it is now: growing it empties every older view. */
-  memory() {
-    if (this.bytes.length === 0) {
-      this.bytes = new Uint8Array(this.exports.memory.buffer);
-      this.view = new DataView(this.bytes.buffer);
-    }
-    return this.view;
+  viewMemory() {
+    const { buffer } = this.exports.memory;
+    this.view = new DataView(buffer);
+    this.u8 = new Uint8Array(buffer);
+    this.i64 = new BigInt64Array(buffer);
+    this.u64 = new BigUint64Array(buffer);
+    this.arrays = {};
   }
 
   requireIdle() {
-    if (this.isRunning) throw new Error("an imported function cannot call its own instance; load another");
+    if (this.isRunning) throw new Error("a getter or an imported function cannot call its own instance; load another");
   }
 
   /** Starts a call, with all of the scratch space free. */
   begin() {
     this.requireIdle();
-    this.isRunning = true;
+    this.refresh();
     this.top = this.start;
   }
 
   /** @param {number} size */
   reserve(size) {
     const needed = Math.ceil(size / 8) * 8 + 8;
-    if (this.top + needed > this.end) {
-      const pages = Math.ceil((this.top - this.start + needed) / PAGE);
-      const fresh = this.exports.memory.grow(pages) * PAGE;
-      // If the module's heap has grown in between, the scratch space moves to the new pages and the old
-      // ones are lost. It at least doubles then, so the loss stays below its size.
-      if (fresh !== this.end) {
-        const extra = Math.ceil((this.end - this.start) / PAGE);
-        this.exports.memory.grow(extra);
-        this.start = this.top = fresh;
-        this.end = fresh + extra * PAGE;
-      }
-      this.end += pages * PAGE;
-    }
+    if (this.top + needed > this.end) this.grow(needed);
     this.top += needed;
     return this.top - needed;
   }
 
-  /**
-   * @param {Type} type
-   * @param {unknown} value
-   * @param {string} what
-   */
-  place(type, value, what) {
-    const at = this.reserve(type.size);
-    type.store(this.memory(), at, value, what);
-    return at;
+  /** @param {number} needed */
+  grow(needed) {
+    const { memory } = this.exports;
+    const pages = Math.ceil((this.top - this.start + needed) / PAGE);
+    const fresh = memory.grow(pages) * PAGE;
+    // If the module's heap has grown in between, the scratch space moves to the new pages and the old
+    // ones are lost. It at least doubles then, so the loss stays below its size.
+    const extra = fresh === this.end ? 0 : Math.ceil((this.end - this.start) / PAGE);
+    if (fresh !== this.end) this.start = this.top = this.end = fresh;
+    this.end += pages * PAGE;
+    memory.grow(extra);
+    this.end += extra * PAGE;
+    this.viewMemory();
   }
 
-  /**
-   * Gives the address and the length.
-   * @param {Type} element
-   * @param {unknown} values
-   * @param {string} what
-   */
-  placeView(element, values, what) {
-    const length = lengthOf(values, what);
-    const at = this.reserve(length * element.size);
-    storeElements(element, this.memory(), at, length, values, what);
-    return [at, length];
-  }
-
-  /**
-   * Gives the limbs' address, their count and the sign.
-   * @param {unknown} value
-   * @param {string} what
-   */
-  placeInt(value, what) {
-    requireInteger(value, what);
-    const digits = BigInt(value < 0 ? -value : value).toString(16);
-    const count = Math.ceil(digits.length / 16);
-    const at = this.reserve(8 * count);
-    storeLimbs(this.memory(), at, count, digits);
-    return [at, count, Number(value < 0)];
-  }
-
-  /** @param {number} at where the module left the limbs' address, their count and the sign */
-  takeInt(at) {
-    const memory = this.memory();
-    const limbs = memory.getUint32(at, true);
-    const magnitude = loadLimbs(memory, limbs, memory.getUint32(at + 4, true));
-    this.exports[`${this.prefix}_free`](limbs);
-    return memory.getUint8(at + 8) ? -magnitude : magnitude;
+  /** @param {number} at where a function that returns its result has stored its status */
+  statusAt(at) {
+    this.refresh();
+    return this.view.getInt32(at, true);
   }
 
   /** @param {number} status of a call that did not succeed */
   failure(status) {
-    if (status > 0) return new AmbitError(this.errors[status - 1], this.errors[status - 1]);
     const start = this.exports[`${this.prefix}_last_error`]() >>> 0;
-    this.memory();
-    return new AmbitError("trap", decoder.decode(this.bytes.subarray(start, this.bytes.indexOf(0, start))));
+    this.refresh();
+    const message = new TextDecoder().decode(this.u8.subarray(start, this.u8.indexOf(0, start)));
+    if (status > 0) return new AmbitError(this.errors[status - 1], message);
+    const cause = this.exports[`${this.prefix}_last_cause`]?.();
+    return cause === OVERLAP ? new RangeError(message) : new AmbitError("trap", message);
   }
 
   /**
@@ -190,4 +128,15 @@ export class Host {
     const isOverflow = error instanceof RangeError || (error instanceof Error && error.name === "InternalError");
     return isOverflow ? new AmbitError("trap", "stack overflow") : error;
   }
+}
+
+/**
+ * Stores the address and the length of what was last placed.
+ * @param {Host} host
+ * @param {number} at
+ * @param {number} address
+ */
+export function storePlaced(host, at, address) {
+  host.view.setUint32(at, address, true);
+  host.view.setUint32(at + 4, host.count, true);
 }

@@ -1,9 +1,8 @@
 // Arguments are copied in and out, so the module cannot see that two of them are one object.
-/** @typedef {import("./types.mjs").Type} Type */
 
 /**
- * An argument that is an object, and has been found to have the shape of its type.
- * @typedef {{ type: Pick<Type, "visit">, value: any, what: string, isInout: boolean }} Argument
+ * An argument that has been found to have the shape of its type. `visit` finds each object that holds a part of it.
+ * @typedef {{ visit: (value: any, found: (part: any) => void) => void, value: any, what: string, isInout: boolean }} Argument
  */
 
 /**
@@ -12,6 +11,15 @@
  */
 function overlap(changed, other) {
   return new RangeError(`${changed.what} overlaps ${changed === other ? "itself" : "another argument"}`);
+}
+
+/**
+ * A quick test, for two arguments that hold no further objects.
+ * @param {any} a
+ * @param {any} b
+ */
+export function mayOverlap(a, b) {
+  return a === b || (ArrayBuffer.isView(a) && ArrayBuffer.isView(b) && a.buffer === b.buffer);
 }
 
 /**
@@ -24,7 +32,7 @@ export function requireApart(...args) {
   /** @type {Map<ArrayBufferLike, Extent[]>} */
   const buffers = new Map();
   for (const argument of args.sort((a, b) => Number(b.isInout) - Number(a.isInout))) {
-    argument.type.visit?.(argument.value, (part) => {
+    argument.visit(argument.value, (part) => {
       if (ArrayBuffer.isView(part)) {
         if (argument.isInout && !buffers.has(part.buffer)) buffers.set(part.buffer, []);
         buffers.get(part.buffer)?.push({ start: part.byteOffset, end: part.byteOffset + part.byteLength, argument });

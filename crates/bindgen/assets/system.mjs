@@ -1,6 +1,24 @@
 // The WASI imports of a library that does input or output.
 import { AmbitError } from "./error.mjs";
 
+/** @typedef {import("./host.mjs").Host} Host */
+
+/**
+ * Gives the exports.
+ * @param {WebAssembly.Module} module
+ * @param {WebAssembly.Imports} imports
+ * @param {Host} host
+ * @param {any} wasi the option of `load`
+ */
+export async function instantiateWithSystem(module, imports, host, wasi) {
+  const system = wasi ? givenSystem(wasi.wasiImport) : consoleSystem(() => (host.refresh(), host.view));
+  const instance = await WebAssembly.instantiate(module, { ...imports, wasi_snapshot_preview1: system });
+  host.exports = instance.exports;
+  if (wasi) wasi.initialize(instance);
+  else host.exports._initialize();
+  return host.exports;
+}
+
 /** @param {number} status */
 function exited(status) {
   return new AmbitError("trap", `the library called exit(${status})`);
@@ -10,7 +28,7 @@ function exited(status) {
  * The imports of a host's own WASI.
  * @param {Record<string, Function>} calls
  */
-export function givenSystem(calls) {
+function givenSystem(calls) {
   // Node.js crashes if a garbage collection starts inside one of V8's "fast" calls to its WASI, as one
   // does after the memory has grown. No call through a proxy is of that kind.
   const slow = Object.entries(calls).map(([name, call]) => [name, new Proxy(call, {})]);
@@ -32,7 +50,7 @@ export function givenSystem(calls) {
  * As much of WASI as printing to the console takes. There are no files, and input is empty.
  * @param {() => DataView} currentMemory
  */
-export function consoleSystem(currentMemory) {
+function consoleSystem(currentMemory) {
   const [BAD_DESCRIPTOR, UNSUPPORTED] = [8, 52];
   const streams = [1, 2].map(() => ({ decoder: new TextDecoder(), line: "" }));
   /** @type {Record<string | symbol, (...values: number[]) => number>} */

@@ -7,11 +7,11 @@ mod c;
 mod comment;
 mod javascript;
 pub mod names;
-mod typescript;
 
 use ambit_interface as interface;
 
 pub use c::c_header;
 pub use interface::Interface;
-pub use javascript::javascript_module;
-pub use typescript::typescript_declarations;
+pub use javascript::{
+    javascript_module, percent_encoded, self_contained_module, typescript_declarations,
+};

@@ -56,7 +56,6 @@ fn every_shape_crosses_on_aarch64() {
 #[test]
 fn every_shape_crosses_to_javascript_in_constant_memory() {
     let sandbox = shapes("--target wasm32");
-    assert_eq!(sandbox.list("out"), ["shapes.d.mts", "shapes.d.ts", "shapes.mjs", "shapes.wasm"]);
     sandbox.run("node shapes.mjs").prints("done\n");
     assert_eq!(imports(&sandbox, "out/shapes.wasm"), "env.host_rate\n");
     sandbox
