@@ -89,7 +89,7 @@ impl Writer<'_> {
 }
 
 /// Whether the range holds every integer of so many bits that is signed as it is.
-fn holds_whole(integer: &Integer, bits: u32) -> bool {
+pub fn holds_whole(integer: &Integer, bits: u64) -> bool {
     let (lo, hi) = match integer.is_signed() {
         true => (-(1_i128 << (bits - 1)), (1_i128 << (bits - 1)) - 1),
         false => (0, (1_i128 << bits) - 1),

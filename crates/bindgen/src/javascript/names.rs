@@ -1,5 +1,6 @@
 //! What JavaScript calls the program's things. A name that it keeps for itself gets a `_`.
 
+use super::integer::holds_whole;
 use crate::interface::{
     Constant, ForeignType, ForeignValue, Function, Interface, Member, Receiver, Variant,
 };
@@ -33,6 +34,11 @@ impl Names {
 
 fn word(interface: &Interface, ty: &ForeignType) -> String {
     match ty {
+        ForeignType::Integer(integer)
+            if integer.bytes < 8 && !holds_whole(integer, 8 * integer.bytes) =>
+        {
+            format!("{}_to_{}", integer.lo, integer.hi)
+        }
         ForeignType::Integer(integer) => {
             format!("{}{}", if integer.is_signed() { "i" } else { "u" }, integer.bytes * 8)
         }
