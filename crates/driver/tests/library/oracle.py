@@ -8,6 +8,7 @@ import hashlib
 import io
 import math
 import random
+import re
 import struct
 import subprocess
 import sys
@@ -128,8 +129,16 @@ def cursor(data: bytes) -> str:
     return " ".join("end_of_input" if part is None else str(part) for part in found)
 
 
+def runs(data: bytes, stops: bytes) -> str:
+    one_of = re.escape(stops)
+    found = re.findall(b"(?=.)([^%b]*)[%b]?([\0-\x7f]*)" % (one_of, one_of), data, re.DOTALL)
+    return str([len(part) for pair in found for part in pair])
+
+
 def bits() -> Cases:
     for _ in range(600):
+        near = bytes(rng.choices([0, 1, 2, 127, 128, 129, 254, 255], k=3 + rng.randrange(40)))
+        yield f"runs:{near[3:].hex()}:{near[:3].hex()}", runs(near[3:], near[:3])
         data, widths = rng.randbytes(rng.randrange(30)), rng.randbytes(rng.randrange(9))
         yield f"lsb:{data.hex()}:{widths.hex()}", bit_fields(data, widths, -1)
         yield f"msb:{data.hex()}:{widths.hex()}", bit_fields(data, widths, 1)
