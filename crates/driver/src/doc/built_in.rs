@@ -42,7 +42,13 @@ pub(super) const SECTIONS: &[Section] = &[
     ),
     methods("Floats", "float", &[Receiver::Float, Receiver::FloatType], "`T` is `f32` or `f64`."),
     methods("Texts", "text", &[Receiver::Text], "Positions count bytes."),
-    methods("Sequences", "sequence", &[Receiver::Sequence], "Arrays, lists and views have these."),
+    methods(
+        "Sequences",
+        "sequence",
+        &[Receiver::Sequence],
+        "Arrays, lists and views have these. In a `where`, `in_bounds(i, len)` is `0 <= i < len`, and \
+         `run_in_bounds(a, b, len)` is `0 <= a <= b <= len`; they trap with `index out of bounds`.",
+    ),
     methods("Lists", "list", &[Receiver::List], "A list has the methods of sequences too."),
     methods("Tables", "table", &[Receiver::Table], ""),
     methods("Results", "result", &[Receiver::Result], ""),
