@@ -9,6 +9,7 @@ use ambit_proofs::{Proof, proofs};
 use ambit_range_analysis::Requirement;
 use ambit_range_analysis::claims::{Formula, Role};
 use ambit_smt::Script;
+use ambit_testkit::suite::proof_cases;
 
 /// The labels of the conditions, by Z3's answer.
 #[derive(Debug, Default)]
@@ -50,11 +51,9 @@ fn judge<'s>(sources: impl IntoIterator<Item = &'s str>, change: impl Fn(&mut Pr
 /// The sources of the safe cases and of their unsafe twins in a file of `tests/proofs/rules`.
 fn rules(name: &str) -> (Vec<String>, Vec<String>) {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/proofs/rules");
-    let text = std::fs::read_to_string(folder.join(name).with_extension("cases")).unwrap();
     let (mut safe, mut twins) = (Vec::new(), Vec::new());
-    for case in format!("\n{text}").split("\n=== ").skip(1) {
-        let (source, outcome) = case.split_once('\n').unwrap().1.split_once("\n--- ").unwrap();
-        if outcome.starts_with("proved") { &mut safe } else { &mut twins }.push(source.to_owned());
+    for case in proof_cases(&folder.join(name).with_extension("cases")).unwrap() {
+        if case.proved { &mut safe } else { &mut twins }.push(case.source);
     }
     (safe, twins)
 }

@@ -1,49 +1,14 @@
 //! The verdicts of the cases in `tests/proofs`. The suite also runs each call that must trap.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use ambit_proofs::{Demand, diagnostics};
+use ambit_testkit::suite::{ProofCase, proof_cases};
 
-pub struct Case {
-    pub title: String,
-    pub source: String,
-    /// Whether the compiler must accept it.
-    pub proved: bool,
-}
-
-pub fn cases() -> Vec<Case> {
+pub fn cases() -> Vec<ProofCase> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests");
-    let mut cases = Vec::new();
-    for path in files(&root.join("proofs")).into_iter().chain([root.join("contract/proofs.cases")])
-    {
-        let text = std::fs::read_to_string(&path).unwrap();
-        for case in format!("\n{text}").split("\n=== ").skip(1) {
-            let (title, rest) = case.split_once('\n').unwrap();
-            let (source, outcome) = rest.split_once("\n--- ").unwrap();
-            // A case of several files is left to the suite.
-            if outcome.starts_with("file ") {
-                continue;
-            }
-            let title = format!("{}: {title}", path.file_stem().unwrap().display());
-            cases.push(Case {
-                title,
-                source: source.into(),
-                proved: outcome.starts_with("proved"),
-            });
-        }
-    }
-    cases
-}
-
-fn files(folder: &Path) -> Vec<PathBuf> {
-    let mut paths: Vec<PathBuf> =
-        folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
-    paths.retain(|path| path.is_dir() || path.extension().is_some_and(|end| end == "cases"));
-    paths.sort();
-    paths
-        .into_iter()
-        .flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] })
-        .collect()
+    let read = |path| proof_cases(&root.join(path)).unwrap();
+    ["proofs", "contract/proofs.cases"].into_iter().flat_map(read).collect()
 }
 
 #[test]

@@ -22,7 +22,7 @@ pub fn program(text: &str) -> Result<Vec<Case>> {
 }
 
 /// The text before the first line that starts with `mark`, then each such line with its text.
-fn sections<'t>(text: &'t str, mark: &str) -> (String, Vec<(&'t str, String)>) {
+pub(super) fn sections<'t>(text: &'t str, mark: &str) -> (String, Vec<(&'t str, String)>) {
     let (mut first, mut sections) = (String::new(), Vec::new());
     for line in text.trim_end_matches('\n').lines() {
         match line.strip_prefix(mark) {

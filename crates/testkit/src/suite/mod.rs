@@ -6,6 +6,7 @@ mod expressions;
 mod group;
 mod kernels;
 mod manual;
+mod proof_cases;
 
 use std::ffi::OsString;
 use std::fs;
@@ -15,6 +16,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use libtest_mimic::{Arguments, Trial};
 
+pub use self::proof_cases::{ProofCase, proof_cases};
 use crate::{Compiler, fuzz};
 
 /// Runs the tests of the checkout at `root` that the test binary's `command_line` selects.

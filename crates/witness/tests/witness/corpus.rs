@@ -3,29 +3,14 @@
 
 use std::path::Path;
 
+use ambit_testkit::suite::proof_cases;
+
 use crate::Program;
 
 /// The title and the source of each case in the folder that must be refused.
 fn twins(folder: &str) -> Vec<(String, String)> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder);
-    let mut paths = Vec::from_iter(folder.read_dir().unwrap().map(|entry| entry.unwrap().path()));
-    paths.retain(|path| path.extension().is_some_and(|end| end == "cases"));
-    paths.sort();
-    let mut twins = Vec::new();
-    for path in paths {
-        let text = format!("\n{}", std::fs::read_to_string(&path).unwrap());
-        for case in text.split("\n=== ").skip(1) {
-            let (title, rest) = case.split_once('\n').unwrap();
-            let (source, outcome) = rest.split_once("\n--- ").unwrap();
-            if outcome.starts_with("unproved") {
-                twins.push((
-                    format!("{}: {title}", path.file_stem().unwrap().display()),
-                    source.into(),
-                ));
-            }
-        }
-    }
-    twins
+    let cases = proof_cases(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
+    cases.into_iter().filter(|case| !case.proved).map(|case| (case.title, case.source)).collect()
 }
 
 fn check(folder: &str, least_percent: usize) {
