@@ -36,7 +36,8 @@ pub fn build(platform: Platform, root: &Path, gmp_include: &Path) -> Result<Vec<
         })?;
         Ok(cached.join(name))
     };
-    FOLDERS.into_iter().map(build_archive).collect()
+    let python = (platform != Platform::Wasm32).then_some("python");
+    FOLDERS.into_iter().chain(python).map(build_archive).collect()
 }
 
 fn files(folder: &Path, extension: &str) -> Result<Vec<PathBuf>> {

@@ -57,9 +57,23 @@ pub fn archives(platform: Platform, flavour: Flavour, gmp: Gmp) -> Option<Vec<Ar
     if platform == Platform::Wasm32 {
         names.extend([wasm_start, "libc.a", "libclang_rt.builtins-wasm32.a"]);
     }
-    let find =
-        |name| ARCHIVES.iter().find(|(owner, archive)| *owner == platform && archive.name == name);
-    names.into_iter().map(|name| Some(find(name)?.1)).collect()
+    names.into_iter().map(|name| find(platform, name)).collect()
+}
+
+/// What makes a library an extension module of CPython, given tables that describe it.
+pub fn python_archive(platform: Platform) -> Option<Archive> {
+    find(platform, "libambit-python.a")
+}
+
+/// The name and the text of each header that the source of those tables needs.
+pub const PYTHON_HEADERS: [(&str, &str); 2] = [
+    ("cpython.h", include_str!("../../../runtime-c/python/cpython.h")),
+    ("tables.h", include_str!("../../../runtime-c/python/tables.h")),
+];
+
+fn find(platform: Platform, name: &str) -> Option<Archive> {
+    let found = ARCHIVES.iter().find(|(owner, archive)| *owner == platform && archive.name == name);
+    Some(found?.1)
 }
 
 /// The arguments that follow the archives: for `wasm-ld` on wasm32, and for a C compiler elsewhere.
