@@ -17,9 +17,10 @@ use crate::loops::Cache;
 use crate::passes::inlining::Inliner;
 use crate::passes::load_hoisting::Loads;
 use crate::passes::{
-    append_fusion, base_cases, if_conversion, induction_variables, jump_threading, load_hoisting,
-    loop_versioning, masks, push_loops, reassociation, scalar_promotion, split_fusion,
-    store_forwarding, strip_mining, table_updates, unboxing, unchanged_results, unused_functions,
+    append_fusion, base_cases, if_conversion, implied_branches, induction_variables,
+    jump_threading, load_hoisting, loop_versioning, masks, powers_of_two, push_loops,
+    reassociation, scalar_promotion, split_fusion, store_forwarding, strip_mining, table_updates,
+    unboxing, unchanged_results, unused_functions,
 };
 use crate::ranges::{Ranges, remove_checks_proved_by_callers};
 use crate::{Options, machine};
@@ -58,6 +59,7 @@ pub const PASSES: &[Pass] = &[
         OnProgram(|program, ranges, _| ranges.across_program(program)),
     ),
     Pass::new("base-cases", FromLevel(2), OnProgram(|program, _, _| base_cases::run(program))),
+    Pass::new("powers-of-two", FromLevel(2), OnFunction(powers_of_two::run)),
     Pass::new(
         "load-hoisting",
         FromLevel(2),
@@ -82,6 +84,7 @@ pub const PASSES: &[Pass] = &[
     Pass::new("scan-versioning", FromLevel(2), OnFunction(loop_versioning::run_with_scans)),
     Pass::new("loop-versioning", FromLevel(2), OnFunction(loop_versioning::run)),
     Pass::new("strip-mining", FromLevel(2), OnFunction(strip_mining::run)),
+    Pass::new("implied-branches", FromLevel(2), OnFunction(implied_branches::run)),
     Pass::new("masks", FromLevel(2), OnFunction(masks::run)),
     Pass::new("if-conversion", FromLevel(2), OnFunction(if_conversion::run)),
     Pass::new(

@@ -28,5 +28,6 @@ pub use context::{
     explain_in_context, find_obligations, open_points,
 };
 pub use limits::Limit;
+pub use prover::impossible_targets;
 pub use structure::branch_condition;
 pub use summary::{Summary, analyse_component};

@@ -3,12 +3,14 @@
 pub(crate) mod append_fusion;
 pub(crate) mod base_cases;
 pub(crate) mod if_conversion;
+pub(crate) mod implied_branches;
 pub(crate) mod induction_variables;
 pub(crate) mod inlining;
 pub(crate) mod jump_threading;
 pub(crate) mod load_hoisting;
 pub(crate) mod loop_versioning;
 pub(crate) mod masks;
+pub(crate) mod powers_of_two;
 pub(crate) mod push_loops;
 pub(crate) mod reassociation;
 pub(crate) mod scalar_promotion;

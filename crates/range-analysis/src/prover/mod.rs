@@ -2,6 +2,7 @@
 //!
 //! It is asked only for what the interval analysis has left open, and hands back narrower ranges.
 
+mod branches;
 mod contents;
 mod last_attempts;
 mod verdicts;
@@ -10,6 +11,7 @@ use ambit_interval::Number;
 use ambit_mir::{Block, Function, Point, Terminator};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use self::branches::impossible_targets;
 use crate::check::{Gap, has_open, judge_all};
 use crate::facts::Facts;
 use crate::intervals::{self, Prior, Ranges};
@@ -83,14 +85,7 @@ pub(crate) fn refine(
     };
     let usual_budget =
         if effort.is_thorough() { limits::THOROUGH_BUDGET } else { limits::LOW_BUDGET };
-    let mut prover = Prover {
-        facts: Facts::new(structure, ranges),
-        solver: Solver::new(steps, usual_budget),
-        effort,
-        loops: LoopFacts::default(),
-        dead: FxHashSet::default(),
-        nonlinear_steps: limits::NONLINEAR_STEPS + limits::NONLINEAR_STEPS_PER_INSTRUCTION * size,
-    };
+    let mut prover = Prover::new(structure, ranges, Solver::new(steps, usual_budget), effort);
     if summarised
         || has_open(checks)
         || !Relevance::new(structure, &prover.facts.ranges, checks, false, effort).is_empty()
@@ -116,6 +111,19 @@ pub(crate) fn refine(
 }
 
 impl<'a> Prover<'a> {
+    fn new(structure: &'a Structure, ranges: Ranges, solver: Solver, effort: Effort) -> Self {
+        let size = structure.size(&structure.cfg.order);
+        Self {
+            facts: Facts::new(structure, ranges),
+            solver,
+            effort,
+            loops: LoopFacts::default(),
+            dead: FxHashSet::default(),
+            nonlinear_steps: limits::NONLINEAR_STEPS
+                + limits::NONLINEAR_STEPS_PER_INSTRUCTION * size,
+        }
+    }
+
     fn inference(&mut self) -> Inference<'_, 'a> {
         let Self { facts, solver, loops, effort, .. } = self;
         Inference { structure: facts.structure, facts, solver, effort: *effort, found: loops }

@@ -101,7 +101,7 @@ impl Prover<'_> {
     }
 
     /// Shows that control never enters a block, if it can, and notes that.
-    fn rule_out(&mut self, block: Block, depth: u32, method: Method) -> bool {
+    pub(super) fn rule_out(&mut self, block: Block, depth: u32, method: Method) -> bool {
         let (structure, start) = (self.facts.structure, Point::start(block));
         if !self.facts.ranges.reaches(start) || self.dead.contains(&block) {
             return true;
