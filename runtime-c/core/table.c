@@ -71,10 +71,12 @@ static void close_gaps(AmbitTable *table) {
 
 static size_t slot_bytes(const AmbitTable *table) { return ((size_t)table->mask + 1) * sizeof *table->slots; }
 
-/* Leaves the table without gaps, and with room for half as many entries again. */
+/* Leaves the table without gaps, and with room for half as many entries again. A small one that has had
+ * removals gets more, as one that keeps losing and gaining keys is rebuilt each time that it is full. */
 __attribute__((noinline)) static void rebuild(AmbitTable *table) {
-    uint64_t capacity = FIRST_CAPACITY;
-    while (capacity < (uint64_t)table->length * 3 / 2) capacity *= 2;
+    bool is_churning = table->used > table->length && table->length <= LARGEST_SPARSE / 4;
+    uint64_t capacity = FIRST_CAPACITY, wanted = (uint64_t)table->length * 3 / (is_churning ? 1 : 2);
+    while (capacity < wanted) capacity *= 2;
     uint64_t slot_count = capacity * (capacity <= LARGEST_SPARSE ? 4 : 2), bytes = capacity * table->entry_size;
     if (capacity > LARGEST_CAPACITY || bytes + slot_count * sizeof *table->slots > PTRDIFF_MAX) ambit_out_of_memory();
 

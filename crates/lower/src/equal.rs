@@ -27,6 +27,10 @@ enum Method {
     Helper,
 }
 
+fn is_run_of_bytes(ty: &SourceTy) -> bool {
+    matches!(ty, SourceTy::List(it) | SourceTy::View(it) if **it == SourceTy::unsigned(8))
+}
+
 impl Lowering<'_> {
     /// Gives the outcome and both sides.
     pub(crate) fn comparison(
@@ -53,7 +57,7 @@ impl Lowering<'_> {
             return self.b.compare(op, a, b);
         }
         if let CompareOp::Eq | CompareOp::Ne = op {
-            let same = self.b.emit(Op::Runtime(Runtime::SameText), &[a, b], Ty::bool());
+            let same = self.b.emit(Op::Runtime(Runtime::SameBytes), &[a, b], Ty::bool());
             return if op == CompareOp::Eq {
                 same
             } else {
@@ -206,6 +210,9 @@ impl Lowering<'_> {
                     Ok(())
                 });
             }
+            _ if is_run_of_bytes(a_ty) && is_run_of_bytes(b_ty) => {
+                self.require_same_bytes(a[0], b[0], differs)
+            }
             (SourceTy::Array(..) | SourceTy::List(_) | SourceTy::View(_), _) => {
                 self.require_same_length(a[0], b[0], differs);
                 let (a_ty, b_ty) = (element_ty(a_ty), element_ty(b_ty));
@@ -218,6 +225,19 @@ impl Lowering<'_> {
             }
             _ => {}
         }
+    }
+
+    /// Most runs that differ do so at once, and then need no call.
+    fn require_same_bytes(&mut self, a: Value, b: Value, otherwise: &mut Merge) {
+        self.require_same_length(a, b, otherwise);
+        let (length, zero) = (self.b.len(a), self.b.int(0));
+        let has_first = self.b.compare(CompareOp::Lt, zero, length);
+        self.unless(has_first, Odds::Unknown, |this| this.answer(true));
+        let byte = SourceTy::unsigned(8);
+        let [left, right] = [a, b].map(|run| self.get(run, &[Step::Index], &[zero], &byte)[0]);
+        self.require_same(left, right, otherwise);
+        let same = self.b.emit(Op::Runtime(Runtime::SameBytes), &[a, b], Ty::bool());
+        self.require(same, otherwise);
     }
 
     fn require_same_length(&mut self, a: Value, b: Value, otherwise: &mut Merge) {

@@ -257,8 +257,8 @@ pub enum Runtime {
     Pad(Padding),
     /// `[a, b] -> -1, 0 or 1`.
     CompareText,
-    /// `[a, b] -> bool`.
-    SameText,
+    /// `[a, b] -> bool`, of texts, or of lists or views of bytes.
+    SameBytes,
     /// `[text] -> a piece of it`.
     Trim,
     /// `[text, separator] -> list of texts`.

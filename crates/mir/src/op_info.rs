@@ -112,7 +112,7 @@ impl Op {
             Self::Runtime(runtime) if runtime.appends() => (Required, First, New),
             Self::Runtime(Runtime::Hide) => (Removable, First, New),
             Self::Runtime(Runtime::Bytes | Runtime::Trim) => (Pure, Nothing, Part),
-            Self::Runtime(Runtime::SameText | Runtime::Piece) => (Pure, Nothing, New),
+            Self::Runtime(Runtime::SameBytes | Runtime::Piece) => (Pure, Nothing, New),
             Self::Runtime(Runtime::TextOf) => (Removable, Nothing, New),
             Self::Runtime(Runtime::Reveal) => (Removable, Nothing, Part),
             Self::Beside(_) => (Removable, Nothing, New),
@@ -166,9 +166,9 @@ impl Runtime {
             Append | AppendQuoted | AppendNumber(_) | AppendPrefixed(_) | AppendChar | Pad(_) => {
                 true
             }
-            CompareText | SameText | Piece | TextOf | Trim | Split | Bytes | Codepoints | Parse
-            | WriteOut | WriteErr | ReadLine | ReadStdin | ReadFile | WriteFile | ReadInput
-            | ReadAt | AppendFile | IoReason | Exit | Clock | Hide | Reveal => false,
+            CompareText | SameBytes | Piece | TextOf | Trim | Split | Bytes | Codepoints
+            | Parse | WriteOut | WriteErr | ReadLine | ReadStdin | ReadFile | WriteFile
+            | ReadInput | ReadAt | AppendFile | IoReason | Exit | Clock | Hide | Reveal => false,
         }
     }
 }

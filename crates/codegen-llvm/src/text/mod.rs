@@ -64,7 +64,7 @@ impl<'c> Emitter<'_, 'c> {
                 vec![Operand::Sequence(longer)]
             }
             Runtime::CompareText => vec![answer(runtime::TEXT_COMPARE)],
-            Runtime::SameText => {
+            Runtime::SameBytes => {
                 vec![Operand::Int(
                     self.unsigned(self.same_text(args[0].sequence(), args[1].sequence())),
                 )]
