@@ -439,12 +439,108 @@ void ambit_set_error(const char *message);
 void ambit_set_error_number(const char *before, uint64_t value, int32_t is_signed, const char *after);
 const char *ambit_last_error(void);
 
+/* Why a call gave -1. All but the first are bad arguments. */
+enum {
+    AMBIT_CAUSE_TRAP,
+    AMBIT_CAUSE_RANGE,
+    AMBIT_CAUSE_UTF8,
+    AMBIT_CAUSE_TAG,
+    AMBIT_CAUSE_CONDITION,
+    AMBIT_CAUSE_POINTER,
+    AMBIT_CAUSE_FREED,
+    AMBIT_CAUSE_POISONED,
+    AMBIT_CAUSE_BUSY,
+};
+
+/* Gives the next message this cause; it has the first otherwise. Generated code refers to these two
+ * weakly, so a runtime of your own may leave them out. */
+void ambit_blame(int32_t cause);
+int32_t ambit_last_cause(void);
+
+/* Takes over a unique text with a NUL after it, and a unique list or null, and makes them the last error's. */
+void ambit_set_error_parts(char *text, void *parts);
+const void *ambit_last_error_parts(void);
+
+/* An `extern fn` calls the first. The second tells whether one has, since it last told. */
+void ambit_host_fail(void);
+int32_t ambit_host_has_failed(void);
+
 /* An Int crosses as a magnitude and a sign (GMP). The result's limbs outlive the call, and the host
  * frees them with ambit_host_free; zero has no limbs. */
 AmbitInt ambit_int_import(const AmbitLimb *limbs, size_t count, int32_t negative);
 AmbitLimb *ambit_int_export(AmbitInt value, size_t *count, int32_t *negative);
 /* Memory that belongs to the host; null when there is none. */
 void *ambit_host_allocate(size_t size);
+/* Frees that, a list that was handed over, or a handle. */
 void ambit_host_free(void *block);
+
+/* ---- Values with pointers or handles -------------------------------------------------------- */
+
+/* A shape describes a type, as the library holds it and as the host does. */
+enum {
+    AMBIT_SHAPE_FLAT,    /* the same bytes on both sides. `function(first, count)`, if any, checks so many */
+    AMBIT_SHAPE_INT,     /* `function(own, host)` makes and checks one */
+    AMBIT_SHAPE_TEXT,    /* this and the next three have their element as the one part */
+    AMBIT_SHAPE_RUN,     /* an AmbitRun */
+    AMBIT_SHAPE_LIST,    /* an AmbitList */
+    AMBIT_SHAPE_ARRAY,   /* of `count` elements */
+    AMBIT_SHAPE_RECORD,  /* of `count` parts */
+    AMBIT_SHAPE_ENUM,    /* a tag below `count`, and the part that it names */
+    AMBIT_SHAPE_BOX,     /* the library holds its one part in a box, and the host in place */
+    AMBIT_SHAPE_POINTER, /* the host points to its one part, and the library holds it in place */
+    AMBIT_SHAPE_HANDLE,  /* `count` tells its type. `function(value, AMBIT_RETAIN or AMBIT_RELEASE)` does that */
+    /* These stand only in the one part of a handle, which has no side for the host. There, all that owns
+     * nothing is flat. */
+    AMBIT_SHAPE_TABLE, /* its one part is an entry */
+    AMBIT_SHAPE_ENTRY, /* a record, unless it is removed */
+    AMBIT_SHAPE_ERROR, /* a code, and its parts at the offset `count`. It has a part for each code from 1 */
+};
+
+enum { AMBIT_RETAIN, AMBIT_RELEASE };
+
+typedef struct AmbitShape AmbitShape;
+
+typedef struct {
+    const AmbitShape *shape;
+    size_t offset, host_offset;
+    const char *name; /* as a path spells it: ".age" */
+} AmbitShapePart;
+
+struct AmbitShape {
+    size_t kind, size, host_size, count;
+    const AmbitShapePart *parts;
+    /* Gives 0, or -1 with what follows the value's name as the last message: " is 7, outside 0...5". */
+    int32_t (*function)(void *, uintptr_t);
+};
+
+/* How a call uses an argument. */
+enum {
+    AMBIT_KEEPS = 1,   /* an opaque value may keep some of its memory */
+    AMBIT_CHANGES = 2, /* it is an `inout` handle */
+    AMBIT_GUARDED = 4, /* the call goes through `ambit_call` */
+};
+
+int32_t ambit_text_is_valid(const char *text, size_t length);
+/* Makes an owned value from the host's, whose memory it may point into unless the call keeps it. It
+ * refuses a bad one by a trap; the site's hole takes the path to the mistake, and its words. */
+void ambit_import(const AmbitShape *shape, const void *host, void *own, uint32_t flags, AmbitSite site);
+/* Writes the host's form of a value. All that its pointers lead to lies in one new list, which the first starts. */
+void ambit_export(const AmbitShape *shape, const void *own, void *host);
+/* Takes a reference to a run of flat elements, and gives a unique list of them. A text gets a NUL. */
+void *ambit_export_elements(void *data, size_t length, void *owner, size_t element_size, int32_t is_text);
+/* Makes a unique list the host's. It cannot fail, so that a trap finds either all results or none. */
+void ambit_hand_over(void *data);
+
+#define AMBIT_RETRY (-2)
+
+/* The address of an opaque value, which the call may use until it lets go. Null if it is refused, with
+ * a message that starts with `name`. */
+void *ambit_handle_claim(void *handle, size_t type, uint32_t flags, const char *name);
+/* The handle of a copy of the value. It is freed again if the call fails. */
+void *ambit_handle_new(const AmbitShape *shape, const void *value);
+/* Gives the call's blocks to the opaque values that it has changed or made. */
+void ambit_handles_commit(void);
+/* Follows a call that claimed or made any. Gives its status, or AMBIT_RETRY if it must be made again. */
+int32_t ambit_handles_let_go(int32_t status);
 
 #endif

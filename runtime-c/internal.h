@@ -76,6 +76,9 @@ static inline AmbitList empty_list(void) { return (AmbitList){(void *)(&ambit_em
 
 static inline AmbitListHeader *list_header(void *data) { return (AmbitListHeader *)data - 1; }
 
+/* What was allocated for a list that is no constant. */
+void *ambit_list_block(void *data);
+
 /* Lengthens a Text by bytes that the caller fills. */
 char *ambit_text_extend(AmbitList *text, uint64_t extra);
 AmbitList ambit_text_from(const char *bytes, size_t length);

@@ -94,7 +94,6 @@ void ambit_text_release(AmbitList text) {
     }
 }
 
-void ambit_list_free(void *data) {
-    AmbitListHeader *header = list_header(data);
-    ambit_free((uint8_t *)header - gap_before(header));
-}
+void *ambit_list_block(void *data) { return (uint8_t *)list_header(data) - gap_before(list_header(data)); }
+
+void ambit_list_free(void *data) { ambit_free(ambit_list_block(data)); }

@@ -17,7 +17,11 @@ int32_t ambit_call(int32_t (*body)(void *), void *arguments) {
     return status;
 }
 
-WASM_EXPORT(ambit_recover) void ambit_recover(void) { abandon_call(); }
+WASM_EXPORT(ambit_recover) void ambit_recover(void) {
+    ambit_blame(AMBIT_CAUSE_TRAP);
+    abandon_call();
+    if (ambit_handles_recover) ambit_handles_recover();
+}
 
 AMBIT_TRAPS static void leave(void) { __builtin_trap(); }
 

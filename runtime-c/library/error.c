@@ -1,8 +1,19 @@
-/* The last message. It stands alone, as it is all that a library of proven functions needs. */
+/* The last message and its cause. They stand alone, as they are all that a library of proven functions needs. */
 #include "internal.h"
 
-static AMBIT_PER_THREAD const char *last_error;
+static AMBIT_PER_THREAD struct {
+    const char *message;
+    uint8_t cause, next_cause;
+} last;
 
-void ambit_set_error(const char *message) { last_error = message; }
+void ambit_blame(int32_t cause) { last.next_cause = (uint8_t)cause; }
 
-const char *ambit_last_error(void) { return last_error ? last_error : ""; }
+void ambit_set_error(const char *message) {
+    last.message = message;
+    last.cause = last.next_cause;
+    last.next_cause = AMBIT_CAUSE_TRAP;
+}
+
+const char *ambit_last_error(void) { return last.message ? last.message : ""; }
+
+int32_t ambit_last_cause(void) { return last.cause; }

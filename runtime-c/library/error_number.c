@@ -1,5 +1,5 @@
 /* A message that shows a refused argument. It is small, and needs nothing of the C library. */
-#include "internal.h"
+#include "library.h"
 
 #define MESSAGE_SIZE 512
 
@@ -22,5 +22,11 @@ void ambit_set_error_number(const char *before, uint64_t value, int32_t is_signe
     } while ((value /= 10) != 0);
     if (negative) *--first = '-';
     message[append(append(append(0, before), first), after)] = '\0';
+    ambit_set_error(message);
+}
+
+void ambit_refuse(int32_t cause, const char *name, const char *mistake) {
+    message[append(append(0, name), mistake)] = '\0';
+    ambit_blame(cause);
     ambit_set_error(message);
 }

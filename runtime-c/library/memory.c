@@ -3,32 +3,20 @@
 
 #include <stdlib.h>
 
-typedef struct Block {
-    _Alignas(16) struct Block *older;
-    struct Block **link; /* the pointer that leads here */
-    void (*finish)(void *block);
-    uint32_t depth;
-} Block;
-
 const bool ambit_is_library = true;
 
-static AMBIT_PER_THREAD Block *newest;
+AMBIT_PER_THREAD Block *ambit_newest_block;
 
 static size_t with_header(size_t size) {
     if (size > PTRDIFF_MAX - sizeof(Block)) ambit_out_of_memory();
     return size + sizeof(Block);
 }
 
-static void *link_neighbours(Block *block) {
-    *block->link = block;
-    if (block->older) block->older->link = &block->older;
-    return block + 1;
-}
-
 static void *track(Block *block, void (*finish)(void *)) {
     if (!block) ambit_out_of_memory();
-    *block = (Block){newest, &newest, finish, ambit_call_depth};
-    return link_neighbours(block);
+    *block = (Block){ambit_newest_block, &ambit_newest_block, finish, ambit_call_depth, false};
+    link_block(block);
+    return block + 1;
 }
 
 void *ambit_allocate_finished_by(size_t size, void (*finish)(void *)) {
@@ -40,21 +28,22 @@ void *ambit_allocate(size_t size) { return ambit_allocate_finished_by(size, NULL
 void *ambit_allocate_zeroed(size_t size) { return track(calloc(with_header(size), 1), NULL); }
 
 void *ambit_reallocate(void *memory, size_t size) {
-    Block *block = realloc((Block *)memory - 1, with_header(size));
+    Block *block = realloc(block_of(memory), with_header(size));
     if (!block) ambit_out_of_memory();
-    return link_neighbours(block);
+    link_block(block);
+    return block + 1;
 }
 
 void ambit_free(void *memory) {
-    Block *block = (Block *)memory - 1;
-    *block->link = block->older;
-    if (block->older) block->older->link = block->link;
-    free(block);
+    unlink_block(block_of(memory));
+    free(block_of(memory));
+}
+
+void ambit_discard(Block *block) {
+    if (block->finish) block->finish(block + 1);
+    ambit_free(block + 1);
 }
 
 void ambit_abandon_blocks(void) {
-    while (newest && newest->depth >= ambit_call_depth) {
-        if (newest->finish) newest->finish(newest + 1);
-        ambit_free(newest + 1);
-    }
+    while (ambit_newest_block && ambit_newest_block->depth >= ambit_call_depth) ambit_discard(ambit_newest_block);
 }

@@ -5,7 +5,8 @@
 use std::cell::{Cell, RefCell};
 use std::ops::Deref;
 
-use ambit_mir::Origin;
+use ambit_interface::Cause;
+use ambit_mir::{Odds, Origin};
 use inkwell::values::FunctionValue;
 use rustc_hash::FxHashMap;
 
@@ -14,6 +15,7 @@ use crate::builder::Builder;
 use crate::frame::Frame;
 use crate::glue::Glue;
 use crate::handles::{Type, Val};
+use crate::runtime;
 use crate::unit::Unit;
 
 /// A function's status after a trap or a bad argument. Otherwise it is not negative.
@@ -28,6 +30,8 @@ pub(crate) struct Emitter<'u, 'c> {
     pub origin: Cell<Option<Origin>>,
     /// In a function of the standard library: the source location of the user's call.
     pub called_from: Cell<Option<Val<'c>>>,
+    /// While a wrapper tests the conditions of its arguments: any failure is then theirs.
+    pub tests_arguments: Cell<bool>,
     /// The limbs that a wide register was put together from.
     pub joined_limbs: RefCell<FxHashMap<Val<'c>, Vec<Val<'c>>>>,
 }
@@ -65,6 +69,7 @@ pub(crate) fn define<'c>(
         size,
         origin: Cell::new(None),
         called_from: Cell::new(None),
+        tests_arguments: Cell::new(false),
         joined_limbs: RefCell::default(),
     };
     write(&emitter);
@@ -106,6 +111,11 @@ impl<'c> Emitter<'_, 'c> {
 
     /// Returns [`FAILED`]. The last message must already say why.
     pub fn return_failure(&self) {
+        if self.tests_arguments.get() {
+            self.blame(Cause::Condition);
+            let message = self.runtime_result(runtime::LAST_ERROR, &[]);
+            self.call_runtime(runtime::SET_ERROR, &[message]);
+        }
         let mut results = match self.function.get_type().get_return_type() {
             Some(Type::StructType(all)) => {
                 Vec::from_iter(all.get_field_types_iter().map(|ty| ty.const_zero()))
@@ -115,6 +125,14 @@ impl<'c> Emitter<'_, 'c> {
         results.pop();
         results.push(self.int(32, FAILED));
         self.frame.ret(&results);
+    }
+
+    /// Gives the next message this cause.
+    pub fn blame(&self, cause: Cause) {
+        let function = self.unit.optional_runtime_function(runtime::BLAME).as_global_value();
+        self.when(self.is_nonzero(function.as_pointer_value().into()), Odds::Unknown, || {
+            self.call_runtime(runtime::BLAME, &[self.int(32, cause as u32)]);
+        });
     }
 
     /// The source location, for a runtime function that words its own trap.

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
+use ambit_interface::Interface;
 use ambit_mir::Origin;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -45,7 +46,7 @@ pub enum Emit {
     LlvmIr,
 }
 
-/// The texts that generated code takes from outside the program.
+/// What generated code takes from outside the program.
 pub trait Sources {
     /// Where the origin starts.
     fn place(&self, origin: Origin) -> SourceLocation;
@@ -53,8 +54,8 @@ pub trait Sources {
     fn main_file(&self) -> Arc<str>;
     /// The folder that file names are relative to. Only debug information holds it.
     fn directory(&self) -> Arc<str>;
-    /// For a library, the identifier that starts its own symbols: `sums` in `sums_last_error`.
-    fn library_name(&self) -> Arc<str>;
+    /// For a library, how its host sees it.
+    fn interface(&self) -> Option<&Interface>;
 }
 
 /// Lines and columns count from 1.

@@ -144,8 +144,13 @@ runtime_functions! {
         REPORT2 = report2(Ptr, I64, I64, I64, I64), Reports;
         REPORT_END = report_end(), Reports;
         SET_ERROR = set_error(Ptr), Keeps;
-        SET_ERROR_NUMBER = set_error_number(Ptr, I64, I32, Ptr), Any;
-        LAST_ERROR = last_error() -> Ptr, Any;
+        SET_ERROR_NUMBER = set_error_number(Ptr, I64, I32, Ptr), Keeps;
+        LAST_ERROR = last_error() -> Ptr, Keeps;
+        BLAME = blame(I32), Keeps;
+        LAST_CAUSE = last_cause() -> I32, Keeps;
+        HOST_FAIL = host_fail(), Keeps;
+        HOST_HAS_FAILED = host_has_failed() -> I32, Keeps;
+        TEXT_IS_VALID = text_is_valid(Ptr, Size) -> I32, ReadsArguments;
     }
     Heap {
         LIST_NEW = list_new(I64, Size) -> Ptr, Any;
@@ -159,6 +164,16 @@ runtime_functions! {
         ALLOCATE = allocate(Size) -> Ptr, Allocates;
         FREE = free(Ptr), Local;
         HOST_FREE = host_free(Ptr), Any;
+
+        IMPORT = import(Ptr, Ptr, Ptr, U32, Ptr), Any;
+        EXPORT = export(Ptr, Ptr, Ptr), Any;
+        EXPORT_ELEMENTS = export_elements(Ptr, Size, Ptr, Size, I32) -> Ptr, Any;
+        HAND_OVER = hand_over(Ptr), Any;
+        SET_ERROR_PARTS = set_error_parts(Ptr, Ptr), Any;
+        LAST_ERROR_PARTS = last_error_parts() -> Ptr, Any;
+        HANDLE_CLAIM = handle_claim(Ptr, Size, U32, Ptr) -> Ptr, Keeps;
+        HANDLES_COMMIT = handles_commit(), Any;
+        HANDLES_LET_GO = handles_let_go(I32) -> I32, Keeps;
 
         TEXT_TRIM = text_trim(Ptr, Ptr, Size), Any;
         TEXT_SPLIT = text_split(Ptr, Ptr, Size, Ptr, Ptr, Size), Any;

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use ambit_bindgen::{Interface, names};
 use ambit_codegen_llvm::{self as codegen, Artifact, Cpu, Level, SourceLocation};
 use ambit_hir::{Db, Diagnostic, SourceFile};
 use ambit_lower::{Detail, Root};
-use ambit_mir::{Origin, Program};
+use ambit_mir::{Entry, Origin, Program};
 use ambit_optimise::{Inspection, Pass};
 use ambit_runtime::Flavour;
 
@@ -85,7 +86,27 @@ impl<'a> Compiler<'a> {
         Ok(program)
     }
 
+    /// That of a library for C, or on wasm32 for JavaScript, where no name is refused.
+    pub fn interface(&self, program: &Program) -> Interface {
+        let mut interface = Interface::new(self.project.db(), self.file, program);
+        if self.project.target.is_wasm() {
+            let prefix = interface.prefix.clone();
+            interface.prefix_exports(|name| names::why_reserved(name, &prefix, true).is_some());
+        }
+        interface
+    }
+
     pub fn emit(&self, program: &Program, emit: codegen::Emit) -> Result<Artifact> {
+        let is_library = matches!(program.entry, Entry::Library(_));
+        self.emit_with(program, is_library.then(|| self.interface(program)).as_ref(), emit)
+    }
+
+    pub fn emit_with(
+        &self,
+        program: &Program,
+        interface: Option<&Interface>,
+        emit: codegen::Emit,
+    ) -> Result<Artifact> {
         let target = &self.project.target;
         if self.cpu == Cpu::Host && target.triple.split('-').next() != Some(std::env::consts::ARCH)
         {
@@ -100,7 +121,7 @@ impl<'a> Compiler<'a> {
             debug_info: self.options.debug_info,
             emit,
         };
-        let sources = Sources { db: self.project.db(), root: self.file };
+        let sources = Sources { db: self.project.db(), root: self.file, interface };
         let artifact =
             codegen::compile(program, &options, &sources).map_err(|error| self.refusal(&error))?;
         for &(phase, time) in &artifact.timings {
@@ -141,6 +162,7 @@ fn compiler_bug(message: String) -> Failure {
 struct Sources<'a> {
     db: &'a dyn Db,
     root: SourceFile,
+    interface: Option<&'a Interface>,
 }
 
 impl codegen::Sources for Sources<'_> {
@@ -161,7 +183,7 @@ impl codegen::Sources for Sources<'_> {
         std::env::current_dir().unwrap_or_default().to_string_lossy().into()
     }
 
-    fn library_name(&self) -> Arc<str> {
-        ambit_bindgen::names::prefix(&self.root.module_name(self.db)).into()
+    fn interface(&self) -> Option<&Interface> {
+        self.interface
     }
 }

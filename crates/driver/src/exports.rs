@@ -10,27 +10,30 @@ pub fn has_exports(db: &dyn Db, root: SourceFile) -> bool {
     exports(db, root).next().is_some()
 }
 
-/// Refuses a library without exports, or with one whose name the host cannot take.
-pub fn check_exports(project: &Project, root: SourceFile) -> Result<()> {
+/// Refuses a library without exports, or with one whose name C cannot take. A package and a
+/// wasm32 module give such an export another symbol.
+pub fn check_exports(project: &Project, root: SourceFile, is_packaged: bool) -> Result<()> {
     let db = project.db();
     if !has_exports(db, root) {
         return Err(Kind::NoExports
             .because(format!("{} exports nothing", root.path(db).display()))
             .with_help("write `export fn` for each function that the host is to call"));
     }
+    if is_packaged || project.target.is_wasm() {
+        return Ok(());
+    }
     let prefix = names::prefix(&root.module_name(db));
-    let is_wasm = project.target.is_wasm();
-    let clashes = exports(db, root).filter_map(|item| {
+    let clashes = exports(db, root).filter(|item| item.receiver(db).is_none()).filter_map(|item| {
         let name = item.name(db);
         let span = item.name_span(db).in_file(db);
-        let diagnostic = match names::why_reserved(name, &prefix, is_wasm) {
+        let diagnostic = match names::why_reserved(name, &prefix, false) {
             Some(why) => Diagnostic::error(
                 Kind::ReservedName,
                 span,
                 format!("an export cannot be named `{name}`"),
             )
             .with_label(why),
-            None if !is_wasm && names::is_in_libc(name) => Diagnostic::warning(
+            None if names::is_in_libc(name) => Diagnostic::warning(
                 Kind::ReservedName,
                 span,
                 format!("the C library also has a `{name}`"),

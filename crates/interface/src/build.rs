@@ -7,7 +7,7 @@ use ambit_mir::layout::DataModel;
 use ambit_mir::{Entry, Program};
 use ambit_types::boundary::{crosses_by_value, holds_in_place, is_opaque};
 use ambit_types::ty::{Part, Ty, short_range};
-use ambit_types::value::{BuiltinError, ErrorId, Value};
+use ambit_types::value::{ErrorId, Value};
 use ambit_types::{Instance, Param, UnprovenAssert};
 use rustc_hash::FxHashMap;
 
@@ -17,7 +17,8 @@ use crate::{
 };
 
 impl Interface {
-    pub fn new(db: &dyn Db, root: SourceFile, program: &Program, uses_system: bool) -> Interface {
+    /// The program has its ownership.
+    pub fn new(db: &dyn Db, root: SourceFile, program: &Program) -> Interface {
         let Entry::Library(exports) = &program.entry else {
             unreachable!("only a library has an interface")
         };
@@ -39,24 +40,20 @@ impl Interface {
             exports: exports.iter().map(|export| builder.function(export.signature.item)).collect(),
             externs: program.externs.values().map(|own| builder.function(own.item)).collect(),
             constants: root.items(db).iter().filter_map(|&item| builder.constant(item)).collect(),
-            errors: (1..).zip(errors(db, root)).map(|(at, it)| builder.error(it, at)).collect(),
+            errors: program.errors.iter().map(|it| builder.error(it.id, it.code)).collect(),
             structs: builder.structs,
             enums: builder.enums,
             opaques: builder.opaques,
-            uses_system,
+            uses_system: false,
+            is_packaged: false,
             model,
         };
         interface.name_types(db);
         interface.name_methods();
         interface.lay_out(model);
+        interface.note_uses(program, exports);
         interface
     }
-}
-
-fn errors(db: &dyn Db, root: SourceFile) -> impl Iterator<Item = ErrorId> {
-    let items = ambit_hir::files_reached(db, root).into_iter().flat_map(|file| file.items(db));
-    let declared = items.copied().filter(|item| item.kind(db) == ItemKind::Error);
-    BuiltinError::ALL.map(ErrorId::Builtin).into_iter().chain(declared.map(ErrorId::Declared))
 }
 
 struct Builder<'a> {
@@ -193,6 +190,8 @@ impl Builder<'_> {
             default: None,
             offset: 0,
             rests_on_contents: true,
+            is_kept: false,
+            is_only_read: false,
         }
     }
 

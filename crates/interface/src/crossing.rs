@@ -66,6 +66,11 @@ impl Interface {
         })
     }
 
+    /// Whether the library has `NAME_fail`.
+    pub fn has_fail(&self) -> bool {
+        self.is_packaged && !self.externs.is_empty()
+    }
+
     /// Whether the library has `NAME_last_error_parts`.
     pub fn has_error_parts(&self) -> bool {
         self.errors.iter().any(|error| !error.parts.is_empty())

@@ -8,6 +8,7 @@ mod crossing;
 mod layout;
 mod naming;
 mod ty;
+mod uses;
 
 use ambit_hir::ItemId;
 use ambit_interval::Number;
@@ -36,8 +37,10 @@ pub struct Interface {
     pub opaques: Vec<Opaque>,
     /// The status of each is its position plus 1. Two files may each declare one of the same name.
     pub errors: Vec<Variant>,
-    /// Whether the code does input or output, and so on wasm32 imports WASI.
+    /// Whether the code does input or output, and so on wasm32 imports WASI. Known once it is compiled.
     pub uses_system: bool,
+    /// Whether only a generated package calls it; see [`Interface::package`].
+    pub is_packaged: bool,
     /// That of the library's target, for which all sizes and offsets hold.
     pub model: DataModel,
 }
@@ -94,6 +97,10 @@ pub struct Member {
     /// For a parameter: whether another thread's write to its memory during the call might break a
     /// proof. It is false only where that is certain not to.
     pub rests_on_contents: bool,
+    /// For an export's parameter: whether an opaque value may keep some of its memory.
+    pub is_kept: bool,
+    /// For an export's list: whether the code never looks at its count, so that it needs no header.
+    pub is_only_read: bool,
 }
 
 #[derive(Clone)]

@@ -53,12 +53,34 @@ impl Interface {
         }
     }
 
+    /// Hides the C symbols, which only a generated package uses, so that no name is reserved and two
+    /// packages can share a process. Those of the `extern fn`s too, if the package defines them.
+    pub fn package(&mut self, defines_externs: bool) {
+        self.is_packaged = true;
+        self.prefix_exports(|_| true);
+        for function in self.externs.iter_mut().filter(|_| defines_externs) {
+            function.symbol = format!("{}__host_{}", self.prefix, function.name);
+        }
+    }
+
+    /// Puts the library's prefix before the symbol of each plain export whose name passes the test.
+    pub fn prefix_exports(&mut self, is_reserved: impl Fn(&str) -> bool) {
+        let own = self.exports.iter().map(|export| export.symbol.clone());
+        let hosts = self.externs.iter().map(|it| format!("{}__host_{}", self.prefix, it.name));
+        let mut symbols = Names(own.chain(hosts).collect());
+        for export in self.exports.iter_mut().filter(|it| it.method.is_none()) {
+            if is_reserved(&export.name) {
+                export.symbol = symbols.claim(format!("{}__{}", self.prefix, export.name));
+            }
+        }
+    }
+
     /// The types must have their names.
     pub(crate) fn name_methods(&mut self) {
         let (mut titles, mut symbols) = (Names::default(), Names::default());
         let plain = self.exports.iter().chain(&self.externs).filter(|it| it.method.is_none());
         symbols.0.extend(plain.map(|function| function.symbol.clone()));
-        let own = ["last_error", "last_error_parts", "last_cause"];
+        let own = ["last_error", "last_error_parts", "last_cause", "fail"];
         symbols.0.extend(own.map(|ending| format!("{}_{ending}", self.prefix)));
 
         // An operator gives way to a method that is called `add` in the source.

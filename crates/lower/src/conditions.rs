@@ -12,9 +12,11 @@
 //! [code that never runs](ambit_mir::assumptions).
 
 use std::mem::{replace, take};
+use std::sync::Arc;
 
 use ambit_hir::Span;
 use ambit_mir::{Block, BlockData, Boundary, Mode, Odds, Op, Terminator, Value, Values};
+use ambit_types::trap::Failure;
 use ambit_types::tree::{Argument, ArgumentValue};
 use ambit_types::ty::Ty as SourceTy;
 use ambit_types::{Condition, Instance, Reads};
@@ -33,6 +35,8 @@ pub(crate) struct Inlining {
     /// The place that all of their code gets, as spans within another item would mean nothing here.
     place: Option<Span>,
     is_assumed: bool,
+    /// The argument of an export whose structs are being tested.
+    pub argument: Option<Arc<str>>,
 }
 
 impl<'a> Lowering<'a> {
@@ -82,7 +86,13 @@ impl<'a> Lowering<'a> {
                 Ok(this.shown(&leaves, &this.exprs[id].ty))
             });
             if let Ok(shown) = shown.collect::<Lowered<_>>() {
-                this.trap(condition.failure.clone(), shown);
+                let mut failure = condition.failure.clone();
+                if let (Some(name), Failure::Condition { argument, .. }) =
+                    (&this.inlining.argument, &mut failure)
+                {
+                    *argument = Some(name.clone());
+                }
+                this.trap(failure, shown);
             }
         });
         self.known.add(fact);

@@ -16,10 +16,9 @@ use rustc_hash::FxHashMap;
 use crate::constants::Constants;
 use crate::entry::Maker;
 use crate::errors::Errors;
-use crate::host::guarded_export;
 use crate::types::{declared_fields, memory_ty, parameter_ty};
 use crate::variants::parts_ty;
-use crate::{Detail, entry, unused_parts};
+use crate::{Detail, entry, host, unused_parts};
 
 /// What a program is built to do.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -89,25 +88,31 @@ fn gather(maker: Maker, file: SourceFile, root: Root, detail: Detail) -> Program
         ),
         Root::Library => {
             let exported = file.items(db).iter().filter(|item| item.flags(db).is_export);
-            let export = |&item: &ItemId| {
-                let function =
-                    guarded_export(maker, item).map_or(FnRef::Item(item.into()), |guarded| {
-                        let name = FnRef::Made(functions.len() as u32);
-                        functions.insert(name.clone(), guarded);
-                        name
-                    });
-                Export { function, signature: foreign(db, item) }
+            let export = |&item: &ItemId| Export {
+                function: FnRef::Item(item.into()),
+                test: host::entry_test(maker, item, &mut functions),
+                error_text: None,
+                signature: foreign(db, item),
             };
             Entry::Library(exported.map(export).collect())
         }
     };
-    let named = |&error| ErrorCode { code: errors.code(error), name: error.name(db).into() };
+    let named = |&error| ErrorCode {
+        id: error,
+        code: errors.code(error),
+        name: error.name(db).into(),
+        parts: None,
+    };
     let errors = errors.all.iter().map(named).collect();
     let mut program =
         Program { functions, externs: IndexMap::new(), structs: IndexMap::new(), errors, entry };
     add_functions(maker, &mut program, detail);
-    number_namesakes(&mut program);
     add_structs(maker, &mut program);
+    if host::add_error_text(maker, &mut program) {
+        add_functions(maker, &mut program, detail);
+        add_structs(maker, &mut program);
+    }
+    number_namesakes(&mut program);
     unused_parts::remove(&mut program);
     program
 }
@@ -116,7 +121,7 @@ fn add_functions(maker: Maker, program: &mut Program, detail: Detail) {
     let db = maker.db;
     let lowered = |instance| crate::lower_for(db, instance, detail, maker.errors);
     for root in program.roots() {
-        if let FnRef::Item(item) = root {
+        if let (&FnRef::Item(item), false) = (&root, program.functions.contains_key(&root)) {
             program.functions.insert(root, lowered(item).expect("an export has a body"));
         }
     }
@@ -226,5 +231,5 @@ fn foreign(db: &dyn Db, item: ItemId) -> Foreign {
         SourceTy::Result(value) => Ty::Record(Record::Result(memory_ty(db, value).into())),
         ty => memory_ty(db, ty),
     };
-    Foreign { item, name: item.name(db).into(), params, result }
+    Foreign { item, name: item.qualified_name(db).into(), params, result }
 }

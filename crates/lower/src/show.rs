@@ -1,5 +1,6 @@
 //! Values as text.
 
+use ambit_hir::ItemId;
 use ambit_mir::{FnRef, Helper, Manner, Op, Padding, Runtime, Step, Ty, Value};
 use ambit_types::Instance;
 use ambit_types::tree::{Align, Format, Piece, Style};
@@ -185,7 +186,17 @@ impl Lowering<'_> {
     /// The body of [`Helper::ErrorText`].
     pub(crate) fn show_error(&mut self, leaves: &[Value], manner: Manner) {
         let errors = self.program_errors().expect("a helper is written for a program");
-        let with_parts = errors.with_parts(self.db);
+        self.show_error_among(leaves, &errors.with_parts(self.db), manner);
+    }
+
+    /// The same, if only these errors can have parts.
+    pub(crate) fn show_error_among(
+        &mut self,
+        leaves: &[Value],
+        with_parts: &[ItemId],
+        manner: Manner,
+    ) {
+        let errors = self.program_errors().expect("a helper is written for a program");
         for &error in &errors.all {
             self.case(leaves[0], errors.code(error), |this| {
                 let text = match error {

@@ -7,14 +7,15 @@
 //! fn byte(…) -> (code, 0...255, Parts)      =>      fn byte(…) -> (code, 0...255)
 //! ```
 //!
-//! All memory counts as one place. Unless parts are stored somewhere, their field takes no room.
+//! All memory counts as one place, a library's opaque values included. Unless parts are stored somewhere, their field takes no room.
 
 use std::sync::Arc;
 
 use ambit_mir::analysis::cfg::reverse_postorder;
 use ambit_mir::simplify::{Aliases, simplify};
 use ambit_mir::{
-    Block, Constant, Function, Inst, Op, Program, Record, Runtime, Terminator, Ty, Value,
+    Block, Constant, Entry, Export, FnRef, Function, Inst, Op, Program, Record, Runtime,
+    Terminator, Ty, Value,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -69,11 +70,58 @@ fn filled(program: &Program) -> FxHashSet<Node> {
     for index in 0..program.functions.len() {
         add_flows(program, index, &mut |from, to| edges.entry(from).or_default().push(to));
     }
+    if let Entry::Library(exports) = &program.entry {
+        for export in exports {
+            add_host_flows(program, export, &mut |from, to| {
+                edges.entry(from).or_default().push(to)
+            });
+        }
+    }
     let (mut pending, mut reached) = (vec![Node::Source], FxHashSet::default());
     while let Some(node) = pending.pop() {
         pending.extend(edges.remove(&node).into_iter().flatten().filter(|&to| reached.insert(to)));
     }
     reached
+}
+
+/// For each export, whether its error can have parts.
+pub(crate) fn reach_host(program: &Program, exports: &[Export]) -> Vec<bool> {
+    let filled = filled(program);
+    let is_filled = |node| filled.contains(&node);
+    exports.iter().map(|export| error_output(program, export).is_some_and(is_filled)).collect()
+}
+
+fn position(program: &Program, name: &FnRef) -> usize {
+    program.functions.get_index_of(name).expect("each root is linked")
+}
+
+/// The leaf for the parts of an export's own error.
+fn error_output(program: &Program, export: &Export) -> Option<Node> {
+    let result = &export.signature.result;
+    matches!(result, Ty::Record(Record::Result(_)))
+        .then(|| Node::Output(position(program, &export.function), program.leaves(result).len()))
+}
+
+/// Any other parts that an export takes or gives lie in an opaque value.
+fn add_host_flows(program: &Program, export: &Export, flow: &mut dyn FnMut(Node, Node)) {
+    for name in [&export.function].into_iter().chain(&export.test) {
+        let (index, function) = (position(program, name), &program.functions[name]);
+        for &param in function.params().iter().filter(|&&param| *function.ty(param) == Ty::Parts) {
+            flow(Node::Memory, Node::Value(index, param));
+        }
+        let outputs = function.results.iter().enumerate().filter(|(_, own)| own.ty == Ty::Parts);
+        let outputs = outputs.map(|(at, _)| Node::Output(index, at));
+        for output in outputs.filter(|&output| Some(output) != error_output(program, export)) {
+            flow(Node::Memory, output);
+            flow(output, Node::Memory);
+        }
+    }
+    if let Some(name) = &export.error_text {
+        flow(
+            Node::Source,
+            Node::Value(position(program, name), program.functions[name].params()[1]),
+        );
+    }
 }
 
 fn add_flows(program: &Program, index: usize, flow: &mut dyn FnMut(Node, Node)) {
@@ -152,7 +200,7 @@ struct Rewrite<'a> {
     stays: Vec<bool>,
     is_stored: bool,
     own: &'a Kept,
-    callees: &'a FxHashMap<ambit_mir::FnRef, &'a Kept>,
+    callees: &'a FxHashMap<FnRef, &'a Kept>,
 }
 
 impl Rewrite<'_> {
@@ -246,6 +294,7 @@ fn erase_from_types(program: &mut Program) {
     }
     let fields = program.structs.values_mut().flat_map(|declared| &mut declared.fields);
     fields.for_each(|(_, ty)| erase(ty));
+    program.errors.iter_mut().filter_map(|error| error.parts.as_mut()).for_each(erase);
 }
 
 fn erase(ty: &mut Ty) {

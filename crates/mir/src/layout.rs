@@ -51,6 +51,10 @@ impl<'p> Layout<'p> {
         Self { program, model, records: RefCell::default() }
     }
 
+    pub fn model(&self) -> DataModel {
+        self.model
+    }
+
     /// In bytes, with the padding at the end. It may be 0, and it saturates at `u64::MAX`.
     pub fn size(&self, ty: &Ty) -> u64 {
         match ty {

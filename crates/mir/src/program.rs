@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use ambit_hir::ItemId;
 use ambit_types::Instance;
-use indexmap::IndexMap;
+use ambit_types::value::ErrorId;
+use indexmap::{IndexMap, IndexSet};
 
 use crate::{Constant, Function, Op, Record, Step, Ty};
 pub use ambit_types::eval::ArgumentRole;
@@ -58,8 +59,11 @@ pub struct Struct {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ErrorCode {
+    pub id: ErrorId,
     pub code: u32,
     pub name: Arc<str>,
+    /// In a library, the tuple of its parts, if it has any and the code can raise it.
+    pub parts: Option<Ty>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -88,6 +92,11 @@ pub struct MainParam {
 pub struct Export {
     /// Takes and returns the leaves of the signature's types, unchanged by any optimisation.
     pub function: FnRef,
+    /// Borrows the same arguments, and traps unless they meet their conditions.
+    pub test: Option<FnRef>,
+    /// `[error code, parts] -> text`, if the function's error can have parts. They then follow the
+    /// leaves of its value.
+    pub error_text: Option<FnRef>,
     pub signature: Foreign,
 }
 
@@ -238,7 +247,10 @@ impl Program {
         match &self.entry {
             Entry::Main { function, .. } => vec![function.clone()],
             Entry::Library(exports) => {
-                exports.iter().map(|export| export.function.clone()).collect()
+                let all = exports.iter().flat_map(|export| {
+                    [&export.function].into_iter().chain(&export.test).chain(&export.error_text)
+                });
+                IndexSet::<_>::from_iter(all).into_iter().cloned().collect()
             }
         }
     }

@@ -87,7 +87,8 @@ impl Condition {
             Some(_) => TrapKind::InvalidArgument,
             None => TrapKind::ConditionFailed,
         };
-        let failure = Failure::Condition { owner, text: quoted.into(), names, kind };
+        let failure =
+            Failure::Condition { owner, text: quoted.into(), names, kind, argument: None };
         Condition {
             uses: Uses::of(db, &body),
             body,

@@ -71,7 +71,14 @@ pub enum Failure {
     /// Shows the message, if any, and then both sides of the comparison, if the condition is one.
     Assertion { message: bool, operator: Option<&'static str>, is_unproven: bool },
     /// The `where` of the function or struct `owner` is false. Shows a value for each name.
-    Condition { owner: Arc<str>, text: Arc<str>, names: Arc<[String]>, kind: TrapKind },
+    /// A struct that a host has given has the name of that `argument`.
+    Condition {
+        owner: Arc<str>,
+        text: Arc<str>,
+        names: Arc<[String]>,
+        kind: TrapKind,
+        argument: Option<Arc<str>>,
+    },
     /// Shows the value that lies outside the derived range.
     FalseFact { fact: Arc<str> },
 }
@@ -182,10 +189,15 @@ impl Failure {
                 (false, Some(operator)) => format!("{{}} {operator} {{}} is false"),
                 (true, Some(operator)) => format!("{{}} ({{}} {operator} {{}} is false)"),
             },
-            Self::Condition { owner, text, names, .. } => {
+            Self::Condition { owner, text, names, argument, .. } => {
                 let values: Vec<_> = names.iter().map(|name| format!("{name} = {{}}")).collect();
                 let but = if values.is_empty() { "" } else { ", but " };
-                format!("{owner} needs {}{but}{}", text.replace("{}", "{ }"), values.join(", "))
+                let place = String::from_iter(argument.iter().map(|it| format!(" (in {it})")));
+                format!(
+                    "{owner} needs {}{but}{}{place}",
+                    text.replace("{}", "{ }"),
+                    values.join(", ")
+                )
             }
             Self::FalseFact { fact } => {
                 format!("the analysis derived {fact}, but found {{}}; please report this program")

@@ -1,9 +1,13 @@
 //! What the outside world calls, and what it supplies.
 
+mod arguments;
+mod body;
+mod checks;
 mod crossing;
 mod export;
 mod import;
 mod program;
+mod shapes;
 
 use ambit_mir::Entry;
 

@@ -112,7 +112,7 @@ fn unlinked(
     let db = project.db();
     let only_exports = file.main(db).is_none() && exports::has_exports(db, file);
     let root = if options.is_library || only_exports {
-        exports::check_exports(project, file)?;
+        exports::check_exports(project, file, false)?;
         Root::Library
     } else {
         project.main(file)?;

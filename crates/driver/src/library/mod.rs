@@ -69,9 +69,14 @@ pub fn build(
         return Err(Kind::Usage.because("a library is several files, so -o must name a folder"));
     }
     let platform = project.target.linkable()?;
-    exports::check_exports(project, file)?;
+    exports::check_exports(project, file, flags.language.is_some())?;
     let program = compiler.program(Root::Library, None)?;
-    let artifact = compiler.emit(&program, codegen::Emit::Objects)?;
+    let mut interface = compiler.interface(&program);
+    if flags.language.is_some() {
+        interface.package(flags.code.link.is_empty());
+    }
+    let artifact = compiler.emit_with(&program, Some(&interface), codegen::Emit::Objects)?;
+    interface.uses_system = artifact.needs.system;
     let library = Library {
         project,
         name,
@@ -79,7 +84,7 @@ pub fn build(
         flags,
         platform,
         needs: artifact.needs,
-        interface: Interface::new(project.db(), file, &program, artifact.needs.system),
+        interface,
         linker: Linker::new(platform, Flavour::Library, &flags.code, &artifact)?,
         folder,
     };
