@@ -60,6 +60,7 @@ fn is_in(words: &str, name: &str) -> bool {
 }
 
 /// Hands out names that differ from each other and from reserved words, by adding `_`.
+#[derive(Clone)]
 pub(crate) struct Namespace {
     taken: FxHashSet<String>,
 }
