@@ -59,7 +59,7 @@ impl Author {
 
     /// Replaces an `inout` argument, and gives what that held.
     fn declare_replace(&mut self, ty: &Type) {
-        if matches!(ty, Type::View(_)) || !can_be_inout(ty) {
+        if matches!(ty, Type::View(_)) {
             return;
         }
         let function = self.function("replace", &[(ty, true), (ty, false)], Some(ty));
@@ -76,9 +76,6 @@ impl Author {
     /// Reverses an `inout` view.
     fn declare_reverse(&mut self, element: &Type) {
         let ty = Type::View(element.clone().into());
-        if !can_be_inout(element) {
-            return;
-        }
         let function = self.function("reverse", &[(&ty, true)], None);
         self.define(&function, &format!("{}.reverse()", function.parameters[0].name));
         for _ in 0..2 {
@@ -244,12 +241,4 @@ fn head(function: &Function, default: Option<&str>) -> String {
 
 fn returns(result: Value) -> Outcome {
     Outcome::Returns { result: Some(result), changed: Vec::new() }
-}
-
-/// An `inout` argument lies in the host's memory, so it has a fixed size.
-fn can_be_inout(ty: &Type) -> bool {
-    !ty.holds(&|ty| match ty {
-        Type::Integer(range) => !range.is_bounded(),
-        _ => matches!(ty, Type::Text | Type::List(_) | Type::View(_)),
-    })
 }
