@@ -1,0 +1,12 @@
+// The names, the comments and the shapes of the types are those of the Ambit source.
+#![allow(nonstandard_style, confusable_idents, mixed_script_confusables, uncommon_codepoints)]
+#![allow(rustdoc::bare_urls, rustdoc::broken_intra_doc_links, rustdoc::private_intra_doc_links)]
+#![allow(clippy::doc_lazy_continuation, clippy::doc_overindented_list_items)]
+#![allow(clippy::doc_nested_refdefs, clippy::tabs_in_doc_comments)]
+#![allow(clippy::disallowed_names, clippy::enum_variant_names, clippy::upper_case_acronyms)]
+#![allow(clippy::duplicate_underscore_argument, clippy::just_underscores_and_digits)]
+#![allow(clippy::len_without_is_empty, clippy::new_ret_no_self, clippy::self_named_constructors)]
+#![allow(clippy::should_implement_trait, clippy::wrong_self_convention)]
+#![allow(clippy::large_const_arrays, clippy::large_enum_variant, clippy::result_large_err)]
+#![allow(clippy::ptr_arg, clippy::too_many_arguments, clippy::type_complexity)]
+#![allow(clippy::approx_constant, clippy::enum_clike_unportable_variant)]
