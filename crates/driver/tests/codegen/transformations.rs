@@ -115,3 +115,33 @@ fn a_tested_product_of_two_double_words_is_not_computed_whole() {
     assert_has(&ir, "llvm.smul.with.overflow.i128");
     assert_lacks(&ir, "i256");
 }
+
+#[test]
+fn a_chain_of_comparisons_is_a_switch_unless_a_link_does_more() {
+    let has_switch = |third: &str| {
+        let ir = written(&format!(
+            "export fn f(x: u8, y: u8) -> u8 {{
+                if x == 1 {{ 5 }} else if x == 2 {{ y }} else if {third} {{ 7 }}
+                else if x == 4 {{ 9 }} else {{ 0 }}
+            }}"
+        ));
+        ir.contains("switch i8")
+    };
+    assert_eq!(["x == 3", "y == 3", "x + y == 3"].map(has_switch), [true, false, false]);
+}
+
+#[test]
+fn only_a_loop_that_changes_rows_is_kept_from_vectors() {
+    let has_hint = |element: &str| {
+        let ir = written(&format!(
+            "export fn f(n: u8, j: u8) -> u8 {{
+                let grid = keep(List(List(u8))())
+                var all: u8 = 0
+                for k in 0..<n {{ all |= {element} }}
+                all
+            }}"
+        ));
+        ir.contains("llvm.loop.vectorize.width")
+    };
+    assert_eq!(["grid[k][j]", "grid[j][k]"].map(has_hint), [true, false]);
+}

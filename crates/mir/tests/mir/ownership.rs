@@ -171,3 +171,23 @@ fn a_parameter_is_taken_over_if_any_callee_consumes_it() {
     assert_eq!(passing(r#"(t + "!")"#), Passing::Owned);
     assert_eq!(passing("t"), Passing::Borrowed);
 }
+
+#[test]
+fn a_list_stays_in_place_in_a_recursion_that_neither_shares_nor_resizes_it() {
+    let stays = |body: &str| {
+        let source = format!(
+            "fn f(xs: inout List(u16), n: u8) {{ if n > 0 {{ xs[n] = 1; {body} }} }}
+            fn start() {{ var xs = List(u16)(9, 0); f(&xs, 8) }}"
+        );
+        !f(&mut program(&source, Stage::Owned)).borrowing.in_place.is_empty()
+    };
+    assert!(stays("f(&xs, n - 1); xs[0] = 2"));
+    for body in [
+        "",
+        "f(&xs, n - 1); xs.push(2)",
+        "let old = xs; f(&xs, n - 1); xs[0] = old[1]",
+        "f(&xs, n - 1); xs = [1]",
+    ] {
+        assert!(!stays(body), "{body}");
+    }
+}
