@@ -80,6 +80,9 @@ struct Prover<'a> {
     entries: FxHashSet<FnRef>,
     analysed: FxHashMap<FnRef, Analysed>,
     obligations: FxHashMap<FnRef, Arc<Obligations>>,
+    /// The standard library's functions that lead to one of the user's that can trap, such as a sort
+    /// with such a comparison. Their proofs cannot succeed, so they do not get the costly attempts.
+    leaning_on_user: FxHashSet<FnRef>,
 }
 
 impl Prover<'_> {
@@ -99,11 +102,13 @@ impl Prover<'_> {
             entries,
             analysed: FxHashMap::default(),
             obligations: FxHashMap::default(),
+            leaning_on_user: FxHashSet::default(),
         };
         for level in levels(program) {
-            let level = || level.iter().filter(|own| is_seen(own)).collect();
+            let level = || Vec::from_iter(level.iter().filter(|own| is_seen(own)));
             let analysed = parallel::map(level(), |component| prover.analyse(component));
             prover.analysed.extend(analysed.into_iter().flatten());
+            level().into_iter().for_each(|component| prover.note_leaning(component));
             let owed = parallel::map(level(), |component| prover.find_obligations(component));
             prover.obligations.extend(owed.into_iter().flatten());
         }
@@ -122,10 +127,28 @@ impl Prover<'_> {
         analysed.collect()
     }
 
+    fn note_leaning(&mut self, Component { members, .. }: &Component) {
+        let is_std = |name: &FnRef| self.program.functions[name].origin.is_std;
+        let leans = |callee: FnRef| {
+            self.leaning_on_user.contains(&callee)
+                || self
+                    .obligations
+                    .get(&callee)
+                    .is_some_and(|it| !it.is_empty() && !is_std(&callee))
+        };
+        if members.iter().flat_map(|name| self.program.functions[name].callees()).any(leans) {
+            for name in Vec::from_iter(members.iter().filter(|name| is_std(name))) {
+                let own = self.analysed.get_mut(name).expect("its level has been analysed");
+                Arc::make_mut(&mut own.body).is_proven = false;
+                self.leaning_on_user.insert(name.clone());
+            }
+        }
+    }
+
     fn find_obligations(&self, component: &Component) -> Vec<(FnRef, Arc<Obligations>)> {
         let members = component.members.iter().map(|name| Member {
             name,
-            function: &self.program.functions[name],
+            function: &self.analysed[name].body,
             open_checks: &self.analysed[name].open_checks,
         });
         let found = find_obligations(&members.collect::<Vec<_>>(), component.is_recursive, self);
