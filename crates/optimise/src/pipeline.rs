@@ -17,10 +17,10 @@ use crate::loops::Cache;
 use crate::passes::inlining::Inliner;
 use crate::passes::load_hoisting::Loads;
 use crate::passes::{
-    append_fusion, base_cases, if_conversion, implied_branches, induction_variables,
-    jump_threading, load_hoisting, loop_versioning, masks, powers_of_two, push_loops,
-    reassociation, scalar_promotion, split_fusion, store_forwarding, strip_mining, table_updates,
-    unboxing, unchanged_results, unused_functions,
+    append_fusion, base_cases, case_splitting, extreme_stores, if_conversion, implied_branches,
+    induction_variables, jump_threading, load_hoisting, loop_versioning, masks, powers_of_two,
+    push_loops, reassociation, scalar_promotion, split_fusion, store_forwarding, strip_mining,
+    table_updates, truth_values, unboxing, unchanged_results, unrolling, unused_functions,
 };
 use crate::ranges::{Ranges, remove_checks_proved_by_callers};
 use crate::{Options, machine};
@@ -60,6 +60,10 @@ pub const PASSES: &[Pass] = &[
     ),
     Pass::new("base-cases", FromLevel(2), OnProgram(|program, _, _| base_cases::run(program))),
     Pass::new("powers-of-two", FromLevel(2), OnFunction(powers_of_two::run)),
+    Pass::new("case-splitting", FromLevel(2), OnFunction(case_splitting::run)),
+    Pass::new("unrolling", FromLevel(2), OnFunction(unrolling::run)),
+    Pass::new("extreme-stores", FromLevel(2), OnFunction(extreme_stores::run)),
+    Pass::new("truth-values", FromLevel(2), OnFunction(truth_values::run)),
     Pass::new(
         "load-hoisting",
         FromLevel(2),
@@ -292,8 +296,11 @@ fn inline_and_apply_ranges(program: &mut Program, ranges: &mut Ranges, _: &Optio
 }
 
 fn apply_ranges(program: &mut Program, ranges: &mut Ranges, options: &Options) {
-    let mode = if options.keep_checks { Mode::KeepChecks } else { Mode::Optimise };
-    ranges.callees_first(program, |_| mode, |program, _, name| program.functions[name].clone());
+    if !options.keep_checks {
+        return ranges.by_intervals(program);
+    }
+    let unchanged = |program: &Program, _: &_, name: &FnRef| program.functions[name].clone();
+    ranges.callees_first(program, |_| Mode::KeepChecks, unchanged);
 }
 
 fn apply_argument_ranges(program: &mut Program, ranges: &mut Ranges, _: &Options) {

@@ -77,6 +77,15 @@ impl Ranges {
         }
     }
 
+    /// For a build that is to be quick: each function by itself, and without relations between values.
+    pub(crate) fn by_intervals(&mut self, program: &mut Program) {
+        let finished = parallel::map(program.functions.iter().collect(), |(name, function)| {
+            let analysis = analyse(function, &|_| None, Effort::Intervals);
+            Finished::new(name, function.clone(), &analysis, Mode::Optimise)
+        });
+        finished.into_iter().for_each(|own| self.keep(program, own));
+    }
+
     /// Narrows each function's parameters to what its callers pass.
     pub(crate) fn callers_first(&mut self, program: &mut Program) {
         let roots = program.roots();

@@ -8,7 +8,8 @@
 //! ```
 //!
 //! In a recursion that branches, about half of all calls end in a base case, and cost more than the
-//! case does. With a single call of itself, only one call does, so such a function is left alone.
+//! case does. With a single call of itself outside any loop, only one call does, so such a function is
+//! left alone.
 
 use ambit_mir::analysis::cfg::Cfg;
 use ambit_mir::simplify::simplify;
@@ -17,7 +18,7 @@ use ambit_mir::{Block, Edge, FnRef, Function, Op, Program, Terminator};
 use crate::{edit, machine};
 
 /// The size of the code that is copied to each call.
-const LARGEST_TEST: usize = 10;
+const LARGEST_TEST: usize = 16;
 const MOST_CALLS: usize = 6;
 
 pub(crate) fn run(program: &mut Program) {
@@ -36,7 +37,11 @@ fn in_function(name: &FnRef, function: &mut Function) {
             calls.map(move |(index, _)| (block, index))
         })
         .collect();
-    if !(2..=MOST_CALLS).contains(&sites.len()) {
+    let branches = match sites[..] {
+        [(block, _)] => Cfg::new(function).loop_of(block).is_some(),
+        _ => (2..=MOST_CALLS).contains(&sites.len()),
+    };
+    if !branches {
         return;
     }
     let Some(shortcut) = shortcut(function, call) else { return };

@@ -2,6 +2,8 @@
 
 pub(crate) mod append_fusion;
 pub(crate) mod base_cases;
+pub(crate) mod case_splitting;
+pub(crate) mod extreme_stores;
 pub(crate) mod if_conversion;
 pub(crate) mod implied_branches;
 pub(crate) mod induction_variables;
@@ -18,6 +20,8 @@ pub(crate) mod split_fusion;
 pub(crate) mod store_forwarding;
 pub(crate) mod strip_mining;
 pub(crate) mod table_updates;
+pub(crate) mod truth_values;
 pub(crate) mod unboxing;
 pub(crate) mod unchanged_results;
+pub(crate) mod unrolling;
 pub(crate) mod unused_functions;
