@@ -7,6 +7,7 @@
 
 mod constant;
 mod divide;
+mod halves;
 mod modular;
 mod multiply;
 mod natural;

@@ -104,7 +104,9 @@ impl<'c> Wide<'_, '_, 'c> {
             factor.limbs[part.clone()].windows(2).any(|two| !two.contains(&self.word(0)));
         let has_two_chains =
             is_dense && multiplier != self.word(1) && part.len() >= SHORTEST_ADX_ROW;
-        sum.extend(if is_first {
+        sum.extend(if self.unit.target.is_wasm() {
+            self.row_by_halves(&addend, &factor.limbs[part], multiplier)
+        } else if is_first {
             self.scaled(&factor.limbs[part], multiplier)
         } else if has_two_chains && self.has_adx() && factor.stays_in_registers {
             self.adx_row_in_registers(&addend, &factor.limbs[part], multiplier)
@@ -125,6 +127,10 @@ impl<'c> Wide<'_, '_, 'c> {
 
     /// The low and the high limb.
     fn limb_product(&self, a: Limb<'c>, b: Limb<'c>) -> [Limb<'c>; 2] {
+        if self.unit.target.is_wasm() {
+            let row = self.row_by_halves(&[self.word(0)], &[a], b);
+            return [row[0], row[1]];
+        }
         for (constant, other) in [(a, b), (b, a)] {
             match constant.into_int_value().get_zero_extended_constant() {
                 Some(0) => return [self.word(0); 2],
