@@ -5,7 +5,7 @@ mod cases;
 use std::process::Command;
 
 use crate::package::{Program, TARGETS, Target, assert_proofs_are_cheap, feed};
-use crate::sandbox::{Sandbox, repository};
+use crate::sandbox::{Sandbox, assert_has, repository};
 use cases::{CURVES, Curve, Random};
 
 static ECDSA: Program = Program::at("examples/ecdsa");
@@ -22,6 +22,12 @@ fn valid_line() -> String {
 #[test]
 fn it_needs_no_unproven_assert() {
     assert_eq!(assert_proofs_are_cheap("examples/ecdsa"), 0);
+}
+
+#[test]
+fn its_own_tests_pass() {
+    let outcome = Sandbox::with(&[]).run_with("ambit test -O0", &[repository("examples/ecdsa")]);
+    assert_has(&outcome.success(), "4 passed, 0 failed");
 }
 
 #[test]
