@@ -243,6 +243,8 @@ pub(crate) const RELATED_POWERS: usize = 8;
 pub(crate) const HALVED_VALUES: usize = 300;
 /// The longest modulus whose prime factors are sought. A test of primality is cubic in its length.
 pub(crate) const FACTORED_BITS: u64 = 4096;
+/// Through how many constant factors of a dividend the intervals look for a number that is no multiple.
+pub(crate) const COPRIME_FACTORS: usize = 4;
 /// The largest divisor that is tried on it.
 pub(crate) const TRIAL_DIVISOR: u32 = 256;
 

@@ -1,12 +1,16 @@
 //! The ranges of one instruction's results.
 
-use ambit_interval::Interval;
+use std::iter::successors;
+
+use ambit_interval::{Interval, Number};
 use ambit_mir::{
-    Bulk, CompareOp, Constant, Inst, Mode, Op, Operands, Point, Runtime, Test, Tested, Value,
+    Arith, Binary, Bulk, CompareOp, Constant, Inst, Mode, Op, Operands, Point, Runtime, Test,
+    Tested, Value,
 };
 use smallvec::SmallVec;
 
 use super::{Pass, ValueSet, join_all, rules};
+use crate::limits;
 use crate::structure::Quantity;
 
 pub(super) type Sets = SmallVec<[ValueSet; 3]>;
@@ -72,7 +76,9 @@ impl Pass<'_> {
                 let same = inst
                     .as_arith()
                     .is_some_and(|own| structure.leader(own.left) == structure.leader(own.right));
-                return rules::arith(*op, &self.operands(args, point)?, same);
+                let set = rules::arith(*op, &self.operands(args, point)?, same)?;
+                let is_nonzero = *op == Arith::Mod && self.leaves_remainder(inst, point);
+                return if is_nonzero { set.meet(&Interval::POSITIVE.into()) } else { Some(set) };
             }
             Op::Bits(op, width) => rules::bits(*op, *width, &at(inst.subject())?),
             Op::Compare(op) if structure.is_integer(inst.subject()) => {
@@ -121,6 +127,29 @@ impl Pass<'_> {
             },
         };
         Some(range.into())
+    }
+
+    /// Whether the dividend of a `mod` by a constant is a number between 0 and that modulus, times
+    /// constants that have no factor in common with it. By Euclid's lemma, it is then no multiple.
+    fn leaves_remainder(&self, inst: &Inst, point: Point) -> bool {
+        let structure = self.structure;
+        let Some(Binary { left, right, .. }) = inst.as_arith() else { return false };
+        let Some(modulus) = structure.constant(right) else { return false };
+        let cofactor = |&value: &Value| {
+            let product = structure.inst(value)?.as_arith().filter(|own| own.op == Arith::Mul)?;
+            let is_coprime = |factor| {
+                structure.constant(factor).is_some_and(|own| own.gcd(modulus) == Number::ONE)
+            };
+            let orders = [(product.left, product.right), (product.right, product.left)];
+            orders.into_iter().find(|&(_, factor)| is_coprime(factor)).map(|(other, _)| other)
+        };
+        let is_between = |value| {
+            self.ranges.at(structure, value, point).is_some_and(|set| {
+                let is_inside = |(lo, hi): (&Number, &Number)| lo.is_positive() && hi < modulus;
+                set.range.bounds().is_some_and(is_inside)
+            })
+        };
+        successors(cofactor(&left), cofactor).take(limits::COPRIME_FACTORS).any(is_between)
     }
 
     fn comparison(&self, op: CompareOp, args: &[Value], point: Point) -> Option<ValueSet> {
