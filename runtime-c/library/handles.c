@@ -149,7 +149,7 @@ __attribute__((cold, noinline)) static void note_failure(Thread *thread) {
         if (slot->depth <= ambit_call_depth || !(slot->flags & AMBIT_CHANGES) || !is_trap) continue;
         slot->is_poisoned = true;
         slot->is_doomed |= (slot->flags & IS_NEW) != 0;
-        if (slot->heap) ambit_heap_of(slot)->is_miscounted = true;
+        if (slot->heap) heap_lose_member(ambit_heap_of(slot));
     }
 }
 

@@ -78,7 +78,8 @@ struct Heap {
     size_t holds;       /* how many of its members the holder holds */
     Ring members;
     bool is_miscounted; /* a trap has lost references, so counts may be too high and blocks unreachable */
-    bool has_changed;   /* since its holder took it */
+    /* In steps of a recount: what the last one took, and what the changes since then have earned. */
+    uint64_t cost, credit;
     Block *blocks;      /* a list that leads to `end` */
     Block end;
 };
@@ -99,6 +100,12 @@ void ambit_heap_join(Heap *heap, Slot *slot);
 Heap *ambit_heap_merge(Heap *a, Heap *b);
 /* Takes over the blocks of the innermost call. */
 void ambit_heap_adopt(Heap *heap);
+
+/* Notes that a member is poisoned, whose memory is then freed when the holder lets go. */
+ALWAYS_INLINE void heap_lose_member(Heap *heap) {
+    heap->is_miscounted = true;
+    heap->credit = heap->cost + 1;
+}
 
 /* ---- recount.c ---- */
 

@@ -6,6 +6,9 @@
 
 #include <stdlib.h>
 
+/* Allocating so much earns one step of a recount. */
+#define BYTES_PER_STEP 16
+
 static size_t users_of(const Heap *heap) { return __atomic_load_n(&heap->users, __ATOMIC_ACQUIRE); }
 
 static void add_user(Heap *heap) { __atomic_fetch_add(&heap->users, 1, __ATOMIC_RELAXED); }
@@ -55,13 +58,13 @@ Heap *ambit_heap_of(Slot *slot) {
     return slot->heap;
 }
 
-/* Wrong counts lose memory only when something is released. So a trap that changes nothing costs nothing here. */
+/* Wrong counts lose memory only as the heap changes. So a recount waits until the changes have paid for
+ * it, which bounds both the memory that is lost meanwhile and the average cost of a call. */
 void ambit_heap_let_go(Slot *slot) {
     Heap *heap = ambit_heap_of(slot);
-    heap->has_changed |= (slot->flags & AMBIT_CHANGES) != 0;
+    heap->credit += heap->is_miscounted && slot->flags & AMBIT_CHANGES;
     if (--heap->holds > 0) return;
-    if (UNLIKELY(heap->is_miscounted && heap->has_changed)) ambit_heap_recount(heap);
-    heap->has_changed = false;
+    if (UNLIKELY(heap->is_miscounted && heap->credit > heap->cost)) ambit_heap_recount(heap);
     unlock(heap);
 }
 
@@ -79,7 +82,7 @@ void ambit_heap_leave(Slot *slot) {
     } else if (!slot->is_poisoned && ambit_call(release_value, slot) != 0) {
         heap->is_miscounted = true;
     }
-    heap->has_changed = true;
+    slot->flags = AMBIT_CHANGES;
     ambit_heap_let_go(slot);
     drop_user(heap);
 }
@@ -125,7 +128,8 @@ Heap *ambit_heap_merge(Heap *a, Heap *b) {
     }
     kept->holds += other->holds;
     kept->is_miscounted |= other->is_miscounted;
-    kept->has_changed |= other->has_changed;
+    kept->cost += other->cost;
+    kept->credit += other->credit;
     add_user(kept);
     make_empty(other);
     other->successor = kept;
@@ -135,6 +139,7 @@ Heap *ambit_heap_merge(Heap *a, Heap *b) {
 
 void ambit_heap_adopt(Heap *heap) {
     for (Block *block; (block = ambit_newest_block) && block->depth >= ambit_call_depth;) {
+        if (heap->is_miscounted) heap->credit += (UINT64_C(1) << block->size_bits) / BYTES_PER_STEP;
         unlink_block(block);
         block->older = heap->blocks;
         block->link = &heap->blocks;

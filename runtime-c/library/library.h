@@ -13,6 +13,7 @@ typedef struct Block {
     struct Block **link; /* the pointer that leads here */
     void (*finish)(void *block);
     uint32_t depth; /* of the call that allocated it */
+    uint8_t size_bits; /* the length of its first size in bits */
     bool is_reached; /* only while a heap is recounted */
 } Block;
 

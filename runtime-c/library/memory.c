@@ -12,20 +12,21 @@ static size_t with_header(size_t size) {
     return size + sizeof(Block);
 }
 
-static void *track(Block *block, void (*finish)(void *)) {
+static void *track(Block *block, size_t size, void (*finish)(void *)) {
     if (!block) ambit_out_of_memory();
-    *block = (Block){ambit_newest_block, &ambit_newest_block, finish, ambit_call_depth, false};
+    uint8_t size_bits = 64 - __builtin_clzll(size | 1);
+    *block = (Block){ambit_newest_block, &ambit_newest_block, finish, ambit_call_depth, size_bits, false};
     link_block(block);
     return block + 1;
 }
 
 void *ambit_allocate_finished_by(size_t size, void (*finish)(void *)) {
-    return track(malloc(with_header(size)), finish);
+    return track(malloc(with_header(size)), size, finish);
 }
 
 void *ambit_allocate(size_t size) { return ambit_allocate_finished_by(size, NULL); }
 
-void *ambit_allocate_zeroed(size_t size) { return track(calloc(with_header(size), 1), NULL); }
+void *ambit_allocate_zeroed(size_t size) { return track(calloc(with_header(size), 1), size, NULL); }
 
 void *ambit_reallocate(void *memory, size_t size) {
     Block *block = realloc(block_of(memory), with_header(size));

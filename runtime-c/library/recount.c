@@ -84,14 +84,17 @@ static int32_t mark(void *heap) {
         const Slot *slot = (const Slot *)member;
         if (slot->is_poisoned) continue;
         Place place = {content_of(slot->shape), slot->value, 0};
-        do visit(&walk, place);
-        while (walk_next(&walk, &place));
+        do {
+            visit(&walk, place);
+            ((Heap *)heap)->cost++;
+        } while (walk_next(&walk, &place));
     }
     walk_end(&walk);
     return 0;
 }
 
 void ambit_heap_recount(Heap *heap) {
+    heap->cost = heap->credit = 0;
     // Without memory for the walk the counts are half made, and no member can be trusted.
     bool is_marked = ambit_call(mark, heap) == 0;
     for (Ring *member = heap->members.next; !is_marked && member != &heap->members; member = member->next) {

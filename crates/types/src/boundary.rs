@@ -44,7 +44,13 @@ pub(crate) fn diagnostics(db: &dyn Db, item: ItemId) -> Vec<Diagnostic> {
         let (ty, span) = (&signature.result, syntax[written].span);
         if is_main { main_result(db, ty, span) } else { boundary.result(ty, span) }
     });
-    params.chain(result).collect()
+    // A host finds a method in its type, so that must cross even if the method never names it.
+    let owner = function.method.as_ref().filter(|method| !method.has_self).and_then(|method| {
+        let ty =
+            Instance::from(item).self_type(db).filter(|_| flags.is_export && !flags.is_generic)?;
+        boundary.check(&ty, Allowed::ValuesAndHandles, syntax[method.ty].span)
+    });
+    owner.into_iter().chain(params).chain(result).collect()
 }
 
 fn main_parameter(db: &dyn Db, param: &Param, is_last: bool, span: Span) -> Option<Diagnostic> {

@@ -194,11 +194,8 @@ impl<'a> Types<'a> {
     fn fields(&mut self, members: &[Member], indent: &str) -> String {
         let mut names = self.scope();
         String::from_iter(members.iter().map(|member| {
-            let name = if member.is_named() {
-                names.claim(&member.name)
-            } else {
-                format!("_{}", member.name)
-            };
+            let start = if member.is_named() { "" } else { "_" };
+            let name = names.claim(&format!("{start}{}", member.name));
             let docs = comment(std::slice::from_ref(&member.description), indent);
             format!("{docs}{indent}{};\n", self.declare(&member.ty, &name, Access::Mutable))
         }))

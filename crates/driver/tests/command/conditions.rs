@@ -62,8 +62,8 @@ fn what_the_host_gives_is_tested_from_the_inside_out() {
         sandbox.run("./host").prints(
             "3
 -1 spans.amb:11:50: condition failed: gap needs lo <= hi, but lo = 5, hi = 2
--1 spans.amb:12:24: condition failed: Divisor needs d != 0, but d = 0
--1 spans.amb:12:24: condition failed: Share needs total / by[1].d >= 1, but total = 9, by = [Divisor(d=1), Divisor(d=10)]
+-1 spans.amb:12:24: condition failed: Divisor needs d != 0, but d = 0 (in shares)
+-1 spans.amb:12:24: condition failed: Share needs total / by[1].d >= 1, but total = 9, by = [Divisor(d=1), Divisor(d=10)] (in shares)
 2
 -1 spans.amb:15:41: condition failed: Divisor needs d != 0, but d = 0
 -1 spans.amb:15:41: condition failed: supply needs d < 100, but d = 100
