@@ -101,6 +101,14 @@ impl<'c> Body<'_, '_, 'c> {
         }
     }
 
+    /// A part of a variant, which is poison if the memory holds another.
+    pub(super) fn get_unasked(&self, from: Access) -> Operand<'c> {
+        let PathEnd::Cell(cell) = self.reach(&self.operand(from.root), from, Intent::Read) else {
+            unreachable!("a word is no slice")
+        };
+        self.load_leaf(cell.address, &cell.ty)
+    }
+
     /// The new root, and the part.
     pub(super) fn take(&self, from: Access) -> Vec<Operand<'c>> {
         let root = self.changeable(from.root);

@@ -88,6 +88,9 @@ impl<'c> Body<'_, '_, 'c> {
                 }
                 return Vec::new();
             }
+            Operands::Load(from) if self.guarded_loads.contains(&inst.result()) => {
+                self.get_unasked(from)
+            }
             Operands::Load(from) => self.get(from),
             Operands::Take { from, .. } => return self.take(from),
             Operands::Store(store) => self.set(store),

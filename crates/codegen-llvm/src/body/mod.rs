@@ -14,6 +14,7 @@ mod modular;
 mod pressure;
 mod switches;
 mod unroll;
+mod variant_loads;
 
 use std::cell::RefCell;
 use std::ops::Deref;
@@ -54,6 +55,8 @@ pub(crate) struct Body<'e, 'u, 'c> {
     pairs: ArenaMap<Value, divrem::Pair>,
     divisors: InvariantDivisors<'c>,
     homes: Homes,
+    /// The loads of a variant's part that need not ask the tag.
+    guarded_loads: FxHashSet<Value>,
     links: ArenaMap<Block, switches::Link>,
     inlining: InliningPolicy,
     /// Without constants and deferred values, which are made where they are used.
@@ -102,6 +105,7 @@ impl<'e, 'u, 'c> Body<'e, 'u, 'c> {
             to_spill: pressure::values_to_spill(mir, cfg, &fusion),
             fusion,
             tested: RefCell::default(),
+            guarded_loads: variant_loads::find(mir, cfg, &definitions, emitter.unit.program),
             definitions,
             pairs: divrem::find(mir, cfg),
             divisors: InvariantDivisors::default(),

@@ -145,3 +145,24 @@ fn only_a_loop_that_changes_rows_is_kept_from_vectors() {
     };
     assert_eq!(["grid[k][j]", "grid[j][k]"].map(has_hint), [true, false]);
 }
+
+#[test]
+fn a_part_of_a_variant_is_loaded_unasked_only_if_every_use_tests_its_tag() {
+    let asks_tag = |step: &str| {
+        let source = format!(
+            "enum Op {{ Add(u8), Halt }}
+            const CODE = [Op.Add(1), Op.Halt, Op.Add(3)]
+            export fn f(at: [integer(0...2)]) -> u8 {{
+                var op = Op.Halt; var sum: u8 = 0
+                for i in at {{ {step}; op = CODE[i] }}
+                sum
+            }}"
+        );
+        let ir = written(&source);
+        let own = ir.split("\ndefine ").find(|function| function.contains(" @amb.f")).unwrap();
+        own.contains("select i1")
+    };
+    assert!(!asks_tag("match op { Add(n) => { sum ^= n }, Halt => {} }"));
+    assert!(!asks_tag("match op { Halt => {}, Add(n) => { sum ^= n } }"));
+    assert!(asks_tag("keep(op)"));
+}
