@@ -66,12 +66,27 @@ pub fn run(bench: &Bench) -> Result<String> {
         };
         let [own, other] = measure::in_turn([&own, &other], bench.options.runs)?;
         ensure_same_output(name, &own, &other)?;
-        let ratio = own.seconds / other.seconds;
-        let over = if ratio > limit { "**over** " } else { "" };
-        Ok([name.into(), peer_name.into(), format!("{ratio:.2}"), format!("{over}{limit:.1}")])
+        Ok(cells(name, peer_name, own.seconds / other.seconds, limit))
     };
-    let rows = CASES.iter().map(row).collect::<Result<Vec<_>>>()?;
+    let rows = CASES.iter().map(row).chain([copying(bench)]).collect::<Result<Vec<_>>>()?;
     Ok(table(["Work", "Peer", "Ambit / peer", "Limit"], rows))
+}
+
+fn cells(name: &str, peer: &str, ratio: f64, limit: f64) -> [String; 4] {
+    let over = if ratio > limit { "**over** " } else { "" };
+    [name.into(), peer.into(), format!("{ratio:.2}"), format!("{over}{limit:.1}")]
+}
+
+/// `std.io`, from a file of 256 MiB in the page cache to `/dev/null`.
+fn copying(bench: &Bench) -> Result<[String; 4]> {
+    let (program, input) = (bench.path("cat"), bench.path("bytes"));
+    let source = process::root().join("benches/library/cat.amb");
+    process::output(&mut kernel::ambit_build(&bench.ambit, &source, Target::Native, &program))?;
+    std::fs::write(&input, vec![1; 256 << 20])?;
+    let commands = [&Command::new(program), &Command::new("cat")];
+    let [own, other] = measure::filters_in_turn(commands, &input, bench.options.runs)?;
+    std::fs::remove_file(input)?;
+    Ok(cells("copy", "`cat`", own / other, 1.2))
 }
 
 fn numbers(count: u32, make: fn(u64, u64) -> u64) -> impl Iterator<Item = String> {

@@ -1,6 +1,7 @@
 //! Each module of `std` against an independent implementation. A program here answers one line for
 //! each line that it reads, and the other implementation says what the answers must be.
 
+mod io;
 mod modular;
 #[path = "../command/sandbox.rs"]
 #[expect(dead_code, reason = "the tests of the command use the rest")]
