@@ -129,27 +129,12 @@ fn lz4_agrees_with_lz4_flex() {
     compare_decoder(builds("lz4", "lz4_decompress"), lz4_flex::block::compress, reference);
 }
 
-/// Decoders differ in which incomplete codes they allow, so damaged input may be refused by just one.
+/// Its proofs rest on a counted bit buffer, on conditions under a tag, and on `unproven assert`s.
 #[test]
-fn inflate_agrees_with_miniz() {
-    let functions = builds("inflate/inflate", "inflate_raw");
-    let mut random = Rng::with_seed(1);
-    for _ in 0..MESSAGES {
-        // Few letters of very different frequencies make for long codes.
-        let mut message = message(&mut random);
-        message.extend((0..random.usize(..3000)).map(|_| random.u16(..).leading_zeros() as u8));
-        let encoded = miniz_oxide::deflate::compress_to_vec(&message, random.u8(..10));
-        assert_eq!(decode(functions[0], &encoded, message.len()).as_ref(), Some(&message));
-        for input in with_damaged(&mut random, &encoded) {
-            let [found, tested] = functions.map(|f| decode(f, &input, message.len() + 300));
-            assert_eq!(found, tested, "{input:02x?}");
-            if let (Some(found), Ok(expected)) =
-                (found, miniz_oxide::inflate::decompress_to_vec(&input))
-            {
-                assert_eq!(found, expected, "{input:02x?}");
-            }
-        }
-    }
+fn an_inflate_with_subtables_stays_proved() {
+    Sandbox::copy_of("crates/driver/tests/fixtures/inflate")
+        .run("ambit check inflate.amb")
+        .prints("");
 }
 
 #[test]
