@@ -343,8 +343,5 @@ fn foreign_value(db: &dyn Db, value: &Value, ty: &Ty) -> ForeignValue {
 }
 
 fn doc_lines(docs: Option<&str>) -> Vec<String> {
-    docs.unwrap_or_default()
-        .lines()
-        .map(|line| line.strip_prefix(' ').unwrap_or(line).to_owned())
-        .collect()
+    docs.unwrap_or_default().lines().map(str::to_owned).collect()
 }
