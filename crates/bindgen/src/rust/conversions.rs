@@ -157,7 +157,8 @@ impl Writer<'_> {
     fn implement(&self, Conversion { ty, raw, lend, take }: Conversion) -> String {
         let (own, in_place) = (self.owned(&ty), self.is_in_place(&ty));
         let size = self.interface.layout(&ty).size;
-        let [lend, take] = [lend, take].map(|body| indented(&indented(&body)));
+        let check = if self.is_recursive(&ty) { "crate::stack::check();\n" } else { "" };
+        let [lend, take] = [lend, take].map(|body| indented(&indented(&format!("{check}{body}"))));
         format!(
             "const _: () = assert!(std::mem::size_of::<{raw}>() == {size});\n\n\
              // SAFETY: both sides lay it out by the rules of C.\n\

@@ -17,7 +17,7 @@
 use ambit_interface::{Crossing, ForeignType, Function, Member, Method, Receiver};
 
 use super::docs::comment;
-use super::names::Scope;
+use super::names::{Scope, title};
 use super::spelling::text_value;
 use super::{Writer, indented, listed, module};
 
@@ -120,13 +120,24 @@ impl Writer<'_> {
                 .into(),
         );
         lines.push(format!("unsafe {{\n{}}}", indented(&call.join("\n"))));
+        let mut text = indented(&lines.join("\n"));
+        if self.may_be_deep(function) {
+            let title = text_value(&title(function));
+            text = indented(&format!("crate::stack::guarded({title}, || {{\n{text}}})"));
+        }
         let result = function.result.as_ref().map_or("()".into(), |result| self.owned(&result.ty));
         format!(
-            "{}#[inline]\npub fn {name}({}) -> Result<{result}, crate::Error> {{\n{}}}\n",
+            "{}#[inline]\npub fn {name}({}) -> Result<{result}, crate::Error> {{\n{text}}}\n",
             self.function_docs(function, &names),
             listed(declared),
-            indented(&lines.join("\n"))
         )
+    }
+
+    fn may_be_deep(&self, function: &Function) -> bool {
+        let errors = self.interface.errors.iter().filter(|_| function.is_fallible);
+        let mut members =
+            function.params.iter().chain(&function.result).chain(errors.flat_map(|it| &it.parts));
+        members.any(|member| self.interface.any(&member.ty, |ty| self.is_recursive(ty)))
     }
 
     pub(super) fn function_docs(&self, function: &Function, names: &[String]) -> String {

@@ -14,7 +14,7 @@ const PATH_WORDS: &str = "_ crate self Self super";
 /// What a type cannot be called: the primitives, and the crate's modules and own type.
 const TYPE_WORDS: &str = "bool f32 f64 i8 i16 i32 i64 i128 str u8 u16 u32 u64 u128 usize \
     callback constants conversions convert error functions host integers library memory methods \
-    std types Error";
+    stack std types Error";
 
 /// In a pattern, these are the prelude's variants.
 const PATTERN_WORDS: &str = "Err None Ok Some";
@@ -104,7 +104,7 @@ impl Names {
         }
         let constants = values.claim_all(interface.constants.iter().map(|it| &*it.name));
         let defaults = defaults(interface).map(|(owner, member)| {
-            let wish = format!("{}_{}_DEFAULT", snake_case(&owner), member.name).to_uppercase();
+            let wish = format!("{}_DEFAULT_{}", snake_case(&owner), member.name).to_uppercase();
             (std::ptr::from_ref(member), values.claim(&wish))
         });
         Names { types, errors, exports, constants, defaults: defaults.collect() }

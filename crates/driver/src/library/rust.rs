@@ -21,7 +21,7 @@ pub fn products(library: &Library) -> Result<Vec<Product>> {
     let has_system_gmp = library.needs.gmp && !library.holds_gmp();
     let package = Package {
         name: &rust::crate_name(&library.name.to_string_lossy()),
-        version: &version(library.version.unwrap_or("0.1.0"))?,
+        version: &version(library.version.unwrap_or("0.0.0"))?,
         architecture: architecture(library.platform),
         system_libraries: if has_system_gmp { &["m", "gmp"] } else { &["m"] },
         licences: &Vec::from_iter(licences.iter().map(|(name, _)| name.as_str())),
