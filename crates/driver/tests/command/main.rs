@@ -17,6 +17,7 @@ mod hosts;
 mod javascript;
 mod library;
 mod limits;
+mod npm;
 mod packages;
 mod properties;
 mod run;
