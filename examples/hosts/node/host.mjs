@@ -1,5 +1,5 @@
-// Calls sums.amb from Node.js. Build, type-check and run it with `npm install && npm start`.
-import load, { AmbitError } from "./build/sums.mjs";
+// Calls sums.amb from Node.js. Run it with `npm run library && npm install && npm start`.
+import load, { AmbitError } from "sums";
 
 const sums = await load();
 

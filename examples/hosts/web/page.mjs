@@ -1,4 +1,4 @@
-import load from "./build/sums.mjs";
+import load from "sums";
 
 const sums = await load();
 

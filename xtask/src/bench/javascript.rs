@@ -50,19 +50,29 @@ fn peer_module(bench: &Bench) -> Result<PathBuf> {
     let (source, folder) = (process::root().join(SOURCES).join("peer"), bench.path("wasm-bindgen"));
 
     let mut build = command(tools.join("cargo"));
-    build.args(["build", "--release", "--locked", "--target=wasm32-unknown-unknown", "--target-dir"]);
+    build.args([
+        "build",
+        "--release",
+        "--locked",
+        "--target=wasm32-unknown-unknown",
+        "--target-dir",
+    ]);
     build.arg(cache.join("wasm-peer")).env("RUSTC", tools.join("rustc")).current_dir(&source);
     // Ambit's modules use SIMD too. conda-forge's Rust looks for its own C compiler on the PATH.
     build.env("RUSTFLAGS", "-Ctarget-feature=+simd128");
     process::output(build.env("PATH", format!("{}:{}", tools.display(), std::env::var("PATH")?)))?;
 
     let mut bind = process::cargo();
-    bind.args(["run", "--locked", "--package=bind", "--target-dir"]).arg(target).current_dir(&source);
+    bind.args(["run", "--locked", "--package=bind", "--target-dir"])
+        .arg(target)
+        .current_dir(&source);
     let compiled = cache.join("wasm-peer/wasm32-unknown-unknown/release/peer.wasm");
     process::output(bind.arg(compiled).arg(&folder))?;
 
     let module = folder.join("peer_bg.wasm");
-    process::output(command(tools.join("wasm-opt")).arg("-O3").arg(&module).arg("-o").arg(&module))?;
+    process::output(
+        command(tools.join("wasm-opt")).arg("-O3").arg(&module).arg("-o").arg(&module),
+    )?;
     std::fs::write(folder.join("package.json"), r#"{ "type": "module" }"#)?;
     Ok(folder.join("peer.js"))
 }

@@ -5,6 +5,7 @@ mod building;
 mod calls;
 mod chart;
 mod checking;
+mod javascript;
 mod kernel;
 mod kernels;
 mod library;
@@ -69,6 +70,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("widths", widths::run),
     ("library", library::run),
     ("calls", calls::run),
+    ("javascript", javascript::run),
     ("building", building::run),
     ("checking", checking::run),
     ("proofs", proofs::run),

@@ -33,7 +33,11 @@ impl Server {
     /// Runs a command that prints its address once it listens.
     pub fn start(sandbox: &Sandbox, line: &str) -> Server {
         let mut command = sandbox.command(line);
-        command.env("NO_COLOR", "1").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+        command
+            .env("NO_COLOR", "1")
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null());
         let mut process = Running(command.spawn().unwrap());
         let lines = BufReader::new(process.0.stdout.as_mut().unwrap()).lines();
         let address = lines.map(Result::unwrap).find_map(|line| {

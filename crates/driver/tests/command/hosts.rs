@@ -1,6 +1,7 @@
 //! The programs in examples/hosts. The checksum of "Wikipedia" is Adler-32's usual example.
 
 use crate::browser::rendered;
+use crate::npm::{install_example, tool};
 use crate::sandbox::{Sandbox, assert_has};
 
 pub const VALGRIND: &str =
@@ -56,7 +57,7 @@ fn python_with_ctypes() {
 #[test]
 fn node_with_checked_types() {
     let sandbox = Sandbox::copy_of("examples/hosts");
-    sandbox.run("ambit build --lib --target wasm32 sums.amb -o node/build").prints("");
+    install_example(&sandbox, "node");
     let printed = sandbox.run("node node/host.mjs").success();
     let factorial = format!("25! = {FACTORIAL_25}\n");
     assert_has_all(&printed, &[CHECKSUM, &share(), &factorial, "samples: 150 -300 32767\n"]);
@@ -65,10 +66,7 @@ fn node_with_checked_types() {
         &["RangeError: checksum: seed is 1.5", "overflow_error", "division by zero"],
     );
 
-    sandbox.write(
-        "node/wrong.mjs",
-        "import load from './build/sums.mjs';\n(await load()).factorial('1');",
-    );
+    sandbox.write("node/wrong.mjs", "import load from 'sums';\n(await load()).factorial('1');");
     let complaints = sandbox.run(&format!("{TSC} node/host.mjs node/wrong.mjs")).stdout;
     assert!(
         complaints.starts_with("node/wrong.mjs(2,26)") && complaints.lines().count() == 1,
@@ -79,7 +77,8 @@ fn node_with_checked_types() {
 #[test]
 fn a_web_page_in_chromium() {
     let sandbox = Sandbox::copy_of("examples/hosts");
-    sandbox.run("ambit build --lib --target wasm32 sums.amb -o web/build").prints("");
-    let page = rendered(&sandbox, "web/index.html");
+    install_example(&sandbox, "web");
+    sandbox.run(&tool("vite build web --base ./")).success();
+    let page = rendered(&sandbox, "web/dist/index.html");
     assert_has_all(&page, &[">11e60398</output>", &format!(">{FACTORIAL_25}</output>")]);
 }

@@ -51,8 +51,11 @@ fn a_users_own_or_edited_manifest_is_left_alone() {
 #[test]
 fn scripts_in_the_output_folder_stay_es_modules() {
     let host = "import load from './a.mjs'; console.log((await load()).half(8));";
-    let sandbox =
-        Sandbox::with(&[("a.amb", SMALL), ("package.json", r#"{ "type": "module" }"#), ("out/host.js", host)]);
+    let sandbox = Sandbox::with(&[
+        ("a.amb", SMALL),
+        ("package.json", r#"{ "type": "module" }"#),
+        ("out/host.js", host),
+    ]);
     sandbox.run(&format!("{BUILD} a.amb")).prints("");
     assert_eq!(manifest(&sandbox)["type"], "module");
     sandbox.run("node out/host.js").prints("4\n");

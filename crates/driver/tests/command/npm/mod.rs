@@ -52,7 +52,17 @@ fn project_with_kinds(options: &str) -> Sandbox {
     project
 }
 
-fn tool(line: &str) -> String {
+/// Builds and links the library of a project in a copy of `examples/hosts`. Vite comes from [`tool`].
+pub fn install_example(sandbox: &Sandbox, folder: &str) {
+    sandbox
+        .run(&format!("ambit build --lib --target wasm32 sums.amb -o {folder}/build"))
+        .prints("");
+    sandbox.run(&format!("npm pkg delete devDependencies --prefix {folder}")).success();
+    finish(sandbox.command(INSTALL).current_dir(sandbox.path(folder))).success();
+}
+
+/// A command line that starts with one of the pinned programs.
+pub fn tool(line: &str) -> String {
     format!("{}/{line}", TOOLS.display())
 }
 
@@ -70,7 +80,9 @@ fn memory_is_flat_and_dropped_values_are_freed() {
 fn typescript_checks_every_call_and_using_frees_a_value() {
     let project = project_with_kinds("");
     let bundler = "--module esnext --moduleResolution bundler --lib es2022,dom,esnext.disposable";
-    project.run(&tool(&format!("{TSC} {bundler} --outDir js kinds.mjs types.mts using.mts"))).prints("");
+    project
+        .run(&tool(&format!("{TSC} {bundler} --outDir js kinds.mjs types.mts using.mts")))
+        .prints("");
     project.run("node js/using.mjs").prints("TypeError: Tally.words: self has been freed\n");
     // The system's TypeScript may be older than `Symbol.dispose`.
     project.run(&format!("{TSC} --module node16 --noEmit types.mts")).prints("");

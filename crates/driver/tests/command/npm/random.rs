@@ -61,7 +61,10 @@ const lib = await load({{ integers: '{}' }}), kept = [];
             given.push(format!("a{}", given.len()));
         }
         let holder = match &function.owner {
-            Some(_) if function.has_receiver && matches!(function.parameters[0].ty, Type::Opaque(_)) => {
+            Some(_)
+                if function.has_receiver
+                    && matches!(function.parameters[0].ty, Type::Opaque(_)) =>
+            {
                 given.remove(0)
             }
             Some(owner) => format!("lib.{owner}"),
@@ -76,13 +79,19 @@ const lib = await load({{ integers: '{}' }}), kept = [];
         match &call.outcome {
             Outcome::Returns { result, changed } => {
                 let result = function.result.as_ref().zip(result.as_ref());
-                let result = result.map_or("undefined".into(), |(ty, value)| self.literal(ty, value, Form::Result));
+                let result = result.map_or("undefined".into(), |(ty, value)| {
+                    self.literal(ty, value, Form::Result)
+                });
                 let updates = changed.iter().map(|(index, value)| {
                     let ty = &function.parameters[*index].ty;
                     let found = format!("a{index}{}", if is_boxed(ty) { ".value" } else { "" });
                     let expected = match ty {
-                        Type::View(element) => self.array(ty, element, value, Form::Updated, Form::Updated),
-                        Type::List(element) => self.array(ty, element, value, Form::Updated, Form::Result),
+                        Type::View(element) => {
+                            self.array(ty, element, value, Form::Updated, Form::Updated)
+                        }
+                        Type::List(element) => {
+                            self.array(ty, element, value, Form::Updated, Form::Result)
+                        }
                         _ => self.literal(ty, value, Form::Updated),
                     };
                     format!("equal({found}, {expected});")
@@ -99,7 +108,11 @@ const lib = await load({{ integers: '{}' }}), kept = [];
             Outcome::Refuses(index) => {
                 let (parameter, value) = (&function.parameters[*index], &call.arguments[*index]);
                 // The library itself tests an integer that has an open end.
-                let class = if breaks_open_range(&parameter.ty, value) { "AmbitError" } else { "RangeError" };
+                let class = if breaks_open_range(&parameter.ty, value) {
+                    "AmbitError"
+                } else {
+                    "RangeError"
+                };
                 format!("throws(() => {made}, '{class}', '{}');", parameter.name)
             }
         }
@@ -125,7 +138,9 @@ const lib = await load({{ integers: '{}' }}), kept = [];
                 format!("{{ {} }}", self.entries(&record.fields, parts, "", form))
             }
             (Type::Array(element, _), _) => self.array(ty, element, value, form, form),
-            (Type::View(element) | Type::List(element), _) => self.array(ty, element, value, replaced, replaced),
+            (Type::View(element) | Type::List(element), _) => {
+                self.array(ty, element, value, replaced, replaced)
+            }
             _ => self.items(ty, value, form),
         }
     }
@@ -138,7 +153,10 @@ const lib = await load({{ integers: '{}' }}), kept = [];
     fn array(&self, ty: &Type, element: &Type, value: &Value, form: Form, each: Form) -> String {
         let items = self.items(ty, value, each);
         match self.typed_array(element).filter(|_| form == Form::Result) {
-            Some(class) => format!("{class}.from({items}, {})", if class.starts_with("Big") { "BigInt" } else { "Number" }),
+            Some(class) => format!(
+                "{class}.from({items}, {})",
+                if class.starts_with("Big") { "BigInt" } else { "Number" }
+            ),
             None => items,
         }
     }
@@ -187,7 +205,9 @@ fn is_boxed(ty: &Type) -> bool {
 
 fn breaks_open_range(ty: &Type, value: &Value) -> bool {
     match (ty, value) {
-        (Type::Integer(range), Value::Integer(number)) => !range.is_bounded() && !range.contains(number),
+        (Type::Integer(range), Value::Integer(number)) => {
+            !range.is_bounded() && !range.contains(number)
+        }
         _ => ty.parts(value).into_iter().any(|(ty, part)| breaks_open_range(ty, part)),
     }
 }
