@@ -7,6 +7,7 @@ mod build;
 mod crossing;
 mod layout;
 mod naming;
+mod twin;
 mod ty;
 mod uses;
 

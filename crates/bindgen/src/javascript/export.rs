@@ -58,7 +58,7 @@ impl Writer<'_> {
         let uses_scratch = function.params.iter().any(is_in_memory)
             || function.result.as_ref().is_some_and(|result| self.size(&result.ty) > FRAME_SIZE);
         let mut lines = std::mem::take(&mut call.before);
-        lines.extend(match (None::<String>, &function.result) {
+        lines.extend(match (interface.twin_symbol(function), &function.result) {
             (Some(symbol), Some(result)) => {
                 self.call_for_value(function, &symbol, &result.ty, call)
             }

@@ -43,6 +43,7 @@ pub(super) fn define_library<'c>(
     for (export, function) in exports.iter().zip(&interface.exports) {
         Wrapper { unit, functions, shapes, entry: Entry { interface, function, export } }.define();
         names.push(function.symbol.clone());
+        names.extend(super::twin::define(unit, interface, function));
     }
     names.extend(define_services(unit, interface, exports));
     names

@@ -8,6 +8,7 @@ mod export;
 mod import;
 mod program;
 mod shapes;
+mod twin;
 
 use ambit_mir::Entry;
 
