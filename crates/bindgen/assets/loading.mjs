@@ -23,14 +23,14 @@ export async function compile(options, defaultSource) {
 }
 
 /**
- * Gives the exports.
+ * Gives the instance, as a promise would call an export named `then`.
  * @param {WebAssembly.Module} module
  * @param {WebAssembly.Imports} imports
  */
 export async function instantiate(module, imports) {
-  const { exports } = await WebAssembly.instantiate(module, imports);
-  /** @type {Function} */ (exports._initialize)();
-  return exports;
+  const instance = await WebAssembly.instantiate(module, imports);
+  /** @type {Function} */ (instance.exports._initialize)();
+  return instance;
 }
 
 /** @param {any} options */

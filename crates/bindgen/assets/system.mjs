@@ -4,7 +4,6 @@ import { AmbitError } from "./error.mjs";
 /** @typedef {import("./host.mjs").Host} Host */
 
 /**
- * Gives the exports.
  * @param {WebAssembly.Module} module
  * @param {WebAssembly.Imports} imports
  * @param {Host} host
@@ -16,7 +15,7 @@ export async function instantiateWithSystem(module, imports, host, wasi) {
   host.exports = instance.exports;
   if (wasi) wasi.initialize(instance);
   else host.exports._initialize();
-  return host.exports;
+  return instance;
 }
 
 /** @param {number} status */

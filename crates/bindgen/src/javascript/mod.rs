@@ -51,7 +51,7 @@ pub fn javascript_module(interface: &Interface) -> String {
 const host = new Host({prefix}, {errors});
 {imports}
 const module = await compile(options, () => new URL({url}, import.meta.url));
-const wasm = await {instantiate};
+const wasm = (await {instantiate}).exports;
 const frame = host.attach(wasm, {FRAME_SIZE});"
     );
     let parts = [vec![start], writer.definitions, library].concat();

@@ -1,5 +1,7 @@
 //! What JavaScript calls the program's things. A name that it keeps for itself gets a `_`.
 
+use rustc_hash::FxHashSet;
+
 use super::integer::holds_whole;
 use crate::interface::{
     Constant, ForeignType, ForeignValue, Function, Interface, Member, Receiver, Variant,
@@ -61,8 +63,8 @@ fn word(interface: &Interface, ty: &ForeignType) -> String {
 /// Names that differ from each other and from the reserved ones. A name that is free stays as it is.
 fn distinct(wishes: Vec<String>, reserved: &str) -> Vec<String> {
     let mut taken = Namespace::without(&format!("{reserved} {}", wishes.join(" ")));
-    let mut seen = Namespace::without(reserved);
-    let choose = |wish: String| if seen.claim(&wish) == wish { wish } else { taken.claim(&wish) };
+    let mut seen = FxHashSet::from_iter(reserved.split(' ').map(str::to_owned));
+    let choose = |wish: String| if seen.insert(wish.clone()) { wish } else { taken.claim(&wish) };
     wishes.into_iter().map(choose).collect()
 }
 
