@@ -6,7 +6,7 @@
 #define AMBIT_PYTHON_BINDING_H
 
 #include "../internal.h"
-#include "tables.h"
+#include "quick.h"
 
 #pragma GCC visibility push(hidden)
 
@@ -20,13 +20,6 @@ typedef struct {
 extern Classes ambit_py_classes;
 /* The package's dictionary. */
 extern PyObject *ambit_py_globals;
-
-typedef struct {
-    PyObject ob_base;
-    /* Null after `close`. */
-    void *handle;
-    const Type *type;
-} Opaque;
 
 /* A buffer that is exported until the call ends. */
 typedef struct Loan {
@@ -88,59 +81,8 @@ COLD PyObject *ambit_py_failure(int32_t status);
 
 /* ---- integers.c ---- */
 
-/* How CPython lays out an `int`. That is no part of the stable ABI, so it is only used on versions
- * that are known, and only to read. */
-typedef enum { DIGITS_UNKNOWN, DIGITS_AFTER_SIZE, DIGITS_AFTER_TAG } DigitLayout;
-
-extern DigitLayout ambit_py_digit_layout;
-
-enum { DIGIT_BITS = 30 };
-
-typedef struct {
-    const uint32_t *digits;
-    size_t count;
-    bool is_negative;
-} Digits;
-
-ALWAYS_INLINE bool peek_digits(PyObject *object, Digits *found) {
-    if (object->ob_type != &PyLong_Type || UNLIKELY(ambit_py_digit_layout == DIGITS_UNKNOWN)) {
-        return false;
-    }
-    Py_ssize_t header = Py_SIZE(object);
-    const uint32_t *digits = (const uint32_t *)((PyVarObject *)object + 1);
-    if (ambit_py_digit_layout == DIGITS_AFTER_SIZE) {
-        *found = (Digits){digits, header < 0 ? -header : header, header < 0};
-    } else {
-        *found = (Digits){digits, (size_t)header >> 3, (header & 3) == 2};
-    }
-    return true;
-}
-
-/* Reads an ordinary `int` that is in the range of a `KIND_INTEGER`. It runs no Python code, and
- * leaves every other case, with nothing set, to `ambit_py_take_integer`. */
-ALWAYS_INLINE bool peek_integer(PyObject *object, const Type *type, uint64_t *word) {
-    Digits found;
-    if (!peek_digits(object, &found)) return false;
-    uint64_t magnitude = found.count > 0 ? found.digits[0] : 0;
-    if (found.count > 1) {
-        magnitude |= (uint64_t)found.digits[1] << DIGIT_BITS;
-        if (found.count > 2) {
-            if (found.count > 3 || found.digits[2] >> (64 - 2 * DIGIT_BITS)) return false;
-            magnitude |= (uint64_t)found.digits[2] << 2 * DIGIT_BITS;
-        }
-    }
-    __int128 value = found.is_negative ? -(__int128)magnitude : magnitude;
-    *word = (uint64_t)value;
-    return value >= type->lo && value <= type->hi;
-}
-
-ALWAYS_INLINE void store_word(void *address, size_t size, uint64_t word) {
-    switch (size) {
-    case 1: *(uint8_t *)address = word; break;
-    case 2: *(uint16_t *)address = word; break;
-    case 4: *(uint32_t *)address = word; break;
-    default: *(uint64_t *)address = word;
-    }
+ALWAYS_INLINE bool peek_word(PyObject *object, const Type *type, void *address) {
+    return type->kind == KIND_INTEGER && peek_integer(object, type, type->lo, type->hi, type->size, address);
 }
 
 ALWAYS_INLINE uint64_t load_word(const void *address, size_t size) {
@@ -154,10 +96,7 @@ ALWAYS_INLINE uint64_t load_word(const void *address, size_t size) {
 
 ALWAYS_INLINE PyObject *make_integer(const Type *type, const void *address) {
     uint64_t word = load_word(address, type->size);
-    if (!type->is_signed) {
-        // CPython's conversion from a signed word is the quicker one.
-        return word > INT64_MAX ? PyLong_FromUnsignedLongLong(word) : PyLong_FromLongLong(word);
-    }
+    if (!type->is_signed) return make_unsigned(word);
     unsigned spare = 64 - 8 * type->size;
     return PyLong_FromLongLong((int64_t)(word << spare) >> spare);
 }
@@ -176,12 +115,7 @@ bool ambit_py_take(Call *, PyObject *, const Type *, void *address);
 bool ambit_py_take_part(Call *, PyObject *, const Type *, void *address);
 
 ALWAYS_INLINE bool take_part(Call *call, PyObject *object, const Type *type, void *address) {
-    uint64_t word;
-    if (type->kind != KIND_INTEGER || UNLIKELY(!peek_integer(object, type, &word))) {
-        return ambit_py_take_part(call, object, type, address);
-    }
-    store_word(address, type->size, word);
-    return true;
+    return LIKELY(peek_word(object, type, address)) || ambit_py_take_part(call, object, type, address);
 }
 
 /* Finds or makes the elements of an array or a list. */
@@ -197,10 +131,6 @@ bool ambit_py_is_bool_buffer(PyObject *, bool *value);
 
 ALWAYS_INLINE bool is_byte(const Type *type) {
     return type->kind == KIND_INTEGER && type->lo == 0 && type->hi == UINT8_MAX;
-}
-
-ALWAYS_INLINE PyObject **slot_of(PyObject *instance, const Member *member) {
-    return (PyObject **)((char *)instance + member->slot);
 }
 
 /* ---- make.c ---- */
@@ -229,9 +159,6 @@ ALWAYS_INLINE void *value_in(const Parameter *parameter, Slot *slot) {
 /* Invokes the function, without the interpreter's lock if that is safe and worth it. */
 bool ambit_py_invoke_carefully(Call *, const Function *, Slot *, int32_t *status);
 void ambit_py_free_handle(void *handle);
-
-/* From this size of the arguments on, a call may take several microseconds. */
-enum { LARGE_BYTES = 16 * 1024 };
 
 #pragma GCC visibility pop
 

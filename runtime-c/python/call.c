@@ -76,14 +76,13 @@ ALWAYS_INLINE bool take_arguments(Call *call, const Function *function, PyObject
                                   Slot *slots) {
     const Parameter *parameter = function->parameters;
     for (size_t index = 0, count = function->count; index < count; index++, parameter++) {
-        bool is_word = parameter->type->kind == KIND_INTEGER && parameter->change == CHANGE_NONE;
-        if (is_word && LIKELY(peek_integer(arguments[index], parameter->type, &slots[index].word))) continue;
+        if (parameter->change == CHANGE_NONE && peek_word(arguments[index], parameter->type, &slots[index])) continue;
         if (!take_argument(call, function, arguments, index, &slots[index])) return false;
     }
     return true;
 }
 
-ALWAYS_INLINE PyObject *make_result(const Parameter *result, Slot *slot) {
+PyObject *ambit_py_make_result(const Parameter *result, Slot *slot) {
     if (!result->type) return Py_NewRef(Py_None);
     if (result->type->kind == KIND_INTEGER) return make_integer(result->type, slot);
     PyObject *object = ambit_py_make(result->type, value_in(result, slot));
@@ -91,14 +90,22 @@ ALWAYS_INLINE PyObject *make_result(const Parameter *result, Slot *slot) {
     return object;
 }
 
+static PyObject *raise_exception(PyObject *exception) {
+    if (exception) PyErr_SetObject(exception->ob_type, exception);
+    Py_XDECREF(exception);
+    return NULL;
+}
+
+PyObject *ambit_py_raise(int32_t status) { return raise_exception(ambit_py_failure(status)); }
+
 /* A call that returns an error has changed its arguments too. */
 __attribute__((noinline)) static PyObject *conclude(Call *call, const Function *function,
                                                     PyObject *const *arguments, Slot *slots, int32_t status) {
-    PyObject *outcome = status == 0 ? make_result(&function->result, &slots[function->count])
+    PyObject *outcome = status == 0 ? ambit_py_make_result(&function->result, &slots[function->count])
                                     : ambit_py_failure(status);
-    bool are_shown = status < 0 || ambit_py_show_changes(call, function, arguments, slots);
-    if (are_shown && status == 0) return outcome;
-    if (are_shown && outcome) PyErr_SetObject(outcome->ob_type, outcome);
+    if (status < 0 || ambit_py_show_changes(call, function, arguments, slots)) {
+        return status == 0 ? outcome : raise_exception(outcome);
+    }
     Py_XDECREF(outcome);
     return NULL;
 }
@@ -114,7 +121,9 @@ ALWAYS_INLINE PyObject *run(Call *call, const Function *function, PyObject *cons
     } else if (!ambit_py_invoke_carefully(call, function, slots, &status)) {
         return NULL;
     }
-    if (LIKELY(status == 0 && !function->changes_arguments)) return make_result(&function->result, result);
+    if (LIKELY(status == 0 && !function->changes_arguments)) {
+        return ambit_py_make_result(&function->result, result);
+    }
     return conclude(call, function, arguments, slots, status);
 }
 

@@ -24,7 +24,7 @@ typedef struct {
 typedef PyObject *PyCFunctionFastWithKeywords(PyObject *self, PyObject *const *arguments,
                                               Py_ssize_t positional, PyObject *keywords);
 
-enum { METH_VARARGS = 1, METH_KEYWORDS = 2, METH_NOARGS = 4, METH_FASTCALL = 0x80 };
+enum { METH_VARARGS = 1, METH_KEYWORDS = 2, METH_NOARGS = 4, METH_CLASS = 0x10, METH_FASTCALL = 0x80 };
 
 typedef struct {
     const char *ml_name;
@@ -88,8 +88,8 @@ typedef struct {
 
 extern const unsigned long Py_Version;
 extern PyObject _Py_NoneStruct, _Py_TrueStruct, _Py_FalseStruct;
-extern PyObject PyByteArray_Type, PyBytes_Type, PyFloat_Type, PyList_Type, PyLong_Type,
-    PyMemoryView_Type, PyTuple_Type, PyUnicode_Type;
+extern PyObject PyByteArray_Type, PyBytes_Type, PyCFunction_Type, PyFloat_Type, PyList_Type,
+    PyLong_Type, PyMemoryView_Type, PyTuple_Type, PyUnicode_Type;
 extern PyObject *PyExc_BufferError, *PyExc_ImportError, *PyExc_OverflowError, *PyExc_RecursionError,
     *PyExc_RuntimeError, *PyExc_TypeError, *PyExc_UnicodeEncodeError, *PyExc_ValueError;
 
@@ -105,6 +105,8 @@ PyObject *PyByteArray_FromStringAndSize(const char *, Py_ssize_t);
 char *PyBytes_AsString(PyObject *);
 PyObject *PyBytes_FromObject(PyObject *);
 PyObject *PyBytes_FromStringAndSize(const char *, Py_ssize_t);
+int PyCFunction_GetFlags(PyObject *);
+void *PyCFunction_GetFunction(PyObject *);
 PyObject *PyCMethod_New(PyMethodDef *, PyObject *self, PyObject *module, PyObject *defining_class);
 PyObject *PyDescr_NewMethod(PyObject *type, PyMethodDef *);
 PyObject *PyDict_GetItemWithError(PyObject *, PyObject *key);

@@ -68,7 +68,10 @@ typedef struct {
 
 /* An argument or a result on its way. */
 typedef union {
-    uint64_t word;
+    uint8_t u8;
+    uint16_t u16;
+    uint32_t u32;
+    uint64_t u64;
     bool truth;
     float f32;
     double f64;

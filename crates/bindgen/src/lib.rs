@@ -7,6 +7,7 @@ mod c;
 mod comment;
 mod javascript;
 pub mod names;
+pub mod python;
 pub mod rust;
 
 use ambit_interface as interface;

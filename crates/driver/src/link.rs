@@ -1,5 +1,7 @@
 //! Joining object files with the embedded runtime.
 
+mod python;
+
 use std::ffi::OsString;
 use std::fs;
 use std::path::PathBuf;

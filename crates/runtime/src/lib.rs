@@ -66,7 +66,8 @@ pub fn python_archive(platform: Platform) -> Option<Archive> {
 }
 
 /// The name and the text of each header that the source of those tables needs.
-pub const PYTHON_HEADERS: [(&str, &str); 2] = [
+pub const PYTHON_HEADERS: [(&str, &str); 3] = [
+    ("quick.h", include_str!("../../../runtime-c/python/quick.h")),
     ("cpython.h", include_str!("../../../runtime-c/python/cpython.h")),
     ("tables.h", include_str!("../../../runtime-c/python/tables.h")),
 ];

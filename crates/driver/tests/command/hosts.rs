@@ -47,14 +47,6 @@ fn rust_with_a_build_script() {
 }
 
 #[test]
-fn python_with_ctypes() {
-    let sandbox = Sandbox::copy_of("examples/hosts");
-    sandbox.run("ambit build --lib sums.amb -o python/build").prints("");
-    let printed = sandbox.run("python3 python/host.py").success();
-    assert_has_all(&printed, &[CHECKSUM, &share(), "overflow_error", "division by zero"]);
-}
-
-#[test]
 fn node_with_checked_types() {
     let sandbox = Sandbox::copy_of("examples/hosts");
     install_example(&sandbox, "node");

@@ -1,0 +1,53 @@
+"""Times calls into the modules `own` and `peer`, and prints a line of tab-separated cells for each."""
+
+import importlib
+import time
+import timeit
+from types import ModuleType
+from typing import Any
+
+ROUNDS = 25
+SECONDS_A_ROUND = 0.01
+
+# What is called, the statement, and what it needs.
+CASES = [
+    ("two `u32`", "add(40_000, 2)", ""),
+    ("the same by keyword", "add(a=40_000, b=2)", ""),
+    ("two `u64` to a `u128`", "product(a, a)", "a = 3**40"),
+    ("two `u128`", "midpoint(a, a)", "a = 3**80"),
+    ("four scalars", "interest(250_000, 425, 365, 30)", ""),
+    ("a struct of those four", "loan_interest(a)", "a = loan(250_000, 425)"),
+    ("a struct result, and a field of it", "loan(250_000, 425).days", ""),
+    ("a text to a text", "shout('twelve pounds')", ""),
+    ("a list of 1000 `u32`", "total(a)", "a = list(range(1000))"),
+    ("16 `bytes`", "last(a)", "a = b'x' * 16"),
+    ("64 KiB of `bytes`", "last(a)", "a = b'x' * 2**16"),
+    ("64 MiB of `bytes`", "last(a)", "a = b'x' * 2**26"),
+    ("an opaque value of 64 bytes", "a.put(7, 1)", "a = Tally.new(16)"),
+    ("an opaque value of 64 MiB", "a.put(7, 1)", "a = Tally.new(2**24)"),
+]
+
+
+def prepare(module: ModuleType, statement: str, setup: str) -> tuple[timeit.Timer, Any]:
+    names = dict(vars(module))
+    exec(setup, names)
+    return timeit.Timer(statement, timer=time.process_time, globals=names), eval(statement, names)
+
+
+def nanoseconds(timers: list[timeit.Timer]) -> list[float]:
+    """The timers take turns, and the quickest round of each counts."""
+    calls = round(SECONDS_A_ROUND / (timers[0].timeit(1000) / 1000))
+    rounds = [[timer.timeit(calls) for timer in timers] for _ in range(ROUNDS)]
+    return [min(seconds) / calls * 1e9 for seconds in zip(*rounds, strict=True)]
+
+
+def main() -> None:
+    modules = [importlib.import_module(name) for name in ("own", "peer")]
+    for title, statement, setup in CASES:
+        (own, own_result), (peer, peer_result) = (prepare(m, statement, setup) for m in modules)
+        assert own_result == peer_result, f"the modules disagree on {statement}"
+        print(title, *nanoseconds([own, peer]), sep="\t")
+
+
+if __name__ == "__main__":
+    main()
