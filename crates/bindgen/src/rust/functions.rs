@@ -21,7 +21,8 @@ use super::names::{Scope, title};
 use super::spelling::text_value;
 use super::{Writer, indented, listed, module};
 
-const IMPORTS: &str = "use std::ffi::c_void;\n\nuse crate::{convert, library};";
+/// `{self}` imports only the module, and not an export of its name.
+const IMPORTS: &str = "use std::ffi::c_void;\n\nuse crate::{convert::{self}, library::{self}};";
 
 /// The parts of a wrapper's body.
 #[derive(Default)]

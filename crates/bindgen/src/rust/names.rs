@@ -44,7 +44,7 @@ impl Scope {
 
     /// For parameters and local variables.
     pub fn of_variables() -> Scope {
-        Scope::without(&[PATTERN_WORDS])
+        Scope::without(&[PATTERN_WORDS, "_block"])
     }
 
     pub fn claim(&mut self, wish: &str) -> String {
