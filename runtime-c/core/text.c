@@ -3,6 +3,8 @@
 #include "internal.h"
 
 #define BATCH 32
+/* Up to this length, one look at each byte is quicker than a search for each separator. */
+#define LONGEST_SCANNED 80
 
 int32_t ambit_text_compare(const char *a, size_t a_length, const char *b, size_t b_length) {
     int order = memcmp(a, b, MIN(a_length, b_length));
@@ -57,10 +59,25 @@ static void add_pieces(AmbitList *list, const AmbitRun *pieces, size_t count) {
     list->length += count;
 }
 
-void ambit_text_split(AmbitList *out, const char *text, size_t length, void *owner, const char *separator,
-                      size_t separator_length) {
+static AmbitList split_by_scanning(const char *text, size_t length, void *owner, char separator) {
+    uint8_t ends[LONGEST_SCANNED + 1];
+    size_t last = 0;
+    for (size_t i = 0; i < length; i++) {
+        ends[last] = (uint8_t)i;
+        last += text[i] == separator;
+    }
+    ends[last] = (uint8_t)length;
+    AmbitRun *pieces = ambit_list_new(last + 1, sizeof *pieces);
+    for (size_t i = 0, start = 0; i <= last; start = ends[i++] + 1u) {
+        pieces[i] = (AmbitRun){(void *)(text + start), ends[i] - start, owner};
+    }
+    return (AmbitList){pieces, last + 1};
+}
+
+static AmbitList split_by_searching(const char *text, size_t length, void *owner, const char *separator,
+                                    size_t separator_length) {
     AmbitRun batch[BATCH];
-    *out = empty_list();
+    AmbitList pieces = empty_list();
     // After a last separator comes an empty piece.
     for (size_t start = 0, limit = length + (separator_length > 0); start < limit;) {
         size_t count = 0;
@@ -69,8 +86,16 @@ void ambit_text_split(AmbitList *out, const char *text, size_t length, void *own
             batch[count] = (AmbitRun){(void *)(text + start), size, owner};
             start += size + separator_length;
         }
-        add_pieces(out, batch, count);
+        add_pieces(&pieces, batch, count);
     }
+    return pieces;
+}
+
+void ambit_text_split(AmbitList *out, const char *text, size_t length, void *owner, const char *separator,
+                      size_t separator_length) {
+    *out = separator_length == 1 && length <= LONGEST_SCANNED
+               ? split_by_scanning(text, length, owner, *separator)
+               : split_by_searching(text, length, owner, separator, separator_length);
     AmbitListHeader *header = list_header(owner);
     if (header->count != AMBIT_IMMORTAL) header->count += out->length;
 }

@@ -2,9 +2,11 @@
 
 use ambit_mir::analysis::Analyses;
 use ambit_mir::analysis::cfg::LoopId;
+use ambit_mir::analysis::definitions::constant;
+use ambit_mir::analysis::induction::Counter;
 use ambit_mir::{Block, Function};
 
-use crate::machine;
+use crate::{edit, machine};
 
 /// A function's analyses, which are kept from pass to pass until one changes it.
 #[derive(Default)]
@@ -46,6 +48,19 @@ pub(crate) fn each_loop(
 /// The block that enters a loop which [`each_loop`] offered.
 pub(crate) fn preheader(analyses: &Analyses, id: LoopId) -> Block {
     analyses.cfg.preheader(id).expect("only a loop with one entry is offered")
+}
+
+/// The most that can begin: the counter has another value of its type in each. `None` unless the loop
+/// runs from one constant to another.
+pub(crate) fn fixed_iterations(
+    function: &Function,
+    analyses: &Analyses,
+    id: LoopId,
+    counter: &Counter,
+) -> Option<u32> {
+    let first = edit::edge_of(function, analyses.cfg.preheader(id)?).args[counter.position];
+    constant(function, first).and(constant(function, counter.bound))?;
+    function.range(counter.variable).size()?.to_u32()
 }
 
 /// In the units of [`machine::size`].

@@ -20,7 +20,8 @@ use crate::passes::{
     append_fusion, base_cases, case_splitting, extreme_stores, if_conversion, implied_branches,
     induction_variables, jump_threading, load_hoisting, loop_versioning, masks, powers_of_two,
     push_loops, reassociation, scalar_promotion, split_fusion, store_forwarding, strip_mining,
-    table_updates, truth_values, unboxing, unchanged_results, unrolling, unused_functions,
+    table_updates, tail_duplication, truth_values, unboxing, unchanged_results, unrolling,
+    unused_functions,
 };
 use crate::ranges::{Ranges, remove_checks_proved_by_callers};
 use crate::{Options, machine};
@@ -91,6 +92,7 @@ pub const PASSES: &[Pass] = &[
     Pass::new("implied-branches", FromLevel(2), OnFunction(implied_branches::run)),
     Pass::new("masks", FromLevel(2), OnFunction(masks::run)),
     Pass::new("if-conversion", FromLevel(2), OnFunction(if_conversion::run)),
+    Pass::new("tail-duplication", FromLevel(2), OnFunction(tail_duplication::run)),
     Pass::new(
         "unused-functions",
         Always,

@@ -20,6 +20,7 @@ pub(crate) mod split_fusion;
 pub(crate) mod store_forwarding;
 pub(crate) mod strip_mining;
 pub(crate) mod table_updates;
+pub(crate) mod tail_duplication;
 pub(crate) mod truth_values;
 pub(crate) mod unboxing;
 pub(crate) mod unchanged_results;

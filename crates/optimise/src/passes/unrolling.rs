@@ -12,13 +12,12 @@
 
 use ambit_mir::analysis::Analyses;
 use ambit_mir::analysis::cfg::LoopId;
-use ambit_mir::analysis::definitions::constant;
 use ambit_mir::analysis::induction::Counter;
 use ambit_mir::{Function, Op, Terminator};
 
 use crate::checks;
 use crate::edit::{self, Duplicate, StandIns};
-use crate::loops::{each_loop, loop_size, preheader};
+use crate::loops::{each_loop, fixed_iterations, loop_size, preheader};
 use crate::pipeline::Context;
 
 const MOST_ITERATIONS: u32 = 5;
@@ -35,7 +34,10 @@ pub(crate) fn run(function: &mut Function, cx: &mut Context) -> bool {
 fn in_loop(function: &mut Function, analyses: &Analyses, id: LoopId) -> bool {
     let counter = pays(function, analyses, id).then(|| Counter::find(function, analyses, id));
     let Some(counter) = counter.flatten() else { return false };
-    let Some(iterations) = iterations(function, analyses, id, &counter) else { return false };
+    let iterations = fixed_iterations(function, analyses, id, &counter);
+    let Some(iterations) = iterations.filter(|count| (2..=MOST_ITERATIONS).contains(count)) else {
+        return false;
+    };
     let region = analyses.cfg.blocks_of(id);
     if iterations as usize * loop_size(function, analyses, id) > LARGEST
         || !edit::can_duplicate(function, region)
@@ -66,18 +68,4 @@ fn pays(function: &Function, analyses: &Analyses, id: LoopId) -> bool {
     analyses.cfg.is_innermost(id)
         && !is_slow
         && (forks.count() > 1 || checks::any_in(function, blocks))
-}
-
-/// The most that can begin: the counter has another value of its type in each. `None` unless they are
-/// few, and the loop runs from one constant to another.
-fn iterations(
-    function: &Function,
-    analyses: &Analyses,
-    id: LoopId,
-    counter: &Counter,
-) -> Option<u32> {
-    let first = edit::edge_of(function, preheader(analyses, id)).args[counter.position];
-    constant(function, first).and(constant(function, counter.bound))?;
-    let values = function.range(counter.variable).size()?.to_u32();
-    values.filter(|count| (2..=MOST_ITERATIONS).contains(count))
 }

@@ -26,11 +26,13 @@ use rustc_hash::FxHashMap;
 use self::copies::Copying;
 use crate::checks;
 use crate::edit::{self, Duplicate, Recompute, StandIns};
-use crate::loops::{each_loop, is_small_innermost};
+use crate::loops::{each_loop, fixed_iterations, loop_size};
 use crate::machine::is_word;
 use crate::pipeline::Context;
 
 const LARGEST_LOOP: usize = 100;
+/// LLVM unrolls an inner loop of so many iterations, and can then vectorise the one around it.
+const LONGEST_INNER: u32 = 16;
 /// A loop that can end early may not need its room, and so must not run out of memory for it.
 const MOST_BYTES_ON_TRUST: u32 = 1 << 23;
 
@@ -55,7 +57,8 @@ struct Version<'a> {
 
 pub(crate) fn run(function: &mut Function, cx: &mut Context) -> bool {
     each_loop(function, cx.cache, |function, analyses, id| {
-        let is_simple = is_small_innermost(function, analyses, id, LARGEST_LOOP)
+        let is_simple = loop_size(function, analyses, id) <= LARGEST_LOOP
+            && inner_loops_are_short(function, analyses, id)
             && !analyses
                 .insts(function, id)
                 .any(|it| matches!(it.op, Op::Call(_) | Op::Runtime(_)));
@@ -70,7 +73,7 @@ pub(crate) fn run(function: &mut Function, cx: &mut Context) -> bool {
         let plan = Plan { analyses, id, counter: &counter, lists: &lists };
         let copying = match &lists[..] {
             [] => return false,
-            [list] => {
+            [list] if analyses.cfg.is_innermost(id) => {
                 Copying::find(CountedLoop { function, analyses, id, counter: &counter }, list)
             }
             _ => None,
@@ -81,6 +84,15 @@ pub(crate) fn run(function: &mut Function, cx: &mut Context) -> bool {
             })
         }) || edit::can_duplicate(function, analyses.cfg.blocks_of(id))
             && edit::try_fast_version(function, analyses, id, |b, original| plan.write(b, original))
+    })
+}
+
+fn inner_loops_are_short(function: &Function, analyses: &Analyses, id: LoopId) -> bool {
+    let blocks = analyses.cfg.blocks_of(id)[1..].iter();
+    blocks.filter_map(|&block| analyses.cfg.loop_with_header(block)).all(|inner| {
+        let counter = Counter::find(function, analyses, inner);
+        let iterations = counter.and_then(|it| fixed_iterations(function, analyses, inner, &it));
+        iterations.is_some_and(|count| count <= LONGEST_INNER)
     })
 }
 
