@@ -25,6 +25,11 @@
 extern const bool ambit_is_library;
 void *ambit_allocate_zeroed(size_t size);
 void *ambit_reallocate(void *block, size_t size);
+/* For a block that is likely to be small and short-lived. It is freed with the same size. One above
+ * the largest size is an ordinary block. */
+#define LARGEST_REUSABLE 1016
+void *ambit_allocate_reusable(size_t size);
+void ambit_free_reusable(void *block, size_t size);
 /* Ends the program, or the library's call, with a trap's line. The line has room for one more byte. */
 AMBIT_TRAPS void ambit_fail(char *line, size_t length);
 void ambit_flush(void);

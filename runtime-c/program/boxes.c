@@ -1,8 +1,6 @@
 /* A program's boxes. Small ones are cut from large chunks, and a freed one waits for the next of its size.
  * The chunks are kept until the program ends. */
-#include "internal.h"
-
-#include <stdlib.h>
+#include "program.h"
 
 #define GRAIN 8
 #define LARGEST_POOLED 256
@@ -18,21 +16,8 @@ static size_t room;
 /* 0 until the first chunk, and for good if the boxes come from `malloc`. */
 static size_t largest_pooled;
 
-/* A memory checker or a heap profiler must see each box come and go. */
-static bool is_malloc_watched(void) {
-#ifdef __wasm__
-    return false;
-#else
-    static enum { UNKNOWN, NO, YES } is_watched;
-    if (is_watched == UNKNOWN) {
-        is_watched = getenv("LD_PRELOAD") || getenv("GLIBC_TUNABLES") || getenv("MALLOC_PERTURB_") ? YES : NO;
-    }
-    return is_watched == YES;
-#endif
-}
-
 __attribute__((noinline)) static void *fresh_box(size_t size) {
-    if (size > LARGEST_POOLED || is_malloc_watched()) return ambit_allocate(size);
+    if (size > LARGEST_POOLED || ambit_is_malloc_watched()) return ambit_allocate(size);
     if (room < size) {
         rest = ambit_allocate(room = CHUNK);
         largest_pooled = LARGEST_POOLED;

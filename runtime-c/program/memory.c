@@ -1,5 +1,5 @@
 /* A program's memory: the C library's, with a trap when there is no more. */
-#include "internal.h"
+#include "program.h"
 
 #include <stdlib.h>
 #ifdef __linux__
@@ -40,6 +40,18 @@ void *ambit_allocate_zeroed(size_t size) { return ready(calloc(size ? size : 1, 
 void *ambit_reallocate(void *block, size_t size) { return ready(realloc(block, size), size); }
 
 void ambit_free(void *block) { free(block); }
+
+bool ambit_is_malloc_watched(void) {
+#ifdef __wasm__
+    return false;
+#else
+    static enum { UNKNOWN, NO, YES } is_watched;
+    if (is_watched == UNKNOWN) {
+        is_watched = getenv("LD_PRELOAD") || getenv("GLIBC_TUNABLES") || getenv("MALLOC_PERTURB_") ? YES : NO;
+    }
+    return is_watched == YES;
+#endif
+}
 
 #ifdef __wasm__
 /* Takes the place of the C library's, which grows the memory by a page or two. Each time, an engine may
