@@ -67,7 +67,7 @@ impl<'c> Emitter<'_, 'c> {
             Bulk::Rearranged => target,
             Bulk::CopyWithin => {
                 let [from, to] = [0, 1].map(|index| run(whole, position(index), position(2)));
-                self.overwrite(to, from, element);
+                self.move_within(to, from, self.sub(position(1), position(0)), element);
                 target
             }
         }
@@ -84,6 +84,35 @@ impl<'c> Emitter<'_, 'c> {
     fn overwrite(&self, to: Sequence<'c>, from: Sequence<'c>, element: &Ty) {
         self.change_elements(Change::Retain, from, element);
         self.change_elements(Change::Release, to, element);
+        self.move_bytes(to, from, element);
+    }
+
+    /// The elements that lie in both runs would be retained and released, and so are left alone.
+    fn move_within(&self, to: Sequence<'c>, from: Sequence<'c>, shift: Val<'c>, element: &Ty) {
+        if self.unit.program.holds_heap(element) {
+            let goes_up = self.icmp(IntPredicate::SGT, shift, self.size(0));
+            let distance = self.select(goes_up, shift, self.sub(self.size(0), shift));
+            let length = self.intrinsic("llvm.umin", &[distance, from.length]);
+            let (first, last) = (self.size(0), self.sub(from.length, length));
+            let end = |run: Sequence<'c>, start| Sequence {
+                data: self.element_at(run.data, start, element),
+                length,
+            };
+            self.change_elements(
+                Change::Retain,
+                end(from, self.select(goes_up, first, last)),
+                element,
+            );
+            self.change_elements(
+                Change::Release,
+                end(to, self.select(goes_up, last, first)),
+                element,
+            );
+        }
+        self.move_bytes(to, from, element);
+    }
+
+    fn move_bytes(&self, to: Sequence<'c>, from: Sequence<'c>, element: &Ty) {
         let bytes = self.mul(from.length, self.size(self.unit.layout.size(element)));
         let alignment = self.unit.layout.alignment(element) as u32;
         let [to, from] = [to, from].map(|run| run.data.into_pointer_value());
