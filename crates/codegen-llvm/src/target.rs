@@ -1,5 +1,6 @@
 //! The machine that code is generated for.
 
+use std::ffi::CStr;
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, OwnedFd};
 use std::sync::Once;
@@ -196,11 +197,18 @@ fn with_stderr_captured<T>(work: impl FnOnce() -> T) -> io::Result<(T, String)> 
 
 fn set_up_llvm() {
     targets::Target::initialize_all(&InitializationConfig::default());
-    // LLVM would turn a minimum or a choice that a loop carries into a branch, in the hope that it is
-    // easy to predict. Where it is not, the loop takes twice the time.
-    let arguments = [c"ambit".as_ptr(), c"-x86-cmov-converter=false".as_ptr()];
+    let arguments = [
+        c"ambit",
+        // LLVM would turn a minimum or a choice that a loop carries into a branch, in the hope that it
+        // is easy to predict. Where it is not, the loop takes twice the time.
+        c"-x86-cmov-converter=false",
+        // A short loop, or an interpreter's dispatch, takes up to half as long again when it lies across
+        // two cache lines. The number is a power of two.
+        c"-x86-experimental-pref-innermost-loop-alignment=6",
+    ]
+    .map(CStr::as_ptr);
     // SAFETY: the count is the array's, and all the strings are static. inkwell has no wrapper.
-    unsafe { LLVMParseCommandLineOptions(2, arguments.as_ptr(), c"".as_ptr()) };
+    unsafe { LLVMParseCommandLineOptions(arguments.len() as _, arguments.as_ptr(), c"".as_ptr()) };
 }
 
 fn machine(triple: &str, cpu: &str, features: &str, level: Level) -> Result<TargetMachine, Error> {
