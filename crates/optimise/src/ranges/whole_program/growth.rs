@@ -7,7 +7,8 @@
 //!
 //! If each store passes some earlier element by no more than a constant, its *excess*, then no element
 //! passes the constants by more than the excesses of all the stores that led to it. A loop that
-//! carries no collection of the class multiplies nothing: its iterations cannot feed each other.
+//! carries no collection of the class multiplies nothing: its iterations cannot feed each other. Nor
+//! does a loop that stores a sum from before it, and adds nothing itself.
 
 use ambit_interval::{Interval, Number};
 use ambit_mir::analysis::cfg::LoopId;
@@ -18,7 +19,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::flows::{FunctionId, Slot};
-use super::memory::{Holder, innermost};
+use super::memory::Holder;
 use super::{Inference, SlotRanges};
 
 /// Each takes a walk over the calls that lead to its stores.
@@ -92,7 +93,9 @@ pub(super) fn bound(inference: &Inference, summaries: Summaries, ranges: &mut Sl
         let mut class = Class { analysed: &mut analysed, slot, runs };
         let lo = range.lo().cloned().or_else(|| Some(-class.reach(&stores, End::Lower)?));
         let hi = range.hi().cloned().or_else(|| class.reach(&stores, End::Upper));
-        ranges.extend(Interval::new(lo, hi).map(|range| (slot, range)));
+        // Such elements are small in practice, so tags serve them better than two words do.
+        let found = Interval::new(lo, hi).filter(|it| it.bits().is_none_or(|bits| bits <= 64));
+        ranges.extend(found.map(|range| (slot, range)));
     }
 }
 
@@ -121,19 +124,22 @@ impl<'a> Class<'a, '_> {
             if !site.analysis.reaches(point) {
                 continue;
             }
-            let mut trace = Trace { site, end, open: FxHashSet::default(), fuel: LONGEST_TRACE };
+            let (open, adding) = Default::default();
+            let mut trace = Trace { site, end, open, adding, fuel: LONGEST_TRACE };
             let reach = trace.reach(value, point)?;
             floor = floor.max(reach.floor);
             if reach.excess.is_positive() {
-                growth += &(reach.excess * &self.executions(id, point.block, 0)?);
+                let cfg = &trace.site.analysis.cfg;
+                let adds = |id| trace.adding.iter().any(|&block| cfg.contains(id, block));
+                let repeats = trace.site.repeats(adds)?;
+                growth += &(reach.excess * &repeats * &self.runs(id, 0)?);
             }
         }
         Some(floor + &growth)
     }
 
-    /// How many runs of the block can feed each other.
-    fn executions(&mut self, id: FunctionId, block: Block, depth: usize) -> Option<Number> {
-        let repeats = self.site(id, block).repeats()?;
+    /// How many calls of the function can feed each other.
+    fn runs(&mut self, id: FunctionId, depth: usize) -> Option<Number> {
         if !self.runs.contains_key(&id) && depth < DEEPEST_CALL {
             // A recursion finds this, and so has no bound.
             self.runs.insert(id, None);
@@ -141,11 +147,12 @@ impl<'a> Class<'a, '_> {
             // No class outlives a call from outside, so one of those counts.
             let own = Number::from(u8::from(self.analysed.inference.flows[id].is_root));
             let runs = callers.into_iter().try_fold(own, |runs, (caller, call)| {
-                Some(runs + &self.executions(caller, call.block, depth + 1)?)
+                let repeats = self.site(caller, call.block).repeats(|_| true)?;
+                Some(runs + &(repeats * &self.runs(caller, depth + 1)?))
             });
             self.runs.insert(id, runs);
         }
-        Some(repeats * self.runs.get(&id)?.as_ref()?)
+        self.runs.get(&id)?.clone()
     }
 
     fn site(&mut self, id: FunctionId, block: Block) -> Site<'_> {
@@ -169,25 +176,44 @@ struct Site<'a> {
 }
 
 impl Site<'_> {
-    /// In one call of its function.
-    fn repeats(&self) -> Option<Number> {
+    /// In one call of its function, by the loops that may add.
+    fn repeats(&self, adds: impl Fn(LoopId) -> bool) -> Option<Number> {
         let cfg = &self.analysis.cfg;
         let around = std::iter::successors(cfg.loop_of(self.block), |&id| cfg.loops[id].parent);
-        around.filter(|&id| self.is_carried_by(id)).try_fold(Number::ONE, |repeats, id| {
-            Some(repeats * &(self.analysis.max_iterations(cfg.header(id))? + &Number::ONE))
-        })
+        around.filter(|&id| self.is_carried_by(id) && adds(id)).try_fold(
+            Number::ONE,
+            |repeats, id| {
+                Some(repeats * &(self.analysis.max_iterations(cfg.header(id))? + &Number::ONE))
+            },
+        )
     }
 
     fn is_carried_by(&self, id: LoopId) -> bool {
-        let can_hold = |&param: &Value| match self.function.ty(param) {
-            ty if ty.is_machine_number() || ty.is_tagged() => false,
-            ty if innermost(ty).is_some() => {
-                self.inference.memory.slot_of(&Holder::Value(self.id, param)) == Some(self.slot)
-            }
-            // A record can hold anything.
-            ty => *ty != Ty::Text,
+        let can_hold = |&param: &Value| {
+            let ty = self.function.ty(param);
+            ty.range().is_none() && self.leads_to_class(Holder::Value(self.id, param), ty)
         };
         self.function.blocks[self.analysis.cfg.header(id)].params.iter().any(can_hold)
+    }
+
+    /// Whether an element of the class can lie in the holder, or in any record within it.
+    fn leads_to_class(&self, holder: Holder, ty: &Ty) -> bool {
+        let Inference { program, memory, .. } = self.inference;
+        let (mut pending, mut seen) = (vec![(holder, ty.clone())], FxHashSet::default());
+        while let Some((holder, ty)) = pending.pop() {
+            match &ty {
+                Ty::Int(_) if memory.slot_of(&holder) == Some(self.slot) => return true,
+                Ty::Parts => return true,
+                Ty::Record(record) if seen.insert(record.clone()) => {
+                    let fields = program.fields(record).into_iter().enumerate();
+                    pending.extend(fields.map(|(at, ty)| (Holder::Field(record.clone(), at), ty)));
+                }
+                // Its keys have escaped, and so are of no class.
+                Ty::Table(_, value) => pending.push((holder, Ty::clone(value))),
+                _ => pending.extend(ty.element().map(|element| (holder, element.clone()))),
+            }
+        }
+        false
     }
 
     fn loads_element(&self, value: Value) -> bool {
@@ -201,6 +227,8 @@ struct Trace<'a> {
     end: End,
     /// The variables of loops that are being followed, with nothing added since.
     open: FxHashSet<Value>,
+    /// The blocks of the additions that have been passed.
+    adding: Vec<Block>,
     fuel: u32,
 }
 
@@ -237,6 +265,7 @@ impl Trace<'_> {
             },
             _ => return None,
         };
+        self.adding.push(block);
         // A variable that is added to on its way round a loop has no bound, and runs out of fuel.
         let open = std::mem::take(&mut self.open);
         let base = self.reach(base, at);
