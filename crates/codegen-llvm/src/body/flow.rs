@@ -147,7 +147,7 @@ impl<'c> Body<'_, '_, 'c> {
         } else if let Some(count) = self.unroll_count(edge) {
             self.repeat_unrolled(to, count);
         } else if self.repeats_gather(edge) {
-            self.repeat_without_vectors(to);
+            self.repeat_plainly(to);
         } else {
             self.jump(to);
         }

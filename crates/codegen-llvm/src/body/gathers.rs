@@ -1,11 +1,11 @@
-//! A hint not to vectorise a loop that reads from another inner list in each iteration.
+//! A hint not to vectorise or unroll a loop that reads from another inner list in each iteration.
 //!
 //! ```text
 //! for k in 0..<n { sum += grid[k][j] }
 //! ```
 //!
 //! Each lane needs an address from memory, and then a load of its own. LLVM underrates the cost of
-//! that, and its vector loop is slower than the plain one.
+//! that, and its vector loop is slower than the plain one. Unrolling only adds a second exit to mispredict.
 
 use ambit_mir::{Edge, Inst, Step, Ty, Value};
 

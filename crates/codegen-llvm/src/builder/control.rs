@@ -53,11 +53,6 @@ impl<'c> Builder<'_, 'c> {
         self.repeat_with_hint(header, "llvm.loop.unroll.count", Some(self.int(32, count)));
     }
 
-    /// Jumps back to the header of a loop that is not to be vectorised.
-    pub fn repeat_without_vectors(&self, header: Label<'c>) {
-        self.repeat_with_hint(header, "llvm.loop.vectorize.width", Some(self.int(32, 1)));
-    }
-
     fn repeat_with_hint(&self, header: Label<'c>, name: &str, value: Option<Val<'c>>) {
         let jump = built(self.raw.build_unconditional_branch(header));
         let context = self.unit.context;

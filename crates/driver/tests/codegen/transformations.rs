@@ -141,7 +141,7 @@ fn only_a_loop_that_changes_rows_is_kept_from_vectors() {
                 all
             }}"
         ));
-        ir.contains("llvm.loop.vectorize.width")
+        ir.contains("llvm.loop.disable_nonforced")
     };
     assert_eq!(["grid[k][j]", "grid[j][k]"].map(has_hint), [true, false]);
 }
