@@ -1,6 +1,7 @@
 //! Runs the range analysis over the whole program, carrying ranges across calls in both directions.
 
 mod call_proofs;
+mod choices;
 mod whole_program;
 mod wide_variables;
 

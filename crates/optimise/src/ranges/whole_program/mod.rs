@@ -26,7 +26,7 @@ use rustc_hash::FxHashMap;
 
 use self::flows::{Flows, FunctionId, Slot};
 use self::memory::Memory;
-use super::Ranges;
+use super::{Ranges, choices};
 use crate::checks;
 use crate::machine::is_word;
 
@@ -55,11 +55,16 @@ impl Ranges {
             let refreshed = parallel::map(changed, |id| {
                 let mut function = program.functions[id].clone();
                 self.refresh(&mut function);
-                (id, function)
+                let is_narrower = choices::narrow(&mut function);
+                if is_narrower {
+                    self.refresh(&mut function);
+                }
+                (id, function, is_narrower)
             });
             let mut has_gained = false;
-            for (id, function) in refreshed {
-                has_gained |= (1..costs(&program.functions[id])).contains(&costs(&function));
+            for (id, function, is_narrower) in refreshed {
+                let before = costs(&program.functions[id]) + usize::from(is_narrower);
+                has_gained |= (1..before).contains(&costs(&function));
                 program.functions[id] = function;
             }
             if !has_gained {
