@@ -4,7 +4,7 @@ mod python;
 
 use std::ffi::OsString;
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use ambit_codegen_llvm::Artifact;
@@ -72,17 +72,24 @@ impl<'a> Linker<'a> {
 
     pub fn native_library(&self, shared_name: &OsString) -> Result<NativeLibrary> {
         let object = self.self_contained_object()?;
-        let mut archiver = tools::object_tool(self.platform, "ar")?;
-        tools::run(archiver.arg("rcsD").arg(self.path("library.a")).arg(&object), &self.folder)?;
-
         let mut command = tools::linker(self.platform)?;
         command.args(["-shared", "-Wl,-Bsymbolic"]);
         command.args(["-Xlinker", "-soname", "-Xlinker"]).arg(shared_name);
         command.arg(&object).args(&self.options.link).args(self.runtime_arguments());
         Ok(NativeLibrary {
-            archive: self.read("library.a")?,
+            archive: self.archive(&object)?,
             shared: self.finish(command, "library.so")?,
         })
+    }
+
+    pub fn static_library(&self) -> Result<Vec<u8>> {
+        self.archive(&self.self_contained_object()?)
+    }
+
+    fn archive(&self, object: &Path) -> Result<Vec<u8>> {
+        let mut archiver = tools::object_tool(self.platform, "ar")?;
+        tools::run(archiver.arg("rcsD").arg(self.path("library.a")).arg(object), &self.folder)?;
+        self.read("library.a")
     }
 
     /// One object with the code and all that it needs of the runtime and GMP, in which only the

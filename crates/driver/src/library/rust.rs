@@ -31,11 +31,7 @@ pub fn products(library: &Library) -> Result<Vec<Product>> {
         Vec::from_iter(sources.map(|(path, text)| library.product(path, text, Mode::Data)));
     products.iter().try_for_each(|product| protect(&product.path))?;
 
-    let archive = library
-        .project
-        .console
-        .time("link", || library.linker.native_library(&library.file_name("lib", ".so")))?
-        .archive;
+    let archive = library.project.console.time("link", || library.linker.static_library())?;
     products.push(library.product(rust::archive_path(&library.interface), archive, Mode::Data));
     products.extend(licences.iter().map(|(name, text)| library.product(name, *text, Mode::Data)));
     Ok(products)

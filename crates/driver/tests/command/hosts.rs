@@ -38,12 +38,15 @@ fn c_with_make_is_clean_under_valgrind() {
 }
 
 #[test]
-fn rust_with_a_build_script() {
+fn rust_with_the_crate() {
     let sandbox = Sandbox::copy_of("examples/hosts");
+    sandbox.run("ambit build sums.amb --for rust -o rust/build").prints("");
     let printed = sandbox
         .run("cargo run --offline --manifest-path rust/Cargo.toml --target-dir target")
         .success();
     assert_has_all(&printed, &[CHECKSUM, "65535", "samples: [150, -300, 32767]"]);
+    let factorial = format!("25! = {FACTORIAL_25}\n");
+    assert_has_all(&printed, &[&share(), &factorial, "overflow_error", "division by zero"]);
 }
 
 #[test]
