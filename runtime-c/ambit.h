@@ -24,7 +24,8 @@
 #ifdef __wasm__
 #define AMBIT_PER_THREAD
 #else
-#define AMBIT_PER_THREAD _Thread_local
+/* With this model a function of a shared library asks for its thread's variables once, and not for each. */
+#define AMBIT_PER_THREAD _Thread_local __attribute__((tls_model("local-dynamic")))
 #endif
 
 /* One 64-bit digit of a wide or large number. Limbs lie least significant first. */
@@ -518,6 +519,7 @@ enum {
     AMBIT_KEEPS = 1,   /* an opaque value may keep some of its memory */
     AMBIT_CHANGES = 2, /* it is an `inout` handle */
     AMBIT_GUARDED = 4, /* the call goes through `ambit_call` */
+    AMBIT_TRUSTS = 8,  /* its texts are known to be UTF-8 */
 };
 
 int32_t ambit_text_is_valid(const char *text, size_t length);
@@ -538,9 +540,9 @@ void ambit_hand_over(void *data);
 void *ambit_handle_claim(void *handle, size_t type, uint32_t flags, const char *name);
 /* The handle of a copy of the value. It is freed again if the call fails. */
 void *ambit_handle_new(const AmbitShape *shape, const void *value);
-/* Gives the call's blocks to the opaque values that it has changed or made. */
+/* For a call that has made any: gives its blocks to the opaque values that it has changed or made. */
 void ambit_handles_commit(void);
-/* Follows a call that claimed or made any. Gives its status, or AMBIT_RETRY if it must be made again. */
+/* Follows a call that claimed or made any, and commits if that has not. Gives its status, or AMBIT_RETRY if it must be made again. */
 int32_t ambit_handles_let_go(int32_t status);
 
 #endif

@@ -38,7 +38,13 @@ ALWAYS_INLINE Attempt try_take(Thread *thread, Slot *slot, uintptr_t handle, Use
     if (UNLIKELY(!slot)) return STALE;
     if (LIKELY(__atomic_compare_exchange_n(&slot->state, &state, state_of(handle, use), false, __ATOMIC_ACQUIRE,
                                            __ATOMIC_RELAXED))) {
-        if (LIKELY(!slot->heap || ambit_heap_take(slot, thread))) return TAKEN;
+        if (!slot->heap) return TAKEN;
+        if (LIKELY(heap_is_private(slot->heap))) {
+            __atomic_store_n(&slot->heap->holder, thread, __ATOMIC_RELAXED);
+            slot->heap->holds = 1;
+            return TAKEN;
+        }
+        if (ambit_heap_take(slot, thread)) return TAKEN;
         make_idle(slot);
         return HEAP_IS_TAKEN;
     }
@@ -72,6 +78,16 @@ __attribute__((cold, noinline)) static bool can_share(Slot *slot, Attempt attemp
     return refused(AMBIT_CAUSE_BUSY, name, " is in use by another call");
 }
 
+ALWAYS_INLINE bool can_own_blocks(const Slot *slot) { return slot->shape->parts[0].shape->kind != AMBIT_SHAPE_FLAT; }
+
+/* For a value that is about to change, so that the end of the call has nothing to allocate. */
+__attribute__((cold, noinline)) static void *with_heap(Slot *slot, const char *name) {
+    Heap *heap = ambit_heap_new(&this_thread);
+    if (!heap) return refused(AMBIT_CAUSE_TRAP, name, " cannot change: out of memory");
+    ambit_heap_join(heap, slot);
+    return slot->value;
+}
+
 void *ambit_handle_claim(void *handle, size_t type, uint32_t flags, const char *name) {
     Thread *thread = &this_thread;
     Slot *slot = slot_of((uintptr_t)handle);
@@ -88,6 +104,7 @@ void *ambit_handle_claim(void *handle, size_t type, uint32_t flags, const char *
     // An exception of the engine or of an import sets no cause, and must not be taken for an earlier refusal.
     if (flags & AMBIT_CHANGES) ambit_set_error(NULL);
 #endif
+    if (UNLIKELY(!slot->heap) && flags & AMBIT_CHANGES && can_own_blocks(slot)) return with_heap(slot, name);
     return slot->value;
 }
 
@@ -107,31 +124,35 @@ void *ambit_handle_new(const AmbitShape *shape, const void *value) {
     return (void *)ambit_slot_handle(slot);
 }
 
-/* Whether the innermost call may have given it blocks. */
-static bool receives(const Slot *slot) {
-    bool can_own = slot->shape->parts[0].shape->kind != AMBIT_SHAPE_FLAT;
-    return can_own && slot->flags & AMBIT_CHANGES && slot->depth == ambit_call_depth;
+/* Whether the call at this depth may have given it blocks. */
+static bool receives(const Slot *slot, uint32_t depth) {
+    return slot->flags & AMBIT_CHANGES && slot->depth == depth && can_own_blocks(slot);
+}
+
+ALWAYS_INLINE bool has_new_blocks(uint32_t depth) { return ambit_newest_block && ambit_newest_block->depth >= depth; }
+
+/* Makes one heap of all that the call may have mixed, and gives it. */
+static Heap *merge_heaps(Thread *thread, uint32_t depth) {
+    Heap *heap = NULL;
+    for (Slot *slot = thread->held; slot; slot = slot->next) {
+        if (!slot->heap || !(receives(slot, depth) || slot->flags & AMBIT_KEEPS)) continue;
+        Heap *own = ambit_heap_of(slot);
+        if (receives(slot, depth) || own->blocks != &own->end) heap = heap ? ambit_heap_merge(heap, own) : own;
+    }
+    return heap;
 }
 
 void ambit_handles_commit(void) {
     Thread *thread = &this_thread;
-    Heap *heap = NULL;
-    bool has_blocks = ambit_newest_block && ambit_newest_block->depth >= ambit_call_depth;
+    uint32_t depth = ambit_call_depth;
+    Heap *heap = merge_heaps(thread, depth);
+    if (!has_new_blocks(depth) && (!heap || heap->blocks == &heap->end)) return;
     for (Slot *slot = thread->held; slot; slot = slot->next) {
-        if (!slot->heap || !(receives(slot) || slot->flags & AMBIT_KEEPS)) continue;
-        Heap *own = ambit_heap_of(slot);
-        bool is_empty = own->blocks == &own->end;
-        if (is_empty && !receives(slot)) continue;
-        has_blocks |= !is_empty;
-        heap = heap ? ambit_heap_merge(heap, own) : own;
-    }
-    if (!has_blocks) return;
-    for (Slot *slot = thread->held; slot; slot = slot->next) {
-        if (slot->heap || !receives(slot)) continue;
-        if (!heap) heap = ambit_heap_new(thread);
+        if (slot->heap || !receives(slot, depth)) continue;
+        if (!heap && !(heap = ambit_heap_new(thread))) ambit_out_of_memory();
         ambit_heap_join(heap, slot);
     }
-    if (heap) ambit_heap_adopt(heap);
+    if (heap) ambit_heap_adopt(heap, depth);
 }
 
 static void destroy(Slot *slot) {
@@ -153,9 +174,13 @@ __attribute__((cold, noinline)) static void note_failure(Thread *thread) {
     }
 }
 
-int32_t ambit_handles_let_go(int32_t status) {
-    Thread *thread = &this_thread;
-    if (UNLIKELY(status < 0)) note_failure(thread);
+__attribute__((noinline)) static int32_t let_go_of_all(Thread *thread, int32_t status) {
+    if (status < 0) {
+        note_failure(thread);
+    } else {
+        Heap *heap = merge_heaps(thread, ambit_call_depth + 1);
+        if (heap) ambit_heap_adopt(heap, ambit_call_depth + 1);
+    }
     for (Slot *slot; (slot = thread->held) && slot->depth > ambit_call_depth;) {
         thread->held = slot->next;
         if (UNLIKELY(slot->is_doomed)) {
@@ -172,6 +197,25 @@ int32_t ambit_handles_let_go(int32_t status) {
     thread->must_retry = false;
     ambit_back_off(thread->waits++);
     return AMBIT_RETRY;
+}
+
+/* Most calls succeed, hold one value that shares nothing, and leave no new block. */
+int32_t ambit_handles_let_go(int32_t status) {
+    Thread *thread = &this_thread;
+    Slot *slot = thread->held;
+    if (UNLIKELY(status < 0 || !slot || slot->next || ambit_call_depth > 0 || ambit_newest_block || slot->is_doomed)) {
+        return let_go_of_all(thread, status);
+    }
+    Heap *heap = slot->heap;
+    if (heap) {
+        if (UNLIKELY(heap->is_miscounted || heap->successor)) return let_go_of_all(thread, status);
+        heap->holds = 0;
+        __atomic_store_n(&heap->holder, NULL, __ATOMIC_RELEASE);
+    }
+    thread->held = NULL;
+    thread->waits = 0;
+    make_idle(slot);
+    return status;
 }
 
 void ambit_handles_recover(void) { ambit_handles_let_go(-1); }

@@ -93,13 +93,18 @@ Heap *ambit_heap_of(Slot *slot);
 /* Releases the slot's value, and lets go of the heap, which ends with its last member. */
 void ambit_heap_leave(Slot *slot);
 
-/* A heap that is held, and is yet to get its first member. */
+/* A heap that is held, and is yet to get its first member. Null if there is no memory. */
 Heap *ambit_heap_new(const void *thread);
 void ambit_heap_join(Heap *heap, Slot *slot);
 /* Gives the one that remains. */
 Heap *ambit_heap_merge(Heap *a, Heap *b);
-/* Takes over the blocks of the innermost call. */
-void ambit_heap_adopt(Heap *heap);
+/* Takes over the blocks of the call at this depth. */
+void ambit_heap_adopt(Heap *heap, uint32_t depth);
+
+/* Whether only one slot points to it, which puts it out of every other thread's reach. */
+ALWAYS_INLINE bool heap_is_private(const Heap *heap) {
+    return __atomic_load_n(&heap->users, __ATOMIC_ACQUIRE) == 1 && !heap->successor;
+}
 
 /* Notes that a member is poisoned, whose memory is then freed when the holder lets go. */
 ALWAYS_INLINE void heap_lose_member(Heap *heap) {

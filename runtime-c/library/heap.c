@@ -23,13 +23,8 @@ static void drop_user(Heap *heap) {
 
 static void unlock(Heap *heap) { __atomic_store_n(&heap->holder, NULL, __ATOMIC_RELEASE); }
 
-/* A heap that only the caller's slot points to is out of every other thread's reach. */
 ALWAYS_INLINE bool try_lock(Heap *heap, const void *thread) {
     const void *holder = NULL;
-    if (LIKELY(users_of(heap) == 1)) {
-        __atomic_store_n(&heap->holder, thread, __ATOMIC_RELAXED);
-        return true;
-    }
     return __atomic_compare_exchange_n(&heap->holder, &holder, thread, false, __ATOMIC_ACQUIRE, __ATOMIC_RELAXED) ||
            holder == thread;
 }
@@ -95,7 +90,7 @@ static void make_empty(Heap *heap) {
 
 Heap *ambit_heap_new(const void *thread) {
     Heap *heap = malloc(sizeof *heap);
-    if (!heap) ambit_out_of_memory();
+    if (!heap) return NULL;
     *heap = (Heap){.holder = thread};
     make_empty(heap);
     return heap;
@@ -137,8 +132,8 @@ Heap *ambit_heap_merge(Heap *a, Heap *b) {
     return kept;
 }
 
-void ambit_heap_adopt(Heap *heap) {
-    for (Block *block; (block = ambit_newest_block) && block->depth >= ambit_call_depth;) {
+void ambit_heap_adopt(Heap *heap, uint32_t depth) {
+    for (Block *block; (block = ambit_newest_block) && block->depth >= depth;) {
         if (heap->is_miscounted) heap->credit += (UINT64_C(1) << block->size_bits) / BYTES_PER_STEP;
         unlink_block(block);
         block->older = heap->blocks;

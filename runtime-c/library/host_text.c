@@ -13,7 +13,7 @@ ALWAYS_INLINE bool is_ascii_block(const char *at) {
     return !((word_at(at) | word_at(at + 8) | word_at(at + 16) | word_at(at + 24)) & HIGH_BITS);
 }
 
-int32_t ambit_text_is_valid(const char *text, size_t length) {
+__attribute__((noinline)) static bool is_valid(const char *text, size_t length) {
     for (size_t at = 0; at < length;) {
         unsigned char first = text[at];
         if (first >= 0xC2 && first < 0xE0 && length - at >= 2 && is_continuation(text[at + 1])) {
@@ -29,4 +29,12 @@ int32_t ambit_text_is_valid(const char *text, size_t length) {
         }
     }
     return true;
+}
+
+int32_t ambit_text_is_valid(const char *text, size_t length) {
+    if (length > 32) return is_valid(text, length);
+    uint64_t all = length >= 8 ? word_at(text + length - 8) : 0;
+    for (size_t at = 0; at + 8 < length; at += 8) all |= word_at(text + at);
+    for (size_t at = 0; length < 8 && at < length; at++) all |= (unsigned char)text[at];
+    return !(all & HIGH_BITS) || is_valid(text, length);
 }

@@ -66,7 +66,7 @@ static void import_elements(Import *import, Place place) {
     const char *given = (const char *)run.data;
     bool is_flat = element->kind == AMBIT_SHAPE_FLAT, has_owner = place.shape->kind != AMBIT_SHAPE_LIST;
     if (is_flat) check_flat(import, element, given, run.length);
-    if (place.shape->kind == AMBIT_SHAPE_TEXT && !ambit_text_is_valid(given, run.length)) {
+    if (place.shape->kind == AMBIT_SHAPE_TEXT && !(import->flags & AMBIT_TRUSTS) && !ambit_text_is_valid(given, run.length)) {
         refuse(import, AMBIT_CAUSE_UTF8, " is not UTF-8");
     }
 

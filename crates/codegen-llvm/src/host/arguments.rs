@@ -215,6 +215,8 @@ impl<'e, 'c> Checker<'e, '_, 'c> {
         let refuse = |num: &Num<'c>, name: &str, mistake| e.refuse_integer(num, name, mistake);
         match (&argument.member.ty, argument.ty) {
             (ForeignType::Unbounded | ForeignType::Opaque(_), _) => {}
+            // A package makes its texts from strings of its language, which are UTF-8.
+            (ForeignType::Text, _) if interface.is_packaged => {}
             (ForeignType::Text, _) => {
                 let is_valid = e.is_nonzero(e.runtime_result(runtime::TEXT_IS_VALID, &given));
                 e.ensure(is_valid, || e.refuse(Cause::Utf8, &format!("{name} is not UTF-8")));

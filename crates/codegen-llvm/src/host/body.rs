@@ -16,10 +16,11 @@ use crate::handles::Val;
 use crate::memory::{Operand, Sequence, element_of};
 use crate::runtime::{self, CType};
 
-/// `AMBIT_KEEPS`, `AMBIT_CHANGES` and `AMBIT_GUARDED`.
+/// How a call uses an argument: `AMBIT_KEEPS` and the rest.
 const KEEPS: u32 = 1;
 const CHANGES: u32 = 2;
 const GUARDED: u32 = 4;
+const TRUSTS: u32 = 8;
 
 pub(super) struct Body<'e, 'u, 'c> {
     pub emitter: &'e Emitter<'u, 'c>,
@@ -95,7 +96,9 @@ impl<'e, 'c> Body<'e, '_, 'c> {
                     e.change_at(Change::Release, address, argument.ty);
                 }
             }
-            self.commit(&arguments);
+            if result.as_ref().is_some_and(|(it, _)| self.entry.interface.holds_handles(&it.member.ty)) {
+                e.call_runtime(runtime::HANDLES_COMMIT, &[]);
+            }
             let all = pending.iter().map(|(argument, it)| (*argument, it));
             self.deliver(
                 all.chain(result.as_ref().map(|(argument, it)| (*argument, it))).collect(),
@@ -122,7 +125,7 @@ impl<'e, 'c> Body<'e, '_, 'c> {
     fn flags(&self, argument: &Argument<'e, 'c>) -> u32 {
         let is_guarded = self.emitter.on_trap == OnTrap::Jump;
         let changes = argument.crossing == Crossing::Handle && argument.member.is_inout;
-        let flags = [(argument.member.is_kept, KEEPS), (changes, CHANGES), (is_guarded, GUARDED)];
+        let flags = [(argument.member.is_kept, KEEPS), (changes, CHANGES), (is_guarded, GUARDED), (self.entry.interface.is_packaged, TRUSTS)];
         flags.into_iter().filter(|&(holds, _)| holds).map(|(_, flag)| flag).sum()
     }
 
@@ -316,19 +319,6 @@ impl<'e, 'c> Body<'e, '_, 'c> {
         let pointer = e.frame.slot(e.unit.target.address_bytes);
         e.call_runtime(runtime::EXPORT, &[self.shapes.pointed_to(ty, host), own, pointer]);
         e.load(e.unit.c_type(CType::Ptr), pointer, AliasClass::Any)
-    }
-
-    /// Code that neither allocates nor counts can still move memory from one opaque value to another.
-    fn commit(&self, arguments: &[Argument<'e, 'c>]) {
-        let (e, Entry { interface, function, .. }) = (self.emitter, self.entry);
-        let handles = Vec::from_iter(arguments.iter().filter(|it| it.crossing == Crossing::Handle));
-        let changes =
-            handles.iter().any(|it| it.member.is_inout && e.unit.program.holds_heap(it.ty));
-        let makes =
-            function.result.as_ref().is_some_and(|result| interface.holds_handles(&result.ty));
-        if makes || changes && (e.on_trap == OnTrap::Jump || handles.len() > 1) {
-            e.call_runtime(runtime::HANDLES_COMMIT, &[]);
-        }
     }
 
     fn deliver(&self, all: Vec<(&Argument<'e, 'c>, &Converted<'c>)>) {
