@@ -453,8 +453,7 @@ enum {
     AMBIT_CAUSE_BUSY,
 };
 
-/* Gives the next message this cause; it has the first otherwise. Generated code refers to these two
- * weakly, so a runtime of your own may leave them out. */
+/* Gives the next message this cause; it has the first otherwise. */
 void ambit_blame(int32_t cause);
 int32_t ambit_last_cause(void);
 

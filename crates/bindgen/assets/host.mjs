@@ -106,7 +106,7 @@ export class Host {
     this.refresh();
     const message = new TextDecoder().decode(this.u8.subarray(start, this.u8.indexOf(0, start)));
     if (status > 0) return new AmbitError(this.errors[status - 1], message);
-    const cause = this.exports[`${this.prefix}_last_cause`]();
+    const cause = this.exports[`${this.prefix}_last_cause`]?.();
     return cause === OVERLAP ? new RangeError(message) : new AmbitError("trap", message);
   }
 

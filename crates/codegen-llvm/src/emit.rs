@@ -6,7 +6,7 @@ use std::cell::{Cell, RefCell};
 use std::ops::Deref;
 
 use ambit_interface::Cause;
-use ambit_mir::{Odds, Origin};
+use ambit_mir::Origin;
 use inkwell::values::FunctionValue;
 use rustc_hash::FxHashMap;
 
@@ -111,7 +111,7 @@ impl<'c> Emitter<'_, 'c> {
 
     /// Returns [`FAILED`]. The last message must already say why.
     pub fn return_failure(&self) {
-        if self.tests_arguments.get() {
+        if self.tests_arguments.get() && self.tells_causes() {
             self.blame(Cause::Condition);
             let message = self.runtime_result(runtime::LAST_ERROR, &[]);
             self.call_runtime(runtime::SET_ERROR, &[message]);
@@ -129,10 +129,13 @@ impl<'c> Emitter<'_, 'c> {
 
     /// Gives the next message this cause.
     pub fn blame(&self, cause: Cause) {
-        let function = self.unit.optional_runtime_function(runtime::BLAME).as_global_value();
-        self.when(self.is_nonzero(function.as_pointer_value().into()), Odds::Unknown, || {
+        if self.tells_causes() {
             self.call_runtime(runtime::BLAME, &[self.int(32, cause as u32)]);
-        });
+        }
+    }
+
+    fn tells_causes(&self) -> bool {
+        self.unit.sources.interface().is_some_and(|interface| interface.has_last_cause)
     }
 
     /// The source location, for a runtime function that words its own trap.

@@ -46,8 +46,14 @@ impl Interface {
             opaques: builder.opaques,
             uses_system: false,
             is_packaged: false,
+            has_last_cause: false,
             model,
         };
+        let has_causes = |ty: &ForeignType| {
+            matches!(ty, ForeignType::Text | ForeignType::Enum(_) | ForeignType::Opaque(_))
+        };
+        let mut params = interface.exports.iter().flat_map(|export| &export.params);
+        interface.has_last_cause = params.any(|param| interface.any(&param.ty, has_causes));
         interface.name_types(db);
         interface.name_methods();
         interface.lay_out(model);
@@ -116,10 +122,6 @@ impl Builder<'_> {
         if param.inout {
             member.is_inout = true;
             member.description.insert_str(0, "inout ");
-            // A stored view is replaced as a whole, by one of any length.
-            if let (ForeignType::View(element), false) = (&member.ty, param.is_buffer) {
-                member.ty = ForeignType::List(element.clone());
-            }
         }
         member.default = param.default.as_ref().and_then(|value| self.value(value, &param.ty));
         member
@@ -189,7 +191,6 @@ impl Builder<'_> {
             description,
             default: None,
             offset: 0,
-            rests_on_contents: true,
             is_kept: false,
             is_only_read: false,
         }

@@ -42,6 +42,9 @@ pub struct Interface {
     pub uses_system: bool,
     /// Whether only a generated package calls it; see [`Interface::package`].
     pub is_packaged: bool,
+    /// Whether the library has `NAME_last_cause`. A package's does, and any other if an argument can
+    /// be bad in more ways than a number or a pointer can: if it holds a text, an enum or a handle.
+    pub has_last_cause: bool,
     /// That of the library's target, for which all sizes and offsets hold.
     pub model: DataModel,
 }
@@ -95,9 +98,6 @@ pub struct Member {
     pub default: Option<ForeignValue>,
     /// Of a field or a part, from the start of its whole struct or enum, or of its error's parts.
     pub offset: u64,
-    /// For a parameter: whether another thread's write to its memory during the call might break a
-    /// proof. It is false only where that is certain not to.
-    pub rests_on_contents: bool,
     /// For an export's parameter: whether an opaque value may keep some of its memory.
     pub is_kept: bool,
     /// For an export's list: whether the code never looks at its count, so that it needs no header.

@@ -56,7 +56,7 @@ impl Interface {
     /// Hides the C symbols, which only a generated package uses, so that no name is reserved and two
     /// packages can share a process. Those of the `extern fn`s too, if the package defines them.
     pub fn package(&mut self, defines_externs: bool) {
-        self.is_packaged = true;
+        (self.is_packaged, self.has_last_cause) = (true, true);
         self.prefix_exports(|_| true);
         for function in self.externs.iter_mut().filter(|_| defines_externs) {
             function.symbol = format!("{}__host_{}", self.prefix, function.name);

@@ -65,7 +65,7 @@ pub fn c_header(interface: &Interface) -> String {
 
     let statuses = writer.statuses();
     let mut declarations = writer.constants();
-    let causes = writer.causes();
+    let causes = interface.has_last_cause.then(|| writer.causes());
     writer.error_parts();
     declarations.extend(interface.exports.iter().map(|function| writer.export(function)));
     declarations.extend(services(interface));
@@ -80,8 +80,8 @@ pub fn c_header(interface: &Interface) -> String {
         "#include <stdbool.h>\n#include <stddef.h>\n#include <stdint.h>\n".into(),
         "#ifdef __cplusplus\nextern \"C\" {\n#endif\n".into(),
         statuses,
-        causes,
     ];
+    parts.extend(causes);
     parts.extend(writer.types.definitions());
     parts.extend(declarations);
     parts.push("#ifdef __cplusplus\n}\n#endif\n\n#endif\n".into());
@@ -104,15 +104,13 @@ fn introduction(interface: &Interface) -> Vec<String> {
 /// The functions that a library has beside its exports.
 fn services(interface: &Interface) -> Vec<String> {
     let prefix = &interface.prefix;
-    let mut all = vec![
-        format!(
-            "/** Why this thread's last call failed. The text lasts until the thread's next call. */\n\
-             const char *{prefix}_last_error(void);\n"
-        ),
-        format!(
-            "/** The cause of this thread's last status of -1. */\nint32_t {prefix}_last_cause(void);\n"
-        ),
-    ];
+    let mut all = vec![format!(
+        "/** Why this thread's last call failed. The text lasts until the thread's next call. */\n\
+         const char *{prefix}_last_error(void);\n"
+    )];
+    all.extend(interface.has_last_cause.then(|| {
+        format!("/** The cause of this thread's last status of -1. */\nint32_t {prefix}_last_cause(void);\n")
+    }));
     all.extend(interface.has_error_parts().then(|| {
         format!(
             "/** After an error that has parts, its struct. That lasts until the thread's next call. */\n\

@@ -96,7 +96,10 @@ impl<'e, 'c> Body<'e, '_, 'c> {
                     e.change_at(Change::Release, address, argument.ty);
                 }
             }
-            if result.as_ref().is_some_and(|(it, _)| self.entry.interface.holds_handles(&it.member.ty)) {
+            if result
+                .as_ref()
+                .is_some_and(|(it, _)| self.entry.interface.holds_handles(&it.member.ty))
+            {
                 e.call_runtime(runtime::HANDLES_COMMIT, &[]);
             }
             let all = pending.iter().map(|(argument, it)| (*argument, it));
@@ -125,7 +128,12 @@ impl<'e, 'c> Body<'e, '_, 'c> {
     fn flags(&self, argument: &Argument<'e, 'c>) -> u32 {
         let is_guarded = self.emitter.on_trap == OnTrap::Jump;
         let changes = argument.crossing == Crossing::Handle && argument.member.is_inout;
-        let flags = [(argument.member.is_kept, KEEPS), (changes, CHANGES), (is_guarded, GUARDED), (self.entry.interface.is_packaged, TRUSTS)];
+        let flags = [
+            (argument.member.is_kept, KEEPS),
+            (changes, CHANGES),
+            (is_guarded, GUARDED),
+            (self.entry.interface.is_packaged, TRUSTS),
+        ];
         flags.into_iter().filter(|&(holds, _)| holds).map(|(_, flag)| flag).sum()
     }
 

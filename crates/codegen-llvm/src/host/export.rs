@@ -65,11 +65,9 @@ fn define_services(unit: &Unit, interface: &Interface, exports: &[Export]) -> Ve
         });
         name
     };
-    unit.optional_runtime_function(runtime::LAST_CAUSE);
-    let mut names = vec![
-        forward("last_error", runtime::LAST_ERROR, true),
-        forward("last_cause", runtime::LAST_CAUSE, true),
-    ];
+    let mut names = vec![forward("last_error", runtime::LAST_ERROR, true)];
+    names
+        .extend(interface.has_last_cause.then(|| forward("last_cause", runtime::LAST_CAUSE, true)));
     if interface.has_error_parts() {
         let is_needed = exports.iter().any(|export| export.error_text.is_some());
         names.push(forward("last_error_parts", runtime::LAST_ERROR_PARTS, is_needed));

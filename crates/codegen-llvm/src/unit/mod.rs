@@ -199,13 +199,6 @@ impl<'c> Unit<'c> {
         function
     }
 
-    /// One that is null if no object defines it.
-    pub fn optional_runtime_function(&self, callee: &RuntimeFunction) -> FunctionValue<'c> {
-        let function = self.runtime_function(callee);
-        function.set_linkage(Linkage::ExternalWeak);
-        function
-    }
-
     fn describe(&self, function: FunctionValue<'c>, callee: &RuntimeFunction) {
         use memory::*;
         let (touches, marks): (Option<u64>, &[&str]) = match callee.effects {
