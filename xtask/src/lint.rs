@@ -77,7 +77,8 @@ fn python() -> Result<()> {
     let (settings, sources) = (format!("--config={LINTERS}/ruff.toml"), files(&["*.py"])?);
     process::run(tool("ruff").args(["format", "--check", "--no-cache", &settings]).args(&sources))?;
     process::run(tool("ruff").args(["check", "--no-cache", &settings]).args(&sources))?;
-    let typed = files(&["*.py", ":!*/tests/*"])?;
+    // The host needs its wheel's stubs, so the tests check its types.
+    let typed = files(&["*.py", ":!*/tests/*", ":!examples/hosts/python"])?;
     process::run(tool("mypy").args(["--strict", "--cache-dir=/dev/null"]).args(typed))
 }
 

@@ -58,6 +58,7 @@ const TEST: &[Package] = &[
     ("valgrind", Some("valgrind")),
     ("gdb", Some("gdb")),
     ("python3", Some("python3")),
+    ("python3-venv", None),
     ("npm", Some("npm")),
     ("chromium", Some("chromium")),
     ("neovim", Some("nvim")),

@@ -12,6 +12,7 @@ mod library;
 mod measure;
 mod programs;
 mod proofs;
+mod python;
 mod report;
 mod shipping;
 mod wide_structs;
@@ -71,6 +72,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("library", library::run),
     ("calls", calls::run),
     ("javascript", javascript::run),
+    ("python", python::run),
     ("building", building::run),
     ("checking", checking::run),
     ("proofs", proofs::run),

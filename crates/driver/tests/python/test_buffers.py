@@ -23,7 +23,9 @@ class Reading(unittest.TestCase):
         size = 2**22
         zeros = np.zeros(size // 4, np.int32)
         calls = [(k.checksum, it) for it in (bytes(size), bytearray(size), zeros.view(np.uint8))]
-        calls += [(b.sum_i32, it) for it in (zeros, memoryview(zeros), array.array("i", zeros.data))]
+        calls += [
+            (b.sum_i32, it) for it in (zeros, memoryview(zeros), array.array("i", zeros.data))
+        ]
         calls += [(b.count_up, zeros)]
         tracemalloc.start()
         self.addCleanup(tracemalloc.stop)

@@ -47,7 +47,13 @@ CALLS = [
 class Statistics(ctypes.Structure):
     """glibc's `struct mallinfo2`."""
 
-    _fields_ = [(name, ctypes.c_size_t) for name in "a b c d mapped f g used i j".split()]
+    _fields_ = (
+        ("before", ctypes.c_size_t * 4),
+        ("mapped", ctypes.c_size_t),
+        ("between", ctypes.c_size_t * 2),
+        ("used", ctypes.c_size_t),
+        ("after", ctypes.c_size_t * 2),
+    )
 
 
 def in_use():
@@ -56,7 +62,11 @@ def in_use():
     mallinfo2.restype = Statistics
     statistics = mallinfo2()
     shared = (None, DATA, PEOPLE[0], PEOPLE[0].name, k.Op.Halt, k.Person, k.Tally, OverflowError)
-    return statistics.used + statistics.mapped, sys.getallocatedblocks(), *map(sys.getrefcount, shared)
+    return (
+        statistics.used + statistics.mapped,
+        sys.getallocatedblocks(),
+        *map(sys.getrefcount, shared),
+    )
 
 
 def run(rounds):

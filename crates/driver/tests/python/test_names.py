@@ -31,7 +31,9 @@ class Names(unittest.TestCase):
         same([a.PyLong_FromLongLong(), a.größe(maß=1)], [a.Mode.real_, '1é"\\'])
 
     def test_what_an_enum_has_already(self):
-        self.assertEqual([mode.name for mode in a.Mode], ["None_", "name_", "mro_", "real_", "_order__"])
+        self.assertEqual(
+            [mode.name for mode in a.Mode], ["None_", "name_", "mro_", "real_", "_order__"]
+        )
         same([a.Mode.mro_.value, a.Mode.mro_.value_()], [2, 12])
         mode = a.Ref(a.Mode.real_)
         a.Mode.reset(mode)
@@ -42,7 +44,7 @@ class Names(unittest.TestCase):
         amount = -a.Amount(-10) / 3
         same([str(amount), repr(amount)], ["3 cents", "Amount(cents=3)"])
         same(sorted([amount, a.Amount(-1)]), [a.Amount(-1), amount])
-        same([amount <= amount, amount > amount], [True, False])
+        same([amount <= a.Amount(3), amount > a.Amount(3)], [True, False])
 
     def test_constants(self):
         same([a.HUGE == 7**9000, a.INFINITY, a.BYTES], [True, math.inf, b'\0"\\\xff'])

@@ -87,7 +87,9 @@ class BadArguments(unittest.TestCase):
             raises(call, ValueError, text)
 
     def test_a_lone_surrogate(self):
-        error = raises(lambda: k.join(["", "a\ud800"], ""), UnicodeEncodeError, "'parts[1]' has a lone")
+        error = raises(
+            lambda: k.join(["", "a\ud800"], ""), UnicodeEncodeError, "'parts[1]' has a lone"
+        )
         same(error.start, 1)
 
     def test_a_deleted_field(self):

@@ -51,7 +51,7 @@ class Numbers(unittest.TestCase):
     def test_defaults_and_keywords(self):
         same(k.share(10), 5)
         same(k.share(part=10, total=70), 7)
-        same(k.share(**{"".join(["to", "tal"]): 8}), 4)
+        same(k.share(**{"TOTAL".lower(): 8}), 4)
         same(k.scale(1.0, negate=True), -2.0)
         same(k.greet("Zoë"), "Hello, Zoë!")
 
@@ -142,7 +142,12 @@ class Classes(unittest.TestCase):
                 same((width, height, box.area()), (3, 2, 6))
         self.assertIsInstance(box, k.Shape)
         self.assertEqual(repr(k.flip(k.Shape.Circle(5))), "Shape.Circle(_0=5)")
-        tokens = [k.Token.Number(-(3**99)), k.Token.Word("w"), k.Token.Sign(k.Op.Add), k.Token.End()]
+        tokens = [
+            k.Token.Number(-(3**99)),
+            k.Token.Word("w"),
+            k.Token.Sign(k.Op.Add),
+            k.Token.End(),
+        ]
         same(k.echo_tokens(tokens), tokens)
 
     def test_types_that_hold_themselves(self):
@@ -178,7 +183,9 @@ class Failures(unittest.TestCase):
         self.assertNotIsInstance(raises(lambda: k.fail(5), k.OverflowError), OverflowError)
 
     def test_a_trap_is_no_error_and_leaves_the_library_usable(self):
-        self.assertNotIsInstance(raises(lambda: k.divide(1, 0), k.Trap, "division by zero"), k.Error)
+        self.assertNotIsInstance(
+            raises(lambda: k.divide(1, 0), k.Trap, "division by zero"), k.Error
+        )
         same(k.divide(7, 2), 3)
 
 
@@ -192,9 +199,7 @@ class Introspection(unittest.TestCase):
         self.assertIn("Counts words.", k.Tally.__doc__)
 
     def test_a_star_import_hides_no_exception(self):
-        names = {}
-        exec("from kinds import *", names)
-        self.assertEqual(["share" in names, "OverflowError" in names], [True, False])
+        self.assertEqual(["share" in k.__all__, "OverflowError" in k.__all__], [True, False])
 
     def test_a_reload_gives_a_working_package(self):
         import sums
