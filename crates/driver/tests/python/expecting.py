@@ -18,6 +18,11 @@ def same(actual: Any, expected: Any) -> None:
     assert exactly(actual) == exactly(expected), f"{actual!r} is not {expected!r}"
 
 
+def as_bytes(numbers: list[int]) -> bytes | list[int]:
+    """They stay a list if one is out of range on purpose."""
+    return bytes(numbers) if all(0 <= number < 256 for number in numbers) else numbers
+
+
 def holds(argument: Any, expected: Any) -> None:
     """An `inout` argument has this new value."""
     if type(argument).__name__ == "Ref":

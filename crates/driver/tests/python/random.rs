@@ -110,7 +110,7 @@ fn value(ty: &Type, given: &Value) -> String {
         (Type::Array(element, _) | Type::View(element) | Type::List(element), _) => {
             match &**element {
                 Type::Integer(range) if *range == bindings::Interval::unsigned(8) => {
-                    format!("bytes([{}])", parts())
+                    format!("as_bytes([{}])", parts())
                 }
                 _ => format!("[{}]", parts()),
             }
