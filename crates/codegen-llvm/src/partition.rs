@@ -24,6 +24,8 @@ pub(crate) enum Placement {
     Apart,
     /// It is copied to its callers, unless it is too large to inline.
     WithCallers,
+    /// It is called often and from one place, where it is inlined whatever its size.
+    WithOnlyCaller,
 }
 
 /// A function of more instructions is not inlined, or only where it is called once.
@@ -68,7 +70,7 @@ pub(crate) fn plan<'c>(
         let is_placed = |function: &FunctionValue<'c>| match placements.get(function) {
             Some(Placement::Apart) => nodes[function].size > ALWAYS_COPIED,
             Some(Placement::WithCallers) => nodes[function].size > LARGEST_COPIED,
-            None => false,
+            Some(Placement::WithOnlyCaller) | None => false,
         };
         let (mut filled, mut waiting) = (room, 0);
         for members in components.iter().map(|component| &component.members) {

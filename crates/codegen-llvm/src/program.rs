@@ -61,10 +61,15 @@ impl<'u, 'c> Definitions<'u, 'c> {
     pub fn placements(&self) -> [Vec<(FunctionValue<'c>, Placement)>; 2] {
         let often = self.calls.called_often(self.unit.program);
         let (mut groups, bodies) = ([Vec::new(), Vec::new()], self.plain_bodies.borrow());
+        let mut call_counts: FxHashMap<FnRef, usize> = FxHashMap::default();
+        for callee in self.unit.program.functions.values().flat_map(ambit_mir::Function::callees) {
+            *call_counts.entry(callee).or_default() += 1;
+        }
         for (name, mir) in &self.unit.program.functions {
-            let placement = match often.contains(name) && Cfg::new(mir).loops.is_empty() {
-                true => Placement::WithCallers,
-                false => Placement::Apart,
+            let placement = match (often.contains(name), Cfg::new(mir).loops.is_empty()) {
+                (true, _) if call_counts.get(name) == Some(&1) => Placement::WithOnlyCaller,
+                (true, true) => Placement::WithCallers,
+                _ => Placement::Apart,
             };
             for (group, functions) in groups.iter_mut().zip(self.versions_of(name)) {
                 let forms = functions[name].returning.into_iter().chain([functions[name].jumping]);
