@@ -2,6 +2,8 @@
 
 use ambit_interval::Interval;
 use ambit_mir::{Primitive, Ty};
+use inkwell::IntPredicate;
+use inkwell::types::BasicTypeEnum;
 use inkwell::values::{BasicValue, InstructionOpcode as Opcode};
 
 use crate::builder::AliasClass;
@@ -17,6 +19,9 @@ impl<'c> Emitter<'_, 'c> {
         match (op, result) {
             (Primitive::LoadBytes(count), _) => {
                 Operand::Int(self.little_endian(args[0].sequence().data, 8 * u32::from(count)))
+            }
+            (Primitive::EqualBytes, _) => {
+                Operand::Int(self.unsigned(self.equal_bytes(args[0].sequence().data, bits(1, 8))))
             }
             (Primitive::CarrylessMul, _) => {
                 let product = self.carryless_product(bits(0, 64), bits(1, 64));
@@ -43,10 +48,15 @@ impl<'c> Emitter<'_, 'c> {
         8 * self.unit.layout.size(float) as u32
     }
 
-    fn little_endian(&self, address: Val<'c>, bits: u32) -> Num<'c> {
-        let loaded = self.load(self.unit.int_type(bits).into(), address, AliasClass::Scalar(1));
+    fn unaligned(&self, ty: BasicTypeEnum<'c>, address: Val<'c>) -> Val<'c> {
+        let loaded = self.load(ty, address, AliasClass::Scalar(1));
         let load = loaded.as_instruction_value().expect("a load is an instruction");
         load.set_alignment(1).expect("it is a load");
+        loaded
+    }
+
+    fn little_endian(&self, address: Val<'c>, bits: u32) -> Num<'c> {
+        let loaded = self.unaligned(self.unit.int_type(bits).into(), address);
         let range = Interval::unsigned(bits);
         let mut value = self.resize(loaded, width_of(&range), false);
         if self.unit.target.is_big_endian && bits > 8 {
@@ -54,6 +64,24 @@ impl<'c> Emitter<'_, 'c> {
             value = self.shift(Opcode::LShr, swapped, width_of(&range) - bits);
         }
         Num::new(value, &range)
+    }
+
+    /// Of the 64 bytes at the address.
+    fn equal_bytes(&self, address: Val<'c>, byte: Val<'c>) -> Val<'c> {
+        let (block, lanes) =
+            (self.unit.int_type(8).vec_type(64), self.unit.int_type(32).vec_type(64));
+        let bytes = self.unaligned(block.into(), address).into_vector_value();
+        let first = self.int(32, 0).into_int_value();
+        let alone = built(self.raw.build_insert_element(block.get_poison(), byte, first, ""));
+        let each = built(self.raw.build_shuffle_vector(alone, alone, lanes.const_zero(), ""));
+        let equal = built(self.raw.build_int_compare(IntPredicate::EQ, bytes, each, ""));
+        let mask = self.cast(Opcode::BitCast, equal.into(), self.unit.int_type(64).into());
+        // There the first lane is the highest bit.
+        if self.unit.target.is_big_endian {
+            self.intrinsic("llvm.bitreverse", &[mask])
+        } else {
+            mask
+        }
     }
 
     /// Of two words, in 128 bits.

@@ -204,6 +204,8 @@ pub static BUILTIN_FUNCTIONS: &[BuiltinFunction] = functions! {
             "Whether `carryless_mul` of two `u64`s is one instruction.";
         carryless_words(a: Integer, b: Integer) => intrinsic(Intrinsic::Primitive(Primitive::CarrylessMul), Returns::Unsigned(127)),
             "The carry-less product of two `u64`s.";
+        equal_bytes(bytes: Bytes, byte: Integer) => intrinsic(Intrinsic::Primitive(Primitive::EqualBytes), Returns::Unsigned(64)),
+            "A bit for each of exactly 64 bytes that equals `byte`, a `u8`.";
         load_bytes(bytes: Bytes, count: Integer) => Expand(intrinsics::load_bytes),
             "The little-endian value of exactly `count` bytes, a constant from 1 to 64.";
         in_bounds(i: Integer, len: Integer) => intrinsic(Intrinsic::CheckIndex, Returns::Bool),

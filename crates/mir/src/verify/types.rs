@@ -159,6 +159,7 @@ impl Types<'_> {
             Op::ToFloat => is(&[Number], &[Float]),
             Op::FloatToInt => is(&[Float], &[Int]),
             Op::Primitive(Primitive::LoadBytes(_)) => is(&[Sequence], &[Machine]),
+            Op::Primitive(Primitive::EqualBytes) => is(&[Sequence, Int], &[Machine]),
             Op::Primitive(Primitive::CarrylessMul) => is(&[Int, Int], &[Machine]),
             Op::Primitive(Primitive::HasCarrylessMul) => is(&[], &[Machine]),
             Op::Primitive(Primitive::FloatToBits) => is(&[Float], &[Machine]),

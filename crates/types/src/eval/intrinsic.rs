@@ -90,6 +90,11 @@ fn primitive(op: Primitive, a: &Value, b: &Value, ty: &Ty) -> Value {
         Primitive::LoadBytes(_) => {
             Value::Int(a.items().iter().rfold(Number::ZERO, |high, byte| high << 8 | byte.number()))
         }
+        Primitive::EqualBytes => {
+            let with_byte =
+                |high: u64, byte: &Value| high << 1 | u64::from(byte.number() == b.number());
+            Value::Int(a.items().iter().rfold(0, with_byte).into())
+        }
         Primitive::CarrylessMul => {
             let (a, b) = (u128::from(word(a)), word(b));
             let set = (0..u64::BITS).filter(|bit| b >> bit & 1 == 1);

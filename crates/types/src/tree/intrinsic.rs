@@ -39,6 +39,8 @@ impl Intrinsic {
 pub enum Primitive {
     /// `[view of this many bytes] -> unsigned integer`, with the lowest byte first.
     LoadBytes(u8),
+    /// `[view of 64 bytes, u8] -> u64`, with a bit for each byte that equals this one.
+    EqualBytes,
     /// `[u64, u64] -> u127`.
     CarrylessMul,
     /// `[] -> bool`: whether `CarrylessMul` is one instruction here. It chooses between two ways to
