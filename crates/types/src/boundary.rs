@@ -14,7 +14,9 @@ use crate::{Instance, Param, enum_def, signature, struct_def};
 pub(crate) fn diagnostics(db: &dyn Db, item: ItemId) -> Vec<Diagnostic> {
     let flags = item.flags(db);
     let is_main = item.name(db) == "main" && item.receiver(db).is_none();
-    if !is_main && !flags.is_export && !flags.is_extern {
+    // A method that is `extern` or generic has an error of its own.
+    let is_refused = item.receiver(db).is_some() && (flags.is_extern || flags.is_generic);
+    if is_refused || !is_main && !flags.is_export && !flags.is_extern {
         return Vec::new();
     }
     let syntax = item.syntax(db);
@@ -46,8 +48,7 @@ pub(crate) fn diagnostics(db: &dyn Db, item: ItemId) -> Vec<Diagnostic> {
     });
     // A host finds a method in its type, so that must cross even if the method never names it.
     let owner = function.method.as_ref().filter(|method| !method.has_self).and_then(|method| {
-        let ty =
-            Instance::from(item).self_type(db).filter(|_| flags.is_export && !flags.is_generic)?;
+        let ty = Instance::from(item).self_type(db)?;
         boundary.check(&ty, Allowed::ValuesAndHandles, syntax[method.ty].span)
     });
     owner.into_iter().chain(params).chain(result).collect()

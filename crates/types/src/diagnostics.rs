@@ -76,7 +76,7 @@ impl Summary {
         }
         match (instance, item.kind(db)) {
             (Instance::Literal(_), _) => {}
-            (Instance::Plain(_), ItemKind::Function) if item.receiver(db).is_none() => {
+            (Instance::Plain(_), ItemKind::Function) => {
                 let found = boundary::diagnostics(db, item).into_iter();
                 self.diagnostics.extend(found.map(|found| found.map_spans(|span| item.at(span))));
             }

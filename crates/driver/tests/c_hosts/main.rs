@@ -56,6 +56,11 @@ fn every_kind_crosses_on_aarch64() {
 }
 
 #[test]
+fn opaque_values_survive_exceptions_on_wasm32() {
+    built("stores", "--target wasm32 -O1 -o stores.out").run("node stores.mjs").prints("done\n");
+}
+
+#[test]
 fn the_example_of_texts_and_state_is_clean() {
     let sandbox = Sandbox::copy_of("examples/hosts/c");
     sandbox.run("make build/words").success();
