@@ -49,6 +49,14 @@ fn proofs_are_cheap() {
 }
 
 #[test]
+fn the_readme_shows_a_real_piece() {
+    let readme = fs::read_to_string(repository("README.md")).unwrap();
+    let piece = readme.split("```ambit fragment\n").nth(1).unwrap().split("```").next().unwrap();
+    let source = fs::read_to_string(repository("examples/png/src/chunks.amb")).unwrap();
+    assert!(piece.contains("fn ") && source.contains(piece), "{piece}");
+}
+
+#[test]
 fn every_kind_of_file_gives_libpngs_pixels() {
     assert_agrees(Target::Native, files(&FOLDER, "good"));
     let is_chosen = |name: &str| name.starts_with("good-small") && name.ends_with('1');
