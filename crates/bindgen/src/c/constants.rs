@@ -5,7 +5,7 @@ use ambit_types::ty::FloatTy;
 
 use super::types::{Access, Types};
 use crate::comment::comment;
-use crate::interface::{ForeignType, ForeignValue, Integer};
+use crate::interface::{Enum, ForeignType, ForeignValue, Integer, Interface};
 
 /// The definition of the macro `name`, after the arrays that it points to.
 pub(super) fn define(
@@ -84,7 +84,7 @@ impl Writer<'_, '_> {
                     return tag;
                 }
                 if parts.is_empty() {
-                    return format!("{{.tag = {tag}}}");
+                    return format!("{{{tag}, {}}}", empty_union(interface, own));
                 }
                 let parts =
                     self.initialiser(parts.iter().zip(variant.parts.iter().map(|it| &it.ty)));
@@ -114,6 +114,32 @@ impl Writer<'_, '_> {
             "__extension__ static {declaration} __attribute__((unused)) = {initialiser};\n"
         );
         name
+    }
+}
+
+/// C++ warns of a member that an initialiser leaves out, so the first variant with parts is spelt out.
+fn empty_union(interface: &Interface, own: &Enum) -> String {
+    let first = own.variants.iter().find(|variant| !variant.parts.is_empty());
+    let parts = first.into_iter().flat_map(|variant| &variant.parts);
+    format!("{{{{{}}}}}", Vec::from_iter(parts.map(|part| zero(interface, &part.ty))).join(", "))
+}
+
+fn zero(interface: &Interface, ty: &ForeignType) -> String {
+    if let Some(integer) = interface.integer(ty) {
+        return integer_literal(&Number::ZERO, integer);
+    }
+    match ty {
+        ForeignType::Text | ForeignType::View(_) | ForeignType::List(_) => "{NULL, 0}".into(),
+        ForeignType::Unbounded => "{NULL, 0, false}".into(),
+        ForeignType::Boxed(_) | ForeignType::Opaque(_) => "NULL".into(),
+        ForeignType::Integer(_) | ForeignType::Bool | ForeignType::Float(_) => "0".into(),
+        ForeignType::Enum(index) => {
+            format!("{{0, {}}}", empty_union(interface, &interface.enums[*index]))
+        }
+        ForeignType::Array(..) | ForeignType::Tuple(_) | ForeignType::Struct(_) => {
+            let parts = interface.inner(ty).into_iter().map(|part| zero(interface, part));
+            format!("{{{}}}", Vec::from_iter(parts).join(", "))
+        }
     }
 }
 
