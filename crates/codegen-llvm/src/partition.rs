@@ -24,7 +24,7 @@ pub(crate) enum Placement {
     Apart,
     /// It is copied to its callers, unless it is too large to inline.
     WithCallers,
-    /// It is called often and from one place, where it is inlined whatever its size.
+    /// It is called often and from one place, where LLVM inlines far larger functions than elsewhere.
     WithOnlyCaller,
 }
 

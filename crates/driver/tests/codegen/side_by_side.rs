@@ -26,7 +26,18 @@ fn source() -> String {
             step - 1
         );
     }
-    text + &format!("fn main(x: Int) {{ print(step_{STEPS}(x)) }}")
+    text + &format!(
+        "fn twist(seed: wrapping u64, rounds: u8) -> wrapping u64 {{
+            var x = seed
+            for _ in 0..<rounds {{ {} }}
+            x
+        }}
+        fn main(x: Int) {{
+            for i in 0..<keep(u8(3)) {{ _ = keep(twist(i, keep(2))) }}
+            print(step_{STEPS}(x))
+        }}",
+        "x = x * x ^ x >> 7; ".repeat(40)
+    )
 }
 
 #[test]
@@ -36,6 +47,9 @@ fn the_output_is_right_and_the_same_on_one_core() {
     let expected = format!("{}\n", 5 + terms.sum::<u64>());
     sandbox.run("ambit build a.amb --cpu native -o many").success();
     sandbox.run("./many 5").prints(&expected);
+    // Only a function that is called often stays with its one caller, and is inlined there.
+    let symbols = sandbox.run("nm many").success();
+    assert!(symbols.contains("amb.step_") && !symbols.contains("amb.twist"), "{symbols}");
     let ambit = crate::sandbox::ambit();
     let on_one_core = format!("taskset -c 0 {} build a.amb --cpu native -o one", ambit.display());
     sandbox.run(&on_one_core).success();
