@@ -104,7 +104,8 @@ fn javascript() -> Result<()> {
 
 fn rust() -> Result<()> {
     process::run(cargo().args(["fmt", "--all", "--check"]))?;
-    let outside_workspace = files(&["examples/*.rs", "fuzz/*.rs", "benches/library/*.rs"])?;
+    let outside_workspace =
+        files(&["examples/*.rs", "fuzz/*.rs", "benches/library/*.rs", "benches/programs/*.rs"])?;
     process::run(command("rustfmt").args(["--check", "--edition=2024"]).args(outside_workspace))?;
     let everything = ["--locked", "--workspace", "--all-targets"];
     process::run(cargo().arg("clippy").args(everything).args(["--", "--deny", "warnings"]))

@@ -3,6 +3,7 @@
 
 mod ecdsa;
 mod gunzip;
+mod ledger;
 mod png;
 
 use std::fs::File;
@@ -23,6 +24,7 @@ pub const PROGRAMS: &[(&str, Comparison)] = &[
     ("gunzip", gunzip::rows), //
     ("png", png::rows),
     ("ecdsa", ecdsa::rows),
+    ("ledger", ledger::rows),
 ];
 
 /// One input, and one peer.

@@ -2,6 +2,7 @@
 
 mod ecdsa;
 mod gunzip;
+mod ledger;
 mod package;
 mod png;
 #[path = "../command/sandbox.rs"]
