@@ -1,5 +1,6 @@
 // The names, the comments and the shapes of the types are those of the Ambit source.
 #![allow(nonstandard_style, confusable_idents, mixed_script_confusables, uncommon_codepoints)]
+#![allow(bindings_with_variant_name)]
 #![allow(rustdoc::bare_urls, rustdoc::broken_intra_doc_links, rustdoc::private_intra_doc_links)]
 #![allow(clippy::doc_lazy_continuation, clippy::doc_overindented_list_items)]
 #![allow(clippy::doc_nested_refdefs, clippy::tabs_in_doc_comments)]

@@ -59,8 +59,12 @@ pub fn files(interface: &Interface, package: &Package) -> Vec<(String, String)> 
     files
         .extend(modules.into_iter().map(|module| (format!("src/{}.rs", module.name), module.text)));
     for (path, text) in &mut files {
-        let comment = if path.ends_with(".toml") { "#" } else { "//" };
-        *text = format!("{comment} {MARK}\n\n{text}");
+        // `cargo fmt --all` reaches a project's path dependencies.
+        let head = match path.as_str() {
+            "Cargo.toml" => format!("# {MARK}"),
+            _ => format!("// {MARK}\n#![cfg_attr(rustfmt, rustfmt::skip)]"),
+        };
+        *text = format!("{head}\n\n{text}");
     }
     files
 }
@@ -121,7 +125,6 @@ impl Writer<'_> {
         text += concat!("\n", include_str!("../../assets/rust/lints.rs"), "\n");
         let mut offers = String::new();
         for Module { name, role, .. } in modules {
-            text += "#[rustfmt::skip]\n";
             text += &match role {
                 Role::Support => format!("#[allow(unused)]\nmod {name};\n"),
                 Role::Public => format!("#[allow(unused)]\npub mod {name};\n"),

@@ -50,6 +50,7 @@ fn two_crates_take_and_give_every_kind_of_value() {
     sandbox.run("./target/debug/host memory").prints("the memory is flat\n");
 
     cargo(&sandbox, "clippy -p kinds -p awkward -- -D warnings").success();
+    sandbox.run("cargo fmt --check --manifest-path awkward/Cargo.toml").prints("");
     cargo(&sandbox, "doc --no-deps -p awkward").success();
     let page = sandbox.text("target/doc/awkward/fn.documented.html");
     for text in ["Ends */ and", "List&lt;T&gt;", "not rust(", "indented(", "integer(1…12)"] {
