@@ -78,10 +78,14 @@ impl Ranges {
         }
     }
 
-    /// For a build that is to be quick: each function by itself, and without relations between values.
+    /// For a build that is to be quick: each function by itself, and without relations between values,
+    /// unless its source states some.
     pub(crate) fn by_intervals(&mut self, program: &mut Program) {
         let finished = parallel::map(program.functions.iter().collect(), |(name, function)| {
-            let analysis = analyse(function, &|_| None, Effort::Intervals);
+            let mut insts = function.blocks.values().flat_map(|block| &block.insts);
+            let has_conditions = insts.any(|inst| matches!(inst.op, Op::Assumption(_)));
+            let effort = if has_conditions { Effort::Full } else { Effort::Intervals };
+            let analysis = analyse(function, &|_| None, effort);
             Finished::new(name, function.clone(), &analysis, Mode::Optimise)
         });
         finished.into_iter().for_each(|own| self.keep(program, own));
