@@ -3,6 +3,7 @@
 import importlib
 import time
 import timeit
+from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
@@ -18,6 +19,8 @@ CASES = [
     ("four scalars", "interest(250_000, 425, 365, 30)", ""),
     ("a struct of those four", "loan_interest(a)", "loan(250_000, 425)"),
     ("a struct result, and a field of it", "loan(250_000, 425).days", ""),
+    ("a plain enum to another", "opposite(a) == 1", "Side.Buy"),
+    ("an error, which is caught", "refuses(withdraw)", ""),
     ("a text to a text", "shout('twelve pounds')", ""),
     ("a list of 1000 `u32`", "total(a)", "list(range(1000))"),
     ("16 `bytes`", "last(a)", "b'x' * 16"),
@@ -28,8 +31,15 @@ CASES = [
 ]
 
 
+def refuses(withdraw: Callable[[int, int], int]) -> bool:
+    try:
+        return withdraw(1, 2) < 0
+    except Exception:  # noqa: BLE001 (the modules raise different classes)
+        return True
+
+
 def prepare(module: ModuleType, statement: str, argument: str) -> tuple[timeit.Timer, Any]:
-    names = dict(vars(module))
+    names = dict(vars(module), refuses=refuses)
     names["a"] = eval(argument or "None", names)
     return timeit.Timer(statement, timer=time.process_time, globals=names), eval(statement, names)
 

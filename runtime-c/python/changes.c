@@ -87,6 +87,10 @@ static bool show_change(Call *call, PyObject *object, const Parameter *parameter
 }
 
 bool ambit_py_show_changes(Call *call, const Function *function, PyObject *const *arguments, Slot *slots) {
+    // A `bytearray` that is to be resized may have been another argument too.
+    for (Loan *loan = call->loans; loan; loan = loan->next) {
+        if (loan->parameter->change == CHANGE_NONE) PyBuffer_Release(&loan->view);
+    }
     bool are_shown = !PyErr_Occurred();
     for (size_t index = 0; index < function->count; index++) {
         const Parameter *parameter = &function->parameters[index];

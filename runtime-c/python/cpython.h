@@ -89,7 +89,7 @@ typedef struct {
 extern const unsigned long Py_Version;
 extern PyObject _Py_NoneStruct, _Py_TrueStruct, _Py_FalseStruct;
 extern PyObject PyByteArray_Type, PyBytes_Type, PyCFunction_Type, PyFloat_Type, PyList_Type,
-    PyLong_Type, PyMemoryView_Type, PyTuple_Type, PyUnicode_Type;
+    PyLong_Type, PyMemoryView_Type, PyTuple_Type, PyType_Type, PyUnicode_Type;
 extern PyObject *PyExc_BufferError, *PyExc_ImportError, *PyExc_OverflowError, *PyExc_RecursionError,
     *PyExc_RuntimeError, *PyExc_TypeError, *PyExc_UnicodeEncodeError, *PyExc_ValueError;
 
@@ -135,10 +135,12 @@ PyObject *PyList_GetItem(PyObject *, Py_ssize_t);
 PyObject *PyList_New(Py_ssize_t);
 int PyList_SetItem(PyObject *, Py_ssize_t, PyObject *taken);
 int PyList_SetSlice(PyObject *, Py_ssize_t start, Py_ssize_t end, PyObject *items);
+long PyLong_AsLongAndOverflow(PyObject *, int *overflow);
 Py_ssize_t PyLong_AsSsize_t(PyObject *);
 PyObject *PyLong_FromLongLong(long long);
 PyObject *PyLong_FromUnsignedLongLong(unsigned long long);
 PyObject *PyMapping_GetItemString(PyObject *, const char *key);
+void *PyMem_Calloc(size_t count, size_t size);
 void PyMem_Free(void *);
 void *PyMem_Malloc(size_t);
 int PyModule_AddObjectRef(PyObject *, const char *name, PyObject *value);
@@ -148,6 +150,7 @@ PyObject *PyNumber_Index(PyObject *);
 PyObject *PyNumber_Negative(PyObject *);
 PyObject *PyObject_CallFunctionObjArgs(PyObject *, ...);
 PyObject *PyObject_CallMethod(PyObject *, const char *name, const char *format, ...);
+PyObject *PyObject_CallNoArgs(PyObject *);
 PyObject *PyObject_CallObject(PyObject *, PyObject *arguments);
 int PyObject_CheckBuffer(PyObject *);
 PyObject *PyObject_GetAttrString(PyObject *, const char *name);

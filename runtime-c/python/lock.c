@@ -10,43 +10,60 @@
 
 #include <stdio.h>
 
-typedef struct Unlocked {
-    struct Unlocked *next;
-    const Loan *loans;
-} Unlocked;
+/* Memory that a call without the lock writes to. It is on the heap, as a thread can vanish in a `fork`. */
+typedef struct Written {
+    struct Written *next;
+    const Call *call;
+    uintptr_t start, end;
+} Written;
 
 /* The lock guards this list. */
-static Unlocked *unlocked_calls;
+static Written *all_written;
 
 static bool must_not_change(const Loan *loan) {
     return loan->is_exposed && loan->parameter->sharing == SHARING_LOCKED;
 }
 
-static bool overlap(const Py_buffer *a, const Py_buffer *b) {
-    uintptr_t a_start = (uintptr_t)a->buf, b_start = (uintptr_t)b->buf;
-    return a_start < b_start + b->len && b_start < a_start + a->len;
-}
-
-static bool is_being_changed(const Loan *loan) {
-    for (const Unlocked *call = unlocked_calls; call; call = call->next) {
-        for (const Loan *other = call->loans; other; other = other->next) {
-            bool is_written = other->is_exposed && other->parameter->change == CHANGE_ELEMENTS;
-            if (is_written && overlap(&loan->view, &other->view)) return true;
-        }
+static bool is_being_changed(const Py_buffer *view) {
+    uintptr_t start = (uintptr_t)view->buf;
+    for (const Written *each = all_written; each; each = each->next) {
+        if (start < each->end && each->start < start + view->len) return true;
     }
     return false;
 }
 
-static int32_t invoke_unlocked(const Call *call, const Function *function, Slot *slots) {
-    Unlocked own = {unlocked_calls, call->loans};
-    unlocked_calls = &own;
-    void *thread = PyEval_SaveThread();
-    int32_t status = function->invoke(slots);
-    PyEval_RestoreThread(thread);
-    Unlocked **link = &unlocked_calls;
-    while (*link != &own) link = &(*link)->next;
-    *link = own.next;
-    return status;
+static bool note_writes(const Call *call) {
+    for (const Loan *loan = call->loans; loan; loan = loan->next) {
+        if (!loan->is_exposed || loan->parameter->change != CHANGE_ELEMENTS) continue;
+        Written *written = PyMem_Malloc(sizeof *written);
+        if (!written) return PyErr_NoMemory();
+        uintptr_t start = (uintptr_t)loan->view.buf;
+        *written = (Written){all_written, call, start, start + loan->view.len};
+        all_written = written;
+    }
+    return true;
+}
+
+static void forget_writes(const Call *call) {
+    for (Written **link = &all_written, *each; (each = *link);) {
+        if (each->call == call) {
+            *link = each->next;
+            PyMem_Free(each);
+        } else {
+            link = &each->next;
+        }
+    }
+}
+
+static bool invoke_unlocked(const Call *call, const Function *function, Slot *slots, int32_t *status) {
+    bool is_noted = note_writes(call);
+    if (is_noted) {
+        void *thread = PyEval_SaveThread();
+        *status = function->invoke(slots);
+        PyEval_RestoreThread(thread);
+    }
+    forget_writes(call);
+    return is_noted;
 }
 
 /* Python and C each have a buffer for standard output. A stream that fails is left to its next user. */
@@ -64,12 +81,16 @@ bool ambit_py_invoke_carefully(Call *call, const Function *function, Slot *slots
     for (const Loan *loan = call->loans; loan; loan = loan->next) {
         if (!must_not_change(loan)) continue;
         unlocks = false;
-        if (is_being_changed(loan)) {
+        if (is_being_changed(&loan->view)) {
             call->parameter = loan->parameter;
             return ambit_py_refuse(call, PyExc_BufferError, "is being changed by a call in another thread");
         }
     }
-    *status = unlocks ? invoke_unlocked(call, function, slots) : function->invoke(slots);
+    if (!unlocks) {
+        *status = function->invoke(slots);
+    } else if (!invoke_unlocked(call, function, slots, status)) {
+        return false;
+    }
     if (function->prints) fflush(stdout);
     return true;
 }

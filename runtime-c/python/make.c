@@ -80,7 +80,10 @@ static PyObject *make_record(Maker *maker, const Type *type, const char *address
 }
 
 static PyObject *make_plain_enum(Maker *maker, const Type *type, const void *address) {
-    PyObject *number = make(maker, type->element, address);
+    const Type *tag = type->element;
+    uint64_t word = tag->kind == KIND_INTEGER && !tag->is_signed ? load_word(address, tag->size) : UINT64_MAX;
+    if (word < SMALL_NUMBERS) return Py_NewRef(type->by_small_number[word]);
+    PyObject *number = make(maker, tag, address);
     if (!number) return NULL;
     PyObject *member = PyDict_GetItemWithError(type->by_number, number);
     Py_DECREF(number);

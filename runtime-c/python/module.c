@@ -57,11 +57,15 @@ static bool find_slots(Type *type, PyObject *class) {
 }
 
 static bool list_members(Type *type, PyObject *class) {
+    if (!(type->by_small_number = PyMem_Calloc(SMALL_NUMBERS, sizeof(PyObject *)))) return PyErr_NoMemory();
     PyObject *members = PySequence_Tuple(class);
     bool is_listed = members && (type->by_number = PyDict_New());
     for (Py_ssize_t index = 0; is_listed && index < Py_SIZE(members); index++) {
         PyObject *member = PyTuple_GetItem(members, index), *number = PyNumber_Index(member);
         is_listed = number && PyDict_SetItem(type->by_number, number, member) == 0;
+        int is_large;
+        long small = is_listed ? PyLong_AsLongAndOverflow(number, &is_large) : -1;
+        if (small >= 0 && small < SMALL_NUMBERS) type->by_small_number[small] = member;
         Py_XDECREF(number);
     }
     Py_XDECREF(members);

@@ -60,6 +60,15 @@ PEEK peek_integer(PyObject *object, const Type *type, __int128 lo, __int128 hi, 
     return digit >= lo && digit <= hi;
 }
 
+/* Of a plain enum whose numbers take at most 64 bits. */
+PEEK peek_member(PyObject *object, const Type *type, size_t size, void *address) {
+    if (object->ob_type != type->class) return false;
+    int is_large;
+    long number = PyLong_AsLongAndOverflow(object, &is_large);
+    store_word(address, size, number);
+    return !is_large && number >= type->element->lo && number <= type->element->hi;
+}
+
 PEEK peek_bool(PyObject *object, void *address) {
     *(bool *)address = object == Py_True;
     return object == Py_True || object == Py_False;
@@ -97,6 +106,19 @@ static inline PyObject **slot_of(PyObject *instance, const Member *member) {
 /* CPython's conversion from a signed word is the quicker one. */
 static inline PyObject *make_unsigned(uint64_t word) {
     return word > INT64_MAX ? PyLong_FromUnsignedLongLong(word) : PyLong_FromLongLong(word);
+}
+
+/* These two also free the result's block. */
+static inline PyObject *make_text(Elements text) {
+    PyObject *made = PyUnicode_DecodeUTF8(text.data, text.len, NULL);
+    ambit_py_library.free(text.data);
+    return made;
+}
+
+static inline PyObject *make_bytes(Elements bytes) {
+    PyObject *made = PyBytes_FromStringAndSize(bytes.data, bytes.len);
+    ambit_py_library.free(bytes.data);
+    return made;
 }
 
 #pragma GCC visibility pop

@@ -20,8 +20,11 @@ bool ambit_py_refuse(Call *call, PyObject *exception, const char *complaint, ...
 
 bool ambit_py_refuse_type(Call *call, PyObject *object, const char *wanted) {
     PyErr_Clear();
-    PyObject *name = PyType_GetQualName(object->ob_type);
-    if (name) ambit_py_refuse(call, PyExc_TypeError, "must be %s, not %U", wanted, name);
+    // It is easy to write `Shape.Empty` for `Shape.Empty()`.
+    bool is_class = PyObject_TypeCheck(object, &PyType_Type);
+    PyObject *name = PyType_GetQualName(is_class ? object : object->ob_type);
+    const char *article = is_class ? "the class " : "";
+    if (name) ambit_py_refuse(call, PyExc_TypeError, "must be %s, not %s%U", wanted, article, name);
     Py_XDECREF(name);
     return false;
 }
@@ -74,34 +77,39 @@ bool ambit_py_raise_refusal(Call *call, const Function *function) {
     return false;
 }
 
-PyObject *ambit_py_failure(int32_t status) {
-    // The function that supplies an `extern fn` has raised it already.
-    if (PyErr_Occurred()) return NULL;
+static PyObject *decode(const char *message) { return PyUnicode_DecodeUTF8(message, strlen(message), "replace"); }
+
+static PyObject *make_error(const Type *error, const char *message) {
+    // The class has that text already.
+    if (error->count == 0 && strcmp(message, error->name) == 0) return PyObject_CallNoArgs(error->class);
+
     // A collection can run a finaliser that calls the library, which would end what is read here.
     bool was_collecting = PyGC_Disable();
-    const char *message = ambit_py_library.last_error();
-    PyObject *text = PyUnicode_DecodeUTF8(message, strlen(message), "replace");
-    PyObject *class, *values = NULL;
-    if (status > 0) {
-        const Type *error = ambit_py_library.errors[status - 1];
-        const void *parts = error->count > 0 ? ambit_py_library.last_error_parts() : NULL;
-        class = error->class;
-        if (text) values = ambit_py_make(error, parts);
-    } else {
-        int32_t cause = ambit_py_library.last_cause();
-        class = cause == CAUSE_TRAP    ? ambit_py_classes.trap
-                : cause == CAUSE_RANGE ? PyExc_OverflowError
-                                       : PyExc_ValueError;
-        if (text && (values = PyTuple_New(1))) PyTuple_SetItem(values, 0, Py_NewRef(text));
-    }
+    PyObject *text = decode(message);
+    PyObject *parts = text ? ambit_py_make(error, error->count ? ambit_py_library.last_error_parts() : NULL) : NULL;
     if (was_collecting) PyGC_Enable();
 
-    PyObject *exception = values ? PyObject_CallObject(class, values) : NULL;
-    if (exception && status > 0 && PyObject_SetAttrString(exception, "_text", text) != 0) {
+    PyObject *exception = parts ? PyObject_CallObject(error->class, parts) : NULL;
+    if (exception && PyObject_SetAttrString(exception, "_text", text) != 0) {
         Py_DECREF(exception);
         exception = NULL;
     }
-    Py_XDECREF(values);
+    Py_XDECREF(parts);
+    Py_XDECREF(text);
+    return exception;
+}
+
+PyObject *ambit_py_failure(int32_t status) {
+    // The function that supplies an `extern fn` has raised it already.
+    if (PyErr_Occurred()) return NULL;
+    const char *message = ambit_py_library.last_error();
+    if (status > 0) return make_error(ambit_py_library.errors[status - 1], message);
+    int32_t cause = ambit_py_library.last_cause();
+    PyObject *class = cause == CAUSE_TRAP    ? ambit_py_classes.trap
+                      : cause == CAUSE_RANGE ? PyExc_OverflowError
+                                             : PyExc_ValueError;
+    PyObject *text = decode(message);
+    PyObject *exception = text ? PyObject_CallFunctionObjArgs(class, text, NULL) : NULL;
     Py_XDECREF(text);
     return exception;
 }

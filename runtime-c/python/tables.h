@@ -27,6 +27,8 @@ typedef enum {
     KIND_ERROR,
 } Kind;
 
+enum { SMALL_NUMBERS = 256 };
+
 typedef struct Type Type;
 
 /* A field, or a part of a tuple, a variant or an error. */
@@ -45,14 +47,15 @@ struct Type {
     /* Of an array's elements, or of `members` or `variants`. */
     size_t count;
     __int128 lo, hi;
-    /* A range or a class, as messages spell it. */
+    /* A range, a class or an error, as messages spell it. */
     const char *name;
     /* Also the tag of an enum, and the content of a box. */
     Type *element;
     Member *members;
     Type **variants;
-    /* Set on import. The second is a plain enum's dictionary of its members. */
-    PyObject *class, *by_number;
+    /* Set on import. A plain enum has its members by number: all in a dictionary, and those below
+     * `SMALL_NUMBERS` in an array too. */
+    PyObject *class, *by_number, **by_small_number;
 };
 
 typedef struct {

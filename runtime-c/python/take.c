@@ -74,6 +74,8 @@ static bool take_fields(Call *call, PyObject *object, const Type *type, char *ad
 
 /* A plain number serves too, if a member has it. A member of another enum is a mistake. */
 static bool take_plain_enum(Call *call, PyObject *object, const Type *type, void *address) {
+    const Type *tag = type->element;
+    if (tag->kind == KIND_INTEGER && peek_member(object, type, tag->size, address)) return true;
     if (object->ob_type != type->class && object->ob_type != &PyLong_Type &&
         PyObject_TypeCheck(object, &PyLong_Type)) {
         return ambit_py_refuse_type(call, object, type->name);
@@ -83,7 +85,7 @@ static bool take_plain_enum(Call *call, PyObject *object, const Type *type, void
         return PyErr_ExceptionMatches(PyExc_TypeError) && ambit_py_refuse_type(call, object, type->name);
     }
     bool is_member = object->ob_type == type->class || PyDict_GetItemWithError(type->by_number, number);
-    bool is_taken = is_member ? take_part(call, number, type->element, address)
+    bool is_taken = is_member ? take_part(call, number, tag, address)
                               : ambit_py_refuse(call, PyExc_ValueError, "is not a valid %s", type->name);
     Py_DECREF(number);
     return is_taken;

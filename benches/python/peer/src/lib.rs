@@ -2,7 +2,7 @@
 
 #[pyo3::pymodule]
 mod peer {
-    use pyo3::exceptions::{PyIndexError, PyOverflowError};
+    use pyo3::exceptions::{PyIndexError, PyOverflowError, PyValueError};
     use pyo3::prelude::*;
 
     #[pyclass(frozen, get_all)]
@@ -11,6 +11,13 @@ mod peer {
         rate: u16,
         days: u16,
         grace: u16,
+    }
+
+    #[pyclass(frozen, eq, eq_int, from_py_object)]
+    #[derive(Clone, Copy, PartialEq)]
+    enum Side {
+        Buy,
+        Sell,
     }
 
     #[pyclass]
@@ -61,6 +68,16 @@ mod peer {
     #[pyfunction]
     fn shout(text: &str) -> String {
         [text, "!"].concat()
+    }
+
+    #[pyfunction]
+    fn opposite(side: Side) -> Side {
+        if side == Side::Buy { Side::Sell } else { Side::Buy }
+    }
+
+    #[pyfunction]
+    fn withdraw(balance: u32, amount: u32) -> PyResult<u32> {
+        balance.checked_sub(amount).ok_or_else(|| PyValueError::new_err("too_small"))
     }
 
     #[pymethods]

@@ -112,7 +112,11 @@ fn name_variants(variants: &[Variant], class: &mut Scope) -> Vec<Record> {
     let names = Vec::from_iter(variants.iter().map(|variant| class.claim(&variant.name)));
     let record = |(name, variant): (String, &Variant)| Record {
         name,
-        members: class.clone().claim_all(&variant.parts),
+        members: if variant.parts.is_empty() {
+            Vec::new()
+        } else {
+            class.clone().claim_all(&variant.parts)
+        },
     };
     let records = Vec::from_iter(names.into_iter().zip(variants).map(record));
     class.0.extend(records.iter().flat_map(|record| record.members.clone()));

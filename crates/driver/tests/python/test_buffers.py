@@ -81,6 +81,8 @@ class Writing(unittest.TestCase):
         first, second = bytearray(b"abc"), [1]
         b.swap_lists(first, second)
         same([first, second], [bytearray(b"\1"), [97, 98, 99]])
+        b.extend(first, first)
+        same(first, bytearray(b"\1\1"))
         raises(lambda: b.swap_lists(second, second), ValueError, "'b' overlaps 'a'")
 
     def test_what_cannot_take_the_change(self):

@@ -1,5 +1,6 @@
 """Names and comments that Python would misread give a working package."""
 
+import itertools
 import math
 import typing
 import unittest
@@ -39,6 +40,12 @@ class Names(unittest.TestCase):
         a.Mode.reset(mode)
         same(mode.value, a.Mode.None_)
         same([a.Shape.Circle(a.Circle(4)).width_(), a.Shape.Box(5, Circle_=0).width], [4, 5])
+
+    def test_members_with_numbers_of_every_size(self):
+        for pair in itertools.product(a.Signed, a.Unsigned):
+            same(a.echo_members(*pair), pair)
+            same(a.echo_members(a=pair[0].value, b=pair[1]), pair)
+        same([a.echo_wide_member(member) for member in (1, a.Wide.Huge)], list(a.Wide))
 
     def test_operators_and_text(self):
         amount = -a.Amount(-10) / 3

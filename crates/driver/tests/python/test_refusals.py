@@ -40,6 +40,7 @@ class BadArguments(unittest.TestCase):
             (lambda: k.echo_people([PERSON, k.Person("", 1, [3])]), "'people[1].tags[0]' must be"),
             (lambda: k.flip(k.Shape()), "'shape' must be a variant of Shape, not Shape"),
             (lambda: k.flip(k.Token.End()), "not Token.End"),
+            (lambda: k.flip(k.Shape.Empty), "not the class Shape.Empty"),
             (lambda: k.next_op("Add"), "'op' must be Op, not str"),
             (lambda: k.next_op(True), "'op' must be Op, not bool"),
             (lambda: k.negate_all((1,)), "'numbers' must be a list, or a writable buffer"),

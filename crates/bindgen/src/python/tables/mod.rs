@@ -104,7 +104,12 @@ impl Writer<'_> {
                 &names.enums[index].variants[at],
             ),
             Subject::Error(index) => {
-                self.record("ERROR", &interface.errors[index].parts, &names.errors[index])
+                let error = &interface.errors[index];
+                let names = Record {
+                    name: error.name.clone(),
+                    members: names.errors[index].members.clone(),
+                };
+                self.record("ERROR", &error.parts, &names)
             }
             // Only its class is used.
             Subject::Methods(_) => "KIND_INTEGER".into(),

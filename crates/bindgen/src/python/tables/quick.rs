@@ -13,6 +13,7 @@ use ambit_types::ty::FloatTy;
 use super::functions::{Passing, c_integer};
 use super::{Writer, c_number};
 use crate::interface::{ForeignType, Function};
+use crate::python::annotations::is_byte;
 use crate::python::{Change, is_bound};
 
 /// These keep the code and its frame small.
@@ -78,6 +79,10 @@ impl Writer<'_> {
                         };
                         format!("{make}(*({} *){address})", c_integer(integer))
                     }
+                    ForeignType::Text => format!("make_text(slots[{count}].elements)"),
+                    ForeignType::View(element) | ForeignType::List(element) if is_byte(element) => {
+                        format!("make_bytes(slots[{count}].elements)")
+                    }
                     _ => format!("ambit_py_make_result(&function{index}.result, &slots[{count}])"),
                 }
             }
@@ -98,7 +103,7 @@ impl Writer<'_> {
         address: &str,
     ) -> Option<()> {
         let (table, most) = (self.type_address(ty), peeks.most_bytes);
-        let is_byte = |ty: &ForeignType| matches!(ty, ForeignType::Integer(it) if it.bytes == 1 && !it.is_signed());
+        let takes_a_byte = |ty: &ForeignType| matches!(ty, ForeignType::Integer(it) if it.bytes == 1 && !it.is_signed());
         peeks.conditions.push(match ty {
             ForeignType::Integer(integer) if integer.bytes <= 8 => {
                 let [lo, hi] = [&integer.lo, &integer.hi].map(c_number);
@@ -110,8 +115,12 @@ impl Writer<'_> {
             ForeignType::Bool => format!("peek_bool({object}, {address})"),
             ForeignType::Float(FloatTy::F64) => format!("peek_double({object}, {address})"),
             ForeignType::Text => format!("peek_text({object}, {most}, {address})"),
-            ForeignType::View(element) | ForeignType::List(element) if is_byte(element) => {
+            ForeignType::View(element) | ForeignType::List(element) if takes_a_byte(element) => {
                 format!("peek_bytes({object}, {most}, {address})")
+            }
+            ForeignType::Enum(_) => {
+                let tag = self.package.interface.integer(ty).filter(|tag| tag.bytes <= 8)?;
+                format!("peek_member({object}, {table}, {}, {address})", tag.bytes)
             }
             ForeignType::Opaque(_) => format!("peek_opaque({object}, {table}, {address})"),
             ForeignType::Struct(_) => format!("{object}->ob_type == ({table})->class"),
