@@ -1,6 +1,6 @@
-import load, { AmbitError } from "./build/viewer.mjs";
+import load, { AmbitError } from "./build/png.mjs";
 
-const viewer = await load();
+const png = await load();
 const input = /** @type {HTMLInputElement} */ (document.querySelector("input"));
 const output = /** @type {HTMLOutputElement} */ (document.querySelector("output"));
 const canvas = /** @type {HTMLCanvasElement} */ (document.querySelector("canvas"));
@@ -8,7 +8,7 @@ const canvas = /** @type {HTMLCanvasElement} */ (document.querySelector("canvas"
 /** @param {File} file */
 async function show(file) {
   try {
-    const { width, height, pixels } = viewer.decode(new Uint8Array(await file.arrayBuffer()));
+    const { width, height, pixels } = png.decode(new Uint8Array(await file.arrayBuffer()));
     Object.assign(canvas, { width, height });
     const image = new ImageData(width, height);
     image.data.set(pixels);

@@ -5,7 +5,7 @@ use std::process::{Child, Command, Stdio};
 
 use crate::sandbox::{Sandbox, finish};
 
-const CHROMIUM: &str = "timeout 300 chromium --headless --disable-gpu --disable-quic --no-first-run --disable-sync \
+const CHROMIUM: &str = "timeout 120 chromium --headless --disable-gpu --disable-quic --no-first-run --disable-sync \
     --disable-background-networking --disable-component-update";
 
 /// A process that is asked to end when this is dropped, so that it can end its own children.
@@ -68,7 +68,9 @@ pub fn logged(sandbox: &Sandbox, address: &str) -> String {
 
 fn chromium(sandbox: &Sandbox) -> Command {
     let mut chromium = sandbox.command(CHROMIUM);
-    chromium.arg(format!("--user-data-dir={}", sandbox.path("../profile").display()));
+    // With a profile that is still locked, it would hand the page to the browser that is ending.
+    let profile = tempfile::tempdir_in(sandbox.path("..")).unwrap().keep();
+    chromium.arg(format!("--user-data-dir={}", profile.display()));
     // Chromium does not start as root with its sandbox on.
     // SAFETY: `geteuid` has no preconditions.
     chromium.args((unsafe { libc::geteuid() } == 0).then_some("--no-sandbox"));

@@ -7,7 +7,7 @@ use crate::sandbox::{Sandbox, repository};
 #[test]
 fn the_png_library_draws_on_a_canvas() {
     let sandbox = Sandbox::copy_of("examples/png/web");
-    let library = repository("examples/png/web/src/lib.amb");
+    let library = repository("examples/png/src/lib.amb");
     sandbox.run_with("ambit build --lib --target wasm32 -o build", &[library]).prints("");
     let scripts = ["canvas.mjs", "check.mjs"].map(|name| repository(FIXTURES).join(name));
     sandbox.run_with("cp -t .", &scripts).success();
