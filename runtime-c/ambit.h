@@ -544,4 +544,33 @@ void ambit_handles_commit(void);
 /* Follows a call that claimed or made any, and commits if that has not. Gives its status, or AMBIT_RETRY if it must be made again. */
 int32_t ambit_handles_let_go(int32_t status);
 
+#ifdef __wasm__
+/* With one thread, generated code does the work of `ambit_call` itself, and often that of a claim. */
+
+/* The number of calls in progress. */
+extern uint32_t ambit_call_depth;
+/* Null if those calls hold no memory. */
+extern struct Block *ambit_newest_block;
+/* What `ambit_last_cause` gives. */
+extern uint8_t ambit_cause;
+
+/* A handle that has been claimed, and is still usable. It stands at its index modulo the count. */
+typedef struct {
+    uint32_t handle;
+    uint32_t type; /* plus 1, so that an empty entry matches nothing */
+    _Alignas(8) void *value;
+} AmbitRecent;
+
+#define AMBIT_RECENT_COUNT 256
+extern AmbitRecent ambit_recent[AMBIT_RECENT_COUNT];
+
+/* The claim that the call in progress has skipped, or zeros. `ambit_handles_let_go` makes it belatedly. */
+typedef struct {
+    _Alignas(8) uint32_t handle;
+    uint32_t flags;
+} AmbitUnclaimed;
+
+extern AmbitUnclaimed ambit_unclaimed;
+#endif
+
 #endif

@@ -88,6 +88,34 @@ __attribute__((cold, noinline)) static void *with_heap(Slot *slot, const char *n
     return slot->value;
 }
 
+#ifdef __wasm__
+
+AmbitRecent ambit_recent[AMBIT_RECENT_COUNT];
+AmbitUnclaimed ambit_unclaimed;
+
+/* One that lacks its heap is left out, as a belated claim must not fail. */
+ALWAYS_INLINE void remember(const Slot *slot, uintptr_t handle) {
+    if (!slot->heap && can_own_blocks(slot)) return;
+    ambit_recent[slot->index % AMBIT_RECENT_COUNT] = (AmbitRecent){handle, slot->shape->count + 1, slot->value};
+}
+
+/* The call has ended, and was the only one. */
+ALWAYS_INLINE void claim_belatedly(Thread *thread) {
+    if (!ambit_unclaimed.handle) return;
+    Slot *slot = slot_of(ambit_unclaimed.handle);
+    try_take(thread, slot, ambit_unclaimed.handle, ambit_unclaimed.flags & AMBIT_CHANGES ? CHANGED : READ);
+    hold(thread, slot, ambit_unclaimed.flags);
+    slot->depth = 1;
+    ambit_unclaimed = (AmbitUnclaimed){0};
+}
+
+#else
+
+#define remember(slot, handle) ((void)0)
+#define claim_belatedly(thread) ((void)0)
+
+#endif
+
 void *ambit_handle_claim(void *handle, size_t type, uint32_t flags, const char *name) {
     Thread *thread = &this_thread;
     Slot *slot = slot_of((uintptr_t)handle);
@@ -104,6 +132,7 @@ void *ambit_handle_claim(void *handle, size_t type, uint32_t flags, const char *
     // An exception of the engine or of an import sets no cause, and must not be taken for an earlier refusal.
     if (flags & AMBIT_CHANGES) ambit_set_error(NULL);
 #endif
+    remember(slot, (uintptr_t)handle);
     if (UNLIKELY(!slot->heap) && flags & AMBIT_CHANGES && can_own_blocks(slot)) return with_heap(slot, name);
     return slot->value;
 }
@@ -156,6 +185,7 @@ void ambit_handles_commit(void) {
 }
 
 static void destroy(Slot *slot) {
+    slot_forget(slot);
     if (slot->heap) ambit_heap_leave(slot);
     free(slot->value);
     __atomic_store_n(&slot->holder, NULL, __ATOMIC_RELAXED);
@@ -168,7 +198,7 @@ __attribute__((cold, noinline)) static void note_failure(Thread *thread) {
     for (Slot *slot = thread->held; slot; slot = slot->next) {
         if (slot->heap && slot->flags & AMBIT_GUARDED) ambit_heap_of(slot)->is_miscounted = true;
         if (slot->depth <= ambit_call_depth || !(slot->flags & AMBIT_CHANGES) || !is_trap) continue;
-        slot->is_poisoned = true;
+        slot_poison(slot);
         slot->is_doomed |= (slot->flags & IS_NEW) != 0;
         if (slot->heap) heap_lose_member(ambit_heap_of(slot));
     }
@@ -202,6 +232,7 @@ __attribute__((noinline)) static int32_t let_go_of_all(Thread *thread, int32_t s
 /* Most calls succeed, hold one value that shares nothing, and leave no new block. */
 int32_t ambit_handles_let_go(int32_t status) {
     Thread *thread = &this_thread;
+    claim_belatedly(thread);
     Slot *slot = thread->held;
     if (UNLIKELY(status < 0 || !slot || slot->next || ambit_call_depth > 0 || ambit_newest_block || slot->is_doomed)) {
         return let_go_of_all(thread, status);

@@ -66,6 +66,18 @@ ALWAYS_INLINE Slot *slot_of(uintptr_t handle) {
 
 ALWAYS_INLINE uintptr_t state_of(uintptr_t handle, Use use) { return handle >> (1 + INDEX_BITS) << USE_BITS | use; }
 
+/* Makes the next call on it claim it, and so find it freed or poisoned. */
+ALWAYS_INLINE void slot_forget(__attribute__((unused)) const Slot *slot) {
+#ifdef __wasm__
+    ambit_recent[slot->index % AMBIT_RECENT_COUNT].type = 0;
+#endif
+}
+
+ALWAYS_INLINE void slot_poison(Slot *slot) {
+    slot->is_poisoned = true;
+    slot_forget(slot);
+}
+
 /* Lets other threads run. It sleeps once it has been called often for one wait. */
 void ambit_back_off(uint32_t waits);
 

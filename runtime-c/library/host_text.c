@@ -31,7 +31,17 @@ __attribute__((noinline)) static bool is_valid(const char *text, size_t length) 
     return true;
 }
 
+#ifdef __wasm__
+static bool is_vouched_for;
+
+/* For a host that encodes every text itself, as the ES module does. */
+WASM_EXPORT(ambit_trust_texts) void ambit_trust_texts(void) { is_vouched_for = true; }
+#endif
+
 int32_t ambit_text_is_valid(const char *text, size_t length) {
+#ifdef __wasm__
+    if (is_vouched_for) return true;
+#endif
     if (length > 32) return is_valid(text, length);
     uint64_t all = length >= 8 ? word_at(text + length - 8) : 0;
     for (size_t at = 0; at + 8 < length; at += 8) all |= word_at(text + at);

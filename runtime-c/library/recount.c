@@ -98,7 +98,7 @@ void ambit_heap_recount(Heap *heap) {
     // Without memory for the walk the counts are half made, and no member can be trusted.
     bool is_marked = ambit_call(mark, heap) == 0;
     for (Ring *member = heap->members.next; !is_marked && member != &heap->members; member = member->next) {
-        ((Slot *)member)->is_poisoned = true;
+        slot_poison((Slot *)member);
     }
     for (Block *block = heap->blocks, *older; block != &heap->end; block = older) {
         older = block->older;

@@ -20,6 +20,7 @@ export class Host {
     const nothing = new ArrayBuffer(0);
     this.view = new DataView(nothing);
     this.u8 = new Uint8Array(nothing);
+    this.i32 = new Int32Array(nothing);
     this.i64 = new BigInt64Array(nothing);
     this.u64 = new BigUint64Array(nothing);
     /** @type {Record<string, any>} The memory as each other kind of typed array that has been needed. */
@@ -41,6 +42,7 @@ export class Host {
    */
   attach(exports, frameSize) {
     this.exports = exports;
+    exports.ambit_trust_texts?.();
     const frame = this.reserve(frameSize);
     this.start = this.top;
     return frame;
@@ -55,6 +57,7 @@ export class Host {
     const { buffer } = this.exports.memory;
     this.view = new DataView(buffer);
     this.u8 = new Uint8Array(buffer);
+    this.i32 = new Int32Array(buffer);
     this.i64 = new BigInt64Array(buffer);
     this.u64 = new BigUint64Array(buffer);
     this.arrays = {};

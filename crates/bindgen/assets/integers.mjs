@@ -45,6 +45,15 @@ export function toBigint(value) {
 }
 
 /**
+ * An engine need not allocate the `bigint` for this, as it must for a comparison.
+ * @param {bigint} value
+ */
+export function lowHalf(value) {
+  word[0] = value;
+  return halves[0];
+}
+
+/**
  * Stores it in two's complement.
  * @param {Host} host
  * @param {number} at

@@ -2,6 +2,9 @@
 
 /** @typedef {import("./host.mjs").Host} Host */
 
+/** So many new objects may wait for their finaliser. */
+const MOST_YOUNG = 32;
+
 /** The opaque values of one instance. */
 export class Handles {
   /**
@@ -20,6 +23,13 @@ export class Handles {
       else free(handle);
     };
     this.finaliser = new FinalizationRegistry(finalise);
+    /**
+     * Registering costs more than making a value, and no finaliser runs before the current task ends.
+     * So these objects are registered only then, unless they have been freed.
+     * @type {{ object: object, handle: number }[]}
+     */
+    this.young = [];
+    this.isWaiting = false;
   }
 
   /**
@@ -39,8 +49,20 @@ export class Handles {
     const handle = this.pending;
     if (handle === 0) throw new TypeError(`only the library's functions can make a ${object.constructor.name}`);
     this.pending = 0;
-    this.finaliser.register(object, handle, object);
+    if (this.young.push({ object, handle }) > MOST_YOUNG) this.registerYoung();
+    if (!this.isWaiting) {
+      this.isWaiting = true;
+      Promise.resolve().then(() => {
+        this.isWaiting = false;
+        this.registerYoung();
+      });
+    }
     return handle;
+  }
+
+  registerYoung() {
+    for (const { object, handle } of this.young) this.finaliser.register(object, handle, object);
+    this.young = [];
   }
 
   /**
@@ -49,11 +71,18 @@ export class Handles {
    * @param {number} handle
    */
   release(object, handle) {
-    if (handle !== 0) {
-      this.host.requireIdle();
+    if (handle === 0) return 0;
+    this.host.requireIdle();
+    const { young } = this;
+    let index = young.length - 1;
+    while (index >= 0 && young[index].handle !== handle) index--;
+    if (index < 0) {
       this.finaliser.unregister(object);
-      this.free(handle);
+    } else {
+      young[index] = young[young.length - 1];
+      young.pop();
     }
+    this.free(handle);
     return 0;
   }
 }

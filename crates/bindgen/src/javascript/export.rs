@@ -53,22 +53,17 @@ impl Writer<'_> {
         arguments.iter().for_each(|argument| self.pass(argument, &mut call));
         call.before.extend(self.overlap_check(&arguments));
 
-        let is_in_memory =
-            |param| !matches!(interface.param_crossing(param), Crossing::Value | Crossing::Handle);
-        let uses_scratch = function.params.iter().any(is_in_memory)
-            || function.result.as_ref().is_some_and(|result| self.size(&result.ty) > FRAME_SIZE);
-        let mut lines = std::mem::take(&mut call.before);
-        lines.extend(match (interface.twin_symbol(function), &function.result) {
+        let mut lines = match (interface.twin_symbol(function), &function.result) {
             (Some(symbol), Some(result)) => {
                 self.call_for_value(function, &symbol, &result.ty, call)
             }
             _ => self.call_for_status(function, call),
-        });
+        };
         if self.may_run_host_code(&arguments) {
             let guarded = try_finally(lines, vec!["host.isRunning = false;".into()]);
             lines = vec!["host.isRunning = true;".into(), guarded];
         }
-        lines.insert(0, if uses_scratch { "host.begin();" } else { "host.requireIdle();" }.into());
+        lines.insert(0, self.start(function).into());
 
         let param = |Argument { param, value, .. }: &Argument| match &param.default {
             Some(default) => {
@@ -78,6 +73,22 @@ impl Writer<'_> {
         };
         let params = commas(arguments.iter().skip(takes_this(function).into()).map(param));
         block(&format!("{head}({params})"), lines)
+    }
+
+    /// The first statements of a call, which prepare only what it uses.
+    fn start(&self, function: &Function) -> &'static str {
+        let (interface, params) = (self.interface, &function.params);
+        let is_in_memory =
+            |param| !matches!(interface.param_crossing(param), Crossing::Value | Crossing::Handle);
+        let members = params.iter().chain(&function.result);
+        let fits_frame = members.map(|it| self.size(&it.ty) + 8).sum::<u64>() <= FRAME_SIZE;
+        if !fits_frame || params.iter().any(|param| interface.holds_pointers(&param.ty)) {
+            "host.begin();"
+        } else if params.iter().any(is_in_memory) {
+            "host.requireIdle();\nhost.refresh();"
+        } else {
+            "host.requireIdle();"
+        }
     }
 
     /// An import, a getter, a setter or a proxy could call the library in the middle of this call.
@@ -185,11 +196,11 @@ impl Writer<'_> {
         let status = self.room(size_of::<i32>() as u64, &mut call);
         call.arguments.push(status.to_string());
         let is_word = self.interface.integer(result).is_some_and(|integer| integer.bytes == 8);
-        let failed = if is_word { "-1n" } else { "-1" };
+        let tested = if is_word { "lowHalf(raw)" } else { "raw" };
         let mut lines = call.before;
         lines.extend(invoke("raw", symbol, call.arguments));
         lines.push(format!(
-            "if (raw === {failed} && host.statusAt({status}) !== 0) throw {}(host.statusAt({status}));",
+            "if ({tested} === -1 && host.statusAt({status}) !== 0) throw {}(host.statusAt({status}));",
             self.failure(function)
         ));
         lines.push(format!("return {};", self.receive(result, "raw")));

@@ -124,9 +124,9 @@ fn accessor(integer: &Integer) -> (String, &'static str) {
 pub fn store(integer: &Integer, at: &Address, value: &str) -> String {
     let (kind, order) = accessor(integer);
     match integer.bytes {
-        ..8 => format!("host.view.set{kind}({at}, {value}{order});"),
-        // A `DataView` takes five times as long over a `bigint`.
-        8 => format!("host.i64[{}] = {value};", at.index(8)),
+        ..4 => format!("host.view.set{kind}({at}, {value}{order});"),
+        // A typed array is quicker than a `DataView`, for a `bigint` five times.
+        bytes @ (4 | 8) => format!("host.i{}[{}] = {value};", 8 * bytes, at.index(bytes)),
         bytes => format!("storeLimbs(host, {at}, {}, {value});", bytes / 8),
     }
 }

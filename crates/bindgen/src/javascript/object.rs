@@ -2,7 +2,7 @@
 
 use super::Writer;
 use super::names::{Owner, Property, library_properties};
-use super::source::{block, entry, key, quoted};
+use super::source::{Label, block, entry, key, quoted};
 use super::typescript::Flow;
 use crate::interface::ForeignType;
 
@@ -45,14 +45,21 @@ impl Writer<'_> {
         self.define("handle", Some(ty), |_, name| format!("let {name};"))
     }
 
-    /// Each instance has classes of its own, so the private field also tells whose handle it is.
+    /// The same in line, which only its class can do. Each instance has classes of its own, so the
+    /// private field also tells whose handle it is.
+    pub(super) fn checked_handle(&self, ty: &ForeignType, value: &str, what: &Label) -> String {
+        let ForeignType::Opaque(index) = ty else { unreachable!("nothing else has a handle") };
+        let expected =
+            quoted(&format!("a {} of this instance", self.interface.opaques[*index].name));
+        format!(
+            "isObject({value}) && #handle in {value} ? {value}.#handle || refuseFreed({what}) : refuseType({value}, {expected}, {what})"
+        )
+    }
+
     fn class(&mut self, owner: &Owner) -> String {
         let (class, getter) = (self.class_name(&owner.ty), self.handle_getter(&owner.ty));
-        let expected = quoted(&format!("a {} of this instance", owner.name));
-        let get = format!(
-            "{getter} = (value, what) =>
-  isObject(value) && #handle in value ? value.#handle || refuseFreed(what) : refuseType(value, {expected}, what);"
-        );
+        let handle = self.checked_handle(&owner.ty, "value", &Label::variable("what"));
+        let get = format!("{getter} = (value, what) => {handle};");
         let adopt = "this.#handle = handles.adopt(this);".to_owned();
         let constructor = match owner.constructor() {
             Some(_) => {

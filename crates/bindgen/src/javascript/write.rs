@@ -37,6 +37,7 @@ impl Writer<'_> {
                     quoted(&choice.name)
                 )
             }
+            ForeignType::Opaque(_) if value == "this" => self.checked_handle(ty, value, what),
             ForeignType::Opaque(_) => format!("{}({value}, {what})", self.handle_getter(ty)),
             _ => unreachable!("no other type crosses by value"),
         }
@@ -264,6 +265,7 @@ pub fn is_typed(kind: &str, value: &str) -> String {
 pub fn typed_memory(kind: &str) -> String {
     match kind {
         "Uint8Array" => "host.u8".into(),
+        "Int32Array" => "host.i32".into(),
         "BigInt64Array" => "host.i64".into(),
         "BigUint64Array" => "host.u64".into(),
         _ => format!("(host.arrays.{kind} ??= new {kind}(host.u8.buffer))"),

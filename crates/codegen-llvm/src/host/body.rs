@@ -143,10 +143,17 @@ impl<'e, 'c> Body<'e, '_, 'c> {
             return None;
         };
         let name = e.unit.c_string(&self.entry.subject(&argument.member.name));
-        let operands = [argument.raw[0], e.size(index), e.int(32, self.flags(argument)), name];
-        let value = e.runtime_result(runtime::HANDLE_CLAIM, &operands);
-        e.ensure(e.is_nonzero(value), || e.return_failure());
-        Some(value)
+        let (handle, flags) = (argument.raw[0], self.flags(argument));
+        let claim = || {
+            let operands = [handle, e.size(index), e.int(32, flags), name];
+            let value = e.runtime_result(runtime::HANDLE_CLAIM, &operands);
+            e.ensure(e.is_nonzero(value), || e.return_failure());
+            value
+        };
+        Some(match self.entry.may_skip_claim(e.unit) {
+            true => e.recent_or(handle, index, flags, claim),
+            false => claim(),
+        })
     }
 
     fn lend(&self, address: Val<'c>, argument: &Argument<'e, 'c>) -> Received<'c> {

@@ -106,8 +106,13 @@ impl<'c> Wrapper<'_, 'c> {
                 Some(guarded) => call_guarded(emitter, guarded),
                 None => emitter.call(body, &emitter.params())[0],
             };
-            let status =
-                if entry.has_handles() { call_with_handles(emitter, call) } else { call() };
+            let status = match entry.has_handles() {
+                true if entry.may_skip_claim(unit) => {
+                    emitter.let_go_if_needed(call(), guarded.is_some())
+                }
+                true => call_with_handles(emitter, call),
+                false => call(),
+            };
             emitter.frame.ret(&[status]);
         });
     }
@@ -173,6 +178,9 @@ fn call_guarded<'c>(wrapper: &Emitter<'_, 'c>, body: FunctionValue<'c>) -> Val<'
     let all = wrapper.frame.slot(arguments.len() as u64 * ARGUMENT_BYTES);
     for (index, &argument) in (0..).zip(&arguments) {
         wrapper.store(wrapper.offset(all, index * ARGUMENT_BYTES), argument, AliasClass::Any);
+    }
+    if wrapper.unit.target.is_wasm() {
+        return wrapper.one_call_deeper(|| wrapper.call(body, &[all])[0]);
     }
     wrapper.runtime_result(runtime::CALL, &[body.as_global_value().as_basic_value_enum(), all])
 }

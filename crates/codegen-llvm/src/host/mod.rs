@@ -7,6 +7,7 @@ mod crossing;
 mod export;
 mod import;
 mod program;
+mod recent;
 mod shapes;
 mod twin;
 

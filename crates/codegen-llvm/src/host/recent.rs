@@ -45,7 +45,8 @@ impl<'c> Emitter<'_, 'c> {
         let handle = self.address_of(handle);
         let pair = |high: u64| self.or(self.resize(handle, 64, false), self.int(64, high << 32));
         let twice_index = self.and(handle, self.int(32, 2 * (RECENT_COUNT - 1)));
-        let recent = self.indexed(self.wasm_variable("ambit_recent"), twice_index, RECENT_BYTES / 2);
+        let recent =
+            self.indexed(self.wasm_variable("ambit_recent"), twice_index, RECENT_BYTES / 2);
         let key = self.load(self.unit.c_type(CType::I64), recent, AliasClass::Any);
         let skip = || {
             self.store_volatile(self.wasm_variable("ambit_unclaimed"), pair(flags.into()));

@@ -1,11 +1,15 @@
 //! The twin of a wasm32 export, which calls it and returns its result: see [`Interface::twin_symbol`].
 
 use ambit_interface::{ForeignType, Function, Interface};
+use inkwell::attributes::AttributeLoc;
 
 use crate::builder::AliasClass;
 use crate::emit::{self, CodeSize, OnTrap};
 use crate::handles::Type;
 use crate::unit::Unit;
+
+/// LLVM's cost up to which the twin gets a copy of the export. It leaves room for a handle's tests.
+const INLINE_THRESHOLD: &str = "1000";
 
 /// Gives its symbol, if the export has one.
 pub(super) fn define(unit: &Unit, interface: &Interface, export: &Function) -> Option<String> {
@@ -23,7 +27,11 @@ pub(super) fn define(unit: &Unit, interface: &Interface, export: &Function) -> O
         let (mut arguments, slot) = (e.params(), e.frame.slot(8));
         let status_address =
             std::mem::replace(arguments.last_mut().expect("it has a result"), slot);
-        let status = e.call(wrapper, &arguments)[0];
+        let call = e.call_site(wrapper, &arguments);
+        let threshold =
+            unit.context.create_string_attribute("function-inline-threshold", INLINE_THRESHOLD);
+        call.add_attribute(AttributeLoc::Function, threshold);
+        let status = e.results(call)[0];
         e.store(status_address, status, AliasClass::Any);
         let (value, failed) = match result {
             ForeignType::Float(float) => {
