@@ -47,7 +47,7 @@ export class Handles {
    */
   adopt(object) {
     const handle = this.pending;
-    if (handle === 0) throw new TypeError(`only the library's functions can make a ${object.constructor.name}`);
+    if (handle === 0) throw new TypeError(`only the library's functions can make a ${Reflect.get(object, Symbol.toStringTag)}`);
     this.pending = 0;
     if (this.young.push({ object, handle }) > MOST_YOUNG) this.registerYoung();
     if (!this.isWaiting) {
@@ -96,7 +96,8 @@ export function opaqueClass(name, type) {
   const dispose = Symbol.dispose ?? Symbol.for("Symbol.dispose");
   Object.defineProperty(type.prototype, dispose, { value: type.prototype.free, writable: true, configurable: true });
   Object.defineProperty(type.prototype, Symbol.toStringTag, { value: name });
-  return Object.defineProperty(type, "name", { value: name });
+  // It may have a method of that name.
+  return typeof type.name === "string" ? Object.defineProperty(type, "name", { value: name }) : type;
 }
 
 /**

@@ -49,8 +49,7 @@ impl Writer<'_> {
     /// private field also tells whose handle it is.
     pub(super) fn checked_handle(&self, ty: &ForeignType, value: &str, what: &Label) -> String {
         let ForeignType::Opaque(index) = ty else { unreachable!("nothing else has a handle") };
-        let expected =
-            quoted(&format!("a {} of this instance", self.interface.opaques[*index].name));
+        let expected = quoted(&format!("this instance's {}", self.interface.opaques[*index].name));
         format!(
             "isObject({value}) && #handle in {value} ? {value}.#handle || refuseFreed({what}) : refuseType({value}, {expected}, {what})"
         )

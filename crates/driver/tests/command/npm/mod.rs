@@ -98,7 +98,8 @@ fn vite_serves_and_builds_a_page_that_calls_every_kind() {
         assert_eq!(logged(project, &server.address), "done");
     }
     linked.run(&tool("vite build --base ./")).success();
-    assert_eq!(logged(&linked, &format!("{}dist/", Server::of_files(&linked).address)), "done");
+    let server = Server::of_files(&linked);
+    assert_eq!(logged(&linked, &format!("{}dist/", server.address)), "done");
 }
 
 #[test]
