@@ -68,20 +68,34 @@ impl<'c> Emitter<'_, 'c> {
 
     /// Of the 64 bytes at the address.
     fn equal_bytes(&self, address: Val<'c>, byte: Val<'c>) -> Val<'c> {
-        let (block, lanes) =
-            (self.unit.int_type(8).vec_type(64), self.unit.int_type(32).vec_type(64));
-        let bytes = self.unaligned(block.into(), address).into_vector_value();
-        let first = self.int(32, 0).into_int_value();
-        let alone = built(self.raw.build_insert_element(block.get_poison(), byte, first, ""));
-        let each = built(self.raw.build_shuffle_vector(alone, alone, lanes.const_zero(), ""));
-        let equal = built(self.raw.build_int_compare(IntPredicate::EQ, bytes, each, ""));
-        let mask = self.cast(Opcode::BitCast, equal.into(), self.unit.int_type(64).into());
+        if self.unit.target.is_wasm() {
+            // LLVM 22 makes wrong code there of a cast of 64 lanes to their bits.
+            let quarter = |start: u32| {
+                let equal = self.equal_lanes(self.offset(address, start), 16, byte);
+                let ones =
+                    self.cast(Opcode::SExt, equal, self.unit.int_type(8).vec_type(16).into());
+                let bits = self.resize(self.intrinsic("llvm.wasm.bitmask", &[ones]), 64, false);
+                self.shift(Opcode::Shl, bits, start)
+            };
+            return [16, 32, 48].into_iter().fold(quarter(0), |all, at| self.or(all, quarter(at)));
+        }
+        let equal = self.equal_lanes(address, 64, byte);
+        let mask = self.cast(Opcode::BitCast, equal, self.unit.int_type(64).into());
         // There the first lane is the highest bit.
         if self.unit.target.is_big_endian {
             self.intrinsic("llvm.bitreverse", &[mask])
         } else {
             mask
         }
+    }
+
+    fn equal_lanes(&self, address: Val<'c>, count: u32, byte: Val<'c>) -> Val<'c> {
+        let [block, lanes] = [8, 32].map(|bits| self.unit.int_type(bits).vec_type(count));
+        let bytes = self.unaligned(block.into(), address).into_vector_value();
+        let first = self.int(32, 0).into_int_value();
+        let alone = built(self.raw.build_insert_element(block.get_poison(), byte, first, ""));
+        let each = built(self.raw.build_shuffle_vector(alone, alone, lanes.const_zero(), ""));
+        built(self.raw.build_int_compare(IntPredicate::EQ, bytes, each, "")).into()
     }
 
     /// Of two words, in 128 bits.
