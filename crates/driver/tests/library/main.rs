@@ -60,3 +60,11 @@ fn primes() {
 fn ratio() {
     agrees_with_python("ratio");
 }
+
+#[test]
+fn the_librarys_own_tests_and_examples_pass() {
+    let sandbox = Sandbox::with(&[]);
+    let mut command = sandbox.command("ambit test -O0");
+    command.arg(repository("std")).env("AMBIT_STD", repository("std"));
+    sandbox::assert_has(&sandbox::finish(&mut command).success(), " 0 failed");
+}
