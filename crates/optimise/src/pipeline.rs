@@ -280,9 +280,6 @@ fn candidates(program: &Program) -> Vec<(FnRef, Cache)> {
 
 fn prepare(program: &mut Program, _: &mut Ranges, options: &Options) {
     for function in program.functions.values_mut() {
-        if options.keep_checks {
-            test_assumptions(function);
-        }
         bound_lengths(function, options.pointer_bits);
         simplify(function);
     }
@@ -300,6 +297,11 @@ fn inline_and_apply_ranges(program: &mut Program, ranges: &mut Ranges, _: &Optio
 fn apply_ranges(program: &mut Program, ranges: &mut Ranges, options: &Options) {
     if !options.keep_checks {
         return ranges.by_intervals(program);
+    }
+    // Only here, so that `call-proofs` has known each `where`, and found the proofs that it always does.
+    for function in program.functions.values_mut() {
+        test_assumptions(function);
+        simplify(function);
     }
     let unchanged = |program: &Program, _: &_, name: &FnRef| program.functions[name].clone();
     ranges.callees_first(program, |_| Mode::KeepChecks, unchanged);
