@@ -135,6 +135,17 @@ def runs(data: bytes, stops: bytes) -> str:
     return str([len(part) for pair in found for part in pair])
 
 
+def pieces(data: bytes, width: int, order: int) -> list[int]:
+    held, values = "", []
+    for at in range(0, len(data), 3):
+        held += "".join(f"{byte:08b}"[::order] for byte in data[at : at + 3])
+        values.append(int(held[width : width + 56].ljust(56, "0")[::order], 2))
+        if len(held) >= width:
+            values.append(int("0" + held[:width][::order], 2))
+            held = held[width:]
+    return values
+
+
 def bits() -> Cases:
     for _ in range(600):
         near = bytes(rng.choices([0, 1, 2, 127, 128, 129, 254, 255], k=3 + rng.randrange(40)))
@@ -142,6 +153,11 @@ def bits() -> Cases:
         data, widths = rng.randbytes(rng.randrange(30)), rng.randbytes(rng.randrange(9))
         yield f"lsb:{data.hex()}:{widths.hex()}", bit_fields(data, widths, -1)
         yield f"msb:{data.hex()}:{widths.hex()}", bit_fields(data, widths, 1)
+        width = rng.choice([0, 3, 12, 24, 41, 56])
+        yield (
+            f"pieces:{data.hex()}:{width:02x}",
+            f"{pieces(data, width, -1)} {pieces(data, width, 1)}",
+        )
         unsigned, signed = abs(integer(7, 14, 40, 64)), integer(6, 7, 40, 63)
         both = to_leb128(unsigned, False) + to_leb128(signed, True)
         yield f"leb128:{unsigned}:{signed}", both.hex()
