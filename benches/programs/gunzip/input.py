@@ -15,12 +15,16 @@ MEMBERS = 4
 def source() -> Iterator[bytes]:
     """The headers of LLVM, and then those of the system."""
     for folder in ["/usr/include/llvm-22", "/usr/include"]:
-        yield from (path.read_bytes() for path in sorted(Path(folder).rglob("*.h")) if path.is_file())
+        yield from (
+            path.read_bytes() for path in sorted(Path(folder).rglob("*.h")) if path.is_file()
+        )
 
 
 def executable() -> Iterator[bytes]:
     """The C compiler of GCC."""
-    yield Path(subprocess.check_output(["gcc", "-print-prog-name=cc1"], text=True).strip()).read_bytes()
+    yield Path(
+        subprocess.check_output(["gcc", "-print-prog-name=cc1"], text=True).strip()
+    ).read_bytes()
 
 
 def csv() -> Iterator[bytes]:
