@@ -24,7 +24,7 @@ fn cases(kind: &str) -> Vec<Case> {
         Case {
             name: words.next().unwrap(),
             arguments: words.collect(),
-            input: fs::read(sandbox.path(&format!("{number}.in"))).unwrap(),
+            input: fs::read(sandbox.path(format!("{number}.in"))).unwrap(),
             expected: sandbox.text(&format!("{number}.out")),
         }
     };

@@ -162,6 +162,10 @@ impl<'a> Callees<'a> {
             {
                 break;
             }
+            if attempt > Attempt::Thorough && expansion.size() > limits::SIZE_PAST_THOROUGH {
+                obligations.limits_hit.insert(Limit::InlinedSize);
+                break;
+            }
             obligations = expansion.discharge(&obligations, self.functions);
         }
         obligations
