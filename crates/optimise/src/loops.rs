@@ -45,6 +45,16 @@ pub(crate) fn each_loop(
     changes > 0
 }
 
+/// Repeats [`each_loop`] until nothing changes, at most so many times.
+pub(crate) fn each_loop_in_rounds(
+    most: usize,
+    function: &mut Function,
+    cache: &mut Cache,
+    mut change: impl FnMut(&mut Function, &Analyses, LoopId) -> bool,
+) -> bool {
+    (0..most).take_while(|_| each_loop(function, cache, &mut change)).count() > 0
+}
+
 /// The block that enters a loop which [`each_loop`] offered.
 pub(crate) fn preheader(analyses: &Analyses, id: LoopId) -> Block {
     analyses.cfg.preheader(id).expect("only a loop with one entry is offered")

@@ -313,9 +313,9 @@ pub(crate) const INLINED_IN_ENTRY: usize = 12_000;
 pub(crate) const INLINED_PER_INSTRUCTION: usize = 16;
 /// The same for any other function. What it cannot discharge, its callers try again.
 pub(crate) const INLINED_IN_HELPER: usize = 1500;
-/// The largest expansion that gets the attempts after the thorough one. In a larger one each takes
-/// seconds, for every `proven` caller of a bug, and its candidates crowd each other out.
-pub(crate) const SIZE_PAST_THOROUGH: usize = 3000;
+/// The largest thorough expansion after which the other attempts follow. With a larger one each takes
+/// seconds, for every `proven` caller of a bug. That of a whole DEFLATE decoder is about 3,700.
+pub(crate) const SIZE_PAST_THOROUGH: usize = 7000;
 /// The largest inlined code that is analysed thoroughly for an entry that is not `proven`. Every
 /// build pays for that.
 pub(crate) const THOROUGH_SIZE_UNLESS_PROVEN: usize = 600;

@@ -42,8 +42,8 @@ pub struct Options {
     /// Leave out the peers other than C
     #[arg(long)]
     only_c: bool,
-    /// Run everything on both targets, and rewrite the figures of docs/performance.md
-    #[arg(long, conflicts_with_all = ["names", "target", "only_c"])]
+    /// Rewrite the figures of docs/performance.md: those of the named suites, or all, on both targets
+    #[arg(long, conflicts_with = "only_c")]
     write: bool,
 }
 
@@ -62,6 +62,9 @@ struct Bench<'a> {
 
 /// A benchmark of the compiler itself, which gives its results as Markdown.
 type Suite = fn(&Bench) -> Result<String>;
+
+/// The suite of all kernels, for one target.
+const KERNELS: &str = "kernels";
 
 /// Each name picks its suite on the command line, and marks its place in the document.
 const SUITES: &[(&str, Suite)] = &[
@@ -82,11 +85,15 @@ const SUITES: &[(&str, Suite)] = &[
 pub fn run(options: &Options) -> Result<()> {
     let all_kernels = kernel::all()?;
     for name in &options.names {
-        let is_suite = SUITES.iter().any(|(suite, _)| suite == name);
+        let is_suite = name == KERNELS || SUITES.iter().any(|(suite, _)| suite == name);
         let is_program = programs::PROGRAMS.iter().any(|(program, _)| names_program(name, program));
         let is_known =
             is_suite || is_program || all_kernels.iter().any(|kernel| kernel.answers_to(name));
         ensure!(is_known, "no benchmark is called {name}; see benches/kernels/kernels.toml");
+        ensure!(
+            is_suite || !options.write,
+            "--write needs whole suites, and {name} is a part of one"
+        );
     }
     packages::install(&[Purpose::Build, Purpose::Bench])?;
     let ambit = compiler::given_or_built(options.compiler.as_ref())?;
@@ -94,9 +101,15 @@ pub fn run(options: &Options) -> Result<()> {
 
     let names = &options.names;
     let chosen: Vec<_> = (all_kernels.iter())
-        .filter(|kernel| names.is_empty() || names.iter().any(|name| kernel.answers_to(name)))
+        .filter(|kernel| {
+            names.is_empty() || names.iter().any(|name| name == KERNELS || kernel.answers_to(name))
+        })
         .collect();
-    let targets = if options.write { Target::value_variants() } else { &[options.target] };
+    let targets = if options.write && names.is_empty() {
+        Target::value_variants()
+    } else {
+        &[options.target]
+    };
     for &target in targets.iter().filter(|_| !chosen.is_empty()) {
         kernels::run(&bench, &chosen, target)?;
     }

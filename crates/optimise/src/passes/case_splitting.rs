@@ -17,7 +17,7 @@ use ambit_mir::analysis::definitions::constant;
 use ambit_mir::{Binary, Block, CompareOp, Function, Terminator, Value};
 
 use crate::edit::{self, Duplicate, StandIns};
-use crate::loops::each_loop;
+use crate::loops::each_loop_in_rounds;
 use crate::machine::region_size;
 use crate::pipeline::Context;
 
@@ -26,8 +26,7 @@ const MOST_GROWTH: usize = 240;
 const MOST_PER_LOOP: usize = 3;
 
 pub(crate) fn run(function: &mut Function, cx: &mut Context) -> bool {
-    let round = |_| each_loop(function, cx.cache, in_loop);
-    (0..MOST_PER_LOOP).map(round).take_while(|&changed| changed).count() > 0
+    each_loop_in_rounds(MOST_PER_LOOP, function, cx.cache, in_loop)
 }
 
 fn in_loop(function: &mut Function, analyses: &Analyses, id: LoopId) -> bool {

@@ -15,15 +15,14 @@ use ambit_mir::{
 };
 
 use crate::edit;
-use crate::loops::each_loop;
+use crate::loops::each_loop_in_rounds;
 use crate::machine::is_word;
 use crate::pipeline::Context;
 
 const MOST_PER_LOOP: usize = 4;
 
 pub(crate) fn run(function: &mut Function, cx: &mut Context) -> bool {
-    let round = |_| each_loop(function, cx.cache, in_loop);
-    (0..MOST_PER_LOOP).map(round).take_while(|&changed| changed).count() > 0
+    each_loop_in_rounds(MOST_PER_LOOP, function, cx.cache, in_loop)
 }
 
 /// An `if` that only replaces an element, by a number that is less than it or else by a greater one.

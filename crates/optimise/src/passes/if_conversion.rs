@@ -18,7 +18,7 @@ use ambit_mir::{Block, Builder, Edge, Function, Odds, Terminator, Value};
 
 use crate::checks;
 use crate::edit::{self, Flat};
-use crate::loops::each_loop;
+use crate::loops::each_loop_in_rounds;
 use crate::machine::{division, region_size};
 use crate::pipeline::Context;
 
@@ -27,8 +27,7 @@ const LARGEST: usize = 12;
 const MOST_PER_LOOP: usize = 4;
 
 pub(crate) fn run(function: &mut Function, cx: &mut Context) -> bool {
-    let round = |_| each_loop(function, cx.cache, in_loop);
-    (0..MOST_PER_LOOP).map(round).take_while(|&changed| changed).count() > 0
+    each_loop_in_rounds(MOST_PER_LOOP, function, cx.cache, in_loop)
 }
 
 fn in_loop(function: &mut Function, analyses: &Analyses, id: LoopId) -> bool {

@@ -17,7 +17,7 @@ use ambit_mir::{Function, Op, Terminator};
 
 use crate::checks;
 use crate::edit::{self, Duplicate, StandIns};
-use crate::loops::{each_loop, fixed_iterations, loop_size, preheader};
+use crate::loops::{each_loop_in_rounds, fixed_iterations, loop_size, preheader};
 use crate::pipeline::Context;
 
 const MOST_ITERATIONS: u32 = 5;
@@ -27,8 +27,7 @@ const LARGEST: usize = 240;
 const MOST_ROUNDS: usize = 2;
 
 pub(crate) fn run(function: &mut Function, cx: &mut Context) -> bool {
-    let round = |_| each_loop(function, cx.cache, in_loop);
-    (0..MOST_ROUNDS).map(round).take_while(|&changed| changed).count() > 0
+    each_loop_in_rounds(MOST_ROUNDS, function, cx.cache, in_loop)
 }
 
 fn in_loop(function: &mut Function, analyses: &Analyses, id: LoopId) -> bool {

@@ -162,11 +162,14 @@ impl<'a> Callees<'a> {
             {
                 break;
             }
-            if attempt > Attempt::Thorough && expansion.size() > limits::SIZE_PAST_THOROUGH {
+            obligations = expansion.discharge(&obligations, self.functions);
+            if attempt == Attempt::Thorough
+                && expansion.size() > limits::SIZE_PAST_THOROUGH
+                && !obligations.is_empty()
+            {
                 obligations.limits_hit.insert(Limit::InlinedSize);
                 break;
             }
-            obligations = expansion.discharge(&obligations, self.functions);
         }
         obligations
     }
