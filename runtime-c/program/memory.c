@@ -16,18 +16,30 @@ static void *checked(void *block) {
 }
 
 #ifdef __linux__
+/* From this size on, `malloc` takes a block's pages from the system, and `free` may give them back. */
+#define LARGE (128 << 10)
 /* From this size on, the faults of small pages cost more than the unused end of a huge one. */
-enum { LARGE = 8 << 20 };
+#define HUGE_BLOCK (8 << 20)
+/* A program that has asked for so many large blocks probably does so in a loop. */
+#define MANY_LARGE 32
 
-/* The advice covers the block's whole mapping, as `realloc` cannot remap one that it has split. */
-__attribute__((cold, noinline)) static void *in_huge_pages(void *block) {
-    uintptr_t start = (uintptr_t)block & -(uintptr_t)getpagesize();
-    madvise((void *)start, (uintptr_t)block + malloc_usable_size(block) - start, MADV_HUGEPAGE);
+__attribute__((cold, noinline)) static void *large_block(void *block, size_t size) {
+    static uint64_t count;
+    if (++count == MANY_LARGE) {
+        // Otherwise each round of that loop can fault the same pages in again.
+        mallopt(M_MMAP_THRESHOLD, HUGE_BLOCK);
+        mallopt(M_TRIM_THRESHOLD, 4 * HUGE_BLOCK);
+    }
+    if (size >= HUGE_BLOCK) {
+        // The advice covers the block's whole mapping, as `realloc` cannot remap one that it has split.
+        uintptr_t start = (uintptr_t)block & -(uintptr_t)getpagesize();
+        madvise((void *)start, (uintptr_t)block + malloc_usable_size(block) - start, MADV_HUGEPAGE);
+    }
     return block;
 }
 
 static void *ready(void *block, size_t size) {
-    return UNLIKELY(size >= LARGE) ? in_huge_pages(checked(block)) : checked(block);
+    return UNLIKELY(size >= LARGE) ? large_block(checked(block), size) : checked(block);
 }
 #else
 static void *ready(void *block, __attribute__((unused)) size_t size) { return checked(block); }
