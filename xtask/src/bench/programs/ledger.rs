@@ -16,7 +16,7 @@ pub fn rows(bench: &Bench) -> Result<Vec<Row>> {
         cargo.env("RUSTFLAGS", "-Ctarget-cpu=native").current_dir(source("ledger/peer")),
     )?;
     let input = bench.path("input.csv");
-    process::output(Command::new("python3").arg(source("ledger/input.py")).arg(&input))?;
+    process::output(Command::new("python3").arg(source("ledger/statement.py")).arg(&input))?;
     let command = Command::new(built.join("release/ledger-peer"));
     let peer = Peer { name: "`csv` and `rust_decimal`", command, limit: Some(0.5) };
     compare(bench, "a million rows", &input, own.arg("balances"), &[peer])

@@ -1,4 +1,4 @@
-"""Writes a bank's file of a million rows: input.py PATH."""
+"""Writes a bank's file of a million rows: statement.py PATH."""
 
 import csv
 import datetime
