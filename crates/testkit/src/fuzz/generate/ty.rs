@@ -67,6 +67,10 @@ impl Generator {
     }
 
     pub fn any_type(&mut self) -> Type {
+        // A program of idioms chooses no types beforehand.
+        if self.integer_types.is_empty() {
+            return Type::exact(Interval::unsigned(8));
+        }
         self.integer_types[self.rng.usize(..self.integer_types.len())].clone()
     }
 
